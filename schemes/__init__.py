@@ -1,0 +1,1 @@
+"""What to load in which order, and what the readings mean."""
