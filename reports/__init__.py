@@ -1,0 +1,1 @@
+"""Typesetting: a finished document in, PDF bytes out. Knows no metrology and no language."""
