@@ -91,6 +91,8 @@ def _notice(notice: Notice) -> list[Strip]:
         overlap = 0 if strip is strips[-1] else 0.5
         strip.marks.append(Box(0, 0, TEXT_WIDTH, strip.height + overlap, TINT))
         strip.marks += [Line(x, 0, x, strip.height, RULE, ACCENT) for x in (0, TEXT_WIDTH)]
+    # The frame needs more room below it than text does.
+    strips[-1].height += 5
     return spaced(strips, 1.5 * GAP)
 
 

@@ -27,8 +27,8 @@ def table_strips(table: Table) -> list[Strip]:
             if type_.bold:
                 part.marks.append(Box(0, 0, TEXT_WIDTH, part.height, TINT))
         parts[-1].marks.append(rule(parts[-1].height))
-        # Neither the first nor the last row stands alone on a page.
-        parts[-1].bond = int(index in (0, len(table.rows) - 2))
+        # Neither the first nor the last row stands alone on a page, unless it is tall enough to.
+        parts[-1].bond = int(len(parts) == 1 and index in (0, len(table.rows) - 2))
         strips += parts
     strips[-1].bond = 0
     strips[-1].marks.append(rule(strips[-1].height, RULE, ACCENT))
