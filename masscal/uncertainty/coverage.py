@@ -1,0 +1,23 @@
+"""The coverage factor from Student's t (GUM G.3 and G.4)."""
+
+import math
+from statistics import NormalDist
+
+from .arguments import as_float, checked_probability
+
+# Binary rounding can leave an exact 4 as 3.9999999, which must not be rounded down to 3.
+_DOF_ROUNDING = 1e-6
+
+
+def coverage_factor(dof: float, probability: float = 0.9545) -> float:
+    """The two-sided t for this probability, with `dof` rounded down (GUM G.4.1) but at least 1."""
+    quantile = (1 + checked_probability(probability)) / 2
+    if not as_float(dof) > 0:
+        raise ValueError(f"dof must be a number above 0, not {dof!r}")
+    if math.isinf(dof):
+        return NormalDist().inv_cdf(quantile)
+
+    from scipy.special import stdtrit
+
+    whole = max(1, math.floor(float(dof) + _DOF_ROUNDING))
+    return float(stdtrit(float(whole), quantile))
