@@ -1,0 +1,75 @@
+"""What every file format is reduced to: numbered rows of cells."""
+
+import re
+import unicodedata
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date, time, timedelta
+from enum import Enum
+
+
+class Fault(Enum):
+    """A workbook cell that looks empty or zero to calamine, but is neither."""
+
+    ERROR = ("the cell holds an error such as #DIV/0! or #N/A", "Correct its formula, or type the value")
+    NO_VALUE = (
+        "the cell holds a formula with no stored value",
+        "Open the workbook in a spreadsheet program, recalculate it and save it, or type the value",
+    )
+
+
+# Text is trimmed, and an empty cell is "".
+Cell = str | float | bool | date | time | timedelta | Fault
+Record = tuple[int, Sequence[Cell]]
+
+# Fixed spaces become plain ones, and characters without width go.
+_INVISIBLE = str.maketrans("\xa0\u2007\u2009\u202f", "    ", "\ufeff\u200b\u200e\u200f\u2060\xad")
+_NUMERIC = re.compile(r"[-+−–]? ?[.,]?\d")
+
+
+@dataclass(frozen=True)
+class Grid:
+    """The rows of a text file or of one sheet, from the header down."""
+
+    header: Record
+    body: Iterator[Record]
+    sheet: str = ""
+    separator: str = ""
+
+
+def trimmed(text: str) -> str:
+    if text.isascii():
+        return text.strip()
+    return unicodedata.normalize("NFC", text.translate(_INVISIBLE)).strip()
+
+
+def unaccented(text: str) -> str:
+    if text.isascii():
+        return text
+    return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+
+
+def looks_numeric(cell: Cell) -> bool:
+    return _NUMERIC.match(cell) is not None if isinstance(cell, str) else isinstance(cell, int | float)
+
+
+def cell_at(cells: Sequence[Cell], index: int) -> Cell:
+    return cells[index] if index < len(cells) else ""
+
+
+def filled_width(cells: Sequence[Cell]) -> int:
+    width = len(cells)
+    while width and cells[width - 1] == "":
+        width -= 1
+    return width
+
+
+def shown(cell: Cell) -> str:
+    """A cell as text. Spreadsheets keep 15 digits; any beyond them are binary noise."""
+    if isinstance(cell, str):
+        return cell
+    if isinstance(cell, bool):
+        return "TRUE" if cell else "FALSE"
+    if isinstance(cell, float):
+        return f"{cell:.15g}"
+    return str(cell)

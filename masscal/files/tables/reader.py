@@ -1,0 +1,54 @@
+"""From a path to a table."""
+
+import os
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from masscal.errors import located, quoted
+from masscal.files.tables import delimited
+from masscal.files.tables.body import read_body
+from masscal.files.tables.columns import Column
+from masscal.files.tables.header import HeaderSearch
+from masscal.files.tables.limits import MAX_FILE_BYTES
+from masscal.files.tables.rows import Row, Source
+from masscal.files.text import decode, read_bytes
+
+_WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+
+
+@dataclass(frozen=True)
+class Table:
+    file: str
+    layout: tuple[str, ...]
+    columns: tuple[str, ...]  # the known columns found, in file order
+    ignored: tuple[str, ...]  # the other headers, as written
+    rows: tuple[Row, ...]
+
+
+def read_table(
+    path: str | os.PathLike[str],
+    columns: Iterable[Column],
+    layouts: Sequence[Sequence[str]],
+    *,
+    day_first: bool | None = None,
+    sheet: str | None = None,
+) -> Table:
+    """Read the table under the first row that holds every column of one of the `layouts`.
+
+    `day_first` settles dates that their column leaves in doubt. `sheet` names a sheet of a workbook.
+    """
+    file = os.fspath(path)
+    search = HeaderSearch(columns, layouts)
+    data = read_bytes(path, MAX_FILE_BYTES)
+    with located(file=file):
+        if data.startswith(_WORKBOOK_SIGNATURES):
+            from masscal.files.tables import workbook  # text files need not wait for its imports
+
+            grid = workbook.read_grid(data, search, sheet)
+        else:
+            grid = delimited.read_grid(decode(data), search)
+    with located(file=file, place=f"sheet {quoted(grid.sheet)}" if grid.sheet else ""):
+        header, records = read_body(grid, search)
+    source = Source(file, grid.sheet, grid.separator, header, records, day_first)
+    rows = tuple(Row(source, number, cells) for number, cells in records)
+    return Table(file, header.layout, tuple(header.headings), header.ignored, rows)
