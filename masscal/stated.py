@@ -1,0 +1,40 @@
+"""A quantity as a laboratory states it: a value and what is known of its uncertainty."""
+
+import math
+from dataclasses import dataclass
+from typing import Self
+
+from masscal.uncertainty import Distribution, Input
+
+# Half-width over standard uncertainty. A normal quantity is taken to have limits of ± 2u.
+DIVISOR: dict[Distribution, float] = {
+    "normal": 2.0,
+    "rectangular": math.sqrt(3),
+    "triangular": math.sqrt(6),
+    "arcsine": math.sqrt(2),
+}
+
+
+@dataclass(frozen=True)
+class Stated:
+    """In the base unit of its kind. A pure uncertainty has the value zero."""
+
+    value: float
+    u: float
+    distribution: Distribution = "normal"
+    dof: float = math.inf
+
+    @classmethod
+    def within(cls, value: float, half_width: float, distribution: Distribution = "rectangular") -> Self:
+        return cls(value, half_width / DIVISOR[distribution], distribution)
+
+    @property
+    def limits(self) -> tuple[float, float]:
+        half_width = self.u * DIVISOR[self.distribution]
+        return self.value - half_width, self.value + half_width
+
+    def as_input(self, name: str, source: str) -> Input:
+        return Input(name, self.value, self.u, distribution=self.distribution, dof=self.dof, source=source)
+
+
+NIL = Stated(0.0, 0.0)

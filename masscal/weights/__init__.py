@@ -1,0 +1,1 @@
+"""Calibration of weights by substitution. Pure calculation: no file, clock or database."""

@@ -1,0 +1,127 @@
+"""Calibrate each weight: from its cycles to a result with budget, verdict and findings."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from statistics import fmean
+
+from masscal import conformity
+from masscal.air import FORMULAS
+from masscal.errors import InputError, located, quoted
+from masscal.findings import Finding
+from masscal.rounding import mass_figure
+from masscal.weights import review_conditions, review_readings, review_result
+from masscal.weights.climate import recorded_density
+from masscal.weights.estimate import Sampling, estimate, scope_floor
+from masscal.weights.job import Job, Weight
+from masscal.weights.model import Substitution
+from masscal.weights.result import Estimate, JobResult, WeightResult
+
+
+def calibrate_job(
+    job: Job, sampling: Sampling | None = None, progress: Callable[[int, int], object] | None = None
+) -> JobResult:
+    results = []
+    for weight in job.weights:
+        results.append(calibrate_weight(job, weight, sampling))
+        if progress:
+            progress(len(results), len(job.weights))
+    return JobResult(job, tuple(results))
+
+
+def calibrate_weight(job: Job, weight: Weight, sampling: Sampling | None = None) -> WeightResult:
+    with located(place=f"weight {quoted(weight.id)}"):
+        result = _calibrate(job, weight, sampling)
+        if not weight.before_adjustment:
+            return result
+        with located(place="before adjustment"):
+            found = replace(weight, cycles=weight.before_adjustment, before_adjustment=())
+            before = _calibrate(job, found, sampling)
+    # The earlier value stands on the certificate too, so what blocks it blocks the weight.
+    earlier = [replace(f, before_adjustment=True) for f in before.findings if f not in result.findings]
+    return replace(result, before_adjustment=before, findings=_by_severity([*result.findings, *earlier]))
+
+
+def _calibrate(job: Job, weight: Weight, sampling: Sampling | None) -> WeightResult:
+    if not weight.used_cycles:
+        raise InputError(
+            "no complete cycle is left to use" if weight.cycles else "there are no readings",
+            "Give its determinations, or its cycles in a readings table (job.readings or --readings)",
+        )
+    substitution = Substitution(job, weight)
+    _refuse_wrong_standard(substitution)
+    floor, accredited = scope_floor(job.scope, weight.nominal.base)
+    estimates = {
+        measurand: estimate(
+            substitution, measurand, floor=floor or 0.0, unit=job.particulars.unit, sampling=sampling
+        )
+        for measurand in dict.fromkeys((job.procedure.measurand, "conventional-mass"))
+    }
+    conventional = estimates["conventional-mass"]
+    result = WeightResult(
+        **vars(estimates[job.procedure.measurand]),
+        weight=weight,
+        determinations_mg=substitution.indication.determinations,
+        air_density_kg_m3=_mean_air_density(job, weight),
+        buoyancy_negligible=_buoyancy_negligible(substitution, conventional),
+        scope_U_mg=floor,
+        accredited=accredited,
+        conventional=conventional,
+        conformity=_conformity(weight, conventional),
+        best_class=conformity.best_class(weight.nominal.base, conventional.error_mg, conventional.U_mg),
+        findings=(),
+    )
+    findings = [
+        *review_readings.review(job, substitution),
+        *review_conditions.review(job, weight),
+        *review_result.review(substitution, result),
+    ]
+    return replace(result, findings=_by_severity(findings))
+
+
+def _by_severity(findings: list[Finding]) -> tuple[Finding, ...]:
+    return tuple(sorted(findings, key=lambda f: ("blocking", "warning", "note").index(f.severity)))
+
+
+def _refuse_wrong_standard(substitution: Substitution) -> None:
+    """Standards of another nominal value are right only if the readings show that difference."""
+    gap, mean = substitution.nominal_gap, substitution.mean
+    if abs(gap) > 0.01 * substitution.nominal and abs(gap + mean) > abs(gap) / 2:
+        raise InputError(
+            f"its standards differ from it by {mass_figure(gap)} in nominal value, "
+            f"but the readings differ by {mass_figure(-mean)}",
+            "Name the standards that were on the pan, and check the nominal values",
+        )
+
+
+def _mean_air_density(job: Job, weight: Weight) -> float | None:
+    formula = FORMULAS[job.procedure.air_formula]
+    densities = [d for cycle in weight.used_cycles if (d := recorded_density(job.air, cycle, formula))]
+    return fmean(densities) if densities and job.procedure.buoyancy != "none" else None
+
+
+def _buoyancy_negligible(substitution: Substitution, conventional: Estimate) -> bool | None:
+    """LAB GTA 22 (4): |Ca| ≤ U/(3 m0). Mass always needs the correction."""
+    if substitution.procedure.buoyancy == "none":
+        return None
+    if substitution.procedure.measurand == "mass":
+        return False
+    largest = substitution.largest_correction
+    return abs(substitution.correction if largest is None else largest) <= conventional.U_mg / 3
+
+
+def _conformity(weight: Weight, conventional: Estimate) -> conformity.Conformity | None:
+    if weight.tolerance is None or weight.mpe is None:
+        return None
+    error, claimed, mpe = conventional.error_mg, conventional.U_mg, float(weight.mpe)
+    u = claimed / conventional.k
+    # A Student factor comes with the distribution that it was taken from.
+    dof = max(1, math.floor(conventional.dof + 1e-9)) if conventional.k > 2 else math.inf
+    prior = None if review_result.history_is_broken(weight) else weight.prior
+    return conformity.Conformity(
+        accuracy_class=weight.accuracy_class,
+        mpe_mg=mpe,
+        reason=conformity.decide(error, claimed, mpe, weight.tolerance.uncertainty_ratio),
+        risk=conformity.risk(error, u, mpe, dof),
+        risk_with_prior=conformity.risk_with_prior(error, claimed / 2, mpe, prior) if prior else None,
+    )

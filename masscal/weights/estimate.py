@@ -1,0 +1,117 @@
+"""From the model to a claimed result: budget, coverage factor, Monte Carlo and the accredited scope."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+
+from masscal import rounding
+from masscal.errors import InputError
+from masscal.uncertainty import GumResult, Model, coverage_factor, gum, monte_carlo, product_term, validate
+from masscal.weights.job import Measurand
+from masscal.weights.model import SECOND_ORDER, Substitution
+from masscal.weights.process import ENOUGH_CYCLES
+from masscal.weights.result import BudgetLine, Estimate, MonteCarlo
+
+_SECOND_ORDER_MATTERS = 1.05  # it gets a line when it raises uc by more than 5 %
+_SAME_NOMINAL = Decimal("0.05")  # LAB GTA 22 §8.5.2
+
+
+@dataclass(frozen=True)
+class Sampling:
+    seed: int = 1
+    draws: int = 1_000_000
+
+
+def scope_floor(scope: Mapping[Decimal, float], nominal: Decimal) -> tuple[float | None, bool | None]:
+    """The accredited U for a nominal value, and whether the scope covers that value."""
+    if not scope:
+        return None, None
+    if near := [line for line in scope if abs(nominal - line) <= _SAME_NOMINAL * line]:
+        return scope[min(near, key=lambda line: abs(nominal - line))], True
+    if above := [line for line in scope if line > nominal]:
+        return scope[min(above)], nominal > min(scope)
+    return None, False
+
+
+def estimate(
+    substitution: Substitution,
+    measurand: Measurand,
+    *,
+    floor: float,
+    unit: str | None,
+    sampling: Sampling | None,
+) -> Estimate:
+    model = substitution.model(measurand)
+    result, budget = _budget(substitution, model)
+    error, u = result.value, result.u
+    k = _coverage_factor(substitution, result, budget[0])
+    simulated = _simulate(model, result, sampling) if sampling else None
+    if simulated and simulated.adopted:
+        error, u, k = simulated.error_mg, simulated.u_mg, 2.0  # LAB GTA 22 annex 1, B.3
+    claimed = max(k * u, floor)
+    return Estimate(
+        error_mg=error,
+        u_mg=u,
+        k=k,
+        U_mg=claimed,
+        dof=result.dof,
+        gum_error_mg=result.value,
+        gum_u_mg=result.u,
+        buoyancy_correction_mg=substitution.applied_correction(measurand),
+        budget=budget,
+        monte_carlo=simulated,
+        reported=rounding.report(substitution.weight.nominal, error, claimed, floor_mg=floor, unit=unit),
+    )
+
+
+def _budget(substitution: Substitution, model: Model) -> tuple[GumResult, tuple[BudgetLine, ...]]:
+    result = gum(model)
+    lines = [(name, [i.name for i in inputs]) for name, inputs in substitution.lines.items()]
+    air, densities = substitution.air_and_density_names()
+    if air:
+        # First order misses the product of the errors of air and density (JCGM 101, 9.3).
+        fuller = result.with_term(SECOND_ORDER, product_term(model, air, densities))
+        if fuller.u > _SECOND_ORDER_MATTERS * result.u:
+            result = fuller
+            lines.insert([*substitution.lines].index("buoyancy") + 1, (SECOND_ORDER, [SECOND_ORDER]))
+    if result.u == 0:
+        raise InputError("every line of the budget is zero", "State the uncertainty of the standard")
+
+    by_name = {contribution.input.name: contribution for contribution in result.contributions}
+    variances = result.variances(dict(lines))
+    return result, tuple(
+        BudgetLine(
+            name=name,
+            u_mg=math.copysign(math.sqrt(abs(variances[name])), variances[name]),
+            share=variances[name] / result.u**2,
+            inputs=tuple(by_name[member] for member in members),
+        )
+        for name, members in lines
+    )
+
+
+def _coverage_factor(substitution: Substitution, result: GumResult, repeatability: BudgetLine) -> float:
+    if substitution.weight.comparator.repeatability:
+        return 2.0
+    if substitution.procedure.method == "r111":
+        student = repeatability.u_mg > result.u / 2  # R111 C.6.5.1
+    else:
+        student = len(substitution.indication.determinations) < ENOUGH_CYCLES
+    return max(2.0, coverage_factor(result.dof)) if student and math.isfinite(result.dof) else 2.0
+
+
+def _simulate(model: Model, result: GumResult, sampling: Sampling) -> MonteCarlo:
+    simulated = monte_carlo(model, draws=sampling.draws, seed=sampling.seed)
+    agrees = validate(result, simulated).agrees
+    return MonteCarlo(
+        error_mg=simulated.value,
+        u_mg=simulated.u,
+        interval_mg=simulated.shortest,
+        symmetric_interval_mg=simulated.symmetric,
+        agrees=agrees,
+        # From three cycles or fewer the t distribution has no standard deviation to adopt.
+        adopted=not agrees and simulated.u_defined,
+        draws=simulated.draws,
+        seed=simulated.seed,
+    )

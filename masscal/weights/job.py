@@ -1,0 +1,176 @@
+"""The frozen input of a calibration, wherever it came from.
+
+Masses are in mg, densities in kg/m3, the air in °C, hPa and %, lengths in m and durations in s.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Literal
+
+from masscal.classes import Tolerance
+from masscal.findings import Finding
+from masscal.stated import NIL, Stated
+from masscal.units import Quantity
+
+Method = Literal["gta22", "r111"]
+Measurand = Literal["conventional-mass", "mass"]
+Buoyancy = Literal["apply", "bound", "none"]
+Resolution = Literal["triangular", "rectangular", "pointer"]
+
+SENSORS = ("temperature", "pressure", "humidity")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Procedure:
+    method: Method = "gta22"
+    scheme: str = "ABBA"
+    cycles: int | None = None
+    buoyancy: Buoyancy = "bound"
+    air_band: float = 0.05
+    measurand: Measurand = "conventional-mass"
+    air_formula: str = "cipm-2007"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Air:
+    """What a job says of the air. A value is NaN where the readings are to give it."""
+
+    sensors: Mapping[str, Stated] = field(default_factory=dict)  # all of SENSORS, or none
+    co2: Stated | None = None
+    density: Stated | None = None
+    altitude: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Cycle:
+    """One cycle as recorded. `air` holds corrected values, under the names of SENSORS and "density"."""
+
+    label: str
+    difference: Decimal | None  # B − A as indicated; None if the cycle is incomplete
+    loads: str = ""
+    readings: tuple[Quantity, ...] = ()
+    air: Mapping[str, float] = field(default_factory=dict)
+    time: datetime | None = None  # a time of day alone has the year 1
+    excluded: str = ""
+
+    @property
+    def used(self) -> bool:
+        return self.difference is not None and not self.excluded
+
+    @property
+    def day(self) -> date | None:
+        return self.time.date() if self.time and self.time.year > 1 else None
+
+
+@dataclass(frozen=True)
+class SensitivityWeight:
+    mass: Stated
+    response: Stated | None  # None: it is on the pan for the last two readings of each cycle
+
+
+@dataclass(frozen=True, kw_only=True)
+class Comparator:
+    """A comparator in the range that one weight is weighed in."""
+
+    id: str
+    description: str = ""
+    resolution: float
+    resolution_rule: Resolution
+    repeatability: Stated | None = None
+    reproducibility: Stated = NIL
+    sensitivity: Stated | None = None  # relative
+    sensitivity_weight: SensitivityWeight | None = None
+    eccentricity: Stated | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Piece:
+    """What standards and weights have in common."""
+
+    id: str
+    nominal: Quantity
+    accuracy_class: str | None = None
+    density: Stated | None = None
+    material: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Standard(Piece):
+    error: Stated
+    basis: Measurand = "conventional-mass"
+    instability: Stated | None = None
+    calibration_air_density: float | None = None  # ρal of R111 C.6.3
+    certificate: str = ""
+    laboratory: str = ""
+    calibrated: date | None = None
+    due: date | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Weight(Piece):
+    standards: tuple[Standard, ...]
+    comparator: Comparator
+    cycles: tuple[Cycle, ...] = ()
+    before_adjustment: tuple[Cycle, ...] = ()
+    tolerance: Tolerance | None = None
+    extra: Mapping[str, Stated] = field(default_factory=dict)
+    prior: Stated | None = None
+    stabilisation: float | None = None
+    temperature_difference: float | None = None
+    inspection: Mapping[str, str] = field(default_factory=dict)
+    replaces: str = ""
+    restoration: str = ""
+
+    @property
+    def mpe(self) -> Decimal | None:
+        return self.tolerance.mpe.get(self.nominal.base) if self.tolerance else None
+
+    @property
+    def used_cycles(self) -> list[Cycle]:
+        return [cycle for cycle in self.cycles if cycle.used]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Particulars:
+    """What a certificate says that no calculation needs."""
+
+    laboratory: str = ""
+    laboratory_address: str = ""
+    laboratory_contact: str = ""
+    accreditation: str = ""
+    logo: bytes | None = field(default=None, repr=False)
+    client: str = ""
+    client_address: str = ""
+    item: str = ""
+    manufacturer: str = ""
+    serial: str = ""
+    received: date | None = None
+    place: str = ""
+    operator: str = ""
+    number: str = ""
+    issued: date | None = None
+    approver: str = ""
+    approver_role: str = ""
+    remarks: str = ""
+    language: Literal["en", "fr"] = "en"
+    annex: bool = False
+    unit: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Job:
+    id: str = ""
+    day: date | None = None
+    procedure: Procedure = Procedure()
+    air: Air = Air()
+    scope: Mapping[Decimal, float] = field(default_factory=dict)  # accredited U by nominal value
+    weights: tuple[Weight, ...]
+    particulars: Particulars = Particulars()
+    findings: tuple[Finding, ...] = ()  # from reading it in
+
+    def days_of(self, weight: Weight) -> list[date]:
+        """The days on which a weight was weighed: its readings' own, or else the job's."""
+        days = {cycle.day or self.day for cycle in weight.used_cycles}
+        return sorted(day for day in days if day)

@@ -1,0 +1,85 @@
+"""What a calibration gives. Every figure is unrounded, and its name ends in its unit."""
+
+from dataclasses import dataclass
+
+from masscal.conformity import Conformity
+from masscal.findings import Finding
+from masscal.rounding import Reported
+from masscal.uncertainty import Contribution
+from masscal.weights.job import Job, Weight
+
+
+@dataclass(frozen=True, kw_only=True)
+class BudgetLine:
+    name: str
+    u_mg: float  # negative where a covariance makes the line's variance negative (R111 C.6.3)
+    share: float
+    inputs: tuple[Contribution, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class MonteCarlo:
+    error_mg: float
+    u_mg: float
+    interval_mg: tuple[float, float]  # the shortest for 95 %
+    symmetric_interval_mg: tuple[float, float]
+    agrees: bool
+    adopted: bool  # the result is this one, not the GUM's
+    draws: int
+    seed: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class Estimate:
+    """One measurand of one weight, as claimed."""
+
+    error_mg: float
+    u_mg: float
+    k: float
+    U_mg: float
+    dof: float
+    gum_error_mg: float
+    gum_u_mg: float
+    buoyancy_correction_mg: float
+    budget: tuple[BudgetLine, ...]
+    monte_carlo: MonteCarlo | None
+    reported: Reported
+
+
+@dataclass(frozen=True, kw_only=True)
+class WeightResult(Estimate):
+    weight: Weight
+    determinations_mg: tuple[float, ...]
+    air_density_kg_m3: float | None
+    buoyancy_negligible: bool | None
+    scope_U_mg: float | None
+    accredited: bool | None
+    conventional: Estimate  # what conformity is judged on
+    conformity: Conformity | None
+    best_class: str | None
+    findings: tuple[Finding, ...]
+    before_adjustment: "WeightResult | None" = None
+
+    @property
+    def id(self) -> str:
+        return self.weight.id
+
+    @property
+    def nominal_mg(self) -> float:
+        return float(self.weight.nominal.base)
+
+
+@dataclass(frozen=True)
+class JobResult:
+    job: Job
+    weights: tuple[WeightResult, ...]
+
+    @property
+    def findings(self) -> tuple[Finding, ...]:
+        """Those that concern the whole job. Each weight carries its own."""
+        return self.job.findings
+
+    @property
+    def blocked(self) -> bool:
+        everything = (*self.findings, *(f for weight in self.weights for f in weight.findings))
+        return any(f.severity == "blocking" for f in everything)

@@ -1,0 +1,80 @@
+"""Findings on the readings of a weight."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+from masscal import classes
+from masscal.findings import Finding, finding
+from masscal.rounding import mass_figure
+from masscal.weights.job import Cycle, Job, Weight
+from masscal.weights.model import Substitution
+from masscal.weights.process import ENOUGH_CYCLES, uses_range_rule
+from schemes.checks import Observed, examine
+from schemes.cycles import SERIES
+
+_HEAVY = 100_000_000  # mg; from 100 kg LAB GTA 22 §8.1 admits other schemes than ABBA and BAAB
+
+
+def review(job: Job, substitution: Substitution) -> Iterator[Finding]:
+    weight = substitution.weight
+    for cycle in weight.cycles:
+        if cycle.excluded:
+            yield finding("excluded-cycle", cycle=cycle.label, reason=cycle.excluded)
+        elif not cycle.used:
+            yield finding("incomplete-cycle", cycle=cycle.label)
+    yield from anomalies(weight, substitution.indication.determinations, substitution.corrections)
+    yield from _number_of_cycles(job, weight)
+
+
+def anomalies(weight: Weight, determinations: Sequence[float], corrections: Sequence[float]) -> list[Finding]:
+    """What stands out among the cycles in use."""
+    cycles, comparator = weight.used_cycles, weight.comparator
+    added = comparator.sensitivity_weight
+    plain = added is None or added.response is not None  # else the readings jump within each cycle
+    observed = [
+        Observed(d, correction, tuple(float(r.base) for r in cycle.readings) if plain else ())
+        for cycle, d, correction in zip(cycles, determinations, corrections, strict=True)
+    ]
+    established = comparator.repeatability
+    found = examine(
+        observed,
+        step=comparator.resolution or _last_digit(cycles),
+        repeatability=established.u if established else None,
+        dof=established.dof if established else math.inf,
+        mpe=float(weight.mpe or math.inf),
+    )
+    return [
+        finding(
+            anomaly.kind,
+            cycle=", ".join(cycles[i].label for i in anomaly.cycles),
+            seen=mass_figure(anomaly.seen),
+            expected=mass_figure(anomaly.expected),
+        )
+        for anomaly in found
+    ]
+
+
+def _last_digit(cycles: Sequence[Cycle]) -> float:
+    return 10.0 ** min(int(c.difference.as_tuple().exponent) for c in cycles if c.difference is not None)
+
+
+def _number_of_cycles(job: Job, weight: Weight) -> Iterator[Finding]:
+    procedure, cycles = job.procedure, weight.used_cycles
+    n = len(cycles)
+    scheme = procedure.scheme if procedure.scheme == SERIES else cycles[0].loads or procedure.scheme
+    if n < (least := classes.least_cycles(weight.accuracy_class, scheme)):
+        yield finding("few-cycles", n=n, least=least, scheme=scheme, name=weight.accuracy_class or "")
+    if procedure.cycles and n < procedure.cycles:
+        yield finding("fewer-than-planned", n=n, planned=procedure.cycles)
+    if procedure.method == "gta22" and len(scheme) == 3 and weight.nominal.base < _HEAVY:
+        yield finding("scheme-not-recommended", scheme=scheme)
+    if scheme == SERIES and weight.accuracy_class in ("E1", "E2", "F1", "F2"):
+        yield finding("series-for-fine-class", name=weight.accuracy_class or "")
+
+    if weight.comparator.repeatability is None:
+        if n < ENOUGH_CYCLES:
+            yield finding("no-established-repeatability", n=n, comparator=weight.comparator.id)
+        if uses_range_rule(weight, procedure.method, n):
+            yield finding("range-rule")
+        if len({cycle.difference for cycle in cycles}) == 1:
+            yield finding("no-spread", comparator=weight.comparator.id)

@@ -1,0 +1,85 @@
+"""Findings on the budget, the claimed uncertainty and the verdict of a weight."""
+
+import math
+from collections.abc import Iterator
+
+from masscal import conformity
+from masscal.findings import Finding, finding
+from masscal.rounding import exact, mass_figure, significant
+from masscal.uncertainty import coverage_factor
+from masscal.weights.job import Weight
+from masscal.weights.model import Substitution
+from masscal.weights.reference import below_floor
+from masscal.weights.result import WeightResult
+
+_UNCHECKED_SCALE = 1e-3  # the error of indication that a comparator may have if nobody has checked it
+_FEW_DOF = 20  # below this, k = 2 covers less than 94 %
+
+
+def history_is_broken(weight: Weight) -> bool:
+    """LAB GTA 22 §8.6.2 D: past values say nothing of a weight that was adjusted, restored or replaced."""
+    return bool(weight.before_adjustment or weight.restoration or weight.replaces)
+
+
+def review(substitution: Substitution, result: WeightResult) -> Iterator[Finding]:
+    yield from _budget(substitution, result)
+    yield from _claim(result)
+    yield from _verdict(result)
+
+
+def _budget(substitution: Substitution, result: WeightResult) -> Iterator[Finding]:
+    weight, procedure = result.weight, substitution.procedure
+    if procedure.buoyancy == "none":
+        yield finding("buoyancy-ignored")
+    elif substitution.largest_correction is not None and not result.buoyancy_negligible:
+        largest = mass_figure(substitution.largest_correction, 2)
+        yield finding("buoyancy-not-negligible", largest=largest, limit=mass_figure(result.U_mg / 3, 2))
+    for standard in weight.standards:
+        if below_floor(standard, procedure.method):
+            yield finding("instability-raised", standard=standard.id, u=mass_figure(standard.error.u, 2))
+    if abs(substitution.inherited) > 1:
+        yield finding("inconsistent-standard", standard=", ".join(s.id for s in weight.standards))
+    if not substitution.indication.scale and _UNCHECKED_SCALE * abs(substitution.mean) > result.u_mg / 3:
+        yield finding(
+            "large-difference", seen=mass_figure(substitution.mean), comparator=weight.comparator.id
+        )
+
+
+def _claim(result: WeightResult) -> Iterator[Finding]:
+    simulated = result.monte_carlo
+    if simulated and not simulated.agrees:
+        yield finding("monte-carlo-adopted" if simulated.adopted else "monte-carlo-not-adopted")
+    if result.k == 2 and result.dof < _FEW_DOF and not (simulated and simulated.adopted):
+        student = significant(coverage_factor(result.dof), 3)
+        yield finding("few-degrees-of-freedom", dof=math.floor(result.dof + 1e-9), k=student)
+    if result.accredited is False:
+        yield finding("outside-scope")
+    if result.U_mg > result.k * result.u_mg:
+        yield finding("scope-floor", computed=mass_figure(result.k * result.u_mg, 2), floor=result.reported.U)
+
+
+def _verdict(result: WeightResult) -> Iterator[Finding]:
+    weight, verdict, conventional = result.weight, result.conformity, result.conventional
+    far = 10 * float(weight.mpe) if weight.mpe else max(0.05 * result.nominal_mg, 1.0)
+    if abs(conventional.error_mg) > 0.5 * result.nominal_mg + conventional.U_mg:
+        yield finding("implausible-result", error=mass_figure(conventional.error_mg))
+    elif abs(conventional.error_mg) > far:
+        yield finding("far-from-nominal", error=mass_figure(conventional.error_mg))
+    if weight.tolerance is None:
+        return
+    if verdict is None:
+        yield finding("no-mpe", name=weight.tolerance.name, nominal=weight.nominal)
+        return
+    printed = conventional.reported
+    ratio = weight.tolerance.uncertainty_ratio
+    if (
+        conformity.decide(float(printed.error.base), float(printed.U.base), verdict.mpe_mg, ratio)
+        != verdict.reason
+    ):
+        yield finding(
+            "rounding-hides-verdict",
+            error=exact(round(conventional.error_mg, 9)),
+            U=significant(conventional.U_mg, 7),
+        )
+    if weight.prior and history_is_broken(weight):
+        yield finding("prior-ignored")
