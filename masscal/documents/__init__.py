@@ -1,0 +1,1 @@
+"""What documents say, in English and French. The package `reports` typesets them."""

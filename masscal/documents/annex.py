@@ -1,0 +1,92 @@
+"""The annex: the readings, findings and budget behind each result."""
+
+from collections.abc import Sequence
+from statistics import fmean
+
+from masscal.documents.budget import Line, budget_blocks, budget_mass
+from masscal.documents.conditions import AIR_UNITS, air_figures
+from masscal.documents.layout import filled_fields, filled_table
+from masscal.documents.results import coverage_figure, estimates_of
+from masscal.documents.stages import Stage
+from masscal.documents.wording import Wording
+from masscal.findings import Finding
+from masscal.units import Quantity
+from masscal.weights.job import Cycle, Job, Weight
+from masscal.weights.result import Estimate, JobResult, WeightResult
+from reports.document import Block, Column, Fields, Heading, PageBreak, Table, Text, Together
+
+
+def annex_blocks(result: JobResult, stages: Sequence[Stage], say: Wording) -> list[Block]:
+    blocks: list[Block] = [PageBreak(), Heading(say("annex.title")), Text(say("annex.key"), "small")]
+    blocks += _findings(result.findings, say)
+    for label, weighed, _ in stages:
+        heading = Heading(say("annex.weight", weight=label), 2)
+        summary, readings = _summary(result.job, weighed, say), _readings(weighed.weight.cycles, say)
+        blocks += [Together([heading, summary, readings]), *_findings(weighed.findings, say)]
+        for measurand, estimate in estimates_of(result.job, weighed).items():
+            title = Text(say(f"annex.budget-{measurand}", weight=label), "strong")
+            blocks.append(Together([title, *_budget(weighed.weight, estimate, say)]))
+    return blocks
+
+
+def _findings(findings: Sequence[Finding], say: Wording) -> list[Block]:
+    # Those from before an adjustment stand with the readings of that stage.
+    own = (f for f in findings if not f.before_adjustment)
+    return [Text(say(f"annex.{f.severity}", text=say.finding(f)), "small") for f in own]
+
+
+def _summary(job: Job, result: WeightResult, say: Wording) -> Fields:
+    def mass(mass_mg: float) -> str:
+        return budget_mass(mass_mg, result.gum_u_mg, result.reported.U.unit, say, signed=True)
+
+    rows = {
+        "against": say(
+            "annex.equipment",
+            standards=" + ".join(standard.id for standard in result.weight.standards),
+            comparator=result.weight.comparator.id,
+        ),
+        "mean": mass(fmean(result.determinations_mg)),
+        "correction": mass(result.buoyancy_correction_mg) if job.procedure.buoyancy == "apply" else "",
+    }
+    return filled_fields((say(f"annex.{key}"), value) for key, value in rows.items())
+
+
+def _readings(cycles: Sequence[Cycle], say: Wording) -> Table:
+    width = max(len(cycle.readings) for cycle in cycles)
+    air = {
+        name: iter(air_figures(name, [c.air[name] for c in cycles if name in c.air], say))
+        for name in AIR_UNITS
+    }
+    several_days = len({cycle.day for cycle in cycles}) > 1
+    rows = []
+    for cycle in cycles:
+        clock = "%Y-%m-%d %H:%M" if several_days and cycle.day else "%H:%M"
+        row = {
+            Column(say("annex.cycle")): cycle.label if cycle.used else say("annex.unused", cycle=cycle.label),
+            Column(say("annex.time")): cycle.time.strftime(clock) if cycle.time else "",
+            Column(say("annex.order")): cycle.loads,
+        }
+        for at in range(width):
+            reading = say.quantity(cycle.readings[at]) if at < len(cycle.readings) else ""
+            row[Column(say("annex.reading", n=at + 1), "decimal")] = reading
+        difference = None if cycle.difference is None else Quantity(cycle.difference, "mg")
+        row[Column("B − A", "decimal")] = say.quantity(difference, signed=True) if difference else ""
+        for name, figures in air.items():
+            row[Column(say(f"annex.{name}"), "decimal")] = next(figures) if name in cycle.air else ""
+        rows.append(row)
+    return filled_table(rows)
+
+
+def _budget(weight: Weight, estimate: Estimate, say: Wording) -> list[Block]:
+    lines = [
+        Line(line.name if line.name in weight.extra else say.term("lines", line.name), line.u_mg, line.share)
+        for line in estimate.budget
+    ]
+    unit = estimate.reported.U.unit
+    closing = []
+    if simulated := estimate.monte_carlo:
+        label = say("budget.monte-carlo-adopted" if simulated.adopted else "budget.monte-carlo")
+        closing.append((label, budget_mass(simulated.u_mg, estimate.gum_u_mg, unit, say)))
+    claim = "budget.floor" if estimate.U_mg > estimate.k * estimate.u_mg else "budget.expanded"
+    closing.append((say(claim, k=coverage_figure(estimate, say)), say.quantity(estimate.reported.U)))
+    return budget_blocks(lines, estimate.gum_u_mg, unit, say, closing=closing)

@@ -1,0 +1,39 @@
+"""An uncertainty budget as a table and a bar chart."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from masscal.documents.wording import Wording
+from masscal.rounding import exact, in_unit, round_to, significant
+from reports.document import Bar, Bars, Block, Column, Table, Text
+
+
+class Line(NamedTuple):
+    label: str
+    u_mg: float
+    share: float
+
+
+def budget_mass(mass_mg: float, u_mg: float, unit: str, say: Wording, *, signed: bool = False) -> str:
+    """To the third digit of the combined uncertainty: one more than the result has."""
+    place = significant(u_mg, 3).adjusted() - 2
+    return say.quantity(in_unit(round_to(exact(mass_mg), place), unit), signed=signed)
+
+
+def budget_blocks(
+    lines: Sequence[Line], u_mg: float, unit: str, say: Wording, *, closing: Sequence[tuple[str, str]]
+) -> list[Block]:
+    """`closing` holds the labels and figures that lead from the combined uncertainty to the claimed one."""
+    rows = [[line.label, budget_mass(line.u_mg, u_mg, unit, say), say.percent(line.share)] for line in lines]
+    rows.append([say("budget.combined"), budget_mass(u_mg, u_mg, unit, say), ""])
+    rows += [[label, figure, ""] for label, figure in closing]
+    columns = [
+        Column(say("budget.line")),
+        Column(say("budget.u"), "decimal"),
+        Column(say("budget.share"), "right"),
+    ]
+    blocks: list[Block] = [Table(columns, rows, frozenset({len(lines), len(rows) - 1}))]
+    if any(line.u_mg < 0 for line in lines):
+        blocks.append(Text(say("budget.negative"), "small"))
+    bars = [Bar(line.label, line.u_mg, row[1]) for line, row in zip(lines, rows, strict=False)]
+    return [*blocks, Bars(bars)]

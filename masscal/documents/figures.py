@@ -1,0 +1,107 @@
+"""Results as plain data, for JSON and data frames. Numbers are unrounded, in the unit that ends their key."""
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+from masscal.findings import Finding
+from masscal.rounding import Language, format_quantity
+from masscal.version import __version__
+from masscal.weights.result import BudgetLine, Estimate, JobResult, WeightResult
+
+
+def job_figures(result: JobResult, language: Language = "en") -> dict[str, Any]:
+    job = result.job
+    return {
+        "masscal": __version__,
+        "job": job.id,
+        "method": job.procedure.method,
+        "measurand": job.procedure.measurand,
+        "buoyancy": job.procedure.buoyancy,
+        "blocked": result.blocked,
+        "findings": finding_figures(result.findings, language),
+        "weights": [weight_figures(weight, language) for weight in result.weights],
+    }
+
+
+def finding_figures(findings: Iterable[Finding], language: Language = "en") -> list[dict[str, str]]:
+    return [{"code": f.code, "severity": f.severity, "message": f.text(language)} for f in findings]
+
+
+def weight_figures(result: WeightResult, language: Language = "en") -> dict[str, Any]:
+    verdict, simulated, before = result.conformity, result.monte_carlo, result.before_adjustment
+    return {
+        "id": result.id,
+        "nominal_mg": result.nominal_mg,
+        "standards": [standard.id for standard in result.weight.standards],
+        "comparator": result.weight.comparator.id,
+        "determinations_mg": list(result.determinations_mg),
+        "air_density_kg_m3": result.air_density_kg_m3,
+        "buoyancy_correction_mg": result.buoyancy_correction_mg,
+        "buoyancy_negligible": result.buoyancy_negligible,
+        **_estimate(result, language),
+        "dof": _finite(result.dof),
+        "accredited": result.accredited,
+        "budget": [_line(line) for line in result.budget],
+        "gum": {"error_mg": result.gum_error_mg, "u_mg": result.gum_u_mg},
+        "monte_carlo": simulated
+        and {
+            "error_mg": simulated.error_mg,
+            "u_mg": simulated.u_mg,
+            "interval_mg": list(simulated.interval_mg),
+            "symmetric_interval_mg": list(simulated.symmetric_interval_mg),
+            "agrees": simulated.agrees,
+            "adopted": simulated.adopted,
+            "draws": simulated.draws,
+            "seed": simulated.seed,
+        },
+        "conventional_mass": _estimate(result.conventional, language),
+        "conformity": verdict
+        and {
+            "class": verdict.accuracy_class,
+            "mpe_mg": verdict.mpe_mg,
+            "conforms": verdict.conforms,
+            "reason": verdict.reason,
+            "risk": verdict.risk,
+            "risk_with_prior": verdict.risk_with_prior,
+        },
+        "best_class": result.best_class,
+        "before_adjustment": before and weight_figures(before, language),
+        "findings": finding_figures(result.findings, language),
+    }
+
+
+def _estimate(estimate: Estimate, language: Language) -> dict[str, Any]:
+    reported = estimate.reported
+    return {
+        "error_mg": estimate.error_mg,
+        "u_mg": estimate.u_mg,
+        "k": estimate.k,
+        "U_mg": estimate.U_mg,
+        "reported": {
+            "value": format_quantity(reported.value, language),
+            "error": format_quantity(reported.error, language, signed=True),
+            "U": format_quantity(reported.U, language),
+        },
+    }
+
+
+def _line(line: BudgetLine) -> dict[str, Any]:
+    inputs = [
+        {
+            "name": part.input.name,
+            "value": part.input.value,
+            "u": part.input.u,
+            "distribution": part.input.distribution,
+            "dof": _finite(part.input.dof),
+            "source": part.input.source,
+            "sensitivity": part.sensitivity,
+            "u_mg": part.u,
+        }
+        for part in line.inputs
+    ]
+    return {"name": line.name, "u_mg": line.u_mg, "share": line.share, "inputs": inputs}
+
+
+def _finite(number: float) -> float | None:
+    return number if math.isfinite(number) else None

@@ -1,0 +1,73 @@
+"""The sentences of data/certificate.toml, and figures as each language writes them."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cache
+
+from masscal import resources
+from masscal.findings import Finding
+from masscal.rounding import Language, exact, format_number, format_quantity, round_to
+from masscal.units import Quantity
+
+_NO_BREAK = "\u00a0"
+_HELD_SPACE = re.compile(
+    r" (?=[:;%=≤+])|(?<=[=≤±+]) |(?<=\d) (?=\d|[µmk]?g\b|°C|hPa)|(?<=LAB|GTA) |(?<=OIML|JCGM) "
+)
+
+
+def unbroken(text: str) -> str:
+    """A line must not end inside a quantity, a formula or a guide's name, or before French punctuation."""
+    return _HELD_SPACE.sub(_NO_BREAK, text)
+
+
+def listed(names: Iterable[str]) -> str:
+    return ", ".join(map(unbroken, names))
+
+
+@cache
+def _template(key: str, language: Language) -> str:
+    section, name = key.split(".")
+    return unbroken(resources.catalogue("certificate.toml")[section][name][language])
+
+
+@dataclass(frozen=True)
+class Wording:
+    language: Language
+
+    def __call__(self, key: str, /, **details: object) -> str:
+        """The entry "section.name". Details go in as they are, so braces in users' text stay text."""
+        return _template(key, self.language).format_map(details)
+
+    def term(self, section: str, name: str) -> str:
+        """The translation of a name, or the name itself if it is the user's own."""
+        known = name in resources.catalogue("certificate.toml")[section]
+        return self(f"{section}.{name}") if known else name
+
+    def finding(self, finding: Finding) -> str:
+        return unbroken(finding.text(self.language))
+
+    def number(self, number: Decimal) -> str:
+        return unbroken(format_number(number, self.language))
+
+    def quantity(self, quantity: Quantity, *, signed: bool = False) -> str:
+        return unbroken(format_quantity(quantity, self.language, signed=signed))
+
+    def figure(self, number: float, place: int | None = None) -> str:
+        """Without trailing zeros, which a float cannot vouch for; no finer than 10**place."""
+        return self.number((exact(number) if place is None else round_to(exact(number), place)).normalize())
+
+    def percent(self, fraction: float) -> str:
+        return f"{self.number(round_to(exact(100 * fraction), -1))}{_NO_BREAK}%"
+
+    def span(self, low: str, high: str) -> str:
+        return low if low == high else self("common.span", low=low, high=high)
+
+    def by_subject(self, remarks: Iterable[tuple[str, str]]) -> list[str]:
+        """Each distinct sentence once, after all the subjects that it is about."""
+        subjects: dict[str, dict[str, None]] = defaultdict(dict)
+        for subject, sentence in remarks:
+            subjects[sentence][subject] = None
+        return [self("common.about", subject=listed(names), text=text) for text, names in subjects.items()]
