@@ -1,0 +1,20 @@
+"""Calibration of weights for accredited mass laboratories."""
+
+from typing import TYPE_CHECKING
+
+from masscal.errors import InputError, MasscalError
+from masscal.version import __version__
+
+if TYPE_CHECKING:
+    from masscal.api import Calibration, calibrate
+
+__all__ = ["Calibration", "InputError", "MasscalError", "__version__", "calibrate"]
+
+
+def __getattr__(name: str) -> object:
+    # On first use, so that a command which calculates nothing starts without numpy.
+    if name not in __all__:
+        raise AttributeError(f"module 'masscal' has no attribute {name!r}")
+    from masscal import api
+
+    return getattr(api, name)

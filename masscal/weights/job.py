@@ -153,6 +153,7 @@ class Particulars:
     issued: date | None = None
     approver: str = ""
     approver_role: str = ""
+    replaces: str = ""
     remarks: str = ""
     language: Literal["en", "fr"] = "en"
     annex: bool = False

@@ -1,0 +1,3 @@
+from masscal.cli import main
+
+main()

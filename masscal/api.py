@@ -1,0 +1,90 @@
+"""What a Python program calls. docs/api.md lists the names that are kept stable."""
+
+import os
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+from masscal.documents.figures import job_figures
+from masscal.errors import InputError, located, quoted
+from masscal.files.job import StrPath, read_job
+from masscal.files.output import write_whole
+from masscal.rounding import Language
+from masscal.weights.calibration import calibrate_job
+from masscal.weights.estimate import Sampling
+from masscal.weights.result import JobResult
+
+if TYPE_CHECKING:
+    import pandas
+
+
+class Calibration(JobResult):
+    """The results of a job."""
+
+    def as_dict(self, *, language: Language = "en") -> dict[str, Any]:
+        """What `masscal calibrate --json` prints."""
+        return job_figures(self, _known(language))
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """One row a weight."""
+        import pandas
+
+        return pandas.DataFrame(
+            {
+                **{key: getattr(w, key) for key in ("id", "nominal_mg", "error_mg", "u_mg", "k", "U_mg")},
+                **{key: getattr(w.conformity, key, None) for key in ("mpe_mg", "conforms", "reason", "risk")},
+                "best_class": w.best_class,
+            }
+            for w in self.weights
+        )
+
+    def budget_frame(self) -> "pandas.DataFrame":
+        """One row a budget line of each weight."""
+        import pandas
+
+        return pandas.DataFrame(
+            {"id": weight.id, "name": line.name, "u_mg": line.u_mg, "share": line.share}
+            for weight in self.weights
+            for line in weight.budget
+        )
+
+    def write_pdf(
+        self, path: StrPath, *, language: Language | None = None, annex: bool | None = None
+    ) -> None:
+        """Write the certificate. What is not given here is as the job says."""
+        from masscal.documents.certificate import certificate
+        from reports.document import ReportError
+        from reports.pdf import render
+
+        stated = self.job.particulars
+        document = certificate(
+            self, language=_known(language or stated.language), annex=stated.annex if annex is None else annex
+        )
+        try:
+            content = render(document)
+        except ReportError as error:
+            raise InputError(error.problem, error.mend, file=os.fspath(path)) from None
+        write_whole(path, content)
+
+
+def calibrate(
+    job: StrPath,
+    *,
+    readings: StrPath | None = None,
+    sheet: str | None = None,
+    monte_carlo: bool = False,
+    seed: int = 1,
+    progress: Callable[[int, int], object] | None = None,
+) -> Calibration:
+    """Calibrate the weights of a job file. `progress(done, total)` is called after each."""
+    if seed < 0:
+        raise InputError(f"the seed {seed} is negative", "Use a whole number, 0 or more")
+    frozen = read_job(job, readings, sheet)
+    with located(file=os.fspath(job)):
+        result = calibrate_job(frozen, Sampling(seed) if monte_carlo else None, progress)
+    return Calibration(result.job, result.weights)
+
+
+def _known(language: Language) -> Language:
+    if language not in ("en", "fr"):
+        raise InputError(f"there is no language {quoted(language)}", 'Use "en" or "fr"')
+    return language

@@ -1,0 +1,94 @@
+"""The results of a calibration, for people at a terminal."""
+
+from masscal.cli.terminal import print_findings, print_table, printable, say
+from masscal.rounding import exact, format_number, format_quantity, mass_figure, round_to, significant
+from masscal.weights.result import JobResult, WeightResult
+
+_VERDICTS = {
+    "conforms": "conforms",
+    "zone-of-doubt": "FAILS: zone of doubt",
+    "out-of-tolerance": "FAILS: out of tolerance",
+    "uncertainty-too-large": "FAILS: U too large",
+}
+_METHODS = {"gta22": "LAB GTA 22", "r111": "OIML R111"}
+_BUOYANCY = {"apply": "applied", "bound": "bounded", "none": "ignored"}
+
+
+def print_results(result: JobResult, *, budgets: bool = False) -> None:
+    job, procedure = result.job, result.job.procedure
+    title = ", ".join(filter(None, (f"Job {job.id}" if job.id else "", job.particulars.client)))
+    if title:
+        say(printable(title), bold=True)
+    say(f"{_METHODS[procedure.method]}, {procedure.scheme}, buoyancy {_BUOYANCY[procedure.buoyancy]}\n")
+
+    rows = []
+    for weight in result.weights:
+        if weight.before_adjustment:
+            rows.append((f"{weight.id} (before)", weight.before_adjustment))
+        rows.append((weight.id, weight))
+    value = ">Mass" if procedure.measurand == "mass" else ">Conventional mass"
+    print_table(
+        ("Weight", value, ">Error", ">U", ">k", ">MPE", "Class", "Verdict"),
+        [_row(name, weight) for name, weight in rows],
+        marked=[i for i, (_, w) in enumerate(rows) if w.conformity and not w.conformity.conforms],
+    )
+    if procedure.measurand == "mass" and any(weight.conformity for weight in result.weights):
+        say("Verdicts are on conventional mass.")
+    for name, weight in rows:
+        if budgets:
+            _print_budget(name, weight)
+        if weight.monte_carlo:
+            _print_monte_carlo(name, weight)
+
+    findings = [("", f) for f in result.findings] + [(w.id, f) for w in result.weights for f in w.findings]
+    if findings:
+        say()
+        print_findings(findings)
+
+
+def _row(name: str, result: WeightResult) -> list[str]:
+    reported, verdict = result.reported, result.conformity
+    said = _VERDICTS[verdict.reason] if verdict else ""
+    if result.best_class and not (verdict and verdict.conforms):
+        said = "; ".join(filter(None, (said, f"meets {result.best_class}")))
+    return [
+        name,
+        format_quantity(reported.value),
+        format_quantity(reported.error, signed=True),
+        format_quantity(reported.U),
+        "2" if result.k == 2 else str(round_to(exact(result.k), -2)),
+        f"{format_number(exact(verdict.mpe_mg))} mg" if verdict else "",
+        (verdict.accuracy_class if verdict else result.weight.accuracy_class) or "",
+        said,
+    ]
+
+
+def _print_budget(name: str, result: WeightResult) -> None:
+    place = significant(result.gum_u_mg, 1).adjusted() - 3
+
+    def figure(u: float) -> str:
+        return format_number(round_to(exact(u), place))
+
+    say(f"\nBudget of {printable(name)}", bold=True)
+    lines = [
+        (
+            line.name,
+            figure(line.u_mg),
+            f"{100 * line.share:.1f} %",
+            "#" * round(20 * min(max(line.share, 0), 1)),
+        )
+        for line in result.budget
+    ]
+    print_table(("Line", ">u [mg]", ">Share", ""), [*lines, ("combined", figure(result.gum_u_mg), "", "")])
+
+
+def _print_monte_carlo(name: str, result: WeightResult) -> None:
+    simulated = result.monte_carlo
+    assert simulated is not None
+    place = significant(simulated.u_mg, 2).adjusted() - 1
+    error, low, high = (
+        format_number(round_to(exact(x), place)) for x in (simulated.error_mg, *simulated.interval_mg)
+    )
+    outcome = "validates the GUM" if simulated.agrees else "does not validate the GUM"
+    u = format_quantity(mass_figure(simulated.u_mg, 2))
+    say(printable(f"Monte Carlo, {name}: {error} mg, u = {u}, 95 % from {low} to {high} mg; {outcome}"))

@@ -1,0 +1,226 @@
+"""From a job file and its readings to the frozen input of a calibration."""
+
+import os
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from decimal import Decimal
+from pathlib import Path
+from typing import Any, TypeVar
+
+from masscal import classes
+from masscal.errors import InputError, located, quoted, suggest
+from masscal.files import equipment, schema
+from masscal.files.forms import check, read_toml
+from masscal.files.readings import Readings, read_readings
+from masscal.files.schema import JobFile
+from masscal.files.text import read_bytes
+from masscal.files.tolerances import Tolerances
+from masscal.findings import finding
+from masscal.stated import Stated
+from masscal.units import Quantity
+from masscal.weights.job import SENSORS, Air, Cycle, Job, Particulars, Procedure, Standard, Weight
+from schemes.cycles import SERIES
+
+StrPath = str | os.PathLike[str]
+Named = TypeVar("Named", schema.ComparatorTable, schema.StandardTable, schema.WeightTable)
+
+MAX_LOGO_BYTES = 5_000_000
+_R111_AIR_BAND = 0.1  # C.6.3: unmeasured air is within 0.12 kg/m3 of 1.2
+
+
+def read_job(path: StrPath, readings: StrPath | None = None, sheet: str | None = None) -> Job:
+    """`readings` and `sheet` go before those that the job file names."""
+    folder = Path(path).parent
+    with located(file=os.fspath(path)):
+        form = check(JobFile, read_toml(path))
+        job = build_job(form, folder)
+        if readings is None and form.job.readings:
+            readings, sheet = beside(folder, form.job.readings), sheet or form.job.sheet
+        return job if readings is None else with_readings(job, read_readings(readings, form, sheet or None))
+
+
+def beside(folder: Path, written: str) -> Path:
+    """A path in a job file, which may have been written on Windows."""
+    return folder / written.replace("\\", "/")
+
+
+def build_job(form: JobFile, folder: Path) -> Job:
+    """The job with the determinations of its own file."""
+    air = _air(form.air)
+    procedure = _procedure(form.procedure, air)
+    tolerances = Tolerances(form.tolerances, folder)
+    comparators = by_id(form.comparators, "comparators")
+    standards = equipment.Standards(
+        {name: _standard(table, tolerances) for name, table in by_id(form.standards, "standards").items()}
+    )
+    if not form.weights:
+        raise InputError("the job has no weight", "Add a [[weights]] table for each")
+    weights = []
+    for name, table in by_id(form.weights, "weights").items():
+        with located(place=f"[[weights]] {quoted(name)}"):
+            comparator = equipment.comparator_of(table, comparators)
+            difference = table.temperature_difference
+            weights.append(
+                Weight(
+                    **_piece(table, tolerances),
+                    standards=standards.of(table),
+                    comparator=equipment.at_load(comparator, table.nominal, procedure.method),
+                    cycles=_cycles(table.determinations),
+                    before_adjustment=_cycles(table.before_adjustment),
+                    tolerance=tolerances.of(table),
+                    extra=_extras(table.extra),
+                    prior=table.prior,
+                    stabilisation=table.stabilisation,
+                    temperature_difference=float(difference.base) if difference else None,
+                    inspection={aspect: seen for aspect, seen in table.inspection if seen},
+                    replaces=table.replaces,
+                    restoration=table.restoration,
+                )
+            )
+    return Job(
+        id=form.job.id,
+        day=form.job.day,
+        procedure=procedure,
+        air=air,
+        scope=_scope(form.scope),
+        weights=tuple(weights),
+        particulars=_particulars(form, folder),
+    )
+
+
+def with_readings(job: Job, readings: Readings) -> Job:
+    weights = []
+    for weight in job.weights:
+        after, before = readings.cycles.get(weight.id, ()), readings.before_adjustment.get(weight.id, ())
+        if (after and weight.cycles) or (before and weight.before_adjustment):
+            raise InputError(
+                "it has determinations here, and readings in the table too",
+                "Keep one of the two",
+                place=f"[[weights]] {quoted(weight.id)}",
+            )
+        weights.append(
+            replace(
+                weight, cycles=after or weight.cycles, before_adjustment=before or weight.before_adjustment
+            )
+        )
+    findings = list(readings.findings)
+    if (
+        job.air == Air()
+        and job.procedure.buoyancy == "bound"
+        and any(c.air for w in weights for c in w.cycles)
+    ):
+        findings.append(finding("air-not-applied"))
+    procedure = replace(job.procedure, scheme=readings.scheme or job.procedure.scheme)
+    return replace(job, procedure=procedure, weights=tuple(weights), findings=(*job.findings, *findings))
+
+
+def by_id(tables: Iterable[Named], key: str) -> dict[str, Named]:
+    found: dict[str, Named] = {}
+    for table in tables:
+        if found.setdefault(table.id, table) is not table:
+            mend = 'Give each an id of its own, such as "200 g" and "200 g*"'
+            raise InputError(f"the id {quoted(table.id)} is used twice", mend, place=f"[[{key}]]")
+    return found
+
+
+def _air(table: schema.AirTable) -> Air:
+    given: dict[str, schema.Sensor] = {name: getattr(table, name) for name in (*SENSORS, "density")}
+    corrected = {
+        name: replace(sensor.stated, value=sensor.stated.value + sensor.correction)
+        for name, sensor in given.items()
+        if sensor
+    }
+    density = corrected.pop("density", None)
+    with located(place="[air]"):
+        if corrected and density:
+            raise InputError("the air is given twice", "Keep density, or temperature, pressure and humidity")
+        if (corrected or table.co2) and (lacking := [name for name in SENSORS if name not in corrected]):
+            raise InputError(f"{lacking[0]} is missing", "Give temperature, pressure and humidity together")
+    return Air(sensors=corrected, co2=table.co2, density=density, altitude=table.altitude)
+
+
+def _procedure(table: schema.ProcedureTable, air: Air) -> Procedure:
+    buoyancy = table.buoyancy or ("bound" if air == Air() else "apply")
+    with located(place="[procedure]"):
+        if table.measurand == "mass" and buoyancy != "apply":
+            mend = 'Give [air], and set buoyancy = "apply"'
+            raise InputError('measurand = "mass" always needs the buoyancy correction', mend)
+        if buoyancy == "apply" and air == Air():
+            mend = "Add [air] with temperature, pressure and humidity, or density, or altitude"
+            raise InputError('buoyancy = "apply" needs the air and its uncertainty', mend)
+        if table.scheme == SERIES and table.method != "r111":
+            raise InputError(f"LAB GTA 22 has no scheme {SERIES}", 'Set method = "r111"')
+        if air.co2 and table.air_formula != "cipm-2007":
+            raise InputError("this air formula takes no co2", 'Set air_formula = "cipm-2007", or remove co2')
+    return Procedure(
+        method=table.method,
+        scheme=table.scheme or Procedure.scheme,
+        cycles=table.cycles,
+        buoyancy=buoyancy,
+        air_band=table.air_band or (_R111_AIR_BAND if table.method == "r111" else Procedure.air_band),
+        measurand=table.measurand,
+        air_formula=table.air_formula,
+    )
+
+
+def _piece(table: schema.PieceTable, tolerances: Tolerances) -> dict[str, Any]:
+    if table.material and table.density is None and classes.find_alloy(table.material) is None:
+        mend = f"{suggest(table.material, classes.alloys())}; or give its density"
+        raise InputError(f"the density of the material {quoted(table.material)} is not known", mend)
+    return {
+        "id": table.id,
+        "nominal": table.nominal,
+        "accuracy_class": tolerances.class_name(table.accuracy_class),
+        "density": table.density,
+        "material": table.material,
+    }
+
+
+def _standard(table: schema.StandardTable, tolerances: Tolerances) -> Standard:
+    with located(place=f"[[standards]] {quoted(table.id)}"):
+        if abs(table.error.value) > float(table.nominal.base) / 2:
+            mend = "Give the certified value minus the nominal value, and check its unit"
+            raise InputError("its error is more than half its nominal value", mend)
+        own = schema.StandardTable.model_fields.keys() - schema.PieceTable.model_fields.keys()
+        return Standard(**_piece(table, tolerances), **{name: getattr(table, name) for name in own})
+
+
+def _cycles(determinations: Sequence[Quantity]) -> tuple[Cycle, ...]:
+    return tuple(Cycle(label=str(n), difference=x.base) for n, x in enumerate(determinations, 1))
+
+
+def _extras(extras: Sequence[tuple[str, Stated]]) -> dict[str, Stated]:
+    if len(dict(extras)) < len(extras):
+        raise InputError("two extras have the same name", 'Give each its own: { name = "…", u = "…" }')
+    return dict(extras)
+
+
+def _scope(lines: Iterable[schema.ScopeLine]) -> dict[Decimal, float]:
+    scope: dict[Decimal, float] = {}
+    for line in lines:
+        if scope.setdefault(line.nominal.base, line.U) != line.U:
+            raise InputError(f"{line.nominal} has two different U", "Keep one", place="[[scope]]")
+    return scope
+
+
+def _particulars(form: JobFile, folder: Path) -> Particulars:
+    laboratory = form.laboratory
+    of_the_job = (
+        "client",
+        "client_address",
+        "item",
+        "manufacturer",
+        "serial",
+        "received",
+        "place",
+        "operator",
+    )
+    return Particulars(
+        laboratory=laboratory.name,
+        laboratory_address=laboratory.address,
+        laboratory_contact=laboratory.contact,
+        accreditation=laboratory.accreditation,
+        logo=read_bytes(beside(folder, laboratory.logo), MAX_LOGO_BYTES) if laboratory.logo else None,
+        **{name: getattr(form.job, name) for name in of_the_job},
+        **dict(form.certificate),
+    )

@@ -1,0 +1,34 @@
+"""Write a file whole or not at all."""
+
+import os
+from pathlib import Path
+
+from masscal.errors import InputError
+
+
+def write_whole(path: str | os.PathLike[str], content: bytes, *, overwrite: bool = True) -> None:
+    target = Path(path)
+    if target.is_dir():
+        raise InputError("this is a folder", "Name a file inside it", file=os.fspath(path))
+    if not overwrite and os.path.lexists(target):
+        raise InputError("the file exists already", "Choose another name", file=os.fspath(path))
+    scratch = target.with_name(f".masscal-{os.urandom(6).hex()}.part")
+    try:
+        try:
+            with scratch.open("xb") as stream:
+                stream.write(content)
+                stream.flush()
+                os.fsync(stream.fileno())
+            scratch.replace(target)
+        finally:
+            scratch.unlink(missing_ok=True)
+    except OSError as error:
+        raise unwritable(path, error) from None
+
+
+def unwritable(path: str | os.PathLike[str], error: OSError) -> InputError:
+    return InputError(
+        f"the file cannot be written ({error.strerror})",
+        "Check that its folder exists and has room, and that no other program holds it open",
+        file=os.fspath(path),
+    )

@@ -1,0 +1,40 @@
+"""What a value can be in a mass laboratory. Outside these ranges it is a slip or a wrong unit."""
+
+from dataclasses import dataclass
+
+from masscal import units
+from masscal.errors import InputError
+from masscal.units import Kind, Quantity
+
+
+@dataclass(frozen=True)
+class Range:
+    what: str
+    kind: Kind
+    low: float
+    high: float
+    example: str
+
+    def check(self, quantity: Quantity) -> float:
+        """The value in the base unit."""
+        value = float(quantity.base)
+        if not self.low <= value <= self.high:
+            raise InputError(
+                f"{quantity} is not a plausible {self.what}",
+                f'Check the number and the unit: a usual value is "{self.example}"',
+            )
+        return value
+
+
+# 1 % and below is refused, because it is how a fraction (0.5 for 50 %) looks.
+AIR = {
+    "temperature": Range("air temperature", units.TEMPERATURE, -10, 50, "20.5 °C"),
+    "pressure": Range("air pressure", units.PRESSURE, 500, 1150, "1010 hPa"),
+    "humidity": Range("relative humidity", units.HUMIDITY, 1.001, 100, "50 %"),
+    "density": Range("air density", units.DENSITY, 0.6, 1.45, "1.2 kg/m3"),
+}
+BODY_DENSITY = Range("density of a weight", units.DENSITY, 500, 23_000, "7950 kg/m3")
+CO2 = Range("carbon dioxide content", units.FRACTION, 0, 0.01, "400 ppm")
+ALTITUDE = Range("altitude", units.LENGTH, -500, 5500, "250 m")
+AIR_BAND = Range("band of air density", units.FRACTION, 0.002, 0.5, "5 %")
+NOMINAL = Range("nominal value", units.MASS, 1e-3, 1e12, "100 g")

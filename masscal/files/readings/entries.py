@@ -1,0 +1,115 @@
+"""What one row of a readings table says, apart from its masses."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from decimal import Decimal
+from statistics import fmean
+
+from masscal.errors import quoted, suggest
+from masscal.files import plausible
+from masscal.files.readings.columns import AIR
+from masscal.files.schema import JobFile
+from masscal.files.tables import Row, Table
+from masscal.units import Quantity
+from masscal.weights.job import Cycle
+from schemes.cycles import determination
+
+_NO = {"", "-", "–", "no", "non", "n", "false", "faux", "0"}
+_YES = {"yes", "oui", "y", "o", "x", "true", "vrai", "1"}
+_BEFORE = dict.fromkeys(("before", "as found", "avant"), True) | dict.fromkeys(
+    ("after", "as left", "après", "apres", ""), False
+)
+
+
+@dataclass(frozen=True, slots=True)
+class Entry:
+    row: Row
+    before_adjustment: bool
+    time: datetime | None
+    air: Mapping[str, float]
+    excluded: str
+
+
+@dataclass(frozen=True, slots=True)
+class Found:
+    weight: str
+    before_adjustment: bool
+    cycle: Cycle
+
+
+def _squeezed(name: str) -> str:
+    return "".join(name.split()).casefold()
+
+
+class Entries:
+    """Reads the rows of one table for one job."""
+
+    def __init__(self, table: Table, form: JobFile) -> None:
+        self._ids = {weight.id for weight in form.weights}
+        self._loosely: dict[str, list[str]] = {}
+        for weight in form.weights:
+            self._loosely.setdefault(_squeezed(weight.id), []).append(weight.id)
+        sensors = {name: getattr(form.air, name) for name, column in AIR.items() if column in table.columns}
+        self._corrections = {name: sensor.correction if sensor else 0.0 for name, sensor in sensors.items()}
+
+    def weight(self, row: Row) -> str:
+        written = row.text("weight")
+        if written in self._ids:
+            return written
+        if len(ids := self._loosely.get(_squeezed(written), [])) == 1:
+            return ids[0]
+        if not written:
+            raise row.error("weight", "the cell is empty", "Name the weight in every row")
+        mend = f"{suggest(written, sorted(self._ids))}; or add it to the job"
+        raise row.error("weight", f"the job has no weight {quoted(written)}", mend)
+
+    def entry(self, row: Row) -> Entry:
+        stage = row.text("adjustment")
+        if stage.casefold() not in _BEFORE:
+            raise row.error("adjustment", f"{quoted(stage)} is not a stage", 'Write "before" or "after"')
+        return Entry(row, _BEFORE[stage.casefold()], _time(row), self._air(row), _cause(row))
+
+    def _air(self, row: Row) -> dict[str, float]:
+        air = {}
+        for name, correction in self._corrections.items():
+            if (quantity := row.quantity(AIR[name])) is not None:
+                with row.at(AIR[name]):
+                    air[name] = plausible.AIR[name].check(quantity) + correction
+        return air
+
+
+def _time(row: Row) -> datetime | None:
+    day, time = row.time("date"), row.time("time")
+    moment = datetime.combine(day.date(), time.time()) if day and time and time.year == 1 else time or day
+    return moment.replace(tzinfo=None) if moment else None  # due dates go by the laboratory's own clock
+
+
+def _cause(row: Row) -> str:
+    cause = row.text("excluded")
+    if cause.casefold() in _YES:
+        mend = 'Write why the cycle is excluded, such as "door opened"'
+        raise row.error("excluded", f"{quoted(cause)} gives no cause", mend)
+    return "" if cause.casefold() in _NO else cause
+
+
+def cycle_of(
+    label: str,
+    entries: Sequence[Entry],
+    *,
+    loads: str = "",
+    readings: Sequence[Quantity] = (),
+    complete: bool = False,
+    difference: Decimal | None = None,
+) -> Cycle:
+    """One cycle from its rows. Its air is the mean of what they give."""
+    names = {name: None for entry in entries for name in entry.air}
+    return Cycle(
+        label=label,
+        difference=determination(loads, [reading.base for reading in readings]) if complete else difference,
+        loads=loads,
+        readings=tuple(readings),
+        air={name: fmean([e.air[name] for e in entries if name in e.air]) for name in names},
+        time=next((entry.time for entry in entries if entry.time), None),
+        excluded="; ".join(dict.fromkeys(entry.excluded for entry in entries if entry.excluded)),
+    )

@@ -1,0 +1,243 @@
+"""The keys of a job file. docs/job-file.md says what each one means."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+from functools import partial
+from typing import Annotated, Literal, get_args
+
+from pydantic import Field
+
+from masscal import units
+from masscal.air import FORMULAS
+from masscal.errors import InputError, located
+from masscal.files import plausible, values
+from masscal.files.forms import ONE_OR_MORE, Form, one_of, parsed
+from masscal.rounding import Language
+from masscal.stated import Stated
+from masscal.units import Quantity
+from masscal.weights.job import Buoyancy, Measurand, Method, Resolution
+from schemes.cycles import SCHEMES
+
+
+@dataclass(frozen=True)
+class Sensor:
+    """`correction` comes from the sensor's certificate, and is added to what it indicates."""
+
+    stated: Stated
+    correction: float
+
+
+def _sensor(name: str, value: object) -> Sensor:
+    limits, correction = plausible.AIR[name], 0.0
+    if isinstance(value, Mapping) and "correction" in value:
+        with located(place="correction"):
+            parsed_correction = values.quantity(value["correction"], values.difference_kind(limits.kind))
+            correction = float(parsed_correction.base)
+            if abs(correction) > (limits.high - limits.low) / 6:
+                raise InputError(f"{parsed_correction} is too large a correction", "Check number and unit")
+        value = {key: entry for key, entry in value.items() if key != "correction"}
+    return Sensor(values.uncertain(value, limits, value_needed=False), correction)
+
+
+def _extra(value: object) -> tuple[str, Stated]:
+    if not isinstance(value, Mapping):
+        return "extra", values.uncertainty(value)
+    rest = {key: entry for key, entry in value.items() if key != "name"}
+    return values.name(value.get("name", "extra")), values.uncertainty(rest)
+
+
+def _relative(value: object) -> Stated:
+    if isinstance(value, int | float):
+        return Stated(0.0, values.number(value, 0, 0.1))
+    return values.uncertainty(value, units.FRACTION)
+
+
+def _count(value: object) -> int:
+    count = values.number(value, 1, 100_000)
+    if not count.is_integer():
+        raise InputError(f"{count} is not a whole number", "Write a whole number")
+    return int(count)
+
+
+def _positive(value: object) -> Stated:
+    stated = values.uncertain(value)
+    if stated.value <= 0:
+        raise InputError("the value must be above zero", "Check its sign")
+    return stated
+
+
+Text = Annotated[str, parsed(values.text)]
+Name = Annotated[str, parsed(values.name)]
+Day = Annotated[date, parsed(values.day)]
+Count = Annotated[int, parsed(_count)]
+Mass = Annotated[Quantity, parsed(values.quantity)]
+Size = Annotated[float, parsed(values.size)]
+Nominal = Annotated[Quantity, parsed(values.nominal)]
+Duration = Annotated[float, parsed(partial(values.size, kind=units.DURATION))]
+UncertainMass = Annotated[Stated, parsed(values.uncertain)]
+PositiveMass = Annotated[Stated, parsed(_positive)]
+Uncertainty = Annotated[Stated, parsed(values.uncertainty)]
+Basis = Annotated[Measurand, one_of(*get_args(Measurand))]
+
+
+class JobTable(Form):
+    id: Text = ""
+    day: Day | None = Field(None, alias="date")
+    client: Text = ""
+    client_address: Text = ""
+    item: Text = ""
+    manufacturer: Text = ""
+    serial: Text = ""
+    received: Day | None = None
+    place: Text = ""
+    operator: Text = ""
+    readings: Text = ""
+    sheet: Text = ""
+    date_order: Annotated[str, one_of("day-first", "month-first")] = ""
+
+
+class LaboratoryTable(Form):
+    name: Text = ""
+    address: Text = ""
+    contact: Text = ""
+    accreditation: Text = ""
+    logo: Text = ""
+
+
+class CertificateTable(Form):
+    number: Text = ""
+    issued: Day | None = None
+    approver: Text = ""
+    approver_role: Text = ""
+    replaces: Text = ""
+    remarks: Text = ""
+    language: Annotated[Language, one_of(*get_args(Language))] = "en"
+    annex: bool = False
+    unit: Annotated[Literal["mg", "g", "kg", "t"] | None, one_of("mg", "g", "kg", "t")] = None
+
+
+class ProcedureTable(Form):
+    method: Annotated[Method, one_of(*get_args(Method))] = "gta22"
+    scheme: Annotated[str | None, one_of(*SCHEMES)] = None
+    cycles: Count | None = None
+    buoyancy: Annotated[Buoyancy | None, one_of(*get_args(Buoyancy))] = None
+    air_band: Annotated[float | None, parsed(values.within(plausible.AIR_BAND))] = None
+    measurand: Basis = "conventional-mass"
+    air_formula: Annotated[str, one_of(*FORMULAS)] = "cipm-2007"
+
+
+class AirTable(Form):
+    temperature: Annotated[Sensor | None, parsed(partial(_sensor, "temperature"))] = None
+    pressure: Annotated[Sensor | None, parsed(partial(_sensor, "pressure"))] = None
+    humidity: Annotated[Sensor | None, parsed(partial(_sensor, "humidity"))] = None
+    density: Annotated[Sensor | None, parsed(partial(_sensor, "density"))] = None
+    co2: Annotated[Stated | None, parsed(partial(values.uncertain, limits=plausible.CO2))] = None
+    altitude: Annotated[float | None, parsed(values.within(plausible.ALTITUDE))] = None
+
+
+class ScopeLine(Form):
+    nominal: Nominal
+    U: Size
+
+
+class ToleranceTable(Form):
+    name: Name
+    source: Text = ""
+    uncertainty_ratio: Annotated[float, parsed(partial(values.number, low=1, high=100))] = 3.0
+    mpe: dict[str, Mass] = Field(default_factory=dict)
+    table: Text = ""
+
+
+class SensitivityWeightTable(Form):
+    mass: PositiveMass
+    response: PositiveMass | None = None
+
+
+class EccentricityTable(Form):
+    spread: Size | None = None
+    offset_ratio: Annotated[float, parsed(partial(values.number, low=0, high=1))] = 1.0
+    position_difference: Mass | None = None
+
+
+class Performance(Form):
+    """What may differ from one range of a comparator to the next."""
+
+    resolution: Size | None = None
+    repeatability: Uncertainty | None = None
+    reproducibility: Uncertainty | None = None
+    sensitivity: Annotated[Stated | None, parsed(_relative)] = None
+    sensitivity_weight: SensitivityWeightTable | None = None
+    eccentricity: EccentricityTable | None = None
+
+
+class RangeTable(Performance):
+    up_to: Nominal
+
+
+class ComparatorTable(Performance):
+    id: Name
+    description: Text = ""
+    resolution_rule: Annotated[Resolution | None, one_of(*get_args(Resolution))] = None
+    minimum: Nominal | None = None
+    capacity: Nominal | None = None
+    ranges: tuple[RangeTable, ...] = ()
+    protocol: Text = ""
+    port: Text = ""
+
+
+class PieceTable(Form):
+    id: Name
+    nominal: Nominal
+    accuracy_class: Name | None = Field(None, alias="class")
+    density: Annotated[Stated | None, parsed(partial(values.uncertain, limits=plausible.BODY_DENSITY))] = None
+    material: Text = ""
+
+
+class StandardTable(PieceTable):
+    error: UncertainMass
+    basis: Basis = "conventional-mass"
+    instability: Uncertainty | None = None
+    calibration_air_density: Annotated[float | None, parsed(values.within(plausible.AIR["density"]))] = None
+    certificate: Text = ""
+    laboratory: Text = ""
+    calibrated: Day | None = None
+    due: Day | None = None
+
+
+class InspectionTable(Form):
+    shape: Text = ""
+    material: Text = ""
+    marking: Text = ""
+    surface: Text = ""
+    magnetism: Text = ""
+
+
+class WeightTable(PieceTable):
+    standard: Annotated[tuple[Name, ...], ONE_OR_MORE] = ()
+    comparator: Name | None = None
+    determinations: Annotated[tuple[Mass, ...], ONE_OR_MORE] = ()
+    before_adjustment: Annotated[tuple[Mass, ...], ONE_OR_MORE] = ()
+    mpe: Mass | None = None
+    extra: Annotated[tuple[Annotated[tuple[str, Stated], parsed(_extra)], ...], ONE_OR_MORE] = ()
+    prior: UncertainMass | None = None
+    stabilisation: Duration | None = None
+    temperature_difference: Annotated[
+        Quantity | None, parsed(partial(values.quantity, kind=units.TEMPERATURE_DIFFERENCE))
+    ] = None
+    inspection: InspectionTable = Field(default_factory=InspectionTable)
+    replaces: Text = ""
+    restoration: Text = ""
+
+
+class JobFile(Form):
+    job: JobTable = Field(default_factory=lambda: JobTable(date=None))
+    laboratory: LaboratoryTable = Field(default_factory=LaboratoryTable)
+    certificate: CertificateTable = Field(default_factory=CertificateTable)
+    procedure: ProcedureTable = Field(default_factory=ProcedureTable)
+    air: AirTable = Field(default_factory=AirTable)
+    scope: tuple[ScopeLine, ...] = ()
+    tolerances: tuple[ToleranceTable, ...] = ()
+    comparators: tuple[ComparatorTable, ...]
+    standards: tuple[StandardTable, ...]
+    weights: tuple[WeightTable, ...]

@@ -1,0 +1,86 @@
+"""The classes that a job can name: those of OIML R111, and the laboratory's own tables."""
+
+import re
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+from pathlib import Path
+
+from masscal import units
+from masscal.classes import Tolerance, in_table_1, r111_tolerances
+from masscal.errors import InputError, located, quoted, suggest
+from masscal.files import values
+from masscal.files.schema import ToleranceTable, WeightTable
+from masscal.files.tables import Column, read_table
+from masscal.units import Quantity
+
+_COLUMNS = (
+    Column("nominal", ("nominal value", "valeur nominale", "denomination"), units.MASS),
+    Column("mpe", ("emt", "tolerance", "tolérance"), units.MASS),
+)
+
+
+def _key(name: str) -> str:
+    return re.sub("[–‑−]", "-", name).replace(" ", "").casefold()
+
+
+class Tolerances:
+    def __init__(self, tables: Sequence[ToleranceTable], folder: Path) -> None:
+        self._known = {_key(name): tolerance for name, tolerance in r111_tolerances().items()}
+        for table in tables:
+            with located(place=f"[[tolerances]] {quoted(table.name)}"):
+                if _key(table.name) in self._known:
+                    raise InputError("a class of this name exists already", "Give yours a name of its own")
+                self._known[_key(table.name)] = _own(table, folder)
+
+    def class_name(self, written: str | None) -> str | None:
+        """A class as its table spells it. That of a standard need not have a table."""
+        known = self._known.get(_key(written or ""))
+        return known.name if known else written
+
+    def of(self, weight: WeightTable) -> Tolerance | None:
+        nominal, name = weight.nominal.base, weight.accuracy_class
+        if weight.mpe:
+            return Tolerance("", {nominal: _positive(weight.mpe)})
+        if name is None:
+            return None
+        tolerance = self._known.get(_key(name))
+        if tolerance is None:
+            names = [known.name for known in self._known.values()]
+            mend = f"{suggest(name, names)}; or give its table under [[tolerances]]"
+            raise InputError(f"there is no class {quoted(name)}", mend)
+        if tolerance.name in r111_tolerances() and in_table_1(nominal) and nominal not in tolerance.mpe:
+            problem = f"OIML R111 has no weight of {weight.nominal} in class {tolerance.name}"
+            raise InputError(
+                problem, "Correct the class or the nominal value, or give the weight its own mpe"
+            )
+        return tolerance
+
+
+def _own(table: ToleranceTable, folder: Path) -> Tolerance:
+    mpe: dict[Decimal, Decimal] = {}
+    for nominal, limit in _lines(table, folder):
+        if mpe.setdefault(nominal.base, limit) != limit:
+            raise InputError(f"{nominal} has two different MPEs", "Keep one")
+    if not mpe:
+        raise InputError("it has no MPE", 'Give mpe = { "100 g" = "0.25 mg", … }, or table = "file.csv"')
+    return Tolerance(table.name, mpe, table.source, table.uncertainty_ratio)
+
+
+def _lines(table: ToleranceTable, folder: Path) -> Iterator[tuple[Quantity, Decimal]]:
+    for written, limit in table.mpe.items():
+        yield values.nominal(written), _positive(limit)
+    if table.table:
+        for row in read_table(folder / table.table, _COLUMNS, [("nominal", "mpe")]).rows:
+            nominal, cell = row.quantity("nominal"), row.quantity("mpe")
+            if nominal is None:
+                raise row.error("nominal", "the cell is empty", "Give the nominal value")
+            if cell:
+                with row.at("mpe"):
+                    checked = _positive(cell)
+                yield nominal, checked
+
+
+def _positive(mpe: Quantity) -> Decimal:
+    if mpe.base <= 0:
+        raise InputError(f"an MPE of {mpe} is not above zero", "Write it without a sign")
+    return mpe.base
