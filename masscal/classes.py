@@ -57,6 +57,11 @@ def density_limits(accuracy_class: str | None, nominal: Decimal) -> tuple[float,
     return float(row["low"]), float(row["high"] or DENSEST)
 
 
+def density_is_within(density: float, limits: tuple[float, float]) -> bool:
+    low, high = limits
+    return low <= density and (density <= high or high == DENSEST)
+
+
 @cache
 def alloys() -> dict[str, Alloy]:
     """Table B7, under every name that a job may use."""

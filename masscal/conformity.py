@@ -39,6 +39,8 @@ def decide(error: float, U: float, mpe: float, uncertainty_ratio: float = 3.0) -
 
 def risk(error: float, u: float, mpe: float, dof: float = math.inf) -> float:
     """The probability that the true value lies outside ± mpe: normal, or Student's t for finite dof."""
+    if u == 0:
+        return float(abs(error) > mpe)
     margins = ((mpe - error) / u, (mpe + error) / u)
     if math.isinf(dof):
         return min(1.0, sum(math.erfc(z / math.sqrt(2)) / 2 for z in margins))

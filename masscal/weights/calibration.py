@@ -7,10 +7,9 @@ from statistics import fmean
 
 from masscal import conformity
 from masscal.air import FORMULAS
-from masscal.errors import InputError, located, quoted
+from masscal.errors import located, quoted
 from masscal.findings import Finding
-from masscal.rounding import mass_figure
-from masscal.weights import review_conditions, review_readings, review_result
+from masscal.weights import refusals, review_conditions, review_readings, review_result
 from masscal.weights.climate import recorded_density
 from masscal.weights.estimate import Sampling, estimate, scope_floor
 from masscal.weights.job import Job, Weight
@@ -30,6 +29,7 @@ def calibrate_job(
 
 
 def calibrate_weight(job: Job, weight: Weight, sampling: Sampling | None = None) -> WeightResult:
+    refusals.check_procedure(job)
     with located(place=f"weight {quoted(weight.id)}"):
         result = _calibrate(job, weight, sampling)
         if not weight.before_adjustment:
@@ -43,13 +43,9 @@ def calibrate_weight(job: Job, weight: Weight, sampling: Sampling | None = None)
 
 
 def _calibrate(job: Job, weight: Weight, sampling: Sampling | None) -> WeightResult:
-    if not weight.used_cycles:
-        raise InputError(
-            "no complete cycle is left to use" if weight.cycles else "there are no readings",
-            "Give its determinations, or its cycles in a readings table (job.readings or --readings)",
-        )
+    refusals.check_weight(weight)
     substitution = Substitution(job, weight)
-    _refuse_wrong_standard(substitution)
+    refusals.check_nominal_values(substitution)
     floor, accredited = scope_floor(job.scope, weight.nominal.base)
     estimates = {
         measurand: estimate(
@@ -83,17 +79,6 @@ def _by_severity(findings: list[Finding]) -> tuple[Finding, ...]:
     return tuple(sorted(findings, key=lambda f: ("blocking", "warning", "note").index(f.severity)))
 
 
-def _refuse_wrong_standard(substitution: Substitution) -> None:
-    """Standards of another nominal value are right only if the readings show that difference."""
-    gap, mean = substitution.nominal_gap, substitution.mean
-    if abs(gap) > 0.01 * substitution.nominal and abs(gap + mean) > abs(gap) / 2:
-        raise InputError(
-            f"its standards differ from it by {mass_figure(gap)} in nominal value, "
-            f"but the readings differ by {mass_figure(-mean)}",
-            "Name the standards that were on the pan, and check the nominal values",
-        )
-
-
 def _mean_air_density(job: Job, weight: Weight) -> float | None:
     formula = FORMULAS[job.procedure.air_formula]
     densities = [d for cycle in weight.used_cycles if (d := recorded_density(job.air, cycle, formula))]
@@ -117,9 +102,9 @@ def _conformity(weight: Weight, conventional: Estimate) -> conformity.Conformity
     u = claimed / conventional.k
     # A Student factor comes with the distribution that it was taken from.
     dof = max(1, math.floor(conventional.dof + 1e-9)) if conventional.k > 2 else math.inf
-    prior = None if review_result.history_is_broken(weight) else weight.prior
+    prior = weight.prior if review_result.prior_holds(weight, conventional) else None
     return conformity.Conformity(
-        accuracy_class=weight.accuracy_class,
+        accuracy_class=weight.tolerance.name or None,
         mpe_mg=mpe,
         reason=conformity.decide(error, claimed, mpe, weight.tolerance.uncertainty_ratio),
         risk=conformity.risk(error, u, mpe, dof),

@@ -12,6 +12,7 @@ from masscal.uncertainty import Input, Value
 from masscal.weights.job import SENSORS, Air, Cycle
 
 _USUAL = {"temperature": 20.0, "pressure": 1013.25, "humidity": 50.0}
+_ROOM_TEMPERATURES = (15.0, 27.0)
 
 # How one cycle's air departs from the inputs: in each of SENSORS, and in density.
 Offsets = tuple[float, float, float, float]
@@ -32,6 +33,10 @@ class Climate:
         if "carbon dioxide" in x:
             readings.append(x["carbon dioxide"])
         return self.formula.density(*readings) * x["air formula"] + offsets[3]
+
+
+def air_is_stated(air: Air) -> bool:
+    return bool(air.sensors or air.density or air.altitude is not None)
 
 
 def conditions(air: Air, cycle: Cycle) -> dict[str, float]:
@@ -56,9 +61,14 @@ def recorded_density(air: Air, cycle: Cycle, formula: formulas.Formula) -> float
 def checked_density(air: Air, cycle: Cycle, formula: formulas.Formula) -> float | None:
     """The density to hold against the band. Humidity moves it by under 1 %, so it may be missing."""
     known = conditions(air, cycle)
-    if "density" not in cycle.air and known.keys() == {"temperature", "pressure"}:
-        return float(formula.density(known["temperature"], known["pressure"], _USUAL["humidity"]))
-    return recorded_density(air, cycle, formula)
+    measured = recorded_density(replace(air, altitude=None), cycle, formula)
+    if measured is not None or "pressure" not in known:
+        return recorded_density(air, cycle, formula)
+    # With no temperature, take the one that is kindest among those of a laboratory.
+    temperatures = [known["temperature"]] if "temperature" in known else _ROOM_TEMPERATURES
+    humidity = known.get("humidity", _USUAL["humidity"])
+    densities = [float(formula.density(t, known["pressure"], humidity)) for t in temperatures]
+    return min(max(formulas.CONVENTIONAL_AIR_DENSITY, min(densities)), max(densities))
 
 
 def measured_climate(air: Air, cycles: Sequence[Cycle], formula: formulas.Formula) -> Climate:

@@ -40,6 +40,11 @@ def known_density(piece: Piece) -> Stated | None:
 def density_of(piece: Piece, name: str, *, needed_for: str = "") -> Density:
     """`needed_for` names a use for which the limits of the class will not do."""
     if stated := known_density(piece):
+        if stated.limits[0] <= 0:
+            raise InputError(
+                f"the density of {quoted(piece.id)} is so uncertain that it could be zero",
+                "Check its uncertainty and the unit, or give its limits",
+            )
         source = "stated" if piece.density else f"{piece.material} (R111 table B7)"
         return Density(stated.as_input(f"density of {name}", source), True, stated.limits)
 

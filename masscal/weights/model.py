@@ -11,7 +11,7 @@ from masscal.errors import InputError, quoted
 from masscal.stated import Stated
 from masscal.uncertainty import Input, Model, Value
 from masscal.weights import process, reference
-from masscal.weights.climate import Climate, Offsets, banded_climate, measured_climate
+from masscal.weights.climate import Climate, Offsets, air_is_stated, banded_climate, measured_climate
 from masscal.weights.densities import Density, density_of
 from masscal.weights.job import Job, Measurand, Weight
 
@@ -206,7 +206,7 @@ def _climate(job: Job, weight: Weight) -> Climate | None:
     formula = FORMULAS[procedure.air_formula]
     if procedure.buoyancy == "none" or (procedure.buoyancy == "bound" and procedure.method == "gta22"):
         return None
-    if air.sensors or air.density or air.altitude is not None:
+    if air_is_stated(air):
         return measured_climate(air, weight.used_cycles, formula)
     return banded_climate(air, weight.used_cycles, formula, procedure.air_band)
 

@@ -34,6 +34,12 @@ def indication(comparator: Comparator, cycles: Sequence[Cycle]) -> Indication:
 
     # R111 C.6.4.2: the scale factor is ms/ΔIs, and us² = Δm² [u²(ms)/ms² + u²(ΔIs)/ΔIs²].
     if added.response:
+        if not _plausible(added.response.value, added.mass.value):
+            raise InputError(
+                f"a sensitivity weight of {added.mass.value:g} mg cannot move the reading "
+                f"by {added.response.value:g} mg",
+                "Check the units of its mass and of its response",
+            )
         response, responses = added.response, [added.response.value] * len(cycles)
     else:
         responses = [_response(cycle, added.mass.value) for cycle in cycles]
@@ -44,6 +50,10 @@ def indication(comparator: Comparator, cycles: Sequence[Cycle]) -> Indication:
     return Indication(tuple(scaled), tuple(scale))
 
 
+def _plausible(response: float, mass: float) -> bool:
+    return 0.8 * mass < response < 1.25 * mass
+
+
 def _response(cycle: Cycle, mass: float) -> float:
     if len(cycle.readings) != 4:
         raise InputError(
@@ -51,7 +61,7 @@ def _response(cycle: Cycle, mass: float) -> float:
             "Give four readings a cycle, or state the response in sensitivity_weight",
         )
     response = float(sensitivity_response([reading.base for reading in cycle.readings]))
-    if not 0.8 < response / mass < 1.25:
+    if not _plausible(response, mass):
         raise InputError(
             f"in cycle {cycle.label} the added {mass:g} mg moved the reading by {response:g} mg",
             "Check that it was on the pan for the last two readings, or state sensitivity_weight.response",

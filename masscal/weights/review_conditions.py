@@ -105,7 +105,7 @@ def _largest_change(series: Sequence[tuple[datetime, float]], hours: int) -> flo
 def _density(job: Job, weight: Weight) -> Iterator[Finding]:
     name = weight.accuracy_class or ""
     density, limits = known_density(weight), classes.density_limits(name, weight.nominal.base)
-    if density and limits and not limits[0] <= density.value <= limits[1]:
+    if density and limits and not classes.density_is_within(density.value, limits):
         low, high = (exact(limit) for limit in limits)
         yield finding("density-outside-class", density=exact(density.value), low=low, high=high, name=name)
     above = classes.ALTITUDE_NEEDING_DENSITY.get(name)

@@ -10,15 +10,19 @@ from masscal.uncertainty import coverage_factor
 from masscal.weights.job import Weight
 from masscal.weights.model import Substitution
 from masscal.weights.reference import below_floor
-from masscal.weights.result import WeightResult
+from masscal.weights.result import Estimate, WeightResult
 
 _UNCHECKED_SCALE = 1e-3  # the error of indication that a comparator may have if nobody has checked it
+_MOVED = 3.0  # standard uncertainties between a result and its prior
 _FEW_DOF = 20  # below this, k = 2 covers less than 94 %
 
 
-def history_is_broken(weight: Weight) -> bool:
-    """LAB GTA 22 §8.6.2 D: past values say nothing of a weight that was adjusted, restored or replaced."""
-    return bool(weight.before_adjustment or weight.restoration or weight.replaces)
+def prior_holds(weight: Weight, conventional: Estimate) -> bool:
+    """LAB GTA 22 §8.6.2 D: past values say nothing of a weight that was worked on, or that has moved."""
+    if weight.prior is None or weight.before_adjustment or weight.restoration or weight.replaces:
+        return False
+    gap = abs(conventional.error_mg - weight.prior.value)
+    return gap <= _MOVED * math.hypot(weight.prior.u, conventional.U_mg / 2)
 
 
 def review(substitution: Substitution, result: WeightResult) -> Iterator[Finding]:
@@ -81,5 +85,5 @@ def _verdict(result: WeightResult) -> Iterator[Finding]:
             error=exact(round(conventional.error_mg, 9)),
             U=significant(conventional.U_mg, 7),
         )
-    if weight.prior and history_is_broken(weight):
+    if weight.prior and verdict.risk_with_prior is None:
         yield finding("prior-ignored")
