@@ -1,7 +1,8 @@
 """A look at the raw readings of one weight (LAB GTA 22 §8.1): swaps, slips of the pen, drift and spread.
 
 The levels below are those of single tests on good, normally distributed readings. Together they keep the
-false alarms of the blocking kinds well under 0.5 % a weight; tests/schemes/test_checks.py measures that.
+false alarms of the blocking kinds well under 0.5 % a weight; benchmarks/false_alarms.py measures that.
+With no established repeatability, that needs a scatter of under a sixth of the MPE and under 50 steps.
 """
 
 import math
@@ -24,7 +25,9 @@ Kind = Literal[
 
 _BLOCK = 0.001
 _WARN = 0.01
-_GROSS = 0.05  # enough for a value that is also further from the others than the MPE
+_GROSS = 0.05  # enough where a second, independent sign points the same way
+_CLEAR = 5.0  # a value so many standard deviations of the others away is not one of them
+_MANY_STEPS = 300  # far beyond the scatter of a comparator, which is a few scale intervals
 _DRIFT_WARN = 4.0  # in standard deviations of a cycle's misfit
 _DRIFT_BLOCK = 6.0
 _LARGE_DRIFT = 30.0  # in standard deviations of a determination
@@ -84,7 +87,7 @@ def examine(
     """`step` is the scale interval, or the last digit written; `dof` belongs to the repeatability."""
     rounding = step / 2  # readings that repeat to the last digit prove no smaller scatter than this
     if repeatability is None:
-        return _against_each_other(cycles, rounding, mpe)
+        return _against_each_other(cycles, rounding, mpe, gross=min(mpe, _MANY_STEPS * step))
     sigma = math.hypot(repeatability, rounding)
     return _against_repeatability(cycles, repeatability, sigma, dof) or _drift(cycles, sigma, dof)
 
@@ -175,8 +178,13 @@ def _drift(cycles: Sequence[Observed], sigma: float, dof: float) -> list[Anomaly
     return found
 
 
-def _against_each_other(cycles: Sequence[Observed], rounding: float, mpe: float) -> list[Anomaly]:
-    """With no established repeatability, the other cycles are the only yardstick."""
+def _against_each_other(
+    cycles: Sequence[Observed], rounding: float, mpe: float, gross: float
+) -> list[Anomaly]:
+    """With no established repeatability, the other cycles are the yardstick.
+
+    Two or three cycles make a poor one, so less proof is asked of a gap that is `gross` in itself.
+    """
     n = len(cycles)
     if n < 2:
         return []
@@ -185,8 +193,8 @@ def _against_each_other(cycles: Sequence[Observed], rounding: float, mpe: float)
         clearance = abs(anomaly.expected) / math.hypot(spread(values), rounding)
         # By chance, any one pattern of signs could have lined up as well as this one.
         patterns = 2 ** min(n - 1, 20) - 1
-        level = _GROSS if abs(anomaly.seen - anomaly.expected) > mpe else _BLOCK
-        if clearance > 5 and patterns * _tail(clearance * math.sqrt(n), 1, n - 1) < level:
+        level = _GROSS if abs(anomaly.seen - anomaly.expected) > gross else _BLOCK
+        if clearance > _CLEAR and patterns * _tail(clearance * math.sqrt(n), 1, n - 1) < level:
             return [anomaly]
 
     worst = max(range(n), key=lambda i: abs(cycles[i].misfit))
@@ -198,14 +206,17 @@ def _against_each_other(cycles: Sequence[Observed], rounding: float, mpe: float)
         misfit_chance = 1.0
 
     index, others, gap = _furthest(cycles)
-    chance = n * _tail(gap / math.hypot(spread(others), rounding), 1, n - 2) if n > 2 else 1.0
+    clearance = gap / math.hypot(spread(others), rounding)
+    chance = n * _tail(clearance, 1, n - 2) if n > 2 else 1.0
+    # A comparator that scatters by the MPE could never meet U ≤ MPE/3, LAB GTA 22 (14).
+    beyond_mpe = gap > mpe and clearance > _CLEAR
     # One wrong reading shows twice, in the determination and in the cycle's own fit. In good readings
     # the two are independent, so two weak signs make a strong one.
     if worst == index and max(chance, misfit_chance) < _GROSS:
         return [_misfit("mistyped-reading", cycles, worst)]
-    if n == 2 and misfit_chance < _GROSS and gap > mpe:
+    if (n == 2 or worst == index) and misfit_chance < _GROSS and gap > gross:
         return [_misfit("mistyped-reading", cycles, worst)]
-    if chance < (_GROSS if gap > mpe else _BLOCK):
+    if beyond_mpe or chance < (_GROSS if gap > gross else _BLOCK):
         return [_one_cycle("outlying-determination", cycles, index)]
     if chance < _WARN:
         return [_one_cycle("suspect-determination", cycles, index)]
