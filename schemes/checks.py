@@ -2,12 +2,12 @@
 
 The levels below are those of single tests on good, normally distributed readings. Together they keep the
 false alarms of the blocking kinds well under 0.5 % a weight; benchmarks/false_alarms.py measures that.
-With no established repeatability, that needs a scatter of under a sixth of the MPE and under 50 steps.
+With no established repeatability, that needs a scatter of under a sixth of the MPE.
 """
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from statistics import fmean, median
 from typing import Literal
 
@@ -87,19 +87,23 @@ def examine(
     """`step` is the scale interval, or the last digit written; `dof` belongs to the repeatability."""
     rounding = step / 2  # readings that repeat to the last digit prove no smaller scatter than this
     if repeatability is None:
-        return _against_each_other(cycles, rounding, mpe, gross=min(mpe, _MANY_STEPS * step))
+        return _against_each_other(cycles, rounding, mpe)
     sigma = math.hypot(repeatability, rounding)
     return _against_repeatability(cycles, repeatability, sigma, dof) or _drift(cycles, sigma, dof)
 
 
-def _tail(ratio: float, numerator_dof: float, denominator_dof: float) -> float:
+def _tail(ratio: float, numerator_dof: int, denominator_dof: float) -> float:
     """P(F > ratio²); with one degree of freedom above, the two tails of Student's t."""
     if ratio <= 1:
-        return 1.0  # above every level used here, and spares most jobs the import
-    from scipy.special import chdtrc, fdtrc
-
+        return 1.0  # above every level used here
     if math.isinf(denominator_dof):
-        return float(chdtrc(numerator_dof, numerator_dof * ratio**2))
+        # Chi-squared in closed form (Abramowitz and Stegun 26.4.4, 26.4.5) spares most jobs the import.
+        x = numerator_dof * ratio**2 / 2
+        powers = (numerator_dof / 2 - i for i in range(1, numerator_dof // 2 + 1))
+        odd = math.erfc(math.sqrt(x)) if numerator_dof % 2 else 0.0
+        return odd + math.fsum(math.exp(a * math.log(x) - x - math.lgamma(a + 1)) for a in powers)
+    from scipy.special import fdtrc
+
     return float(fdtrc(numerator_dof, denominator_dof, ratio**2))
 
 
@@ -178,24 +182,25 @@ def _drift(cycles: Sequence[Observed], sigma: float, dof: float) -> list[Anomaly
     return found
 
 
-def _against_each_other(
-    cycles: Sequence[Observed], rounding: float, mpe: float, gross: float
-) -> list[Anomaly]:
+def _against_each_other(cycles: Sequence[Observed], rounding: float, mpe: float) -> list[Anomaly]:
     """With no established repeatability, the other cycles are the yardstick.
 
-    Two or three cycles make a poor one, so less proof is asked of a gap that is `gross` in itself.
+    Two or three cycles make a poor one, so less proof is asked of a gap that is beyond the MPE.
     """
     n = len(cycles)
     if n < 2:
         return []
+    doubts = []
     if swap := _unswapped(cycles):
         anomaly, values = swap
         clearance = abs(anomaly.expected) / math.hypot(spread(values), rounding)
         # By chance, any one pattern of signs could have lined up as well as this one.
         patterns = 2 ** min(n - 1, 20) - 1
-        level = _GROSS if abs(anomaly.seen - anomaly.expected) > gross else _BLOCK
-        if clearance > _CLEAR and patterns * _tail(clearance * math.sqrt(n), 1, n - 1) < level:
+        by_chance = patterns * _tail(clearance * math.sqrt(n), 1, n - 1) if clearance > _CLEAR else 1.0
+        if by_chance < (_GROSS if abs(anomaly.seen - anomaly.expected) > mpe else _BLOCK):
             return [anomaly]
+        if by_chance < _WARN:
+            doubts.append(replace(anomaly, kind="suspect-determination"))
 
     worst = max(range(n), key=lambda i: abs(cycles[i].misfit))
     if all(len(cycle.readings) == 4 for cycle in cycles):
@@ -214,10 +219,10 @@ def _against_each_other(
     # the two are independent, so two weak signs make a strong one.
     if worst == index and max(chance, misfit_chance) < _GROSS:
         return [_misfit("mistyped-reading", cycles, worst)]
-    if (n == 2 or worst == index) and misfit_chance < _GROSS and gap > gross:
+    if (n == 2 or worst == index) and misfit_chance < _GROSS and gap > mpe:
         return [_misfit("mistyped-reading", cycles, worst)]
-    if beyond_mpe or chance < (_GROSS if gap > gross else _BLOCK):
+    if beyond_mpe or chance < (_GROSS if gap > mpe else _BLOCK):
         return [_one_cycle("outlying-determination", cycles, index)]
-    if chance < _WARN:
+    if chance < (_GROSS if gap > _MANY_STEPS * 2 * rounding else _WARN):
         return [_one_cycle("suspect-determination", cycles, index)]
-    return [_misfit("unequal-drift", cycles, worst)] if misfit_chance < _BLOCK else []
+    return [_misfit("unequal-drift", cycles, worst)] if misfit_chance < _BLOCK else doubts

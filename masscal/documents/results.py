@@ -1,6 +1,5 @@
 """The results (LAB GTA 22 §8.6.1), with what each uncertainty covers (ISO/IEC 17025 §7.8.4.1 a)."""
 
-import math
 from collections.abc import Sequence
 
 from masscal.documents.layout import filled_table, section
@@ -10,8 +9,6 @@ from masscal.rounding import exact, in_unit, round_to, significant
 from masscal.weights.job import Job, Measurand
 from masscal.weights.result import Estimate, WeightResult
 from reports.document import Block, Column, Heading, Text
-
-_FEW_DOF = 20  # below this, k = 2 covers less than 94 %
 
 
 def estimates_of(job: Job, result: WeightResult) -> dict[Measurand, Estimate]:
@@ -72,9 +69,5 @@ def _unusual_coverage(estimate: Estimate, say: Wording) -> str:
         low, high = (say.quantity(in_unit(end, printed.unit), signed=True) for end in ends)
         return say("results.monte-carlo", low=low, high=high)
     if estimate.k != 2:
-        return say("results.student", k=coverage_figure(estimate, say), dof=_whole_dof(estimate))
-    return say("results.few-dof", dof=_whole_dof(estimate)) if estimate.dof < _FEW_DOF else ""
-
-
-def _whole_dof(estimate: Estimate) -> int:
-    return max(1, math.floor(estimate.dof + 1e-6))  # truncated, as for k (JCGM 100 G.4.1)
+        return say("results.student", k=coverage_figure(estimate, say), dof=estimate.whole_dof)
+    return say("results.few-dof", dof=estimate.whole_dof) if estimate.undercovered else ""

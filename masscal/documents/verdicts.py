@@ -52,12 +52,13 @@ def _rules(results: Sequence[WeightResult], say: Wording) -> Iterator[str]:
     names: dict[tuple[str, float], dict[str, None]] = defaultdict(dict)
     for result in results:
         if tolerance := result.weight.tolerance:
-            names[tolerance.source, tolerance.uncertainty_ratio][tolerance.name] = None
+            source = tolerance.source or (say("conformity.own-table") if tolerance.name else "")
+            names[source, tolerance.uncertainty_ratio][tolerance.name] = None
     for (source, ratio), classes in names.items():
+        subject = "conformity.for-class" if source else "conformity.for-own-mpe"
         yield say(
             "conformity.rule",
-            classes=", ".join(classes),
-            source=source or say("conformity.own-table"),
+            subject=say(subject, classes=", ".join(classes), source=source),
             limit=say("conformity.mpe") + ("" if ratio == 1 else f"/{say.figure(ratio)}"),
         )
     yield say("conformity.extent")

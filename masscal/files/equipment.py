@@ -36,8 +36,6 @@ class Standards:
             self._by_nominal[standard.nominal.base].append(standard)
 
     def of(self, weight: WeightTable) -> tuple[Standard, ...]:
-        if len(set(weight.standard)) < len(weight.standard):
-            raise InputError("a standard is named twice", "Name each standard that was on the pan once")
         if weight.standard:
             return tuple(named(name, self._by_id, "standard") for name in weight.standard)
         same = self._by_nominal.get(weight.nominal.base, [])

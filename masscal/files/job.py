@@ -19,6 +19,7 @@ from masscal.findings import finding
 from masscal.stated import Stated
 from masscal.units import Quantity
 from masscal.weights.job import SENSORS, Air, Cycle, Job, Particulars, Procedure, Standard, Weight
+from masscal.weights.refusals import check_procedure
 from schemes.cycles import SERIES
 
 StrPath = str | os.PathLike[str]
@@ -77,7 +78,7 @@ def build_job(form: JobFile, folder: Path) -> Job:
                     restoration=table.restoration,
                 )
             )
-    return Job(
+    job = Job(
         id=form.job.id,
         day=form.job.day,
         procedure=procedure,
@@ -86,6 +87,9 @@ def build_job(form: JobFile, folder: Path) -> Job:
         weights=tuple(weights),
         particulars=_particulars(form, folder),
     )
+    with located(place="[procedure]"):
+        check_procedure(job)
+    return job
 
 
 def with_readings(job: Job, readings: Readings) -> Job:
@@ -142,16 +146,8 @@ def _air(table: schema.AirTable) -> Air:
 def _procedure(table: schema.ProcedureTable, air: Air) -> Procedure:
     buoyancy = table.buoyancy or ("bound" if air == Air() else "apply")
     with located(place="[procedure]"):
-        if table.measurand == "mass" and buoyancy != "apply":
-            mend = 'Give [air], and set buoyancy = "apply"'
-            raise InputError('measurand = "mass" always needs the buoyancy correction', mend)
-        if buoyancy == "apply" and air == Air():
-            mend = "Add [air] with temperature, pressure and humidity, or density, or altitude"
-            raise InputError('buoyancy = "apply" needs the air and its uncertainty', mend)
         if table.scheme == SERIES and table.method != "r111":
             raise InputError(f"LAB GTA 22 has no scheme {SERIES}", 'Set method = "r111"')
-        if air.co2 and table.air_formula != "cipm-2007":
-            raise InputError("this air formula takes no co2", 'Set air_formula = "cipm-2007", or remove co2')
     return Procedure(
         method=table.method,
         scheme=table.scheme or Procedure.scheme,

@@ -101,7 +101,7 @@ def _conformity(weight: Weight, conventional: Estimate) -> conformity.Conformity
     error, claimed, mpe = conventional.error_mg, conventional.U_mg, float(weight.mpe)
     u = claimed / conventional.k
     # A Student factor comes with the distribution that it was taken from.
-    dof = max(1, math.floor(conventional.dof + 1e-9)) if conventional.k > 2 else math.inf
+    dof = conventional.whole_dof if conventional.k > 2 else math.inf
     prior = weight.prior if review_result.prior_holds(weight, conventional) else None
     return conformity.Conformity(
         accuracy_class=weight.tolerance.name or None,

@@ -1,5 +1,6 @@
 """What a calibration gives. Every figure is unrounded, and its name ends in its unit."""
 
+import math
 from dataclasses import dataclass
 
 from masscal.conformity import Conformity
@@ -44,6 +45,16 @@ class Estimate:
     budget: tuple[BudgetLine, ...]
     monte_carlo: MonteCarlo | None
     reported: Reported
+
+    @property
+    def whole_dof(self) -> float:
+        """Rounded down, as for k (JCGM 100 G.4.1)."""
+        return max(1, math.floor(self.dof + 1e-6)) if math.isfinite(self.dof) else self.dof
+
+    @property
+    def undercovered(self) -> bool:
+        """Below 20 degrees of freedom, k = 2 covers less than 94 %."""
+        return self.k == 2 and self.dof < 20 and not (self.monte_carlo and self.monte_carlo.adopted)
 
 
 @dataclass(frozen=True, kw_only=True)

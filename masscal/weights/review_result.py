@@ -14,7 +14,6 @@ from masscal.weights.result import Estimate, WeightResult
 
 _UNCHECKED_SCALE = 1e-3  # the error of indication that a comparator may have if nobody has checked it
 _MOVED = 3.0  # standard uncertainties between a result and its prior
-_FEW_DOF = 20  # below this, k = 2 covers less than 94 %
 
 
 def prior_holds(weight: Weight, conventional: Estimate) -> bool:
@@ -53,9 +52,9 @@ def _claim(result: WeightResult) -> Iterator[Finding]:
     simulated = result.monte_carlo
     if simulated and not simulated.agrees:
         yield finding("monte-carlo-adopted" if simulated.adopted else "monte-carlo-not-adopted")
-    if result.k == 2 and result.dof < _FEW_DOF and not (simulated and simulated.adopted):
+    if result.undercovered:
         student = significant(coverage_factor(result.dof), 3)
-        yield finding("few-degrees-of-freedom", dof=math.floor(result.dof + 1e-9), k=student)
+        yield finding("few-degrees-of-freedom", dof=int(result.whole_dof), k=student)
     if result.accredited is False:
         yield finding("outside-scope")
     if result.U_mg > result.k * result.u_mg:

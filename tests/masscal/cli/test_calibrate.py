@@ -115,3 +115,8 @@ def test_new_writes_a_job_that_runs_and_never_overwrites(tmp_path):
 
 def test_version():
     assert run("--version").stdout == f"masscal {masscal.__version__}\n"
+
+
+def test_a_weights_own_mpe_is_not_printed_as_a_class(tmp_path):
+    run("calibrate", job_file(tmp_path, more='mpe = "5 mg"'), "--pdf", tmp_path / "c.pdf")
+    assert "Decision rule for an MPE stated without a class" in text_of(tmp_path / "c.pdf")

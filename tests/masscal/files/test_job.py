@@ -68,7 +68,7 @@ def test_each_form_of_an_uncertain_quantity(tmp_path, written, u):
         ({"7900 kg/m3": "8 kg/m3"}, "", ["density, value", "not a plausible"]),
         ({"140 kg/m3": "140 g/cm3"}, "", ["as large as the value"]),
         ({'"5 %"': "0.05"}, "", ["air_band", "no unit"]),
-        ({'"bound"': '"apply"'}, "", ["[procedure]", "Add [air]"]),
+        ({'"bound"': '"apply"'}, "", ["[procedure]", "Give [air]"]),
         ({"cycles = 3": 'measurand = "mass"'}, "", ["always needs the buoyancy correction"]),
         ({"cycles = 3": 'scheme = "AB1..BnA"'}, "", ['method = "r111"']),
         ({"cycles = 3": 'method = "r11"'}, "", ['Write "r111"']),
