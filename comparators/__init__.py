@@ -1,0 +1,1 @@
+"""Talks to instruments: comparators, weight handlers and climate stations."""
