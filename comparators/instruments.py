@@ -20,7 +20,7 @@ SIMULATOR_SERIAL = "MASSCAL-SIM"
 
 @dataclass(frozen=True)
 class Indication:
-    """One displayed value with its digits. `unit` is a key of MILLIGRAMS, or None where the frame has none."""
+    """One displayed value with its digits. `unit` is a key of MILLIGRAMS, or None if the frame has none."""
 
     value: Decimal
     unit: str | None

@@ -1,0 +1,172 @@
+"""Pairs each request with its own answer, so that a stale or late reply is never taken for a reading."""
+
+from time import monotonic
+
+from comparators.channel import STATES, Channel
+from comparators.faults import InstrumentError
+from comparators.identity import Inquiry
+from comparators.instruments import Climate, Indication
+from comparators.wire import damaged, interpret, is_skipped, shown, text_of
+
+STREAM_WAIT = 1.0  # seconds for the next frame of a balance that seems to print by itself
+NEXT_LINE = 0.5  # seconds for the value to follow a line that holds none, such as a date
+
+
+class Dialogue:
+    def __init__(self, channel: Channel) -> None:
+        self.channel = channel
+        self.inquiry = Inquiry(channel)
+        self._protocol = channel.protocol
+        self._request = channel.protocol.request
+        self._in_step = True
+        self._streaming = False
+        self._turn = 0
+        self._layout: object = None
+        self._last_layout: object = None
+
+    def sample(self) -> Indication | Climate:
+        try:
+            return self._sample()
+        except InstrumentError as error:
+            stable = self._protocol.stable_request
+            if error.kind != "syntax" or stable in (b"", self._request):
+                raise
+            self._request = stable
+        return self._sample()
+
+    def _sample(self) -> Indication | Climate:
+        channel = self.channel
+        self._streaming = not channel.drain()
+        channel.report_restart()
+        if not self._in_step:
+            self._resynchronise()
+            channel.report_restart()
+        # Asking would stop the stream, and its next frame is as fresh as an answer.
+        if self._protocol.toggles and channel.unasked:
+            for line in channel.lines(min(STREAM_WAIT, channel.timeout)):
+                if channel.kind_of(line) in ("reading", *STATES):
+                    return self._accept(line)
+            channel.link.fragment()
+        channel.unasked = False
+        # Set first, so that Ctrl-C during the wait also leaves the answer owed.
+        self._in_step = False
+        channel.owed += 1
+        channel.send(self._request)
+        line = self._answer()
+        self._refuse_second_value(line)
+        channel.owed, self._in_step = 0, True
+        return self._accept(line)
+
+    def _answer(self) -> bytes:
+        """The line that holds a value, or says why there is none. Raises where the answer may yet come."""
+        channel = self.channel
+        deadline = monotonic() + channel.timeout
+        aside = None
+        while (line := channel.link.line(deadline)) is not None:
+            if channel.is_notice(line):
+                channel.discard(line)
+                channel.report_restart()
+            elif not (is_skipped(self._protocol, line) or self.inquiry.is_reply(line)):
+                try:
+                    interpret(self._protocol, line)
+                except InstrumentError as error:
+                    if error.kind == "malformed":
+                        raise channel.garbled(line) or error from None
+                    if error.kind in STATES:
+                        return line
+                    if error.kind != "not-a-reading":
+                        raise
+                    aside, deadline = error, min(deadline, monotonic() + NEXT_LINE)
+                else:
+                    return line
+            if monotonic() >= deadline:
+                break
+        raise aside or channel.no_answer()
+
+    def _refuse_second_value(self, answer: bytes) -> None:
+        """Of two values that come together, nothing tells which one is the answer."""
+        channel = self.channel
+        try:
+            line = None if self._streaming else channel.link.arrived()
+        except InstrumentError:
+            return  # the answer is whole; the next call reports the lost link
+        if line is not None and channel.discard(line):
+            raise InstrumentError(
+                "malformed",
+                f"Two values came for one request, {shown(answer)} and {shown(line)}. "
+                "Check that automatic printing is off and that the printout has one line.",
+                answer + line,
+            )
+
+    def _accept(self, line: bytes) -> Indication | Climate:
+        result = interpret(self._protocol, line)
+        if self._protocol.layout:
+            # A lost or added byte can turn one model's layout into another's. A real change comes twice.
+            layout = self._protocol.layout(line)
+            known = self._layout is None or layout in (self._layout, self._last_layout)
+            self._last_layout = layout
+            if not known:
+                raise damaged(line)
+            self._layout = layout
+        self.channel.proven = True
+        self.channel.notice_due = self.inquiry.overdue = False
+        return result
+
+    def _resynchronise(self) -> None:
+        channel = self.channel
+        if self._protocol.cancel:
+            channel.send(self._protocol.cancel)
+            channel.settle()
+        if not self.inquiry.made and not self._protocol.listing:
+            self.inquiry.identify()
+        if not self._pass_marker() and channel.owed:
+            self._collect_owed()
+        channel.owed = 0
+        self._streaming = not channel.settle()
+        self._in_step = True
+
+    def _pass_marker(self) -> bool:
+        """Discard all up to the reply to a marker query. False if there is none, or other lines come."""
+        channel, markers = self.channel, self.inquiry.markers
+        if not markers:
+            return False
+        # Markers take turns, so a late reply to the last one cannot pass for this one.
+        marker = markers[self._turn % len(markers)]
+        channel.send(marker.command)
+        heard = False
+        for line in channel.lines(channel.timeout):
+            if text_of(line) == marker.reply:
+                self._turn += 1
+                return True
+            heard = True
+            channel.discard(line)
+            channel.report_restart()
+            if error := channel.garbled(line):
+                raise error
+        if not heard:
+            raise channel.no_answer()
+        return False
+
+    def _collect_owed(self) -> None:
+        """With no marker: ask once more, and discard answers until all are in or a whole timeout passes."""
+        channel = self.channel
+        channel.owed += 1
+        channel.send(self._request)
+        alive, other = False, b""
+        while channel.owed:
+            for line in channel.lines(channel.timeout):
+                if channel.discard(line):
+                    alive = True
+                    break
+                channel.report_restart()
+                if error := channel.garbled(line):
+                    raise error
+                if not (is_skipped(self._protocol, line) or self.inquiry.is_reply(line)):
+                    other = line
+            else:
+                break
+        if not alive:
+            if other:
+                interpret(self._protocol, other)  # raises, with what the instrument said
+            raise channel.no_answer()
+        channel.unasked = True  # the extra request may have started automatic printing

@@ -1,0 +1,158 @@
+"""Finds, opens and closes ports with pyserial, and says why one will not open."""
+
+import errno
+import os
+import socket
+from contextlib import suppress
+from dataclasses import asdict, replace
+from typing import TYPE_CHECKING
+from urllib.parse import urlsplit
+
+from comparators.faults import InstrumentError
+from comparators.instruments import LineSettings
+
+if TYPE_CHECKING:
+    from serial import Serial
+
+# The longest that one read blocks. It is set once: a change renegotiates an RFC 2217 port.
+POLL = 0.02
+WRITE_TIMEOUT = 2.0
+PLAIN = LineSettings(9600, 8, "none", 1, "none")
+CHOICES: dict[str, tuple[object, ...]] = {
+    "bits": (7, 8),
+    "parity": ("none", "even", "odd"),
+    "stop_bits": (1, 1.5, 2),
+    "handshake": ("none", "xon-xoff", "rts-cts", "dsr-dtr"),
+}
+
+
+def list_ports() -> list[tuple[str, str]]:
+    """This computer's serial ports, each as its device and a description."""
+    from serial.tools.list_ports import comports
+
+    return [
+        (port.device, "" if port.description == "n/a" else port.description) for port in sorted(comports())
+    ]
+
+
+def merged(factory: LineSettings, given: LineSettings) -> LineSettings:
+    line = PLAIN
+    for settings in (factory, given):
+        line = replace(line, **{key: value for key, value in asdict(settings).items() if value is not None})
+    for key, choices in CHOICES.items():
+        if (value := getattr(line, key)) not in choices:
+            known = ", ".join(map(str, choices))
+            raise InstrumentError(
+                "port", f"The line setting {key} cannot be {value!r}. Choose one of {known}."
+            )
+    if not isinstance(line.baud, int) or line.baud <= 0:
+        raise InstrumentError("port", f"The baud rate cannot be {line.baud!r}. Give a rate such as 9600.")
+    return line
+
+
+def described(line: LineSettings) -> str:
+    return f"{line.baud} {line.bits}{str(line.parity)[0].upper()}{line.stop_bits:g}"
+
+
+def scheme_of(name: str) -> str:
+    return name.partition("://")[0].lower() if "://" in name else ""
+
+
+def open_port(name: str, line: LineSettings) -> "Serial":
+    import serial
+
+    check_name(name)
+    scheme = scheme_of(name)
+    try:
+        if not scheme and os.path.realpath(name).startswith("/dev/pts/"):
+            # A pseudo-terminal carries whole bytes, and Linux may refuse any other setting on it.
+            line = replace(line, bits=8, parity="none")
+        port = serial.serial_for_url(
+            name,
+            do_not_open=True,
+            baudrate=line.baud or 9600,
+            bytesize=line.bits or 8,
+            parity=str(line.parity)[0].upper(),
+            stopbits=line.stop_bits or 1,
+            xonxoff=line.handshake == "xon-xoff",
+            rtscts=line.handshake == "rts-cts",
+            dsrdtr=line.handshake == "dsr-dtr",
+            timeout=POLL,
+            write_timeout=None if scheme == "rfc2217" else WRITE_TIMEOUT,
+            exclusive=True,
+        )
+        if scheme == "socket":
+            # pyserial's purge would hide a restart notice, and never ends if the peer never stops.
+            vars(port)["reset_input_buffer"] = lambda: None
+        port.open()
+        if raw := socket_of(port):
+            raw.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    except Exception as error:  # pyserial lets ValueError and termios.error through
+        raise InstrumentError("port", why_not(name, line, error)) from error
+    return port
+
+
+def close_port(port: "Serial") -> None:
+    scheme = scheme_of(str(port.port))
+    raw = socket_of(port)
+    if raw and scheme == "socket":
+        port.is_open = False  # spares the 0.3 s that pyserial sleeps
+    with suppress(Exception):
+        if not scheme and port.out_waiting:
+            port.reset_output_buffer()  # closing would wait for a handshake that may never come
+    with suppress(Exception):
+        port.close()
+    if raw:
+        with suppress(OSError):
+            raw.close()
+
+
+def socket_of(port: "Serial") -> socket.socket | None:
+    raw = getattr(port, "_socket", None)
+    return raw if isinstance(raw, socket.socket) else None
+
+
+def check_name(name: str) -> None:
+    if "://" in name:
+        # Other schemes are refused because some of pyserial's, such as spy://, write files.
+        with suppress(ValueError):
+            parts = urlsplit(name)
+            if scheme_of(name) in ("socket", "rfc2217") and parts.hostname and parts.port:
+                return
+    elif name.strip():
+        return
+    raise InstrumentError(
+        "port",
+        f"{name!r} is not a port. Give a serial device such as COM3 or /dev/ttyUSB0, "
+        "socket://host:port or rfc2217://host:port.",
+    )
+
+
+def why_not(name: str, line: LineSettings, error: Exception) -> str:
+    cause = error.__context__ or error
+    if scheme_of(name):
+        if isinstance(cause, ConnectionRefusedError):
+            return (
+                f"{name} refused the connection. "
+                "Check the port number, and that the instrument is on and no other program is connected."
+            )
+        if isinstance(cause, socket.gaierror):
+            return f"The host in {name} is not known. Check its spelling."
+        if "RFC2217" in str(error):
+            return f"{name} did not accept RFC 2217. Check the device server's mode, or try socket://."
+        return f"{name} cannot be reached ({cause}). Check the address and the network cable."
+    # On Windows pyserial gives only text, and "access denied" there means that the port is in use.
+    code = getattr(cause, "errno", None)
+    if code in (errno.EBUSY, errno.EAGAIN) or "PermissionError(" in str(error):
+        return f"The port {name} is busy. Close the other program or run that is using it."
+    if code in (errno.EACCES, errno.EPERM):
+        return f"You have no permission to use {name}. Check that you are in its group, usually dialout."
+    if code in (errno.ENOENT, errno.ENODEV, errno.ENXIO) or "FileNotFoundError(" in str(error):
+        if name.partition(":")[2].strip("/ "):
+            return f"There is no port {name}. Write a network address as socket://host:port."
+        present = ", ".join(device for device, _ in list_ports()) or "none"
+        return f"There is no port {name}. Check its spelling and the cable (ports found: {present})."
+    return (
+        f"{name} could not be opened at {described(line)} ({cause}). "
+        "Check that it is a serial port and supports these settings."
+    )

@@ -1,0 +1,1 @@
+"""The built-in protocols, one to a module. Nothing here does I/O."""

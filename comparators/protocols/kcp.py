@@ -1,0 +1,14 @@
+"""Kern KCP, whose readings and identity replies are those of MT-SICS."""
+
+from dataclasses import replace
+
+from comparators.instruments import LineSettings
+from comparators.protocols import mt_sics
+
+PROTOCOL = replace(
+    mt_sics.PROTOCOL,
+    line=LineSettings(9600, 8, "none", 1, "none"),
+    skip="",
+    interval=0.105,  # Kern asks for more than 100 ms
+    hint="that KCP is chosen in the menu",
+)

@@ -1,0 +1,55 @@
+"""Mettler-Toledo MT-SICS."""
+
+import re
+
+from comparators.faults import Kind
+from comparators.instruments import Indication, LineSettings
+from comparators.protocols.fields import NUMBER, UNIT, indication, said
+from comparators.wire import WireProtocol, damaged, text_of
+
+REFUSALS: dict[str, Kind] = {
+    "S +": "overload",
+    "S -": "underload",
+    "S I": "busy",
+    "S L": "logical",
+    "ES": "syntax",
+    "ET": "transmission",
+    "EL": "logical",
+}
+# A DeltaRange balance blanks the last place outside its fine range.
+WEIGHT = re.compile(rf"S ([SD]) ( *-?{NUMBER} ?) ({UNIT})")
+WIDTH, WIDEST = 10, 14
+
+
+def parse(frame: bytes) -> Indication:
+    text = text_of(frame)
+    if text in REFUSALS:
+        raise said(REFUSALS[text], frame)
+    if re.fullmatch(r"S [SD] +Error +[0-9]+[bt]", text):
+        raise said("device", frame)
+    if match := WEIGHT.fullmatch(text):
+        status, field, unit = match.groups()
+        # Only a number that needs the room may widen the field.
+        if len(field) == WIDTH or (WIDTH < len(field) <= WIDEST and not field.startswith(" ")):
+            return indication(field, unit, status == "S", frame)
+    elif re.fullmatch(r"(?!S )[A-Z][A-Z0-9]{0,4} [ABDILS+-](?: [ -~]*)?", text):
+        raise said("not-a-reading", frame)
+    raise damaged(frame)
+
+
+# There is no cancel: on older models "@" may clear the tare.
+PROTOCOL = WireProtocol(
+    line=LineSettings(9600, 8, "none", 1, "xon-xoff"),
+    request=b"SI\r\n",
+    stable_request=b"S\r\n",
+    parse=parse,
+    identity=(
+        (b"I4\r\n", r'I4 (?:A "(?P<serial>.*)"|I)'),
+        (b"I2\r\n", r'I2 (?:A "(?P<model>.*)"|I)'),
+        (b"I3\r\n", r'I3 (?:A "(?P<software>.*)"|I)'),
+    ),
+    skip=r"(?:.*\. )?ready",  # a weight handler's late word
+    restart="I4 A",
+    bare_cr=True,
+    hint="that the interface is set to Host (MT-SICS)",
+)

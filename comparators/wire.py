@@ -1,0 +1,88 @@
+"""A protocol as data: the bytes to send, and a pure function that reads one line of reply."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from decimal import Decimal
+
+from comparators.faults import InstrumentError
+from comparators.instruments import MILLIGRAMS, Climate, Indication, LineSettings
+
+
+@dataclass(frozen=True, kw_only=True)
+class WireProtocol:
+    """A line-based protocol. Commands include their line end; patterns see a line as Latin-1, without it."""
+
+    line: LineSettings  # as the instrument leaves the factory
+    request: bytes  # asks for the value now
+    parse: Callable[[bytes], Indication | Climate]  # one line with its end; raises InstrumentError
+    station: bool = False
+    stable_request: bytes = b""  # replaces `request` once that is refused as unknown
+    # Each query with the pattern of its reply, in groups named model, serial and software. A group named
+    # bare_serial and so on is for a reply that does not say which query it answers.
+    identity: tuple[tuple[bytes, str], ...] = ()
+    listing: bool = False  # an identity reply has many lines
+    opening: bytes = b""  # sent once the port is open
+    cancel: bytes = b""  # withdraws a request that is still pending
+    skip: str = ""  # echoes and acknowledgements, which come before the answer
+    restart: str = ""  # found in the line that is sent unasked after a restart
+    prompt: bytes = b""  # follows a reply, with no line end
+    bare_cr: bool = False  # CR alone may end a line
+    toggles: bool = False  # `request` also stops and starts automatic printing
+    interval: float = 0.0  # least seconds between commands
+    # Where models differ in field width, what one instrument keeps the same from frame to frame.
+    layout: Callable[[bytes], object] | None = None
+    hint: str = ""  # what else to check when there is no reply
+
+
+def text_of(line: bytes) -> str:
+    return line.strip(b"\r\n").decode("latin-1")
+
+
+def shown(frame: bytes, most: int = 48) -> str:
+    """A frame in a form that is safe to print."""
+    line = frame.strip(b"\r\n")
+    return ascii(line[:most].decode("latin-1")) + ("..." if len(line) > most else "")
+
+
+def damaged(frame: bytes) -> InstrumentError:
+    return InstrumentError(
+        "malformed",
+        f"The reply {shown(frame)} is damaged or in another format. "
+        "Check the cable, the protocol and the output format in the instrument's menu.",
+        frame,
+    )
+
+
+def is_skipped(protocol: WireProtocol, line: bytes) -> bool:
+    return bool(protocol.skip and re.fullmatch(protocol.skip, text_of(line)))
+
+
+def interpret(protocol: WireProtocol, line: bytes) -> Indication | Climate:
+    """The meaning of one line. The parser may be another package's, so its result is checked."""
+    if not line.endswith((b"\r", b"\n") if protocol.bare_cr else b"\n"):
+        raise damaged(line)
+    try:
+        result = protocol.parse(line)
+    except InstrumentError:
+        raise
+    except Exception as error:
+        raise damaged(line) from error
+    if not isinstance(result, Climate if protocol.station else Indication):
+        raise damaged(line)
+    if isinstance(result, Indication) and not (
+        isinstance(result.value, Decimal)
+        and result.value.is_finite()
+        and (result.unit is None or result.unit in MILLIGRAMS)
+    ):
+        raise damaged(line)
+    return result
+
+
+def interpret_frame(protocol: WireProtocol, frame: bytes) -> Indication | Climate:
+    """The outcome of a whole reply, which may have an echo, an acknowledgement or a prompt."""
+    pieces = frame.splitlines(keepends=True) if protocol.bare_cr else re.split(rb"(?<=\n)", frame)
+    lines = [line for piece in pieces if text_of(line := piece.lstrip(protocol.prompt))]
+    if not lines or not all(is_skipped(protocol, line) for line in lines[:-1]):
+        raise damaged(frame)
+    return interpret(protocol, lines[-1])
