@@ -126,25 +126,26 @@ class Dialogue:
         self._in_step = True
 
     def _pass_marker(self) -> bool:
-        """Discard all up to the reply to a marker query. False if there is none, or other lines come."""
+        """Discard all up to the reply to a marker query. False if there is no marker that works."""
         channel, markers = self.channel, self.inquiry.markers
         if not markers:
             return False
         # Markers take turns, so a late reply to the last one cannot pass for this one.
         marker = markers[self._turn % len(markers)]
         channel.send(marker.command)
-        heard = False
+        refused = False
         for line in channel.lines(channel.timeout):
             if text_of(line) == marker.reply:
                 self._turn += 1
                 return True
-            heard = True
-            channel.discard(line)
+            known = is_skipped(self._protocol, line) or text_of(line) in (other.reply for other in markers)
+            refused |= not (channel.discard(line) or known)
             channel.report_restart()
             if error := channel.garbled(line):
                 raise error
-        if not heard:
+        if not refused:
             raise channel.no_answer()
+        markers.remove(marker)  # its reply may yet come, and must not count then
         return False
 
     def _collect_owed(self) -> None:

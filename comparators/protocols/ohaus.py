@@ -15,6 +15,8 @@ def parse(frame: bytes) -> Indication:
     text = before_crlf(frame)
     if text == "ES":
         raise said("syntax", frame)
+    if re.fullmatch(r"(?i) *err(?:or)? *[0-9.]+ *", text):
+        raise said("device", frame)
     if text == "OK!":
         raise said("not-a-reading", frame)
     if not (match := WEIGHT.fullmatch(text)):

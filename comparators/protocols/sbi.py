@@ -48,7 +48,10 @@ PROTOCOL = WireProtocol(
     identity=(
         (b"\x1bx2_\r\n", r"SerNo\. *(?P<serial>[!-~]+) *| *(?P<bare_serial>[A-Z0-9][A-Z0-9-]{5,}) *"),
         (b"\x1bx1_\r\n", r"Model +(?P<model>[ -~]+)| *(?P<bare_model>[A-Za-z]{2}(?!.* [-+0-9])[ -~]+)"),
-        (b"\x1bx3_\r\n", r"BAC: *(?P<software>[ -~]+)| *(?P<bare_software>[0-9]+(?:[-.][0-9]+){2,}) *"),
+        (
+            b"\x1bx3_\r\n",
+            r"BAC: *(?P<software>[ -~]+)| *(?P<bare_software>[0-9]+(?:[-.][0-9]+){2,} *|[0-9.]+ {6,})",
+        ),
     ),
     toggles=True,
     layout=lambda frame: frame[: -BODY - 2],  # gross and net must not be mixed
