@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from masscal.cli import calibrate, new
+from masscal.cli import calibrate, instruments, new, simulate, weigh
 from masscal.errors import MasscalError
 from masscal.version import __version__
 
@@ -15,6 +15,9 @@ app = typer.Typer(
 )
 app.command("calibrate")(calibrate.calibrate)
 app.command("new")(new.new)
+app.command("weigh")(weigh.weigh)
+app.command("instruments")(instruments.instruments)
+app.command("simulate")(simulate.simulate)
 
 
 def _print_version(wanted: bool) -> None:

@@ -104,6 +104,7 @@ def at_load(table: ComparatorTable, nominal: Quantity, method: Method) -> Compar
     return Comparator(
         id=table.id,
         description=table.description,
+        serial=table.serial,
         resolution=here.resolution,
         resolution_rule=table.resolution_rule or ("rectangular" if method == "r111" else "triangular"),
         repeatability=here.repeatability,

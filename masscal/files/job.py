@@ -37,7 +37,14 @@ def read_job(path: StrPath, readings: StrPath | None = None, sheet: str | None =
         job = build_job(form, folder)
         if readings is None and form.job.readings:
             readings, sheet = beside(folder, form.job.readings), sheet or form.job.sheet
+        if readings is None and usual_readings(path).is_file():
+            readings = usual_readings(path)
         return job if readings is None else with_readings(job, read_readings(readings, form, sheet or None))
+
+
+def usual_readings(job: StrPath, kind: str = "readings") -> Path:
+    """Where `weigh` writes if the job names no file."""
+    return Path(job).with_name(f"{Path(job).stem}.{kind}.csv")
 
 
 def beside(folder: Path, written: str) -> Path:
@@ -66,6 +73,7 @@ def build_job(form: JobFile, folder: Path) -> Job:
                     **_piece(table, tolerances),
                     standards=standards.of(table),
                     comparator=equipment.at_load(comparator, table.nominal, procedure.method),
+                    planned_cycles=table.cycles,
                     cycles=_cycles(table.determinations),
                     before_adjustment=_cycles(table.before_adjustment),
                     tolerance=tolerances.of(table),

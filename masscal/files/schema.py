@@ -12,6 +12,7 @@ from masscal import units
 from masscal.air import FORMULAS
 from masscal.errors import InputError, located
 from masscal.files import plausible, values
+from masscal.files.connections import Connection, Driven
 from masscal.files.forms import ONE_OR_MORE, Form, one_of, parsed
 from masscal.rounding import Language
 from masscal.stated import Stated
@@ -53,13 +54,6 @@ def _relative(value: object) -> Stated:
     return values.uncertainty(value, units.FRACTION)
 
 
-def _count(value: object) -> int:
-    count = values.number(value, 1, 100_000)
-    if not count.is_integer():
-        raise InputError(f"{count} is not a whole number", "Write a whole number")
-    return int(count)
-
-
 def _positive(value: object) -> Stated:
     stated = values.uncertain(value)
     if stated.value <= 0:
@@ -70,7 +64,7 @@ def _positive(value: object) -> Stated:
 Text = Annotated[str, parsed(values.text)]
 Name = Annotated[str, parsed(values.name)]
 Day = Annotated[date, parsed(values.day)]
-Count = Annotated[int, parsed(_count)]
+Count = Annotated[int, parsed(partial(values.whole, low=1, high=100_000))]
 Mass = Annotated[Quantity, parsed(values.quantity)]
 Size = Annotated[float, parsed(values.size)]
 Nominal = Annotated[Quantity, parsed(values.nominal)]
@@ -127,7 +121,7 @@ class ProcedureTable(Form):
     air_formula: Annotated[str, one_of(*FORMULAS)] = "cipm-2007"
 
 
-class AirTable(Form):
+class AirTable(Connection):
     temperature: Annotated[Sensor | None, parsed(partial(_sensor, "temperature"))] = None
     pressure: Annotated[Sensor | None, parsed(partial(_sensor, "pressure"))] = None
     humidity: Annotated[Sensor | None, parsed(partial(_sensor, "humidity"))] = None
@@ -175,15 +169,13 @@ class RangeTable(Performance):
     up_to: Nominal
 
 
-class ComparatorTable(Performance):
+class ComparatorTable(Performance, Driven):
     id: Name
     description: Text = ""
     resolution_rule: Annotated[Resolution | None, one_of(*get_args(Resolution))] = None
     minimum: Nominal | None = None
     capacity: Nominal | None = None
     ranges: tuple[RangeTable, ...] = ()
-    protocol: Text = ""
-    port: Text = ""
 
 
 class PieceTable(Form):
@@ -216,6 +208,7 @@ class InspectionTable(Form):
 class WeightTable(PieceTable):
     standard: Annotated[tuple[Name, ...], ONE_OR_MORE] = ()
     comparator: Name | None = None
+    cycles: Count | None = None
     determinations: Annotated[tuple[Mass, ...], ONE_OR_MORE] = ()
     before_adjustment: Annotated[tuple[Mass, ...], ONE_OR_MORE] = ()
     mpe: Mass | None = None

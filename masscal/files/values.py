@@ -61,6 +61,13 @@ def number(value: object, low: float, high: float) -> float:
     return float(value)
 
 
+def whole(value: object, low: int, high: int) -> int:
+    count = number(value, low, high)
+    if not count.is_integer():
+        raise InputError(f"{count} is not a whole number", "Write a whole number")
+    return int(count)
+
+
 def quantity(value: object, kind: Kind = units.MASS) -> Quantity:
     if isinstance(value, Mapping | list):
         raise InputError("one plain quantity is needed here", f'Write it like "1.5 {kind.base}"')

@@ -54,6 +54,9 @@ class Cycle:
     air: Mapping[str, float] = field(default_factory=dict)
     time: datetime | None = None  # a time of day alone has the year 1
     excluded: str = ""
+    simulated: bool = False
+    instrument: str = ""  # as it identified itself
+    standards: tuple[str, ...] = ()  # those that the technician was asked to place
 
     @property
     def used(self) -> bool:
@@ -62,6 +65,12 @@ class Cycle:
     @property
     def day(self) -> date | None:
         return self.time.date() if self.time and self.time.year > 1 else None
+
+
+def same_instrument(serial: str, identity: str) -> bool:
+    """Instruments pad a serial number with zeros that its plate does not show."""
+    parts = [part.strip().casefold().lstrip("0") for part in identity.split(",")]
+    return not serial or not identity or serial.casefold().lstrip("0") in parts
 
 
 @dataclass(frozen=True)
@@ -76,6 +85,7 @@ class Comparator:
 
     id: str
     description: str = ""
+    serial: str = ""
     resolution: float
     resolution_rule: Resolution
     repeatability: Stated | None = None
@@ -112,6 +122,7 @@ class Standard(Piece):
 class Weight(Piece):
     standards: tuple[Standard, ...]
     comparator: Comparator
+    planned_cycles: int | None = None
     cycles: tuple[Cycle, ...] = ()
     before_adjustment: tuple[Cycle, ...] = ()
     tolerance: Tolerance | None = None

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from masscal import classes
 from masscal.findings import Finding, finding
 from masscal.rounding import mass_figure
-from masscal.weights.job import Cycle, Job, Weight
+from masscal.weights.job import Cycle, Job, Weight, same_instrument
 from masscal.weights.model import Substitution
 from masscal.weights.process import ENOUGH_CYCLES, uses_range_rule
 from schemes.checks import Observed, examine
@@ -22,8 +22,25 @@ def review(job: Job, substitution: Substitution) -> Iterator[Finding]:
             yield finding("excluded-cycle", cycle=cycle.label, reason=cycle.excluded)
         elif not cycle.used:
             yield finding("incomplete-cycle", cycle=cycle.label)
+    yield from _origin(weight)
     yield from anomalies(weight, substitution.indication.determinations, substitution.corrections)
     yield from _number_of_cycles(job, weight)
+
+
+def _origin(weight: Weight) -> Iterator[Finding]:
+    """What `weigh` noted with the readings, against what the job says now."""
+    cycles, comparator = weight.used_cycles, weight.comparator
+    if any(cycle.simulated for cycle in cycles):
+        yield finding("simulated-readings")
+    stated = sorted(piece for standard in weight.standards for piece in standard.id.split(" + "))
+    for used in {cycle.standards: None for cycle in cycles if cycle.standards}:
+        if sorted(used) != stated:
+            yield finding("other-standard", used=" + ".join(used), stated=" + ".join(stated))
+    for identity in {cycle.instrument: None for cycle in cycles if not cycle.simulated}:
+        if not same_instrument(comparator.serial, identity):
+            yield finding(
+                "other-comparator", used=identity, comparator=comparator.id, serial=comparator.serial
+            )
 
 
 def anomalies(weight: Weight, determinations: Sequence[float], corrections: Sequence[float]) -> list[Finding]:
@@ -64,8 +81,8 @@ def _number_of_cycles(job: Job, weight: Weight) -> Iterator[Finding]:
     scheme = procedure.scheme if procedure.scheme == SERIES else cycles[0].loads or procedure.scheme
     if n < (least := classes.least_cycles(weight.accuracy_class, scheme)):
         yield finding("few-cycles", n=n, least=least, scheme=scheme, name=weight.accuracy_class or "")
-    if procedure.cycles and n < procedure.cycles:
-        yield finding("fewer-than-planned", n=n, planned=procedure.cycles)
+    if n < (planned := weight.planned_cycles or procedure.cycles or 0):
+        yield finding("fewer-than-planned", n=n, planned=planned)
     if procedure.method == "gta22" and len(scheme) == 3 and weight.nominal.base < _HEAVY:
         yield finding("scheme-not-recommended", scheme=scheme)
     if scheme == SERIES and weight.accuracy_class in ("E1", "E2", "F1", "F2"):

@@ -40,3 +40,11 @@ COLUMNS = (
     Column("excluded", ("exclusion", "exclu", "exclue", "motif d'exclusion")),
     Column("adjustment", ("ajustage",)),
 )  # fmt: skip
+
+# Known only in a file of `weigh`: in a laboratory's own table these words may mean anything.
+OF_WEIGH = (
+    Column("raw temperature", (), units.TEMPERATURE),
+    Column("raw pressure", (), units.PRESSURE),
+    Column("raw humidity", (), units.HUMIDITY),
+    *map(Column, ("digits", "unit", "frame", "instrument", "pieces", "position", "job", "source")),
+)

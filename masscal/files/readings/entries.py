@@ -8,6 +8,7 @@ from statistics import fmean
 
 from masscal.errors import quoted, suggest
 from masscal.files import plausible
+from masscal.files.journal import unguarded
 from masscal.files.readings.columns import AIR
 from masscal.files.schema import JobFile
 from masscal.files.tables import Row, Table
@@ -55,6 +56,7 @@ class Entries:
 
     def weight(self, row: Row) -> str:
         written = row.text("weight")
+        written = written if written in self._ids else unguarded(written)
         if written in self._ids:
             return written
         if len(ids := self._loosely.get(_squeezed(written), [])) == 1:
@@ -73,8 +75,11 @@ class Entries:
     def _air(self, row: Row) -> dict[str, float]:
         air = {}
         for name, correction in self._corrections.items():
-            if (quantity := row.quantity(AIR[name])) is not None:
-                with row.at(AIR[name]):
+            # Beside a raw value stands the corrected one, which must not be corrected again.
+            raw = f"raw {AIR[name]}" if row.text(f"raw {AIR[name]}") else ""
+            column = raw if raw and correction else AIR[name]
+            if (quantity := row.quantity(column)) is not None:
+                with row.at(column):
                     air[name] = plausible.AIR[name].check(quantity) + correction
         return air
 
@@ -104,6 +109,8 @@ def cycle_of(
 ) -> Cycle:
     """One cycle from its rows. Its air is the mean of what they give."""
     names = {name: None for entry in entries for name in entry.air}
+    rows = [entry.row for entry in entries]
+    placed = next((row.text("pieces") for row in rows if row.text("load") == "A"), "")
     return Cycle(
         label=label,
         difference=determination(loads, [reading.base for reading in readings]) if complete else difference,
@@ -112,4 +119,7 @@ def cycle_of(
         air={name: fmean([e.air[name] for e in entries if name in e.air]) for name in names},
         time=next((entry.time for entry in entries if entry.time), None),
         excluded="; ".join(dict.fromkeys(entry.excluded for entry in entries if entry.excluded)),
+        simulated=any(row.text("source").casefold() == "simulator" for row in rows),
+        instrument=unguarded(rows[0].text("instrument")),
+        standards=tuple(unguarded(placed).split(" + ")) if placed else (),
     )

@@ -5,13 +5,17 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date
+from functools import partial
 
 from masscal.errors import InputError, quoted
+from masscal.files.journal import is_journal, unguarded, without_torn_rows
 from masscal.files.readings import by_cycle, by_reading
-from masscal.files.readings.columns import COLUMNS, DETERMINATIONS, LAYOUTS, LONG, WIDE
+from masscal.files.readings.columns import COLUMNS, DETERMINATIONS, LAYOUTS, LONG, OF_WEIGH, WIDE
 from masscal.files.readings.entries import Entries, Found
 from masscal.files.schema import JobFile
 from masscal.files.tables import AmbiguousDate, Table, read_table
+from masscal.files.tables.limits import MAX_FILE_BYTES
+from masscal.files.text import read_bytes
 from masscal.findings import Finding, finding
 from masscal.weights.job import Cycle, Procedure
 from schemes.cycles import SERIES, loads_of
@@ -27,13 +31,27 @@ class Readings:
     findings: tuple[Finding, ...] = ()
 
 
-def read_readings(path: str | os.PathLike[str], form: JobFile, sheet: str | None = None) -> Readings:
-    day_first = {"day-first": True, "month-first": False}.get(form.job.date_order)
+def read_readings(
+    path: str | os.PathLike[str], form: JobFile, sheet: str | None = None, content: bytes | None = None
+) -> Readings:
+    """With `content`, the path only names the table in messages."""
+    data = without_torn_rows(read_bytes(path, MAX_FILE_BYTES) if content is None else content)
+
+    def table(day_first: bool | None) -> Table:
+        known = (*COLUMNS, *OF_WEIGH)
+        if is_journal(data):
+            return read_table(path, known, LAYOUTS, day_first=day_first, content=data)
+        plain = partial(read_table, path, layouts=LAYOUTS, day_first=day_first, sheet=sheet, content=data)
+        found = plain(COLUMNS)
+        # A file of `weigh` that a spreadsheet has saved again keeps its marks.
+        marks = {"frame", "source"} & {header.casefold() for header in found.ignored}
+        return plain(known) if marks else found
+
     try:
-        return _readings(read_table(path, COLUMNS, LAYOUTS, day_first=day_first, sheet=sheet), form)
+        return _readings(table({"day-first": True, "month-first": False}.get(form.job.date_order)), form)
     except AmbiguousDate as doubt:
         day_first = _settled(doubt, form.job.day)
-    return _readings(read_table(path, COLUMNS, LAYOUTS, day_first=day_first, sheet=sheet), form)
+    return _readings(table(day_first), form)
 
 
 def _settled(doubt: AmbiguousDate, day: date | None) -> bool:
@@ -58,6 +76,11 @@ def _readings(table: Table, form: JobFile) -> Readings:
     findings = []
     if ignored := [*table.ignored, *unused]:
         findings.append(finding("columns-ignored", columns=", ".join(map(quoted, ignored))))
+    if "job" in table.columns and form.job.id:
+        others = {unguarded(row.text("job")) for row in table.rows} - {"", " ".join(form.job.id.split())}
+        findings += [
+            finding("readings-of-another-job", other=other, job=form.job.id) for other in sorted(others)
+        ]
 
     found: Iterable[Found]
     if table.layout == LONG:

@@ -32,14 +32,16 @@ def read_table(
     *,
     day_first: bool | None = None,
     sheet: str | None = None,
+    content: bytes | None = None,
 ) -> Table:
     """Read the table under the first row that holds every column of one of the `layouts`.
 
     `day_first` settles dates that their column leaves in doubt. `sheet` names a sheet of a workbook.
+    With `content`, the path only names the table in messages.
     """
     file = os.fspath(path)
     search = HeaderSearch(columns, layouts)
-    data = read_bytes(path, MAX_FILE_BYTES)
+    data = read_bytes(path, MAX_FILE_BYTES) if content is None else content
     with located(file=file):
         if data.startswith(_WORKBOOK_SIGNATURES):
             from masscal.files.tables import workbook  # text files need not wait for its imports

@@ -1,0 +1,189 @@
+"""What `masscal weigh` does with its options: each comparator of the job in turn."""
+
+from collections.abc import Mapping
+from contextlib import ExitStack, closing
+from dataclasses import dataclass, replace
+from itertools import count
+from pathlib import Path
+
+import comparators
+from masscal import resources
+from masscal.cli.dialogue import Dialogue, warn
+from masscal.cli.terminal import print_table, printable, say
+from masscal.errors import MasscalError, located, quoted
+from masscal.files.forms import check, read_toml
+from masscal.files.job import beside, build_job, usual_readings
+from masscal.files.journal import Journal
+from masscal.files.output import unwritable, write_whole
+from masscal.files.schema import ComparatorTable, JobFile
+from masscal.rounding import format_quantity, mass_figure
+from masscal.weighing import instruments, session, trial
+from masscal.weights.job import Job
+from schemes.run import Run
+from schemes.turntable import Routine, weigh_unattended
+
+_PATIENCE_OF_A_PERSON = 120.0  # s to find a cable and plug it back in
+
+
+def trial_job() -> Path:
+    """An invented job in a new folder."""
+    for n in count(1):
+        folder = Path("masscal-trial" if n == 1 else f"masscal-trial-{n}")
+        try:
+            folder.mkdir()
+            break
+        except FileExistsError:
+            continue
+        except OSError as error:
+            raise unwritable(folder, error) from None
+    write_whole(folder / "job.toml", resources.text("trial_job.toml").encode())
+    return folder / "job.toml"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sitting:
+    path: Path
+    readings: Path | None
+    choice: session.Choice
+    options: Mapping[str, object]  # keys of a comparator that the command line replaces
+    air: comparators.Climate | None
+    delay: float | None
+    simulate: bool
+    seed: int
+    trial: bool
+
+    def hold(self) -> None:
+        with located(file=str(self.path)):
+            form = check(JobFile, read_toml(self.path))
+            job = build_job(form, self.path.parent)
+            wanted = {weight.comparator.id for weight in session.chosen_weights(job, self.choice)}
+            tables = [session.overridden(t, **self.options) for t in form.comparators if t.id in wanted]
+            for table in () if self.simulate else tables:
+                instruments.check_comparator(table)
+        if self.options["port"] and len(tables) > 1:
+            warn(f"--port stands for all of {', '.join(sorted(wanted))}. --comparator picks one of them.")
+        target = self._target(form)
+        with Journal(target) as journal:
+            with located(file=str(self.path)):
+                runs = session.remaining_runs(
+                    form, job, self.choice, recorded=journal.content(), name=str(target), store=journal.append
+                )
+            if kept := sum(tally.count for run in runs for tally in run.tallies.values()):
+                say(printable(f"Going on with {target}: {kept} complete cycle{'s' * (kept > 1)} on file."))
+            try:
+                for table in tables:
+                    if own := [run for run in runs if run.comparison.comparator == table.id]:
+                        self._at(table, own, form, job, journal)
+            except (EOFError, KeyboardInterrupt):
+                raise MasscalError(f"stopped before the end. {_resume(target)}") from None
+            except MasscalError as error:
+                raise MasscalError(f"{error} {_resume(target)}") from None
+        self._conclude(runs, target, form)
+
+    def _target(self, form: JobFile) -> Path:
+        if self.readings:
+            return self.readings
+        if self.choice.repeatability:
+            return usual_readings(self.path, "simulated-repeatability" if self.simulate else "repeatability")
+        if self.simulate and not self.trial:
+            return usual_readings(self.path, "simulated")
+        return beside(self.path.parent, form.job.readings) if form.job.readings else usual_readings(self.path)
+
+    def _at(self, table: ComparatorTable, runs: list[Run], form: JobFile, job: Job, journal: Journal) -> None:
+        if not any(run.step for run in runs):
+            return
+        dialogue, air, simulation = Dialogue(goes_on=self.trial), form.air, None
+        with ExitStack() as stack, located(file=str(self.path)):
+            if self.simulate:
+                simulation = stack.enter_context(trial.simulated(job, table, air, self.seed))
+                table, air = simulation.table, simulation.air
+            bench = stack.enter_context(closing(instruments.open_bench(table, air)))
+            session.refuse_mixing(journal.content(), str(journal.path), simulated=bench.simulated)
+            bench.watcher, bench.typed_air, dialogue.unit = dialogue, self.air, table.unit
+            if dialogue.person:
+                bench.timing = replace(bench.timing, reconnect=_PATIENCE_OF_A_PERSON)
+            say(printable(f"Comparator {table.id}: {str(bench.identity) or table.protocol}"), bold=True)
+            for warning in instruments.strangers(bench, table, air):
+                warn(warning)
+            unmeasured = not (bench.station or self.air) and (trial.lacks_air(job) or bool(air.protocol))
+            if unmeasured and not dialogue.person:
+                warn("The air is not recorded. Give --temperature, --pressure and --humidity, or a station.")
+
+            stack.enter_context(instruments.faults_of(f"comparator {quoted(table.id)}"))
+            if table.handler:
+                assert bench.comparator is not None
+                if unmeasured and dialogue.person:
+                    bench.typed_air = dialogue.air()
+                if simulation:
+                    simulation.prepare(runs[0].comparison)
+                routine = Routine(**dict(table.handler))
+                routine = routine if self.delay is None else replace(routine, delay=self.delay)
+                handler = comparators.open_handler(bench.comparator)
+                weigh_unattended(runs, bench, handler, routine, fill=dialogue.fill, tell=dialogue.show)
+                return
+            for run in (run for run in runs if run.step):
+                say(printable(f"Weight {', '.join(run.comparison.weights)}"), bold=True)
+                if unmeasured and dialogue.person:
+                    bench.typed_air = dialogue.air()
+                if simulation:
+                    simulation.prepare(run.comparison)
+                dialogue.weigh(run, bench)
+
+    def _conclude(self, runs: list[Run], target: Path, form: JobFile) -> None:
+        def figure(mass: float | None, digits: int) -> str:
+            return "" if mass is None else format_quantity(mass_figure(mass, digits), signed=digits > 2)
+
+        say()
+        tallies = [(run.comparison, weight, tally) for run in runs for weight, tally in run.tallies.items()]
+        print_table(
+            ("Comparator", "Weight", ">Cycles", ">Mean B − A", ">s", ">Repeatability"),
+            [
+                (
+                    c.comparator,
+                    weight,
+                    str(t.count),
+                    figure(t.mean, 4),
+                    figure(t.spread, 2),
+                    figure(c.repeatability, 2),
+                )
+                for c, weight, t in tallies
+            ],
+        )
+        say()
+        say(printable(f"The readings are in {target}."))
+        if self.choice.repeatability:
+            for comparison, weight, tally in tallies:
+                if tally.spread:
+                    stated = f'{{ u = "{mass_figure(tally.spread, 3)}", dof = {tally.count - 1} }}'
+                    say(printable(f"For {comparison.comparator} at {weight}: repeatability = {stated}"))
+                else:
+                    say(
+                        printable(
+                            f"For {comparison.comparator} at {weight}: no scatter shows in these digits."
+                        )
+                    )
+        elif self.trial:
+            self._finish_trial(target)
+        else:
+            usual = (
+                beside(self.path.parent, form.job.readings)
+                if form.job.readings
+                else usual_readings(self.path)
+            )
+            say(
+                printable(f"Next: masscal calibrate {self.path}{f' --readings {target}' * (target != usual)}")
+            )
+
+    def _finish_trial(self, target: Path) -> None:
+        from masscal import api
+        from masscal.cli.results import print_results
+
+        result, pdf = api.calibrate(self.path, readings=target), self.path.with_name("certificate.pdf")
+        result.write_pdf(pdf)
+        say(f"\nThis is what `masscal calibrate {self.path} --pdf {pdf}` gives:\n")
+        print_results(result)
+        say(f"\nWrote {pdf} as a DRAFT, as is every certificate from simulated readings.")
+
+
+def _resume(target: Path) -> str:
+    return f"Every reading that was shown is in {target}, and the same command goes on from there."

@@ -1,0 +1,68 @@
+"""masscal weigh"""
+
+import math
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from masscal.errors import InputError
+
+_LONGEST_WAIT = 7 * 86400
+
+
+def weigh(
+    job: Annotated[Path | None, typer.Argument(help="The job file. A trial needs none.")] = None,
+    readings: Annotated[Path | None, typer.Option(help="The file to write, or to go on with.")] = None,
+    port: Annotated[str | None, typer.Option(help="Such as COM3 or socket://HOST:PORT.")] = None,
+    protocol: Annotated[str | None, typer.Option(help="Instead of the job's; manual to type.")] = None,
+    settle: Annotated[
+        float | None, typer.Option(min=0, max=_LONGEST_WAIT, help="Seconds to wait after each loading.")
+    ] = None,
+    weight: Annotated[list[str] | None, typer.Option(help="Only this weight; may be repeated.")] = None,
+    comparator: Annotated[list[str] | None, typer.Option(help="Only the weights on this one.")] = None,
+    cycles: Annotated[int | None, typer.Option(min=1, help="Instead of the job's number.")] = None,
+    before_adjustment: Annotated[
+        bool, typer.Option("--before-adjustment", help="The readings are of the weight as found.")
+    ] = False,
+    repeatability: Annotated[
+        bool, typer.Option("--repeatability", help="Test the comparators' repeatability instead.")
+    ] = False,
+    temperature: Annotated[str, typer.Option(help="The air as its sensor shows it, in °C.")] = "",
+    pressure: Annotated[str, typer.Option(help="Likewise, in hPa.")] = "",
+    humidity: Annotated[str, typer.Option(help="Likewise, in %.")] = "",
+    delay: Annotated[str | None, typer.Option(help='How long a handler waits first, as "2 h".')] = None,
+    simulate: Annotated[bool, typer.Option("--simulate", help="Try it on a simulated comparator.")] = False,
+    seed: Annotated[int, typer.Option(min=0, help="The seed of the simulator.")] = 1,
+) -> None:
+    """Take the readings of a job from its comparators. The same command resumes a run that was cut short."""
+    from masscal import units
+    from masscal.cli.sitting import Sitting, trial_job
+    from masscal.files import values
+    from masscal.weighing.instruments import typed_air
+    from masscal.weighing.session import Choice
+
+    if job is None and not simulate:
+        raise InputError("the job file is missing", "Name one, or try `masscal weigh --simulate`")
+    if simulate and port:
+        raise InputError("--simulate starts a comparator of its own", "Leave out --port or --simulate")
+    if settle is not None and math.isnan(settle):
+        raise InputError("the settling time is not a number", "Give --settle in seconds")
+    air = {"temperature": temperature, "pressure": pressure, "humidity": humidity}
+    Sitting(
+        path=job or trial_job(),
+        readings=readings,
+        choice=Choice(
+            weights=weight or (),
+            comparators=comparator or (),
+            cycles=cycles,
+            before_adjustment=before_adjustment,
+            repeatability=repeatability,
+        ),
+        options={"port": port, "protocol": protocol, "settle": 0.0 if simulate and not settle else settle},
+        air=typed_air(air) if any(air.values()) else None,
+        delay=None if delay is None else values.size(delay, units.DURATION),
+        simulate=simulate,
+        seed=seed,
+        trial=job is None,
+    ).hold()

@@ -1,0 +1,171 @@
+"""The instruments at one comparator, and the patience that it takes to get a reading from them."""
+
+import time
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from datetime import datetime
+from decimal import Decimal
+from typing import TypeVar
+
+from comparators.faults import InstrumentError
+from comparators.instruments import Climate, Comparator, Identity, Indication, Instrument, Station
+
+T = TypeVar("T")
+
+_POLL = 0.2  # s between two looks at an unsettled reading
+_PAUSE = 0.4  # s after a fault
+_TRIES = {"busy": 10, "silent": 5}  # of any other fault, three
+LINK_LOST = ("disconnected", "port")
+
+
+class Clock:
+    def now(self) -> float:
+        return time.monotonic()
+
+    def sleep(self, seconds: float) -> None:
+        time.sleep(seconds)
+
+    def wall(self) -> datetime:
+        return datetime.now().astimezone()
+
+
+class Watcher:
+    """What a front end may show while the bench works."""
+
+    def waiting(self, seconds_left: float) -> None:
+        """Called a few times a second while a load settles."""
+
+    def live(self, indication: Indication) -> None:
+        """A sample that may not be stable yet."""
+
+    def trouble(self, message: str) -> None:
+        """Something went wrong, and is being tried again."""
+
+
+@dataclass(frozen=True)
+class Window:
+    """A reading is stable when so many in a row lie within the band, whatever the instrument's flag."""
+
+    readings: int
+    band: Decimal  # mg
+
+
+@dataclass(frozen=True, kw_only=True)
+class Timing:
+    """In seconds."""
+
+    settle: float = 10.0
+    interval: float = 0.0
+    timeout: float = 30.0
+    reconnect: float = 15.0
+    window: Window | None = None
+
+
+@dataclass(kw_only=True)
+class Bench:
+    """Without a comparator, the readings are typed."""
+
+    comparator: Comparator | None = None
+    identity: Identity = field(default_factory=Identity)
+    station: Station | None = None
+    station_identity: Identity = field(default_factory=Identity)
+    typed_air: Climate | None = None
+    # Most makes do not announce a restart, so this many unanswered requests are taken for one.
+    silences_of_a_restart: int | None = None
+    timing: Timing = field(default_factory=Timing)
+    clock: Clock = field(default_factory=Clock)
+    watcher: Watcher = field(default_factory=Watcher)
+
+    @property
+    def simulated(self) -> bool:
+        return self.identity.simulated or self.station_identity.simulated
+
+    def wait_until(self, moment: float) -> None:
+        while (left := moment - self.clock.now()) > 0:
+            self.watcher.waiting(left)
+            self.clock.sleep(min(left, _POLL))
+
+    def stable_reading(self) -> Indication:
+        assert self.comparator is not None
+        window, deadline = self.timing.window, self.clock.now() + self.timing.timeout
+        recent: deque[Decimal] = deque(maxlen=window.readings if window else 1)
+        while True:
+            indication = self._tried(self.comparator.read, self.silences_of_a_restart)
+            self.watcher.live(indication)
+            if indication.unit is None:
+                recent.clear()
+            elif window is None:
+                if indication.stable:
+                    return indication
+            else:
+                recent.append(indication.milligrams)
+                if len(recent) == window.readings and max(recent) - min(recent) <= window.band:
+                    return indication
+            if self.clock.now() >= deadline:
+                raise InstrumentError(
+                    "unstable",
+                    f"The reading did not become stable within {self.timing.timeout:g} s. Check the door, "
+                    "draughts and vibration, or give the comparator a longer timeout.",
+                    indication.frame,
+                )
+            self.clock.sleep(_POLL)
+
+    def air(self) -> Climate | None:
+        if self.station is None:
+            return self.typed_air
+        try:
+            return self._tried(self.station.read)
+        except InstrumentError as fault:
+            if fault.kind not in LINK_LOST:
+                raise
+            self.station_identity = self._reconnected(self.station, self.station_identity, fault)
+        return self._tried(self.station.read)
+
+    def reconnect(self, fault: InstrumentError) -> None:
+        assert self.comparator is not None
+        self.identity = self._reconnected(self.comparator, self.identity, fault)
+
+    def close(self) -> None:
+        for instrument in (self.comparator, self.station):
+            if instrument:
+                instrument.close()
+
+    def _tried(self, read: Callable[[], T], suspect: int | None = None) -> T:
+        tries = silences = 0
+        while True:
+            try:
+                sample = read()
+                break
+            except InstrumentError as fault:
+                tries += 1
+                silences += fault.kind == "silent"
+                if fault.kind == "restart" or fault.kind in LINK_LOST:
+                    raise
+                if tries >= _TRIES.get(fault.kind, 3):
+                    raise InstrumentError(fault.kind, f"{fault} Tried {tries} times.", fault.frame) from None
+                if tries == 1:
+                    self.watcher.trouble(f"{fault} Trying again.")
+            self.clock.sleep(_PAUSE)
+        if suspect and silences >= suspect:
+            raise InstrumentError("restart", "It fell silent for a while, and may have restarted.")
+        return sample
+
+    def _reconnected(self, instrument: Instrument, before: Identity, fault: InstrumentError) -> Identity:
+        patience = self.timing.reconnect
+        self.watcher.trouble(f"{fault} Waiting up to {patience:g} s for it to come back.")
+        deadline = self.clock.now() + patience
+        while True:
+            self.clock.sleep(_PAUSE)
+            try:
+                instrument.reconnect()
+                identity = instrument.identify()
+                break
+            except InstrumentError as again:
+                if self.clock.now() >= deadline:
+                    message = f"The connection was lost, and did not come back in {patience:g} s. {again}"
+                    raise InstrumentError("disconnected", message) from None
+        if identity.serial and (identity.serial != before.serial) and (before.serial or identity.simulated):
+            message = f"Another instrument answers now: {identity}. Check which cable was plugged in."
+            raise InstrumentError("disconnected", message)
+        return identity if identity.serial else before

@@ -1,0 +1,217 @@
+"""The run loop: one comparison, one loading at a time. A front end shows `step` and calls `take`."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from datetime import datetime
+from decimal import Decimal
+from typing import Protocol
+
+from comparators.faults import InstrumentError
+from comparators.instruments import Climate, Identity, Indication
+from schemes.bench import LINK_LOST, Bench
+from schemes.comparison import Comparison, Load, own_readings
+from schemes.tally import Determination, Tally
+
+_MOST_BROKEN = 3  # in a row
+_LONGEST_PACE = 120.0  # s; a longer first gap was an interruption, not a pace to keep
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reading:
+    load: Load
+    cycle: str
+    indication: Indication
+    time: datetime
+    air: Climate | None
+    instrument: Identity
+    source: str  # "instrument", "manual" or "simulator"
+    position: int | None = None
+    excluded: str = ""
+
+
+class Recorder(Protocol):
+    """Each call returns only when what it was given is safely stored."""
+
+    def add(self, reading: Reading) -> None: ...
+
+    def exclude(self, weight: str, cycle: str, cause: str) -> None: ...
+
+
+@dataclass(frozen=True)
+class Step:
+    load: Load
+    loading: int  # from 1, within the cycle
+    loadings: int
+    cycle: int  # from 1, counting good cycles alone
+    cycles: int
+
+
+@dataclass(frozen=True)
+class Outcome:
+    reading: Reading | None
+    completed: str = ""  # the cycle that this reading completed
+    broken: str = ""  # why the cycle ended early
+
+
+class Run:
+    """`labels` numbers the new cycles. `tallies` holds the good cycles of an earlier run, by weight."""
+
+    def __init__(
+        self,
+        comparison: Comparison,
+        recorder: Recorder,
+        labels: Iterator[int],
+        tallies: Mapping[str, Tally] | None = None,
+    ) -> None:
+        self.comparison = comparison
+        self.tallies = {weight: (tallies or {}).get(weight) or Tally() for weight in comparison.weights}
+        self._recorder = recorder
+        self._labels = labels
+        self._order: tuple[Load, ...] = ()
+        self._taken: list[Reading] = []
+        self._moments: list[float] = []
+        self._broken = 0
+
+    @property
+    def done(self) -> int:
+        return min(tally.count for tally in self.tallies.values())
+
+    @property
+    def under_way(self) -> tuple[Reading, ...]:
+        return tuple(self._taken)
+
+    @property
+    def step(self) -> Step | None:
+        """What to place now; None when all cycles stand."""
+        if not self._taken:
+            if self.done >= self.comparison.cycles:
+                return None
+            self._order = self.comparison.order(self.done)
+        taken, order = len(self._taken), self._order
+        return Step(order[taken], taken + 1, len(order), self.done + 1, self.comparison.cycles)
+
+    def take(self, bench: Bench, typed: Indication | None = None, position: int | None = None) -> Outcome:
+        """The load of `step` is on the pan: wait, read and record. A typed reading is taken as it is."""
+        step = self.step
+        assert step is not None
+        placed = bench.clock.now()
+        if bench.comparator and not typed:
+            self._announce(bench, step.load, position)
+        air = self._air(bench, step)
+        indication = typed
+        while indication is None:
+            bench.wait_until(self._due(bench, placed))
+            try:
+                indication = bench.stable_reading()
+            except InstrumentError as fault:
+                if cause := self._survive(bench, fault):
+                    return Outcome(None, broken=cause)
+                self._announce(bench, step.load, position)
+                placed = bench.clock.now()
+        self._moments.append(bench.clock.now())
+        change = "" if typed else self._change(indication)
+        reading = Reading(
+            load=step.load,
+            cycle=self._taken[0].cycle if self._taken else str(next(self._labels)),
+            indication=indication,
+            time=bench.clock.wall(),
+            air=air,
+            instrument=bench.identity,
+            source="simulator" if bench.simulated else "manual" if typed else "instrument",
+            position=position,
+            excluded=change,
+        )
+        try:
+            self._recorder.add(reading)
+        except BaseException:
+            self._taken, self._moments = [], []  # whether it was stored is unknown, so the cycle cannot go on
+            raise
+        if change:
+            self._taken = []  # its own row gives the cause
+            self._break(change)
+            return Outcome(reading, broken=change)
+        self._taken.append(reading)
+        return Outcome(reading, completed=self._complete() if step.loading == step.loadings else "")
+
+    def repeat(self, cycle: str, cause: str) -> None:
+        """Leave a cycle out, with its cause on record. The run then has one more to weigh."""
+        for weight, tally in self.tallies.items():
+            self._recorder.exclude(weight, cycle, cause)
+            tally.remove(cycle)
+        if self._taken and self._taken[0].cycle == cycle:
+            self._taken, self._moments = [], []
+
+    def abandon(self, cause: str) -> None:
+        """End the cycle under way, if there is one."""
+        if self._taken:
+            self.repeat(self._taken[0].cycle, cause)
+
+    def _announce(self, bench: Bench, load: Load, position: int | None) -> None:
+        if bench.comparator and position is None:
+            try:
+                bench.comparator.announce(list(load.pieces))
+            except InstrumentError as fault:
+                if fault.kind not in LINK_LOST:  # a lost link shows again at the reading
+                    raise
+
+    def _air(self, bench: Bench, step: Step) -> Climate | None:
+        """At both ends of a cycle, so that the mean belongs to its middle."""
+        if step.loading not in (1, step.loadings):
+            return None
+        try:
+            return bench.air()
+        except InstrumentError as fault:
+            if step.loading == 1:
+                raise InstrumentError(fault.kind, f"Climate station: {fault}", fault.frame) from None
+            bench.watcher.trouble(f"Climate station: {fault} The air of this cycle is that of its start.")
+            return None
+
+    def _due(self, bench: Bench, placed: float) -> float:
+        """A steady drift cancels only if the readings are evenly spaced, so the first gap sets the pace."""
+        timing, moments = bench.timing, self._moments
+        pace = timing.interval
+        if timing.settle and len(moments) > 1 and moments[1] - moments[0] <= _LONGEST_PACE:
+            pace = max(pace, moments[1] - moments[0])
+        return max(placed + timing.settle, moments[-1] + pace if moments else placed)
+
+    def _survive(self, bench: Bench, fault: InstrumentError) -> str:
+        """After a restart or a lost link the zero may have moved. Gives the cause, if a cycle ends."""
+        if fault.kind != "restart" and fault.kind not in LINK_LOST:
+            raise fault
+        cause = "the instrument may have restarted" if fault.kind == "restart" else "the connection was lost"
+        begun = bool(self._taken)
+        self._break(cause)
+        if fault.kind in LINK_LOST:
+            bench.reconnect(fault)
+        return cause if begun else ""
+
+    def _change(self, indication: Indication) -> str:
+        first = self._taken[0].indication if self._taken else indication
+        if self._taken and not first.frame:
+            return ""  # typed, so its digits say nothing of the instrument
+        if indication.unit != first.unit:
+            return f"the unit changed from {first.unit} to {indication.unit}"
+        if indication.value.as_tuple().exponent != first.value.as_tuple().exponent:
+            return "the resolution changed"
+        return ""
+
+    def _break(self, cause: str) -> None:
+        self.abandon(cause)
+        self._moments = []
+        self._broken += 1
+        if self._broken >= _MOST_BROKEN:
+            self._broken = 0
+            raise InstrumentError(
+                "device",
+                f"{_MOST_BROKEN} cycles in a row ended early, the last because {cause}. Check the power "
+                "supply and the cable, and that both loads lie in one weighing range.",
+            )
+
+    def _complete(self) -> str:
+        cycle = self._taken[0].cycle
+        taken: list[tuple[Load, Decimal]] = [(r.load, r.indication.milligrams) for r in self._taken]
+        for weight, tally in self.tallies.items():
+            readings = tuple(reading for _, reading in own_readings(weight, taken))
+            tally.add(Determination(cycle, self.comparison.determination(weight, taken), readings))
+        self._taken, self._moments, self._broken = [], [], 0
+        return cycle

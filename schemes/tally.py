@@ -1,0 +1,67 @@
+"""The good cycles of one weight so far, in memory that does not grow with their number."""
+
+import math
+from collections import deque
+from dataclasses import dataclass
+from decimal import Decimal
+
+from schemes.checks import Anomaly, Observed, examine
+from schemes.comparison import Comparison
+
+_EXAMINED = 20  # the latest cycles; the calculation looks at all of them afterwards
+
+
+@dataclass(frozen=True)
+class Determination:
+    cycle: str
+    difference: Decimal  # B − A in mg
+    readings: tuple[Decimal, ...] = ()
+
+
+class Tally:
+    def __init__(self) -> None:
+        self.count = 0
+        self.latest: deque[Determination] = deque(maxlen=_EXAMINED)
+        self._sum = self._squares = Decimal(0)
+
+    def add(self, determination: Determination) -> None:
+        self.latest.append(determination)
+        self._count(determination.difference, 1)
+
+    def remove(self, cycle: str) -> None:
+        for each in [each for each in self.latest if each.cycle == cycle]:
+            self.latest.remove(each)
+            self._count(each.difference, -1)
+
+    @property
+    def mean(self) -> float | None:
+        return float(self._sum / self.count) if self.count else None
+
+    @property
+    def spread(self) -> float | None:
+        """The standard deviation. The sums are decimal, so nothing cancels."""
+        if self.count < 2:
+            return None
+        return math.sqrt(max(float(self._squares - self._sum**2 / self.count), 0.0) / (self.count - 1))
+
+    def anomalies(self, comparison: Comparison) -> list[tuple[Anomaly, tuple[str, ...]]]:
+        """Each with the cycles that it points to."""
+        if not self.latest:
+            return []
+        plain = all(len(load.label) == 1 for load in comparison.loads)
+        found = examine(
+            [
+                Observed(float(each.difference), readings=tuple(map(float, each.readings)) if plain else ())
+                for each in self.latest
+            ],
+            step=comparison.resolution or 10.0 ** int(self.latest[-1].difference.as_tuple().exponent),
+            repeatability=comparison.repeatability,
+            dof=comparison.dof,
+            mpe=comparison.mpe,
+        )
+        return [(anomaly, tuple(self.latest[i].cycle for i in anomaly.cycles)) for anomaly in found]
+
+    def _count(self, difference: Decimal, sign: int) -> None:
+        self.count += sign
+        self._sum += sign * difference
+        self._squares += sign * difference**2
