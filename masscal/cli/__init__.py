@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from masscal.cli import calibrate, instruments, new, simulate, weigh
+from masscal.cli import calibrate, instruments, lab, new, simulate, weigh
 from masscal.errors import MasscalError
 from masscal.version import __version__
 
@@ -18,6 +18,7 @@ app.command("new")(new.new)
 app.command("weigh")(weigh.weigh)
 app.command("instruments")(instruments.instruments)
 app.command("simulate")(simulate.simulate)
+app.add_typer(lab.app, name="lab")
 
 
 def _print_version(wanted: bool) -> None:

@@ -3,13 +3,12 @@
 import csv
 import io
 import os
-import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Self
 
 from masscal.errors import InputError
-from masscal.files.output import unwritable
+from masscal.files.output import try_lock, unwritable
 
 # The source stands last: a row that does not end in one was cut short.
 FIELDS = (
@@ -56,6 +55,10 @@ def line_of(row: Mapping[str, str]) -> bytes:
     stream = io.StringIO()
     csv.DictWriter(stream, FIELDS, lineterminator="\n").writerow(cells)
     return stream.getvalue().encode()
+
+
+def content_of(rows: Iterable[Mapping[str, str]]) -> bytes:
+    return b"".join([_HEADER, *map(line_of, rows)])
 
 
 def rows_of(data: bytes) -> Iterator[dict[str, str]]:
@@ -121,19 +124,9 @@ class Journal:
             raise unwritable(self.path, error) from None
 
     def _lock(self) -> None:
-        try:
-            if sys.platform == "win32":
-                import msvcrt
-
-                self._file.seek(2**30)  # Windows locks bar readers too, so lock a byte far past the end
-                msvcrt.locking(self._file.fileno(), msvcrt.LK_NBLCK, 1)
-            else:
-                import fcntl
-
-                fcntl.flock(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except OSError:
+        if not try_lock(self._file):
             mend = "Let it finish or stop it, or name another file with --readings"
-            raise InputError("another run is writing to this file", mend, file=str(self.path)) from None
+            raise InputError("another run is writing to this file", mend, file=str(self.path))
 
 
 def _sync_folder(folder: Path) -> None:

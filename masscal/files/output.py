@@ -1,7 +1,9 @@
 """Write a file whole or not at all."""
 
 import os
+import sys
 from pathlib import Path
+from typing import IO
 
 from masscal.errors import InputError
 
@@ -24,6 +26,23 @@ def write_whole(path: str | os.PathLike[str], content: bytes, *, overwrite: bool
             scratch.unlink(missing_ok=True)
     except OSError as error:
         raise unwritable(path, error) from None
+
+
+def try_lock(file: IO[bytes]) -> bool:
+    """The lock ends when the file is closed, or the process ends."""
+    try:
+        if sys.platform == "win32":
+            import msvcrt
+
+            file.seek(2**30)  # Windows locks bar readers too, so lock a byte far past the end
+            msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
+        else:
+            import fcntl
+
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except OSError:
+        return False
+    return True
 
 
 def unwritable(path: str | os.PathLike[str], error: OSError) -> InputError:

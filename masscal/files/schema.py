@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime
 from functools import partial
 from typing import Annotated, Literal, get_args
 
@@ -73,6 +73,9 @@ UncertainMass = Annotated[Stated, parsed(values.uncertain)]
 PositiveMass = Annotated[Stated, parsed(_positive)]
 Uncertainty = Annotated[Stated, parsed(values.uncertainty)]
 Basis = Annotated[Measurand, one_of(*get_args(Measurand))]
+Temperature = Annotated[Sensor | None, parsed(partial(_sensor, "temperature"))]
+Pressure = Annotated[Sensor | None, parsed(partial(_sensor, "pressure"))]
+Humidity = Annotated[Sensor | None, parsed(partial(_sensor, "humidity"))]
 
 
 class JobTable(Form):
@@ -89,6 +92,13 @@ class JobTable(Form):
     readings: Text = ""
     sheet: Text = ""
     date_order: Annotated[str, one_of("day-first", "month-first")] = ""
+    # These name entries of the laboratory's record.
+    site: Text = ""
+    set: Text = ""
+    sensors: Annotated[tuple[Name, ...], ONE_OR_MORE] = ()
+    arrived: Annotated[datetime | None, parsed(values.moment)] = None
+    own_standards: bool = False
+    use_history: bool = False
 
 
 class LaboratoryTable(Form):
@@ -122,9 +132,9 @@ class ProcedureTable(Form):
 
 
 class AirTable(Connection):
-    temperature: Annotated[Sensor | None, parsed(partial(_sensor, "temperature"))] = None
-    pressure: Annotated[Sensor | None, parsed(partial(_sensor, "pressure"))] = None
-    humidity: Annotated[Sensor | None, parsed(partial(_sensor, "humidity"))] = None
+    temperature: Temperature = None
+    pressure: Pressure = None
+    humidity: Humidity = None
     density: Annotated[Sensor | None, parsed(partial(_sensor, "density"))] = None
     co2: Annotated[Stated | None, parsed(partial(values.uncertain, limits=plausible.CO2))] = None
     altitude: Annotated[float | None, parsed(values.within(plausible.ALTITUDE))] = None

@@ -20,7 +20,7 @@ _FORMS = ("u", "U", "half_width", "limits")
 _KEYS = ("value", *_FORMS, "k", "distribution", "dof")
 _DISTRIBUTIONS: dict[str, Distribution] = {name: name for name in DIVISOR}
 _DISTRIBUTIONS |= {"uniform": "rectangular", "gaussian": "normal", "u-shaped": "arcsine"}
-_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
 _LONGEST_TEXT = 5000
 
 
@@ -49,6 +49,18 @@ def day(value: object) -> date:
         return datetime.strptime(str(value).strip(), "%Y-%m-%d").date()
     except ValueError:
         raise InputError(f"{quoted(value)} is not a date", "Write year-month-day, as in 2026-03-12") from None
+
+
+def moment(value: object) -> datetime:
+    """By the laboratory's own clock."""
+    try:
+        if not re.match(r"\d{4}-\d\d-\d\d[ T]\d\d:\d\d", written := str(value).strip()):
+            raise ValueError
+        return datetime.fromisoformat(written).replace(tzinfo=None)
+    except ValueError:
+        raise InputError(
+            f"{quoted(value)} is not a date with a time", "Write it as 2026-03-12 09:30"
+        ) from None
 
 
 def number(value: object, low: float, high: float) -> float:

@@ -1,0 +1,5 @@
+"""masscal lab: register"""
+
+from collections.abc import Callable
+
+COMMANDS: tuple[Callable[..., None], ...] = ()

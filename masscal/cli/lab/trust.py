@@ -1,0 +1,5 @@
+"""masscal lab: trust"""
+
+from collections.abc import Callable
+
+COMMANDS: tuple[Callable[..., None], ...] = ()

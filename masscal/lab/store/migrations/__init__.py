@@ -1,0 +1,1 @@
+"""Alembic's migrations, one a format. A released one is never edited."""
