@@ -1,0 +1,51 @@
+"""Entries and changes on the command line: key=value, in the terms of a job file."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from masscal.errors import InputError, located, quoted
+
+_DEEPEST = 8
+
+
+def parse_settings(words: Sequence[str]) -> dict[str, Any]:
+    """Dotted keys make tables and a repeated key a list. `key=` gives None, which removes the key.
+
+    A value that starts with { or [ is TOML. Any other stays text, so that the id 007 keeps its zeros.
+    """
+    given: dict[tuple[str, ...], list[Any]] = {}
+    for word in words:
+        key, equals, text = word.partition("=")
+        path = tuple(step.strip() for step in key.split("."))
+        if not equals or not all(path) or len(path) > _DEEPEST:
+            mend = 'Write key=value, with quotes around a value that has spaces: nominal="100 g"'
+            raise InputError(f"{quoted(word)} is not a setting", mend)
+        with located(place=quoted(key)):
+            given.setdefault(path, []).append(_value(text.strip()))
+    settings: dict[str, Any] = {}
+    for path, values in given.items():
+        if whole := next((path[:n] for n in range(1, len(path)) if path[:n] in given), None):
+            problem = f"{quoted('.'.join(whole))} is given whole, and again by {quoted('.'.join(path))}"
+            raise InputError(problem, "Give it one way")
+        if len(values) > 1 and None in values:
+            raise InputError(f"{quoted('.'.join(path))} is both given and removed", "Keep one of the two")
+        table = settings
+        for step in path[:-1]:
+            table = table.setdefault(step, {})
+        table[path[-1]] = values[0] if len(values) == 1 else values
+    return settings
+
+
+def _value(text: str) -> Any:
+    if not text.startswith(("{", "[")):
+        return text or None
+    from masscal.files.forms import parse_toml
+
+    try:
+        document = parse_toml(f"value = {text}")
+    except InputError:
+        document = {}
+    if len(document) != 1:
+        mend = """Write it as in a job file, inside single quotes: '{ value = "0.29 mg", u = "0.08 mg" }'"""
+        raise InputError(f"{quoted(text)} is not a TOML table or list", mend)
+    return document["value"]
