@@ -1,6 +1,7 @@
 """The options that every command on the record shares."""
 
 import getpass
+import sys
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -19,8 +20,16 @@ Why = Annotated[str, typer.Option("--why", help="The reason, for the audit trail
 
 
 def open_record(lab: str) -> "Record":
-    from masscal.lab.store import Record
+    """An older SQLite file upgrades itself. PostgreSQL waits for the command, as other benches may run."""
+    from masscal.lab.store import Record, formats
+    from masscal.lab.store.connection import address_of
 
+    address = address_of(lab)
+    if address.path and formats.is_older(formats.stored_format(address)):
+        from masscal.lab.trust.copies import upgrade
+
+        if (done := upgrade(lab)).backup:
+            print(f"masscal: {done}", file=sys.stderr)
     return Record(lab)
 
 

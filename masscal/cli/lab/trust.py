@@ -1,5 +1,126 @@
-"""masscal lab: trust"""
+"""masscal lab: verify, audit, backup, export, restore and upgrade"""
 
-from collections.abc import Callable
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
-COMMANDS: tuple[Callable[..., None], ...] = ()
+import typer
+
+from masscal.cli.lab.options import Lab, open_record
+from masscal.cli.terminal import JsonOption, print_json, print_table, printable, say
+
+if TYPE_CHECKING:
+    from masscal.lab.trust.damage import Verification
+
+
+def verify(
+    lab: Lab,
+    digest: Annotated[
+        str | None, typer.Option("--digest", help="A digest kept earlier, which must still be in the chain.")
+    ] = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Check every row against the audit trail. Exit status 1 if any was altered, removed or inserted."""
+    from masscal.lab.trust import verifying
+
+    if as_json:
+        found = verifying.verify(lab, digest)
+        print_json({"intact": found.intact, **asdict(found)})
+    else:
+        found = verifying.verify(lab, digest, lambda problem: say(str(problem), colour=typer.colors.RED))
+        if found.intact:
+            _summarise(f"The record is intact{', and holds the kept digest' if digest else ''}", found)
+        else:
+            say(f"The record is not intact. Problems: {found.problem_count}.", bold=True)
+    raise typer.Exit(0 if found.intact else 1)
+
+
+def audit(
+    lab: Lab,
+    subject: Annotated[str, typer.Option("--subject", help="Only the writes on this subject.")] = "",
+    search: Annotated[str, typer.Option("--search", help="Only the entries with all these words.")] = "",
+    limit: Annotated[int, typer.Option("--limit", min=1, help="The most entries to show.")] = 50,
+    as_json: JsonOption = False,
+) -> None:
+    """List who wrote what, when and why, the newest first."""
+    from masscal.lab.trust import trail
+
+    with open_record(lab) as record, record.read() as reader:
+        page = trail.page(reader, subject=subject, search=search, limit=limit)
+    if as_json:
+        print_json({"entries": [asdict(event) for event in page.events], "more": page.before is not None})
+        return
+    rows = ((str(e.entry), e.at, e.who, e.action, e.subject, e.why) for e in page.events)
+    print_table((">Entry", "When", "Who", "Action", "Subject", "Why"), rows)
+    if page.before is not None:
+        say("There are older entries: raise --limit.")
+
+
+def backup(file: Annotated[Path, typer.Argument(help="The SQLite file to create.")], lab: Lab) -> None:
+    """Copy the record into one verified SQLite file. The benches can go on working."""
+    from masscal.lab.trust import copies
+
+    with _damage_fails():
+        _summarise(f"Backed up to {file}", copies.backup(lab, file))
+
+
+def export(folder: Annotated[Path, typer.Argument(help="The folder to create.")], lab: Lab) -> None:
+    """Write the whole record as JSON Lines and ordinary files."""
+    from masscal.lab.trust import exporting
+    from masscal.lab.trust.damage import DamageError
+
+    with _damage_fails():
+        found = exporting.export(lab, folder)
+        if not found.intact:
+            raise DamageError("the record", found, f"It was exported to {folder}, which cannot be restored")
+    _summarise(f"Exported to {folder}", found)
+
+
+def restore(
+    source: Annotated[str, typer.Argument(help="A backup, or an export as a folder or a .zip file.")],
+    lab: Lab,
+) -> None:
+    """Fill a new SQLite file or an empty PostgreSQL database from a backup or an export."""
+    from masscal.lab.trust import copies
+
+    with _damage_fails():
+        _summarise("Restored and verified", copies.restore(source, lab))
+
+
+def upgrade(
+    lab: Lab,
+    file: Annotated[
+        Path | None,
+        typer.Option(
+            "--backup", metavar="FILE", help="Else beside an SQLite file, or in the current folder."
+        ),
+    ] = None,
+) -> None:
+    """Back the record up, then bring it to this version's format."""
+    from masscal.lab.trust import copies
+
+    with _damage_fails():
+        say(printable(str(copies.upgrade(lab, file))))
+
+
+def _summarise(outcome: str, found: "Verification") -> None:
+    say(printable(f"{outcome}. Audit entries: {found.entries}. Rows: {found.rows}."))
+    say(f"Digest to keep elsewhere: {found.digest}")
+
+
+@contextmanager
+def _damage_fails() -> Iterator[None]:
+    """Damage gives exit status 1, as it does in `verify`."""
+    from masscal.lab.trust.damage import DamageError
+
+    try:
+        yield
+    except DamageError as error:
+        print(f"masscal: {error}", file=sys.stderr)
+        raise typer.Exit(1) from None
+
+
+COMMANDS: tuple[Callable[..., None], ...] = (verify, audit, backup, export, restore, upgrade)

@@ -1,11 +1,13 @@
 """From a path or URL to an engine, and the database's faults as errors that a user can act on."""
 
 import os
+import re
 import sqlite3
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Literal
 
 import sqlalchemy as sa
 
@@ -13,6 +15,8 @@ from masscal.errors import InputError, MasscalError
 
 PATIENCE = 120  # s that a write waits for its turn
 _WRITE_LOCK = 0x6D617373  # any number, as long as every bench uses the same
+
+Mode = Literal["ro", "rw", "rwc"]  # as SQLite opens a file
 
 
 class RecordError(MasscalError):
@@ -28,7 +32,8 @@ class Address:
 
 def address_of(target: str | os.PathLike[str]) -> Address:
     text = os.fspath(target)
-    if "://" not in text:
+    # A mistyped URL must not pass for a path, since messages show paths in full.
+    if "://" not in text and not re.search(r"^postgres(ql)?(\+\w+)?:|password\s*=", text, re.IGNORECASE):
         return Address(text, Path(text))
     mend = "Give the path of an SQLite file, or postgresql://USER@HOST/DATABASE"
     try:
@@ -37,13 +42,16 @@ def address_of(target: str | os.PathLike[str]) -> Address:
         raise InputError("the address of the record cannot be read", mend) from None
     if url.get_backend_name() == "sqlite" and url.database:
         return Address(url.database, Path(url.database))
-    name = url.difference_update_query(["password"]).render_as_string(hide_password=True)
+    if url.password is not None and text.count("@") > 1 + (url.username or "").count("@"):
+        raise InputError("the address of the record cannot be read", "Write an @ in the password as %40")
+    secrets = [key for key in url.query if "password" in key.casefold()]
+    name = url.difference_update_query(secrets).render_as_string(hide_password=True)
     if url.get_backend_name() not in ("postgresql", "postgres"):
         raise InputError("this kind of database is not supported", mend, file=name)
     return Address(name, url=url.set(drivername="postgresql+psycopg"))
 
 
-def engine_of(address: Address, *, create: bool = False) -> sa.Engine:
+def engine_of(address: Address, mode: Mode = "rw") -> sa.Engine:
     if address.url:
         try:
             options = {"connect_timeout": 10, "client_encoding": "utf8"}
@@ -52,7 +60,7 @@ def engine_of(address: Address, *, create: bool = False) -> sa.Engine:
             mend = "Run `pip install 'masscal[postgresql]'`"
             raise InputError("the driver for PostgreSQL is not installed", mend, file=address.name) from None
     assert address.path is not None
-    uri = f"{address.path.resolve().as_uri()}?mode={'rwc' if create else 'rw'}"
+    uri = f"{address.path.resolve().as_uri()}?mode={mode}"
 
     def connect() -> sqlite3.Connection:
         # With no isolation level the driver begins nothing itself, so `transaction` decides how.
@@ -76,7 +84,24 @@ def transaction(engine: sa.Engine, name: str, *, writing: bool) -> Iterator[sa.C
         else:
             connection.execution_options(isolation_level="REPEATABLE READ")
         yield connection
-        connection.commit()
+        if not writing:
+            return  # rolled back, since SQLite will not commit after it has met a damaged page
+        try:
+            connection.commit()
+        except sa.exc.DBAPIError as error:
+            if error.connection_invalidated:
+                problem = "the connection broke at the end of a write, which is either whole or absent"
+                raise RecordError(
+                    f"{name}: {problem}. Look in `masscal lab audit` before you repeat it."
+                ) from None
+            raise
+
+
+def write_ahead(engine: sa.Engine) -> None:
+    """In SQLite's WAL mode, a long verification or export does not hold up a bench."""
+    if engine.dialect.name == "sqlite":
+        with engine.connect() as connection:
+            connection.exec_driver_sql("PRAGMA journal_mode = WAL")
 
 
 @contextmanager

@@ -1,6 +1,8 @@
 """Which format a database has, and how an empty one gets today's."""
 
+import re
 import sqlite3
+import threading
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
@@ -8,13 +10,25 @@ from pathlib import Path
 import sqlalchemy as sa
 
 from masscal.errors import InputError
-from masscal.lab.store.connection import PATIENCE, Address, engine_of, faults_of, transaction
+from masscal.lab.store.connection import (
+    PATIENCE,
+    Address,
+    Mode,
+    engine_of,
+    faults_of,
+    transaction,
+    write_ahead,
+)
 from masscal.lab.store.tables import FORMAT, VERSION_TABLE
+
+MIGRATIONS = Path(__file__).with_name("migrations")
+_ALEMBIC = threading.Lock()  # it keeps the running migration in a global
 
 
 def format_of(connection: sa.Connection, address: Address) -> int:
     """Zero for an empty database. A foreign or newer one is refused."""
-    names = sa.inspect(connection).get_table_names()
+    inspector = sa.inspect(connection)
+    names = inspector.get_table_names() or inspector.get_view_names()
     if not names:
         return 0
     stored = (
@@ -22,27 +36,40 @@ def format_of(connection: sa.Connection, address: Address) -> int:
         if VERSION_TABLE in names
         else ""
     )
-    if not str(stored).isdecimal():
+    if not re.fullmatch(r"[1-9][0-9]{0,8}", str(stored)):
         raise _foreign(address)
-    if int(stored) > FORMAT:
+    return known(int(stored), address.name)
+
+
+def known(stored: int, name: str) -> int:
+    if stored > FORMAT:
         problem = f"a newer masscal wrote this record (format {stored}; this one knows up to {FORMAT})"
-        raise InputError(problem, "Upgrade masscal. The record is left as it is", file=address.name)
-    return int(stored)
+        raise InputError(problem, "Upgrade masscal. The record is left as it is", file=name)
+    return stored
+
+
+def is_older(stored: int) -> bool:
+    return 0 < stored < FORMAT
 
 
 def stored_format(address: Address) -> int:
     if address.path and not _holds_data(address, address.path):
         return 0
-    with opened(address, writing=False) as connection:
+    with opened(address, writing=False, mode=_looking(address)) as connection:
         return format_of(connection, address)
 
 
-def require_current(address: Address) -> None:
+def require_record(address: Address) -> int:
+    """Gives its format, which may be an older one."""
     found = stored_format(address)
     if not found:
         mend = "Check the name, or start one with `masscal lab init`"
         raise InputError("there is no record here", mend, file=address.name)
-    if found < FORMAT:
+    return found
+
+
+def require_current(address: Address) -> None:
+    if is_older(found := require_record(address)):
         mend = "Run `masscal lab upgrade`, which backs it up first"
         raise InputError(f"the record has the older format {found}", mend, file=address.name)
 
@@ -64,35 +91,39 @@ def empty(address: Address) -> Iterator[sa.Connection]:
     taken = InputError("there is a record here already", "Name a new file or database", file=address.name)
     if stored_format(address):
         raise taken
-    with opened(address, writing=True, create=True) as connection:
+    with opened(address, writing=True, mode="rwc") as connection:
         if format_of(connection, address):
             raise taken
         yield connection
 
 
 @contextmanager
-def opened(address: Address, *, writing: bool, create: bool = False) -> Iterator[sa.Connection]:
+def opened(address: Address, *, writing: bool, mode: Mode = "rw") -> Iterator[sa.Connection]:
     """One transaction, whatever the format."""
-    engine = engine_of(address, create=create)
+    engine = engine_of(address, mode)
     try:
-        if create and address.path:
-            with faults_of(address.name, writing=True), engine.connect() as connection:
-                # A long verification or export must not hold up a bench.
-                connection.exec_driver_sql("PRAGMA journal_mode = WAL")
+        if mode == "rwc":
+            with faults_of(address.name, writing=True):
+                write_ahead(engine)
         with transaction(engine, address.name, writing=writing) as connection:
             yield connection
     finally:
         engine.dispose()
 
 
-def migrate(connection: sa.Connection, to: int = FORMAT) -> None:
+def migrate(connection: sa.Connection, to: int | None = None) -> None:
+    """To today's format, unless another is named."""
     from alembic import command, config
 
     settings = config.Config(attributes={"connection": connection})
-    settings.set_main_option(
-        "script_location", str(Path(__file__).with_name("migrations")).replace("%", "%%")
-    )
-    command.upgrade(settings, str(to))
+    settings.set_main_option("script_location", str(MIGRATIONS).replace("%", "%%"))
+    with _ALEMBIC:
+        command.upgrade(settings, str(to or FORMAT))
+
+
+def _looking(address: Address) -> Mode:
+    """The mode that changes nothing: "rw" would fold a log into its file, and "ro" would leave a new log."""
+    return "ro" if address.path and Path(f"{address.path.resolve()}-wal").exists() else "rw"
 
 
 def _holds_data(address: Address, path: Path) -> bool:
@@ -100,7 +131,10 @@ def _holds_data(address: Address, path: Path) -> bool:
     try:
         if not path.exists() or (path.is_file() and not path.stat().st_size):
             return False
-        with closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=rw", PATIENCE, uri=True)) as link:
+        if path.is_file() and path.stat().st_size == 1:  # SQLite takes it for empty, and would overwrite it
+            raise _foreign(address)
+        uri = f"{path.resolve().as_uri()}?mode={_looking(address)}"
+        with closing(sqlite3.connect(uri, PATIENCE, uri=True)) as link:
             link.execute("PRAGMA schema_version")
     except (OSError, sqlite3.Error) as error:
         if getattr(error, "sqlite_errorname", "") == "SQLITE_NOTADB":

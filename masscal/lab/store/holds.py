@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from pathlib import Path
 
 import sqlalchemy as sa
 
@@ -16,7 +17,7 @@ def hold(engine: sa.Engine, address: Address, what: str) -> Iterator[None]:
     key = int(seal.sha256(what.encode())[:15], 16)
     busy = InputError(f"{what} is in use at another bench", "Wait until it is free, or stop the run there")
     if address.path:
-        path = address.path.resolve().with_name(f"{address.path.name}-locks") / f"{key:x}"
+        path = Path(f"{address.path.resolve()}-locks") / f"{key:x}"
         try:
             path.parent.mkdir(exist_ok=True)
             file = path.open("a+b", buffering=0)

@@ -2,12 +2,14 @@
 
 import os
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, suppress
 from datetime import datetime
 from typing import Self
 
+import sqlalchemy as sa
+
 from masscal.lab.store import formats, holds
-from masscal.lab.store.connection import address_of, engine_of, transaction
+from masscal.lab.store.connection import address_of, engine_of, transaction, write_ahead
 from masscal.lab.store.transaction import Act, Reader, Writer
 
 
@@ -23,6 +25,7 @@ class Record:
         self.clock: Callable[[], datetime] = _now
         formats.require_current(self.address)
         self.engine = engine_of(self.address)
+        self._written = False
 
     @classmethod
     def create(cls, target: str | os.PathLike[str]) -> Self:
@@ -47,6 +50,10 @@ class Record:
     @contextmanager
     def write(self, act: Act, action: str, subject: str = "") -> Iterator[Writer]:
         """On the disk when the block ends, or not there at all."""
+        if not self._written:
+            self._written = True
+            with suppress(sa.exc.SQLAlchemyError):  # the write itself reports a fault that matters
+                write_ahead(self.engine)  # a backup that is put to use is not in that mode yet
         with transaction(self.engine, self.address.name, writing=True) as connection:
             formats.require_unchanged(connection, self.address)
             writer = Writer(connection, self.clock(), act, action, subject)

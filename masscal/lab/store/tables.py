@@ -1,4 +1,4 @@
-"""Today's tables. docs/record.md describes them, and migrations/ creates them.
+"""Today's tables. docs/trust.md describes them, and migrations/ creates them.
 
 Figures and dates are text, so that a row has the same digest in every database. A later format may add
 tables, and nullable columns at the end of a table; anything else would break the digests of old rows.

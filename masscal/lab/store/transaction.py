@@ -1,5 +1,6 @@
 """What the rest of the record reads and writes through."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -8,10 +9,12 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from masscal.errors import InputError, located
+from masscal.errors import InputError, located, quoted
 from masscal.files import values
 from masscal.lab.store import seal, tables
 from masscal.lab.store.connection import RecordError
+
+_UNSTORABLE = re.compile(r"[\x00\ud800-\udfff]")  # PostgreSQL refuses these, so SQLite must not take them
 
 
 @dataclass(frozen=True)
@@ -77,6 +80,7 @@ class Writer(Reader):
         start = (self.first(sa.select(sa.func.max(table.c.id)))[0] or 0) + 1
         whole = [{**row, "id": number, "event": self.event} for number, row in enumerate(rows, start)]
         names = table.columns.keys()
+        _require_storable(table, whole)
         for number, row in enumerate(whole, start):
             label = " ".join(str(row[name]) for name in table.info["label"])
             self._manifest[table.name].append((number, seal.row_digest([row.get(n) for n in names]), label))
@@ -103,5 +107,18 @@ class Writer(Reader):
             "subject": self.subject,
             "manifest": seal.canonical(self._manifest),
         }
+        _require_storable(tables.audit, [entry])
         digest = seal.entry_digest(self._previous, [*entry.values()])
         self.connection.execute(tables.audit.insert(), {**entry, "digest": digest})
+
+
+def _require_storable(table: sa.Table, rows: Iterable[Mapping[str, object]]) -> None:
+    """A value that the database would convert would not match its digest when it is read again."""
+    types = {column.name: column.type.python_type for column in table.columns}
+    for row in rows:
+        for name, value in row.items():
+            if value is not None and (isinstance(value, bool) or not isinstance(value, types[name])):
+                raise TypeError(f"{table.name}.{name} takes {types[name].__name__}, not {value!r:.60}")
+            if isinstance(value, str) and _UNSTORABLE.search(value):
+                problem = f"{quoted(value)} holds a character that the record cannot store"
+                raise InputError(problem, "Remove the null or undecodable character", place=name)

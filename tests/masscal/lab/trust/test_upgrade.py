@@ -1,0 +1,113 @@
+import shutil
+from pathlib import Path
+
+import pytest
+from sealed import ACT, build, command, contents, tamper
+
+from masscal.cli.lab.options import open_record
+from masscal.errors import InputError
+from masscal.lab import register, revisions
+from masscal.lab.kinds import KINDS
+from masscal.lab.store import Record, RecordError, formats, tables
+from masscal.lab.trust import copies
+from masscal.lab.trust.damage import DamageError
+from masscal.lab.trust.exporting import export
+from masscal.lab.trust.verifying import verify
+
+TODAY = tables.FORMAT
+FIXTURES = sorted((Path(__file__).parents[1] / "formats").glob("format-*"))
+NEXT = f"""
+import sqlalchemy as sa
+from alembic import op
+from masscal.lab.store.migrations.building import sealed_table
+
+revision, down_revision = "{TODAY + 1}", "{TODAY}"
+
+def upgrade():
+    sealed_table("invented", ("text", "remark"))
+    op.add_column("readings", sa.Column("invented", sa.Text))
+"""
+
+
+@pytest.fixture
+def release(tmp_path, monkeypatch):
+    """Call it to become a masscal with one more format."""
+
+    def released(last_step="pass"):
+        folder = shutil.copytree(formats.MIGRATIONS, tmp_path / "migrations")
+        (folder / "versions/next.py").write_text(f"{NEXT}    {last_step}\n", encoding="utf-8")
+        monkeypatch.setattr(formats, "MIGRATIONS", folder)
+        monkeypatch.setattr(formats, "FORMAT", TODAY + 1)
+
+    monkeypatch.chdir(tmp_path)
+    return released
+
+
+def test_an_upgrade_backs_up_first_and_keeps_the_digest(database, release, tmp_path):
+    before, digest = contents(build(database)), verify(database).digest
+    with Record(database) as other_bench:
+        release()
+        assert verify(database).format == TODAY
+        assert f"from format {TODAY} to {TODAY + 1}" in command(database, "upgrade").stdout
+        formats.FORMAT = TODAY
+        with pytest.raises(InputError, match="changed its format"), other_bench.write(ACT, "weigh"):
+            pass
+        formats.FORMAT = TODAY + 1
+    assert "the newest" in command(database, "upgrade").stdout
+    (backup,) = tmp_path.glob(f"*-format-{TODAY}-*.db")
+    assert contents(backup) == before
+    found = verify(database)
+    assert (found.intact, found.format, found.digest) == (True, TODAY + 1, digest)
+    tamper(
+        database, "INSERT INTO invented VALUES (1, 1, 'x')", "UPDATE readings SET invented = '' WHERE id = 1"
+    )
+    assert {problem.table for problem in verify(database).problems} == {"invented", "readings"}
+
+
+def test_only_sqlite_upgrades_itself(database, release, capsys):
+    build(database)
+    release()
+    if "://" in database:
+        with pytest.raises(InputError, match="masscal lab upgrade"):
+            open_record(database)
+        assert verify(database).format == TODAY
+    else:
+        open_record(database).close()
+        assert Path(capsys.readouterr().err.split("Its backup is ")[1].strip()).is_file()
+        assert verify(database).format == TODAY + 1
+
+
+@pytest.mark.parametrize(
+    ("step", "error"), [("SELECT * FROM nowhere", RecordError), ("DELETE FROM open_jobs", DamageError)]
+)
+def test_a_failed_upgrade_changes_nothing(database, release, tmp_path, step, error):
+    before = contents(build(database))
+    verify(database)
+    release(f"op.execute('{step}') if op.get_bind().scalar(sa.text('SELECT count(*) FROM audit')) else None")
+    with pytest.raises(InputError, match="cannot be written"):
+        copies.upgrade(database, tmp_path / "nowhere/b.db")
+    with pytest.raises(error):
+        copies.upgrade(database, tmp_path / "b.db")
+    assert contents(database) == before == contents(tmp_path / "b.db")
+
+
+def test_an_older_source_is_migrated_as_it_is_restored(database, release, tmp_path):
+    old = build(str(tmp_path / "old.db"))
+    release()
+    digest = export(old, tmp_path / "export").digest
+    found = copies.restore(str(tmp_path / "export"), database)
+    assert (found.format, found.digest) == (TODAY + 1, digest)
+    assert copies.restore(old, str(tmp_path / "new.db")).format == TODAY + 1
+    assert verify(old).format == TODAY
+
+
+@pytest.mark.parametrize("fixture", FIXTURES, ids=lambda path: path.name)
+def test_every_released_format_restores(database, fixture):
+    copies.restore(str(fixture), database)
+    assert verify(database).intact
+    with Record(database) as record, record.read() as reader:
+        rows = [row for row in reader.rows(tables.entries.select()) if row.kind in KINDS]
+        assert rows
+        for row in rows:
+            kind = KINDS[row.kind]
+            assert kind.key(register.Entry(kind, revisions.numbered(reader, row.id)).form) == row.key
