@@ -1,6 +1,7 @@
 """What a laboratory enters once: itself, its people, clients, standards and instruments."""
 
 import json
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
@@ -16,14 +17,15 @@ from masscal.lab.revisions import Body, Revision
 from masscal.lab.store import Reader, Writer, seal
 
 F = TypeVar("F", bound=Form)
+F_co = TypeVar("F_co", bound=Form, covariant=True)
 Outcome = Literal["added", "revised", "unchanged"]
 
 
 @dataclass(frozen=True)
-class Entry(Generic[F]):
+class Entry(Generic[F_co]):
     """`body` is the entry as it was written, in the terms of a job file, and `form` what that means."""
 
-    kind: Kind[F]
+    kind: Kind[F_co]
     revision: Revision
 
     @property
@@ -35,8 +37,8 @@ class Entry(Generic[F]):
         return self.revision.body
 
     @property
-    def form(self) -> F:
-        form: F = _parsed(self.kind, self.revision.text)
+    def form(self) -> F_co:
+        form: F_co = _parsed(self.kind, self.revision.text)
         return form
 
     @property
@@ -47,6 +49,31 @@ class Entry(Generic[F]):
 @lru_cache(maxsize=4096)
 def _parsed(kind: Kind[Any], text: str) -> Any:
     return check(kind.form, json.loads(text))
+
+
+def keys_of(kind: Kind[Any]) -> dict[str, str]:
+    """The keys as they are written, those that a list shows first, each with its name in the form."""
+    fields = {field.alias or name: name for name, field in kind.form.model_fields.items()}
+    last = sorted(fields, key=lambda key: key == "retired")
+    return {key: fields[key] for key in (*kind.columns, *last)}
+
+
+def checked(kind: Kind[F], body: Mapping[str, Any]) -> F:
+    """What an entry means. An error speaks of the register's keys, not of a job file's tables."""
+    try:
+        return check(kind.form, json.loads(seal.canonical(body)))
+    except InputError as error:
+        error.place = re.sub(r"^\[+(\w+)\]+", r"\1", error.place)
+        keys = f"keys of a {kind.name} are {', '.join(key for key in keys_of(kind) if key != 'internal')}"
+        if "masscal new" in error.mend:
+            error.mend = "Add it" if error.place else f"Add it. The {keys}"
+        elif error.problem.endswith("is not known") and not error.place:
+            error.mend = f"{error.mend}. The {keys}" if error.mend.startswith("Write") else f"The {keys}"
+        elif error.mend.endswith("double brackets"):
+            error.mend = "Write [{ key = …, … }, …]"
+        elif error.mend.endswith("single brackets"):
+            error.mend = "Write { key = …, … }"
+        raise
 
 
 def find(reader: Reader, kind: Kind[F], key: str) -> Entry[F] | None:
@@ -91,7 +118,7 @@ def put(
 ) -> tuple[Entry[F], Outcome]:
     """Enter a whole entry. To change one that exists takes `revise` and a reason."""
     with located(place=kind.name):
-        form = check(kind.form, json.loads(seal.canonical(body)))
+        form = checked(kind, body)
     key = kind.key(form)
     with located(place=f"{kind.name} {quoted(key)}"):
         before = find(writer, kind, key)
@@ -126,7 +153,7 @@ def change(writer: Writer, kind: Kind[F], key: str, changes: Mapping[str, Any]) 
     before = get(writer, kind, key)
     body = merged(before.body, changes)
     with located(place=f"{kind.name} {quoted(key)}"):
-        if kind.key(check(kind.form, body)) != before.key:
+        if kind.key(checked(kind, body)) != before.key:
             raise InputError(
                 "this would make it another entry", "Retire it (retired=true), and add the right one"
             )
