@@ -26,6 +26,8 @@ def check(reader: Reader, form: Form, before: Form | None, named: Mapping[str, A
         raise InputError(f"{day} is in the future", "Check the date", place="date")
     if day and due and due < day:
         raise InputError(f"it is due on {due}, before its date {day}", "Check both dates", place="due")
+    if isinstance(form, forms.PersonForm) and form.since and form.until and form.until < form.since:
+        raise InputError(f"{form.until} is before {form.since}", "Check both dates", place="until")
     if isinstance(form, schema.PieceTable):
         _piece(reader, form, before)
     if isinstance(form, forms.CalibrationForm):
@@ -40,7 +42,10 @@ def check(reader: Reader, form: Form, before: Form | None, named: Mapping[str, A
     elif isinstance(form, forms.ToleranceForm):
         if form.table:
             raise InputError("the record holds the MPEs themselves", "Give them under mpe", place="table")
-        Tolerances([form], Path())
+        try:
+            Tolerances([form], Path())
+        except InputError as error:
+            raise InputError(error.problem, error.mend.partition(", or table =")[0]) from None
     elif isinstance(form, forms.LaboratoryForm):
         _laboratory(reader, form, before)
     low = getattr(form, "minimum", None)
@@ -61,8 +66,12 @@ def _piece(reader: Reader, form: schema.PieceTable, before: Form | None) -> None
         table = schema.WeightTable.model_construct(
             nominal=form.nominal, accuracy_class=form.accuracy_class, mpe=form.mpe
         )
-        with located(place="class"):
-            Tolerances(own, Path()).of(table)
+        with located(place="mpe" if form.mpe else "class"):
+            try:
+                Tolerances(own, Path()).of(table)
+            except InputError as error:
+                error.mend = error.mend.replace("under [[tolerances]]", "first (masscal lab add tolerance)")
+                raise
 
 
 def _errors(form: forms.Valued, nominal: Quantity) -> None:

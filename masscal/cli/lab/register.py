@@ -1,5 +1,128 @@
-"""masscal lab: register"""
+"""masscal lab: init, add and revise. COMMANDS holds every command on the register."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
-COMMANDS: tuple[Callable[..., None], ...] = ()
+import typer
+
+from masscal.cli.lab.entries import KindArgument, list_, show
+from masscal.cli.lab.imports import import_
+from masscal.cli.lab.options import By, Lab, Why, act, open_record
+from masscal.cli.lab.settings import parse_settings
+from masscal.cli.terminal import printable, say
+from masscal.errors import InputError, located
+
+if TYPE_CHECKING:
+    from masscal.lab.entering import Change
+
+Settings = Annotated[list[str] | None, typer.Argument(metavar="[KEY=VALUE]...", show_default=False)]
+
+
+def init(
+    lab: Lab,
+    settings: Settings = None,
+    name: Annotated[str, typer.Option(help="The laboratory's name, as certificates give it.")] = "",
+    address: Annotated[str, typer.Option(help="Its address.")] = "",
+    training: Annotated[
+        bool, typer.Option("--training", help="A record to practise on: it takes simulated readings.")
+    ] = False,
+    by: By = "",
+    why: Why = "",
+) -> None:
+    """Start a record, with the laboratory and its own site."""
+    from masscal.lab import founding
+
+    body = parse_settings(settings or [])
+    for key, value in {"name": name, "address": address, "training": training}.items():
+        if value and body.setdefault(key, value) != value:
+            raise InputError(f"--{key} and {key}= are both given", "Keep one")
+    with founding.start(lab, act(by, why), body) as record:
+        say(
+            printable(
+                f"Started the record {record.address.name}. Fill it with `masscal lab add` or `import`."
+            )
+        )
+
+
+def add(
+    lab: Lab,
+    kind: Annotated[
+        str, typer.Argument(metavar="[KIND]", help="Such as standard, comparator or person.")
+    ] = "",
+    settings: Settings = None,
+    file: Annotated[Path | None, typer.Option(help="A TOML file of entries, such as [[standards]].")] = None,
+    by: By = "",
+    why: Why = "",
+) -> None:
+    """Enter a standard, a comparator, a person or any other entry.
+
+    Example: masscal lab add standard id=W100 nominal="100 g" class=F1 calibrated=2026-03-12
+    error.value="0.29 mg" error.U="0.16 mg" error.k=2
+    """
+    from masscal.files.forms import read_toml
+    from masscal.lab import entering
+    from masscal.lab.kinds import KINDS, kind_named
+
+    if bool(file) == bool(kind):
+        mend = f"Give --file, or else key=value words after one of {', '.join(KINDS)}"
+        raise InputError("a kind and a file are both given" if file else "there is nothing to add", mend)
+    with open_record(lab) as record:
+        if file:
+            document = read_toml(file)
+            with (
+                record.write(act(by, why), "add", entering.file_name(file.name)) as writer,
+                located(file=str(file)),
+            ):
+                changes = entering.enter_all(writer, document)
+        else:
+            named, body = kind_named(kind), parse_settings(settings or [])
+            with record.write(act(by, why), f"add {named.name}") as writer:
+                changes = entering.enter(writer, named, body)
+                writer.subject = changes[0].key
+    _print(changes)
+
+
+def revise(
+    lab: Lab,
+    kind: KindArgument,
+    words: Annotated[
+        list[str] | None, typer.Argument(metavar="ENTRY [KEY=VALUE]...", show_default=False)
+    ] = None,
+    logo: Annotated[Path | None, typer.Option(help="For the laboratory: a PNG or JPEG file.")] = None,
+    by: By = "",
+    why: Why = "",
+) -> None:
+    """Change an entry, with a reason. The old revision stays.
+
+    KEY= removes a key, and retired=true takes the entry out of use. The laboratory needs no ENTRY.
+    """
+    from masscal.files.job import MAX_LOGO_BYTES
+    from masscal.files.text import read_bytes
+    from masscal.lab import entering
+    from masscal.lab.kinds import LABORATORY, kind_named
+
+    named, given = kind_named(kind), list(words or [])
+    if named is LABORATORY and given[:1] != ["laboratory"]:
+        given.insert(0, "laboratory")
+    if logo and named is not LABORATORY:
+        raise InputError("only the laboratory has a logo", "Leave out --logo")
+    if len(given) < 2 and not logo:
+        raise InputError("there is nothing to change", "Name the entry, then give key=value words")
+    key, changes = given[0], parse_settings(given[1:])
+    picture = (str(logo), read_bytes(logo, MAX_LOGO_BYTES)) if logo else None
+    with open_record(lab) as record, record.write(act(by, why), f"revise {named.name}") as writer:
+        if picture:
+            change = entering.revise_laboratory(writer, changes, picture)
+        else:
+            change = entering.revise(writer, named, key, changes)
+        writer.subject = change.key
+    _print([change])
+
+
+def _print(changes: Iterable["Change"]) -> None:
+    for change in changes:
+        say(printable(f'{change.outcome:<9}  {change.kind} "{change.key}"'))
+
+
+COMMANDS: tuple[Callable[..., None], ...] = (init, add, revise, list_, show, import_)

@@ -1,0 +1,110 @@
+"""masscal lab: list and show"""
+
+import json
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from masscal.cli.lab.options import Lab, open_record
+from masscal.cli.terminal import JsonOption, print_json, print_table, printable, say
+from masscal.errors import InputError
+
+if TYPE_CHECKING:
+    from masscal.lab.kinds import Kind
+    from masscal.lab.register import Entry
+    from masscal.lab.store import Reader
+
+KindArgument = Annotated[
+    str,
+    typer.Argument(
+        metavar="KIND",
+        help="laboratory, site, scope, tolerance, person, client, set, weight, weight-calibration, standard, "
+        "calibration, comparator, qualification, sensor or sensor-calibration; or its plural.",
+    ),
+]
+
+
+def list_(
+    lab: Lab,
+    kind: KindArgument,
+    search: Annotated[str, typer.Option(help="Only those with all of these words.")] = "",
+    everything: Annotated[bool, typer.Option("--all", help="Retired entries too.")] = False,
+    as_json: JsonOption = False,
+) -> None:
+    """List the entries of one kind. Standards show today's value and due date."""
+    from masscal.lab import display
+
+    named = _kind(kind)
+    with open_record(lab) as record, record.read() as reader:
+        entries = display.listed(reader, named, search, retired=everything)
+        if as_json:
+            print_json({"kind": named.name, "entries": [_figures(reader, entry) for entry in entries]})
+        elif entries:
+            listing = display.listing(reader, named, entries)
+            print_table(listing.titles, listing.rows)
+        else:
+            say(f"No {named.name} matches." if search else f"The record has no {named.name} in use.")
+
+
+def show(
+    lab: Lab,
+    kind: KindArgument,
+    key: Annotated[str, typer.Argument(metavar="ENTRY", help='Its id; for a weight, "SET / ID".')] = "",
+    as_json: JsonOption = False,
+) -> None:
+    """Show an entry, what belongs to it, and who changed it when and why."""
+    from masscal.lab import display, register
+
+    named = _kind(kind)
+    if not key and named.name != "laboratory":
+        raise InputError(f"no {named.name} is named", f"Name one of `masscal lab list {named.plural}`")
+    with open_record(lab) as record, record.read() as reader:
+        entry = register.get(reader, named, key or "laboratory")
+        steps = display.history(reader, entry)
+        if as_json:
+            under = display.under(reader, entry).items()
+            more = {
+                "revisions": [{**vars(step.stamp), "values": _values(step.entry)} for step in steps],
+                "under": {of.plural: [_figures(reader, each) for each in found] for of, found in under},
+            }
+            print_json({"kind": named.name, **_figures(reader, entry), **more})
+            return
+        print_table((named.name, printable(entry.key)), display.fields(entry))
+        rows = [[step.stamp.at, step.stamp.who, step.stamp.why, step.changed] for step in steps]
+        history = display.Listing("revisions", ("when", "who", "why", "what"), rows)
+        for listing in (*display.listings_under(reader, entry), history):
+            say()
+            say(listing.title.capitalize(), bold=True)
+            print_table(listing.titles, listing.rows)
+
+
+def _kind(name: str) -> "Kind[Any]":
+    from masscal.lab.kinds import kind_named
+
+    if (word := name.casefold().removesuffix("s")) in ("job", "certificate"):
+        mend = f"List them with `masscal lab {word}s`, and show one with `masscal lab {word}`"
+        raise InputError(f"{word}s have commands of their own", mend)
+    return kind_named(name)
+
+
+def _values(entry: "Entry[Any]") -> Any:
+    return json.loads(entry.revision.text, parse_constant=str)  # JSON has no number for dof = inf
+
+
+def _figures(reader: "Reader", entry: "Entry[Any]") -> dict[str, Any]:
+    from masscal.lab import display
+
+    figures = {"key": entry.key, "retired": entry.retired, "values": _values(entry)}
+    if entry.kind.name == "standard":
+        figures["current"] = None
+        if found := display.current(reader, entry):
+            form, due = found[0].form, found[1]
+            figures["current"] = {
+                "error_mg": form.error.value,
+                "u_mg": form.error.u,
+                "basis": form.basis,
+                "certificate": form.certificate,
+                "calibrated": str(form.day),
+                "due": str(due),
+            }
+    return figures

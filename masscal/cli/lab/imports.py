@@ -1,0 +1,80 @@
+"""masscal lab import"""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from masscal.cli.lab.options import By, Lab, Why, act, open_record
+from masscal.cli.terminal import JsonOption, print_json, print_table, printable, say
+from masscal.errors import InputError, quoted
+
+if TYPE_CHECKING:
+    from masscal.lab.imports import Report
+
+_DAY_FIRST = {"": None, "day-first": True, "month-first": False}
+_NAMING = ("id", "set", "weight", "standard", "date")  # the entry's key shows these
+
+
+def import_(
+    lab: Lab,
+    what: Annotated[str, typer.Argument(metavar="standards|weights|calibrations")],
+    table: Annotated[Path, typer.Argument(metavar="TABLE", help="CSV, TSV, XLSX, XLS or ODS.")],
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Show what it would do; write nothing.")] = False,
+    sheet: Annotated[str | None, typer.Option(help="The sheet of a workbook.")] = None,
+    date_order: Annotated[
+        str, typer.Option(metavar="day-first|month-first", help="How to read a date such as 03/04/2025.")
+    ] = "",
+    revise: Annotated[
+        bool, typer.Option("--revise", help="Let the table change what the record has; needs --why.")
+    ] = False,
+    by: By = "",
+    why: Why = "",
+    as_json: JsonOption = False,
+) -> None:
+    """Import a spreadsheet, all or nothing. A second import adds no duplicates."""
+    from masscal.lab.imports import import_table
+
+    if date_order not in _DAY_FIRST:
+        raise InputError(f"{quoted(date_order)} is not an order of dates", "Write day-first or month-first")
+    with open_record(lab) as record:
+        report = import_table(
+            record,
+            act(by, why),
+            what,
+            table,
+            sheet=sheet,
+            day_first=_DAY_FIRST[date_order],
+            dry_run=dry_run,
+            revise=revise,
+        )
+    if as_json:
+        entries = [{"row": line.row, **vars(line.change), "values": line.body} for line in report.lines]
+        print_json({"dry_run": dry_run, "entries": entries, "ignored": report.ignored, "notes": report.notes})
+    else:
+        _print(report)
+
+
+def _print(report: "Report") -> None:
+    from masscal.lab import display
+
+    rows = [
+        [
+            str(line.row),
+            line.change.outcome,
+            line.change.kind,
+            line.change.key,
+            "; ".join(f"{key} {display.text(each)}" for key, each in line.body.items() if key not in _NAMING),
+        ]
+        for line in report.lines
+        if line.change.outcome != "unchanged"
+    ]
+    if rows:
+        print_table((">row", "would be" if report.dry_run else "was", "kind", "entry", "read as"), rows)
+        say()
+    for note in report.notes:
+        say(printable(f"Note: {note}."))
+    if report.ignored:
+        say(f"Columns not read: {', '.join(map(quoted, report.ignored))}.")
+    counts = ", ".join(f"{report.count(each)} {each}" for each in ("added", "revised", "unchanged"))
+    say(f"Dry run, so nothing was written. It would give: {counts}." if report.dry_run else f"{counts}.")

@@ -1,0 +1,5 @@
+"""Standards, weights and past calibrations, from the spreadsheets that a laboratory already has."""
+
+from masscal.lab.imports.importer import BadRows, Report, import_table
+
+__all__ = ["BadRows", "Report", "import_table"]
