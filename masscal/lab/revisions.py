@@ -107,7 +107,8 @@ def stamp(reader: Reader, event: int) -> Stamp:
 def storable(key: str) -> str:
     """A key to look for. No stored one holds a character that a database refuses."""
     return "".join(
-        c if c.isprintable() else "\ufffd" for c in unicodedata.normalize("NFC", " ".join(key.split()))
+        "\ufffd" if unicodedata.category(c) in ("Cc", "Cs") else c
+        for c in unicodedata.normalize("NFC", " ".join(key.split()))
     )
 
 

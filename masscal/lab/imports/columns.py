@@ -16,7 +16,9 @@ def _numbered(english: str, french: str) -> tuple[str, ...]:
 
 
 def _of_density(symbol: str) -> tuple[str, ...]:
-    words = ("density", "Density", "masse volumique", "Masse volumique", "rho", "ρ")
+    """The symbol keeps its case, but the word need not."""
+    cases = (str.lower, str.upper, str.capitalize, str.title)
+    words = ("ρ", *(case(word) for word in ("density", "masse volumique", "rho") for case in cases))
     forms = ("{0} {1}", "{1} {0}", "{0}({1})", "{0} ({1})")
     return tuple(form.format(symbol, word) for word in words for form in forms)
 
