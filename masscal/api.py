@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from masscal.documents.figures import job_figures
+from masscal.documents.pdf import certificate_pdf
 from masscal.errors import InputError, located, quoted
 from masscal.files.job import StrPath, read_job
 from masscal.files.output import write_whole
@@ -51,18 +52,8 @@ class Calibration(JobResult):
         self, path: StrPath, *, language: Language | None = None, annex: bool | None = None
     ) -> None:
         """Write the certificate. What is not given here is as the job says."""
-        from masscal.documents.certificate import certificate
-        from reports.document import ReportError
-        from reports.pdf import render
-
-        stated = self.job.particulars
-        document = certificate(
-            self, language=_known(language or stated.language), annex=stated.annex if annex is None else annex
-        )
-        try:
-            content = render(document)
-        except ReportError as error:
-            raise InputError(error.problem, error.mend, file=os.fspath(path)) from None
+        with located(file=os.fspath(path)):
+            content = certificate_pdf(self, _known(language) if language else None, annex)
         write_whole(path, content)
 
 

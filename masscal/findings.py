@@ -18,9 +18,12 @@ class Finding:
     code: str
     details: Mapping[str, Detail] = field(default_factory=dict)
     before_adjustment: bool = False
+    overridden: tuple[str, str] | None = None  # by whom, and why
 
     @property
     def severity(self) -> Severity:
+        if self.overridden:
+            return "warning"
         return cast(Severity, resources.catalogue("findings.toml")[self.code]["severity"])
 
     @property
@@ -30,6 +33,9 @@ class Finding:
     def text(self, language: Language) -> str:
         details = {name: _written(detail, language) for name, detail in self.details.items()}
         sentence: str = resources.catalogue("findings.toml")[self.code][language].format_map(details)
+        if self.overridden:
+            accepted = {"en": " Accepted by {}: {}", "fr": " Accepté par {} : {}"}[language]
+            sentence += accepted.format(*self.overridden)
         prefix = {"en": "Before adjustment: ", "fr": "Avant ajustage : "}[language]
         return prefix + sentence if self.before_adjustment else sentence
 

@@ -58,6 +58,12 @@ def mass_figure(mass_mg: float | Decimal, digits: int = 3) -> Quantity:
     return in_unit(rounded, "mg" if not rounded or 0.01 <= abs(rounded) < 1000 else fitting_unit(rounded))
 
 
+def deviation(error_mg: float, U_mg: float) -> Quantity:
+    """An error to the place of its U, in the unit that a message would give that U."""
+    U = mass_figure(U_mg, 2)
+    return in_unit(round_to(exact(error_mg), U.base.adjusted() - 1), U.unit)
+
+
 @dataclass(frozen=True)
 class Reported:
     """A result as it is printed."""

@@ -7,3 +7,13 @@ def database(request, tmp_path):
     """The address of an empty database, once of each kind."""
     with new_database(request.param, tmp_path) as address:
         yield address
+
+
+@pytest.fixture
+def lab(database):
+    from laboratory import Laboratory
+
+    from masscal.lab.store import Record
+
+    with Record.create(database) as record:
+        yield Laboratory(record)

@@ -1,14 +1,13 @@
 """masscal calibrate"""
 
-import sys
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from masscal.cli.terminal import JsonOption, Progress, print_json, printable
-from masscal.errors import InputError
+from masscal.cli.lab.options import By, MaybeLab, Why
+from masscal.cli.terminal import JsonOption, Progress
 
 
 class LanguageChoice(StrEnum):
@@ -28,33 +27,30 @@ def calibrate(
     language: Annotated[LanguageChoice | None, typer.Option(help="The certificate's language.")] = None,
     annex: Annotated[bool | None, typer.Option(help="Add readings and budgets to the certificate.")] = None,
     budgets: Annotated[bool, typer.Option("--budgets", help="Show each uncertainty budget.")] = False,
+    lab: MaybeLab = None,
+    by: By = "",
+    why: Why = "",
     json: JsonOption = False,
 ) -> None:
     """Calibrate weights by substitution."""
     from masscal import api
-    from masscal.cli.results import print_results
-    from masscal.documents.draft import draft_reasons
+    from masscal.cli.outputs import Outputs
 
-    if pdf:
-        _refuse_other_content(pdf)
-    result = api.calibrate(
-        job, readings=readings, sheet=sheet, monte_carlo=monte_carlo, seed=seed, progress=Progress("Weights")
+    outputs = Outputs(
+        pdf=pdf, language=language.value if language else None, annex=annex, budgets=budgets, json=json
     )
-    chosen = language.value if language else result.job.particulars.language
-    if pdf:
-        result.write_pdf(pdf, language=chosen, annex=annex)
-    if json:
-        print_json(result.as_dict(language=chosen))
-    else:
-        print_results(result, budgets=budgets)
-    if pdf:
-        reasons = draft_reasons(result)
-        lines = [f"Wrote {pdf}{' as a DRAFT:' if reasons else '.'}", *(f"  {reason}" for reason in reasons)]
-        print("", *map(printable, lines), sep="\n", file=sys.stderr if json else sys.stdout)
-    raise typer.Exit(1 if result.blocked else 0)
+    if lab is not None:
+        from masscal.cli.lab.job_files import calibrate_in_record
 
-
-def _refuse_other_content(pdf: Path) -> None:
-    """A slip such as --pdf readings.csv must not cost the readings."""
-    if pdf.is_file() and pdf.suffix.casefold() != ".pdf" and pdf.stat().st_size:
-        raise InputError("this file exists and is not a PDF", "Give a name that ends in .pdf", file=str(pdf))
+        calculation = calibrate_in_record(job, readings, sheet, seed if monte_carlo else None, lab, by, why)
+        outputs.give(calculation.result, calculation.checks)
+    outputs.give(
+        api.calibrate(
+            job,
+            readings=readings,
+            sheet=sheet,
+            monte_carlo=monte_carlo,
+            seed=seed,
+            progress=Progress("Weights"),
+        )
+    )

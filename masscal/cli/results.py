@@ -4,7 +4,7 @@ from masscal.cli.terminal import print_findings, print_table, printable, say
 from masscal.rounding import exact, format_number, format_quantity, mass_figure, round_to, significant
 from masscal.weights.result import JobResult, WeightResult
 
-_VERDICTS = {
+VERDICTS = {
     "conforms": "conforms",
     "zone-of-doubt": "FAILS: zone of doubt",
     "out-of-tolerance": "FAILS: out of tolerance",
@@ -48,7 +48,7 @@ def print_results(result: JobResult, *, budgets: bool = False) -> None:
 
 def _row(name: str, result: WeightResult) -> list[str]:
     reported, verdict = result.reported, result.conformity
-    said = _VERDICTS[verdict.reason] if verdict else ""
+    said = VERDICTS[verdict.reason] if verdict else ""
     if result.best_class and not (verdict and verdict.conforms):
         said = "; ".join(filter(None, (said, f"meets {result.best_class}")))
     return [

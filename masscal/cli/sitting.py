@@ -5,6 +5,7 @@ from contextlib import ExitStack, closing
 from dataclasses import dataclass, replace
 from itertools import count
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import comparators
 from masscal import resources
@@ -21,6 +22,9 @@ from masscal.weighing import instruments, session, trial
 from masscal.weights.job import Job
 from schemes.run import Run
 from schemes.turntable import Routine, weigh_unattended
+
+if TYPE_CHECKING:
+    from masscal.lab.bench import RecordedJob
 
 _PATIENCE_OF_A_PERSON = 120.0  # s to find a cable and plug it back in
 
@@ -51,22 +55,26 @@ class Sitting:
     simulate: bool
     seed: int
     trial: bool
+    recorded: "RecordedJob | None" = None
 
     def hold(self) -> None:
         with located(file=str(self.path)):
-            form = check(JobFile, read_toml(self.path))
-            job = build_job(form, self.path.parent)
+            form = self.recorded.form if self.recorded else check(JobFile, read_toml(self.path))
+            job = self.recorded.job if self.recorded else build_job(form, self.path.parent)
             wanted = {weight.comparator.id for weight in session.chosen_weights(job, self.choice)}
             tables = [session.overridden(t, **self.options) for t in form.comparators if t.id in wanted]
             for table in () if self.simulate else tables:
                 instruments.check_comparator(table)
         if self.options["port"] and len(tables) > 1:
             warn(f"--port stands for all of {', '.join(sorted(wanted))}. --comparator picks one of them.")
-        target = self._target(form)
-        with Journal(target) as journal:
+        with ExitStack() as stack:
+            if self.recorded:
+                stack.enter_context(self.recorded.holding([table.id for table in tables]))
+            journal = self._journal(form, stack)
+            target = journal.name
             with located(file=str(self.path)):
                 runs = session.remaining_runs(
-                    form, job, self.choice, recorded=journal.content(), name=str(target), store=journal.append
+                    form, job, self.choice, recorded=journal.content(), name=target, store=journal.append
                 )
             if kept := sum(tally.count for run in runs for tally in run.tallies.values()):
                 say(printable(f"Going on with {target}: {kept} complete cycle{'s' * (kept > 1)} on file."))
@@ -80,6 +88,15 @@ class Sitting:
                 raise MasscalError(f"{error} {_resume(target)}") from None
         self._conclude(runs, target, form)
 
+    def _journal(self, form: JobFile, stack: ExitStack) -> "Journal | RecordedJob":
+        if self.recorded is None or self.choice.repeatability:
+            return stack.enter_context(Journal(self._target(form)))
+        if self.readings is None:
+            return self.recorded
+        copy = stack.enter_context(Journal(self.readings))
+        self.recorded.take_over(copy.content(), copy.name)
+        return replace(self.recorded, copy=copy)
+
     def _target(self, form: JobFile) -> Path:
         if self.readings:
             return self.readings
@@ -89,7 +106,14 @@ class Sitting:
             return usual_readings(self.path, "simulated")
         return beside(self.path.parent, form.job.readings) if form.job.readings else usual_readings(self.path)
 
-    def _at(self, table: ComparatorTable, runs: list[Run], form: JobFile, job: Job, journal: Journal) -> None:
+    def _at(
+        self,
+        table: ComparatorTable,
+        runs: list[Run],
+        form: JobFile,
+        job: Job,
+        journal: "Journal | RecordedJob",
+    ) -> None:
         if not any(run.step for run in runs):
             return
         dialogue, air, simulation = Dialogue(goes_on=self.trial), form.air, None
@@ -98,7 +122,7 @@ class Sitting:
                 simulation = stack.enter_context(trial.simulated(job, table, air, self.seed))
                 table, air = simulation.table, simulation.air
             bench = stack.enter_context(closing(instruments.open_bench(table, air)))
-            session.refuse_mixing(journal.content(), str(journal.path), simulated=bench.simulated)
+            session.refuse_mixing(journal.content(), journal.name, simulated=bench.simulated)
             bench.watcher, bench.typed_air, dialogue.unit = dialogue, self.air, table.unit
             if dialogue.person:
                 bench.timing = replace(bench.timing, reconnect=_PATIENCE_OF_A_PERSON)
@@ -129,7 +153,7 @@ class Sitting:
                     simulation.prepare(run.comparison)
                 dialogue.weigh(run, bench)
 
-    def _conclude(self, runs: list[Run], target: Path, form: JobFile) -> None:
+    def _conclude(self, runs: list[Run], target: str, form: JobFile) -> None:
         def figure(mass: float | None, digits: int) -> str:
             return "" if mass is None else format_quantity(mass_figure(mass, digits), signed=digits > 2)
 
@@ -163,7 +187,9 @@ class Sitting:
                         )
                     )
         elif self.trial:
-            self._finish_trial(target)
+            self._finish_trial(Path(target))
+        elif self.recorded:
+            say(printable(f"Next: masscal lab calculate {self.recorded.job.id}"))
         else:
             usual = (
                 beside(self.path.parent, form.job.readings)
@@ -171,7 +197,9 @@ class Sitting:
                 else usual_readings(self.path)
             )
             say(
-                printable(f"Next: masscal calibrate {self.path}{f' --readings {target}' * (target != usual)}")
+                printable(
+                    f"Next: masscal calibrate {self.path}{f' --readings {target}' * (Path(target) != usual)}"
+                )
             )
 
     def _finish_trial(self, target: Path) -> None:
@@ -185,5 +213,5 @@ class Sitting:
         say(f"\nWrote {pdf} as a DRAFT, as is every certificate from simulated readings.")
 
 
-def _resume(target: Path) -> str:
+def _resume(target: str) -> str:
     return f"Every reading that was shown is in {target}, and the same command goes on from there."

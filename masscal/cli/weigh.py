@@ -6,13 +6,14 @@ from typing import Annotated
 
 import typer
 
+from masscal.cli.lab.options import By, MaybeLab, Why
 from masscal.errors import InputError
 
 _LONGEST_WAIT = 7 * 86400
 
 
 def weigh(
-    job: Annotated[Path | None, typer.Argument(help="The job file. A trial needs none.")] = None,
+    job: Annotated[Path | None, typer.Argument(help="The job file, or with --lab a job's id.")] = None,
     readings: Annotated[Path | None, typer.Option(help="The file to write, or to go on with.")] = None,
     port: Annotated[str | None, typer.Option(help="Such as COM3 or socket://HOST:PORT.")] = None,
     protocol: Annotated[str | None, typer.Option(help="Instead of the job's; manual to type.")] = None,
@@ -34,6 +35,9 @@ def weigh(
     delay: Annotated[str | None, typer.Option(help='How long a handler waits first, as "2 h".')] = None,
     simulate: Annotated[bool, typer.Option("--simulate", help="Try it on a simulated comparator.")] = False,
     seed: Annotated[int, typer.Option(min=0, help="The seed of the simulator.")] = 1,
+    lab: MaybeLab = None,
+    by: By = "",
+    why: Why = "",
 ) -> None:
     """Take the readings of a job from its comparators. The same command resumes a run that was cut short."""
     from masscal import units
@@ -42,14 +46,14 @@ def weigh(
     from masscal.weighing.instruments import typed_air
     from masscal.weighing.session import Choice
 
-    if job is None and not simulate:
+    if job is None and (lab or not simulate):
         raise InputError("the job file is missing", "Name one, or try `masscal weigh --simulate`")
     if simulate and port:
         raise InputError("--simulate starts a comparator of its own", "Leave out --port or --simulate")
     if settle is not None and math.isnan(settle):
         raise InputError("the settling time is not a number", "Give --settle in seconds")
     air = {"temperature": temperature, "pressure": pressure, "humidity": humidity}
-    Sitting(
+    sitting = Sitting(
         path=job or trial_job(),
         readings=readings,
         choice=Choice(
@@ -65,4 +69,10 @@ def weigh(
         simulate=simulate,
         seed=seed,
         trial=job is None,
-    ).hold()
+    )
+    if lab is None:
+        sitting.hold()
+    else:
+        from masscal.cli.lab.job_files import weigh_into_record
+
+        weigh_into_record(sitting, lab, by, why)

@@ -41,7 +41,7 @@ def certificate(result: JobResult, *, language: Language, annex: bool) -> Docume
         Together(results_section(job, stages, say)),
         Together(conformity_section(stages, say)),
         *history_section(job, say),
-        *deviations_section(stages, say),
+        *deviations_section(job, stages, say),
         *section(say("front.remarks"), [Text(particulars.remarks)] if particulars.remarks.strip() else []),
         *(annex_blocks(result, stages, say) if annex else []),
     ]

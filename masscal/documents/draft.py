@@ -16,7 +16,7 @@ def draft_reasons(result: JobResult, language: Language = "en") -> list[str]:
     for weight in result.weights:
         if blocking := _blocking(weight.findings, language):
             reasons.append(say("draft.blocked", weight=weight.id, findings=" ".join(blocking)))
-    if missing := _missing_keys(result.job):
+    if missing := missing_keys(result.job):
         reasons.append(say("draft.missing", keys=", ".join(missing)))
     # The terminal prints these too, and they must be found by an ordinary search.
     return [reason.replace("\u00a0", " ") for reason in reasons]
@@ -26,7 +26,7 @@ def _blocking(findings: Iterable[Finding], language: Language) -> list[str]:
     return [finding.text(language) for finding in findings if finding.severity == "blocking"]
 
 
-def _missing_keys(job: Job) -> list[str]:
+def missing_keys(job: Job) -> list[str]:
     """ISO/IEC 17025 §7.8.2.1 and §7.8.4.1 c, by the keys of the job file."""
     particulars = job.particulars
     present = {

@@ -14,6 +14,8 @@ def on_letterhead(
     opening: list[Block] = [Notice(say("draft.notice"), draft)] if draft else []
     if particulars.replaces:
         opening.append(Text(say("letterhead.replaces", number=particulars.replaces), "strong"))
+    if particulars.amendment:
+        opening.append(Text(say("letterhead.amendment", reason=particulars.amendment)))
     accreditation = particulars.accreditation
     if accreditation and "accredit" not in accreditation.casefold().replace("é", "e"):
         accreditation = say("letterhead.accreditation", reference=accreditation)

@@ -98,7 +98,7 @@ def _scale_interval(resolution_mg: float, say: Wording) -> str:
     return say.quantity(in_unit(exact(resolution_mg).normalize(), unit)) if resolution_mg else ""
 
 
-def deviations_section(stages: Sequence[Stage], say: Wording) -> list[Block]:
+def deviations_section(job: Job, stages: Sequence[Stage], say: Wording) -> list[Block]:
     remarks = []
     for label, result, _ in stages:
         for cycle in result.weight.cycles:
@@ -108,4 +108,5 @@ def deviations_section(stages: Sequence[Stage], say: Wording) -> list[Block]:
                 remarks.append((label, say("method.incomplete", cycle=cycle.label)))
         own = (f for f in result.findings if f.code in _DEVIATIONS and not f.before_adjustment)
         remarks += [(label, say.finding(finding)) for finding in own]
-    return section(say("method.deviations"), [Text(line) for line in say.by_subject(remarks)])
+    overridden = [say.finding(finding) for finding in job.findings if finding.overridden]
+    return section(say("method.deviations"), [Text(line) for line in (*overridden, *say.by_subject(remarks))])

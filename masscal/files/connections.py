@@ -12,6 +12,7 @@ from masscal.units import Quantity
 
 def _choice(*choices: float) -> object:
     def parse(value: object) -> float:
+        value = float(units.parse_number(value)) if isinstance(value, str) else value
         if isinstance(value, bool) or value not in choices:
             raise InputError(f"{value} is not possible here", f"Use one of {', '.join(map(str, choices))}")
         return choices[choices.index(value)]

@@ -35,11 +35,19 @@ def read_job(path: StrPath, readings: StrPath | None = None, sheet: str | None =
     with located(file=os.fspath(path)):
         form = check(JobFile, read_toml(path))
         job = build_job(form, folder)
-        if readings is None and form.job.readings:
-            readings, sheet = beside(folder, form.job.readings), sheet or form.job.sheet
-        if readings is None and usual_readings(path).is_file():
-            readings = usual_readings(path)
-        return job if readings is None else with_readings(job, read_readings(readings, form, sheet or None))
+        readings, sheet = readings_of(path, form.job, readings, sheet)
+        return job if readings is None else with_readings(job, read_readings(readings, form, sheet))
+
+
+def readings_of(
+    path: StrPath, job: schema.JobTable, readings: StrPath | None, sheet: str | None
+) -> tuple[StrPath | None, str | None]:
+    """The table and sheet that were asked for, or else the job's own, or else what `weigh` left."""
+    if readings is None and job.readings:
+        return beside(Path(path).parent, job.readings), sheet or job.sheet or None
+    if readings is None and usual_readings(path).is_file():
+        readings = usual_readings(path)
+    return readings, sheet or None
 
 
 def usual_readings(job: StrPath, kind: str = "readings") -> Path:

@@ -72,6 +72,7 @@ class Journal:
 
     def __init__(self, path: Path) -> None:
         self.path = path
+        self.name = str(path)
         try:
             self._file = path.open("a+b", buffering=0)
         except OSError as error:

@@ -51,3 +51,10 @@ def unwritable(path: str | os.PathLike[str], error: OSError) -> InputError:
         "Check that its folder exists and has room, and that no other program holds it open",
         file=os.fspath(path),
     )
+
+
+def refuse_other_content(path: Path | None, suffix: str) -> None:
+    """A slip such as --pdf readings.csv must not cost the readings."""
+    if path and path.is_file() and path.suffix.casefold() != suffix and path.stat().st_size:
+        problem = f"this file exists and is not a {suffix[1:].upper()}"
+        raise InputError(problem, f"Give a name that ends in {suffix}", file=str(path))

@@ -115,6 +115,7 @@ class CertificateTable(Form):
     approver: Text = ""
     approver_role: Text = ""
     replaces: Text = ""
+    amendment: Text = ""
     remarks: Text = ""
     language: Annotated[Language, one_of(*get_args(Language))] = "en"
     annex: bool = False

@@ -30,7 +30,7 @@ class Tolerances:
             with located(place=f"[[tolerances]] {quoted(table.name)}"):
                 if _key(table.name) in self._known:
                     raise InputError("a class of this name exists already", "Give yours a name of its own")
-                self._known[_key(table.name)] = _own(table, folder)
+                self._known[_key(table.name)] = own_tolerance(table, folder)
 
     def class_name(self, written: str | None) -> str | None:
         """A class as its table spells it. That of a standard need not have a table."""
@@ -56,7 +56,7 @@ class Tolerances:
         return tolerance
 
 
-def _own(table: ToleranceTable, folder: Path) -> Tolerance:
+def own_tolerance(table: ToleranceTable, folder: Path) -> Tolerance:
     mpe: dict[Decimal, Decimal] = {}
     for nominal, limit in _lines(table, folder):
         if mpe.setdefault(nominal.base, limit) != limit:

@@ -165,6 +165,7 @@ class Particulars:
     approver: str = ""
     approver_role: str = ""
     replaces: str = ""
+    amendment: str = ""  # why it does
     remarks: str = ""
     language: Literal["en", "fr"] = "en"
     annex: bool = False

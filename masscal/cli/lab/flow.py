@@ -1,0 +1,197 @@
+"""masscal lab: a job from its arrival to its certificate."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from masscal.cli.lab.options import By, Lab, Why, act, open_record
+from masscal.cli.lab.settings import parse_settings
+from masscal.cli.terminal import JsonOption, print_json, printable, say
+from masscal.errors import InputError
+
+JobId = Annotated[str, typer.Argument(metavar="JOB", help="The job's id.")]
+Number = Annotated[str, typer.Argument(metavar="CERTIFICATE", help="The certificate's number.")]
+Pdf = Annotated[Path | None, typer.Option(help="Write the certificate to this file.")]
+Words = Annotated[list[str] | None, typer.Argument(metavar="[KEY=VALUE]...", help="As in a job file.")]
+
+
+def receive(
+    lab: Lab,
+    words: Words = None,
+    set_id: Annotated[str, typer.Option("--set", help="The client's set that has come in.")] = "",
+    weight: Annotated[list[str] | None, typer.Option(help="Only this weight of it; may be repeated.")] = None,
+    standard: Annotated[
+        list[str] | None, typer.Option(help="Or one of your own standards; may be repeated.")
+    ] = None,
+    arrived: Annotated[str, typer.Option(help='As "2026-03-12 09:30"; else now.')] = "",
+    each: Annotated[
+        list[str] | None, typer.Option(help="KEY=VALUE for each weight: inspection.surface=clean.")
+    ] = None,
+    by: By = "",
+    why: Why = "",
+    json: JsonOption = False,
+) -> None:
+    """Open a job for a set, or for the laboratory's own standards."""
+    from masscal.cli.lab.show import print_job
+    from masscal.files import values
+    from masscal.lab import figures, jobs, reception
+
+    if bool(set_id) == bool(standard):
+        raise InputError("a job is for a set or for standards", "Give either --set or --standard")
+    tables, each_weight = parse_settings(words or ()), parse_settings(each or ())
+    with open_record(lab) as record:
+        with record.write(act(by, why), "receive") as writer:
+            if standard:
+                job = reception.receive_standards(writer, standard, tables=tables, each_weight=each_weight)
+            else:
+                moment = values.moment(arrived) if arrived else None
+                job = reception.receive_set(
+                    writer,
+                    set_id,
+                    weights=weight or (),
+                    arrived=moment,
+                    tables=tables,
+                    each_weight=each_weight,
+                )
+        with record.read() as reader:
+            job = jobs.get(reader, job.id)
+            print_json(figures.job_details(job)) if json else print_job(reader, job)
+
+
+def edit(
+    job: JobId,
+    lab: Lab,
+    words: Words = None,
+    weight: Annotated[
+        list[str] | None, typer.Option(help="The keys are this weight's; may be repeated.")
+    ] = None,
+    withdraw: Annotated[list[str] | None, typer.Option(help="Take this weight out of the job.")] = None,
+    by: By = "",
+    why: Why = "",
+) -> None:
+    """Change an open job. `key=` removes a key."""
+    from masscal.lab import jobs, reception
+
+    if not (words or withdraw):
+        raise InputError("there is nothing to change", "Give KEY=VALUE or --withdraw")
+    with open_record(lab) as record, record.write(act(by, why), "edit job", job) as writer:
+        stored = reception.revise(writer, jobs.get(writer, job), parse_settings(words or ()), weight or ())
+        if withdraw:
+            stored = reception.withdraw(writer, stored, withdraw)
+    say(printable(f"Job {stored.id} is stored, and is {stored.state}."))
+
+
+def plan(
+    job: JobId,
+    lab: Lab,
+    afresh: Annotated[
+        bool, typer.Option("--afresh", help="Choose again what the job names already.")
+    ] = False,
+    by: By = "",
+    why: Why = "",
+    json: JsonOption = False,
+) -> None:
+    """Choose standards, comparator and cycles for each weight, and predict U."""
+    from masscal.cli.lab.show import print_plan
+    from masscal.lab import figures, jobs, planning
+
+    with open_record(lab) as record, record.write(act(by, why), "plan", job) as writer:
+        made = planning.adopt(writer, jobs.get(writer, job), afresh=afresh)
+    print_json(figures.plan_figures(made)) if json else print_plan(made)
+    raise typer.Exit(0 if all(line.can_be_weighed for line in made.weights) else 1)
+
+
+def calculate(
+    job: JobId,
+    lab: Lab,
+    readings: Annotated[Path | None, typer.Option(help="Store this table of readings first.")] = None,
+    sheet: Annotated[str, typer.Option(help="The sheet of a workbook of readings.")] = "",
+    monte_carlo: Annotated[
+        bool, typer.Option("--monte-carlo", help="Check each result by Monte Carlo.")
+    ] = False,
+    seed: Annotated[int, typer.Option(min=0, help="The seed of Monte Carlo.")] = 1,
+    pdf: Annotated[Path | None, typer.Option(help="Write a draft of the certificate to this file.")] = None,
+    budgets: Annotated[bool, typer.Option("--budgets", help="Show each uncertainty budget.")] = False,
+    by: By = "",
+    why: Why = "",
+    json: JsonOption = False,
+) -> None:
+    """Calculate a job, and keep the result for its approver."""
+    from masscal.cli.outputs import Outputs
+    from masscal.files.tables.limits import MAX_FILE_BYTES
+    from masscal.files.text import read_bytes
+    from masscal.lab import approval, jobs
+    from masscal.lab.readings import take_file
+
+    outputs = Outputs(pdf=pdf, budgets=budgets, json=json)
+    with open_record(lab) as record:
+        if readings:
+            content = read_bytes(readings, MAX_FILE_BYTES)
+            with record.write(act(by, why), "store readings", job) as writer:
+                take_file(writer, jobs.get(writer, job), readings.name, content, sheet)
+        with record.write(act(by, why), "calculate", job) as writer:
+            stored = jobs.get(writer, job)
+            stored.require_open()
+            calculation = approval.calculate(writer, stored, seed if monte_carlo else None)
+    outputs.give(calculation.result, calculation.checks)
+
+
+def approve(
+    job: JobId,
+    lab: Lab,
+    override: Annotated[str, typer.Option(metavar="REASON", help="Accept the failed checks.")] = "",
+    by: By = "",
+    why: Why = "",
+) -> None:
+    """Approve a job's result as it was last calculated."""
+    from masscal.lab import approval, jobs
+
+    with open_record(lab) as record, record.write(act(by, why), "approve", job) as writer:
+        calculation = approval.approve(writer, jobs.get(writer, job), override=override)
+    for check in calculation.checks:
+        say(printable(f"Overridden: {check.message}"))
+    say(printable(f"Job {job} is approved."))
+
+
+def issue(
+    job: JobId, lab: Lab, pdf: Pdf = None, by: By = "", why: Why = "", json: JsonOption = False
+) -> None:
+    """Give an approved job the next certificate number, and freeze it."""
+    from masscal.files.output import refuse_other_content, write_whole
+    from masscal.lab import figures, issuing, jobs
+
+    refuse_other_content(pdf, ".pdf")
+    with open_record(lab) as record, record.write(act(by, why), "issue", job) as writer:
+        issued = issuing.issue(writer, jobs.get(writer, job))
+        content = writer.file(issued.pdf)
+    print_json(figures.certificate_summary(issued)) if json else say(printable(f"Issued {issued.number}."))
+    if pdf:
+        try:
+            write_whole(pdf, content)
+        except InputError as error:
+            error.mend += (
+                f". The certificate is issued: `masscal lab certificate {issued.number} --pdf` writes it"
+            )
+            raise
+
+
+def amend(certificate: Number, lab: Lab, by: By = "", why: Why = "") -> None:
+    """Open a certificate's job again, for a new certificate that replaces it. --why is printed on that."""
+    from masscal.lab import approval
+
+    with open_record(lab) as record, record.write(act(by, why), "amend") as writer:
+        job = approval.amend(writer, certificate)
+    say(printable(f"Job {job.id} is open again. Correct it, then calculate, approve and issue."))
+
+
+def cancel(job: JobId, lab: Lab, by: By = "", why: Why = "") -> None:
+    """Close a job without a certificate, or give up an amendment. Its readings stay."""
+    from masscal.lab import jobs, reception
+
+    with open_record(lab) as record, record.write(act(by, why), "cancel", job) as writer:
+        stored = reception.cancel(writer, jobs.get(writer, job))
+    say(printable(f"Job {stored.id} is {stored.state}."))
+
+
+COMMANDS = (receive, edit, plan, calculate, approve, issue, amend, cancel)

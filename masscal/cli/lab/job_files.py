@@ -1,0 +1,47 @@
+"""What `weigh` and `calibrate` do with --lab."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from masscal.cli.dialogue import warn
+from masscal.cli.lab.options import act, open_record
+from masscal.cli.sitting import Sitting
+from masscal.errors import InputError, located
+from masscal.files.forms import read_toml
+from masscal.files.job import beside, usual_readings
+from masscal.lab import approval, bench, job_files, jobs, register
+from masscal.lab.compose import compose
+
+
+def calibrate_in_record(
+    path: Path, readings: Path | None, sheet: str | None, seed: int | None, lab: str, by: str, why: str
+) -> approval.Calculation:
+    with open_record(lab) as record:
+        # In a write of their own, so that the readings are kept even if they cannot be calculated yet.
+        with record.write(act(by, why), "store job file") as writer:
+            job = job_files.store_with_readings(writer, path, readings, sheet)
+        with record.write(act(by, why), "calculate", job.id) as writer, located(file=str(path)):
+            return approval.calculate(writer, jobs.get(writer, job.id), seed)
+
+
+def weigh_into_record(sitting: Sitting, lab: str, by: str, why: str) -> None:
+    """A job file keeps its readings file as a copy. A job of the record needs none."""
+    path, readings = sitting.path, sitting.readings
+    with open_record(lab) as record:
+        with record.write(act(by, why), "store job file") as writer:
+            if sitting.simulate and not register.laboratory(writer).training:
+                mend = "Leave out --lab, or use a training record (masscal lab demo)"
+                raise InputError("simulated readings would stay in the record for good", mend)
+            if path.is_file() or path.suffix == ".toml":
+                job = job_files.store(writer, path)
+                with located(file=str(path)):
+                    compose(writer, job)
+                if not (readings or sitting.simulate or sitting.choice.repeatability):
+                    named = jobs.form_of(read_toml(path)).job.readings
+                    readings = beside(path.parent, named) if named else usual_readings(path)
+            else:
+                job = jobs.get(writer, str(path).replace("\\", "/"))
+        recorded = bench.ready(record, act(by or job.form.job.operator, why), job.id)
+        for check in recorded.checks:
+            warn(check.message)
+        replace(sitting, recorded=recorded, readings=readings).hold()

@@ -1,0 +1,249 @@
+"""masscal lab: what the record can answer."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from masscal.cli.lab.flow import JobId, Number, Pdf
+from masscal.cli.lab.options import Lab, open_record
+from masscal.cli.terminal import JsonOption, print_json, print_table, printable, say
+
+Search = Annotated[str, typer.Option(help="Words of the id, client, set or serial number.")]
+Limit = Annotated[int, typer.Option(min=1, max=10**9, help="At most so many, the newest first.")]
+
+
+def jobs(
+    lab: Lab,
+    open_only: Annotated[bool, typer.Option("--open", help="All that are under way, and no others.")] = False,
+    search: Search = "",
+    limit: Limit = 50,
+    json: JsonOption = False,
+) -> None:
+    """List jobs."""
+    from masscal.cli.lab.show import print_summaries
+    from masscal.lab import figures
+    from masscal.lab.jobs import listed, under_way
+
+    with open_record(lab) as record, record.read() as reader:
+        found = under_way(reader) if open_only else listed(reader, search=search, limit=limit)
+    rows = [figures.job_summary(each) for each in found]
+    print_json({"jobs": rows}) if json else print_summaries(rows, "id state client set received certificates")
+
+
+def job(
+    job: JobId,
+    lab: Lab,
+    readings: Annotated[
+        Path | None, typer.Option(help="Write its readings from the bench to this new file.")
+    ] = None,
+    json: JsonOption = False,
+) -> None:
+    """Show a job: its weights, their history, and who did what."""
+    from masscal.cli.lab.show import print_job
+    from masscal.files import journal
+    from masscal.files.output import write_whole
+    from masscal.lab import figures
+    from masscal.lab.jobs import get
+    from masscal.lab.readings import raw
+
+    with open_record(lab) as record, record.read() as reader:
+        stored = get(reader, job)
+        if readings:
+            write_whole(readings, journal.content_of(raw(reader, stored.id).rows()), overwrite=False)
+        print_json(figures.job_details(stored)) if json else print_job(reader, stored)
+
+
+def certificates(lab: Lab, search: Search = "", limit: Limit = 50, json: JsonOption = False) -> None:
+    """List issued certificates."""
+    from masscal.cli.lab.show import print_summaries
+    from masscal.lab import figures
+    from masscal.lab.certificates import listed
+
+    with open_record(lab) as record, record.read() as reader:
+        rows = [figures.certificate_summary(each) for each in listed(reader, search=search, limit=limit)]
+    print_json({"certificates": rows}) if json else print_summaries(
+        rows, "number issued job client approver replaced_by"
+    )
+
+
+def certificate(certificate: Number, lab: Lab, pdf: Pdf = None, json: JsonOption = False) -> None:
+    """Show a certificate as it was issued."""
+    from masscal.cli.lab.show import print_certificate
+    from masscal.files.output import refuse_other_content, write_whole
+    from masscal.lab import figures
+    from masscal.lab.certificates import get
+
+    refuse_other_content(pdf, ".pdf")
+    with open_record(lab) as record, record.read() as reader:
+        found = get(reader, certificate)
+        if pdf:
+            write_whole(pdf, reader.file(found.pdf))
+        whole = {**figures.certificate_summary(found), "result": found.figures(reader)}
+    print_json(whole) if json else print_certificate(whole)
+
+
+def history(
+    set_id: Annotated[str, typer.Argument(metavar="SET")],
+    weight: Annotated[str, typer.Argument(metavar="WEIGHT")],
+    lab: Lab,
+    json: JsonOption = False,
+) -> None:
+    """Show what a client's weight gave at each calibration."""
+    from masscal.cli.lab.show import print_history
+    from masscal.lab import figures, kinds, register
+    from masscal.lab.history import of_weight
+
+    with open_record(lab) as record, record.read() as reader:
+        past = of_weight(reader, set_id, weight)
+        if not past:
+            register.get(reader, kinds.WEIGHT, kinds.piece_key(set_id, weight))
+    print_json({"history": [figures.past_figures(each) for each in past]}) if json else print_history(past)
+
+
+def scope(
+    lab: Lab,
+    site: Annotated[str, typer.Option(help="Where, if the laboratory has several sites.")] = "",
+    cycles: Annotated[int, typer.Option(min=1, max=100, help="Of a routine calibration.")] = 3,
+    json: JsonOption = False,
+) -> None:
+    """Draft the scope table (LAB GTA 22 §6) from today's standards and comparators."""
+    from masscal.cli.lab.show import print_scope
+    from masscal.lab import figures
+    from masscal.lab.scope import draft
+
+    with open_record(lab) as record, record.read() as reader:
+        lines = draft(reader, site=site, cycles=cycles)
+    print_json({"scope": [figures.scope_figures(line) for line in lines]}) if json else print_scope(lines)
+
+
+def trace(
+    certificate: Number,
+    lab: Lab,
+    weight: Annotated[str | None, typer.Option(help="Only the chain of this weight.")] = None,
+    json: JsonOption = False,
+) -> None:
+    """Follow a certificate through each standard to an outside certificate."""
+    from masscal.cli.lab.show import print_chain
+    from masscal.files.equipment import named
+    from masscal.lab import figures
+    from masscal.lab.certificates import get
+    from masscal.lab.trace import chain, sensors_of
+
+    with open_record(lab) as record, record.read() as reader:
+        found = get(reader, certificate)
+        if weight is not None:
+            named(weight, {each.id: each for each in found.frozen_inputs(reader).form.weights}, "weight")
+        links = chain(reader, found, weight)
+        sensors = [
+            {
+                "sensor": s.sensor,
+                "certificate": s.certificate,
+                "laboratory": s.laboratory,
+                "calibrated": str(s.day),
+                "due": str(s.due),
+            }
+            for s in sensors_of(reader, found)
+        ]
+    if json:
+        print_json(
+            {
+                **figures.certificate_summary(found),
+                "standards": [*map(figures.link_figures, links)],
+                "sensors": sensors,
+            }
+        )
+        return
+    say(printable(f"{found.number}, issued {found.issued} to {found.client}"), bold=True)
+    print_chain(links)
+    for sensor in sensors:
+        say(
+            printable(
+                "  Sensor {sensor}: certificate {certificate} of {laboratory}, {calibrated}".format_map(
+                    sensor
+                )
+            )
+        )
+
+
+def impact(
+    standard: Annotated[str, typer.Argument(help="The standard that came back changed.")],
+    lab: Lab,
+    error: Annotated[str, typer.Option(help="Its error as found, if that is not entered yet.")] = "",
+    since: Annotated[str, typer.Option(help="Doubt its values from this day on, not the last alone.")] = "",
+    json: JsonOption = False,
+) -> None:
+    """Recalculate every certificate that rests on a standard, and show the verdicts that would flip."""
+    from masscal.cli.lab.show import print_impact
+    from masscal.files import values
+    from masscal.lab import figures
+    from masscal.lab.impact import impact as find_impact
+
+    with open_record(lab) as record, record.read() as reader:
+        found = find_impact(
+            reader,
+            standard,
+            error=values.quantity(error) if error else None,
+            since=values.day(since) if since else None,
+        )
+    print_json(figures.impact_figures(found)) if json else print_impact(found)
+
+
+def recompute(certificate: Number, lab: Lab, pdf: Pdf = None, json: JsonOption = False) -> None:
+    """Work a certificate out again from its raw readings. Exits 1 if a figure differs."""
+    from masscal.files.output import refuse_other_content, write_whole
+    from masscal.lab.certificates import get
+    from masscal.lab.trace import recompute as work_out
+
+    refuse_other_content(pdf, ".pdf")
+    with open_record(lab) as record, record.read() as reader:
+        again = work_out(reader, found := get(reader, certificate))
+    if pdf:
+        write_whole(pdf, again.pdf)
+    if json:
+        outcome = {
+            "reproduced": not again.differences,
+            "differences": again.differences,
+            "same_pdf": again.same_pdf,
+        }
+        print_json({"number": found.number, **outcome})
+    elif again.differences:
+        say(printable(f"{found.number}, issued by masscal {found.version}, is NOT reproduced:"), bold=True)
+        print(*(f"  {printable(line)}" for line in again.differences), sep="\n")
+    else:
+        pdf_too = (
+            "and so is its PDF, byte for byte"
+            if again.same_pdf
+            else "though its PDF is now typeset differently"
+        )
+        say(printable(f"Every figure of {found.number} is reproduced from the raw readings, {pdf_too}."))
+    raise typer.Exit(1 if again.differences else 0)
+
+
+def due(
+    lab: Lab,
+    within: Annotated[int, typer.Option(min=0, max=36500, help="So many days ahead.")] = 60,
+    json: JsonOption = False,
+) -> None:
+    """List the standards, sensors, comparators and qualifications that fall due."""
+    from masscal.lab.due import falling_due
+
+    with open_record(lab) as record, record.read() as reader:
+        found, today = falling_due(reader, within), reader.today
+    if json:
+        print_json(
+            {
+                "due": [
+                    {"kind": d.kind, "id": d.id, "due": d.day and str(d.day), "overdue": d.overdue(today)}
+                    for d in found
+                ]
+            }
+        )
+    elif found:
+        rows = [(d.kind, d.id, str(d.day or "never calibrated"), "OVERDUE" * d.overdue(today)) for d in found]
+        print_table(("Kind", "Id", "Due", ""), rows, [i for i, d in enumerate(found) if d.overdue(today)])
+    else:
+        say(f"Nothing falls due within {within} days.")
+
+
+COMMANDS = (jobs, job, certificates, certificate, history, scope, trace, impact, recompute, due)

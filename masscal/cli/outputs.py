@@ -1,0 +1,59 @@
+"""Where a calibration goes: the terminal, JSON and files."""
+
+import sys
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NoReturn
+
+import typer
+
+from masscal.cli.results import print_results
+from masscal.cli.terminal import print_findings, print_json, printable, say
+from masscal.documents.draft import draft_reasons
+from masscal.documents.figures import finding_figures, job_figures
+from masscal.documents.pdf import certificate_pdf
+from masscal.errors import located
+from masscal.files.output import refuse_other_content, write_whole
+from masscal.findings import Finding
+from masscal.rounding import Language
+from masscal.weights.result import JobResult
+
+
+@dataclass(frozen=True, kw_only=True)
+class Outputs:
+    pdf: Path | None = None
+    language: Language | None = None
+    annex: bool | None = None
+    budgets: bool = False
+    json: bool = False
+
+    def __post_init__(self) -> None:
+        refuse_other_content(self.pdf, ".pdf")
+
+    def give(self, result: JobResult, checks: Sequence[Finding] | None = None) -> NoReturn:
+        """`checks` are those of the record that failed."""
+        language = self.language or result.job.particulars.language
+        if self.pdf:
+            with located(file=str(self.pdf)):
+                write_whole(self.pdf, certificate_pdf(result, language, self.annex))
+        if self.json:
+            more = {} if checks is None else {"checks": finding_figures(checks, language)}
+            print_json(job_figures(result, language) | more)
+        else:
+            print_results(result, budgets=self.budgets)
+            print_checks(checks or ())
+        if self.pdf:
+            reasons = draft_reasons(result)
+            lines = [
+                f"Wrote {self.pdf}{' as a DRAFT:' if reasons else '.'}",
+                *(f"  {each}" for each in reasons),
+            ]
+            print("", *map(printable, lines), sep="\n", file=sys.stderr if self.json else sys.stdout)
+        raise typer.Exit(1 if result.blocked else 0)
+
+
+def print_checks(checks: Sequence[Finding]) -> None:
+    if checks:
+        say("\nTo be mended, or overridden by an approver, before issue:", bold=True)
+        print_findings(("", check) for check in checks)

@@ -1,0 +1,27 @@
+"""Documents as the bytes of a PDF. The same content always gives the same bytes."""
+
+from masscal.errors import InputError
+from masscal.rounding import Language
+from masscal.weights.result import JobResult
+from reports.document import Document, ReportError
+
+
+def rendered(document: Document) -> bytes:
+    from reports.pdf import render
+
+    try:
+        return render(document)
+    except ReportError as error:
+        raise InputError(error.problem, error.mend) from None
+
+
+def certificate_pdf(result: JobResult, language: Language | None = None, annex: bool | None = None) -> bytes:
+    """What is not given here is as the job says."""
+    from masscal.documents.certificate import certificate
+
+    stated = result.job.particulars
+    return rendered(
+        certificate(
+            result, language=language or stated.language, annex=stated.annex if annex is None else annex
+        )
+    )

@@ -1,0 +1,137 @@
+"""Calculate, approve and amend. An approval is of one set of inputs, and lapses when any of them changes."""
+
+from dataclasses import dataclass, replace
+
+from masscal.documents.draft import missing_keys
+from masscal.documents.figures import job_figures
+from masscal.errors import InputError, located, quoted
+from masscal.files import values
+from masscal.findings import Finding
+from masscal.lab import certificates, forms, jobs, kinds, readings, register
+from masscal.lab.checks import failed_checks
+from masscal.lab.compose import compose
+from masscal.lab.inputs import Inputs, evaluate
+from masscal.lab.jobs import StoredJob
+from masscal.lab.store import Reader, Writer, seal
+from masscal.weights.result import JobResult
+
+_GIVEN_AT_ISSUE = ("certificate.number", "certificate.issued", "certificate.approver")
+
+
+@dataclass(frozen=True)
+class Calculation:
+    inputs: Inputs
+    result: JobResult
+    checks: tuple[Finding, ...]  # these block issue unless an approver overrides them
+    obstacles: tuple[str, ...]  # these nobody can override
+
+
+def preview(reader: Reader, job: StoredJob, seed: int | None = None) -> Calculation:
+    inputs = compose(reader, job, seed)
+    result = evaluate(reader, inputs)
+    checks = failed_checks(reader, job, inputs, result.job)
+    allowed = {check.code for check in checks}
+    if register.laboratory(reader).training:
+        allowed.add("simulated-readings")  # its certificate is still marked as a draft
+    named = [("", f) for f in result.findings] + [
+        (f"{w.id}: ", f) for w in result.weights for f in w.findings
+    ]
+    obstacles = [name + f.message for name, f in named if f.severity == "blocking" and f.code not in allowed]
+    if missing := [key for key in missing_keys(result.job) if key not in _GIVEN_AT_ISSUE]:
+        obstacles.append(f"The certificate lacks {', '.join(missing)}.")
+    return Calculation(inputs, result, tuple(checks), tuple(obstacles))
+
+
+def calculate(writer: Writer, job: StoredJob, seed: int | None = None) -> Calculation:
+    """Keep the result and its inputs. Where nothing has changed, an approval stands."""
+    calculation = preview(writer, job, seed)
+    unchanged = job.steps[-1].details.get("seen") == fingerprint(calculation)
+    if not unchanged and job.state not in ("issued", "cancelled"):
+        jobs.advance(writer, job, "calculated", **_kept(writer, calculation))
+    return calculation
+
+
+def approve(
+    writer: Writer, job: StoredJob, *, override: str = "", seen: str = "", seed: int | None = None
+) -> Calculation:
+    """`seen` is the fingerprint of what the approver looked at; without it, the last calculation counts."""
+    job.require_open()
+    approver = require_approver(writer)
+    if not seen:
+        if job.state not in ("calculated", "approved"):
+            raise InputError(f"job {quoted(job.id)} has no result to approve", "Calculate it first")
+        seen, seed = (
+            job.steps[-1].details["seen"],
+            Inputs.stored(writer, job.steps[-1].details["inputs"]).seed,
+        )
+    calculation = preview(writer, job, seed)
+    if fingerprint(calculation) != seen:
+        raise changed_since("calculated", job)
+    if calculation.obstacles:
+        problem = (
+            f"job {quoted(job.id)} cannot be approved: {' '.join(calculation.obstacles[:5]).rstrip('.')}"
+        )
+        raise InputError(problem, "Mend that, and calculate again")
+    operators = {row.operator for row in readings.raw(writer, job.id).bench} | {job.form.job.operator}
+    if register.laboratory(writer).separate_approver and approver.id in operators:
+        raise InputError(f"{approver.id} weighed this job, and so may not approve it", "Ask another approver")
+    with located(place="override"):
+        reason = values.text(override)
+    if calculation.checks and not reason:
+        failed = " ".join(check.message for check in calculation.checks[:5]).rstrip(".")
+        raise InputError(
+            f"job {quoted(job.id)} fails its checks: {failed}",
+            "Mend that, or override with a reason (--override)",
+        )
+    overrides = [
+        {"code": c.code, "details": c.details, "who": approver.id, "why": reason} for c in calculation.checks
+    ]
+    if overrides:
+        writer.act = replace(writer.act, why="; ".join(filter(None, (writer.act.why, f"override: {reason}"))))
+    jobs.advance(
+        writer, job, "approved", **_kept(writer, calculation), overrides=overrides, approver=approver.id
+    )
+    return calculation
+
+
+def amend(writer: Writer, number: str) -> StoredJob:
+    """Open the job of a certificate again. The next certificate replaces this one."""
+    require_approver(writer)
+    writer.act.reason("an amendment")
+    certificate = certificates.get(writer, number)
+    if certificate.replaced_by:
+        raise InputError(f"{certificate.replaced_by} has replaced {certificate.number}", "Amend that one")
+    job = jobs.get(writer, certificate.job)
+    if job.state != "issued":
+        raise InputError(f"{certificate.number} is being amended already", f"Go on with job {quoted(job.id)}")
+    writer.subject = job.id
+    return jobs.advance(writer, job, "amending", replaces=certificate.number)
+
+
+def fingerprint(calculation: Calculation) -> str:
+    """Of all that an approver decides on. The figures count too: another release may calculate others."""
+    figures = [(w.reported, w.conformity and w.conformity.reason) for w in calculation.result.weights]
+    printed = [(str(reported.value), str(reported.U), verdict) for reported, verdict in figures]
+    checks = [(check.code, check.details) for check in calculation.checks]
+    return seal.sha256(seal.canonical([calculation.inputs.digest, printed, checks]).encode())
+
+
+def require_approver(writer: Writer) -> forms.PersonForm:
+    person = register.get(writer, kinds.PERSON, writer.act.who).form
+    if person.retired or "approver" not in person.role:
+        raise InputError(f"{person.id} is not an approver", "Ask one to do this (--by)")
+    return person
+
+
+def changed_since(step: str, job: StoredJob) -> InputError:
+    problem = f"job {quoted(job.id)}, or an entry that it rests on, has changed since it was {step}"
+    return InputError(problem, "Calculate it again, and look at the result")
+
+
+def _kept(writer: Writer, calculation: Calculation) -> dict[str, str]:
+    name, figures = calculation.inputs.job, seal.canonical(job_figures(calculation.result)).encode()
+    return {
+        "inputs": writer.add_file(f"{name} inputs.json", calculation.inputs.content),
+        "result": writer.add_file(f"{name} result.json", figures),
+        "seen": fingerprint(calculation),
+    }

@@ -1,0 +1,87 @@
+"""The record as the journal of a weighing."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from masscal.errors import InputError, located, quoted
+from masscal.files import journal
+from masscal.files.job import build_job, with_readings
+from masscal.files.schema import JobFile
+from masscal.findings import Finding
+from masscal.lab import jobs, readings
+from masscal.lab.checks import failed_checks
+from masscal.lab.compose import compose
+from masscal.lab.inputs import job_of
+from masscal.lab.store import Act, Record, RecordError
+from masscal.weights.job import Job
+
+
+@dataclass(frozen=True)
+class RecordedJob:
+    """A job that is ready to be weighed. The weights that an uploaded table covers have their cycles."""
+
+    record: Record
+    act: Act
+    form: JobFile
+    job: Job
+    checks: tuple[Finding, ...]
+    copy: journal.Journal | None = None  # a readings file that gets each row first
+
+    @property
+    def name(self) -> str:
+        return f"job {self.job.id} of {self.record.address.name}"
+
+    def content(self) -> bytes:
+        wanted = {weight.id for weight in self.job.weights}
+        with self.record.read() as reader:
+            return journal.content_of(
+                row for row in readings.raw(reader, self.job.id).rows() if row["weight"] in wanted
+            )
+
+    def append(self, row: Mapping[str, str]) -> None:
+        """Returns when the row is on the disk."""
+        if self.copy:
+            self.copy.append(row)
+        act = replace(self.act, why=row.get("excluded") or self.act.why)
+        try:
+            with self.record.write(act, "weigh", self.job.id) as writer:
+                readings.append(writer, jobs.get(writer, self.job.id), [row], writer.act.who)
+        except RecordError as error:
+            if not row.get("digits"):
+                raise
+            raise RecordError(f"{error} The reading was {row['digits']} {row['unit']}.") from None
+
+    def take_over(self, content: bytes, name: str) -> None:
+        """Add what a readings file holds and the record lacks, as after a crash between the two writes."""
+        with self.record.write(self.act, "weigh", self.job.id) as writer:
+            new = readings.missing_rows(readings.raw(writer, self.job.id), content)
+            if new is None or any(row["job"] not in ("", self.job.id) for row in new):
+                problem = f"it disagrees with the readings of job {quoted(self.job.id)} in the record"
+                raise InputError(problem, "Name a new file with --readings", file=name)
+            readings.append(writer, jobs.get(writer, self.job.id), new, writer.act.who)
+
+    @contextmanager
+    def holding(self, comparators: Sequence[str]) -> Iterator[None]:
+        with ExitStack() as stack:
+            for name in comparators:
+                stack.enter_context(self.record.hold(f"comparator {name}"))
+            yield
+
+
+def ready(record: Record, act: Act, job_id: str) -> RecordedJob:
+    with record.read() as reader:
+        stored = jobs.get(reader, job_id)
+        stored.require_open()
+        stored = replace(
+            stored, document={**stored.document, "job": {"operator": act.who, **stored.document["job"]}}
+        )
+        inputs = compose(reader, stored)
+        form, weighed = inputs.form, job_of(reader, inputs)
+        with located(place=f"job {quoted(stored.id)}"):
+            job = build_job(form, Path())
+        uploaded = readings.cycles(reader, replace(readings.raw(reader, stored.id), bench=()), form)
+        checks = failed_checks(reader, stored, inputs, weighed)
+    job = with_readings(job, replace(uploaded, scheme=None))
+    return RecordedJob(record, act, form, replace(job, id=stored.id), tuple(checks))

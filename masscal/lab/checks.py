@@ -1,0 +1,109 @@
+"""What must hold on the day of weighing (LAB GTA 22 §7, §8.1, §8.2). An approver may override each."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from datetime import date
+
+from masscal.classes import R111_CLASSES
+from masscal.findings import Finding, finding
+from masscal.lab import equipment, forms, kinds, readings, register, revisions
+from masscal.lab.inputs import Inputs
+from masscal.lab.jobs import StoredJob
+from masscal.lab.register import Entry
+from masscal.lab.store import Reader
+from masscal.weights.climate import air_is_stated
+from masscal.weights.job import Job, Weight
+
+
+def failed_checks(reader: Reader, stored: StoredJob, inputs: Inputs, job: Job) -> list[Finding]:
+    """A weight that has no readings yet is checked for today."""
+    raw, table = readings.raw(reader, stored.id), stored.form.job
+    site = equipment.site_of(reader, table)
+    found: list[Finding] = []
+    every_day: set[date] = set()
+    for weight in job.weights:
+        weighed = replace(weight, cycles=(*weight.before_adjustment, *weight.cycles))
+        days = job.days_of(weighed) or [reader.today]
+        every_day.update(days)
+        found += _standards(reader, stored, inputs, job, weight, days)
+        for day in days:
+            found += _comparator(reader, weight.comparator.id, site, table.received, day)
+        operators = set(filter(None, (*raw.operators(weight.id), table.operator)))
+        if not operators and weight.used_cycles:
+            found.append(finding("operator-unknown"))
+        for name in sorted(operators):
+            if day_unqualified := next((d for d in days if not is_qualified(reader, name, weight, d)), None):
+                found.append(
+                    finding(
+                        "operator-not-qualified", operator=name, weight=weight.id, day=str(day_unqualified)
+                    )
+                )
+    found += _sensors(reader, inputs, job, max(every_day))
+    if max(every_day) > reader.today:
+        found.append(finding("weighed-in-future", day=str(max(every_day))))
+    return list({(each.code, str(each.details)): each for each in found}.values())
+
+
+def is_qualified(reader: Reader, name: str, weight: Weight, day: date) -> bool:
+    entry = register.as_of(reader, kinds.PERSON, name, day)
+    if entry is None or _retired_by(reader, entry, day):
+        return False
+    person, order = entry.form, R111_CLASSES
+    if person.best_class and weight.accuracy_class in order[: order.index(person.best_class)]:
+        return False
+    lowest, highest = (limit.base if limit else 0 for limit in (person.minimum, person.maximum))
+    return lowest <= weight.nominal.base <= highest and day <= (person.until or day)
+
+
+def _retired_by(reader: Reader, entry: Entry[forms.Kept], day: date) -> bool:
+    return entry.retired and revisions.stamp(reader, entry.revision.event).at[:10] < str(day)
+
+
+def _standards(
+    reader: Reader, stored: StoredJob, inputs: Inputs, job: Job, weight: Weight, days: Sequence[date]
+) -> Iterator[Finding]:
+    for standard in weight.standards:
+        entry = register.find(reader, kinds.STANDARD, standard.id)
+        if entry is None or _retired_by(reader, entry, days[-1]):
+            yield finding("standard-not-in-record", standard=standard.id)
+            continue
+        if entry.form.role == "reference" and not stored.form.job.own_standards:
+            yield finding("reference-for-client", standard=standard.id)
+        latest = equipment.calibration_on(reader, standard.id, days[-1], stored.certificates)
+        if latest and latest.revision.id != inputs.calibrations[standard.id]:
+            yield finding("standard-changed-during-job", standard=standard.id, day=str(latest.form.day))
+        # Worded as the calculation words it, for each stage, so that one override serves both.
+        for cycles in (weight.before_adjustment, weight.cycles):
+            used = job.days_of(replace(weight, cycles=cycles)) or days
+            if standard.due and standard.due < used[-1]:
+                yield finding(
+                    "standard-expired", standard=standard.id, due=str(standard.due), day=str(used[-1])
+                )
+
+
+def _comparator(
+    reader: Reader, name: str, site: forms.SiteForm | None, received: date | None, day: date
+) -> Iterator[Finding]:
+    entry = register.find(reader, kinds.COMPARATOR, name)
+    if entry is None or _retired_by(reader, entry, day):
+        yield finding("comparator-not-in-record", comparator=name)
+        return
+    last = next((q.form for q in reversed(register.dated(reader, kinds.QUALIFICATION, name, day))), None)
+    stands_at = last.site if last else entry.form.site
+    moved = site and stands_at not in (None, site.id)
+    # §8.2: a qualification from an earlier visit says nothing after another journey.
+    stale = site and site.place == "site" and (last is None or last.day < min(received or day, day))
+    if site and (moved or stale):
+        yield finding("comparator-not-requalified", comparator=name, site=site.id, day=str(day))
+    elif last and last.due and last.due < day:
+        yield finding("comparator-overdue", comparator=name, due=str(last.due), day=str(day))
+
+
+def _sensors(reader: Reader, inputs: Inputs, job: Job, day: date) -> Iterator[Finding]:
+    measured = air_is_stated(replace(job.air, altitude=None))
+    if measured and job.procedure.buoyancy == "apply" and not inputs.sensors:
+        yield finding("sensor-not-in-record")
+    for name, number in inputs.sensors.items():
+        calibration = Entry(kinds.SENSOR_CALIBRATION, revisions.numbered(reader, number)).form
+        if calibration.due < day:
+            yield finding("sensor-overdue", sensor=name, due=str(calibration.due), day=str(day))

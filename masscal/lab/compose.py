@@ -1,0 +1,236 @@
+"""From a job and the register to a whole job file, with the values of the days of weighing."""
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime
+from functools import cached_property
+
+from masscal.errors import InputError, located, quoted
+from masscal.files import schema
+from masscal.files.connections import Driven
+from masscal.files.equipment import Standards, comparator_of
+from masscal.files.forms import check
+from masscal.lab import equipment, history, kinds, readings, register
+from masscal.lab.inputs import Inputs
+from masscal.lab.jobs import StoredJob
+from masscal.lab.revisions import Body
+from masscal.lab.store import Reader, seal
+from masscal.stated import NIL
+from masscal.weights.job import Cycle, Standard
+
+
+def compose(reader: Reader, job: StoredJob, seed: int | None = None) -> Inputs:
+    with located(place=f"job {quoted(job.id)}"):
+        return _Composition(reader, job).inputs(seed)
+
+
+@dataclass
+class _Composition:
+    reader: Reader
+    job: StoredJob
+
+    def __post_init__(self) -> None:
+        self.form = self.job.form
+        self.laboratory = register.get(self.reader, kinds.LABORATORY, "laboratory")
+        self.site = equipment.site_of(self.reader, self.form.job)
+        self.raw = readings.raw(self.reader, self.job.id)
+        found = readings.cycles(self.reader, self.raw, self.form)
+        self.cycles: dict[str, Sequence[Cycle]] = {
+            w.id: [c for s in (found.before_adjustment, found.cycles) for c in s.get(w.id, ()) if c.used]
+            for w in self.form.weights
+        }
+        weighed = [self._first_day(name) for name, cycles in self.cycles.items() if cycles]
+        self.day = min(weighed, default=self.form.job.day or self.reader.today)
+        self.calibrations: dict[str, int] = {}
+
+    def inputs(self, seed: int | None) -> Inputs:
+        own, laboratory = self.job.document, self.laboratory.form
+        scope = equipment.scope_lines(self.reader, self.site.place if self.site else "laboratory", self.day)
+        letterhead = equipment.only(schema.LaboratoryTable, self.laboratory.body)
+        letterhead.pop("logo", None)
+        if not scope and register.in_use(self.reader, kinds.SCOPE):
+            letterhead.pop("accreditation", None)  # the accreditation does not reach this place or day
+        sensors = equipment.sensor_calibrations(self.reader, self.form.job.sensors, self.day)
+        air = equipment.air_table(self.reader, own.get("air", {}), sensors)
+        if self.site and self.site.altitude is not None and (air or self.form.procedure.buoyancy):
+            air.setdefault("altitude", f"{self.site.altitude!r} m")
+        weights = [
+            self._weight(body, table) for body, table in zip(own["weights"], self.form.weights, strict=True)
+        ]
+        document = {
+            **own,
+            "job": self._job_table(),
+            "laboratory": letterhead,
+            "certificate": self._certificate(),
+            "procedure": {"method": laboratory.method, **own.get("procedure", {})},
+            "air": air,
+            "scope": scope or own.get("scope", []),
+            "tolerances": self._tolerances(),
+            "weights": weights,
+            "standards": self._standards(weights),
+            "comparators": [
+                c for c in self._comparators.values() if c["id"] in {w["comparator"] for w in weights}
+            ],
+        }
+        return Inputs(
+            job=self.job.id,
+            document=json.loads(seal.canonical(document)),
+            readings_up_to=self.raw.last_event,
+            calibrations=self.calibrations,
+            sensors={name: entry.revision.id for name, entry in sensors.items()},
+            logo=laboratory.logo,
+            seed=seed,
+        )
+
+    def _first_day(self, weight: str) -> date:
+        unstated = self.form.job.day or self.reader.today
+        return min((cycle.day or unstated for cycle in self.cycles[weight]), default=unstated)
+
+    def _job_table(self) -> Body:
+        stated, laboratory = self.form.job, self.laboratory.form
+        known: Body = {}
+        if stated.own_standards:
+            known |= {"client": laboratory.name, "client_address": laboratory.address}
+        elif client := register.find(self.reader, kinds.CLIENT, stated.client):
+            known["client_address"] = client.form.address
+        if self.site and self.site.address:
+            known["place"] = self.site.address
+        operators = {name for weight in self.cycles for name in self.raw.operators(weight)}
+        named = ", ".join(sorted(filter(None, {*operators, stated.operator})))
+        return {**known, **self.job.document["job"], "operator": named}
+
+    def _certificate(self) -> Body:
+        laboratory, own = self.laboratory.form, self.job.document.get("certificate", {})
+        table: Body = {"language": laboratory.language} | own
+        table["remarks"] = "\n".join(filter(None, (own.get("remarks"), laboratory.remarks)))
+        if (amending := self.job.last("amending")) and self.job.state != "issued":
+            table |= {"replaces": self.job.certificates[-1], "amendment": amending.why}
+        return table
+
+    def _tolerances(self) -> list[Body]:
+        named = {"".join(str(w.accuracy_class).split()).casefold() for w in self.form.weights}
+        kept = [
+            e
+            for e in register.in_use(self.reader, kinds.TOLERANCE)
+            if "".join(e.key.split()).casefold() in named
+        ]
+        return [
+            *self.job.document.get("tolerances", []),
+            *(equipment.only(schema.ToleranceTable, e.body) for e in kept),
+        ]
+
+    def _weight(self, body: Body, table: schema.WeightTable) -> Body:
+        """With its standards and comparator named, since the register may hold other ones later."""
+        stated = self.form.job
+        with located(place=f"[[weights]] {quoted(table.id)}"):
+            self._require_same_piece(table)
+            standards = list(table.standard) or [s.id for s in self._candidates.of(table)]
+            if stated.own_standards and table.id in standards:
+                raise InputError(
+                    "a standard cannot be calibrated against itself", "Name a reference standard"
+                )
+            if table.comparator and table.comparator not in self._comparators:
+                self._add_comparator(table.comparator)
+            comparator = table.comparator or comparator_of(table, self._comparator_forms).id
+        weight = {**body, "standard": standards, "comparator": comparator}
+        times = [
+            cycle.time
+            for cycle in self.cycles[table.id]
+            if cycle.time and cycle.day and cycle.time.time() != datetime.min.time()
+        ]
+        if stated.arrived and times:
+            weight.setdefault(
+                "stabilisation", f"{max((min(times) - stated.arrived).total_seconds(), 0):.0f} s"
+            )
+        if stated.use_history and stated.set and "prior" not in weight:
+            past = history.of_weight(self.reader, stated.set, table.id)
+            earlier = [
+                p
+                for p in past
+                if p.day < self._first_day(table.id) and p.certificate not in self.job.certificates
+            ]
+            if prior := history.prior(earlier):
+                weight["prior"] = {"value": f"{prior.value!r} mg", "u": f"{prior.u!r} mg"}
+        return weight
+
+    def _require_same_piece(self, table: schema.WeightTable) -> None:
+        stated = self.form.job
+        known: schema.PieceTable
+        if stated.own_standards:
+            known = register.get(self.reader, kinds.STANDARD, table.id).form
+        elif stated.set and (
+            found := register.find(self.reader, kinds.WEIGHT, kinds.piece_key(stated.set, table.id))
+        ):
+            known = found.form
+        else:
+            return
+        if known.nominal.base != table.nominal.base:
+            raise InputError(f"the record has it with the nominal value {known.nominal}", "Check its id")
+
+    @cached_property
+    def _candidates(self) -> Standards:
+        """Where a weight names no standard: the job's own, or else those kept for this work (GTA 22 §7)."""
+        role = "reference" if self.form.job.own_standards else "working"
+        pieces: Sequence[schema.PieceTable] = self.form.standards or [
+            entry.form for entry in register.in_use(self.reader, kinds.STANDARD) if entry.form.role == role
+        ]
+        return Standards({p.id: Standard(id=p.id, nominal=p.nominal, error=NIL) for p in pieces})
+
+    def _standards(self, weights: Sequence[Body]) -> list[Body]:
+        tables: dict[str, Body] = {}
+        for body, table in zip(self.job.document.get("standards", []), self.form.standards, strict=True):
+            if register.find(self.reader, kinds.STANDARD, table.id):
+                problem = "the record has a standard of this id, and two values cannot both hold"
+                raise InputError(problem, "Remove it from the job", place=f"[[standards]] {quoted(table.id)}")
+            tables[table.id] = body
+        first_use: dict[str, date] = {}
+        for weight, weight_id in zip(weights, self.cycles, strict=True):
+            day = self._first_day(weight_id)
+            first_use |= {
+                name: min(day, first_use.get(name, day)) for name in weight["standard"] if name not in tables
+            }
+        for name, day in first_use.items():
+            standard = register.get(self.reader, kinds.STANDARD, name)
+            calibration = equipment.calibration_on(self.reader, name, day, self.job.certificates)
+            if calibration is None:
+                mend = "Enter its certificate (masscal lab add calibration), or check the date of weighing"
+                raise InputError(f"standard {quoted(name)} has no calibration on or before {day}", mend)
+            self.calibrations[name] = calibration.revision.id
+            tables[name] = equipment.standard_table(standard, calibration)
+        return list(tables.values())
+
+    @cached_property
+    def _comparators(self) -> dict[str, Body]:
+        """The job's own, or else those of its site. A job may say how one of the record's is connected."""
+        if not self.form.comparators:
+            here = equipment.comparators_at(self.reader, self.site, self.day)
+            return {entry.key: self._of_the_record(entry.key) for entry in here}
+        tables = {}
+        for body, table in zip(self.job.document["comparators"], self.form.comparators, strict=True):
+            tables[table.id] = body
+            if register.find(self.reader, kinds.COMPARATOR, table.id):
+                if figures := body.keys() - {"id", *Driven.model_fields}:
+                    problem = f"the record has this comparator, so its {min(figures)} comes from there"
+                    raise InputError(
+                        problem, "Remove it from the job", place=f"[[comparators]] {quoted(table.id)}"
+                    )
+                tables[table.id] = {**self._of_the_record(table.id), **body}
+        return tables
+
+    @cached_property
+    def _comparator_forms(self) -> Mapping[str, schema.ComparatorTable]:
+        return {name: check(schema.ComparatorTable, body) for name, body in self._comparators.items()}
+
+    def _add_comparator(self, name: str) -> None:
+        self._comparators[name] = self._of_the_record(name)
+
+    def _of_the_record(self, name: str) -> Body:
+        newest = register.get(self.reader, kinds.COMPARATOR, name)
+        entry = register.as_of(self.reader, kinds.COMPARATOR, name, self.day)
+        if entry is None:
+            problem = (
+                f"the figures of comparator {quoted(name)} hold since {newest.form.since}, not on {self.day}"
+            )
+            raise InputError(problem, "Check both dates")
+        return equipment.only(schema.ComparatorTable, {**entry.body, "id": entry.key})

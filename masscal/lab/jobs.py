@@ -1,0 +1,154 @@
+"""A job in the record: a document with the tables of a job file, and the steps that it has been through."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Literal
+
+import sqlalchemy as sa
+
+from masscal.errors import InputError, located, quoted
+from masscal.files import values
+from masscal.files.forms import check
+from masscal.files.job import by_id
+from masscal.files.schema import JobFile
+from masscal.lab import revisions
+from masscal.lab.revisions import Body, Revision
+from masscal.lab.store import Reader, Writer, seal
+from masscal.lab.store.tables import CLOSED, audit, entries, open_jobs, steps
+
+State = Literal[
+    "received", "planned", "weighing", "calculated", "approved", "issued", "amending", "cancelled"
+]
+_KIND = "job"
+_STEPS = (
+    sa.select(steps.c.state, steps.c.details, audit.c.at, audit.c.who, audit.c.why)
+    .outerjoin(audit, audit.c.id == steps.c.event)
+    .where(steps.c.job == sa.bindparam("job"))
+    .order_by(steps.c.id)
+)
+
+
+@dataclass(frozen=True)
+class Step:
+    state: State
+    details: Body
+    at: str
+    who: str
+    why: str
+
+
+@dataclass(frozen=True)
+class StoredJob:
+    id: str
+    document: Body
+    steps: tuple[Step, ...]
+
+    @property
+    def state(self) -> State:
+        return self.steps[-1].state
+
+    @cached_property
+    def form(self) -> JobFile:
+        """The job's own tables, before the record adds to them."""
+        return form_of(self.document)
+
+    @property
+    def certificates(self) -> list[str]:
+        """The oldest first. Each replaces the one before."""
+        return [*dict.fromkeys(step.details["number"] for step in self.steps if step.state == "issued")]
+
+    def last(self, state: State) -> Step | None:
+        return next((step for step in reversed(self.steps) if step.state == state), None)
+
+    def require_open(self) -> None:
+        if self.state == "issued":
+            mend = f"Amend it first (masscal lab amend {self.certificates[-1]})"
+            raise InputError(f"job {quoted(self.id)} has its certificate, and is closed", mend)
+        if self.state == "cancelled":
+            raise InputError(f"job {quoted(self.id)} was cancelled", "Receive the set again, as a new job")
+
+
+def form_of(document: Mapping[str, Any]) -> JobFile:
+    form = check(JobFile, {"comparators": [], "standards": [], **document})
+    by_id(form.weights, "weights")
+    return form
+
+
+def find(reader: Reader, job: str) -> StoredJob | None:
+    found = revisions.last(reader, _KIND, job)
+    return _with_steps(reader, found) if found else None
+
+
+def get(reader: Reader, job: str) -> StoredJob:
+    if found := find(reader, job):
+        return found
+    raise InputError(f"the record has no job {quoted(job)}", "`masscal lab jobs` lists them")
+
+
+def under_way(reader: Reader) -> list[StoredJob]:
+    return [get(reader, row.job) for row in reader.rows(sa.select(open_jobs).order_by(open_jobs.c.job))]
+
+
+def listed(reader: Reader, *, search: str = "", limit: int = 50, offset: int = 0) -> list[StoredJob]:
+    """Those changed last come first."""
+    found = revisions.listed(reader, _KIND, search=search, limit=limit, offset=offset, newest_first=True)
+    return [_with_steps(reader, each) for each in found]
+
+
+def of_set(reader: Reader, set_id: str) -> list[StoredJob]:
+    return [_with_steps(reader, each) for each in revisions.under(reader, _KIND, set_id)]
+
+
+def next_id(reader: Reader) -> str:
+    year = reader.today.year
+    within = entries.c.key.between(f"{year}-0000", f"{year}-9999")
+    query = sa.select(entries.c.key).where(entries.c.kind == _KIND, within).order_by(entries.c.key.desc())
+    highest = reader.first(query.limit(1))
+    number = int(highest.key[5:9]) + 1 if highest and highest.key[5:9].isdecimal() else 1
+    while revisions.last(reader, _KIND, f"{year}-{number:04}"):
+        number += 1
+    return f"{year}-{number:04}"
+
+
+def save(writer: Writer, document: Mapping[str, Any], state: State | None = None) -> StoredJob:
+    """Store a new job, or a revision of an open one. A revision voids a calculation or an approval."""
+    plain = json.loads(seal.canonical(document))
+    table = form_of(plain).job
+    with located(place="[job], id"):
+        name = values.name(table.id)
+    before = find(writer, name)
+    if before and before.document == plain:
+        return advance(writer, before, state) if state else before
+    if before:
+        before.require_open()
+    words = revisions.searchable(name, table.client, table.set, table.item, table.serial)
+    revisions.add(writer, _KIND, name, plain, parent=table.set, words=words)
+    if before is None:
+        _step(writer, name, state or "received", {})
+    elif state or before.state in ("calculated", "approved"):
+        advance(writer, before, state or "weighing")
+    return get(writer, name)
+
+
+def advance(writer: Writer, job: StoredJob, state: State, **details: object) -> StoredJob:
+    """A step that would only repeat the last one is left out."""
+    if (job.state, job.steps[-1].details) == (state, details):
+        return job
+    _step(writer, job.id, state, details)
+    return get(writer, job.id)
+
+
+def _step(writer: Writer, job: str, state: State, details: Mapping[str, object]) -> None:
+    writer.add(steps, job=job, state=state, details=seal.canonical(details))
+    writer.connection.execute(open_jobs.delete().where(open_jobs.c.job == job))
+    if state not in CLOSED:
+        writer.connection.execute(open_jobs.insert().values(job=job))
+
+
+def _with_steps(reader: Reader, revision: Revision) -> StoredJob:
+    rows = reader.rows(_STEPS, job=revision.key)
+    # The audit entry of a write that is under way comes last, so its steps have no stamp yet.
+    taken = tuple(Step(r.state, json.loads(r.details), r.at or "", r.who or "", r.why or "") for r in rows)
+    return StoredJob(revision.key, revision.body, taken)

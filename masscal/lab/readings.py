@@ -1,0 +1,147 @@
+"""The raw readings of a job: rows from the bench, and tables kept as the files that they came in."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import sqlalchemy as sa
+
+from masscal.files import journal
+from masscal.files.readings import Readings, read_readings
+from masscal.files.schema import JobFile
+from masscal.findings import finding
+from masscal.lab import jobs
+from masscal.lab.jobs import StoredJob
+from masscal.lab.store import Reader, Writer, tables
+from masscal.weights.job import Cycle
+
+Row = Mapping[str, str]
+
+# Each field of the readings file, and its column.
+_COLUMNS = {
+    field: re.sub(r"\W+", "_", field.replace("%", "percent")).strip("_").lower()
+    for field in journal.FIELDS
+    if field != "job"
+}
+
+
+@dataclass(frozen=True)
+class Raw:
+    """A job's rows of the tables `readings` and `uploads`."""
+
+    job: str
+    bench: Sequence[Any]
+    uploads: Sequence[Any]
+
+    @property
+    def last_event(self) -> int:
+        return max((rows[-1].event for rows in (self.bench, self.uploads) if rows), default=0)
+
+    def rows(self) -> list[dict[str, str]]:
+        return [
+            {"job": self.job, **{field: getattr(row, column) for field, column in _COLUMNS.items()}}
+            for row in self.bench
+        ]
+
+    def operators(self, weight: str) -> set[str]:
+        return {row.operator for row in self.bench if row.weight == weight and row.load}
+
+
+def raw(reader: Reader, job: str, up_to: int | None = None) -> Raw:
+    """As they stood after the audit entry `up_to`."""
+
+    def rows(table: sa.Table) -> list[Any]:
+        found = reader.rows(sa.select(table).where(table.c.job == job).order_by(table.c.id))
+        return [row for row in found if up_to is None or row.event <= up_to]
+
+    return Raw(job, rows(tables.readings), rows(tables.uploads))
+
+
+def append(writer: Writer, job: StoredJob, rows: Iterable[Row], operator: str) -> None:
+    """The rows are stored as the readings file would hold them."""
+    job.require_open()
+    cleaned = journal.rows_of(journal.content_of(rows))
+    stored = ({column: row[field] for field, column in _COLUMNS.items()} for row in cleaned)
+    if writer.add_all(tables.readings, ({**row, "job": job.id, "operator": operator} for row in stored)):
+        jobs.advance(writer, job, "weighing")
+
+
+def missing_rows(stored: Raw, content: bytes) -> list[dict[str, str]] | None:
+    """The rows of a readings file that the record lacks. None if the two disagree about a cycle."""
+
+    def cells(row: Row) -> tuple[str, ...]:
+        return tuple(row[field] for field in _COLUMNS)
+
+    def cycle(row: Row) -> tuple[str, ...]:
+        return row["weight"], row["adjustment"], row["cycle"]
+
+    held, new = Counter(map(cells, stored.rows())), []
+    for row in journal.rows_of(content):
+        if held[cells(row)]:
+            held[cells(row)] -= 1
+        else:
+            new.append(row)
+    only_here = {cycle(row) for row in stored.rows() if held[cells(row)]}
+    return None if any(row["load"] and cycle(row) in only_here for row in new) else new
+
+
+def take_file(writer: Writer, job: StoredJob, name: str, content: bytes, sheet: str = "") -> None:
+    """Store a table of readings, unless the record has them. It replaces earlier ones of its weights."""
+    found = read_readings(name, job.form, sheet or None, content)
+    stored = raw(writer, job.id)
+    ours = journal.is_journal(content) and not stored.uploads and not found.findings
+    if ours and (new := missing_rows(stored, content)) is not None:
+        if new:
+            append(writer, job, new, job.form.job.operator)
+        return
+    digest = writer.add_file(name, content)
+    if (
+        stored.uploads
+        and (latest := stored.uploads[-1]).event == stored.last_event
+        and (latest.file, latest.sheet) == (digest, sheet)
+    ):
+        return
+    job.require_open()
+    writer.add(tables.uploads, job=job.id, name=name, sheet=sheet, file=digest)
+    jobs.advance(writer, job, "weighing")
+
+
+def cycles(reader: Reader, stored: Raw, form: JobFile) -> Readings:
+    """Of each weight, the source that was written last counts, and a finding says what it replaced."""
+    sources: list[tuple[dict[str, int], str, Readings]] = []
+    wanted = {weight.id for weight in form.weights}
+    for upload in stored.uploads:
+        found = read_readings(upload.name, form, upload.sheet or None, reader.file(upload.file))
+        sources.append((dict.fromkeys(wanted, upload.event), upload.name, found))
+    if rows := [_uncorrected(row) for row in stored.rows() if row["weight"] in wanted]:
+        name = f"the readings of job {stored.job}"
+        found = read_readings(name, form, content=journal.content_of(rows))
+        sources.append(({row.weight: row.event for row in stored.bench if row.load}, "the bench", found))
+
+    stages: list[dict[str, tuple[Cycle, ...]]] = [{}, {}]
+    findings, counted = [], {}
+    for weight in form.weights:
+        for index, stage in enumerate(stages):
+            given = [
+                (events.get(weight.id, 0), name, own, found)
+                for events, name, found in sources
+                if (own := (found.cycles, found.before_adjustment)[index].get(weight.id))
+            ]
+            if given:
+                _, name, stage[weight.id], counted[name] = max(given, key=lambda each: each[0])
+                if any(_digits(other) != _digits(stage[weight.id]) for _, _, other, _ in given):
+                    findings.append(finding("readings-replaced", weight=weight.id, source=name))
+    findings += [each for found in counted.values() for each in found.findings]
+    scheme = next((found.scheme for found in counted.values()), None)
+    return Readings(stages[0], stages[1], scheme, tuple(findings))
+
+
+def _digits(weighed: Sequence[Cycle]) -> list[object]:
+    return [cycle.difference for cycle in weighed if cycle.used]
+
+
+def _uncorrected(row: dict[str, str]) -> dict[str, str]:
+    """A sensor's certificate may be corrected after the weighing, so only raw values of the air count."""
+    return row | {name[4:]: cell for name, cell in row.items() if name.startswith("raw ") and cell}

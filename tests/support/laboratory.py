@@ -1,0 +1,105 @@
+"""A small invented laboratory whose figures can be checked by hand: no air, and equal densities."""
+
+from datetime import datetime
+
+from masscal.lab import approval, issuing, jobs, kinds, planning, readings, reception, register
+from masscal.lab.store import Act
+
+STEEL = {"value": "8000 kg/m3", "u": "0 kg/m3"}
+ANNA, BORIS = Act("Anna"), Act("Boris")  # a technician and an approver
+
+
+def error(value, U):
+    return {"value": f"{value} mg", "U": f"{U} mg", "k": 2}
+
+
+def calibration(standard, day, value, U, **more):
+    outside = {"certificate": f"N-{standard}-{day[:4]}", "laboratory": "National institute"}
+    return {"standard": standard, "date": day, "error": error(value, U), **outside, **more}
+
+
+ENTRIES = [
+    (kinds.SITE, {"id": "laboratory"}),
+    (kinds.PERSON, {"id": "Anna", "maximum": "1 kg"}),
+    (kinds.PERSON, {"id": "Boris", "role": "approver", "title": "Head", "maximum": "1 kg"}),
+    (kinds.CLIENT, {"id": "Acme", "address": "2 Client Road"}),
+    (kinds.SET, {"id": "S1", "client": "Acme", "serial": "77"}),
+    (kinds.WEIGHT, {"set": "S1", "id": "100 g", "nominal": "100 g", "class": "F1", "density": STEEL}),
+    (
+        kinds.STANDARD,
+        {"id": "R100", "nominal": "100 g", "class": "E1", "role": "reference", "density": STEEL},
+    ),
+    (kinds.STANDARD, {"id": "W100", "nominal": "100 g", "class": "E2", "density": STEEL}),
+    (kinds.CALIBRATION, calibration("R100", "2024-01-10", 0.02, 0.016, due="2029-01-10")),
+    (kinds.CALIBRATION, calibration("W100", "2024-01-10", 0.05, 0.06)),
+    (kinds.COMPARATOR, {"id": "C", "capacity": "1 kg", "resolution": "0 mg", "repeatability": "0.03 mg"}),
+]
+
+
+class Laboratory:
+    def __init__(self, record, **settings):
+        self.record = record
+        self.on("2024-03-01")
+        self.put(kinds.LABORATORY, {"name": "Test Laboratory", "address": "1 Test Street", **settings})
+        with record.write(BORIS, "set up") as writer:
+            for kind, body in ENTRIES:
+                register.put(writer, kind, body)
+
+    def on(self, day):
+        self.record.clock = lambda: datetime.fromisoformat(f"{day} 12:00").astimezone()
+        self.day = day
+        return self
+
+    def put(self, kind, body):
+        with self.record.write(Act("Boris", "test"), "enter") as writer:
+            register.put(writer, kind, body, revise=True)
+
+    def change(self, kind, key, **changes):
+        with self.record.write(Act("Boris", "test"), "revise") as writer:
+            register.change(writer, kind, key, changes)
+
+    def do(self, step, job, *arguments, act=BORIS, **options):
+        with self.record.write(act, step.__name__, job) as writer:
+            return step(writer, jobs.get(writer, job), *arguments, **options)
+
+    def ask(self, question, *arguments, **options):
+        with self.record.read() as reader:
+            return question(reader, *arguments, **options)
+
+    def receive(self, standards=(), set_id="S1", **table):
+        with self.record.write(ANNA, "receive") as writer:
+            if standards:
+                return reception.receive_standards(writer, standards, tables={"job": table}).id
+            return reception.receive_set(writer, set_id, tables={"job": table}).id
+
+    def weigh(self, job, difference, weight="100 g", operator="Anna", cycles=(1, 2, 3), **cells):
+        """ABBA cycles whose determinations are the difference − 0.01, ± 0 and + 0.01 mg."""
+        common = {"weight": weight, "time": f"{self.day}T14:00:00", "source": "manual", **cells}
+        rows = [
+            {
+                **common,
+                "cycle": str(n),
+                "load": load,
+                "reading [mg]": f"{(difference + (n - 2) / 100) * (load == 'B'):.4f}",
+            }
+            for n in cycles
+            for load in "ABBA"
+        ]
+        self.do(readings.append, job, rows, operator, act=ANNA)
+
+    def weighed(self, difference, standard=None, **table):
+        job = self.receive([standard] if standard else (), **table)
+        self.do(planning.adopt, job)
+        self.weigh(job, difference, standard or "100 g")
+        return job
+
+    def finish(self, job, **options):
+        self.do(approval.calculate, job)
+        self.do(approval.approve, job, **options)
+        return self.do(issuing.issue, job)
+
+    def certify(self, difference, standard=None, **table):
+        return self.finish(self.weighed(difference, standard, **table))
+
+    def figures(self, certificate):
+        return self.ask(certificate.figures)["weights"][0]
