@@ -103,7 +103,7 @@ def of_set(reader: Reader, set_id: str) -> list[StoredJob]:
 
 def next_id(reader: Reader) -> str:
     year = reader.today.year
-    within = entries.c.key.between(f"{year}-0000", f"{year}-9999")
+    within = (entries.c.key >= f"{year}-0000") & (entries.c.key <= f"{year}-9999")
     query = sa.select(entries.c.key).where(entries.c.kind == _KIND, within).order_by(entries.c.key.desc())
     highest = reader.first(query.limit(1))
     number = int(highest.key[5:9]) + 1 if highest and highest.key[5:9].isdecimal() else 1
