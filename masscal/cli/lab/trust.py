@@ -15,6 +15,10 @@ from masscal.cli.terminal import JsonOption, print_json, print_table, printable,
 if TYPE_CHECKING:
     from masscal.lab.trust.damage import Verification
 
+Damaged = Annotated[
+    bool, typer.Option("--damaged", help="Take a record that does not verify as it is, damage and all.")
+]
+
 
 def verify(
     lab: Lab,
@@ -59,12 +63,16 @@ def audit(
         say("There are older entries: raise --limit.")
 
 
-def backup(file: Annotated[Path, typer.Argument(help="The SQLite file to create.")], lab: Lab) -> None:
+def backup(
+    file: Annotated[Path, typer.Argument(help="The SQLite file to create.")],
+    lab: Lab,
+    damaged: Damaged = False,
+) -> None:
     """Copy the record into one verified SQLite file. The benches can go on working."""
     from masscal.lab.trust import copies
 
     with _damage_fails():
-        _summarise(f"Backed up to {file}", copies.backup(lab, file))
+        _summarise(f"Backed up to {file}", copies.backup(lab, file, damaged=damaged))
 
 
 def export(folder: Annotated[Path, typer.Argument(help="The folder to create.")], lab: Lab) -> None:
@@ -75,19 +83,23 @@ def export(folder: Annotated[Path, typer.Argument(help="The folder to create.")]
     with _damage_fails():
         found = exporting.export(lab, folder)
         if not found.intact:
-            raise DamageError("the record", found, f"It was exported to {folder}, which cannot be restored")
+            raise DamageError(
+                "the record", found, f"It was exported to {folder}, which only `restore --damaged` takes"
+            )
     _summarise(f"Exported to {folder}", found)
 
 
 def restore(
     source: Annotated[str, typer.Argument(help="A backup, or an export as a folder or a .zip file.")],
     lab: Lab,
+    damaged: Damaged = False,
 ) -> None:
     """Fill a new SQLite file or an empty PostgreSQL database from a backup or an export."""
     from masscal.lab.trust import copies
 
     with _damage_fails():
-        _summarise("Restored and verified", copies.restore(source, lab))
+        found = copies.restore(source, lab, damaged=damaged)
+    _summarise("Restored and verified" if found.intact else "Restored", found)
 
 
 def upgrade(
@@ -98,17 +110,21 @@ def upgrade(
             "--backup", metavar="FILE", help="Else beside an SQLite file, or in the current folder."
         ),
     ] = None,
+    damaged: Damaged = False,
 ) -> None:
     """Back the record up, then bring it to this version's format."""
     from masscal.lab.trust import copies
 
     with _damage_fails():
-        say(printable(str(copies.upgrade(lab, file))))
+        say(printable(str(copies.upgrade(lab, file, damaged=damaged))))
 
 
 def _summarise(outcome: str, found: "Verification") -> None:
     say(printable(f"{outcome}. Audit entries: {found.entries}. Rows: {found.rows}."))
-    say(f"Digest to keep elsewhere: {found.digest}")
+    if found.intact:
+        say(f"Digest to keep elsewhere: {found.digest}")
+    else:
+        say(f"The copy is damaged, as its source is. Problems: {found.problem_count}.", bold=True)
 
 
 @contextmanager

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
@@ -10,7 +10,7 @@ from pathlib import Path
 import sqlalchemy as sa
 
 from masscal.errors import InputError
-from masscal.lab.store import formats
+from masscal.lab.store import RecordError, formats
 from masscal.lab.store.connection import Address, address_of
 from masscal.lab.trust import placing, sources
 from masscal.lab.trust.damage import DamageError, Verification
@@ -18,11 +18,15 @@ from masscal.lab.trust.scanning import fill, shapes_of, snapshot
 from masscal.lab.trust.sources import Source
 from masscal.lab.trust.verifying import examine
 
-_NO_BACKUP = (
-    "No backup was made. `masscal lab verify` lists the damage; `masscal lab export` saves what is there"
+_NO_BACKUP = "No backup was made. `masscal lab verify` lists the damage; --damaged copies it as it is"
+_NOT_RESTORED = (
+    "Nothing was restored. Use another backup or export, or restore this one as it is with --damaged"
 )
-_NOT_RESTORED = "Nothing was restored. Use another backup or export"
-_NOT_UPGRADED = "It was not upgraded. `masscal lab verify` lists the damage; restore a backup from before it"
+_NOT_UPGRADED = (
+    "It was not upgraded. `masscal lab verify` lists the damage; restore a backup from before it, "
+    "or keep the damage with `masscal lab upgrade --damaged`"
+)
+_NOT_AS_IT_IS = "A copy cannot hold this damage as it is. `masscal lab export` saves what is there"
 
 
 @dataclass(frozen=True)
@@ -40,29 +44,28 @@ class Upgrade:
         )
 
 
-def backup(lab: str, file: Path) -> Verification:
+def backup(lab: str, file: Path, *, damaged: bool = False) -> Verification:
     """One moment of either database as an SQLite file, in the format that the record has."""
     with snapshot(lab) as (connection, number), _new_file(file) as target:
-        return _copy(
-            sources.of_record(connection, number, address_of(lab).name, _NO_BACKUP), target, _NO_BACKUP
-        )
+        source = sources.of_record(connection, number, address_of(lab).name, _NO_BACKUP, damaged)
+        return _copy(source, target, _NO_BACKUP, damaged)
 
 
-def restore(source: str, lab: str) -> Verification:
+def restore(source: str, lab: str, *, damaged: bool = False) -> Verification:
     """From a backup or an export into an empty database, at today's format."""
     address = address_of(lab)
     if formats.stored_format(address):
         raise InputError("there is a record here already", "Name a new file or database", file=address.name)
-    with sources.opened(source, _NOT_RESTORED) as opened:
+    with sources.opened(source, _NOT_RESTORED, damaged) as opened:
         new = address.path if address.path and not address.path.exists() else None
         with _new_file(new) if new else formats.empty(address) as target:
-            found = _copy(opened, target, _NOT_RESTORED)
+            found = _copy(opened, target, _NOT_RESTORED, damaged)
             if formats.is_older(opened.format):
-                found = _migrate(target, address, found.digest, _NOT_RESTORED)
+                found = _migrate(target, address, found, "Nothing was restored")
     return found
 
 
-def upgrade(lab: str, file: Path | None = None) -> Upgrade:
+def upgrade(lab: str, file: Path | None = None, *, damaged: bool = False) -> Upgrade:
     address = address_of(lab)
     if not formats.is_older(number := formats.require_record(address)):
         return Upgrade(address.name, number, number, None)
@@ -72,9 +75,9 @@ def upgrade(lab: str, file: Path | None = None) -> Upgrade:
             return Upgrade(address.name, number, number, None)
         file = file or _backup_name(address, number)
         with _new_file(file) as target:
-            source = sources.of_record(connection, number, address.name, _NOT_UPGRADED)
-            _copy(source, target, _NOT_UPGRADED)
-        found = _migrate(connection, address, source.digest, "It was not upgraded, and is left as it was")
+            source = sources.of_record(connection, number, address.name, _NOT_UPGRADED, damaged)
+            before = _copy(source, target, _NOT_UPGRADED, damaged)
+        found = _migrate(connection, address, before, "It was not upgraded, and is left as it was")
     return Upgrade(address.name, number, found.format, file)
 
 
@@ -87,25 +90,40 @@ def _new_file(file: Path) -> Iterator[sa.Connection]:
             yield connection
 
 
-def _copy(source: Source, target: sa.Connection, outcome: str) -> Verification:
+def _copy(source: Source, target: sa.Connection, outcome: str, damaged: bool) -> Verification:
     formats.migrate(target, source.format)
-    for shape in shapes_of(source.format).values():
-        fill(target, shape, source.rows(shape))
+    damage = source.found if source.found and not source.found.intact else None
+    try:
+        for shape in shapes_of(source.format).values():
+            with closing(source.rows(shape)) as rows:
+                fill(target, shape, rows)
+    except (RecordError, UnicodeEncodeError):
+        if damage:
+            raise DamageError(source.name, damage, _NOT_AS_IT_IS) from None
+        raise
     found = examine(target, source.format)
-    if not found.intact:
+    if damage and not _same_damage(damage, found):
+        raise DamageError(source.name, damage, _NOT_AS_IT_IS)
+    if not (found.intact or (damaged and (damage or not source.found))):
         raise DamageError(source.name, found, outcome)
     if found.digest != source.digest:
         problem = f"its audit trail ends at {found.digest}, and not at the digest that it states"
-        raise InputError(problem, outcome, file=source.name)
+        raise InputError(problem, "Nothing was copied. Use another backup or export", file=source.name)
     return found
 
 
-def _migrate(connection: sa.Connection, address: Address, digest: str, outcome: str) -> Verification:
+def _migrate(connection: sa.Connection, address: Address, before: Verification, outcome: str) -> Verification:
     formats.migrate(connection)
-    found = examine(connection, formats.format_of(connection, address), digest)
-    if not found.intact:
+    found = examine(
+        connection, formats.format_of(connection, address), before.digest if before.intact else None
+    )
+    if not _same_damage(before, found) or not (before.intact or found.digest == before.digest):
         raise DamageError(f"{address.name}, once migrated,", found, outcome)
     return found
+
+
+def _same_damage(one: Verification, other: Verification) -> bool:
+    return (one.problem_count, set(one.problems)) == (other.problem_count, set(other.problems))
 
 
 def _backup_name(address: Address, number: int) -> Path:

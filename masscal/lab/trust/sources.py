@@ -4,7 +4,7 @@ import json
 import re
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
@@ -16,7 +16,7 @@ import sqlalchemy as sa
 from masscal.errors import InputError, quoted
 from masscal.lab.store import formats
 from masscal.lab.store.connection import address_of, faults_of
-from masscal.lab.trust.damage import DamageError
+from masscal.lab.trust.damage import DamageError, Verification
 from masscal.lab.trust.exporting import HEAD
 from masscal.lab.trust.scanning import Row, Shape, rows_of, snapshot
 from masscal.lab.trust.verifying import examine
@@ -34,24 +34,27 @@ class Source:
     name: str
     format: int
     digest: str  # that the copy must end with
-    rows: Callable[[Shape], Iterator[Row]]
+    rows: Callable[[Shape], Generator[Row, None, None]]
+    found: Verification | None = None  # of a record; an export is verified once it is copied
 
 
-def of_record(connection: sa.Connection, number: int, name: str, outcome: str) -> Source:
+def of_record(
+    connection: sa.Connection, number: int, name: str, outcome: str, damaged: bool = False
+) -> Source:
     """Verified first, since a copy could hide damage by converting a value."""
     found = examine(connection, number)
-    if not found.intact:
+    if not (found.intact or damaged):
         raise DamageError(name, found, outcome)
 
-    def rows(shape: Shape) -> Iterator[Row]:
+    def rows(shape: Shape) -> Generator[Row, None, None]:
         with faults_of(name):
             yield from rows_of(connection, shape)
 
-    return Source(name, number, found.digest, rows)
+    return Source(name, number, found.digest, rows, found)
 
 
 @contextmanager
-def opened(source: str, outcome: str) -> Iterator[Source]:
+def opened(source: str, outcome: str, damaged: bool = False) -> Iterator[Source]:
     address = address_of(source)
     path = address.path
     if path and not path.exists():
@@ -69,7 +72,7 @@ def opened(source: str, outcome: str) -> Iterator[Source]:
             yield _of_export(address.name, lambda name: archive.open(tops[0] + name))
     else:
         with snapshot(source) as (connection, number):
-            yield of_record(connection, number, address.name, outcome)
+            yield of_record(connection, number, address.name, outcome, damaged)
 
 
 def _open_inside(folder: Path, name: str) -> IO[bytes]:
@@ -113,7 +116,7 @@ def _parsed(text: bytes) -> Any:
         return None
 
 
-def _rows(source: str, opener: Opener, shape: Shape) -> Iterator[Row]:
+def _rows(source: str, opener: Opener, shape: Shape) -> Generator[Row, None, None]:
     member, columns = f"tables/{shape.name}.jsonl", set(shape.columns)
     written = Shape(shape.name, shape.columns, tuple(str if kind is bytes else kind for kind in shape.types))
     binary = [index for index, kind in enumerate(shape.types) if kind is bytes]

@@ -6,7 +6,7 @@ from sealed import ACT, build, command, contents, tamper
 
 from masscal.cli.lab.options import open_record
 from masscal.errors import InputError
-from masscal.lab import register, revisions
+from masscal.lab import certificates, register, revisions, trace
 from masscal.lab.kinds import KINDS
 from masscal.lab.store import Record, RecordError, formats, tables
 from masscal.lab.trust import copies
@@ -111,3 +111,44 @@ def test_every_released_format_restores(database, fixture):
         for row in rows:
             kind = KINDS[row.kind]
             assert kind.key(register.Entry(kind, revisions.numbered(reader, row.id)).form) == row.key
+        issued = certificates.listed(reader, limit=1000)
+        assert issued
+        for certificate in issued:
+            assert trace.recompute(reader, certificate).differences == ()
+
+
+def test_a_damaged_record_moves_only_on_request_and_stays_damaged(database, release, tmp_path):
+    tamper(
+        build(database),
+        "UPDATE readings SET reading_mg = '9' WHERE id = 1",
+        "DELETE FROM readings WHERE id = 2",
+    )
+    problems = verify(database).problems
+    assert [problem.fault for problem in problems] == ["altered", "removed"]
+    command(database, "export", "e", status=1)
+
+    def moves(lab, *arguments, result=None):
+        assert "--damaged" in command(lab, *arguments, status=1).output
+        command(lab, *arguments, "--damaged")
+        assert verify(result or lab).problems == problems
+
+    moves(database, "backup", "b.db", result="b.db")
+    moves("from-backup.db", "restore", "b.db")
+    release()
+    moves("from-export.db", "restore", "e")
+    moves(database, "upgrade")
+    assert verify(database).format == TODAY + 1
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        "ALTER TABLE readings ADD COLUMN extra TEXT",
+        "DROP TABLE readings",
+        "UPDATE readings SET reading_mg = CAST(x'ff' AS TEXT)",
+    ],
+)
+def test_damage_that_a_copy_would_hide_is_still_refused(tmp_path, damage):
+    tamper(lab := build(str(tmp_path / "lab.db")), damage)
+    assert "cannot hold" in command(lab, "backup", tmp_path / "b.db", "--damaged", status=1).output
+    assert not (tmp_path / "b.db").exists()
