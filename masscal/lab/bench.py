@@ -34,11 +34,8 @@ class RecordedJob:
         return f"job {self.job.id} of {self.record.address.name}"
 
     def content(self) -> bytes:
-        wanted = {weight.id for weight in self.job.weights}
         with self.record.read() as reader:
-            return journal.content_of(
-                row for row in readings.raw(reader, self.job.id).rows() if row["weight"] in wanted
-            )
+            return journal.content_of(readings.raw(reader, self.job.id).rows_for(self.form))
 
     def append(self, row: Mapping[str, str]) -> None:
         """Returns when the row is on the disk."""

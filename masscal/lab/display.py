@@ -1,12 +1,11 @@
 """The register as text for people, on a terminal or a page. Figures keep the digits that they were given."""
 
-import calendar
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
-from masscal.lab import register, revisions
+from masscal.lab import equipment, register, revisions
 from masscal.lab.forms import CalibrationForm, StandardForm
 from masscal.lab.kinds import CALIBRATION, KINDS, STANDARD, Kind
 from masscal.lab.register import Entry
@@ -67,10 +66,7 @@ def current(reader: Reader, standard: Entry[StandardForm]) -> tuple[Entry[Calibr
     found = register.dated(reader, CALIBRATION, standard.key, reader.today)
     if not found:
         return None
-    form = found[-1].form
-    year, month = divmod(form.day.year * 12 + form.day.month - 1 + standard.form.interval_months, 12)
-    last = calendar.monthrange(year, month + 1)[1]
-    return found[-1], form.due or date(year, month + 1, min(form.day.day, last))
+    return found[-1], equipment.due_date(standard.form, found[-1].form)
 
 
 def listing(reader: Reader, kind: Kind[Any], entries: list[Entry[Any]], without: str = "") -> Listing:

@@ -65,6 +65,8 @@ def impact(
     if error:
         spread = {"u": f"{latest.form.error.u!r} mg"}
         new, doubted = {"error": {"value": str(error), **spread}, "basis": latest.form.basis}, history
+        if latest.form.adjusted and since and since < latest.form.day:
+            doubted = history[:-1] or history  # the value as found ended with the adjustment
     else:
         if latest.form.adjusted and not latest.form.as_found:
             problem = f"standard {quoted(name)} was adjusted, and its value as found is not in the record"
@@ -74,6 +76,11 @@ def impact(
         new = {"error": latest.body.get("as_found", latest.body["error"]), "basis": latest.form.basis}
         doubted = history[:-1] or history
     first = max((i for i, c in enumerate(doubted) if c.form.day <= (since or date.max)), default=0)
+    if adjusted := [c.form.day for c in doubted[first + 1 :] if c.form.adjusted]:
+        problem = (
+            f"standard {quoted(name)} was adjusted on {adjusted[-1]}, so one value cannot hold from {since}"
+        )
+        raise InputError(problem, f"Give --since {adjusted[-1]}, or a later day")
     if latest.form.adjusted and doubted[-1] is latest and not error:
         new = _value(latest)
 

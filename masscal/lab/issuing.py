@@ -57,8 +57,12 @@ def issue(writer: Writer, job: StoredJob) -> Certificate:
     )
     uses = inputs.calibrations.items()
     writer.add_all(tables.uses, ({"certificate": number, "standard": s, "calibration": c} for s, c in uses))
+    # Whatever the amended job is for, a replaced certificate gives no standard its value.
+    for earlier in certificates.values_given(writer, job.certificates[-1]) if job.certificates else ():
+        writer.act = replace(writer.act, why=writer.act.why or f"certificate {number}")
+        register.change(writer, kinds.CALIBRATION, earlier.key, {"retired": True})
     if job.form.job.own_standards:
-        _give_new_values(writer, job, result)
+        _give_new_values(writer, result)
     elif job.form.job.set:
         writer.add_all(tables.results, (_history_row(job.form.job.set, result, w) for w in result.weights))
     jobs.advance(writer, job, "issued", number=number)
@@ -91,11 +95,9 @@ def _history_row(set_id: str, result: JobResult, each: WeightResult) -> Body:
     }
 
 
-def _give_new_values(writer: Writer, job: StoredJob, result: JobResult) -> None:
+def _give_new_values(writer: Writer, result: JobResult) -> None:
     stated = result.job.particulars
     writer.act = replace(writer.act, why=writer.act.why or f"certificate {stated.number}")
-    for earlier in certificates.values_given(writer, job.certificates[-1]) if job.certificates else ():
-        register.change(writer, kinds.CALIBRATION, earlier.key, {"retired": True})
     for each in result.weights:
         before, air = each.before_adjustment, each.air_density_kg_m3
         body = {

@@ -12,10 +12,11 @@ from masscal.files import journal
 from masscal.files.readings import Readings, read_readings
 from masscal.files.schema import JobFile
 from masscal.findings import finding
-from masscal.lab import jobs
+from masscal.lab import jobs, revisions
 from masscal.lab.jobs import StoredJob
 from masscal.lab.store import Reader, Writer, tables
 from masscal.weights.job import Cycle
+from schemes.cycles import SERIES
 
 Row = Mapping[str, str]
 
@@ -44,6 +45,14 @@ class Raw:
             {"job": self.job, **{field: getattr(row, column) for field, column in _COLUMNS.items()}}
             for row in self.bench
         ]
+
+    def rows_for(self, form: JobFile) -> list[dict[str, str]]:
+        """Without withdrawn weights. In a series, a reading of the standard serves the others too."""
+        wanted, series = {weight.id for weight in form.weights}, form.procedure.scheme == SERIES
+        rows = self.rows()
+        if not any(row["weight"] in wanted for row in rows):
+            return []
+        return [row for row in rows if row["weight"] in wanted or (series and row["load"].startswith("A"))]
 
     def operators(self, weight: str) -> set[str]:
         return {row.operator for row in self.bench if row.weight == weight and row.load}
@@ -77,19 +86,24 @@ def missing_rows(stored: Raw, content: bytes) -> list[dict[str, str]] | None:
     def cycle(row: Row) -> tuple[str, ...]:
         return row["weight"], row["adjustment"], row["cycle"]
 
+    def reading(row: Row) -> tuple[str, ...]:
+        return row["time"], row["reading [mg]"]
+
     held, new = Counter(map(cells, stored.rows())), []
     for row in journal.rows_of(content):
         if held[cells(row)]:
             held[cells(row)] -= 1
         else:
             new.append(row)
-    only_here = {cycle(row) for row in stored.rows() if held[cells(row)]}
-    return None if any(row["load"] and cycle(row) in only_here for row in new) else new
+    only_here = [row for row in stored.rows() if held[cells(row)]]
+    # A reading that the file has under another weight, stage or cycle is no new one.
+    taken = {*map(cycle, only_here), *(reading(row) for row in only_here if row["load"])}
+    return None if any(row["load"] and taken & {cycle(row), reading(row)} for row in new) else new
 
 
 def take_file(writer: Writer, job: StoredJob, name: str, content: bytes, sheet: str = "") -> None:
     """Store a table of readings, unless the record has them. It replaces earlier ones of its weights."""
-    found = read_readings(name, job.form, sheet or None, content)
+    found = read_readings(name, _with_withdrawn(writer, job.id, job.form), sheet or None, content)
     stored = raw(writer, job.id)
     ours = journal.is_journal(content) and not stored.uploads and not found.findings
     if ours and (new := missing_rows(stored, content)) is not None:
@@ -110,22 +124,27 @@ def take_file(writer: Writer, job: StoredJob, name: str, content: bytes, sheet: 
 
 def cycles(reader: Reader, stored: Raw, form: JobFile) -> Readings:
     """Of each weight, the source that was written last counts, and a finding says what it replaced."""
-    sources: list[tuple[dict[str, int], str, Readings]] = []
-    wanted = {weight.id for weight in form.weights}
+    sources: list[tuple[dict[tuple[str, int], int], str, Readings]] = []
+    wanted = [(weight.id, stage) for weight in form.weights for stage in (0, 1)]
     for upload in stored.uploads:
-        found = read_readings(upload.name, form, upload.sheet or None, reader.file(upload.file))
+        whole = _with_withdrawn(reader, stored.job, form, upload.event)
+        found = read_readings(upload.name, whole, upload.sheet or None, reader.file(upload.file))
         sources.append((dict.fromkeys(wanted, upload.event), upload.name, found))
-    if rows := [_uncorrected(row) for row in stored.rows() if row["weight"] in wanted]:
+    if rows := [_uncorrected(row) for row in stored.rows_for(form)]:
         name = f"the readings of job {stored.job}"
         found = read_readings(name, form, content=journal.content_of(rows))
-        sources.append(({row.weight: row.event for row in stored.bench if row.load}, "the bench", found))
+        # By stage, or weighing after an adjustment would undo a table that corrected the state as found.
+        loaded = [row for row in stored.bench if row.load]
+        written = {(row.weight, stage): row.event for row in loaded for stage in (0, 1)}
+        written |= {(row.weight, int(row.adjustment == "before")): row.event for row in loaded}
+        sources.append((written, "the bench", found))
 
     stages: list[dict[str, tuple[Cycle, ...]]] = [{}, {}]
     findings, counted = [], {}
     for weight in form.weights:
         for index, stage in enumerate(stages):
             given = [
-                (events.get(weight.id, 0), name, own, found)
+                (events.get((weight.id, index), 0), name, own, found)
                 for events, name, found in sources
                 if (own := (found.cycles, found.before_adjustment)[index].get(weight.id))
             ]
@@ -136,6 +155,23 @@ def cycles(reader: Reader, stored: Raw, form: JobFile) -> Readings:
     findings += [each for found in counted.values() for each in found.findings]
     scheme = next((found.scheme for found in counted.values()), None)
     return Readings(stages[0], stages[1], scheme, tuple(findings))
+
+
+def _with_withdrawn(reader: Reader, job: str, form: JobFile, up_to: int | None = None) -> JobFile:
+    """A table stays in the record for good, and may name weights that have left the job since."""
+
+    def loosely(name: str) -> str:
+        return "".join(name.split()).casefold()
+
+    present = {loosely(weight.id) for weight in form.weights}
+    gone = {
+        weight.id: weight
+        for revision in revisions.every(reader, "job", job)
+        if up_to is None or revision.event <= up_to
+        for weight in jobs.form_of(revision.body).weights
+        if loosely(weight.id) not in present
+    }
+    return form.model_copy(update={"weights": [*form.weights, *gone.values()]}) if gone else form
 
 
 def _digits(weighed: Sequence[Cycle]) -> list[object]:

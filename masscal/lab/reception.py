@@ -126,6 +126,8 @@ def _checked(reader: Reader, document: Body) -> schema.JobFile:
         raise InputError("the job has no weight", "Keep one at least, or cancel the job")
     with located(place="[job]"):
         equipment.site_of(reader, form.job)
+        if form.job.set:
+            register.get(reader, kinds.SET, form.job.set)
         for sensor in form.job.sensors:
             register.get(reader, kinds.SENSOR, sensor)
     return form

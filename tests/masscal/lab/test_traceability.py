@@ -4,6 +4,7 @@ from datetime import date
 import pytest
 from laboratory import calibration
 
+from masscal import InputError
 from masscal.lab import approval, due, impact, kinds, reception, trace
 from masscal.lab.store import Act
 from masscal.units import parse_quantity
@@ -102,3 +103,25 @@ def test_what_falls_due(lab):
         ("W100", date(2025, 1, 10)),
     ]
     assert len(lab.ask(due.falling_due, 59)) == 2
+
+
+def test_doubt_does_not_cross_an_adjustment(lab, issued):
+    lab.on("2024-09-01").put(kinds.CALIBRATION, calibration("W100", "2024-09-01", 0.0, 0.06, adjusted=True))
+    lab.on("2024-10-01").certify(0.0)
+    asked = {"error": parse_quantity("0.15 mg"), "since": date(2024, 6, 1)}
+    assert shifts(lab.ask(impact.impact, "W100", **asked)) == {
+        issued[n].number: 0.03 for n in ("safe", "near")
+    }
+    lab.on("2024-11-01").put(kinds.CALIBRATION, calibration("W100", "2024-11-01", 0.01, 0.06))
+    with pytest.raises(InputError, match="--since 2024-09-01"):
+        lab.ask(impact.impact, "W100", since=date(2024, 6, 1))
+
+
+def test_a_replaced_certificate_gives_no_standard_its_value(lab, issued):
+    why = Act("Boris", "it was a client's weight")
+    with lab.record.write(why, "amend") as writer:
+        job = approval.amend(writer, issued["own"].number).id
+    client = {"own_standards": None, "client": "Acme"}
+    lab.do(reception.revise, job, {"job": client}, act=why)
+    lab.finish(job, override="a reference was used")
+    assert lab.figures(lab.certify(0.0))["error_mg"] == pytest.approx(0.05)
