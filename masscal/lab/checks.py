@@ -105,5 +105,8 @@ def _sensors(reader: Reader, inputs: Inputs, job: Job, day: date) -> Iterator[Fi
         yield finding("sensor-not-in-record")
     for name, number in inputs.sensors.items():
         calibration = Entry(kinds.SENSOR_CALIBRATION, revisions.numbered(reader, number)).form
-        if calibration.due < day:
+        latest = equipment.sensor_calibrations(reader, [name], day)[name]
+        if latest.revision.id != number:
+            yield finding("sensor-changed-during-job", sensor=name, day=str(latest.form.day))
+        elif calibration.due < day:
             yield finding("sensor-overdue", sensor=name, due=str(calibration.due), day=str(day))

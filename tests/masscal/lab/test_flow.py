@@ -156,6 +156,16 @@ def test_a_sensor_corrects_the_air_and_blocks_when_overdue(lab):
     )
 
 
+def test_new_values_between_two_days_of_weighing_are_noticed(lab):
+    lab.put(kinds.SENSOR, {"id": "PTU"})
+    lab.put(kinds.SENSOR_CALIBRATION, SENSOR)
+    lab.weigh(job := lab.receive(sensors="PTU"), 0.2, cycles=[1, 2], **AIR)
+    lab.on("2024-03-05").put(kinds.SENSOR_CALIBRATION, {**SENSOR, "date": "2024-03-04"})
+    lab.put(kinds.CALIBRATION, calibration("W100", "2024-03-04", 0.06, 0.06))
+    lab.weigh(job, 0.2, cycles=[3], **AIR)
+    assert failed(lab, job) == ["standard-changed-during-job", "sensor-changed-during-job"]
+
+
 def test_a_comparator_is_requalified_on_site_and_again_at_home(lab):
     lab.put(kinds.SITE, {"id": "Acme works", "place": "site"})
     lab.put(kinds.QUALIFICATION, {"comparator": "C", "site": "Acme works", "date": "2024-02-01"})
