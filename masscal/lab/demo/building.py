@@ -1,0 +1,28 @@
+"""Build the invented laboratory aside, and put it in place only when it is whole."""
+
+import os
+import tempfile
+from datetime import date
+from pathlib import Path
+
+from masscal.errors import InputError
+from masscal.lab.demo import story
+from masscal.lab.demo.staff import Staff
+from masscal.lab.store import Record, formats
+from masscal.lab.store.connection import address_of
+from masscal.lab.trust import copies
+
+
+def build(target: str | os.PathLike[str], today: date | None = None) -> story.Demo:
+    """In a new SQLite file or an empty PostgreSQL database. A day and time zone give one record."""
+    address = address_of(target)
+    if formats.stored_format(address):
+        raise InputError("there is a record here already", "Name a new file or database", file=address.name)
+    if address.path and not address.path.parent.is_dir():
+        raise InputError("its folder does not exist", "Create it, or name another", file=address.name)
+    with tempfile.TemporaryDirectory(prefix="masscal-demo-") as folder:
+        draft = Path(folder, "demo.db")
+        with Record.create(draft) as record:
+            demo = story.tell(Staff(record, today or date.today()))
+        copies.restore(str(draft), os.fspath(target))
+    return demo

@@ -1,0 +1,62 @@
+"""Write the fixture of today's format, once, when that format is released. All its data are invented.
+
+PYTHONPATH=tests/support python tests/masscal/lab/formats/make.py
+"""
+
+import shutil
+import tempfile
+from pathlib import Path
+
+from laboratory import ANNA, Laboratory
+
+from masscal.lab import approval, kinds, planning, readings, reception, revisions
+from masscal.lab.store import Act, Record, tables
+from masscal.lab.trust.exporting import export
+
+AIR = {
+    "temperature": {"U": "0.2 °C", "k": 2, "correction": "-0.1 °C"},
+    "pressure": {"U": "0.5 hPa", "k": 2},
+    "humidity": {"U": "2 %", "k": 2},
+}
+PAST = {"value": "0.1 mg", "U": "0.15 mg", "k": 2}
+TABLE = "weight,cycle,load,reading [mg]\n" + "".join(
+    f"100 g,{n},{load},{(0.1 + n / 100) * (load == 'B'):.2f}\n" for n in (1, 2, 3) for load in "ABBA"
+)
+
+
+def fill(lab):
+    lab.put(kinds.SCOPE, {"nominal": "100 g", "U": "0.03 mg"})
+    lab.put(kinds.TOLERANCE, {"name": "House", "mpe": {"100 g": "1 mg"}})
+    lab.put(kinds.WEIGHT_CALIBRATION, {"set": "S1", "weight": "100 g", "date": "2023-03-01", "error": PAST})
+    lab.put(kinds.QUALIFICATION, {"comparator": "C", "site": "laboratory", "date": "2024-02-01"})
+    lab.on("2024-04-02").certify(0.03, "W100")
+
+    job = lab.on("2024-05-02").receive(date="2024-05-02", operator="Anna")
+    lab.do(planning.adopt, job)
+    lab.do(readings.take_file, job, "readings.csv", TABLE.encode(), act=ANNA)
+    number, act = lab.finish(job).number, Act("Boris", "The serial number was mistyped")
+    with lab.on("2024-05-06").record.write(act, "amend") as writer:
+        approval.amend(writer, number)
+    lab.do(reception.revise, job, {"job": {"serial": "78"}}, act=act)
+    lab.finish(job)
+
+    lab.put(kinds.SENSOR, {"id": "T1"})
+    lab.put(kinds.SENSOR_CALIBRATION, {"sensor": "T1", "date": "2023-05-10", "due": "2024-05-10", **AIR})
+    job = lab.on("2024-06-03").receive()
+    lab.do(planning.adopt, job)
+    air = {"temperature [°C]": "20.1", "raw temperature [°C]": "20.2", "pressure [hPa]": "990"}
+    lab.weigh(job, 0.12, **air, **{"humidity [%]": "48"})
+    lab.finish(job, override="The sensor agreed with a calibrated one")
+    lab.on("2024-06-10").receive()
+    assert all(lab.ask(revisions.listed, name) for name in kinds.KINDS)
+
+
+if __name__ == "__main__":
+    target = Path(__file__).with_name(f"format-{tables.FORMAT}")
+    if target.with_suffix(".zip").exists():
+        raise SystemExit(f"{target}.zip exists, and a released format's fixture never changes.")
+    with tempfile.TemporaryDirectory() as folder:
+        with Record.create(f"{folder}/lab.db") as record:
+            fill(Laboratory(record, remarks="All data are invented."))
+        export(f"{folder}/lab.db", Path(folder, "export"))
+        shutil.make_archive(str(target), "zip", Path(folder, "export"))
