@@ -18,10 +18,12 @@ from reports.document import (
     Together,
 )
 from reports.lines import wrap
+from reports.plot import INCHES, Plot, picture
 from reports.strips import (
     Box,
     Cell,
     Line,
+    Picture,
     Strip,
     hold_to_next,
     hold_together,
@@ -59,6 +61,9 @@ def _strips(block: Block) -> list[Strip]:
             return table_strips(block)
         case Bars():
             return bar_strips(block)
+        case Plot():
+            height = TEXT_WIDTH * INCHES[1] / INCHES[0]
+            return spaced([Strip(height, [Picture(0, 0, TEXT_WIDTH, height, picture(block, "png"))])], GAP)
         case Signatures():
             return _signatures(block)
         case Together():

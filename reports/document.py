@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
+from reports.plot import Plot
+
 Align: TypeAlias = Literal["left", "center", "right", "decimal"]
 TextStyle: TypeAlias = Literal["body", "small", "strong"]
 
@@ -111,7 +113,7 @@ class PageBreak:
     """Starts the next block on a new page. It never makes an empty page."""
 
 
-Block: TypeAlias = Heading | Text | Notice | Fields | Table | Bars | Signatures | Together | PageBreak
+Block: TypeAlias = Heading | Text | Notice | Fields | Table | Bars | Plot | Signatures | Together | PageBreak
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""The sentences of data/certificate.toml, and figures as each language writes them."""
+"""The sentences of a catalogue in data/, and figures as each language writes them."""
 
 import re
 from collections import defaultdict
@@ -28,22 +28,27 @@ def listed(names: Iterable[str]) -> str:
 
 
 @cache
-def _template(key: str, language: Language) -> str:
+def _template(key: str, language: Language, file: str) -> str:
     section, name = key.split(".")
-    return unbroken(resources.catalogue("certificate.toml")[section][name][language])
+    # Every document may use the certificate's sections, such as the letterhead.
+    file = file if section in resources.catalogue(file) else "certificate.toml"
+    return unbroken(resources.catalogue(file)[section][name][language])
 
 
 @dataclass(frozen=True)
 class Wording:
     language: Language
+    file: str = "certificate.toml"
 
     def __call__(self, key: str, /, **details: object) -> str:
         """The entry "section.name". Details go in as they are, so braces in users' text stay text."""
-        return _template(key, self.language).format_map(details)
+        return _template(key, self.language, self.file).format_map(details)
 
     def term(self, section: str, name: str) -> str:
         """The translation of a name, or the name itself if it is the user's own."""
-        known = name in resources.catalogue("certificate.toml")[section]
+        known = name in (
+            resources.catalogue(self.file).get(section) or resources.catalogue("certificate.toml")[section]
+        )
         return self(f"{section}.{name}") if known else name
 
     def finding(self, finding: Finding) -> str:

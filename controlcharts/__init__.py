@@ -1,0 +1,1 @@
+"""Control charts: a dated series in; limits, zones, signals and a forecast out."""

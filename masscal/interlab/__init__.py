@@ -1,0 +1,1 @@
+"""Comparisons between laboratories, operators or comparators: pure calculation, in mg."""
