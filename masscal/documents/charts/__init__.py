@@ -1,0 +1,162 @@
+"""A control chart with its subject, ready for JSON, a picture, a page or a PDF. Masses are in mg."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date
+from typing import Any, Literal
+
+from controlcharts import (
+    Calibration,
+    Check,
+    CheckChart,
+    ComparatorChart,
+    Spread,
+    StandardChart,
+    check_chart,
+    comparator_chart,
+    standard_chart,
+)
+from masscal.documents.charts.check import CheckView
+from masscal.documents.charts.comparator import ComparatorView
+from masscal.documents.charts.standard import StandardView
+from masscal.documents.charts.view import View
+from masscal.documents.layout import filled_fields, section
+from masscal.documents.letterhead import on_letterhead
+from masscal.documents.wording import Wording
+from masscal.rounding import Language
+from masscal.units import Quantity
+from masscal.weights.job import Particulars
+from reports.document import Block, Document, Table, Text
+from reports.plot import Plot
+
+_MOST_PRINTED = 500  # points in a PDF's table
+
+
+@dataclass(frozen=True)
+class ChartReport:
+    """`nominal` is a comparator's load. `limit` is a standard's MPE, or a comparator's control limit."""
+
+    subject: str
+    kind: Literal["standard", "comparator", "check"]
+    chart: StandardChart | ComparatorChart | CheckChart
+    nominal: Quantity | None = None
+    accuracy_class: str | None = None
+    limit: float | None = None
+    particulars: Particulars | None = None
+
+    def _view(self, language: Language) -> View:
+        say = Wording(language, "charts.toml")
+        if isinstance(self.chart, StandardChart):
+            return StandardView(self.chart, say)
+        if isinstance(self.chart, ComparatorChart):
+            return ComparatorView(self.chart, say)
+        return CheckView(self.chart, say)
+
+    def title(self, language: Language = "en") -> str:
+        return self._view(language).say(f"title.{self.kind}")
+
+    def figures(self, language: Language = "en") -> dict[str, Any]:
+        notes = zip(self.chart.notes, self.notes(language), strict=True)
+        return {
+            "chart": self.kind,
+            "subject": self.subject,
+            "nominal_mg": float(self.nominal.base) if self.nominal else None,
+            "zone": self.chart.points[-1].zone if self.chart.points else None,
+            **self._view(language).figures(),
+            "notes": [{"code": code, "message": message} for code, message in notes],
+        }
+
+    def notes(self, language: Language = "en") -> list[str]:
+        say = Wording(language, "charts.toml")
+        return [say(f"note.{code}") for code in self.chart.notes]
+
+    def plot(self, language: Language = "en") -> Plot:
+        view = self._view(language)
+        return Plot(
+            view.layers() if self.chart.points else [],
+            y_label=view.titled(f"axis.{self.kind}"),
+            title=" — ".join([self.subject, *([view.say.quantity(self.nominal)] if self.nominal else [])]),
+            decimal_comma=language == "fr",
+        )
+
+    def summary(self, language: Language = "en") -> list[tuple[str, str]]:
+        view, points = self._view(language), self.chart.points
+        say = view.say
+        rows = [
+            (say(f"subject.{self.kind}"), self.subject),
+            (
+                say("label.load" if self.kind == "comparator" else "common.nominal"),
+                say.quantity(self.nominal) if self.nominal else "",
+            ),
+            (say("common.class"), self.accuracy_class or ""),
+            (say("label.points"), str(len(points))),
+        ]
+        if points:
+            state = f"{self.kind}_state.{points[-1].zone}" if view.has_limits() else "text.not_judged"
+            rows += [
+                (say("label.period"), say.span(str(points[0].day), str(points[-1].day))),
+                (say("label.state"), say(state)),
+                *view.summary(),
+            ]
+        rows += [(say("label.note"), note) for note in self.notes(language)]
+        return [(label, text) for label, text in rows if text]
+
+    def table(self, language: Language = "en", last: int | None = None) -> Table:
+        """The points, or the last so many. Those in alert or out are emphasised."""
+        view = self._view(language)
+        start = max(len(self.chart.points) - last, 0) if last else 0
+        marked = [i for i, point in enumerate(self.chart.points[start:]) if point.zone in ("alert", "out")]
+        return view.table(start, marked)
+
+    def document(self, language: Language = "en") -> Document:
+        say, count = Wording(language, "charts.toml"), len(self.chart.points)
+        blocks: list[Block] = [filled_fields(self.summary(language))]
+        if count:
+            cut = [Text(say("text.cut", shown=_MOST_PRINTED, count=count))] if count > _MOST_PRINTED else []
+            blocks += [
+                self.plot(language),
+                *section(say("label.points"), [*cut, self.table(language, _MOST_PRINTED)]),
+            ]
+        blocks += section(say("label.method"), [Text(say(f"method.{self.kind}"), "small")])
+        return on_letterhead(
+            self.particulars or Particulars(), say, title=self.title(language), blocks=blocks, draft=()
+        )
+
+
+def standard_report(
+    subject: str,
+    points: Iterable[Calibration],
+    mpe: float | None,
+    *,
+    nominal: Quantity | None = None,
+    accuracy_class: str | None = None,
+    particulars: Particulars | None = None,
+) -> ChartReport:
+    return ChartReport(
+        subject, "standard", standard_chart(points, mpe), nominal, accuracy_class, mpe, particulars
+    )
+
+
+def comparator_report(
+    subject: str,
+    points: Iterable[Spread],
+    limit: float | None,
+    *,
+    load: Quantity | None = None,
+    particulars: Particulars | None = None,
+) -> ChartReport:
+    return ChartReport(subject, "comparator", comparator_chart(points, limit), load, None, limit, particulars)
+
+
+def check_report(
+    subject: str,
+    points: Iterable[Check],
+    baseline_until: date | None = None,
+    *,
+    baseline: int | None = None,
+    nominal: Quantity | None = None,
+    accuracy_class: str | None = None,
+    particulars: Particulars | None = None,
+) -> ChartReport:
+    chart = check_chart(points, baseline_until, baseline=baseline)
+    return ChartReport(subject, "check", chart, nominal, accuracy_class, None, particulars)
