@@ -110,7 +110,7 @@ def picture(plot: Plot, form: Literal["png", "svg"]) -> bytes:
     return file.getvalue()
 
 
-def _draw(axes: Any, layer: Points | Curve | Level | Event) -> object:
+def _draw(axes: Any, layer: Points | Curve | Level | Event) -> Any:
     colour = _COLOURS[layer.tone]
     if isinstance(layer, Points):
         many = len(layer.x) > _MANY

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from masscal.cli import calibrate, instruments, lab, new, simulate, weigh
+from masscal.cli import calibrate, chart, compare, instruments, lab, new, reproducibility, simulate, weigh
 from masscal.errors import MasscalError
 from masscal.version import __version__
 
@@ -16,8 +16,11 @@ app = typer.Typer(
 app.command("calibrate")(calibrate.calibrate)
 app.command("new")(new.new)
 app.command("weigh")(weigh.weigh)
+app.command("compare")(compare.compare)
+app.command("reproducibility")(reproducibility.reproducibility)
 app.command("instruments")(instruments.instruments)
 app.command("simulate")(simulate.simulate)
+app.add_typer(chart.app, name="chart")
 app.add_typer(lab.app, name="lab")
 
 

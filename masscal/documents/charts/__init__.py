@@ -105,14 +105,20 @@ class ChartReport:
         """The points, or the last so many. Those in alert or out are emphasised."""
         view = self._view(language)
         start = max(len(self.chart.points) - last, 0) if last else 0
-        marked = [i for i, point in enumerate(self.chart.points[start:]) if point.zone in ("alert", "out")]
+        zones = [point.zone for point in self.chart.points][start:]
+        marked = [i for i, zone in enumerate(zones) if zone in ("alert", "out")]
         return view.table(start, marked)
+
+    def omitted(self, language: Language, last: int) -> str:
+        """What to say over a table of the last so many points; "" if that is all of them."""
+        count = len(self.chart.points)
+        return Wording(language, "charts.toml")("text.cut", shown=last, count=count) if count > last else ""
 
     def document(self, language: Language = "en") -> Document:
         say, count = Wording(language, "charts.toml"), len(self.chart.points)
         blocks: list[Block] = [filled_fields(self.summary(language))]
         if count:
-            cut = [Text(say("text.cut", shown=_MOST_PRINTED, count=count))] if count > _MOST_PRINTED else []
+            cut = [Text(self.omitted(language, _MOST_PRINTED))]
             blocks += [
                 self.plot(language),
                 *section(say("label.points"), [*cut, self.table(language, _MOST_PRINTED)]),

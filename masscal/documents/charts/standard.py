@@ -1,6 +1,7 @@
 """The chart of a standard, in figures, words and lines."""
 
 from datetime import date
+from itertools import pairwise
 from typing import Any
 
 from controlcharts import Crossing, StandardChart
@@ -103,8 +104,8 @@ class StandardView(View):
         if mpe is None:
             return []
         days = [p.day for p in points]
-        edges = [days[0], *(a + (b - a) / 2 for a, b in zip(days, days[1:], strict=False)), end]
-        x = [day for pair in zip(edges, edges[1:], strict=False) for day in pair]
+        edges = [days[0], *(a + (b - a) / 2 for a, b in pairwise(days)), end]
+        x = [day for pair in pairwise(edges) for day in pair]
         steady = len({p.u for p in points}) == 1 or days[0] == end
         layers: list[Layer] = []
         for zone, k in MARGINS.items():
