@@ -65,7 +65,7 @@ def test_reports(chart, tmp_path, kind, language, words):
     ("kind", "text"),
     [
         ("standard", "date,error [mg],u [mg]\n2025-01-01,0,0"),
-        ("comparator", "date,s [mg],n\n2025-01-01,0,5"),
+        ("comparator", "date,s [mg],n\n2025-01-01,0.0,5"),
         ("check", "date,value [mg]\n2025-01-01,0"),
     ],
 )
