@@ -23,6 +23,7 @@ class Stated:
     u: float
     distribution: Distribution = "normal"
     dof: float = math.inf
+    source: str = ""  # where the figure came from
 
     @classmethod
     def within(cls, value: float, half_width: float, distribution: Distribution = "rectangular") -> Self:
@@ -34,6 +35,8 @@ class Stated:
         return self.value - half_width, self.value + half_width
 
     def as_input(self, name: str, source: str) -> Input:
+        """`source` counts unless the quantity names its own."""
+        source = self.source or source
         return Input(name, self.value, self.u, distribution=self.distribution, dof=self.dof, source=source)
 
 

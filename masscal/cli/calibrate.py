@@ -43,7 +43,7 @@ def calibrate(
         from masscal.cli.lab.job_files import calibrate_in_record
 
         calculation = calibrate_in_record(job, readings, sheet, seed if monte_carlo else None, lab, by, why)
-        outputs.give(calculation.result, calculation.checks)
+        outputs.give(calculation.result, calculation.checks, calculation.obstacles)
     outputs.give(
         api.calibrate(
             job,

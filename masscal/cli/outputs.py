@@ -31,18 +31,26 @@ class Outputs:
     def __post_init__(self) -> None:
         refuse_other_content(self.pdf, ".pdf")
 
-    def give(self, result: JobResult, checks: Sequence[Finding] | None = None) -> NoReturn:
-        """`checks` are those of the record that failed."""
+    def give(
+        self, result: JobResult, checks: Sequence[Finding] | None = None, obstacles: Sequence[str] = ()
+    ) -> NoReturn:
+        """The last two come from the record: checks that failed, and what nobody can override."""
         language = self.language or result.job.particulars.language
         if self.pdf:
             with located(file=str(self.pdf)):
                 write_whole(self.pdf, certificate_pdf(result, language, self.annex))
         if self.json:
-            more = {} if checks is None else {"checks": finding_figures(checks, language)}
+            more = (
+                {}
+                if checks is None
+                else {"checks": finding_figures(checks, language), "obstacles": obstacles}
+            )
             print_json(job_figures(result, language) | more)
         else:
             print_results(result, budgets=self.budgets)
             print_checks(checks or ())
+            for obstacle in obstacles:
+                say(printable(f"Blocks approval: {obstacle}"), colour=typer.colors.RED)
         if self.pdf:
             reasons = draft_reasons(result)
             lines = [

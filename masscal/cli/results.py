@@ -76,10 +76,14 @@ def _print_budget(name: str, result: WeightResult) -> None:
             figure(line.u_mg),
             f"{100 * line.share:.1f} %",
             "#" * round(20 * min(max(line.share, 0), 1)),
+            line.source,
         )
         for line in result.budget
     ]
-    print_table(("Line", ">u [mg]", ">Share", ""), [*lines, ("combined", figure(result.gum_u_mg), "", "")])
+    print_table(
+        ("Line", ">u [mg]", ">Share", "", "Source"),
+        [*lines, ("combined", figure(result.gum_u_mg), "", "", "")],
+    )
 
 
 def _print_monte_carlo(name: str, result: WeightResult) -> None:

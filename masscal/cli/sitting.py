@@ -175,7 +175,10 @@ class Sitting:
         )
         say()
         say(printable(f"The readings are in {target}."))
-        if self.choice.repeatability:
+        if self.choice.repeatability and self.recorded:
+            self.recorded.keep_repeatability(runs, Path(target))
+            say("The record has the test, on the chart of its comparator.")
+        elif self.choice.repeatability:
             for comparison, weight, tally in tallies:
                 if tally.spread:
                     stated = f'{{ u = "{mass_figure(tally.spread, 3)}", dof = {tally.count - 1} }}'

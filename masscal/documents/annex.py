@@ -26,7 +26,18 @@ def annex_blocks(result: JobResult, stages: Sequence[Stage], say: Wording) -> li
         for measurand, estimate in estimates_of(result.job, weighed).items():
             title = Text(say(f"annex.budget-{measurand}", weight=label), "strong")
             blocks.append(Together([title, *_budget(weighed.weight, estimate, say)]))
+        blocks += _sources(weighed.weight, say)
     return blocks
+
+
+def _sources(weight: Weight, say: Wording) -> list[Block]:
+    stated = [
+        ("repeatability", weight.comparator.repeatability),
+        ("reproducibility", weight.comparator.reproducibility),
+        *(pair for s in weight.standards for pair in (("standard", s.error), ("instability", s.instability))),
+    ]
+    sources = [(say.term("lines", line), each.source) for line, each in stated if each and each.source]
+    return [Text(say("common.about", subject=line, text=source), "small") for line, source in sources]
 
 
 def _findings(findings: Sequence[Finding], say: Wording) -> list[Block]:

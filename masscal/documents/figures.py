@@ -100,7 +100,13 @@ def _line(line: BudgetLine) -> dict[str, Any]:
         }
         for part in line.inputs
     ]
-    return {"name": line.name, "u_mg": line.u_mg, "share": line.share, "inputs": inputs}
+    return {
+        "name": line.name,
+        "u_mg": line.u_mg,
+        "share": line.share,
+        "source": line.source,
+        "inputs": inputs,
+    }
 
 
 def _finite(number: float) -> float | None:

@@ -12,6 +12,8 @@ def on_letterhead(
 ) -> Document:
     """`draft` holds the reasons why the document may not be issued."""
     opening: list[Block] = [Notice(say("draft.notice"), draft)] if draft else []
+    if particulars.training:
+        opening.append(Text(say("training.mark"), "strong"))
     if particulars.replaces:
         opening.append(Text(say("letterhead.replaces", number=particulars.replaces), "strong"))
     if particulars.amendment:

@@ -194,7 +194,10 @@ def _standard(table: schema.StandardTable, tolerances: Tolerances) -> Standard:
             mend = "Give the certified value minus the nominal value, and check its unit"
             raise InputError("its error is more than half its nominal value", mend)
         own = schema.StandardTable.model_fields.keys() - schema.PieceTable.model_fields.keys()
-        return Standard(**_piece(table, tolerances), **{name: getattr(table, name) for name in own})
+        stated = {name: getattr(table, name) for name in own if name != "drift"}
+        if table.drift:
+            stated["error"] = replace(table.error, value=table.error.value + float(table.drift.base))
+        return Standard(**_piece(table, tolerances), **stated)
 
 
 def _cycles(determinations: Sequence[Quantity]) -> tuple[Cycle, ...]:

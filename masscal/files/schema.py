@@ -119,6 +119,7 @@ class CertificateTable(Form):
     remarks: Text = ""
     language: Annotated[Language, one_of(*get_args(Language))] = "en"
     annex: bool = False
+    training: bool = False
     unit: Annotated[Literal["mg", "g", "kg", "t"] | None, one_of("mg", "g", "kg", "t")] = None
 
 
@@ -201,6 +202,7 @@ class StandardTable(PieceTable):
     error: UncertainMass
     basis: Basis = "conventional-mass"
     instability: Uncertainty | None = None
+    drift: Mass | None = None
     calibration_air_density: Annotated[float | None, parsed(values.within(plausible.AIR["density"]))] = None
     certificate: Text = ""
     laboratory: Text = ""

@@ -17,7 +17,7 @@ from masscal.uncertainty import Distribution
 from masscal.units import Kind, Quantity
 
 _FORMS = ("u", "U", "half_width", "limits")
-_KEYS = ("value", *_FORMS, "k", "distribution", "dof")
+_KEYS = ("value", *_FORMS, "k", "distribution", "dof", "source")
 _DISTRIBUTIONS: dict[str, Distribution] = {name: name for name in DIVISOR}
 _DISTRIBUTIONS |= {"uniform": "rectangular", "gaussian": "normal", "u-shaped": "arcsine"}
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
@@ -166,7 +166,8 @@ def _spread(table: Mapping[str, Any], kind: Kind, read: Callable[[object], float
             middle, width = _limits(table[form], read)
         else:
             middle, width = 0.0, size(table[form], difference_kind(kind))
-    return Stated(middle, width / divisor, distribution, dof)
+    with located(place="source"):
+        return Stated(middle, width / divisor, distribution, dof, text(table.get("source", "")))
 
 
 def difference_kind(kind: Kind) -> Kind:

@@ -7,7 +7,7 @@ from masscal.documents.figures import job_figures
 from masscal.errors import InputError, located, quoted
 from masscal.files import values
 from masscal.findings import Finding
-from masscal.lab import certificates, forms, jobs, kinds, readings, register
+from masscal.lab import certificates, charts, forms, jobs, kinds, readings, register, spreads
 from masscal.lab.checks import failed_checks
 from masscal.lab.compose import compose
 from masscal.lab.inputs import Inputs, evaluate
@@ -37,6 +37,7 @@ def preview(reader: Reader, job: StoredJob, seed: int | None = None) -> Calculat
         (f"{w.id}: ", f) for w in result.weights for f in w.findings
     ]
     obstacles = [name + f.message for name, f in named if f.severity == "blocking" and f.code not in allowed]
+    obstacles += [alarm.message for alarm in charts.alarms_of(reader, job.id, result)]
     if missing := [key for key in missing_keys(result.job) if key not in _GIVEN_AT_ISSUE]:
         obstacles.append(f"The certificate lacks {', '.join(missing)}.")
     return Calculation(inputs, result, tuple(checks), tuple(obstacles))
@@ -129,6 +130,7 @@ def changed_since(step: str, job: StoredJob) -> InputError:
 
 
 def _kept(writer: Writer, calculation: Calculation) -> dict[str, str]:
+    spreads.keep(writer, calculation.inputs.job, calculation.result)
     name, figures = calculation.inputs.job, seal.canonical(job_figures(calculation.result)).encode()
     return {
         "inputs": writer.add_file(f"{name} inputs.json", calculation.inputs.content),

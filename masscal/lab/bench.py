@@ -8,14 +8,18 @@ from pathlib import Path
 from masscal.errors import InputError, located, quoted
 from masscal.files import journal
 from masscal.files.job import build_job, with_readings
+from masscal.files.readings import read_readings
 from masscal.files.schema import JobFile
+from masscal.files.tables.limits import MAX_FILE_BYTES
+from masscal.files.text import read_bytes
 from masscal.findings import Finding
-from masscal.lab import jobs, readings
+from masscal.lab import jobs, kinds, readings, register
 from masscal.lab.checks import failed_checks
 from masscal.lab.compose import compose
 from masscal.lab.inputs import job_of
 from masscal.lab.store import Act, Record, RecordError
 from masscal.weights.job import Job
+from schemes.run import Run
 
 
 @dataclass(frozen=True)
@@ -58,6 +62,23 @@ class RecordedJob:
                 problem = f"it disagrees with the readings of job {quoted(self.job.id)} in the record"
                 raise InputError(problem, "Name a new file with --readings", file=name)
             readings.append(writer, jobs.get(writer, self.job.id), new, writer.act.who)
+
+    def keep_repeatability(self, runs: Sequence[Run], path: Path) -> None:
+        """A test's readings are no calibration, so they are kept as their file."""
+        weighed = read_readings(path, self.form).cycles
+        with self.record.write(self.act, "repeatability test") as writer:
+            for run in runs:
+                weight = next(w for w in self.job.weights if w.id == run.comparison.weights[0])
+                tally, writer.subject = run.tallies[weight.id], run.comparison.comparator
+                body = {
+                    "comparator": run.comparison.comparator,
+                    "date": max(cycle.day or writer.today for cycle in weighed[weight.id]),
+                    "load": str(weight.nominal),
+                    "s": f"{tally.spread or 0:.6g} mg",
+                    "n": tally.count,
+                    "file": writer.add_file(path.name, read_bytes(path, MAX_FILE_BYTES)),
+                }
+                register.put(writer, kinds.REPEATABILITY, body, revise=True)
 
     @contextmanager
     def holding(self, comparators: Sequence[str]) -> Iterator[None]:

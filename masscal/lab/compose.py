@@ -6,12 +6,13 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from functools import cached_property
 
+from masscal.documents.wording import Wording
 from masscal.errors import InputError, located, quoted
 from masscal.files import schema
 from masscal.files.connections import Driven
 from masscal.files.equipment import Standards, comparator_of
 from masscal.files.forms import check
-from masscal.lab import equipment, history, kinds, readings, register
+from masscal.lab import budgets, equipment, history, kinds, readings, register, revisions
 from masscal.lab.inputs import Inputs
 from masscal.lab.jobs import StoredJob
 from masscal.lab.revisions import Body
@@ -42,6 +43,7 @@ class _Composition:
         }
         weighed = [self._first_day(name) for name, cycles in self.cycles.items() if cycles]
         self.day = min(weighed, default=self.form.job.day or self.reader.today)
+        self.say = Wording(self._certificate()["language"].strip().casefold())
         self.calibrations: dict[str, int] = {}
 
     def inputs(self, seed: int | None) -> Inputs:
@@ -83,6 +85,15 @@ class _Composition:
             seed=seed,
         )
 
+    @cached_property
+    def _begun(self) -> int | None:
+        """The audit entry at which the record first had a reading of this job."""
+        if any(weight.determinations for weight in self.form.weights):
+            return min(
+                (each.event for each in revisions.every(self.reader, "job", self.job.id)), default=None
+            )
+        return self.raw.first_event
+
     def _first_day(self, weight: str) -> date:
         unstated = self.form.job.day or self.reader.today
         return min((cycle.day or unstated for cycle in self.cycles[weight]), default=unstated)
@@ -103,6 +114,7 @@ class _Composition:
     def _certificate(self) -> Body:
         laboratory, own = self.laboratory.form, self.job.document.get("certificate", {})
         table: Body = {"language": laboratory.language} | own
+        table["training"] = laboratory.training
         table["remarks"] = "\n".join(filter(None, (own.get("remarks"), laboratory.remarks)))
         if (amending := self.job.last("amending")) and self.job.state != "issued":
             table |= {"replaces": self.job.certificates[-1], "amendment": amending.why}
@@ -171,7 +183,7 @@ class _Composition:
     @cached_property
     def _candidates(self) -> Standards:
         """Where a weight names no standard: the job's own, or else those kept for this work (GTA 22 §7)."""
-        role = "reference" if self.form.job.own_standards else "working"
+        role = equipment.role_needed(self.reader, self.form)
         pieces: Sequence[schema.PieceTable] = self.form.standards or [
             entry.form for entry in register.in_use(self.reader, kinds.STANDARD) if entry.form.role == role
         ]
@@ -198,6 +210,8 @@ class _Composition:
                 raise InputError(f"standard {quoted(name)} has no calibration on or before {day}", mend)
             self.calibrations[name] = calibration.revision.id
             tables[name] = equipment.standard_table(standard, calibration)
+            charted = budgets.of_standard(self.reader, standard.form, calibration.form, day, self.say)
+            tables[name] |= {**charted, "error": {**tables[name]["error"], **charted.get("error", {})}}
         return list(tables.values())
 
     @cached_property
@@ -233,4 +247,4 @@ class _Composition:
                 f"the figures of comparator {quoted(name)} hold since {newest.form.since}, not on {self.day}"
             )
             raise InputError(problem, "Check both dates")
-        return equipment.only(schema.ComparatorTable, {**entry.body, "id": entry.key})
+        return budgets.comparator_table(self.reader, entry, self.day, self.say, self._begun)

@@ -12,6 +12,7 @@ from masscal.files import equipment, schema
 from masscal.files.forms import Form
 from masscal.files.forms import check as check_form
 from masscal.files.tolerances import Tolerances
+from masscal.interlab.study import study
 from masscal.lab import forms, revisions
 from masscal.lab.kinds import TOLERANCE, WEIGHT, piece_key
 from masscal.lab.store import Reader, RecordError
@@ -39,6 +40,14 @@ def check(reader: Reader, form: Form, before: Form | None, named: Mapping[str, A
             equipment.at_load(form, load, "r111")
     elif isinstance(form, forms.SensorCalibrationForm):
         _sensor_calibration(form)
+    elif isinstance(form, forms.ActionForm):
+        if bool(form.standard) == bool(form.comparator) or not form.action:
+            raise InputError(
+                "it must say what was done, and to what", "Give action, and standard or comparator"
+            )
+    elif isinstance(form, forms.StudyForm):
+        with located(place="groups"):
+            study(form.groups_mg)
     elif isinstance(form, forms.ToleranceForm):
         if form.table:
             raise InputError("the record holds the MPEs themselves", "Give them under mpe", place="table")

@@ -13,7 +13,7 @@ from masscal.lab import forms, kinds, register, revisions
 from masscal.lab.register import Entry
 from masscal.lab.revisions import Body
 from masscal.lab.store import Reader
-from masscal.weights.job import SENSORS
+from masscal.weights.job import SENSORS, Particulars
 
 
 def only(form: type[Form], body: Mapping[str, Any]) -> Body:
@@ -31,6 +31,12 @@ def site_of(reader: Reader, job: schema.JobTable) -> forms.SiteForm | None:
         names = ", ".join(quoted(site.id) for site in own)
         raise InputError(f"the laboratory has the sites {names}", "Name the job's site", place="[job], site")
     return own[0] if own else None
+
+
+def role_needed(reader: Reader, job: schema.JobFile) -> forms.StandardRole:
+    """GTA 22 §7: references serve the working standards alone. A check standard is weighed as a client's."""
+    own = (register.get(reader, kinds.STANDARD, w.id).form for w in job.weights if job.job.own_standards)
+    return "reference" if any(standard.role != "check" for standard in own) else "working"
 
 
 def calibration_on(
@@ -109,3 +115,15 @@ def scope_lines(reader: Reader, place: forms.Place, day: date) -> list[Body]:
         for each in revisions.listed(reader, kinds.SCOPE.name)
     )
     return [only(schema.ScopeLine, e.body) for e in lines if e and not e.retired and e.form.place == place]
+
+
+def letterhead(reader: Reader) -> Particulars:
+    """For reports that are no certificates, and so do not refer to the accreditation."""
+    own = register.laboratory(reader)
+    return Particulars(
+        laboratory=own.name,
+        laboratory_address=own.address,
+        laboratory_contact=own.contact,
+        logo=reader.file(own.logo) if own.logo else None,
+        language=own.language,
+    )

@@ -92,6 +92,8 @@ class StandardForm(schema.PieceTable, Kept):
     serial: Text = ""
     instability: Uncertainty | None = None
     interval_months: Annotated[int, parsed(partial(values.whole, low=1, high=240))] = 12
+    correct_drift: bool = False
+    baseline_until: Day | None = None  # of a check standard
 
 
 class Calibrated(Kept):
@@ -122,6 +124,7 @@ class WeightCalibrationForm(Valued):
 class ComparatorForm(schema.ComparatorTable, Kept):
     site: Name | None = None
     since: Day | None = None
+    use_pooled: bool = False
 
 
 class QualificationForm(Kept):
@@ -144,3 +147,41 @@ class SensorCalibrationForm(Calibrated):
     temperature: schema.Temperature = None
     pressure: schema.Pressure = None
     humidity: schema.Humidity = None
+
+
+class RepeatabilityForm(Kept):
+    comparator: Name
+    day: Day = Field(alias="date")
+    load: Nominal
+    s: Size
+    n: Annotated[int, parsed(partial(values.whole, low=5, high=100_000))]  # LAB GTA 22 §8.5.1 a
+    file: Text = ""  # the SHA-256 of its readings
+
+
+class ActionForm(Kept):
+    day: Day = Field(alias="date")
+    standard: Name | None = None
+    comparator: Name | None = None
+    action: Text
+
+
+class StudyForm(Kept):
+    id: Name
+    day: Day = Field(alias="date")
+    comparator: Name
+    load: Nominal
+    groups: dict[str, Annotated[tuple[schema.Mass, ...], ONE_OR_MORE]]
+    file: Text = ""
+
+    @property
+    def groups_mg(self) -> dict[str, list[float]]:
+        return {name: [float(value.base) for value in group] for name, group in self.groups.items()}
+
+
+class ComparisonForm(Kept):
+    id: Name
+    day: Day = Field(alias="date")
+    name: Text = ""
+    file: Text
+    sheet: Text = ""
+    options: dict[str, Text] = Field(default_factory=dict)

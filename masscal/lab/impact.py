@@ -116,7 +116,11 @@ def _recalculated(reader: Reader, substitutes: dict[int, Body]) -> Iterable[Affe
         certificate = waiting.pop(min(waiting))
         inputs = certificate.frozen_inputs(reader)
         changed = {name: substitutes[n] for name, n in inputs.calibrations.items() if n in substitutes}
-        standards = [{**table, **changed.get(table["id"], {})} for table in inputs.document["standards"]]
+        # A value as found has its drift in it already.
+        standards = [
+            {**table, "drift": "0 mg", **changed[table["id"]]} if table["id"] in changed else table
+            for table in inputs.document["standards"]
+        ]
         result = evaluate(reader, replace(inputs, document={**inputs.document, "standards": standards}))
         touched = {w.id: w for w in result.weights if any(s.id in changed for s in w.weight.standards)}
         further = {

@@ -112,6 +112,32 @@ SENSOR_CALIBRATION = Kind(
     "sensor",
     {"sensor": "sensor"},
 )
+REPEATABILITY = Kind(
+    "repeatability-test",
+    "repeatability-tests",
+    forms.RepeatabilityForm,
+    ("comparator", "date", "load", "s", "n"),
+    lambda form: f"{form.comparator} {form.day} {form.load}",
+    "comparator",
+    {"comparator": "comparator"},
+)
+ACTION = Kind(
+    "action",
+    "actions",
+    forms.ActionForm,
+    ("date", "standard", "comparator", "action"),
+    lambda form: f"{form.standard or form.comparator} {form.day}",
+    refers={"standard": "standard", "comparator": "comparator"},
+)
+STUDY = Kind(
+    "study",
+    "studies",
+    forms.StudyForm,
+    ("id", "date", "comparator", "load"),
+    parent="comparator",
+    refers={"comparator": "comparator"},
+)
+COMPARISON = Kind("comparison", "comparisons", forms.ComparisonForm, ("id", "date", "name"))
 
 # A kind stands after those that it refers to.
 KINDS: dict[str, Kind[Any]] = {kind.name: kind for kind in list(globals().values()) if isinstance(kind, Kind)}

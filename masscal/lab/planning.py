@@ -6,11 +6,13 @@ from datetime import date
 from decimal import Decimal
 
 from masscal import classes
+from masscal.documents.wording import Wording
 from masscal.errors import InputError, located, quoted
 from masscal.files import schema
 from masscal.files.equipment import at_load, takes
+from masscal.files.forms import check
 from masscal.findings import Finding
-from masscal.lab import equipment, forms, jobs, kinds, register
+from masscal.lab import budgets, equipment, forms, jobs, kinds, register
 from masscal.lab.checks import failed_checks
 from masscal.lab.compose import compose
 from masscal.lab.inputs import job_of
@@ -64,7 +66,10 @@ def draw_up(reader: Reader, job: StoredJob, *, afresh: bool = False) -> Plan:
     table = job.form.job
     day = table.day or reader.today
     site = equipment.site_of(reader, table)
-    here = [*job.form.comparators] or [entry.form for entry in equipment.comparators_at(reader, site, day)]
+    here = [*job.form.comparators] or [
+        check(schema.ComparatorTable, budgets.comparator_table(reader, entry, day, Wording("en")))
+        for entry in equipment.comparators_at(reader, site, day)
+    ]
     standards = _candidates(reader, job, day)
 
     lines, bodies = {}, {}
@@ -130,8 +135,7 @@ def _with_air(reader: Reader, job: StoredJob) -> Body:
 
 
 def _candidates(reader: Reader, job: StoredJob, day: date) -> list[_Candidate]:
-    """GTA 22 §7: references serve the laboratory's own standards alone."""
-    role = "reference" if job.form.job.own_standards else "working"
+    role = equipment.role_needed(reader, job.form)
     return [
         _Candidate(entry.form, found.form.error.u, equipment.due_date(entry.form, found.form) < day)
         for entry in register.in_use(reader, kinds.STANDARD)

@@ -10,11 +10,12 @@ import sqlalchemy as sa
 
 from masscal.files import journal
 from masscal.files.readings import Readings, read_readings
+from masscal.files.readings.columns import AIR
 from masscal.files.schema import JobFile
 from masscal.findings import finding
 from masscal.lab import jobs, revisions
 from masscal.lab.jobs import StoredJob
-from masscal.lab.store import Reader, Writer, tables
+from masscal.lab.store import Reader, Writer, seal, tables
 from masscal.weights.job import Cycle
 from schemes.cycles import SERIES
 
@@ -26,6 +27,7 @@ _COLUMNS = {
     for field in journal.FIELDS
     if field != "job"
 }
+_RECENT: dict[object, Readings] = {}
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,10 @@ class Raw:
     job: str
     bench: Sequence[Any]
     uploads: Sequence[Any]
+
+    @property
+    def first_event(self) -> int | None:
+        return min((rows[0].event for rows in (self.bench, self.uploads) if rows), default=None)
 
     @property
     def last_event(self) -> int:
@@ -128,11 +134,11 @@ def cycles(reader: Reader, stored: Raw, form: JobFile) -> Readings:
     wanted = [(weight.id, stage) for weight in form.weights for stage in (0, 1)]
     for upload in stored.uploads:
         whole = _with_withdrawn(reader, stored.job, form, upload.event)
-        found = read_readings(upload.name, whole, upload.sheet or None, reader.file(upload.file))
+        found = _read(upload.name, whole, upload.sheet, reader.file(upload.file))
         sources.append((dict.fromkeys(wanted, upload.event), upload.name, found))
     if rows := [_uncorrected(row) for row in stored.rows_for(form)]:
         name = f"the readings of job {stored.job}"
-        found = read_readings(name, form, content=journal.content_of(rows))
+        found = _read(name, form, "", journal.content_of(rows))
         # By stage, or weighing after an adjustment would undo a table that corrected the state as found.
         loaded = [row for row in stored.bench if row.load]
         written = {(row.weight, stage): row.event for row in loaded for stage in (0, 1)}
@@ -155,6 +161,25 @@ def cycles(reader: Reader, stored: Raw, form: JobFile) -> Readings:
     findings += [each for found in counted.values() for each in found.findings]
     scheme = next((found.scheme for found in counted.values()), None)
     return Readings(stages[0], stages[1], scheme, tuple(findings))
+
+
+def _read(name: str, form: JobFile, sheet: str, content: bytes) -> Readings:
+    """One step of the flow reads the same table several times."""
+    table, corrections = form.job, [getattr(getattr(form.air, each), "correction", 0.0) for each in AIR]
+    read_by = (
+        table.id,
+        table.day,
+        table.date_order,
+        form.procedure.scheme,
+        *corrections,
+        *(w.id for w in form.weights),
+    )
+    key = (name, sheet, seal.sha256(content), read_by)
+    if (found := _RECENT.get(key)) is None:
+        if len(_RECENT) >= 16:
+            _RECENT.clear()
+        _RECENT[key] = found = read_readings(name, form, sheet or None, content)
+    return found
 
 
 def _with_withdrawn(reader: Reader, job: str, form: JobFile, up_to: int | None = None) -> JobFile:

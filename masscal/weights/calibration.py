@@ -15,6 +15,7 @@ from masscal.weights.estimate import Sampling, estimate, scope_floor
 from masscal.weights.job import Job, Weight
 from masscal.weights.model import Substitution
 from masscal.weights.result import Estimate, JobResult, WeightResult
+from schemes.checks import spread
 
 
 def calibrate_job(
@@ -58,6 +59,7 @@ def _calibrate(job: Job, weight: Weight, sampling: Sampling | None) -> WeightRes
         **vars(estimates[job.procedure.measurand]),
         weight=weight,
         determinations_mg=substitution.indication.determinations,
+        spread_mg=spread(substitution.corrected),
         air_density_kg_m3=_mean_air_density(job, weight),
         buoyancy_negligible=_buoyancy_negligible(substitution, conventional),
         scope_U_mg=floor,

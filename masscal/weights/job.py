@@ -169,6 +169,7 @@ class Particulars:
     remarks: str = ""
     language: Literal["en", "fr"] = "en"
     annex: bool = False
+    training: bool = False
     unit: str | None = None
 
 

@@ -48,6 +48,9 @@ class Substitution:
                 float(self._in_air(x, self.climate.density(x, offsets), d) - self._uncorrected(x, d))
                 for offsets, d in zip(self.climate.offsets, self.indication.determinations, strict=True)
             ]
+        self.corrected = [
+            d + c for d, c in zip(self.indication.determinations, self.corrections, strict=True)
+        ]
         self.correction = fmean(self.corrections)  # m0 Ca, for conventional mass
         self.largest_correction = self._largest_correction()
         self.lines = self._lines()
@@ -154,8 +157,7 @@ class Substitution:
     def _lines(self) -> dict[str, Sequence[Input]]:
         """LAB GTA 22 §8.5.1 and table D; R111 C.6."""
         comparator = self.weight.comparator
-        corrected = [d + c for d, c in zip(self.indication.determinations, self.corrections, strict=True)]
-        scatter = process.repeatability(self.weight, self.procedure.method, corrected)
+        scatter = process.repeatability(self.weight, self.procedure.method, self.corrected)
         source = f"comparator {comparator.id}"
         origin = source if comparator.repeatability else "these cycles"
         reproducibility = [comparator.reproducibility.as_input("reproducibility", source)]

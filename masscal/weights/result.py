@@ -17,6 +17,10 @@ class BudgetLine:
     share: float
     inputs: tuple[Contribution, ...]
 
+    @property
+    def source(self) -> str:
+        return "; ".join(dict.fromkeys(part.input.source for part in self.inputs if part.input.source))
+
 
 @dataclass(frozen=True, kw_only=True)
 class MonteCarlo:
@@ -61,6 +65,7 @@ class Estimate:
 class WeightResult(Estimate):
     weight: Weight
     determinations_mg: tuple[float, ...]
+    spread_mg: float  # of the determinations, each corrected for its own air
     air_density_kg_m3: float | None
     buoyancy_negligible: bool | None
     scope_U_mg: float | None

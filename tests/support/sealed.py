@@ -37,6 +37,7 @@ def build(lab):
             writer.add(tables.certificates, **row(tables.certificates, number="C-0001", job="J1", pdf=pdf))
             writer.add(tables.results, **row(tables.results, certificate="C-0001", piece="S / 1 g"))
             writer.add(tables.uses, **row(tables.uses, certificate="C-0001", standard="R1"))
+            writer.add(tables.spreads, **row(tables.spreads, job="J1", comparator="C1"))
             writer.add(tables.steps, job="J1", state="issued", details="{}")
         with record.write(ACT, "receive", "J2") as writer:
             writer.add(tables.steps, job="J2", state="received", details=AWKWARD)

@@ -134,7 +134,7 @@ def calculate(
             stored = jobs.get(writer, job)
             stored.require_open()
             calculation = approval.calculate(writer, stored, seed if monte_carlo else None)
-    outputs.give(calculation.result, calculation.checks)
+    outputs.give(calculation.result, calculation.checks, calculation.obstacles)
 
 
 def approve(

@@ -157,7 +157,7 @@ def print_chain(links: Sequence[Link], depth: int = 1) -> None:
 
 def print_impact(impact: Impact) -> None:
     old, new = (
-        format_quantity(mass_figure(x, 4), signed=True) for x in (impact.old_error_mg, impact.new_error_mg)
+        format_quantity(mass_figure(x, 3), signed=True) for x in (impact.old_error_mg, impact.new_error_mg)
     )
     say(printable(f"If {impact.standard} was {new}, not {old}, since {impact.since}:"), bold=True)
     changes = [(each, change) for each in impact.certificates for change in each.changes]
@@ -169,7 +169,7 @@ def print_impact(impact: Impact) -> None:
             _error(c.error_mg, c.U_mg),
             _error(c.new_error_mg, c.U_mg),
             _figure(c.U_mg),
-            f"FLIPS: {c.verdict} to {c.new_verdict}" if c.flips else c.new_verdict or "",
+            "FLIPS, now " * c.flips + VERDICTS.get(c.new_verdict or "", ""),
         )
         for each, c in changes
     ]

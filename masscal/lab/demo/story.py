@@ -50,9 +50,9 @@ def tell(staff: Staff) -> Demo:
     def fate(key: str, error: Callable[[int], float]) -> None:
         staff.pieces[key] = replace(staff.pieces[key], error=error)
 
-    fate(demo.changed_standard, lambda ago: 0.03 if ago > demo.changed_ago else -0.035)
+    fate(demo.changed_standard, lambda ago: 0.03 if ago > demo.changed_ago else -0.01)
     fate(kinds.piece_key(*demo.worn), lambda ago: -0.39 + 0.11 * ago / YEAR)
-    fate(kinds.piece_key(*demo.flipped), lambda ago: -0.485 + 0.035 * ago / YEAR)
+    fate(kinds.piece_key(*demo.flipped), lambda ago: -0.45 + 0.035 * ago / YEAR)
     fate(kinds.piece_key(*demo.adjusted), lambda ago: -37 + 3 * ago / YEAR)
     staff.live([*premises.upkeep(staff), *_events(staff, demo)])
     return demo

@@ -8,7 +8,7 @@ from typing import Any
 
 from sqlalchemy import Column, Index, Integer, LargeBinary, MetaData, Table, Text
 
-FORMAT = 1
+FORMAT = 2
 VERSION_TABLE = "masscal_format"
 
 # Keys must sort alike everywhere, whatever the server's locale.
@@ -118,6 +118,17 @@ uses = _sealed(
     Index("uses_by_calibration", "calibration", "id"),
     Index("uses_by_certificate", "certificate"),
     label=("certificate", "standard"),
+)
+
+spreads = _sealed(
+    "spreads",
+    *_keys("job", "comparator"),
+    *_texts("day", "load_mg", "s_mg"),
+    *_numbers("dof", "alarm"),
+    Index("spreads_by_job", "job", "event"),
+    Index("spreads_by_comparator", "comparator", "id"),
+    Index("spreads_by_alarm", "alarm", "comparator"),
+    label=("job", "comparator"),
 )
 
 # The one table that changes: an index of the jobs whose last step is not in CLOSED.

@@ -17,7 +17,7 @@ def issued(lab):
         "early": lab.certify(0.2),
         "own": lab.on("2024-06-01").certify(0.1, "W100"),
         "safe": lab.on("2024-07-01").certify(0.0),
-        "near": lab.on("2024-08-01").certify(0.3),
+        "near": lab.on("2024-08-01").certify(0.2),
     }
 
 
@@ -40,7 +40,7 @@ def test_a_changed_reference_reaches_clients_through_the_working_standard(lab, i
     lab.on("2025-01-20").put(kinds.CALIBRATION, calibration("R100", "2025-01-15", 0.07, 0.016))
     found = lab.ask(impact.impact, "R100")
     assert shifts(found) == {issued[name].number: 0.05 for name in ("own", "safe", "near")}
-    # U is 0.056 mg, so F1 accepts up to 0.444 mg: 0.42 passes and 0.47 does not.
+    # With an instability of 0.07 mg, U is 0.15 mg and F1 accepts up to 0.35 mg: 0.32 passes, 0.37 does not.
     flipped = [(a.certificate, c.new_verdict) for a in found.certificates[1:] for c in a.changes if c.flips]
     assert flipped == [(issued["near"], "zone-of-doubt")]
 
@@ -88,7 +88,7 @@ def test_a_certificate_is_reproduced_whatever_was_changed_since(lab, issued):
 def test_recomputing_notices_other_figures(lab, issued):
     mixed = replace(issued["safe"], result=issued["near"].result)
     assert any(
-        line.startswith("weights 100 g, error_mg: 0.4")
+        line.startswith("weights 100 g, error_mg: 0.3")
         for line in lab.ask(trace.recompute, mixed).differences
     )
 

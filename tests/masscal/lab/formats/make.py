@@ -29,6 +29,20 @@ def fill(lab):
     lab.put(kinds.TOLERANCE, {"name": "House", "mpe": {"100 g": "1 mg"}})
     lab.put(kinds.WEIGHT_CALIBRATION, {"set": "S1", "weight": "100 g", "date": "2023-03-01", "error": PAST})
     lab.put(kinds.QUALIFICATION, {"comparator": "C", "site": "laboratory", "date": "2024-02-01"})
+    lab.put(
+        kinds.REPEATABILITY,
+        {"comparator": "C", "date": "2024-02-01", "load": "1 kg", "s": "0.04 mg", "n": 10},
+    )
+    lab.put(kinds.ACTION, {"comparator": "C", "date": "2024-02-02", "action": "Cleaned"})
+    groups = {"Anna": ["0.10 mg", "0.11 mg"], "Boris": ["0.12 mg", "0.13 mg"]}
+    lab.put(
+        kinds.STUDY, {"id": "S", "date": "2024-02-03", "comparator": "C", "load": "1 kg", "groups": groups}
+    )
+    with lab.record.write(ANNA, "keep") as writer:
+        table = writer.add_file("ilc.csv", b"laboratory,value [mg],U [mg]\nA,0.1,0.2\nB,0.2,0.2\n")
+    lab.put(
+        kinds.COMPARISON, {"id": "ILC", "date": "2024-02-04", "file": table, "options": {"reference": "mean"}}
+    )
     lab.on("2024-04-02").certify(0.03, "W100")
 
     job = lab.on("2024-05-02").receive(date="2024-05-02", operator="Anna")

@@ -1,0 +1,142 @@
+"""The points of a comparator's charts: its repeatability tests, and the spread of each job."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+import sqlalchemy as sa
+
+from controlcharts import Spread, comparator_chart
+from masscal.files.equipment import at_load
+from masscal.files.schema import ComparatorTable
+from masscal.lab import kinds, register
+from masscal.lab.store import Reader, Writer
+from masscal.lab.store.tables import spreads
+from masscal.units import Quantity
+from masscal.weights.result import JobResult, WeightResult
+
+# A job has few cycles, so its spread often exceeds the limit by chance alone.
+_BY_CHANCE = 0.001
+_NOT_THE_COMPARATOR = {"swapped-cycle", "mistyped-reading"}
+
+_later = spreads.alias("later")
+
+
+@dataclass(frozen=True)
+class Point:
+    comparator: str
+    load: Decimal
+    spread: Spread
+    alarm: bool
+    job: str = ""  # none for a test
+
+
+def range_of(table: ComparatorTable, load: Decimal) -> int | None:
+    """The index of the range that holds a load; None for the comparator's own figures."""
+    holding = [(each.up_to.base, index) for index, each in enumerate(table.ranges) if each.up_to.base >= load]
+    return min(holding)[1] if holding else None
+
+
+def limit_of(table: ComparatorTable, load: Decimal) -> float | None:
+    established = at_load(table, Quantity(load, "mg"), "r111").repeatability
+    return established.u if established else None
+
+
+def of_tests(reader: Reader, comparator: str) -> list[Point]:
+    points = []
+    for test in (entry.form for entry in register.dated(reader, kinds.REPEATABILITY, comparator)):
+        then = register.as_of(reader, kinds.COMPARATOR, comparator, test.day)
+        limit = limit_of(then.form, test.load.base) if then else None
+        alarm = limit is not None and test.s > limit * (1 + 1e-12)
+        points.append(Point(comparator, test.load.base, Spread(test.day, test.s, test.n - 1), alarm))
+    return points
+
+
+def of_jobs(
+    reader: Reader,
+    comparator: str,
+    *,
+    last: int | None = None,
+    known_at: int | None = None,
+    alarms: bool = False,
+) -> list[Point]:
+    """`known_at` is an entry of the audit trail: what was written from then on does not count."""
+    known = [] if known_at is None else [_later.c.event < known_at]
+    superseded = sa.exists().where(_later.c.job == spreads.c.job, _later.c.event > spreads.c.event, *known)
+    query = sa.select(spreads).where(spreads.c.comparator == comparator, spreads.c.dof > 0, ~superseded)
+    if known_at is not None:
+        query = query.where(spreads.c.event < known_at)
+    if alarms:
+        found = reader.rows(query.where(spreads.c.alarm == 1))
+    else:
+        found = reader.rows(query.order_by(spreads.c.id.desc()).limit(last))[::-1]
+    return [_point(row) for row in found]
+
+
+def of_result(reader: Reader, job: str, result: JobResult) -> list[Point]:
+    """One point for each range of each of the record's comparators."""
+    training = register.laboratory(reader).training
+    tables = {
+        name: register.find(reader, kinds.COMPARATOR, name)
+        for name in {w.comparator.id for w in result.job.weights}
+    }
+    groups: dict[tuple[str, int | None], list[WeightResult]] = defaultdict(list)
+    for each in result.weights:
+        codes = {finding.code for finding in each.findings}
+        trusted = not codes & _NOT_THE_COMPARATOR and (training or "simulated-readings" not in codes)
+        if (entry := tables[each.weight.comparator.id]) and trusted and len(each.determinations_mg) > 1:
+            groups[entry.key, range_of(entry.form, each.weight.nominal.base)].append(each)
+    points = []
+    for (comparator, _), members in groups.items():
+        day = max((d for each in members for d in result.job.days_of(each.weight)), default=reader.today)
+        own = [Spread(day, each.spread_mg, len(each.determinations_mg) - 1) for each in members]
+        pooled = pool(own)
+        used = members[0].weight.comparator
+        alarm = False
+        if used.repeatability and pooled.s > used.repeatability.u:
+            limit = math.hypot(used.repeatability.u, used.resolution / math.sqrt(12))  # rounding scatters too
+            alarm = (comparator_chart([pooled], limit).points[0].p_limit or 0) < _BY_CHANCE
+        points.append(
+            Point(comparator, max(each.weight.nominal.base for each in members), pooled, alarm, job)
+        )
+    return points
+
+
+def pool(points: Sequence[Spread]) -> Spread:
+    """R111 C.6.1.4"""
+    dof = sum(point.dof or 0 for point in points)
+    return Spread(
+        max(p.day for p in points), math.sqrt(sum((p.dof or 0) * p.s**2 for p in points) / dof), dof
+    )
+
+
+def keep(writer: Writer, job: str, result: JobResult) -> None:
+    rows = [
+        {
+            "comparator": p.comparator,
+            "day": str(p.spread.day),
+            "load_mg": f"{p.load:f}",
+            "s_mg": f"{p.spread.s:.9g}",
+            "dof": int(p.spread.dof or 0),
+            "alarm": int(p.alarm),
+        }
+        for p in of_result(writer, job, result)
+    ]
+    earlier = writer.rows(sa.select(spreads).where(spreads.c.job == job).order_by(spreads.c.id))
+    standing = [row._asdict() for row in earlier if row.event == earlier[-1].event and row.dof]
+    if len(rows) != len(standing) or any(
+        not new.items() <= old.items() for new, old in zip(rows, standing, strict=True)
+    ):
+        # A row with no degrees of freedom takes a job's earlier points off the chart.
+        writer.add_all(
+            spreads, ({**row, "job": job} for row in rows or [{**standing[0], "dof": 0, "alarm": 0}])
+        )
+
+
+def _point(row: Any) -> Point:
+    spread = Spread(date.fromisoformat(row.day), float(row.s_mg), row.dof)
+    return Point(row.comparator, Decimal(row.load_mg), spread, bool(row.alarm), row.job)
