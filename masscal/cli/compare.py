@@ -1,0 +1,91 @@
+"""masscal compare"""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from masscal.cli import interlab
+from masscal.cli.lab.options import By, MaybeLab, Why, act, open_record
+from masscal.cli.terminal import JsonOption, printable
+from masscal.errors import InputError
+
+
+def compare(
+    table: interlab.Source,
+    reference: Annotated[
+        str, typer.Option(help="weighted-mean (the default), mean, robust, or a laboratory's name.")
+    ] = "",
+    value: Annotated[str, typer.Option(help='A given reference value, such as "-74.3 mg".')] = "",
+    expanded: Annotated[str, typer.Option("--U", help="The expanded uncertainty of --value.")] = "",
+    k: Annotated[str, typer.Option("--k", help="The coverage factor of --U; else 2.")] = "",
+    subset: Annotated[
+        bool, typer.Option("--subset", help="Take the weighted mean of the largest consistent subset.")
+    ] = False,
+    sigma: Annotated[str, typer.Option(help="The standard deviation for z scores.")] = "",
+    mpe: Annotated[str, typer.Option(help="The MPE, for the tolerance criterion.")] = "",
+    nominal: Annotated[str, typer.Option(help="The weight's nominal value.")] = "",
+    accuracy_class: Annotated[str, typer.Option("--class", help="Its OIML class, which gives the MPE.")] = "",
+    pilot: Annotated[str, typer.Option(help="Correct for drift, from this laboratory's dated repeats.")] = "",
+    pilot_u: Annotated[str, typer.Option(help="The standard uncertainty of one repeat; else its U/k.")] = "",
+    date_order: Annotated[str, typer.Option(help="day-first or month-first, for dates in doubt.")] = "",
+    codes: Annotated[bool | None, typer.Option(help="Replace names with codes.")] = None,
+    sheet: interlab.Sheet = None,
+    pdf: interlab.Pdf = None,
+    png: interlab.Picture = None,
+    svg: interlab.Picture = None,
+    language: interlab.InLanguage = None,
+    lab: MaybeLab = None,
+    certificate: Annotated[str, typer.Option(help="Add the result of this certificate of the record.")] = "",
+    keep: interlab.Keep = "",
+    name: Annotated[str, typer.Option(help="With --keep: the comparison's title.")] = "",
+    day: interlab.Day = "",
+    by: By = "",
+    why: Why = "",
+    json: JsonOption = False,
+) -> None:
+    """Evaluate an interlaboratory comparison."""
+    from masscal.lab.comparison_reports import comparison_report
+
+    destinations = interlab.Destinations(pdf, png, svg, language, json)
+    interlab.check_keeping(lab, keep, name=name, date=day)
+    choices = {
+        "reference": reference, "value": value, "U": expanded, "k": k, "subset": "yes" if subset else "",
+        "sigma": sigma, "mpe": mpe, "nominal": nominal, "class": accuracy_class, "pilot": pilot,
+        "pilot-u": pilot_u, "date-order": date_order, "certificate": certificate,
+    }  # fmt: skip
+    options = choices | {"codes": "yes" if codes else ""}
+    if lab is None:
+        report = comparison_report(table, options, sheet=sheet)
+    else:
+        from masscal.lab import comparisons, kinds, register
+
+        with open_record(lab) as record:
+            if keep:
+                content = interlab.table_bytes(table)
+                with record.write(act(by, why), "keep comparison", keep) as writer:
+                    report = comparisons.keep_comparison(
+                        writer,
+                        keep,
+                        table,
+                        content,
+                        options,
+                        sheet=sheet,
+                        day=interlab.day_of(day),
+                        name=name,
+                    )
+            else:
+                with record.read() as reader:
+                    if Path(table).is_file() and not register.find(reader, kinds.COMPARISON, table):
+                        content = interlab.table_bytes(table)
+                        report = comparisons.comparison_of_table(reader, table, content, options, sheet)
+                    else:
+                        report = comparisons.kept_comparison(reader, table, codes=codes)
+                        if given := [key for key, text in (choices | {"sheet": sheet}).items() if text]:
+                            problem = f"a kept comparison has its own options, so --{given[0]} cannot apply"
+                            raise InputError(problem, "Leave it out, or keep its table again with --why")
+    destinations.give(report)
+    if report.codes:
+        key = (printable(f"  {code}  {laboratory}") for laboratory, code in report.codes.items())
+        print("The key to the codes, which no report holds:", *key, sep="\n", file=sys.stderr)

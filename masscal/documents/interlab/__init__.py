@@ -1,0 +1,1 @@
+"""The reports of comparisons and studies: figures, tables, plots and the document."""

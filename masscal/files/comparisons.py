@@ -1,0 +1,271 @@
+"""The tables of a comparison and of a study, and the options of a comparison."""
+
+import os
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from functools import partial
+from typing import TypeVar, cast
+
+from masscal import units
+from masscal.classes import r111_tolerances
+from masscal.errors import InputError, located, quoted, suggest
+from masscal.files import values
+from masscal.files.tables import AmbiguousDate, Column, Row, Table, read_table
+from masscal.interlab.round import K, Method, Participant, Round, Rules
+from masscal.units import Quantity
+
+T = TypeVar("T")
+Options = Mapping[str, str]
+
+OPTIONS = (
+    "reference", "value", "U", "k", "subset", "sigma", "mpe", "nominal", "class", "pilot", "pilot-u",
+    "codes", "date-order", "certificate",
+)  # fmt: skip
+
+_VALUE = Column(
+    "value",
+    ("result", "error", "deviation", "valeur", "résultat", "écart", "erreur", "determination"),
+    units.MASS,
+)
+_COMPARISON = (
+    Column("laboratory", ("lab", "participant", "laboratoire", "labo")),
+    _VALUE,
+    Column("U", (), units.MASS, case_sensitive=True),
+    Column("u", (), units.MASS, case_sensitive=True),
+    Column("k", ("coverage factor", "facteur d'élargissement")),
+    Column("in reference", ("dans la référence",)),
+    Column("weight", ("poids", "artefact")),
+    Column("date", ("day", "jour")),
+    Column("nominal", ("nominal value", "valeur nominale"), units.MASS),
+    Column("class", ("classe",)),
+    Column("mpe", ("emt",), units.MASS),
+    Column("sigma", (), units.MASS),
+)
+_STUDY = (Column("group", ("operator", "comparator", "groupe", "opérateur", "comparateur")), _VALUE)
+_ANSWERS = dict.fromkeys(("yes", "y", "true", "1", "oui", "vrai"), True)
+_ANSWERS |= dict.fromkeys(("no", "n", "false", "0", "non", "faux"), False)
+_ORDERS = {"day-first": True, "month-first": False}
+
+
+@dataclass(frozen=True)
+class Rounds:
+    rounds: tuple[Round, ...]
+    ignored: tuple[str, ...]  # headers
+    coded: bool
+
+
+@dataclass(frozen=True)
+class Groups:
+    groups: Mapping[str, Sequence[Quantity]]
+    ignored: tuple[str, ...] = ()
+
+
+def read_study(
+    path: str | os.PathLike[str], sheet: str | None = None, content: bytes | None = None
+) -> Groups:
+    table = _filled(read_table(path, _STUDY, [("group", "value")], sheet=sheet, content=content))
+    groups = _grouped(table.rows, "group", _spellings(table.rows, "group"))
+    return Groups({name: [_value(row) for row in rows] for name, rows in groups.items()}, table.ignored)
+
+
+def read_comparison(
+    path: str | os.PathLike[str], options: Options, sheet: str | None = None, content: bytes | None = None
+) -> Rounds:
+    """One round for each weight. `options` are the command's flags, without their dashes."""
+    for key in options:
+        if key not in OPTIONS:
+            raise InputError(f"the option {quoted(key)} is not known", suggest(key, OPTIONS))
+    rules = _rules(options)
+    day_first = _option(options, "date-order", partial(_choice, _ORDERS))
+    layouts = [("laboratory", "value", "U"), ("laboratory", "value", "u")]
+    table = _filled(read_table(path, _COMPARISON, layouts, day_first=day_first, sheet=sheet, content=content))
+    names = _spellings(table.rows, "laboratory")
+    rules = replace(
+        rules,
+        laboratory=names.get(rules.laboratory.casefold(), rules.laboratory),
+        pilot=names.get(rules.pilot.casefold(), rules.pilot),
+    )
+    weights = {"": list(table.rows)}
+    if any(row.text("weight") for row in table.rows):
+        weights = _grouped(table.rows, "weight", _spellings(table.rows, "weight"))
+    for key in ("value", "nominal", "mpe", "sigma", "pilot-u") if len(weights) > 1 else ():
+        if options.get(key):
+            mend = {
+                "value": "Add the given values as rows, and name them with --reference",
+                "pilot-u": "Leave it out, or compare each weight from its own table",
+            }.get(key, f"Give it in a column {quoted(key)}")
+            raise InputError(f"--{key} suits one weight, and there are {len(weights)}", mend, file=table.file)
+    rounds = []
+    for weight, rows in weights.items():
+        laboratories = _grouped(rows, "laboratory", names)
+        participants = tuple(_participant(name, own, bool(rules.pilot)) for name, own in laboratories.items())
+        rounds.append(
+            _with_limits(Round(participants=participants, rules=rules, weight=weight), rows, options)
+        )
+    unused = ["date"] if "date" in table.columns and not rules.pilot else []
+    return Rounds(tuple(rounds), (*table.ignored, *unused), bool(_option(options, "codes", _yes)))
+
+
+def _rules(options: Options) -> Rules:
+    reference = _option(options, "reference", values.name) or ""
+    rules = Rules(
+        subset=bool(_option(options, "subset", _yes)),
+        pilot=_option(options, "pilot", values.name) or "",
+        pilot_u_mg=_option(options, "pilot-u", _positive),
+    )
+    if any(options.get(key) for key in ("value", "U", "k")):
+        value, U = _option(options, "value", values.quantity), _option(options, "U", values.size)
+        if value is None or U is None or reference:
+            raise InputError(
+                "a given value takes --value and --U, and no --reference", "Give one or the other"
+            )
+        k = _option(options, "k", _coverage) or K
+        rules = replace(rules, method="given", given_mg=(float(value.base), U / k))
+    elif (method := reference.casefold()) in ("weighted-mean", "mean", "robust"):
+        rules = replace(rules, method=cast(Method, method))
+    elif reference:
+        rules = replace(rules, method="laboratory", laboratory=reference)
+    if rules.subset and rules.method != "weighted-mean":
+        raise InputError("--subset belongs to the weighted mean", "Leave it out, or change the reference")
+    if rules.pilot_u_mg and not rules.pilot:
+        raise InputError("--pilot-u has no pilot", "Name it with --pilot")
+    return rules
+
+
+def _participant(name: str, rows: Sequence[Row], dated: bool) -> Participant:
+    def agreed(column: str, read: Callable[[Row], T]) -> T | None:
+        return _agreed(rows, column, read, f"laboratory {quoted(name)}")
+
+    def uncertainty(column: str, row: Row) -> Decimal:
+        if (size := cast(Quantity, row.quantity(column)).base) <= 0:
+            problem = f"the uncertainty of {quoted(name)} is {'negative' if size else 'zero'}"
+            raise InputError(problem, "Give the uncertainty of its certificate")
+        return size
+
+    U, u = (agreed(column, partial(uncertainty, column)) for column in ("U", "u"))
+    k = agreed("k", lambda row: _coverage(str(row.number_in("k")))) or K
+    if U is None and u is None:
+        raise rows[0].error(None, f"{quoted(name)} has no uncertainty", "Give the U of its certificate")
+    standard = float(U) / k if U else float(u or 0)
+    if u and abs(float(u) / standard - 1) > 0.1:  # more than the rounding of two digits
+        raise rows[0].error(
+            "u", f"u is not U/k for {quoted(name)}", "Correct it, or give only one of the two"
+        )
+    included = agreed("in reference", lambda row: _yes(row.text("in reference")))
+    try:
+        days = [moment.date() for row in rows if dated and (moment := row.time("date"))]
+    except AmbiguousDate as doubt:
+        doubt.mend = "Give --date-order day-first or month-first, or write year-month-day"
+        raise
+    if dated and (len(days) < len(rows) or min(days).year == 1):
+        row = next(row for row in rows if not (moment := row.time("date")) or moment.year == 1)
+        raise row.error("date", f"{quoted(name)} lacks a date, which the drift needs", "Date every row")
+    results = tuple(float(_value(row).base) for row in rows)
+    return Participant(name, results, standard, k, included is not False, tuple(days))
+
+
+def _with_limits(round: Round, rows: Sequence[Row], options: Options) -> Round:
+    subject = f"weight {quoted(round.weight)}" if round.weight else "the weight"
+
+    def stated(key: str, read: Callable[[str], T]) -> T | None:
+        def cell(row: Row) -> T:
+            return read(row.text(key) if key == "class" else str(row.quantity(key)))
+
+        flag, column = _option(options, key, read), _agreed(rows, key, cell, subject)
+        if flag and column and flag != column:
+            raise rows[0].error(key, f"--{key} differs from this column", "Give only one of the two")
+        return flag or column
+
+    nominal = stated("nominal", lambda text: values.nominal(text).base)
+    accuracy_class = stated("class", partial(_choice, {name: name for name in r111_tolerances()}))
+    mpe = stated("mpe", _positive)
+    if accuracy_class and not mpe:
+        with suppress(InputError):
+            nominal = nominal or values.nominal(round.weight).base
+        if not nominal:
+            raise InputError(
+                f"{subject} has a class but no nominal value", "Give --nominal, or such a column"
+            )
+        if nominal not in (table := r111_tolerances()[accuracy_class].mpe):
+            problem = f"class {accuracy_class} has no weight of {nominal.normalize():f} mg"
+            raise InputError(problem, "Check both, or give --mpe")
+        mpe = float(table[nominal])
+    nominal_mg = float(nominal) if nominal else None
+    return replace(round, nominal_mg=nominal_mg, mpe_mg=mpe, sigma_mg=stated("sigma", _positive))
+
+
+def _agreed(rows: Iterable[Row], column: str, read: Callable[[Row], T], subject: str) -> T | None:
+    """What the filled cells of a column say, all alike."""
+    first: tuple[Row, T] | None = None
+    for row in rows:
+        if row.text(column):
+            with row.at(column):
+                found = read(row)
+            first = first or (row, found)
+            if found != first[1]:
+                here, there = quoted(row.text(column)), quoted(first[0].text(column))
+                problem = f"{subject} has {column} = {here} here, but {there} in row {first[0].number}"
+                raise row.error(column, problem, "Give it one, or give separate results separate names")
+    return first[1] if first else None
+
+
+def _name(row: Row, column: str) -> str:
+    if not row.text(column):
+        raise row.error(column, f"the {column} is missing", "Name it in every row")
+    with row.at(column):
+        return values.name(row.text(column))
+
+
+def _spellings(rows: Sequence[Row], column: str) -> dict[str, str]:
+    """Names that differ only in case are one, as first written."""
+    return {(name := _name(row, column)).casefold(): name for row in reversed(rows)}
+
+
+def _grouped(rows: Iterable[Row], column: str, spellings: Mapping[str, str]) -> dict[str, list[Row]]:
+    groups = defaultdict(list)
+    for row in rows:
+        groups[spellings[_name(row, column).casefold()]].append(row)
+    return groups
+
+
+def _filled(table: Table) -> Table:
+    if not table.rows:
+        raise InputError(
+            "the table has a header but no results", "Check that it is the right file", file=table.file
+        )
+    return table
+
+
+def _value(row: Row) -> Quantity:
+    if (value := row.quantity("value")) is None:
+        raise row.error("value", "the value is missing", "Fill it in, or delete the row")
+    return value
+
+
+def _option(options: Options, key: str, read: Callable[[str], T]) -> T | None:
+    with located(place=f"--{key}"):
+        return read(options[key]) if options.get(key) else None
+
+
+def _choice(choices: Mapping[str, T], text: str) -> T:
+    for name, meaning in choices.items():
+        if name.casefold() == text.strip().casefold():
+            return meaning
+    raise InputError(f"{quoted(text)} is not known here", f"Use one of {', '.join(choices)}")
+
+
+def _yes(text: str) -> bool:
+    return _choice(_ANSWERS, text)
+
+
+def _coverage(text: str) -> float:
+    return values.number(text, 1, 15)
+
+
+def _positive(text: str) -> float:
+    if size := values.size(text):
+        return size
+    raise InputError("this cannot be zero", "Give a mass above zero, or leave it out")

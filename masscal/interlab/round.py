@@ -1,0 +1,62 @@
+"""What a comparison starts from: the results for one travelling weight, and the organiser's choices."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from datetime import date
+from statistics import fmean
+from typing import Literal, Self
+
+Method = Literal["weighted-mean", "mean", "robust", "laboratory", "given"]
+K = 2.0  # the coverage factor of every U that is compared
+
+
+@dataclass(frozen=True)
+class Participant:
+    """`values_mg` is one result, or its determinations. `u_mg` belongs to their mean."""
+
+    laboratory: str
+    values_mg: tuple[float, ...]
+    u_mg: float
+    k: float = K
+    in_reference: bool = True
+    days: tuple[date, ...] = ()  # one for each value, where drift is asked for
+
+    @property
+    def value_mg(self) -> float:
+        return fmean(self.values_mg)
+
+    @property
+    def day(self) -> float:
+        return fmean(day.toordinal() for day in self.days)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Rules:
+    method: Method = "weighted-mean"
+    laboratory: str = ""  # for the method of that name
+    given_mg: tuple[float, float] = (0.0, 0.0)  # value and standard uncertainty
+    subset: bool = False  # the weighted mean takes only the largest consistent subset
+    pilot: str = ""
+    pilot_u_mg: float | None = None  # of one repeat, without what all repeats share
+
+
+@dataclass(frozen=True, kw_only=True)
+class Round:
+    participants: tuple[Participant, ...]
+    rules: Rules = Rules()
+    weight: str = ""
+    nominal_mg: float | None = None
+    mpe_mg: float | None = None
+    sigma_mg: float | None = None  # the standard deviation for proficiency assessment
+
+    def offset_mg(self, value_mg: float) -> float:
+        """What to take from a value to leave an error: a table may give errors or whole masses."""
+        return self.nominal_mg if self.nominal_mg and value_mg > self.nominal_mg / 2 else 0.0
+
+    def coded(self, codes: Mapping[str, str]) -> Self:
+        """Sorted by code, since the table's order could give the names away."""
+        coded = (replace(each, laboratory=codes[each.laboratory]) for each in self.participants)
+        rules = replace(
+            self.rules, laboratory=codes.get(self.rules.laboratory, ""), pilot=codes.get(self.rules.pilot, "")
+        )
+        return replace(self, participants=tuple(sorted(coded, key=lambda each: each.laboratory)), rules=rules)

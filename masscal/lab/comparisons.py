@@ -1,0 +1,158 @@
+"""Comparisons and studies in the record: keeping a table under an id, and the report of a kept one."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date
+from functools import partial
+
+from masscal.documents.interlab.comparison import ComparisonReport
+from masscal.documents.interlab.report import Remark
+from masscal.documents.interlab.study import StudyReport
+from masscal.errors import InputError, located, quoted
+from masscal.files import values
+from masscal.files.comparisons import Groups, Options, read_study
+from masscal.interlab.round import Participant, Round
+from masscal.lab import certificates, entering, kinds, register
+from masscal.lab.comparison_reports import comparison_report, report_of_groups
+from masscal.lab.inputs import job_of
+from masscal.lab.store import Reader, Writer
+from masscal.weights.job import Job, Particulars
+
+
+def letterhead(reader: Reader, number: str = "") -> Particulars:
+    """Without the accreditation, which covers calibrations and not these reports."""
+    laboratory = register.laboratory(reader)
+    return Particulars(
+        laboratory=laboratory.name,
+        laboratory_address=laboratory.address,
+        laboratory_contact=laboratory.contact,
+        logo=reader.file(laboratory.logo) if laboratory.logo else None,
+        language=laboratory.language,
+        number=number,
+    )
+
+
+def comparison_of_table(
+    reader: Reader, file: str, content: bytes, options: Options, sheet: str | None = None
+) -> ComparisonReport:
+    """On the letterhead. The option "certificate" adds the laboratory's own issued result."""
+    if not options.get("certificate"):
+        report = comparison_report(file, options, sheet=sheet, content=content)
+        return replace(report, particulars=letterhead(reader))
+    certificate = certificates.get(reader, options["certificate"])
+    job = job_of(reader, certificate.frozen_inputs(reader))
+    join = partial(_with_own_results, reader, certificate, job)
+    report = comparison_report(file, options, sheet=sheet, content=content, join=join)
+    doubts = {
+        "certificate-replaced": certificate.replaced_by,
+        "certificate-mass": job.procedure.measurand == "mass",
+    }
+    return replace(
+        report,
+        particulars=letterhead(reader),
+        about={**report.about, "certificate": "" if report.codes else certificate.number},
+        remarks=(*report.remarks, *(Remark("warning", code) for code, found in doubts.items() if found)),
+    )
+
+
+def keep_comparison(
+    writer: Writer,
+    id: str,
+    file: str,
+    content: bytes,
+    options: Options,
+    *,
+    sheet: str | None = None,
+    day: date | None = None,
+    name: str = "",
+) -> ComparisonReport:
+    """A table that cannot be calculated is not kept. Replacing a kept one takes a reason."""
+    comparison_of_table(writer, file, content, options, sheet)
+    before = register.find(writer, kinds.COMPARISON, values.name(id))
+    body = {
+        "id": id,
+        "date": str(day or (before.form.day if before else writer.today)),
+        "name": name or (before.body.get("name") if before else None),
+        "file": entering.keep_file(writer, file, content),
+        "sheet": sheet,
+        "options": {key: text for key, text in options.items() if text},
+    }
+    entry, _ = register.put(writer, kinds.COMPARISON, register.merged({}, body), revise=True)
+    return kept_comparison(writer, entry.key)
+
+
+def kept_comparison(reader: Reader, id: str, *, codes: bool | None = None) -> ComparisonReport:
+    """With its kept options. Only `codes` may differ, since it changes no figure."""
+    form = register.get(reader, kinds.COMPARISON, id).form
+    options = {**form.options, **({} if codes is None else {"codes": "yes" if codes else "no"})}
+    report = comparison_of_table(
+        reader, f"comparison {quoted(form.id)}", reader.file(form.file), options, form.sheet or None
+    )
+    about = {"name": form.name, "date": str(form.day), **report.about, "table": ""}
+    return replace(report, about=about, particulars=replace(report.particulars, number=form.id))
+
+
+def keep_study(
+    writer: Writer,
+    id: str,
+    file: str,
+    content: bytes,
+    *,
+    comparator: str,
+    load: str,
+    sheet: str | None = None,
+    day: date | None = None,
+) -> StudyReport:
+    """A table that cannot be calculated is not kept. Replacing a kept one takes a reason."""
+    table = read_study(file, sheet, content)
+    with located(file=file):
+        remarks = report_of_groups(table).remarks
+    before = register.find(writer, kinds.STUDY, values.name(id))
+    body = {
+        "id": id,
+        "date": str(day or (before.form.day if before else writer.today)),
+        "comparator": comparator,
+        "load": load,
+        "groups": {name: [*map(str, own)] for name, own in table.groups.items()},
+        "file": entering.keep_file(writer, file, content),
+    }
+    entry, _ = register.put(writer, kinds.STUDY, body, revise=True)
+    return replace(kept_study(writer, entry.key), remarks=remarks)
+
+
+def kept_study(reader: Reader, id: str) -> StudyReport:
+    entry = register.get(reader, kinds.STUDY, id)
+    groups = {name: [*map(values.quantity, own)] for name, own in entry.body["groups"].items()}
+    with located(place=f"study {quoted(entry.key)}"):
+        report = report_of_groups(Groups(groups))
+    about = {key: str(entry.body[key]) for key in ("date", "comparator", "load")}
+    return replace(report, about=about, particulars=letterhead(reader, entry.key))
+
+
+def _with_own_results(
+    reader: Reader, certificate: certificates.Certificate, job: Job, rounds: Sequence[Round]
+) -> list[Round]:
+    """As printed, since that is what the laboratory claimed."""
+    name, source = job.particulars.laboratory, f"certificate {quoted(certificate.number)}"
+    printed = {each["id"]: each for each in certificate.figures(reader)["weights"]}
+    joined = []
+    for round in rounds:
+        if any(each.laboratory.casefold() == name.casefold() for each in round.participants):
+            problem = f"the table has a result of {quoted(name)} already"
+            raise InputError(problem, "Delete its rows, or leave out --certificate")
+        found = [w for w in job.weights if w.id.casefold() == round.weight.casefold()]
+        if not round.weight:
+            found = [w for w in job.weights if round.nominal_mg in (None, printed[w.id]["nominal_mg"])]
+        if len(found) != 1:
+            ids = ", ".join(map(quoted, printed))
+            problem = f"{source} has {ids}, and no one result for {quoted(round.weight or 'the table')}"
+            raise InputError(problem, 'Give the certificate\'s id of the weight in a column "weight"')
+        own = printed[found[0].id]
+        if round.nominal_mg not in (None, own["nominal_mg"]):
+            raise InputError(f"{source} has another nominal value for {quoted(own['id'])}", "Check both")
+        whole = replace(round, nominal_mg=own["nominal_mg"])
+        error, U = (float(values.quantity(own["reported"][key]).base) for key in ("error", "U"))
+        value = error + whole.offset_mg(round.participants[0].value_mg)
+        result = Participant(name, (value,), U / own["k"], own["k"], days=tuple(job.days_of(found[0])[-1:]))
+        joined.append(replace(whole, participants=(*round.participants, result)))
+    return joined
