@@ -6,7 +6,18 @@ from typing import Annotated
 
 import typer
 
-from masscal.cli import calibrate, chart, compare, instruments, lab, new, reproducibility, simulate, weigh
+from masscal.cli import (
+    calibrate,
+    chart,
+    compare,
+    instruments,
+    lab,
+    new,
+    reproducibility,
+    serve,
+    simulate,
+    weigh,
+)
 from masscal.errors import MasscalError
 from masscal.version import __version__
 
@@ -21,6 +32,7 @@ app.command("reproducibility")(reproducibility.reproducibility)
 app.command("instruments")(instruments.instruments)
 app.command("simulate")(simulate.simulate)
 app.add_typer(chart.app, name="chart")
+app.command("serve")(serve.serve)
 app.add_typer(lab.app, name="lab")
 
 

@@ -1,0 +1,117 @@
+"""masscal serve"""
+
+import os
+import secrets
+import socket
+import tempfile
+from contextlib import ExitStack, suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from masscal.cli.lab.options import MaybeLab, open_record
+from masscal.cli.terminal import printable
+from masscal.errors import InputError
+
+if TYPE_CHECKING:
+    from masscal.lab.store import Record
+
+
+def serve(
+    lab: MaybeLab = None,
+    demo: Annotated[
+        bool, typer.Option("--demo", help="An invented laboratory; kept only with --lab.")
+    ] = False,
+    port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes any free one.")] = 8000,
+    host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
+    name: Annotated[
+        list[str] | None, typer.Option(help="A name that browsers call it by; may be repeated.")
+    ] = None,
+    behind_tls: Annotated[bool, typer.Option("--behind-tls", help="A proxy serves it over HTTPS.")] = False,
+) -> None:
+    """Run the laboratory from a browser."""
+    import uvicorn
+
+    from masscal.lab import accounts
+    from masscal.web.app import create_app
+    from masscal.web.settings import LOOPBACK, Settings
+
+    lab = lab or (None if demo else os.environ.get("MASSCAL_LAB"))
+    if not (lab or demo):
+        raise InputError("there is no record to serve", "Give --lab lab.db, or try --demo")
+    if host not in (*LOOPBACK, "::1") and not name:
+        raise InputError(
+            f"on {host} the server must know its own name", "Give --name, as browsers will write it"
+        )
+    with ExitStack() as stack:
+        listener = stack.enter_context(_listen(host, port))
+        target = lab or os.fspath(
+            Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="masscal-")), "demo.db")
+        )
+        record = stack.enter_context(_open(target, demo))
+        settings = Settings(record=record, hosts=(*LOOPBACK, *(name or ())), secure=behind_tls)
+        here = f"{name[0] if name else f'[{host}]' if host == '::1' else host}:{listener.getsockname()[1]}"
+        address = f"https://{name[0]}" if behind_tls and name else f"http://{here}"
+        lines = _demo_sign_ins(record) if demo else []
+        with record.read() as reader:
+            if not accounts.has_administrator(reader):
+                lines.append(f"Set it up at {address}/setup?code={settings.setup_code}")
+        if not lab:
+            settings.at_exit.callback(stack.close)  # uvicorn ends the process by raising its signal again
+        print(
+            *map(printable, (f"masscal is at {address}/", *lines, "Stop it with Ctrl-C.")),
+            sep="\n",
+            flush=True,
+        )
+        config = uvicorn.Config(
+            create_app(settings), log_level="warning", server_header=False, timeout_graceful_shutdown=3
+        )
+        with suppress(KeyboardInterrupt):
+            uvicorn.Server(config).run([listener])
+
+
+def _listen(host: str, port: int) -> socket.socket:
+    try:
+        return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
+    except OSError as error:
+        raise InputError(
+            f"cannot listen on {host}, port {port} ({error.strerror})", "Choose another with --port"
+        ) from None
+
+
+def _open(target: str, demo: bool) -> "Record":
+    from masscal.lab import demo as invented
+    from masscal.lab.store import Record, formats
+    from masscal.lab.store.connection import address_of
+
+    if formats.stored_format(address_of(target)):
+        return open_record(target)
+    if not demo:
+        return Record.create(target)
+    print("Building an invented laboratory with five years of history ...", flush=True)
+    invented.build(target)
+    return Record(target)
+
+
+def _demo_sign_ins(record: "Record") -> list[str]:
+    """A new password at each start, so that there is no default one."""
+    from masscal.lab import accounts, kinds, register
+    from masscal.lab.demo import staff
+    from masscal.lab.store import Act
+
+    password = secrets.token_hex(6)
+    digest = accounts.hashed(password)
+    roles = {staff.TECHNICIAN: "technician", staff.APPROVER: "approver", staff.ADMINISTRATOR: "administrator"}
+    with record.write(Act(staff.ADMINISTRATOR, "demo"), "set password") as writer:
+        if not (
+            all(register.find(writer, kinds.PERSON, name) for name in roles)
+            and register.laboratory(writer).training
+        ):
+            raise InputError("this record is not the demo", "Leave out --demo", file=record.address.name)
+        for name in roles:
+            accounts.set_password(writer, name, digest)
+    return [
+        f"Sign in as {', '.join(f'{name} ({role})' for name, role in roles.items())}",
+        f"Password: {password}",
+    ]

@@ -1,0 +1,123 @@
+"""Setting up, signing in and out, and the language."""
+
+import hmac
+import re
+import secrets
+
+from fastapi import APIRouter, HTTPException
+from starlette.responses import Response
+
+from masscal.errors import InputError, MasscalError, located
+from masscal.files import values
+from masscal.lab import accounts, founding, kinds, register, revisions
+from masscal.lab.store import Act
+from masscal.web.visit import SESSION_COOKIE, Anyone, Public, Visit
+
+router = APIRouter()
+
+
+@router.get("/sign-in")
+def sign_in_page(visit: Public) -> Response:
+    with visit.read() as reader:
+        if not accounts.has_administrator(reader):
+            return visit.go("/setup")
+    return _with_a_token(visit, "sign_in.html")
+
+
+@router.post("/sign-in")
+def sign_in(visit: Public) -> Response:
+    name, attempts = visit.text("name")[:200], visit.settings.attempts
+    counted = revisions.storable(name).casefold()
+    if not attempts.allow(counted, visit.request.client.host if visit.request.client else ""):
+        return visit.page(
+            "sign_in.html", error=MasscalError("Too many attempts. Wait five minutes."), status=429
+        )
+    with visit.read() as reader:
+        person = accounts.recognised(reader, name, visit.text("password"))
+    if person is None:
+        return visit.page(
+            "sign_in.html",
+            error=MasscalError("The name or the password is wrong."),
+            at="password",
+            status=401,
+        )
+    attempts.forget(counted)
+    return _signed_in(visit, person.id, _local(visit.text("next")))
+
+
+@router.post("/sign-out")
+def sign_out(visit: Anyone) -> Response:
+    with visit.write("sign out") as writer:
+        accounts.close_session(writer, visit.secret)
+    response = visit.go("/sign-in")
+    response.delete_cookie(SESSION_COOKIE)
+    return response
+
+
+@router.get("/language")
+def choose_language(visit: Public) -> Response:
+    response = visit.go(_local(visit.text("next")))
+    visit.set_cookie(response, "masscal-language", "fr" if visit.text("to") == "fr" else "en", 400 * 86400)
+    return response
+
+
+@router.get("/setup")
+def setup_page(visit: Public) -> Response:
+    _require_no_administrator(visit)
+    return _with_a_token(visit, "setup.html")
+
+
+@router.post("/setup")
+def set_up(visit: Public) -> Response:
+    _require_no_administrator(visit)
+    try:
+        if not hmac.compare_digest(
+            visit.text("code").encode(errors="replace"), visit.settings.setup_code.encode()
+        ):
+            raise InputError(
+                "this is not the set-up code", "Use the address that the server printed", place="code"
+            )
+        with located(place="person"):
+            name = values.name(visit.text("person"))
+        digest, act = accounts.hashed(visit.text("password")), Act(name, "first start")
+        if visit.laboratory is None:
+            body = {key: visit.text(key) for key in ("name", "address", "accreditation")}
+            founding.found(
+                visit.settings.record,
+                act,
+                {**body, "language": visit.language, "training": bool(visit.text("training"))},
+            )
+        with visit.settings.record.write(act, "set up", name) as writer:
+            known = register.find(writer, kinds.PERSON, name)
+            roles = {"administrator", *(known.form.role if known else ()), *visit.texts("role")}
+            person = {**(known.body if known else {"id": name}), "role": sorted(roles), "retired": False}
+            register.put(writer, kinds.PERSON, person, revise=True)
+            accounts.set_password(writer, name, digest)
+    except InputError as error:
+        return visit.page("setup.html", error=error)
+    return _signed_in(visit, name, "/")
+
+
+def _require_no_administrator(visit: Visit) -> None:
+    with visit.read() as reader:
+        if accounts.has_administrator(reader):
+            raise HTTPException(303, headers={"location": "/sign-in"})
+
+
+def _with_a_token(visit: Visit, template: str) -> Response:
+    visit.request.state.secret = secrets.token_urlsafe(32)
+    response = visit.page(template)
+    visit.set_cookie(response, SESSION_COOKIE, visit.secret)
+    return response
+
+
+def _signed_in(visit: Visit, name: str, destination: str) -> Response:
+    with visit.settings.record.write(Act(name), "sign in", name) as writer:
+        secret = accounts.open_session(writer, name)
+    response = visit.go(destination)
+    visit.set_cookie(response, SESSION_COOKIE, secret, int(accounts.SESSION.total_seconds()))
+    return response
+
+
+def _local(path: str) -> str:
+    return path if re.fullmatch(r"/[a-z][!-~]*", path) else "/"

@@ -1,0 +1,201 @@
+"""One request to a page: who asks, what they typed, and the ways to answer."""
+
+import hmac
+import re
+from collections.abc import AsyncIterator, Iterable
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, field
+from typing import Annotated
+from urllib.parse import quote, unquote, urlsplit
+
+from fastapi import Depends, HTTPException, Request
+from starlette.concurrency import run_in_threadpool
+from starlette.datastructures import FormData, UploadFile
+from starlette.responses import HTMLResponse, RedirectResponse, Response
+
+from masscal.errors import InputError, MasscalError
+from masscal.lab import accounts, kinds, register
+from masscal.lab.entering import file_name
+from masscal.lab.forms import LaboratoryForm, PersonForm, Role
+from masscal.lab.store import Act, Reader, Writer
+from masscal.rounding import Language
+from masscal.web.language import french, translated
+from masscal.web.rendering import environment, url
+from masscal.web.settings import Settings
+
+SESSION_COOKIE = "masscal-session"
+
+
+@dataclass
+class Visit:
+    request: Request
+    form: FormData = field(default_factory=FormData)
+    person: PersonForm | None = None
+    laboratory: LaboratoryForm | None = None
+
+    @property
+    def settings(self) -> Settings:
+        found: Settings = self.request.app.state.settings
+        return found
+
+    @property
+    def secret(self) -> str:
+        """Before signing in, a browser gets one that opens no session, for the form's token."""
+        return self.request.cookies.get(SESSION_COOKIE) or getattr(self.request.state, "secret", "")
+
+    @property
+    def csrf(self) -> str:
+        return hmac.new(self.secret.encode(errors="replace"), b"csrf", "sha256").hexdigest()
+
+    @property
+    def language(self) -> Language:
+        if (chosen := self.request.cookies.get("masscal-language")) not in ("en", "fr"):
+            browser = self.request.headers.get("accept-language", "")[:2]
+            chosen = self.laboratory.language if self.laboratory else browser
+        return "fr" if chosen == "fr" else "en"
+
+    def identify(self) -> None:
+        with self.read() as reader:
+            entry = register.find(reader, kinds.LABORATORY, "laboratory")
+            self.laboratory = entry.form if entry else None
+            self.person = accounts.of_session(reader, self.secret) if self.secret else None
+
+    def may(self, *roles: Role) -> bool:
+        return self.person is not None and (not roles or not set(roles).isdisjoint(self.person.role))
+
+    def say(self, english: str, /, **details: object) -> str:
+        return translated(self.language, english, **details)
+
+    def act(self) -> Act:
+        """The reason is the form's field "why"."""
+        assert self.person is not None
+        return Act(self.person.id, self.text("why"))
+
+    def read(self) -> AbstractContextManager[Reader]:
+        return self.settings.record.read()
+
+    def write(self, action: str, subject: str = "") -> AbstractContextManager[Writer]:
+        return self.settings.record.write(self.act(), action, subject)
+
+    def text(self, name: str) -> str:
+        """A field of the form, or else of the query."""
+        value = self.form.get(name, self.request.query_params.get(name, ""))
+        return value.strip() if isinstance(value, str) else ""
+
+    def texts(self, name: str) -> list[str]:
+        return [value.strip() for value in self.form.getlist(name) if isinstance(value, str)]
+
+    def count(self, name: str) -> int:
+        """Such as an offset into a list. Anything but a modest number is zero."""
+        return int(text) if re.fullmatch(r"[0-9]{1,9}", text := self.text(name)) else 0
+
+    def upload(self, name: str) -> tuple[str, bytes]:
+        """Its name, without any folder, and its content."""
+        file = self.form.get(name)
+        if not isinstance(file, UploadFile) or not file.filename:
+            raise InputError("no file is chosen", "Choose one", place=name)
+        file.file.seek(0)
+        return file_name(file.filename.replace("\\", "/")), file.file.read()
+
+    def page(
+        self,
+        template: str,
+        /,
+        *,
+        error: MasscalError | None = None,
+        at: str | Iterable[str] = (),
+        status: int = 200,
+        **context: object,
+    ) -> HTMLResponse:
+        """An error stands beside the field `at`, or that of several which its place names, or else on top."""
+        beside = at if isinstance(at, str) else _field_of(error, at or self.form.keys())
+        notice = unquote(self.request.cookies.get("masscal-notice", ""))
+        html = (
+            environment(self.language)
+            .get_template(template)
+            .render(
+                visit=self,
+                error=error
+                and worded(error, self.language, beside_a_field=bool(beside) and not isinstance(at, str)),
+                error_at=beside if error else "",
+                notice=self.say(notice) if notice in french() else "",
+                **context,
+            )
+        )
+        response = HTMLResponse(html, 422 if error and status == 200 else status)
+        if notice:
+            response.delete_cookie("masscal-notice")
+        return response
+
+    def go(self, path: str, /, notice: str = "", **query: object) -> Response:
+        """`notice` is a sentence of the catalogue, for the next page to show."""
+        response = RedirectResponse(url(path, **query), 303)
+        if notice:
+            self.set_cookie(response, "masscal-notice", quote(notice), 60)
+        return response
+
+    def set_cookie(self, response: Response, name: str, value: str, seconds: int | None = None) -> None:
+        response.set_cookie(name, value, seconds, httponly=True, samesite="lax", secure=self.settings.secure)
+
+
+def download(content: bytes, name: str, media_type: str, *, inline: bool = False) -> Response:
+    plain = re.sub(r"[^A-Za-z0-9._-]+", "_", name)
+    disposition = f'{"inline" if inline else "attachment"}; filename="{plain}"'
+    return Response(content, media_type=media_type, headers={"content-disposition": disposition})
+
+
+def worded(error: MasscalError, language: Language, *, beside_a_field: bool = False) -> str:
+    """Without the hints that name a command or an option."""
+    text = (
+        f"{error.problem}. {error.mend}." if beside_a_field and isinstance(error, InputError) else str(error)
+    )
+    text = re.sub(r" \((?:masscal |--)[^()]*\)|;? ?`masscal [^`]*`[^.]*", "", text).replace("..", ".")
+    return translated(language, text[:1].upper() + text[1:])
+
+
+def _field_of(error: MasscalError | None, names: Iterable[str]) -> str:
+    """A place such as `calibration, error, U` belongs to the field "error.U", or else to "error.value"."""
+    place = re.sub(r'"[^"]*"', "", getattr(error, "place", ""))
+    steps, known = [step.strip(" []") for step in place.split(",")], list(names)
+    paths = [".".join(steps[i:j]) for j in range(len(steps), 0, -1) for i in range(j)]
+    for path in filter(None, paths):
+        if found := [name for name in known if name == path] or [
+            n for n in known if n.startswith(f"{path}.")
+        ]:
+            return found[0]
+    return ""
+
+
+class Access:
+    """Every page depends on one of these. With no roles, anyone who has signed in may come."""
+
+    def __init__(self, *roles: Role, public: bool = False) -> None:
+        self.roles = roles
+        self.public = public
+
+    async def __call__(self, request: Request) -> AsyncIterator[Visit]:
+        visit = request.state.visit = Visit(request)
+        await run_in_threadpool(visit.identify)
+        if not self.public and visit.person is None:
+            wanted = f"{request.url.path}?{request.url.query}".rstrip("?") if request.method == "GET" else ""
+            raise HTTPException(303, headers={"location": url("/sign-in", next=wanted.rstrip("/"))})
+        if not self.public and not visit.may(*self.roles):
+            raise HTTPException(403, "Your role does not allow this.")
+        if request.method in ("GET", "HEAD"):
+            yield visit
+            return
+        async with request.form(max_files=4, max_fields=5000) as visit.form:
+            origin = urlsplit(request.headers.get("origin", "")).netloc
+            given = request.headers.get("x-csrf-token") or visit.text("csrf")
+            genuine = hmac.compare_digest(given.encode(errors="replace"), visit.csrf.encode())
+            if not (visit.secret and genuine) or origin not in ("", request.headers["host"]):
+                raise HTTPException(403, "This form has expired. Go back, reload the page and try again.")
+            yield visit
+
+
+Public = Annotated[Visit, Depends(Access(public=True))]
+Anyone = Annotated[Visit, Depends(Access())]
+Staff = Annotated[Visit, Depends(Access("technician", "approver"))]
+Approver = Annotated[Visit, Depends(Access("approver"))]
+Manager = Annotated[Visit, Depends(Access("approver", "administrator"))]
+Administrator = Annotated[Visit, Depends(Access("administrator"))]

@@ -1,0 +1,18 @@
+import re
+from importlib.resources import files
+
+from masscal.web.language import french
+
+WORDED = re.compile(r"""(?:\b_\(|\.say\(|notice=)\s*(?:"((?:[^"\\]|\\.)+)"|'([^']+)')""")
+
+
+def test_every_sentence_of_the_pages_is_in_french_too():
+    sources = [path for path in files("masscal.web").rglob("*") if path.suffix in (".html", ".py")]
+    used = {one or other for path in sources for one, other in WORDED.findall(path.read_text("utf-8"))}
+    assert len(used) > 50
+    assert sorted({text.replace('\\"', '"') for text in used} - french().keys()) == []
+
+
+def test_both_languages_show_the_same_details():
+    for english, text in french().items():
+        assert set(re.findall(r"{\w+}", english)) == set(re.findall(r"{\w+}", text)), english
