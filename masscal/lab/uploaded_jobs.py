@@ -1,0 +1,96 @@
+"""A job that comes from outside, through a page or the API. It may name no file or port of the server."""
+
+from collections.abc import Iterator, Mapping
+from functools import cache
+from typing import Any, get_args
+
+from masscal.errors import InputError, located, quoted
+from masscal.files import values
+from masscal.files.connections import Driven
+from masscal.files.forms import MAX_JOB_BYTES, Form, parse_toml
+from masscal.files.schema import JobFile
+from masscal.files.text import decode
+from masscal.lab import jobs, kinds, reception, register
+from masscal.lab.compose import compose
+from masscal.lab.inputs import job_of
+from masscal.lab.jobs import StoredJob
+from masscal.lab.revisions import Body
+from masscal.lab.store import Writer
+
+MAX_WEIGHTS = 250
+
+# Any other key that holds free text or drives an instrument is refused, so a new one is until it is listed.
+_HARMLESS = frozenset({
+    "accreditation", "address", "air_formula", "amendment", "approver", "approver_role", "certificate",
+    "class", "client", "client_address", "comparator", "contact", "date_order", "description", "id",
+    "interval", "item", "laboratory", "magnetism", "manufacturer", "marking", "material", "name", "number",
+    "operator", "place", "remarks", "replaces", "restoration", "scheme", "sensors", "serial", "set", "settle",
+    "shape", "sheet", "site", "source", "standard", "surface", "timeout", "unit", "window", "mpe", "extra",
+})  # fmt: skip
+
+
+def parse(name: str, content: bytes) -> Body:
+    """A job in TOML. The name is only for messages."""
+    with located(file=name):
+        if len(content) > MAX_JOB_BYTES:
+            problem = f"the job is larger than {MAX_JOB_BYTES // 1_000_000} MB"
+            raise InputError(problem, "Check that it is the right file")
+        document = parse_toml(decode(content))
+        refuse_outside(document)
+    return document
+
+
+def refuse_outside(document: Mapping[str, Any]) -> None:
+    """Call it before anything is built from the document."""
+    for path in outside_keys():
+        if _holds(document, path):
+            raise InputError(
+                f"an uploaded job may name no file or instrument, so it cannot have {'.'.join(path)}",
+                "Delete that key. Readings are sent apart, and an administrator sets up instruments",
+            )
+    if isinstance(weights := document.get("weights"), list) and len(weights) > MAX_WEIGHTS:
+        raise InputError(f"the job has more than {MAX_WEIGHTS} weights", "Split it")
+
+
+def store(writer: Writer, document: Mapping[str, Any]) -> StoredJob:
+    """As a new job. The record supplies the letterhead, and the certificate's number and approver."""
+    refuse_outside(document)
+    table = jobs.form_of(document).job
+    with located(place="[job]"):
+        name = values.name(table.id or jobs.next_id(writer))
+        if jobs.find(writer, name):
+            raise InputError(f"there is a job {quoted(name)} already", "Choose another id, or leave it out")
+        if table.set:
+            register.get(writer, kinds.SET, table.set)
+    writer.subject = name
+    job = jobs.save(writer, register.merged(reception.without_outside_keys(document), {"job": {"id": name}}))
+    job_of(writer, compose(writer, job))  # a job that could never be calculated is not kept
+    return job
+
+
+@cache
+def outside_keys(form: type[Form] = JobFile) -> tuple[tuple[str, ...], ...]:
+    """The paths of the keys that could reach a file or a port."""
+    found: list[tuple[str, ...]] = []
+    for name, field in form.model_fields.items():
+        key, types = field.alias or name, list(_types(field.annotation))
+        if key not in _HARMLESS and (str in types or name in Driven.model_fields):
+            found.append((key,))
+            continue
+        for inner in types:
+            if isinstance(inner, type) and issubclass(inner, Form):
+                found += [(key, *path) for path in outside_keys(inner)]
+    return tuple(found)
+
+
+def _types(annotation: object) -> Iterator[object]:
+    yield annotation
+    for each in get_args(annotation):
+        yield from _types(each)
+
+
+def _holds(value: object, path: tuple[str, ...]) -> bool:
+    if not path:
+        return value not in (None, "")
+    tables = value if isinstance(value, list | tuple) else [value]
+    return any(isinstance(each, Mapping) and _holds(each.get(path[0]), path[1:]) for each in tables)
