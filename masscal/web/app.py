@@ -6,23 +6,26 @@ from contextlib import asynccontextmanager
 from importlib import import_module
 
 from fastapi import APIRouter, FastAPI, Request
+from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
-from starlette.responses import JSONResponse, Response
+from starlette.responses import JSONResponse, PlainTextResponse, Response
 from starlette.staticfiles import StaticFiles
 
-from masscal.errors import InputError, MasscalError
+from masscal.errors import InputError, MasscalError, quoted
 from masscal.version import __version__
 from masscal.web import pages
+from masscal.web.api import access, description, routes
 from masscal.web.guard import Guard
 from masscal.web.settings import Settings
 from masscal.web.visit import Visit
 
 
 def routers() -> list[APIRouter]:
-    """Each module of `pages` has one."""
-    return [
-        import_module(f"{pages.__name__}.{each.name}").router for each in pkgutil.iter_modules(pages.__path__)
+    """The API's, and one of each module of `pages`."""
+    modules = [
+        import_module(f"{pages.__name__}.{each.name}") for each in pkgutil.iter_modules(pages.__path__)
     ]
+    return [module.router for module in (description, routes, *modules)]
 
 
 def create_app(settings: Settings) -> FastAPI:
@@ -42,10 +45,21 @@ def create_app(settings: Settings) -> FastAPI:
         app.include_router(router, include_in_schema=False)
     app.add_exception_handler(MasscalError, _refusal)
     app.add_exception_handler(HTTPException, _refusal)
+    app.add_exception_handler(RequestValidationError, _refusal)
+    app.add_exception_handler(Exception, _failure)
     return app
 
 
 def _refusal(request: Request, error: Exception) -> Response:
+    if _is_api(request) and isinstance(error, HTTPException) and error.status_code in (404, 405):
+        try:
+            access.identify(request)  # a stranger does not learn which routes there are
+        except (HTTPException, MasscalError) as refused:
+            error = refused
+    if isinstance(error, RequestValidationError):
+        first = error.errors()[0]
+        place = ", ".join(quoted(step).strip('"') for step in first["loc"][:2])
+        error = InputError(first["msg"], "Send JSON as /api/openapi.json describes it", place=place)
     if isinstance(error, HTTPException):
         status, headers, error = error.status_code, error.headers, MasscalError(error.detail)
         if status == 303:
@@ -60,7 +74,17 @@ def _refusal(request: Request, error: Exception) -> Response:
             else 422
         )
     assert isinstance(error, MasscalError)
-    if request.url.path.startswith("/api/") or "x-csrf-token" in request.headers:
-        return JSONResponse({"error": str(error)}, status, headers)
+    if _is_api(request) or "x-csrf-token" in request.headers:
+        return JSONResponse({"error": str(error).encode(errors="replace").decode()}, status, headers)
     visit: Visit = getattr(request.state, "visit", None) or Visit(request)
     return visit.page("refusal.html", error=error, at="", status=status)
+
+
+def _failure(request: Request, _: Exception) -> Response:
+    """A fault of the program. The server then logs its traceback."""
+    text = "masscal has a fault. The server's log has the details."
+    return JSONResponse({"error": text}, 500) if _is_api(request) else PlainTextResponse(text, 500)
+
+
+def _is_api(request: Request) -> bool:
+    return f"{request.scope['path']}/".startswith("/api/")

@@ -4,7 +4,7 @@ import re
 
 from starlette.datastructures import Headers, MutableHeaders
 from starlette.exceptions import HTTPException
-from starlette.responses import PlainTextResponse
+from starlette.responses import JSONResponse, PlainTextResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from masscal.web.settings import Settings
@@ -48,9 +48,15 @@ class Guard:
         headers = Headers(scope=scope)
         length = headers.get("content-length", "")
         app = self._app
+
+        def refusal(text: str, status: int) -> Response:
+            if scope["path"].startswith("/api/"):
+                return JSONResponse({"error": text}, status)
+            return PlainTextResponse(text, status)
+
         # Another site's page could otherwise reach a loopback server under its own name.
         if re.sub(r":\d+$", "", headers.get("host", "")).casefold() not in self._hosts:
-            app = PlainTextResponse("This server is not known by that name. Start it with --name.", 400)
+            app = refusal("This server is not known by that name. Start it with --name.", 400)
         elif length.isdecimal() and (len(length) > 12 or int(length) > MAX_BODY):
-            app = PlainTextResponse(_TOO_LARGE, 413)
+            app = refusal(_TOO_LARGE, 413)
         return await app(scope, bounded, strict)

@@ -1,0 +1,1 @@
+"""The JSON API for other programs. docs/web.md describes it."""

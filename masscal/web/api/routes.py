@@ -1,0 +1,165 @@
+"""Jobs, certificates and the stateless calculation."""
+
+import threading
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Annotated, Any, TypeVar
+from urllib.parse import quote
+
+from fastapi import APIRouter, Depends, Query
+from fastapi.security import HTTPBearer
+from starlette.responses import JSONResponse, Response
+
+from masscal.documents.figures import finding_figures, job_figures
+from masscal.errors import InputError, located
+from masscal.files.forms import check
+from masscal.files.job import build_job, with_readings
+from masscal.files.readings import read_readings
+from masscal.files.schema import JobFile
+from masscal.lab import approval, certificates, figures, jobs, readings, reception, uploaded_jobs
+from masscal.lab.compose import compose
+from masscal.lab.entering import file_name
+from masscal.lab.inputs import job_of
+from masscal.lab.revisions import Body
+from masscal.rounding import Language
+from masscal.web.api import shapes
+from masscal.web.api.access import WRITES, Caller, TokenRoute
+from masscal.web.visit import download
+from masscal.weights.calibration import calibrate_job
+from masscal.weights.estimate import Sampling
+
+T = TypeVar("T")
+Limit = Annotated[int, Query(ge=1, le=500)]
+Offset = Annotated[int, Query(ge=0, le=10**9)]
+
+MAX_CYCLES = 20_000
+MAX_SIMULATED = 30  # weights, each with a million draws
+_CALCULATING = threading.Semaphore(1)  # so that the bench keeps a core
+
+router = APIRouter(
+    prefix="/api",
+    route_class=TokenRoute,
+    dependencies=[Depends(HTTPBearer(scheme_name="token", auto_error=False))],  # for the description
+    responses={"4XX": {"model": shapes.Refusal, "description": "Refused, with the reason."}},
+    generate_unique_id_function=lambda route: route.name,
+)
+
+
+@router.get("/jobs", response_model=shapes.Jobs)
+def list_jobs(call: Caller, search: str = "", limit: Limit = 50, offset: Offset = 0) -> Response:
+    """Those changed last come first."""
+    with call.read() as reader:
+        found = jobs.listed(reader, search=search, limit=limit + 1, offset=offset)
+    return _page("jobs", found, figures.job_summary, limit, offset)
+
+
+@router.post("/jobs", response_model=shapes.Job, status_code=201, tags=[WRITES])
+def receive_job(call: Caller, asked: shapes.NewJob) -> Response:
+    """Receive a set of the record, or keep a job that is written out."""
+    if bool(asked.set) == (asked.job is not None) or (asked.weights and not asked.set):
+        raise InputError('a new job takes "set", perhaps with "weights", or else "job"', "Give one of them")
+    document = None if asked.job is None else _document(asked.job)
+    with call.write("receive") as writer, located(place="set" if document is None else ""):
+        if document is None:
+            name = reception.receive_set(writer, asked.set, weights=asked.weights).id
+        else:
+            name = uploaded_jobs.store(writer, document).id
+    return _job(call, name, 201)
+
+
+# An id may hold slashes, so the longer paths come first.
+@router.post("/jobs/{id:path}/readings", response_model=shapes.Job, tags=[WRITES])
+def add_readings(call: Caller, id: str, asked: shapes.NewReadings) -> Response:
+    """The table replaces earlier readings of its weights. The record keeps both."""
+    with call.write("upload readings") as writer:
+        job = jobs.get(writer, id)
+        writer.subject = job.id
+        readings.take_file(writer, job, file_name(asked.name) or "readings.csv", _bytes(asked.readings))
+        job_of(writer, compose(writer, jobs.get(writer, job.id)))
+    return _job(call, job.id)
+
+
+@router.get("/jobs/{id:path}/result", response_model=shapes.JobResult)
+def get_result(call: Caller, id: str, language: Language = "en") -> Response:
+    """Calculated now, and not stored. What was issued is with the certificate."""
+    with call.read() as reader:
+        if whole := jobs.find(reader, f"{id}/result"):
+            return JSONResponse(figures.job_details(whole))
+        found = approval.preview(reader, jobs.get(reader, id))
+    more = {"checks": finding_figures(found.checks, language), "obstacles": found.obstacles}
+    return JSONResponse(job_figures(found.result, language) | more)
+
+
+@router.get("/jobs/{id:path}", response_model=shapes.Job)
+def get_job(call: Caller, id: str) -> Response:
+    return _job(call, id)
+
+
+@router.get("/certificates", response_model=shapes.Certificates)
+def list_certificates(call: Caller, search: str = "", limit: Limit = 50, offset: Offset = 0) -> Response:
+    """The newest first."""
+    with call.read() as reader:
+        found = certificates.listed(reader, search=search, limit=limit + 1, offset=offset)
+    return _page("certificates", found, figures.certificate_summary, limit, offset)
+
+
+@router.get(
+    "/certificates/{number:path}/pdf",
+    response_class=Response,
+    responses={200: {"content": {"application/pdf": {"schema": {"type": "string", "format": "binary"}}}}},
+)
+def get_certificate_pdf(call: Caller, number: str) -> Response:
+    """The bytes that were issued."""
+    with call.read() as reader:
+        found = certificates.get(reader, number)
+        return download(reader.file(found.pdf), f"{found.number}.pdf", "application/pdf")
+
+
+@router.get("/certificates/{number:path}", response_model=shapes.Certificate)
+def get_certificate(call: Caller, number: str) -> Response:
+    """With the result as it was issued."""
+    with call.read() as reader:
+        found = certificates.get(reader, number)
+        return JSONResponse({**figures.certificate_summary(found), "result": found.figures(reader)})
+
+
+@router.post("/calculate", response_model=shapes.Result)
+def calculate(asked: shapes.Calculation) -> Response:
+    """A whole job, with its own standards and comparators. The record is neither read nor written."""
+    with _CALCULATING:
+        form = check(JobFile, _document(asked.job))
+        job = build_job(form, Path())
+        if asked.readings is not None:
+            job = with_readings(job, read_readings("readings", form, None, _bytes(asked.readings)))
+        if sum(len(w.cycles) + len(w.before_adjustment) for w in job.weights) > MAX_CYCLES:
+            raise InputError(f"the job has more than {MAX_CYCLES} cycles", "Split it")
+        if asked.monte_carlo and len(job.weights) > MAX_SIMULATED:
+            raise InputError(f"Monte Carlo takes up to {MAX_SIMULATED} weights a call", "Split the job")
+        result = calibrate_job(job, Sampling(asked.seed) if asked.monte_carlo else None)
+    return JSONResponse(job_figures(result, asked.language or job.particulars.language))
+
+
+def _document(job: Body | str) -> Body:
+    if isinstance(job, str):
+        return uploaded_jobs.parse("job", _bytes(job))
+    uploaded_jobs.refuse_outside(job)
+    return job
+
+
+def _bytes(text: str) -> bytes:
+    try:
+        return text.encode()
+    except UnicodeEncodeError:
+        raise InputError("the text holds half of a surrogate pair", "Send valid Unicode") from None
+
+
+def _job(call: Caller, name: str, status: int = 200) -> Response:
+    with call.read() as reader:
+        job = jobs.get(reader, name)
+    headers = {"location": f"/api/jobs/{quote(job.id, safe='')}"} if status == 201 else None
+    return JSONResponse(figures.job_details(job), status, headers)
+
+
+def _page(key: str, found: Sequence[T], shown: Callable[[T], Any], limit: int, offset: int) -> Response:
+    following = offset + limit if len(found) > limit else None
+    return JSONResponse({key: [shown(each) for each in found[:limit]], "next_offset": following})

@@ -1,0 +1,49 @@
+"""The audit trail, and its verification."""
+
+import threading
+
+from fastapi import APIRouter
+from starlette.responses import Response
+
+from masscal.errors import InputError, MasscalError
+from masscal.lab.store import formats
+from masscal.lab.trust import trail, verifying
+from masscal.lab.trust.damage import Verification
+from masscal.web.visit import Anyone, Visit
+
+router = APIRouter()
+_VERIFYING = threading.Lock()  # it reads the whole record
+
+
+@router.get("/audit")
+def audit_trail(visit: Anyone) -> Response:
+    return _page(visit)
+
+
+@router.post("/audit/verify")
+def verify(visit: Anyone) -> Response:
+    if not _VERIFYING.acquire(blocking=False):
+        return _page(visit, error=MasscalError(visit.say("A verification is under way. Try again later.")))
+    try:
+        address = visit.settings.record.address
+        with formats.opened(address, writing=False) as connection:
+            number = formats.format_of(connection, address)
+            found = verifying.examine(connection, number, visit.text("kept") or None)
+    except InputError as error:
+        return _page(visit, error=error, at="kept")
+    finally:
+        _VERIFYING.release()
+    return _page(visit, found)
+
+
+def _page(
+    visit: Visit, found: Verification | None = None, error: MasscalError | None = None, at: str = ""
+) -> Response:
+    with visit.read() as reader:
+        page = trail.page(
+            reader,
+            subject=visit.text("subject"),
+            search=visit.text("search")[:200],
+            before=visit.count("before") or None,
+        )
+    return visit.page("audit.html", error=error, at=at, page=page, found=found)
