@@ -47,6 +47,8 @@ class Client(TestClient):
         return re.search(r'name="csrf" value="(\w+)"', self.get("/sign-in").text)[1]
 
     def send(self, path, data=None, **options):
+        if not isinstance(path, str):  # httpx sends each request through this name
+            return super().send(path, **options)
         return self.post(path, data={"csrf": self.csrf, **(data or {})}, **options)
 
 
