@@ -6,7 +6,7 @@ from collections.abc import AsyncIterator, Iterable
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from typing import Annotated
-from urllib.parse import quote, unquote, urlsplit
+from urllib.parse import quote, unquote
 
 from fastapi import Depends, HTTPException, Request
 from starlette.concurrency import run_in_threadpool
@@ -185,7 +185,7 @@ class Access:
             yield visit
             return
         async with request.form(max_files=4, max_fields=5000) as visit.form:
-            origin = urlsplit(request.headers.get("origin", "")).netloc
+            origin = request.headers.get("origin", "").split("://")[-1]  # "null" is another site's too
             given = request.headers.get("x-csrf-token") or visit.text("csrf")
             genuine = hmac.compare_digest(given.encode(errors="replace"), visit.csrf.encode())
             if not (visit.secret and genuine) or origin not in ("", request.headers["host"]):
