@@ -1,12 +1,15 @@
-"""The usual pieces of a set, from a description such as "1 mg to 1 kg, F1"."""
+"""A new set: its usual pieces from a description such as "1 mg to 1 kg, F1", and its entries."""
 
 import re
+from collections.abc import Sequence
 from decimal import Decimal
 
 from masscal.classes import r111_tolerances
-from masscal.errors import InputError, quoted
+from masscal.errors import InputError, located, quoted
 from masscal.files import values
+from masscal.lab import entering, kinds, register
 from masscal.lab.revisions import Body
+from masscal.lab.store import Writer
 from masscal.rounding import fitting_unit, in_unit
 
 _CLASS = re.compile(r"[\s,;]*(?:\b(?:class|classe)\s+)?\b([EFM]\s?[123](?:-[23])?)\s*$", re.IGNORECASE)
@@ -37,3 +40,34 @@ def usual_pieces(description: str) -> list[Body]:
             {"id": written + mark, "nominal": written, "class": name} for mark in ("", "*")[: 1 + twice]
         ]
     return pieces
+
+
+def enter_set(writer: Writer, client: Body, about: Body, pieces: Sequence[Body]) -> str:
+    """A new set with its weights, and its client if that is new too. Gives the set's id.
+
+    Each piece has the `row` that an error names it by.
+    """
+    with located(place="client"):
+        name = values.name(client["id"])
+        if not register.find(writer, kinds.CLIENT, name):
+            entering.enter(writer, kinds.CLIENT, client)
+    if not pieces:
+        raise InputError("the set has no weight", "Keep one at least")
+    with located(place="set"):
+        set_id = values.name(about["id"])
+        if register.find(writer, kinds.SET, set_id):
+            raise InputError(
+                f"there is a set {quoted(set_id)} already", "Choose it as a returning set, or give another id"
+            )
+    entering.enter(writer, kinds.SET, {**about, "id": set_id, "client": name})
+    for piece in pieces:
+        body = {key: value for key, value in piece.items() if key != "row"}
+        try:
+            if register.find(writer, kinds.WEIGHT, kinds.piece_key(set_id, body.get("id", ""))):
+                raise InputError("two weights have this id", "Mark the second, as in 200 g*", place="id")
+            entering.enter(writer, kinds.WEIGHT, {**body, "set": set_id})
+        except InputError as error:
+            key = next((k for k in ("nominal", "class", "material") if error.place.endswith(k)), "id")
+            error.place = f"w{piece['row']}, {key}"
+            raise
+    return set_id

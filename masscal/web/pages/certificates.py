@@ -1,0 +1,58 @@
+"""Issued certificates: as they were frozen, with their traceability."""
+
+from fastapi import APIRouter
+from starlette.responses import Response
+
+from masscal.errors import InputError
+from masscal.lab import approval, certificates, jobs, trace
+from masscal.web.pages.jobs import PAGE
+from masscal.web.visit import Anyone, Approver, Visit, download
+
+router = APIRouter()
+
+
+@router.get("/certificates")
+def list_certificates(visit: Anyone) -> Response:
+    with visit.read() as reader:
+        found = certificates.listed(
+            reader, search=visit.text("search"), limit=PAGE + 1, offset=visit.count("offset")
+        )
+    return visit.page("certificates.html", certificates=found[:PAGE], more=len(found) > PAGE)
+
+
+@router.get("/certificate")
+def show_certificate(visit: Anyone) -> Response:
+    return _page(visit)
+
+
+@router.get("/certificate/pdf")
+def download_certificate(visit: Anyone) -> Response:
+    with visit.read() as reader:
+        found = certificates.get(reader, visit.text("number"))
+        return download(reader.file(found.pdf), f"{found.number}.pdf", "application/pdf")
+
+
+@router.post("/certificate/amend")
+def amend(visit: Approver) -> Response:
+    try:
+        with visit.write("amend") as writer:
+            job = approval.amend(writer, visit.text("number"))
+    except InputError as error:
+        return _page(visit, error)
+    return visit.go("/job", notice="The job is open again. Correct it, then approve and issue.", id=job.id)
+
+
+def _page(visit: Visit, error: InputError | None = None) -> Response:
+    with visit.read() as reader:
+        found = certificates.get(reader, visit.text("number"))
+        return visit.page(
+            "certificate.html",
+            error=error,
+            at="why",
+            certificate=found,
+            state=jobs.get(reader, found.job).state,
+            figures=found.figures(reader),
+            chain=trace.chain(reader, found),
+            sensors=trace.sensors_of(reader, found),
+            again=trace.recompute(reader, found) if visit.text("recompute") else None,
+        )

@@ -1,0 +1,118 @@
+"""A job's results, down to the raw readings, and the steps from there to a certificate."""
+
+from fastapi import APIRouter
+from starlette.responses import Response
+
+from masscal.documents.figures import job_figures
+from masscal.documents.pdf import certificate_pdf
+from masscal.errors import InputError
+from masscal.files.equipment import named
+from masscal.lab import approval, certificates, issuing, jobs, readings
+from masscal.lab.inputs import Inputs, job_of
+from masscal.lab.jobs import StoredJob
+from masscal.lab.store import Reader
+from masscal.web.visit import Anyone, Approver, Staff, Visit, download
+
+router = APIRouter()
+
+
+@router.get("/job/results")
+def results(visit: Anyone) -> Response:
+    return _page(visit)
+
+
+@router.get("/job/draft")
+def draft(visit: Anyone) -> Response:
+    with visit.read() as reader:
+        job = jobs.get(reader, visit.text("id"))
+        result = _preview(visit, reader, job).result
+    return download(certificate_pdf(result), f"{job.id}-draft.pdf", "application/pdf", inline=True)
+
+
+@router.get("/budget")
+def budget(visit: Anyone) -> Response:
+    """Of a certificate as it was issued, or of a job as it stands."""
+    with visit.read() as reader:
+        if visit.text("number"):
+            certificate = certificates.get(reader, visit.text("number"))
+            inputs, figures = certificate.frozen_inputs(reader), certificate.figures(reader)
+        else:
+            calculation = _preview(visit, reader, jobs.get(reader, visit.text("id")))
+            inputs, figures = calculation.inputs, job_figures(calculation.result, visit.language)
+        shown = named(visit.text("weight"), {each["id"]: each for each in figures["weights"]}, "weight")
+        weight = next(each for each in job_of(reader, inputs).weights if each.id == shown["id"])
+        rows = [
+            row
+            for row in readings.raw(reader, inputs.job, inputs.readings_up_to).bench
+            if row.weight == weight.id
+        ]
+    return visit.page("budget.html", job=inputs.job, figures=shown, weight=weight, rows=rows)
+
+
+@router.post("/job/calculate")
+def calculate(visit: Staff) -> Response:
+    with visit.write("calculate", visit.text("id")) as writer:
+        job = jobs.get(writer, visit.text("id"))
+        job.require_open()
+        approval.calculate(writer, job, _seed(visit, writer, job))
+    return visit.go("/job/results", notice="The result now awaits an approver.", id=job.id)
+
+
+@router.post("/job/approve")
+def approve(visit: Approver) -> Response:
+    try:
+        with visit.write("approve", visit.text("id")) as writer:
+            job = jobs.get(writer, visit.text("id"))
+            seed = _seed(visit, writer, job)
+            approval.approve(writer, job, override=visit.text("override"), seen=visit.text("seen"), seed=seed)
+    except InputError as error:
+        return _page(visit, error)
+    return visit.go("/job/results", notice="The result is approved.", id=job.id)
+
+
+@router.post("/job/issue")
+def issue(visit: Approver) -> Response:
+    try:
+        with visit.write("issue", visit.text("id")) as writer:
+            issued = issuing.issue(writer, jobs.get(writer, visit.text("id")))
+    except InputError as error:
+        return _page(visit, error)
+    return visit.go("/certificate", notice="The certificate is issued.", number=issued.number)
+
+
+def _seed(visit: Visit, reader: Reader, job: StoredJob) -> int | None:
+    """As asked, or else as the job was last calculated."""
+    if asked := visit.text("monte_carlo"):
+        return 1 if asked == "yes" else None
+    kept = job.steps[-1].details.get("inputs")
+    return Inputs.stored(reader, kept).seed if kept else None
+
+
+def _preview(visit: Visit, reader: Reader, job: StoredJob) -> approval.Calculation:
+    job.require_open()
+    return approval.preview(reader, job, _seed(visit, reader, job))
+
+
+def _page(visit: Visit, error: InputError | None = None) -> Response:
+    with visit.read() as reader:
+        job = jobs.get(reader, visit.text("id"))
+        if job.state == "issued":
+            return visit.go("/certificate", number=job.certificates[-1])
+        try:
+            calculation = _preview(visit, reader, job)
+        except InputError as obstacle:
+            return visit.page("results.html", error=obstacle, at="", job=job)
+    seen, result = approval.fingerprint(calculation), calculation.result
+    found = [("", f) for f in result.findings] + [(w.id, f) for w in result.weights for f in w.findings]
+    return visit.page(
+        "results.html",
+        error=error,
+        at="",
+        job=job,
+        calculation=calculation,
+        figures=job_figures(result, visit.language),
+        findings=[(name, f) for name, f in found if f not in calculation.checks],
+        seen=seen,
+        state=job.state if job.steps[-1].details.get("seen") == seen else "",
+        monte_carlo="no" if calculation.inputs.seed is None else "yes",
+    )
