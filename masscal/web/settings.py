@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from masscal.lab.store import Record
 from masscal.web.attempts import Attempts
+from masscal.web.bench.room import Room
 
 LOOPBACK = ("localhost", "127.0.0.1", "[::1]")
 
@@ -18,3 +19,7 @@ class Settings:
     setup_code: str = field(default_factory=lambda: secrets.token_urlsafe(16))  # shown at the terminal alone
     attempts: Attempts = field(default_factory=Attempts)
     at_exit: ExitStack = field(default_factory=ExitStack)
+    room: Room = field(default_factory=Room)
+
+    def __post_init__(self) -> None:
+        self.at_exit.callback(self.room.close)

@@ -1,0 +1,1 @@
+"""Weighing from a browser: the sittings that a server holds, each with its thread."""

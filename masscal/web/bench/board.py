@@ -1,0 +1,75 @@
+"""What the page shows of a sitting. The worker thread replaces it whole, so a request sees no half of it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from comparators import Climate
+from masscal.findings import Finding
+from masscal.weighing import plan
+from schemes.comparison import Comparison, Load
+from schemes.run import Reading, Run, Step
+from schemes.tally import Determination
+
+State = Literal["ready", "busy", "done", "fault", "air"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Standing:
+    """The cycles of one weight so far."""
+
+    weight: str
+    comparison: Comparison
+    count: int
+    latest: tuple[Determination, ...]
+    mean: float | None
+    spread: float | None
+    findings: tuple[Finding, ...]
+    doubtful: frozenset[str]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Board:
+    state: State = "busy"
+    prompt: int = 0  # a press names the prompt that it answers
+    step: Step | None = None
+    order: tuple[Load, ...] = ()
+    taken: tuple[Reading, ...] = ()
+    standings: tuple[Standing, ...] = ()
+    shown: str = ""  # the weight that was last on the pan, whose cycles are listed
+    new_weight: bool = False
+    air: Climate | None = None
+    air_to_type: tuple[str, ...] = ()
+    fault: str = ""
+    broken: str = ""
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def findings(self) -> list[tuple[str, Finding]]:
+        """Those on the weight in hand come first."""
+        ordered = sorted(self.standings, key=lambda standing: standing.weight != self.shown)
+        return [(standing.weight, found) for standing in ordered for found in standing.findings]
+
+    def has_cycle(self, weight: str, cycle: str) -> bool:
+        complete = ((s.weight, each.cycle) for s in self.standings for each in s.latest)
+        return (weight, cycle) in {*complete, *((each.load.weight, each.cycle) for each in self.taken)}
+
+
+def standings(runs: Sequence[Run]) -> tuple[Standing, ...]:
+    found = []
+    for run in runs:
+        for weight, tally in run.tallies.items():
+            doubts = plan.doubts(run, weight)
+            found.append(
+                Standing(
+                    weight=weight,
+                    comparison=run.comparison,
+                    count=tally.count,
+                    latest=tuple(tally.latest),
+                    mean=tally.mean,
+                    spread=tally.spread,
+                    findings=tuple(doubt for doubt, _ in doubts),
+                    doubtful=frozenset(cycle for _, cycles in doubts for cycle in cycles),
+                )
+            )
+    return tuple(found)

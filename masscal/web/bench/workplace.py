@@ -1,0 +1,131 @@
+"""A job at one comparator: what is left to weigh there, and how its instruments are reached."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from masscal.errors import InputError, quoted
+from masscal.files.connections import Connection
+from masscal.files.schema import AirTable, ComparatorTable
+from masscal.lab import kinds, register
+from masscal.lab.bench import RecordedJob
+from masscal.weighing import session
+from masscal.weighing.instruments import MANUAL
+from masscal.weights.job import SENSORS
+from schemes.run import Run
+
+Source = Literal["instrument", "typed", "simulator"]
+_UNCONNECTED = {"protocol": MANUAL, "port": "", "line": None, "serial": ""}
+_SIMULATED_SETTLING = 0.6  # s
+
+
+@dataclass(frozen=True, kw_only=True)
+class Wish:
+    """What the technician chose. It holds no address."""
+
+    source: Source
+    weight: str = ""
+    before_adjustment: bool = False
+    extra_cycles: int = 0
+    typed_air: bool = False
+    unit: str = "g"
+
+
+@dataclass(frozen=True)
+class Workplace:
+    """`table` and `air` are the job's, with the connections of the register and no others."""
+
+    recorded: RecordedJob
+    table: ComparatorTable
+    air: AirTable
+    training: bool
+
+    @property
+    def sources(self) -> list[Source]:
+        driven = bool(self.table.port) and self.table.protocol.casefold() != MANUAL
+        possible: dict[Source, bool] = {
+            "instrument": driven and not self.table.handler,
+            "simulator": self.training,
+            "typed": True,
+        }
+        return [source for source, offered in possible.items() if offered]
+
+    @property
+    def has_station(self) -> bool:
+        return bool(self.air.port) and self.air.protocol.casefold() != MANUAL
+
+    @property
+    def needed_air(self) -> tuple[str, ...]:
+        """The quantities without which a cycle could not be calculated."""
+        stated = self.recorded.job.air.sensors
+        return tuple(name for name in SENSORS if name in stated and math.isnan(stated[name].value))
+
+    @property
+    def weights(self) -> list[str]:
+        return [w.id for w in self.recorded.job.weights if w.comparator.id == self.table.id]
+
+    def tables(self, wish: Wish) -> tuple[ComparatorTable, AirTable]:
+        changes: dict[str, object] = {"handler": None}
+        if wish.source == "typed":
+            changes |= _UNCONNECTED
+        if wish.source == "simulator":
+            changes |= {"settle": _SIMULATED_SETTLING, "interval": 0.0, "window": None}
+        air = self.air.model_copy(update=_UNCONNECTED) if wish.typed_air else self.air
+        return self.table.model_copy(update=changes), air
+
+    def runs(self, wish: Wish) -> list[Run]:
+        """Finished ones too. A weight that an uploaded table covers has none."""
+        recorded, before = self.recorded, wish.before_adjustment
+        wanted = [wish.weight] if wish.weight else self.weights
+        if all(w.before_adjustment if before else w.cycles for w in recorded.job.weights if w.id in wanted):
+            return []
+        runs = session.remaining_runs(
+            recorded.form.model_copy(update={"comparators": [self.tables(wish)[0]]}),
+            recorded.job,
+            session.Choice(weights=wanted, comparators=[self.table.id], before_adjustment=before),
+            recorded=recorded.content(),
+            name=recorded.name,
+            store=recorded.append,
+        )
+        for run in runs if wish.extra_cycles else ():
+            cycles = max(run.comparison.cycles, run.done) + wish.extra_cycles
+            run.comparison = replace(run.comparison, cycles=cycles)
+        return runs
+
+    def check(self, wish: Wish) -> None:
+        density = self.recorded.job.air.density
+        if wish.source not in self.sources:
+            problem = f"comparator {quoted(self.table.id)} cannot be read in that way"
+            raise InputError(problem, "Choose one of the ways that are offered")
+        if wish.weight and wish.weight not in self.weights:
+            raise InputError(f"weight {quoted(wish.weight)} is not weighed here", "Choose one of the list")
+        if density and math.isnan(density.value):
+            problem = "the job takes the air density from its readings, and the bench records none"
+            raise InputError(problem, "Name a climate sensor, or upload a table of readings")
+
+    def refuse_mixing(self, *, simulated: bool) -> None:
+        try:
+            session.refuse_mixing(self.recorded.content(), self.recorded.name, simulated=simulated)
+        except InputError as error:
+            problem = f"job {quoted(self.recorded.job.id)} {error.problem.removeprefix('it ')}"
+            raise InputError(problem, "Go on in the way that it was begun") from None
+
+
+def workplaces(recorded: RecordedJob) -> dict[str, Workplace]:
+    """By comparator. A job may have come as a file, so an address in it is never opened."""
+
+    def connection(form: Connection | None) -> dict[str, object]:
+        return {key: getattr(form, key) for key in _UNCONNECTED} if form else dict(_UNCONNECTED)
+
+    form, found = recorded.form, {}
+    with recorded.record.read() as reader:
+        training = register.laboratory(reader).training
+        sensors = [register.get(reader, kinds.SENSOR, name).form for name in form.job.sensors]
+        air = form.air.model_copy(
+            update=connection(next((s for s in sensors if s.port and s.protocol), None))
+        )
+        for table in form.comparators:
+            entry = register.find(reader, kinds.COMPARATOR, table.id)
+            reached = table.model_copy(update=connection(entry.form if entry else None))
+            found[table.id] = Workplace(recorded, reached, air, training)
+    return {weight.comparator.id: found[weight.comparator.id] for weight in recorded.job.weights}
