@@ -1,0 +1,37 @@
+"""The small laboratory on SQLite behind the application, with a client for each role."""
+
+from contextlib import contextmanager
+
+from laboratory import Laboratory
+from web import PEOPLE, Client, application
+
+from masscal.lab import accounts
+from masscal.lab.store import Act, Record
+from masscal.lab.trust import trail
+
+
+class Served(Laboratory):
+    def __init__(self, record):
+        super().__init__(record)
+        self.app = application(record)
+
+    def browser(self, role=None):
+        return Client(self.app, PEOPLE.get(role))
+
+    def program(self, role):
+        client = Client(self.app)
+        with self.record.write(Act("test"), "make token") as writer:
+            client.headers["authorization"] = f"Bearer {accounts.make_token(writer, PEOPLE[role], 'LIMS')}"
+        return client
+
+    @property
+    def last_write(self):
+        return self.ask(trail.page, limit=1).events[0]
+
+
+@contextmanager
+def served(folder):
+    with Record.create(folder / "lab.db") as record:
+        lab = Served(record)
+        with lab.app.state.settings.at_exit:
+            yield lab
