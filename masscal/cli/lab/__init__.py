@@ -2,13 +2,13 @@
 
 import typer
 
-from masscal.cli.lab import demo, flow, questions, register, trust
+from masscal.cli.lab import accounts, demo, flow, questions, register, trust
 
 app = typer.Typer(
     no_args_is_help=True,
     rich_markup_mode=None,
     help="The laboratory's record: standards, jobs, certificates and their traceability.",
 )
-for _module in (register, flow, questions, trust, demo):
+for _module in (register, accounts, flow, questions, trust, demo):
     for _command in _module.COMMANDS:
         app.command(_command.__name__.rstrip("_"))(_command)

@@ -1,0 +1,35 @@
+"""masscal lab password"""
+
+import sys
+from typing import Annotated
+
+import typer
+
+from masscal.cli.lab.options import By, Lab, Why, act, open_record
+from masscal.cli.terminal import printable, say
+
+
+def password(
+    name: Annotated[str, typer.Argument(help="A person of the register.")],
+    lab: Lab,
+    by: By = "",
+    why: Why = "",
+) -> None:
+    """Set a person's password for the web pages, from a hidden prompt or standard input."""
+    from masscal.lab import accounts, kinds, register
+
+    with open_record(lab) as record:
+        with record.read() as reader:
+            person = register.get(reader, kinds.PERSON, name)
+        if sys.stdin.isatty():
+            typed = typer.prompt("New password", hide_input=True, confirmation_prompt=True)
+        else:
+            typed = sys.stdin.readline()
+        digest = accounts.hashed(typed.strip())  # as the sign-in page does
+        with record.write(act(by, why), "set password") as writer:
+            accounts.set_password(writer, person.key, digest)
+    retired = " They are retired, so they cannot sign in." * person.retired
+    say(printable(f"The password of {person.key} is set, and their sessions have ended.{retired}"))
+
+
+COMMANDS = (password,)

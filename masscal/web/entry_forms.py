@@ -1,0 +1,206 @@
+"""Between an entry of the register and its form. A revision holds only the fields that were changed."""
+
+import re
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from masscal.errors import InputError, quoted
+from masscal.files import values
+from masscal.lab.revisions import Body
+from masscal.web.entry_fields import OTHER_LABELS, PARTS, SHEETS, Field, Group
+
+Typed = Callable[[str], list[str]]  # what a field's name brought; nothing if it was not sent
+_OFFERED = {"uncertain": ("value", "U", "k"), "sensor": ("correction", "U", "k"), "uncertainty": ()}
+
+
+@dataclass(frozen=True)
+class Input:
+    """`part` labels one key inside an uncertain value."""
+
+    field: Field
+    value: str
+    part: str = ""
+
+
+@dataclass(frozen=True)
+class Block:
+    """A cell holds the inputs of one field. Only a list has several rows."""
+
+    group: Group
+    rows: list[list[list[Input]]]
+
+    @property
+    def inputs(self) -> list[Input]:
+        return [each for row in self.rows for cell in row for each in cell]
+
+
+def label(kind: str, key: str) -> str:
+    fields = (f for group in SHEETS[kind].groups if not group.rows for f in group.fields if f.name == key)
+    return next((field.label for field in fields), OTHER_LABELS.get(key, key))
+
+
+def blocks(kind: str, body: Mapping[str, Any], *, new: bool) -> list[Block]:
+    """The form of an entry. An uncertainty gets a field for each key that it was stated with."""
+    tree, found = _opened(kind, body), []
+    for group in (each for each in SHEETS[kind].groups if new or not each.new_only):
+        count = len(tree.get(group.rows, ())) + group.spare
+        prefixes = [f"{group.rows}.{row}." for row in range(count)] if group.rows else [""]
+        rows = [
+            [_inputs(replace(field, name=prefix + field.name), tree) for field in group.fields]
+            for prefix in prefixes
+        ]
+        found.append(Block(group, rows))
+    return found
+
+
+def edits(block: Block, typed: Typed, *, new: bool) -> dict[str, Any]:
+    """The fields that came back other than they were shown. None removes a key."""
+    found: dict[str, Any] = {}
+    for row in block.rows:
+        now = {each.field.name: _text(each, typed) for cell in row for each in cell}
+        for cell in row:
+            first = cell[0].field
+            wanted = first.required and (any(now.values()) or not block.group.rows)
+            if wanted and not any(now[each.field.name] for each in cell):
+                raise InputError("this is needed", "Fill it in", place=first.name.replace(".", ", "))
+            for each in cell:
+                field, text = each.field, now[each.field.name]
+                if text != each.value and field.type != "file" and (new or not field.fixed):
+                    words = text.split() if field.type == "ticks" else text
+                    found[field.name] = bool(text) if field.type == "tick" else words or None
+    return found
+
+
+def edited(kind: str, body: Mapping[str, Any], changed: Mapping[str, Any]) -> Body:
+    tree = _opened(kind, body)
+    for name, value in changed.items():
+        if name != "handler":
+            _set(tree, name.split("."), value)
+    # A handler with all its defaults is an empty table.
+    if changed.get("handler", "handler" in body):
+        tree.setdefault("handler", {})
+    elif "handler" in changed:
+        tree.pop("handler", None)
+    whole = {name: _closed(value) for name, value in tree.items()}
+    if kind == "tolerance" and "mpe" in whole:
+        rows, whole["mpe"] = whole["mpe"], {}
+        for row in rows:
+            if row["nominal"] in whole["mpe"]:
+                raise InputError(f"{quoted(row['nominal'])} has two rows", "Keep one")
+            whole["mpe"][row["nominal"]] = row["mpe"]
+    return whole
+
+
+def difference(old: Mapping[str, Any], new: Mapping[str, Any]) -> Body:
+    """In the terms of `entering.revise`."""
+    return {
+        key: difference(old[key], new[key])
+        if isinstance(old.get(key), Mapping) and isinstance(new.get(key), Mapping)
+        else new.get(key)
+        for key in {**old, **new}
+        if old.get(key) != new.get(key)
+    }
+
+
+def placed(error: InputError, form: list[Block], typed: Typed) -> InputError:
+    """An error of the register, with its place in terms of the form's fields."""
+    rows = [row for block in form if block.group.rows for row in block.rows]
+    filled = [n for n, row in enumerate(rows) if any(_text(each, typed) for cell in row for each in cell)]
+    place = re.sub(r"(?<=ranges) entry (\d+)", lambda at: f", {filled[int(at[1]) - 1]}", error.place)
+    if error.problem.endswith("needs its coverage factor"):
+        return InputError(
+            "the coverage factor is needed", "Give that of the certificate", place=f"{place}, k"
+        )
+    if error.problem == "the uncertainty is missing":
+        return InputError(error.problem, "Give U with k", place=f"{place}, U")
+    if error.problem == "the value is missing":
+        return InputError(error.problem, "Fill it in", place=f"{place}, value")
+    if error.problem.startswith("its calibration needs"):
+        missing = "error" if any(typed("calibrated")) else "calibrated"
+        return InputError("a calibration needs its date and its error", "Fill it in", place=missing)
+    if any(typed("calibrated")):
+        place = re.sub(r", date$", ", calibrated", place)
+    return InputError(error.problem, error.mend, file=error.file, place=place)
+
+
+def _inputs(field: Field, tree: Body) -> list[Input]:
+    stored = _at(tree, field.name)
+    if field.type not in _OFFERED or (field.type == "uncertainty" and not isinstance(stored, Mapping)):
+        text = _shown(field, stored)
+        # A browser would drop what the input cannot hold.
+        if "\n" in text:
+            field = replace(field, type="lines")
+        elif field.type == "choice" and text not in field.options:
+            field = replace(field, options=(*field.options, text))
+        return [Input(replace(field, type="text") if field.type == "uncertainty" else field, text)]
+    parts = [p for p in PARTS if p in _OFFERED[field.type] or _at(stored, p) is not None]
+    return [
+        replace(each, part=PARTS[part])
+        for part in parts
+        for each in _inputs(
+            replace(field, name=f"{field.name}.{part}", type="text", hint=field.hint * (part == parts[0])),
+            tree,
+        )
+    ]
+
+
+def _shown(field: Field, stored: Any) -> str:
+    if field.type == "tick":
+        on = isinstance(stored, Mapping) or str(stored).lower() in ("true", "t", "yes", "y", "on", "1")
+        return "true" if on else ""
+    if field.type == "ticks":
+        given = stored.values() if isinstance(stored, Mapping) else [stored or field.options[0]]
+        return " ".join(word for word in field.options if word in [each.strip().lower() for each in given])
+    if stored is None:
+        return field.options[0] if field.type == "choice" else ""
+    return str(values.day(stored)) if field.type == "date" else _plain(str(stored))
+
+
+def _text(each: Input, typed: Typed) -> str:
+    sent = typed(each.field.name)
+    return _plain(" ".join(sent)) if sent else each.value
+
+
+def _plain(text: str) -> str:
+    return re.sub(r"\r\n?", "\n", text).strip()
+
+
+def _opened(kind: str, body: Mapping[str, Any]) -> Body:
+    """A copy in which each list is a table by index, so that a dotted name reaches everything."""
+    if kind == "tolerance" and body.get("mpe"):
+        rows = sorted(body["mpe"].items(), key=lambda row: values.quantity(row[0]).base)
+        body = {**body, "mpe": [{"nominal": nominal, "mpe": mpe} for nominal, mpe in rows]}
+    return dict(_items(body))
+
+
+def _items(value: Mapping[str, Any] | list[Any]) -> Iterator[tuple[str, Any]]:
+    for key, each in value.items() if isinstance(value, Mapping) else enumerate(value):
+        yield str(key), dict(_items(each)) if isinstance(each, Mapping | list) and each else each
+
+
+def _closed(value: Any) -> Any:
+    if not isinstance(value, Mapping):
+        return value
+    if value and all(key.isdecimal() for key in value):
+        return [_closed(value[key]) for key in sorted(value, key=int)]
+    return {key: _closed(each) for key, each in value.items()}
+
+
+def _at(tree: Any, name: str) -> Any:
+    for step in name.split("."):
+        tree = tree.get(step) if isinstance(tree, Mapping) else None
+    return tree
+
+
+def _set(tree: Body, path: list[str], value: object) -> None:
+    """A table or row that this empties goes too."""
+    key, *rest = path
+    if rest:
+        inner = dict(tree.get(key) or {})
+        _set(inner, rest, value)
+        value = inner or None
+    if value is None:
+        tree.pop(key, None)
+    else:
+        tree[key] = value

@@ -1,0 +1,78 @@
+"""What the pages of the register share: who may write, and entries as tables."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from fastapi import HTTPException
+
+from masscal.lab import display
+from masscal.lab.kinds import KINDS, Kind
+from masscal.lab.register import Entry
+from masscal.lab.store import Reader
+from masscal.web.entry_fields import SHEETS, WORDS, Sheet
+from masscal.web.entry_forms import label
+from masscal.web.visit import Visit
+
+_WORDED = {"role", "place", "basis", "language", "method", "resolution_rule", "note"}
+
+
+@dataclass(frozen=True)
+class Table:
+    """`given` fills in the form that adds a row."""
+
+    kind: str
+    sheet: Sheet
+    columns: list[tuple[str, str]]
+    rows: list[tuple[Entry[Any], list[str]]]
+    given: Mapping[str, str]
+
+
+def kind_of(visit: Visit, *, to_write: bool = False) -> Kind[Any]:
+    if (name := visit.text("kind")) not in SHEETS:
+        raise HTTPException(404)
+    if to_write:
+        require(visit.may(*SHEETS[name].roles))
+    return KINDS[name]
+
+
+def require(allowed: bool) -> None:
+    if not allowed:
+        raise HTTPException(403, "Your role does not allow this.")
+
+
+def table(visit: Visit, reader: Reader, kind: Kind[Any], entries: list[Entry[Any]], /, **given: str) -> Table:
+    listing = display.listing(reader, kind, entries)
+    kept = [(index, key) for index, key in enumerate(listing.titles) if key not in given]
+    of_calibration = {"due": "Due on"} if kind.name == "standard" else {}
+    return Table(
+        kind.name,
+        SHEETS[kind.name],
+        [(key, of_calibration.get(key) or label(kind.name, key)) for _, key in kept],
+        [
+            (entry, [_worded(visit, key, row[index]) for index, key in kept])
+            for entry, row in zip(entries, listing.rows, strict=True)
+        ],
+        given,
+    )
+
+
+def facts(visit: Visit, entry: Entry[Any]) -> list[tuple[str, str]]:
+    """Each key that says something, with its label."""
+    found = []
+    for key, text in display.fields(entry):
+        flag = getattr(entry.form, key, None)
+        shown = (
+            visit.say("Yes")
+            if flag is True or (flag and not text and key == "handler")
+            else _worded(visit, key, text)
+        )
+        if shown and flag is not False and key not in ("logo", "retired"):
+            found.append((visit.say(label(entry.kind.name, key)), shown))
+    return found
+
+
+def _worded(visit: Visit, key: str, text: str) -> str:
+    if key not in _WORDED:
+        return text
+    return ", ".join(visit.say(WORDS.get(word, word)) for word in text.split(", "))

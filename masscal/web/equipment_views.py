@@ -1,0 +1,43 @@
+"""What the page of a standard or a comparator shows beyond its entry."""
+
+from contextlib import suppress
+from typing import Any
+
+from masscal.documents.charts import ChartReport
+from masscal.errors import InputError
+from masscal.files import values
+from masscal.lab import certificates, charts, display, kinds, trace
+from masscal.lab.register import Entry
+from masscal.lab.store import Reader
+
+
+def report(reader: Reader, chart: str, key: str, load: str = "") -> ChartReport:
+    if chart == "comparator":
+        return charts.comparator_report(reader, key, values.nominal(load) if load else None)
+    return (charts.check_report if chart == "check" else charts.standard_report)(reader, key)
+
+
+def about(reader: Reader, entry: Entry[Any]) -> dict[str, Any]:
+    comparator = entry.kind is kinds.COMPARATOR
+    if comparator:
+        wanted = [("comparator", str(each.up_to)) for each in entry.form.ranges] or [("comparator", "")]
+    else:
+        wanted = [("check", "")] * (entry.form.role == "check") + [("standard", "")]
+    reports = []
+    for chart, load in wanted:
+        with suppress(InputError):  # it has no point yet
+            found = report(reader, chart, entry.key, load)
+            reports.append(({"chart": chart, "key": entry.key, "load": load}, found))
+    alarms = [
+        a for a in charts.alarms(reader) if a.id == entry.key and (a.kind == "comparator") == comparator
+    ]
+    shown = {"reports": reports, "alarms": alarms, "today": reader.today, "text": display.text}
+    if not comparator and (current := display.current(reader, entry)):
+        form = current[0].form
+        chain = (
+            trace.chain(reader, certificates.get(reader, form.certificate), entry.key)
+            if form.internal
+            else ()
+        )
+        shown |= {"calibration": current[0], "due": current[1], "chain": chain}
+    return shown

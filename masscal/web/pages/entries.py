@@ -1,0 +1,170 @@
+"""Adding, revising and retiring an entry of the register."""
+
+from typing import Any
+
+from fastapi import APIRouter
+from starlette.datastructures import UploadFile
+from starlette.responses import Response
+
+from masscal import classes
+from masscal.errors import InputError, located
+from masscal.lab import accounts, display, entering, kinds, register
+from masscal.lab.kinds import KINDS, Kind
+from masscal.lab.register import Entry
+from masscal.lab.revisions import Body
+from masscal.lab.store import Writer
+from masscal.web import entry_forms
+from masscal.web.entry_fields import SHEETS, WORDS
+from masscal.web.entry_forms import Block
+from masscal.web.entry_views import kind_of, require
+from masscal.web.visit import Anyone, Visit
+
+router = APIRouter()  # who may write depends on the kind: see SHEETS
+
+
+@router.get("/entry/new")
+def new_page(visit: Anyone) -> Response:
+    return _form(visit, _addable(visit), None)
+
+
+@router.post("/entry/new")
+def add(visit: Anyone) -> Response:
+    kind = _addable(visit)
+    try:
+        body = _typed(visit, kind, None)
+        with visit.write(f"add {kind.name}") as writer:
+            change = entering.enter(writer, kind, body)[0]
+            writer.subject = change.key
+    except InputError as error:
+        return _form(visit, kind, None, error)
+    if change.outcome == "unchanged":
+        return visit.go("/entry", notice="The record has this already.", kind=kind.name, key=change.key)
+    owner = next((name for name in kind.refers if name in body and name not in ("site", "client")), "")
+    name, key = (owner, body[owner]) if owner else (kind.name, change.key)
+    if kind is kinds.WEIGHT_CALIBRATION:
+        name, key = "weight", kinds.piece_key(body["set"], body["weight"])
+    if kind is kinds.SCOPE:
+        return visit.go("/register", notice="Entered.", kind=kind.name)
+    return visit.go("/entry", notice="Entered.", kind=name, key=key)
+
+
+@router.get("/entry/revise")
+def revise_page(visit: Anyone) -> Response:
+    entry = _entry(visit)
+    return _form(visit, entry.kind, entry)
+
+
+@router.post("/entry/revise")
+def revise(visit: Anyone) -> Response:
+    entry = _entry(visit)
+    kind, logo = entry.kind, visit.form.get("logo")
+    try:
+        # Its fields would otherwise undo what was changed meanwhile.
+        if visit.text("revision") not in ("", str(entry.revision.id)):
+            raise InputError("someone changed this entry meanwhile", "Cancel, and revise it again")
+        changes = entry_forms.difference(entry.body, _typed(visit, kind, entry))
+        if kind is kinds.LABORATORY and visit.text("no_logo"):
+            changes["logo"] = None
+        _require_reason(visit)
+        with visit.write(f"revise {kind.name}", entry.key) as writer:
+            if kind is kinds.LABORATORY and isinstance(logo, UploadFile) and logo.filename:
+                change = entering.revise_laboratory(writer, changes, visit.upload("logo"))
+            else:
+                change = _revise(writer, entry, changes)
+    except InputError as error:
+        return _form(visit, kind, entry, error)
+    if change.outcome == "unchanged":
+        return visit.go("/entry", notice="Nothing was changed.", kind=kind.name, key=entry.key)
+    return visit.go("/entry", notice="The revision is saved.", kind=kind.name, key=entry.key)
+
+
+@router.post("/entry/retire")
+def retire(visit: Anyone) -> Response:
+    """Or, with `back`, put it in use again."""
+    entry, back = _entry(visit), bool(visit.text("back"))
+    _require_reason(visit)
+    with visit.write(f"revise {entry.kind.name}", entry.key) as writer:
+        _revise(writer, entry, {"retired": not back})
+    return visit.go("/entry", notice="The revision is saved.", kind=entry.kind.name, key=entry.key)
+
+
+def _addable(visit: Visit) -> Kind[Any]:
+    kind = kind_of(visit, to_write=True)
+    require(kind is not kinds.LABORATORY)
+    return kind
+
+
+def _entry(visit: Visit) -> Entry[Any]:
+    kind = kind_of(visit, to_write=True)
+    with visit.read() as reader:
+        entry = register.get(reader, kind, visit.text("key"))
+    entering.refuse_internal(entry)
+    return entry
+
+
+def _require_reason(visit: Visit) -> None:
+    with located(place="why"):
+        visit.act().reason("a change")
+
+
+def _revise(writer: Writer, entry: Entry[Any], changes: Body) -> entering.Change:
+    change = entering.revise(writer, entry.kind, entry.key, changes)
+    if entry.kind is kinds.PERSON and not accounts.has_administrator(writer):
+        problem = "no other administrator can sign in"
+        mend = "Give another person that role and a password first"
+        raise InputError(problem, mend, place="role" if "role" in changes else "")
+    return change
+
+
+def _blocks(kind: Kind[Any], entry: Entry[Any] | None) -> list[Block]:
+    return entry_forms.blocks(kind.name, entry.body if entry else {}, new=entry is None)
+
+
+def _typed(visit: Visit, kind: Kind[Any], entry: Entry[Any] | None) -> Body:
+    changed: Body = {}
+    for block in _blocks(kind, entry):
+        edits = entry_forms.edits(block, visit.texts, new=entry is None)
+        require(not (edits and block.group.administrator) or visit.may("administrator"))
+        changed |= edits
+    return entry_forms.edited(kind.name, entry.body if entry else {}, changed)
+
+
+def _form(
+    visit: Visit, kind: Kind[Any], entry: Entry[Any] | None, error: InputError | None = None
+) -> Response:
+    from comparators import comparator_protocols, station_protocols
+
+    every = _blocks(kind, entry)
+    form = [block for block in every if not block.group.administrator or visit.may("administrator")]
+    fields = [each.field for block in form for each in block.inputs if not (entry and each.field.fixed)]
+    with visit.read() as reader:
+        choices = {
+            field.name: [each.key for each in display.listed(reader, KINDS[field.name])]
+            for field in fields
+            if field.type == "entry"
+        }
+        own = [each.key for each in register.in_use(reader, kinds.TOLERANCE)]
+        today = reader.today
+    protocols = station_protocols() if kind is kinds.SENSOR else comparator_protocols()
+    return visit.page(
+        "entry_form.html",
+        error=error and entry_forms.placed(error, form, visit.texts),
+        at=["why", *(field.name for field in fields)],
+        kind=kind.name,
+        sheet=SHEETS[kind.name],
+        entry=entry,
+        form=form,
+        withheld=len(form) < len(every),
+        words=WORDS,
+        choices=choices,
+        # A certificate's date is never guessed.
+        defaults={"date": str(today)}
+        if kind in (kinds.ACTION, kinds.QUALIFICATION, kinds.REPEATABILITY)
+        else {},
+        suggestions={
+            "class": [*classes.R111_CLASSES, *own],
+            "best_class": classes.R111_CLASSES,
+            "material": dict.fromkeys(alloy.names[visit.language] for alloy in classes.alloys().values()),
+            "protocol": protocols,
+        },
+    )

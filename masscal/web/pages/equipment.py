@@ -1,0 +1,55 @@
+"""Control charts as pictures and reports, and the impact of a standard that came back changed."""
+
+from fastapi import APIRouter
+from starlette.responses import Response
+
+from masscal.documents.charts import ChartReport
+from masscal.documents.pdf import rendered
+from masscal.errors import InputError, located
+from masscal.files import values
+from masscal.lab import kinds, register
+from masscal.lab.impact import impact
+from masscal.web import equipment_views
+from masscal.web.visit import Anyone, Visit, download
+from reports.plot import picture
+
+router = APIRouter()
+
+
+@router.get("/chart/picture")
+def chart_picture(visit: Anyone) -> Response:
+    return Response(picture(_report(visit).plot(visit.language), "png"), media_type="image/png")
+
+
+@router.get("/chart/pdf")
+def chart_pdf(visit: Anyone) -> Response:
+    report = _report(visit)
+    content = rendered(report.document(visit.language))
+    return download(content, f"chart-{report.subject}.pdf", "application/pdf")
+
+
+@router.get("/impact")
+def impact_page(visit: Anyone) -> Response:
+    with visit.read() as reader:
+        name = register.get(reader, kinds.STANDARD, visit.text("standard")).key
+        try:
+            with located(place="error"):
+                error = values.quantity(visit.text("error")) if visit.text("error") else None
+            with located(place="since"):
+                since = values.day(visit.text("since")) if visit.text("since") else None
+            found = impact(reader, name, error=error, since=since)
+        except InputError as refusal:
+            return visit.page("impact.html", error=refusal, at=("error", "since"), standard=name)
+    rows = [(affected, change) for affected in found.certificates for change in affected.changes]
+    return visit.page(
+        "impact.html",
+        standard=name,
+        impact=found,
+        flips=[row for row in rows if row[1].flips],
+        others=[row for row in rows if not row[1].flips],
+    )
+
+
+def _report(visit: Visit) -> ChartReport:
+    with visit.read() as reader:
+        return equipment_views.report(reader, visit.text("chart"), visit.text("key"), visit.text("load"))

@@ -1,0 +1,75 @@
+"""Importing a spreadsheet: a dry run first, whose page carries the file on to the real one."""
+
+import base64
+
+from fastapi import APIRouter
+from starlette.responses import Response
+
+from masscal.errors import InputError, located
+from masscal.lab import display
+from masscal.lab.entering import file_name
+from masscal.web.entry_fields import MANAGERS, SHEETS
+from masscal.web.entry_forms import label
+from masscal.web.entry_views import require
+from masscal.web.visit import Anyone, Visit, worded
+
+router = APIRouter()
+_LARGEST = 7_000_000  # bytes, so that it fits a request in base64
+_PART = 500_000  # characters, as a form's field is limited
+_SHOWN = 500
+
+
+@router.get("/import")
+def import_page(visit: Anyone) -> Response:
+    return visit.page("import.html")
+
+
+@router.post("/import")
+def run_import(visit: Anyone) -> Response:
+    from masscal.lab.imports import BadRows, import_table
+
+    what, confirmed = visit.text("what"), bool(visit.text("confirm"))
+    require(what == "weights" or visit.may(*MANAGERS))
+    try:
+        name, content = _carried(visit) if confirmed else visit.upload("table")
+        if len(content) > _LARGEST:
+            raise InputError("the file is larger than 7 MB", "Split the table", place="table")
+        if visit.text("revise"):
+            with located(place="why"):
+                visit.act().reason("a change")
+        report = import_table(
+            visit.settings.record,
+            visit.act(),
+            what,
+            name,
+            content=content,
+            sheet=visit.text("sheet") or None,
+            day_first={"day-first": True, "month-first": False}.get(visit.text("date_order")),
+            dry_run=not confirmed,
+            revise=bool(visit.text("revise")),
+        )
+    except BadRows as bad:
+        rows = [(each.place, worded(each, visit.language, beside_a_field=True)) for each in bad.errors]
+        return visit.page("import.html", status=422, bad_rows=rows, ignored=bad.ignored)
+    except InputError as error:
+        return visit.page("import.html", error=error, at="" if error.file else ("table", "why"))
+    carried = base64.urlsafe_b64encode(content).decode() if report.dry_run else ""
+    return visit.page(
+        "import.html",
+        report=report,
+        ignored=report.ignored,
+        lines=[line for line in report.lines if line.change.outcome != "unchanged"],
+        shown=_SHOWN,
+        name=name,
+        parts=[carried[start : start + _PART] for start in range(0, len(carried), _PART)],
+        sheets=SHEETS,
+        label=label,
+        text=display.text,
+    )
+
+
+def _carried(visit: Visit) -> tuple[str, bytes]:
+    try:
+        return file_name(visit.text("name")), base64.urlsafe_b64decode("".join(visit.texts("content")))
+    except ValueError:
+        raise InputError("no file is chosen", "Choose one", place="table") from None

@@ -1,0 +1,76 @@
+"""Passwords and API tokens."""
+
+from fastapi import APIRouter
+from starlette.responses import Response
+
+from masscal.errors import InputError, MasscalError, located
+from masscal.lab import accounts, kinds
+from masscal.web.pages.register import show
+from masscal.web.visit import SESSION_COOKIE, Administrator, Anyone, Visit
+
+router = APIRouter()
+
+
+@router.get("/account")
+def account(visit: Anyone) -> Response:
+    return visit.page("account.html")
+
+
+@router.post("/account")
+def change_password(visit: Anyone) -> Response:
+    name, attempts = visit.act().who, visit.settings.attempts
+    if not attempts.allow(name.casefold(), visit.request.client.host if visit.request.client else ""):
+        error = MasscalError("Too many attempts. Wait five minutes.")
+        return visit.page("account.html", error=error, status=429)
+    try:
+        with visit.read() as reader:
+            if not accounts.recognised(reader, name, visit.text("old")):
+                raise InputError("this is not your password", "Type it again", place="old")
+        attempts.forget(name.casefold())
+        digest = _digest(visit)
+    except InputError as refusal:
+        return visit.page("account.html", error=refusal)
+    with visit.write("set password") as writer:
+        accounts.set_password(writer, name, digest)
+        secret = accounts.open_session(writer, name)  # the new password ends every other
+    response = visit.go("/account", notice="The password is set.")
+    visit.set_cookie(response, SESSION_COOKIE, secret, int(accounts.SESSION.total_seconds()))
+    return response
+
+
+@router.post("/person/password")
+def set_password(visit: Administrator) -> Response:
+    key = visit.text("key")
+    try:
+        digest = _digest(visit)
+        with visit.write("set password") as writer:
+            accounts.set_password(writer, key, digest)
+            if writer.subject == visit.act().who:
+                raise InputError("your own password needs the old one", "Change it on your account page")
+    except InputError as error:
+        return show(visit, kinds.PERSON, key, error=error)
+    return visit.go("/entry", notice="The password is set.", kind="person", key=key)
+
+
+@router.post("/person/token")
+def make_token(visit: Administrator) -> Response:
+    key = visit.text("key")
+    try:
+        with visit.write("make token") as writer, located(place="name"):
+            secret = accounts.make_token(writer, key, visit.text("name"))
+    except InputError as error:
+        return show(visit, kinds.PERSON, key, error=error)
+    return show(visit, kinds.PERSON, key, secret=secret)
+
+
+@router.post("/person/revoke")
+def revoke_token(visit: Administrator) -> Response:
+    with visit.write("revoke token") as writer:
+        accounts.revoke_token(writer, visit.text("token"))
+    return visit.go("/entry", notice="The token is revoked.", kind="person", key=writer.subject)
+
+
+def _digest(visit: Visit) -> str:
+    if visit.text("again") != visit.text("password"):
+        raise InputError("the two passwords differ", "Type it again", place="again")
+    return accounts.hashed(visit.text("password"))

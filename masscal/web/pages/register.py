@@ -1,0 +1,123 @@
+"""The register's lists, and the page of one entry."""
+
+from typing import Any
+
+from fastapi import APIRouter
+from starlette.responses import Response
+
+from masscal.errors import InputError
+from masscal.lab import accounts, display, history, jobs, kinds, register, revisions, scope
+from masscal.lab.kinds import KINDS, Kind
+from masscal.lab.register import Entry
+from masscal.lab.store import Reader
+from masscal.web import equipment_views
+from masscal.web.entry_fields import SHEETS
+from masscal.web.entry_forms import label
+from masscal.web.entry_views import Table, facts, kind_of, table
+from masscal.web.visit import Anyone, Visit, download
+
+router = APIRouter()
+_PAGE = 50
+_BY_SIZE = (kinds.STANDARD, kinds.SCOPE)  # a laboratory has few of these
+
+
+@router.get("/register")
+def listing(visit: Anyone) -> Response:
+    if (kind := kind_of(visit)) is kinds.LABORATORY:
+        return visit.go("/laboratory")
+    search, offset = visit.text("search"), visit.count("offset")
+    with visit.read() as reader:
+        if kind in _BY_SIZE:
+            found = display.listed(reader, kind, search, retired=True)[offset : offset + _PAGE + 1]
+        else:
+            dated = "date" in kind.columns
+            rows = revisions.listed(
+                reader, kind.name, search=search, limit=_PAGE + 1, offset=offset, newest_first=dated
+            )
+            found = [Entry(kind, each) for each in rows]
+        return visit.page(
+            "register.html",
+            listed=table(visit, reader, kind, found[:_PAGE]),
+            more=len(found) > _PAGE,
+            **(_draft(visit, reader) if kind is kinds.SCOPE else {}),
+        )
+
+
+@router.get("/entry")
+def entry_page(visit: Anyone) -> Response:
+    return show(visit, kind_of(visit), visit.text("key"))
+
+
+@router.get("/laboratory")
+def laboratory(visit: Anyone) -> Response:
+    return show(visit, kinds.LABORATORY, "laboratory")
+
+
+@router.get("/laboratory/logo")
+def logo(visit: Anyone) -> Response:
+    with visit.read() as reader:
+        if not (digest := register.laboratory(reader).logo):
+            raise InputError("the record has no logo", "Revise the laboratory to give one")
+        content = reader.file(digest)
+    form = "png" if content.startswith(b"\x89PNG") else "jpeg"
+    return download(content, f"logo.{form}", f"image/{form}", inline=True)
+
+
+def show(visit: Visit, kind: Kind[Any], key: str, **more: Any) -> Response:
+    with visit.read() as reader:
+        entry = register.get(reader, kind, key)
+        return visit.page(
+            "entry.html",
+            entry=entry,
+            kind=kind.name,
+            sheet=SHEETS[kind.name],
+            facts=facts(visit, entry),
+            links=[(label(kind.name, n), n, key) for n in kind.refers if (key := getattr(entry.form, n))],
+            tables=_tables(visit, reader, entry),
+            steps=display.history(reader, entry),
+            **_particular(visit, reader, entry),
+            **more,
+        )
+
+
+def _tables(visit: Visit, reader: Reader, entry: Entry[Any]) -> list[Table]:
+    """What belongs to an entry, with an empty table for what could."""
+    name, under = entry.kind.name, display.under(reader, entry)
+    given, below = {name: entry.key}, [KINDS[each] for each in SHEETS if KINDS[each].parent == name]
+    if entry.kind is kinds.SET:
+        below = [kinds.WEIGHT]
+    elif entry.kind is kinds.WEIGHT:
+        given, below = {"set": entry.form.set, "weight": entry.form.id}, [kinds.WEIGHT_CALIBRATION]
+    found = [table(visit, reader, kind, under.get(kind, []), **given) for kind in below]
+    if name in kinds.ACTION.refers:
+        actions = [a for a in display.listed(reader, kinds.ACTION) if getattr(a.form, name) == entry.key]
+        if actions:
+            blank = dict.fromkeys(kinds.ACTION.refers, "")
+            found.append(table(visit, reader, kinds.ACTION, actions, **(blank | given)))
+    return found
+
+
+def _particular(visit: Visit, reader: Reader, entry: Entry[Any]) -> dict[str, Any]:
+    if entry.kind is kinds.SET:
+        return {"jobs": jobs.of_set(reader, entry.key)[::-1]}
+    if entry.kind is kinds.WEIGHT:
+        entered = {
+            each.form.certificate
+            for each in register.in_use(reader, kinds.WEIGHT_CALIBRATION, entry.form.set)
+        }
+        return {"past": history.of_weight(reader, entry.form.set, entry.form.id), "outside": entered}
+    if entry.kind is kinds.PERSON and visit.may("administrator"):
+        tokens = [token for token in accounts.tokens(reader) if token.person == entry.key]
+        return {"tokens": tokens, "has_password": accounts.has_password(reader, entry.key)}
+    if entry.kind in (kinds.STANDARD, kinds.COMPARATOR):
+        return equipment_views.about(reader, entry)
+    return {}
+
+
+def _draft(visit: Visit, reader: Reader) -> dict[str, Any]:
+    sites = [each.key for each in register.in_use(reader, kinds.SITE)]
+    site = visit.text("site") or ("laboratory" if "laboratory" in sites else next(iter(sites), ""))
+    try:
+        return {"sites": sites, "site": site, "draft": scope.draft(reader, site=site)}
+    except InputError as error:
+        return {"sites": sites, "site": site, "draft": [], "obstacle": error.problem}
