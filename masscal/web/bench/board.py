@@ -2,14 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import Literal
 
 from comparators import Climate
 from masscal.findings import Finding
+from masscal.rounding import exact, round_to
 from masscal.weighing import plan
 from schemes.comparison import Comparison, Load
 from schemes.run import Reading, Run, Step
-from schemes.tally import Determination
+from schemes.tally import Determination, Tally
 
 State = Literal["ready", "busy", "done", "fault", "air"]
 
@@ -22,7 +24,7 @@ class Standing:
     comparison: Comparison
     count: int
     latest: tuple[Determination, ...]
-    mean: float | None
+    mean: Decimal | None  # to the place of the determinations
     spread: float | None
     findings: tuple[Finding, ...]
     doubtful: frozenset[str]
@@ -55,6 +57,11 @@ class Board:
         return (weight, cycle) in {*complete, *((each.load.weight, each.cycle) for each in self.taken)}
 
 
+def _mean(tally: Tally) -> Decimal | None:
+    places = [int(each.difference.as_tuple().exponent) for each in tally.latest]
+    return None if tally.mean is None else round_to(exact(tally.mean), min(places, default=-6))
+
+
 def standings(runs: Sequence[Run]) -> tuple[Standing, ...]:
     found = []
     for run in runs:
@@ -66,7 +73,7 @@ def standings(runs: Sequence[Run]) -> tuple[Standing, ...]:
                     comparison=run.comparison,
                     count=tally.count,
                     latest=tuple(tally.latest),
-                    mean=tally.mean,
+                    mean=_mean(tally),
                     spread=tally.spread,
                     findings=tuple(doubt for doubt, _ in doubts),
                     doubtful=frozenset(cycle for _, cycles in doubts for cycle in cycles),

@@ -26,6 +26,7 @@ class Patience:
     """In seconds."""
 
     rebound: float = 0.6  # after a reading, before a press counts again
+    simulated_settling: float = 0.6
     idle: float = 1800.0  # without a press, before the hold lapses
     typed_air: float = 1800.0  # before the air is asked for again
 
@@ -196,6 +197,8 @@ class Sitting(Watcher):
         if self._trial and run is not self._last_run:
             self._trial.prepare(run.comparison)
         self._last_run, self.indication = run, None
+        if self._trial:  # not the bench's own settling, which would keep the pace of a learner's first gap
+            self._bench.wait_until(self._clock.now() + self._patience.simulated_settling)
         try:
             outcome = run.take(self._bench, typed)
         except BaseException:

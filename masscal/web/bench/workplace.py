@@ -16,7 +16,6 @@ from schemes.run import Run
 
 Source = Literal["instrument", "typed", "simulator"]
 _UNCONNECTED = {"protocol": MANUAL, "port": "", "line": None, "serial": ""}
-_SIMULATED_SETTLING = 0.6  # s
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -69,7 +68,7 @@ class Workplace:
         if wish.source == "typed":
             changes |= _UNCONNECTED
         if wish.source == "simulator":
-            changes |= {"settle": _SIMULATED_SETTLING, "interval": 0.0, "window": None}
+            changes |= {"settle": 0.0, "interval": 0.0, "window": None}
         air = self.air.model_copy(update=_UNCONNECTED) if wish.typed_air else self.air
         return self.table.model_copy(update=changes), air
 
