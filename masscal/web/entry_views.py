@@ -43,7 +43,8 @@ def require(allowed: bool) -> None:
 
 def table(visit: Visit, reader: Reader, kind: Kind[Any], entries: list[Entry[Any]], /, **given: str) -> Table:
     listing = display.listing(reader, kind, entries)
-    kept = [(index, key) for index, key in enumerate(listing.titles) if key not in given]
+    hidden = {*given, "description"} if kind.name == "standard" else given  # room for its value and due date
+    kept = [(index, key) for index, key in enumerate(listing.titles) if key not in hidden]
     of_calibration = {"due": "Due on"} if kind.name == "standard" else {}
     return Table(
         kind.name,
