@@ -1,6 +1,7 @@
 """Do pages slow down as the record grows, and does the server bear 20 clients at once?
 
-`masscal serve` runs on loopback, on the demo and on a copy of the 100 000-weight record.
+`masscal serve` runs on loopback, on the demo and on copies of two large records. The demo's lists fill less
+than a page, so the smaller record tells growth from the cost of a full page.
 """
 
 import re
@@ -13,6 +14,7 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
+from datetime import date
 from http.client import HTTPConnection
 from pathlib import Path
 from statistics import median, quantiles
@@ -20,12 +22,15 @@ from statistics import median, quantiles
 import large_record
 from processes import MASSCAL
 
-from masscal.lab import accounts, certificates, demo, jobs
-from masscal.lab.demo.staff import APPROVER
+from masscal.lab import accounts, demo, kinds, reception
+from masscal.lab.demo import story
+from masscal.lab.demo.staff import APPROVER, Staff
 from masscal.lab.store import Act, Record
 from masscal.web.rendering import url
 
-WEIGHTS, ROUNDS, CLIENTS, LIMIT = 100_000, 7, 20, 1.5
+SIZES = (10_000, 100_000)
+ROUNDS, CLIENTS, LIMIT = 9, 20, 1.5
+NEW_SET = 999_999
 
 
 @dataclass(frozen=True)
@@ -48,6 +53,7 @@ class Server:
 
 @contextmanager
 def serving(path: Path) -> Iterator[Server]:
+    (number, job), set_id = add_like_jobs(path), large_record.set_id(NEW_SET)
     digest = accounts.hashed("only for this copy")
     with Record(path) as record, record.write(Act(APPROVER), "sign in") as writer:
         accounts.set_password(writer, APPROVER, digest)
@@ -56,9 +62,6 @@ def serving(path: Path) -> Iterator[Server]:
             "authorization": f"Bearer {accounts.make_token(writer, APPROVER, 'benchmark')}",
             "content-type": "application/json",
         }
-        issued = [jobs.get(writer, each.job) for each in certificates.listed(writer, limit=100)]
-    job = next(each for each in issued if each.state == "issued" and len(each.form.weights) == 25)
-    table = job.form.job
     pages = {
         "Today": "/",
         "Jobs": "/jobs",
@@ -67,11 +70,11 @@ def serving(path: Path) -> Iterator[Server]:
         "Weights": "/register?kind=weight",
         "Audit trail": "/audit",
         "New job": "/jobs/new",
-        "A job": url("/job", id=job.id),
-        "Its results": url("/job/results", id=job.id),
-        "Its certificate": url("/certificate", number=job.certificates[-1]),
-        "Its set": url("/entry", kind="set", key=table.set),
-        "A search of jobs": url("/jobs", search=table.set),
+        "A job": url("/job", id=job),
+        "Its results": url("/job/results", id=job),
+        "A certificate": url("/certificate", number=number),
+        "A set": url("/entry", kind="set", key=set_id),
+        "A search of jobs": url("/jobs", search=set_id),
         "`/api/jobs`": "/api/jobs",
     }
     command = [*MASSCAL, "serve", "--lab", str(path), "--port", "0"]
@@ -80,19 +83,21 @@ def serving(path: Path) -> Iterator[Server]:
             assert process.stdout
             address = re.search(r":(\d+)/", process.stdout.readline())
             assert address, "the server did not start"
-            yield Server(int(address[1]), headers, pages, table.set)
+            yield Server(int(address[1]), headers, pages, set_id)
         finally:
             process.terminate()
 
 
-def compare(small: Server, large: Server) -> bool:
-    print(f"| Page | Demo | {WEIGHTS} weights | Ratio |\n|---|---|---|---|")
+def compare(servers: list[Server]) -> bool:
+    print("| Page | Demo | 10 000 weights | 100 000 | Against the demo | Against 10 000 |")
+    print("|---" * 6 + "|")
     within = True
-    for name in small.pages:
-        rounds = [[each.seconds(each.pages[name]) for each in (small, large)] for _ in range(ROUNDS)]
-        one, other = map(min, zip(*rounds, strict=True))
-        within &= other / one <= LIMIT
-        print(f"| {name} | {one * 1000:.1f} ms | {other * 1000:.1f} ms | {other / one:.2f} |", flush=True)
+    for name in servers[0].pages:
+        rounds = [[each.seconds(each.pages[name]) for each in servers] for _ in range(ROUNDS)]
+        small, middle, large = best = [min(times) for times in zip(*rounds, strict=True)]
+        within &= large / small <= LIMIT
+        cells = " | ".join(f"{each * 1000:.1f} ms" for each in best)
+        print(f"| {name} | {cells} | {large / small:.2f} | {large / middle:.2f} |", flush=True)
     return within
 
 
@@ -113,14 +118,31 @@ def crowd(server: Server) -> None:
     )
 
 
+def add_like_jobs(path: Path) -> tuple[str, str]:
+    """Of 25 weights, since the demo's own are small. Gives a certificate and an open job."""
+    with Record(path) as record:
+        staff = Staff(record, date.today())
+        staff.at(8, 8)
+        client = kinds.CLIENT, {"id": large_record.client_id(NEW_SET), "address": "Exampleton"}
+        staff.enter([client, *large_record.invent_pieces(staff, NEW_SET)], "A new client")
+
+        def weighed() -> str:
+            job = staff.receive(large_record.set_id(NEW_SET))
+            staff.do(Act(APPROVER), "edit", job, reception.revise, {"cycles": 3}, story.FULL_SET)
+            return staff.weigh(job)
+
+        return staff.finish(weighed(), override="for the benchmark"), weighed()
+
+
 def main() -> int:
     with tempfile.TemporaryDirectory() as folder, ExitStack() as stack:
-        paths = Path(folder, "demo.db"), Path(folder, "large.db")
+        paths = [Path(folder, f"{name}.db") for name in ("demo", *SIZES)]
         demo.build(str(paths[0]))
-        shutil.copy(large_record.large_record(WEIGHTS), paths[1])
-        small, large = (stack.enter_context(serving(path)) for path in paths)
-        within = compare(small, large)
-        crowd(large)
+        for size, path in zip(SIZES, paths[1:], strict=True):
+            shutil.copy(large_record.large_record(size), path)
+        servers = [stack.enter_context(serving(path)) for path in paths]
+        within = compare(servers)
+        crowd(servers[-1])
     return 0 if within else 1
 
 

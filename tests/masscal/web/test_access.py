@@ -9,6 +9,7 @@ from served import served
 
 from masscal.lab import comparisons, kinds
 from masscal.lab.store import Act
+from masscal.web.entry_fields import SHEETS
 
 ROLES = (None, "technician", "approver", "administrator")
 PUBLIC, ANYONE = set(ROLES), set(ROLES[1:])
@@ -72,6 +73,35 @@ ACCESS = {
     "POST /bench/repeat": STAFF,
     "POST /bench/release": STAFF,
     "POST /bench/take-over": APPROVER,
+    "GET /register": ANYONE,
+    "GET /entry": ANYONE,
+    "GET /laboratory": ANYONE,
+    "GET /laboratory/logo": ANYONE,
+    "GET /chart/picture": ANYONE,
+    "GET /chart/pdf": ANYONE,
+    "GET /impact": ANYONE,
+    "GET /account": ANYONE,
+    "POST /account": ANYONE,
+    "GET /import": ANYONE,
+    "POST /import": MANAGER,  # and a technician, for a client's weights
+    "GET /entry/new": ANYONE,
+    "POST /entry/new": ANYONE,
+    "GET /entry/revise": ANYONE,
+    "POST /entry/revise": ANYONE,
+    "POST /entry/retire": ANYONE,
+    "POST /person/password": ADMINISTRATOR,
+    "POST /person/token": ADMINISTRATOR,
+    "POST /person/revoke": ADMINISTRATOR,
+}
+# The /entry routes that write admit by the kind of entry.
+WRITERS = {
+    kind: allowed
+    for names, allowed in [
+        ("client set weight weight-calibration qualification repeatability-test", ANYONE),
+        ("scope tolerance standard calibration comparator sensor sensor-calibration action", MANAGER),
+        ("laboratory site person", ADMINISTRATOR),
+    ]
+    for kind in names.split()
 }
 MARKUP = "<b>odd</b>"
 ODD = (MARKUP, "\0'\"%{0}", "-1", "9" * 400)
@@ -90,6 +120,7 @@ def lab(tmp_path_factory):
         lab.real = {"id": job, "job": job, "number": number, "weight": "100 g", "standard": "W100"}
         lab.real |= {"kind": "set", "key": "S1"}
         lab.programs = {role: lab.program(role) if role else lab.browser() for role in ROLES}
+        lab.signed_in = {}
         yield lab
 
 
@@ -111,8 +142,10 @@ def ask(lab, route, role, fields=None, *, token=True):
     if path.startswith("/api/"):
         client, options = lab.programs[role], {"json": fields} if method == "POST" else {}
     else:
-        client = lab.browser(role)
-        csrf = {"csrf": client.csrf} if method == "POST" and token else {}
+        if role not in lab.signed_in:
+            lab.signed_in[role] = (client := lab.browser(role)), client.csrf
+        client, secret = lab.signed_in.pop(role) if path == "/sign-out" else lab.signed_in[role]
+        csrf = {"csrf": secret} if token else {}
         options = {"data": fields | csrf} if method == "POST" else {}
     query = fields if method == "GET" else {key: fields[key] for key in lab.real.keys() & fields.keys()}
     before = lab.last_write
@@ -163,6 +196,17 @@ def test_a_route_admits_its_roles_and_survives_odd_input(lab, route, monkeypatch
         ask(lab, route, role, dict.fromkeys(names, odd))
     for odd in ODD[:2] if read and route != "POST /sign-in" else ():
         ask(lab, route, role, dict.fromkeys(names, odd) | lab.real)
+
+
+def test_each_kind_of_entry_admits_its_writers(lab):
+    assert WRITERS.keys() == SHEETS.keys()
+    for kind, allowed in WRITERS.items():
+        steps = ["revise"] if kind == "laboratory" else ["new", "revise", "retire"]
+        for role in ROLES[1:]:
+            for route in (f"POST /entry/{step}" for step in steps):
+                answer = ask(lab, route, role, {"kind": kind})
+                assert (answer.status_code == 403) == (role not in allowed), (kind, role, route)
+    assert ask(lab, "POST /import", "technician", {"what": "weights"}).status_code == 422
 
 
 def test_markup_in_the_record_is_shown_as_text(lab):
