@@ -51,8 +51,10 @@ class _Composition:
         scope = equipment.scope_lines(self.reader, self.site.place if self.site else "laboratory", self.day)
         letterhead = equipment.only(schema.LaboratoryTable, self.laboratory.body)
         letterhead.pop("logo", None)
+        # The scope is the best U for a client. As a floor under the standards, it could never be reached.
+        scope = [] if self.form.job.own_standards else scope
         if not scope and register.in_use(self.reader, kinds.SCOPE):
-            letterhead.pop("accreditation", None)  # the accreditation does not reach this place or day
+            letterhead.pop("accreditation", None)  # the accreditation does not reach this work, place or day
         sensors = equipment.sensor_calibrations(self.reader, self.form.job.sensors, self.day)
         air = equipment.air_table(self.reader, own.get("air", {}), sensors)
         if self.site and self.site.altitude is not None and (air or self.form.procedure.buoyancy):

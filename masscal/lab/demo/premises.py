@@ -138,7 +138,7 @@ def _entries(staff: Staff) -> Iterator[tuple[Kind[Any], Body]]:
         body["ranges"] = [{"up_to": load, "repeatability": s} for load, s in ranges.items()]
         yield kinds.COMPARATOR, {**body, "reproducibility": reproducibility}
     for nominal in NOMINALS:
-        yield kinds.SCOPE, {"nominal": nominal, "U": f"{mpe('E2', nominal) / 8:.2g} mg"}
+        yield kinds.SCOPE, {"nominal": nominal, "U": f"{mpe('F1', nominal) / 5:.2g} mg"}
     for nominal in NOMINALS[-3:]:
         yield kinds.SCOPE, {"place": "site", "nominal": nominal, "U": f"{mpe('F1', nominal) / 4:.2g} mg"}
     yield from invent_standards(staff)
