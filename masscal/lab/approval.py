@@ -7,7 +7,7 @@ from masscal.documents.figures import job_figures
 from masscal.errors import InputError, located, quoted
 from masscal.files import values
 from masscal.findings import Finding
-from masscal.lab import certificates, charts, forms, jobs, kinds, readings, register, spreads
+from masscal.lab import certificates, charts, forms, jobs, kinds, readings, register, revisions, spreads
 from masscal.lab.checks import failed_checks
 from masscal.lab.compose import compose
 from masscal.lab.inputs import Inputs, evaluate
@@ -73,9 +73,14 @@ def approve(
             f"job {quoted(job.id)} cannot be approved: {' '.join(calculation.obstacles[:5]).rstrip('.')}"
         )
         raise InputError(problem, "Mend that, and calculate again")
-    operators = {row.operator for row in readings.raw(writer, job.id).bench} | {job.form.job.operator}
+    raw = readings.raw(writer, job.id)
+    uploaders = (revisions.stamp(writer, upload.event).who for upload in raw.uploads)
+    operators = {job.form.job.operator, *(row.operator for row in raw.bench), *uploaders}
     if register.laboratory(writer).separate_approver and approver.id in operators:
-        raise InputError(f"{approver.id} weighed this job, and so may not approve it", "Ask another approver")
+        raise InputError(
+            f"{approver.id} weighed this job or gave its readings, and so may not approve it",
+            "Ask another approver",
+        )
     with located(place="override"):
         reason = values.text(override)
     if calculation.checks and not reason:

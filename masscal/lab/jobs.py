@@ -1,7 +1,7 @@
 """A job in the record: a document with the tables of a job file, and the steps that it has been through."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Literal
@@ -23,9 +23,9 @@ State = Literal[
 ]
 _KIND = "job"
 _STEPS = (
-    sa.select(steps.c.state, steps.c.details, audit.c.at, audit.c.who, audit.c.why)
+    sa.select(steps.c.job, steps.c.state, steps.c.details, audit.c.at, audit.c.who, audit.c.why)
     .outerjoin(audit, audit.c.id == steps.c.event)
-    .where(steps.c.job == sa.bindparam("job"))
+    .where(steps.c.job.in_(sa.bindparam("jobs", expanding=True)))
     .order_by(steps.c.id)
 )
 
@@ -78,7 +78,7 @@ def form_of(document: Mapping[str, Any]) -> JobFile:
 
 def find(reader: Reader, job: str) -> StoredJob | None:
     found = revisions.last(reader, _KIND, job)
-    return _with_steps(reader, found) if found else None
+    return _with_steps(reader, [found])[0] if found else None
 
 
 def get(reader: Reader, job: str) -> StoredJob:
@@ -94,11 +94,11 @@ def under_way(reader: Reader) -> list[StoredJob]:
 def listed(reader: Reader, *, search: str = "", limit: int = 50, offset: int = 0) -> list[StoredJob]:
     """Those changed last come first."""
     found = revisions.listed(reader, _KIND, search=search, limit=limit, offset=offset, newest_first=True)
-    return [_with_steps(reader, each) for each in found]
+    return _with_steps(reader, found)
 
 
 def of_set(reader: Reader, set_id: str) -> list[StoredJob]:
-    return [_with_steps(reader, each) for each in revisions.under(reader, _KIND, set_id)]
+    return _with_steps(reader, revisions.under(reader, _KIND, set_id))
 
 
 def next_id(reader: Reader) -> str:
@@ -147,8 +147,10 @@ def _step(writer: Writer, job: str, state: State, details: Mapping[str, object])
         writer.connection.execute(open_jobs.insert().values(job=job))
 
 
-def _with_steps(reader: Reader, revision: Revision) -> StoredJob:
-    rows = reader.rows(_STEPS, job=revision.key)
-    # The audit entry of a write that is under way comes last, so its steps have no stamp yet.
-    taken = tuple(Step(r.state, json.loads(r.details), r.at or "", r.who or "", r.why or "") for r in rows)
-    return StoredJob(revision.key, revision.body, taken)
+def _with_steps(reader: Reader, found: Sequence[Revision]) -> list[StoredJob]:
+    taken: dict[str, list[Step]] = {each.key: [] for each in found}
+    for start in range(0, len(found), 500):
+        for r in reader.rows(_STEPS, jobs=[each.key for each in found[start : start + 500]]):
+            # The audit entry of a write that is under way comes last, so its steps have no stamp yet.
+            taken[r.job].append(Step(r.state, json.loads(r.details), r.at or "", r.who or "", r.why or ""))
+    return [StoredJob(each.key, each.body, tuple(taken[each.key])) for each in found]

@@ -51,7 +51,7 @@ def tell(staff: Staff) -> Demo:
         staff.pieces[key] = replace(staff.pieces[key], error=error)
 
     fate(demo.changed_standard, lambda ago: 0.03 if ago > demo.changed_ago else -0.01)
-    fate(kinds.piece_key(*demo.worn), lambda ago: -0.39 + 0.11 * ago / YEAR)
+    fate(kinds.piece_key(*demo.worn), lambda ago: -0.41 + 0.15 * ago / YEAR)
     fate(kinds.piece_key(*demo.flipped), lambda ago: -0.45 + 0.035 * ago / YEAR)
     fate(kinds.piece_key(*demo.adjusted), lambda ago: -37 + 3 * ago / YEAR)
     staff.live([*premises.upkeep(staff), *_events(staff, demo)])

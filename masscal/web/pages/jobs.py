@@ -16,7 +16,7 @@ from masscal.web.visit import Anyone, Staff, Visit, download, worded
 
 router = APIRouter()
 
-PAGE = 50
+PAGE = 25
 _OF_A_WEIGHT = ("comparator", "cycles", "restoration", "replaces")
 _OF_THE_JOB = (
     "job.operator",
