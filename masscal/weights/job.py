@@ -18,6 +18,8 @@ Method = Literal["gta22", "r111"]
 Measurand = Literal["conventional-mass", "mass"]
 Buoyancy = Literal["apply", "bound", "none"]
 Resolution = Literal["triangular", "rectangular", "pointer"]
+References = Literal["fixed", "weighted"]
+Indicated = Literal["conventional", "apparent"]
 
 SENSORS = ("temperature", "pressure", "humidity")
 
@@ -31,6 +33,8 @@ class Procedure:
     air_band: float = 0.05
     measurand: Measurand = "conventional-mass"
     air_formula: str = "cipm-2007"
+    references: References = "fixed"  # these two are for designs
+    indication: Indicated = "conventional"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -104,6 +108,8 @@ class Piece:
     accuracy_class: str | None = None
     density: Stated | None = None
     material: str = ""
+    expansion: float = 0.0  # cubic, per K from 20 °C; only designs use it, and the next
+    centre_height: Stated | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -141,6 +147,48 @@ class Weight(Piece):
     @property
     def used_cycles(self) -> list[Cycle]:
         return [cycle for cycle in self.cycles if cycle.used]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Comparison(Weight):
+    """One weighing of a design. To the bench and the readings table it is what a weight is otherwise.
+
+    `loads` names the pieces of A (minus) and B (plus); in a circular weighing, of A, B, C and so on.
+    `nominal` is that of A, and `standards` are those on the pan. A stated difference is one cycle.
+    """
+
+    loads: tuple[tuple[str, ...], ...]
+    series: str = ""
+    u: float | None = None  # of the mean difference: complete, and never rescaled
+    circular: bool = False
+    drift_order: int = 1
+
+
+@dataclass(frozen=True, kw_only=True)
+class Series:
+    """Comparisons that are weighed together, and tested together."""
+
+    id: str
+    within: Stated | None = None  # accepted standard deviation of one comparison
+    between: Stated | None = None  # likewise of a piece, from day to day
+
+
+@dataclass(frozen=True, kw_only=True)
+class CheckStandard:
+    """Solved for like a weight, and held against the accepted `standard.error`."""
+
+    standard: Standard
+    sd: Stated | None = None  # long-term; else what the design predicts
+
+
+@dataclass(frozen=True, kw_only=True)
+class Design:
+    """The job's weights are its unknowns. Each has the references as its standards, and no cycles."""
+
+    references: tuple[Standard, ...]
+    comparisons: tuple[Comparison, ...]
+    series: tuple[Series, ...] = ()
+    checks: tuple[CheckStandard, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -183,8 +231,18 @@ class Job:
     weights: tuple[Weight, ...]
     particulars: Particulars = Particulars()
     findings: tuple[Finding, ...] = ()  # from reading it in
+    design: Design | None = None
+    correlations: Mapping[frozenset[str], float] = field(default_factory=dict)  # of two standards' values
+
+    @property
+    def weighings(self) -> tuple[Weight, ...]:
+        """What has readings: the weights, or the comparisons of a design."""
+        return self.design.comparisons if self.design else self.weights
 
     def days_of(self, weight: Weight) -> list[date]:
         """The days on which a weight was weighed: its readings' own, or else the job's."""
-        days = {cycle.day or self.day for cycle in weight.used_cycles}
+        own = [weight]
+        if self.design and not isinstance(weight, Comparison):
+            own = [each for each in self.design.comparisons if any(weight.id in load for load in each.loads)]
+        days = {cycle.day or self.day for each in own for cycle in each.used_cycles}
         return sorted(day for day in days if day)
