@@ -7,7 +7,13 @@ from itertools import accumulate
 from typing import TypeVar
 
 from masscal.errors import InputError, quoted, suggest
-from masscal.files.schema import ComparatorTable, EccentricityTable, Performance, WeightTable
+from masscal.files.schema import (
+    ComparatorTable,
+    EccentricityTable,
+    Performance,
+    SensitivityWeightTable,
+    WeightTable,
+)
 from masscal.stated import NIL, Stated
 from masscal.units import Quantity
 from masscal.weights import process
@@ -90,7 +96,9 @@ def comparator_of(weight: WeightTable, comparators: Mapping[str, ComparatorTable
     return fitting[0]
 
 
-def at_load(table: ComparatorTable, nominal: Quantity, method: Method) -> Comparator:
+def at_load(
+    table: ComparatorTable, nominal: Quantity, method: Method, *, in_design: bool = False
+) -> Comparator:
     """The comparator in its smallest range that holds the load. A range inherits what it does not state."""
     ranges = sorted((r for r in table.ranges if r.up_to.base >= nominal.base), key=lambda r: r.up_to.base)
     stated = ranges[0].model_fields_set & set(Performance.model_fields) if ranges else ()
@@ -99,7 +107,7 @@ def at_load(table: ComparatorTable, nominal: Quantity, method: Method) -> Compar
     if here.resolution is None:
         raise InputError(f"{who} has no resolution at {nominal}", 'Give it one, such as "0.01 mg"')
     added = here.sensitivity_weight
-    if added and method != "r111":
+    if added and method != "r111" and not in_design:
         raise InputError(f"{who} has a sensitivity weight", 'Set method = "r111", or remove it')
     return Comparator(
         id=table.id,
@@ -110,9 +118,13 @@ def at_load(table: ComparatorTable, nominal: Quantity, method: Method) -> Compar
         repeatability=here.repeatability,
         reproducibility=here.reproducibility or NIL,
         sensitivity=here.sensitivity,
-        sensitivity_weight=SensitivityWeight(added.mass, added.response) if added else None,
+        sensitivity_weight=sensitivity_weight(added) if added else None,
         eccentricity=_eccentricity(here.eccentricity, who) if here.eccentricity else None,
     )
+
+
+def sensitivity_weight(table: SensitivityWeightTable) -> SensitivityWeight:
+    return SensitivityWeight(table.mass, table.response)
 
 
 def _eccentricity(table: EccentricityTable, who: str) -> Stated:

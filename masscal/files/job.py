@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 from masscal import classes
 from masscal.errors import InputError, located, quoted, suggest
-from masscal.files import equipment, schema
+from masscal.files import design_input, equipment, schema
 from masscal.files.forms import check, read_toml
 from masscal.files.readings import Readings, read_readings
 from masscal.files.schema import JobFile
@@ -24,6 +24,8 @@ from schemes.cycles import SERIES
 
 StrPath = str | os.PathLike[str]
 Named = TypeVar("Named", schema.ComparatorTable, schema.StandardTable, schema.WeightTable)
+
+Weighed = TypeVar("Weighed", bound=Weight)
 
 MAX_LOGO_BYTES = 5_000_000
 _R111_AIR_BAND = 0.1  # C.6.3: unmeasured air is within 0.12 kg/m3 of 1.2
@@ -66,21 +68,29 @@ def build_job(form: JobFile, folder: Path) -> Job:
     procedure = _procedure(form.procedure, air)
     tolerances = Tolerances(form.tolerances, folder)
     comparators = by_id(form.comparators, "comparators")
-    standards = equipment.Standards(
-        {name: _standard(table, tolerances) for name, table in by_id(form.standards, "standards").items()}
-    )
+    held = {name: _standard(table, tolerances) for name, table in by_id(form.standards, "standards").items()}
+    standards = equipment.Standards(held)
     if not form.weights:
         raise InputError("the job has no weight", "Add a [[weights]] table for each")
+    if not form.is_design and "comparators" not in form.model_fields_set:
+        raise InputError('"comparators" is missing', "Add it; `masscal new` writes a job that shows how")
+    design_input.refuse_unused_keys(form)
+    tables = by_id(form.weights, "weights")
+    design = design_input.design_of(form, procedure, held, comparators) if form.is_design else None
     weights = []
-    for name, table in by_id(form.weights, "weights").items():
+    for name, table in tables.items():
         with located(place=f"[[weights]] {quoted(name)}"):
-            comparator = equipment.comparator_of(table, comparators)
+            if design:
+                comparator = design_input.comparator_in(design, name)
+            else:
+                chosen = equipment.comparator_of(table, comparators)
+                comparator = equipment.at_load(chosen, table.nominal, procedure.method)
             difference = table.temperature_difference
             weights.append(
                 Weight(
                     **_piece(table, tolerances),
-                    standards=standards.of(table),
-                    comparator=equipment.at_load(comparator, table.nominal, procedure.method),
+                    standards=design.references if design else standards.of(table),
+                    comparator=comparator,
                     planned_cycles=table.cycles,
                     cycles=_cycles(table.determinations),
                     before_adjustment=_cycles(table.before_adjustment),
@@ -102,36 +112,43 @@ def build_job(form: JobFile, folder: Path) -> Job:
         scope=_scope(form.scope),
         weights=tuple(weights),
         particulars=_particulars(form, folder),
+        design=design,
+        correlations=design_input.correlations_of(form),
     )
     with located(place="[procedure]"):
         check_procedure(job)
-    return job
+    return _noting_unused_air(job)
 
 
 def with_readings(job: Job, readings: Readings) -> Job:
-    weights = []
-    for weight in job.weights:
-        after, before = readings.cycles.get(weight.id, ()), readings.before_adjustment.get(weight.id, ())
-        if (after and weight.cycles) or (before and weight.before_adjustment):
-            raise InputError(
-                "it has determinations here, and readings in the table too",
-                "Keep one of the two",
-                place=f"[[weights]] {quoted(weight.id)}",
-            )
-        weights.append(
-            replace(
-                weight, cycles=after or weight.cycles, before_adjustment=before or weight.before_adjustment
-            )
-        )
-    findings = list(readings.findings)
-    if (
-        job.air == Air()
-        and job.procedure.buoyancy == "bound"
-        and any(c.air for w in weights for c in w.cycles)
-    ):
-        findings.append(finding("air-not-applied"))
+    if job.design:
+        comparisons = tuple(_with_cycles(each, readings, "comparison") for each in job.design.comparisons)
+        job = replace(job, design=replace(job.design, comparisons=comparisons))
+    else:
+        job = replace(job, weights=tuple(_with_cycles(each, readings, "[[weights]]") for each in job.weights))
     procedure = replace(job.procedure, scheme=readings.scheme or job.procedure.scheme)
-    return replace(job, procedure=procedure, weights=tuple(weights), findings=(*job.findings, *findings))
+    return _noting_unused_air(replace(job, procedure=procedure, findings=(*job.findings, *readings.findings)))
+
+
+def _with_cycles(weight: Weighed, readings: Readings, kind: str) -> Weighed:
+    after, before = readings.cycles.get(weight.id, ()), readings.before_adjustment.get(weight.id, ())
+    if (after and weight.cycles) or (before and weight.before_adjustment):
+        raise InputError(
+            "it has determinations here, and readings in the table too",
+            "Keep one of the two",
+            place=f"{kind} {quoted(weight.id)}",
+        )
+    return replace(
+        weight, cycles=after or weight.cycles, before_adjustment=before or weight.before_adjustment
+    )
+
+
+def _noting_unused_air(job: Job) -> Job:
+    recorded = any(cycle.air for weight in job.weighings for cycle in weight.cycles)
+    unused = finding("air-not-applied")
+    if recorded and job.air == Air() and job.procedure.buoyancy == "bound" and unused not in job.findings:
+        return replace(job, findings=(*job.findings, unused))
+    return job
 
 
 def by_id(tables: Iterable[Named], key: str) -> dict[str, Named]:
@@ -172,6 +189,8 @@ def _procedure(table: schema.ProcedureTable, air: Air) -> Procedure:
         air_band=table.air_band or (_R111_AIR_BAND if table.method == "r111" else Procedure.air_band),
         measurand=table.measurand,
         air_formula=table.air_formula,
+        references=table.references or Procedure.references,
+        indication=table.indication or Procedure.indication,
     )
 
 
@@ -185,6 +204,8 @@ def _piece(table: schema.PieceTable, tolerances: Tolerances) -> dict[str, Any]:
         "accuracy_class": tolerances.class_name(table.accuracy_class),
         "density": table.density,
         "material": table.material,
+        "expansion": table.expansion or 0.0,
+        "centre_height": table.centre_height,
     }
 
 
@@ -194,7 +215,7 @@ def _standard(table: schema.StandardTable, tolerances: Tolerances) -> Standard:
             mend = "Give the certified value minus the nominal value, and check its unit"
             raise InputError("its error is more than half its nominal value", mend)
         own = schema.StandardTable.model_fields.keys() - schema.PieceTable.model_fields.keys()
-        stated = {name: getattr(table, name) for name in own if name != "drift"}
+        stated = {name: getattr(table, name) for name in own if name not in ("drift", "check", "check_sd")}
         if table.drift:
             stated["error"] = replace(table.error, value=table.error.value + float(table.drift.base))
         return Standard(**_piece(table, tolerances), **stated)

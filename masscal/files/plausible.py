@@ -37,4 +37,5 @@ BODY_DENSITY = Range("density of a weight", units.DENSITY, 500, 23_000, "7950 kg
 CO2 = Range("carbon dioxide content", units.FRACTION, 0, 0.01, "400 ppm")
 ALTITUDE = Range("altitude", units.LENGTH, -500, 5500, "250 m")
 AIR_BAND = Range("band of air density", units.FRACTION, 0.002, 0.5, "5 %")
+HEIGHT = Range("height of a centre of mass", units.LENGTH, 0, 2, "19.5 mm")
 NOMINAL = Range("nominal value", units.MASS, 1e-3, 1e12, "100 g")

@@ -1,24 +1,28 @@
 """The keys of a job file. docs/job-file.md says what each one means."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date, datetime
 from functools import partial
 from typing import Annotated, Literal, get_args
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from masscal import units
 from masscal.air import FORMULAS
-from masscal.errors import InputError, located
+from masscal.designs.named import CHAIN, DESIGNS
+from masscal.errors import InputError, located, quoted
 from masscal.files import plausible, values
 from masscal.files.connections import Connection, Driven
 from masscal.files.forms import ONE_OR_MORE, Form, one_of, parsed
 from masscal.rounding import Language
 from masscal.stated import Stated
 from masscal.units import Quantity
-from masscal.weights.job import Buoyancy, Measurand, Method, Resolution
-from schemes.cycles import SCHEMES
+from masscal.weights.job import Buoyancy, Indicated, Measurand, Method, References, Resolution
+from schemes.cycles import SCHEMES, SERIES
+
+_DRIFTS = ("none", "linear", "quadratic", "cubic")
 
 
 @dataclass(frozen=True)
@@ -61,6 +65,48 @@ def _positive(value: object) -> Stated:
     return stated
 
 
+def _expansion(value: object) -> float:
+    written = re.sub(r"\s*(/\s*(K|°C)|K(\^?-1|⁻¹))$", "", str(value).strip())
+    per_kelvin = float(units.parse_number(written.removesuffix("ppm"))) * (1e-6 if "ppm" in written else 1)
+    if not 0 <= per_kelvin <= 3e-4:
+        problem = f"{quoted(value)} is not a plausible cubic expansion"
+        raise InputError(problem, 'A usual value is "45e-6 /K"')
+    return per_kelvin
+
+
+def _exact_or_uncertain(limits: plausible.Range, value: object) -> Stated:
+    if isinstance(value, Mapping):
+        return values.uncertain(value, limits)
+    return Stated(values.within(limits)(value), 0.0)
+
+
+def _above_zero(value: object) -> float:
+    if not (size := values.size(value)):
+        raise InputError("no weighing is without uncertainty", "Give one above zero, or leave it out")
+    return size
+
+
+def _drift(value: object) -> int:
+    if (word := str(value).strip().casefold()) in _DRIFTS:
+        return _DRIFTS.index(word)
+    if word in ("0", "1", "2", "3"):
+        return int(word)
+    raise InputError(f"{quoted(value)} is not a drift", f"Write one of {', '.join(map(quoted, _DRIFTS))}")
+
+
+def _before_and_after(name: str, value: object) -> tuple[float, ...]:
+    seen = value if isinstance(value, list) else [value]
+    if len(seen) not in (1, 2):
+        raise InputError(f"there are {len(seen)} values", 'Give one, or ["before", "after"]')
+    return tuple(map(values.within(plausible.AIR[name]), seen))
+
+
+def _rounds(value: object) -> object:
+    """A single cycle needs no brackets of its own."""
+    flat = isinstance(value, list) and value and not any(isinstance(each, list) for each in value)
+    return [value] if flat else value
+
+
 Text = Annotated[str, parsed(values.text)]
 Name = Annotated[str, parsed(values.name)]
 Day = Annotated[date, parsed(values.day)]
@@ -73,6 +119,7 @@ UncertainMass = Annotated[Stated, parsed(values.uncertain)]
 PositiveMass = Annotated[Stated, parsed(_positive)]
 Uncertainty = Annotated[Stated, parsed(values.uncertainty)]
 Basis = Annotated[Measurand, one_of(*get_args(Measurand))]
+Group = Annotated[tuple[Name, ...], ONE_OR_MORE]
 Temperature = Annotated[Sensor | None, parsed(partial(_sensor, "temperature"))]
 Pressure = Annotated[Sensor | None, parsed(partial(_sensor, "pressure"))]
 Humidity = Annotated[Sensor | None, parsed(partial(_sensor, "humidity"))]
@@ -131,6 +178,8 @@ class ProcedureTable(Form):
     air_band: Annotated[float | None, parsed(values.within(plausible.AIR_BAND))] = None
     measurand: Basis = "conventional-mass"
     air_formula: Annotated[str, one_of(*FORMULAS)] = "cipm-2007"
+    references: Annotated[References | None, one_of(*get_args(References))] = None
+    indication: Annotated[Indicated | None, one_of(*get_args(Indicated))] = None
 
 
 class AirTable(Connection):
@@ -196,6 +245,8 @@ class PieceTable(Form):
     accuracy_class: Name | None = Field(None, alias="class")
     density: Annotated[Stated | None, parsed(partial(values.uncertain, limits=plausible.BODY_DENSITY))] = None
     material: Text = ""
+    expansion: Annotated[float | None, parsed(_expansion)] = None
+    centre_height: Annotated[Stated | None, parsed(partial(_exact_or_uncertain, plausible.HEIGHT))] = None
 
 
 class StandardTable(PieceTable):
@@ -208,6 +259,13 @@ class StandardTable(PieceTable):
     laboratory: Text = ""
     calibrated: Day | None = None
     due: Day | None = None
+    check: bool = False
+    check_sd: Uncertainty | None = None
+
+
+class CorrelationTable(Form):
+    standards: tuple[Name, ...]
+    r: Annotated[float, parsed(partial(values.number, low=-1, high=1))]
 
 
 class InspectionTable(Form):
@@ -236,6 +294,53 @@ class WeightTable(PieceTable):
     restoration: Text = ""
 
 
+class AirValues(Form):
+    """The air of one comparison or series. The uncertainties stay those of [air]."""
+
+    temperature: Annotated[tuple[float, ...], parsed(partial(_before_and_after, "temperature"))] = ()
+    pressure: Annotated[tuple[float, ...], parsed(partial(_before_and_after, "pressure"))] = ()
+    humidity: Annotated[tuple[float, ...], parsed(partial(_before_and_after, "humidity"))] = ()
+    density: Annotated[tuple[float, ...], parsed(partial(_before_and_after, "density"))] = ()
+
+
+class Weighing(Form):
+    """What a series states for all its comparisons, and a comparison for itself."""
+
+    u: Annotated[float | None, parsed(_above_zero)] = None
+    comparator: Name | None = None
+    cycles: Count | None = None
+    scheme: Annotated[str | None, one_of(*(s for s in SCHEMES if s != SERIES))] = None
+    air: AirValues | None = None
+    sensitivity_weight: SensitivityWeightTable | None = None
+
+
+class ComparisonTable(Weighing):
+    id: Name = ""
+    series: Name = ""
+    plus: Group = ()
+    minus: Group = ()
+    loads: tuple[Group, ...] = ()
+    difference: Mass | None = None
+    determinations: Annotated[tuple[Mass, ...], ONE_OR_MORE] = ()
+    readings: Annotated[tuple[tuple[Mass, ...], ...], BeforeValidator(_rounds)] = ()
+    drift: Annotated[int | None, parsed(_drift)] = None
+
+    @property
+    def groups(self) -> tuple[tuple[str, ...], ...]:
+        """The pieces of each load, A first."""
+        return self.loads or (self.minus, self.plus)
+
+
+class SeriesTable(Weighing):
+    id: Name
+    within: Uncertainty | None = None
+    between: Uncertainty | None = None
+    design: Annotated[str | None, one_of(*DESIGNS, CHAIN)] = None
+    pieces: tuple[Group, ...] = ()
+    standards: Group = ()
+    differences: tuple[Mass, ...] = ()
+
+
 class JobFile(Form):
     job: JobTable = Field(default_factory=lambda: JobTable(date=None))
     laboratory: LaboratoryTable = Field(default_factory=LaboratoryTable)
@@ -244,6 +349,13 @@ class JobFile(Form):
     air: AirTable = Field(default_factory=AirTable)
     scope: tuple[ScopeLine, ...] = ()
     tolerances: tuple[ToleranceTable, ...] = ()
-    comparators: tuple[ComparatorTable, ...]
+    comparators: tuple[ComparatorTable, ...] = ()
     standards: tuple[StandardTable, ...]
     weights: tuple[WeightTable, ...]
+    correlations: tuple[CorrelationTable, ...] = ()
+    series: tuple[SeriesTable, ...] = ()
+    comparisons: tuple[ComparisonTable, ...] = ()
+
+    @property
+    def is_design(self) -> bool:
+        return bool(self.comparisons or self.series)

@@ -8,7 +8,7 @@ from masscal.errors import InputError, located, quoted
 from masscal.files import values
 from masscal.files.connections import Driven
 from masscal.files.forms import MAX_JOB_BYTES, Form, parse_toml
-from masscal.files.schema import JobFile
+from masscal.files.schema import ComparisonTable, CorrelationTable, JobFile, SeriesTable
 from masscal.files.text import decode
 from masscal.lab import jobs, kinds, reception, register
 from masscal.lab.compose import compose
@@ -26,7 +26,10 @@ _HARMLESS = frozenset({
     "interval", "item", "laboratory", "magnetism", "manufacturer", "marking", "material", "name", "number",
     "operator", "place", "remarks", "replaces", "restoration", "scheme", "sensors", "serial", "set", "settle",
     "shape", "sheet", "site", "source", "standard", "surface", "timeout", "unit", "window", "mpe", "extra",
+    "design", "loads", "minus", "pieces", "plus",
 })  # fmt: skip
+# These hold ids here, but whole tables at the top of the file.
+_HARMLESS_IN = {(ComparisonTable, "series"), (SeriesTable, "standards"), (CorrelationTable, "standards")}
 
 
 def parse(name: str, content: bytes) -> Body:
@@ -74,7 +77,11 @@ def outside_keys(form: type[Form] = JobFile) -> tuple[tuple[str, ...], ...]:
     found: list[tuple[str, ...]] = []
     for name, field in form.model_fields.items():
         key, types = field.alias or name, list(_types(field.annotation))
-        if key not in _HARMLESS and (str in types or name in Driven.model_fields):
+        if (
+            key not in _HARMLESS
+            and (form, key) not in _HARMLESS_IN
+            and (str in types or name in Driven.model_fields)
+        ):
             found.append((key,))
             continue
         for inner in types:

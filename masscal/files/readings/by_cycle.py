@@ -26,6 +26,9 @@ def read(table: Table, entries: Entries) -> Iterator[Found]:
     rows_of_labels: dict[tuple[str, bool, str], int] = {}
     for row in table.rows:
         weight, entry = entries.weight(row), entries.entry(row)
+        if entries.round_of(weight):
+            mend = "Give it one reading a row, with the columns weight, cycle, load and reading"
+            raise row.error("weight", f"{quoted(weight)} is a circular weighing", mend)
         counts[weight, entry.before_adjustment] += 1
         label = row.text("cycle") or str(counts[weight, entry.before_adjustment])
         first = rows_of_labels.setdefault((weight, entry.before_adjustment, label), row.number)

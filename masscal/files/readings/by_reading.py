@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from itertools import groupby
 
 from masscal.errors import quoted
+from masscal.files.journal import unguarded
 from masscal.files.readings.entries import Entries, Entry, Found, cycle_of
 from masscal.files.tables import Row
 from masscal.findings import Finding, finding
@@ -14,7 +15,7 @@ from masscal.units import Quantity
 from masscal.weights.job import Cycle
 from schemes.cycles import SCHEMES, mirrored
 
-_LOAD = re.compile(r"([AB])\d?(\+M?SW?)?")  # A, B2, or B + s with the sensitivity weight
+_LOAD = re.compile(r"([A-Z])\d?(\+M?SW?)?")  # A, B2, or B + s with the sensitivity weight
 _LONGEST_SERIES = 5  # R111 C.4.3
 
 
@@ -35,9 +36,13 @@ def loadings(rows: Sequence[Row], entries: Entries, *, series: bool) -> list[Loa
         entry, label, reading = entries.entry(row), row.text("cycle"), row.quantity("reading")
         written = row.text("load")
         load = match[1] if (match := _LOAD.fullmatch(written.replace(" ", "").upper())) else ""
+        circular = entries.round_of(entries.weight(row)) if entries.comparisons else ""
+        load = load if load in (circular or "AB") else ""
         if not load and (written or reading or not entry.excluded):
             problem = f"{quoted(written)} is not a load" if written else "the cell is empty"
-            raise row.error("load", problem, "Write A for the standard and B for the weight")
+            sides = "minus and B for plus" if entries.comparisons else "the standard and B for the weight"
+            mend = f"Write one of {', '.join(circular)}" if circular else f"Write A for {sides}"
+            raise row.error("load", problem, mend)
         if not label:
             raise row.error("cycle", "the cell is empty", "Number the cycle in every row")
         # In a series, a reading of the standard belongs to all the weights next to it.
@@ -75,18 +80,37 @@ def _is_part(loads: str, scheme: str) -> bool:
     return all(load in remaining for load in loads)
 
 
-def read(rows: Sequence[Loading], scheme: str) -> Iterator[Found]:
+def read(rows: Sequence[Loading], usual: str, entries: Entries) -> Iterator[Found]:
     for (weight, before, label), cycle in _by_cycle(rows).items():
-        loads = ""
+        loads, circular = "", entries.round_of(weight)
+        scheme = circular or entries.own_scheme(weight) or usual
         for each in cycle:
             loads += each.load
-            if not (_is_part(loads, scheme) or _is_part(loads, mirrored(scheme))):
+            if not (_is_part(loads, scheme) or (not circular and _is_part(loads, mirrored(scheme)))):
                 raise each.entry.row.error(
                     "load",
                     f"cycle {label} of {quoted(weight)} runs {loads} up to here, which is not {scheme}",
                     "Put the rows in the order weighed, remove any copy, and give each cycle its own number",
                 )
         yield Found(weight, before, _cycle(cycle, len(scheme)))
+
+
+def other_pieces(rows: Sequence[Loading], entries: Entries) -> Iterator[Finding]:
+    """Where `weigh` asked for other pieces than the comparison now has: the job has changed since."""
+    seen = set()
+    for (weight, _, _), cycle in _by_cycle(rows).items():
+        if weight not in entries.comparisons or any(each.entry.excluded for each in cycle):
+            continue
+        for each in cycle:
+            placed = unguarded(each.entry.row.text("pieces"))
+            if not (placed and each.load) or weight in seen:
+                continue
+            group = " + ".join(entries.comparisons[weight].groups[ord(each.load) - ord("A")])
+            # The sensitivity weight is named last.
+            pieces = placed.split(" + ")[: -1 if "+" in each.entry.row.text("load") else None]
+            if sorted(pieces) != sorted(group.split(" + ")):
+                seen.add(weight)
+                yield finding("other-pieces", comparison=weight, load=each.load, placed=placed, group=group)
 
 
 def read_series(rows: Sequence[Loading], findings: list[Finding]) -> Iterator[Found]:

@@ -18,7 +18,8 @@ LAYOUTS = (
 AIR = {"temperature": "temperature", "pressure": "pressure", "humidity": "humidity", "density": "air density"}
 
 COLUMNS = (
-    Column("weight", ("weight id", "id", "poids", "masse", "identification", "repère")),
+    Column("weight", ("weight id", "id", "poids", "masse", "identification", "repère", "comparison",
+                      "comparaison")),
     Column("cycle", ("cycle no", "cycle number", "n° cycle", "n° de cycle", "numéro de cycle")),
     Column("load", ("charge",)),
     Column("reading", ("indication", "lecture", "relevé", "mesure"), units.MASS),

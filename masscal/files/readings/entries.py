@@ -5,9 +5,11 @@ from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
 from statistics import fmean
+from string import ascii_uppercase
 
 from masscal.errors import quoted, suggest
 from masscal.files import plausible
+from masscal.files.design import WeighedTable
 from masscal.files.journal import unguarded
 from masscal.files.readings.columns import AIR
 from masscal.files.schema import JobFile
@@ -48,6 +50,8 @@ class Entries:
 
     def __init__(self, table: Table, form: JobFile) -> None:
         self._ids = {weight.id for weight in form.weights}
+        self.comparisons = {w.id: w.comparison for w in form.weights if isinstance(w, WeighedTable)}
+        self._what = "comparison" if self.comparisons else "weight"
         self._loosely: dict[str, list[str]] = {}
         for weight in form.weights:
             self._loosely.setdefault(_squeezed(weight.id), []).append(weight.id)
@@ -62,14 +66,24 @@ class Entries:
         if len(ids := self._loosely.get(_squeezed(written), [])) == 1:
             return ids[0]
         if not written:
-            raise row.error("weight", "the cell is empty", "Name the weight in every row")
+            raise row.error("weight", "the cell is empty", f"Name the {self._what} in every row")
         mend = f"{suggest(written, sorted(self._ids))}; or add it to the job"
-        raise row.error("weight", f"the job has no weight {quoted(written)}", mend)
+        raise row.error("weight", f"the job has no {self._what} {quoted(written)}", mend)
+
+    def round_of(self, weight: str) -> str:
+        """The loads of a circular weighing, such as "ABC". Empty for any other."""
+        return ascii_uppercase[: len(self.comparisons[weight].loads)] if weight in self.comparisons else ""
+
+    def own_scheme(self, weight: str) -> str | None:
+        return self.comparisons[weight].scheme if weight in self.comparisons else None
 
     def entry(self, row: Row) -> Entry:
         stage = row.text("adjustment")
         if stage.casefold() not in _BEFORE:
             raise row.error("adjustment", f"{quoted(stage)} is not a stage", 'Write "before" or "after"')
+        if self.comparisons and _BEFORE[stage.casefold()]:
+            mend = "Weigh the state as found in a job of its own"
+            raise row.error("adjustment", "a design has no stage before adjustment", mend)
         return Entry(row, _BEFORE[stage.casefold()], _time(row), self._air(row), _cause(row))
 
     def _air(self, row: Row) -> dict[str, float]:

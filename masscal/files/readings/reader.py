@@ -3,11 +3,12 @@
 import os
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import partial
 
 from masscal.errors import InputError, quoted
+from masscal.files.design import air_of, weighed_form
 from masscal.files.journal import is_journal, unguarded, without_torn_rows
 from masscal.files.readings import by_cycle, by_reading
 from masscal.files.readings.columns import COLUMNS, DETERMINATIONS, LAYOUTS, LONG, OF_WEIGH, WIDE
@@ -17,7 +18,7 @@ from masscal.files.tables import AmbiguousDate, Table, read_table
 from masscal.files.tables.limits import MAX_FILE_BYTES
 from masscal.files.text import read_bytes
 from masscal.findings import Finding, finding
-from masscal.weights.job import Cycle, Procedure
+from masscal.weights.job import SENSORS, Cycle, Procedure
 from schemes.cycles import SERIES, loads_of
 
 _NEAR_THE_JOB = 13  # days. Swapping day and month moves a date by 27 or more, so both cannot be this near.
@@ -35,6 +36,7 @@ def read_readings(
     path: str | os.PathLike[str], form: JobFile, sheet: str | None = None, content: bytes | None = None
 ) -> Readings:
     """With `content`, the path only names the table in messages."""
+    form = weighed_form(form)
     data = without_torn_rows(read_bytes(path, MAX_FILE_BYTES) if content is None else content)
 
     def table(day_first: bool | None) -> Table:
@@ -88,15 +90,23 @@ def _readings(table: Table, form: JobFile) -> Readings:
         if stated == SERIES:
             scheme, found = stated, by_reading.read_series(rows, findings)
         else:
-            scheme = _scheme(table, stated, by_reading.scheme_shown(rows))
-            found = by_reading.read(rows, scheme)
+            usual = [r for r in rows if not (entries.round_of(r.weight) or entries.own_scheme(r.weight))]
+            scheme = _scheme(table, stated, by_reading.scheme_shown(usual))
+            found = by_reading.read(rows, scheme, entries)
+            findings += by_reading.other_pieces(rows, entries)
     else:
         shown = None if table.layout == DETERMINATIONS else by_cycle.loads(by_cycle.order_weighed(table))
         scheme, found = _scheme(table, stated, shown), by_cycle.read(table, entries)
 
     stages: dict[bool, dict[str, list[Cycle]]] = {False: defaultdict(list), True: defaultdict(list)}
     for each in found:
-        stages[each.before_adjustment][each.weight].append(each.cycle)
+        cycle = each.cycle
+        if comparison := entries.comparisons.get(each.weight):
+            air = air_of(comparison, form)
+            if cycle.air.keys() >= set(SENSORS):
+                air.pop("density", None)
+            cycle = replace(cycle, air=air | dict(cycle.air), standards=())
+        stages[each.before_adjustment][each.weight].append(cycle)
     after, before = ({weight: tuple(cycles) for weight, cycles in stage.items()} for stage in stages.values())
     return Readings(after, before, scheme, tuple(findings))
 
