@@ -1,8 +1,8 @@
 """What goes on the pan, and in which order."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from decimal import Decimal
 
 from schemes.cycles import determination
@@ -10,7 +10,7 @@ from schemes.cycles import determination
 
 @dataclass(frozen=True)
 class Load:
-    label: str  # "A" for the standard and "B" for the weight; "+S" follows with the sensitivity weight
+    label: str  # "A", "B" and in a circular weighing "C" on; "+S" follows with the sensitivity weight
     weight: str  # whose cycle its reading is filed under
     pieces: tuple[str, ...]
 
@@ -19,9 +19,26 @@ class Load:
         return self.label[0]
 
 
+@dataclass(frozen=True)
+class Change:
+    """From one load to the next."""
+
+    off: tuple[str, ...]
+    on: tuple[str, ...]
+    kept: tuple[str, ...]
+
+
+def change(before: Sequence[str], after: Sequence[str]) -> Change:
+    return Change(
+        off=tuple(piece for piece in before if piece not in after),
+        on=tuple(piece for piece in after if piece not in before),
+        kept=tuple(piece for piece in after if piece in before),
+    )
+
+
 @dataclass(frozen=True, kw_only=True)
 class Comparison:
-    """The cycles of one weight, or of one series of weights. Masses are in mg."""
+    """The cycles of one weight, one series of weights or one weighing of a design. Masses are in mg."""
 
     loads: tuple[Load, ...]
     cycles: int
@@ -31,6 +48,17 @@ class Comparison:
     repeatability: float | None = None
     dof: float = math.inf
     mpe: float = math.inf
+    of_design: bool = False  # no load is then "the standard" or "the weight"
+    circular: bool = False  # a cycle is one round of the loads
+    gaps: Mapping[str, Decimal] = field(default_factory=dict)  # by side, its nominal value minus that of A
+    smallest_piece: float = math.inf
+    plausible: float = math.inf  # the largest difference, gap aside, that raises no doubt
+
+    @property
+    def sides(self) -> dict[str, tuple[str, ...]]:
+        """The pieces of each side, without the sensitivity weight."""
+        bare = sorted(self.loads, key=lambda load: (load.side, -len(load.label)))
+        return {load.side: load.pieces for load in bare}
 
     @property
     def weights(self) -> tuple[str, ...]:

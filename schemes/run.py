@@ -64,7 +64,11 @@ class Run:
         tallies: Mapping[str, Tally] | None = None,
     ) -> None:
         self.comparison = comparison
-        self.tallies = {weight: (tallies or {}).get(weight) or Tally() for weight in comparison.weights}
+        self.tallies = {
+            weight: (tallies or {}).get(weight) or Tally(whole=comparison.circular)
+            for weight in comparison.weights
+        }
+        self._earlier_rounds = comparison.circular and self._counted > 0
         self._recorder = recorder
         self._labels = labels
         self._order: tuple[Load, ...] = ()
@@ -73,8 +77,17 @@ class Run:
         self._broken = 0
 
     @property
-    def done(self) -> int:
+    def _counted(self) -> int:
         return min(tally.count for tally in self.tallies.values())
+
+    @property
+    def starts_over(self) -> bool:
+        """One drift is fitted to all the rounds of a circular weighing, so they cannot span a break."""
+        return self._earlier_rounds and self._counted < self.comparison.cycles
+
+    @property
+    def done(self) -> int:
+        return 0 if self.starts_over else self._counted
 
     @property
     def under_way(self) -> tuple[Reading, ...]:
@@ -94,6 +107,8 @@ class Run:
         """The load of `step` is on the pan: wait, read and record. A typed reading is taken as it is."""
         step = self.step
         assert step is not None
+        if self.starts_over:
+            self._drop_rounds("the circular weighing was interrupted")
         placed = bench.clock.now()
         if bench.comparator and not typed:
             self._announce(bench, step.load, position)
@@ -125,6 +140,7 @@ class Run:
             self._recorder.add(reading)
         except BaseException:
             self._taken, self._moments = [], []  # whether it was stored is unknown, so the cycle cannot go on
+            self._earlier_rounds = self.comparison.circular
             raise
         if change:
             self._taken = []  # its own row gives the cause
@@ -134,7 +150,23 @@ class Run:
         return Outcome(reading, completed=self._complete() if step.loading == step.loadings else "")
 
     def repeat(self, cycle: str, cause: str) -> None:
-        """Leave a cycle out, with its cause on record. The run then has one more to weigh."""
+        """Leave a cycle out, with its cause on record. The run then has one more to weigh.
+
+        A round takes the rest of its circular weighing with it.
+        """
+        if self.comparison.circular:
+            self._drop_rounds(cause)
+        else:
+            self._leave_out(cycle, cause)
+
+    def _drop_rounds(self, cause: str) -> None:
+        (tally,) = self.tallies.values()
+        self._earlier_rounds = True  # so that a failure to record below cannot let the rounds go on
+        for cycle in [each.cycle for each in self._taken[:1]] + [each.cycle for each in tally.latest]:
+            self._leave_out(cycle, cause)
+        self._earlier_rounds = False
+
+    def _leave_out(self, cycle: str, cause: str) -> None:
         for weight, tally in self.tallies.items():
             self._recorder.exclude(weight, cycle, cause)
             tally.remove(cycle)
@@ -179,7 +211,7 @@ class Run:
         if fault.kind != "restart" and fault.kind not in LINK_LOST:
             raise fault
         cause = "the instrument may have restarted" if fault.kind == "restart" else "the connection was lost"
-        begun = bool(self._taken)
+        begun = bool(self._taken) or (self.comparison.circular and self.done > 0)
         self._break(cause)
         if fault.kind in LINK_LOST:
             bench.reconnect(fault)
@@ -196,6 +228,8 @@ class Run:
         return ""
 
     def _break(self, cause: str) -> None:
+        if self.comparison.circular:
+            self._drop_rounds(cause)
         self.abandon(cause)
         self._moments = []
         self._broken += 1

@@ -17,11 +17,19 @@ class Determination:
     difference: Decimal  # B − A in mg
     readings: tuple[Decimal, ...] = ()
 
+    def against_a(self, comparison: Comparison) -> dict[str, Decimal]:
+        """Each other side minus A. Those of a round still hold the drift, which is fitted afterwards."""
+        if not comparison.circular:
+            return {"B": self.difference}
+        others = zip(comparison.loads[1:], self.readings[1:], strict=False)
+        return {load.side: reading - self.readings[0] for load, reading in others}
+
 
 class Tally:
-    def __init__(self) -> None:
+    def __init__(self, *, whole: bool = False) -> None:
+        """`whole` keeps every cycle, for a circular weighing whose rounds stand or fall together."""
         self.count = 0
-        self.latest: deque[Determination] = deque(maxlen=_EXAMINED)
+        self.latest: deque[Determination] = deque(maxlen=None if whole else _EXAMINED)
         self._sum = self._squares = Decimal(0)
 
     def add(self, determination: Determination) -> None:
@@ -60,6 +68,22 @@ class Tally:
             mpe=comparison.mpe,
         )
         return [(anomaly, tuple(self.latest[i].cycle for i in anomaly.cycles)) for anomaly in found]
+
+    def round_anomalies(self, comparison: Comparison) -> list[tuple[str, Anomaly, tuple[str, ...]]]:
+        """Of a circular weighing, by side. A steady drift adds the same to every round."""
+        rounds = [each.against_a(comparison) for each in self.latest]
+        # Two single readings scatter √2 times as much as an ABBA determination does.
+        repeatability = comparison.repeatability and comparison.repeatability * math.sqrt(2)
+        return [
+            (side, anomaly, tuple(self.latest[i].cycle for i in anomaly.cycles))
+            for side in (rounds[0] if rounds else ())
+            for anomaly in examine(
+                [Observed(float(each[side] - comparison.gaps.get(side, 0))) for each in rounds],
+                step=comparison.resolution or 10.0 ** int(rounds[-1][side].as_tuple().exponent),
+                repeatability=repeatability,
+                dof=comparison.dof,
+            )
+        ]
 
     def _count(self, difference: Decimal, sign: int) -> None:
         self.count += sign

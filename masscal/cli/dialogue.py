@@ -8,10 +8,12 @@ from comparators import Climate, Indication
 from masscal.cli.terminal import print_findings, printable, say
 from masscal.errors import InputError
 from masscal.rounding import exact, format_number, format_quantity, mass_figure
-from masscal.weighing import instruments, plan
+from masscal.weighing import instruments
+from masscal.weighing.doubts import doubts
 from masscal.weighing.rows import typed_reading
 from masscal.weights.job import SENSORS
 from schemes.bench import Bench, Watcher
+from schemes.comparison import Comparison, change
 from schemes.run import Outcome, Run, Step
 from schemes.turntable import Positions
 
@@ -29,6 +31,7 @@ class Dialogue(Watcher):
         self.person = sys.stdin is not None and sys.stdin.isatty()
         self.unit: str | None = None
         self._goes_on = goes_on
+        self._on_pan: tuple[str, ...] = ()
         self._offered: set[tuple[str, str, tuple[str, ...]]] = set()
 
     def waiting(self, seconds_left: float) -> None:
@@ -42,8 +45,12 @@ class Dialogue(Watcher):
         warn(message)
 
     def weigh(self, run: Run, bench: Bench) -> None:
+        if run.starts_over:
+            say("  It was interrupted, so it starts again from its first round.")
         while step := run.step:
-            typed = self._place(step, typed=bench.comparator is None)
+            if run.comparison.of_design:
+                self._tell_change(step.load.pieces)
+            typed = self._place(step, run.comparison, typed=bench.comparator is None)
             outcome = run.take(bench, typed)
             self.show(run, outcome, offer=self.person)
 
@@ -57,11 +64,12 @@ class Dialogue(Watcher):
             value = f"{reading.indication.value:f} {reading.indication.unit}"
             say(f"  {reading.load.label} = {value}{' (simulated)' if reading.source == 'simulator' else ''}")
         if outcome.broken:
-            say(f"  The cycle is left out and starts again: {outcome.broken}.")
+            what = "circular weighing" if run.comparison.circular else "cycle"
+            say(f"  The {what} is left out and starts again: {outcome.broken}.")
         for weight in run.tallies if outcome.completed else ():
             self._summarise(run, weight, outcome.completed)
         for weight in run.tallies if outcome.completed else ():
-            for doubt, cycles in plan.doubts(run, weight):
+            for doubt, cycles in doubts(run, weight):
                 if (key := (weight, doubt.code, cycles)) not in self._offered:
                     self._offered = {each for each in self._offered if each[:2] != key[:2]} | {key}
                     print_findings([(weight, doubt)])
@@ -81,13 +89,25 @@ class Dialogue(Watcher):
                     warn(str(error))
         return instruments.typed_air(texts)
 
-    def _place(self, step: Step, *, typed: bool) -> Indication | None:
+    def _tell_change(self, pieces: tuple[str, ...]) -> None:
+        moved = change(self._on_pan, pieces)
+        moves = {"take off": moved.off, "leave": moved.kept, "put on": moved.on}
+        text = "; ".join(f"{verb} {' + '.join(names)}" for verb, names in moves.items() if names)
+        if not self._on_pan:
+            text = f"clear the pan; {text}"
+        elif not (moved.off or moved.on):
+            text = "lift the load and put it back"
+        say(printable(f"  Now {text}."))
+        self._on_pan = pieces
+
+    def _place(self, step: Step, comparison: Comparison, *, typed: bool) -> Indication | None:
         load = step.load
-        role = {"A": ", the standard", "B": ", the weight"}.get(load.side, "")
+        role = "" if comparison.of_design else {"A": ", the standard", "B": ", the weight"}[load.side]
         action = f"type the reading{f' in {self.unit}' if self.unit else ' with its unit'}" if typed else ""
         prompt = (
             f"Place {load.label}{role}: {' + '.join(load.pieces)}   "
-            f"(cycle {step.cycle} of {step.cycles}, loading {step.loading} of {step.loadings}), "
+            f"({_cycle(comparison)} {step.cycle} of {step.cycles}, "
+            f"loading {step.loading} of {step.loadings}), "
             f"then {action or 'press Enter'}"
         )
         while True:
@@ -107,14 +127,20 @@ class Dialogue(Watcher):
 
     def _summarise(self, run: Run, weight: str, cycle: str) -> None:
         tally = run.tallies[weight]
-        difference = tally.latest[-1].difference
-        text = f"  Cycle {cycle} of {weight}: B − A = {format_number(exact(difference), signed=True)} mg"
-        if tally.spread is not None:
+        differences = ", ".join(
+            f"{side} − A = {format_number(exact(difference), signed=True)} mg"
+            for side, difference in tally.latest[-1].against_a(run.comparison).items()
+        )
+        text = f"  {_cycle(run.comparison).capitalize()} {cycle} of {weight}: {differences}"
+        if run.comparison.circular:
+            text += ", drift included"
+        elif tally.spread is not None:
             text += f"; s = {format_quantity(mass_figure(tally.spread, 2))} over {tally.count} cycles"
         say(printable(text), bold=True)
 
     def _offer_repeat(self, run: Run, cycles: Sequence[str], code: str) -> None:
-        question = f"Repeat cycle {', '.join(cycles)}? Enter keeps it; to repeat it, type the reason or y:"
+        what = "the circular weighing" if run.comparison.circular else f"cycle {', '.join(cycles)}"
+        question = f"Repeat {what}? Enter keeps it; to repeat it, type the reason or y:"
         answer = self._ask(question).strip()
         if answer.casefold() not in ("", "n", "no", "non"):
             short = answer.casefold() in ("y", "yes", "o", "oui")
@@ -136,6 +162,10 @@ class Dialogue(Watcher):
     def _status(self, text: str) -> None:
         if sys.stderr.isatty():
             print(f"\r  {text:<40}\r", end="", file=sys.stderr, flush=True)
+
+
+def _cycle(comparison: Comparison) -> str:
+    return "round" if comparison.circular else "cycle"
 
 
 def _forget_typeahead() -> None:

@@ -189,7 +189,7 @@ def _comparator(
     if job is None:
         return SimulatedComparator(protocol, pieces, Behaviour(**options), handler)
     air = air_density_of(job)
-    first = replace(behaviour_of(job.weights[0].comparator, None, air), **options)
+    first = replace(behaviour_of(job.weighings[0].comparator, None, air), **options)
     device = SimulatedComparator(protocol, pieces, first, handler)
 
     def behaviour_for(load: list[str]) -> Behaviour:
@@ -201,7 +201,9 @@ def _comparator(
 
 
 def _print_pieces(job: "Job | None", pieces: Mapping[str, "Piece"]) -> None:
-    nominals = {p.id: p.nominal for w in (job.weights if job else ()) for p in (*w.standards, w)}
+    from masscal.files.simulated import standards_of
+
+    nominals = {p.id: p.nominal for p in (*standards_of(job), *job.weights)} if job else {}
     rows = [
         (
             name,

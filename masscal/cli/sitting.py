@@ -76,7 +76,7 @@ class Sitting:
                 runs = session.remaining_runs(
                     form, job, self.choice, recorded=journal.content(), name=target, store=journal.append
                 )
-            if kept := sum(tally.count for run in runs for tally in run.tallies.values()):
+            if kept := sum(t.count for run in runs if not run.starts_over for t in run.tallies.values()):
                 say(printable(f"Going on with {target}: {kept} complete cycle{'s' * (kept > 1)} on file."))
             try:
                 for table in tables:
@@ -86,7 +86,7 @@ class Sitting:
                 raise MasscalError(f"stopped before the end. {_resume(target)}") from None
             except MasscalError as error:
                 raise MasscalError(f"{error} {_resume(target)}") from None
-        self._conclude(runs, target, form)
+        self._conclude(runs, target, form, "design" if job.design else "calibrate")
 
     def _journal(self, form: JobFile, stack: ExitStack) -> "Journal | RecordedJob":
         if self.recorded is None or self.choice.repeatability:
@@ -146,28 +146,35 @@ class Sitting:
                 weigh_unattended(runs, bench, handler, routine, fill=dialogue.fill, tell=dialogue.show)
                 return
             for run in (run for run in runs if run.step):
-                say(printable(f"Weight {', '.join(run.comparison.weights)}"), bold=True)
+                say(printable(_heading(run)), bold=True)
                 if unmeasured and dialogue.person:
                     bench.typed_air = dialogue.air()
                 if simulation:
                     simulation.prepare(run.comparison)
                 dialogue.weigh(run, bench)
 
-    def _conclude(self, runs: list[Run], target: str, form: JobFile) -> None:
+    def _conclude(self, runs: list[Run], target: str, form: JobFile, command: str) -> None:
         def figure(mass: float | None, digits: int) -> str:
             return "" if mass is None else format_quantity(mass_figure(mass, digits), signed=digits > 2)
 
         say()
         tallies = [(run.comparison, weight, tally) for run in runs for weight, tally in run.tallies.items()]
         print_table(
-            ("Comparator", "Weight", ">Cycles", ">Mean B − A", ">s", ">Repeatability"),
+            (
+                "Comparator",
+                "Comparison" if command == "design" else "Weight",
+                ">Cycles",
+                ">Mean B − A",
+                ">s",
+                ">Repeatability",
+            ),
             [
                 (
                     c.comparator,
                     weight,
                     str(t.count),
-                    figure(t.mean, 4),
-                    figure(t.spread, 2),
+                    "circular" if c.circular else figure(t.mean, 4),
+                    "" if c.circular else figure(t.spread, 2),
                     figure(c.repeatability, 2),
                 )
                 for c, weight, t in tallies
@@ -201,7 +208,7 @@ class Sitting:
             )
             say(
                 printable(
-                    f"Next: masscal calibrate {self.path}{f' --readings {target}' * (Path(target) != usual)}"
+                    f"Next: masscal {command} {self.path}{f' --readings {target}' * (Path(target) != usual)}"
                 )
             )
 
@@ -214,6 +221,14 @@ class Sitting:
         say(f"\nThis is what `masscal calibrate {self.path} --pdf {pdf}` gives:\n")
         print_results(result)
         say(f"\nWrote {pdf} as a DRAFT, as is every certificate from simulated readings.")
+
+
+def _heading(run: Run) -> str:
+    comparison, names = run.comparison, ", ".join(run.comparison.weights)
+    if not comparison.of_design:
+        return f"Weight {names}"
+    sides = "; ".join(f"{side} is {' + '.join(pieces)}" for side, pieces in comparison.sides.items())
+    return f"{'Circular weighing' if comparison.circular else 'Comparison'} {names}: {sides}"
 
 
 def _resume(target: str) -> str:

@@ -20,7 +20,9 @@ def weigh(
     settle: Annotated[
         float | None, typer.Option(min=0, max=_LONGEST_WAIT, help="Seconds to wait after each loading.")
     ] = None,
-    weight: Annotated[list[str] | None, typer.Option(help="Only this weight; may be repeated.")] = None,
+    weight: Annotated[
+        list[str] | None, typer.Option(help="Only this weight, or comparison of a design; may be repeated.")
+    ] = None,
     comparator: Annotated[list[str] | None, typer.Option(help="Only the weights on this one.")] = None,
     cycles: Annotated[int | None, typer.Option(min=1, help="Instead of the job's number.")] = None,
     before_adjustment: Annotated[

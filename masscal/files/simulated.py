@@ -28,9 +28,15 @@ def read_job_alone(path: StrPath) -> Job:
         return build_job(check(JobFile, read_toml(path)), Path(path).parent)
 
 
+def standards_of(job: Job) -> list[Standard]:
+    if job.design:
+        return [*job.design.references, *(check.standard for check in job.design.checks)]
+    return [standard for weight in job.weights for standard in weight.standards]
+
+
 def invented_pieces(job: Job, seed: int | None) -> dict[str, Piece]:
     """Standards as certified, and weights with an error that depends on the seed and their id alone."""
-    pieces = {standard.id: _certified(standard) for weight in job.weights for standard in weight.standards}
+    pieces = {standard.id: _certified(standard) for standard in standards_of(job)}
     for weight in job.weights:
         if weight.id in pieces:
             raise InputError(
@@ -62,6 +68,8 @@ def behaviour_of(
 def comparators_for(job: Job, pieces: list[str]) -> list[Comparator]:
     """Those on which the job weighs this load. Standards may serve on several."""
     load = set(pieces)
+    if job.design:
+        return [c.comparator for c in job.design.comparisons if load in map(set, c.loads)]
     return [w.comparator for w in job.weights if w.id in load or load >= {s.id for s in w.standards}]
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from masscal.errors import InputError, located, quoted
 from masscal.files import journal
+from masscal.files.design import weighed_form
 from masscal.files.job import build_job, with_readings
 from masscal.files.readings import read_readings
 from masscal.files.schema import JobFile
@@ -65,10 +66,10 @@ class RecordedJob:
 
     def keep_repeatability(self, runs: Sequence[Run], path: Path) -> None:
         """A test's readings are no calibration, so they are kept as their file."""
-        weighed = read_readings(path, self.form).cycles
+        weighed = read_readings(path, weighed_form(self.form)).cycles
         with self.record.write(self.act, "repeatability test") as writer:
             for run in runs:
-                weight = next(w for w in self.job.weights if w.id == run.comparison.weights[0])
+                weight = next(w for w in self.job.weighings if w.id == run.comparison.weights[0])
                 tally, writer.subject = run.tallies[weight.id], run.comparison.comparator
                 body = {
                     "comparator": run.comparison.comparator,

@@ -3,20 +3,22 @@
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from decimal import Decimal
 from itertools import count, groupby
+from string import ascii_uppercase
 
 from masscal import classes
-from masscal.findings import Finding, finding
 from masscal.rounding import mass_figure
+from masscal.weights import job as jobs
 from masscal.weights.job import Cycle, Job, Weight
 from schemes.comparison import Comparison, Load
 from schemes.cycles import SERIES
 from schemes.run import Recorder, Run
 from schemes.tally import Determination, Tally
 
-SENSITIVITY_WEIGHT = "the sensitivity weight"
 _USUAL_CYCLES = 3
 _LONGEST_SERIES = 5  # R111 C.4.3
+_PLAUSIBLE = 10  # MPEs
 
 
 def planned_cycles(job: Job, weight: Weight) -> int:
@@ -26,11 +28,18 @@ def planned_cycles(job: Job, weight: Weight) -> int:
     return weight.planned_cycles or job.procedure.cycles or max(least, usual)
 
 
-def comparisons(job: Job, weights: Sequence[Weight], cycles: int | None = None) -> Iterator[Comparison]:
+def comparisons(
+    job: Job, weights: Sequence[Weight], cycles: int | None = None, schemes: Mapping[str, str] | None = None
+) -> Iterator[Comparison]:
+    """`schemes` holds those that comparisons of a design state for themselves."""
     scheme = job.procedure.scheme
     if scheme != SERIES:
         for weight in weights:
-            yield _comparison([weight], _loads(weight, scheme), cycles or planned_cycles(job, weight))
+            number = cycles or planned_cycles(job, weight)
+            if isinstance(weight, jobs.Comparison):
+                yield _of_design(job, weight, (schemes or {}).get(weight.id, scheme), number)
+            else:
+                yield _comparison([weight], _loads(weight, scheme), number)
         return
     for _, alike in groupby(weights, key=lambda w: (w.standards, w.comparator.id)):
         waiting = list(alike)
@@ -41,12 +50,49 @@ def comparisons(job: Job, weights: Sequence[Weight], cycles: int | None = None) 
             yield _comparison(series, loads, cycles or max(planned_cycles(job, w) for w in series))
 
 
-def _loads(weight: Weight, sides: str) -> list[Load]:
-    pieces = {"A": tuple(standard.id for standard in weight.standards), "B": (weight.id,)}
-    loads = [Load(side, weight.id, pieces[side]) for side in sides]
+def pieces_of(weight: Weight) -> dict[str, tuple[str, ...]]:
+    """By side."""
+    if isinstance(weight, jobs.Comparison):
+        return dict(zip(ascii_uppercase, weight.loads, strict=False))
+    return {"A": tuple(standard.id for standard in weight.standards), "B": (weight.id,)}
+
+
+def sensitivity_piece(weight: Weight) -> str:
+    """Its name, if one goes on the pan. A design may use several, so there the name gives the mass."""
     added = weight.comparator.sensitivity_weight
-    if added and added.response is None and len(loads) == 4:
-        loads[2:] = [Load(f"{x.label}+S", x.weight, (*x.pieces, SENSITIVITY_WEIGHT)) for x in loads[2:]]
+    if added is None or added.response is not None:
+        return ""
+    mass = f" of {mass_figure(added.mass.value, 4)}" if isinstance(weight, jobs.Comparison) else ""
+    return f"the sensitivity weight{mass}"
+
+
+def _of_design(job: Job, weighing: jobs.Comparison, scheme: str, cycles: int) -> Comparison:
+    assert job.design is not None
+    known = (*job.design.references, *(check.standard for check in job.design.checks), *job.weights)
+    nominals, sides = {piece.id: piece.nominal.base for piece in known}, pieces_of(weighing)
+    totals = {side: sum((nominals[name] for name in names), Decimal(0)) for side, names in sides.items()}
+    used = {name for names in sides.values() for name in names}
+    mpe = sum(float(weight.mpe or math.inf) for weight in job.weights if weight.id in used) or math.inf
+    if weighing.circular:
+        loads = [Load(side, weighing.id, names) for side, names in sides.items()]
+    else:
+        loads = _loads(weighing, scheme)
+    return replace(
+        _comparison([weighing], loads, cycles),
+        of_design=True,
+        circular=weighing.circular,
+        gaps={side: total - totals["A"] for side, total in totals.items()},
+        smallest_piece=float(min(nominals[name] for name in used)),
+        mpe=mpe,
+        plausible=_PLAUSIBLE * mpe,
+    )
+
+
+def _loads(weight: Weight, sides: str) -> list[Load]:
+    pieces = pieces_of(weight)
+    loads = [Load(side, weight.id, pieces[side]) for side in sides]
+    if (added := sensitivity_piece(weight)) and len(loads) == 4:
+        loads[2:] = [Load(f"{x.label}+S", x.weight, (*x.pieces, added)) for x in loads[2:]]
     return loads
 
 
@@ -61,6 +107,7 @@ def _comparison(weights: Sequence[Weight], loads: Sequence[Load], cycles: int) -
         repeatability=established.u if established else None,
         dof=established.dof if established else math.inf,
         mpe=float(weights[0].mpe or math.inf),
+        plausible=_PLAUSIBLE * max(float(weight.mpe or math.inf) for weight in weights),
     )
 
 
@@ -88,37 +135,15 @@ def runs(
             comparison,
             recorder,
             shared if series else count(highest.get(comparison.weights[0], 0) + 1),
-            {weight: _tally(earlier.get(weight, ())) for weight in comparison.weights},
+            {weight: _tally(earlier.get(weight, ()), comparison) for weight in comparison.weights},
         )
         for comparison in planned
     ]
 
 
-def _tally(cycles: Iterable[Cycle]) -> Tally:
-    tally = Tally()
+def _tally(cycles: Iterable[Cycle], comparison: Comparison) -> Tally:
+    tally = Tally(whole=comparison.circular)
     for cycle in cycles:
         if cycle.used and cycle.difference is not None:
             tally.add(Determination(cycle.label, cycle.difference, tuple(r.base for r in cycle.readings)))
     return tally
-
-
-def doubts(run: Run, weight: str) -> list[tuple[Finding, tuple[str, ...]]]:
-    """The findings on a weight's cycles so far, each with the cycles that are worth weighing again."""
-    tally, comparison = run.tallies[weight], run.comparison
-    if wrong := [each for each in tally.latest if abs(each.difference) > comparison.nominal / 3]:
-        return [
-            (finding("wrong-load", cycle=each.cycle, seen=mass_figure(each.difference)), (each.cycle,))
-            for each in wrong
-        ]
-    return [
-        (
-            finding(
-                anomaly.kind,
-                cycle=", ".join(cycles),
-                seen=mass_figure(anomaly.seen),
-                expected=mass_figure(anomaly.expected),
-            ),
-            () if anomaly.kind == "low-spread" else cycles or (tally.latest[-1].cycle,),
-        )
-        for anomaly, cycles in tally.anomalies(comparison)
-    ]

@@ -5,13 +5,15 @@ from dataclasses import dataclass, replace
 
 from masscal.errors import InputError, located, quoted
 from masscal.files import equipment
+from masscal.files.design import comparisons_of, weighed_form
 from masscal.files.journal import rows_of
 from masscal.files.readings import Readings, read_readings
 from masscal.files.schema import ComparatorTable, JobFile
 from masscal.weighing import plan
 from masscal.weighing.rows import Rows
-from masscal.weights.job import Job, Weight
-from schemes.cycles import SERIES
+from masscal.weights.job import Comparison, Job, Weight
+from schemes import comparison as schemes
+from schemes.cycles import SCHEMES, SERIES
 from schemes.run import Run
 
 _REPEATABILITY_CYCLES = 10  # LAB GTA 22 §8.5.1 a asks for five at least
@@ -28,23 +30,43 @@ class Choice:
     repeatability: bool = False
 
 
+def named_weighings(job: Job) -> dict[str, list[Weight]]:
+    """What each name chooses. In a design, a piece stands for the comparisons that it is in."""
+    found: dict[str, list[Weight]] = {}
+    for each in job.design.comparisons if job.design else ():
+        for piece in dict.fromkeys(piece for load in each.loads for piece in load):
+            found.setdefault(piece, []).append(each)
+    return found | {each.id: [each] for each in job.weighings}
+
+
 def chosen_weights(job: Job, choice: Choice) -> list[Weight]:
-    for name in choice.weights:
-        equipment.named(name, {weight.id: weight for weight in job.weights}, "weight")
+    """Of a design, its comparisons."""
+    if job.design and choice.before_adjustment:
+        raise InputError("a design has no state before adjustment", "Weigh that in a job of its own")
+    names, what = named_weighings(job), "comparison or piece" if job.design else "weight"
+    wanted = {each.id for name in choice.weights for each in equipment.named(name, names, what)}
     for name in choice.comparators:
-        equipment.named(name, {weight.comparator.id: weight for weight in job.weights}, "comparator")
+        equipment.named(name, {weight.comparator.id: weight for weight in job.weighings}, "comparator")
     weights = [
         weight
-        for weight in job.weights
-        if weight.id in (choice.weights or [weight.id])
+        for weight in job.weighings
+        if weight.id in (wanted or [weight.id])
         and weight.comparator.id in (choice.comparators or [weight.comparator.id])
     ]
     if not weights:
         raise InputError("none of these weights is weighed on that comparator", "Leave --comparator out")
+    if not weights[0].comparator.id:
+        raise InputError("the job has no comparator to weigh on", "Add a [[comparators]] table")
     if choice.repeatability:
+        weights = [w for w in weights if not (isinstance(w, Comparison) and w.circular)]
+        if not weights:
+            raise InputError("a circular weighing cannot test repeatability", "Use a comparison of two loads")
         heaviest = {w.comparator.id: w for w in sorted(weights, key=lambda w: w.nominal.base)}
         return weights if choice.weights else list(heaviest.values())
     lacking = [w for w in weights if not (w.before_adjustment if choice.before_adjustment else w.cycles)]
+    if not lacking and job.design:
+        problem = f"comparison {quoted(weights[0].id)} has its result already"
+        raise InputError(problem, "Remove that from the job to weigh it")
     if not lacking:
         mend = "Remove them from the job to weigh it"
         raise InputError(
@@ -69,9 +91,10 @@ def remaining_runs(
         if row["job"] and job.id and row["job"] != " ".join(job.id.split()):
             problem = f"it holds the readings of job {quoted(row['job'])}, not of {quoted(job.id)}"
             raise InputError(problem, "Name a new file with --readings", file=name)
-    earlier = read_readings(name, form, content=recorded) if labels else Readings({}, {})
+    earlier = read_readings(name, weighed_form(form), content=recorded) if labels else Readings({}, {})
     if (
         earlier.scheme
+        and earlier.scheme in SCHEMES
         and form.procedure.scheme is None
         and any(c.used for w in earlier.cycles.values() for c in w)
     ):
@@ -79,14 +102,12 @@ def remaining_runs(
     tables = {table.id: table for table in form.comparators}
     cycles = choice.cycles or (_REPEATABILITY_CYCLES if choice.repeatability else None)
     planned = []
-    for comparison in plan.comparisons(job, chosen_weights(job, choice), cycles):
+    own = {table.id: table.scheme for table in comparisons_of(form) if table.scheme}
+    for comparison in plan.comparisons(job, chosen_weights(job, choice), cycles, own):
         handler = tables[comparison.comparator].handler
-        if handler and len({load.pieces for load in comparison.loads}) > handler.positions:
-            problem = (
-                f"the loads of {quoted(comparison.weights[0])} need more than {handler.positions} positions"
-            )
+        if handler:
             with located(place=f"[[comparators]] {quoted(comparison.comparator)}, handler"):
-                raise InputError(problem, "Use the scheme ABBA, or choose fewer weights with --weight")
+                _check_handler(comparison, handler.positions, swap=handler.swap)
         planned.append(plan.in_halves(comparison) if handler and handler.swap else comparison)
     return plan.runs(
         planned,
@@ -95,6 +116,22 @@ def remaining_runs(
         labels,
         series=job.procedure.scheme == SERIES,
     )
+
+
+def _check_handler(comparison: schemes.Comparison, positions: int, *, swap: bool) -> None:
+    """A handler moves whole loads, each from a position of its own."""
+    loads, name = {load.pieces for load in comparison.loads}, quoted(comparison.weights[0])
+    pieces = [piece for load in comparison.loads for piece in load.pieces]
+    by_hand = "Remove handler to weigh it by hand"
+    if len(loads) > positions:
+        fewer = "Use the scheme ABBA, or choose fewer weights with --weight"
+        problem = f"the loads of {name} need more than {positions} positions"
+        raise InputError(problem, by_hand if comparison.of_design else fewer)
+    if shared := [piece for piece in pieces if sum(piece in load for load in loads) > 1]:
+        problem = f"{quoted(shared[0])} is in two loads of {name}, and cannot stand at two positions"
+        raise InputError(problem, by_hand)
+    if swap and comparison.circular:
+        raise InputError(f"a swap would interrupt the circular weighing {name}", "Remove swap")
 
 
 def refuse_mixing(recorded: bytes, name: str, *, simulated: bool) -> None:

@@ -9,7 +9,7 @@ from comparators.simulator import Piece, SimulatedComparator, SimulatedStation, 
 from masscal.air import cipm_2007
 from masscal.files.schema import AirTable, ComparatorTable
 from masscal.files.simulated import air_density_of, behaviour_of, invented_pieces
-from masscal.weighing.plan import SENSITIVITY_WEIGHT
+from masscal.weighing.plan import sensitivity_piece
 from masscal.weights.job import SENSORS, Job
 from schemes.comparison import Comparison
 
@@ -28,7 +28,7 @@ class Trial:
 
     def prepare(self, comparison: Comparison) -> None:
         """Behave as the job's comparator does at this load."""
-        weight = next(weight for weight in self._job.weights if weight.id == comparison.weights[0])
+        weight = next(weight for weight in self._job.weighings if weight.id == comparison.weights[0])
         density = self._device.behaviour.air_density
         self._device.behaviour = replace(behaviour_of(weight.comparator, self._seed, density), settling=0.0)
 
@@ -51,13 +51,16 @@ def simulated(job: Job, table: ComparatorTable, air: AirTable, seed: int | None)
             )
             station |= {"protocol": "vaisala", "port": stack.enter_context(serve(device)).url}
         pieces = invented_pieces(job, seed)
-        first = next(weight.comparator for weight in job.weights if weight.comparator.id == table.id)
-        if first.sensitivity_weight:
-            pieces[SENSITIVITY_WEIGHT] = Piece(first.sensitivity_weight.mass.value)
+        own = [weight for weight in job.weighings if weight.comparator.id == table.id]
+        for weight in own:
+            if (added := weight.comparator.sensitivity_weight) and (name := sensitivity_piece(weight)):
+                pieces[name] = Piece(added.mass.value)
         protocol = table.protocol.casefold()
         if table.handler or protocol not in ("sbi", "and", "radwag", "kcp", "ohaus"):
             protocol = "mt-sics"
         handler = "ax1006" if table.handler else None
-        comparator = SimulatedComparator(protocol, pieces, behaviour_of(first, seed, density), handler)
+        comparator = SimulatedComparator(
+            protocol, pieces, behaviour_of(own[0].comparator, seed, density), handler
+        )
         reached = {"protocol": protocol, "port": stack.enter_context(serve(comparator)).url, "line": None}
         yield Trial(table.model_copy(update=reached), air.model_copy(update=station), job, comparator, seed)

@@ -8,8 +8,8 @@ from typing import Literal
 from comparators import Climate
 from masscal.findings import Finding
 from masscal.rounding import exact, round_to
-from masscal.weighing import plan
-from schemes.comparison import Comparison, Load
+from masscal.weighing.doubts import doubts
+from schemes.comparison import Change, Comparison, Load
 from schemes.run import Reading, Run, Step
 from schemes.tally import Determination, Tally
 
@@ -35,11 +35,14 @@ class Board:
     state: State = "busy"
     prompt: int = 0  # a press names the prompt that it answers
     step: Step | None = None
+    comparison: Comparison | None = None  # that of the step
+    change: Change | None = None  # None: what is on the pan is not known
     order: tuple[Load, ...] = ()
     taken: tuple[Reading, ...] = ()
     standings: tuple[Standing, ...] = ()
     shown: str = ""  # the weight that was last on the pan, whose cycles are listed
     new_weight: bool = False
+    starts_over: bool = False
     air: Climate | None = None
     air_to_type: tuple[str, ...] = ()
     fault: str = ""
@@ -66,7 +69,7 @@ def standings(runs: Sequence[Run]) -> tuple[Standing, ...]:
     found = []
     for run in runs:
         for weight, tally in run.tallies.items():
-            doubts = plan.doubts(run, weight)
+            doubted = doubts(run, weight)
             found.append(
                 Standing(
                     weight=weight,
@@ -75,8 +78,8 @@ def standings(runs: Sequence[Run]) -> tuple[Standing, ...]:
                     latest=tuple(tally.latest),
                     mean=_mean(tally),
                     spread=tally.spread,
-                    findings=tuple(doubt for doubt, _ in doubts),
-                    doubtful=frozenset(cycle for _, cycles in doubts for cycle in cycles),
+                    findings=tuple(doubt for doubt, _ in doubted),
+                    doubtful=frozenset(cycle for _, cycles in doubted for cycle in cycles),
                 )
             )
     return tuple(found)

@@ -16,6 +16,7 @@ from masscal.web.bench.board import Board, State, standings
 from masscal.web.bench.workplace import Wish, Workplace
 from masscal.weighing import instruments, trial
 from schemes.bench import LINK_LOST, Watcher
+from schemes.comparison import change
 from schemes.run import Run
 
 _SEED = 1  # the same invented weights after a restart, and at a terminal
@@ -48,6 +49,7 @@ class Sitting(Watcher):
         self._bench: AttendedBench | None = None
         self._trial: trial.Trial | None = None
         self._last_run: Run | None = None
+        self._on_pan: tuple[str, ...] = ()
         self._air_typed: tuple[Run | None, float] = (None, 0.0)
         with ExitStack() as stack:
             stack.enter_context(place.recorded.holding([self.comparator]))
@@ -155,11 +157,14 @@ class Sitting(Watcher):
             board,
             state="fault" if fault else "done" if not run else "air" if asks_air else "ready",
             prompt=board.prompt + 1,
-            step=run.step if run else None,
+            step=(step := run.step if run else None),
+            comparison=run.comparison if run else None,
+            change=change(self._on_pan, step.load.pieces) if step and self._on_pan else None,
             order=run.comparison.order(run.done) if run else (),
             taken=run.under_way if run else (),
             standings=standings(self._runs),
             shown=shown.comparison.weights[0] if shown else "",
+            starts_over=bool(run and run.starts_over),
             new_weight=self._last_run not in (None, run),
             air=self._bench.last_air if self._bench else None,
             fault=fault,
@@ -193,7 +198,8 @@ class Sitting(Watcher):
 
     def _take(self, typed: Indication | None) -> None:
         run = self._run()
-        assert run is not None and self._bench is not None
+        assert run is not None and run.step is not None and self._bench is not None
+        self._on_pan = run.step.load.pieces
         if self._trial and run is not self._last_run:
             self._trial.prepare(run.comparison)
         self._last_run, self.indication = run, None

@@ -61,7 +61,13 @@ class Workplace:
 
     @property
     def weights(self) -> list[str]:
-        return [w.id for w in self.recorded.job.weights if w.comparator.id == self.table.id]
+        return [w.id for w in self.recorded.job.weighings if w.comparator.id == self.table.id]
+
+    @property
+    def choices(self) -> list[str]:
+        """The weights; or the comparisons of a design, and then their pieces."""
+        own, names = self.weights, session.named_weighings(self.recorded.job)
+        return own + [name for name in names if name not in own and any(w.id in own for w in names[name])]
 
     def tables(self, wish: Wish) -> tuple[ComparatorTable, AirTable]:
         changes: dict[str, object] = {"handler": None}
@@ -75,8 +81,9 @@ class Workplace:
     def runs(self, wish: Wish) -> list[Run]:
         """Finished ones too. A weight that an uploaded table covers has none."""
         recorded, before = self.recorded, wish.before_adjustment
-        wanted = [wish.weight] if wish.weight else self.weights
-        if all(w.before_adjustment if before else w.cycles for w in recorded.job.weights if w.id in wanted):
+        chosen = session.named_weighings(recorded.job)[wish.weight] if wish.weight else recorded.job.weighings
+        wanted = [w.id for w in chosen if w.comparator.id == self.table.id]
+        if all(w.before_adjustment if before else w.cycles for w in chosen if w.id in wanted):
             return []
         runs = session.remaining_runs(
             recorded.form.model_copy(update={"comparators": [self.tables(wish)[0]]}),
@@ -87,6 +94,8 @@ class Workplace:
             store=recorded.append,
         )
         for run in runs if wish.extra_cycles else ():
+            if run.comparison.circular and not run.step:
+                continue  # further rounds could not join those that stand
             cycles = max(run.comparison.cycles, run.done) + wish.extra_cycles
             run.comparison = replace(run.comparison, cycles=cycles)
         return runs
@@ -96,7 +105,7 @@ class Workplace:
         if wish.source not in self.sources:
             problem = f"comparator {quoted(self.table.id)} cannot be read in that way"
             raise InputError(problem, "Choose one of the ways that are offered")
-        if wish.weight and wish.weight not in self.weights:
+        if wish.weight and wish.weight not in self.choices:
             raise InputError(f"weight {quoted(wish.weight)} is not weighed here", "Choose one of the list")
         if density and math.isnan(density.value):
             problem = "the job takes the air density from its readings, and the bench records none"
@@ -127,4 +136,5 @@ def workplaces(recorded: RecordedJob) -> dict[str, Workplace]:
             entry = register.find(reader, kinds.COMPARATOR, table.id)
             reached = table.model_copy(update=connection(entry.form if entry else None))
             found[table.id] = Workplace(recorded, reached, air, training)
-    return {weight.comparator.id: found[weight.comparator.id] for weight in recorded.job.weights}
+    used = (weighing.comparator.id for weighing in recorded.job.weighings)
+    return {name: found[name] for name in used if name in found}  # a stated difference may have none
