@@ -51,3 +51,4 @@ class DesignResult(JobResult):
     series: tuple[Fit, ...]
     checks: tuple[Check, ...]
     covariance_mg2: tuple[tuple[float, ...], ...]
+    references: tuple[Check, ...] = ()  # where there are several: each as fitted, against its certificate

@@ -1,7 +1,7 @@
 """Calibrate each weight: from its cycles to a result with budget, verdict and findings."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from statistics import fmean
 
@@ -12,7 +12,7 @@ from masscal.findings import Finding
 from masscal.weights import refusals, review_conditions, review_readings, review_result
 from masscal.weights.climate import recorded_density
 from masscal.weights.estimate import Sampling, estimate, scope_floor
-from masscal.weights.job import Job, Weight
+from masscal.weights.job import Job, Measurand, Procedure, Weight
 from masscal.weights.model import Substitution
 from masscal.weights.result import Estimate, JobResult, WeightResult
 from schemes.checks import spread
@@ -40,28 +40,58 @@ def calibrate_weight(job: Job, weight: Weight, sampling: Sampling | None = None)
             before = _calibrate(job, found, sampling)
     # The earlier value stands on the certificate too, so what blocks it blocks the weight.
     earlier = [replace(f, before_adjustment=True) for f in before.findings if f not in result.findings]
-    return replace(result, before_adjustment=before, findings=_by_severity([*result.findings, *earlier]))
+    return replace(result, before_adjustment=before, findings=by_severity([*result.findings, *earlier]))
 
 
 def _calibrate(job: Job, weight: Weight, sampling: Sampling | None) -> WeightResult:
     refusals.check_weight(weight)
     substitution = Substitution(job, weight)
     refusals.check_nominal_values(substitution)
-    floor, accredited = scope_floor(job.scope, weight.nominal.base)
+    floor, _ = scope_floor(job.scope, weight.nominal.base)
     estimates = {
         measurand: estimate(
             substitution, measurand, floor=floor or 0.0, unit=job.particulars.unit, sampling=sampling
         )
         for measurand in dict.fromkeys((job.procedure.measurand, "conventional-mass"))
     }
+    largest = substitution.largest_correction
+    result = conclude(
+        job,
+        weight,
+        estimates,
+        air_density=_mean_air_density(job, weight),
+        correction=substitution.correction if largest is None else largest,
+        determinations=substitution.indication.determinations,
+        scatter=spread(substitution.corrected),
+    )
+    findings = [
+        *review_readings.review(job, substitution),
+        *review_conditions.review(job, weight),
+        *review_result.review(substitution, result),
+    ]
+    return replace(result, findings=by_severity(findings))
+
+
+def conclude(
+    job: Job,
+    weight: Weight,
+    estimates: Mapping[Measurand, Estimate],
+    *,
+    air_density: float | None,
+    correction: float,
+    determinations: tuple[float, ...] = (),
+    scatter: float = 0.0,
+) -> WeightResult:
+    """The verdict on a weight, with no findings yet. `correction` is for buoyancy, or its bound."""
     conventional = estimates["conventional-mass"]
-    result = WeightResult(
+    floor, accredited = scope_floor(job.scope, weight.nominal.base)
+    return WeightResult(
         **vars(estimates[job.procedure.measurand]),
         weight=weight,
-        determinations_mg=substitution.indication.determinations,
-        spread_mg=spread(substitution.corrected),
-        air_density_kg_m3=_mean_air_density(job, weight),
-        buoyancy_negligible=_buoyancy_negligible(substitution, conventional),
+        determinations_mg=determinations,
+        spread_mg=scatter,
+        air_density_kg_m3=air_density,
+        buoyancy_negligible=_buoyancy_negligible(job.procedure, correction, conventional),
         scope_U_mg=floor,
         accredited=accredited,
         conventional=conventional,
@@ -69,15 +99,9 @@ def _calibrate(job: Job, weight: Weight, sampling: Sampling | None) -> WeightRes
         best_class=conformity.best_class(weight.nominal.base, conventional.error_mg, conventional.U_mg),
         findings=(),
     )
-    findings = [
-        *review_readings.review(job, substitution),
-        *review_conditions.review(job, weight),
-        *review_result.review(substitution, result),
-    ]
-    return replace(result, findings=_by_severity(findings))
 
 
-def _by_severity(findings: list[Finding]) -> tuple[Finding, ...]:
+def by_severity(findings: list[Finding]) -> tuple[Finding, ...]:
     return tuple(sorted(findings, key=lambda f: ("blocking", "warning", "note").index(f.severity)))
 
 
@@ -87,14 +111,13 @@ def _mean_air_density(job: Job, weight: Weight) -> float | None:
     return fmean(densities) if densities and job.procedure.buoyancy != "none" else None
 
 
-def _buoyancy_negligible(substitution: Substitution, conventional: Estimate) -> bool | None:
+def _buoyancy_negligible(procedure: Procedure, correction: float, conventional: Estimate) -> bool | None:
     """LAB GTA 22 (4): |Ca| ≤ U/(3 m0). Mass always needs the correction."""
-    if substitution.procedure.buoyancy == "none":
+    if procedure.buoyancy == "none":
         return None
-    if substitution.procedure.measurand == "mass":
+    if procedure.measurand == "mass":
         return False
-    largest = substitution.largest_correction
-    return abs(substitution.correction if largest is None else largest) <= conventional.U_mg / 3
+    return abs(correction) <= conventional.U_mg / 3
 
 
 def _conformity(weight: Weight, conventional: Estimate) -> conformity.Conformity | None:

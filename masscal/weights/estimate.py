@@ -7,13 +7,23 @@ from decimal import Decimal
 
 from masscal import rounding
 from masscal.errors import InputError
-from masscal.uncertainty import GumResult, Model, coverage_factor, gum, monte_carlo, product_term, validate
+from masscal.uncertainty import (
+    GumResult,
+    Model,
+    MonteCarloResult,
+    coverage_factor,
+    gum,
+    monte_carlo,
+    product_term,
+    validate,
+)
+from masscal.units import Quantity
 from masscal.weights.job import Measurand
 from masscal.weights.model import SECOND_ORDER, Substitution
 from masscal.weights.process import ENOUGH_CYCLES
 from masscal.weights.result import BudgetLine, Estimate, MonteCarlo
 
-_SECOND_ORDER_MATTERS = 1.05  # it gets a line when it raises uc by more than 5 %
+SECOND_ORDER_MATTERS = 1.05  # it gets a line when it raises uc by more than 5 %
 _SAME_NOMINAL = Decimal("0.05")  # LAB GTA 22 §8.5.2
 
 
@@ -44,9 +54,32 @@ def estimate(
 ) -> Estimate:
     model = substitution.model(measurand)
     result, budget = _budget(substitution, model)
+    return claim(
+        substitution.weight.nominal,
+        result,
+        budget,
+        k=_coverage_factor(substitution, result, budget[0]),
+        drawn=monte_carlo(model, draws=sampling.draws, seed=sampling.seed) if sampling else None,
+        correction=substitution.applied_correction(measurand),
+        floor=floor,
+        unit=unit,
+    )
+
+
+def claim(
+    nominal: Quantity,
+    result: GumResult,
+    budget: tuple[BudgetLine, ...],
+    *,
+    k: float,
+    drawn: MonteCarloResult | None,
+    correction: float,
+    floor: float,
+    unit: str | None,
+) -> Estimate:
+    """What is claimed of a result, however it was weighed."""
     error, u = result.value, result.u
-    k = _coverage_factor(substitution, result, budget[0])
-    simulated = _simulate(model, result, sampling) if sampling else None
+    simulated = _validated(result, drawn) if drawn else None
     if simulated and simulated.adopted:
         error, u, k = simulated.error_mg, simulated.u_mg, 2.0  # LAB GTA 22 annex 1, B.3
     claimed = max(k * u, floor)
@@ -58,10 +91,10 @@ def estimate(
         dof=result.dof,
         gum_error_mg=result.value,
         gum_u_mg=result.u,
-        buoyancy_correction_mg=substitution.applied_correction(measurand),
+        buoyancy_correction_mg=correction,
         budget=budget,
         monte_carlo=simulated,
-        reported=rounding.report(substitution.weight.nominal, error, claimed, floor_mg=floor, unit=unit),
+        reported=rounding.report(nominal, error, claimed, floor_mg=floor, unit=unit),
     )
 
 
@@ -72,7 +105,7 @@ def _budget(substitution: Substitution, model: Model) -> tuple[GumResult, tuple[
     if air:
         # First order misses the product of the errors of air and density (JCGM 101, 9.3).
         fuller = result.with_term(SECOND_ORDER, product_term(model, air, densities))
-        if fuller.u > _SECOND_ORDER_MATTERS * result.u:
+        if fuller.u > SECOND_ORDER_MATTERS * result.u:
             result = fuller
             lines.insert([*substitution.lines].index("buoyancy") + 1, (SECOND_ORDER, [SECOND_ORDER]))
     if result.u == 0:
@@ -101,8 +134,7 @@ def _coverage_factor(substitution: Substitution, result: GumResult, repeatabilit
     return max(2.0, coverage_factor(result.dof)) if student and math.isfinite(result.dof) else 2.0
 
 
-def _simulate(model: Model, result: GumResult, sampling: Sampling) -> MonteCarlo:
-    simulated = monte_carlo(model, draws=sampling.draws, seed=sampling.seed)
+def _validated(result: GumResult, simulated: MonteCarloResult) -> MonteCarlo:
     agrees = validate(result, simulated).agrees
     return MonteCarlo(
         error_mg=simulated.value,

@@ -81,6 +81,10 @@ def same_instrument(serial: str, identity: str) -> bool:
 class SensitivityWeight:
     mass: Stated
     response: Stated | None  # None: it is on the pan for the last two readings of each cycle
+    density: Stated | None = (
+        None  # for the buoyancy of its conventional mass; only designs use it, and the next
+    )
+    drift_free: bool = False  # the response as the NIST Mass Code takes it
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -97,6 +101,7 @@ class Comparator:
     sensitivity: Stated | None = None  # relative
     sensitivity_weight: SensitivityWeight | None = None
     eccentricity: Stated | None = None
+    weighing_range: float | None = None  # electronic: how far two loads may differ
 
 
 @dataclass(frozen=True, kw_only=True)

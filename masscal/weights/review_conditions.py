@@ -5,7 +5,7 @@ The tables of R111 that are used here are not all confirmed, so they warn and ne
 
 from collections import deque
 from collections.abc import Iterator, Sequence
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from decimal import Decimal
 
 from masscal import classes
@@ -14,23 +14,27 @@ from masscal.findings import Finding, finding
 from masscal.rounding import exact, round_to, significant
 from masscal.weights.climate import checked_density, conditions
 from masscal.weights.densities import known_density
-from masscal.weights.job import SENSORS, Job, Weight
+from masscal.weights.job import SENSORS, Job, Standard, Weight
 
 _WORST_DIFFERENCE = 20.0  # K; the largest in R111 table B.2
 
 
 def review(job: Job, weight: Weight) -> Iterator[Finding]:
-    yield from _standards(job, weight)
-    yield from _air(job, weight)
+    yield from standards(weight, weight.standards, job.days_of(weight))
+    yield from air(job, weight)
+    yield from fitness(job, weight)
+
+
+def fitness(job: Job, weight: Weight) -> Iterator[Finding]:
+    """Whether the room, the density and the wait suit the weight's class."""
     yield from _ambient(job, weight)
     yield from _density(job, weight)
     yield from _stabilisation(weight)
 
 
-def _standards(job: Job, weight: Weight) -> Iterator[Finding]:
-    days = job.days_of(weight)
+def standards(weight: Weight, used: Sequence[Standard], days: Sequence[date]) -> Iterator[Finding]:
     order = classes.R111_CLASSES
-    for standard in weight.standards:
+    for standard in used:
         if standard.due and not days:
             yield finding("undated", standard=standard.id)
         elif standard.due and standard.due < days[-1]:
@@ -43,7 +47,7 @@ def _standards(job: Job, weight: Weight) -> Iterator[Finding]:
             yield finding("standard-class", standard=standard.id, own=own, name=other)
 
 
-def _air(job: Job, weight: Weight) -> Iterator[Finding]:
+def air(job: Job, weight: Weight) -> Iterator[Finding]:
     procedure, formula = job.procedure, FORMULAS[job.procedure.air_formula]
     if procedure.buoyancy == "none":
         return

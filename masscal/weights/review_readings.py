@@ -17,14 +17,19 @@ _HEAVY = 100_000_000  # mg; from 100 kg LAB GTA 22 §8.1 admits other schemes th
 
 def review(job: Job, substitution: Substitution) -> Iterator[Finding]:
     weight = substitution.weight
+    yield from provenance(weight)
+    yield from anomalies(weight, substitution.indication.determinations, substitution.corrections)
+    yield from _number_of_cycles(job, weight)
+
+
+def provenance(weight: Weight) -> Iterator[Finding]:
+    """Which cycles are left out, and where the others come from."""
     for cycle in weight.cycles:
         if cycle.excluded:
             yield finding("excluded-cycle", cycle=cycle.label, reason=cycle.excluded)
         elif not cycle.used:
             yield finding("incomplete-cycle", cycle=cycle.label)
     yield from _origin(weight)
-    yield from anomalies(weight, substitution.indication.determinations, substitution.corrections)
-    yield from _number_of_cycles(job, weight)
 
 
 def _origin(weight: Weight) -> Iterator[Finding]:
@@ -55,7 +60,7 @@ def anomalies(weight: Weight, determinations: Sequence[float], corrections: Sequ
     established = comparator.repeatability
     found = examine(
         observed,
-        step=comparator.resolution or _last_digit(cycles),
+        step=comparator.resolution or last_digit(cycles),
         repeatability=established.u if established else None,
         dof=established.dof if established else math.inf,
         mpe=float(weight.mpe or math.inf),
@@ -71,7 +76,7 @@ def anomalies(weight: Weight, determinations: Sequence[float], corrections: Sequ
     ]
 
 
-def _last_digit(cycles: Sequence[Cycle]) -> float:
+def last_digit(cycles: Sequence[Cycle]) -> float:
     return 10.0 ** min(int(c.difference.as_tuple().exponent) for c in cycles if c.difference is not None)
 
 

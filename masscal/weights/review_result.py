@@ -7,7 +7,7 @@ from masscal import conformity
 from masscal.findings import Finding, finding
 from masscal.rounding import exact, mass_figure, significant
 from masscal.uncertainty import coverage_factor
-from masscal.weights.job import Weight
+from masscal.weights.job import Procedure, Weight
 from masscal.weights.model import Substitution
 from masscal.weights.reference import below_floor
 from masscal.weights.result import Estimate, WeightResult
@@ -25,27 +25,37 @@ def prior_holds(weight: Weight, conventional: Estimate) -> bool:
 
 
 def review(substitution: Substitution, result: WeightResult) -> Iterator[Finding]:
-    yield from _budget(substitution, result)
+    yield from budget(substitution.procedure, result, substitution.largest_correction, substitution.inherited)
+    if not substitution.indication.scale:
+        yield from unchecked_scale(substitution.mean, result.u_mg, result.weight.comparator.id)
+    yield from outcome(result)
+
+
+def outcome(result: WeightResult) -> Iterator[Finding]:
     yield from _claim(result)
     yield from _verdict(result)
 
 
-def _budget(substitution: Substitution, result: WeightResult) -> Iterator[Finding]:
-    weight, procedure = result.weight, substitution.procedure
+def budget(
+    procedure: Procedure, result: WeightResult, bound: float | None, inherited: float
+) -> Iterator[Finding]:
+    """`bound` is the largest correction that was left out; `inherited` the correlation of R111 C.6.3."""
+    weight = result.weight
     if procedure.buoyancy == "none":
         yield finding("buoyancy-ignored")
-    elif substitution.largest_correction is not None and not result.buoyancy_negligible:
-        largest = mass_figure(substitution.largest_correction, 2)
+    elif bound is not None and not result.buoyancy_negligible:
+        largest = mass_figure(bound, 2)
         yield finding("buoyancy-not-negligible", largest=largest, limit=mass_figure(result.U_mg / 3, 2))
     for standard in weight.standards:
         if below_floor(standard, procedure.method):
             yield finding("instability-raised", standard=standard.id, u=mass_figure(standard.error.u, 2))
-    if abs(substitution.inherited) > 1:
+    if abs(inherited) > 1:
         yield finding("inconsistent-standard", standard=", ".join(s.id for s in weight.standards))
-    if not substitution.indication.scale and _UNCHECKED_SCALE * abs(substitution.mean) > result.u_mg / 3:
-        yield finding(
-            "large-difference", seen=mass_figure(substitution.mean), comparator=weight.comparator.id
-        )
+
+
+def unchecked_scale(difference: float, u: float, comparator: str) -> Iterator[Finding]:
+    if _UNCHECKED_SCALE * abs(difference) > u / 3:
+        yield finding("large-difference", seen=mass_figure(difference), comparator=comparator)
 
 
 def _claim(result: WeightResult) -> Iterator[Finding]:

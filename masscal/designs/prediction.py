@@ -1,0 +1,72 @@
+"""The uncertainty that a design will give, from the same calculation that will later be used."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from decimal import Decimal
+from string import ascii_uppercase
+
+from masscal import air
+from masscal.designs.result import DesignResult
+from masscal.designs.solution import evaluate
+from masscal.designs.structure import check_design, design_of, pieces_of
+from masscal.errors import InputError, quoted
+from masscal.units import Quantity
+from masscal.weights.job import Comparison, Cycle, Job
+from masscal.weights.prediction import _LOW_PRESSURE
+
+_FEWEST_ROUNDS = 3  # of a circular weighing; they carry a drift of any order that is allowed
+
+
+def predict(job: Job, altitude: float | None = None) -> DesignResult:
+    """Every error of conventional mass is zero in it, so a verdict only says whether U is small enough."""
+    check_design(job)
+    design = design_of(job)
+    accepted = {series.id for series in design.series if series.within}
+    for each in design.comparisons:
+        if each.u is None and each.series not in accepted and each.comparator.repeatability is None:
+            raise InputError(
+                "before it is weighed, nothing gives its standard deviation",
+                f"Give comparator {quoted(each.comparator.id)} its repeatability, "
+                "its series an accepted standard deviation, or the comparison its u",
+                place=f"comparison {quoted(each.id)}",
+            )
+    nominals = {piece.id: piece.nominal.base for piece in pieces_of(job)}
+    usual = _usual_air(job, (job.air.altitude or 0.0) if altitude is None else altitude)
+    planned = tuple(_as_planned(job, each, nominals, usual) for each in design.comparisons)
+    result = evaluate(replace(job, design=replace(design, comparisons=planned)), None, planned=True)
+    own = {each.id: each for each in design.comparisons}
+    return replace(
+        result,
+        job=replace(job, findings=result.job.findings),
+        observations=tuple(replace(o, comparison=own[o.comparison.id]) for o in result.observations),
+    )
+
+
+def _usual_air(job: Job, altitude: float) -> dict[str, float]:
+    """What the job leaves to the readings, in poor weather."""
+    pressure = 1013.25 * air.at_altitude(altitude) / air.CONVENTIONAL_AIR_DENSITY - _LOW_PRESSURE
+    usual = {"temperature": 20.0, "pressure": pressure, "humidity": 50.0}
+    unknown = {name: usual[name] for name, stated in job.air.sensors.items() if math.isnan(stated.value)}
+    if job.air.density and math.isnan(job.air.density.value):
+        unknown["density"] = float(air.cipm_2007(*usual.values()))
+    return unknown
+
+
+def _as_planned(
+    job: Job, comparison: Comparison, nominals: Mapping[str, Decimal], usual: Mapping[str, float]
+) -> Comparison:
+    comparator = comparison.comparator
+    if (added := comparator.sensitivity_weight) and added.response is None and not comparison.circular:
+        comparator = replace(
+            comparator, sensitivity_weight=replace(added, response=replace(added.mass, u=0.0))
+        )
+    loads = [sum((nominals[name] for name in load), Decimal(0)) for load in comparison.loads]
+    cycle = Cycle(label="", difference=loads[1] - loads[0], air=usual)
+    if comparison.circular:
+        readings = tuple(Quantity(load, "mg") for load in loads)
+        cycle = replace(cycle, loads=ascii_uppercase[: len(loads)], readings=readings)
+    n = comparison.planned_cycles or job.procedure.cycles or (_FEWEST_ROUNDS if comparison.circular else 1)
+    return replace(
+        comparison, comparator=comparator, cycles=tuple(replace(cycle, label=str(i + 1)) for i in range(n))
+    )
