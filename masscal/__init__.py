@@ -6,9 +6,17 @@ from masscal.errors import InputError, MasscalError
 from masscal.version import __version__
 
 if TYPE_CHECKING:
-    from masscal.api import Calibration, calibrate
+    from masscal.api import Calibration, DesignCalibration, calibrate, design
 
-__all__ = ["Calibration", "InputError", "MasscalError", "__version__", "calibrate"]
+__all__ = [
+    "Calibration",
+    "DesignCalibration",
+    "InputError",
+    "MasscalError",
+    "__version__",
+    "calibrate",
+    "design",
+]
 
 
 def __getattr__(name: str) -> object:

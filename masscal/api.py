@@ -2,8 +2,10 @@
 
 import os
 from collections.abc import Callable
+from dataclasses import fields
 from typing import TYPE_CHECKING, Any
 
+from masscal.designs.result import DesignResult
 from masscal.documents.figures import job_figures
 from masscal.documents.pdf import certificate_pdf
 from masscal.errors import InputError, located, quoted
@@ -57,6 +59,17 @@ class Calibration(JobResult):
         write_whole(path, content)
 
 
+class DesignCalibration(DesignResult, Calibration):
+    """The results of a weighing design."""
+
+    def covariance_frame(self) -> "pandas.DataFrame":
+        """In mg², with the weights' ids on both axes."""
+        import pandas
+
+        ids = [weight.id for weight in self.weights]
+        return pandas.DataFrame(list(self.covariance_mg2), index=ids, columns=ids)
+
+
 def calibrate(
     job: StrPath,
     *,
@@ -67,12 +80,35 @@ def calibrate(
     progress: Callable[[int, int], object] | None = None,
 ) -> Calibration:
     """Calibrate the weights of a job file. `progress(done, total)` is called after each."""
+    sampling = _sampling(monte_carlo, seed)
+    frozen = read_job(job, readings, sheet, design=False)
+    with located(file=os.fspath(job)):
+        result = calibrate_job(frozen, sampling, progress)
+    return Calibration(result.job, result.weights)
+
+
+def design(
+    job: StrPath,
+    *,
+    readings: StrPath | None = None,
+    sheet: str | None = None,
+    monte_carlo: bool = False,
+    seed: int = 1,
+) -> DesignCalibration:
+    """Calibrate the weights of a job file by its weighing design."""
+    from masscal.designs.solution import solve
+
+    sampling = _sampling(monte_carlo, seed)
+    frozen = read_job(job, readings, sheet, design=True)
+    with located(file=os.fspath(job)):
+        result = solve(frozen, sampling)
+    return DesignCalibration(**{field.name: getattr(result, field.name) for field in fields(result)})
+
+
+def _sampling(monte_carlo: bool, seed: int) -> Sampling | None:
     if seed < 0:
         raise InputError(f"the seed {seed} is negative", "Use a whole number, 0 or more")
-    frozen = read_job(job, readings, sheet)
-    with located(file=os.fspath(job)):
-        result = calibrate_job(frozen, Sampling(seed) if monte_carlo else None, progress)
-    return Calibration(result.job, result.weights)
+    return Sampling(seed) if monte_carlo else None
 
 
 def _known(language: Language) -> Language:

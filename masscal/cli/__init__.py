@@ -10,6 +10,7 @@ from masscal.cli import (
     calibrate,
     chart,
     compare,
+    design,
     instruments,
     lab,
     new,
@@ -25,6 +26,7 @@ app = typer.Typer(
     add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
 )
 app.command("calibrate")(calibrate.calibrate)
+app.command("design")(design.design)
 app.command("new")(new.new)
 app.command("weigh")(weigh.weigh)
 app.command("compare")(compare.compare)

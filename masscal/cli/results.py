@@ -1,6 +1,8 @@
 """The results of a calibration, for people at a terminal."""
 
 from masscal.cli.terminal import print_findings, print_table, printable, say
+from masscal.designs.result import DesignResult
+from masscal.documents.design import beside_u, fits_of, label_of
 from masscal.rounding import exact, format_number, format_quantity, mass_figure, round_to, significant
 from masscal.weights.result import JobResult, WeightResult
 
@@ -19,7 +21,8 @@ def print_results(result: JobResult, *, budgets: bool = False) -> None:
     title = ", ".join(filter(None, (f"Job {job.id}" if job.id else "", job.particulars.client)))
     if title:
         say(printable(title), bold=True)
-    say(f"{_METHODS[procedure.method]}, {procedure.scheme}, buoyancy {_BUOYANCY[procedure.buoyancy]}\n")
+    how = f"weighing design, references {procedure.references}" if job.design else procedure.scheme
+    say(f"{_METHODS[procedure.method]}, {how}, buoyancy {_BUOYANCY[procedure.buoyancy]}\n")
 
     rows = []
     for weight in result.weights:
@@ -34,6 +37,10 @@ def print_results(result: JobResult, *, budgets: bool = False) -> None:
     )
     if procedure.measurand == "mass" and any(weight.conformity for weight in result.weights):
         say("Verdicts are on conventional mass.")
+    if isinstance(result, DesignResult):
+        _print_fit(result)
+        _print_check_standards(result)
+        _print_suspects(result)
     for name, weight in rows:
         if budgets:
             _print_budget(name, weight)
@@ -61,6 +68,71 @@ def _row(name: str, result: WeightResult) -> list[str]:
         (verdict.accuracy_class if verdict else result.weight.accuracy_class) or "",
         said,
     ]
+
+
+def _fixed(number: float | None, place: int = -2) -> str:
+    return "" if number is None else format_number(round_to(exact(number), place))
+
+
+def _print_fit(result: DesignResult) -> None:
+    def deviation(mass_mg: float | None) -> str:
+        return "" if mass_mg is None else format_quantity(mass_figure(mass_mg, 2))
+
+    fits = fits_of(result)
+    failed = [at for at, fit in enumerate(fits) if fit.F and fit.F_limit and fit.F_limit < fit.F]
+    rows = [
+        (
+            fit.series or ("others" if len(fits) > 1 else "all"),
+            deviation(fit.s_mg),
+            str(fit.dof),
+            deviation(fit.accepted_mg),
+            _fixed(fit.F),
+            _fixed(fit.F_limit),
+            "not tested" if fit.F is None else "FAILS" if at in failed else "passes",
+        )
+        for at, fit in enumerate(fits)
+    ]
+    say()
+    print_table(("Series", ">s", ">dof", ">Accepted s", ">F", ">Limit", "F test"), rows, failed)
+
+
+def _signed(mass_mg: float, u_mg: float) -> str:
+    return format_quantity(beside_u(mass_mg, u_mg), signed=True)
+
+
+def _print_check_standards(result: DesignResult) -> None:
+    rows = [
+        (
+            check.result.id,
+            _signed(check.result.error_mg, check.sd_mg),
+            _signed(check.accepted_mg, check.sd_mg),
+            format_quantity(beside_u(check.sd_mg, check.sd_mg)),
+            _fixed(check.t),
+        )
+        for check in result.checks
+    ]
+    if rows:
+        say()
+        print_table(("Check standard", ">Error", ">Accepted", ">sd", ">t"), rows)
+
+
+def _print_suspects(result: DesignResult) -> None:
+    rows = [
+        (
+            label_of(each),
+            _signed(each.difference_mg, each.u_mg),
+            _signed(each.residual_mg, each.u_mg),
+            _fixed(each.standardised_residual, -1),
+        )
+        for each in result.observations
+        if each.suspect
+    ]
+    say()
+    if rows:
+        print_table(("Suspect comparison", ">Difference", ">Residual", ">z"), rows, range(len(rows)))
+    else:
+        checked = sum(each.standardised_residual is not None for each in result.observations)
+        say(f"Differences: {len(result.observations)}, of which the fit checks {checked}. None is suspect.")
 
 
 def _print_budget(name: str, result: WeightResult) -> None:

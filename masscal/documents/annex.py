@@ -3,8 +3,10 @@
 from collections.abc import Sequence
 from statistics import fmean
 
+from masscal.designs.result import DesignResult
 from masscal.documents.budget import Line, budget_blocks, budget_mass
 from masscal.documents.conditions import AIR_UNITS, air_figures
+from masscal.documents.design import correlation_blocks, design_blocks
 from masscal.documents.layout import filled_fields, filled_table
 from masscal.documents.results import coverage_figure, estimates_of
 from masscal.documents.stages import Stage
@@ -17,17 +19,47 @@ from reports.document import Block, Column, Fields, Heading, PageBreak, Table, T
 
 
 def annex_blocks(result: JobResult, stages: Sequence[Stage], say: Wording) -> list[Block]:
+    if isinstance(result, DesignResult):
+        return _design_annex(result, stages, say)
     blocks: list[Block] = [PageBreak(), Heading(say("annex.title")), Text(say("annex.key"), "small")]
     blocks += _findings(result.findings, say)
     for label, weighed, _ in stages:
         heading = Heading(say("annex.weight", weight=label), 2)
         summary, readings = _summary(result.job, weighed, say), _readings(weighed.weight.cycles, say)
         blocks += [Together([heading, summary, readings]), *_findings(weighed.findings, say)]
-        for measurand, estimate in estimates_of(result.job, weighed).items():
-            title = Text(say(f"annex.budget-{measurand}", weight=label), "strong")
-            blocks.append(Together([title, *_budget(weighed.weight, estimate, say)]))
-        blocks += _sources(weighed.weight, say)
+        blocks += [*_budgets(result.job, label, weighed, say), *_sources(weighed.weight, say)]
     return blocks
+
+
+def _design_annex(result: DesignResult, stages: Sequence[Stage], say: Wording) -> list[Block]:
+    job = result.job
+    blocks: list[Block] = [PageBreak(), Heading(say("design.annex-title")), *_findings(result.findings, say)]
+    blocks += [*design_blocks(result, say), *correlation_blocks(result, say)]
+    # A difference that was only stated stands in the table of comparisons already.
+    read = [each for each in job.weighings if len(each.cycles) > 1 or any(c.readings for c in each.cycles)]
+    opening: list[Block] = [Heading(say("design.readings"), 2), Text(say("annex.key"), "small")]
+    for each in read:
+        blocks.append(Together([*opening, Text(each.id, "strong"), _readings(each.cycles, say)]))
+        opening = []
+    opening = [Heading(say("design.budgets"), 2)]
+    for label, weighed, _ in stages:
+        first, *others = _budgets(job, label, weighed, say)
+        blocks += [Together([*opening, *first.blocks]), *others, *_findings(weighed.findings, say)]
+        opening = []
+    sources = [source for each in job.weighings for source in _sources(each, say)]
+    return [*blocks, *dict.fromkeys(sources)]
+
+
+def _budgets(job: Job, label: str, result: WeightResult, say: Wording) -> list[Together]:
+    return [
+        Together(
+            [
+                Text(say(f"annex.budget-{measurand}", weight=label), "strong"),
+                *_budget(result.weight, each, say),
+            ]
+        )
+        for measurand, each in estimates_of(job, result).items()
+    ]
 
 
 def _sources(weight: Weight, say: Wording) -> list[Block]:

@@ -64,7 +64,7 @@ def _identification(job: Job, stages: Sequence[Stage], annex: bool, say: Wording
         "place": particulars.place,
         "operator": particulars.operator,
         "conformity": conformity_summary(stages, say),
-        "annex": say("front.annex-content") if annex else "",
+        "annex": say("design.annex-content" if job.design else "front.annex-content") if annex else "",
         "issued": str(particulars.issued or ""),
     }
     return filled_fields((say(f"front.{key}"), value) for key, value in rows.items())

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from masscal.air import FORMULAS
 from masscal.documents.layout import section
-from masscal.documents.stages import Stage
+from masscal.documents.stages import Stage, weighings_of
 from masscal.documents.wording import Wording, unbroken
 from masscal.rounding import exact, round_to
 from masscal.weights.climate import conditions, recorded_density
@@ -26,9 +26,10 @@ def conditions_section(job: Job, stages: Sequence[Stage], say: Wording) -> list[
     readings: dict[str, list[float]] = {name: [] for name in SENSORS}
     densities: dict[str, list[float]] = defaultdict(list)
     unrecorded = []
-    for label, result, _ in stages:
+    weighings = weighings_of(job, stages)
+    for label, weight in weighings:
         recorded = False
-        for cycle in result.weight.used_cycles:
+        for cycle in weight.used_cycles:
             for name, value in conditions(job.air, cycle).items():
                 readings[name].append(value)
                 recorded = True
@@ -38,7 +39,7 @@ def conditions_section(job: Job, stages: Sequence[Stage], say: Wording) -> list[
         if not recorded:
             unrecorded.append((label, say("conditions.unrecorded")))
 
-    if len(unrecorded) == len(stages):
+    if len(unrecorded) == len(weighings):
         return section(say("conditions.title"), [Text(say("conditions.unrecorded"))])
     rows = [(say(f"conditions.{name}"), _range(name, seen, say)) for name, seen in readings.items() if seen]
     rows += [

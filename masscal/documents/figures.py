@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable
 from typing import Any
 
+from masscal.designs.result import DesignResult, Fit
 from masscal.findings import Finding
 from masscal.rounding import Language, format_quantity
 from masscal.version import __version__
@@ -21,7 +22,53 @@ def job_figures(result: JobResult, language: Language = "en") -> dict[str, Any]:
         "blocked": result.blocked,
         "findings": finding_figures(result.findings, language),
         "weights": [weight_figures(weight, language) for weight in result.weights],
+        **(_design(result, language) if isinstance(result, DesignResult) else {}),
     }
+
+
+def _design(result: DesignResult, language: Language) -> dict[str, Any]:
+    comparisons = [
+        {
+            "id": each.comparison.id,
+            "series": each.comparison.series,
+            "comparator": each.comparison.comparator.id,
+            "plus": list(each.plus),
+            "minus": list(each.minus),
+            "difference_mg": each.difference_mg,
+            "u_mg": each.u_mg,
+            "air_density_kg_m3": each.air_density_kg_m3,
+            "correction_mg": each.correction_mg,
+            "residual_mg": each.residual_mg,
+            "standardised_residual": each.standardised_residual,
+            "suspect": each.suspect,
+        }
+        for each in result.observations
+    ]
+    checks = [
+        {
+            "id": check.result.id,
+            "error_mg": check.result.error_mg,
+            "u_mg": check.result.u_mg,
+            "accepted_mg": check.accepted_mg,
+            "sd_mg": check.sd_mg,
+            "t": check.t,
+            "findings": finding_figures(check.result.findings, language),
+        }
+        for check in result.checks
+    ]
+    return {
+        "references": result.job.procedure.references,
+        "indication": result.job.procedure.indication,
+        "fit": _fit(result.fit),
+        "series": [{"id": fit.series, **_fit(fit)} for fit in result.series],
+        "comparisons": comparisons,
+        "check_standards": checks,  # "checks" are those of the record
+        "covariance_mg2": [list(row) for row in result.covariance_mg2],
+    }
+
+
+def _fit(fit: Fit) -> dict[str, Any]:
+    return {key: getattr(fit, key) for key in ("s_mg", "dof", "accepted_mg", "F", "F_limit")}
 
 
 def finding_figures(findings: Iterable[Finding], language: Language = "en") -> list[dict[str, str]]:

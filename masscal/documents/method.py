@@ -3,8 +3,9 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
+from masscal.documents.design import design_rows
 from masscal.documents.layout import filled_table, section
-from masscal.documents.stages import Stage
+from masscal.documents.stages import Stage, weighings_of
 from masscal.documents.wording import Wording, listed
 from masscal.rounding import exact, in_unit
 from masscal.version import __version__
@@ -35,16 +36,9 @@ _DEVIATIONS = frozenset(
 
 def method_section(job: Job, stages: Sequence[Stage], say: Wording) -> list[Block]:
     procedure = job.procedure
-    weighings = [stage.result.weight.used_cycles for stage in stages]
-    # The readings show the order of loading, which need not be the planned one.
-    planned = ("", loads_of(procedure.scheme))
-    schemes = {procedure.scheme if c.loads in planned else c.loads for cycles in weighings for c in cycles}
-    counts = [len(cycles) for cycles in weighings]
-    n = say.span(str(min(counts)), str(max(counts)))
     buoyancy = f"bound-{procedure.method}" if procedure.buoyancy == "bound" else procedure.buoyancy
     rows = {
-        "procedure": say(f"method.{procedure.method}"),
-        "cycles": say("method.scheme", schemes=", ".join(sorted(schemes)), n=n),
+        **(design_rows(job.design, procedure, say) if job.design else _substitution_rows(job, stages, say)),
         "measurand": say(f"method.{procedure.measurand}"),
         "buoyancy": say(f"method.{buoyancy}", band=say.figure(100 * procedure.air_band)),
         "software": f"masscal {__version__}",
@@ -54,10 +48,32 @@ def method_section(job: Job, stages: Sequence[Stage], say: Wording) -> list[Bloc
     )
 
 
+def _substitution_rows(job: Job, stages: Sequence[Stage], say: Wording) -> dict[str, str]:
+    procedure = job.procedure
+    weighings = [stage.result.weight.used_cycles for stage in stages]
+    # The readings show the order of loading, which need not be the planned one.
+    planned = ("", loads_of(procedure.scheme))
+    schemes = {procedure.scheme if c.loads in planned else c.loads for cycles in weighings for c in cycles}
+    counts = [len(cycles) for cycles in weighings]
+    n = say.span(str(min(counts)), str(max(counts)))
+    return {
+        "procedure": say(f"method.{procedure.method}"),
+        "cycles": say("method.scheme", schemes=", ".join(sorted(schemes)), n=n),
+    }
+
+
 def traceability_section(job: Job, say: Wording) -> list[Block]:
     standards: dict[Standard, list[str]] = defaultdict(list)
     comparators: dict[tuple[str, str, float], list[str]] = defaultdict(list)
-    for weight in job.weights:
+    if job.design:
+        standards |= {each: [say("design.reference")] for each in job.design.references}
+        standards |= {each.standard: [say("design.checking")] for each in job.design.checks}
+        for comparison in job.design.comparisons:
+            comparator, on_the_pan = comparison.comparator, sum(comparison.loads, ())
+            if comparator.id:
+                served = comparators[comparator.id, comparator.description, comparator.resolution]
+                served[:] = [w.id for w in job.weights if w.id in on_the_pan or w.id in served]
+    for weight in () if job.design else job.weights:
         for standard in weight.standards:
             standards[standard].append(weight.id)
         comparator = weight.comparator
@@ -88,7 +104,7 @@ def traceability_section(job: Job, say: Wording) -> list[Block]:
     blocks: list[Block] = [
         Text(say("traceability.statement")),
         filled_table(standard_rows),
-        filled_table(comparator_rows),
+        *([filled_table(comparator_rows)] if comparator_rows else []),
     ]
     return section(say("traceability.title"), blocks)
 
@@ -100,13 +116,14 @@ def _scale_interval(resolution_mg: float, say: Wording) -> str:
 
 def deviations_section(job: Job, stages: Sequence[Stage], say: Wording) -> list[Block]:
     remarks = []
-    for label, result, _ in stages:
-        for cycle in result.weight.cycles:
+    for label, weight in weighings_of(job, stages):
+        for cycle in weight.cycles:
             if cycle.excluded:
                 remarks.append((label, say("method.excluded", cycle=cycle.label, cause=cycle.excluded)))
             elif not cycle.used:
                 remarks.append((label, say("method.incomplete", cycle=cycle.label)))
+    for label, result, _ in stages:
         own = (f for f in result.findings if f.code in _DEVIATIONS and not f.before_adjustment)
         remarks += [(label, say.finding(finding)) for finding in own]
-    overridden = [say.finding(finding) for finding in job.findings if finding.overridden]
-    return section(say("method.deviations"), [Text(line) for line in (*overridden, *say.by_subject(remarks))])
+    general = [say.finding(f) for f in job.findings if f.overridden or f.code in _DEVIATIONS]
+    return section(say("method.deviations"), [Text(line) for line in (*general, *say.by_subject(remarks))])

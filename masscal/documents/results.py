@@ -27,6 +27,8 @@ def results_section(job: Job, stages: Sequence[Stage], say: Wording) -> list[Blo
         if len(measurands) > 1:
             blocks.append(Heading(say(f"results.{measurand}"), 2))
         blocks += _table(job, stages, measurand, say)
+    if job.design and len(job.weights) > 1:
+        blocks.append(Text(say("design.correlated"), "small"))
     return section(say("results.title"), blocks)
 
 

@@ -1,8 +1,10 @@
 """The results that a certificate states: one for each weight, or two where it was adjusted."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from masscal.documents.wording import Wording
+from masscal.weights.job import Job, Weight
 from masscal.weights.result import JobResult, WeightResult
 
 
@@ -10,6 +12,13 @@ class Stage(NamedTuple):
     label: str
     result: WeightResult
     final: bool  # the state in which the weight leaves the laboratory
+
+
+def weighings_of(job: Job, stages: Sequence[Stage]) -> list[tuple[str, Weight]]:
+    """What has readings, with its label."""
+    if job.design:
+        return [(comparison.id, comparison) for comparison in job.design.comparisons]
+    return [(stage.label, stage.result.weight) for stage in stages]
 
 
 def stages_of(result: JobResult, say: Wording) -> list[Stage]:

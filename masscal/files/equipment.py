@@ -109,6 +109,9 @@ def at_load(
     added = here.sensitivity_weight
     if added and method != "r111" and not in_design:
         raise InputError(f"{who} has a sensitivity weight", 'Set method = "r111", or remove it')
+    if added and (added.density or added.drift_free) and not in_design:
+        problem = f"only a weighing design uses density or drift_free of the sensitivity weight of {who}"
+        raise InputError(problem, "Remove it")
     return Comparator(
         id=table.id,
         description=table.description,
@@ -120,11 +123,12 @@ def at_load(
         sensitivity=here.sensitivity,
         sensitivity_weight=sensitivity_weight(added) if added else None,
         eccentricity=_eccentricity(here.eccentricity, who) if here.eccentricity else None,
+        weighing_range=here.weighing_range,
     )
 
 
 def sensitivity_weight(table: SensitivityWeightTable) -> SensitivityWeight:
-    return SensitivityWeight(table.mass, table.response)
+    return SensitivityWeight(table.mass, table.response, table.density, table.drift_free)
 
 
 def _eccentricity(table: EccentricityTable, who: str) -> Stated:

@@ -1,13 +1,14 @@
 """From a job file and its readings to the frozen input of a calibration."""
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
 from typing import Any, TypeVar
 
 from masscal import classes
+from masscal.designs.structure import check_design
 from masscal.errors import InputError, located, quoted, suggest
 from masscal.files import design_input, equipment, schema
 from masscal.files.forms import check, read_toml
@@ -31,14 +32,27 @@ MAX_LOGO_BYTES = 5_000_000
 _R111_AIR_BAND = 0.1  # C.6.3: unmeasured air is within 0.12 kg/m3 of 1.2
 
 
-def read_job(path: StrPath, readings: StrPath | None = None, sheet: str | None = None) -> Job:
-    """`readings` and `sheet` go before those that the job file names."""
+def read_job(
+    path: StrPath, readings: StrPath | None = None, sheet: str | None = None, *, design: bool | None = None
+) -> Job:
+    """`readings` and `sheet` go before those that the job file names. `design` is the kind expected."""
     folder = Path(path).parent
     with located(file=os.fspath(path)):
-        form = check(JobFile, read_toml(path))
+        form = check(JobFile, document := read_toml(path))
+        if design is not None:
+            require_kind(document, design=design)
         job = build_job(form, folder)
         readings, sheet = readings_of(path, form.job, readings, sheet)
         return job if readings is None else with_readings(job, read_readings(readings, form, sheet))
+
+
+def require_kind(document: Mapping[str, Any], *, design: bool) -> None:
+    is_design = bool(document.get("comparisons") or document.get("series"))
+    if is_design and not design:
+        raise InputError("this job is a weighing design", "Use `masscal design`")
+    if design and not is_design:
+        mend = "Use `masscal calibrate` for a substitution, or add [[comparisons]] or [[series]]"
+        raise InputError("this job has no weighing design", mend)
 
 
 def readings_of(
@@ -117,6 +131,8 @@ def build_job(form: JobFile, folder: Path) -> Job:
     )
     with located(place="[procedure]"):
         check_procedure(job)
+    if design:
+        check_design(job)
     return _noting_unused_air(job)
 
 

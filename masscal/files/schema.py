@@ -207,6 +207,8 @@ class ToleranceTable(Form):
 class SensitivityWeightTable(Form):
     mass: PositiveMass
     response: PositiveMass | None = None
+    density: Annotated[Stated | None, parsed(partial(_exact_or_uncertain, plausible.BODY_DENSITY))] = None
+    drift_free: bool = False
 
 
 class EccentricityTable(Form):
@@ -224,6 +226,7 @@ class Performance(Form):
     sensitivity: Annotated[Stated | None, parsed(_relative)] = None
     sensitivity_weight: SensitivityWeightTable | None = None
     eccentricity: EccentricityTable | None = None
+    weighing_range: Size | None = None
 
 
 class RangeTable(Performance):
