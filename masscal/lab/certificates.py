@@ -62,7 +62,10 @@ def values_given(reader: Reader, number: str) -> list[Entry[forms.CalibrationFor
     """The calibrations that a certificate gave the laboratory's own standards, as first written."""
     form = get(reader, number).frozen_inputs(reader).form
     found = []
-    for weight in form.weights if form.job.own_standards else ():
+    for weight in (
+        *(form.weights if form.job.own_standards else ()),
+        *(s for s in form.standards if s.check),
+    ):
         for latest in revisions.under(reader, kinds.CALIBRATION.name, weight.id):
             every = (
                 Entry(kinds.CALIBRATION, each)

@@ -73,7 +73,7 @@ def standard_report(reader: Reader, name: str) -> reports.ChartReport:
 
 def check_report(reader: Reader, name: str, baseline_until: date | None = None) -> reports.ChartReport:
     standard, points = _calibrated(reader, name)
-    values, until = _check_series(standard, points)
+    values, until = check_series(standard, points)
     return reports.check_report(standard.id, values, baseline_until or until, **_about(reader, standard))
 
 
@@ -110,7 +110,7 @@ def alarms(reader: Reader) -> list[Alarm]:
 
 def alarms_of(reader: Reader, job: str, result: JobResult) -> list[Alarm]:
     """Those that block a job, its own spread among them."""
-    weights = result.job.weights
+    weights = result.job.weighings
     comparators = sorted({weight.comparator.id for weight in weights})
     names = {standard.id for weight in weights for standard in weight.standards}
     used = {*(f"comparator {name}" for name in comparators), *(f"standard {name}" for name in names)}
@@ -158,7 +158,7 @@ def _of_standards(reader: Reader, standards: Iterable[forms.StandardForm]) -> It
 
 def _of_checks(reader: Reader, standards: Iterable[forms.StandardForm]) -> Iterator[Alarm]:
     for standard in (each for each in standards if each.role == "check"):
-        values, until = _check_series(standard, calibrations(reader, standard))
+        values, until = check_series(standard, calibrations(reader, standard))
         if not values or values[-1].day <= until:
             continue
         for point in check_chart(values, until).points:
@@ -171,14 +171,16 @@ def _weighed_with(reader: Reader, name: str, day: date) -> frozenset[str]:
     calibration = register.get(reader, kinds.CALIBRATION, f"{name} {day}").form
     if not calibration.internal:
         return frozenset()
-    document = certificates.get(reader, calibration.certificate).frozen_inputs(reader).document
-    weight = next(each for each in document["weights"] if str(each["id"]) == name)
+    form = certificates.get(reader, calibration.certificate).frozen_inputs(reader).form
+    standards, comparators = [s.id for s in form.standards if not s.check], [c.id for c in form.comparators]
+    for weight in (each for each in form.weights if each.id == name and not form.is_design):
+        standards, comparators = list(weight.standard), [weight.comparator or ""]
     return frozenset(
-        {f"comparator {weight['comparator']}", *(f"standard {each}" for each in weight["standard"])}
+        {*(f"comparator {each}" for each in comparators), *(f"standard {each}" for each in standards)}
     )
 
 
-def _check_series(standard: forms.StandardForm, points: list[Calibration]) -> tuple[list[Check], date]:
+def check_series(standard: forms.StandardForm, points: list[Calibration]) -> tuple[list[Check], date]:
     """The values since its last adjustment, and the end of their baseline."""
     start = max((index for index, point in enumerate(points) if point.adjusted), default=0)
     values = [Check(point.day, point.value) for point in points[start:]]

@@ -12,7 +12,7 @@ from masscal.lab.jobs import StoredJob
 from masscal.lab.register import Entry
 from masscal.lab.store import Reader
 from masscal.weights.climate import air_is_stated
-from masscal.weights.job import Job, Weight
+from masscal.weights.job import Comparison, Job, Weight
 
 
 def failed_checks(reader: Reader, stored: StoredJob, inputs: Inputs, job: Job) -> list[Finding]:
@@ -21,10 +21,12 @@ def failed_checks(reader: Reader, stored: StoredJob, inputs: Inputs, job: Job) -
     site = equipment.site_of(reader, table)
     found: list[Finding] = []
     every_day: set[date] = set()
-    for weight in job.weights:
+    for weight in job.weighings:
         weighed = replace(weight, cycles=(*weight.before_adjustment, *weight.cycles))
         days = job.days_of(weighed) or [reader.today]
         every_day.update(days)
+        if isinstance(weight, Comparison):
+            weight = _as_its_finest_piece(job, weight)  # noqa: PLW2901
         found += _standards(reader, stored, inputs, job, weight, days)
         for day in days:
             found += _comparator(reader, weight.comparator.id, site, table.received, day)
@@ -42,6 +44,15 @@ def failed_checks(reader: Reader, stored: StoredJob, inputs: Inputs, job: Job) -
     if max(every_day) > reader.today:
         found.append(finding("weighed-in-future", day=str(max(every_day))))
     return list({(each.code, str(each.details)): each for each in found}.values())
+
+
+def _as_its_finest_piece(job: Job, comparison: Comparison) -> Comparison:
+    """With the best class among its weights, and without its check standards, which give no value."""
+    assert job.design is not None
+    classes = {w.accuracy_class for w in job.weights if any(w.id in load for load in comparison.loads)}
+    finest = next((name for name in R111_CLASSES if name in classes), None)
+    references = tuple(s for s in comparison.standards if s in job.design.references)
+    return replace(comparison, accuracy_class=finest, standards=references)
 
 
 def is_qualified(reader: Reader, name: str, weight: Weight, day: date) -> bool:

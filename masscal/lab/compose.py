@@ -10,11 +10,14 @@ from masscal.documents.wording import Wording
 from masscal.errors import InputError, located, quoted
 from masscal.files import schema
 from masscal.files.connections import Driven
+from masscal.files.design import WeighedTable
 from masscal.files.equipment import Standards, comparator_of
 from masscal.files.forms import check
-from masscal.lab import budgets, equipment, history, kinds, readings, register, revisions
+from masscal.lab import budgets, designs, equipment, history, kinds, readings, register, revisions
+from masscal.lab.forms import CalibrationForm
 from masscal.lab.inputs import Inputs
 from masscal.lab.jobs import StoredJob
+from masscal.lab.register import Entry
 from masscal.lab.revisions import Body
 from masscal.lab.store import Reader, seal
 from masscal.stated import NIL
@@ -36,15 +39,16 @@ class _Composition:
         self.laboratory = register.get(self.reader, kinds.LABORATORY, "laboratory")
         self.site = equipment.site_of(self.reader, self.form.job)
         self.raw = readings.raw(self.reader, self.job.id)
+        self.weighings = readings.weighed(self.reader, self.form).weights
         found = readings.cycles(self.reader, self.raw, self.form)
         self.cycles: dict[str, Sequence[Cycle]] = {
             w.id: [c for s in (found.before_adjustment, found.cycles) for c in s.get(w.id, ()) if c.used]
-            for w in self.form.weights
+            for w in self.weighings
         }
         weighed = [self._first_day(name) for name, cycles in self.cycles.items() if cycles]
         self.day = min(weighed, default=self.form.job.day or self.reader.today)
         self.say = Wording(self._certificate()["language"].strip().casefold())
-        self.calibrations: dict[str, int] = {}
+        self.calibrations: dict[str, Entry[CalibrationForm]] = {}
 
     def inputs(self, seed: int | None) -> Inputs:
         own, laboratory = self.job.document, self.laboratory.form
@@ -62,6 +66,12 @@ class _Composition:
         weights = [
             self._weight(body, table) for body, table in zip(own["weights"], self.form.weights, strict=True)
         ]
+        uses = (
+            self._uses_of_design()
+            if self.form.is_design
+            else {w["id"]: (w["standard"], w["comparator"]) for w in weights}
+        )
+        standards = self._standards([names for names, _ in uses.values()])
         document = {
             **own,
             "job": self._job_table(),
@@ -72,16 +82,21 @@ class _Composition:
             "scope": scope or own.get("scope", []),
             "tolerances": self._tolerances(),
             "weights": weights,
-            "standards": self._standards(weights),
+            "standards": standards,
             "comparators": [
-                c for c in self._comparators.values() if c["id"] in {w["comparator"] for w in weights}
+                c for c in self._comparators.values() if c["id"] in {name for _, name in uses.values()}
             ],
         }
+        if self.form.is_design or laboratory.true_correlation:
+            recorded = designs.correlations(
+                self.reader, {name: e.form for name, e in self.calibrations.items()}
+            )
+            document["correlations"] = [*own.get("correlations", []), *recorded]
         return Inputs(
             job=self.job.id,
             document=json.loads(seal.canonical(document)),
             readings_up_to=self.raw.last_event,
-            calibrations=self.calibrations,
+            calibrations={name: entry.revision.id for name, entry in self.calibrations.items()},
             sensors={name: entry.revision.id for name, entry in sensors.items()},
             logo=laboratory.logo,
             seed=seed,
@@ -90,7 +105,9 @@ class _Composition:
     @cached_property
     def _begun(self) -> int | None:
         """The audit entry at which the record first had a reading of this job."""
-        if any(weight.determinations for weight in self.form.weights):
+        if any(weight.determinations for weight in self.weighings) or any(
+            c.readings for c in self.form.comparisons
+        ):
             return min(
                 (each.event for each in revisions.every(self.reader, "job", self.job.id)), default=None
             )
@@ -98,7 +115,35 @@ class _Composition:
 
     def _first_day(self, weight: str) -> date:
         unstated = self.form.job.day or self.reader.today
-        return min((cycle.day or unstated for cycle in self.cycles[weight]), default=unstated)
+        return min((cycle.day or unstated for cycle in self._cycles_of(weight)), default=unstated)
+
+    def _cycles_of(self, name: str) -> Sequence[Cycle]:
+        """Of a weight or a comparison. A weight of a design has those of its comparisons."""
+        if name in self.cycles:
+            return self.cycles[name]
+        own = (
+            w.id
+            for w in self.weighings
+            if isinstance(w, WeighedTable) and any(name in g for g in w.comparison.groups)
+        )
+        return [cycle for each in own for cycle in self.cycles[each]]
+
+    def _uses_of_design(self) -> dict[str, tuple[list[str], str]]:
+        """The standards and the comparator of each comparison."""
+        unknown, uses = {weight.id for weight in self.form.weights}, {}
+        for table in self.weighings:
+            assert isinstance(table, WeighedTable)
+            with located(place=f"comparison {quoted(table.id)}"):
+                standards = [
+                    piece for group in table.comparison.groups for piece in group if piece not in unknown
+                ]
+                uses[table.id] = (standards, self._comparator_of(table))
+        return uses
+
+    def _comparator_of(self, table: schema.WeightTable) -> str:
+        if table.comparator and table.comparator not in self._comparators:
+            self._comparators[table.comparator] = self._of_the_record(table.comparator)
+        return table.comparator or comparator_of(table, self._comparator_forms).id
 
     def _job_table(self) -> Body:
         stated, laboratory = self.form.job, self.laboratory.form
@@ -139,18 +184,17 @@ class _Composition:
         stated = self.form.job
         with located(place=f"[[weights]] {quoted(table.id)}"):
             self._require_same_piece(table)
-            standards = list(table.standard) or [s.id for s in self._candidates.of(table)]
-            if stated.own_standards and table.id in standards:
+            weight = self._for_this_job(dict(body))
+            if not self.form.is_design:
+                weight["standard"] = list(table.standard) or [s.id for s in self._candidates.of(table)]
+                weight["comparator"] = self._comparator_of(table)
+            if stated.own_standards and table.id in weight.get("standard", ()):
                 raise InputError(
                     "a standard cannot be calibrated against itself", "Name a reference standard"
                 )
-            if table.comparator and table.comparator not in self._comparators:
-                self._add_comparator(table.comparator)
-            comparator = table.comparator or comparator_of(table, self._comparator_forms).id
-        weight = {**body, "standard": standards, "comparator": comparator}
         times = [
             cycle.time
-            for cycle in self.cycles[table.id]
+            for cycle in self._cycles_of(table.id)
             if cycle.time and cycle.day and cycle.time.time() != datetime.min.time()
         ]
         if stated.arrived and times:
@@ -191,7 +235,7 @@ class _Composition:
         ]
         return Standards({p.id: Standard(id=p.id, nominal=p.nominal, error=NIL) for p in pieces})
 
-    def _standards(self, weights: Sequence[Body]) -> list[Body]:
+    def _standards(self, used: Sequence[Sequence[str]]) -> list[Body]:
         tables: dict[str, Body] = {}
         for body, table in zip(self.job.document.get("standards", []), self.form.standards, strict=True):
             if register.find(self.reader, kinds.STANDARD, table.id):
@@ -199,22 +243,31 @@ class _Composition:
                 raise InputError(problem, "Remove it from the job", place=f"[[standards]] {quoted(table.id)}")
             tables[table.id] = body
         first_use: dict[str, date] = {}
-        for weight, weight_id in zip(weights, self.cycles, strict=True):
+        for names, weight_id in zip(used, self.cycles, strict=True):
             day = self._first_day(weight_id)
-            first_use |= {
-                name: min(day, first_use.get(name, day)) for name in weight["standard"] if name not in tables
-            }
+            first_use |= {name: min(day, first_use.get(name, day)) for name in names if name not in tables}
         for name, day in first_use.items():
             standard = register.get(self.reader, kinds.STANDARD, name)
             calibration = equipment.calibration_on(self.reader, name, day, self.job.certificates)
             if calibration is None:
                 mend = "Enter its certificate (masscal lab add calibration), or check the date of weighing"
                 raise InputError(f"standard {quoted(name)} has no calibration on or before {day}", mend)
-            self.calibrations[name] = calibration.revision.id
             tables[name] = equipment.standard_table(standard, calibration)
+            if self.form.is_design and standard.form.role == "check":
+                tables[name] |= designs.as_check(self.reader, standard.form, calibration.form.day)
+                continue
+            self.calibrations[name] = calibration
             charted = budgets.of_standard(self.reader, standard.form, calibration.form, day, self.say)
             tables[name] |= {**charted, "error": {**tables[name]["error"], **charted.get("error", {})}}
-        return list(tables.values())
+        return [t if t["id"] not in first_use else self._for_this_job(t) for t in tables.values()]
+
+    def _for_this_job(self, piece: Body) -> Body:
+        """Only a design uses these keys of the register."""
+        return (
+            piece
+            if self.form.is_design
+            else register.merged(piece, {"expansion": None, "centre_height": None})
+        )
 
     @cached_property
     def _comparators(self) -> dict[str, Body]:
@@ -237,9 +290,6 @@ class _Composition:
     @cached_property
     def _comparator_forms(self) -> Mapping[str, schema.ComparatorTable]:
         return {name: check(schema.ComparatorTable, body) for name, body in self._comparators.items()}
-
-    def _add_comparator(self, name: str) -> None:
-        self._comparators[name] = self._of_the_record(name)
 
     def _of_the_record(self, name: str) -> Body:
         newest = register.get(self.reader, kinds.COMPARATOR, name)

@@ -35,6 +35,7 @@ class LaboratoryForm(Form):
     method: Annotated[Method, one_of(*get_args(Method))] = "gta22"
     remarks: Text = ""
     separate_approver: bool = False
+    true_correlation: bool = False  # of standards from one design, instead of the linear sum
     training: bool = False
 
 

@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Self
 
+from masscal.designs.solution import solve
 from masscal.errors import located, quoted
 from masscal.files.forms import check
 from masscal.files.job import build_job, with_readings
@@ -65,7 +66,9 @@ def job_of(reader: Reader, inputs: Inputs) -> Job:
 def evaluate(reader: Reader, inputs: Inputs) -> JobResult:
     job = job_of(reader, inputs)
     with located(place=f"job {quoted(inputs.job)}"):
-        result = calibrate_job(job, None if inputs.seed is None else Sampling(inputs.seed))
+        result = (solve if job.design else calibrate_job)(
+            job, None if inputs.seed is None else Sampling(inputs.seed)
+        )
     return with_overrides(result, inputs.overrides)
 
 
@@ -74,7 +77,14 @@ def with_overrides(result: JobResult, overrides: Sequence[Body]) -> JobResult:
     accepted = [Finding(o["code"], o["details"], overridden=(o["who"], o["why"])) for o in overrides]
 
     def stands(found: Finding) -> bool:
-        return not any((found.code, found.details) == (each.code, each.details) for each in accepted)
+        return not any(
+            (found.code, found.details.get("standard")) == (each.code, each.details.get("standard"))
+            for each in accepted
+        )
 
     weights = (replace(weight, findings=tuple(filter(stands, weight.findings))) for weight in result.weights)
-    return JobResult(replace(result.job, findings=(*result.job.findings, *accepted)), tuple(weights))
+    return replace(
+        result,
+        job=replace(result.job, findings=(*filter(stands, result.job.findings), *accepted)),
+        weights=tuple(weights),
+    )

@@ -1,9 +1,11 @@
 """Issue: one write takes the next number, and freezes inputs, program version, result and PDF."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import sqlalchemy as sa
 
+from masscal.designs.result import DesignResult
 from masscal.documents.figures import job_figures
 from masscal.documents.pdf import certificate_pdf
 from masscal.errors import InputError, quoted
@@ -62,9 +64,11 @@ def issue(writer: Writer, job: StoredJob) -> Certificate:
         writer.act = replace(writer.act, why=writer.act.why or f"certificate {number}")
         register.change(writer, kinds.CALIBRATION, earlier.key, {"retired": True})
     if job.form.job.own_standards:
-        _give_new_values(writer, result)
+        _give_new_values(writer, result, result.weights)
     elif job.form.job.set:
         writer.add_all(tables.results, (_history_row(job.form.job.set, result, w) for w in result.weights))
+    if isinstance(result, DesignResult):
+        _give_new_values(writer, result, _new_points(writer, result))
     jobs.advance(writer, job, "issued", number=number)
     return certificates.get(writer, number)
 
@@ -95,10 +99,20 @@ def _history_row(set_id: str, result: JobResult, each: WeightResult) -> Body:
     }
 
 
-def _give_new_values(writer: Writer, result: JobResult) -> None:
+def _new_points(writer: Writer, result: DesignResult) -> list[WeightResult]:
+    """The record's check standards, unless their charts have a point for that day already."""
+    points = []
+    for each in (check.result for check in result.checks):
+        taken = register.find(writer, kinds.CALIBRATION, f"{each.id} {result.job.days_of(each.weight)[-1]}")
+        if register.find(writer, kinds.STANDARD, each.id) and (taken is None or taken.retired):
+            points.append(each)
+    return points
+
+
+def _give_new_values(writer: Writer, result: JobResult, standards: Sequence[WeightResult]) -> None:
     stated = result.job.particulars
     writer.act = replace(writer.act, why=writer.act.why or f"certificate {stated.number}")
-    for each in result.weights:
+    for each in standards:
         before, air = each.before_adjustment, each.air_density_kg_m3
         body = {
             "standard": each.id,

@@ -6,6 +6,7 @@ from datetime import date
 from decimal import Decimal
 
 from masscal import classes
+from masscal.designs.prediction import predict as predict_design
 from masscal.documents.wording import Wording
 from masscal.errors import InputError, located, quoted
 from masscal.files import schema
@@ -21,7 +22,7 @@ from masscal.lab.revisions import Body
 from masscal.lab.store import Reader, Writer
 from masscal.weighing.plan import planned_cycles
 from masscal.weights.job import SENSORS, Job, Weight
-from masscal.weights.prediction import Prediction, predict
+from masscal.weights.prediction import Prediction, predict, prediction_of
 
 _MOST_PIECES = 6  # on one pan
 
@@ -59,6 +60,8 @@ class _Candidate:
 def draw_up(reader: Reader, job: StoredJob, *, afresh: bool = False) -> Plan:
     """What the job names already stays, unless `afresh`."""
     document = _with_air(reader, job)
+    if job.form.is_design:
+        return _of_design(reader, replace(job, document=document))
     if afresh:
         free = dict.fromkeys(("standard", "comparator", "cycles"))
         document["weights"] = [register.merged(body, free) for body in document["weights"]]
@@ -111,6 +114,29 @@ def adopt(writer: Writer, job: StoredJob, *, afresh: bool = False) -> Plan:
     if all(line.can_be_weighed for line in plan.weights):
         jobs.save(writer, plan.document, "planned")
     return plan
+
+
+def _of_design(reader: Reader, job: StoredJob) -> Plan:
+    """A design names its own standards and comparisons, so there is only U to predict."""
+    inputs, site = compose(reader, job), equipment.site_of(reader, job.form.job)
+    built = job_of(reader, inputs)
+    try:
+        with located(place=f"job {quoted(job.id)}"):
+            results, obstacle = predict_design(built, site.altitude if site else None).weights, ""
+    except InputError as error:
+        results, obstacle = (), error.problem
+    predicted = {each.id: prediction_of(each, 0) for each in results}
+    lines = (
+        Planned(
+            id=w.id,
+            standards=tuple(standard.id for standard in w.standards),
+            comparator=w.comparator.id,
+            prediction=predicted.get(w.id),
+            obstacle=obstacle,
+        )
+        for w in built.weights
+    )
+    return Plan(tuple(lines), job.document, tuple(failed_checks(reader, job, inputs, built)))
 
 
 def _with_air(reader: Reader, job: StoredJob) -> Body:

@@ -9,13 +9,15 @@ from typing import Any
 import sqlalchemy as sa
 
 from masscal.files import journal
+from masscal.files.design import WeighedTable, pieces_named, weighed_form
 from masscal.files.readings import Readings, read_readings
 from masscal.files.readings.columns import AIR
-from masscal.files.schema import JobFile
+from masscal.files.schema import JobFile, StandardTable
 from masscal.findings import finding
-from masscal.lab import jobs, revisions
+from masscal.lab import jobs, kinds, register, revisions
 from masscal.lab.jobs import StoredJob
 from masscal.lab.store import Reader, Writer, seal, tables
+from masscal.stated import NIL
 from masscal.weights.job import Cycle
 from schemes.cycles import SERIES
 
@@ -54,7 +56,7 @@ class Raw:
 
     def rows_for(self, form: JobFile) -> list[dict[str, str]]:
         """Without withdrawn weights. In a series, a reading of the standard serves the others too."""
-        wanted, series = {weight.id for weight in form.weights}, form.procedure.scheme == SERIES
+        wanted, series = {weight.id for weight in weighed_form(form).weights}, form.procedure.scheme == SERIES
         rows = self.rows()
         if not any(row["weight"] in wanted for row in rows):
             return []
@@ -72,6 +74,20 @@ def raw(reader: Reader, job: str, up_to: int | None = None) -> Raw:
         return [row for row in found if up_to is None or row.event <= up_to]
 
     return Raw(job, rows(tables.readings), rows(tables.uploads))
+
+
+def weighed(reader: Reader, form: JobFile) -> JobFile:
+    """The form whose weights are what has readings. A design needs its standards' nominal values for that."""
+    own = {standard.id for standard in form.standards}
+    names = [name for name in pieces_named(form) if name not in own] if form.is_design else []
+    if not names or isinstance(form.weights[0], WeighedTable):
+        return weighed_form(form)
+    kept = (register.get(reader, kinds.STANDARD, name).form for name in names)
+    stubs = (
+        StandardTable.model_construct(id=s.id, nominal=s.nominal, check=s.role == "check", error=NIL)
+        for s in kept
+    )
+    return weighed_form(form.model_copy(update={"standards": (*form.standards, *stubs)}))
 
 
 def append(writer: Writer, job: StoredJob, rows: Iterable[Row], operator: str) -> None:
@@ -109,7 +125,9 @@ def missing_rows(stored: Raw, content: bytes) -> list[dict[str, str]] | None:
 
 def take_file(writer: Writer, job: StoredJob, name: str, content: bytes, sheet: str = "") -> None:
     """Store a table of readings, unless the record has them. It replaces earlier ones of its weights."""
-    found = read_readings(name, _with_withdrawn(writer, job.id, job.form), sheet or None, content)
+    found = read_readings(
+        name, _with_withdrawn(writer, job.id, weighed(writer, job.form)), sheet or None, content
+    )
     stored = raw(writer, job.id)
     ours = journal.is_journal(content) and not stored.uploads and not found.findings
     if ours and (new := missing_rows(stored, content)) is not None:
@@ -130,6 +148,7 @@ def take_file(writer: Writer, job: StoredJob, name: str, content: bytes, sheet: 
 
 def cycles(reader: Reader, stored: Raw, form: JobFile) -> Readings:
     """Of each weight, the source that was written last counts, and a finding says what it replaced."""
+    form = weighed(reader, form)
     sources: list[tuple[dict[tuple[str, int], int], str, Readings]] = []
     wanted = [(weight.id, stage) for weight in form.weights for stage in (0, 1)]
     for upload in stored.uploads:
@@ -174,7 +193,7 @@ def _read(name: str, form: JobFile, sheet: str, content: bytes) -> Readings:
         *corrections,
         *(w.id for w in form.weights),
     )
-    key = (name, sheet, seal.sha256(content), read_by)
+    key = (name, sheet, seal.sha256(content), read_by, repr((form.series, form.comparisons)))
     if (found := _RECENT.get(key)) is None:
         if len(_RECENT) >= 16:
             _RECENT.clear()
@@ -188,6 +207,8 @@ def _with_withdrawn(reader: Reader, job: str, form: JobFile, up_to: int | None =
     def loosely(name: str) -> str:
         return "".join(name.split()).casefold()
 
+    if form.is_design:
+        return form
     present = {loosely(weight.id) for weight in form.weights}
     gone = {
         weight.id: weight

@@ -96,7 +96,8 @@ def listed(
 
 def add(writer: Writer, kind: str, key: str, body: Mapping[str, Any], *, parent: str, words: str) -> Revision:
     text = seal.canonical(body)
-    number = writer.add(entries, kind=kind, key=key, parent=parent, words=words, body=text)
+    # PostgreSQL indexes no more than about 2700 bytes.
+    number = writer.add(entries, kind=kind, key=key, parent=parent, words=words[:600], body=text)
     return Revision(number, writer.event, key, text)
 
 

@@ -37,9 +37,12 @@ def chain(reader: Reader, certificate: Certificate, weight: str | None = None) -
     """Of all the certificate's weights, or of one."""
     inputs = certificate.frozen_inputs(reader)
     form, links = inputs.form, []
+    own = {each.id for each in form.weights}  # else it is a check standard of a design
     for standard in form.standards:
-        used_for = tuple(w.id for w in form.weights if standard.id in w.standard and weight in (None, w.id))
-        if not used_for:
+        # Every weight of a design rests on all its references.
+        resting = (w for w in form.weights if standard.id in w.standard or form.is_design)
+        used_for = tuple(w.id for w in resting if weight in (None, w.id) or weight not in own)
+        if standard.check or not used_for:
             continue
         above: tuple[Link, ...] = ()
         corrected = False

@@ -157,6 +157,9 @@ _LABORATORY = _main(
     replace(_REMARKS, hint=_("Printed on each certificate.")),
     Field("method", _("Method"), "", "choice", ("gta22", "r111")),
     Field("separate_approver", _("Whoever weighed a job may not approve it"), type="tick"),
+    Field(
+        "true_correlation", _("Standards from one design combine with their true correlation"), type="tick"
+    ),
     Field("logo", _("Logo"), _("PNG or JPEG, at most 5 MB."), "file"),
 )
 _PERSON = (

@@ -29,6 +29,7 @@ class Substitution:
         self.indication = process.indication(weight.comparator, weight.used_cycles)
         self.mean = fmean(self.indication.determinations)
         self.errors = reference.error_inputs(weight.standards)
+        self._known_correlations = reference.known_correlations(weight.standards, job.correlations)
         self.instability = reference.instability_inputs(weight.standards, job.procedure.method)
         self.resolution = process.resolution_inputs(weight.comparator)
 
@@ -68,6 +69,8 @@ class Substitution:
         densities = [*self.standard_densities.values()]
         r = max(-1.0, min(1.0, self.inherited))
         correlations = reference.reference_correlations(self.errors, densities, r)
+        if not r:  # R111's covariance term rests on the full correlation
+            correlations |= self._known_correlations
         correlations |= reference.fully_correlated(self.instability)
         return Model(error, [i for inputs in self.lines.values() for i in inputs], correlations)
 

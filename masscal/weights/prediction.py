@@ -7,7 +7,7 @@ from decimal import Decimal
 from masscal import air, classes
 from masscal.weights.calibration import calibrate_weight
 from masscal.weights.job import Cycle, Job, Weight
-from masscal.weights.result import BudgetLine
+from masscal.weights.result import BudgetLine, WeightResult
 
 _FEWEST_CYCLES, _MOST_CYCLES = 3, 10
 _LOW_PRESSURE = 20.0  # hPa below the mean: a promise must hold in poor weather too
@@ -63,7 +63,11 @@ def _with_cycles(job: Job, weight: Weight, cycles: int, altitude: float | None) 
     result = calibrate_weight(
         job, replace(weight, comparator=comparator, cycles=weighed, before_adjustment=())
     )
-    claimed = result.conventional
+    return prediction_of(result, cycles)
+
+
+def prediction_of(result: WeightResult, cycles: int) -> Prediction:
+    weight, claimed = result.weight, result.conventional
     return Prediction(
         cycles=cycles,
         U_mg=claimed.U_mg,

@@ -1,7 +1,7 @@
 """The standards on the pan: their certificates, instability and correlation."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import combinations
 
 from masscal.air import CONVENTIONAL_AIR_DENSITY
@@ -44,6 +44,14 @@ def instability_inputs(standards: Sequence[Standard], method: Method) -> list[In
 def fully_correlated(inputs: Sequence[Input]) -> Correlations:
     """LAB GTA 22 §8.5.2: the uncertainties of standards used together add linearly."""
     return {(a.name, b.name): 1.0 for a, b in combinations(inputs, 2)}
+
+
+def known_correlations(standards: Sequence[Standard], known: Mapping[frozenset[str], float]) -> Correlations:
+    """Empty unless every pair is known: some true coefficients among full ones may fit no distribution."""
+    pairs = list(combinations(zip(standards, error_inputs(standards), strict=True), 2)) if known else []
+    found = {(x.name, y.name): known.get(frozenset((a.id, b.id))) for (a, x), (b, y) in pairs}
+    whole = {pair: r for pair, r in found.items() if r is not None}
+    return whole if len(whole) == len(found) else {}
 
 
 def density_correlation(standards: Sequence[Standard], densities: Sequence[Density]) -> float:

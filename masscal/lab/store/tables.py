@@ -51,7 +51,7 @@ entries = _sealed(
     *_texts("words", "body"),
     Index("entries_by_key", "kind", "key", "id"),
     Index("entries_by_parent", "kind", "parent", "id"),
-    Index("entries_by_kind", "kind", "id"),
+    Index("entries_by_words", "kind", "id", "words"),
     label=("kind", "key"),
 )
 

@@ -88,6 +88,7 @@ def _inspection(visit: Visit, error: InputError | None = None) -> Response:
             pieces=pieces,
             known_client=register.find(reader, kinds.CLIENT, visit.text("client")),
             sites=[entry.form for entry in register.in_use(reader, kinds.SITE)],
+            standards=[entry.form for entry in reversed(display.listed(reader, kinds.STANDARD))],
             now=reader.now.strftime("%Y-%m-%d %H:%M"),
             materials={alloy.names["en"]: alloy.names[visit.language] for alloy in classes.alloys().values()},
         )
@@ -106,11 +107,14 @@ def _received(visit: Visit, writer: Writer) -> str:
     if not rows:
         raise InputError("no weight is chosen", "Tick one at least")
     job = given(site="site", use_history="use_history")
-    tables = {
+    tables: Body = {
         "job": job,
         "procedure": given(scheme="scheme"),
         "certificate": given(language="language", annex="annex"),
     }
+    if reference := visit.text("reference"):
+        checks = [name for name in visit.texts("check") if name not in names]
+        tables["series"] = [{"id": "decades", "design": "decades", "standards": [reference, *checks]}]
     each = {
         "inspection": given(**{a: f"inspection.{a}" for a in _ASPECTS}),
         **given(temperature_difference="temperature_difference"),
@@ -140,4 +144,7 @@ def _received(visit: Visit, writer: Writer) -> str:
     for n, name in zip(rows, names, strict=True):
         if seen := visit.text(f"w{n}.surface"):
             stored = reception.revise(writer, stored, {"inspection": {"surface": seen}}, [name])
+    if stored.form.is_design:
+        with located(place="reference"):
+            planning.draw_up(writer, stored)  # or refuse a set that makes no chain of decades
     return stored.id

@@ -129,7 +129,7 @@ def _page(visit: Visit, error: InputError | None = None, at: str = "") -> Respon
             cycles = readings.cycles(reader, stored, job.form).cycles
             weighed = {
                 w.id: len(w.determinations) or sum(c.used for c in cycles.get(w.id, ()))
-                for w in job.form.weights
+                for w in readings.weighed(reader, job.form).weights
             }
             if job.state not in CLOSED:
                 plan = planning.draw_up(reader, job)

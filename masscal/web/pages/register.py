@@ -17,7 +17,7 @@ from masscal.web.entry_views import Table, facts, kind_of, table
 from masscal.web.visit import Anyone, Visit, download
 
 router = APIRouter()
-_PAGE = 50
+_PAGE = 25
 _BY_SIZE = (kinds.STANDARD, kinds.SCOPE)  # a laboratory has few of these
 
 

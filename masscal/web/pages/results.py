@@ -40,13 +40,22 @@ def budget(visit: Anyone) -> Response:
             calculation = _preview(visit, reader, jobs.get(reader, visit.text("id")))
             inputs, figures = calculation.inputs, job_figures(calculation.result, visit.language)
         shown = named(visit.text("weight"), {each["id"]: each for each in figures["weights"]}, "weight")
-        weight = next(each for each in job_of(reader, inputs).weights if each.id == shown["id"])
+        job = job_of(reader, inputs)
+        weight = next(each for each in job.weights if each.id == shown["id"])
+        compared = (
+            [c for c in job.design.comparisons if any(weight.id in load for load in c.loads)]
+            if job.design
+            else []
+        )
+        names = {each.id for each in compared} or {weight.id}
         rows = [
             row
             for row in readings.raw(reader, inputs.job, inputs.readings_up_to).bench
-            if row.weight == weight.id
+            if row.weight in names
         ]
-    return visit.page("budget.html", job=inputs.job, figures=shown, weight=weight, rows=rows)
+    return visit.page(
+        "budget.html", job=inputs.job, figures=shown, weight=weight, compared=compared, rows=rows
+    )
 
 
 @router.post("/job/calculate")

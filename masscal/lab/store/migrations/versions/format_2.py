@@ -1,4 +1,6 @@
-"""The points that jobs add to the charts of their comparators."""
+"""The points that jobs add to the charts of their comparators, and an index for searches."""
+
+from alembic import op
 
 from masscal.lab.store.migrations.building import index, sealed_table
 
@@ -11,3 +13,5 @@ def upgrade() -> None:
     index("spreads", "job", "job event")
     index("spreads", "comparator", "comparator id")
     index("spreads", "alarm", "alarm comparator")
+    op.drop_index("entries_by_kind", "entries")
+    index("entries", "words", "kind id words")
