@@ -4,13 +4,15 @@ import time
 from contextlib import ExitStack
 
 import pytest
+from designed import CIRCULAR, COMPARATOR, DECADE
+from jobs import job_file
 from laboratory import ANNA, Laboratory
 from web import Client, application, give_passwords
 
 from comparators.simulator import Behaviour, Piece, SimulatedComparator, SimulatedStation, serve
 from comparators.simulator.schedule import Fault
 from masscal.errors import InputError
-from masscal.lab import approval, kinds, planning, readings, reception
+from masscal.lab import approval, job_files, kinds, planning, readings, reception
 from masscal.lab.store import Record
 from masscal.web.bench.sitting import Patience
 
@@ -225,3 +227,34 @@ def test_extra_cycles_and_the_state_as_found(desk):
     assert "Cycle 1 of 3" in desk.start(before="true")["html"]
     desk.press("0")
     assert desk.rows()[-1]["adjustment"] == "before"
+
+
+def design_at(desk, folder, text):
+    registered = {COMPARATOR: '[[comparators]]\nid = "C"'}
+    with desk.lab.record.write(ANNA, "store job file") as writer:
+        desk.job = job_files.store(writer, job_file(folder, registered, text=text)).id
+
+
+def test_a_design_names_each_piece_and_each_move(desk, tmp_path):
+    design_at(desk, tmp_path, DECADE)
+    assert "whatever is on the pan" in desk.start(weight="R")["html"]
+    html = desk.press("0")["html"]
+    assert "load B, 5 pieces" in html and "<dt>Take off</dt><dd>R</dd>" in html
+    assert "<dd>W50 + W20 + W10 + X10 + K10</dd>" in html
+    assert "the standard" not in html and "test weight" not in html
+    assert "Lift and put back" in desk.press("0.2")["html"]
+    assert desk.type([*CYCLE[2:], *CYCLE * 5])["state"] == "done"
+    assert {row["weight"] for row in desk.rows()} == {"c1", "c2"}
+
+
+def test_a_circular_weighing_goes_round_and_is_never_pieced_together(desk, tmp_path):
+    design_at(desk, tmp_path, CIRCULAR)
+    desk.start(weight="ring")
+    assert 'class="load side-D"' in desk.type(["0", "0.1", "0.2"])["html"]
+    html = desk.press("0.3")["html"]
+    assert "Round 2 of 3" in html and "D − A" in html and "+0.3" in html
+    desk.post("release")
+    html = desk.start(weight="ring")["html"]
+    assert "Round 1 of 3" in html and "was interrupted" in html
+    assert desk.type(["0", "0.1", "0.2", "0.3"] * 3)["state"] == "done"
+    assert [row["cycle"] for row in desk.rows() if row["excluded"]] == ["1"]
