@@ -12,7 +12,7 @@ from masscal.weighing.doubts import doubts
 from masscal.weighing.rows import typed_reading
 from schemes.bench import Bench
 
-HANDLER = 'repeatability = "0.004 mg"'
+LAST_KEY = 'repeatability = "0.004 mg"'
 
 
 def runs(path, stored=None, **choice):
@@ -82,12 +82,12 @@ def test_comparisons_are_chosen_by_id_or_by_piece(tmp_path):
 )
 def test_a_handler_refuses_what_it_cannot_hold(tmp_path, text, handler, problem):
     with pytest.raises(InputError, match=problem):
-        runs(job_file(tmp_path, {HANDLER: f"{HANDLER}\nhandler = {handler}"}, text=text))
+        runs(job_file(tmp_path, {LAST_KEY: f"{LAST_KEY}\nhandler = {handler}"}, text=text))
 
 
 def test_a_handler_weighs_a_circular_weighing(tmp_path):
     path = job_file(
-        tmp_path, {HANDLER: f"{HANDLER}\nhandler = {{ centring = 0, pre_runs = 0 }}"}, text=CIRCULAR
+        tmp_path, {LAST_KEY: f"{LAST_KEY}\nhandler = {{ centring = 0, pre_runs = 0 }}"}, text=CIRCULAR
     )
     assert "Q at position 3, W50 + X50 at position 4" in weigh(path, "--simulate").stdout
     assert_true_masses(path, "--readings", tmp_path / "job.simulated.csv")
@@ -104,7 +104,8 @@ def test_a_missing_piece_or_a_wrong_unit_is_doubted(tmp_path, difference, codes)
 
 
 def test_a_nominal_gap_is_no_doubt(tmp_path):
-    path = job_file(tmp_path, {"plus = ['W10', 'K10']": "plus = ['W10']"}, text=DECADE)
+    wide = {LAST_KEY: f'{LAST_KEY}\nweighing_range = "11 g"'}
+    path = job_file(tmp_path, {"plus = ['W10', 'K10']": "plus = ['W10']", **wide}, text=DECADE)
     assert typed(runs(path, weights=["c5"])[0], "0 -10000 -10000 0") == []
     assert typed(runs(path, weights=["c5"])[0], "0 0 0 0") == [("wrong-piece", ("1",))]
 
