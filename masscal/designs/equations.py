@@ -163,6 +163,10 @@ class Equations:
 
     def _adds_linearly(self) -> bool:
         n = len(self.references)
+        # As for substitution: R111's covariance term rests on the full correlation.
+        inherits = self.job.procedure.method == "r111" and self.air.climate is not None
+        if inherits and any(each.calibration_air_density is not None for each in self.references):
+            return self.job.procedure.references == "fixed"
         return self.job.procedure.references == "fixed" and (
             n == 1 or len(self._recorded()) < n * (n - 1) // 2
         )

@@ -111,7 +111,8 @@ def test_msl_platinum_iridium_against_steel(nominal_volumes):
         assert weight.conventional.error_mg == pytest.approx(conventional, abs=1e-4)
         # MSL carries the errors of volume in air of 1.2 kg/m3, not in that of each comparison.
         assert weight.u_mg * 1e3 == pytest.approx(published["u_ug"][i], rel=0.006)
-    assert [o.residual_mg * 1e3 for o in result.observations] == pytest.approx(
+    # Its residuals are those of the true-mass equation; ours are as indicated.
+    assert [o.residual_mg * 1e3 * (1 - 1.2 / 8000) for o in result.observations] == pytest.approx(
         published["residuals_ug"], abs=0.001 if nominal_volumes else 0.006
     )
     assert result.fit.dof == 2
