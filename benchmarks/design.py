@@ -93,9 +93,7 @@ def measure() -> int:
     contenders = [partial(by_masscal, small), partial(by_gtc, small), partial(by_masscal, large)]
     rounds = [[timeit.timeit(each, number=1) for each in contenders] for _ in range(3)]
     ours, theirs, grown = map(min, zip(*rounds, strict=True))
-    print(
-        f"30 weights: masscal {ours * 1e3:.0f} ms, GTC {theirs * 1e3:.0f} ms, ratio {ours / theirs:.3f} (aim 0.1)"
-    )
+    print(f"30 weights: masscal {ours * 1e3:.0f} ms, GTC {theirs * 1e3:.0f} ms, ratio {ours / theirs:.3f}")
     print(f"300 weights: masscal {grown:.2f} s, {grown / ours:.0f} times 30 weights")
     return 0 if gap < 1e-3 and ours < theirs / 10 else 1
 
