@@ -41,7 +41,12 @@ def calibrate(
     )
     if lab is not None:
         from masscal.cli.lab.job_files import calibrate_in_record
+        from masscal.errors import located
+        from masscal.files.forms import read_toml
+        from masscal.files.job import require_kind
 
+        with located(file=str(job)):
+            require_kind(read_toml(job), design=False)
         calculation = calibrate_in_record(job, readings, sheet, seed if monte_carlo else None, lab, by, why)
         outputs.give(calculation.result, calculation.checks, calculation.obstacles)
     outputs.give(

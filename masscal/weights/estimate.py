@@ -1,7 +1,7 @@
 """From the model to a claimed result: budget, coverage factor, Monte Carlo and the accredited scope."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
@@ -108,19 +108,23 @@ def _budget(substitution: Substitution, model: Model) -> tuple[GumResult, tuple[
         if fuller.u > SECOND_ORDER_MATTERS * result.u:
             result = fuller
             lines.insert([*substitution.lines].index("buoyancy") + 1, (SECOND_ORDER, [SECOND_ORDER]))
+    return result, budget_lines(result, dict(lines))
+
+
+def budget_lines(result: GumResult, lines: Mapping[str, Sequence[str]]) -> tuple[BudgetLine, ...]:
+    """`lines` names the inputs of each."""
     if result.u == 0:
         raise InputError("every line of the budget is zero", "State the uncertainty of the standard")
-
     by_name = {contribution.input.name: contribution for contribution in result.contributions}
-    variances = result.variances(dict(lines))
-    return result, tuple(
+    variances = result.variances(lines)
+    return tuple(
         BudgetLine(
             name=name,
             u_mg=math.copysign(math.sqrt(abs(variances[name])), variances[name]),
             share=variances[name] / result.u**2,
             inputs=tuple(by_name[member] for member in members),
         )
-        for name, members in lines
+        for name, members in lines.items()
     )
 
 

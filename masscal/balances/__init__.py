@@ -1,0 +1,1 @@
+"""Calibration of balances by four methods: pure calculation, in mg."""
