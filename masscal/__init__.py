@@ -6,14 +6,16 @@ from masscal.errors import InputError, MasscalError
 from masscal.version import __version__
 
 if TYPE_CHECKING:
-    from masscal.api import Calibration, DesignCalibration, calibrate, design
+    from masscal.api import BalanceCalibration, Calibration, DesignCalibration, balance, calibrate, design
 
 __all__ = [
+    "BalanceCalibration",
     "Calibration",
     "DesignCalibration",
     "InputError",
     "MasscalError",
     "__version__",
+    "balance",
     "calibrate",
     "design",
 ]

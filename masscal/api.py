@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import fields
 from typing import TYPE_CHECKING, Any
 
+from masscal.balances.result import BalanceResult
 from masscal.designs.result import DesignResult
 from masscal.documents.figures import job_figures
 from masscal.documents.pdf import certificate_pdf
@@ -54,9 +55,7 @@ class Calibration(JobResult):
         self, path: StrPath, *, language: Language | None = None, annex: bool | None = None
     ) -> None:
         """Write the certificate. What is not given here is as the job says."""
-        with located(file=os.fspath(path)):
-            content = certificate_pdf(self, _known(language) if language else None, annex)
-        write_whole(path, content)
+        _write_pdf(self, path, language, annex)
 
 
 class DesignCalibration(DesignResult, Calibration):
@@ -68,6 +67,27 @@ class DesignCalibration(DesignResult, Calibration):
 
         ids = [weight.id for weight in self.weights]
         return pandas.DataFrame(list(self.covariance_mg2), index=ids, columns=ids)
+
+
+class BalanceCalibration(BalanceResult):
+    """The results of a balance."""
+
+    def as_dict(self, *, language: Language = "en") -> dict[str, Any]:
+        """What `masscal balance --json` prints."""
+        return job_figures(self, _known(language))
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """One row a load, as left."""
+        import pandas
+
+        keys = ("load_mg", "indication_mg", "error_mg", "u_mg", "k", "U_mg", "mpe_mg", "conforms")
+        return pandas.DataFrame({key: getattr(load, key) for key in keys} for load in self.outcome.loads)
+
+    def write_pdf(
+        self, path: StrPath, *, language: Language | None = None, annex: bool | None = None
+    ) -> None:
+        """Write the certificate. What is not given here is as the job says."""
+        _write_pdf(self, path, language, annex)
 
 
 def calibrate(
@@ -103,6 +123,26 @@ def design(
     with located(file=os.fspath(job)):
         result = solve(frozen, sampling)
     return DesignCalibration(**{field.name: getattr(result, field.name) for field in fields(result)})
+
+
+def balance(
+    job: StrPath, *, readings: StrPath | None = None, sheet: str | None = None, method: str | None = None
+) -> BalanceCalibration:
+    """Calibrate the balance of a job file. `method` goes before the job's own."""
+    from masscal.balances.calibration import calibrate_balance
+    from masscal.files.balance.build import read_balance_job
+
+    frozen = read_balance_job(job, readings, sheet, method)
+    with located(file=os.fspath(job)):
+        return BalanceCalibration(**vars(calibrate_balance(frozen)))
+
+
+def _write_pdf(
+    result: JobResult | BalanceResult, path: StrPath, language: Language | None, annex: bool | None
+) -> None:
+    with located(file=os.fspath(path)):
+        content = certificate_pdf(result, _known(language) if language else None, annex)
+    write_whole(path, content)
 
 
 def _sampling(monte_carlo: bool, seed: int) -> Sampling | None:

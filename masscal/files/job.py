@@ -38,7 +38,8 @@ def read_job(
     """`readings` and `sheet` go before those that the job file names. `design` is the kind expected."""
     folder = Path(path).parent
     with located(file=os.fspath(path)):
-        form = check(JobFile, document := read_toml(path))
+        refuse_balance(document := read_toml(path))
+        form = check(JobFile, document)
         if design is not None:
             require_kind(document, design=design)
         job = build_job(form, folder)
@@ -46,7 +47,13 @@ def read_job(
         return job if readings is None else with_readings(job, read_readings(readings, form, sheet))
 
 
+def refuse_balance(document: Mapping[str, Any]) -> None:
+    if "balance" in document:
+        raise InputError("this job is the calibration of a balance", "Use `masscal balance`")
+
+
 def require_kind(document: Mapping[str, Any], *, design: bool) -> None:
+    refuse_balance(document)
     is_design = bool(document.get("comparisons") or document.get("series"))
     if is_design and not design:
         raise InputError("this job is a weighing design", "Use `masscal design`")
@@ -78,11 +85,13 @@ def beside(folder: Path, written: str) -> Path:
 
 def build_job(form: JobFile, folder: Path) -> Job:
     """The job with the determinations of its own file."""
-    air = _air(form.air)
+    air = air_of(form.air)
     procedure = _procedure(form.procedure, air)
     tolerances = Tolerances(form.tolerances, folder)
     comparators = by_id(form.comparators, "comparators")
-    held = {name: _standard(table, tolerances) for name, table in by_id(form.standards, "standards").items()}
+    held = {
+        name: standard_of(table, tolerances) for name, table in by_id(form.standards, "standards").items()
+    }
     standards = equipment.Standards(held)
     if not form.weights:
         raise InputError("the job has no weight", "Add a [[weights]] table for each")
@@ -123,9 +132,9 @@ def build_job(form: JobFile, folder: Path) -> Job:
         day=form.job.day,
         procedure=procedure,
         air=air,
-        scope=_scope(form.scope),
+        scope=scope_of(form.scope),
         weights=tuple(weights),
-        particulars=_particulars(form, folder),
+        particulars=particulars_of(form, folder),
         design=design,
         correlations=design_input.correlations_of(form),
     )
@@ -176,7 +185,7 @@ def by_id(tables: Iterable[Named], key: str) -> dict[str, Named]:
     return found
 
 
-def _air(table: schema.AirTable) -> Air:
+def air_of(table: schema.AirTable) -> Air:
     given: dict[str, schema.Sensor] = {name: getattr(table, name) for name in (*SENSORS, "density")}
     corrected = {
         name: replace(sensor.stated, value=sensor.stated.value + sensor.correction)
@@ -225,7 +234,7 @@ def _piece(table: schema.PieceTable, tolerances: Tolerances) -> dict[str, Any]:
     }
 
 
-def _standard(table: schema.StandardTable, tolerances: Tolerances) -> Standard:
+def standard_of(table: schema.StandardTable, tolerances: Tolerances) -> Standard:
     with located(place=f"[[standards]] {quoted(table.id)}"):
         if abs(table.error.value) > float(table.nominal.base) / 2:
             mend = "Give the certified value minus the nominal value, and check its unit"
@@ -247,7 +256,7 @@ def _extras(extras: Sequence[tuple[str, Stated]]) -> dict[str, Stated]:
     return dict(extras)
 
 
-def _scope(lines: Iterable[schema.ScopeLine]) -> dict[Decimal, float]:
+def scope_of(lines: Iterable[schema.ScopeLine]) -> dict[Decimal, float]:
     scope: dict[Decimal, float] = {}
     for line in lines:
         if scope.setdefault(line.nominal.base, line.U) != line.U:
@@ -255,7 +264,7 @@ def _scope(lines: Iterable[schema.ScopeLine]) -> dict[Decimal, float]:
     return scope
 
 
-def _particulars(form: JobFile, folder: Path) -> Particulars:
+def particulars_of(form: schema.AnyJobFile, folder: Path) -> Particulars:
     laboratory = form.laboratory
     of_the_job = (
         "client",

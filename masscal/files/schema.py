@@ -344,10 +344,15 @@ class SeriesTable(Weighing):
     differences: tuple[Mass, ...] = ()
 
 
-class JobFile(Form):
+class AnyJobFile(Form):
+    """What a job of weights and one of a balance say alike."""
+
     job: JobTable = Field(default_factory=lambda: JobTable(date=None))
     laboratory: LaboratoryTable = Field(default_factory=LaboratoryTable)
     certificate: CertificateTable = Field(default_factory=CertificateTable)
+
+
+class JobFile(AnyJobFile):
     procedure: ProcedureTable = Field(default_factory=ProcedureTable)
     air: AirTable = Field(default_factory=AirTable)
     scope: tuple[ScopeLine, ...] = ()
