@@ -26,7 +26,7 @@ Groups = dict[int | None, list[loads.Point]]
 def calculate(job: BalanceJob, tests: Tests) -> Outcome:
     options = job.options.get("cg18")
     options = options if isinstance(options, Options) else Options()
-    as_left = tests is not job.as_found
+    as_left = tests == job.tests  # nobody weighs on the balance as it was found
     check_repeatability(tests, options)
     if not any(loading.weights for loading in tests.errors):
         raise InputError("cg-18 needs a test of errors", "Add 5 loads or more", place="[[errors]]")
@@ -70,6 +70,11 @@ def _with_use(outcome: Outcome, instrument: Instrument, use: Use, groups: Groups
     largest = max(point.nominal for group in groups.values() for point in group)
     if 10 * largest < 9 * balance.max_mg:  # 5.2 lets a load miss its target by 0.1 Max
         found.append(finding("cg18-use-extrapolated", load=mass_figure(largest)))
+    # A curve can pass C2.2-2a through sm alone, which the uncertainty in use takes in only by u(â).
+    for load in outcome.loads:
+        weighing, reading = weighings[load.interval], load.indication_mg
+        if abs(load.error_mg - weighing.curve.at(reading)) > max(weighing.U(reading), load.U_mg):
+            found.append(finding("cg18-use-misses-error", load=mass_figure(load.load_mg)))
     least = None
     each_least: list[float | None] = [None] * len(weighings)
     if use.required_accuracy is not None:

@@ -14,6 +14,7 @@ from masscal.uncertainty import Input
 
 _K = 2.0  # 7.5.1
 _SAMPLES = 50
+_OF_THE_READING = ("repeatability", "resolution-zero", "resolution", "eccentricity")  # 7.4.1-6
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,7 @@ class Weighing:
         }
         for name, (relative, equation) in self.effects.items():
             lines[name] = [Input(name, 0.0, relative * abs(reading), source=f"cg-18 {equation}")]
-        u_reading = math.hypot(*(lines[name][0].u for name in (*list(lines)[:3], "eccentricity")))
+        u_reading = math.hypot(*(lines[name][0].u for name in _OF_THE_READING))
         u_error = math.hypot(slope_at(self.curve, reading) * u_reading, u_at(self.curve, reading))
         lines["error"] = [Input("error curve", 0.0, u_error, source="cg-18 C2.2-13")]
         return terms.evaluate(lines)[0].u

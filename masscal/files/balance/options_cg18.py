@@ -53,5 +53,5 @@ class Table(Form):
     def frozen(self) -> options.Options:
         if "degree" in self.model_fields_set and self.curve != "polynomial":
             mend = 'Add curve = "polynomial", or remove degree'
-            raise InputError("only a polynomial has a degree", mend, place="[cg18]")
+            raise InputError("only a polynomial has a degree", mend)
         return options.Options(**{**dict(self), "use": options.UseOptions(**dict(self.use))})
