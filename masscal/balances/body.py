@@ -9,7 +9,7 @@ from masscal import buoyancy
 from masscal.balances.job import BalanceJob, Body
 from masscal.balances.result import BodyResult, InUse, Outcome
 from masscal.balances.terms import evaluate
-from masscal.errors import InputError, located, quoted
+from masscal.errors import InputError, quoted
 from masscal.rounding import mass_figure
 from masscal.uncertainty import Input, Value
 
@@ -17,10 +17,9 @@ from masscal.uncertainty import Input, Value
 def weigh_body(job: BalanceJob, outcome: Outcome, body: Body) -> BodyResult:
     """The budget is that of the mass. The balance is taken to be adjusted with weights of 8000 kg/m3."""
     reading = float(body.reading_mg)
-    with located(place=f"[[bodies]] {quoted(body.id)}"):
-        use = _statement(job, outcome, body)
-        _check_range(job, outcome, reading)
-        error = _error(job, outcome, reading) if body.corrected else 0.0
+    use = _statement(job, outcome, body)
+    _check_range(job, outcome, reading)
+    error = _error(job, outcome, reading) if body.corrected else 0.0
     source = f"uncertainty in use ({use.name}), {'corrected' if body.corrected else 'uncorrected'} reading"
     lines = {
         "weighing": [Input("weighing", reading - error, use.U_at(reading) / use.k, source=source)],
@@ -52,7 +51,9 @@ def _mass(weighing: Value, air: Value, density: Value) -> Value:
 
 def _statement(job: BalanceJob, outcome: Outcome, body: Body) -> InUse:
     if not outcome.in_use:
-        mend = 'Choose the method "cg18", "cofrac" or "dkd"' if job.method == "nistir" else "Add a [use] table"
+        mend = (
+            'Choose the method "cg18", "cofrac" or "dkd"' if job.method == "nistir" else "Add a [use] table"
+        )
         raise InputError(f"the method {quoted(job.method)} gives no uncertainty in use here", mend)
     for use in outcome.in_use:
         if use.corrected == body.corrected:

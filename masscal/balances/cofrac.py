@@ -67,7 +67,7 @@ def calculate(job: BalanceJob, tests: Tests) -> Outcome:
         mend = 'Leave those loads out, or choose the method "cg18"'
         raise InputError(f"{NAME} has no rule for loads on a tare", mend, place="[[errors]]")
     loads = tuple(_error(job, tests, options, each) for each in tests.errors)
-    if job.use is None:
+    if job.use is None or tests is not job.tests:  # the balance is not used as it was found
         return Outcome(loads=loads)
 
     findings = []
@@ -122,7 +122,10 @@ def _reading(job: BalanceJob, tests: Tests, options: Options, index: int, *, in_
     if not own:
         raise rules.no_test(NAME, "repeatability", balance, index)
     lines = {"repeatability": [rules.repeatability(own, FEWEST_REPEATS, NAME)]}
-    for name, shown_in in (("resolution-zero", index if balance.multiple_range else 0), ("resolution", index)):
+    for name, shown_in in (
+        ("resolution-zero", index if balance.multiple_range else 0),
+        ("resolution", index),
+    ):
         d = (balance.service_d_mg if in_test else None) or balance.intervals[shown_in].d_mg
         width = max(float(d), options.display_span)
         source = "d" if width == float(d) else "span of the display"
@@ -169,7 +172,9 @@ class _Range:
         assert job.use is not None
         self.index = index
         self.max = float(job.balance.intervals[index].max_mg)
-        self.low = 0.0 if job.balance.multiple_range or not index else float(job.balance.intervals[index - 1].max_mg)
+        self.low = (
+            0.0 if job.balance.multiple_range or not index else float(job.balance.intervals[index - 1].max_mg)
+        )
         self.loads = [load for load in loads if load.interval == index and load.loading.weights]
         if not self.loads:
             raise rules.no_test(NAME, "errors", job.balance, index)
@@ -246,7 +251,9 @@ class _Range:
 def _in_use(
     job: BalanceJob, ranges: Sequence[_Range], way: str, corrected: bool, findings: list[Finding]
 ) -> InUse:
-    state = {"reference": _Range.reference, "alternate": _Range.alternate, "quadrature": _Range.quadrature}[way]
+    state = {"reference": _Range.reference, "alternate": _Range.alternate, "quadrature": _Range.quadrature}[
+        way
+    ]
     statements = [state(each, corrected) for each in ranges]
     lines = []
     for each, stated in zip(ranges, statements, strict=True):

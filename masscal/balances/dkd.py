@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from statistics import fmean
 
 from masscal.balances import rules
-from masscal.balances.job import BalanceJob, Tests
+from masscal.balances.job import BalanceJob, Tests, Use
 from masscal.balances.result import InUse, Line, Outcome
 from masscal.balances.terms import evaluate, largest_difference
 from masscal.errors import InputError
@@ -32,7 +32,7 @@ def calculate(job: BalanceJob, tests: Tests) -> Outcome:
     errors = [(rules.indication(each) - load) / load for each, load in loaded]
     mean = fmean(errors)
     accuracy, accuracy_load = max((pair for pair in loaded if not pair[0].tare_mg), key=lambda pair: pair[1])
-    span = rules.needed(job.use and job.use.temperature_range, NAME, "temperature_range", "[use]", "2 K")
+    span = rules.needed((job.use or Use()).temperature_range, NAME, "temperature_range", "[use]", "2 K")
     # The difference that a load of Max/3 would show.
     E1 = max(largest_difference(test) / float(test.load_mg) for test in tests.eccentricity) * top / 3
     weights = sum(each.u for each in rules.standard_inputs(job, accuracy.weights, 1 / 2))
@@ -63,7 +63,7 @@ def calculate(job: BalanceJob, tests: Tests) -> Outcome:
     values = [rules.reference_value(job, each.weights) for each in tests.errors]
     return Outcome(
         loads=tuple(rules.load_result(e, 0, x, lines(x)) for e, x in zip(tests.errors, values, strict=True)),
-        in_use=(InUse(name="dkd", corrected=False, lines=(line,), U_at=U_at),),
+        in_use=(InUse(name="dkd", corrected=False, lines=(line,), U_at=U_at),) if tests is job.tests else (),
         findings=tuple(findings),
         details={
             "accuracy_load_mg": accuracy_load,

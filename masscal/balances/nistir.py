@@ -3,11 +3,13 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from decimal import Decimal
 from typing import Any, Literal
 
 from masscal.balances import rules
 from masscal.balances.job import BalanceJob, Tests
 from masscal.balances.result import LoadResult, Outcome
+from masscal.balances.verdicts import mpe_at, nominal_loads
 from masscal.errors import InputError
 from masscal.findings import Finding, finding
 from masscal.stated import Stated
@@ -89,7 +91,7 @@ def calculate(job: BalanceJob, tests: Tests) -> Outcome:
             replaced.append(on_pan)
     if job.temperature_range and job.balance.temperature_coefficient is None:
         findings.append(finding("temperature-left-out"))
-    assessed = [_assessment(job, options, load) for load in loads]
+    assessed = [_assessment(job, options, *each) for each in zip(loads, nominal_loads(loads), strict=True)]
     for result, assessment in zip(loads, assessed, strict=True):
         findings += _unreasonable(job, result, assessment)
     return Outcome(
@@ -158,21 +160,20 @@ def _surroundings(job: BalanceJob, options: Options, load: float) -> rules.Lines
     return lines
 
 
-def _tolerance(job: BalanceJob, options: Options, load: LoadResult) -> float | None:
+def _tolerance(job: BalanceJob, options: Options, load: LoadResult, nominal: Decimal) -> float | None:
     """The maintenance tolerance of Handbook 44, or the user's own."""
     d = float(job.balance.intervals[load.interval].d_mg)
-    divisions = round(load.load_mg / d)
+    divisions = round(float(nominal) / d)
     if options.handbook_44 == "I":
         return d * (1 if divisions <= 50_000 else 2 if divisions <= 200_000 else 3)
     if options.handbook_44 == "III L":
         return d * max(1, math.ceil(divisions / 500))
-    # A weight a little heavy stays in the step that ends at its nominal value.
-    return next((mpe for up_to, mpe in job.balance.mpe if load.load_mg <= float(up_to) * 1.001), None)
+    return mpe_at(job.balance, nominal)
 
 
-def _assessment(job: BalanceJob, options: Options, load: LoadResult) -> dict[str, Any]:
+def _assessment(job: BalanceJob, options: Options, load: LoadResult, nominal: Decimal) -> dict[str, Any]:
     largest = max(load.budget, key=lambda line: line.u_mg)
-    tolerance = _tolerance(job, options, load)
+    tolerance = _tolerance(job, options, load, nominal)
     limit = None if tolerance is None else tolerance / options.uncertainty_ratio
     return {
         "load_mg": load.load_mg,

@@ -7,10 +7,11 @@ from typing import TypeVar
 
 from masscal import buoyancy, units
 from masscal.balances.job import Balance, BalanceJob, Loading, ReferenceWeight, Repeatability, Tests
+from masscal.balances.masses import to_digits
 from masscal.balances.result import LoadResult
 from masscal.balances.terms import evaluate, standard_deviation
 from masscal.errors import InputError, quoted
-from masscal.rounding import mass_figure, significant
+from masscal.rounding import mass_figure
 from masscal.uncertainty import Input
 from masscal.units import Quantity
 from masscal.weights.reference import fully_correlated
@@ -86,10 +87,15 @@ def standard_inputs(job: BalanceJob, weights: Sequence[ReferenceWeight], of_mpe:
     for weight in weights:
         name = f"standard {weight.id}"
         if at_certified_value(job, weight):
-            inputs.append(replace(weight.error, value=0.0).as_input(name, weight.certificate or "certificate"))
+            inputs.append(
+                replace(weight.error, value=0.0).as_input(name, weight.certificate or "certificate")
+            )
         elif weight.mpe is None:
             problem = "a weight used at its nominal value needs its MPE"
             raise InputError(problem, "Give its class or its mpe", place=_place(weight))
+        elif weight.certified and abs(_conventional_error(weight)) > weight.mpe:
+            problem = "the weight is outside its MPE, so its nominal value cannot stand for it"
+            raise InputError(problem, 'Write values = "certified" in [procedure]', place=_place(weight))
         else:
             inputs.append(Input(name, 0.0, weight.mpe * of_mpe, source=f"MPE × {of_mpe:.3g}"))
     return inputs
@@ -131,4 +137,4 @@ def figure(balance: Balance, mass_mg: float, digits: int = 3) -> Quantity:
     """For a finding: a scale that shows pounds is spoken of in pounds."""
     if balance.unit in units.METRIC_MASS:
         return mass_figure(mass_mg, digits)
-    return Quantity(significant(mass_mg / float(units.MASS.factors[balance.unit]), digits), balance.unit)
+    return to_digits(mass_mg, balance.unit, digits)

@@ -44,7 +44,9 @@ class Table(Form):
     @model_validator(mode="after")
     def _one_account_of_the_air(self) -> Self:
         if (self.calibration_air is None) != (self.use_air is None):
-            raise ValueError(InputError("calibration_air and use_air go together", "Give both, or air_change"))
+            raise ValueError(
+                InputError("calibration_air and use_air go together", "Give both, or air_change")
+            )
         if self.use_air and self.air_change is not None:
             raise ValueError(InputError("air_change and use_air both give the change of air", "Remove one"))
         return self

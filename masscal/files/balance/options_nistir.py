@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from functools import partial
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import StrictBool, model_validator
 
@@ -67,4 +67,5 @@ class Table(Form):
         return self
 
     def frozen(self) -> Options:
-        return Options(**(dict(self) | {"extra": self.extra or {}}))
+        keys: dict[str, Any] = {**dict(self), "extra": self.extra or {}}
+        return Options(**keys)
