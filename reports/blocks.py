@@ -13,12 +13,14 @@ from reports.document import (
     Notice,
     PageBreak,
     Signatures,
+    Sketch,
     Table,
     Text,
     Together,
 )
 from reports.lines import wrap
 from reports.plot import INCHES, Plot, picture
+from reports.sketch import sketch_strips
 from reports.strips import (
     Box,
     Cell,
@@ -64,6 +66,8 @@ def _strips(block: Block) -> list[Strip]:
         case Plot():
             height = TEXT_WIDTH * INCHES[1] / INCHES[0]
             return spaced([Strip(height, [Picture(0, 0, TEXT_WIDTH, height, picture(block, "png"))])], GAP)
+        case Sketch():
+            return sketch_strips(block)
         case Signatures():
             return _signatures(block)
         case Together():

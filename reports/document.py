@@ -89,6 +89,13 @@ class Bars:
 
 
 @dataclass(frozen=True)
+class Sketch:
+    """The points and curves of a plot on numeric axes, drawn as lines. It has no bands, levels or title."""
+
+    plot: Plot
+
+
+@dataclass(frozen=True)
 class Signatory:
     role: str
     name: str
@@ -113,7 +120,9 @@ class PageBreak:
     """Starts the next block on a new page. It never makes an empty page."""
 
 
-Block: TypeAlias = Heading | Text | Notice | Fields | Table | Bars | Plot | Signatures | Together | PageBreak
+Block: TypeAlias = (
+    Heading | Text | Notice | Fields | Table | Bars | Plot | Sketch | Signatures | Together | PageBreak
+)
 
 
 @dataclass(frozen=True)

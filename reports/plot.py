@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 Tone: TypeAlias = Literal["plain", "muted", "watch", "alert", "out"]
 Position: TypeAlias = float | date
 
-_COLOURS = {"plain": "#173d66", "muted": "#7b828c", "watch": "#a88400", "alert": "#d2600f", "out": "#b3202c"}
+COLOURS = {"plain": "#173d66", "muted": "#7b828c", "watch": "#a88400", "alert": "#d2600f", "out": "#b3202c"}
 _MARKERS = {"plain": "o", "muted": "o", "watch": "s", "alert": "^", "out": "X"}  # colour alone is not enough
 _MANY = 400  # points, past which they are drawn small, and as pixels in an SVG
 _DRAWING = threading.Lock()  # matplotlib's settings are global
@@ -111,7 +111,7 @@ def picture(plot: Plot, form: Literal["png", "svg"]) -> bytes:
 
 
 def _draw(axes: Any, layer: Points | Curve | Level | Event) -> Any:
-    colour = _COLOURS[layer.tone]
+    colour = COLOURS[layer.tone]
     if isinstance(layer, Points):
         many = len(layer.x) > _MANY
         look = {"color": colour, "markersize": 1.5 if many else 4.5, "rasterized": many, "zorder": 3}
@@ -157,7 +157,7 @@ def _frame(axes: "Axes", plot: Plot) -> None:
         )
         axes.set_xlim(-0.6, len(names) - 0.4)
     axes.set(xlabel=plot.x_label, ylabel=plot.y_label)
-    axes.set_title(plot.title, loc="left", fontweight="bold", color=_COLOURS["plain"])
+    axes.set_title(plot.title, loc="left", fontweight="bold", color=COLOURS["plain"])
     axes.spines[["top", "right"]].set_visible(False)
     axes.grid(axis="y", color="#e4e7eb", linewidth=0.5)
     axes.set_axisbelow(True)

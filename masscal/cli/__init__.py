@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from masscal.cli import (
+    balance,
     calibrate,
     chart,
     compare,
@@ -27,6 +28,7 @@ app = typer.Typer(
 )
 app.command("calibrate")(calibrate.calibrate)
 app.command("design")(design.design)
+app.command("balance")(balance.balance)
 app.command("new")(new.new)
 app.command("weigh")(weigh.weigh)
 app.command("compare")(compare.compare)
@@ -50,7 +52,7 @@ def _masscal(
         bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
     ] = False,
 ) -> None:
-    """Calibrate weights, from the comparator's readings to the certificate.
+    """Calibrate weights and balances, from the readings to the certificate.
 
     Exit status: 0 done; 1 done, but a blocking finding stands; 2 bad input or instrument fault.
     """

@@ -8,6 +8,7 @@ from typing import NoReturn
 
 import typer
 
+from masscal.balances.result import BalanceResult
 from masscal.cli.results import print_results
 from masscal.cli.terminal import print_findings, print_json, printable, say
 from masscal.documents.draft import draft_reasons
@@ -32,7 +33,10 @@ class Outputs:
         refuse_other_content(self.pdf, ".pdf")
 
     def give(
-        self, result: JobResult, checks: Sequence[Finding] | None = None, obstacles: Sequence[str] = ()
+        self,
+        result: JobResult | BalanceResult,
+        checks: Sequence[Finding] | None = None,
+        obstacles: Sequence[str] = (),
     ) -> NoReturn:
         """The last two come from the record: checks that failed, and what nobody can override."""
         language = self.language or result.job.particulars.language
@@ -47,7 +51,12 @@ class Outputs:
             )
             print_json(job_figures(result, language) | more)
         else:
-            print_results(result, budgets=self.budgets)
+            if isinstance(result, BalanceResult):
+                from masscal.cli.balance_results import print_balance
+
+                print_balance(result, budgets=self.budgets)
+            else:
+                print_results(result, budgets=self.budgets)
             print_checks(checks or ())
             for obstacle in obstacles:
                 say(printable(f"Blocks approval: {obstacle}"), colour=typer.colors.RED)

@@ -1,10 +1,12 @@
 """The results of a calibration, for people at a terminal."""
 
+from collections.abc import Sequence
+
 from masscal.cli.terminal import print_findings, print_table, printable, say
 from masscal.designs.result import DesignResult
 from masscal.documents.design import beside_u, fits_of, label_of
 from masscal.rounding import exact, format_number, format_quantity, mass_figure, round_to, significant
-from masscal.weights.result import JobResult, WeightResult
+from masscal.weights.result import BudgetLine, JobResult, WeightResult
 
 VERDICTS = {
     "conforms": "conforms",
@@ -43,7 +45,7 @@ def print_results(result: JobResult, *, budgets: bool = False) -> None:
         _print_suspects(result)
     for name, weight in rows:
         if budgets:
-            _print_budget(name, weight)
+            print_budget(name, weight.budget, weight.gum_u_mg)
         if weight.monte_carlo:
             _print_monte_carlo(name, weight)
 
@@ -135,8 +137,8 @@ def _print_suspects(result: DesignResult) -> None:
         say(f"Differences: {len(result.observations)}, of which the fit checks {checked}. None is suspect.")
 
 
-def _print_budget(name: str, result: WeightResult) -> None:
-    place = significant(result.gum_u_mg, 1).adjusted() - 3
+def print_budget(name: str, budget: Sequence[BudgetLine], u_mg: float) -> None:
+    place = significant(u_mg, 1).adjusted() - 3
 
     def figure(u: float) -> str:
         return format_number(round_to(exact(u), place))
@@ -150,11 +152,11 @@ def _print_budget(name: str, result: WeightResult) -> None:
             "#" * round(20 * min(max(line.share, 0), 1)),
             line.source,
         )
-        for line in result.budget
+        for line in budget
     ]
     print_table(
         ("Line", ">u [mg]", ">Share", "", "Source"),
-        [*lines, ("combined", figure(result.gum_u_mg), "", "", "")],
+        [*lines, ("combined", figure(u_mg), "", "", "")],
     )
 
 

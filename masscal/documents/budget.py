@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from masscal.balances.masses import last_place, to_digits, to_place
 from masscal.documents.wording import Wording
-from masscal.rounding import exact, in_unit, round_to, significant
 from reports.document import Bar, Bars, Block, Column, Table, Text
 
 
@@ -16,8 +16,7 @@ class Line(NamedTuple):
 
 def budget_mass(mass_mg: float, u_mg: float, unit: str, say: Wording, *, signed: bool = False) -> str:
     """To the third digit of the combined uncertainty: one more than the result has."""
-    place = significant(u_mg, 3).adjusted() - 2
-    return say.quantity(in_unit(round_to(exact(mass_mg), place), unit), signed=signed)
+    return say.quantity(to_place(mass_mg, unit, last_place(to_digits(u_mg, unit, 3))), signed=signed)
 
 
 def budget_blocks(

@@ -41,9 +41,11 @@ def conditions_section(job: Job, stages: Sequence[Stage], say: Wording) -> list[
 
     if len(unrecorded) == len(weighings):
         return section(say("conditions.title"), [Text(say("conditions.unrecorded"))])
-    rows = [(say(f"conditions.{name}"), _range(name, seen, say)) for name, seen in readings.items() if seen]
+    rows = [
+        (say(f"conditions.{name}"), air_range(name, seen, say)) for name, seen in readings.items() if seen
+    ]
     rows += [
-        (say("conditions.density"), f"{_range('density', seen, say)}, {say(f'conditions.{origin}')}")
+        (say("conditions.density"), f"{air_range('density', seen, say)}, {say(f'conditions.{origin}')}")
         for origin, seen in densities.items()
     ]
     return section(say("conditions.title"), [Fields(rows), *map(Text, say.by_subject(unrecorded))])
@@ -56,7 +58,7 @@ def air_figures(name: str, values: Sequence[float], say: Wording) -> list[str]:
     return [say.number(round_to(number, place)) for number in rounded]
 
 
-def _range(name: str, values: Sequence[float], say: Wording) -> str:
+def air_range(name: str, values: Sequence[float], say: Wording) -> str:
     ends = air_figures(name, [min(values), max(values)], say)
     return say.span(*(unbroken(f"{end} {AIR_UNITS[name][0]}") for end in ends))
 

@@ -1,19 +1,21 @@
 """Why a certificate may not be issued. Nothing here loads the typesetter."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
+from masscal.balances.job import BalanceJob
+from masscal.balances.result import BalanceResult
 from masscal.documents.wording import Wording
 from masscal.findings import Finding
 from masscal.rounding import Language
-from masscal.weights.job import Job
+from masscal.weights.job import Job, Standard
 from masscal.weights.result import JobResult
 
 
-def draft_reasons(result: JobResult, language: Language = "en") -> list[str]:
+def draft_reasons(result: JobResult | BalanceResult, language: Language = "en") -> list[str]:
     """Empty if the certificate may be issued."""
     say = Wording(language)
     reasons = _blocking(result.findings, language)
-    for weight in result.weights:
+    for weight in result.weights if isinstance(result, JobResult) else ():
         if blocking := _blocking(weight.findings, language):
             reasons.append(say("draft.blocked", weight=weight.id, findings=" ".join(blocking)))
     if missing := missing_keys(result.job):
@@ -26,20 +28,32 @@ def _blocking(findings: Iterable[Finding], language: Language) -> list[str]:
     return [finding.text(language) for finding in findings if finding.severity == "blocking"]
 
 
-def missing_keys(job: Job) -> list[str]:
+def missing_keys(job: Job | BalanceJob) -> list[str]:
     """ISO/IEC 17025 §7.8.2.1 and §7.8.4.1 c, by the keys of the job file."""
     particulars = job.particulars
+    standards: Sequence[Standard]
+    if isinstance(job, BalanceJob):
+        standards = job.standards
+        # cg-18 8.1: the results hold for one instrument, where it stands.
+        of_the_job = {
+            "job.date": bool(job.day),
+            "job.place": bool(particulars.place.strip()),
+            "job.serial": bool(particulars.serial.strip() or particulars.item.strip()),
+        }
+    else:
+        standards = [standard for weight in job.weights for standard in weight.standards]
+        of_the_job = {"job.date": all(job.days_of(weight) for weight in job.weights)}
     present = {
         "laboratory.name": particulars.laboratory.strip(),
         "laboratory.address": particulars.laboratory_address.strip(),
         "job.client": particulars.client.strip(),
-        "job.date": all(job.days_of(weight) for weight in job.weights),
+        **of_the_job,
         "certificate.number": particulars.number.strip(),
         "certificate.issued": particulars.issued,
         "certificate.approver": particulars.approver.strip(),
     }
     missing = [key for key, value in present.items() if not value]
-    untraced = {s.id: None for weight in job.weights for s in weight.standards if not s.certificate.strip()}
+    untraced = {s.id: None for s in standards if not s.certificate.strip()}
     if untraced:
         missing.append(f"standards.certificate ({', '.join(untraced)})")
     return missing

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable
 from typing import Any
 
+from masscal.balances.result import BalanceResult
 from masscal.designs.result import DesignResult, Fit
 from masscal.findings import Finding
 from masscal.rounding import Language, format_quantity
@@ -11,7 +12,11 @@ from masscal.version import __version__
 from masscal.weights.result import BudgetLine, Estimate, JobResult, WeightResult
 
 
-def job_figures(result: JobResult, language: Language = "en") -> dict[str, Any]:
+def job_figures(result: JobResult | BalanceResult, language: Language = "en") -> dict[str, Any]:
+    if isinstance(result, BalanceResult):
+        from masscal.documents.balance.figures import balance_figures
+
+        return balance_figures(result, language)
     job = result.job
     return {
         "masscal": __version__,
@@ -87,9 +92,9 @@ def weight_figures(result: WeightResult, language: Language = "en") -> dict[str,
         "buoyancy_correction_mg": result.buoyancy_correction_mg,
         "buoyancy_negligible": result.buoyancy_negligible,
         **_estimate(result, language),
-        "dof": _finite(result.dof),
+        "dof": finite(result.dof),
         "accredited": result.accredited,
-        "budget": [_line(line) for line in result.budget],
+        "budget": [line_figures(line) for line in result.budget],
         "gum": {"error_mg": result.gum_error_mg, "u_mg": result.gum_u_mg},
         "monte_carlo": simulated
         and {
@@ -133,14 +138,14 @@ def _estimate(estimate: Estimate, language: Language) -> dict[str, Any]:
     }
 
 
-def _line(line: BudgetLine) -> dict[str, Any]:
+def line_figures(line: BudgetLine) -> dict[str, Any]:
     inputs = [
         {
             "name": part.input.name,
             "value": part.input.value,
             "u": part.input.u,
             "distribution": part.input.distribution,
-            "dof": _finite(part.input.dof),
+            "dof": finite(part.input.dof),
             "source": part.input.source,
             "sensitivity": part.sensitivity,
             "u_mg": part.u,
@@ -156,5 +161,5 @@ def _line(line: BudgetLine) -> dict[str, Any]:
     }
 
 
-def _finite(number: float) -> float | None:
+def finite(number: float) -> float | None:
     return number if math.isfinite(number) else None

@@ -80,17 +80,7 @@ def traceability_section(job: Job, say: Wording) -> list[Block]:
         comparators[comparator.id, comparator.description, comparator.resolution].append(weight.id)
     used_for = Column(say("traceability.used-for"))
     standard_rows = [
-        {
-            Column(say("traceability.standard")): standard.id,
-            Column(say("common.nominal"), "right"): say.quantity(standard.nominal),
-            Column(say("common.class"), "center"): standard.accuracy_class or "",
-            Column(say("traceability.certificate")): standard.certificate,
-            Column(say("traceability.laboratory")): standard.laboratory,
-            Column(say("traceability.calibrated"), "right"): str(standard.calibrated or ""),
-            Column(say("traceability.due"), "right"): str(standard.due or ""),
-            used_for: listed(weights),
-        }
-        for standard, weights in standards.items()
+        {**standard_row(standard, say), used_for: listed(weights)} for standard, weights in standards.items()
     ]
     comparator_rows = [
         {
@@ -107,6 +97,18 @@ def traceability_section(job: Job, say: Wording) -> list[Block]:
         *([filled_table(comparator_rows)] if comparator_rows else []),
     ]
     return section(say("traceability.title"), blocks)
+
+
+def standard_row(standard: Standard, say: Wording) -> dict[Column, str]:
+    return {
+        Column(say("traceability.standard")): standard.id,
+        Column(say("common.nominal"), "right"): say.quantity(standard.nominal),
+        Column(say("common.class"), "center"): standard.accuracy_class or "",
+        Column(say("traceability.certificate")): standard.certificate,
+        Column(say("traceability.laboratory")): standard.laboratory,
+        Column(say("traceability.calibrated"), "right"): str(standard.calibrated or ""),
+        Column(say("traceability.due"), "right"): str(standard.due or ""),
+    }
 
 
 def _scale_interval(resolution_mg: float, say: Wording) -> str:

@@ -1,5 +1,6 @@
 """Documents as the bytes of a PDF. The same content always gives the same bytes."""
 
+from masscal.balances.result import BalanceResult
 from masscal.errors import InputError
 from masscal.rounding import Language
 from masscal.weights.result import JobResult
@@ -15,13 +16,16 @@ def rendered(document: Document) -> bytes:
         raise InputError(error.problem, error.mend) from None
 
 
-def certificate_pdf(result: JobResult, language: Language | None = None, annex: bool | None = None) -> bytes:
+def certificate_pdf(
+    result: JobResult | BalanceResult, language: Language | None = None, annex: bool | None = None
+) -> bytes:
     """What is not given here is as the job says."""
+    stated = result.job.particulars
+    language, annex = language or stated.language, stated.annex if annex is None else annex
+    if isinstance(result, BalanceResult):
+        from masscal.documents.balance.certificate import balance_certificate
+
+        return rendered(balance_certificate(result, language=language, annex=annex))
     from masscal.documents.certificate import certificate
 
-    stated = result.job.particulars
-    return rendered(
-        certificate(
-            result, language=language or stated.language, annex=stated.annex if annex is None else annex
-        )
-    )
+    return rendered(certificate(result, language=language, annex=annex))

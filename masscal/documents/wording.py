@@ -14,7 +14,7 @@ from masscal.units import Quantity
 
 _NO_BREAK = "\u00a0"
 _HELD_SPACE = re.compile(
-    r" (?=[:;%=≤+])|(?<=[=≤±+]) |(?<=\d) (?=\d|[µmk]?g\b|°C|hPa)|(?<=LAB|GTA) |(?<=OIML|JCGM) "
+    r" (?=[:;%=≤+])|(?<=[=≤±+]) |(?<=\d) (?=\d|(?:[µmk]?g|lb|oz)\b|°C|hPa)|(?<=LAB|GTA) |(?<=OIML|JCGM) "
 )
 
 

@@ -126,8 +126,12 @@ def weights_of(form: BalanceFile, folder: Path) -> dict[str, ReferenceWeight]:
 
 
 def _weight(table: StandardTable, tolerances: Tolerances) -> ReferenceWeight:
+    place = f"[[standards]] {quoted(table.id)}"
+    if table.check or table.check_sd:
+        raise InputError(
+            "check standards belong to weighing designs", "Remove check and check_sd", place=place
+        )
     if table.drift and table.error is None:
-        place = f"[[standards]] {quoted(table.id)}"
         raise InputError("drift moves a certified value, and it has none", "Give its error", place=place)
     standard = standard_of(table.model_copy(update={"error": table.error or NIL}), tolerances)
     of_class = r111_tolerances().get(standard.accuracy_class or "")
