@@ -2,13 +2,14 @@
 
 from dataclasses import dataclass, replace
 
+from masscal.balances.result import BalanceResult
 from masscal.documents.draft import missing_keys
 from masscal.documents.figures import job_figures
 from masscal.errors import InputError, located, quoted
 from masscal.files import values
 from masscal.findings import Finding
 from masscal.lab import certificates, charts, forms, jobs, kinds, readings, register, revisions, spreads
-from masscal.lab.checks import failed_checks
+from masscal.lab.checks import failed_checks, failed_checks_of_balance
 from masscal.lab.compose import compose
 from masscal.lab.inputs import Inputs, evaluate
 from masscal.lab.jobs import StoredJob
@@ -21,7 +22,7 @@ _GIVEN_AT_ISSUE = ("certificate.number", "certificate.issued", "certificate.appr
 @dataclass(frozen=True)
 class Calculation:
     inputs: Inputs
-    result: JobResult
+    result: JobResult | BalanceResult
     checks: tuple[Finding, ...]  # these block issue unless an approver overrides them
     obstacles: tuple[str, ...]  # these nobody can override
 
@@ -29,18 +30,27 @@ class Calculation:
 def preview(reader: Reader, job: StoredJob, seed: int | None = None) -> Calculation:
     inputs = compose(reader, job, seed)
     result = evaluate(reader, inputs)
-    checks = failed_checks(reader, job, inputs, result.job)
+    if isinstance(result, BalanceResult):
+        checks = failed_checks_of_balance(reader, job, inputs, result.job.day or reader.today)
+    else:
+        checks = failed_checks(reader, job, inputs, result.job)
     allowed = {check.code for check in checks}
     if register.laboratory(reader).training:
         allowed.add("simulated-readings")  # its certificate is still marked as a draft
-    named = [("", f) for f in result.findings] + [
-        (f"{w.id}: ", f) for w in result.weights for f in w.findings
-    ]
-    obstacles = [name + f.message for name, f in named if f.severity == "blocking" and f.code not in allowed]
+    blocking = (
+        (name, f) for name, f in findings_of(result) if f.severity == "blocking" and f.code not in allowed
+    )
+    obstacles = [f"{name}: {found.message}" if name else found.message for name, found in blocking]
     obstacles += [alarm.message for alarm in charts.alarms_of(reader, job.id, result)]
     if missing := [key for key in missing_keys(result.job) if key not in _GIVEN_AT_ISSUE]:
         obstacles.append(f"The certificate lacks {', '.join(missing)}.")
     return Calculation(inputs, result, tuple(checks), tuple(obstacles))
+
+
+def findings_of(result: JobResult | BalanceResult) -> list[tuple[str, Finding]]:
+    """Each with the weight that it concerns, if any."""
+    weights = result.weights if isinstance(result, JobResult) else ()
+    return [*(("", f) for f in result.findings), *((w.id, f) for w in weights for f in w.findings)]
 
 
 def calculate(writer: Writer, job: StoredJob, seed: int | None = None) -> Calculation:
@@ -116,8 +126,8 @@ def amend(writer: Writer, number: str) -> StoredJob:
 
 def fingerprint(calculation: Calculation) -> str:
     """Of all that an approver decides on. The figures count too: another release may calculate others."""
-    figures = [(w.reported, w.conformity and w.conformity.reason) for w in calculation.result.weights]
-    printed = [(str(reported.value), str(reported.U), verdict) for reported, verdict in figures]
+    items = certificates.items_of(job_figures(calculation.result)).values()
+    printed = [(each["reported"], each["conformity"] and each["conformity"]["reason"]) for each in items]
     checks = [(check.code, check.details) for check in calculation.checks]
     return seal.sha256(seal.canonical([calculation.inputs.digest, printed, checks]).encode())
 
@@ -135,7 +145,8 @@ def changed_since(step: str, job: StoredJob) -> InputError:
 
 
 def _kept(writer: Writer, calculation: Calculation) -> dict[str, str]:
-    spreads.keep(writer, calculation.inputs.job, calculation.result)
+    if isinstance(calculation.result, JobResult):
+        spreads.keep(writer, calculation.inputs.job, calculation.result)
     name, figures = calculation.inputs.job, seal.canonical(job_figures(calculation.result)).encode()
     return {
         "inputs": writer.add_file(f"{name} inputs.json", calculation.inputs.content),

@@ -1,6 +1,6 @@
-"""The record as the journal of a weighing."""
+"""A job of weights from the record, ready for the bench."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -18,51 +18,23 @@ from masscal.lab import jobs, kinds, readings, register
 from masscal.lab.checks import failed_checks
 from masscal.lab.compose import compose
 from masscal.lab.inputs import job_of
-from masscal.lab.store import Act, Record, RecordError
+from masscal.lab.recording import Recording
+from masscal.lab.store import Act, Record
 from masscal.weights.job import Job
 from schemes.run import Run
 
 
-@dataclass(frozen=True)
-class RecordedJob:
+@dataclass(frozen=True, kw_only=True)
+class RecordedJob(Recording):
     """A job that is ready to be weighed. The weights that an uploaded table covers have their cycles."""
 
-    record: Record
-    act: Act
     form: JobFile
     job: Job
     checks: tuple[Finding, ...]
-    copy: journal.Journal | None = None  # a readings file that gets each row first
-
-    @property
-    def name(self) -> str:
-        return f"job {self.job.id} of {self.record.address.name}"
 
     def content(self) -> bytes:
         with self.record.read() as reader:
-            return journal.content_of(readings.raw(reader, self.job.id).rows_for(self.form))
-
-    def append(self, row: Mapping[str, str]) -> None:
-        """Returns when the row is on the disk."""
-        if self.copy:
-            self.copy.append(row)
-        act = replace(self.act, why=row.get("excluded") or self.act.why)
-        try:
-            with self.record.write(act, "weigh", self.job.id) as writer:
-                readings.append(writer, jobs.get(writer, self.job.id), [row], writer.act.who)
-        except RecordError as error:
-            if not row.get("digits"):
-                raise
-            raise RecordError(f"{error} The reading was {row['digits']} {row['unit']}.") from None
-
-    def take_over(self, content: bytes, name: str) -> None:
-        """Add what a readings file holds and the record lacks, as after a crash between the two writes."""
-        with self.record.write(self.act, "weigh", self.job.id) as writer:
-            new = readings.missing_rows(readings.raw(writer, self.job.id), content)
-            if new is None or any(row["job"] not in ("", self.job.id) for row in new):
-                problem = f"it disagrees with the readings of job {quoted(self.job.id)} in the record"
-                raise InputError(problem, "Name a new file with --readings", file=name)
-            readings.append(writer, jobs.get(writer, self.job.id), new, writer.act.who)
+            return journal.content_of(readings.raw(reader, self.id).rows_for(self.form))
 
     def keep_repeatability(self, runs: Sequence[Run], path: Path) -> None:
         """A test's readings are no calibration, so they are kept as their file."""
@@ -93,6 +65,10 @@ def ready(record: Record, act: Act, job_id: str) -> RecordedJob:
     with record.read() as reader:
         stored = jobs.get(reader, job_id)
         stored.require_open()
+        if stored.is_balance:
+            raise InputError(
+                "this job is for a balance", "Type its readings, or take them with masscal weigh"
+            )
         stored = replace(
             stored, document={**stored.document, "job": {"operator": act.who, **stored.document["job"]}}
         )
@@ -103,4 +79,6 @@ def ready(record: Record, act: Act, job_id: str) -> RecordedJob:
         uploaded = readings.cycles(reader, replace(readings.raw(reader, stored.id), bench=()), form)
         checks = failed_checks(reader, stored, inputs, weighed)
     job = with_readings(job, replace(uploaded, scheme=None))
-    return RecordedJob(record, act, form, replace(job, id=stored.id), tuple(checks))
+    return RecordedJob(
+        record=record, act=act, id=stored.id, form=form, job=replace(job, id=stored.id), checks=tuple(checks)
+    )

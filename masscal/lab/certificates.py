@@ -75,5 +75,16 @@ def values_given(reader: Reader, number: str) -> list[Entry[forms.CalibrationFor
     return found
 
 
+def items_of(figures: Body) -> dict[str, Body]:
+    """Each weight or load of a result, by its name: those as found too."""
+    found = (figures.get("as_found") or {}).get("loads", ())
+    items = {f"{each['id']} (before)": each for each in found}
+    for each in figures.get("loads") or figures["weights"]:
+        if before := each.get("before_adjustment"):
+            items[f"{each['id']} (before)"] = before
+        items[each["id"]] = each
+    return items
+
+
 def _certificate(row: Any) -> Certificate:
     return Certificate(**{name: getattr(row, name) or "" for name in Certificate.__annotations__})  # type: ignore[arg-type]

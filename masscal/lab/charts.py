@@ -8,6 +8,7 @@ from typing import Any
 
 from controlcharts import Calibration, Check, check_chart, standard_chart
 from masscal import buoyancy, classes
+from masscal.balances.result import BalanceResult
 from masscal.documents import charts as reports
 from masscal.errors import InputError, quoted
 from masscal.lab import certificates, equipment, forms, kinds, register, spreads
@@ -108,15 +109,18 @@ def alarms(reader: Reader) -> list[Alarm]:
     )
 
 
-def alarms_of(reader: Reader, job: str, result: JobResult) -> list[Alarm]:
+def alarms_of(reader: Reader, job: str, result: JobResult | BalanceResult) -> list[Alarm]:
     """Those that block a job, its own spread among them."""
-    weights = result.job.weighings
+    weights = result.job.weighings if isinstance(result, JobResult) else ()
     comparators = sorted({weight.comparator.id for weight in weights})
     names = {standard.id for weight in weights for standard in weight.standards}
+    if isinstance(result, BalanceResult):
+        names = {standard.id for standard in result.job.standards}
     used = {*(f"comparator {name}" for name in comparators), *(f"standard {name}" for name in names)}
     standards = [entry.form for entry in register.in_use(reader, kinds.STANDARD)]
     points = [p for name in comparators for p in _alarming(reader, name) if p.job != job]
-    points += [point for point in spreads.of_result(reader, job, result) if point.alarm]
+    if isinstance(result, JobResult):
+        points += [point for point in spreads.of_result(reader, job, result) if point.alarm]
     found = [
         *_of_standards(reader, [standard for standard in standards if standard.id in names]),
         *_of_checks(reader, standards),

@@ -5,6 +5,7 @@ from dataclasses import replace
 from datetime import date
 
 from masscal.classes import R111_CLASSES
+from masscal.files import values
 from masscal.findings import Finding, finding
 from masscal.lab import equipment, forms, kinds, readings, register, revisions
 from masscal.lab.inputs import Inputs
@@ -40,10 +41,34 @@ def failed_checks(reader: Reader, stored: StoredJob, inputs: Inputs, job: Job) -
                         "operator-not-qualified", operator=name, weight=weight.id, day=str(day_unqualified)
                     )
                 )
-    found += _sensors(reader, inputs, job, max(every_day))
+    if (
+        air_is_stated(replace(job.air, altitude=None))
+        and job.procedure.buoyancy == "apply"
+        and not inputs.sensors
+    ):
+        found.append(finding("sensor-not-in-record"))
+    found += _sensors(reader, inputs, max(every_day))
     if max(every_day) > reader.today:
         found.append(finding("weighed-in-future", day=str(max(every_day))))
     return list({(each.code, str(each.details)): each for each in found}.values())
+
+
+def failed_checks_of_balance(reader: Reader, stored: StoredJob, inputs: Inputs, day: date) -> list[Finding]:
+    found = list(_sensors(reader, inputs, day))
+    for table in inputs.document["standards"]:
+        found += _kept(reader, stored, name := str(table["id"]), day)
+        if "due" in table and (due := values.day(table["due"])) < day:
+            found.append(finding("standard-expired", standard=name, due=str(due), day=str(day)))
+    operators = {
+        stored.form.job.operator,
+        *(row.operator for row in readings.raw(reader, stored.id).bench),
+    } - {""}
+    for name in sorted(operators):
+        if not ((person := _at_work(reader, name, day)) and person.balances):
+            found.append(finding("operator-not-for-balances", operator=name, day=str(day)))
+    if not operators:
+        found.append(finding("operator-unknown"))
+    return [*found, finding("weighed-in-future", day=str(day))] if day > reader.today else found
 
 
 def _as_its_finest_piece(job: Job, comparison: Comparison) -> Comparison:
@@ -56,14 +81,30 @@ def _as_its_finest_piece(job: Job, comparison: Comparison) -> Comparison:
 
 
 def is_qualified(reader: Reader, name: str, weight: Weight, day: date) -> bool:
-    entry = register.as_of(reader, kinds.PERSON, name, day)
-    if entry is None or _retired_by(reader, entry, day):
+    if (person := _at_work(reader, name, day)) is None:
         return False
-    person, order = entry.form, R111_CLASSES
+    order = R111_CLASSES
     if person.best_class and weight.accuracy_class in order[: order.index(person.best_class)]:
         return False
     lowest, highest = (limit.base if limit else 0 for limit in (person.minimum, person.maximum))
-    return lowest <= weight.nominal.base <= highest and day <= (person.until or day)
+    return lowest <= weight.nominal.base <= highest
+
+
+def _at_work(reader: Reader, name: str, day: date) -> forms.PersonForm | None:
+    entry = register.as_of(reader, kinds.PERSON, name, day)
+    return (
+        entry.form
+        if entry and not _retired_by(reader, entry, day) and day <= (entry.form.until or day)
+        else None
+    )
+
+
+def _kept(reader: Reader, stored: StoredJob, standard: str, day: date) -> Iterator[Finding]:
+    entry = register.find(reader, kinds.STANDARD, standard)
+    if entry is None or _retired_by(reader, entry, day):
+        yield finding("standard-not-in-record", standard=standard)
+    elif entry.form.role == "reference" and not stored.form.job.own_standards:
+        yield finding("reference-for-client", standard=standard)
 
 
 def _retired_by(reader: Reader, entry: Entry[forms.Kept], day: date) -> bool:
@@ -74,12 +115,7 @@ def _standards(
     reader: Reader, stored: StoredJob, inputs: Inputs, job: Job, weight: Weight, days: Sequence[date]
 ) -> Iterator[Finding]:
     for standard in weight.standards:
-        entry = register.find(reader, kinds.STANDARD, standard.id)
-        if entry is None or _retired_by(reader, entry, days[-1]):
-            yield finding("standard-not-in-record", standard=standard.id)
-            continue
-        if entry.form.role == "reference" and not stored.form.job.own_standards:
-            yield finding("reference-for-client", standard=standard.id)
+        yield from _kept(reader, stored, standard.id, days[-1])
         latest = equipment.calibration_on(reader, standard.id, days[-1], stored.certificates)
         if latest and latest.revision.id != inputs.calibrations[standard.id]:
             yield finding("standard-changed-during-job", standard=standard.id, day=str(latest.form.day))
@@ -110,10 +146,7 @@ def _comparator(
         yield finding("comparator-overdue", comparator=name, due=str(last.due), day=str(day))
 
 
-def _sensors(reader: Reader, inputs: Inputs, job: Job, day: date) -> Iterator[Finding]:
-    measured = air_is_stated(replace(job.air, altitude=None))
-    if measured and job.procedure.buoyancy == "apply" and not inputs.sensors:
-        yield finding("sensor-not-in-record")
+def _sensors(reader: Reader, inputs: Inputs, day: date) -> Iterator[Finding]:
     for name, number in inputs.sensors.items():
         calibration = Entry(kinds.SENSOR_CALIBRATION, revisions.numbered(reader, number)).form
         latest = equipment.sensor_calibrations(reader, [name], day)[name]

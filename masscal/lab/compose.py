@@ -1,68 +1,53 @@
-"""From a job and the register to a whole job file, with the values of the days of weighing."""
+"""From a job of weights and the register to a whole job file, with the values of the days of weighing."""
 
-import json
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from datetime import date, datetime
 from functools import cached_property
 
-from masscal.documents.wording import Wording
 from masscal.errors import InputError, located, quoted
 from masscal.files import schema
 from masscal.files.connections import Driven
 from masscal.files.design import WeighedTable
 from masscal.files.equipment import Standards, comparator_of
 from masscal.files.forms import check
-from masscal.lab import budgets, designs, equipment, history, kinds, readings, register, revisions
-from masscal.lab.forms import CalibrationForm
-from masscal.lab.inputs import Inputs
+from masscal.lab import balances, budgets, designs, equipment, history, kinds, readings, register, revisions
+from masscal.lab.composition import Composition
+from masscal.lab.inputs import Inputs, job_of
 from masscal.lab.jobs import StoredJob
-from masscal.lab.register import Entry
 from masscal.lab.revisions import Body
-from masscal.lab.store import Reader, seal
+from masscal.lab.store import Reader
 from masscal.stated import NIL
 from masscal.weights.job import Cycle, Standard
 
 
 def compose(reader: Reader, job: StoredJob, seed: int | None = None) -> Inputs:
     with located(place=f"job {quoted(job.id)}"):
-        return _Composition(reader, job).inputs(seed)
+        return balances.compose(reader, job) if job.is_balance else _OfWeights(reader, job).inputs(seed)
 
 
-@dataclass
-class _Composition:
-    reader: Reader
-    job: StoredJob
+def require_usable(reader: Reader, job: StoredJob) -> None:
+    """Refuse a job that could never be calculated. Its readings may still be to come."""
+    inputs = compose(reader, job)
+    if not job.is_balance:
+        job_of(reader, inputs)
 
-    def __post_init__(self) -> None:
-        self.form = self.job.form
-        self.laboratory = register.get(self.reader, kinds.LABORATORY, "laboratory")
-        self.site = equipment.site_of(self.reader, self.form.job)
-        self.raw = readings.raw(self.reader, self.job.id)
-        self.weighings = readings.weighed(self.reader, self.form).weights
-        found = readings.cycles(self.reader, self.raw, self.form)
+
+class _OfWeights(Composition):
+    def __init__(self, reader: Reader, job: StoredJob) -> None:
+        super().__init__(reader, job, equipment.site_of(reader, job.form.job))
+        self.weighings = readings.weighed(reader, self.form).weights
+        found = readings.cycles(reader, self.raw, self.form)
         self.cycles: dict[str, Sequence[Cycle]] = {
             w.id: [c for s in (found.before_adjustment, found.cycles) for c in s.get(w.id, ()) if c.used]
             for w in self.weighings
         }
-        weighed = [self._first_day(name) for name, cycles in self.cycles.items() if cycles]
-        self.day = min(weighed, default=self.form.job.day or self.reader.today)
-        self.say = Wording(self._certificate()["language"].strip().casefold())
-        self.calibrations: dict[str, Entry[CalibrationForm]] = {}
+        self.day = min(
+            (self._first_day(name) for name, used in self.cycles.items() if used), default=self.day
+        )
 
     def inputs(self, seed: int | None) -> Inputs:
         own, laboratory = self.job.document, self.laboratory.form
         scope = equipment.scope_lines(self.reader, self.site.place if self.site else "laboratory", self.day)
-        letterhead = equipment.only(schema.LaboratoryTable, self.laboratory.body)
-        letterhead.pop("logo", None)
-        # The scope is the best U for a client. As a floor under the standards, it could never be reached.
-        scope = [] if self.form.job.own_standards else scope
-        if not scope and register.in_use(self.reader, kinds.SCOPE):
-            letterhead.pop("accreditation", None)  # the accreditation does not reach this work, place or day
-        sensors = equipment.sensor_calibrations(self.reader, self.form.job.sensors, self.day)
-        air = equipment.air_table(self.reader, own.get("air", {}), sensors)
-        if self.site and self.site.altitude is not None and (air or self.form.procedure.buoyancy):
-            air.setdefault("altitude", f"{self.site.altitude!r} m")
         weights = [
             self._weight(body, table) for body, table in zip(own["weights"], self.form.weights, strict=True)
         ]
@@ -71,18 +56,14 @@ class _Composition:
             if self.form.is_design
             else {w["id"]: (w["standard"], w["comparator"]) for w in weights}
         )
-        standards = self._standards([names for names, _ in uses.values()])
-        document = {
-            **own,
-            "job": self._job_table(),
-            "laboratory": letterhead,
-            "certificate": self._certificate(),
+        first_use: dict[str, date] = {}
+        for (names, _), day in zip(uses.values(), map(self._first_day, self.cycles), strict=True):
+            first_use |= {name: min(day, first_use.get(name, day)) for name in names}
+        tables = {
             "procedure": {"method": laboratory.method, **own.get("procedure", {})},
-            "air": air,
-            "scope": scope or own.get("scope", []),
             "tolerances": self._tolerances(),
             "weights": weights,
-            "standards": standards,
+            "standards": self.standards(first_use),
             "comparators": [
                 c for c in self._comparators.values() if c["id"] in {name for _, name in uses.values()}
             ],
@@ -91,16 +72,9 @@ class _Composition:
             recorded = designs.correlations(
                 self.reader, {name: e.form for name, e in self.calibrations.items()}
             )
-            document["correlations"] = [*own.get("correlations", []), *recorded]
-        return Inputs(
-            job=self.job.id,
-            document=json.loads(seal.canonical(document)),
-            readings_up_to=self.raw.last_event,
-            calibrations={name: entry.revision.id for name, entry in self.calibrations.items()},
-            sensors={name: entry.revision.id for name, entry in sensors.items()},
-            logo=laboratory.logo,
-            seed=seed,
-        )
+            tables["correlations"] = [*own.get("correlations", []), *recorded]
+        # The scope is the best U for a client. As a floor under the standards, it could never be reached.
+        return self.frozen(tables, [] if self.form.job.own_standards else scope, self.cycles, seed)
 
     @cached_property
     def _begun(self) -> int | None:
@@ -145,28 +119,6 @@ class _Composition:
             self._comparators[table.comparator] = self._of_the_record(table.comparator)
         return table.comparator or comparator_of(table, self._comparator_forms).id
 
-    def _job_table(self) -> Body:
-        stated, laboratory = self.form.job, self.laboratory.form
-        known: Body = {}
-        if stated.own_standards:
-            known |= {"client": laboratory.name, "client_address": laboratory.address}
-        elif client := register.find(self.reader, kinds.CLIENT, stated.client):
-            known["client_address"] = client.form.address
-        if self.site and self.site.address:
-            known["place"] = self.site.address
-        operators = {name for weight in self.cycles for name in self.raw.operators(weight)}
-        named = ", ".join(sorted(filter(None, {*operators, stated.operator})))
-        return {**known, **self.job.document["job"], "operator": named}
-
-    def _certificate(self) -> Body:
-        laboratory, own = self.laboratory.form, self.job.document.get("certificate", {})
-        table: Body = {"language": laboratory.language} | own
-        table["training"] = laboratory.training
-        table["remarks"] = "\n".join(filter(None, (own.get("remarks"), laboratory.remarks)))
-        if (amending := self.job.last("amending")) and self.job.state != "issued":
-            table |= {"replaces": self.job.certificates[-1], "amendment": amending.why}
-        return table
-
     def _tolerances(self) -> list[Body]:
         named = {"".join(str(w.accuracy_class).split()).casefold() for w in self.form.weights}
         kept = [
@@ -184,7 +136,7 @@ class _Composition:
         stated = self.form.job
         with located(place=f"[[weights]] {quoted(table.id)}"):
             self._require_same_piece(table)
-            weight = self._for_this_job(dict(body))
+            weight = self.for_this_job(dict(body))
             if not self.form.is_design:
                 weight["standard"] = list(table.standard) or [s.id for s in self._candidates.of(table)]
                 weight["comparator"] = self._comparator_of(table)
@@ -234,40 +186,6 @@ class _Composition:
             entry.form for entry in register.in_use(self.reader, kinds.STANDARD) if entry.form.role == role
         ]
         return Standards({p.id: Standard(id=p.id, nominal=p.nominal, error=NIL) for p in pieces})
-
-    def _standards(self, used: Sequence[Sequence[str]]) -> list[Body]:
-        tables: dict[str, Body] = {}
-        for body, table in zip(self.job.document.get("standards", []), self.form.standards, strict=True):
-            if register.find(self.reader, kinds.STANDARD, table.id):
-                problem = "the record has a standard of this id, and two values cannot both hold"
-                raise InputError(problem, "Remove it from the job", place=f"[[standards]] {quoted(table.id)}")
-            tables[table.id] = body
-        first_use: dict[str, date] = {}
-        for names, weight_id in zip(used, self.cycles, strict=True):
-            day = self._first_day(weight_id)
-            first_use |= {name: min(day, first_use.get(name, day)) for name in names if name not in tables}
-        for name, day in first_use.items():
-            standard = register.get(self.reader, kinds.STANDARD, name)
-            calibration = equipment.calibration_on(self.reader, name, day, self.job.certificates)
-            if calibration is None:
-                mend = "Enter its certificate (masscal lab add calibration), or check the date of weighing"
-                raise InputError(f"standard {quoted(name)} has no calibration on or before {day}", mend)
-            tables[name] = equipment.standard_table(standard, calibration)
-            if self.form.is_design and standard.form.role == "check":
-                tables[name] |= designs.as_check(self.reader, standard.form, calibration.form.day)
-                continue
-            self.calibrations[name] = calibration
-            charted = budgets.of_standard(self.reader, standard.form, calibration.form, day, self.say)
-            tables[name] |= {**charted, "error": {**tables[name]["error"], **charted.get("error", {})}}
-        return [t if t["id"] not in first_use else self._for_this_job(t) for t in tables.values()]
-
-    def _for_this_job(self, piece: Body) -> Body:
-        """Only a design uses these keys of the register."""
-        return (
-            piece
-            if self.form.is_design
-            else register.merged(piece, {"expansion": None, "centre_height": None})
-        )
 
     @cached_property
     def _comparators(self) -> dict[str, Body]:

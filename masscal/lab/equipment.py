@@ -3,7 +3,7 @@
 import calendar
 from collections.abc import Collection, Mapping, Sequence
 from datetime import date
-from typing import Any
+from typing import Any, Literal
 
 from masscal.errors import InputError, quoted
 from masscal.files import schema
@@ -109,12 +109,12 @@ def air_table(
     return air
 
 
-def scope_lines(reader: Reader, place: forms.Place, day: date) -> list[Body]:
+def scope_lines(reader: Reader, place: forms.Place | Literal["balances"], day: date) -> list[Body]:
     lines = (
         register.as_of(reader, kinds.SCOPE, each.key, day)
         for each in revisions.listed(reader, kinds.SCOPE.name)
     )
-    return [only(schema.ScopeLine, e.body) for e in lines if e and not e.retired and e.form.place == place]
+    return [only(schema.ScopeLine, e.body) for e in lines if e and not e.retired and e.key.startswith(place)]
 
 
 def letterhead(reader: Reader) -> Particulars:

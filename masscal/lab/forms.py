@@ -49,6 +49,7 @@ class SiteForm(Kept):
 class ScopeForm(Kept):
     nominal: Nominal
     U: Size
+    balances: bool = False  # the line is for the load on a balance, not for a weight
     place: Annotated[Place, one_of(*get_args(Place))] = "laboratory"
     since: Day | None = None
 
@@ -66,6 +67,7 @@ class PersonForm(Kept):
     best_class: Annotated[str | None, one_of(*R111_CLASSES)] = None
     since: Day | None = None
     until: Day | None = None
+    balances: bool = False  # qualified to calibrate them
 
 
 class ClientForm(Kept):

@@ -1,11 +1,13 @@
 """A standard has come back changed: what that does to issued certificates (ISO/IEC 17025 §7.10)."""
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from datetime import date
 
 import sqlalchemy as sa
 
+from masscal.documents.figures import job_figures
 from masscal.errors import InputError, quoted
 from masscal.files import values
 from masscal.lab import certificates, forms, kinds, register, revisions
@@ -16,7 +18,7 @@ from masscal.lab.register import Entry
 from masscal.lab.revisions import Body
 from masscal.lab.store import Reader, tables
 from masscal.units import Quantity
-from masscal.weights.result import WeightResult
+from masscal.weights.result import JobResult
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -122,7 +124,8 @@ def _recalculated(reader: Reader, substitutes: dict[int, Body]) -> Iterable[Affe
             for table in inputs.document["standards"]
         ]
         result = evaluate(reader, replace(inputs, document={**inputs.document, "standards": standards}))
-        touched = {w.id: w for w in result.weights if any(s.id in changed for s in w.weight.standards)}
+        weights = result.weights if isinstance(result, JobResult) else ()
+        touched = {w.id: w for w in weights if any(s.id in changed for s in w.weight.standards)}
         further = {
             given.revision.id: {"error": certified_error(touched[given.form.standard])}
             for given in certificates.values_given(reader, certificate.number)
@@ -132,25 +135,27 @@ def _recalculated(reader: Reader, substitutes: dict[int, Body]) -> Iterable[Affe
         waiting |= _users(reader, further)
         if certificate.replaced_by:
             continue
-        changes = []
-        for then in certificate.figures(reader)["weights"]:
-            if now := touched.get(then["id"]):
-                changes.append(_change(now.id, then, now))
-                if now.before_adjustment:
-                    changes.append(
-                        _change(f"{now.id} (before)", then["before_adjustment"], now.before_adjustment)
-                    )
+        then, now = (
+            certificates.items_of(each) for each in (certificate.figures(reader), job_figures(result))
+        )
+        changes = [
+            _change(name, then[name], each)
+            for name, each in now.items()
+            if each["id"] in touched
+            or not math.isclose(each["error_mg"], then[name]["error_mg"], abs_tol=1e-9)
+        ]
         yield Affected(certificate, tuple(changed), tuple(changes))
 
 
-def _change(name: str, then: Body, now: WeightResult) -> Change:
+def _change(name: str, then: Body, now: Body) -> Change:
+    verdict, new_verdict = (each["conformity"] and each["conformity"]["reason"] for each in (then, now))
     return Change(
         weight=name,
         error_mg=then["error_mg"],
-        new_error_mg=now.error_mg,
+        new_error_mg=now["error_mg"],
         U_mg=then["U_mg"],
-        verdict=then["conformity"] and then["conformity"]["reason"],
-        new_verdict=now.conformity.reason if now.conformity else None,
+        verdict=verdict,
+        new_verdict=new_verdict,
     )
 
 

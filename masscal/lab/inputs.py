@@ -6,13 +6,18 @@ from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Self
 
+from masscal.balances.calibration import calibrate_balance
+from masscal.balances.result import BalanceResult
 from masscal.designs.solution import solve
 from masscal.errors import located, quoted
+from masscal.files.balance.build import build_balance_job
+from masscal.files.balance.schema import BalanceFile
 from masscal.files.forms import check
 from masscal.files.job import build_job, with_readings
-from masscal.files.schema import JobFile
+from masscal.files.schema import JobFile, StandardTable
 from masscal.findings import Finding
 from masscal.lab import readings
+from masscal.lab.equipment import only
 from masscal.lab.revisions import Body
 from masscal.lab.store import Reader, seal
 from masscal.weights.calibration import calibrate_job
@@ -50,7 +55,11 @@ class Inputs:
 
     @property
     def form(self) -> JobFile:
-        return check(JobFile, self.document)
+        """Of a balance's job, only its particulars and its certified standards."""
+        if "balance" not in self.document:
+            return check(JobFile, self.document)
+        standards = [only(StandardTable, each) for each in self.document["standards"] if "error" in each]
+        return check(JobFile, {"job": self.document["job"], "standards": standards, "weights": []})
 
 
 def job_of(reader: Reader, inputs: Inputs) -> Job:
@@ -63,28 +72,39 @@ def job_of(reader: Reader, inputs: Inputs) -> Job:
     return replace(job, particulars=replace(job.particulars, logo=logo))
 
 
-def evaluate(reader: Reader, inputs: Inputs) -> JobResult:
+def evaluate(reader: Reader, inputs: Inputs) -> JobResult | BalanceResult:
+    if "balance" in inputs.document:
+        return _of_balance(reader, inputs)
     job = job_of(reader, inputs)
     with located(place=f"job {quoted(inputs.job)}"):
         result = (solve if job.design else calibrate_job)(
             job, None if inputs.seed is None else Sampling(inputs.seed)
         )
-    return with_overrides(result, inputs.overrides)
-
-
-def with_overrides(result: JobResult, overrides: Sequence[Body]) -> JobResult:
-    """An overridden check no longer blocks, and stands on the certificate with its reason."""
-    accepted = [Finding(o["code"], o["details"], overridden=(o["who"], o["why"])) for o in overrides]
-
-    def stands(found: Finding) -> bool:
-        return not any(
-            (found.code, found.details.get("standard")) == (each.code, each.details.get("standard"))
-            for each in accepted
-        )
-
-    weights = (replace(weight, findings=tuple(filter(stands, weight.findings))) for weight in result.weights)
+    accepted = _accepted(inputs)
     return replace(
         result,
-        job=replace(result.job, findings=(*filter(stands, result.job.findings), *accepted)),
-        weights=tuple(weights),
+        job=replace(result.job, findings=(*_standing(result.job.findings, accepted), *accepted)),
+        weights=tuple(replace(each, findings=_standing(each.findings, accepted)) for each in result.weights),
     )
+
+
+def _of_balance(reader: Reader, inputs: Inputs) -> BalanceResult:
+    with located(place=f"job {quoted(inputs.job)}"):
+        document = readings.of_balance(
+            reader, readings.raw(reader, inputs.job, inputs.readings_up_to), inputs.document
+        )
+        job = build_balance_job(check(BalanceFile, document), Path())
+        logo = reader.file(inputs.logo) if inputs.logo else None
+        result = calibrate_balance(replace(job, particulars=replace(job.particulars, logo=logo)))
+    accepted = _accepted(inputs)
+    return replace(result, findings=(*_standing(result.findings, accepted), *accepted))
+
+
+def _accepted(inputs: Inputs) -> list[Finding]:
+    """An overridden check no longer blocks, and stands on the certificate with its reason."""
+    return [Finding(o["code"], o["details"], overridden=(o["who"], o["why"])) for o in inputs.overrides]
+
+
+def _standing(findings: Sequence[Finding], accepted: Sequence[Finding]) -> tuple[Finding, ...]:
+    overridden = {(each.code, each.details.get("standard")) for each in accepted}
+    return tuple(each for each in findings if (each.code, each.details.get("standard")) not in overridden)

@@ -63,9 +63,9 @@ def issue(writer: Writer, job: StoredJob) -> Certificate:
     for earlier in certificates.values_given(writer, job.certificates[-1]) if job.certificates else ():
         writer.act = replace(writer.act, why=writer.act.why or f"certificate {number}")
         register.change(writer, kinds.CALIBRATION, earlier.key, {"retired": True})
-    if job.form.job.own_standards:
+    if isinstance(result, JobResult) and job.form.job.own_standards:
         _give_new_values(writer, result, result.weights)
-    elif job.form.job.set:
+    elif isinstance(result, JobResult) and job.form.job.set:
         writer.add_all(tables.results, (_history_row(job.form.job.set, result, w) for w in result.weights))
     if isinstance(result, DesignResult):
         _give_new_values(writer, result, _new_points(writer, result))

@@ -10,8 +10,7 @@ from masscal.files.tables.limits import MAX_FILE_BYTES
 from masscal.files.text import read_bytes
 from masscal.files.tolerances import own_tolerance
 from masscal.lab import jobs, kinds, readings, reception, register
-from masscal.lab.compose import compose
-from masscal.lab.inputs import job_of
+from masscal.lab.compose import require_usable
 from masscal.lab.jobs import StoredJob
 from masscal.lab.store import Writer
 
@@ -53,5 +52,5 @@ def store_with_readings(writer: Writer, path: StrPath, table: StrPath | None, sh
         readings.take_file(writer, job, Path(table).name, content, sheet or "")
     job = jobs.get(writer, job.id)
     with located(file=os.fspath(path)):
-        job_of(writer, compose(writer, job))
+        require_usable(writer, job)
     return job

@@ -10,6 +10,7 @@ import sqlalchemy as sa
 
 from masscal.errors import InputError, located, quoted
 from masscal.files import values
+from masscal.files.balance.schema import BalanceFile
 from masscal.files.forms import check
 from masscal.files.job import by_id
 from masscal.files.schema import JobFile
@@ -49,6 +50,10 @@ class StoredJob:
     def state(self) -> State:
         return self.steps[-1].state
 
+    @property
+    def is_balance(self) -> bool:
+        return "balance" in self.document
+
     @cached_property
     def form(self) -> JobFile:
         """The job's own tables, before the record adds to them."""
@@ -71,6 +76,13 @@ class StoredJob:
 
 
 def form_of(document: Mapping[str, Any]) -> JobFile:
+    """Of a balance's job, only the tables that it shares with any other."""
+    if "balance" in document:
+        check(BalanceFile, {"standards": [], **document})
+        document = {
+            "weights": [],
+            **{name: document[name] for name in ("job", "certificate", "air") if name in document},
+        }
     form = check(JobFile, {"comparators": [], "standards": [], **document})
     by_id(form.weights, "weights")
     return form

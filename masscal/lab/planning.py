@@ -59,6 +59,8 @@ class _Candidate:
 
 def draw_up(reader: Reader, job: StoredJob, *, afresh: bool = False) -> Plan:
     """What the job names already stays, unless `afresh`."""
+    if job.is_balance:
+        raise InputError("a balance's job names its own loads, and has no plan", "Weigh it, or calculate it")
     document = _with_air(reader, job)
     if job.form.is_design:
         return _of_design(reader, replace(job, document=document))

@@ -9,6 +9,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from masscal.files import journal
+from masscal.files.balance.readings import with_table
 from masscal.files.design import WeighedTable, pieces_named, weighed_form
 from masscal.files.readings import Readings, read_readings
 from masscal.files.readings.columns import AIR
@@ -16,6 +17,7 @@ from masscal.files.schema import JobFile, StandardTable
 from masscal.findings import finding
 from masscal.lab import jobs, kinds, register, revisions
 from masscal.lab.jobs import StoredJob
+from masscal.lab.revisions import Body
 from masscal.lab.store import Reader, Writer, seal, tables
 from masscal.stated import NIL
 from masscal.weights.job import Cycle
@@ -125,11 +127,14 @@ def missing_rows(stored: Raw, content: bytes) -> list[dict[str, str]] | None:
 
 def take_file(writer: Writer, job: StoredJob, name: str, content: bytes, sheet: str = "") -> None:
     """Store a table of readings, unless the record has them. It replaces earlier ones of its weights."""
-    found = read_readings(
-        name, _with_withdrawn(writer, job.id, weighed(writer, job.form)), sheet or None, content
-    )
+    remarks: Sequence[object] = ()
+    if job.is_balance:
+        with_table(job.document, name, content, sheet or None)
+    else:
+        form = _with_withdrawn(writer, job.id, weighed(writer, job.form))
+        remarks = read_readings(name, form, sheet or None, content).findings
     stored = raw(writer, job.id)
-    ours = journal.is_journal(content) and not stored.uploads and not found.findings
+    ours = journal.is_journal(content) and not stored.uploads and not remarks
     if ours and (new := missing_rows(stored, content)) is not None:
         if new:
             append(writer, job, new, job.form.job.operator)
@@ -144,6 +149,15 @@ def take_file(writer: Writer, job: StoredJob, name: str, content: bytes, sheet: 
     job.require_open()
     writer.add(tables.uploads, job=job.id, name=name, sheet=sheet, file=digest)
     jobs.advance(writer, job, "weighing")
+
+
+def of_balance(reader: Reader, stored: Raw, document: Body) -> Body:
+    """A balance's job with its readings: those of the table or the bench, whichever was written last."""
+    if stored.uploads and (upload := stored.uploads[-1]).event == stored.last_event:
+        return with_table(document, upload.name, reader.file(upload.file), upload.sheet or None)
+    if not stored.bench:
+        return document
+    return with_table(document, f"the readings of job {stored.job}", journal.content_of(stored.rows()))
 
 
 def cycles(reader: Reader, stored: Raw, form: JobFile) -> Readings:

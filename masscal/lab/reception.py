@@ -82,7 +82,7 @@ def revise(
     job.require_open()
     if job.state not in ("received", "planned"):
         writer.act.reason("a change after weighing has begun")
-    if weights:
+    if weights and not job.is_balance:
         bodies = {
             table.id: body for table, body in zip(job.form.weights, job.document["weights"], strict=True)
         }
@@ -122,10 +122,11 @@ def _checked(reader: Reader, document: Body) -> schema.JobFile:
     if without_outside_keys(document) != document or any(table.table for table in form.tolerances):
         problem = "a job in the record names no file, laboratory, certificate number or approver"
         raise InputError(problem, "Leave those keys out: the record supplies them")
-    if not form.weights:
+    if not (form.weights or "balance" in document):
         raise InputError("the job has no weight", "Keep one at least, or cancel the job")
     with located(place="[job]"):
-        equipment.site_of(reader, form.job)
+        if form.weights or form.job.site:
+            equipment.site_of(reader, form.job)
         if form.job.set:
             register.get(reader, kinds.SET, form.job.set)
         for sensor in form.job.sensors:

@@ -42,6 +42,7 @@ def chain(reader: Reader, certificate: Certificate, weight: str | None = None) -
         # Every weight of a design rests on all its references.
         resting = (w for w in form.weights if standard.id in w.standard or form.is_design)
         used_for = tuple(w.id for w in resting if weight in (None, w.id) or weight not in own)
+        used_for = used_for if form.weights else (form.job.item or "balance",)
         if standard.check or not used_for:
             continue
         above: tuple[Link, ...] = ()

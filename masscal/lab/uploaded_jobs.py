@@ -6,13 +6,13 @@ from typing import Any, get_args
 
 from masscal.errors import InputError, located, quoted
 from masscal.files import values
+from masscal.files.balance.schema import BalanceFile
 from masscal.files.connections import Driven
 from masscal.files.forms import MAX_JOB_BYTES, Form, parse_toml
 from masscal.files.schema import ComparisonTable, CorrelationTable, JobFile, SeriesTable
 from masscal.files.text import decode
 from masscal.lab import jobs, kinds, reception, register
-from masscal.lab.compose import compose
-from masscal.lab.inputs import job_of
+from masscal.lab.compose import require_usable
 from masscal.lab.jobs import StoredJob
 from masscal.lab.revisions import Body
 from masscal.lab.store import Writer
@@ -26,7 +26,7 @@ _HARMLESS = frozenset({
     "interval", "item", "laboratory", "magnetism", "manufacturer", "marking", "material", "name", "number",
     "operator", "place", "remarks", "replaces", "restoration", "scheme", "sensors", "serial", "set", "settle",
     "shape", "sheet", "site", "source", "standard", "surface", "timeout", "unit", "window", "mpe", "extra",
-    "design", "loads", "minus", "pieces", "plus",
+    "design", "loads", "minus", "pieces", "plus", "adjustment",
 })  # fmt: skip
 # These hold ids here, but whole tables at the top of the file.
 _HARMLESS_IN = {(ComparisonTable, "series"), (SeriesTable, "standards"), (CorrelationTable, "standards")}
@@ -45,7 +45,7 @@ def parse(name: str, content: bytes) -> Body:
 
 def refuse_outside(document: Mapping[str, Any]) -> None:
     """Call it before anything is built from the document."""
-    for path in outside_keys():
+    for path in outside_keys(BalanceFile if "balance" in document else JobFile):
         if _holds(document, path):
             raise InputError(
                 f"an uploaded job may name no file or instrument, so it cannot have {'.'.join(path)}",
@@ -67,7 +67,7 @@ def store(writer: Writer, document: Mapping[str, Any]) -> StoredJob:
             register.get(writer, kinds.SET, table.set)
     writer.subject = name
     job = jobs.save(writer, register.merged(reception.without_outside_keys(document), {"job": {"id": name}}))
-    job_of(writer, compose(writer, job))  # a job that could never be calculated is not kept
+    require_usable(writer, job)  # a job that could never be calculated is not kept
     return job
 
 
@@ -80,6 +80,7 @@ def outside_keys(form: type[Form] = JobFile) -> tuple[tuple[str, ...], ...]:
         if (
             key not in _HARMLESS
             and (form, key) not in _HARMLESS_IN
+            and not (key == "weights" and str in types)  # the ids of test weights
             and (str in types or name in Driven.model_fields)
         ):
             found.append((key,))

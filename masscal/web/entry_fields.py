@@ -171,6 +171,7 @@ _PERSON = (
     Group(
         _("Qualified to weigh"),
         (
+            Field("balances", _("Balances too"), type="tick"),
             Field("minimum", _("From"), _("With its unit, such as 1 mg.")),
             Field("maximum", _("Up to"), _("Without it, the person may not weigh.")),
             Field("best_class", _("Best class"), _("Such as E2 or F1.")),
@@ -309,7 +310,8 @@ SHEETS = {
         _("Scope line"), _("Scope"), _("Add a scope line"), _("No accredited scope is entered."),
         "laboratory", "scope", MANAGERS,
         (_main(_NOMINAL, Field("U", _("Accredited U"), _("For k = 2, such as 0.16 mg."), required=True),
-               replace(_PLACE, fixed=True), _SINCE),)),
+               replace(_PLACE, fixed=True), _SINCE,
+               Field("balances", _("It is for the load on a balance"), type="tick", fixed=True)),)),
     "tolerance": Sheet(
         _("Tolerance"), _("Tolerances"), _("Add a tolerance"),
         _("The classes of OIML R111 are built in. Add any other table of MPEs here."),

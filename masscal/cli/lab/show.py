@@ -6,6 +6,7 @@ from masscal.cli.outputs import print_checks
 from masscal.cli.results import VERDICTS
 from masscal.cli.terminal import print_table, printable, say
 from masscal.lab import history
+from masscal.lab.certificates import items_of
 from masscal.lab.impact import Impact
 from masscal.lab.jobs import StoredJob
 from masscal.lab.planning import Plan
@@ -49,7 +50,10 @@ def print_job(reader: Reader, job: StoredJob) -> None:
         rows.append(
             (weight.id, str(weight.nominal), weight.accuracy_class or "", *chosen, ", ".join(earlier[-3:]))
         )
-    print_table(("Weight", ">Nominal", "Class", "Standards", "Comparator", ">Cycles", "Earlier errors"), rows)
+    if rows:
+        print_table(
+            ("Weight", ">Nominal", "Class", "Standards", "Comparator", ">Cycles", "Earlier errors"), rows
+        )
     say()
     steps = [
         (s.at[:16].replace("T", " "), f"{s.state} {s.details.get('number', '')}", s.who, s.why)
@@ -111,11 +115,11 @@ def print_certificate(certificate: Body) -> None:
             say(printable(f"{key.replace('_', ' ').capitalize()} {certificate[key]}"))
     rows = [
         (
-            w["id"],
+            name,
             *(w["reported"][key] for key in ("value", "error", "U")),
             VERDICTS[w["conformity"]["reason"]] if w["conformity"] else "",
         )
-        for w in certificate["result"]["weights"]
+        for name, w in items_of(certificate["result"]).items()
     ]
     print_table(("Weight", ">Value", ">Error", ">U", "Verdict"), rows)
 

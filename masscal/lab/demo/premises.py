@@ -35,7 +35,13 @@ _LABORATORY = {
     "training": True,
 }
 _PEOPLE: tuple[Body, ...] = (
-    {"id": TECHNICIAN, "title": "Technician (invented)", "maximum": "1 kg", "best_class": "E2"},
+    {
+        "id": TECHNICIAN,
+        "title": "Technician (invented)",
+        "maximum": "1 kg",
+        "best_class": "E2",
+        "balances": True,
+    },
     {"id": ASSISTANT, "title": "Technician (invented)", "maximum": "1 kg", "best_class": "F1"},
     {"id": APPROVER, "title": "Head of laboratory (invented)", "role": "approver"},
     {"id": ADMINISTRATOR, "title": "Quality manager (invented)", "role": "administrator"},

@@ -10,6 +10,7 @@ from fastapi import APIRouter, Depends, Query
 from fastapi.security import HTTPBearer
 from starlette.responses import JSONResponse, Response
 
+from masscal.designs.solution import solve
 from masscal.documents.figures import finding_figures, job_figures
 from masscal.errors import InputError, located
 from masscal.files.forms import check
@@ -17,9 +18,8 @@ from masscal.files.job import build_job, with_readings
 from masscal.files.readings import read_readings
 from masscal.files.schema import JobFile
 from masscal.lab import approval, certificates, figures, jobs, readings, reception, uploaded_jobs
-from masscal.lab.compose import compose
+from masscal.lab.compose import require_usable
 from masscal.lab.entering import file_name
-from masscal.lab.inputs import job_of
 from masscal.lab.revisions import Body
 from masscal.rounding import Language
 from masscal.web.api import shapes
@@ -75,7 +75,7 @@ def add_readings(call: Caller, id: str, asked: shapes.NewReadings) -> Response:
         job = jobs.get(writer, id)
         writer.subject = job.id
         readings.take_file(writer, job, file_name(asked.name) or "readings.csv", _bytes(asked.readings))
-        job_of(writer, compose(writer, jobs.get(writer, job.id)))
+        require_usable(writer, jobs.get(writer, job.id))
     return _job(call, job.id)
 
 
@@ -131,11 +131,13 @@ def calculate(asked: shapes.Calculation) -> Response:
         job = build_job(form, Path())
         if asked.readings is not None:
             job = with_readings(job, read_readings("readings", form, None, _bytes(asked.readings)))
-        if sum(len(w.cycles) + len(w.before_adjustment) for w in job.weights) > MAX_CYCLES:
+        if sum(len(w.cycles) + len(w.before_adjustment) for w in job.weighings) > MAX_CYCLES:
             raise InputError(f"the job has more than {MAX_CYCLES} cycles", "Split it")
         if asked.monte_carlo and len(job.weights) > MAX_SIMULATED:
             raise InputError(f"Monte Carlo takes up to {MAX_SIMULATED} weights a call", "Split the job")
-        result = calibrate_job(job, Sampling(asked.seed) if asked.monte_carlo else None)
+        result = (solve if job.design else calibrate_job)(
+            job, Sampling(asked.seed) if asked.monte_carlo else None
+        )
     return JSONResponse(job_figures(result, asked.language or job.particulars.language))
 
 

@@ -123,6 +123,10 @@ def _change(
 def _page(visit: Visit, error: InputError | None = None, at: str = "") -> Response:
     with visit.read() as reader:
         job = jobs.get(reader, visit.text("id"))
+        if job.is_balance:
+            return visit.page(
+                "balance_job.html", error=error, at=at or (), job=job, closed=job.state in CLOSED
+            )
         table, stored = job.form.job, readings.raw(reader, job.id)
         plan, weighed, trouble = None, {}, ""
         try:

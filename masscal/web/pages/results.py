@@ -39,7 +39,9 @@ def budget(visit: Anyone) -> Response:
         else:
             calculation = _preview(visit, reader, jobs.get(reader, visit.text("id")))
             inputs, figures = calculation.inputs, job_figures(calculation.result, visit.language)
-        shown = named(visit.text("weight"), {each["id"]: each for each in figures["weights"]}, "weight")
+        shown = named(
+            visit.text("weight"), {each["id"]: each for each in figures.get("weights", ())}, "weight"
+        )
         job = job_of(reader, inputs)
         weight = next(each for each in job.weights if each.id == shown["id"])
         compared = (
@@ -112,7 +114,6 @@ def _page(visit: Visit, error: InputError | None = None) -> Response:
         except InputError as obstacle:
             return visit.page("results.html", error=obstacle, at="", job=job)
     seen, result = approval.fingerprint(calculation), calculation.result
-    found = [("", f) for f in result.findings] + [(w.id, f) for w in result.weights for f in w.findings]
     return visit.page(
         "results.html",
         error=error,
@@ -120,7 +121,7 @@ def _page(visit: Visit, error: InputError | None = None) -> Response:
         job=job,
         calculation=calculation,
         figures=job_figures(result, visit.language),
-        findings=[(name, f) for name, f in found if f not in calculation.checks],
+        findings=[(name, f) for name, f in approval.findings_of(result) if f not in calculation.checks],
         seen=seen,
         state=job.state if job.steps[-1].details.get("seen") == seen else "",
         monte_carlo="no" if calculation.inputs.seed is None else "yes",

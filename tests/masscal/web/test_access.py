@@ -46,6 +46,8 @@ ACCESS = {
     "GET /comparisons/new-study": STAFF,
     "POST /comparisons/new-study": STAFF,
     "GET /jobs": ANYONE,
+    "GET /balance": STAFF,
+    "POST /balance": STAFF,
     "GET /jobs/new": STAFF,
     "POST /jobs/new": STAFF,
     "POST /jobs/upload": STAFF,
