@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from masscal.cli.lab.options import By, MaybeLab, Why
+from masscal.cli.lab.options import By, MaybeLab, Why, open_record
 from masscal.errors import InputError
 
 _LONGEST_WAIT = 7 * 86400
@@ -21,7 +21,8 @@ def weigh(
         float | None, typer.Option(min=0, max=_LONGEST_WAIT, help="Seconds to wait after each loading.")
     ] = None,
     weight: Annotated[
-        list[str] | None, typer.Option(help="Only this weight, or comparison of a design; may be repeated.")
+        list[str] | None,
+        typer.Option(help="Only this weight, comparison or test of a balance; may be repeated."),
     ] = None,
     comparator: Annotated[list[str] | None, typer.Option(help="Only the weights on this one.")] = None,
     cycles: Annotated[int | None, typer.Option(min=1, help="Instead of the job's number.")] = None,
@@ -41,7 +42,7 @@ def weigh(
     by: By = "",
     why: Why = "",
 ) -> None:
-    """Take the readings of a job from its comparators. The same command resumes a run that was cut short."""
+    """Take the readings of a job from its comparators or balance. The same command resumes a run."""
     from masscal import units
     from masscal.cli.sitting import Sitting, trial_job
     from masscal.files import values
@@ -72,9 +73,25 @@ def weigh(
         seed=seed,
         trial=job is None,
     )
-    if lab is None:
+    if _is_balance(sitting.path, lab):
+        from masscal.cli import weigh_balance
+
+        weigh_balance.hold(sitting, lab, by, why)
+    elif lab is None:
         sitting.hold()
     else:
         from masscal.cli.lab.job_files import weigh_into_record
 
         weigh_into_record(sitting, lab, by, why)
+
+
+def _is_balance(job: Path, lab: str | None) -> bool:
+    from masscal.files.forms import read_toml
+
+    if lab is None or job.is_file() or job.suffix == ".toml":
+        return "balance" in read_toml(job)
+    from masscal.lab import jobs
+
+    with open_record(lab) as record, record.read() as reader:
+        stored = jobs.find(reader, str(job).replace("\\", "/"))
+    return stored is not None and stored.is_balance

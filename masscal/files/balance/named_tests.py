@@ -51,6 +51,13 @@ class NamedTest:
                 return tuple(map(values.name, weights if isinstance(weights, list | tuple) else [weights]))
             return (str(values.quantity(load)),) if (load := self.entry.get("load")) else ()
 
+    @property
+    def preload(self) -> tuple[str, ...]:
+        """Its tare, as a piece on the pan."""
+        with located(place=self.name):
+            tare = values.quantity(self.entry.get("tare") or "0 g")
+        return (f"preload {tare}",) if tare.number else ()
+
 
 def named_tests(document: Mapping[str, Any]) -> dict[str, NamedTest]:
     """The document need not have been checked: what is malformed is left to that check."""

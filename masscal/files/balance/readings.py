@@ -91,7 +91,7 @@ def _table(name: str, content: bytes, sheet: str | None, day_first: bool | None)
 def _keys(test: NamedTest, taken: Taken) -> dict[str, Any]:
     keys: dict[str, Any] = {"readings": taken.readings}
     if test.kind == "errors":
-        keys |= {"zero": next(iter(taken.zeros), ""), "substituted": taken.ballast}
+        keys |= {"zero": taken.zeros, "substituted": taken.ballast}
     else:
         keys |= {"zeros": taken.zeros, "centres": taken.centres}
     return {key: value for key, value in keys.items() if value}
@@ -121,13 +121,10 @@ def _taken(test: NamedTest, rows: list[Row]) -> Taken:
             mend = "Keep either the zeros or the returns to the centre"
             raise zeroed[0].error("zero", f"{quoted(test.name)} has both", mend)
         taken.zeros = _column(taken.rows, "zero", "Give a zero for every reading of this test, or for none")
-    if test.kind == "errors" and len({row.quantity("zero") for row in rows}) > 1:
-        # The job has one zero for a load, so each reading loses its own here.
-        taken.readings, taken.zeros = list(map(_net, taken.readings, taken.zeros)), []
     for row in (row for row in rows if row.text("substituted")):
-        if test.kind != "errors" or taken.ballast or (zeroed and not taken.zeros):
+        if test.kind != "errors" or taken.ballast:
             problem = f"{quoted(test.name)} cannot have this reading of ballast"
-            raise row.error("substituted", problem, "Give one, beside a load of the errors that has one zero")
+            raise row.error("substituted", problem, "Give one, beside a load of the errors")
         if isinstance(test.entry.get("substituted"), str):
             problem = f"{quoted(test.name)} has it in the job file too"
             raise row.error("substituted", problem, "Keep one of the two")
@@ -140,13 +137,6 @@ def _column(rows: Sequence[Row], name: str, mend: str = "Write the reading, or d
         if not row.text(name):
             raise row.error(name, "the cell is empty", mend)
     return [str(row.quantity(name)) for row in rows]
-
-
-def _net(reading: str, zero: str) -> str:
-    load, empty = units.parse_quantity(reading), units.parse_quantity(zero)
-    if load.unit == empty.unit:
-        return f"{load.number - empty.number:f} {load.unit}"
-    return f"{load.base - empty.base:f} mg"
 
 
 def _check_count(test: NamedTest, rows: Sequence[Row]) -> None:

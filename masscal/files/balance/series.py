@@ -15,9 +15,8 @@ from masscal.files.readings.columns import OF_WEIGH
 from masscal.files.tables import Column, Row, Table, read_table
 
 ZERO, LOAD, BALLAST = "zero", "load", "ballast"
-PRELOAD = "preload"
 _LABEL = re.compile(rf"({ZERO}|{LOAD}|{BALLAST}) (\d{{1,6}}) of (\d{{1,6}})")
-_NO_WEIGHT = re.compile(rf"{BALLAST} \d+|{PRELOAD} .+")
+_BALLAST_PIECE = re.compile(rf"{BALLAST} \d+")
 _LAYOUT = ("weight", "cycle", "load", "reading", "source")
 _COLUMNS = (
     *map(Column, ("weight", "cycle", "load", "time", "excluded", "adjustment")),
@@ -75,8 +74,8 @@ def misfit(test: NamedTest, taken: Taken) -> InputError | None:
     """A job may have been edited since, and a test that has no id is known by its position alone."""
     row = taken.rows[0]
     placed = [p for p in unguarded(row.text("pieces")).split(" + ") if p]
-    wanted = " + ".join(test.pieces).split(" + ") if test.pieces else []
-    placed = [piece for piece in placed if piece in wanted or not _NO_WEIGHT.fullmatch(piece)]
+    wanted = [part for piece in (*test.preload, *test.pieces) for part in piece.split(" + ")]
+    placed = [piece for piece in placed if piece in wanted or not _BALLAST_PIECE.fullmatch(piece)]
     if sorted(placed) != sorted(wanted):
         was, now = (quoted(" + ".join(each)) if each else "no load" for each in (placed, wanted))
         problem = f"was weighed with {was}, but the job now has {now}"

@@ -44,7 +44,7 @@ def test_a_plain_table_fills_a_copy_and_keeps_the_digits():
     assert job["repeatability"][0]["zeros"] == ["0.0 g", "0.1 g"]
     assert job["errors"][0] == JOB["errors"][0] | {
         "readings": ["99.9 g"],
-        "zero": "0.1 g",
+        "zero": ["0.1 g"],
         "substituted": "99.5 g",
     }
     assert job["errors"][1:] == JOB["errors"][1:]
@@ -65,9 +65,9 @@ def test_returns_to_the_centre():
     assert (test["readings"], test["centres"]) == (["100.1 g", "100.7 g", "100.5 g"], ["100.2 g", "100.1 g"])
 
 
-def test_each_reading_of_a_load_loses_its_own_zero():
+def test_each_reading_of_a_load_keeps_its_own_zero():
     test = filled(f"{HEADER}errors 2,,0.1,200.4\nerrors 2,,0.3,200.5\n")["errors"][1]
-    assert test == {"weights": ["A", "B"], "readings": ["200.3 g", "200.2 g"]}
+    assert test == {"weights": ["A", "B"], "readings": ["200.4 g", "200.5 g"], "zero": ["0.1 g", "0.3 g"]}
 
 
 @pytest.mark.parametrize(
