@@ -26,7 +26,7 @@ from schemes.turntable import Routine, weigh_unattended
 if TYPE_CHECKING:
     from masscal.lab.bench import RecordedJob
 
-_PATIENCE_OF_A_PERSON = 120.0  # s to find a cable and plug it back in
+PATIENCE_OF_A_PERSON = 120.0  # s to find a cable and plug it back in
 
 
 def trial_job() -> Path:
@@ -83,9 +83,9 @@ class Sitting:
                     if own := [run for run in runs if run.comparison.comparator == table.id]:
                         self._at(table, own, form, job, journal)
             except (EOFError, KeyboardInterrupt):
-                raise MasscalError(f"stopped before the end. {_resume(target)}") from None
+                raise MasscalError(f"stopped before the end. {how_to_resume(target)}") from None
             except MasscalError as error:
-                raise MasscalError(f"{error} {_resume(target)}") from None
+                raise MasscalError(f"{error} {how_to_resume(target)}") from None
         self._conclude(runs, target, form, "design" if job.design else "calibrate")
 
     def _journal(self, form: JobFile, stack: ExitStack) -> "Journal | RecordedJob":
@@ -125,7 +125,7 @@ class Sitting:
             session.refuse_mixing(journal.content(), journal.name, simulated=bench.simulated)
             bench.watcher, bench.typed_air, dialogue.unit = dialogue, self.air, table.unit
             if dialogue.person:
-                bench.timing = replace(bench.timing, reconnect=_PATIENCE_OF_A_PERSON)
+                bench.timing = replace(bench.timing, reconnect=PATIENCE_OF_A_PERSON)
             say(printable(f"Comparator {table.id}: {str(bench.identity) or table.protocol}"), bold=True)
             for warning in instruments.strangers(bench, table, air):
                 warn(warning)
@@ -231,5 +231,5 @@ def _heading(run: Run) -> str:
     return f"{'Circular weighing' if comparison.circular else 'Comparison'} {names}: {sides}"
 
 
-def _resume(target: str) -> str:
+def how_to_resume(target: str) -> str:
     return f"Every reading that was shown is in {target}, and the same command goes on from there."

@@ -8,7 +8,7 @@ import comparators
 from masscal.cli.balance_dialogue import BalanceDialogue
 from masscal.cli.dialogue import warn
 from masscal.cli.lab.options import act, open_record
-from masscal.cli.sitting import _PATIENCE_OF_A_PERSON, Sitting, _resume
+from masscal.cli.sitting import PATIENCE_OF_A_PERSON, Sitting, how_to_resume
 from masscal.cli.terminal import printable, say
 from masscal.errors import InputError, MasscalError, located
 from masscal.files.balance.schema import BalanceFile
@@ -53,9 +53,9 @@ def weigh_balance(form: BalanceFile, name: str, journal: Store, sitting: Sitting
         with located(file=name):
             _at(table, form, session, journal, sitting)
     except (EOFError, KeyboardInterrupt):
-        raise MasscalError(f"stopped before the end. {_resume(journal.name)}") from None
+        raise MasscalError(f"stopped before the end. {how_to_resume(journal.name)}") from None
     except MasscalError as error:
-        raise MasscalError(f"{error} {_resume(journal.name)}") from None
+        raise MasscalError(f"{error} {how_to_resume(journal.name)}") from None
     say(printable(f"The readings are in {journal.name}."))
 
 
@@ -98,7 +98,7 @@ def _at(
         refuse_mixing(journal.content(), journal.name, simulated=bench.simulated)
         bench.watcher, bench.typed_air, dialogue.unit = dialogue, sitting.air, table.unit
         if dialogue.person:
-            bench.timing = replace(bench.timing, reconnect=_PATIENCE_OF_A_PERSON)
+            bench.timing = replace(bench.timing, reconnect=PATIENCE_OF_A_PERSON)
         say(printable(f"Balance: {str(bench.identity) or table.protocol}"), bold=True)
         for warning in instruments.strangers(bench, table, air):
             warn(warning.replace("comparator balance", "balance"))

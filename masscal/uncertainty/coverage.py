@@ -4,6 +4,7 @@ import math
 from statistics import NormalDist
 
 from .arguments import as_float, checked_probability
+from .student import student_factor
 
 # Binary rounding can leave an exact 4 as 3.9999999, which must not be rounded down to 3.
 _DOF_ROUNDING = 1e-6
@@ -17,7 +18,5 @@ def coverage_factor(dof: float, probability: float = 0.9545) -> float:
     if math.isinf(dof):
         return NormalDist().inv_cdf(quantile)
 
-    from scipy.special import stdtrit
-
     whole = max(1, math.floor(float(dof) + _DOF_ROUNDING))
-    return float(stdtrit(float(whole), quantile))
+    return student_factor(whole, probability)

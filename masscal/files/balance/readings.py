@@ -12,7 +12,7 @@ from masscal.files.balance.named_tests import POSITIONS, NamedTest, Names, loose
 from masscal.files.balance.series import Taken
 from masscal.files.journal import is_journal, without_torn_rows
 from masscal.files.readings import columns
-from masscal.files.readings.entries import _cause as cause_of_exclusion
+from masscal.files.readings.entries import cause_of as cause_of_exclusion
 from masscal.files.tables import AmbiguousDate, Column, Row, Table, read_table
 
 _COLUMNS = (

@@ -84,7 +84,7 @@ class Entries:
         if self.comparisons and _BEFORE[stage.casefold()]:
             mend = "Weigh the state as found in a job of its own"
             raise row.error("adjustment", "a design has no stage before adjustment", mend)
-        return Entry(row, _BEFORE[stage.casefold()], _time(row), self._air(row), _cause(row))
+        return Entry(row, _BEFORE[stage.casefold()], _time(row), self._air(row), cause_of(row))
 
     def _air(self, row: Row) -> dict[str, float]:
         air = {}
@@ -104,7 +104,7 @@ def _time(row: Row) -> datetime | None:
     return moment.replace(tzinfo=None) if moment else None  # due dates go by the laboratory's own clock
 
 
-def _cause(row: Row) -> str:
+def cause_of(row: Row) -> str:
     cause = row.text("excluded")
     if cause.casefold() in _YES:
         mend = 'Write why the cycle is excluded, such as "door opened"'

@@ -263,5 +263,5 @@ def test_an_import_is_shown_before_it_is_written_and_its_list_is_paged(lab, as_)
     shown = upload("".join(f"Acme,S9,1 g,w{n:02}\n" for n in range(60)))
     assert lab.ask(register.find, kinds.SET, "S9") is None
     assert "New: 61." in anna.post("/import", data=Fields(shown.text).sent).text
-    pages = [anna.get(url("/register", kind="weight", search="s9", offset=n)).text for n in (0, 50)]
-    assert [len(re.findall(r">w\d\d</a>", page)) for page in pages] == [50, 10]
+    pages = [anna.get(url("/register", kind="weight", search="s9", offset=n)).text for n in (0, 25, 50)]
+    assert [len(re.findall(r">w\d\d</a>", page)) for page in pages] == [25, 25, 10]
