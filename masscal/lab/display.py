@@ -91,7 +91,7 @@ def listing(reader: Reader, kind: Kind[Any], entries: list[Entry[Any]], without:
 
 
 def _note(entry: Entry[Any]) -> str:
-    flags = [flag for flag in ("retired", "adjusted", "internal") if getattr(entry.form, flag, False)]
+    flags = [flag for flag in ("retired", "adjusted", "internal", "balances") if getattr(entry.form, flag, False)]
     return ", ".join(filter(None, (*flags, _basis(entry))))
 
 

@@ -40,7 +40,7 @@ LABORATORY = Kind(
     lambda _: "laboratory",
 )
 SITE = Kind("site", "sites", forms.SiteForm, ("id", "place", "address", "altitude"))
-SCOPE = Kind("scope", "scope", forms.ScopeForm, ("place", "nominal", "U", "since", "balances"), _scope_key)
+SCOPE = Kind("scope", "scope", forms.ScopeForm, ("place", "nominal", "U", "since"), _scope_key)
 TOLERANCE = Kind("tolerance", "tolerances", forms.ToleranceForm, ("name", "source"), lambda form: form.name)
 PERSON = Kind(
     "person", "people", forms.PersonForm, ("id", "role", "minimum", "maximum", "best_class", "until")

@@ -400,6 +400,7 @@ WORDS = {
     "retired": _("Retired"),
     "adjusted": _("Adjusted"),
     "internal": _("Internal"),
+    "balances": _("Balances"),
     "overdue": _("Overdue"),
     "not calibrated": _("Never calibrated"),
 }

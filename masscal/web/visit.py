@@ -19,7 +19,7 @@ from masscal.lab.entering import file_name
 from masscal.lab.forms import LaboratoryForm, PersonForm, Role
 from masscal.lab.store import Act, Reader, Writer
 from masscal.rounding import Language
-from masscal.web.language import french, translated
+from masscal.web.language import french, part_of_error, translated
 from masscal.web.rendering import environment, url
 from masscal.web.settings import Settings
 
@@ -146,10 +146,15 @@ def download(content: bytes, name: str, media_type: str, *, inline: bool = False
 
 def worded(error: MasscalError, language: Language, *, beside_a_field: bool = False) -> str:
     """Without the hints that name a command or an option."""
-    text = (
-        f"{error.problem}. {error.mend}." if beside_a_field and isinstance(error, InputError) else str(error)
-    )
-    text = re.sub(r" \((?:masscal |--)[^()]*\)|;? ?`masscal [^`]*`[^.]*", "", text).replace("..", ".")
+    hint = re.compile(r" \((?:masscal |--)[^()]*\)|;? ?`masscal [^`]*`[^.]*")
+    text = str(error)
+    if isinstance(error, InputError):
+        # Some errors list rows after their first line.
+        first = f"{error.problem}. {error.mend}."
+        parts = (part_of_error(language, hint.sub("", part)) for part in (error.problem, error.mend))
+        said = " ".join(f"{part}." for part in parts if part)
+        text = said if beside_a_field else text.replace(first, said, 1)
+    text = hint.sub("", text).replace("..", ".")
     return translated(language, text[:1].upper() + text[1:])
 
 

@@ -99,3 +99,10 @@ def test_an_unknown_standard_is_refused_and_french_has_decimal_commas(lab):
     assert (
         "100,000 250 g" in anna.get("/language", params={"to": "fr", "next": f"/job/results?id={job}"}).text
     )
+
+
+def test_a_common_error_is_in_french_too(lab):
+    anna = Client(lab.app, "Anna")
+    anna.get("/language?to=fr")
+    page = anna.send(NEW, {**NEW_SET, "w0.nominal": "100"}).text
+    assert "n’a pas d’unité. Ajoutez l’unité, par exemple &#34;100 mg&#34;" in page

@@ -1,4 +1,6 @@
 import re
+import tomllib
+from collections import Counter
 from importlib.resources import files
 
 from masscal.web.language import french
@@ -16,3 +18,10 @@ def test_every_sentence_of_the_pages_is_in_french_too():
 def test_both_languages_show_the_same_details():
     for english, text in french().items():
         assert set(re.findall(r"{\w+}", english)) == set(re.findall(r"{\w+}", text)), english
+
+
+def test_a_sentence_has_one_translation():
+    catalogues = [
+        tomllib.loads(file.read_text("utf-8")) for file in (files("masscal.web") / "french").iterdir()
+    ]
+    assert [text for text, n in Counter(key for each in catalogues for key in each).items() if n > 1] == []
