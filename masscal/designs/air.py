@@ -9,14 +9,7 @@ import numpy as np
 from masscal.air import FORMULAS
 from masscal.designs.differences import Weighed
 from masscal.uncertainty import Input, Value
-from masscal.weights.climate import (
-    Climate,
-    air_is_stated,
-    banded_climate,
-    conditions,
-    measured_climate,
-    recorded_density,
-)
+from masscal.weights.climate import climate_of, conditions, recorded_density
 from masscal.weights.job import Cycle, Job
 
 
@@ -41,7 +34,7 @@ class DesignAir:
         self.recorded = np.array([_mean([known[i] for i in row]) for row in members])  # NaN where unknown
         self.warming = np.array([fmean(temperatures[i] for i in row) - 20.0 for row in members])
 
-        self.climate = _climate(job, cycles)
+        self.climate = climate_of(job, cycles)
         self.inputs: tuple[Input, ...] = self.climate.inputs if self.climate else ()
         if self.climate:
             offsets = np.array(self.climate.offsets)
@@ -65,13 +58,3 @@ class DesignAir:
 def _mean(densities: Sequence[float | None]) -> float:
     known = [density for density in densities if density]
     return fmean(known) if known else np.nan
-
-
-def _climate(job: Job, cycles: Sequence[Cycle]) -> Climate | None:
-    """As for substitution: R111 propagates the air even when the correction is left out."""
-    procedure, formula = job.procedure, FORMULAS[job.procedure.air_formula]
-    if procedure.buoyancy == "none" or (procedure.buoyancy == "bound" and procedure.method == "gta22"):
-        return None
-    if air_is_stated(job.air):
-        return measured_climate(job.air, cycles, formula)
-    return banded_climate(job.air, cycles, formula, procedure.air_band)

@@ -1,19 +1,17 @@
 """The uncertainty that a design will give, from the same calculation that will later be used."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import replace
 from decimal import Decimal
 from string import ascii_uppercase
 
-from masscal import air
 from masscal.designs.result import DesignResult
 from masscal.designs.solution import evaluate
 from masscal.designs.structure import check_design, design_of, pieces_of
 from masscal.errors import InputError, quoted
 from masscal.units import Quantity
+from masscal.weights.climate import usual_air
 from masscal.weights.job import Comparison, Cycle, Job
-from masscal.weights.prediction import _LOW_PRESSURE
 
 _FEWEST_ROUNDS = 3  # of a circular weighing; they carry a drift of any order that is allowed
 
@@ -32,7 +30,7 @@ def predict(job: Job, altitude: float | None = None) -> DesignResult:
                 place=f"comparison {quoted(each.id)}",
             )
     nominals = {piece.id: piece.nominal.base for piece in pieces_of(job)}
-    usual = _usual_air(job, (job.air.altitude or 0.0) if altitude is None else altitude)
+    usual = usual_air(job.air, altitude)
     planned = tuple(_as_planned(job, each, nominals, usual) for each in design.comparisons)
     result = evaluate(replace(job, design=replace(design, comparisons=planned)), None, planned=True)
     own = {each.id: each for each in design.comparisons}
@@ -41,16 +39,6 @@ def predict(job: Job, altitude: float | None = None) -> DesignResult:
         job=replace(job, findings=result.job.findings),
         observations=tuple(replace(o, comparison=own[o.comparison.id]) for o in result.observations),
     )
-
-
-def _usual_air(job: Job, altitude: float) -> dict[str, float]:
-    """What the job leaves to the readings, in poor weather."""
-    pressure = 1013.25 * air.at_altitude(altitude) / air.CONVENTIONAL_AIR_DENSITY - _LOW_PRESSURE
-    usual = {"temperature": 20.0, "pressure": pressure, "humidity": 50.0}
-    unknown = {name: usual[name] for name, stated in job.air.sensors.items() if math.isnan(stated.value)}
-    if job.air.density and math.isnan(job.air.density.value):
-        unknown["density"] = float(air.cipm_2007(*usual.values()))
-    return unknown
 
 
 def _as_planned(

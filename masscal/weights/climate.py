@@ -9,9 +9,10 @@ from masscal import air as formulas
 from masscal.errors import InputError
 from masscal.stated import Stated
 from masscal.uncertainty import Input, Value
-from masscal.weights.job import SENSORS, Air, Cycle
+from masscal.weights.job import SENSORS, Air, Cycle, Job
 
 _USUAL = {"temperature": 20.0, "pressure": 1013.25, "humidity": 50.0}
+_LOW_PRESSURE = 20.0  # hPa below the mean: a promise must hold in poor weather too
 _ROOM_TEMPERATURES = (15.0, 27.0)
 
 # How one cycle's air departs from the inputs: in each of SENSORS, and in density.
@@ -69,6 +70,27 @@ def checked_density(air: Air, cycle: Cycle, formula: formulas.Formula) -> float 
     humidity = known.get("humidity", _USUAL["humidity"])
     densities = [float(formula.density(t, known["pressure"], humidity)) for t in temperatures]
     return min(max(formulas.CONVENTIONAL_AIR_DENSITY, min(densities)), max(densities))
+
+
+def usual_air(air: Air, altitude: float | None) -> dict[str, float]:
+    """For a prediction: what the job leaves to the readings. Without an altitude, the job's own counts."""
+    density = formulas.at_altitude((air.altitude or 0.0) if altitude is None else altitude)
+    pressure = _USUAL["pressure"] * density / formulas.CONVENTIONAL_AIR_DENSITY - _LOW_PRESSURE
+    usual = _USUAL | {"pressure": pressure}
+    unknown = {name: usual[name] for name, stated in air.sensors.items() if math.isnan(stated.value)}
+    if air.density and math.isnan(air.density.value):
+        unknown["density"] = float(formulas.cipm_2007(*(usual[name] for name in SENSORS)))
+    return unknown
+
+
+def climate_of(job: Job, cycles: Sequence[Cycle]) -> Climate | None:
+    """The air, where the model needs it: R111 propagates it even when the correction is left out."""
+    procedure, formula = job.procedure, formulas.FORMULAS[job.procedure.air_formula]
+    if procedure.buoyancy == "none" or (procedure.buoyancy == "bound" and procedure.method == "gta22"):
+        return None
+    if air_is_stated(job.air):
+        return measured_climate(job.air, cycles, formula)
+    return banded_climate(job.air, cycles, formula, procedure.air_band)
 
 
 def measured_climate(air: Air, cycles: Sequence[Cycle], formula: formulas.Formula) -> Climate:

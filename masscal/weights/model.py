@@ -6,12 +6,11 @@ from dataclasses import replace
 from statistics import fmean
 
 from masscal import buoyancy
-from masscal.air import FORMULAS
 from masscal.errors import InputError, quoted
 from masscal.stated import Stated
 from masscal.uncertainty import Input, Model, Value
 from masscal.weights import process, reference
-from masscal.weights.climate import Climate, Offsets, air_is_stated, banded_climate, measured_climate
+from masscal.weights.climate import Offsets, climate_of
 from masscal.weights.densities import Density, density_of
 from masscal.weights.job import Job, Measurand, Weight
 
@@ -33,7 +32,7 @@ class Substitution:
         self.instability = reference.instability_inputs(weight.standards, job.procedure.method)
         self.resolution = process.resolution_inputs(weight.comparator)
 
-        self.climate = _climate(job, weight)
+        self.climate = climate_of(job, weight.used_cycles)
         self.density, self.standard_densities = _densities(job, weight)
         self.inherited = 0.0
         if job.procedure.method == "r111" and self.climate:
@@ -203,17 +202,6 @@ class Substitution:
         return [
             Stated.within(0.0, self.largest_correction).as_input("correction left out", "LAB GTA 22 (12)")
         ]
-
-
-def _climate(job: Job, weight: Weight) -> Climate | None:
-    """The air, where the model needs it: R111 propagates it even when the correction is left out."""
-    procedure, air = job.procedure, job.air
-    formula = FORMULAS[procedure.air_formula]
-    if procedure.buoyancy == "none" or (procedure.buoyancy == "bound" and procedure.method == "gta22"):
-        return None
-    if air_is_stated(air):
-        return measured_climate(air, weight.used_cycles, formula)
-    return banded_climate(air, weight.used_cycles, formula, procedure.air_band)
 
 
 def _densities(job: Job, weight: Weight) -> tuple[Density | None, dict[str, Density]]:

@@ -1,16 +1,15 @@
 """The uncertainty that a weighing will give, from the same budget that will later be used."""
 
-import math
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
-from masscal import air, classes
+from masscal import classes
 from masscal.weights.calibration import calibrate_weight
+from masscal.weights.climate import usual_air
 from masscal.weights.job import Cycle, Job, Weight
 from masscal.weights.result import BudgetLine, WeightResult
 
 _FEWEST_CYCLES, _MOST_CYCLES = 3, 10
-_LOW_PRESSURE = 20.0  # hPa below the mean: a promise must hold in poor weather too
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,11 +47,7 @@ def predict(job: Job, weight: Weight, altitude: float | None = None) -> Predicti
 
 
 def _with_cycles(job: Job, weight: Weight, cycles: int, altitude: float | None) -> Prediction:
-    pressure = 1013.25 * air.at_altitude(altitude or 0.0) / air.CONVENTIONAL_AIR_DENSITY - _LOW_PRESSURE
-    usual = {"temperature": 20.0, "pressure": pressure, "humidity": 50.0}
-    unknown = {name: usual[name] for name, stated in job.air.sensors.items() if math.isnan(stated.value)}
-    if job.air.density and math.isnan(job.air.density.value):
-        unknown["density"] = float(air.cipm_2007(*usual.values()))
+    unknown = usual_air(job.air, altitude)
     difference = weight.nominal.base - sum((s.nominal.base for s in weight.standards), Decimal(0))
     comparator = weight.comparator
     if (added := comparator.sensitivity_weight) and added.response is None:
