@@ -4,6 +4,7 @@ import math
 from datetime import date
 
 from controlcharts import standard_chart
+from controlcharts.series import DAYS_A_YEAR
 from masscal.documents.wording import Wording
 from masscal.files import schema
 from masscal.interlab.study import study
@@ -28,21 +29,19 @@ def of_standard(
     chart, keys = standard_chart(points, None), Body()
     u, source = chart.largest_step, "step"
     since_adjustment = len(points) - max((i for i, point in enumerate(points) if point.adjusted), default=0)
-    if (
-        standard.correct_drift
-        and chart.drift
-        and chart.drift.significant
-        and since_adjustment >= _LEAST_FOR_DRIFT
-    ):
-        years = (day - used.day).days / 365.25
-        drift = chart.drift.per_year * years
+    trend = chart.drift if chart.drift and chart.drift.significant else None
+    years = (day - used.day).days / DAYS_A_YEAR
+    drift = trend.per_year * years if trend and since_adjustment >= _LEAST_FOR_DRIFT else None
+    if trend and drift is not None and standard.correct_drift:
         u, source = (
-            math.hypot(chart.largest_step_after_drift, chart.drift.u_per_year * years),
+            math.hypot(chart.largest_step_after_drift, trend.u_per_year * years),
             "step-after-drift",
         )
         shown = format_quantity(mass_figure(drift, 2), say.language, signed=True)
         origin = say("sources.drift", certificate=used.certificate, drift=shown, day=day)
         keys = {"drift": _mass(drift), "error": {"source": _plain(origin)}}
+    elif drift is not None and abs(drift) > u:  # used for longer than the calibrations lay apart
+        u, source = abs(drift), "uncorrected-drift"
     if u <= used.error.u:
         u, source = used.error.u, "stable"
     if standard.instability is None or standard.instability.u < u:
@@ -92,11 +91,14 @@ def comparator_table(
             origin = say("sources.pooled", comparator=entry.key, dof=int(pooled.dof or 0))
             found["repeatability"] = {"u": _mass(pooled.s), "dof": pooled.dof, "source": _plain(origin)}
         for latest in [each for each in studies if spreads.range_of(form, each.load.base) == index][-1:]:
-            origin = say("sources.study", study=latest.id, day=latest.day)
-            found["reproducibility"] = {
-                "u": _mass(study(latest.groups_mg).between_mg),
-                "source": _plain(origin),
-            }
+            # A study varies one condition, and the stated figure may be for another (§8.5.1 b).
+            least = (
+                form.ranges[index].reproducibility if index is not None else None
+            ) or form.reproducibility
+            between = study(latest.groups_mg).between_mg
+            if least is None or between >= least.u:
+                origin = say("sources.study", study=latest.id, day=latest.day)
+                found["reproducibility"] = {"u": _mass(between), "source": _plain(origin)}
         return found
 
     if not form.ranges:

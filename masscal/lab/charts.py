@@ -1,12 +1,13 @@
 """Control charts that fill themselves from the record, and the alarms that block certificates."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 from typing import Any
 
 from controlcharts import Calibration, Check, check_chart, standard_chart
+from controlcharts.series import beyond
 from masscal import buoyancy, classes
 from masscal.balances.result import BalanceResult
 from masscal.documents import charts as reports
@@ -86,7 +87,7 @@ def comparator_report(reader: Reader, name: str, load: Quantity | None = None) -
     load = load or (table.ranges[0].up_to if table.ranges else table.capacity or Quantity(Decimal(1), "g"))
     index = spreads.range_of(table, load.base)
     every = [*spreads.of_tests(reader, table.id), *spreads.of_jobs(reader, table.id, last=_SHOWN)]
-    points = [point.spread for point in every if spreads.range_of(table, point.load) == index]
+    points = [point for point in every if spreads.range_of(table, point.load) == index]
     if not points:
         mend = "Calculate a job on it, or take a test (masscal weigh --repeatability)"
         raise InputError(f"comparator {quoted(table.id)} has no point at this load yet", mend)
@@ -94,9 +95,12 @@ def comparator_report(reader: Reader, name: str, load: Quantity | None = None) -
         table.capacity if index is None else table.ranges[index].up_to,
         spreads.limit_of(table, load.base),
     )
-    return reports.comparator_report(
-        table.id, points, limit, load=up_to, particulars=equipment.letterhead(reader)
+    report = reports.comparator_report(
+        table.id, [p.spread for p in points], limit, load=up_to, particulars=equipment.letterhead(reader)
     )
+    if limit is not None and any(p.job and not p.alarm and beyond(p.spread.s, limit) for p in points):
+        return replace(report, chart=replace(report.chart, notes=(*report.chart.notes, "out-by-chance")))
+    return report
 
 
 def alarms(reader: Reader) -> list[Alarm]:
@@ -121,8 +125,10 @@ def alarms_of(reader: Reader, job: str, result: JobResult | BalanceResult) -> li
     points = [p for name in comparators for p in _alarming(reader, name) if p.job != job]
     if isinstance(result, JobResult):
         points += [point for point in spreads.of_result(reader, job, result) if point.alarm]
+    # Retired ones too: to retire a standard says nothing of what was weighed with it.
+    own = [entry.form for name in sorted(names) if (entry := register.find(reader, kinds.STANDARD, name))]
     found = [
-        *_of_standards(reader, [standard for standard in standards if standard.id in names]),
+        *_of_standards(reader, own),
         *_of_checks(reader, standards),
         *map(_of_point, points),
     ]
@@ -188,7 +194,10 @@ def check_series(standard: forms.StandardForm, points: list[Calibration]) -> tup
     """The values since its last adjustment, and the end of their baseline."""
     start = max((index for index, point in enumerate(points) if point.adjusted), default=0)
     values = [Check(point.day, point.value) for point in points[start:]]
-    return values, standard.baseline_until or (values[:_BASELINE][-1].day if values else date.max)
+    until = standard.baseline_until
+    if until and values and points[start].adjusted and until < values[0].day:
+        until = None  # it ended a series that the adjustment has closed
+    return values, until or (values[:_BASELINE][-1].day if values else date.max)
 
 
 def _about(reader: Reader, standard: forms.StandardForm) -> dict[str, Any]:

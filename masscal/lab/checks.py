@@ -44,7 +44,7 @@ def failed_checks(reader: Reader, stored: StoredJob, inputs: Inputs, job: Job) -
     if (
         air_is_stated(replace(job.air, altitude=None))
         and job.procedure.buoyancy == "apply"
-        and not inputs.sensors
+        and not _air_is_traceable(reader, inputs, job)
     ):
         found.append(finding("sensor-not-in-record"))
     found += _sensors(reader, inputs, max(every_day))
@@ -144,6 +144,14 @@ def _comparator(
         yield finding("comparator-not-requalified", comparator=name, site=site.id, day=str(day))
     elif last and last.due and last.due < day:
         yield finding("comparator-overdue", comparator=name, due=str(last.due), day=str(day))
+
+
+def _air_is_traceable(reader: Reader, inputs: Inputs, job: Job) -> bool:
+    """§8.4.2: the thermometer, the barometer and the hygrometer alike."""
+    calibrated = {
+        key for number in inputs.sensors.values() for key in revisions.numbered(reader, number).body
+    }
+    return bool(inputs.sensors) and calibrated >= job.air.sensors.keys()
 
 
 def _sensors(reader: Reader, inputs: Inputs, day: date) -> Iterator[Finding]:
