@@ -24,7 +24,10 @@ class RecordedBalance(Recording):
 def compose(reader: Reader, job: StoredJob) -> Inputs:
     stated = job.form.job
     whole = Composition(reader, job, equipment.site_of(reader, stated) if stated.site else None)
-    form = check(BalanceFile, {"standards": [], **readings.of_balance(reader, whole.raw, job.document)})
+    form = check(
+        BalanceFile,
+        {"standards": [], **jobs.awaiting_sensors(readings.of_balance(reader, whole.raw, job.document))},
+    )
     whole.day = form.job.day or reader.today
     names = (
         name for test in (*form.repeatability, *form.eccentricity, *form.errors) for name in test.weights

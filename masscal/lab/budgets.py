@@ -91,12 +91,8 @@ def comparator_table(
             origin = say("sources.pooled", comparator=entry.key, dof=int(pooled.dof or 0))
             found["repeatability"] = {"u": _mass(pooled.s), "dof": pooled.dof, "source": _plain(origin)}
         for latest in [each for each in studies if spreads.range_of(form, each.load.base) == index][-1:]:
-            # A study varies one condition, and the stated figure may be for another (§8.5.1 b).
-            least = (
-                form.ranges[index].reproducibility if index is not None else None
-            ) or form.reproducibility
-            between = study(latest.groups_mg).between_mg
-            if least is None or between >= least.u:
+            # A negative variance that was set to zero says nothing against the comparator's own figure.
+            if between := study(latest.groups_mg).between_mg:
                 origin = say("sources.study", study=latest.id, day=latest.day)
                 found["reproducibility"] = {"u": _mass(between), "source": _plain(origin)}
         return found

@@ -158,7 +158,9 @@ def _sensors(reader: Reader, inputs: Inputs, day: date) -> Iterator[Finding]:
     for name, number in inputs.sensors.items():
         calibration = Entry(kinds.SENSOR_CALIBRATION, revisions.numbered(reader, number)).form
         latest = equipment.sensor_calibrations(reader, [name], day)[name]
-        if latest.revision.id != number:
+        if _retired_by(reader, register.get(reader, kinds.SENSOR, name), day):
+            yield finding("sensor-not-in-record")
+        elif latest.revision.id != number:
             yield finding("sensor-changed-during-job", sensor=name, day=str(latest.form.day))
         elif calibration.due < day:
             yield finding("sensor-overdue", sensor=name, due=str(calibration.due), day=str(day))

@@ -37,7 +37,7 @@ def check(reader: Reader, form: Form, before: Form | None, named: Mapping[str, A
         _weight_calibration(reader, form)
     elif isinstance(form, forms.ComparatorForm):
         for load in [each.up_to for each in form.ranges] or [form.capacity or Quantity(Decimal(1), "g")]:
-            equipment.at_load(form, load, "r111")
+            equipment.at_load(form, load, "r111", in_design=True)
     elif isinstance(form, forms.SensorCalibrationForm):
         _sensor_calibration(form)
     elif isinstance(form, forms.ActionForm):

@@ -9,7 +9,7 @@ from typing import Any, Literal
 import sqlalchemy as sa
 
 from masscal.errors import InputError, located, quoted
-from masscal.files import values
+from masscal.files import plausible, values
 from masscal.files.balance.schema import BalanceFile
 from masscal.files.forms import check
 from masscal.files.job import by_id
@@ -18,6 +18,7 @@ from masscal.lab import revisions
 from masscal.lab.revisions import Body, Revision
 from masscal.lab.store import Reader, Writer, seal
 from masscal.lab.store.tables import CLOSED, audit, entries, open_jobs, steps
+from masscal.weights.job import SENSORS
 
 State = Literal[
     "received", "planned", "weighing", "calculated", "approved", "issued", "amending", "cancelled"
@@ -77,6 +78,7 @@ class StoredJob:
 
 def form_of(document: Mapping[str, Any]) -> JobFile:
     """Of a balance's job, only the tables that it shares with any other."""
+    document = awaiting_sensors(document)
     if "balance" in document:
         check(BalanceFile, {"standards": [], **document})
         document = {
@@ -86,6 +88,19 @@ def form_of(document: Mapping[str, Any]) -> JobFile:
     form = check(JobFile, {"comparators": [], "standards": [], **document})
     by_id(form.weights, "weights")
     return form
+
+
+def awaiting_sensors(document: Mapping[str, Any]) -> Mapping[str, Any]:
+    """Fit to be checked: a value of the air may lack the uncertainty that its sensor will give."""
+    job, air = document.get("job"), document.get("air")
+    if not (isinstance(job, Mapping) and job.get("sensors") and isinstance(air, Mapping)):
+        return document
+    bare = (name for name in SENSORS if isinstance(air.get(name), Mapping) and air[name].keys() == {"value"})
+    units = {name: plausible.AIR[name].kind.base for name in bare}
+    return {
+        **document,
+        "air": {**air, **{name: {**air[name], "u": f"0 {unit}"} for name, unit in units.items()}},
+    }
 
 
 def find(reader: Reader, job: str) -> StoredJob | None:

@@ -44,7 +44,7 @@ def range_of(table: ComparatorTable, load: Decimal) -> int | None:
 
 
 def limit_of(table: ComparatorTable, load: Decimal) -> float | None:
-    established = at_load(table, Quantity(load, "mg"), "r111").repeatability
+    established = at_load(table, Quantity(load, "mg"), "r111", in_design=True).repeatability
     return established.u if established else None
 
 

@@ -30,7 +30,7 @@ def test_a_drift_that_is_not_corrected_counts_up_to_the_day_of_use(lab):
     assert "not corrected" in found.source
 
 
-def test_a_study_does_not_lower_the_stated_reproducibility(lab):
+def test_a_study_with_no_between_group_term_leaves_the_stated_figure(lab):
     lab.change(kinds.COMPARATOR, "C", reproducibility="0.06 mg")
     study = {"id": "S", "date": "2024-02-01", "comparator": "C", "load": "100 g"}
     lab.put(kinds.STUDY, {**study, "groups": {"a": ["1.0 mg", "1.2 mg"], "b": ["1.0 mg", "1.2 mg"]}})

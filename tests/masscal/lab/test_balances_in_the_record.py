@@ -107,3 +107,20 @@ def test_a_job_file_takes_its_weights_from_the_record(lab, tmp_path):
     (tmp_path / "b.csv").write_text("\n".join(["test,reading [g]", *rows]), encoding="utf-8")
     (load,) = figures("balance", tmp_path / "b.toml", "--lab", tmp_path / "lab.db")["loads"]
     assert load["error_mg"] == pytest.approx(0.3 - 0.05)
+
+
+def test_typed_air_takes_its_correction_from_a_sensor_that_is_in_use(lab):
+    air = {
+        "temperature": {"u": "0.1 K", "correction": "0.5 K"},
+        "pressure": {"u": "1 hPa"},
+        "humidity": {"u": "2 %"},
+    }
+    lab.on("2024-02-01").put(kinds.SENSOR, {"id": "PTU"})
+    lab.put(kinds.SENSOR_CALIBRATION, {"sensor": "PTU", "date": "2024-01-05", "due": "2025-01-05", **air})
+    typed = {"air.temperature.value": "19,5", "air.pressure.value": "1000", "air.humidity.value": "50"}
+    lab.change(kinds.SENSOR, "PTU", retired=True)
+    lab.on("2024-03-01").boris.send("/balance", {**FORM, **typed, "job.sensors": "PTU"})
+    calculation = lab.do(approval.calculate, "2024-0001")
+    temperature = calculation.result.job.air.sensors["temperature"]
+    assert (temperature.value, temperature.u) == (20, 0.1)
+    assert [check.code for check in calculation.checks] == ["sensor-not-in-record"]
