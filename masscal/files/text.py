@@ -21,6 +21,9 @@ _CODE_PAGES = ("cp1252", "mac_roman", "cp850")  # the first wins a tie
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
 _HIGH_BYTE = re.compile(rb"[\x80-\xff]")
 _UTF8_LETTER = re.compile(rb"[\xc2\xc3][\xa0-\xbf]|\xce\xbc")  # pairs that no code page has a use for
+_BY_CHANCE = re.compile(  # a UTF-8 letter within a word of other bytes
+    r"[\udc80-\udcff][\x80-\ud7ff]|[\x80-\ud7ff][\udc80-\udcff]"
+)
 _SAMPLES = 2000
 
 # Signs of the right code page, and of a wrong one, with their weights.
@@ -33,6 +36,15 @@ _SIGNS = (
     (re.compile(r"[–—±«»“”€·\xa0]"), 1),
     (re.compile(r"(?<=[a-z])[À-ÖØ-ÞŽŠŸŒ]|[\u2500-\u25ff\ufffd]"), -3),
 )
+
+# Western words hold accents among plain letters. Other scripts fill whole words with high bytes, except
+# Shift JIS, whose second bytes may be plain ones.
+_OTHER_SCRIPT = re.compile(
+    rb"(?P<run>[\x80-\xff]{3,40})"
+    rb"|(?<![A-Za-z\x80-\xff])(?:[\x81-\x9f\xe0-\xea][\x40-\x7b\x7d\x7e\x80-\xfc]){2,20}(?![A-Za-z\x80-\xff])"
+)
+_MARK = r"[\xa0«»“”„‘’–—…•·°º±µ²³€§×®©™½¼¾‰¿¡\u2500-\u259f]"
+_WESTERN_RUN = re.compile(rf"{_MARK}*[À-ÖØ-öø-ÿŒœŠšŽžŸ]{{0,2}}{_MARK}*")
 
 
 def read_bytes(path: str | os.PathLike[str], limit: int) -> bytes:
@@ -87,13 +99,40 @@ def _wide_encoding(data: bytes) -> str | None:
 
 
 def _legacy_text(data: bytes) -> str:
-    if not _UTF8_LETTER.search(data):
-        return data.decode(_code_page(data), errors="replace")
-    # Two programs wrote this file, so the code page is only for the bytes that are not UTF-8.
     text = data.decode("utf-8", errors="surrogateescape")
+    if not _UTF8_LETTER.search(data) or _BY_CHANCE.search(text):
+        return data.decode(_western_page(data), errors="replace")
+    # Two programs wrote this file, so the code page is only for the bytes that are not UTF-8.
     strays = re.sub(r"[^\x00-\x7f\udc80-\udcff]", "?", text).encode("ascii", errors="surrogateescape")
-    letters = bytes(range(0x80, 0x100)).decode(_code_page(strays), errors="replace")
+    letters = bytes(range(0x80, 0x100)).decode(_western_page(strays), errors="replace")
     return text.translate(dict(enumerate(letters, 0xDC80)))
+
+
+def _western_page(data: bytes) -> str:
+    """The many pages of other scripts cannot be told apart by a name or two, so none is guessed."""
+    code_page = _code_page(data)
+    for match in islice(_OTHER_SCRIPT.finditer(data), _SAMPLES):
+        if not _is_western(match, code_page):
+            line = len(data[: match.end()].splitlines())
+            raise InputError(
+                f"line {line} is neither UTF-8 nor Western European text: it seems to be in an older code "
+                "page, such as a Cyrillic, Greek or East Asian one, and would be garbled",
+                'Save the file as UTF-8 (in Excel, "CSV UTF-8"), or a table as XLSX',
+            )
+    return code_page
+
+
+def _is_western(match: re.Match[bytes], code_page: str) -> bool:
+    text = match[0].decode(code_page, errors="replace")
+    if not match["run"]:
+        word = re.sub(rf"^{_MARK}+|{_MARK}+$|[’_]", "", text)
+        return word.isalpha() and (word[1:].islower() or word.isupper() or len(word) == 1)
+    before, after = (
+        match.string[max(match.start() - 1, 0) : match.start()],
+        match.string[match.end() : match.end() + 1],
+    )
+    in_word = len(text) == 3 and text.isalpha() and (before.isalpha() or after.isalpha())  # as in "þýðing"
+    return in_word or _WESTERN_RUN.fullmatch(text) is not None
 
 
 def _code_page(data: bytes) -> str:

@@ -44,6 +44,31 @@ def test_bytes_that_mean_something_else_in_another_code_page(text, encoding):
     assert decode(text.encode(encoding)) == text
 
 
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [
+        ("Иванов", "cp1251"),
+        ("Лаб", "koi8_r"),
+        ("Гиря", "cp866"),
+        ("Αθήνα", "cp1253"),
+        ("王伟", "gbk"),
+        ("山田", "cp932"),
+        ("オペレータ", "cp932"),
+        ("김철수", "cp949"),  # two of its bytes are ö in UTF-8
+    ],
+)
+def test_the_code_page_of_another_script_is_refused(name, encoding):
+    text = f"group,value\r\n{name} 1,2\r\n"
+    with pytest.raises(InputError, match=r"line 2 .*UTF-8"):
+        decode(text.encode(encoding))
+    assert decode(text.encode()) == text
+
+
+def test_western_text_that_is_dense_with_accents_is_not_taken_for_another_script():
+    text = "été;çà;répété;määrä;þýðing;«\xa0État\xa0»;“à”;±\xa0µg;créée;Größe;AÇÃO;———"
+    assert decode(text.encode("cp1252")) == text
+
+
 def test_lines_added_by_a_program_with_another_encoding():
     assert decode("u [µg]\n".encode() + "pesée".encode("cp1252")) == "u [µg]\npesée"
 
