@@ -16,7 +16,8 @@ _STANDARD = (
     Column("error", ("erreur", "écart", "deviation"), MASS),
     Column("u", (), MASS, case_sensitive=True),
     Column("U", (), MASS, case_sensitive=True),
-    Column("k"),
+    Column("U (k=2)", ("U (k = 2)", "U(k=2)", "U k=2"), MASS, case_sensitive=True),
+    Column("k", ("coverage factor", "facteur d'élargissement")),
     Column("adjusted", ("ajusté", "ajustage", "adjustment")),
     Column("as found", ("before adjustment", "avant ajustage"), MASS),
     Column("standard", ("étalon",)),
@@ -31,6 +32,7 @@ _COMPARATOR = (
 _CHECK = (Column("value", ("valeur",), MASS), Column("check standard", ("étalon de contrôle",)))
 _YES = ("yes", "y", "oui", "o", "x", "true", "vrai", "1")
 _NO = ("", "-", "no", "n", "non", "false", "faux", "0")
+_USUAL_K = 2.0  # as in the tables of comparisons and imports
 _SMALLEST, _LARGEST = 1e-15, 1e12  # mg; squares and weights of anything else could overflow
 
 
@@ -44,7 +46,7 @@ class SeriesFile:
     content: bytes | None = None
 
     def calibrations(self) -> list[Calibration]:
-        rows = self._rows(_STANDARD, [("error", "u"), ("error", "U")], "standard")
+        rows = self._rows(_STANDARD, [("error", "u"), ("error", "U"), ("error", "U (k=2)")], "standard")
         return [_calibration(day, row) for day, row in rows]
 
     def checks(self) -> list[Check]:
@@ -150,17 +152,17 @@ def _dof(row: Row) -> float | None:
 
 
 def _uncertainty(row: Row) -> float:
-    if not row.text("U"):
-        if not row.text("u"):
-            raise row.error(None, "the uncertainty is missing", "Give u, or U and k")
+    given = [name for name in ("u", "U", "U (k=2)") if row.text(name)]
+    if not given:
+        raise row.error(None, "the uncertainty is missing", "Give u or U")
+    if len(given) > 1:
+        raise row.error(given[1], f"{given[0]} and {given[1]} both give the uncertainty", "Keep one of them")
+    if given == ["u"]:
         return _size(row, "u")
-    if row.text("u"):
-        raise row.error("U", "u and U both give the uncertainty", "Keep one of them")
-    if (k := _number(row, "k", 1, 15)) is None:
-        raise row.error(
-            "U", "U needs its coverage factor", "Add a column k, with 2 or the certificate's factor"
-        )
-    return _size(row, "U") / k
+    k = _number(row, "k", 1, 15) or _USUAL_K
+    if given == ["U (k=2)"] and k != _USUAL_K:
+        raise row.error("k", f"k is {k:g} here, but 2 in the header", 'Name that column "U"')
+    return _size(row, given[0]) / k
 
 
 def _calibration(day: date, row: Row) -> Calibration:

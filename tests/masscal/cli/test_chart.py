@@ -29,6 +29,15 @@ def chart(tmp_path):
     return run
 
 
+def test_an_expanded_uncertainty_has_k_2_unless_the_table_gives_another(chart):
+    bare = chart("standard", "date,error [mg],U [mg]\n2025-01-01,0,0.3")
+    mixed = chart("standard", "date,error [mg],U [mg],k\n2024-01-01,0,0.3,3\n2025-01-01,0,0.3,")
+    assert [point["u_mg"] for point in bare["points"] + mixed["points"]] == [0.3 / 2, 0.3 / 3, 0.3 / 2]
+    assert chart("standard", "date,error [mg],U (k=2) [mg]\n2025-01-01,0,0.3")["points"] == bare["points"]
+    with pytest.raises(InputError, match="2 in the header"):
+        chart("standard", "date,error [mg],U (k=2) [mg],k\n2025-01-01,0,0.3,3")
+
+
 def test_a_chart_in_alarm_is_a_result(tmp_path):
     words = [
         "chart",
@@ -110,7 +119,7 @@ def test_one_load_of_several(chart):
         ("check", "date,value [mg]\n,1", [], "date is missing"),
         ("check", "date,value [mg]\n2025-01-01,", [], "row 2.*empty"),
         ("check", "", ["--baseline", 10, "--baseline-until", "2025-01-01"], "Keep one"),
-        ("standard", "date,error [mg],U [mg]\n2025-01-01,0,1", [], "coverage factor"),
+        ("standard", "date,error [mg],U [mg],k\n2025-01-01,0,1,0", [], "row 2.*from 1 to 15"),
         ("standard", "date,error [mg],u [mg],adjusted\n2025-01-01,0,1,maybe", [], "neither yes nor no"),
         ("standard", "date,error [mg],u [mg],as found [mg]\n2025-01-01,0,1,2", [], "not marked as adjusted"),
         ("standard", "", ["--class", "F7"], "no class"),
