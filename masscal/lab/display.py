@@ -85,13 +85,19 @@ def listing(reader: Reader, kind: Kind[Any], entries: list[Entry[Any]], without:
             else:
                 rows[index] += ["", "", ""]
                 notes[index] = notes[index] or "not calibrated"
+    if kind is CALIBRATION:
+        for row, entry in zip(rows, entries, strict=True):
+            standard = register.get(reader, STANDARD, entry.form.standard)
+            row[keys.index("due")] = str(equipment.due_date(standard.form, entry.form))
     if any(notes):
         return Listing(kind.plural, (*keys, "note"), [[*r, n] for r, n in zip(rows, notes, strict=True)])
     return Listing(kind.plural, tuple(keys), rows)
 
 
 def _note(entry: Entry[Any]) -> str:
-    flags = [flag for flag in ("retired", "adjusted", "internal", "balances") if getattr(entry.form, flag, False)]
+    flags = [
+        flag for flag in ("retired", "adjusted", "internal", "balances") if getattr(entry.form, flag, False)
+    ]
     return ", ".join(filter(None, (*flags, _basis(entry))))
 
 

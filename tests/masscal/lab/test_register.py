@@ -59,6 +59,8 @@ def test_a_standard_brings_its_calibration_and_keeps_its_revisions(record):
         assert calibration.body["retired"] is False
         assert due == date(2025, 2, 28)  # six months from 31 August
         assert display.listing(reader, kinds.STANDARD, [standard]).rows[0][-1] == "overdue"
+        (calibrations,) = display.listings_under(reader, standard)
+        assert calibrations.rows[0][calibrations.titles.index("due")] == "2025-02-28"
         steps = display.history(reader, calibration)
     assert [(step.stamp.who, step.stamp.why) for step in steps] == [
         ("Anne", ANNE.why),
