@@ -7,9 +7,16 @@ from typing import Any
 
 from masscal.designs import named
 from masscal.errors import InputError, located, quoted, suggest
-from masscal.files.schema import AirValues, ComparisonTable, JobFile, SeriesTable, WeightTable
+from masscal.files.schema import (
+    MAX_COMPARISONS,
+    AirValues,
+    ComparisonTable,
+    JobFile,
+    SeriesTable,
+    WeightTable,
+)
 
-MAX_COMPARISONS = 5000
+MAX_WEIGHTS = 500  # the covariance grows with the square
 _LONGEST_ID = 90
 _INHERITED = ("u", "comparator", "cycles", "scheme", "sensitivity_weight")
 
@@ -36,6 +43,8 @@ def comparisons_of(form: JobFile) -> list[ComparisonTable]:
     """Those of named designs, then those written out. Each has an id, and what its series states."""
     if weighed := [table.comparison for table in form.weights if isinstance(table, WeighedTable)]:
         return weighed
+    if len(form.weights) > MAX_WEIGHTS:
+        raise InputError(f"the design has more than {MAX_WEIGHTS} weights", "Split it")
     series: dict[str, SeriesTable] = {}
     tables: list[ComparisonTable] = []
     for each in form.series:

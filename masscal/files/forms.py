@@ -4,7 +4,7 @@ import os
 import re
 import tomllib
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, TypeVar, get_args
+from typing import Any, ClassVar, TypeVar, get_args
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, PlainValidator, ValidationError
 
@@ -12,12 +12,17 @@ from masscal.errors import InputError, located, quoted, suggest
 from masscal.files.text import decode, read_bytes
 
 MAX_JOB_BYTES = 2_000_000
+# tomllib's memory grows with the square of the parts of a dotted key.
+_DEEP_KEY = re.compile(
+    r"""^[ \t\[]*+(?:(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+\.[ \t]*+){50}""", re.M
+)
 
 
 class Form(BaseModel):
     """A table of a TOML file. A validator may raise InputError."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
+    MOST_ENTRIES: ClassVar[Mapping[str, int]] = {}  # of its lists, where their cost is not in the file's size
 
 
 F = TypeVar("F", bound=Form)
@@ -59,6 +64,9 @@ def read_toml(path: str | os.PathLike[str]) -> dict[str, Any]:
 
 def parse_toml(text: str) -> dict[str, Any]:
     text = re.sub(r"\r+\n?", "\n", text)
+    if deep := _DEEP_KEY.search(text):
+        place = f"line {len(text[: deep.end()].splitlines())}"
+        raise InputError("a key has more than 50 parts", "Check that it is the right file", place=place)
     try:
         return tomllib.loads(text)
     except RecursionError:
@@ -86,6 +94,10 @@ def _toml_mend(line: str, problem: str) -> str:
 
 
 def check(form: type[F], document: Mapping[str, Any]) -> F:
+    for key, most in form.MOST_ENTRIES.items():
+        if isinstance(entries := document.get(key), list | tuple) and len(entries) > most:
+            problem = f"there are {len(entries)} entries, and the limit is {most}"
+            raise InputError(problem, "Split the job", place=f"[[{key}]]")
     try:
         return form.model_validate(document)
     except ValidationError as failure:

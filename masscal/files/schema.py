@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date, datetime
 from functools import partial
+from types import MappingProxyType
 from typing import Annotated, Literal, get_args
 
 from pydantic import BeforeValidator, Field
@@ -22,6 +23,7 @@ from masscal.units import Quantity
 from masscal.weights.job import Buoyancy, Indicated, Measurand, Method, References, Resolution
 from schemes.cycles import SCHEMES, SERIES
 
+MAX_COMPARISONS = 2000  # the covariance of 5000 would take a gigabyte
 _DRIFTS = ("none", "linear", "quadratic", "cubic")
 
 
@@ -353,6 +355,16 @@ class AnyJobFile(Form):
 
 
 class JobFile(AnyJobFile):
+    MOST_ENTRIES = MappingProxyType(
+        {
+            "weights": 5000,
+            "standards": 1000,
+            "comparators": 200,
+            "series": 500,
+            "comparisons": MAX_COMPARISONS,
+        }
+    )
+
     procedure: ProcedureTable = Field(default_factory=ProcedureTable)
     air: AirTable = Field(default_factory=AirTable)
     scope: tuple[ScopeLine, ...] = ()

@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 from functools import partial
+from types import MappingProxyType
 from typing import Annotated, Literal, get_args
 
 from pydantic import BeforeValidator, Field
@@ -142,6 +143,10 @@ class BodyTable(Form):
 
 
 class BalanceFile(schema.AnyJobFile):
+    MOST_ENTRIES = MappingProxyType(
+        {"errors": 500, "repeatability": 100, "eccentricity": 100, "standards": 1000, "bodies": 500}
+    )
+
     simulated: bool = False
     procedure: ProcedureTable = Field(default_factory=ProcedureTable)
     air: schema.AirTable = Field(default_factory=schema.AirTable)

@@ -21,7 +21,11 @@ from masscal.files.tables.limits import MAX_ROWS, past_limit
 
 _UNIT_HEADERS = {"unit", "units", "unite", "unites"}
 _RULE = re.compile(r"[-=_+*`~: ]*")
-_SUMMARY = re.compile(r"((sub)?totals?|sum|somme|mean|average|moyenne) ?:?", re.IGNORECASE)
+_SUMMARY = re.compile(  # not "Max" or "SD", which may be operators
+    r"((sub|sous|grand|overall|weighted)[ -]?)?(totals?|sum|somme|mean|average|moyenne|m[eé]diane?|variance"
+    r"|standard deviation|std?\.? ?dev|[eé]cart[ -]type)( value| g[eé]n[eé]rale?| pond[eé]r[eé]e)?\.? ?:?",
+    re.IGNORECASE,
+)
 
 
 def read_body(grid: Grid, search: HeaderSearch) -> tuple[Header, list[Record]]:

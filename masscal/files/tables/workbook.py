@@ -12,7 +12,7 @@ from masscal.errors import InputError, quoted, suggest
 from masscal.files.tables import compound, ods, xls, xlsx
 from masscal.files.tables.cells import Cell, Grid, Record, trimmed
 from masscal.files.tables.header import HeaderSearch
-from masscal.files.tables.limits import MAX_TITLE_ROWS, MAX_UNPACKED_BYTES, past_limit
+from masscal.files.tables.limits import MAX_TITLE_ROWS, MAX_UNPACKED_BYTES, MAX_WORKBOOK_TAGS, past_limit
 from masscal.files.tables.survey import Survey
 
 _SAVE_AGAIN = "Open it in a spreadsheet program, and save it again as XLSX or CSV"
@@ -67,13 +67,22 @@ def _survey_archive(data: bytes, wanted: str | None) -> list[Survey]:
         names = archive.namelist()
         if any(part.flag_bits & 1 for part in archive.infolist()):
             raise _encrypted()
-        if archive.testzip() is not None:  # damage can change a digit and leave the XML well formed
-            raise ValueError("wrong checksum")
+        _read_through(archive)
         if "content.xml" not in names:
             return xlsx.survey(archive, wanted)
         if b"encryption-data" in archive.read("META-INF/manifest.xml"):
             raise _encrypted()
         return ods.survey(archive)
+
+
+def _read_through(archive: ZipFile) -> None:
+    """Reading checks the checksums: damage can change a digit and leave the XML well formed."""
+    tags = 0
+    for part in archive.infolist():
+        with archive.open(part) as stream:
+            while block := stream.read(1 << 20):
+                if (tags := tags + block.count(b"<")) > MAX_WORKBOOK_TAGS:
+                    raise past_limit(MAX_WORKBOOK_TAGS, "XML tags in the workbook")
 
 
 def _survey_compound(data: bytes) -> list[Survey]:

@@ -7,14 +7,18 @@ from xml.parsers import expat
 from zipfile import ZipFile
 
 from masscal.files.tables.cells import Fault
+from masscal.files.tables.limits import MAX_INDEX_BYTES, MAX_SHARED_TEXTS, MAX_UNPACKED_BYTES, past_limit
 from masscal.files.tables.survey import Survey
+
+_LONG_TEXT = 100  # shorter ones cannot fill the memory, however many cells repeat them
 
 
 def survey(archive: ZipFile, wanted: str | None) -> list[Survey]:
     """Calamine loads these sheets one by one, so with one `wanted` the others are left blank."""
     parts = {name.replace("\\", "/").lower(): name for name in archive.namelist()}
-    book = ElementTree.fromstring(archive.read(parts["xl/workbook.xml"]))
-    relations = ElementTree.fromstring(archive.read(parts["xl/_rels/workbook.xml.rels"]))
+    book = _index(archive, parts["xl/workbook.xml"])
+    relations = _index(archive, parts["xl/_rels/workbook.xml.rels"])
+    texts = _SharedTexts(archive, parts.get("xl/sharedstrings.xml"))
     targets = {relation.get("Id"): relation.get("Target", "") for relation in relations}
     stale = any(node.get("fullCalcOnLoad") in ("1", "true") for node in book.iterfind("{*}calcPr"))
     surveys = [Survey("")]
@@ -26,8 +30,44 @@ def survey(archive: ZipFile, wanted: str | None) -> list[Survey]:
             if target:
                 part = posixpath.normpath(posixpath.join("/xl", target))[1:].lower()
                 with archive.open(parts.get(part) or parts[target.lower()]) as stream:
-                    _Walk(sheet, stale).parser.ParseFile(stream)
+                    _Walk(sheet, stale, texts).parser.ParseFile(stream)
     return surveys[1:]
+
+
+def _index(archive: ZipFile, part: str) -> ElementTree.Element:
+    if archive.getinfo(part).file_size > MAX_INDEX_BYTES:
+        raise past_limit(MAX_INDEX_BYTES, "bytes in the workbook's list of sheets and names")
+    return ElementTree.fromstring(archive.read(part))
+
+
+class _SharedTexts:
+    """Calamine loads every shared text, and copies it for each cell that shows it."""
+
+    def __init__(self, archive: ZipFile, part: str | None) -> None:
+        self.long: dict[int, int] = {}
+        self._number, self._length, self._copied = -1, 0, 0
+        if part:
+            parser = expat.ParserCreate()
+            parser.buffer_text = True
+            parser.StartElementHandler, parser.CharacterDataHandler = self._start, self._text
+            with archive.open(part) as stream:
+                parser.ParseFile(stream)
+
+    def _start(self, tag: str, attributes: dict[str, str]) -> None:
+        if tag.rpartition(":")[2] == "si":
+            self._number, self._length = self._number + 1, 0
+        if max(self._number + 1, int(attributes.get("uniqueCount") or 0)) > MAX_SHARED_TEXTS:
+            raise past_limit(MAX_SHARED_TEXTS, "different texts in the workbook")
+
+    def _text(self, text: str) -> None:
+        self._length += len(text)
+        if self._length > _LONG_TEXT:
+            self.long[self._number] = self._length
+
+    def show(self, number: str) -> None:
+        self._copied += self.long.get(int(number.strip() or -1), 0)
+        if self._copied > MAX_UNPACKED_BYTES:
+            raise past_limit(MAX_UNPACKED_BYTES, "bytes in the unpacked workbook")
 
 
 @lru_cache(maxsize=1024)
@@ -38,9 +78,10 @@ def _column_index(letters: str) -> int:
 
 
 class _Walk:
-    """Handles start tags only, except inside a formula's value: a sheet may have millions of cells."""
+    """Handles start tags only, except in formulas and long texts: a sheet may have millions of cells."""
 
-    def __init__(self, sheet: Survey, stale: bool) -> None:
+    def __init__(self, sheet: Survey, stale: bool, texts: _SharedTexts) -> None:
+        self.texts = texts
         self.sheet = sheet
         self.stale = stale
         self.row = self.next_row = 0
@@ -71,7 +112,7 @@ class _Walk:
             self.in_cell = False
         elif self.in_cell and tag in ("v", "is"):
             self.sheet.include(self.row, self.column)
-            if self.formula:
+            if self.formula or (self.type == "s" and self.texts.long):
                 self.value = ""
                 self.parser.CharacterDataHandler = self._text
                 self.parser.EndElementHandler = self._end_value
@@ -88,6 +129,8 @@ class _Walk:
 
     def _end_value(self, tag: str) -> None:
         self.parser.CharacterDataHandler = self.parser.EndElementHandler = None
+        if self.type == "s":
+            self.texts.show(self.value)
         # Libraries that cannot calculate store 0, and ask for a calculation on loading.
         placeholder = self.stale and self.value == "0"
         if (self.value or self.type == "str") and not placeholder:
