@@ -33,6 +33,7 @@ def test_an_install_outside_the_checkout_has_all_its_files(tmp_path, source):
     python("-m", "masscal", "new", **outside)
     python("-m", "masscal", "calibrate", EXAMPLES / "weight-set" / "job.toml", "--pdf", "c.pdf", **outside)
     assert (tmp_path / "c.pdf").read_bytes().startswith(b"%PDF")
+    assert "cases passed" in python("-m", "masscal", "validate", "--pdf", "v.pdf", **outside)
 
 
 def test_the_examples_of_the_api_page(monkeypatch):

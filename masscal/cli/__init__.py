@@ -18,6 +18,7 @@ from masscal.cli import (
     reproducibility,
     serve,
     simulate,
+    validate,
     weigh,
 )
 from masscal.errors import MasscalError
@@ -38,6 +39,7 @@ app.command("simulate")(simulate.simulate)
 app.add_typer(chart.app, name="chart")
 app.command("serve")(serve.serve)
 app.add_typer(lab.app, name="lab")
+app.command("validate")(validate.validate)
 
 
 def _print_version(wanted: bool) -> None:
@@ -54,7 +56,7 @@ def _masscal(
 ) -> None:
     """Calibrate weights and balances, from the readings to the certificate.
 
-    Exit status: 0 done; 1 done, but a blocking finding stands; 2 bad input or instrument fault.
+    Exit status: 0 done; 1 done, but blocked or failed; 2 bad input or instrument fault.
     """
 
 

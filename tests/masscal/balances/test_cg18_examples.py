@@ -65,15 +65,6 @@ def line(load, name):
     return next((each.u_mg for each in load.budget if each.name == name), 0.0)
 
 
-def test_h1_gives_the_printed_figures():
-    loads = calibrated("h1").outcome.loads
-    assert [load.error_mg for load in loads] == pytest.approx([0, 0.4, 0.7, 1.0, 1.3], abs=1e-9)
-    assert [load.k for load in loads] == [2.87, 2, 2, 2, 2]
-    # The guide has 2.68 at 150 g, from a misprinted buoyancy term.
-    assert [round(load.U_mg, 2) for load in loads] == [0.34, 0.93, 1.80, 2.69, 3.94]
-    assert round(calibrated("h1-a-5e").outcome.minimum_weight_mg, 1) == 72.9
-
-
 def test_every_example_is_compared():
     assert {path.stem for path in EXAMPLES.glob("cg18-h*.toml")} == {f"cg18-{name}" for name in VARIANTS}
 

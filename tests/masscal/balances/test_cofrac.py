@@ -41,9 +41,8 @@ reading = "499.98 g"
 )
 
 
-def test_the_printed_figures(tmp_path):
+def test_the_printed_figures_in_use(tmp_path):
     result = calibrated(tmp_path, JOB)
-    assert [round(load.U_mg, 2) for load in result.outcome.loads] == [0.15, 0.17, 0.21, 0.29, 0.33]
     at_200_g = [(use.name, use.corrected, round(use.U_at(200e3), 2)) for use in result.outcome.in_use]
     assert at_200_g == [
         ("reference", False, 4.65),

@@ -16,12 +16,10 @@ def repeats(*readings):
     return REPEATS, f'\n[[repeatability]]\nload = "100 g"\nreadings = {[f"{r} g" for r in readings]}'
 
 
-def test_the_printed_figures(tmp_path):
+def test_the_findings_of_the_examples(tmp_path):
     first, second = calibrated(tmp_path, FIRST), calibrated(tmp_path, SECOND)
-    assert [round(load.u_mg, 10) for load in first.outcome.loads] == [0.3026398891, 0.2905161546]
     (above,) = first.findings
     assert above.message.startswith("At 50.0 g, U = 0.58 mg is not below 0.333 mg")
-    assert round(second.outcome.loads[-1].U_mg / 1e6, 4) == 28.3846
     assert set(codes(second)) == {"display-resolution-left-out", "uncertainty-above-limit"}
 
 

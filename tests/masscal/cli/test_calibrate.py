@@ -14,42 +14,6 @@ def text_of(pdf):
     return " ".join(" ".join(page.extract_text() for page in PdfReader(pdf).pages).split())
 
 
-def test_gta22_annex_3():
-    (weight,) = figures("calibrate", EXAMPLES / "gta22-annex-3.toml")["weights"]
-    names = ["repeatability", "reproducibility", "resolution", "standard", "instability", "buoyancy"]
-    published = dict(zip(names, [0.0693, 0.06, 0.0058, 0.08, 0.08, 0.1227], strict=True))
-    assert {line["name"]: line["u_mg"] for line in weight["budget"]} == pytest.approx(published, abs=5e-5)
-    assert (weight["error_mg"], weight["u_mg"], weight["k"]) == pytest.approx((-0.27, 0.1905, 2), abs=5e-5)
-    assert (weight["reported"]["value"], weight["reported"]["U"]) == ("99.999 73 g", "0.38 mg")
-    assert (weight["conformity"]["mpe_mg"], weight["conformity"]["conforms"]) == (1.6, True)
-    assert (weight["nominal_mg"], weight["monte_carlo"]) == (100_000, None)
-
-
-def test_gta22_annex_1():
-    (weight,) = figures("calibrate", EXAMPLES / "gta22-annex-1.toml", "--monte-carlo", "--seed", 7)["weights"]
-    assert weight["air_density_kg_m3"] == pytest.approx(1.16142, abs=5e-6)
-    assert weight["buoyancy_correction_mg"] == pytest.approx(-7.94, abs=0.01)
-    assert weight["gum"]["u_mg"] == pytest.approx(3.745, abs=0.003)
-    simulated = weight["monte_carlo"]
-    assert (simulated["error_mg"], simulated["u_mg"]) == pytest.approx((-8.0, 3.8), abs=0.1)
-    assert simulated["interval_mg"] == pytest.approx([-15.1, -1.2], abs=0.15)
-    assert (simulated["agrees"], weight["U_mg"]) == (False, 2 * simulated["u_mg"])
-
-
-def test_ea_4_02_s2():
-    (weight,) = figures("calibrate", EXAMPLES / "ea-4-02-s2.toml")["weights"]
-    variance = 22.5**2 + (15**2 + 25**2 + 10**2 + 10**2) / 3
-    assert (weight["error_mg"], weight["u_mg"]) == pytest.approx((25, variance**0.5))
-    assert weight["u_mg"] == pytest.approx(29.2, abs=0.07)
-
-
-def test_jcgm_101_9_3():
-    (weight,) = figures("calibrate", EXAMPLES / "jcgm-101-9-3.toml", "--monte-carlo")["weights"]
-    assert weight["gum"] == pytest.approx({"error_mg": 1.234, "u_mg": 0.0750}, abs=1e-4)
-    assert weight["monte_carlo"]["u_mg"] == pytest.approx(0.0754, abs=3e-4)
-    assert weight["monte_carlo"]["interval_mg"] == pytest.approx([1.0834, 1.3825], abs=0.004)
-
-
 @pytest.mark.parametrize("language", ["en", "fr"])
 def test_the_weight_set_from_readings_to_certificate(tmp_path, language):
     pdf = tmp_path / "certificate.pdf"

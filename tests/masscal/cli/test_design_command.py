@@ -46,22 +46,6 @@ def test_the_plan_predicts_what_the_weighing_gives(whole_set, tmp_path):
         assert predicted["limit_mg"] == pytest.approx(weight.conformity.mpe_mg / 3)
 
 
-def test_msl_platinum_iridium():
-    """Not to the last digit: MSL takes volumes from nominal values, and their errors at 1.2 kg/m3."""
-    found = masscal.design(DESIGNS / "msl-platinum-iridium.toml").as_dict()
-    assert [w["error_mg"] for w in found["weights"]] == pytest.approx([0.481760, 0.473762], abs=2e-4)
-    assert [w["u_mg"] for w in found["weights"]] == pytest.approx([0.022366] * 2, rel=0.003)
-    residuals = [abs(each["residual_mg"]) for each in found["comparisons"]]
-    assert residuals == pytest.approx([0.005169, 0.005169, 0.006999, 0.006999], abs=2e-5)
-
-
-def test_msl_circular_weighing():
-    second, third = masscal.design(DESIGNS / "msl-circular.toml").weights
-    assert (-second.error_mg, second.error_mg - third.error_mg) == pytest.approx(
-        (0.126168, -0.141846), abs=1e-6
-    )
-
-
 def mass_code_job(case):
     """A "sum" of the Mass Code is the group that restrains its next series."""
     series, lines = (

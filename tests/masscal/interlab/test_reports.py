@@ -36,45 +36,12 @@ def reference(found):
     return found["reference"]["value_mg"], found["reference"]["U_mg"]
 
 
-def annex_4(name):
-    options = {"reference": name, "nominal": "5 kg", "class": "F2"}
-    return comparison_report(EXAMPLES / "gta22-annex-4.csv", options).figures()["weights"][0]
-
-
-def test_annex_2():
-    found = study_report(EXAMPLES / "gta22-annex-2.csv").figures()
-    keys = ("mean_mg", "repeatability_mg", "between_mg", "root_mean_square_between_mg")
-    assert [found[key] for key in keys] == approx([6.660, 0.056, 0.034, 0.095], abs=5e-4)
-    assert found["reproducibility_mg"] == approx(math.hypot(0.0556, 0.0344), abs=1e-4)
-
-
-def test_annex_4_against_laboratory_3():
-    found = annex_4("lab 3")
-    assert column(found, "En") == approx([0.14, 1.10, 0], abs=0.01)
-    assert column(found, "satisfactory") == [True, False, True]
-    assert found["criterion_mg"] == approx(3.7, abs=0.05)
-    assert column(found, "within_criterion") == [True, False, None]
-
-
-def test_annex_4_against_the_mean():
-    found = annex_4("mean")
-    assert reference(found) == approx((-72.35, 2 * math.sqrt((4 * 9 + 4 * 4 + 9) / 17)), abs=0.005)
-    assert column(found, "En") == approx([-0.15, 0.54, -0.45], abs=0.005)
-    assert found["criterion_mg"] == approx(3.9, abs=0.05)
-    # The table's 2.4 mg takes the squares about the mean of the means, and ISO 5725-2 about that of all.
-    between = (5 * 0.565**2 + 5 * 3.475**2 + 10 * 1.455**2) / 2
-    assert found["study"]["between_mg"] == approx(math.sqrt((between - 7.6) / 6.25), abs=0.005)
-
-
-def test_the_weighted_mean_of_ptbs_dme():
+def test_a_discrepant_result_is_flagged_and_may_be_marked_as_outside():
     inside = figures("a,22.11,1 b,22.22,1 c,23.4,0.5")
-    assert reference(inside) == approx((22.9883333, 0.40824829))
-    assert column(inside, "En")[0] == approx(-0.962165959)
     assert [each["code"] for each in inside["findings"]] == ["inconsistent"]
     marked = figures("a,22.11,1, b,22.22,1,yes c,23.4,0.5,no", ",in reference")
-    for outside in (marked, figures("a,22.11,1 b,22.22,1 c,23.4,0.5", subset="yes")):
-        assert reference(outside) == approx((22.165, 0.707106781))
-        assert column(outside, "En")[2] == approx(1.4260552)
+    assert reference(marked) == approx(((22.11 + 22.22) / 2, math.sqrt(0.5)))
+    assert column(marked, "En")[2] == approx((23.4 - 22.165) / math.sqrt(0.25 + 0.5))
 
 
 def test_correlation_changes_a_verdict():

@@ -11,14 +11,6 @@ from masscal.interlab.consistency import largest_consistent_subset
 from masscal.interlab.robust import algorithm_a
 from masscal.interlab.study import study
 
-ISO_13528_ANNEX_E = """0.04 0.055 0.178 0.202 0.206 0.227 0.228 0.23 0.23 0.235 0.236 0.237 0.243 0.244 0.245
-0.2555 0.26 0.264 0.267 0.27 0.273 0.274 0.274 0.278 0.281 0.287 0.287 0.288 0.289 0.295 0.296 0.311 0.331
-0.4246"""
-
-
-def test_algorithm_a_gives_the_example_of_iso_13528():
-    assert algorithm_a([*map(float, ISO_13528_ANNEX_E.split())]) == approx((0.2570, 0.0395), abs=5e-5)
-
 
 @pytest.mark.parametrize("values", [[5, 5, 5], [5] * 9 + [7]])
 def test_algorithm_a_on_equal_results(values):

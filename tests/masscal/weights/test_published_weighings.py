@@ -1,4 +1,4 @@
-"""Worked examples, through the whole calculation."""
+"""What the worked examples show beyond the figures that `masscal validate` checks."""
 
 from math import sqrt
 
@@ -31,33 +31,17 @@ def annex_1(**settings):
     )
 
 
-def test_gta22_annex_1():
+def test_gta22_annex_1_is_buoyancy_alone():
     result = annex_1()
-    assert result.air_density_kg_m3 == approx(1.16142, abs=5e-6)
     assert result.error_mg == result.buoyancy_correction_mg == approx(-7.94, abs=0.005)
     assert result.u_mg == lines(result)["buoyancy"] == approx(3.745, abs=0.002)
     assert printed(result) == ("19.999 992 1 kg", "7.5 mg")  # the guide doubles its rounded 3.7
 
 
-def test_gta22_annex_1_table_1b():
-    (line,) = (line for line in annex_1().budget if line.name == "buoyancy")
-    table = {
-        "pressure": 1.21,
-        "temperature": -0.179,
-        "humidity": -0.0750,
-        "air formula": 0.0478,
-        "density of W100": -1.39,
-        "density of the weight": 3.25,
-    }
-    assert {c.input.name: c.u for c in line.inputs} == approx(table, rel=0.005)
-
-
 def test_gta22_annex_1_by_monte_carlo():
     result = annex_1(sampling=Sampling())
     assert result.monte_carlo.adopted
-    assert not result.monte_carlo.agrees
-    assert (result.error_mg, result.u_mg) == approx((-8.0, 3.8), abs=0.05)
-    assert result.monte_carlo.interval_mg == approx((-15.1, -1.18), abs=0.1)
+    assert (result.error_mg, result.U_mg) == (result.monte_carlo.error_mg, 2 * result.monte_carlo.u_mg)
     assert printed(result) == ("19.999 992 0 kg", "7.6 mg")
     assert "monte-carlo-adopted" in codes(result)
 
@@ -86,34 +70,6 @@ def test_gta22_annex_3():
     assert codes(result) == {"buoyancy-not-negligible"}
 
 
-def test_r111_annex_c():
-    """The expected figures are of first order; the exact equation moves buoyancy by 3 parts in 10⁴."""
-    reference = standard(
-        "1 kg",
-        accuracy_class="E1",
-        error=Stated(0.20, 0.08),
-        instability=Stated(0, 0.02),
-        density=Stated(8010, 5),
-        calibration_air_density=1.18,
-    )
-    piece = weight(
-        "1 kg",
-        "E2",
-        standards=(reference,),
-        density=Stated(7950, 70),
-        comparator=plain_comparator(None, resolution=0.01, resolution_rule="rectangular"),
-        cycles=weighed((0.00, 0.52, 0.54, 0.03), (0.04, 0.57, 0.57, 0.05), (0.06, 0.56, 0.59, 0.08)),
-    )
-    result = calibrated(piece, method="r111", air=Air(density=Stated(1.15, 0.001)))
-    budget = lines(result)
-    assert result.determinations_mg == (0.515, 0.525, 0.505)
-    assert (result.error_mg, result.buoyancy_correction_mg) == approx((0.667889, -0.047111), abs=2e-5)
-    assert (budget["buoyancy"], result.u_mg) == approx((0.055413, 0.099602), abs=2e-5)
-    assert (budget["repeatability"], budget["resolution"]) == approx((0.005774, 0.004082), abs=1e-6)
-    assert (budget["standard"], budget["instability"], result.k) == approx((0.08, 0.02, 2))
-    assert result.conformity.conforms
-
-
 def jcgm_101(**settings):
     reference = standard(error=Stated(0, 0.05), instability=Stated(0, 0), density=Stated.within(8000, 50))
     piece = weight(
@@ -132,12 +88,6 @@ def test_jcgm_101_needs_the_second_order_line():
     assert budget["buoyancy"] == approx(0, abs=1e-4)
     assert sqrt(result.u_mg**2 - budget["buoyancy-second-order"] ** 2) == approx(0.0539, abs=5e-5)
     assert result.u_mg == approx(0.0750, abs=5e-5)
-
-
-def test_jcgm_101_by_monte_carlo():
-    simulated = jcgm_101(sampling=Sampling()).monte_carlo
-    assert (simulated.error_mg, simulated.u_mg) == approx((1.2341, 0.0754), abs=3e-4)
-    assert simulated.interval_mg == approx((1.0834, 1.3825), abs=0.003)
 
 
 def test_ea_4_02_s2():

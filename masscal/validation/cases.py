@@ -1,0 +1,227 @@
+"""Case files: ours, and a laboratory's own, in one format. docs/validation.md describes it."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+from masscal.errors import InputError, located, quoted, suggest
+from masscal.files import values
+from masscal.files.forms import Form, check, one_of, parsed, read_toml
+from masscal.validation.expected import Amount, Expected, read_amount, read_expected
+from masscal.validation.paths import JsonPath
+
+AREAS = ("weights", "air", "monte-carlo", "designs", "charts", "comparisons", "balances")
+ORIGINS = ("published", "recomputed", "by-hand", "laboratory")
+
+# Only what chooses a calculation: a case never writes a file or opens the record.
+OPTIONS = {
+    "calibrate": ("readings", "sheet", "monte-carlo", "seed"),
+    "design": ("readings", "sheet", "monte-carlo", "seed"),
+    "balance": ("readings", "sheet", "method"),
+    "compare": (
+        "reference", "value", "U", "k", "subset", "sigma", "mpe", "nominal", "class", "pilot", "pilot-u",
+        "date-order", "sheet",
+    ),
+    "reproducibility": ("sheet",),
+    "chart standard": ("nominal", "class", "mpe", "sheet", "date-order"),
+    "chart comparator": ("limit", "load", "sheet", "date-order"),
+    "chart check": ("baseline", "baseline-until", "sheet", "date-order"),
+}  # fmt: skip
+_SWITCHES = ("monte-carlo", "subset")
+_ON_A_JOB = ("calibrate", "design", "balance")
+_PACKAGE = Path(__file__).parents[1]
+
+Words = Mapping[str, str]  # by language
+
+
+def _words(value: object) -> Words:
+    if not isinstance(value, dict):
+        return dict.fromkeys(("en", "fr"), values.text(value))
+    if set(value) != {"en", "fr"}:
+        raise InputError("the languages are not en and fr", 'Write one text, or { en = "…", fr = "…" }')
+    return {language: values.text(text) for language, text in value.items()}
+
+
+_Words = Annotated[Words, parsed(_words)]
+_Text = Annotated[str, parsed(values.text)]
+_Origin = Annotated[str, one_of(*ORIGINS)]
+_NO_WORDS = _words("")
+
+
+class FigureTable(Form):
+    path: _Text
+    expected: Any
+    tolerance: Any = None
+    origin: _Origin | None = None
+    printed: Any = None
+    misprint: _Words = _NO_WORDS
+
+
+class CaseTable(Form):
+    name: Annotated[str, parsed(values.name)]
+    title: _Words = _NO_WORDS
+    source: _Words
+    origin: _Origin = "laboratory"
+    note: _Words = _NO_WORDS
+    command: Annotated[str, one_of(*OPTIONS)]
+    job: _Text = ""
+    table: _Text = ""
+    options: dict[str, Any] = {}  # noqa: RUF012 (pydantic copies it)
+    figures: tuple[FigureTable, ...]
+
+
+class CaseFile(Form):
+    cases: tuple[CaseTable, ...]
+
+
+@dataclass(frozen=True)
+class Figure:
+    """`printed` is what the source shows where that does not follow from its inputs; `misprint` says why."""
+
+    path: JsonPath
+    expected: Expected
+    origin: str
+    printed: Amount | None
+    misprint: Words
+
+
+@dataclass(frozen=True)
+class Case:
+    name: str
+    area: str  # one of AREAS, or "own"
+    title: Words
+    source: Words
+    note: Words
+    command: str
+    file: str  # as written
+    options: Mapping[str, str | bool]
+    figures: tuple[Figure, ...]
+    case_file: Path
+
+    @property
+    def own(self) -> bool:
+        return self.area == "own"
+
+    def locate(self, written: str) -> Path:
+        if self.own or not written.startswith("examples/"):
+            return self.case_file.absolute().parent / written
+        # A wheel carries the examples inside the package; a checkout has them beside it.
+        shipped = _PACKAGE / "data"
+        return (shipped if (shipped / "examples").is_dir() else _PACKAGE.parent) / written
+
+    def arguments(self, *, as_written: bool = False) -> list[str]:
+        """The command line, without the program's name."""
+
+        def path(written: str) -> str:
+            return written if as_written else str(self.locate(written))
+
+        words = [*self.command.split(), path(self.file)]
+        for name, value in self.options.items():
+            if isinstance(value, str):
+                words += [f"--{name}", path(value) if name == "readings" else value]
+            elif value:
+                words.append(f"--{name}")
+        return words
+
+
+def load_cases(own: Iterable[Path] = ()) -> list[Case]:
+    """Ours, then those of each file or folder. A file that is named twice counts once."""
+    files = {path.resolve(): path for given in own for path in _case_files(given)}
+    cases = [
+        case for area in AREAS for case in read_cases(_PACKAGE / "data" / "cases" / f"{area}.toml", area)
+    ]
+    cases += [case for path in files.values() for case in read_cases(path)]
+    seen: dict[str, Case] = {}
+    for case in cases:
+        if (first := seen.setdefault(case.name, case)) is not case:
+            where = first.case_file.name if first.own else "masscal itself"
+            problem = f"{where} has a case {quoted(case.name)} already"
+            raise InputError(problem, "Give each case a name of its own", file=str(case.case_file))
+    return cases
+
+
+def _case_files(given: Path) -> list[Path]:
+    if not given.is_dir():
+        return [given]
+    found = [
+        path
+        for path in sorted(given.rglob("*"))
+        if path.suffix.casefold() == ".toml"
+        and not path.name.startswith(".")
+        and not _is_job(read_toml(path))
+    ]
+    if not found:
+        raise InputError("this folder holds no case file", "Add a .toml file with [[cases]]", file=str(given))
+    return found
+
+
+def _is_job(document: Mapping[str, Any]) -> bool:
+    """Anything else is read as cases, so that a misspelt [[cases]] is an error and not an omission."""
+    return "cases" not in document and any(key in document for key in ("weights", "standards", "balance"))
+
+
+def read_cases(path: Path, area: str = "own") -> list[Case]:
+    document = read_toml(path)
+    with located(file=str(path)):
+        if _is_job(document):
+            raise InputError("this is a job file", "Give a file of [[cases]] that names it as its job")
+        try:
+            tables = check(CaseFile, document).cases
+        except InputError as error:
+            if "masscal new" in error.mend:
+                error.mend = "Add it; docs/validation.md shows a whole case"
+            raise
+        if not tables:
+            raise InputError("the file holds no case", "Start each with [[cases]]")
+        return [_case(table, path, area) for table in tables]
+
+
+def _case(table: CaseTable, path: Path, area: str) -> Case:
+    with located(place=f"[[cases]] {quoted(table.name)}"):
+        key, other = ("job", "table") if table.command in _ON_A_JOB else ("table", "job")
+        if not getattr(table, key) or getattr(table, other):
+            raise InputError(f"{table.command} reads a {key}", f'Give {key} = "…", and no {other}')
+        if not all(table.source.values()):
+            raise InputError("the source is empty", "Say where the expected figures come from")
+        if not table.figures:
+            raise InputError("a case without figures checks nothing", "Add a path and its expected value")
+        return Case(
+            name=table.name,
+            area=area,
+            title=table.title,
+            source=table.source,
+            note=table.note,
+            command=table.command,
+            file=getattr(table, key).replace("\\", "/"),
+            options={name: _option(table.command, name, value) for name, value in table.options.items()},
+            figures=tuple(_figure(each, table.origin) for each in table.figures),
+            case_file=path,
+        )
+
+
+def _option(command: str, name: str, value: object) -> str | bool:
+    with located(place="options"):
+        if name not in OPTIONS[command]:
+            raise InputError(f"a case of {command} takes no {quoted(name)}", suggest(name, OPTIONS[command]))
+        if name in _SWITCHES:
+            if not isinstance(value, bool):
+                raise InputError(f"{quoted(name)} is a switch", "Write true or false, without quotes")
+            return value
+        if isinstance(value, bool | list | dict):
+            raise InputError(f"{quoted(name)} takes one value", "Write it as on the command line, in quotes")
+        return values.text(str(value))
+
+
+def _figure(table: FigureTable, origin: str) -> Figure:
+    with located(place=f"figure {quoted(table.path)}"):
+        path = JsonPath.parse(table.path)
+        if (table.printed is not None) != all(table.misprint.values()):
+            mend = "Give the figure that the source prints, and why it is wrong"
+            raise InputError('"printed" and "misprint" go together', mend)
+        with located(place="printed"):
+            printed = None if table.printed is None else read_amount(path.key, table.printed)
+        expected = read_expected(path.key, table.expected, table.tolerance)
+        # A figure that corrects a publication is not itself published.
+        usual = "recomputed" if printed and origin == "published" else origin
+        return Figure(path, expected, table.origin or usual, printed, table.misprint)

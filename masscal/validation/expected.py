@@ -1,0 +1,78 @@
+"""What a figure should be, with the digits and the unit that its source gives it."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+
+from masscal import units
+from masscal.errors import InputError, located, quoted
+from masscal.files import values
+from masscal.rounding import exact
+from masscal.units import Kind
+
+# By the ending of a JSON key. Those without a kind are taken in that one unit.
+_KINDS = {"_mg": units.MASS, "_kg_m3": units.DENSITY}
+_UNITS = {"_mg_per_year": "mg/year", "_mg2": "mg2"}
+
+
+@dataclass(frozen=True)
+class Amount:
+    """`factor` leads from `unit` to the unit of the JSON key."""
+
+    number: Decimal
+    unit: str = ""
+    factor: Decimal = Decimal(1)
+
+    @property
+    def base(self) -> Decimal:
+        return self.number * self.factor
+
+
+@dataclass(frozen=True)
+class Expected:
+    """A number has a tolerance. Text and yes or no have none, and must be the same."""
+
+    value: Amount | bool | str
+    tolerance: Amount | None = None
+
+    def is_met_by(self, found: object) -> bool:
+        if not isinstance(self.value, Amount):
+            return type(found) is type(self.value) and found == self.value
+        if isinstance(found, bool) or not isinstance(found, int | float) or self.tolerance is None:
+            return False
+        number = exact(found)
+        return number.is_finite() and abs(number - self.value.base) <= self.tolerance.base
+
+
+def base_unit(key: str) -> str:
+    known = {ending: kind.base for ending, kind in _KINDS.items()} | _UNITS
+    return next((unit for ending, unit in known.items() if key.endswith(ending)), "")
+
+
+def read_expected(key: str, value: object, tolerance: object) -> Expected:
+    if tolerance is None:
+        if base_unit(key) or not isinstance(value, bool | str):
+            raise InputError("a number needs a tolerance", "Add one, such as half a unit of its last digit")
+        return Expected(value)
+    with located(place="expected"):
+        amount = read_amount(key, value)
+    with located(place="tolerance"):
+        allowed = read_amount(key, tolerance)
+        if allowed.number < 0:
+            raise InputError(f"{quoted(tolerance)} is negative", "Leave the sign out")
+    return Expected(amount, allowed)
+
+
+def read_amount(key: str, written: object) -> Amount:
+    if isinstance(written, bool) or not isinstance(written, str | int | float):
+        raise InputError(
+            f"{quoted(written)} is not a number", "Write a number; true and false need no tolerance"
+        )
+    kind: Kind | None = next((kind for ending, kind in _KINDS.items() if key.endswith(ending)), None)
+    if kind:
+        quantity = values.quantity(str(written), kind)
+        return Amount(quantity.number, quantity.unit, kind.factors[quantity.unit])
+    number, unit = units.split_quantity(str(written))
+    if number and unit != (wanted := base_unit(key)):
+        mend = f'Write "{number} {wanted}" if that is the unit' if wanted else "Write the number alone"
+        raise InputError(f"{quoted(key)} is {f'in {wanted}' if wanted else 'a pure number'}", mend)
+    return Amount(units.parse_number(number or str(written)), unit)

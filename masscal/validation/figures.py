@@ -1,0 +1,53 @@
+"""What `masscal validate --json` prints."""
+
+from typing import Any
+
+from masscal.rounding import Language
+from masscal.validation.expected import Amount, base_unit
+from masscal.validation.running import Checked, Validation
+
+
+def validation_figures(validation: Validation, language: Language = "en") -> dict[str, Any]:
+    return {
+        "masscal": validation.versions["masscal"],
+        "passed": validation.passed,
+        "time": validation.time.isoformat(),
+        "platform": validation.platform,
+        "versions": dict(validation.versions),
+        "cases": [
+            {
+                "name": each.case.name,
+                "passed": each.passed,
+                "area": each.case.area,
+                "title": each.case.title[language],
+                "source": each.case.source[language],
+                "note": each.case.note[language],
+                "command": each.case.arguments(as_written=True),
+                "sha256": each.sha256 or None,
+                "problem": each.problem or None,
+                "figures": [_figure(checked, language) for checked in each.figures],
+            }
+            for each in validation.outcomes
+        ],
+    }
+
+
+def _figure(checked: Checked, language: Language) -> dict[str, Any]:
+    """Numbers are in the unit that ends the path, which `unit` repeats."""
+    figure = checked.figure
+    return {
+        "path": figure.path.text,
+        "unit": base_unit(figure.path.key),
+        "expected": _plain(figure.expected.value),
+        "found": checked.found,
+        "tolerance": _plain(figure.expected.tolerance),
+        "passed": checked.passed,
+        "origin": figure.origin,
+        "printed": _plain(figure.printed),
+        "misprint": figure.misprint[language] or None,
+        "problem": checked.problem or None,
+    }
+
+
+def _plain(value: Amount | bool | str | None) -> float | bool | str | None:
+    return float(value.base) if isinstance(value, Amount) else value
