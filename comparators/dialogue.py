@@ -1,5 +1,6 @@
 """Pairs each request with its own answer, so that a stale or late reply is never taken for a reading."""
 
+from dataclasses import replace
 from time import monotonic
 
 from comparators.channel import STATES, Channel
@@ -10,6 +11,7 @@ from comparators.wire import damaged, interpret, is_skipped, shown, text_of
 
 STREAM_WAIT = 1.0  # seconds for the next frame of a balance that seems to print by itself
 NEXT_LINE = 0.5  # seconds for the value to follow a line that holds none, such as a date
+REPEATS = 2  # further requests for an irregular frame to come twice running
 
 
 class Dialogue:
@@ -23,8 +25,26 @@ class Dialogue:
         self._turn = 0
         self._layout: object = None
         self._last_layout: object = None
+        self._irregular = False
 
     def sample(self) -> Indication | Climate:
+        result, irregular = self._ask(), self._protocol.irregular
+        if not (irregular and isinstance(result, Indication)):
+            return result
+        # It stays set, since a damaged frame of such an instrument may look regular.
+        self._irregular |= irregular(result.frame)
+        if not self._irregular:
+            return result
+        for _ in range(REPEATS):
+            earlier, result = result, self._ask()
+            assert isinstance(result, Indication)
+            if text_of(result.frame) == text_of(earlier.frame):
+                self._irregular = irregular(result.frame)
+                return result
+        # With no unit it is not a mass, even to a bench that judges stability by itself.
+        return replace(result, unit=None, stable=False)
+
+    def _ask(self) -> Indication | Climate:
         try:
             return self._sample()
         except InstrumentError as error:

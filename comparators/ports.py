@@ -3,6 +3,7 @@
 import errno
 import os
 import socket
+import sys
 from contextlib import suppress
 from dataclasses import asdict, replace
 from typing import TYPE_CHECKING
@@ -64,7 +65,8 @@ def open_port(name: str, line: LineSettings) -> "Serial":
     check_name(name)
     scheme = scheme_of(name)
     try:
-        if not scheme and os.path.realpath(name).startswith("/dev/pts/"):
+        # On Windows, resolving a name such as COM3 would open the device.
+        if not scheme and sys.platform != "win32" and os.path.realpath(name).startswith("/dev/pts/"):
             # A pseudo-terminal carries whole bytes, and Linux may refuse any other setting on it.
             line = replace(line, bits=8, parity="none")
         port = serial.serial_for_url(

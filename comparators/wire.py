@@ -32,6 +32,8 @@ class WireProtocol:
     interval: float = 0.0  # least seconds between commands
     # Where models differ in field width, what one instrument keeps the same from frame to frame.
     layout: Callable[[bytes], object] | None = None
+    # True of a reading in no documented layout: its width cannot show a lost byte, so it must come twice.
+    irregular: Callable[[bytes], bool] | None = None
     hint: str = ""  # what else to check when there is no reply
 
 

@@ -19,9 +19,10 @@ REFUSALS: dict[str, Kind] = {
 # A DeltaRange balance blanks the last place outside its fine range.
 WEIGHT = re.compile(rf"S ([SD]) ( *-?{NUMBER} ?) ({UNIT})")
 WIDTH, WIDEST = 10, 14
+LONGEST = 20  # of a field with its padding
 
 
-def parse(frame: bytes) -> Indication:
+def parse(frame: bytes, narrowest: int = WIDTH) -> Indication:
     text = text_of(frame)
     if text in REFUSALS:
         raise said(REFUSALS[text], frame)
@@ -29,12 +30,18 @@ def parse(frame: bytes) -> Indication:
         raise said("device", frame)
     if match := WEIGHT.fullmatch(text):
         status, field, unit = match.groups()
-        # Only a number that needs the room may widen the field.
-        if len(field) == WIDTH or (WIDTH < len(field) <= WIDEST and not field.startswith(" ")):
+        if narrowest <= len(field) <= LONGEST:
             return indication(field, unit, status == "S", frame)
     elif re.fullmatch(r"(?!S )[A-Z][A-Z0-9]{0,4} [ABDILS+-](?: [ -~]*)?", text):
         raise said("not-a-reading", frame)
     raise damaged(frame)
+
+
+def irregular(frame: bytes) -> bool:
+    """Regular is the manual's field, widened only by a number that needs the room."""
+    match = WEIGHT.fullmatch(text_of(frame))
+    field = match[2] if match else ""
+    return not (len(field) == WIDTH or (WIDTH < len(field) <= WIDEST and not field.startswith(" ")))
 
 
 # There is no cancel: on older models "@" may clear the tare.
@@ -51,5 +58,6 @@ PROTOCOL = WireProtocol(
     skip=r"(?:.*\. )?ready",  # a weight handler's late word
     restart="I4 A",
     bare_cr=True,
+    irregular=irregular,
     hint="that the interface is set to Host (MT-SICS)",
 )

@@ -1,4 +1,4 @@
-"""Sartorius SBI, in frames of 16 and 22 characters."""
+"""Sartorius SBI, in frames of 16 and 22 characters, and in the longer lines of Cubis II."""
 
 import re
 
@@ -15,7 +15,17 @@ STATES: tuple[tuple[str, Kind], ...] = (
     (r"(?:e|err) *[0-9]+|[a-z]{3}\.err|off", "device"),
 )
 WEIGHT_CODES = ("", "N", "G", "G#")
-BODY, CODE = 14, 6
+BODY, CODE, LONGEST = 14, 6, 48
+# Only zero may lack its sign, so that the tail of a line is never a weight.
+LONG = re.compile(rf"(?:(N|G#?) +)?([+-] *{NUMBER}| *0(?:\.0+)?) +(?:({UNIT}) *)?")
+
+
+def long_line(frame: bytes) -> re.Match[str] | None:
+    text = before_crlf(frame)
+    match = LONG.fullmatch(text.replace(",", "."))
+    if not match or (len(text) == CODE + BODY and text[:CODE].rstrip(" ") in WEIGHT_CODES):
+        return None
+    return match if (CODE + BODY if match[1] else BODY) < len(text) <= LONGEST else None
 
 
 def parse(frame: bytes) -> Indication:
@@ -26,6 +36,8 @@ def parse(frame: bytes) -> Indication:
             raise said(kind, frame)
     if text.startswith(("Model ", "SerNo.", "BAC:")):
         raise said("not-a-reading", frame)
+    if match := long_line(frame):
+        return indication(match[2], match[3], bool(match[3]), frame)
     if len(text) not in (BODY, CODE + BODY):
         raise damaged(frame)
     code, body = text[:-BODY].rstrip(" "), text[-BODY:]
@@ -54,6 +66,7 @@ PROTOCOL = WireProtocol(
         ),
     ),
     toggles=True,
-    layout=lambda frame: frame[: -BODY - 2],  # gross and net must not be mixed
+    layout=lambda frame: re.findall(rb"^[A-Z#]+", frame),  # gross and net must not be mixed
+    irregular=lambda frame: bool(long_line(frame)),
     hint="that it prints on request without waiting for stability, with automatic printing off",
 )

@@ -22,6 +22,14 @@ LAYOUTS = [
     ("ohaus", lambda sign, digits: f"{sign + digits:>11}", " g\r\n"),
     ("ohaus", lambda sign, digits: f"{sign or ' '}{digits:>8}", " g    NET\r\n"),
 ]
+# In no manual, so the driver asks until two frames agree.
+IRREGULAR = [
+    ("kcp", b"S S -12.3456 g\r\n"),
+    ("kcp", b"S S    -12.3456 g\r\n"),
+    ("mt-sics", b"S S     -12.3456 g\r\n"),
+    ("sbi", b"N     -   12.3456 g  \r\n"),
+    ("sbi", b"-      12.3456 g  \r\n"),
+]
 # These can stand in for a digit, sign, point, unit or stability mark and leave a legal frame.
 LEGAL = b"0123456789 +-.,?DUtkmu\xb5\xe6"
 
@@ -116,3 +124,26 @@ def test_another_layout_is_believed_only_when_it_comes_twice(virtual, outcome, p
         instrument.replies[instrument.request] = [frame, damaged, frame, damaged]
         refused = [outcome(driver) == "malformed" for _ in range(5)]
         assert refused == [False, True, False, True, False]
+
+
+@pytest.mark.parametrize(("protocol", "frame"), IRREGULAR)
+@pytest.mark.parametrize("before", [1, 2, 3])
+def test_an_irregular_frame_is_read_and_no_lost_or_changed_byte_gives_another_mass(
+    virtual, protocol, frame, before
+):
+    expected = (Decimal("-12.3456").as_tuple(), "g", True)
+    for place in range(len(frame)):
+        for byte in (b"", b"7"):
+            damaged = frame[:place] + byte + frame[place + 1 :]
+            with virtual(protocol) as (instrument, driver):
+                instrument.replies[instrument.request] = [*[frame] * before, damaged, frame]
+                results = [read(driver) for _ in range(4)]
+            assert {result for result in results if result and result[1]} == {expected}, damaged
+            assert results[-1] == expected
+
+
+def test_irregular_frames_that_never_agree_are_not_a_mass(virtual):
+    with virtual("kcp") as (instrument, driver):
+        instrument.replies[instrument.request] = [b"S S 1.%d g\r\n" % digit for digit in range(4)]
+        assert read(driver)[1:] == (None, False)
+        assert read(driver) == (Decimal("1.3").as_tuple(), "g", True)
