@@ -46,9 +46,10 @@ def serve(
         )
     with ExitStack() as stack:
         listener = stack.enter_context(_listen(host, port))
-        target = lab or os.fspath(
-            Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="masscal-")), "demo.db")
-        )
+        if not (target := lab):
+            # Windows cannot delete the file while a request that outlasts the shutdown has it open.
+            folder = tempfile.TemporaryDirectory(prefix="masscal-", ignore_cleanup_errors=True)
+            target = os.fspath(Path(stack.enter_context(folder), "demo.db"))
         record = stack.enter_context(_open(target, demo))
         settings = Settings(record=record, hosts=(*LOOPBACK, *(name or ())), secure=behind_tls)
         here = f"{name[0] if name else f'[{host}]' if host == '::1' else host}:{listener.getsockname()[1]}"

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Self
 
 from masscal.errors import InputError
-from masscal.files.output import try_lock, unwritable
+from masscal.files.output import sync_folder, try_lock, unwritable
 
 # The source stands last: a row that does not end in one was cut short.
 FIELDS = (
@@ -106,7 +106,7 @@ class Journal:
         data = self.content()
         if len(data) < len(_HEADER) and _HEADER.startswith(data):
             self._write(_HEADER[len(data) :])
-            _sync_folder(self.path.parent)
+            sync_folder(self.path.parent)
         elif not is_journal(data):
             raise InputError(
                 "the file exists, and is not one that `weigh` wrote, so it is left as it is",
@@ -128,15 +128,3 @@ class Journal:
         if not try_lock(self._file):
             mend = "Let it finish or stop it, or name another file with --readings"
             raise InputError("another run is writing to this file", mend, file=str(self.path))
-
-
-def _sync_folder(folder: Path) -> None:
-    """A new file survives a power cut only once its folder is on the disk too."""
-    try:
-        descriptor = os.open(folder, os.O_RDONLY)
-        try:
-            os.fsync(descriptor)
-        finally:
-            os.close(descriptor)
-    except OSError:
-        pass  # Windows and some network drives cannot sync a folder

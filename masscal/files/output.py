@@ -2,6 +2,7 @@
 
 import os
 import sys
+from contextlib import suppress
 from pathlib import Path
 from typing import IO
 
@@ -22,10 +23,21 @@ def write_whole(path: str | os.PathLike[str], content: bytes, *, overwrite: bool
                 stream.flush()
                 os.fsync(stream.fileno())
             scratch.replace(target)
+            sync_folder(target.parent)
         finally:
             scratch.unlink(missing_ok=True)
     except OSError as error:
         raise unwritable(path, error) from None
+
+
+def sync_folder(folder: Path) -> None:
+    """A new file survives a power cut only once its folder is on the disk too."""
+    with suppress(OSError):  # Windows and some network drives cannot sync a folder
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
 
 
 def try_lock(file: IO[bytes]) -> bool:

@@ -1,5 +1,6 @@
 """Put the application together."""
 
+import mimetypes
 import pkgutil
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
@@ -18,6 +19,9 @@ from masscal.web.api import access, description, routes
 from masscal.web.guard import Guard
 from masscal.web.settings import Settings
 from masscal.web.visit import Visit
+
+# Python takes these from the Windows registry, where .js is often text/plain: browsers would not run it.
+_STATIC_TYPES = {".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
 
 
 def routers() -> list[APIRouter]:
@@ -40,6 +44,8 @@ def create_app(settings: Settings) -> FastAPI:
     )
     app.state.settings = settings
     app.add_middleware(Guard, settings=settings)
+    for suffix, kind in _STATIC_TYPES.items():
+        mimetypes.add_type(kind, suffix)
     app.mount("/static", StaticFiles(packages=[("masscal.web", "static")]))
     for router in routers():
         app.include_router(router, include_in_schema=False)

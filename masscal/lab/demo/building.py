@@ -20,7 +20,8 @@ def build(target: str | os.PathLike[str], today: date | None = None) -> story.De
         raise InputError("there is a record here already", "Name a new file or database", file=address.name)
     if address.path and not address.path.parent.is_dir():
         raise InputError("its folder does not exist", "Create it, or name another", file=address.name)
-    with tempfile.TemporaryDirectory(prefix="masscal-demo-") as folder:
+    # Windows cannot delete a file that a virus scanner still holds, which must not fail the command.
+    with tempfile.TemporaryDirectory(prefix="masscal-demo-", ignore_cleanup_errors=True) as folder:
         draft = Path(folder, "demo.db")
         with Record.create(draft) as record:
             demo = story.tell(Staff(record, today or date.today()))

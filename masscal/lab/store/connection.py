@@ -6,8 +6,9 @@ import sqlite3
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Literal
+from urllib.parse import quote
 
 import sqlalchemy as sa
 
@@ -51,6 +52,20 @@ def address_of(target: str | os.PathLike[str]) -> Address:
     return Address(name, url=url.set(drivername="postgresql+psycopg"))
 
 
+def sqlite_uri(resolved: PurePath, mode: Mode) -> str:
+    """`as_uri` makes the server of a Windows share the URI's host, which SQLite refuses."""
+    path = quote(os.fsencode(resolved.as_posix()), safe="/:")
+    return f"file://{'' if path.startswith('/') else '/'}{path}?mode={mode}"
+
+
+def require_local(address: Address) -> None:
+    """WAL needs shared memory, so benches that wrote over a network would damage the file."""
+    # Windows resolves a mapped drive letter to its share. Other systems do not tell.
+    if address.path and re.match(r"(?i)\\\\(?![?.]\\(?!UNC))", address.path.resolve().drive):
+        mend = "Keep it on a local disk and its backups on the share, or use PostgreSQL"
+        raise InputError("a record on a network share cannot be written safely", mend, file=address.name)
+
+
 def engine_of(address: Address, mode: Mode = "rw") -> sa.Engine:
     if address.url:
         try:
@@ -60,7 +75,7 @@ def engine_of(address: Address, mode: Mode = "rw") -> sa.Engine:
             mend = "Run `pip install 'masscal[postgresql]'`"
             raise InputError("the driver for PostgreSQL is not installed", mend, file=address.name) from None
     assert address.path is not None
-    uri = f"{address.path.resolve().as_uri()}?mode={mode}"
+    uri = sqlite_uri(address.path.resolve(), mode)
 
     def connect() -> sqlite3.Connection:
         # With no isolation level the driver begins nothing itself, so `transaction` decides how.

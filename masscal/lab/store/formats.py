@@ -16,6 +16,8 @@ from masscal.lab.store.connection import (
     Mode,
     engine_of,
     faults_of,
+    require_local,
+    sqlite_uri,
     transaction,
     write_ahead,
 )
@@ -88,6 +90,7 @@ def create(address: Address) -> None:
 @contextmanager
 def empty(address: Address) -> Iterator[sa.Connection]:
     """A transaction on a database that holds nothing yet."""
+    require_local(address)
     taken = InputError("there is a record here already", "Name a new file or database", file=address.name)
     if stored_format(address):
         raise taken
@@ -133,7 +136,7 @@ def _holds_data(address: Address, path: Path) -> bool:
             return False
         if path.is_file() and path.stat().st_size == 1:  # SQLite takes it for empty, and would overwrite it
             raise _foreign(address)
-        uri = f"{path.resolve().as_uri()}?mode={_looking(address)}"
+        uri = sqlite_uri(path.resolve(), _looking(address))
         with closing(sqlite3.connect(uri, PATIENCE, uri=True)) as link:
             link.execute("PRAGMA schema_version")
     except (OSError, sqlite3.Error) as error:

@@ -9,7 +9,7 @@ from typing import Self
 import sqlalchemy as sa
 
 from masscal.lab.store import formats, holds
-from masscal.lab.store.connection import address_of, engine_of, transaction, write_ahead
+from masscal.lab.store.connection import address_of, engine_of, require_local, transaction, write_ahead
 from masscal.lab.store.transaction import Act, Reader, Writer
 
 
@@ -51,6 +51,7 @@ class Record:
     def write(self, act: Act, action: str, subject: str = "") -> Iterator[Writer]:
         """On the disk when the block ends, or not there at all."""
         if not self._written:
+            require_local(self.address)
             self._written = True
             with suppress(sa.exc.SQLAlchemyError):  # the write itself reports a fault that matters
                 write_ahead(self.engine)  # a backup that is put to use is not in that mode yet

@@ -9,6 +9,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
+from masscal.files.output import sync_folder
 from masscal.lab.revisions import searchable
 from masscal.lab.trust import placing
 from masscal.lab.trust.damage import Verification
@@ -59,7 +60,7 @@ def export(lab: str, folder: Path) -> Verification:
         _write(built / HEAD, [json.dumps(head, indent=2).encode(), b"\n"])
         _write(built / "README.txt", [_README.encode()])
         for inner, _, _ in os.walk(built):
-            placing.sync_folder(Path(inner))
+            sync_folder(Path(inner))
     return found
 
 

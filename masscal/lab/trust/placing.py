@@ -3,11 +3,11 @@
 import os
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 
 from masscal.errors import InputError
-from masscal.files.output import unwritable
+from masscal.files.output import sync_folder, unwritable
 
 
 @contextmanager
@@ -29,15 +29,6 @@ def whole(target: Path) -> Iterator[Path]:
         raise unwritable(target, error) from None
     finally:
         shutil.rmtree(scratch, ignore_errors=True)
-
-
-def sync_folder(folder: Path) -> None:
-    with suppress(OSError):  # Windows cannot open a folder
-        handle = os.open(folder, os.O_RDONLY)
-        try:
-            os.fsync(handle)
-        finally:
-            os.close(handle)
 
 
 def _require_free(target: Path) -> None:

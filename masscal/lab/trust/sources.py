@@ -66,10 +66,12 @@ def opened(source: str, outcome: str, damaged: bool = False) -> Iterator[Source]
             archive = zipfile.ZipFile(path)
         with archive:
             # Members are read by name and never unpacked. The export may be inside one folder.
-            tops = [n.removesuffix(HEAD) for n in archive.namelist() if re.fullmatch(rf"([^/]+/)?{HEAD}", n)]
+            # Windows PowerShell's Compress-Archive parts folders with backslashes.
+            members = {name.replace("\\", "/"): name for name in archive.namelist()}
+            tops = [n.removesuffix(HEAD) for n in members if re.fullmatch(rf"([^/]+/)?{HEAD}", n)]
             if len(tops) != 1:
                 raise InputError("this does not hold exactly one export", _MEND, file=address.name)
-            yield _of_export(address.name, lambda name: archive.open(tops[0] + name))
+            yield _of_export(address.name, lambda name: archive.open(members[tops[0] + name]))
     else:
         with snapshot(source) as (connection, number):
             yield of_record(connection, number, address.name, outcome, damaged)

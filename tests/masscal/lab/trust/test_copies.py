@@ -1,6 +1,7 @@
 import hashlib
 import json
 import shutil
+import zipfile
 from pathlib import Path
 
 import pytest
@@ -72,6 +73,14 @@ def test_a_zipped_export_restores(exported, folder, inside):
     root = exported if inside == "." else exported.parent
     archive = shutil.make_archive(str(folder / "export"), "zip", root, inside)
     copies.restore(archive, str(folder / "new.db"))
+    assert contents(folder / "new.db") == contents(exported.parent / "lab.db")
+
+
+def test_a_zip_with_backslashes_restores(exported, folder):
+    with zipfile.ZipFile(folder / "export.zip", "w") as archive:
+        for file in filter(Path.is_file, exported.rglob("*")):
+            archive.writestr("\\".join(file.relative_to(exported.parent).parts), file.read_bytes())
+    copies.restore(str(folder / "export.zip"), str(folder / "new.db"))
     assert contents(folder / "new.db") == contents(exported.parent / "lab.db")
 
 

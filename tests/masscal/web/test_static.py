@@ -1,0 +1,20 @@
+import mimetypes
+from pathlib import Path
+
+from fastapi.testclient import TestClient
+
+import masscal.web
+from masscal.lab.store import Record
+from masscal.web.app import create_app
+from masscal.web.settings import Settings
+
+TYPES = {".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
+
+
+def test_static_files_have_their_types_whatever_the_windows_registry_says(tmp_path):
+    for suffix in TYPES:
+        mimetypes.add_type("text/plain", suffix)
+    with Record.create(tmp_path / "lab.db") as record:
+        client = TestClient(create_app(Settings(record=record)), base_url="http://localhost")
+        for file in Path(masscal.web.__file__).with_name("static").iterdir():
+            assert client.get(f"/static/{file.name}").headers["content-type"].startswith(TYPES[file.suffix])
