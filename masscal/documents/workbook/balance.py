@@ -69,7 +69,8 @@ def _tests(book: Book, tests: Tests, stage: str) -> list[Formula]:
 def _loads(book: Book, job: BalanceJob, outcome: Outcome, scatter: Sequence[Formula], stage: str) -> None:
     for n, (load, nominal) in enumerate(zip(outcome.loads, nominal_loads(outcome.loads), strict=True), 1):
         name = book.say("terms.load", n=n, load=_load_name(book, nominal))
-        book.begin(book.say(stage, subject=name), float(nominal))
+        # Even at zero load, the repeatability comes from readings of up to Max.
+        book.begin(book.say(stage, subject=name), float(job.balance.max_mg))
         cells = _listed(book, "indication", load.loading.indications)
         indication = _statistic(book, "mean", mean(cells), load.indication_mg)
         reference = book.step("reference", load.load_mg, note="reference")

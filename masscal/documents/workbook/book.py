@@ -28,9 +28,9 @@ _COLUMNS = {
 }
 _WIDTHS = {
     **dict.fromkeys(("cycle", "loads", "unit", "k", "dof", "agrees", "all_agree", "divisor"), 9),
-    **dict.fromkeys(("nominal", "load", "indication", "rounded_value", "figure", "own"), 17),
+    **dict.fromkeys(("nominal", "load", "indication", "rounded_value", "figure", "own"), 20),
     **dict.fromkeys(("measurand", "basis", "left_out", "plus", "minus", "piece"), 21),
-    **{"subject": 26, "step": 46, "note": 64, "verdict": 36, "printed": 32, "topic": 26, "text": 120},
+    **{"subject": 26, "step": 46, "note": 64, "verdict": 20, "printed": 32, "topic": 26, "text": 120},
 }
 _FORMATS = {
     **dict.fromkeys(("error", "own_error", "U", "own_U", "difference", "response", "determination"), FIGURE),
