@@ -171,6 +171,10 @@ def _lay_out(sheet: Sheet, page: Any) -> None:
                 fill=PatternFill("solid", bgColor="B3261E"),
             )
             page.conditional_formatting.add(f"{letter}2:{letter}{len(sheet.rows) + 1}", rule)
+        if column.wrap:  # not every viewer makes a row as high as its text
+            for row in sheet.rows:
+                lines = len(str(row.cells.get(key, ("",))[0])) // column.width + 1
+                page.row_dimensions[row.number].height = min(409, 2 + 13 * lines)
     page.row_dimensions[1].height = 44
     page.freeze_panes = f"{get_column_letter(sheet.frozen_columns + 1)}2"
     page.print_title_rows = "1:1"
