@@ -3,13 +3,16 @@
 import os
 from collections.abc import Callable
 from dataclasses import fields
-from typing import TYPE_CHECKING, Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from masscal.balances.result import BalanceResult
 from masscal.designs.result import DesignResult
+from masscal.documents.exports import dcc_of, workbook_of
 from masscal.documents.figures import job_figures
 from masscal.documents.pdf import certificate_pdf
 from masscal.errors import InputError, located, quoted
+from masscal.files.destinations import check_destinations, tables_of
 from masscal.files.job import StrPath, read_job
 from masscal.files.output import write_whole
 from masscal.rounding import Language
@@ -19,6 +22,8 @@ from masscal.weights.result import JobResult
 
 if TYPE_CHECKING:
     import pandas
+
+R = TypeVar("R")
 
 
 class Calibration(JobResult):
@@ -57,6 +62,14 @@ class Calibration(JobResult):
         """Write the certificate. What is not given here is as the job says."""
         _write_pdf(self, path, language, annex)
 
+    def write_dcc(self, path: StrPath, *, language: Language | None = None) -> None:
+        """Write the Digital Calibration Certificate."""
+        _export(self, dcc_of, ".xml", path, language)
+
+    def write_xlsx(self, path: StrPath, *, language: Language | None = None) -> None:
+        """Write the workbook of readings, results and budgets."""
+        _export(self, workbook_of, ".xlsx", path, language)
+
 
 class DesignCalibration(DesignResult, Calibration):
     """The results of a weighing design."""
@@ -89,6 +102,10 @@ class BalanceCalibration(BalanceResult):
         """Write the certificate. What is not given here is as the job says."""
         _write_pdf(self, path, language, annex)
 
+    def write_xlsx(self, path: StrPath, *, language: Language | None = None) -> None:
+        """Write the workbook of indications, results and budgets."""
+        _export(self, workbook_of, ".xlsx", path, language)
+
 
 def calibrate(
     job: StrPath,
@@ -104,7 +121,7 @@ def calibrate(
     frozen = read_job(job, readings, sheet, design=False)
     with located(file=os.fspath(job)):
         result = calibrate_job(frozen, sampling, progress)
-    return Calibration(result.job, result.weights)
+    return _read_from(Calibration(result.job, result.weights), job, readings)
 
 
 def design(
@@ -122,7 +139,8 @@ def design(
     frozen = read_job(job, readings, sheet, design=True)
     with located(file=os.fspath(job)):
         result = solve(frozen, sampling)
-    return DesignCalibration(**{field.name: getattr(result, field.name) for field in fields(result)})
+    solved = DesignCalibration(**{field.name: getattr(result, field.name) for field in fields(result)})
+    return _read_from(solved, job, readings)
 
 
 def balance(
@@ -134,7 +152,7 @@ def balance(
 
     frozen = read_balance_job(job, readings, sheet, method)
     with located(file=os.fspath(job)):
-        return BalanceCalibration(**vars(calibrate_balance(frozen)))
+        return _read_from(BalanceCalibration(**vars(calibrate_balance(frozen))), job, readings)
 
 
 def _write_pdf(
@@ -142,6 +160,25 @@ def _write_pdf(
 ) -> None:
     with located(file=os.fspath(path)):
         content = certificate_pdf(result, _known(language) if language else None, annex)
+    write_whole(path, content)
+
+
+def _read_from(result: R, job: StrPath, readings: StrPath | None) -> R:
+    """Remember its files, so that no export replaces a table of readings."""
+    vars(result)["_read_from"] = Path(job).absolute(), Path(readings).absolute() if readings else None
+    return result
+
+
+def _export(
+    result: JobResult | BalanceResult,
+    make: Callable[[JobResult | BalanceResult, Language | None], bytes],
+    suffix: str,
+    path: StrPath,
+    language: Language | None,
+) -> None:
+    check_destinations({suffix: Path(path)}, tables_of(*vars(result).get("_read_from", (None, None))))
+    with located(file=os.fspath(path)):
+        content = make(result, _known(language) if language else None)
     write_whole(path, content)
 
 

@@ -126,6 +126,15 @@ Block: TypeAlias = (
 
 
 @dataclass(frozen=True)
+class Attachment:
+    """A file that travels inside the PDF."""
+
+    name: str
+    media_type: str
+    content: bytes
+
+
+@dataclass(frozen=True)
 class Document:
     """A whole document.
 
@@ -142,3 +151,4 @@ class Document:
     logo: bytes | None = None
     watermark: str = ""
     language: str = "en"
+    attachments: Sequence[Attachment] = ()

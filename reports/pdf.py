@@ -9,6 +9,7 @@ import threading
 
 from reportlab.pdfgen.canvas import Canvas
 
+from reports.attachments import embed
 from reports.blocks import lay_out
 from reports.document import Document
 from reports.fonts import face
@@ -36,6 +37,7 @@ def render(document: Document) -> bytes:
                 (0.0, margins.footer(number, len(pages))),
             ]
             paint_page(canvas, placed, one_line(document.watermark))
+        embed(canvas, document.attachments)
         canvas.save()
         return file.getvalue()
 

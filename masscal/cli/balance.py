@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from masscal.cli.calibrate import LanguageChoice
+from masscal.cli.exports import XlsxOption
 from masscal.cli.lab.options import By, MaybeLab, Why
 from masscal.cli.terminal import JsonOption, print_json
 from masscal.errors import InputError, located
@@ -26,6 +27,7 @@ def balance(
     method: Annotated[MethodChoice | None, typer.Option(help="The method, instead of the job's.")] = None,
     compare: Annotated[bool, typer.Option("--compare", help="Set the methods side by side.")] = False,
     pdf: Annotated[Path | None, typer.Option(help="Write the certificate to this file.")] = None,
+    xlsx: XlsxOption = None,
     language: Annotated[LanguageChoice | None, typer.Option(help="The certificate's language.")] = None,
     annex: Annotated[
         bool | None, typer.Option(help="Add indications and budgets to the certificate.")
@@ -43,14 +45,21 @@ def balance(
     from masscal.files.forms import read_toml
 
     outputs = Outputs(
-        pdf=pdf, language=language.value if language else None, annex=annex, budgets=budgets, json=json
+        pdf=pdf,
+        xlsx=xlsx,
+        job=job,
+        readings=readings,
+        language=language.value if language else None,
+        annex=annex,
+        budgets=budgets,
+        json=json,
     )
     if compare:
         from masscal.balances.compare import compare_methods
         from masscal.cli.balance_results import print_comparison
         from masscal.documents.balance.figures import comparison_figures
 
-        unused = {"--method": method, "--pdf": pdf, "--budgets": budgets, "--lab": lab}
+        unused = {"--method": method, "--pdf": pdf, "--xlsx": xlsx, "--budgets": budgets, "--lab": lab}
         if given := [name for name, value in unused.items() if value]:
             raise InputError(f"--compare sums up every method, so it takes no {given[0]}", "Leave one out")
         attempts = compare_methods(frozen := read_balance_job(job, readings, sheet))

@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from masscal.cli.exports import DccOption, XlsxOption
 from masscal.cli.lab.options import By, MaybeLab, Why
 from masscal.cli.terminal import JsonOption, Progress
 
@@ -24,6 +25,8 @@ def calibrate(
     ] = False,
     seed: Annotated[int, typer.Option(min=0, help="The seed of Monte Carlo.")] = 1,
     pdf: Annotated[Path | None, typer.Option(help="Write the certificate to this file.")] = None,
+    dcc: DccOption = None,
+    xlsx: XlsxOption = None,
     language: Annotated[LanguageChoice | None, typer.Option(help="The certificate's language.")] = None,
     annex: Annotated[bool | None, typer.Option(help="Add readings and budgets to the certificate.")] = None,
     budgets: Annotated[bool, typer.Option("--budgets", help="Show each uncertainty budget.")] = False,
@@ -37,7 +40,15 @@ def calibrate(
     from masscal.cli.outputs import Outputs
 
     outputs = Outputs(
-        pdf=pdf, language=language.value if language else None, annex=annex, budgets=budgets, json=json
+        pdf=pdf,
+        dcc=dcc,
+        xlsx=xlsx,
+        job=job,
+        readings=readings,
+        language=language.value if language else None,
+        annex=annex,
+        budgets=budgets,
+        json=json,
     )
     if lab is not None:
         from masscal.cli.lab.job_files import calibrate_in_record

@@ -38,6 +38,10 @@ def compare(
     language: interlab.InLanguage = None,
     lab: MaybeLab = None,
     certificate: Annotated[str, typer.Option(help="Add the result of this certificate of the record.")] = "",
+    dcc: Annotated[
+        list[Path] | None,
+        typer.Option(help="Add the result of a Digital Calibration Certificate; may be repeated."),
+    ] = None,
     keep: interlab.Keep = "",
     name: Annotated[str, typer.Option(help="With --keep: the comparison's title.")] = "",
     day: interlab.Day = "",
@@ -46,6 +50,8 @@ def compare(
     json: JsonOption = False,
 ) -> None:
     """Evaluate an interlaboratory comparison."""
+    from masscal.files.markup import MAX_BYTES
+    from masscal.files.text import read_bytes
     from masscal.lab.comparison_reports import comparison_report
 
     destinations = interlab.Destinations(pdf, png, svg, language, json)
@@ -56,8 +62,9 @@ def compare(
         "pilot-u": pilot_u, "date-order": date_order, "certificate": certificate,
     }  # fmt: skip
     options = choices | {"codes": "yes" if codes else ""}
+    dccs = [(str(path), read_bytes(path, MAX_BYTES)) for path in dcc or ()]
     if lab is None:
-        report = comparison_report(table, options, sheet=sheet)
+        report = comparison_report(table, options, sheet=sheet, dccs=dccs)
     else:
         from masscal.lab import comparisons, kinds, register
 
@@ -74,15 +81,18 @@ def compare(
                         sheet=sheet,
                         day=interlab.day_of(day),
                         name=name,
+                        dccs=dccs,
                     )
             else:
                 with record.read() as reader:
                     if Path(table).is_file() and not register.find(reader, kinds.COMPARISON, table):
                         content = interlab.table_bytes(table)
-                        report = comparisons.comparison_of_table(reader, table, content, options, sheet)
+                        report = comparisons.comparison_of_table(reader, table, content, options, sheet, dccs)
                     else:
                         report = comparisons.kept_comparison(reader, table, codes=codes)
-                        if given := [key for key, text in (choices | {"sheet": sheet}).items() if text]:
+                        if given := [
+                            key for key, text in (choices | {"sheet": sheet, "dcc": dcc}).items() if text
+                        ]:
                             problem = f"a kept comparison has its own options, so --{given[0]} cannot apply"
                             raise InputError(problem, "Leave it out, or keep its table again with --why")
     destinations.give(report)

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from masscal.cli.calibrate import LanguageChoice
+from masscal.cli.exports import DccOption, XlsxOption
 from masscal.cli.lab.options import By, MaybeLab, Why
 from masscal.cli.terminal import JsonOption
 from masscal.errors import InputError, located
@@ -23,6 +24,8 @@ def design(
     ] = False,
     seed: Annotated[int, typer.Option(min=0, help="The seed of Monte Carlo.")] = 1,
     pdf: Annotated[Path | None, typer.Option(help="Write the certificate to this file.")] = None,
+    dcc: DccOption = None,
+    xlsx: XlsxOption = None,
     language: Annotated[LanguageChoice | None, typer.Option(help="The certificate's language.")] = None,
     annex: Annotated[
         bool | None, typer.Option(help="Add comparisons, tests and budgets to the certificate.")
@@ -43,12 +46,24 @@ def design(
         from masscal.cli.design_plan import show_plan
 
         unused = {"--readings": readings, "--sheet": sheet, "--monte-carlo": monte_carlo, "--pdf": pdf}
-        if given := [name for name, value in (*unused.items(), ("--lab", lab)) if value]:
+        if given := [
+            name
+            for name, value in (*unused.items(), ("--dcc", dcc), ("--xlsx", xlsx), ("--lab", lab))
+            if value
+        ]:
             raise InputError(f"--plan reads the job file alone, so it takes no {given[0]}", "Leave one out")
         show_plan(job, json=json)
         return
     outputs = Outputs(
-        pdf=pdf, language=language.value if language else None, annex=annex, budgets=budgets, json=json
+        pdf=pdf,
+        dcc=dcc,
+        xlsx=xlsx,
+        job=job,
+        readings=readings,
+        language=language.value if language else None,
+        annex=annex,
+        budgets=budgets,
+        json=json,
     )
     if lab is not None:
         from masscal.cli.lab.job_files import calibrate_in_record

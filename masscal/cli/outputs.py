@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import NoReturn
 
@@ -12,10 +13,12 @@ from masscal.balances.result import BalanceResult
 from masscal.cli.results import print_results
 from masscal.cli.terminal import print_findings, print_json, printable, say
 from masscal.documents.draft import draft_reasons
+from masscal.documents.exports import dcc_of, workbook_of
 from masscal.documents.figures import finding_figures, job_figures
 from masscal.documents.pdf import certificate_pdf
 from masscal.errors import located
-from masscal.files.output import refuse_other_content, write_whole
+from masscal.files.destinations import check_destinations, tables_of
+from masscal.files.output import write_whole
 from masscal.findings import Finding
 from masscal.rounding import Language
 from masscal.weights.result import JobResult
@@ -24,13 +27,18 @@ from masscal.weights.result import JobResult
 @dataclass(frozen=True, kw_only=True)
 class Outputs:
     pdf: Path | None = None
+    dcc: Path | None = None
+    xlsx: Path | None = None
+    job: Path | None = None  # these two are read, so nothing may be written over their tables
+    readings: Path | None = None
     language: Language | None = None
     annex: bool | None = None
     budgets: bool = False
     json: bool = False
 
     def __post_init__(self) -> None:
-        refuse_other_content(self.pdf, ".pdf")
+        tables = tables_of(self.job, self.readings) if self.xlsx or self.dcc else []
+        check_destinations({".pdf": self.pdf, ".xml": self.dcc, ".xlsx": self.xlsx}, tables)
 
     def give(
         self,
@@ -40,9 +48,18 @@ class Outputs:
     ) -> NoReturn:
         """The last two come from the record: checks that failed, and what nobody can override."""
         language = self.language or result.job.particulars.language
-        if self.pdf:
-            with located(file=str(self.pdf)):
-                write_whole(self.pdf, certificate_pdf(result, language, self.annex))
+        # All are made before any is written, so that a refusal leaves no mixed set.
+        files = {}
+        for path, make in (
+            (self.pdf, partial(certificate_pdf, result, language, self.annex)),
+            (self.dcc, partial(dcc_of, result, language)),
+            (self.xlsx, partial(workbook_of, result, language)),
+        ):
+            if path:
+                with located(file=str(path)):
+                    files[path] = make()
+        for path, content in files.items():
+            write_whole(path, content)
         if self.json:
             more = (
                 {}
@@ -60,10 +77,10 @@ class Outputs:
             print_checks(checks or ())
             for obstacle in obstacles:
                 say(printable(f"Blocks approval: {obstacle}"), colour=typer.colors.RED)
-        if self.pdf:
+        if files:
             reasons = draft_reasons(result)
             lines = [
-                f"Wrote {self.pdf}{' as a DRAFT:' if reasons else '.'}",
+                f"Wrote {', '.join(map(str, files))}{' as a DRAFT:' if reasons else '.'}",
                 *(f"  {each}" for each in reasons),
             ]
             print("", *map(printable, lines), sep="\n", file=sys.stderr if self.json else sys.stdout)

@@ -1,10 +1,13 @@
 """Documents as the bytes of a PDF. The same content always gives the same bytes."""
 
+from dataclasses import replace
+
 from masscal.balances.result import BalanceResult
+from masscal.documents.exports import DCC_TYPE, dcc_of
 from masscal.errors import InputError
 from masscal.rounding import Language
 from masscal.weights.result import JobResult
-from reports.document import Document, ReportError
+from reports.document import Attachment, Document, ReportError
 
 
 def rendered(document: Document) -> bytes:
@@ -28,4 +31,7 @@ def certificate_pdf(
         return rendered(balance_certificate(result, language=language, annex=annex))
     from masscal.documents.certificate import certificate
 
-    return rendered(certificate(result, language=language, annex=annex))
+    document = certificate(result, language=language, annex=annex)
+    if not document.watermark:  # a draft carries no data that could outlive its mark
+        document = replace(document, attachments=[Attachment("dcc.xml", DCC_TYPE, dcc_of(result, language))])
+    return rendered(document)

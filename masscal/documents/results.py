@@ -38,7 +38,7 @@ def _table(job: Job, stages: Sequence[Stage], measurand: Measurand, say: Wording
     numbers: dict[str, int] = {}
     rows, usual = [], []
     for (label, result, _), estimate in zip(stages, estimates, strict=True):
-        coverage = _unusual_coverage(estimate, say)
+        coverage = unusual_coverage(estimate, say)
         usual.append(not coverage)
         floor = say("results.scope-floor") if estimate.U_mg > estimate.k * estimate.u_mg else ""
         notes = [numbers.setdefault(note, len(numbers) + 1) for note in (coverage, floor) if note]
@@ -62,7 +62,7 @@ def _table(job: Job, stages: Sequence[Stage], measurand: Measurand, say: Wording
     return [filled_table(rows), *(Text(text, "small") for text in texts)]
 
 
-def _unusual_coverage(estimate: Estimate, say: Wording) -> str:
+def unusual_coverage(estimate: Estimate, say: Wording) -> str:
     """Empty where it is true to say that k = 2 covers about 95 %."""
     simulated = estimate.monte_carlo
     if simulated and simulated.adopted:

@@ -10,9 +10,13 @@ from masscal.documents.interlab.report import Remark
 from masscal.documents.interlab.study import StudyReport
 from masscal.errors import InputError, located, quoted
 from masscal.files.comparisons import Groups, Options, read_comparison, read_study
+from masscal.files.dcc import read_dcc
 from masscal.interlab.comparison import compare
 from masscal.interlab.round import Round
 from masscal.interlab.study import study
+from masscal.lab import participants
+
+Files = Sequence[tuple[str, bytes]]  # each with its name
 
 
 def comparison_report(
@@ -22,12 +26,15 @@ def comparison_report(
     sheet: str | None = None,
     content: bytes | None = None,
     join: Callable[[Sequence[Round]], Sequence[Round]] | None = None,
+    dccs: Files = (),
 ) -> ComparisonReport:
-    """With `content`, the path only names the table. `join` adds results from elsewhere."""
+    """With `content`, the path only names the table. `join` and `dccs` add results from elsewhere."""
     if options.get("certificate") and not join:
         raise InputError("--certificate needs the record that issued it", "Give --lab")
     table = read_comparison(file, options, sheet, content)
-    rounds = join(table.rounds) if join else table.rounds
+    certified = [read_dcc(name, data) for name, data in dccs]
+    rounds = participants.joined(join(table.rounds) if join else table.rounds, certified)
+    doubts = participants.remarks(certified)
     comparisons = []
     for round in rounds:
         with located(file=os.fspath(file), place=f"weight {quoted(round.weight)}" if round.weight else ""):
@@ -35,9 +42,13 @@ def comparison_report(
     if table.coded:
         # Calculated afresh, so that errors have given names, and no name can be left in the result.
         codes = _codes(rounds)
-        return ComparisonReport(comparisons=tuple(compare(each.coded(codes)) for each in rounds), codes=codes)
+        return ComparisonReport(
+            comparisons=tuple(compare(each.coded(codes)) for each in rounds), codes=codes, remarks=doubts
+        )
     about = {"table": PurePath(file).name}
-    return ComparisonReport(comparisons=tuple(comparisons), about=about, remarks=_ignored(table.ignored))
+    return ComparisonReport(
+        comparisons=tuple(comparisons), about=about, remarks=(*_ignored(table.ignored), *doubts)
+    )
 
 
 def study_report(

@@ -13,7 +13,7 @@ from masscal.files import values
 from masscal.files.comparisons import Groups, Options, read_study
 from masscal.interlab.round import Participant, Round
 from masscal.lab import certificates, entering, kinds, register
-from masscal.lab.comparison_reports import comparison_report, report_of_groups
+from masscal.lab.comparison_reports import Files, comparison_report, report_of_groups
 from masscal.lab.inputs import job_of
 from masscal.lab.store import Reader, Writer
 from masscal.weights.job import Job, Particulars
@@ -33,16 +33,16 @@ def letterhead(reader: Reader, number: str = "") -> Particulars:
 
 
 def comparison_of_table(
-    reader: Reader, file: str, content: bytes, options: Options, sheet: str | None = None
+    reader: Reader, file: str, content: bytes, options: Options, sheet: str | None = None, dccs: Files = ()
 ) -> ComparisonReport:
     """On the letterhead. The option "certificate" adds the laboratory's own issued result."""
     if not options.get("certificate"):
-        report = comparison_report(file, options, sheet=sheet, content=content)
+        report = comparison_report(file, options, sheet=sheet, content=content, dccs=dccs)
         return replace(report, particulars=letterhead(reader))
     certificate = certificates.get(reader, options["certificate"])
     job = job_of(reader, certificate.frozen_inputs(reader))
     join = partial(_with_own_results, reader, certificate, job)
-    report = comparison_report(file, options, sheet=sheet, content=content, join=join)
+    report = comparison_report(file, options, sheet=sheet, content=content, join=join, dccs=dccs)
     doubts = {
         "certificate-replaced": certificate.replaced_by,
         "certificate-mass": job.procedure.measurand == "mass",
@@ -65,9 +65,10 @@ def keep_comparison(
     sheet: str | None = None,
     day: date | None = None,
     name: str = "",
+    dccs: Files = (),
 ) -> ComparisonReport:
     """A table that cannot be calculated is not kept. Replacing a kept one takes a reason."""
-    comparison_of_table(writer, file, content, options, sheet)
+    comparison_of_table(writer, file, content, options, sheet, dccs)
     before = register.find(writer, kinds.COMPARISON, values.name(id))
     body = {
         "id": id,
@@ -76,6 +77,7 @@ def keep_comparison(
         "file": entering.keep_file(writer, file, content),
         "sheet": sheet,
         "options": {key: text for key, text in options.items() if text},
+        "dccs": [entering.keep_file(writer, *each) for each in dccs] or None,
     }
     entry, _ = register.put(writer, kinds.COMPARISON, register.merged({}, body), revise=True)
     return kept_comparison(writer, entry.key)
@@ -85,8 +87,9 @@ def kept_comparison(reader: Reader, id: str, *, codes: bool | None = None) -> Co
     """With its kept options. Only `codes` may differ, since it changes no figure."""
     form = register.get(reader, kinds.COMPARISON, id).form
     options = {**form.options, **({} if codes is None else {"codes": "yes" if codes else "no"})}
+    dccs = [(f"DCC {number}", reader.file(digest)) for number, digest in enumerate(form.dccs, 1)]
     report = comparison_of_table(
-        reader, f"comparison {quoted(form.id)}", reader.file(form.file), options, form.sheet or None
+        reader, f"comparison {quoted(form.id)}", reader.file(form.file), options, form.sheet or None, dccs
     )
     about = {"name": form.name, "date": str(form.day), **report.about, "table": ""}
     return replace(report, about=about, particulars=replace(report.particulars, number=form.id))

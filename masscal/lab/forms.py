@@ -188,3 +188,4 @@ class ComparisonForm(Kept):
     file: Text
     sheet: Text = ""
     options: dict[str, Text] = Field(default_factory=dict)
+    dccs: tuple[Text, ...] = ()  # the digests of participants' certificates

@@ -31,6 +31,11 @@ def student_factor(dof: int, probability: float) -> float:
     return math.sqrt(dof) * math.tan(angle)
 
 
+def student_coverage(dof: int, factor: float) -> float:
+    """The probability that |t| ≤ factor."""
+    return _within(math.atan(factor / math.sqrt(dof)), dof)
+
+
 def _within(angle: float, dof: int) -> float:
     """The integral of cos^(ν − 1), by parts, as a share of the whole."""
     odd, cosine = dof % 2, math.cos(angle)

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from masscal.cli.exports import DccOption, XlsxOption
 from masscal.cli.lab.options import By, Lab, Why, act, open_record
 from masscal.cli.lab.settings import parse_settings
 from masscal.cli.terminal import JsonOption, print_json, printable, say
@@ -112,6 +113,8 @@ def calculate(
     ] = False,
     seed: Annotated[int, typer.Option(min=0, help="The seed of Monte Carlo.")] = 1,
     pdf: Annotated[Path | None, typer.Option(help="Write a draft of the certificate to this file.")] = None,
+    dcc: DccOption = None,
+    xlsx: XlsxOption = None,
     budgets: Annotated[bool, typer.Option("--budgets", help="Show each uncertainty budget.")] = False,
     by: By = "",
     why: Why = "",
@@ -124,7 +127,7 @@ def calculate(
     from masscal.lab import approval, jobs
     from masscal.lab.readings import take_file
 
-    outputs = Outputs(pdf=pdf, budgets=budgets, json=json)
+    outputs = Outputs(pdf=pdf, dcc=dcc, xlsx=xlsx, readings=readings, budgets=budgets, json=json)
     with open_record(lab) as record:
         if readings:
             content = read_bytes(readings, MAX_FILE_BYTES)

@@ -19,12 +19,21 @@ _NAMING = ("id", "set", "weight", "standard", "date")  # the entry's key shows t
 def import_(
     lab: Lab,
     what: Annotated[str, typer.Argument(metavar="standards|weights|calibrations")],
-    table: Annotated[Path, typer.Argument(metavar="TABLE", help="CSV, TSV, XLSX, XLS or ODS.")],
+    table: Annotated[
+        Path,
+        typer.Argument(metavar="TABLE", help="CSV, TSV, XLSX, XLS or ODS; or a DCC (XML) of calibrations."),
+    ],
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Show what it would do; write nothing.")] = False,
     sheet: Annotated[str | None, typer.Option(help="The sheet of a workbook.")] = None,
     date_order: Annotated[
         str, typer.Option(metavar="day-first|month-first", help="How to read a date such as 03/04/2025.")
     ] = "",
+    ids: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--id", metavar="ITS_ID=STANDARD", help="The standard that a DCC's weight is; may be repeated."
+        ),
+    ] = None,
     revise: Annotated[
         bool, typer.Option("--revise", help="Let the table change what the record has; needs --why.")
     ] = False,
@@ -33,21 +42,28 @@ def import_(
     as_json: JsonOption = False,
 ) -> None:
     """Import a spreadsheet, all or nothing. A second import adds no duplicates."""
-    from masscal.lab.imports import import_table
+    from masscal.lab.imports import import_dcc, import_table, is_dcc
 
     if date_order not in _DAY_FIRST:
         raise InputError(f"{quoted(date_order)} is not an order of dates", "Write day-first or month-first")
+    if ids and not is_dcc(table):
+        raise InputError("--id is for a DCC, whose name ends in .xml", "Leave it out")
     with open_record(lab) as record:
-        report = import_table(
-            record,
-            act(by, why),
-            what,
-            table,
-            sheet=sheet,
-            day_first=_DAY_FIRST[date_order],
-            dry_run=dry_run,
-            revise=revise,
-        )
+        if is_dcc(table):
+            report = import_dcc(
+                record, act(by, why), what, table, ids=ids or (), dry_run=dry_run, revise=revise
+            )
+        else:
+            report = import_table(
+                record,
+                act(by, why),
+                what,
+                table,
+                sheet=sheet,
+                day_first=_DAY_FIRST[date_order],
+                dry_run=dry_run,
+                revise=revise,
+            )
     if as_json:
         entries = [{"row": line.row, **vars(line.change), "values": line.body} for line in report.lines]
         print_json({"dry_run": dry_run, "entries": entries, "ignored": report.ignored, "notes": report.notes})

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from masscal.cli.exports import DccOption, XlsxOption
 from masscal.cli.lab.flow import JobId, Number, Pdf
 from masscal.cli.lab.options import Lab, open_record
 from masscal.cli.terminal import JsonOption, print_json, print_table, printable, say
@@ -67,18 +68,31 @@ def certificates(lab: Lab, search: Search = "", limit: Limit = 50, json: JsonOpt
     )
 
 
-def certificate(certificate: Number, lab: Lab, pdf: Pdf = None, json: JsonOption = False) -> None:
+def certificate(
+    certificate: Number,
+    lab: Lab,
+    pdf: Pdf = None,
+    dcc: DccOption = None,
+    xlsx: XlsxOption = None,
+    json: JsonOption = False,
+) -> None:
     """Show a certificate as it was issued."""
     from masscal.cli.lab.show import print_certificate
-    from masscal.files.output import refuse_other_content, write_whole
-    from masscal.lab import figures
+    from masscal.files.destinations import check_destinations
+    from masscal.files.output import write_whole
+    from masscal.lab import exports, figures
     from masscal.lab.certificates import get
 
-    refuse_other_content(pdf, ".pdf")
+    check_destinations({".pdf": pdf, ".xml": dcc, ".xlsx": xlsx})
     with open_record(lab) as record, record.read() as reader:
         found = get(reader, certificate)
-        if pdf:
-            write_whole(pdf, reader.file(found.pdf))
+        files = {pdf: reader.file(found.pdf)} if pdf else {}
+        if dcc:
+            files[dcc] = exports.issued_dcc(reader, found)
+        if xlsx:
+            files[xlsx] = exports.issued_workbook(reader, found)
+        for path, content in files.items():
+            write_whole(path, content)
         whole = {**figures.certificate_summary(found), "result": found.figures(reader)}
     print_json(whole) if json else print_certificate(whole)
 

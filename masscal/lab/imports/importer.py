@@ -60,7 +60,7 @@ class BadRows(InputError):
         return "\n".join((super().__str__(), *lines, *unread))
 
 
-class _Undo(Exception):
+class Undo(Exception):
     """Ends a dry run, which makes every write and check of a real one and then takes them back."""
 
 
@@ -86,13 +86,13 @@ def import_table(
         path, columns.COLUMNS[what], columns.LAYOUTS[what], day_first=day_first, sheet=sheet, content=data
     )
     _require_usable(what, table)
-    with suppress(_Undo), record.write(act, f"import {what}", entering.file_name(table.file)) as writer:
+    with suppress(Undo), record.write(act, f"import {what}", entering.file_name(table.file)) as writer:
         run = _Run(writer, table, revise)
         ignored = (*table.ignored, *_unused(what, table))
         run.take_rows(what, ignored)
         report = Report(dry_run, tuple(run.lines.values()), ignored, tuple(run.notes))
         if dry_run:
-            raise _Undo
+            raise Undo
         if report.count("added") or report.count("revised"):
             entering.keep_file(writer, table.file, data)
     return report
@@ -149,7 +149,7 @@ class _Run:
         outcome: Outcome = "unchanged"
         if before is None:
             _, outcome = register.put(self.writer, kind, body)
-        elif differing := [name for name in body if not _agree(kind, name, before.form, form)]:
+        elif differing := [name for name in body if not agree(kind, name, before.form, form)]:
             self._allow(cells, before, earlier, body, differing)
             # Columns that the table lacks and cells that it leaves empty remove nothing.
             whole = before.body | {name: body[name] for name in differing}
@@ -185,7 +185,7 @@ class _Run:
             raise cells.row.error(column, f"the record has {about}", mend)
 
 
-def _agree(kind: Kind[Any], key: str, one: object, other: object) -> bool:
+def agree(kind: Kind[Any], key: str, one: object, other: object) -> bool:
     name = register.keys_of(kind)[key]
     old, new = getattr(one, name), getattr(other, name)
     if isinstance(old, Quantity) and isinstance(new, Quantity):

@@ -11,13 +11,14 @@ from fastapi.security import HTTPBearer
 from starlette.responses import JSONResponse, Response
 
 from masscal.designs.solution import solve
+from masscal.documents.exports import DCC_TYPE
 from masscal.documents.figures import finding_figures, job_figures
 from masscal.errors import InputError, located
 from masscal.files.forms import check
 from masscal.files.job import build_job, with_readings
 from masscal.files.readings import read_readings
 from masscal.files.schema import JobFile
-from masscal.lab import approval, certificates, figures, jobs, readings, reception, uploaded_jobs
+from masscal.lab import approval, certificates, exports, figures, jobs, readings, reception, uploaded_jobs
 from masscal.lab.compose import require_usable
 from masscal.lab.entering import file_name
 from masscal.lab.revisions import Body
@@ -113,6 +114,18 @@ def get_certificate_pdf(call: Caller, number: str) -> Response:
     with call.read() as reader:
         found = certificates.get(reader, number)
         return download(reader.file(found.pdf), f"{found.number}.pdf", "application/pdf")
+
+
+@router.get(
+    "/certificates/{number:path}/dcc",
+    response_class=Response,
+    responses={200: {"content": {DCC_TYPE: {"schema": {"type": "string", "format": "binary"}}}}},
+)
+def get_certificate_dcc(call: Caller, number: str) -> Response:
+    """The Digital Calibration Certificate that was issued inside the PDF."""
+    with call.read() as reader:
+        found = certificates.get(reader, number)
+        return download(exports.issued_dcc(reader, found), f"{found.number}.xml", DCC_TYPE)
 
 
 @router.get("/certificates/{number:path}", response_model=shapes.Certificate)

@@ -3,8 +3,9 @@
 from fastapi import APIRouter
 from starlette.responses import Response
 
+from masscal.documents.exports import DCC_TYPE, XLSX_TYPE
 from masscal.errors import InputError
-from masscal.lab import approval, certificates, jobs, trace
+from masscal.lab import approval, certificates, exports, jobs, trace
 from masscal.web.pages.jobs import PAGE
 from masscal.web.visit import Anyone, Approver, Visit, download
 
@@ -30,6 +31,20 @@ def download_certificate(visit: Anyone) -> Response:
     with visit.read() as reader:
         found = certificates.get(reader, visit.text("number"))
         return download(reader.file(found.pdf), f"{found.number}.pdf", "application/pdf")
+
+
+@router.get("/certificate/dcc")
+def download_dcc(visit: Anyone) -> Response:
+    with visit.read() as reader:
+        found = certificates.get(reader, visit.text("number"))
+        return download(exports.issued_dcc(reader, found), f"{found.number}.xml", DCC_TYPE)
+
+
+@router.get("/certificate/xlsx")
+def download_xlsx(visit: Anyone) -> Response:
+    with visit.read() as reader:
+        found = certificates.get(reader, visit.text("number"))
+        return download(exports.issued_workbook(reader, found), f"{found.number}.xlsx", XLSX_TYPE)
 
 
 @router.post("/certificate/amend")

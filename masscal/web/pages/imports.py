@@ -26,7 +26,7 @@ def import_page(visit: Anyone) -> Response:
 
 @router.post("/import")
 def run_import(visit: Anyone) -> Response:
-    from masscal.lab.imports import BadRows, import_table
+    from masscal.lab.imports import BadRows, import_dcc, import_table, is_dcc
 
     what, confirmed = visit.text("what"), bool(visit.text("confirm"))
     require(what == "weights" or visit.may(*MANAGERS))
@@ -37,17 +37,29 @@ def run_import(visit: Anyone) -> Response:
         if visit.text("revise"):
             with located(place="why"):
                 visit.act().reason("a change")
-        report = import_table(
-            visit.settings.record,
-            visit.act(),
-            what,
-            name,
-            content=content,
-            sheet=visit.text("sheet") or None,
-            day_first={"day-first": True, "month-first": False}.get(visit.text("date_order")),
-            dry_run=not confirmed,
-            revise=bool(visit.text("revise")),
-        )
+        if is_dcc(name):
+            report = import_dcc(
+                visit.settings.record,
+                visit.act(),
+                what,
+                name,
+                content=content,
+                ids=visit.text("ids").split(";"),
+                dry_run=not confirmed,
+                revise=bool(visit.text("revise")),
+            )
+        else:
+            report = import_table(
+                visit.settings.record,
+                visit.act(),
+                what,
+                name,
+                content=content,
+                sheet=visit.text("sheet") or None,
+                day_first={"day-first": True, "month-first": False}.get(visit.text("date_order")),
+                dry_run=not confirmed,
+                revise=bool(visit.text("revise")),
+            )
     except BadRows as bad:
         rows = [(each.place, worded(each, visit.language, beside_a_field=True)) for each in bad.errors]
         return visit.page("import.html", status=422, bad_rows=rows, ignored=bad.ignored)

@@ -3,6 +3,7 @@
 from fastapi import APIRouter
 from starlette.responses import Response
 
+from masscal.documents.exports import DCC_TYPE, XLSX_TYPE, dcc_of, workbook_of
 from masscal.documents.figures import job_figures
 from masscal.documents.pdf import certificate_pdf
 from masscal.errors import InputError
@@ -27,6 +28,22 @@ def draft(visit: Anyone) -> Response:
         job = jobs.get(reader, visit.text("id"))
         result = _preview(visit, reader, job).result
     return download(certificate_pdf(result), f"{job.id}-draft.pdf", "application/pdf", inline=True)
+
+
+@router.get("/job/dcc")
+def draft_dcc(visit: Anyone) -> Response:
+    with visit.read() as reader:
+        job = jobs.get(reader, visit.text("id"))
+        result = _preview(visit, reader, job).result
+    return download(dcc_of(result), f"{job.id}-draft.xml", DCC_TYPE)
+
+
+@router.get("/job/xlsx")
+def draft_xlsx(visit: Anyone) -> Response:
+    with visit.read() as reader:
+        job = jobs.get(reader, visit.text("id"))
+        result = _preview(visit, reader, job).result
+    return download(workbook_of(result), f"{job.id}-draft.xlsx", XLSX_TYPE)
 
 
 @router.get("/budget")

@@ -66,6 +66,9 @@ def test_a_set_is_received_weighed_and_its_certificate_fetched(lab, api):
     assert (
         hashlib.sha256(api.get(f"/api/certificates/{number}/pdf").content).hexdigest() == issued["pdf_sha256"]
     )
+    dcc = api.get(f"/api/certificates/{number}/dcc")
+    assert dcc.headers["content-type"] == "application/xml"
+    assert f"<dcc:uniqueIdentifier>{number}<" in dcc.text
     assert api.post(f"/api/jobs/{issued['job']}/readings", json={"readings": READINGS}).status_code == 422
 
 
