@@ -134,6 +134,8 @@ def _estimate(estimate: Estimate, language: Language) -> dict[str, Any]:
             "value": format_quantity(reported.value, language),
             "error": format_quantity(reported.error, language, signed=True),
             "U": format_quantity(reported.U, language),
+            "concise": reported.concise(language),
+            "plus_minus": reported.plus_minus(language),
         },
     }
 

@@ -1,0 +1,180 @@
+"""What other programs may rely on. A released line of public_names.txt is never removed or changed.
+
+After adding a name on purpose: PYTHONPATH=tests/support python tests/test_public_names.py
+"""
+
+import inspect
+import json
+import os
+import shlex
+import tempfile
+from pathlib import Path
+from typing import get_args
+
+import typer
+from jobs import EXAMPLES, ROOT
+from laboratory import Laboratory, calibration
+from starlette.testclient import TestClient
+from typer.testing import CliRunner
+
+import comparators
+import masscal
+from masscal import resources, uncertainty
+from masscal.cli import app
+from masscal.files.balance.schema import BalanceFile
+from masscal.files.forms import Form
+from masscal.files.schema import JobFile
+from masscal.lab import approval, kinds
+from masscal.lab.store import Record
+from masscal.validation.cases import CaseFile
+from masscal.web.app import create_app
+from masscal.web.settings import Settings
+
+PINNED = Path(__file__).with_name("public_names.txt")
+ON_EXAMPLES = """
+calibrate gta22-annex-3.toml --monte-carlo
+design designs/set/job.toml
+design designs/set/job.toml --plan
+balance balances/invented.toml
+balance balances/cofrac-2089.toml --compare
+compare comparisons/gta22-annex-4.csv --reference "Lab 3" --nominal "5 kg" --class F2
+compare comparisons/invented-circulation.csv --pilot Pilot
+reproducibility comparisons/gta22-annex-2.csv
+chart standard charts/standard.csv --nominal "100 g" --class F1
+chart comparator charts/comparator.csv --limit "0.12 mg"
+chart check charts/check.csv
+validate
+"""
+ON_THE_RECORD = """
+lab receive --set S1
+lab plan 2025-0003
+lab calculate 2025-0001
+lab issue 2025-0002 --by Boris
+lab jobs
+lab job 2024-0001
+lab certificates
+lab certificate C-2024-0001
+lab history S1 "100 g"
+lab scope
+lab trace C-2024-0001
+lab impact W100 --error "1 mg" --since 2024-01-10
+lab recompute C-2024-0001
+lab due --within 36500
+lab list standards
+lab show standard W100
+lab import standards record/standards.csv --dry-run --revise --why test
+lab audit
+lab verify
+"""
+# Their keys are users' own, or pinned under another command.
+OPEN_ENDED = {"tables", "values", "result", "versions", "before_adjustment", "details"}
+
+
+def python_names():
+    for module in (masscal, uncertainty, comparators):
+        for name in module.__all__:
+            thing, path = getattr(module, name), f"python {module.__name__}.{name}"
+            members = inspect.getmembers(thing, inspect.isfunction) if inspect.isclass(thing) else []
+            for called, function in [(path, thing), *((f"{path}.{n}", f) for n, f in members if n[0] != "_")]:
+                yield called
+                for place, each in enumerate(
+                    inspect.signature(function).parameters.values() if inspect.isfunction(function) else ()
+                ):
+                    yield f"{called}({'*' if each.kind is each.KEYWORD_ONLY else place}, {each.name})"
+
+
+def command_names(command, path):
+    yield path
+    for each in command.params:
+        yield from (f"{path} {name}" for name in (*each.opts, *each.secondary_opts) if name.startswith("-"))
+    for name, inner in getattr(command, "commands", {}).items():
+        yield from command_names(inner, f"{path} {name}")
+
+
+def form_keys(annotation, path):
+    if isinstance(annotation, type) and issubclass(annotation, Form):
+        for name, field in annotation.model_fields.items():
+            yield (inner := f"{path}.{field.alias or name}")
+            yield from form_keys(field.annotation, inner)
+    for each in get_args(annotation):
+        yield from form_keys(each, path)
+
+
+def json_keys(value, path):
+    if isinstance(value, list):
+        for each in value:
+            yield from json_keys(each, path)
+    elif isinstance(value, dict):
+        for key, each in value.items():
+            yield f"{path}.{key}"
+            yield from () if key in OPEN_ENDED else json_keys(each, f"{path}.{key}")
+
+
+def printed_keys(lines, *more):
+    for words in map(shlex.split, lines.strip().splitlines()):
+        result = CliRunner().invoke(app, [*words, *more, "--json"], catch_exceptions=False)
+        name = words[: 2 if words[0] in ("lab", "chart") else 1] + [
+            w for w in words if w in ("--plan", "--compare")
+        ]
+        yield from json_keys(json.loads(result.stdout), f"json {' '.join(name)}: ")
+
+
+def record_names(folder):
+    with Record.create(folder / "lab.db") as record:
+        lab = Laboratory(record)
+        lab.certify(0.2)
+        lab.on("2025-01-02").put(kinds.CALIBRATION, calibration("W100", "2025-01-02", 0.05, 0.06))
+        lab.weighed(0.2)
+        lab.do(approval.calculate, approved := lab.weighed(0.2))
+        lab.do(approval.approve, approved)
+        lab.receive()
+        yield from printed_keys(ON_THE_RECORD, "--lab", str(folder / "lab.db"))
+        described = (
+            TestClient(create_app(Settings(record=record)), "http://localhost")
+            .get("/api/openapi.json")
+            .json()
+        )
+    yield from (
+        f"route {method.upper()} {path}" for path, ways in described["paths"].items() for method in ways
+    )
+
+
+def public_names(folder):
+    return {
+        *python_names(),
+        *command_names(typer.main.get_command(app), "command masscal"),
+        *form_keys(JobFile, "key job"),
+        *form_keys(CaseFile, "key case"),
+        *form_keys(BalanceFile, "key balance"),
+        *(key for kind in kinds.KINDS.values() for key in form_keys(kind.form, f"key register {kind.name}")),
+        *(f"finding {code}" for code in resources.catalogue("findings.toml")),
+        *printed_keys(ON_EXAMPLES),
+        *record_names(folder),
+    }
+
+
+def test_no_public_name_is_lost_or_added_by_accident(tmp_path, monkeypatch):
+    monkeypatch.chdir(EXAMPLES)
+    pinned, found = set(PINNED.read_text(encoding="utf-8").splitlines()), public_names(tmp_path)
+    assert sorted(pinned - found) == [], "these break programs that rely on them"
+    assert sorted(found - pinned) == [], "pin these, if they are meant to be public for good"
+
+
+def test_the_api_page_lists_every_python_name_and_command():
+    page = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
+    names = (
+        *masscal.__all__,
+        *uncertainty.__all__,
+        *comparators.__all__,
+        *typer.main.get_command(app).commands,
+    )
+    assert [name for name in names if name not in page] == []
+
+
+if __name__ == "__main__":
+    os.chdir(EXAMPLES)
+    kept = PINNED.read_text(encoding="utf-8").splitlines() if PINNED.exists() else []
+    with tempfile.TemporaryDirectory() as scratch:
+        PINNED.write_text(
+            "".join(f"{name}\n" for name in sorted({*kept, *public_names(Path(scratch))})), "utf-8"
+        )
