@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 from statistics import fmean, linear_regression
 from typing import Any, Literal
@@ -11,6 +11,7 @@ from masscal import air
 from masscal.balances import rules
 from masscal.balances.job import BalanceJob, Loading, Tests
 from masscal.balances.result import Curve, InUse, Line, LoadResult, Outcome
+from masscal.balances.standards import stated_drift
 from masscal.balances.terms import evaluate, largest_difference
 from masscal.buoyancy import CONVENTIONAL_DENSITY
 from masscal.errors import InputError
@@ -102,7 +103,11 @@ def _error(job: BalanceJob, tests: Tests, options: Options, loading: Loading) ->
     load = rules.reference_value(job, loading.weights)
     span = rules.needed(job.temperature_range, NAME, "temperature_range", "[procedure]", "0.5 K")
     drift = rules.temperature_coefficient(job, NAME) * span * load
-    calibrated = [weight for weight in loading.weights if rules.at_certified_value(job, weight)]
+    calibrated = [
+        replace(weight, instability=stated_drift(weight))
+        for weight in loading.weights
+        if rules.at_certified_value(job, weight)
+    ]
     lines = _reading(job, tests, options, index, in_test=True) | {
         "standard": rules.standard_inputs(job, loading.weights, 1 / 2),
         # Never less than the uncertainty of calibration, as in LAB GTA 22; a class covers it.

@@ -3,11 +3,15 @@
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
+from masscal.balances import rules
 from masscal.balances.job import BalanceJob
 from masscal.balances.masses import Printed, printed, written
 from masscal.balances.result import LoadResult
+from masscal.balances.standards import stated_drift
 from masscal.findings import Finding, finding
 from masscal.rounding import exact
+
+_NEGLIGIBLE = 0.3  # of u: a term this small adds 4 % to U
 
 
 def standards(job: BalanceJob) -> Iterator[Finding]:
@@ -31,6 +35,14 @@ def as_printed(job: BalanceJob, load: LoadResult, nominal: Decimal) -> Printed:
     return printed(load.load_mg, load.error_mg, load.U_mg, job.balance.unit, floor)
 
 
+def _drift_left_out(job: BalanceJob, load: LoadResult) -> bool:
+    """NISTIR 6919 and the former DKD method have no line for what the history of a weight shows."""
+    if any(line.name == "instability" for line in load.budget):
+        return False
+    drifts = (stated_drift(each) for each in load.loading.weights if rules.at_certified_value(job, each))
+    return sum(drift.u for drift in drifts if drift) > _NEGLIGIBLE * load.u_mg
+
+
 def claims(
     job: BalanceJob,
     calculated: Sequence[LoadResult],
@@ -39,6 +51,8 @@ def claims(
 ) -> Iterator[Finding]:
     for own, load, nominal in zip(calculated, claimed, nominals, strict=True):
         name, shown = written(nominal, job.balance.unit), as_printed(job, load, nominal)
+        if _drift_left_out(job, load):
+            yield finding("instability-left-out", load=name)
         if load.accredited is False:
             yield finding("load-outside-scope", load=name)
         if load.U_mg > own.U_mg:

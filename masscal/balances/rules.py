@@ -5,10 +5,11 @@ from dataclasses import replace
 from decimal import Decimal
 from typing import TypeVar
 
-from masscal import buoyancy, units
+from masscal import units
 from masscal.balances.job import Balance, BalanceJob, Loading, ReferenceWeight, Repeatability, Tests
 from masscal.balances.masses import to_digits
 from masscal.balances.result import LoadResult
+from masscal.balances.standards import conventional_error
 from masscal.balances.terms import evaluate, standard_deviation
 from masscal.errors import InputError, quoted
 from masscal.rounding import mass_figure
@@ -65,16 +66,8 @@ def at_certified_value(job: BalanceJob, weight: ReferenceWeight) -> bool:
 
 def reference_value(job: BalanceJob, weights: Sequence[ReferenceWeight]) -> float:
     """The conventional mass that the weights count for."""
-    errors = (_conventional_error(weight) for weight in weights if at_certified_value(job, weight))
+    errors = (conventional_error(weight).value for weight in weights if at_certified_value(job, weight))
     return float(sum(weight.nominal.base for weight in weights)) + sum(errors)
-
-
-def _conventional_error(weight: ReferenceWeight) -> float:
-    if weight.basis != "mass":
-        return weight.error.value
-    density = needed(weight.density, "a value certified as mass", "density", _place(weight), "7950 kg/m3")
-    mass = float(weight.nominal.base) + weight.error.value
-    return weight.error.value + float(buoyancy.conventional_minus_mass(mass, 1 / density.value))
 
 
 def _place(weight: ReferenceWeight) -> str:
@@ -88,12 +81,14 @@ def standard_inputs(job: BalanceJob, weights: Sequence[ReferenceWeight], of_mpe:
         name = f"standard {weight.id}"
         if at_certified_value(job, weight):
             inputs.append(
-                replace(weight.error, value=0.0).as_input(name, weight.certificate or "certificate")
+                replace(conventional_error(weight), value=0.0).as_input(
+                    name, weight.certificate or "certificate"
+                )
             )
         elif weight.mpe is None:
             problem = "a weight used at its nominal value needs its MPE"
             raise InputError(problem, "Give its class or its mpe", place=_place(weight))
-        elif weight.certified and abs(_conventional_error(weight)) > weight.mpe:
+        elif weight.certified and abs(conventional_error(weight).value) > weight.mpe:
             problem = "the weight is outside its MPE, so its nominal value cannot stand for it"
             raise InputError(problem, 'Write values = "certified" in [procedure]', place=_place(weight))
         else:

@@ -98,6 +98,8 @@ def choose(job: BalanceJob, tests: Tests, options: Options) -> Case:
     # 5b takes back what the density brought to a certified conventional mass, so that must be in use.
     by_certificate = job.certified_values and all(w.certified and w.basis != "mass" for w in weights)
     name = options.buoyancy
+    if name == "5c" and job.tests.adjusted and not tests.adjusted:
+        name = "5d" if job.temperature_range is None else "5e"  # as found, before the adjustment
     if name is None and density is not None and all(map(known_density, weights)):
         name = "5b" if by_certificate and all(w.calibration_air_density for w in weights) else "5a"
     elif name is None:

@@ -8,11 +8,10 @@ from masscal.balances.cg18.buoyancy import Case, mpe_of
 from masscal.balances.cg18.indication import Lines, rectangular
 from masscal.balances.cg18.options import Options
 from masscal.balances.job import ReferenceWeight
-from masscal.buoyancy import conventional_minus_mass
+from masscal.balances.standards import conventional_error
 from masscal.errors import InputError, quoted
 from masscal.stated import Stated
-from masscal.uncertainty import Input, Model, gum
-from masscal.weights.densities import density_of
+from masscal.uncertainty import Input
 
 _LARGEST_DRIFT_FACTOR = 3.0  # 7.1.2-10
 
@@ -74,22 +73,14 @@ def _limited(half_width: float, source: str) -> Stated:
 
 
 def _certified(weight: ReferenceWeight) -> Stated:
-    error, source = weight.error, "cg-18 7.1.2-2"
-    if weight.basis != "mass":
-        return Stated(error.value, error.u, error.distribution, error.dof, source)
-    nominal = float(weight.nominal.base)
-    density = density_of(weight, weight.id, needed_for="its conventional mass")
-    model = Model(
-        lambda **x: x["error"] + conventional_minus_mass(nominal + x["error"], density.volume(x)),
-        [error.as_input("error", source), density.input],
-    )
-    result = gum(model)
-    return Stated(result.value, result.u, dof=result.dof, source=f"{source}, 4.2.2-2")
+    source = "cg-18 7.1.2-2, 4.2.2-2" if weight.basis == "mass" else "cg-18 7.1.2-2"
+    error = conventional_error(weight)
+    return Stated(error.value, error.u, error.distribution, error.dof, source)
 
 
 def _nominal(weight: ReferenceWeight) -> Stated:
     mpe = mpe_of(weight, "its use at the nominal value")
-    if weight.certified and weight.basis != "mass" and abs(weight.error.value) > mpe:
+    if weight.certified and abs(conventional_error(weight).value) > mpe:
         problem = f"{quoted(weight.id)} is outside its mpe, so its nominal value cannot stand for it"
         raise InputError(problem, 'Write values = "certified" in [procedure]', place="[[standards]]")
     return _limited(mpe, "cg-18 7.1.2-3")
