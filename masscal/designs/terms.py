@@ -101,6 +101,8 @@ def between_days(weighed: Sequence[Weighed], pieces: Sequence[Piece], signs: Arr
         comparator = each.comparison.comparator
         if each.series.between:
             stated, source = each.series.between, f"series {each.series.id}".strip()
+        elif each.comparison.u:
+            continue  # a stated u is complete, so the comparator adds nothing to it
         else:
             # A reproducibility is that of a difference, which has two sides.
             stated = replace(comparator.reproducibility, u=comparator.reproducibility.u / math.sqrt(2))
