@@ -1,6 +1,5 @@
 """The keys of a job file. docs/job-file.md says what each one means."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date, datetime
@@ -68,8 +67,7 @@ def _positive(value: object) -> Stated:
 
 
 def _expansion(value: object) -> float:
-    written = re.sub(r"\s*(/\s*(K|°C)|K(\^?-1|⁻¹))$", "", str(value).strip())
-    per_kelvin = float(units.parse_number(written.removesuffix("ppm"))) * (1e-6 if "ppm" in written else 1)
+    per_kelvin = values.per_kelvin(value)
     if not 0 <= per_kelvin <= 3e-4:
         problem = f"{quoted(value)} is not a plausible cubic expansion"
         raise InputError(problem, 'A usual value is "45e-6 /K"')

@@ -189,3 +189,9 @@ def _limits(pair: object, read: Callable[[object], float]) -> tuple[float, float
     if low > high:
         raise InputError("the lower limit is above the upper", "Check both, and write the lower first")
     return (low + high) / 2, (high - low) / 2
+
+
+def per_kelvin(value: object) -> float:
+    """Such as 45e-6 /K or 1.5 ppm/°C."""
+    written = re.sub(r"\s*(/\s*(K|°C)|K(\^?-1|⁻¹))$", "", str(value).strip())
+    return float(units.parse_number(written.removesuffix("ppm"))) * (1e-6 if "ppm" in written else 1)

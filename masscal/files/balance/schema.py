@@ -1,6 +1,5 @@
 """The keys of the job file of a balance. docs/balances.md says what each one means."""
 
-import re
 from dataclasses import replace
 from functools import partial
 from types import MappingProxyType
@@ -34,8 +33,7 @@ def _above_zero(value: object) -> Quantity:
 
 
 def _per_kelvin(value: object) -> float:
-    written = re.sub(r"\s*(/\s*(K|°C)|K(\^?-1|⁻¹))$", "", str(value).strip())
-    per_kelvin = float(units.parse_number(written.removesuffix("ppm"))) * (1e-6 if "ppm" in written else 1)
+    per_kelvin = values.per_kelvin(value)
     if not 0 <= per_kelvin <= 2e-3:
         problem = f"{quoted(value)} is not a plausible temperature coefficient"
         raise InputError(problem, 'A usual value is "1.5e-6 /K", or "1.5 ppm/K"')
