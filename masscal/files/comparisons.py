@@ -13,7 +13,9 @@ from masscal import units
 from masscal.classes import r111_tolerances
 from masscal.errors import InputError, located, quoted, suggest
 from masscal.files import values
+from masscal.files.coverage import U_AT_2, require_k_of_header
 from masscal.files.tables import AmbiguousDate, Column, Row, Table, read_table
+from masscal.interlab.comparison import MOST_PARTICIPANTS
 from masscal.interlab.round import K, Method, Participant, Round, Rules
 from masscal.units import Quantity
 
@@ -25,6 +27,10 @@ OPTIONS = (
     "codes", "date-order", "certificate",
 )  # fmt: skip
 
+MOST_WEIGHTS = 100
+MOST_RESULTS = 3000  # one for each laboratory and weight
+MOST_GROUPS = 1000
+
 _VALUE = Column(
     "value",
     ("result", "error", "deviation", "valeur", "résultat", "écart", "erreur", "determination"),
@@ -34,6 +40,7 @@ _COMPARISON = (
     Column("laboratory", ("lab", "participant", "laboratoire", "labo")),
     _VALUE,
     Column("U", (), units.MASS, case_sensitive=True),
+    U_AT_2,
     Column("u", (), units.MASS, case_sensitive=True),
     Column("k", ("coverage factor", "facteur d'élargissement")),
     Column("in reference", ("dans la référence",)),
@@ -68,6 +75,7 @@ def read_study(
 ) -> Groups:
     table = _filled(read_table(path, _STUDY, [("group", "value")], sheet=sheet, content=content))
     groups = _grouped(table.rows, "group", _spellings(table.rows, "group"))
+    _at_most(MOST_GROUPS, len(groups), "groups", "in a study", table)
     return Groups({name: [_value(row) for row in rows] for name, rows in groups.items()}, table.ignored)
 
 
@@ -80,7 +88,7 @@ def read_comparison(
             raise InputError(f"the option {quoted(key)} is not known", suggest(key, OPTIONS))
     rules = _rules(options)
     day_first = _option(options, "date-order", partial(_choice, _ORDERS))
-    layouts = [("laboratory", "value", "U"), ("laboratory", "value", "u")]
+    layouts = [("laboratory", "value", column) for column in ("U", "u", U_AT_2.name)]
     table = _filled(read_table(path, _COMPARISON, layouts, day_first=day_first, sheet=sheet, content=content))
     names = _spellings(table.rows, "laboratory")
     rules = replace(
@@ -91,6 +99,11 @@ def read_comparison(
     weights = {"": list(table.rows)}
     if any(row.text("weight") for row in table.rows):
         weights = _grouped(table.rows, "weight", _spellings(table.rows, "weight"))
+    _at_most(MOST_WEIGHTS, len(weights), "weights", "in a table", table)
+    results = {weight: _grouped(rows, "laboratory", names) for weight, rows in weights.items()}
+    counts = [len(laboratories) for laboratories in results.values()]
+    _at_most(MOST_PARTICIPANTS, max(counts), "laboratories", "for a weight", table)
+    _at_most(MOST_RESULTS, sum(counts), "results (laboratories × weights)", "in a table", table)
     for key in ("value", "nominal", "mpe", "sigma", "pilot-u") if len(weights) > 1 else ():
         if options.get(key):
             mend = {
@@ -100,13 +113,18 @@ def read_comparison(
             raise InputError(f"--{key} suits one weight, and there are {len(weights)}", mend, file=table.file)
     rounds = []
     for weight, rows in weights.items():
-        laboratories = _grouped(rows, "laboratory", names)
+        laboratories = results[weight]
         participants = tuple(_participant(name, own, bool(rules.pilot)) for name, own in laboratories.items())
         rounds.append(
             _with_limits(Round(participants=participants, rules=rules, weight=weight), rows, options)
         )
     unused = ["date"] if "date" in table.columns and not rules.pilot else []
     return Rounds(tuple(rounds), (*table.ignored, *unused), bool(_option(options, "codes", _yes)))
+
+
+def _at_most(most: int, count: int, what: str, where: str, table: Table) -> None:
+    if count > most:
+        raise InputError(f"there are {count} {what}", f"Give 1 to {most} {where}", file=table.file)
 
 
 def _rules(options: Options) -> Rules:
@@ -145,8 +163,14 @@ def _participant(name: str, rows: Sequence[Row], dated: bool) -> Participant:
             raise InputError(problem, "Give the uncertainty of its certificate")
         return size
 
-    U, u = (agreed(column, partial(uncertainty, column)) for column in ("U", "u"))
+    U, u, U_at_2 = (agreed(column, partial(uncertainty, column)) for column in ("U", "u", U_AT_2.name))
     k = agreed("k", lambda row: _coverage(str(row.number_in("k")))) or K
+    if U_at_2:
+        if U:
+            row = next(row for row in rows if row.text(U_AT_2.name))
+            raise row.error(U_AT_2.name, f"U and {U_AT_2.name} both give the uncertainty", "Keep one of them")
+        require_k_of_header(next((row for row in rows if row.text("k")), rows[0]), k)
+        U = U_at_2
     if U is None and u is None:
         raise rows[0].error(None, f"{quoted(name)} has no uncertainty", "Give the U of its certificate")
     standard = float(U) / k if U else float(u or 0)

@@ -8,6 +8,7 @@ from datetime import date, datetime
 from controlcharts import Calibration, Check, Spread
 from masscal.errors import InputError, quoted
 from masscal.files import values
+from masscal.files.coverage import U_AT_2, require_k_of_header
 from masscal.files.tables import AmbiguousDate, Column, Row, read_table
 from masscal.units import MASS, Quantity
 
@@ -16,7 +17,7 @@ _STANDARD = (
     Column("error", ("erreur", "écart", "deviation"), MASS),
     Column("u", (), MASS, case_sensitive=True),
     Column("U", (), MASS, case_sensitive=True),
-    Column("U (k=2)", ("U (k = 2)", "U(k=2)", "U k=2"), MASS, case_sensitive=True),
+    U_AT_2,
     Column("k", ("coverage factor", "facteur d'élargissement")),
     Column("adjusted", ("ajusté", "ajustage", "adjustment")),
     Column("as found", ("before adjustment", "avant ajustage"), MASS),
@@ -46,7 +47,7 @@ class SeriesFile:
     content: bytes | None = None
 
     def calibrations(self) -> list[Calibration]:
-        rows = self._rows(_STANDARD, [("error", "u"), ("error", "U"), ("error", "U (k=2)")], "standard")
+        rows = self._rows(_STANDARD, [("error", "u"), ("error", "U"), ("error", U_AT_2.name)], "standard")
         return [_calibration(day, row) for day, row in rows]
 
     def checks(self) -> list[Check]:
@@ -152,7 +153,7 @@ def _dof(row: Row) -> float | None:
 
 
 def _uncertainty(row: Row) -> float:
-    given = [name for name in ("u", "U", "U (k=2)") if row.text(name)]
+    given = [name for name in ("u", "U", U_AT_2.name) if row.text(name)]
     if not given:
         raise row.error(None, "the uncertainty is missing", "Give u or U")
     if len(given) > 1:
@@ -160,8 +161,8 @@ def _uncertainty(row: Row) -> float:
     if given == ["u"]:
         return _size(row, "u")
     k = _number(row, "k", 1, 15) or _USUAL_K
-    if given == ["U (k=2)"] and k != _USUAL_K:
-        raise row.error("k", f"k is {k:g} here, but 2 in the header", 'Name that column "U"')
+    if given == [U_AT_2.name]:
+        require_k_of_header(row, k)
     return _size(row, given[0]) / k
 
 
