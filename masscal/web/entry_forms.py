@@ -8,7 +8,8 @@ from typing import Any
 from masscal.errors import InputError, quoted
 from masscal.files import values
 from masscal.lab.revisions import Body
-from masscal.web.entry_fields import OTHER_LABELS, PARTS, SHEETS, Field, Group
+from masscal.web.entry_fields import OTHER_LABELS, PARTS, Field, Group
+from masscal.web.entry_sheets import SHEETS
 
 Typed = Callable[[str], list[str]]  # what a field's name brought; nothing if it was not sent
 _OFFERED = {"uncertain": ("value", "U", "k"), "sensor": ("correction", "U", "k"), "uncertainty": ()}

@@ -10,8 +10,9 @@ from masscal.lab import display
 from masscal.lab.kinds import KINDS, Kind
 from masscal.lab.register import Entry
 from masscal.lab.store import Reader
-from masscal.web.entry_fields import SHEETS, WORDS, Sheet
+from masscal.web.entry_fields import WORDS, Sheet
 from masscal.web.entry_forms import label
+from masscal.web.entry_sheets import SHEETS
 from masscal.web.visit import Visit
 
 _WORDED = {"role", "place", "basis", "language", "method", "resolution_rule", "note"}

@@ -14,8 +14,9 @@ from masscal.lab.register import Entry
 from masscal.lab.revisions import Body
 from masscal.lab.store import Writer
 from masscal.web import entry_forms
-from masscal.web.entry_fields import SHEETS, WORDS
+from masscal.web.entry_fields import WORDS
 from masscal.web.entry_forms import Block
+from masscal.web.entry_sheets import SHEETS
 from masscal.web.entry_views import kind_of, require
 from masscal.web.visit import Anyone, Visit
 

@@ -8,8 +8,9 @@ from starlette.responses import Response
 from masscal.errors import InputError, located
 from masscal.lab import display
 from masscal.lab.entering import file_name
-from masscal.web.entry_fields import MANAGERS, SHEETS
+from masscal.web.entry_fields import MANAGERS
 from masscal.web.entry_forms import label
+from masscal.web.entry_sheets import SHEETS
 from masscal.web.entry_views import require
 from masscal.web.visit import Anyone, Visit, worded
 

@@ -11,8 +11,8 @@ from masscal.lab.kinds import KINDS, Kind
 from masscal.lab.register import Entry
 from masscal.lab.store import Reader
 from masscal.web import equipment_views
-from masscal.web.entry_fields import SHEETS
 from masscal.web.entry_forms import label
+from masscal.web.entry_sheets import SHEETS
 from masscal.web.entry_views import Table, facts, kind_of, table
 from masscal.web.visit import Anyone, Visit, download
 

@@ -9,7 +9,7 @@ from served import served
 
 from masscal.lab import comparisons, kinds
 from masscal.lab.store import Act
-from masscal.web.entry_fields import SHEETS
+from masscal.web.entry_sheets import SHEETS
 
 ROLES = (None, "technician", "approver", "administrator")
 PUBLIC, ANYONE = set(ROLES), set(ROLES[1:])

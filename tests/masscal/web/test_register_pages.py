@@ -11,7 +11,7 @@ from web import PASSWORD, Client, application
 from masscal.cli.lab import app as lab_commands
 from masscal.lab import accounts, charts, kinds, register
 from masscal.lab.store import Record
-from masscal.web.entry_fields import SHEETS
+from masscal.web.entry_sheets import SHEETS
 from masscal.web.rendering import url
 
 
