@@ -14,22 +14,10 @@ from masscal.files.comparisons import Groups, Options, read_study
 from masscal.interlab.round import Participant, Round
 from masscal.lab import certificates, entering, kinds, register
 from masscal.lab.comparison_reports import Files, comparison_report, report_of_groups
+from masscal.lab.equipment import letterhead
 from masscal.lab.inputs import job_of
 from masscal.lab.store import Reader, Writer
-from masscal.weights.job import Job, Particulars
-
-
-def letterhead(reader: Reader, number: str = "") -> Particulars:
-    """Without the accreditation, which covers calibrations and not these reports."""
-    laboratory = register.laboratory(reader)
-    return Particulars(
-        laboratory=laboratory.name,
-        laboratory_address=laboratory.address,
-        laboratory_contact=laboratory.contact,
-        logo=reader.file(laboratory.logo) if laboratory.logo else None,
-        language=laboratory.language,
-        number=number,
-    )
+from masscal.weights.job import Job
 
 
 def comparison_of_table(

@@ -117,7 +117,7 @@ def scope_lines(reader: Reader, place: forms.Place | Literal["balances"], day: d
     return [only(schema.ScopeLine, e.body) for e in lines if e and not e.retired and e.key.startswith(place)]
 
 
-def letterhead(reader: Reader) -> Particulars:
+def letterhead(reader: Reader, number: str = "") -> Particulars:
     """For reports that are no certificates, and so do not refer to the accreditation."""
     own = register.laboratory(reader)
     return Particulars(
@@ -126,4 +126,5 @@ def letterhead(reader: Reader) -> Particulars:
         laboratory_contact=own.contact,
         logo=reader.file(own.logo) if own.logo else None,
         language=own.language,
+        number=number,
     )

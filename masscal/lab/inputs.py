@@ -77,9 +77,7 @@ def evaluate(reader: Reader, inputs: Inputs) -> JobResult | BalanceResult:
         return _of_balance(reader, inputs)
     job = job_of(reader, inputs)
     with located(place=f"job {quoted(inputs.job)}"):
-        result = (solve if job.design else calibrate_job)(
-            job, None if inputs.seed is None else Sampling(inputs.seed)
-        )
+        result = calibrate_weights(job, inputs.seed)
     accepted = _accepted(inputs)
     return replace(
         result,
@@ -108,3 +106,8 @@ def _accepted(inputs: Inputs) -> list[Finding]:
 def _standing(findings: Sequence[Finding], accepted: Sequence[Finding]) -> tuple[Finding, ...]:
     overridden = {(each.code, each.details.get("standard")) for each in accepted}
     return tuple(each for each in findings if (each.code, each.details.get("standard")) not in overridden)
+
+
+def calibrate_weights(job: Job, seed: int | None) -> JobResult:
+    """By design or by substitution, as the job is. A seed asks for Monte Carlo."""
+    return (solve if job.design else calibrate_job)(job, None if seed is None else Sampling(seed))

@@ -10,7 +10,6 @@ from fastapi import APIRouter, Depends, Query
 from fastapi.security import HTTPBearer
 from starlette.responses import JSONResponse, Response
 
-from masscal.designs.solution import solve
 from masscal.documents.exports import DCC_TYPE
 from masscal.documents.figures import finding_figures, job_figures
 from masscal.errors import InputError, located
@@ -21,13 +20,12 @@ from masscal.files.schema import JobFile
 from masscal.lab import approval, certificates, exports, figures, jobs, readings, reception, uploaded_jobs
 from masscal.lab.compose import require_usable
 from masscal.lab.entering import file_name
+from masscal.lab.inputs import calibrate_weights
 from masscal.lab.revisions import Body
 from masscal.rounding import Language
 from masscal.web.api import shapes
 from masscal.web.api.access import WRITES, Caller, TokenRoute
 from masscal.web.visit import download
-from masscal.weights.calibration import calibrate_job
-from masscal.weights.estimate import Sampling
 
 T = TypeVar("T")
 Limit = Annotated[int, Query(ge=1, le=500)]
@@ -148,9 +146,7 @@ def calculate(asked: shapes.Calculation) -> Response:
             raise InputError(f"the job has more than {MAX_CYCLES} cycles", "Split it")
         if asked.monte_carlo and len(job.weights) > MAX_SIMULATED:
             raise InputError(f"Monte Carlo takes up to {MAX_SIMULATED} weights a call", "Split the job")
-        result = (solve if job.design else calibrate_job)(
-            job, Sampling(asked.seed) if asked.monte_carlo else None
-        )
+        result = calibrate_weights(job, asked.seed if asked.monte_carlo else None)
     return JSONResponse(job_figures(result, asked.language or job.particulars.language))
 
 
