@@ -2,6 +2,7 @@
 
 import io
 import sys
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
@@ -21,25 +22,31 @@ from masscal.cli import (
     validate,
     weigh,
 )
+from masscal.cli.terminal import summary_of
 from masscal.errors import MasscalError
 from masscal.version import __version__
 
 app = typer.Typer(
     add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
 )
-app.command("calibrate")(calibrate.calibrate)
-app.command("design")(design.design)
-app.command("balance")(balance.balance)
-app.command("new")(new.new)
-app.command("weigh")(weigh.weigh)
-app.command("compare")(compare.compare)
-app.command("reproducibility")(reproducibility.reproducibility)
-app.command("instruments")(instruments.instruments)
-app.command("simulate")(simulate.simulate)
+# In the order of the work: one job, then the laboratory, then its tools.
+_COMMANDS: tuple[Callable[..., None], ...] = (
+    new.new,
+    weigh.weigh,
+    calibrate.calibrate,
+    design.design,
+    balance.balance,
+    compare.compare,
+    reproducibility.reproducibility,
+    serve.serve,
+    validate.validate,
+    instruments.instruments,
+    simulate.simulate,
+)
+for _command in _COMMANDS:
+    app.command(short_help=summary_of(_command))(_command)
 app.add_typer(chart.app, name="chart")
-app.command("serve")(serve.serve)
-app.add_typer(lab.app, name="lab")
-app.command("validate")(validate.validate)
+app.add_typer(lab.app, name="lab", short_help="Keep the record: standards, jobs and certificates.")
 
 
 def _print_version(wanted: bool) -> None:

@@ -2,16 +2,12 @@
 
 import sys
 
-from comparators import Indication
 from masscal.balances.job import Balance
 from masscal.balances.masses import written
 from masscal.cli.dialogue import Dialogue, warn
 from masscal.cli.terminal import printable, say
-from masscal.errors import InputError
 from masscal.weighing.balance_plan import Planned
 from masscal.weighing.balance_session import doubtful
-from masscal.weighing.instruments import indication_of
-from masscal.weighing.rows import typed_reading
 from schemes.bench import Bench
 from schemes.series import Series
 
@@ -23,12 +19,7 @@ class BalanceDialogue(Dialogue):
         while step := run.step:
             placing = planned.placings[step.loading - 1]
             prompt = f"Place {placing.words}   ({placing.weight}, loading {step.loading} of {step.loadings})"
-            typed = None
-            if bench.comparator:
-                self._ask(f"{prompt}, then press Enter")
-            else:
-                typed = self._typed(prompt)
-            outcome = run.take(bench, typed)
+            outcome = run.take(bench, self._load(prompt, typed=not bench.comparator))
             self._status("")
             if reading := outcome.reading:
                 mark = " (simulated)" if reading.source == "simulator" else ""
@@ -38,20 +29,6 @@ class BalanceDialogue(Dialogue):
             if outcome.completed:
                 self._review(run, outcome.completed, balance)
             sys.stdout.flush()
-
-    def _typed(self, prompt: str) -> Indication:
-        while True:
-            unit = f"in {self.unit}" if self.unit else "with its unit"
-            try:
-                quantity = typed_reading(self._ask(f"{prompt}, then type the reading {unit}"), self.unit)
-            except InputError as error:
-                if not self.person:
-                    error.file = "standard input"
-                    raise
-                warn(str(error))
-            else:
-                self.unit = quantity.unit
-                return indication_of(quantity)
 
     def _review(self, run: Series, cycle: str, balance: Balance) -> None:
         doubts = list(doubtful(run.readings, balance))

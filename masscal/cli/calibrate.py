@@ -1,35 +1,22 @@
 """masscal calibrate"""
 
-from enum import StrEnum
-from pathlib import Path
-from typing import Annotated
-
-import typer
-
-from masscal.cli.exports import DccOption, XlsxOption
+from masscal.cli import options
 from masscal.cli.lab.options import By, MaybeLab, Why
 from masscal.cli.terminal import JsonOption, Progress
 
 
-class LanguageChoice(StrEnum):
-    en = "en"
-    fr = "fr"
-
-
 def calibrate(
-    job: Annotated[Path, typer.Argument(help="The job file (TOML).")],
-    readings: Annotated[Path | None, typer.Option(help="A table of readings, instead of the job's.")] = None,
-    sheet: Annotated[str | None, typer.Option(help="The sheet of a workbook of readings.")] = None,
-    monte_carlo: Annotated[
-        bool, typer.Option("--monte-carlo", help="Check each result by Monte Carlo.")
-    ] = False,
-    seed: Annotated[int, typer.Option(min=0, help="The seed of Monte Carlo.")] = 1,
-    pdf: Annotated[Path | None, typer.Option(help="Write the certificate to this file.")] = None,
-    dcc: DccOption = None,
-    xlsx: XlsxOption = None,
-    language: Annotated[LanguageChoice | None, typer.Option(help="The certificate's language.")] = None,
-    annex: Annotated[bool | None, typer.Option(help="Add readings and budgets to the certificate.")] = None,
-    budgets: Annotated[bool, typer.Option("--budgets", help="Show each uncertainty budget.")] = False,
+    job: options.JobFile,
+    readings: options.Readings = None,
+    sheet: options.Sheet = None,
+    monte_carlo: options.MonteCarlo = False,
+    seed: options.Seed = 1,
+    pdf: options.CertificatePdf = None,
+    dcc: options.Dcc = None,
+    xlsx: options.Xlsx = None,
+    language: options.MaybeLanguage = None,
+    annex: options.Annex = None,
+    budgets: options.Budgets = False,
     lab: MaybeLab = None,
     by: By = "",
     why: Why = "",
@@ -52,13 +39,10 @@ def calibrate(
     )
     if lab is not None:
         from masscal.cli.lab.job_files import calibrate_in_record
-        from masscal.errors import located
-        from masscal.files.forms import read_toml
-        from masscal.files.job import require_kind
 
-        with located(file=str(job)):
-            require_kind(read_toml(job), design=False)
-        calculation = calibrate_in_record(job, readings, sheet, seed if monte_carlo else None, lab, by, why)
+        calculation = calibrate_in_record(
+            "substitution", job, readings, sheet, seed if monte_carlo else None, lab, by, why
+        )
         outputs.give(calculation.result, calculation.checks, calculation.obstacles)
     outputs.give(
         api.calibrate(

@@ -6,14 +6,14 @@ from typing import Annotated
 
 import typer
 
-from masscal.cli import interlab
+from masscal.cli import interlab, options
 from masscal.cli.lab.options import By, MaybeLab, Why, act, open_record
+from masscal.cli.report_files import ReportFiles
 from masscal.cli.terminal import JsonOption, printable
-from masscal.errors import InputError
 
 
 def compare(
-    table: interlab.Source,
+    table: options.TableOrId,
     reference: Annotated[
         str, typer.Option(help="weighted-mean (the default), mean, robust, or a laboratory's name.")
     ] = "",
@@ -25,17 +25,19 @@ def compare(
     ] = False,
     sigma: Annotated[str, typer.Option(help="The standard deviation for z scores.")] = "",
     mpe: Annotated[str, typer.Option(help="The MPE, for the tolerance criterion.")] = "",
-    nominal: Annotated[str, typer.Option(help="The weight's nominal value.")] = "",
-    accuracy_class: Annotated[str, typer.Option("--class", help="Its OIML class, which gives the MPE.")] = "",
+    nominal: Annotated[str, typer.Option(help='The nominal value, such as "100 g".')] = "",
+    accuracy_class: Annotated[
+        str, typer.Option("--class", help="The class of OIML R111, which gives the MPE.")
+    ] = "",
     pilot: Annotated[str, typer.Option(help="Correct for drift, from this laboratory's dated repeats.")] = "",
     pilot_u: Annotated[str, typer.Option(help="The standard uncertainty of one repeat; else its U/k.")] = "",
-    date_order: Annotated[str, typer.Option(help="day-first or month-first, for dates in doubt.")] = "",
+    date_order: options.DateOrderText = "",
     codes: Annotated[bool | None, typer.Option(help="Replace names with codes.")] = None,
-    sheet: interlab.Sheet = None,
-    pdf: interlab.Pdf = None,
-    png: interlab.Picture = None,
-    svg: interlab.Picture = None,
-    language: interlab.InLanguage = None,
+    sheet: options.Sheet = None,
+    pdf: options.ReportPdf = None,
+    png: options.Png = None,
+    svg: options.Svg = None,
+    language: options.MaybeLanguage = None,
     lab: MaybeLab = None,
     certificate: Annotated[str, typer.Option(help="Add the result of this certificate of the record.")] = "",
     dcc: Annotated[
@@ -54,17 +56,17 @@ def compare(
     from masscal.files.text import read_bytes
     from masscal.lab.comparison_reports import comparison_report
 
-    destinations = interlab.Destinations(pdf, png, svg, language, json)
+    destinations = interlab.Destinations(ReportFiles(pdf, png, svg), language, json)
     interlab.check_keeping(lab, keep, name=name, date=day)
     choices = {
         "reference": reference, "value": value, "U": expanded, "k": k, "subset": "yes" if subset else "",
         "sigma": sigma, "mpe": mpe, "nominal": nominal, "class": accuracy_class, "pilot": pilot,
         "pilot-u": pilot_u, "date-order": date_order, "certificate": certificate,
     }  # fmt: skip
-    options = choices | {"codes": "yes" if codes else ""}
+    asked = choices | {"codes": "yes" if codes else ""}
     dccs = [(str(path), read_bytes(path, MAX_BYTES)) for path in dcc or ()]
     if lab is None:
-        report = comparison_report(table, options, sheet=sheet, dccs=dccs)
+        report = comparison_report(table, asked, sheet=sheet, dccs=dccs)
     else:
         from masscal.lab import comparisons, kinds, register
 
@@ -77,7 +79,7 @@ def compare(
                         keep,
                         table,
                         content,
-                        options,
+                        asked,
                         sheet=sheet,
                         day=interlab.day_of(day),
                         name=name,
@@ -87,14 +89,15 @@ def compare(
                 with record.read() as reader:
                     if Path(table).is_file() and not register.find(reader, kinds.COMPARISON, table):
                         content = interlab.table_bytes(table)
-                        report = comparisons.comparison_of_table(reader, table, content, options, sheet, dccs)
+                        report = comparisons.comparison_of_table(reader, table, content, asked, sheet, dccs)
                     else:
                         report = comparisons.kept_comparison(reader, table, codes=codes)
-                        if given := [
-                            key for key, text in (choices | {"sheet": sheet, "dcc": dcc}).items() if text
-                        ]:
-                            problem = f"a kept comparison has its own options, so --{given[0]} cannot apply"
-                            raise InputError(problem, "Leave it out, or keep its table again with --why")
+                        unused = choices | {"sheet": sheet, "dcc": dcc}
+                        options.refuse_given(
+                            {key: text or None for key, text in unused.items()},
+                            "a kept comparison has its own options, so --{} cannot apply",
+                            "Leave it out, or keep its table again with --why",
+                        )
     destinations.give(report)
     if report.codes:
         key = (printable(f"  {code}  {laboratory}") for laboratory, code in report.codes.items())

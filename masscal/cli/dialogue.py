@@ -103,17 +103,21 @@ class Dialogue(Watcher):
     def _place(self, step: Step, comparison: Comparison, *, typed: bool) -> Indication | None:
         load = step.load
         role = "" if comparison.of_design else {"A": ", the standard", "B": ", the weight"}[load.side]
-        action = f"type the reading{f' in {self.unit}' if self.unit else ' with its unit'}" if typed else ""
         prompt = (
             f"Place {load.label}{role}: {' + '.join(load.pieces)}   "
             f"({_cycle(comparison)} {step.cycle} of {step.cycles}, "
-            f"loading {step.loading} of {step.loadings}), "
-            f"then {action or 'press Enter'}"
+            f"loading {step.loading} of {step.loadings})"
         )
+        return self._load(prompt, typed=typed)
+
+    def _load(self, prompt: str, *, typed: bool) -> Indication | None:
+        """Waits until the load is on the pan. A typed reading is asked for until it can be read."""
+        if not typed:
+            self._ask(f"{prompt}, then press Enter")
+            return None
+        unit = f"in {self.unit}" if self.unit else "with its unit"
         while True:
-            answer = self._ask(prompt)
-            if not typed:
-                return None
+            answer = self._ask(f"{prompt}, then type the reading {unit}")
             try:
                 quantity = typed_reading(answer, self.unit)
             except InputError as error:

@@ -1,27 +1,20 @@
 """What `compare` and `reproducibility` share: their options, and where a report goes."""
 
-import sys
 from dataclasses import dataclass
 from datetime import date
-from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from masscal.cli.calibrate import LanguageChoice
+from masscal.cli.options import LanguageChoice
+from masscal.cli.report_files import ReportFiles, print_written
 from masscal.cli.terminal import print_json, print_table, printable, say
 from masscal.errors import InputError, located
-from masscal.files.output import refuse_other_content, write_whole
 
 if TYPE_CHECKING:
     from masscal.documents.interlab.report import Remark, Report
     from masscal.rounding import Language
 
-Source = Annotated[str, typer.Argument(metavar="TABLE", help="A table, or with --lab the id of a kept one.")]
-Sheet = Annotated[str | None, typer.Option(help="The sheet of a workbook.")]
-Pdf = Annotated[Path | None, typer.Option(help="Write the report to this file.")]
-Picture = Annotated[Path | None, typer.Option(help="Write the plot to this file; several are numbered.")]
-InLanguage = Annotated[LanguageChoice | None, typer.Option(help="The report's language.")]
 Keep = Annotated[str, typer.Option(metavar="ID", help="Keep the table in the record under this id.")]
 Day = Annotated[str, typer.Option("--date", metavar="YYYY-MM-DD", help="With --keep: its date; else today.")]
 
@@ -49,45 +42,18 @@ def check_keeping(lab: str | None, keep: str, **details: str) -> None:
 
 @dataclass(frozen=True)
 class Destinations:
-    pdf: Path | None
-    png: Path | None
-    svg: Path | None
+    files: ReportFiles
     language: LanguageChoice | None
     json: bool
 
-    def __post_init__(self) -> None:
-        for path, suffix in ((self.pdf, ".pdf"), (self.png, ".png"), (self.svg, ".svg")):
-            refuse_other_content(path, suffix)
-
     def give(self, report: "Report") -> None:
         language = self.language.value if self.language else report.particulars.language
-        files = self._files(report, language)
-        for path, content in files.items():
-            write_whole(path, content)
+        written = self.files.write(lambda: report.document(language), lambda: report.plots(language))
         if self.json:
             print_json(report.figures(language))
         else:
             _print(report, language)
-        for path in files:
-            print(printable(f"Wrote {path}."), file=sys.stderr if self.json else sys.stdout)
-
-    def _files(self, report: "Report", language: "Language") -> dict[Path, bytes]:
-        from masscal.documents.pdf import rendered
-        from reports.plot import picture
-
-        files = {}
-        if self.pdf:
-            with located(file=str(self.pdf)):
-                files[self.pdf] = rendered(report.document(language))
-        pictures: dict[Literal["png", "svg"], Path | None] = {"png": self.png, "svg": self.svg}
-        for form, path in pictures.items():
-            if path:
-                plots = report.plots(language)
-                for number, plot in enumerate(plots, 1):
-                    target = path.parent / f"{path.stem}-{number}{path.suffix}" if len(plots) > 1 else path
-                    refuse_other_content(target, f".{form}")
-                    files[target] = picture(plot, form)
-        return files
+        print_written(written, json=self.json)
 
 
 def _print(report: "Report", language: "Language") -> None:

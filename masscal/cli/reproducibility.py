@@ -6,19 +6,20 @@ from typing import Annotated
 
 import typer
 
-from masscal.cli import interlab
+from masscal.cli import interlab, options
 from masscal.cli.lab.options import By, MaybeLab, Why, act, open_record
+from masscal.cli.report_files import ReportFiles
 from masscal.cli.terminal import JsonOption
 from masscal.errors import InputError
 
 
 def reproducibility(
-    table: interlab.Source,
-    sheet: interlab.Sheet = None,
-    pdf: interlab.Pdf = None,
-    png: interlab.Picture = None,
-    svg: interlab.Picture = None,
-    language: interlab.InLanguage = None,
+    table: options.TableOrId,
+    sheet: options.Sheet = None,
+    pdf: options.ReportPdf = None,
+    png: options.Png = None,
+    svg: options.Svg = None,
+    language: options.MaybeLanguage = None,
     lab: MaybeLab = None,
     keep: interlab.Keep = "",
     comparator: Annotated[str, typer.Option(help="With --keep: the comparator whose budgets it feeds.")] = "",
@@ -31,14 +32,14 @@ def reproducibility(
     """Evaluate a study between operators or comparators (ISO 5725-2)."""
     from masscal.lab.comparison_reports import study_report
 
-    destinations = interlab.Destinations(pdf, png, svg, language, json)
+    destinations = interlab.Destinations(ReportFiles(pdf, png, svg), language, json)
     interlab.check_keeping(lab, keep, comparator=comparator, load=load, date=day)
     if lab is None:
         destinations.give(study_report(table, sheet=sheet))
         return
     if keep and not (comparator and load):
         raise InputError("a kept study feeds the budgets of one comparator", "Give --comparator and --load")
-    from masscal.lab import comparisons, kinds, register
+    from masscal.lab import comparisons, equipment, kinds, register
 
     with open_record(lab) as record:
         if keep:
@@ -51,7 +52,7 @@ def reproducibility(
             with record.read() as reader:
                 if Path(table).is_file() and not register.find(reader, kinds.STUDY, table):
                     report = replace(
-                        study_report(table, sheet=sheet), particulars=comparisons.letterhead(reader)
+                        study_report(table, sheet=sheet), particulars=equipment.letterhead(reader)
                     )
                 else:
                     report = comparisons.kept_study(reader, table)

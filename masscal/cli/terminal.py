@@ -1,16 +1,18 @@
 """What every command shows in the same way: tables, findings, JSON and progress."""
 
 import json
+import re
 import shutil
 import sys
 import time
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 if TYPE_CHECKING:
     from masscal.findings import Finding
+    from reports.document import Table
 
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object instead of the table.")]
 
@@ -38,8 +40,23 @@ def print_table(titles: Sequence[str], rows: Iterable[Sequence[str]], marked: It
         say(text, colour=typer.colors.RED if index in red else None, bold=index == 0)
 
 
+def print_report_table(table: "Table") -> None:
+    titles = [("" if column.align == "left" else ">") + column.title for column in table.columns]
+    print_table(titles, table.rows, table.emphasised)
+
+
 def say(text: str = "", *, colour: str | None = None, bold: bool = False) -> None:
-    print(typer.style(text, fg=colour, bold=bold) if (colour or bold) and sys.stdout.isatty() else text)
+    if (colour or bold) and sys.stdout.isatty():
+        typer.echo(
+            typer.style(text, fg=colour, bold=bold)
+        )  # an old Windows console needs the codes translated
+    else:
+        print(text)
+
+
+def summary_of(command: Callable[..., object]) -> str:
+    """The first sentence of its help, which a list of commands would otherwise cut short."""
+    return re.split(r"(?<=\.)\s", command.__doc__ or "", maxsplit=1)[0]
 
 
 def print_findings(findings: Iterable[tuple[str, "Finding"]]) -> None:

@@ -1,7 +1,6 @@
 """masscal validate"""
 
 import io
-import sys
 from collections.abc import Sequence
 from contextlib import redirect_stderr, redirect_stdout
 from functools import cache
@@ -10,45 +9,38 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from masscal.cli.calibrate import LanguageChoice
-from masscal.cli.terminal import JsonOption, print_json, print_table, printable, say
-from masscal.errors import MasscalError, located
-from masscal.files.output import refuse_other_content, write_whole
+from masscal.cli import options
+from masscal.cli.report_files import ReportFiles, print_written
+from masscal.cli.terminal import JsonOption, print_json, print_report_table, printable, say
+from masscal.errors import MasscalError
 
 if TYPE_CHECKING:
     from masscal.rounding import Language
     from masscal.validation.running import Validation
-    from reports.document import Table
 
 
 def validate(
     cases: Annotated[
         list[Path] | None,
-        typer.Option(metavar="FILE_OR_FOLDER", help="Add the laboratory's own cases. It may be repeated."),
+        typer.Option(metavar="FILE_OR_FOLDER", help="Add the laboratory's own cases; may be repeated."),
     ] = None,
     pdf: Annotated[Path | None, typer.Option(help="Write the validation record to this file.")] = None,
-    language: Annotated[
-        LanguageChoice, typer.Option(help="The language of the results.")
-    ] = LanguageChoice.en,
+    language: options.Language = options.LanguageChoice.en,
     json: JsonOption = False,
 ) -> None:
     """Rerun the published examples on this installation."""
-    from masscal.documents.pdf import rendered
     from masscal.validation import record, running
     from masscal.validation.cases import load_cases
     from masscal.validation.figures import validation_figures
 
-    refuse_other_content(pdf, ".pdf")
+    files = ReportFiles(pdf)
     validation = running.validate(load_cases(cases or ()), output_of)
-    if pdf:
-        with located(file=str(pdf)):
-            write_whole(pdf, rendered(record.document(validation, language.value)))
+    written = files.write(lambda: record.document(validation, language.value))
     if json:
         print_json(validation_figures(validation, language.value))
     else:
         _print(validation, language.value)
-    if pdf:
-        print(printable(f"Wrote {pdf}."), file=sys.stderr if json else sys.stdout)
+    print_written(written, json=json)
     raise typer.Exit(0 if validation.passed else 1)
 
 
@@ -75,15 +67,10 @@ def _print(validation: "Validation", language: "Language") -> None:
     from masscal.validation import record
 
     words = record.wording(language)
-    _print_table(record.summary(validation, words))
+    print_report_table(record.summary(validation, words))
     for outcome in validation.failed:
         say(f"\n{printable(outcome.case.name)}", bold=True)
-        _print_table(record.figure_table(outcome, words))
+        print_report_table(record.figure_table(outcome, words))
         for line in record.problems(outcome):
             say(printable(line), colour=typer.colors.RED)
     say(f"\n{printable(record.conclusion(validation, words))}", bold=True)
-
-
-def _print_table(table: "Table") -> None:
-    titles = [("" if column.align == "left" else ">") + column.title for column in table.columns]
-    print_table(titles, table.rows, table.emphasised)

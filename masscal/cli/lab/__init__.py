@@ -3,12 +3,13 @@
 import typer
 
 from masscal.cli.lab import accounts, demo, flow, questions, register, trust
+from masscal.cli.terminal import summary_of
 
 app = typer.Typer(
     no_args_is_help=True,
     rich_markup_mode=None,
-    help="The laboratory's record: standards, jobs, certificates and their traceability.",
+    help="Keep the laboratory's record: standards, jobs, certificates and their traceability.",
 )
 for _module in (register, accounts, flow, questions, trust, demo):
     for _command in _module.COMMANDS:
-        app.command(_command.__name__.rstrip("_"))(_command)
+        app.command(_command.__name__.rstrip("_"), short_help=summary_of(_command))(_command)

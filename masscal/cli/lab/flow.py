@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from masscal.cli.exports import DccOption, XlsxOption
+from masscal.cli import options
 from masscal.cli.lab.options import By, Lab, Why, act, open_record
 from masscal.cli.lab.settings import parse_settings
 from masscal.cli.terminal import JsonOption, print_json, printable, say
@@ -13,7 +13,6 @@ from masscal.errors import InputError
 
 JobId = Annotated[str, typer.Argument(metavar="JOB", help="The job's id.")]
 Number = Annotated[str, typer.Argument(metavar="CERTIFICATE", help="The certificate's number.")]
-Pdf = Annotated[Path | None, typer.Option(help="Write the certificate to this file.")]
 Words = Annotated[list[str] | None, typer.Argument(metavar="[KEY=VALUE]...", help="As in a job file.")]
 
 
@@ -107,15 +106,13 @@ def calculate(
     job: JobId,
     lab: Lab,
     readings: Annotated[Path | None, typer.Option(help="Store this table of readings first.")] = None,
-    sheet: Annotated[str, typer.Option(help="The sheet of a workbook of readings.")] = "",
-    monte_carlo: Annotated[
-        bool, typer.Option("--monte-carlo", help="Check each result by Monte Carlo.")
-    ] = False,
-    seed: Annotated[int, typer.Option(min=0, help="The seed of Monte Carlo.")] = 1,
+    sheet: options.Sheet = None,
+    monte_carlo: options.MonteCarlo = False,
+    seed: options.Seed = 1,
     pdf: Annotated[Path | None, typer.Option(help="Write a draft of the certificate to this file.")] = None,
-    dcc: DccOption = None,
-    xlsx: XlsxOption = None,
-    budgets: Annotated[bool, typer.Option("--budgets", help="Show each uncertainty budget.")] = False,
+    dcc: options.Dcc = None,
+    xlsx: options.Xlsx = None,
+    budgets: options.Budgets = False,
     by: By = "",
     why: Why = "",
     json: JsonOption = False,
@@ -132,7 +129,7 @@ def calculate(
         if readings:
             content = read_bytes(readings, MAX_FILE_BYTES)
             with record.write(act(by, why), "store readings", job) as writer:
-                take_file(writer, jobs.get(writer, job), readings.name, content, sheet)
+                take_file(writer, jobs.get(writer, job), readings.name, content, sheet or "")
         with record.write(act(by, why), "calculate", job) as writer:
             stored = jobs.get(writer, job)
             stored.require_open()
@@ -158,7 +155,12 @@ def approve(
 
 
 def issue(
-    job: JobId, lab: Lab, pdf: Pdf = None, by: By = "", why: Why = "", json: JsonOption = False
+    job: JobId,
+    lab: Lab,
+    pdf: options.CertificatePdf = None,
+    by: By = "",
+    why: Why = "",
+    json: JsonOption = False,
 ) -> None:
     """Give an approved job the next certificate number, and freeze it."""
     from masscal.files.output import refuse_other_content, write_whole

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from masscal.cli import options
 from masscal.cli.lab.options import By, Lab, Why, act, open_record
 from masscal.cli.terminal import JsonOption, print_json, print_table, printable, say
 from masscal.errors import InputError, quoted
@@ -18,16 +19,16 @@ _NAMING = ("id", "set", "weight", "standard", "date")  # the entry's key shows t
 
 def import_(
     lab: Lab,
-    what: Annotated[str, typer.Argument(metavar="standards|weights|calibrations")],
+    what: Annotated[
+        str, typer.Argument(metavar="standards|weights|calibrations", help="What the table lists.")
+    ],
     table: Annotated[
         Path,
         typer.Argument(metavar="TABLE", help="CSV, TSV, XLSX, XLS or ODS; or a DCC (XML) of calibrations."),
     ],
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Show what it would do; write nothing.")] = False,
-    sheet: Annotated[str | None, typer.Option(help="The sheet of a workbook.")] = None,
-    date_order: Annotated[
-        str, typer.Option(metavar="day-first|month-first", help="How to read a date such as 03/04/2025.")
-    ] = "",
+    sheet: options.Sheet = None,
+    date_order: options.DateOrderText = "",
     ids: Annotated[
         list[str] | None,
         typer.Option(

@@ -1,21 +1,35 @@
-"""What `weigh` and `calibrate` do with --lab."""
+"""What `weigh`, `calibrate`, `design` and `balance` do with --lab."""
 
 from dataclasses import replace
 from pathlib import Path
+from typing import Literal
 
 from masscal.cli.dialogue import warn
 from masscal.cli.lab.options import act, open_record
 from masscal.cli.sitting import Sitting
 from masscal.errors import InputError, located
+from masscal.files.balance.build import require_balance
 from masscal.files.forms import read_toml
-from masscal.files.job import beside, usual_readings
+from masscal.files.job import beside, require_kind, usual_readings
 from masscal.lab import approval, bench, job_files, jobs, register
 from masscal.lab.compose import compose
 
 
 def calibrate_in_record(
-    path: Path, readings: Path | None, sheet: str | None, seed: int | None, lab: str, by: str, why: str
+    kind: Literal["substitution", "design", "balance"],
+    path: Path,
+    readings: Path | None,
+    sheet: str | None,
+    seed: int | None,
+    lab: str,
+    by: str,
+    why: str,
 ) -> approval.Calculation:
+    with located(file=str(path)):
+        if kind == "balance":
+            require_balance(read_toml(path))
+        else:
+            require_kind(read_toml(path), design=kind == "design")
     with open_record(lab) as record:
         # In a write of their own, so that the readings are kept even if they cannot be calculated yet.
         with record.write(act(by, why), "store job file") as writer:

@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from masscal.cli.exports import DccOption, XlsxOption
-from masscal.cli.lab.flow import JobId, Number, Pdf
+from masscal.cli import options
+from masscal.cli.lab.flow import JobId, Number
 from masscal.cli.lab.options import Lab, open_record
 from masscal.cli.terminal import JsonOption, print_json, print_table, printable, say
 
@@ -71,9 +71,9 @@ def certificates(lab: Lab, search: Search = "", limit: Limit = 50, json: JsonOpt
 def certificate(
     certificate: Number,
     lab: Lab,
-    pdf: Pdf = None,
-    dcc: DccOption = None,
-    xlsx: XlsxOption = None,
+    pdf: options.CertificatePdf = None,
+    dcc: options.Dcc = None,
+    xlsx: options.Xlsx = None,
     json: JsonOption = False,
 ) -> None:
     """Show a certificate as it was issued."""
@@ -98,8 +98,8 @@ def certificate(
 
 
 def history(
-    set_id: Annotated[str, typer.Argument(metavar="SET")],
-    weight: Annotated[str, typer.Argument(metavar="WEIGHT")],
+    set_id: Annotated[str, typer.Argument(metavar="SET", help="The set's id.")],
+    weight: Annotated[str, typer.Argument(metavar="WEIGHT", help="The weight's id in that set.")],
     lab: Lab,
     json: JsonOption = False,
 ) -> None:
@@ -203,8 +203,10 @@ def impact(
     print_json(figures.impact_figures(found)) if json else print_impact(found)
 
 
-def recompute(certificate: Number, lab: Lab, pdf: Pdf = None, json: JsonOption = False) -> None:
-    """Work a certificate out again from its raw readings. Exits 1 if a figure differs."""
+def recompute(
+    certificate: Number, lab: Lab, pdf: options.CertificatePdf = None, json: JsonOption = False
+) -> None:
+    """Work a certificate out again from its raw readings. Exit status 1 if a figure differs."""
     from masscal.files.output import refuse_other_content, write_whole
     from masscal.lab.certificates import get
     from masscal.lab.trace import recompute as work_out

@@ -27,7 +27,7 @@ def verify(
     ] = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Check every row against the audit trail. Exit status 1 if any was altered, removed or inserted."""
+    """Check the record against its audit trail. Exit status 1 if a row was altered, removed or inserted."""
     from masscal.lab.trust import verifying
 
     if as_json:
@@ -45,8 +45,8 @@ def verify(
 def audit(
     lab: Lab,
     subject: Annotated[str, typer.Option("--subject", help="Only the writes on this subject.")] = "",
-    search: Annotated[str, typer.Option("--search", help="Only the entries with all these words.")] = "",
-    limit: Annotated[int, typer.Option("--limit", min=1, help="The most entries to show.")] = 50,
+    search: Annotated[str, typer.Option("--search", help="Only those with all of these words.")] = "",
+    limit: Annotated[int, typer.Option("--limit", min=1, help="At most so many, the newest first.")] = 50,
     as_json: JsonOption = False,
 ) -> None:
     """List who wrote what, when and why, the newest first."""
