@@ -54,6 +54,8 @@ class Reported(BaseModel):
     value: str
     error: str
     U: str
+    concise: str
+    plus_minus: str
 
 
 class Estimate(BaseModel):
