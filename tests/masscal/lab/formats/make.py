@@ -9,7 +9,7 @@ from pathlib import Path
 
 from laboratory import ANNA, Laboratory
 
-from masscal.lab import approval, kinds, planning, readings, reception, revisions
+from masscal.lab import approval, kinds, planning, readings, reception, revisions, uploaded_jobs
 from masscal.lab.store import Act, Record, tables
 from masscal.lab.trust.exporting import export
 
@@ -22,6 +22,28 @@ PAST = {"value": "0.1 mg", "U": "0.15 mg", "k": 2}
 TABLE = "weight,cycle,load,reading [mg]\n" + "".join(
     f"100 g,{n},{load},{(0.1 + n / 100) * (load == 'B'):.2f}\n" for n in (1, 2, 3) for load in "ABBA"
 )
+
+
+def design_and_balance(lab):
+    job = {"date": lab.day, "operator": "Anna", "client": "Acme", "item": "Invented", "place": "Room 4"}
+    design = {
+        "procedure": {"buoyancy": "none"},
+        "weights": [{"id": name, "nominal": "50 g"} for name in "ab"],
+        "comparisons": [
+            {"plus": ["a", "b"], "minus": "W100", "difference": "0.1 mg"},
+            {"plus": "a", "minus": "b", "difference": "0.02 mg"},
+        ],
+    }
+    balance = {
+        "balance": {"max": "220 g", "d": "0.1 mg"},
+        "repeatability": [{"load": "100 g", "readings": ["100.0001 g", "100.0002 g"] * 3}],
+        "errors": [{"weights": "W100", "reading": "100.0002 g"}],
+    }
+    lab.change(kinds.PERSON, "Anna", balances=True)
+    for document in (design, balance):
+        with lab.record.write(ANNA, "store job file") as writer:
+            stored = uploaded_jobs.store(writer, {"job": job, **document})
+        lab.finish(stored.id)
 
 
 def fill(lab):
@@ -61,6 +83,7 @@ def fill(lab):
     air = {"temperature [°C]": "20.1", "raw temperature [°C]": "20.2", "pressure [hPa]": "990"}
     lab.weigh(job, 0.12, **air, **{"humidity [%]": "48"})
     lab.finish(job, override="The sensor agreed with a calibrated one")
+    design_and_balance(lab.on("2024-06-05"))
     lab.on("2024-06-10").receive()
     assert all(lab.ask(revisions.listed, name) for name in kinds.KINDS)
 
