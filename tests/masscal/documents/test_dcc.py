@@ -82,7 +82,7 @@ def test_every_figure_and_unit_is_that_of_the_json(examples, name):
         assert one(root, f"//d:item[@id='{measurement.get('refId')}']//d:value") == weight["id"]
         (result,) = find(measurement, ".//d:result[@refType='mass_conventionalMass']")
         claimed = weight["conventional_mass"]
-        printed = {key: parse_quantity(text).base for key, text in claimed["reported"].items()}
+        printed = {key: parse_quantity(claimed["reported"][key]).base for key in ("value", "error", "U")}
         assert mg(result, "basic_nominalValue") == weight["nominal_mg"]
         for key, ref_type in (("value", "basic_measuredValue"), ("error", "basic_measurementError")):
             assert mg(result, ref_type) == printed[key]
