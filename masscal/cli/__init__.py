@@ -1,5 +1,6 @@
 """The masscal command. Each subcommand imports what it needs when it runs, to keep start-up short."""
 
+import gc
 import io
 import sys
 from collections.abc import Callable
@@ -68,6 +69,7 @@ def _masscal(
 
 
 def main() -> None:
+    gc.set_threshold(20_000)  # imports make many objects and no garbage, so frequent passes only cost time
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             # A console that lacks µ must show that it does, not print "g" for "µg".

@@ -45,7 +45,7 @@ router = APIRouter(
 
 
 @router.get("/jobs", response_model=shapes.Jobs)
-def list_jobs(call: Caller, search: str = "", limit: Limit = 50, offset: Offset = 0) -> Response:
+def list_jobs(call: Caller, search: str = "", limit: Limit = 25, offset: Offset = 0) -> Response:
     """Those changed last come first."""
     with call.read() as reader:
         found = jobs.listed(reader, search=search, limit=limit + 1, offset=offset)
@@ -95,7 +95,7 @@ def get_job(call: Caller, id: str) -> Response:
 
 
 @router.get("/certificates", response_model=shapes.Certificates)
-def list_certificates(call: Caller, search: str = "", limit: Limit = 50, offset: Offset = 0) -> Response:
+def list_certificates(call: Caller, search: str = "", limit: Limit = 25, offset: Offset = 0) -> Response:
     """The newest first."""
     with call.read() as reader:
         found = certificates.listed(reader, search=search, limit=limit + 1, offset=offset)
