@@ -5,14 +5,13 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from masscal import classes
 from masscal.designs.structure import check_design
 from masscal.errors import InputError, located, quoted, suggest
 from masscal.files import design_input, equipment, schema
 from masscal.files.forms import check, read_toml
-from masscal.files.readings import Readings, read_readings
 from masscal.files.schema import JobFile
 from masscal.files.text import read_bytes
 from masscal.files.tolerances import Tolerances
@@ -22,6 +21,9 @@ from masscal.units import Quantity
 from masscal.weights.job import SENSORS, Air, Cycle, Job, Particulars, Procedure, Standard, Weight
 from masscal.weights.refusals import check_procedure
 from schemes.cycles import SERIES
+
+if TYPE_CHECKING:
+    from masscal.files.readings import Readings
 
 StrPath = str | os.PathLike[str]
 Named = TypeVar("Named", schema.ComparatorTable, schema.StandardTable, schema.WeightTable)
@@ -36,6 +38,8 @@ def read_job(
     path: StrPath, readings: StrPath | None = None, sheet: str | None = None, *, design: bool | None = None
 ) -> Job:
     """`readings` and `sheet` go before those that the job file names. `design` is the kind expected."""
+    from masscal.files.readings import read_readings  # a balance with inline readings needs no table reader
+
     folder = Path(path).parent
     with located(file=os.fspath(path)):
         refuse_balance(document := read_toml(path))
@@ -145,7 +149,7 @@ def build_job(form: JobFile, folder: Path) -> Job:
     return _noting_unused_air(job)
 
 
-def with_readings(job: Job, readings: Readings) -> Job:
+def with_readings(job: Job, readings: "Readings") -> Job:
     if job.design:
         comparisons = tuple(_with_cycles(each, readings, "comparison") for each in job.design.comparisons)
         job = replace(job, design=replace(job.design, comparisons=comparisons))
@@ -155,7 +159,7 @@ def with_readings(job: Job, readings: Readings) -> Job:
     return _noting_unused_air(replace(job, procedure=procedure, findings=(*job.findings, *readings.findings)))
 
 
-def _with_cycles(weight: Weighed, readings: Readings, kind: str) -> Weighed:
+def _with_cycles(weight: Weighed, readings: "Readings", kind: str) -> Weighed:
     after, before = readings.cycles.get(weight.id, ()), readings.before_adjustment.get(weight.id, ())
     if (after and weight.cycles) or (before and weight.before_adjustment):
         raise InputError(

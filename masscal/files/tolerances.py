@@ -10,13 +10,7 @@ from masscal.classes import Tolerance, in_table_1, r111_tolerances
 from masscal.errors import InputError, located, quoted, suggest
 from masscal.files import values
 from masscal.files.schema import ToleranceTable, WeightTable
-from masscal.files.tables import Column, read_table
 from masscal.units import Quantity
-
-_COLUMNS = (
-    Column("nominal", ("nominal value", "valeur nominale", "denomination"), units.MASS),
-    Column("mpe", ("emt", "tolerance", "tolérance"), units.MASS),
-)
 
 
 def _key(name: str) -> str:
@@ -70,7 +64,13 @@ def _lines(table: ToleranceTable, folder: Path) -> Iterator[tuple[Quantity, Deci
     for written, limit in table.mpe.items():
         yield values.nominal(written), _positive(limit)
     if table.table:
-        for row in read_table(folder / table.table, _COLUMNS, [("nominal", "mpe")]).rows:
+        from masscal.files.tables import Column, read_table
+
+        columns = (
+            Column("nominal", ("nominal value", "valeur nominale", "denomination"), units.MASS),
+            Column("mpe", ("emt", "tolerance", "tolérance"), units.MASS),
+        )
+        for row in read_table(folder / table.table, columns, [("nominal", "mpe")]).rows:
             nominal, cell = row.quantity("nominal"), row.quantity("mpe")
             if nominal is None:
                 raise row.error("nominal", "the cell is empty", "Give the nominal value")
