@@ -1,9 +1,10 @@
-"""What a calculation noticed. The severity and wording of each code stand in data/findings.toml."""
+"""What a calculation noticed. The severity and wording of each code stand in data/findings/."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
-from typing import Literal, cast
+from functools import cache
+from typing import Any, Literal, cast
 
 from masscal import resources
 from masscal.rounding import Language, format_number, format_quantity
@@ -11,6 +12,16 @@ from masscal.units import Quantity
 
 Severity = Literal["note", "warning", "blocking"]
 Detail = str | int | Decimal | Quantity
+
+
+@cache
+def catalogue() -> dict[str, Any]:
+    """Severity and wording by code. Programs rely on the codes."""
+    return {
+        code: entry
+        for name in resources.names_in("findings")
+        for code, entry in resources.catalogue(name).items()
+    }
 
 
 @dataclass(frozen=True)
@@ -24,7 +35,17 @@ class Finding:
     def severity(self) -> Severity:
         if self.overridden:
             return "warning"
-        return cast(Severity, resources.catalogue("findings.toml")[self.code]["severity"])
+        return cast(Severity, catalogue()[self.code]["severity"])
+
+    @property
+    def overridable(self) -> bool:
+        """Whether an approver may accept it with a reason, which the certificate then prints."""
+        return bool(catalogue()[self.code].get("overridable"))
+
+    @property
+    def identity(self) -> tuple[str, ...]:
+        """The same before and after the record has stored its details as text."""
+        return self.code, *(f"{name}={detail}" for name, detail in sorted(self.details.items()))
 
     @property
     def message(self) -> str:
@@ -32,7 +53,7 @@ class Finding:
 
     def text(self, language: Language) -> str:
         details = {name: _written(detail, language) for name, detail in self.details.items()}
-        sentence: str = resources.catalogue("findings.toml")[self.code][language].format_map(details)
+        sentence: str = catalogue()[self.code][language].format_map(details)
         if self.overridden:
             accepted = {"en": " Accepted by {}: {}", "fr": " Accepté par {} : {}"}[language]
             sentence += accepted.format(*self.overridden)
@@ -42,6 +63,11 @@ class Finding:
 
 def finding(code: str, **details: Detail) -> Finding:
     return Finding(code, details)
+
+
+def distinct(findings: Iterable[Finding]) -> list[Finding]:
+    """Each once, though several weights or stages share it."""
+    return list({each.identity: replace(each, before_adjustment=False) for each in findings}.values())
 
 
 def _written(detail: Detail, language: Language) -> str:

@@ -11,6 +11,10 @@ def text(name: str) -> str:
     return (files("masscal") / "data" / name).read_text(encoding="utf-8")
 
 
+def names_in(folder: str) -> list[str]:
+    return sorted(f"{folder}/{each.name}" for each in (files("masscal") / "data" / folder).iterdir())
+
+
 @cache
 def table(name: str) -> tuple[dict[str, str], ...]:
     return tuple(csv.DictReader(line for line in text(name).splitlines() if not line.startswith("#")))

@@ -19,7 +19,7 @@ from typer.testing import CliRunner
 
 import comparators
 import masscal
-from masscal import resources, uncertainty
+from masscal import findings, uncertainty
 from masscal.cli import app
 from masscal.files.balance.schema import BalanceFile
 from masscal.files.forms import Form
@@ -147,7 +147,7 @@ def public_names(folder):
         *form_keys(CaseFile, "key case"),
         *form_keys(BalanceFile, "key balance"),
         *(key for kind in kinds.KINDS.values() for key in form_keys(kind.form, f"key register {kind.name}")),
-        *(f"finding {code}" for code in resources.catalogue("findings.toml")),
+        *(f"finding {code}" for code in findings.catalogue()),
         *printed_keys(ON_EXAMPLES),
         *record_names(folder),
     }

@@ -7,7 +7,7 @@ from masscal.documents.draft import missing_keys
 from masscal.documents.figures import job_figures
 from masscal.errors import InputError, located, quoted
 from masscal.files import values
-from masscal.findings import Finding
+from masscal.findings import Finding, distinct
 from masscal.lab import certificates, charts, forms, jobs, kinds, readings, register, revisions, spreads
 from masscal.lab.checks import failed_checks, failed_checks_of_balance
 from masscal.lab.compose import compose
@@ -34,6 +34,7 @@ def preview(reader: Reader, job: StoredJob, seed: int | None = None) -> Calculat
         checks = failed_checks_of_balance(reader, job, inputs, result.job.day or reader.today)
     else:
         checks = failed_checks(reader, job, inputs, result.job)
+    checks = distinct([*checks, *(f for _, f in findings_of(result) if f.overridable)])
     allowed = {check.code for check in checks}
     if register.laboratory(reader).training:
         allowed.add("simulated-readings")  # its certificate is still marked as a draft

@@ -6,7 +6,7 @@ from datetime import date
 
 from masscal.classes import R111_CLASSES
 from masscal.files import values
-from masscal.findings import Finding, finding
+from masscal.findings import Finding, distinct, finding
 from masscal.lab import equipment, forms, kinds, readings, register, revisions
 from masscal.lab.inputs import Inputs
 from masscal.lab.jobs import StoredJob
@@ -50,7 +50,7 @@ def failed_checks(reader: Reader, stored: StoredJob, inputs: Inputs, job: Job) -
     found += _sensors(reader, inputs, max(every_day))
     if max(every_day) > reader.today:
         found.append(finding("weighed-in-future", day=str(max(every_day))))
-    return list({(each.code, str(each.details)): each for each in found}.values())
+    return distinct(found)
 
 
 def failed_checks_of_balance(reader: Reader, stored: StoredJob, inputs: Inputs, day: date) -> list[Finding]:

@@ -15,7 +15,7 @@ from masscal.files.balance.schema import BalanceFile
 from masscal.files.forms import check
 from masscal.files.job import build_job, with_readings
 from masscal.files.schema import JobFile, StandardTable
-from masscal.findings import Finding
+from masscal.findings import Finding, distinct
 from masscal.lab import readings
 from masscal.lab.equipment import only
 from masscal.lab.revisions import Body
@@ -78,7 +78,7 @@ def evaluate(reader: Reader, inputs: Inputs) -> JobResult | BalanceResult:
     job = job_of(reader, inputs)
     with located(place=f"job {quoted(inputs.job)}"):
         result = calibrate_weights(job, inputs.seed)
-    accepted = _accepted(inputs)
+    accepted = _accepted(inputs, [*result.findings, *(f for each in result.weights for f in each.findings)])
     return replace(
         result,
         job=replace(result.job, findings=(*_standing(result.job.findings, accepted), *accepted)),
@@ -94,13 +94,16 @@ def _of_balance(reader: Reader, inputs: Inputs) -> BalanceResult:
         job = build_balance_job(check(BalanceFile, document), Path())
         logo = reader.file(inputs.logo) if inputs.logo else None
         result = calibrate_balance(replace(job, particulars=replace(job.particulars, logo=logo)))
-    accepted = _accepted(inputs)
+    accepted = _accepted(inputs, result.findings)
     return replace(result, findings=(*_standing(result.findings, accepted), *accepted))
 
 
-def _accepted(inputs: Inputs) -> list[Finding]:
+def _accepted(inputs: Inputs, found: Sequence[Finding]) -> list[Finding]:
     """An overridden check no longer blocks, and stands on the certificate with its reason."""
-    return [Finding(o["code"], o["details"], overridden=(o["who"], o["why"])) for o in inputs.overrides]
+    # Stored details are text. The calculation's own finding can write its numbers in any language.
+    typed = {each.identity: each for each in distinct(found)}
+    stored = ((Finding(o["code"], o["details"]), (o["who"], o["why"])) for o in inputs.overrides)
+    return [replace(typed.get(each.identity, each), overridden=by) for each, by in stored]
 
 
 def _standing(findings: Sequence[Finding], accepted: Sequence[Finding]) -> tuple[Finding, ...]:

@@ -2,9 +2,9 @@ import re
 
 from jobs import ROOT
 
-from masscal import resources
+from masscal import findings
 
-CATALOGUE = resources.catalogue("findings.toml")
+CATALOGUE = findings.catalogue()
 
 
 def test_both_languages_show_the_same_details():
