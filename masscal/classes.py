@@ -10,6 +10,7 @@ from masscal.stated import Stated
 
 R111_CLASSES = ("E1", "E2", "F1", "F2", "M1", "M1-2", "M2", "M2-3", "M3")  # best first
 DENSEST = 21_500.0  # stands in for an upper density limit that table 5 leaves open
+_PROPORTIONAL = 100_000
 ALTITUDE_NEEDING_DENSITY = {"E1": 330.0, "E2": 330.0, "F1": 800.0}  # R111 10.2.2, in m
 
 
@@ -40,6 +41,24 @@ def r111_tolerances() -> dict[str, Tolerance]:
     }
 
 
+def r111_mpe(accuracy_class: str | None, nominal: Decimal) -> float | None:
+    """None where table 1 has no such class or no such weight."""
+    tolerance = r111_tolerances().get(accuracy_class or "")
+    return float(tolerance.mpe[nominal]) if tolerance and nominal in tolerance.mpe else None
+
+
+def class_needed(nominal: Decimal, mpe: float) -> str:
+    """The coarsest class that is at least as strict as this MPE, at the nearest nominal value that it has."""
+    for name in reversed(R111_CLASSES):
+        table = r111_tolerances()[name].mpe
+        nearest = min(table, key=lambda each: abs((each / nominal).ln()))
+        # From 100 g an MPE is in proportion to the nominal value.
+        limit = table[nearest] * (nominal / nearest if nominal > _PROPORTIONAL else 1)
+        if float(limit) <= mpe * (1 + 1e-9) and ("-" not in name or nominal in table):
+            return name
+    return R111_CLASSES[0]
+
+
 def in_table_1(nominal: Decimal) -> bool:
     return any(nominal in tolerance.mpe for tolerance in r111_tolerances().values())
 
@@ -60,6 +79,15 @@ def density_limits(accuracy_class: str | None, nominal: Decimal) -> tuple[float,
 def density_is_within(density: float, limits: tuple[float, float]) -> bool:
     low, high = limits
     return low <= density and (density <= high or high == DENSEST)
+
+
+def density_rules_out(accuracy_class: str | None, nominal: Decimal, density: float) -> bool:
+    """Beyond both table 5, which rests on one source, and the rule of 10.1 that the table comes from."""
+    limits, mpe = density_limits(accuracy_class, nominal), r111_mpe(accuracy_class, nominal)
+    if limits is None or mpe is None or density_is_within(density, limits):
+        return False
+    # A change of 10 % in the air may cause at most MPE/4.
+    return abs(8000 / density - 1) > 1e5 * mpe / float(nominal) / 6
 
 
 @cache

@@ -1,7 +1,7 @@
 """A quantity as a laboratory states it: a value and what is known of its uncertainty."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Self
 
 from masscal.uncertainty import Distribution, Input
@@ -24,6 +24,9 @@ class Stated:
     distribution: Distribution = "normal"
     dof: float = math.inf
     source: str = ""  # where the figure came from
+    # The powers of ten, in the base unit, of the last digits written of a value and its U.
+    last_digits: tuple[int, int] | None = field(default=None, compare=False)
+    given_as_limits: bool = field(default=False, compare=False)
 
     @classmethod
     def within(cls, value: float, half_width: float, distribution: Distribution = "rectangular") -> Self:

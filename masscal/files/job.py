@@ -175,7 +175,8 @@ def _with_cycles(weight: Weighed, readings: "Readings", kind: str) -> Weighed:
 def _noting_unused_air(job: Job) -> Job:
     recorded = any(cycle.air for weight in job.weighings for cycle in weight.cycles)
     unused = finding("air-not-applied")
-    if recorded and job.air == Air() and job.procedure.buoyancy == "bound" and unused not in job.findings:
+    unstated = replace(job.air, altitude=None) == Air()
+    if recorded and unstated and job.procedure.buoyancy == "bound" and unused not in job.findings:
         return replace(job, findings=(*job.findings, unused))
     return job
 
@@ -215,12 +216,17 @@ def _procedure(table: schema.ProcedureTable, air: Air) -> Procedure:
         scheme=table.scheme or Procedure.scheme,
         cycles=table.cycles,
         buoyancy=buoyancy,
-        air_band=table.air_band or (_R111_AIR_BAND if table.method == "r111" else Procedure.air_band),
+        air_band=air_band_of(table),
+        air_band_stated=table.air_band is not None,
         measurand=table.measurand,
         air_formula=table.air_formula,
         references=table.references or Procedure.references,
         indication=table.indication or Procedure.indication,
     )
+
+
+def air_band_of(table: schema.ProcedureTable) -> float:
+    return table.air_band or (_R111_AIR_BAND if table.method == "r111" else Procedure.air_band)
 
 
 def _piece(table: schema.PieceTable, tolerances: Tolerances) -> dict[str, Any]:

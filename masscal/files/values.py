@@ -6,6 +6,7 @@ import unicodedata
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from datetime import date, datetime
+from decimal import Decimal
 from typing import Any
 
 from masscal import units
@@ -119,7 +120,11 @@ def uncertain(value: object, limits: Range | None = None, *, value_needed: bool 
             raise InputError("limits already give the value", "Remove value, or use half_width for limits")
         with located(place="value"):
             stated = replace(stated, value=read(value["value"]))
-    elif "limits" not in value:
+        if kind is units.MASS and "U" in value:
+            stated = replace(stated, last_digits=(_last_digit(value["value"]), _last_digit(value["U"])))
+    elif "limits" in value:
+        stated = replace(stated, given_as_limits=True)
+    else:
         if value_needed:
             raise InputError("the value is missing", f"Write {example}")
         stated = replace(stated, value=math.nan)
@@ -127,6 +132,12 @@ def uncertain(value: object, limits: Range | None = None, *, value_needed: bool 
     if kind in (units.DENSITY, units.PRESSURE) and stated.limits[0] < stated.value / 10:
         raise InputError("the uncertainty is about as large as the value", "Check its number and unit")
     return stated
+
+
+def _last_digit(mass: object) -> int:
+    written = quantity(str(mass).strip().removeprefix("±"))
+    step = Decimal(1).scaleb(int(written.number.as_tuple().exponent))
+    return Quantity(step, written.unit).base.adjusted()
 
 
 def uncertainty(value: object, kind: Kind = units.MASS) -> Stated:

@@ -4,9 +4,12 @@ import json
 from collections.abc import Collection, Mapping
 from datetime import date
 
+from masscal.air import CONVENTIONAL_AIR_DENSITY, at_altitude
 from masscal.documents.wording import Wording
 from masscal.errors import InputError, quoted
 from masscal.files import schema, values
+from masscal.files.forms import check
+from masscal.files.job import air_band_of
 from masscal.lab import budgets, designs, equipment, kinds, readings, register
 from masscal.lab.forms import CalibrationForm, SiteForm
 from masscal.lab.inputs import Inputs
@@ -14,6 +17,24 @@ from masscal.lab.jobs import StoredJob
 from masscal.lab.register import Entry
 from masscal.lab.revisions import Body
 from masscal.lab.store import Reader, seal
+from masscal.weights.job import SENSORS
+
+
+def with_altitude(document: Body, altitude: float) -> Body:
+    """A job file with its site's altitude in m, unless it states its own.
+
+    A job that says nothing of the air keeps its bounded buoyancy as long as the site's air is within the band.
+    """
+    air, procedure = document.get("air", {}), document.get("procedure", {})
+    placed = {**document, "air": {"altitude": f"{altitude!r} m", **air}}
+    if "balance" in document:
+        return placed if air else document
+    stated = check(schema.ProcedureTable, procedure)
+    described = air.keys() & {*SENSORS, "density", "altitude"}
+    within = abs(at_altitude(altitude) / CONVENTIONAL_AIR_DENSITY - 1) <= air_band_of(stated)
+    if within and not described and stated.buoyancy is None and stated.measurand != "mass":
+        placed["procedure"] = {**procedure, "buoyancy": "bound"}
+    return placed
 
 
 class Composition:
@@ -35,8 +56,6 @@ class Composition:
             letterhead.pop("accreditation", None)  # the accreditation does not reach this work, place or day
         sensors = equipment.sensor_calibrations(self.reader, self.form.job.sensors, self.day)
         air = equipment.air_table(self.reader, own.get("air", {}), sensors)
-        if self.site and self.site.altitude is not None and (air or self.form.procedure.buoyancy):
-            air.setdefault("altitude", f"{self.site.altitude!r} m")
         document = {
             **own,
             **tables,
@@ -46,6 +65,8 @@ class Composition:
             "air": air,
             "scope": scope or own.get("scope", []),
         }
+        if self.site and self.site.altitude is not None:
+            document = with_altitude(document, self.site.altitude)
         return Inputs(
             job=self.job.id,
             document=json.loads(seal.canonical(document)),

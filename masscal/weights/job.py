@@ -31,6 +31,7 @@ class Procedure:
     cycles: int | None = None
     buoyancy: Buoyancy = "bound"
     air_band: float = 0.05
+    air_band_stated: bool = False  # the laboratory vouches for it, where the default is only assumed
     measurand: Measurand = "conventional-mass"
     air_formula: str = "cipm-2007"
     references: References = "fixed"  # these two are for designs
