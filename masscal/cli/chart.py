@@ -1,6 +1,6 @@
 """masscal chart"""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -61,8 +61,11 @@ def standard(
             if mpe and not accuracy_class
             else _of_class(value, accuracy_class, mpe)
         )
-        points = _file(table, sheet, date_order).calibrations()
-        report = standard_report(Path(table).stem, points, limit, nominal=value, accuracy_class=name)
+        file = _file(table, sheet, date_order)
+        report = standard_report(
+            Path(table).stem, file.calibrations(), limit, nominal=value, accuracy_class=name
+        )
+        report = replace(report, findings=tuple(file.findings))
     outputs.give(report)
 
 
@@ -99,8 +102,10 @@ def comparator(
         )
     else:
         control = _limit("--limit", limit)
-        points, found = _file(table, sheet, date_order).spreads(wanted)
+        file = _file(table, sheet, date_order)
+        points, found = file.spreads(wanted)
         report = comparator_report(Path(table).stem, points, control, load=found)
+        report = replace(report, findings=tuple(file.findings))
     outputs.give(report)
 
 
@@ -139,8 +144,9 @@ def check(
         with open_record(lab) as record, record.read() as reader:
             report = charts.check_report(reader, table, until)
     else:
-        points = _file(table, sheet, date_order).checks()
-        report = check_report(Path(table).stem, points, until, baseline=baseline)
+        file = _file(table, sheet, date_order)
+        report = check_report(Path(table).stem, file.checks(), until, baseline=baseline)
+        report = replace(report, findings=tuple(file.findings))
     outputs.give(report)
 
 

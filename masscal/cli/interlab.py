@@ -13,6 +13,7 @@ from masscal.errors import InputError, located
 
 if TYPE_CHECKING:
     from masscal.documents.interlab.report import Remark, Report
+    from masscal.findings import Finding
     from masscal.rounding import Language
 
 Keep = Annotated[str, typer.Option(metavar="ID", help="Keep the table in the record under this id.")]
@@ -61,7 +62,7 @@ def _print(report: "Report", language: "Language") -> None:
         for label, text in rows:
             say(printable(f"{label:<{max(len(each) for each, _ in rows)}}  {text}"))
 
-    def remarks(found: list["Remark"]) -> None:
+    def remarks(found: list["Remark | Finding"]) -> None:
         for each in found:
             colour = typer.colors.YELLOW if each.severity == "warning" else None
             say(printable(f"{each.severity:<9} {each.text(language)}"), colour=colour)

@@ -14,7 +14,10 @@ from masscal.classes import r111_tolerances
 from masscal.errors import InputError, located, quoted, suggest
 from masscal.files import values
 from masscal.files.coverage import U_AT_2, require_k_of_header
-from masscal.files.tables import AmbiguousDate, Column, Row, Table, read_table
+from masscal.files.tables import AmbiguousDate, Column, Row, Table, read_table, slips
+from masscal.files.tables.uncertainties import coverage_notes, read_with_words
+from masscal.files.tables.words import yes_or_no
+from masscal.findings import Finding
 from masscal.interlab.comparison import MOST_PARTICIPANTS
 from masscal.interlab.round import K, Method, Participant, Round, Rules
 from masscal.units import Quantity
@@ -52,8 +55,6 @@ _COMPARISON = (
     Column("sigma", (), units.MASS),
 )
 _STUDY = (Column("group", ("operator", "comparator", "groupe", "opérateur", "comparateur")), _VALUE)
-_ANSWERS = dict.fromkeys(("yes", "y", "true", "1", "oui", "vrai"), True)
-_ANSWERS |= dict.fromkeys(("no", "n", "false", "0", "non", "faux"), False)
 _ORDERS = {"day-first": True, "month-first": False}
 
 
@@ -62,12 +63,14 @@ class Rounds:
     rounds: tuple[Round, ...]
     ignored: tuple[str, ...]  # headers
     coded: bool
+    findings: tuple[Finding, ...] = ()
 
 
 @dataclass(frozen=True)
 class Groups:
     groups: Mapping[str, Sequence[Quantity]]
     ignored: tuple[str, ...] = ()
+    findings: tuple[Finding, ...] = ()
 
 
 def read_study(
@@ -76,7 +79,11 @@ def read_study(
     table = _filled(read_table(path, _STUDY, [("group", "value")], sheet=sheet, content=content))
     groups = _grouped(table.rows, "group", _spellings(table.rows, "group"))
     _at_most(MOST_GROUPS, len(groups), "groups", "in a study", table)
-    return Groups({name: [_value(row) for row in rows] for name, rows in groups.items()}, table.ignored)
+    found = {name: [_value(row) for row in rows] for name, rows in groups.items()}
+    repeated = slips.repeated_rows(
+        [slips.with_values(rows, "value") for rows in groups.values()], refuse=True
+    )
+    return Groups(found, table.ignored, (*table.findings, *repeated, *slips.other_units(table.rows, "value")))
 
 
 def read_comparison(
@@ -89,7 +96,11 @@ def read_comparison(
     rules = _rules(options)
     day_first = _option(options, "date-order", partial(_choice, _ORDERS))
     layouts = [("laboratory", "value", column) for column in ("U", "u", U_AT_2.name)]
-    table = _filled(read_table(path, _COMPARISON, layouts, day_first=day_first, sheet=sheet, content=content))
+    named = [name for name in (rules.laboratory, rules.pilot) if name]
+    read = partial(
+        read_table, path, layouts=layouts, day_first=day_first, sheet=sheet, content=content, names=named
+    )
+    table = _filled(read_with_words(read, _COMPARISON))
     names = _spellings(table.rows, "laboratory")
     rules = replace(
         rules,
@@ -111,15 +122,27 @@ def read_comparison(
                 "pilot-u": "Leave it out, or compare each weight from its own table",
             }.get(key, f"Give it in a column {quoted(key)}")
             raise InputError(f"--{key} suits one weight, and there are {len(weights)}", mend, file=table.file)
-    rounds = []
+    rounds, findings = [], [*table.findings, *coverage_notes(table)]
     for weight, rows in weights.items():
         laboratories = results[weight]
         participants = tuple(_participant(name, own, bool(rules.pilot)) for name, own in laboratories.items())
         rounds.append(
             _with_limits(Round(participants=participants, rules=rules, weight=weight), rows, options)
         )
+        # Never refused, because a comparison that is kept in a record is read again for each report.
+        visits = [visit for own in laboratories.values() for visit in _by_date(own)]
+        findings += [*slips.repeated_rows(visits, refuse=False), *slips.other_units(rows, "value")]
     unused = ["date"] if "date" in table.columns and not rules.pilot else []
-    return Rounds(tuple(rounds), (*table.ignored, *unused), bool(_option(options, "codes", _yes)))
+    coded = bool(_option(options, "codes", yes_or_no))
+    return Rounds(tuple(rounds), (*table.ignored, *unused), coded, tuple(findings))
+
+
+def _by_date(rows: Sequence[Row]) -> list[slips.Group]:
+    """A pilot may well find the same value on two days."""
+    days = defaultdict(list)
+    for row in rows:
+        days[row.raw("date")].append(row)
+    return [slips.with_values(own, "value") for own in days.values()]
 
 
 def _at_most(most: int, count: int, what: str, where: str, table: Table) -> None:
@@ -130,7 +153,7 @@ def _at_most(most: int, count: int, what: str, where: str, table: Table) -> None
 def _rules(options: Options) -> Rules:
     reference = _option(options, "reference", values.name) or ""
     rules = Rules(
-        subset=bool(_option(options, "subset", _yes)),
+        subset=bool(_option(options, "subset", yes_or_no)),
         pilot=_option(options, "pilot", values.name) or "",
         pilot_u_mg=_option(options, "pilot-u", _positive),
     )
@@ -178,7 +201,7 @@ def _participant(name: str, rows: Sequence[Row], dated: bool) -> Participant:
         raise rows[0].error(
             "u", f"u is not U/k for {quoted(name)}", "Correct it, or give only one of the two"
         )
-    included = agreed("in reference", lambda row: _yes(row.text("in reference")))
+    included = agreed("in reference", lambda row: yes_or_no(row.text("in reference"), if_empty=True))
     try:
         days = [moment.date() for row in rows if dated and (moment := row.time("date"))]
     except AmbiguousDate as doubt:
@@ -279,10 +302,6 @@ def _choice(choices: Mapping[str, T], text: str) -> T:
         if name.casefold() == text.strip().casefold():
             return meaning
     raise InputError(f"{quoted(text)} is not known here", f"Use one of {', '.join(choices)}")
-
-
-def _yes(text: str) -> bool:
-    return _choice(_ANSWERS, text)
 
 
 def _coverage(text: str) -> float:

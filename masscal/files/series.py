@@ -1,15 +1,20 @@
 """The tables of control charts: the history of a standard, a comparator or a check standard. Masses in mg."""
 
 import os
+from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, datetime
+from functools import partial
 
 from controlcharts import Calibration, Check, Spread
 from masscal.errors import InputError, quoted
 from masscal.files import values
 from masscal.files.coverage import U_AT_2, require_k_of_header
-from masscal.files.tables import AmbiguousDate, Column, Row, read_table
+from masscal.files.tables import AmbiguousDate, Column, Row, Table, read_table, slips
+from masscal.files.tables.uncertainties import coverage_notes, read_with_words
+from masscal.files.tables.words import yes_or_no
+from masscal.findings import Finding, finding
 from masscal.units import MASS, Quantity
 
 _DATE = Column("date", ("day", "jour", "calibration date", "date d'étalonnage"))
@@ -31,20 +36,22 @@ _COMPARATOR = (
     Column("comparator", ("comparateur",)),
 )
 _CHECK = (Column("value", ("valeur",), MASS), Column("check standard", ("étalon de contrôle",)))
-_YES = ("yes", "y", "oui", "o", "x", "true", "vrai", "1")
-_NO = ("", "-", "no", "n", "non", "false", "faux", "0")
 _USUAL_K = 2.0  # as in the tables of comparisons and imports
 _SMALLEST, _LARGEST = 1e-15, 1e12  # mg; squares and weights of anything else could overflow
 
 
 @dataclass(frozen=True)
 class SeriesFile:
-    """Points come in the order of their dates and times. With `content`, the path only names the table."""
+    """Points come in the order of their dates and times. With `content`, the path only names the table.
+
+    Reading adds to `findings` what was noticed in the table.
+    """
 
     path: str | os.PathLike[str]
     sheet: str | None = None
     day_first: bool | None = None
     content: bytes | None = None
+    findings: list[Finding] = field(default_factory=list, init=False, compare=False)
 
     def calibrations(self) -> list[Calibration]:
         rows = self._rows(_STANDARD, [("error", "u"), ("error", "U"), ("error", U_AT_2.name)], "standard")
@@ -72,14 +79,15 @@ class SeriesFile:
     def _rows(
         self, columns: Sequence[Column], layouts: Sequence[Sequence[str]], subject: str
     ) -> list[tuple[date, Row]]:
-        table = read_table(
+        read = partial(
+            read_table,
             self.path,
-            (_DATE, *columns),
-            [("date", *layout) for layout in layouts],
+            layouts=[("date", *layout) for layout in layouts],
             day_first=self.day_first,
             sheet=self.sheet,
             content=self.content,
         )
+        table = read_with_words(read, (_DATE, *columns))
         if not table.rows:
             raise InputError(
                 "the table has no results", "Add a row for each under the header", file=table.file
@@ -87,7 +95,26 @@ class SeriesFile:
         if subject in table.columns:
             _require_one(table.rows, subject)
         dated = sorted(((_moment(row), row) for row in table.rows), key=lambda pair: pair[0])
+        self.findings.extend(_findings(table, dated))
         return [(moment.date(), row) for moment, row in dated]
+
+
+def _findings(table: Table, dated: Sequence[tuple[datetime, Row]]) -> list[Finding]:
+    found = [*table.findings, *coverage_notes(table)]
+    if table.ignored:
+        found.append(finding("columns-ignored", columns=", ".join(map(quoted, table.ignored))))
+    measured = table.layout[1]
+    by_load: dict[Quantity | None, list[Row]] = defaultdict(list)
+    by_moment: dict[object, list[Row]] = defaultdict(list)
+    for moment, row in dated:
+        by_load[row.quantity("load")].append(row)
+        by_moment[moment, row.text("load")].append(row)
+    found += slips.repeated_rows(
+        [slips.with_values(rows, measured) for rows in by_moment.values()], refuse=True
+    )
+    for rows in by_load.values():
+        found += slips.other_units(rows, measured)
+    return found
 
 
 def _require_one(rows: Sequence[Row], subject: str) -> None:
@@ -167,14 +194,11 @@ def _uncertainty(row: Row) -> float:
 
 
 def _calibration(day: date, row: Row) -> Calibration:
-    word = row.text("adjusted").casefold()
-    if word not in _YES + _NO:
-        raise row.error(
-            "adjusted", f"{quoted(row.text('adjusted'))} is neither yes nor no", "Write yes or no"
-        )
+    with row.at("adjusted"):
+        adjusted = yes_or_no(row.text("adjusted"))
     error = _mass(row, "error")
     as_found = _mass(row, "as found") if row.text("as found") else None
-    if word not in _YES and as_found not in (None, error):
+    if not adjusted and as_found not in (None, error):
         problem = "the value as found differs from the error, but the standard is not marked as adjusted"
         raise row.error("as found", problem, 'Write yes in a column "adjusted", or empty this cell')
-    return Calibration(day, error, _uncertainty(row), word in _YES, as_found if word in _YES else None)
+    return Calibration(day, error, _uncertainty(row), adjusted, as_found if adjusted else None)

@@ -10,6 +10,7 @@ from masscal.classes import Tolerance, in_table_1, r111_tolerances
 from masscal.errors import InputError, located, quoted, suggest
 from masscal.files import values
 from masscal.files.schema import ToleranceTable, WeightTable
+from masscal.findings import Finding
 from masscal.units import Quantity
 
 
@@ -20,11 +21,12 @@ def _key(name: str) -> str:
 class Tolerances:
     def __init__(self, tables: Sequence[ToleranceTable], folder: Path) -> None:
         self._known = {_key(name): tolerance for name, tolerance in r111_tolerances().items()}
+        self.findings: list[Finding] = []  # on how the files of the laboratory's own tables were read
         for table in tables:
             with located(place=f"[[tolerances]] {quoted(table.name)}"):
                 if _key(table.name) in self._known:
                     raise InputError("a class of this name exists already", "Give yours a name of its own")
-                self._known[_key(table.name)] = own_tolerance(table, folder)
+                self._known[_key(table.name)] = own_tolerance(table, folder, self.findings)
 
     def class_name(self, written: str | None) -> str | None:
         """A class as its table spells it. That of a standard need not have a table."""
@@ -50,9 +52,9 @@ class Tolerances:
         return tolerance
 
 
-def own_tolerance(table: ToleranceTable, folder: Path) -> Tolerance:
+def own_tolerance(table: ToleranceTable, folder: Path, findings: list[Finding] | None = None) -> Tolerance:
     mpe: dict[Decimal, Decimal] = {}
-    for nominal, limit in _lines(table, folder):
+    for nominal, limit in _lines(table, folder, [] if findings is None else findings):
         if mpe.setdefault(nominal.base, limit) != limit:
             raise InputError(f"{nominal} has two different MPEs", "Keep one")
     if not mpe:
@@ -60,7 +62,9 @@ def own_tolerance(table: ToleranceTable, folder: Path) -> Tolerance:
     return Tolerance(table.name, mpe, table.source, table.uncertainty_ratio)
 
 
-def _lines(table: ToleranceTable, folder: Path) -> Iterator[tuple[Quantity, Decimal]]:
+def _lines(
+    table: ToleranceTable, folder: Path, findings: list[Finding]
+) -> Iterator[tuple[Quantity, Decimal]]:
     for written, limit in table.mpe.items():
         yield values.nominal(written), _positive(limit)
     if table.table:
@@ -70,7 +74,9 @@ def _lines(table: ToleranceTable, folder: Path) -> Iterator[tuple[Quantity, Deci
             Column("nominal", ("nominal value", "valeur nominale", "denomination"), units.MASS),
             Column("mpe", ("emt", "tolerance", "tolérance"), units.MASS),
         )
-        for row in read_table(folder / table.table, columns, [("nominal", "mpe")]).rows:
+        found = read_table(folder / table.table, columns, [("nominal", "mpe")])
+        findings += found.findings
+        for row in found.rows:
             nominal, cell = row.quantity("nominal"), row.quantity("mpe")
             if nominal is None:
                 raise row.error("nominal", "the cell is empty", "Give the nominal value")

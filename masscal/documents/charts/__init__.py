@@ -23,6 +23,7 @@ from masscal.documents.charts.view import View
 from masscal.documents.layout import filled_fields, section
 from masscal.documents.letterhead import on_letterhead
 from masscal.documents.wording import Wording
+from masscal.findings import Finding
 from masscal.rounding import Language
 from masscal.units import Quantity
 from masscal.weights.job import Particulars
@@ -43,6 +44,7 @@ class ChartReport:
     accuracy_class: str | None = None
     limit: float | None = None
     particulars: Particulars | None = None
+    findings: tuple[Finding, ...] = ()  # on the table that the points were read from
 
     def _view(self, language: Language) -> View:
         say = Wording(language, "charts.toml")
@@ -63,7 +65,13 @@ class ChartReport:
             "nominal_mg": float(self.nominal.base) if self.nominal else None,
             "zone": self.chart.points[-1].zone if self.chart.points else None,
             **self._view(language).figures(),
-            "notes": [{"code": code, "message": message} for code, message in notes],
+            "notes": [
+                *({"code": code, "message": message} for code, message in notes),
+                *(
+                    {"code": f.code, "severity": f.severity, "message": f.text(language)}
+                    for f in self.findings
+                ),
+            ],
         }
 
     def notes(self, language: Language = "en") -> list[str]:
@@ -99,6 +107,7 @@ class ChartReport:
                 *view.summary(),
             ]
         rows += [(say("label.note"), note) for note in self.notes(language)]
+        rows += [(say(f"label.{each.severity}"), each.text(language)) for each in self.findings]
         return [(label, text) for label, text in rows if text]
 
     def table(self, language: Language = "en", last: int | None = None) -> Table:

@@ -8,7 +8,7 @@ from typing import Any
 
 from masscal.documents.letterhead import on_letterhead
 from masscal.documents.wording import Wording
-from masscal.findings import Severity
+from masscal.findings import Finding, Severity
 from masscal.rounding import Language, exact, fitting_unit, in_unit, round_to, significant
 from masscal.units import METRIC_MASS
 from masscal.weights.job import Particulars
@@ -34,7 +34,7 @@ class Remark:
         return wording(language)(f"{self.severity}.{self.code}", **self.details)
 
 
-def remark_figures(remarks: Sequence[Remark], language: Language) -> list[dict[str, str]]:
+def remark_figures(remarks: Sequence[Remark | Finding], language: Language) -> list[dict[str, str]]:
     return [{"code": r.code, "severity": r.severity, "message": r.text(language)} for r in remarks]
 
 
@@ -96,7 +96,7 @@ class Report(ABC):
 
     about: Mapping[str, str] = field(default_factory=dict)
     particulars: Particulars = field(default_factory=Particulars)
-    remarks: tuple[Remark, ...] = ()
+    remarks: tuple[Remark | Finding, ...] = ()
 
     @abstractmethod
     def title(self, language: Language = "en") -> str: ...
@@ -139,7 +139,7 @@ def _of(section: Section, label: str) -> str:
     return f"{section.title} — {label}" if section.title else label
 
 
-def _remarks(remarks: Sequence[Remark], say: Wording) -> list[Block]:
+def _remarks(remarks: Sequence[Remark | Finding], say: Wording) -> list[Block]:
     warnings = [r.text(say.language) for r in remarks if r.severity == "warning"]
     notice = [Notice(say("heading.warnings"), warnings)] if warnings else []
     return [*notice, *(Text(r.text(say.language), "small") for r in remarks if r.severity == "note")]

@@ -1,6 +1,6 @@
 """The readings of a balance's tests, from a technician's table or the file of `weigh`, into the job."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from copy import deepcopy
 from typing import Any
 
@@ -13,7 +13,10 @@ from masscal.files.balance.series import Taken
 from masscal.files.journal import is_journal, without_torn_rows
 from masscal.files.readings import columns
 from masscal.files.readings.entries import cause_of as cause_of_exclusion
+from masscal.files.readings.entries import unclear_causes
 from masscal.files.tables import AmbiguousDate, Column, Row, Table, read_table
+from masscal.files.tables.header import about_rows
+from masscal.findings import Finding, finding
 
 _COLUMNS = (
     Column("test", ("test id", "essai", "épreuve")),
@@ -36,18 +39,23 @@ _POSITIONS = {loosely(w): n for n, name in enumerate(POSITIONS, 1) for w in (nam
 def with_table(
     document: Mapping[str, Any], name: str, content: bytes, sheet: str | None = None
 ) -> dict[str, Any]:
-    """A copy of a job's TOML document with the table's readings in it. `name` names the table in messages.
+    return read_into(document, name, content, sheet)[0]
 
-    A test that the table lacks stays as it is.
+
+def read_into(
+    document: Mapping[str, Any], name: str, content: bytes, sheet: str | None = None
+) -> tuple[dict[str, Any], list[Finding]]:
+    """A copy of a job's TOML document with the table's readings in it, and the findings on the table.
+
+    `name` names the table in messages. A test that the table lacks stays as it is.
     """
     filled = deepcopy(dict(document))
     tests, job = named_tests(filled), filled.get("job", {})
     if not isinstance(job, dict):
-        return filled  # the check of the job says what is wrong
+        return filled, []  # the check of the job says what is wrong
     order = str(job.get("date_order")).strip().casefold()
-    table = _table(
-        name, without_torn_rows(content), sheet, {"day-first": True, "month-first": False}.get(order)
-    )
+    day_first = {"day-first": True, "month-first": False}.get(order)
+    table = _table(name, without_torn_rows(content), sheet, day_first, tests)
     with located(place="[job], id"):
         series.refuse_other_job(table, values.text(job.get("id", "")))
     plain = "test" in table.layout
@@ -71,15 +79,29 @@ def with_table(
             raise
         if days:
             filled["job"] = {**job, "date": max(days)}
-    return filled
+    findings = [*table.findings]
+    if plain:
+        excluded = [row.number for row in table.rows if cause_of_exclusion(row)]
+        findings += [*unclear_causes(table.rows), *about_rows("rows-excluded", excluded)]
+        if table.ignored:
+            findings.append(finding("columns-ignored", columns=", ".join(map(quoted, table.ignored))))
+    return filled, findings
 
 
-def _table(name: str, content: bytes, sheet: str | None, day_first: bool | None) -> Table:
+def _table(
+    name: str, content: bytes, sheet: str | None, day_first: bool | None, tests: Collection[str]
+) -> Table:
     if is_journal(content):
         return series.read_journal(name, content, None)
     try:
         return read_table(
-            name, _COLUMNS, [("test", "reading")], day_first=day_first, sheet=sheet, content=content
+            name,
+            _COLUMNS,
+            [("test", "reading")],
+            day_first=day_first,
+            sheet=sheet,
+            content=content,
+            names=tests,
         )
     except InputError as error:
         try:  # a file of `weigh` that a spreadsheet has saved again

@@ -14,15 +14,17 @@ from masscal.files.journal import unguarded
 from masscal.files.readings.columns import AIR
 from masscal.files.schema import JobFile
 from masscal.files.tables import Row, Table
+from masscal.files.tables.header import listed_rows
+from masscal.files.tables.words import Meaning, is_unclear, meaning_of, reason_in
+from masscal.findings import Finding, finding
 from masscal.units import Quantity
 from masscal.weights.job import Cycle
 from schemes.cycles import determination
 
-_NO = {"", "-", "–", "no", "non", "n", "false", "faux", "0"}
-_YES = {"yes", "oui", "y", "o", "x", "true", "vrai", "1"}
-_BEFORE = dict.fromkeys(("before", "as found", "avant"), True) | dict.fromkeys(
-    ("after", "as left", "après", "apres", ""), False
-)
+# Any other word for yes may stand in a table that a record holds, so it gets a finding and not an error.
+_REFUSED = {"yes", "oui", "y", "o", "x", "true", "vrai", "1"}
+_AFTER = ("after", "as left", "après", "apres")
+_BEFORE = dict.fromkeys(("before", "as found", "avant"), True) | dict.fromkeys((*_AFTER, ""), False)
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,6 +57,8 @@ class Entries:
         self._loosely: dict[str, list[str]] = {}
         for weight in form.weights:
             self._loosely.setdefault(_squeezed(weight.id), []).append(weight.id)
+        staged = table.rows if "adjustment" in table.columns else ()
+        self._staged = {r.raw("weight") for r in staged if r.text("adjustment").casefold() in _AFTER}
         sensors = {name: getattr(form.air, name) for name, column in AIR.items() if column in table.columns}
         self._corrections = {name: sensor.correction if sensor else 0.0 for name, sensor in sensors.items()}
 
@@ -79,6 +83,13 @@ class Entries:
 
     def entry(self, row: Row) -> Entry:
         stage = row.text("adjustment")
+        # Beside rows marked "after", a "no" could mean the state before the adjustment.
+        if (
+            stage
+            and meaning_of(stage) in (Meaning.NO, Meaning.NOTHING)
+            and row.raw("weight") not in self._staged
+        ):
+            stage = ""
         if stage.casefold() not in _BEFORE:
             raise row.error("adjustment", f"{quoted(stage)} is not a stage", 'Write "before" or "after"')
         if self.comparisons and _BEFORE[stage.casefold()]:
@@ -106,10 +117,28 @@ def _time(row: Row) -> datetime | None:
 
 def cause_of(row: Row) -> str:
     cause = row.text("excluded")
-    if cause.casefold() in _YES:
+    if not cause or _is_only_a_cause(row):
+        return cause
+    if cause.casefold() in _REFUSED:
         mend = 'Write why the cycle is excluded, such as "door opened"'
         raise row.error("excluded", f"{quoted(cause)} gives no cause", mend)
-    return "" if cause.casefold() in _NO else cause
+    return reason_in(cause)
+
+
+def _is_only_a_cause(row: Row) -> bool:
+    """The row that `weigh` adds to exclude a cycle does so whatever the operator typed."""
+    return bool(row.text("source")) and not row.text("load") and not row.text("reading")
+
+
+def unclear_causes(rows: Sequence[Row]) -> list[Finding]:
+    found: dict[str, list[int]] = {}
+    for row in rows:
+        if (cause := cause_of(row)) and not _is_only_a_cause(row) and is_unclear(cause):
+            found.setdefault(cause, []).append(row.number)
+    return [
+        finding("exclusion-unclear", rows=listed_rows(numbers), text=quoted(cause))
+        for cause, numbers in found.items()
+    ]
 
 
 def cycle_of(

@@ -12,7 +12,7 @@ from masscal.files.design import air_of, weighed_form
 from masscal.files.journal import is_journal, unguarded, without_torn_rows
 from masscal.files.readings import by_cycle, by_reading
 from masscal.files.readings.columns import COLUMNS, DETERMINATIONS, LAYOUTS, LONG, OF_WEIGH, WIDE
-from masscal.files.readings.entries import Entries, Found
+from masscal.files.readings.entries import Entries, Found, unclear_causes
 from masscal.files.schema import JobFile
 from masscal.files.tables import AmbiguousDate, Table, read_table
 from masscal.files.tables.limits import MAX_FILE_BYTES
@@ -41,9 +41,11 @@ def read_readings(
 
     def table(day_first: bool | None) -> Table:
         known = (*COLUMNS, *OF_WEIGH)
+        names = [weight.id for weight in form.weights]
+        read = partial(read_table, path, layouts=LAYOUTS, day_first=day_first, content=data, names=names)
         if is_journal(data):
-            return read_table(path, known, LAYOUTS, day_first=day_first, content=data)
-        plain = partial(read_table, path, layouts=LAYOUTS, day_first=day_first, sheet=sheet, content=data)
+            return read(known)
+        plain = partial(read, sheet=sheet)
         found = plain(COLUMNS)
         # A file of `weigh` that a spreadsheet has saved again keeps its marks.
         marks = {"frame", "source"} & {header.casefold() for header in found.ignored}
@@ -75,7 +77,7 @@ def _readings(table: Table, form: JobFile) -> Readings:
         for name in ("reading", *WIDE, "difference")
         if name in table.columns and name not in table.layout
     ]
-    findings = []
+    findings = [*table.findings, *unclear_causes(table.rows)]
     if ignored := [*table.ignored, *unused]:
         findings.append(finding("columns-ignored", columns=", ".join(map(quoted, ignored))))
     if "job" in table.columns and form.job.id:

@@ -21,15 +21,10 @@ from masscal.files.tables.limits import MAX_ROWS, past_limit
 
 _UNIT_HEADERS = {"unit", "units", "unite", "unites"}
 _RULE = re.compile(r"[-=_+*`~: ]*")
-_SUMMARY = re.compile(  # not "Max" or "SD", which may be operators
-    r"((sub|sous|grand|overall|weighted)[ -]?)?(totals?|sum|somme|mean|average|moyenne|m[eé]diane?|variance"
-    r"|standard deviation|std?\.? ?dev|[eé]cart[ -]type)( value| g[eé]n[eé]rale?| pond[eé]r[eé]e)?\.? ?:?",
-    re.IGNORECASE,
-)
 
 
 def read_body(grid: Grid, search: HeaderSearch) -> tuple[Header, list[Record]]:
-    """The header, with the units of a row under it, and the data rows."""
+    """The header, with the units of a row under it, and the rows that have something in a known column."""
     top = header = search.read(grid.header)
     width = filled_width(header.cells)
     known = [heading.index for heading in header.headings.values()]
@@ -58,7 +53,6 @@ def read_body(grid: Grid, search: HeaderSearch) -> tuple[Header, list[Record]]:
             raise _too_wide(number, cells[filled - 1], grid.separator)
         # A line that did not split may be a row with another separator, so it is not dropped.
         if any(cell_at(cells, index) != "" for index in known) or (grid.separator and len(cells) == 1):
-            _refuse_summary(record)
             records.append(record)
             if len(records) > MAX_ROWS:
                 raise past_limit(MAX_ROWS, "rows")
@@ -78,15 +72,6 @@ def _require_same(first: Header, again: Header, number: int) -> None:
             "Give both parts the same columns and units, or put them in separate files",
             place=place(number),
         )
-
-
-def _refuse_summary(record: Record) -> None:
-    """A mean under the table would count as one more result."""
-    number, cells = record
-    label = next(cell for cell in cells if cell != "")
-    if isinstance(label, str) and _SUMMARY.fullmatch(label):
-        problem = f"{quoted(label)} seems to sum up other rows"
-        raise InputError(problem, "Delete the row, or rename it if it is a measurement", place=place(number))
 
 
 def _too_wide(number: int, last: Cell, separator: str) -> InputError:

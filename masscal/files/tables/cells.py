@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, time, timedelta
 from enum import Enum
 
@@ -27,6 +27,18 @@ _INVISIBLE = str.maketrans("\xa0\u2007\u2009\u202f", "    ", "\ufeff\u200b\u200e
 _NUMERIC = re.compile(r"[-+−–]? ?[.,]?\d")
 
 
+@dataclass
+class Formats:
+    """What a sheet shows or hides beyond its values. Rows and columns are counted from zero."""
+
+    hidden: bool = False
+    hidden_rows: list[range] = field(default_factory=list)
+    hidden_columns: list[range] = field(default_factory=list)
+    struck: set[tuple[int, int]] = field(default_factory=set)
+    percent: set[tuple[int, int]] = field(default_factory=set)  # 0.47 is shown as 47 %
+    aggregates: dict[tuple[int, int], int] = field(default_factory=dict)  # the last row that each sums up
+
+
 @dataclass(frozen=True)
 class Grid:
     """The rows of a text file or of one sheet, from the header down."""
@@ -35,6 +47,7 @@ class Grid:
     body: Iterator[Record]
     sheet: str = ""
     separator: str = ""
+    formats: Formats = field(default_factory=Formats)
 
 
 def trimmed(text: str) -> str:

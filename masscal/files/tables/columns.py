@@ -25,6 +25,10 @@ class Column:
     kind: Kind | None = None
     case_sensitive: bool = False
 
+    @property
+    def is_uncertainty(self) -> bool:
+        return self.name.split()[0] in ("u", "U")
+
 
 @lru_cache(maxsize=256)
 def unit_of(text: str, kind: Kind) -> str:

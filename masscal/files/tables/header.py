@@ -7,6 +7,7 @@ from masscal.errors import InputError, located, quoted
 from masscal.files.tables.cells import Cell, Record, cell_at, filled_width, looks_numeric, shown
 from masscal.files.tables.columns import Column, Vocabulary, is_unit, unit_of
 from masscal.files.tables.limits import MAX_COLUMNS, past_limit
+from masscal.findings import Finding, finding
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,22 @@ class Header:
 
 def place(number: int, written: str | None = None) -> str:
     return f"row {number}" if written is None else f"row {number}, column {quoted(written)}"
+
+
+def listed_rows(numbers: Iterable[int]) -> str:
+    """Such as "3, 7–9"."""
+    runs: list[list[int]] = []
+    for number in sorted(set(numbers)):
+        if runs and runs[-1][-1] == number - 1:
+            runs[-1][1:] = [number]
+        else:
+            runs.append([number])
+    return ", ".join("–".join(map(str, run)) for run in runs[:40]) + (", ..." if len(runs) > 40 else "")
+
+
+def about_rows(code: str, numbers: Collection[int]) -> list[Finding]:
+    """One finding for all these rows, or none if there are none."""
+    return [finding(code, rows=listed_rows(numbers))] if numbers else []
 
 
 def _listed(names: Sequence[str]) -> str:

@@ -8,7 +8,7 @@ from decimal import Decimal
 from functools import cached_property, lru_cache
 
 from masscal.errors import InputError, located, quoted
-from masscal.files.tables.cells import Cell, Fault, Record, cell_at, shown
+from masscal.files.tables.cells import Cell, Fault, Record, cell_at, filled_width, shown
 from masscal.files.tables.header import Header, place
 from masscal.files.tables.marks import is_doubtful, proven_marks, require_decimal
 from masscal.files.tables.times import DateOrder, date_order, parse_time
@@ -71,6 +71,16 @@ class Row:
 
     def __repr__(self) -> str:
         return f"Row({self.number}, {self._cells!r})"
+
+    @property
+    def cells(self) -> tuple[Cell, ...]:
+        """The whole row, with the columns that are not known."""
+        return tuple(self._cells[: filled_width(self._cells)])
+
+    def raw(self, name: str) -> Cell:
+        """The cell as it is, even if it holds an error."""
+        heading = self._source.header.headings.get(name)
+        return cell_at(self._cells, heading.index) if heading else ""
 
     def text(self, name: str) -> str:
         """The trimmed cell; "" if it is empty or the table has no such column."""
@@ -136,8 +146,7 @@ class Row:
         return sheet + place(self.number, heading.written if heading else name)
 
     def _cell(self, name: str) -> Cell:
-        heading = self._source.header.headings.get(name)
-        cell = cell_at(self._cells, heading.index) if heading else ""
+        cell = self.raw(name)
         if isinstance(cell, Fault):
             raise self.error(name, *cell.value)
         return cell

@@ -1,14 +1,19 @@
 """What must be known of a sheet before calamine opens it.
 
 Calamine allocates a sheet's whole used range, and a failed allocation ends the process. It also gives
-error cells and formulas without a value as empty. So each format is walked once for extent and faults.
+error cells and formulas without a value as empty. So each format is walked once for extent and faults,
+and for the formats, which calamine does not give.
 """
 
+import re
 from dataclasses import dataclass, field
 
 from masscal.errors import quoted
-from masscal.files.tables.cells import Fault
+from masscal.files.tables.cells import Fault, Formats
 from masscal.files.tables.limits import MAX_COLUMNS, MAX_ROWS, MAX_TITLE_ROWS, MAX_WORKBOOK_CELLS, past_limit
+
+LEAST_VISIBLE_POINTS = 2  # of a row's height
+PERCENT_FORMATS = (9, 10)  # those built into Excel
 
 
 @dataclass
@@ -20,6 +25,7 @@ class Survey:
     height: int = 0
     width: int = 0
     faults: dict[tuple[int, int], Fault] = field(default_factory=dict)
+    formats: Formats = field(default_factory=Formats)
 
     def following(self, name: str) -> "Survey":
         """The survey of the next sheet, which has the room that this one leaves."""
@@ -39,6 +45,11 @@ class Survey:
             return
         error.place = f"sheet {quoted(self.name)}, cell {_letters(column)}{row + 1}"
         raise error
+
+
+def is_percent(number_format: str) -> bool:
+    """A percent sign multiplies by 100, unless it is quoted or escaped."""
+    return "%" in re.sub(r'"[^"]*"|[\\_*].', "", number_format)
 
 
 def _letters(column: int) -> str:

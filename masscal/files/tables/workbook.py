@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from io import BytesIO
 from itertools import islice
 from zipfile import ZipFile
 
-from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum
+from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from masscal.errors import InputError, quoted, suggest
 from masscal.files.tables import compound, ods, xls, xlsx
@@ -28,6 +29,7 @@ def read_grid(data: bytes, search: HeaderSearch, wanted: str | None) -> Grid:
             for about, survey in zip(book.sheets_metadata, surveys, strict=True)
             if about.typ == SheetTypeEnum.WorkSheet
         }
+        hidden = {about.name for about in book.sheets_metadata if about.visible != SheetVisibleEnum.Visible}
     names = [name for name in sheets if wanted is None or name.casefold() == wanted.casefold()]
     if wanted is not None and not names:
         raise InputError(f"there is no sheet {quoted(wanted)}", suggest(wanted, sheets))
@@ -36,7 +38,8 @@ def read_grid(data: bytes, search: HeaderSearch, wanted: str | None) -> Grid:
         with _readable():
             records = _records(book.get_sheet_by_name(name), sheets[name])
         if header := next((row for row in islice(records, MAX_TITLE_ROWS) if search.score(row, name)), None):
-            grids.append(Grid(header, records, sheet=name))
+            formats = replace(sheets[name].formats, hidden=name in hidden)
+            grids.append(Grid(header, records, sheet=name, formats=formats))
     if not grids:
         raise search.failure()
     if len(grids) > 1:

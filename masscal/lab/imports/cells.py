@@ -10,6 +10,8 @@ from typing import Any
 
 from masscal.errors import quoted
 from masscal.files.tables import AmbiguousDate, Row, Table
+from masscal.files.tables.uncertainties import coverage_notes
+from masscal.files.tables.words import yes_or_no
 from masscal.files.tolerances import Tolerances
 from masscal.lab.revisions import searchable
 from masscal.units import Quantity
@@ -29,6 +31,16 @@ class Cells:
     row: Row
     notes: dict[str, None]
     sources: dict[str, str] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if self.row is self.table.rows[0]:
+            standard = (f for f in coverage_notes(self.table) if f.code == "uncertainty-read-as-standard")
+            for each in (*self.table.findings, *standard):
+                self.notes[each.message.removesuffix(".")] = None
+
+    def answer(self, name: str) -> bool | None:
+        with self.row.at(name):
+            return yes_or_no(self.row.text(name)) if self.row.text(name) else None
 
     def texts(self, *names: str) -> dict[str, Any]:
         return {name: text for name in names if (text := self.row.text(name))}
@@ -108,6 +120,8 @@ class Cells:
         elif k is not None:
             if not 1 <= k <= 15:
                 raise self.row.error("k", f"{k} is not a coverage factor", "Give that of the certificate")
+            if column == "uncertainty":
+                self.notes[f"{quoted(self.table.written[column])} is read as expanded, with k = {k}"] = None
             return k
         elif "k" in self.table.columns:
             raise self.row.error("k", "the cell is empty", "Give the coverage factor of U")
@@ -128,6 +142,8 @@ class Cells:
             raise self.row.error(column or "density", problem, f"{mend}; or give the material and no density")
         if column == "density U":
             self.notes["the U of a density is taken with k = 2"] = None
+        elif column == "density u" and all(header[0].islower() for header in self.table.written.values()):
+            self.notes["the u of a density is taken as a standard uncertainty, with k = 1"] = None
         form = _OF_DENSITY[column]
         stated = {"value": str(self.quantity("density")), form: str(self.quantity(column))}
         return {**stated, "k": 2} if form == "U" else stated

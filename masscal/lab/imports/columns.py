@@ -1,6 +1,6 @@
 """The headers of each table, in English and French. docs/register.md lists them."""
 
-from masscal.files.tables import Column
+from masscal.files.tables import Column, uncertainties
 from masscal.units import DENSITY, MASS
 
 
@@ -80,7 +80,7 @@ CALIBRATION = (
     ),
     Column("expanded uncertainty", _names("incertitude élargie"), MASS),
     Column("standard uncertainty", _names("incertitude type"), MASS),
-    Column("uncertainty", _names("incertitude"), MASS),
+    Column("uncertainty", uncertainties.WORDS, MASS),
     Column("k", _names("coverage factor | facteur d'élargissement")),
     Column("certificate", ("certificat", *_numbered("certificate", "certificat"))),
     Column("laboratory", _names("lab | calibrated by | laboratoire | étalonné par")),

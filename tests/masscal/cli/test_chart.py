@@ -142,3 +142,13 @@ def test_every_sentence_is_in_both_languages():
     assert {frozenset(entry) for section in sections for entry in section.values()} == {
         frozenset({"en", "fr"})
     }
+
+
+def test_what_was_noticed_in_the_table_is_in_the_json_and_the_pdf(chart, tmp_path):
+    table = (
+        "DATE,ERROR [MG],U [MG],ADJUSTED\n2024-01-01,0.21,0.05,n/a\n2025-01-01,0.29,0.05,none\nMEAN,0.25,,"
+    )
+    notes = chart("standard", table, "--pdf", tmp_path / "c.pdf")["notes"]
+    assert [note["code"] for note in notes[-2:]] == ["summary-rows-skipped", "uncertainty-read-as-expanded"]
+    text = " ".join(PdfReader(tmp_path / "c.pdf").pages[0].extract_text().split())
+    assert '"U [MG]" was read as an expanded uncertainty, with k = 2' in text

@@ -131,3 +131,10 @@ def test_what_could_mislead_is_refused_and_nothing_is_written(record):
         f'row {n}, column "nominal"' for n in range(3, 23)
     ]
     assert sizes(record) == before
+
+
+def test_notes_on_the_table_reach_the_report(record):
+    table = STANDARDS.replace("U [mg]", "u [mg]") + "W200,200 g,2025-06-24,0.11,0.2,3\nTotal,300 g,,,,\n"
+    report = take(record, "standards", table)
+    assert report.count("added") == 4
+    assert "were skipped: 4" in report.notes[0] and "with k = 1" in report.notes[1]

@@ -5,7 +5,7 @@ from decimal import Decimal
 import pytest
 
 from masscal.errors import InputError
-from masscal.files.balance.readings import with_table
+from masscal.files.balance.readings import read_into, with_table
 from masscal.files.journal import content_of
 
 JOB = {
@@ -131,3 +131,15 @@ def test_a_file_of_weigh_that_was_saved_again_keeps_its_marks():
 def test_a_file_of_weigh_that_does_not_fit_the_job_is_refused(rows, words):
     with pytest.raises(InputError, match=words):
         filled(content_of(rows))
+
+
+def test_findings_on_a_table_of_ones_own():
+    table = "test,reading [g],excluded\nrepeatability,100.0003,OK\nrepeatability,100.0009,draught\n"
+    table += "repeatability,100.0005,RAS\nMean,100.0004,\nhalf,100.0001,?\n"
+    job, findings = read_into(JOB, "t.csv", table.encode())
+    assert job["repeatability"][0]["readings"] == ["100.0003 g", "100.0005 g"]
+    assert {each.code: each.details["rows"] for each in findings} == {
+        "summary-rows-skipped": "5",
+        "exclusion-unclear": "6",
+        "rows-excluded": "3, 6",
+    }

@@ -185,3 +185,28 @@ def test_bad_readings_name_the_file_row_column_and_mend(files, table, words):
 def test_readings_and_determinations_for_one_weight_are_refused(files, tmp_path):
     files(WIDE)
     assert "Keep one of the two" in refusal(job_file(tmp_path), readings=tmp_path / "r.csv")
+
+
+def test_words_for_nothing_exclude_no_cycle(files):
+    table = with_column(with_column(WIDE, "excluded", ["OK", "n/a", "R.A.S."]), "adjustment", ["no", "-", ""])
+    result = masscal.calibrate(files(table))
+    assert [float(c.difference) for c in result.job.weights[0].cycles if c.used] == EXPECTED
+    assert codes(result) == []
+
+
+def test_a_remark_that_may_not_be_a_reason_blocks(files):
+    result = masscal.calibrate(files(with_column(WIDE, "excluded", ["", "OK after cleaning", ""])))
+    assert (result.findings[0].code, result.findings[0].severity) == ("exclusion-unclear", "blocking")
+    assert '"OK after cleaning"' in result.findings[0].message
+
+
+def test_no_is_not_a_stage_beside_after(files):
+    with pytest.raises(masscal.InputError, match='"no" is not a stage'):
+        masscal.calibrate(files(with_column(WIDE, "adjustment", ["no", "after", "after"])))
+
+
+def test_a_mean_is_not_a_fourth_cycle(files):
+    table = with_column(WIDE + "100 g,0.04,-0.51,-0.50,0.07\n", "cycle", [1, 2, 3, "Mean"])
+    result = masscal.calibrate(files(table))
+    assert [float(cycle.difference) for cycle in result.job.weights[0].cycles] == EXPECTED
+    assert codes(result) == ["summary-rows-skipped"]

@@ -73,7 +73,6 @@ def test_standard_and_expanded_uncertainty_keep_their_case(read):
         ("weight,difference [mg]\nW1,1\ndifference [mg],weight\n1,2", "row 3: this second header"),
         ("weight,difference\n,mg\nW1,1\nweight,difference\n,g\nW2,1", "row 5, .*g here but mg above"),
         ("weight,difference [mg],unit\nW1,1.5,mg\nW2,1.5,g", "row 3, .*g here but mg in"),
-        ("weight,difference [mg]\nW1,1.5\nMean,1.5", 'row 3: "Mean" seems to sum up'),
     ],
 )
 def test_refusals(read, content, message):

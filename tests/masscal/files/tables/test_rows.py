@@ -87,9 +87,3 @@ def test_a_caller_places_its_own_errors(read):
     assert str(row.error("weight", "unknown", "Mend")).endswith('row 2, column "Poids": unknown. Mend.')
     with pytest.raises(InputError, match=r"table\.dat, row 2: odd"), row.at(None):
         raise InputError("odd", "Mend")
-
-
-@pytest.mark.parametrize("label", ["Écart-type", "Std. dev.", "Moyenne générale", "Weighted mean", "Median:"])
-def test_a_statistic_under_the_table_is_no_result(read, label):
-    with pytest.raises(InputError, match=r"row 3.*sum up"):
-        read(f"weight;difference [mg]\nMax;0,5\n{label};0,1")
