@@ -4,7 +4,7 @@ from dataclasses import replace
 from decimal import Decimal
 from importlib import import_module
 
-from masscal.balances import review
+from masscal.balances import review, review_readings
 from masscal.balances.job import BalanceJob, Tests
 from masscal.balances.result import BalanceResult, BodyResult, LoadResult, Outcome
 from masscal.balances.verdicts import mpe_at, nominal_loads, reason
@@ -14,7 +14,12 @@ from masscal.weights.calibration import by_severity
 
 def calibrate_balance(job: BalanceJob) -> BalanceResult:
     outcome = _stage(job, job.tests)
-    findings = [*job.findings, *review.standards(job), *outcome.findings]
+    findings = [
+        *job.findings,
+        *review.inputs(job),
+        *review_readings.of_scale_interval(job),
+        *outcome.findings,
+    ]
     as_found = None
     if job.as_found:
         # An adjustment changes the errors alone, so the other two tests need not be made twice.
@@ -26,6 +31,7 @@ def calibrate_balance(job: BalanceJob) -> BalanceResult:
         with located(place="as found"):
             as_found = _stage(job, tests)
         findings += [replace(f, before_adjustment=True) for f in as_found.findings if f not in findings]
+        findings += review_readings.of_adjustment(job, as_found.loads, outcome.loads)
     # An overridden check stands in the job, and takes the place of the same finding here.
     accepted = [replace(f, overridden=None) for f in findings if f.overridden]
     kept = [f for i, f in enumerate(findings) if f not in accepted and f not in findings[:i]]
@@ -41,7 +47,8 @@ def _stage(job: BalanceJob, tests: Tests) -> Outcome:
     nominals = nominal_loads(outcome.loads)
     loads = tuple(_claimed(job, load, nominal) for load, nominal in zip(outcome.loads, nominals, strict=True))
     found = review.claims(job, outcome.loads, loads, nominals)
-    return replace(outcome, loads=loads, findings=(*outcome.findings, *found))
+    slips = review_readings.of_stage(job, tests, outcome.loads)
+    return replace(outcome, loads=loads, findings=(*outcome.findings, *slips, *found))
 
 
 def _claimed(job: BalanceJob, load: LoadResult, nominal: Decimal) -> LoadResult:

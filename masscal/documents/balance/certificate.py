@@ -25,9 +25,13 @@ from masscal.weights.job import Cycle
 from reports.document import Block, Document, Fields, Heading, Sketch, Text, Together
 
 # Warnings for the laboratory alone, or that stand in another place. The client is told all others.
-_NOT_DEVIATIONS = ABOUT_USE | frozenset(
-    {"load-outside-scope", "other-comparator", "reading-finer-than-d", "readings-replaced", "undated"}
-)
+_NOT_DEVIATIONS = ABOUT_USE | frozenset({
+    "load-outside-scope", "other-comparator", "reading-finer-than-d", "readings-replaced", "undated",
+    # Doubts about what was typed, which are settled before anyone signs.
+    "balance-temperature", "d-unused", "dates-far-apart", "density-unusual", "load-doubled", "mpe-falls",
+    "mpe-very-wide", "standard-digits", "standard-old", "standard-uncertainty-unusual",
+    "test-weight-drift-unusual", "test-weight-mpe",
+})  # fmt: skip
 
 
 def balance_certificate(result: BalanceResult, *, language: Language, annex: bool) -> Document:

@@ -170,8 +170,9 @@ def test_curves_agree_with_numpy(run, shape, degree):
 def test_a_curve_that_fails_gets_the_least_model_uncertainty(run):
     outcome = run("", BENT)
     model_u = outcome.details["curves"][0]["model_u_mg"]
-    assert outcome.curves[0].accepted and codes(outcome) == {"cg18-curve-widened"}
-    assert codes(run(f'[cg18]\nmodel_u = "{model_u - 0.1:.1f} mg"', BENT)) == {"cg18-curve-rejected"}
+    assert outcome.curves[0].accepted and codes(outcome) == {"cg18-curve-widened", "load-suspect"}
+    too_small = run(f'[cg18]\nmodel_u = "{model_u - 0.1:.1f} mg"', BENT)
+    assert codes(too_small) == {"cg18-curve-rejected", "load-suspect"}
 
 
 def test_a_diagonal_fit_that_fails_takes_the_scatter_of_its_residuals(run):
