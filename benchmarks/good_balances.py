@@ -1,7 +1,7 @@
 """How often the checks for slips block or warn of a balance job that has none.
 
-The balances are invented, and range from excellent to poor: see `Instrument`. Each job is calculated by one of
-the four methods, from the same document that a job file gives.
+The balances are invented, and range from excellent to poor: see `Instrument`. Each job is calculated by
+one of the four methods, from the same document that a job file gives.
 """
 
 import argparse

@@ -5,7 +5,7 @@ import runpy
 import pytest
 
 import masscal
-from tests.support.balance_jobs import calibrated, changed
+from tests.support.balance_jobs import INVENTED, calibrated, changed
 from tests.support.jobs import EXAMPLES, ROOT, job_file
 
 REPEATS = '"100.0001 g", "100.0000 g", "100.0001 g", "100.0002 g", "100.0001 g", "100.0000 g"'
@@ -101,7 +101,8 @@ def test_every_method_has_the_checks(tmp_path, method):
         '"150.0002 g"': '"152.0002 g"',
         "issued = 2026-04-16": "issued = 2026-04-13",
     }
-    result = masscal.balance(changed(tmp_path, changes), method=method)
+    without_body = INVENTED.read_text(encoding="utf-8").partition("[[bodies]]")[0]
+    result = masscal.balance(job_file(tmp_path, changes, text=without_body), method=method)
     assert {each.code for each in result.findings if each.severity == "blocking"} == {
         "repeat-outlying",
         "standard-out-of-class",
