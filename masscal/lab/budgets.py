@@ -1,6 +1,7 @@
 """The figures that charts and studies give a budget, as keys of a job file that name their source."""
 
 import math
+from dataclasses import replace
 from datetime import date
 
 from controlcharts import standard_chart
@@ -14,6 +15,7 @@ from masscal.lab.revisions import Body
 from masscal.lab.store import Reader
 from masscal.rounding import format_quantity, mass_figure
 
+_SOURCES = "sources.toml"
 _POINTS_POOLED = 200
 _LEAST_DOF = 4  # LAB GTA 22 §8.5.1 a asks for five determinations
 _LEAST_FOR_DRIFT = 3  # two points always lie on a line
@@ -26,7 +28,7 @@ def of_standard(
     points = charts.calibrations(reader, standard, used.day)
     if len(points) < 2:
         return {}
-    chart, keys = standard_chart(points, None), Body()
+    chart, keys, say = standard_chart(points, None), Body(), replace(say, file=_SOURCES)
     u, source = chart.largest_step, "step"
     since_adjustment = len(points) - max((i for i, point in enumerate(points) if point.adjusted), default=0)
     trend = chart.drift if chart.drift and chart.drift.significant else None
@@ -42,10 +44,14 @@ def of_standard(
         keys = {"drift": _mass(drift), "error": {"source": _plain(origin)}}
     elif drift is not None and abs(drift) > u:  # used for longer than the calibrations lay apart
         u, source = abs(drift), "uncorrected-drift"
+    known_steps = any(point.step is not None for point in chart.points)
     if u <= used.error.u:
-        u, source = used.error.u, "stable"
+        stable = "stable-after-drift" if source == "step-after-drift" else "stable"
+        u, source = used.error.u, stable if known_steps else "no-step"
     if standard.instability is None or standard.instability.u < u:
         origin = say(f"sources.{source}", standard=standard.id, n=len(points))
+        if known_steps and source != "uncorrected-drift" and any(point.adjusted for point in points[1:]):
+            origin = say("sources.adjusted", source=origin)
         keys["instability"] = {"u": _mass(u), "source": _plain(origin)}
     return keys
 
@@ -54,7 +60,7 @@ def comparator_table(
     reader: Reader, entry: Entry[forms.ComparatorForm], day: date, say: Wording, known_at: int | None = None
 ) -> Body:
     """Only the points known at the audit entry `known_at` count, or each later job would void an approval."""
-    form = entry.form
+    form, say = entry.form, replace(say, file=_SOURCES)
     table = equipment.only(schema.ComparatorTable, {**entry.body, "id": entry.key})
     points = [
         *spreads.of_tests(reader, entry.key),
