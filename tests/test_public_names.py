@@ -59,6 +59,7 @@ lab scope
 lab trace C-2024-0001
 lab impact W100 --error "1 mg" --since 2024-01-10
 lab recompute C-2024-0001
+lab numbering
 lab due --within 36500
 lab list standards
 lab show standard W100
@@ -128,6 +129,7 @@ def record_names(folder):
         lab.do(approval.calculate, approved := lab.weighed(0.2))
         lab.do(approval.approve, approved)
         lab.receive()
+        lab.confirm_the_real_clock()
         yield from printed_keys(ON_THE_RECORD, "--lab", str(folder / "lab.db"))
         described = (
             TestClient(create_app(Settings(record=record)), "http://localhost")

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object instead of the table.")]
 
+_BAR = 30  # characters
 _COLOURS = {"blocking": typer.colors.RED, "warning": typer.colors.YELLOW, "note": None}
 
 
@@ -76,7 +77,7 @@ def print_findings(findings: Iterable[tuple[str, "Finding"]]) -> None:
 
 
 class Progress:
-    """A count on standard error, once the work has taken more than a second."""
+    """A count on standard error, with a bar at a terminal, once the work has taken more than a second."""
 
     def __init__(self, what: str) -> None:
         self._what = what
@@ -87,5 +88,6 @@ class Progress:
         live, now = sys.stderr.isatty(), time.monotonic()
         if now >= self._next or (self._shown and done == total):
             end = "\r" if live and done < total else "\n"
-            print(f"{self._what}: {done} of {total}", end=end, file=sys.stderr, flush=True)
+            bar = f" [{'#' * (_BAR * done // max(total, 1)):<{_BAR}}]" if live else ""
+            print(f"{self._what}:{bar} {done} of {total}", end=end, file=sys.stderr, flush=True)
             self._next, self._shown = now + (0.1 if live else 5), True

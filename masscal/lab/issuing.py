@@ -3,13 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-import sqlalchemy as sa
-
 from masscal.designs.result import DesignResult
 from masscal.documents.figures import job_figures
 from masscal.documents.pdf import certificate_pdf
 from masscal.errors import InputError, quoted
-from masscal.lab import approval, certificates, jobs, kinds, register, revisions
+from masscal.lab import approval, certificates, jobs, kinds, numbering, register, revisions
 from masscal.lab.certificates import Certificate
 from masscal.lab.inputs import Inputs, evaluate
 from masscal.lab.jobs import StoredJob
@@ -24,12 +22,17 @@ def issue(writer: Writer, job: StoredJob) -> Certificate:
     approval.require_approver(writer)
     if job.state != "approved":
         raise InputError(f"job {quoted(job.id)} is not approved", "Calculate and approve it first")
-    approved = job.steps[-1].details
+    if str(writer.today) < (approved_on := job.steps[-1].at[:10]):
+        raise InputError(
+            f"today is {writer.today} by this computer's clock, but the job was approved on {approved_on}",
+            "Correct the clock or, if it is right, approve the job again",
+        )
+    taken = numbering.for_issue(writer)
+    approved, number = job.steps[-1].details, taken.number
     calculation = approval.preview(writer, job, Inputs.stored(writer, approved["inputs"]).seed)
     if calculation.obstacles or approval.fingerprint(calculation) != approved["seen"]:
         raise approval.changed_since("approved", job)
 
-    year, serial, number = _next_number(writer)
     approver = register.get(writer, kinds.PERSON, approved["approver"]).form
     signed = {
         "number": number,
@@ -46,8 +49,8 @@ def issue(writer: Writer, job: StoredJob) -> Certificate:
         number=number,
         job=job.id,
         replaces=stated.replaces,
-        year=year,
-        serial=serial,
+        year=taken.year,
+        serial=taken.serial,
         issued=str(writer.today),
         client=stated.client,
         approver=approver.id,
@@ -76,12 +79,6 @@ def issue(writer: Writer, job: StoredJob) -> Certificate:
 def certified_error(result: WeightResult) -> Body:
     """As printed, so that an assessor finds in a later budget the figures of the certificate."""
     return {"value": str(result.reported.error), "U": str(result.reported.U), "k": round(result.k, 2)}
-
-
-def _next_number(writer: Writer) -> tuple[int, int, str]:
-    table, year = tables.certificates, writer.today.year
-    serial = (writer.first(sa.select(sa.func.max(table.c.serial)).where(table.c.year == year))[0] or 0) + 1
-    return year, serial, f"{register.laboratory(writer).prefix}-{year}-{serial:04}"
 
 
 def _history_row(set_id: str, result: JobResult, each: WeightResult) -> Body:

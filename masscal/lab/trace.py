@@ -1,18 +1,15 @@
 """How a certificate came about: the chain of its standards, and its figures worked out again."""
 
-import math
-from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any
 
-from masscal.documents.figures import job_figures
-from masscal.documents.pdf import certificate_pdf
 from masscal.files.schema import StandardTable
 from masscal.lab import certificates, forms, kinds, revisions
 from masscal.lab.certificates import Certificate
-from masscal.lab.inputs import evaluate
+from masscal.lab.recomputing import recompute
 from masscal.lab.register import Entry
-from masscal.lab.store import Reader, seal
+from masscal.lab.store import Reader
+
+__all__ = ["Link", "chain", "recompute", "sensors_of"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,13 +21,6 @@ class Link:
     in_record: bool
     corrected_since: bool  # its entry, or the certificate behind it, was changed after this use
     rests_on: tuple["Link", ...]
-
-
-@dataclass(frozen=True)
-class Recomputation:
-    differences: tuple[str, ...]
-    same_pdf: bool
-    pdf: bytes
 
 
 def chain(reader: Reader, certificate: Certificate, weight: str | None = None) -> tuple[Link, ...]:
@@ -67,27 +57,3 @@ def chain(reader: Reader, certificate: Certificate, weight: str | None = None) -
 def sensors_of(reader: Reader, certificate: Certificate) -> list[forms.SensorCalibrationForm]:
     numbers = certificate.frozen_inputs(reader).sensors.values()
     return [Entry(kinds.SENSOR_CALIBRATION, revisions.numbered(reader, number)).form for number in numbers]
-
-
-def recompute(reader: Reader, certificate: Certificate) -> Recomputation:
-    """From the raw readings and the frozen inputs, with today's program."""
-    result = evaluate(reader, certificate.frozen_inputs(reader))
-    pdf = certificate_pdf(result)
-    differences = _differences(certificate.figures(reader), job_figures(result), "")
-    return Recomputation(tuple(differences), seal.sha256(pdf) == certificate.pdf, pdf)
-
-
-def _differences(then: Any, now: Any, path: str) -> Iterator[str]:
-    """A later release may add keys and reword messages, and another machine may differ in the last bits."""
-    if isinstance(then, Mapping) and isinstance(now, Mapping):
-        for key in (key for key in then if key not in ("masscal", "message", "source")):
-            yield from _differences(then[key], now.get(key), f"{path}, {key}" if path else key)
-    elif isinstance(then, list) and isinstance(now, list) and len(then) == len(now):
-        for index, (one, other) in enumerate(zip(then, now, strict=True), 1):
-            name = one.get("id", one.get("name", index)) if isinstance(one, Mapping) else index
-            yield from _differences(one, other, f"{path} {name}")
-    elif isinstance(then, float) and isinstance(now, float):
-        if not math.isclose(then, now, rel_tol=1e-7, abs_tol=1e-12):
-            yield f"{path}: {then!r} then, {now!r} now"
-    elif then != now:
-        yield f"{path}: {str(then)[:200]} then, {str(now)[:200]} now"

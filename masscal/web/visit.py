@@ -2,8 +2,8 @@
 
 import hmac
 import re
-from collections.abc import AsyncIterator, Iterable
-from contextlib import AbstractContextManager
+from collections.abc import AsyncIterator, Iterable, Iterator
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, field
 from typing import Annotated
 from urllib.parse import quote, unquote
@@ -14,16 +14,17 @@ from starlette.datastructures import FormData, UploadFile
 from starlette.responses import HTMLResponse, RedirectResponse, Response
 
 from masscal.errors import InputError, MasscalError
-from masscal.lab import accounts, kinds, register
+from masscal.lab import accounts, entry_warnings, kinds, register
 from masscal.lab.entering import file_name
 from masscal.lab.forms import LaboratoryForm, PersonForm, Role
-from masscal.lab.store import Act, Reader, Writer
+from masscal.lab.store import Act, ClockError, Reader, Writer, tables
 from masscal.rounding import Language
 from masscal.web.language import french, part_of_error, translated
 from masscal.web.rendering import environment, url
 from masscal.web.settings import Settings
 
 SESSION_COOKIE = "masscal-session"
+_ENTERED_COOKIE = "masscal-entered"
 
 
 @dataclass
@@ -32,6 +33,7 @@ class Visit:
     form: FormData = field(default_factory=FormData)
     person: PersonForm | None = None
     laboratory: LaboratoryForm | None = None
+    entered: str = ""  # the first and last revision that this request added, if the next page must warn
 
     @property
     def settings(self) -> Settings:
@@ -74,8 +76,16 @@ class Visit:
     def read(self) -> AbstractContextManager[Reader]:
         return self.settings.record.read()
 
-    def write(self, action: str, subject: str = "") -> AbstractContextManager[Writer]:
-        return self.settings.record.write(self.act(), action, subject)
+    @contextmanager
+    def write(self, action: str, subject: str = "") -> Iterator[Writer]:
+        with self.settings.record.write(self.act(), action, subject) as writer:
+            yield writer
+            if entry_warnings.of_write(writer):
+                added = writer.added(tables.entries)
+                self.entered = f"{added[0]}-{added[-1]}"
+
+    def confirm_clock(self) -> None:
+        self.settings.record.confirm_clock(Act(self.act().who))
 
     def text(self, name: str) -> str:
         """A field of the form, or else of the query."""
@@ -108,6 +118,8 @@ class Visit:
         **context: object,
     ) -> HTMLResponse:
         """An error stands beside the field `at`, or that of several which its place names, or else on top."""
+        if isinstance(error, ClockError):
+            return self.page("clock.html", status=409, doubt=error, refused=self._fields_to_resend())
         beside = at if isinstance(at, str) else _field_of(error, at or self.form.keys())
         notice = unquote(self.request.cookies.get("masscal-notice", ""))
         html = (
@@ -119,19 +131,39 @@ class Visit:
                 and worded(error, self.language, beside_a_field=bool(beside) and not isinstance(at, str)),
                 error_at=beside if error else "",
                 notice=self.say(notice) if notice in french() else "",
+                entry_warnings=self._entry_warnings(),
                 **context,
             )
         )
         response = HTMLResponse(html, 422 if error and status == 200 else status)
         if notice:
             response.delete_cookie("masscal-notice")
+        if _ENTERED_COOKIE in self.request.cookies:
+            response.delete_cookie(_ENTERED_COOKIE)
         return response
+
+    def _fields_to_resend(self) -> list[tuple[str, str]] | None:
+        """None if the form had a file, which a page cannot carry."""
+        fields = self.form.multi_items()
+        if any(isinstance(value, UploadFile) and value.filename for _, value in fields):
+            return None
+        return [(name, value) for name, value in fields if isinstance(value, str) and name != "csrf"]
+
+    def _entry_warnings(self) -> tuple[entry_warnings.EntryWarning, ...]:
+        """Of what the request before has entered."""
+        span = re.fullmatch(r"([0-9]{1,9})-([0-9]{1,9})", self.request.cookies.get(_ENTERED_COOKIE, ""))
+        if not (span and self.person):
+            return ()
+        with self.read() as reader:
+            return entry_warnings.of_rows(reader, int(span[1]), int(span[2]))
 
     def go(self, path: str, /, notice: str = "", **query: object) -> Response:
         """`notice` is a sentence of the catalogue, for the next page to show."""
         response = RedirectResponse(url(path, **query), 303)
         if notice:
             self.set_cookie(response, "masscal-notice", quote(notice), 60)
+        if self.entered:
+            self.set_cookie(response, _ENTERED_COOKIE, self.entered, 60)
         return response
 
     def set_cookie(self, response: Response, name: str, value: str, seconds: int | None = None) -> None:
@@ -195,6 +227,8 @@ class Access:
             genuine = hmac.compare_digest(given.encode(errors="replace"), visit.csrf.encode())
             if not (visit.secret and genuine) or origin not in ("", request.headers["host"]):
                 raise HTTPException(403, "This form has expired. Go back, reload the page and try again.")
+            if visit.person and visit.form.get("confirm_clock"):
+                await run_in_threadpool(visit.confirm_clock)
             yield visit
 
 

@@ -39,6 +39,7 @@ ENTRIES = [
 class Laboratory:
     def __init__(self, record, **settings):
         self.record = record
+        record.checks_clock = False  # its days are invented, and may be years apart
         self.on("2024-03-01")
         self.put(kinds.LABORATORY, {"name": "Test Laboratory", "address": "1 Test Street", **settings})
         with record.write(BORIS, "set up") as writer:
@@ -49,6 +50,12 @@ class Laboratory:
         self.record.clock = lambda: datetime.fromisoformat(f"{day} 12:00").astimezone()
         self.day = day
         return self
+
+    def confirm_the_real_clock(self):
+        """Call it after the last invented write, if a command or a server is to write to this record."""
+        self.record.clock = lambda: datetime.now().astimezone()
+        self.record.confirm_clock(BORIS)
+        self.on(self.day)
 
     def put(self, kind, body):
         with self.record.write(Act("Boris", "test"), "enter") as writer:

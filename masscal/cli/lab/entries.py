@@ -1,6 +1,7 @@
 """masscal lab: list and show"""
 
 import json
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -10,6 +11,7 @@ from masscal.cli.terminal import JsonOption, print_json, print_table, printable,
 from masscal.errors import InputError
 
 if TYPE_CHECKING:
+    from masscal.lab.entry_warnings import EntryWarning
     from masscal.lab.kinds import Kind
     from masscal.lab.register import Entry
     from masscal.lab.store import Reader
@@ -76,6 +78,12 @@ def show(
             say()
             say(listing.title.capitalize(), bold=True)
             print_table(listing.titles, listing.rows)
+
+
+def print_warnings(warnings: Iterable["EntryWarning"]) -> None:
+    for each in warnings:
+        line = f'warning    {each.kind} "{each.key}": {each.finding.message}'
+        say(printable(line), colour=typer.colors.YELLOW)
 
 
 def _kind(name: str) -> "Kind[Any]":

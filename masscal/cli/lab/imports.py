@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from masscal.cli import options
+from masscal.cli.lab.entries import print_warnings
 from masscal.cli.lab.options import By, Lab, Why, act, open_record
 from masscal.cli.terminal import JsonOption, print_json, print_table, printable, say
 from masscal.errors import InputError, quoted
@@ -67,7 +68,12 @@ def import_(
             )
     if as_json:
         entries = [{"row": line.row, **vars(line.change), "values": line.body} for line in report.lines]
-        print_json({"dry_run": dry_run, "entries": entries, "ignored": report.ignored, "notes": report.notes})
+        warnings = [
+            {"kind": each.kind, "key": each.key, "code": each.finding.code, "message": each.finding.message}
+            for each in report.warnings
+        ]
+        remarks = {"ignored": report.ignored, "notes": report.notes, "warnings": warnings}
+        print_json({"dry_run": dry_run, "entries": entries, **remarks})
     else:
         _print(report)
 
@@ -89,6 +95,7 @@ def _print(report: "Report") -> None:
     if rows:
         print_table((">row", "would be" if report.dry_run else "was", "kind", "entry", "read as"), rows)
         say()
+    print_warnings(report.warnings)
     for note in report.notes:
         say(printable(f"Note: {note}."))
     if report.ignored:

@@ -2,6 +2,7 @@
 
 import getpass
 import sys
+import threading
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -9,7 +10,7 @@ import typer
 from masscal.errors import InputError
 
 if TYPE_CHECKING:
-    from masscal.lab.store import Act, Record
+    from masscal.lab.store import Act, ClockError, Record
 
 _LAB = "The record: an SQLite file, or postgresql://USER@HOST/DATABASE."
 
@@ -30,7 +31,18 @@ def open_record(lab: str) -> "Record":
 
         if (done := upgrade(lab)).backup:
             print(f"masscal: {done}", file=sys.stderr)
-    return Record(lab)
+    record = Record(lab)
+    if sys.stdin and sys.stdin.isatty() and sys.stderr.isatty():
+        record.ask_clock = _clock_is_right
+    return record
+
+
+def _clock_is_right(doubt: "ClockError") -> bool:
+    if threading.current_thread() is not threading.main_thread():
+        return False  # a request to `masscal serve`, whose user is at a browser
+    print(f"masscal: {doubt.problem}.\nIs this computer's clock right? [y/N] ", end="", file=sys.stderr)
+    sys.stderr.flush()
+    return sys.stdin.readline().strip().casefold() in ("y", "yes")
 
 
 def act(by: str, why: str = "") -> "Act":

@@ -8,6 +8,7 @@ import typer
 from masscal.cli import options
 from masscal.cli.lab.flow import JobId, Number
 from masscal.cli.lab.options import Lab, open_record
+from masscal.cli.lab.recompute import recompute
 from masscal.cli.terminal import JsonOption, print_json, print_table, printable, say
 
 Search = Annotated[str, typer.Option(help="Words of the id, client, set or serial number.")]
@@ -201,39 +202,6 @@ def impact(
             since=values.day(since) if since else None,
         )
     print_json(figures.impact_figures(found)) if json else print_impact(found)
-
-
-def recompute(
-    certificate: Number, lab: Lab, pdf: options.CertificatePdf = None, json: JsonOption = False
-) -> None:
-    """Work a certificate out again from its raw readings. Exit status 1 if a figure differs."""
-    from masscal.files.output import refuse_other_content, write_whole
-    from masscal.lab.certificates import get
-    from masscal.lab.trace import recompute as work_out
-
-    refuse_other_content(pdf, ".pdf")
-    with open_record(lab) as record, record.read() as reader:
-        again = work_out(reader, found := get(reader, certificate))
-    if pdf:
-        write_whole(pdf, again.pdf)
-    if json:
-        outcome = {
-            "reproduced": not again.differences,
-            "differences": again.differences,
-            "same_pdf": again.same_pdf,
-        }
-        print_json({"number": found.number, **outcome})
-    elif again.differences:
-        say(printable(f"{found.number}, issued by masscal {found.version}, is NOT reproduced:"), bold=True)
-        print(*(f"  {printable(line)}" for line in again.differences), sep="\n")
-    else:
-        pdf_too = (
-            "and so is its PDF, byte for byte"
-            if again.same_pdf
-            else "though its PDF is now typeset differently"
-        )
-        say(printable(f"Every figure of {found.number} is reproduced from the raw readings, {pdf_too}."))
-    raise typer.Exit(1 if again.differences else 0)
 
 
 def due(

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from masscal.cli.lab.entries import KindArgument, list_, show
+from masscal.cli.lab.entries import KindArgument, list_, print_warnings, show
 from masscal.cli.lab.imports import import_
 from masscal.cli.lab.options import By, Lab, Why, act, open_record
 from masscal.cli.lab.settings import parse_settings
@@ -31,7 +31,7 @@ def init(
     why: Why = "",
 ) -> None:
     """Start a record, with the laboratory and its own site."""
-    from masscal.lab import founding
+    from masscal.lab import entry_warnings, founding, kinds, register
 
     body = parse_settings(settings or [])
     for key, value in {"name": name, "address": address, "training": training}.items():
@@ -43,6 +43,9 @@ def init(
                 f"Started the record {record.address.name}. Fill it with `masscal lab add` or `import`."
             )
         )
+        with record.read() as reader:
+            laboratory = register.get(reader, kinds.LABORATORY, "laboratory")
+            print_warnings(entry_warnings.of_entries(reader, [laboratory]))
 
 
 def add(
@@ -61,7 +64,7 @@ def add(
     error.value="0.29 mg" error.U="0.16 mg" error.k=2
     """
     from masscal.files.forms import read_toml
-    from masscal.lab import entering
+    from masscal.lab import entering, entry_warnings
     from masscal.lab.kinds import KINDS, kind_named
 
     if bool(file) == bool(kind):
@@ -75,12 +78,15 @@ def add(
                 located(file=str(file)),
             ):
                 changes = entering.enter_all(writer, document)
+                warnings = entry_warnings.of_write(writer)
         else:
             named, body = kind_named(kind), parse_settings(settings or [])
             with record.write(act(by, why), f"add {named.name}") as writer:
                 changes = entering.enter(writer, named, body)
                 writer.subject = changes[0].key
+                warnings = entry_warnings.of_write(writer)
     _print(changes)
+    print_warnings(warnings)
 
 
 def revise(
@@ -99,7 +105,7 @@ def revise(
     """
     from masscal.files.job import MAX_LOGO_BYTES
     from masscal.files.text import read_bytes
-    from masscal.lab import entering
+    from masscal.lab import entering, entry_warnings
     from masscal.lab.kinds import LABORATORY, kind_named
 
     named, given = kind_named(kind), list(words or [])
@@ -117,7 +123,9 @@ def revise(
         else:
             change = entering.revise(writer, named, key, changes)
         writer.subject = change.key
+        warnings = entry_warnings.of_write(writer)
     _print([change])
+    print_warnings(warnings)
 
 
 def _print(changes: Iterable["Change"]) -> None:

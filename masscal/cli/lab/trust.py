@@ -1,4 +1,4 @@
-"""masscal lab: verify, audit, backup, export, restore and upgrade"""
+"""masscal lab: verify, audit, backup, export, restore, upgrade, numbering and clock"""
 
 import sys
 from collections.abc import Callable, Iterator
@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from masscal.cli.lab.options import Lab, open_record
+from masscal.cli.lab.options import By, Lab, Why, act, open_record
 from masscal.cli.terminal import JsonOption, print_json, print_table, printable, say
 
 if TYPE_CHECKING:
@@ -35,6 +35,8 @@ def verify(
         print_json({"intact": found.intact, **asdict(found)})
     else:
         found = verifying.verify(lab, digest, lambda problem: say(str(problem), colour=typer.colors.RED))
+        for reversal in found.time_reversals:
+            say(f"warning: {reversal}", colour=typer.colors.YELLOW)
         if found.intact:
             _summarise(f"The record is intact{', and holds the kept digest' if digest else ''}", found)
         else:
@@ -93,13 +95,16 @@ def restore(
     source: Annotated[str, typer.Argument(help="A backup, or an export as a folder or a .zip file.")],
     lab: Lab,
     damaged: Damaged = False,
+    by: By = "",
+    why: Why = "",
 ) -> None:
     """Fill a new SQLite file or an empty PostgreSQL database from a backup or an export."""
     from masscal.lab.trust import copies
 
     with _damage_fails():
-        found = copies.restore(source, lab, damaged=damaged)
+        found = copies.restore(source, lab, damaged=damaged, act=act(by, why))
     _summarise("Restored and verified" if found.intact else "Restored", found)
+    say("No certificate can be issued until the next number is confirmed: see `masscal lab numbering`.")
 
 
 def upgrade(
@@ -117,6 +122,55 @@ def upgrade(
 
     with _damage_fails():
         say(printable(str(copies.upgrade(lab, file, damaged=damaged))))
+
+
+def numbering(
+    lab: Lab,
+    serial: Annotated[
+        int | None,
+        typer.Option("--next", metavar="N", help="Confirm or advance it: 42 gives C-YEAR-0042."),
+    ] = None,
+    by: By = "",
+    why: Why = "",
+    as_json: JsonOption = False,
+) -> None:
+    """Show, confirm or advance the next certificate number. It must be confirmed after a restore."""
+    from masscal.lab.numbering import CONFIRM, confirm, current
+
+    with open_record(lab) as record:
+        if serial is None:
+            with record.read() as reader:
+                found = current(reader)
+        else:
+            with record.write(act(by, why), CONFIRM) as writer:
+                found = confirm(writer, serial)
+    if as_json:
+        print_json({"number": found.number, "next": found.serial, "confirmed": found.confirmed})
+    elif found.confirmed:
+        say(printable(f"The next certificate is {found.number}."))
+    else:
+        say(printable(f"The record was restored from a backup. Its next number would be {found.number}."))
+        say("Certificates may have been issued since that backup. Find the last one that was sent out,")
+        say("and give the serial number that follows it: masscal lab numbering --next N")
+
+
+def clock(
+    lab: Lab,
+    confirm: Annotated[bool, typer.Option("--confirm", help="Put on record that it is right.")] = False,
+    by: By = "",
+    why: Why = "",
+) -> None:
+    """Compare this computer's clock with the record. Exit status 1 if a write would be refused."""
+    with open_record(lab) as record:
+        doubt, now = record.clock_error(), f"{record.clock():%Y-%m-%d %H:%M}"
+        if not doubt:
+            say(f"This computer's clock reads {now}, which agrees with the record.")
+        elif confirm:
+            record.confirm_clock(act(by, why))
+            say(f"The audit trail now says that this computer's clock is right at {now}.")
+        else:
+            say(f"Writes are refused: {doubt}")
+            raise typer.Exit(1)
 
 
 def _summarise(outcome: str, found: "Verification") -> None:
@@ -139,4 +193,13 @@ def _damage_fails() -> Iterator[None]:
         raise typer.Exit(1) from None
 
 
-COMMANDS: tuple[Callable[..., None], ...] = (verify, audit, backup, export, restore, upgrade)
+COMMANDS: tuple[Callable[..., None], ...] = (
+    verify,
+    audit,
+    backup,
+    export,
+    restore,
+    upgrade,
+    numbering,
+    clock,
+)

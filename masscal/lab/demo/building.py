@@ -25,5 +25,5 @@ def build(target: str | os.PathLike[str], today: date | None = None) -> story.De
         draft = Path(folder, "demo.db")
         with Record.create(draft) as record:
             demo = story.tell(Staff(record, today or date.today()))
-        copies.restore(str(draft), os.fspath(target))
+        copies.install(str(draft), os.fspath(target))
     return demo

@@ -29,7 +29,7 @@ class Staff:
         earlier = (today - timedelta(days) for days in range(1, 2000))
         self._days = [today, *(day for day in earlier if day.weekday() < 5)]
         self.ago, self.now = len(self._days) - 1, datetime.min
-        record.clock = self._clock
+        record.clock, record.checks_clock = self._clock, False
 
     def _clock(self) -> datetime:
         return self.now.astimezone()

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Iterable
-from contextlib import suppress
 from pathlib import PurePath
 
 from masscal.errors import InputError, located, quoted, suggest
@@ -10,9 +9,9 @@ from masscal.files.dcc import Certified, Dcc, read_dcc
 from masscal.files.dsi import Mass
 from masscal.files.markup import MAX_BYTES
 from masscal.files.text import read_bytes
-from masscal.lab import display, entering, kinds, register
+from masscal.lab import display, entering, entry_warnings, kinds, register
 from masscal.lab.entering import Change
-from masscal.lab.imports.importer import Line, Report, Undo, agree
+from masscal.lab.imports.importer import Line, Report, agree
 from masscal.lab.revisions import Body
 from masscal.lab.store import Act, Reader, Record, Writer
 
@@ -45,8 +44,7 @@ def import_dcc(
         notes.append(f"it replaces {quoted(dcc.replaces)}: retire any calibration that still cites that one")
     with (
         located(file=file),
-        suppress(Undo),
-        record.write(act, "import calibrations", entering.file_name(file)) as writer,
+        record.write(act, "import calibrations", entering.file_name(file), dry_run=dry_run) as writer,
     ):
         if dcc.training and not register.laboratory(writer).training:
             raise InputError("this DCC is of a training record", "Use a real certificate")
@@ -62,10 +60,8 @@ def import_dcc(
                 else:
                     body = _body(dcc, weight, standard)
                     lines[standard] = Line(number, _enter(writer, body, revise, notes), body)
-        report = Report(dry_run, tuple(lines.values()), (), tuple(notes))
-        if dry_run:
-            raise Undo
-        if report.count("added") or report.count("revised"):
+        report = Report(dry_run, tuple(lines.values()), (), tuple(notes), entry_warnings.of_write(writer))
+        if not dry_run and (report.count("added") or report.count("revised")):
             entering.keep_file(writer, file, data)
     return report
 

@@ -1,7 +1,6 @@
 """A table into the record, all or nothing."""
 
 import os
-from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,7 +8,7 @@ from masscal.errors import InputError, quoted, suggest
 from masscal.files.tables import Table, read_table
 from masscal.files.tables.limits import MAX_FILE_BYTES
 from masscal.files.text import read_bytes
-from masscal.lab import display, entering, register
+from masscal.lab import display, entering, entry_warnings, register
 from masscal.lab.entering import Change
 from masscal.lab.imports import columns
 from masscal.lab.imports.cells import VALUES, Cells
@@ -38,6 +37,7 @@ class Report:
     lines: tuple[Line, ...]
     ignored: tuple[str, ...]
     notes: tuple[str, ...]
+    warnings: tuple[entry_warnings.EntryWarning, ...]
 
     def count(self, outcome: Outcome) -> int:
         return sum(line.change.outcome == outcome for line in self.lines)
@@ -58,10 +58,6 @@ class BadRows(InputError):
         lines = [f"  {error.place}: {error.problem}. {error.mend}." for error in self.errors]
         unread = [f"  Columns not read: {', '.join(map(quoted, self.ignored))}."] if self.ignored else []
         return "\n".join((super().__str__(), *lines, *unread))
-
-
-class Undo(Exception):
-    """Ends a dry run, which makes every write and check of a real one and then takes them back."""
 
 
 def import_table(
@@ -86,14 +82,14 @@ def import_table(
         path, columns.COLUMNS[what], columns.LAYOUTS[what], day_first=day_first, sheet=sheet, content=data
     )
     _require_usable(what, table)
-    with suppress(Undo), record.write(act, f"import {what}", entering.file_name(table.file)) as writer:
+    with record.write(act, f"import {what}", entering.file_name(table.file), dry_run=dry_run) as writer:
         run = _Run(writer, table, revise)
         ignored = (*table.ignored, *_unused(what, table))
         run.take_rows(what, ignored)
-        report = Report(dry_run, tuple(run.lines.values()), ignored, tuple(run.notes))
-        if dry_run:
-            raise Undo
-        if report.count("added") or report.count("revised"):
+        report = Report(
+            dry_run, tuple(run.lines.values()), ignored, tuple(run.notes), entry_warnings.of_write(writer)
+        )
+        if not dry_run and (report.count("added") or report.count("revised")):
             entering.keep_file(writer, table.file, data)
     return report
 

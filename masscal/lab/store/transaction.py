@@ -71,6 +71,7 @@ class Writer(Reader):
         self.event: int = last.id + 1 if last else 1
         self._previous: str = last.digest if last else seal.ORIGIN
         self._manifest: dict[str, list[tuple[int, str, str]]] = defaultdict(list)
+        self._keep_entry = False
 
     def add(self, table: sa.Table, **row: object) -> int:
         return self.add_all(table, [row])[0]
@@ -95,8 +96,16 @@ class Writer(Reader):
             self.add(tables.files, sha256=digest, name=name, content=content)
         return digest
 
+    def added(self, table: sa.Table) -> list[int]:
+        """The ids of the rows that this write has added to a table."""
+        return [number for number, _, _ in self._manifest.get(table.name, ())]
+
+    def keep_entry(self) -> None:
+        """Make the audit entry even if no row is added, as the entry itself is what is recorded."""
+        self._keep_entry = True
+
     def close(self) -> None:
-        if not self._manifest:
+        if not (self._manifest or self._keep_entry):
             return
         entry = {
             "id": self.event,

@@ -10,10 +10,10 @@ from pathlib import Path
 import sqlalchemy as sa
 
 from masscal.errors import InputError
-from masscal.lab.store import RecordError, formats
+from masscal.lab.store import Act, RecordError, Writer, formats, restores
 from masscal.lab.store.connection import Address, address_of
 from masscal.lab.trust import placing, sources
-from masscal.lab.trust.damage import DamageError, Verification
+from masscal.lab.trust.damage import DamageError, Verification, shown
 from masscal.lab.trust.scanning import fill, shapes_of, snapshot
 from masscal.lab.trust.sources import Source
 from masscal.lab.trust.verifying import examine
@@ -51,8 +51,31 @@ def backup(lab: str, file: Path, *, damaged: bool = False) -> Verification:
         return _copy(source, target, _NO_BACKUP, damaged)
 
 
-def restore(source: str, lab: str, *, damaged: bool = False) -> Verification:
-    """From a backup or an export into an empty database, at today's format."""
+def restore(source: str, lab: str, *, damaged: bool = False, act: Act | None = None) -> Verification:
+    """From a backup or an export into an empty database, at today's format.
+
+    Gives the verification of what was copied. The audit entry of the restore follows that.
+    """
+    act = act or Act("masscal")
+    with _filled(source, lab, damaged) as (target, found):
+        origin = f"from {shown(Path(address_of(source).name).name)}, up to entry {found.digest.split(':')[0]}"
+        reason = Act(act.who, "; ".join(filter(None, (act.why, origin))))
+        writer = Writer(target, datetime.now().astimezone(), reason, restores.ACTION, restores.SUBJECT)
+        writer.keep_entry()
+        writer.close()
+    return found
+
+
+def install(source: str, lab: str) -> None:
+    """Put a record that was built aside in its place. It is no restore, as nothing was issued since."""
+    with _filled(source, lab, False):
+        pass
+    with formats.opened(address_of(lab), writing=False, mode="rwc"):  # in WAL mode, as a record in use is
+        pass
+
+
+@contextmanager
+def _filled(source: str, lab: str, damaged: bool) -> Iterator[tuple[sa.Connection, Verification]]:
     address = address_of(lab)
     if formats.stored_format(address):
         raise InputError("there is a record here already", "Name a new file or database", file=address.name)
@@ -62,7 +85,7 @@ def restore(source: str, lab: str, *, damaged: bool = False) -> Verification:
             found = _copy(opened, target, _NOT_RESTORED, damaged)
             if formats.is_older(opened.format):
                 found = _migrate(target, address, found, "Nothing was restored")
-    return found
+            yield target, found
 
 
 def upgrade(lab: str, file: Path | None = None, *, damaged: bool = False) -> Upgrade:

@@ -40,6 +40,24 @@ class Problem:
         return "".join(parts)
 
 
+@dataclass(frozen=True)
+class TimeReversal:
+    """An audit entry that is dated well before the one before it. A clock was wrong; nothing was altered."""
+
+    entry: int
+    at: str
+    action: str
+    subject: str
+    previous_at: str
+
+    def __str__(self) -> str:
+        write = f"{self.action} {self.subject}".strip()
+        return (
+            f"time runs backwards: entry {self.entry} ({write}) is dated {self.at}, "
+            f"and the entry before it {self.previous_at}"
+        )
+
+
 @dataclass
 class Verification:
     format: int
@@ -48,6 +66,7 @@ class Verification:
     rows: int = 0
     problem_count: int = 0
     problems: list[Problem] = field(default_factory=list)  # the first thousand
+    time_reversals: list[TimeReversal] = field(default_factory=list)  # likewise
 
     @property
     def intact(self) -> bool:

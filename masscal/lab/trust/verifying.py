@@ -9,13 +9,14 @@ import sqlite3
 from bisect import bisect_right
 from collections.abc import Callable, Generator, Iterator
 from contextlib import ExitStack, closing
+from datetime import datetime
 from typing import Any
 
 import sqlalchemy as sa
 
 from masscal.errors import InputError, quoted
-from masscal.lab.store import seal, tables
-from masscal.lab.trust.damage import Fault, Problem, Verification, shown
+from masscal.lab.store import clock, seal, tables
+from masscal.lab.trust.damage import Fault, Problem, TimeReversal, Verification, shown
 from masscal.lab.trust.scanning import Row, Shape, rows_of, shapes_of, snapshot, stored_shapes
 
 Listener = Callable[[Problem], None]
@@ -46,6 +47,7 @@ def examine(
         if "audit" in shapes:
             for entry, sound in run.chain(shapes["audit"], wanted):
                 _follow(run, entry, sound, walks)
+                run.check_time(entry)
             for walk in walks.values():
                 walk.pass_unclaimed(None)
     if "steps" in shapes and "open_jobs" in shapes:
@@ -68,6 +70,7 @@ class _Run:
         self.unreadable: set[str] = set()
         self._listener = listener
         self._lost: list[tuple[int, int]] = []  # spans of entries that vouch for nothing, in order
+        self._previous: tuple[datetime, str] | None = None  # the time of the entry before
 
     def report(
         self, fault: Fault, table: str, row: object = None, label: str = "", detail: str = "", by: Row = ()
@@ -79,6 +82,15 @@ class _Run:
             self.found.problems.append(problem)
         if self._listener:
             self._listener(problem)
+
+    def check_time(self, entry: Row) -> None:
+        if not (now := clock.moment(entry[1])):
+            return
+        reversals, previous = self.found.time_reversals, self._previous
+        if previous and clock.runs_backwards(previous[0], now) and len(reversals) < _KEPT_PROBLEMS:
+            at, action, subject = (shown(entry[column]) for column in (1, 4, 5))
+            reversals.append(TimeReversal(entry[0], at, action, subject, shown(previous[1])))
+        self._previous = now, entry[1]
 
     def lose(self, first: int, last: int) -> None:
         self._lost.append((first, last))

@@ -5,7 +5,7 @@ from starlette.responses import Response
 
 from masscal.documents.exports import DCC_TYPE, XLSX_TYPE
 from masscal.errors import InputError
-from masscal.lab import approval, certificates, exports, jobs, trace
+from masscal.lab import approval, certificates, exports, jobs, numbering, recomputing, trace
 from masscal.web.pages.jobs import PAGE
 from masscal.web.visit import Anyone, Approver, Visit, download
 
@@ -18,7 +18,10 @@ def list_certificates(visit: Anyone) -> Response:
         found = certificates.listed(
             reader, search=visit.text("search"), limit=PAGE + 1, offset=visit.count("offset")
         )
-    return visit.page("certificates.html", certificates=found[:PAGE], more=len(found) > PAGE)
+        following = numbering.current(reader)
+    return visit.page(
+        "certificates.html", certificates=found[:PAGE], more=len(found) > PAGE, numbering=following
+    )
 
 
 @router.get("/certificate")
@@ -69,5 +72,5 @@ def _page(visit: Visit, error: InputError | None = None) -> Response:
             figures=found.figures(reader),
             chain=trace.chain(reader, found),
             sensors=trace.sensors_of(reader, found),
-            again=trace.recompute(reader, found) if visit.text("recompute") else None,
+            again=recomputing.recompute(reader, found) if visit.text("recompute") else None,
         )

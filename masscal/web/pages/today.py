@@ -1,9 +1,11 @@
 """What needs attention today."""
 
+from typing import Any
+
 from fastapi import APIRouter
 from starlette.responses import Response
 
-from masscal.lab import charts, due, jobs, kinds, register, revisions
+from masscal.lab import charts, due, entry_warnings, jobs, kinds, numbering, register, revisions
 from masscal.web.visit import Anyone
 
 router = APIRouter()
@@ -11,7 +13,13 @@ router = APIRouter()
 
 @router.get("/")
 def today(visit: Anyone) -> Response:
+    doubt = visit.settings.record.clock_error()
     with visit.read() as reader:
+        # The set-up page enters these two, and leads here.
+        own: list[register.Entry[Any]] = [
+            register.get(reader, kinds.LABORATORY, "laboratory"),
+            register.get(reader, kinds.PERSON, visit.act().who),
+        ]
         under_way = jobs.under_way(reader)
         entered = {
             kind.name: bool(revisions.listed(reader, kind.name, limit=1))
@@ -26,4 +34,7 @@ def today(visit: Anyone) -> Response:
             due=due.falling_due(reader),
             alarms=charts.alarms(reader),
             entered=entered,
+            doubt=doubt,
+            numbering=numbering.current(reader),
+            own_warnings=entry_warnings.of_entries(reader, own),
         )

@@ -33,7 +33,8 @@ def run(*words):
 def lab(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     with Record.create("lab.db") as record:
-        yield Laboratory(record)
+        (lab := Laboratory(record)).confirm_the_real_clock()
+        yield lab
 
 
 def test_commands_and_python_write_the_same_files(tmp_path):
@@ -72,6 +73,7 @@ def test_no_export_replaces_readings(tmp_path):
 def test_an_issued_dcc_is_frozen_and_served(lab, tmp_path, monkeypatch):
     job = lab.weighed(0.10)
     client = Client(application(lab.record), "Anna")
+    lab.confirm_the_real_clock()
     run("lab", "calculate", job, "--lab", "lab.db", "--by", "Anna", "--dcc", "d.xml", "--xlsx", "d.xlsx")
     assert b"masscal_draft" in (tmp_path / "d.xml").read_bytes()
     links = re.findall(r'href="(/job/(?:dcc|xlsx)[^"]+)"', client.get(f"/job/results?id={job}").text)

@@ -97,7 +97,7 @@ def test_a_kill_loses_nothing_and_the_span_error_comes_back_within_U(tmp_path):
 def test_with_lab_the_rows_go_into_the_record_and_its_copy(tmp_path):
     lab, text = tmp_path / "lab.db", HEAD[: HEAD.index("[[standards]]")]
     with Record.create(str(lab)) as record:
-        Laboratory(record)
+        Laboratory(record).confirm_the_real_clock()
     path = job_file(tmp_path, more='[[errors]]\n[[errors]]\nweights = ["W100"]', text=text)
     options = ("--lab", lab, "--by", "Anna", "--protocol", "manual")
     assert "stopped before the end" in weigh(path, *options, answers="0\n0.0001\n0\n", status=2).stderr

@@ -159,6 +159,7 @@ def run(*arguments):
 
 def test_a_kept_comparison_with_the_laboratorys_certificate(lab, database, tmp_path):
     certificate = lab.certify(0.10)  # against a standard of +0.05 mg
+    lab.confirm_the_real_clock()
     table = tmp_path / "t.csv"
     table.write_text(f"{HEADER}\nInstitute,0.12,0.02\n", encoding="utf-8")
     record = ("--lab", database)
@@ -175,6 +176,7 @@ def test_a_kept_comparison_with_the_laboratorys_certificate(lab, database, tmp_p
 
 
 def test_a_kept_study(lab, database, tmp_path):
+    lab.confirm_the_real_clock()
     keep = (
         "reproducibility",
         EXAMPLES / "gta22-annex-2.csv",

@@ -123,7 +123,8 @@ def test_a_check_standard_that_signals_blocks_what_it_was_weighed_with(lab):
 
 def test_a_repeatability_test_at_the_bench_lands_on_the_chart(tmp_path):
     with Record.create(tmp_path / "lab.db") as record:
-        job = Laboratory(record).receive()
+        job = (lab := Laboratory(record)).receive()
+        lab.confirm_the_real_clock()
     typed = "".join(f"{b * (load == 'B')} mg\n" for b in (0.1, 0.12, 0.14, 0.12, 0.12) for load in "ABBA")
     options = ["--lab", "lab.db", "--repeatability", "--cycles", 5, "--protocol", "manual"]
     assert run("weigh", job, *options, input=typed, cwd=tmp_path).returncode == 0

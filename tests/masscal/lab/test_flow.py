@@ -256,6 +256,7 @@ def test_eight_processes_issue_at_once_with_no_gap_or_duplicate(lab, database):
     for job in waiting:
         lab.do(approval.calculate, job)
         lab.do(approval.approve, job)
+    lab.confirm_the_real_clock()
     options = ["--lab", database, "--by", "Boris"]
     running = [subprocess.Popen([COMMAND, "lab", "issue", job, *options]) for job in (*waiting, waiting[0])]
     assert sorted(process.wait(120) for process in running) == [0] * 7 + [2]

@@ -26,7 +26,8 @@ TYPED = [f"{(0.2 + n / 100) * (load == 'B'):.2f} mg\n" for n in (-1, 0, 1) for l
 @pytest.fixture
 def lab(tmp_path):
     with Record.create(tmp_path / "lab.db") as record:
-        yield Laboratory(record)
+        (lab := Laboratory(record)).confirm_the_real_clock()
+        yield lab
 
 
 def test_a_day_at_the_terminal(lab, tmp_path):

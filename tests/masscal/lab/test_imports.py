@@ -17,7 +17,7 @@ STANDARDS = "id,nominal,date,error [mg],U [mg],Shelf\nW100,100 g,2025-06-24,0.29
 @pytest.fixture
 def record(database):
     with founding.start(database, Act("Anne"), {}) as opened:
-        opened.clock = lambda: datetime(2026, 3, 12, tzinfo=UTC)
+        opened.clock, opened.checks_clock = lambda: datetime(2026, 3, 12, tzinfo=UTC), False
         yield opened
 
 

@@ -21,7 +21,7 @@ W100 = {"id": "W100", "nominal": "100 g", "calibrated": "2024-08-31", "error": E
 @pytest.fixture
 def record(database):
     with founding.start(database, ANNE, {}) as opened:
-        opened.clock = lambda: datetime(2026, 3, 12, tzinfo=UTC)
+        opened.clock, opened.checks_clock = lambda: datetime(2026, 3, 12, tzinfo=UTC), False
         yield opened
 
 

@@ -87,10 +87,7 @@ def test_a_certificate_is_reproduced_whatever_was_changed_since(lab, issued):
 
 def test_recomputing_notices_other_figures(lab, issued):
     mixed = replace(issued["safe"], result=issued["near"].result)
-    assert any(
-        line.startswith("weights 100 g, error_mg: 0.3")
-        for line in lab.ask(trace.recompute, mixed).differences
-    )
+    assert any(line.startswith("100 g, error: +0.3") for line in lab.ask(trace.recompute, mixed).differences)
 
 
 def test_what_falls_due(lab):

@@ -29,6 +29,12 @@ def exported(tmp_path_factory):
     return home / "export"
 
 
+def before_the_restore(lab):
+    found = contents(lab)
+    assert found["audit"].pop()[4] == "restore"
+    return found
+
+
 def test_a_backup_is_one_file_that_opens_as_it_is(database, folder):
     file = folder / "backup.db"
     assert verify(build(database)).digest in command(database, "backup", file).stdout
@@ -63,7 +69,7 @@ def test_a_record_moves_to_the_other_database(database, folder, way):
     command(build(database), way, folder / "copy")
     with new_database(KINDS["://" not in database], folder) as other:
         assert verify(database).digest in command(other, "restore", folder / "copy").stdout
-        assert contents(other) == contents(database)
+        assert before_the_restore(other) == contents(database)
         with pytest.raises(InputError, match="a record here already"):
             copies.restore(str(folder / "copy"), other)
 
@@ -73,7 +79,7 @@ def test_a_zipped_export_restores(exported, folder, inside):
     root = exported if inside == "." else exported.parent
     archive = shutil.make_archive(str(folder / "export"), "zip", root, inside)
     copies.restore(archive, str(folder / "new.db"))
-    assert contents(folder / "new.db") == contents(exported.parent / "lab.db")
+    assert before_the_restore(folder / "new.db") == contents(exported.parent / "lab.db")
 
 
 def test_a_zip_with_backslashes_restores(exported, folder):
@@ -81,7 +87,7 @@ def test_a_zip_with_backslashes_restores(exported, folder):
         for file in filter(Path.is_file, exported.rglob("*")):
             archive.writestr("\\".join(file.relative_to(exported.parent).parts), file.read_bytes())
     copies.restore(str(folder / "export.zip"), str(folder / "new.db"))
-    assert contents(folder / "new.db") == contents(exported.parent / "lab.db")
+    assert before_the_restore(folder / "new.db") == contents(exported.parent / "lab.db")
 
 
 def test_an_outsider_recomputes_the_chain_from_the_export(exported):

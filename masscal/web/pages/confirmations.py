@@ -1,0 +1,39 @@
+"""What a person confirms for the record: the next certificate number, and the server's clock."""
+
+from fastapi import APIRouter
+from starlette.responses import Response
+
+from masscal.errors import InputError, located
+from masscal.files import values
+from masscal.lab import numbering
+from masscal.web.visit import Anyone, Manager, Visit
+
+router = APIRouter()
+
+
+@router.get("/numbering")
+def show_numbering(visit: Anyone) -> Response:
+    return _page(visit)
+
+
+@router.post("/numbering")
+def confirm_numbering(visit: Manager) -> Response:
+    try:
+        with located(place="next"):
+            serial = values.whole(visit.text("next"), low=1, high=numbering.LARGEST_SERIAL)
+        with visit.write(numbering.CONFIRM) as writer:
+            numbering.confirm(writer, serial)
+    except InputError as error:
+        return _page(visit, error)
+    return visit.go("/numbering", notice="The next number is confirmed.")
+
+
+@router.post("/clock")
+def confirm_clock(visit: Anyone) -> Response:
+    visit.confirm_clock()
+    return visit.go("/", notice="The clock is confirmed.")
+
+
+def _page(visit: Visit, error: InputError | None = None) -> Response:
+    with visit.read() as reader:
+        return visit.page("numbering.html", error=error, numbering=numbering.current(reader))
