@@ -10,7 +10,7 @@ from masscal.classes import Tolerance, in_table_1, r111_tolerances
 from masscal.errors import InputError, located, quoted, suggest
 from masscal.files import values
 from masscal.files.schema import ToleranceTable, WeightTable
-from masscal.findings import Finding
+from masscal.findings import Finding, finding
 from masscal.units import Quantity
 
 
@@ -75,7 +75,10 @@ def _lines(
             Column("mpe", ("emt", "tolerance", "tolérance"), units.MASS),
         )
         found = read_table(folder / table.table, columns, [("nominal", "mpe")])
-        findings += found.findings
+        # The usual findings would be taken to be about the job's readings.
+        places = (str(detail) for each in found.findings for detail in each.details.values())
+        if listed := "; ".join(places):
+            findings.append(finding("tolerance-table-doubtful", file=quoted(table.table), places=listed))
         for row in found.rows:
             nominal, cell = row.quantity("nominal"), row.quantity("mpe")
             if nominal is None:

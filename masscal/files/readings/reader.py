@@ -12,9 +12,9 @@ from masscal.files.design import air_of, weighed_form
 from masscal.files.journal import is_journal, unguarded, without_torn_rows
 from masscal.files.readings import by_cycle, by_reading
 from masscal.files.readings.columns import COLUMNS, DETERMINATIONS, LAYOUTS, LONG, OF_WEIGH, WIDE
-from masscal.files.readings.entries import Entries, Found, unclear_causes
+from masscal.files.readings.entries import Entries, Found, cause_of, unclear_causes
 from masscal.files.schema import JobFile
-from masscal.files.tables import AmbiguousDate, Table, read_table
+from masscal.files.tables import AmbiguousDate, Table, read_table, slips
 from masscal.files.tables.limits import MAX_FILE_BYTES
 from masscal.files.text import read_bytes
 from masscal.findings import Finding, finding
@@ -86,6 +86,9 @@ def _readings(table: Table, form: JobFile) -> Readings:
             finding("readings-of-another-job", other=other, job=form.job.id) for other in sorted(others)
         ]
 
+    if table.layout != LONG:
+        findings += _other_units(table, entries)
+
     found: Iterable[Found]
     if table.layout == LONG:
         rows = by_reading.loadings(table.rows, entries, series=stated == SERIES)
@@ -111,6 +114,15 @@ def _readings(table: Table, form: JobFile) -> Readings:
         stages[each.before_adjustment][each.weight].append(cycle)
     after, before = ({weight: tuple(cycles) for weight, cycles in stage.items()} for stage in stages.values())
     return Readings(after, before, scheme, tuple(findings))
+
+
+def _other_units(table: Table, entries: Entries) -> list[Finding]:
+    """Weight by weight, since each may have had a comparator of its own."""
+    by_weight = defaultdict(list)
+    for row in table.rows:
+        if not cause_of(row):
+            by_weight[entries.weight(row)].append(row)
+    return [each for rows in by_weight.values() for each in slips.other_units(rows, *table.layout[1:])]
 
 
 def _scheme(table: Table, stated: str | None, shown: str | None) -> str:

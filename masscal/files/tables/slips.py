@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Collection, Hashable, Iterable, Sequence
 from decimal import Decimal
+from functools import lru_cache
 from statistics import median_low
 
 from masscal.files.tables.header import about_rows, listed_rows
@@ -16,7 +17,7 @@ Group = Sequence[tuple[Row, Quantity]]
 # How likely true results are to repeat as these do. Few digits and little scatter make them repeat often.
 _WARN_BELOW, _REFUSE_BELOW = 1e-2, 1e-4
 _LONE_RESULT = 4e-3  # that a result comes twice alike, where the others come once
-_LONGEST_GROUP = 300  # for the search of a repeated run, which is quadratic
+_LONGEST_GROUP = 60  # for the search of a repeated run, which is quadratic
 
 
 def with_values(rows: Iterable[Row], column: str) -> list[tuple[Row, Quantity]]:
@@ -25,7 +26,12 @@ def with_values(rows: Iterable[Row], column: str) -> list[tuple[Row, Quantity]]:
 
 def _step(values: Iterable[Quantity]) -> Decimal:
     """The finest last digit, in the base unit."""
-    return min(Quantity(Decimal(1).scaleb(int(v.number.as_tuple().exponent)), v.unit).base for v in values)
+    return min(_last_digit(int(value.number.as_tuple().exponent), value.unit) for value in values)
+
+
+@lru_cache(maxsize=256)
+def _last_digit(exponent: int, unit: str) -> Decimal:
+    return Quantity(Decimal(1).scaleb(exponent), unit).base
 
 
 def repeated_rows(groups: Collection[Group], *, refuse: bool) -> list[Finding]:
@@ -102,23 +108,24 @@ def _is_block(pairs: Sequence[tuple[Row, Row]]) -> bool:
     return any(count >= 3 and distance >= 3 for distance, count in by_distance.items())
 
 
-def other_units(rows: Sequence[Row], column: str) -> list[Finding]:
+def other_units(rows: Sequence[Row], *columns: str) -> list[Finding]:
     """Results of one subject. A number in g under a header in mg lies wholly below the others' last digit."""
-    if not (results := with_values(rows, column)):
+    # A workbook stores 0.00 as 0, which says nothing of the last digit.
+    results = [(row, value) for column in columns for row, value in with_values(rows, column) if value.number]
+    if not results:
         return []
     steps = [_step([value]) for _, value in results]
-    usual = sorted(steps)[len(steps) // 2]
+    usual, finest = sorted(steps)[len(steps) // 2], min(steps)
     odd = [
         row.number
         for (row, value), step in zip(results, steps, strict=True)
-        if 0 < abs(value.base) < usual and usual / 10_000 <= step <= usual / 100 and len(results) > 2
+        if usual / 10_000 <= step <= usual / 100 and abs(value.base) < usual and len(results) > 2
     ]
-    largest = max(abs(value.base) for _, value in results)
-    finest = min(steps)
+    most = max(1000 * usual, 20 * max(abs(value.base) for _, value in results))
     odd += [
         row.number
         for name in ("u", "U", "U (k=2)")
         for row, size in with_values(rows, name)
-        if largest and (0 < size.base < finest / 50 or size.base > max(1000 * usual, 20 * largest))
+        if size.base and not finest / 50 <= size.base <= most
     ]
     return about_rows("possible-wrong-unit", odd)

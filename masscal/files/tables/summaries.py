@@ -58,7 +58,6 @@ class Sorted:
     doubtful: list[int]
 
 
-@lru_cache(maxsize=4096)
 def _label(text: str) -> tuple[str, _Form] | None:
     """The statistic that a cell names."""
     if text.rstrip(" :=") in _SYMBOLS:
@@ -75,6 +74,7 @@ def _label(text: str) -> tuple[str, _Form] | None:
     return None
 
 
+@lru_cache(maxsize=4096)
 def _label_in(cell: Cell) -> tuple[str, _Form] | None:
     if isinstance(cell, str) and len(cell) <= _LONGEST_LABEL and _MAYBE_LABEL.search(cell):
         return _label(cell)
@@ -157,6 +157,7 @@ class _Table:
         self.labels = [self._labels(cells) for _, cells in records]
         self.subjects = [tuple(cell_at(cells, column) for column in self.keys) for _, cells in records]
         self.digits = [max((_decimals(cell_at(c, i)) for i in self.measured), default=0) for _, c in records]
+        self.last_rows = {subject: index for index, subject in enumerate(self.subjects)}
         self.kept: list[int] = []
         self.seen: set[tuple[Cell, ...]] = set()  # the subjects of those rows
         self._short: dict[tuple[int, Cell], bool] = {}
@@ -255,12 +256,10 @@ class _Table:
         if self.by_reading:
             return _Verdict.DATA
         previous, subject = self.kept[-1], self.subjects[index]
-        last = index + 1 == len(self.records) or self.subjects[index + 1] != subject
-        last = last or bool(self.labels[index + 1]) or self.digits[index + 1] > self.digits[previous]
         wide, unnumbered = len(self.measured) > 2, self._lacks(index, self.numbering)
-        if not (self.digits[index] > self.digits[previous] or unnumbered or (wide and last)):
-            return _Verdict.DATA
-        if not (last or unnumbered or self.digits[index] > self._usual_digits):
+        last = unnumbered or index == self.last_rows[subject] or self.digits[index + 1] > self._usual_digits
+        more_digits = self.digits[index] > (self.digits[previous] if last else self._usual_digits)
+        if not (more_digits or unnumbered or (wide and last)):
             return _Verdict.DATA
         own = subject in self.seen or unnumbered
         for statistic in ("mean", "spread", "sum"):

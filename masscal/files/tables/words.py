@@ -48,12 +48,13 @@ _EMPTY = re.compile(r"[-‐‑‒–—―−_./\\\s'\"()\[\]☐∅Øø]*")
 _DIGIT = re.compile(r"([01])(?:[.,]0*)?")
 
 # Within a longer remark, most of the phrases above are ordinary words: "used the wrong standard".
-_APPROVAL = re.compile(
+# These two are compiled on first use, which most jobs never reach.
+_APPROVAL = (
     r"ok|okay|good|fine|valid|keep|kept|accepted|included|none|nil|na|ras|neant|bon|conforme|valide|garde[er]?"
     r"|conserve[er]?|retenue?|gut|io|gultig|behalten|bien|valido"
 )
 _NEGATION = {"not", "no", "never", "t", "non", "pas", "nicht", "kein", "n"}
-_HESITATION = re.compile(
+_HESITATION = (
     r"\b(maybe|perhaps|tb[cd]|to (be )?(check|confirm)(ed)?|peut etre|a (verifier|voir|confirmer)|vielleicht"
     r"|quizas?|(not|non|pas|nicht|don t) (be |to be |a )?(exclu|ausgeschl)\w*)\b"
     r"|^(check|checked|see .*|voir .*)$"
@@ -100,8 +101,9 @@ def is_unclear(reason: str) -> bool:
     words = words_of(reason)
     if "?" in reason or meaning_of(reason) is Meaning.YES or not any(map(str.isalpha, reason)) or not words:
         return True
-    if _HESITATION.search(" ".join(words)) or _NO_AND_MORE.match(reason):
+    if re.search(_HESITATION, " ".join(words)) or _NO_AND_MORE.match(reason):
         return True
     return bool(
-        _APPROVAL.fullmatch(words[0]) or (_APPROVAL.fullmatch(words[-1]) and _NEGATION.isdisjoint(words))
+        re.fullmatch(_APPROVAL, words[0])
+        or (re.fullmatch(_APPROVAL, words[-1]) and _NEGATION.isdisjoint(words))
     )

@@ -210,3 +210,13 @@ def test_a_mean_is_not_a_fourth_cycle(files):
     result = masscal.calibrate(files(table))
     assert [float(cycle.difference) for cycle in result.job.weights[0].cycles] == EXPECTED
     assert codes(result) == ["summary-rows-skipped"]
+
+
+def test_one_column_in_grams_under_a_header_in_milligrams(files):
+    table = (
+        WIDE.replace(",-0.54,", ",-0.00054,")
+        .replace(",-0.52,", ",-0.00052,")
+        .replace(",-0.47,", ",-0.00047,")
+    )
+    found = masscal.calibrate(files(table)).findings[0]
+    assert (found.code, found.details) == ("possible-wrong-unit", {"rows": "2–4"})
