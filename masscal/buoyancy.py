@@ -22,11 +22,16 @@ def mass_minus_conventional(conventional_mass: Value, volume: Value) -> Value:
 def relative_lift(air_density: Value, volume: Value) -> Value:
     """The part of its conventional mass that a body seems to lose, against air of 1.2 kg/m3.
 
-    With it, mB (1 − ρa/ρB) = mA (1 − ρa/ρA) + x (1 − ρ0/ρc) in true masses reads, in conventional
-    masses, mcB (1 − lift of B) = mcA (1 − lift of A) + x. To first order, Ca of LAB GTA 22 (2) is the
-    lift of B minus the lift of A.
+    With it, mB (1 − ρa/ρB) = mA (1 − ρa/ρA) + x (1 − ρa/ρc) in true masses reads, in conventional
+    masses, mcB (1 − lift of B) = mcA (1 − lift of A) + x span_factor. To first order, Ca of LAB GTA 22 (2)
+    is the lift of B minus the lift of A.
     """
     return (air_density - RHO_0) * volume / (1 - RHO_0 * volume)
+
+
+def span_factor(air_density: Value) -> Value:
+    """(1 − ρa/ρc)/(1 − ρ0/ρc): a comparator's span is set with a weight of density ρc, in this air."""
+    return 1 - relative_lift(air_density, 1 / CONVENTIONAL_DENSITY)
 
 
 def largest_correction(

@@ -5,10 +5,12 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Literal
 
-from masscal.classes import r111_tolerances
+from masscal.classes import density_rules_out, r111_tolerances
 from masscal.stated import Stated
 
-Reason = Literal["conforms", "zone-of-doubt", "out-of-tolerance", "uncertainty-too-large"]
+Reason = Literal[
+    "conforms", "zone-of-doubt", "out-of-tolerance", "uncertainty-too-large", "density-outside-class"
+]
 
 # Equality passes, and binary rounding must not decide it: 0.1 + 0.2 is more than 0.3 in floats.
 _BINARY_NOISE = 1 + 1e-12
@@ -55,9 +57,11 @@ def risk_with_prior(error: float, u: float, mpe: float, prior: Stated) -> float:
     return risk(weight * error + (1 - weight) * prior.value, u * math.sqrt(weight), mpe)
 
 
-def best_class(nominal: Decimal, error: float, U: float) -> str | None:
-    """The best R111 class whose MPE this value and uncertainty meet."""
+def best_class(nominal: Decimal, error: float, U: float, density: float | None = None) -> str | None:
+    """The best R111 class whose MPE this value and uncertainty meet, and that allows a known density."""
     for name, tolerance in r111_tolerances().items():
-        if nominal in tolerance.mpe and decide(error, U, float(tolerance.mpe[nominal])) == "conforms":
+        if nominal not in tolerance.mpe or (density and density_rules_out(name, nominal, density)):
+            continue
+        if decide(error, U, float(tolerance.mpe[nominal])) == "conforms":
             return name
     return None

@@ -1,7 +1,8 @@
 """A look at the raw readings of one weight (LAB GTA 22 §8.1): swaps, slips of the pen, drift and spread.
 
-The levels below are those of single tests on good, normally distributed readings. Together they keep the
-false alarms of the blocking kinds well under 0.5 % a weight; benchmarks/false_alarms.py measures that.
+The levels below are those of single tests on good, normally distributed readings. Those that block are
+shared among the weighings of a job, which keeps its false alarms under 0.5 %; benchmarks/false_alarms.py
+measures that.
 With no established repeatability, that needs a scatter of under a sixth of the MPE.
 """
 
@@ -83,13 +84,24 @@ def examine(
     repeatability: float | None = None,
     dof: float = math.inf,
     mpe: float = math.inf,
+    weighings: int = 1,
 ) -> list[Anomaly]:
-    """`step` is the scale interval, or the last digit written; `dof` belongs to the repeatability."""
+    """`step` is the scale interval, or the last digit written; `dof` belongs to the repeatability.
+
+    `weighings` is how many the job has, each of which could block it by chance.
+    """
     rounding = step / 2  # readings that repeat to the last digit prove no smaller scatter than this
     if repeatability is None:
-        return _against_each_other(cycles, rounding, mpe)
+        return _against_each_other(cycles, rounding, mpe, weighings)
     sigma = math.hypot(repeatability, rounding)
-    return _against_repeatability(cycles, repeatability, sigma, dof) or _drift(cycles, sigma, dof)
+    found = _against_repeatability(cycles, repeatability, sigma, dof, _BLOCK / weighings)
+    return found or _drift(cycles, sigma, dof)
+
+
+def exceeds(s: float, s_dof: int, *, step: float, repeatability: float, dof: float) -> bool:
+    """Whether a standard deviation fails the F test against the established one (R111 annex D)."""
+    sigma = math.hypot(repeatability, step / 2)
+    return s > 0 and (not sigma or _tail(s / sigma, s_dof, dof) < _WARN)
 
 
 def _tail(ratio: float, numerator_dof: int, denominator_dof: float) -> float:
@@ -138,7 +150,9 @@ def _misfit(kind: Kind, cycles: Sequence[Observed], index: int) -> Anomaly:
     return Anomaly(kind, (index,), *cycles[index].drifts)
 
 
-def _against_repeatability(cycles: Sequence[Observed], sx: float, sigma: float, dof: float) -> list[Anomaly]:
+def _against_repeatability(
+    cycles: Sequence[Observed], sx: float, sigma: float, dof: float, block: float
+) -> list[Anomaly]:
     n = len(cycles)
     if n < 2:
         return []
@@ -148,9 +162,12 @@ def _against_repeatability(cycles: Sequence[Observed], sx: float, sigma: float, 
 
     values = [cycle.corrected for cycle in cycles]
     index, others, gap = _furthest(cycles)
-    if chance(values) >= _BLOCK and n * _tail(gap / sigma, 1, dof) >= _BLOCK / 2:
+    alone = n * _tail(gap / sigma, 1, dof)
+    if chance(values) >= block and alone >= block / 2:
         if chance(values) < _WARN:
             return [Anomaly("high-spread", (), spread(values), sx)]
+        if alone < _BLOCK / 2:
+            return [_one_cycle("suspect-determination", cycles, index)]
         if n > 2 and 0 < spread([cycle.difference for cycle in cycles]) < sx / 100:
             return [Anomaly("low-spread", (), spread(values), sx)]
         return []
@@ -182,7 +199,9 @@ def _drift(cycles: Sequence[Observed], sigma: float, dof: float) -> list[Anomaly
     return found
 
 
-def _against_each_other(cycles: Sequence[Observed], rounding: float, mpe: float) -> list[Anomaly]:
+def _against_each_other(
+    cycles: Sequence[Observed], rounding: float, mpe: float, weighings: int
+) -> list[Anomaly]:
     """With no established repeatability, the other cycles are the yardstick.
 
     Two or three cycles make a poor one, so less proof is asked of a gap that is beyond the MPE.
@@ -190,14 +209,14 @@ def _against_each_other(cycles: Sequence[Observed], rounding: float, mpe: float)
     n = len(cycles)
     if n < 2:
         return []
-    doubts = []
+    doubts, block = [], _BLOCK / weighings
     if swap := _unswapped(cycles):
         anomaly, values = swap
         clearance = abs(anomaly.expected) / math.hypot(spread(values), rounding)
         # By chance, any one pattern of signs could have lined up as well as this one.
         patterns = 2 ** min(n - 1, 20) - 1
         by_chance = patterns * _tail(clearance * math.sqrt(n), 1, n - 1) if clearance > _CLEAR else 1.0
-        if by_chance < (_GROSS if abs(anomaly.seen - anomaly.expected) > mpe else _BLOCK):
+        if by_chance < (_GROSS if abs(anomaly.seen - anomaly.expected) > mpe else block):
             return [anomaly]
         if by_chance < _WARN:
             doubts.append(replace(anomaly, kind="suspect-determination"))
@@ -217,11 +236,11 @@ def _against_each_other(cycles: Sequence[Observed], rounding: float, mpe: float)
     beyond_mpe = gap > mpe and clearance > _CLEAR
     # One wrong reading shows twice, in the determination and in the cycle's own fit. In good readings
     # the two are independent, so two weak signs make a strong one.
-    if worst == index and max(chance, misfit_chance) < _GROSS:
+    if worst == index and max(chance, misfit_chance) < _GROSS / math.sqrt(weighings):
         return [_misfit("mistyped-reading", cycles, worst)]
     if (n == 2 or worst == index) and misfit_chance < _GROSS and gap > mpe:
         return [_misfit("mistyped-reading", cycles, worst)]
-    if beyond_mpe or chance < (_GROSS if gap > mpe else _BLOCK):
+    if beyond_mpe or chance < (_GROSS if gap > mpe else block):
         return [_one_cycle("outlying-determination", cycles, index)]
     if chance < (_GROSS if gap > _MANY_STEPS * 2 * rounding else _WARN):
         return [_one_cycle("suspect-determination", cycles, index)]

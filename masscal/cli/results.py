@@ -13,6 +13,7 @@ VERDICTS = {
     "zone-of-doubt": "FAILS: zone of doubt",
     "out-of-tolerance": "FAILS: out of tolerance",
     "uncertainty-too-large": "FAILS: U too large",
+    "density-outside-class": "FAILS: density outside the class",
 }
 _METHODS = {"gta22": "LAB GTA 22", "r111": "OIML R111"}
 _BUOYANCY = {"apply": "applied", "bound": "bounded", "none": "ignored"}

@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -16,11 +17,11 @@ from masscal.uncertainty import (
     Contribution,
     Input,
     MonteCarloResult,
-    coverage_factor,
     joint_monte_carlo,
     sensitivity_matrix,
 )
 from masscal.uncertainty.correlation import Array
+from masscal.weights.coverage import Estimated, combined_factor, student_factor
 from masscal.weights.estimate import SECOND_ORDER_MATTERS, Sampling, claim, scope_floor
 from masscal.weights.job import Measurand
 from masscal.weights.model import SECOND_ORDER
@@ -36,7 +37,10 @@ _LINES = (
 class Budgets:
     """The inputs are those of the equations, then those that only add, to observations or to results."""
 
-    def __init__(self, equations: Equations, adjustment: Adjustment, errors: Array) -> None:
+    def __init__(
+        self, equations: Equations, adjustment: Adjustment, errors: Array, observed: Mapping[int, Stated]
+    ) -> None:
+        """`observed` replaces the repeatability of a row; its source names what scattered so."""
         self.equations, self.adjustment, self.errors = equations, adjustment, errors
         self.job, solver = equations.job, adjustment.solver
         self._x = equations.values[:, None]
@@ -46,17 +50,27 @@ class Budgets:
         self.bounds = self._bounds() if self.job.procedure.buoyancy == "bound" else None
 
         direct = self._left_out() + self._extras()
-        self.terms = equations.terms + adjustment.terms + direct
+        added = adjustment.terms.merged()
+        added.items = [_as_observed(term, observed) for term in added.items]
+        self.terms = equations.terms + added + direct + Terms([], equations.of_one_certificate())
+        try:
+            self._given = self.terms.joint()
+        except ValueError as error:
+            mend = (
+                "References of one certificate are fully correlated: give every pair under [[correlations]]"
+            )
+            raise InputError("the correlations of the references contradict each other", mend) from error
+        self._own_scatter = {each.source for each in observed.values()} | {
+            each.pool for each in adjustment.weighed if each.origin in ("fit", "drift fit")
+        }
         self._through = solver @ equations.sensitivities(errors)
-        self._added = np.hstack(
-            [solver @ adjustment.terms.matrix(equations.rows), direct.matrix(len(errors))]
-        )
+        self._added = np.hstack([solver @ added.matrix(equations.rows), direct.matrix(len(errors))])
         self._products, self._product_sensitivities = self._second_order()
 
     def estimates(self, measurand: Measurand, sampling: Sampling | None) -> tuple[list[Estimate], Array]:
         """Of every piece, and their covariance."""
         values, sensitivities = self._first_order(measurand)
-        terms, given = self.terms, self.terms.joint()
+        terms, given = self.terms, self._given
         joint = given.propagate(sensitivities)
         matters = np.zeros(len(values), dtype=bool)
         if self._products.items:
@@ -77,8 +91,11 @@ class Budgets:
             groups.setdefault(line, []).append(name)
         groups = {line: names for line, names in groups.items() if names or line == "reproducibility"}
         variances = {line: each.tolist() for line, each in joint.variances(groups).items()}
-        fitted = {each.pool for each in self.adjustment.weighed if each.origin in ("fit", "drift fit")}
-        student = {term.input.name for term in terms.items if term.pool in fitted}
+        student = {term.input.name for term in terms.items if term.pool in self._own_scatter}
+        estimated = [
+            ((joint.components[:, places] * joint.mixed[:, places]).sum(axis=1).tolist(), dof)
+            for places, dof in joint.given.estimated_together()
+        ]
         corrections = self._applied(measurand, values)
 
         found = []
@@ -94,9 +111,12 @@ class Budgets:
                 for line in groups
                 if parts[line] or (line in _LINES and line != SECOND_ORDER)
             )
-            k = 2.0
-            if student and any(part.input.name in student for part in parts["repeatability"]):
-                k = max(k, coverage_factor(result.dof)) if math.isfinite(result.dof) else k
+            few = [Estimated(variance[j], dof) for variance, dof in estimated]
+            established = not any(part.input.name in student for part in parts["repeatability"])
+            if self.job.procedure.method == "gta22":
+                k = combined_factor(result.u, few, established=established)
+            else:
+                k = 2.0 if established else student_factor(result.dof)
             floor = scope_floor(self.job.scope, nominal.base)[0] if j < len(self.job.weights) else None
             # A reference that is taken as exact has nothing to round to.
             claimed = result if result.u else replace(result, u=1e-12 * float(nominal.base))
@@ -106,6 +126,7 @@ class Budgets:
                     claimed,
                     budget,
                     k=k,
+                    estimated=few,
                     drawn=drawn[j] if drawn else None,
                     correction=float(corrections[j]),
                     floor=floor or 0.0,
@@ -221,6 +242,13 @@ class Budgets:
         }
         volumes = equations.nominal * np.array([density.volume_u for density in densities])
         return Terms(items, among), self.adjustment.solver[:, :n] @ (air[:, None] * equations.signs * volumes)
+
+
+def _as_observed(term: Term, observed: Mapping[int, Stated]) -> Term:
+    seen = observed.get(next(iter(term.rows))) if term.line == "repeatability" else None
+    if seen is None or seen.u <= term.input.u:
+        return term
+    return replace(term, input=seen.as_input(term.input.name, seen.source), pool=seen.source)
 
 
 def _line(name: str, variance: float, u: float, parts: list[Contribution]) -> BudgetLine:

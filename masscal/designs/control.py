@@ -20,6 +20,7 @@ BLOCK = 0.0005
 WARN = 0.004
 _F_LEVEL = 0.95
 _T_WARN, _T_BLOCK = 2.0, 3.0
+_CHECKS_BLOCK = 0.0015  # shared among several check standards
 _PLAIN = 2.8  # no smaller standardised residual reaches WARN, even alone
 
 
@@ -38,11 +39,11 @@ def f_tail(ratio: float, dof: float, accepted_dof: float) -> float:
     return float(chdtrc(dof, dof * ratio) if math.isinf(accepted_dof) else fdtrc(dof, accepted_dof, ratio))
 
 
-def _f_limit(dof: int, accepted_dof: float) -> float:
+def _f_limit(dof: int, accepted_dof: float, level: float = 1 - _F_LEVEL) -> float:
     from scipy.special import chdtri, fdtri
 
     return float(
-        chdtri(dof, 1 - _F_LEVEL) / dof if math.isinf(accepted_dof) else fdtri(dof, accepted_dof, _F_LEVEL)
+        chdtri(dof, level) / dof if math.isinf(accepted_dof) else fdtri(dof, accepted_dof, 1 - level)
     )
 
 
@@ -76,7 +77,7 @@ def _typical(deviations: Sequence[float]) -> float:
     return float(np.mean(np.array(deviations) ** -2.0) ** -0.5)
 
 
-def _accepted_dof(members: Sequence[Weighed]) -> float:
+def dof_accepted(members: Sequence[Weighed]) -> float:
     return min(each.deviation.dof for each in members if each.deviation)
 
 
@@ -106,14 +107,14 @@ def _fit(
         dof=whole,
         accepted_mg=sigma,
         F=None if s is None else (s / sigma) ** 2,
-        F_limit=_f_limit(whole, _accepted_dof(members)) if whole else None,
+        F_limit=_f_limit(whole, dof_accepted(members)) if whole else None,
     )
 
 
 def _f_test(fit: Fit, members: Sequence[Weighed], count: int) -> Iterator[Finding]:
     if fit.F is None or fit.F_limit is None or fit.F_limit >= fit.F:
         return
-    gross = count * f_tail(fit.F, fit.dof, _accepted_dof(members)) < BLOCK
+    gross = count * f_tail(fit.F, fit.dof, dof_accepted(members)) < BLOCK
     yield finding(
         "series-out-of-control" if gross else "f-test-failed",
         series=fit.series or f"{members[0].comparison.id} … {members[-1].comparison.id}",
@@ -157,13 +158,17 @@ def _chance(each: Weighed, z: float, u: float) -> float:
     return f_tail(z * z, 1, dof) if z > _PLAIN else 1.0
 
 
-def t_test(check: Check) -> Iterator[Finding]:
+def t_test(check: Check, count: int) -> Iterator[Finding]:
+    """`count` is the number of check standards in the job, each of which could block it by chance."""
     if abs(check.t) > _T_WARN:
+        level = f_tail(_T_BLOCK**2, 1, math.inf) if count == 1 else _CHECKS_BLOCK / count
+        limit = math.sqrt(_f_limit(1, check.dof, level))
         yield finding(
-            "check-out-of-control" if abs(check.t) > _T_BLOCK else "check-warning",
+            "check-out-of-control" if abs(check.t) > limit else "check-warning",
             standard=check.result.id,
             seen=mass_figure(check.result.error_mg - check.accepted_mg),
             t=significant(check.t, 3),
+            limit=significant(limit, 2),
         )
 
 

@@ -17,7 +17,6 @@ from masscal.uncertainty import Input
 from masscal.uncertainty.correlation import Array
 from masscal.weights import process
 from masscal.weights.job import Comparator, Comparison, Cycle, Design, Series
-from masscal.weights.review_readings import last_digit
 from schemes.checks import spread
 
 Origin = Literal["stated", "series", "comparator", "drift fit", "fit"]
@@ -43,7 +42,7 @@ class Weighed:
     @property
     def rounding(self) -> float:
         """Readings that agree to the last digit prove no smaller standard deviation than this."""
-        step = self.comparison.comparator.resolution or last_digit(self.comparison.used_cycles)
+        step = self.comparison.comparator.resolution or process.last_digit(self.comparison.used_cycles)
         return step / math.sqrt(12)
 
 

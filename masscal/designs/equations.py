@@ -3,6 +3,7 @@
 A difference reads Σ ±(m0 + c)(1 − lift − gradient × height) = indication; a reference, c = its certificate.
 """
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import combinations
@@ -48,6 +49,7 @@ class Equations:
 
         self.indicated = np.array([d for each in weighed for d in each.differences])
         self._conventional = self.indicated.copy()
+        self._spanned = np.ones((len(self.sides), 1))  # 1 where the span of the comparator gives the scale
         self.apparent = 1.0  # an indication over its conventional mass
         if job.procedure.buoyancy == "apply":
             self.apparent = _APPARENT if job.procedure.indication == "apparent" else 1.0
@@ -85,6 +87,9 @@ class Equations:
         for each in self.weighed:
             for factor in each.scale:
                 differences[each.rows.start : each.rows.stop] *= x[self._place[factor.name]]
+        if in_air and self.air.climate:
+            air = self.job.procedure.span_air_density or self.air_densities(x)
+            differences *= 1 + self._spanned * (buoyancy.span_factor(air) - 1)
         differences -= self.gaps[:, None]
         differences += np.add.reduceat(signed[:, None] * self._losses(x, volumes, in_air), self._starts)
         for i, standard in enumerate(self.references):
@@ -132,6 +137,8 @@ class Equations:
                 # The scale is then known in this air, and `indication` only says how to show it.
                 lift = buoyancy.relative_lift(self.air.recorded[rows], 1 / added.density.value)
                 self.indicated[rows] *= (1 - lift) * self.apparent
+            if (added and added.density) or self.job.procedure.indication == "apparent":
+                self._spanned[rows] = 0
         self._conventional = self.indicated / self.apparent
 
     def _terms(self) -> Terms:
@@ -172,26 +179,48 @@ class Equations:
         )
 
     def _correlations(self, certified: Sequence[Input]) -> reference.Correlations:
-        densities = [self.densities.get(self.first_reference + i) for i in range(len(self.references))]
         recorded = {} if self._adds_linearly() else self._recorded()
         try:
             checked_correlations(recorded, [standard.id for standard in self.references])
         except ValueError as error:
             raise InputError(str(error), "Check the correlations of the references") from error
         found = {(f"standard {a}", f"standard {b}"): r for (a, b), r in recorded.items()}
-        together = (
-            [range(len(densities))]
-            if self._adds_linearly()
-            else [range(i, i + 1) for i in range(len(densities))]
-        )
-        for group in together:
-            known = [density for i in group if (density := densities[i])]
-            r = 0.0
-            if self.job.procedure.method == "r111" and self.air.climate and not any(recorded.values()):
-                r = reference.density_correlation([self.references[i] for i in group], known)
+        every = range(len(self.references))
+        for group in [every] if self._adds_linearly() else [[i] for i in every]:
+            correlations, r = self._together(group, certified)
             self.inherited = max(self.inherited, abs(r))
-            errors = [certified[i] for i in group]
-            found |= reference.reference_correlations(errors, known, max(-1.0, min(1.0, r)))
+            found |= correlations
+        return found
+
+    def _together(
+        self, group: Sequence[int], certified: Sequence[Input]
+    ) -> tuple[reference.Correlations, float]:
+        """Of references that are fully correlated; and the correlation of R111 C.6.3 among that."""
+        known = [density for i in group if (density := self.densities.get(self.first_reference + i))]
+        r = 0.0
+        if self.job.procedure.method == "r111" and self.air.climate and not any(self._recorded().values()):
+            r = reference.density_correlation([self.references[i] for i in group], known)
+        errors = [certified[i] for i in group]
+        return reference.reference_correlations(errors, known, max(-1.0, min(1.0, r))), r
+
+    def of_one_certificate(self) -> reference.Correlations:
+        """Weighted references from one certificate are fully correlated, unless the job gives every pair.
+
+        This counts in the uncertainty alone. As a weight in the fit, it would make their differences exact.
+        """
+        groups = defaultdict(list)
+        for i, standard in enumerate(self.references):
+            if name := "".join(standard.certificate.split()).casefold():
+                groups[name].append(i)
+        found: reference.Correlations = {}
+        if self.job.procedure.references == "fixed":
+            return found
+        certified, drifts = reference.error_inputs(self.references), self.instability().items
+        for group in groups.values():
+            pairs = combinations((self.references[i].id for i in group), 2)
+            if not self._recorded().keys() >= set(pairs):
+                found |= self._together(group, certified)[0]
+                found |= reference.fully_correlated([drifts[i].input for i in group])
         return found
 
     def instability(self) -> Terms:

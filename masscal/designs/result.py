@@ -40,6 +40,7 @@ class Check:
     accepted_mg: float  # in the measurand of `result`
     sd_mg: float
     t: float
+    dof: float  # of the standard deviation
 
 
 @dataclass(frozen=True)

@@ -5,15 +5,15 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 
-from masscal.air import CONVENTIONAL_AIR_DENSITY, FORMULAS
 from masscal.designs.control import BLOCK, WARN, f_tail
 from masscal.designs.differences import Weighed
 from masscal.designs.equations import Equations
+from masscal.designs.scatter import cycle_corrections
 from masscal.findings import Finding, finding
 from masscal.rounding import Language, mass_figure
 from masscal.weights import review_conditions, review_readings, review_result
-from masscal.weights.climate import recorded_density
 from masscal.weights.job import Cycle, Job
+from masscal.weights.process import established_holds
 from masscal.weights.result import WeightResult
 
 _TALL = 10_000.0  # mg; the height of a lighter piece is worth under 0.1 µg
@@ -33,11 +33,15 @@ class ComparisonFinding(Finding):
 def of_comparisons(equations: Equations, leverage: Sequence[float]) -> Iterator[Finding]:
     """`leverage` is the largest of a weight's sensitivity to a difference, over that weight's u."""
     job, said = equations.job, set()
-    volumes = equations.signs @ (equations.nominal * equations.volumes(equations.values[:, None])[:, 0])
+    corrections = cycle_corrections(equations)
     airs: set[frozenset[tuple[str, float]]] = set()
     for each in equations.weighed:
-        comparison, row = each.comparison, each.rows.start
-        found = [*review_readings.provenance(comparison), *_scatter(equations, each, float(volumes[row]))]
+        comparison = each.comparison
+        found = [
+            *review_readings.provenance(comparison),
+            *review_readings.digits(comparison),
+            *_scatter(equations, each, corrections[comparison.id]),
+        ]
         if not airs.issuperset(own := {frozenset(cycle.air.items()) for cycle in comparison.used_cycles}):
             airs |= own
             found += review_conditions.air(job, comparison)
@@ -45,7 +49,10 @@ def of_comparisons(equations: Equations, leverage: Sequence[float]) -> Iterator[
             for row, difference in zip(each.rows, each.differences, strict=True):
                 if leverage[row]:
                     found += review_result.unchecked_scale(
-                        difference, 1 / leverage[row], comparison.comparator.id
+                        difference,
+                        1 / leverage[row],
+                        comparison.comparator.id,
+                        complete=each.origin == "stated",
                     )
         n, planned = len(comparison.used_cycles), comparison.planned_cycles or job.procedure.cycles or 0
         if n < planned and comparison.used_cycles[0].readings:
@@ -62,17 +69,12 @@ def of_comparisons(equations: Equations, leverage: Sequence[float]) -> Iterator[
                 yield finding("centre-height-missing", piece=piece.id)
 
 
-def _scatter(equations: Equations, each: Weighed, volume: float) -> Iterator[Finding]:
-    job, comparison, circle = equations.job, each.comparison, each.circle
-    comparator, cycles = comparison.comparator, comparison.used_cycles
+def _scatter(equations: Equations, each: Weighed, corrections: Sequence[float]) -> Iterator[Finding]:
+    comparison, circle, comparator = each.comparison, each.circle, each.comparison.comparator
     if circle is None:
-        corrections = [0.0] * len(cycles)
-        if equations.air.climate and any(cycle.air for cycle in cycles):
-            formula, usual = FORMULAS[job.procedure.air_formula], CONVENTIONAL_AIR_DENSITY
-            corrections = [
-                ((recorded_density(job.air, c, formula) or usual) - usual) * volume for c in cycles
-            ]
-        yield from review_readings.anomalies(comparison, each.determinations, corrections)
+        # The tests of the fit can block too, so these get half of what they have in a substitution.
+        count = 2 * len(equations.weighed)
+        yield from review_readings.anomalies(comparison, each.determinations, corrections, count)
     elif circle.dof and (established := comparator.repeatability):
         sigma = math.hypot(established.u, comparator.resolution / 2)
         chance = (
@@ -80,7 +82,7 @@ def _scatter(equations: Equations, each: Weighed, volume: float) -> Iterator[Fin
             if sigma
             else 1
         )
-        if chance < WARN:
+        if chance < WARN or not established_holds(comparison, circle.s, circle.dof):
             code = "excessive-spread" if chance < BLOCK else "high-spread"
             yield finding(code, cycle="", seen=mass_figure(circle.s), expected=mass_figure(established.u))
 
@@ -109,6 +111,7 @@ class WeightReview:
             yield from review_conditions.standards(weight, [standard], self.days[standard.id])
         # Cycles of the same time and air say the same of the room.
         distinct = {(cycle.time, *cycle.air.items()): cycle for cycle in self.cycles[weight.id]}
-        yield from review_conditions.fitness(self.job, replace(weight, cycles=tuple(distinct.values())))
-        yield from review_result.budget(self.job.procedure, result, bound, self.inherited)
-        yield from review_result.outcome(result)
+        weighed = replace(weight, cycles=tuple(distinct.values()))
+        yield from review_conditions.fitness(self.job, weighed)
+        yield from review_result.budget(self.job, result, weighed, bound, self.inherited)
+        yield from review_result.outcome(self.job, result)

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from masscal import buoyancy
-from masscal.designs import control, review
+from masscal.designs import control, review, scatter
 from masscal.designs.adjustment import Adjustment, adjust
 from masscal.designs.budgets import PROCESS, Budgets
 from masscal.designs.differences import reduce_comparisons
@@ -18,7 +18,7 @@ from masscal.stated import Stated
 from masscal.uncertainty import Input, Model, gum
 from masscal.uncertainty.correlation import Array
 from masscal.weights import refusals
-from masscal.weights.calibration import by_severity, conclude
+from masscal.weights.calibration import by_severity, conclude, of_job
 from masscal.weights.estimate import Sampling
 from masscal.weights.job import Job, Measurand, Piece, Standard, Weight
 from masscal.weights.result import WeightResult
@@ -35,11 +35,14 @@ def evaluate(job: Job, sampling: Sampling | None, *, planned: bool) -> DesignRes
     design = design_of(job)
     equations = Equations(job, reduce_comparisons(design))
     adjustment = adjust(equations)
-    budgets = Budgets(equations, adjustment, 0 * adjustment.errors if planned else adjustment.errors)
+    tests = control.examine(adjustment, planned=planned)
+    observed = {} if planned else scatter.observed(equations, adjustment, tests.series)
+    budgets = Budgets(
+        equations, adjustment, 0 * adjustment.errors if planned else adjustment.errors, observed
+    )
     results, covariance = _results(budgets, sampling)
     n, first = len(job.weights), equations.first_reference
 
-    tests = control.examine(adjustment, planned=planned)
     checks = [
         _check(equations, j, results[j], check.standard, check.sd) for j, check in enumerate(design.checks, n)
     ]
@@ -51,7 +54,8 @@ def evaluate(job: Job, sampling: Sampling | None, *, planned: bool) -> DesignRes
         u = np.array([result.u_mg for result in results[:n]])
         leverage = np.max(np.abs(adjustment.solver[:n]) / u[:, None], axis=0, initial=0.0)
         findings += review.of_comparisons(equations, leverage.tolist())
-        findings += [found for check in checks for found in control.t_test(check)]
+        findings += [found for check in checks for found in control.t_test(check, len(checks))]
+        findings += of_job(job)
         if (count := len(design.references)) > 1:
             for j, (standard, departure, doubt) in enumerate(
                 zip(design.references, *budgets.departures(), strict=True), first
@@ -128,7 +132,7 @@ def _check(
         )
     deviation = (sd if sd and sd.u else _process(result)).u
     t = (result.gum_error_mg - accepted) / deviation if deviation else 0.0
-    return Check(result=result, accepted_mg=accepted, sd_mg=deviation, t=t)
+    return Check(result=result, accepted_mg=accepted, sd_mg=deviation, t=t, dof=sd.dof if sd else math.inf)
 
 
 def _observations(

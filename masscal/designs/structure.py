@@ -8,6 +8,7 @@ from string import ascii_uppercase
 
 import numpy as np
 
+from masscal.classes import r111_mpe
 from masscal.errors import InputError, located, quoted, suggest
 from masscal.rounding import mass_figure
 from masscal.uncertainty.correlation import Array
@@ -109,7 +110,7 @@ def _check_nominal_values(comparison: Comparison, pieces: Mapping[str, Piece]) -
             )
         gap = nominal_gap(pieces, (loads[0], load))
         # Within a stated range a small tare need not show, since the errors may be as large.
-        if not gap or (reach is not None and abs(gap) <= 0.01 * float(comparison.nominal.base)):
+        if not gap or (reach is not None and abs(gap) <= _largest_error(loads[0] + load, pieces)):
             continue
         shown = _indicated(comparison, ascii_uppercase[i])
         if shown is None and reach is None:
@@ -123,6 +124,15 @@ def _check_nominal_values(comparison: Comparison, pieces: Mapping[str, Piece]) -
                 f"but the readings differ by {mass_figure(shown)}",
                 "Name the pieces that were on the pan, and check their nominal values",
             )
+
+
+def _largest_error(names: Sequence[str], pieces: Mapping[str, Piece]) -> float:
+    """How far these pieces may be from nominal together: ten times their MPEs, or 0.5 % of one with none."""
+    on_the_pan = (pieces[name] for name in names)
+    return sum(
+        10 * mpe if (mpe := r111_mpe(p.accuracy_class, p.nominal.base)) else 0.005 * float(p.nominal.base)
+        for p in on_the_pan
+    )
 
 
 def _indicated(comparison: Comparison, load: str) -> float | None:

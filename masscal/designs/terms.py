@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import combinations
 
@@ -25,6 +25,7 @@ class Term:
     input: Input
     rows: dict[int, float]
     pool: str = ""
+    shared: Hashable = None  # the same for terms that are one error, since a comparison was repeated
 
 
 @dataclass
@@ -34,6 +35,14 @@ class Terms:
 
     def __add__(self, other: "Terms") -> "Terms":
         return Terms(self.items + other.items, self.correlations | other.correlations)
+
+    def merged(self) -> "Terms":
+        """With each shared error once. Repeating reduces it no more than cycles do (LAB GTA 22 §8.5.1 c)."""
+        items: dict[Hashable, Term] = {}
+        for index, term in enumerate(self.items):
+            first = items.get(key := term.shared or index)
+            items[key] = replace(first, rows=first.rows | term.rows) if first else term
+        return Terms([*items.values()], self.correlations)
 
     def joint(self) -> JointInputs:
         pools = {term.input.name: term.pool for term in self.items if term.pool}
@@ -82,16 +91,20 @@ def _of_the_comparator(each: Weighed) -> Iterator[Term]:
 
 def _at_each_load(each: Weighed, line: str, error: Input, of_one_load: bool = False) -> Iterator[Term]:
     """The differences of a circular weighing share loads, and so the errors made in reading them."""
-    name, rows = f"{error.name} in {each.comparison.id}", each.rows
+    name, rows, loads = f"{error.name} in {each.comparison.id}", each.rows, each.comparison.loads
+    sides = [tuple(sorted(load)) for load in loads]
+    weighing = (error.name, error.u, each.comparison.comparator.id, frozenset(sides))
     if len(rows) == 1 and not of_one_load:
-        yield Term(line, replace(error, name=name), {rows[0]: 1.0})
+        sign = 1.0 if sides[0] < sides[1] else -1.0  # the same error where the loads have changed places
+        yield Term(line, replace(error, name=name), {rows[0]: sign}, shared=weighing)
         return
     u = error.u if of_one_load else error.u / math.sqrt(2)
-    for i in range(len(rows) + 1):
+    for i, side in enumerate(sides):
         signs = {
             row: sign for row, sign in ((rows.start + i - 1, 1.0), (rows.start + i, -1.0)) if row in rows
         }
-        yield Term(line, replace(error, name=f"{name} at {chr(ord('A') + i)}", u=u), signs)
+        at_load = replace(error, name=f"{name} at {chr(ord('A') + i)}", u=u)
+        yield Term(line, at_load, signs, shared=(weighing, side))
 
 
 def between_days(weighed: Sequence[Weighed], pieces: Sequence[Piece], signs: Array) -> Terms:

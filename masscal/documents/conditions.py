@@ -3,13 +3,14 @@
 import math
 from collections import defaultdict
 from collections.abc import Sequence
+from itertools import product
 
 from masscal.air import FORMULAS
 from masscal.documents.layout import section
 from masscal.documents.stages import Stage, weighings_of
 from masscal.documents.wording import Wording, unbroken
 from masscal.rounding import exact, round_to
-from masscal.weights.climate import conditions, recorded_density
+from masscal.weights.climate import conditions, extremes, recorded_density
 from masscal.weights.job import SENSORS, Cycle, Job
 from reports.document import Block, Fields, Text
 
@@ -27,20 +28,24 @@ def conditions_section(job: Job, stages: Sequence[Stage], say: Wording) -> list[
     densities: dict[str, list[float]] = defaultdict(list)
     unrecorded = []
     weighings = weighings_of(job, stages)
+    airs = extremes(job.air)  # stated limits are printed as limits
     for label, weight in weighings:
         recorded = False
-        for cycle in weight.used_cycles:
-            for name, value in conditions(job.air, cycle).items():
+        for cycle, air in product(weight.used_cycles, airs):
+            for name, value in conditions(air, cycle).items():
                 readings[name].append(value)
                 recorded = True
-            if density := recorded_density(job.air, cycle, FORMULAS[job.procedure.air_formula]):
+            if density := recorded_density(air, cycle, FORMULAS[job.procedure.air_formula]):
                 densities[_origin(job, cycle, density)].append(density)
                 recorded = True
         if not recorded:
             unrecorded.append((label, say("conditions.unrecorded")))
 
     if len(unrecorded) == len(weighings):
-        return section(say("conditions.title"), [Text(say("conditions.unrecorded"))])
+        sentences = [say("conditions.unrecorded")]
+        if job.procedure.air_band_stated:
+            sentences.append(say("conditions.band", band=say.figure(100 * job.procedure.air_band)))
+        return section(say("conditions.title"), [Text(" ".join(sentences))])
     rows = [
         (say(f"conditions.{name}"), air_range(name, seen, say)) for name, seen in readings.items() if seen
     ]

@@ -7,6 +7,7 @@ from masscal.balances.result import BalanceResult
 from masscal.documents.wording import Wording
 from masscal.findings import Finding
 from masscal.rounding import Language
+from masscal.weights.climate import air_is_recorded
 from masscal.weights.job import Job, Standard
 from masscal.weights.result import JobResult
 
@@ -20,8 +21,15 @@ def draft_reasons(result: JobResult | BalanceResult, language: Language = "en") 
             reasons.append(say("draft.blocked", weight=weight.id, findings=" ".join(blocking)))
     if missing := missing_keys(result.job):
         reasons.append(say("draft.missing", keys=", ".join(missing)))
+    if isinstance(result, JobResult) and _lacks_air(result.job):
+        reasons.append(say("draft.no-air"))
     # The terminal prints these too, and they must be found by an ordinary search.
     return [reason.replace("\u00a0", " ") for reason in reasons]
+
+
+def _lacks_air(job: Job) -> bool:
+    """ISO/IEC 17025 §7.8.4.1 b. In the record it is a check, which an approver may have overridden."""
+    return not air_is_recorded(job) and not any(each.code == "air-not-recorded" for each in job.findings)
 
 
 def _blocking(findings: Iterable[Finding], language: Language) -> list[str]:

@@ -130,6 +130,7 @@ def _estimate(estimate: Estimate, language: Language) -> dict[str, Any]:
         "u_mg": estimate.u_mg,
         "k": estimate.k,
         "U_mg": estimate.U_mg,
+        "coverage": estimate.coverage,
         "reported": {
             "value": format_quantity(reported.value, language),
             "error": format_quantity(reported.error, language, signed=True),

@@ -24,6 +24,7 @@ _DEVIATIONS = frozenset(
         "fewer-than-planned",
         "humidity-change",
         "long-series",
+        "reading-corrected",
         "series-for-fine-class",
         "series-not-reversed",
         "short-stabilisation",

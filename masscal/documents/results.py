@@ -1,11 +1,13 @@
 """The results (LAB GTA 22 §8.6.1), with what each uncertainty covers (ISO/IEC 17025 §7.8.4.1 a)."""
 
+import math
 from collections.abc import Sequence
 
 from masscal.documents.layout import filled_table, section
 from masscal.documents.stages import Stage
 from masscal.documents.wording import Wording
 from masscal.rounding import exact, in_unit, round_to, significant
+from masscal.weights.coverage import student_factor
 from masscal.weights.job import Job, Measurand
 from masscal.weights.result import Estimate, WeightResult
 from reports.document import Block, Column, Heading, Text
@@ -70,6 +72,11 @@ def unusual_coverage(estimate: Estimate, say: Wording) -> str:
         ends = (round_to(exact(end), printed.base.adjusted() - 1) for end in simulated.interval_mg)
         low, high = (say.quantity(in_unit(end, printed.unit), signed=True) for end in ends)
         return say("results.monte-carlo", low=low, high=high)
-    if estimate.k != 2:
-        return say("results.student", k=coverage_figure(estimate, say), dof=estimate.whole_dof)
-    return say("results.few-dof", dof=estimate.whole_dof) if estimate.undercovered else ""
+    k = coverage_figure(estimate, say)
+    if estimate.undercovered:
+        return say("results.few-dof", k=k, percent=int(100 * estimate.coverage))
+    if estimate.k == 2:
+        return ""
+    if math.isclose(estimate.k, student_factor(estimate.dof), rel_tol=1e-3):
+        return say("results.student", k=k, dof=estimate.whole_dof)
+    return say("results.combined", k=k)

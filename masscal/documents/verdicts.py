@@ -9,6 +9,7 @@ from masscal.documents.layout import filled_table, section
 from masscal.documents.stages import Stage
 from masscal.documents.wording import Wording, listed
 from masscal.rounding import in_unit
+from masscal.weights.densities import density_fails, known_density
 from masscal.weights.result import WeightResult
 from reports.document import Block, Column, Text
 
@@ -23,8 +24,20 @@ def conformity_summary(stages: Sequence[Stage], say: Wording) -> str:
     if not judged:
         return ""
     failing = [label for label, conforms in judged if not conforms]
-    summary = say("conformity.summary", n=len(judged) - len(failing), judged=len(judged))
-    return f"{summary}\n{say('conformity.failing', weights=listed(failing))}" if failing else summary
+    causes = [
+        (s.label, _by_density(s.result, say)) for s in stages if s.final and density_fails(s.result.weight)
+    ]
+    summary = "conformity.summary-with-density" if causes else "conformity.summary"
+    lines = [say(summary, n=len(judged) - len(failing), judged=len(judged))]
+    if failing:
+        lines.append(say("conformity.failing", weights=listed(failing)))
+    return "\n".join([*lines, *say.by_subject(causes)])
+
+
+def _by_density(result: WeightResult, say: Wording) -> str:
+    density, name = known_density(result.weight), result.weight.accuracy_class
+    assert density is not None
+    return say("conformity.by-density", density=say.figure(density.value), name=name)
 
 
 def conformity_section(stages: Sequence[Stage], say: Wording) -> list[Block]:

@@ -131,6 +131,9 @@ def build_job(form: JobFile, folder: Path) -> Job:
                     restoration=table.restoration,
                 )
             )
+    used = {
+        standard.id for each in (design.comparisons if design else weights) for standard in each.standards
+    }
     job = Job(
         id=form.job.id,
         day=form.job.day,
@@ -141,6 +144,7 @@ def build_job(form: JobFile, folder: Path) -> Job:
         particulars=particulars_of(form, folder),
         design=design,
         correlations=design_input.correlations_of(form),
+        unused_standards=tuple(standard for name, standard in held.items() if name not in used),
     )
     with located(place="[procedure]"):
         check_procedure(job)
@@ -219,6 +223,7 @@ def _procedure(table: schema.ProcedureTable, air: Air) -> Procedure:
         air_band=air_band_of(table),
         air_band_stated=table.air_band is not None,
         measurand=table.measurand,
+        span_air_density=table.span_air_density,
         air_formula=table.air_formula,
         references=table.references or Procedure.references,
         indication=table.indication or Procedure.indication,

@@ -177,6 +177,7 @@ class ProcedureTable(Form):
     buoyancy: Annotated[Buoyancy | None, one_of(*get_args(Buoyancy))] = None
     air_band: Annotated[float | None, parsed(values.within(plausible.AIR_BAND))] = None
     measurand: Basis = "conventional-mass"
+    span_air_density: Annotated[float | None, parsed(values.within(plausible.AIR["density"]))] = None
     air_formula: Annotated[str, one_of(*FORMULAS)] = "cipm-2007"
     references: Annotated[References | None, one_of(*get_args(References))] = None
     indication: Annotated[Indicated | None, one_of(*get_args(Indicated))] = None

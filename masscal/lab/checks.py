@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import date
 
-from masscal.classes import R111_CLASSES
+from masscal.classes import R111_CLASSES, class_needed
 from masscal.files import values
 from masscal.findings import Finding, distinct, finding
 from masscal.lab import equipment, forms, kinds, readings, register, revisions
@@ -12,7 +12,8 @@ from masscal.lab.inputs import Inputs
 from masscal.lab.jobs import StoredJob
 from masscal.lab.register import Entry
 from masscal.lab.store import Reader
-from masscal.weights.climate import air_is_stated
+from masscal.weights import agreement
+from masscal.weights.climate import air_is_recorded, air_is_stated
 from masscal.weights.job import Comparison, Job, Weight
 
 
@@ -47,6 +48,8 @@ def failed_checks(reader: Reader, stored: StoredJob, inputs: Inputs, job: Job) -
         and not _air_is_traceable(reader, inputs, job)
     ):
         found.append(finding("sensor-not-in-record"))
+    if not air_is_recorded(job):
+        found.append(finding("air-not-recorded"))
     found += _sensors(reader, inputs, max(every_day))
     if max(every_day) > reader.today:
         found.append(finding("weighed-in-future", day=str(max(every_day))))
@@ -74,17 +77,23 @@ def failed_checks_of_balance(reader: Reader, stored: StoredJob, inputs: Inputs, 
 def _as_its_finest_piece(job: Job, comparison: Comparison) -> Comparison:
     """With the best class among its weights, and without its check standards, which give no value."""
     assert job.design is not None
-    classes = {w.accuracy_class for w in job.weights if any(w.id in load for load in comparison.loads)}
+    classes = {_class_of(w) for w in job.weights if any(w.id in load for load in comparison.loads)}
     finest = next((name for name in R111_CLASSES if name in classes), None)
     references = tuple(s for s in comparison.standards if s in job.design.references)
     return replace(comparison, accuracy_class=finest, standards=references)
+
+
+def _class_of(weight: Weight) -> str | None:
+    """By its MPE, as a client's own table may be as strict as any class; or by name, if that is finer."""
+    needed = class_needed(weight.nominal.base, float(weight.mpe)) if weight.mpe else None
+    return next((name for name in R111_CLASSES if name in (needed, weight.accuracy_class)), None)
 
 
 def is_qualified(reader: Reader, name: str, weight: Weight, day: date) -> bool:
     if (person := _at_work(reader, name, day)) is None:
         return False
     order = R111_CLASSES
-    if person.best_class and weight.accuracy_class in order[: order.index(person.best_class)]:
+    if person.best_class and _class_of(weight) in order[: order.index(person.best_class)]:
         return False
     lowest, highest = (limit.base if limit else 0 for limit in (person.minimum, person.maximum))
     return lowest <= weight.nominal.base <= highest
@@ -116,6 +125,7 @@ def _standards(
 ) -> Iterator[Finding]:
     for standard in weight.standards:
         yield from _kept(reader, stored, standard.id, days[-1])
+        yield from (each for each in agreement.of_standard(standard) if each.overridable)
         latest = equipment.calibration_on(reader, standard.id, days[-1], stored.certificates)
         if latest and latest.revision.id != inputs.calibrations[standard.id]:
             yield finding("standard-changed-during-job", standard=standard.id, day=str(latest.form.day))

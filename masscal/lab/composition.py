@@ -17,22 +17,20 @@ from masscal.lab.jobs import StoredJob
 from masscal.lab.register import Entry
 from masscal.lab.revisions import Body
 from masscal.lab.store import Reader, seal
-from masscal.weights.job import SENSORS
 
 
 def with_altitude(document: Body, altitude: float) -> Body:
     """A job file with its site's altitude in m, unless it states its own.
 
-    A job that says nothing of the air keeps its bounded buoyancy as long as the site's air is within the band.
+    A job that says nothing of the air keeps its bounded buoyancy while the site's air is within the band.
     """
     air, procedure = document.get("air", {}), document.get("procedure", {})
     placed = {**document, "air": {"altitude": f"{altitude!r} m", **air}}
     if "balance" in document:
         return placed if air else document
     stated = check(schema.ProcedureTable, procedure)
-    described = air.keys() & {*SENSORS, "density", "altitude"}
     within = abs(at_altitude(altitude) / CONVENTIONAL_AIR_DENSITY - 1) <= air_band_of(stated)
-    if within and not described and stated.buoyancy is None and stated.measurand != "mass":
+    if within and not air and stated.buoyancy is None and stated.measurand != "mass":
         placed["procedure"] = {**procedure, "buoyancy": "bound"}
     return placed
 

@@ -8,14 +8,22 @@ from statistics import fmean
 from masscal import conformity
 from masscal.air import FORMULAS
 from masscal.errors import located, quoted
-from masscal.findings import Finding
-from masscal.weights import refusals, review_conditions, review_readings, review_result
+from masscal.findings import Finding, finding
+from masscal.weights import (
+    agreement,
+    copies,
+    coverage,
+    refusals,
+    review_conditions,
+    review_readings,
+    review_result,
+)
 from masscal.weights.climate import recorded_density
+from masscal.weights.densities import density_fails, known_density
 from masscal.weights.estimate import Sampling, estimate, scope_floor
 from masscal.weights.job import Job, Measurand, Procedure, Weight
 from masscal.weights.model import Substitution
 from masscal.weights.result import Estimate, JobResult, WeightResult
-from schemes.checks import spread
 
 
 def calibrate_job(
@@ -26,7 +34,20 @@ def calibrate_job(
         results.append(calibrate_weight(job, weight, sampling))
         if progress:
             progress(len(results), len(job.weights))
-    return JobResult(job, tuple(results))
+    return JobResult(replace(job, findings=by_severity([*job.findings, *of_job(job)])), tuple(results))
+
+
+def of_job(job: Job) -> list[Finding]:
+    """What the inputs say against each other, however the weights were weighed."""
+    weighed = [replace(w, cycles=(*w.before_adjustment, *w.cycles)) for w in job.weighings]
+    standards = [*{s.id: s for each in job.weights for s in each.standards}.values()]
+    days = sorted({day for each in weighed for day in job.days_of(each)})
+    return [
+        *(found for standard in standards for found in agreement.of_standard(standard)),
+        *agreement.of_dates(job.particulars, days, standards),
+        *(found for weight in job.weights for found in agreement.of_stages(weight)),
+        *copies.review(job),
+    ]
 
 
 def calibrate_weight(job: Job, weight: Weight, sampling: Sampling | None = None) -> WeightResult:
@@ -40,7 +61,15 @@ def calibrate_weight(job: Job, weight: Weight, sampling: Sampling | None = None)
             before = _calibrate(job, found, sampling)
     # The earlier value stands on the certificate too, so what blocks it blocks the weight.
     earlier = [replace(f, before_adjustment=True) for f in before.findings if f not in result.findings]
+    if _made_worse(before, result):
+        earlier.append(finding("adjustment-made-worse"))
     return replace(result, before_adjustment=before, findings=by_severity([*result.findings, *earlier]))
+
+
+def _made_worse(before: WeightResult, after: WeightResult) -> bool:
+    """The one sign of as-found and as-left values that have changed places, where they have no times."""
+    found, left = before.conventional, after.conventional
+    return abs(left.error_mg) > abs(found.error_mg) + left.U_mg
 
 
 def _calibrate(job: Job, weight: Weight, sampling: Sampling | None) -> WeightResult:
@@ -62,12 +91,12 @@ def _calibrate(job: Job, weight: Weight, sampling: Sampling | None) -> WeightRes
         air_density=_mean_air_density(job, weight),
         correction=substitution.correction if largest is None else largest,
         determinations=substitution.indication.determinations,
-        scatter=spread(substitution.corrected),
+        scatter=substitution.spread,
     )
     findings = [
         *review_readings.review(job, substitution),
         *review_conditions.review(job, weight),
-        *review_result.review(substitution, result),
+        *review_result.review(job, substitution, result),
     ]
     return replace(result, findings=by_severity(findings))
 
@@ -84,6 +113,7 @@ def conclude(
 ) -> WeightResult:
     """The verdict on a weight, with no findings yet. `correction` is for buoyancy, or its bound."""
     conventional = estimates["conventional-mass"]
+    density = known_density(weight)
     floor, accredited = scope_floor(job.scope, weight.nominal.base)
     return WeightResult(
         **vars(estimates[job.procedure.measurand]),
@@ -96,7 +126,9 @@ def conclude(
         accredited=accredited,
         conventional=conventional,
         conformity=_conformity(weight, conventional),
-        best_class=conformity.best_class(weight.nominal.base, conventional.error_mg, conventional.U_mg),
+        best_class=conformity.best_class(
+            weight.nominal.base, conventional.error_mg, conventional.U_mg, density.value if density else None
+        ),
         findings=(),
     )
 
@@ -124,14 +156,17 @@ def _conformity(weight: Weight, conventional: Estimate) -> conformity.Conformity
     if weight.tolerance is None or weight.mpe is None:
         return None
     error, claimed, mpe = conventional.error_mg, conventional.U_mg, float(weight.mpe)
-    u = claimed / conventional.k
-    # A Student factor comes with the distribution that it was taken from.
-    dof = conventional.whole_dof if conventional.k > 2 else math.inf
+    # A factor above 2 comes with the t distribution that has it.
+    dof = coverage.dof_of_factor(conventional.k)
+    u = claimed / (coverage.student_factor(dof) if math.isfinite(dof) else conventional.k)
+    reason = conformity.decide(error, claimed, mpe, weight.tolerance.uncertainty_ratio)
+    if reason != "out-of-tolerance" and density_fails(weight):
+        reason = "density-outside-class"
     prior = weight.prior if review_result.prior_holds(weight, conventional) else None
     return conformity.Conformity(
         accuracy_class=weight.tolerance.name or None,
         mpe_mg=mpe,
-        reason=conformity.decide(error, claimed, mpe, weight.tolerance.uncertainty_ratio),
+        reason=reason,
         risk=conformity.risk(error, u, mpe, dof),
         risk_with_prior=conformity.risk_with_prior(error, claimed / 2, mpe, prior) if prior else None,
     )

@@ -72,6 +72,38 @@ def checked_density(air: Air, cycle: Cycle, formula: formulas.Formula) -> float 
     return min(max(formulas.CONVENTIONAL_AIR_DENSITY, min(densities)), max(densities))
 
 
+def extremes(air: Air) -> list[Air]:
+    """The thinnest and the densest air that limits in the job allow; the air itself if it states none."""
+
+    def at(stated: Stated, end: int) -> Stated:
+        return replace(stated, value=stated.limits[end]) if stated.given_as_limits else stated
+
+    if not any(each and each.given_as_limits for each in (*air.sensors.values(), air.density)):
+        return [air]
+    return [
+        replace(
+            air,
+            sensors={name: at(s, end if name == "pressure" else 1 - end) for name, s in air.sensors.items()},
+            density=air.density and at(air.density, end),
+        )
+        for end in (0, 1)
+    ]
+
+
+def air_is_recorded(job: Job) -> bool:
+    """LAB GTA 22 §8.4.2 has the air determined even where no correction is made. Stated limits will do."""
+    formula, unmeasured = formulas.FORMULAS[job.procedure.air_formula], replace(job.air, altitude=None)
+
+    def known(cycle: Cycle) -> bool:
+        # An altitude stands in for a barometer, but not for all three instruments.
+        air = job.air if conditions(job.air, cycle) else unmeasured
+        return checked_density(air, cycle, formula) is not None
+
+    stages = (cycles for each in job.weighings for cycles in (each.before_adjustment, each.cycles))
+    used = ([cycle for cycle in cycles if cycle.used] for cycles in stages)
+    return job.procedure.air_band_stated or all(any(map(known, cycles)) for cycles in used if cycles)
+
+
 def usual_air(air: Air, altitude: float | None) -> dict[str, float]:
     """For a prediction: what the job leaves to the readings. Without an altitude, the job's own counts."""
     density = formulas.at_altitude((air.altitude or 0.0) if altitude is None else altitude)

@@ -8,7 +8,7 @@ from masscal.buoyancy import CONVENTIONAL_DENSITY
 from masscal.errors import InputError, quoted
 from masscal.stated import Stated
 from masscal.uncertainty import Input, Value
-from masscal.weights.job import Piece
+from masscal.weights.job import Piece, Weight
 
 
 @dataclass(frozen=True)
@@ -35,6 +35,12 @@ class Density:
 def known_density(piece: Piece) -> Stated | None:
     alloy = classes.find_alloy(piece.material)
     return piece.density or (alloy.density if alloy else None)
+
+
+def density_fails(weight: Weight) -> bool:
+    """Whether what is known of its density keeps a weight out of the class that its verdict names."""
+    density, name = known_density(weight), weight.tolerance.name if weight.tolerance else None
+    return density is not None and classes.density_rules_out(name, weight.nominal.base, density.value)
 
 
 def density_of(piece: Piece, name: str, *, needed_for: str = "") -> Density:

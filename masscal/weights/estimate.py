@@ -11,16 +11,17 @@ from masscal.uncertainty import (
     GumResult,
     Model,
     MonteCarloResult,
-    coverage_factor,
     gum,
     monte_carlo,
     product_term,
     validate,
 )
 from masscal.units import Quantity
+from masscal.weights import coverage
+from masscal.weights.coverage import Estimated
 from masscal.weights.job import Measurand
 from masscal.weights.model import SECOND_ORDER, Substitution
-from masscal.weights.process import ENOUGH_CYCLES
+from masscal.weights.process import uses_range_rule
 from masscal.weights.result import BudgetLine, Estimate, MonteCarlo
 
 SECOND_ORDER_MATTERS = 1.05  # it gets a line when it raises uc by more than 5 %
@@ -54,11 +55,24 @@ def estimate(
 ) -> Estimate:
     model = substitution.model(measurand)
     result, budget = _budget(substitution, model)
+    estimated = [
+        Estimated(part.share * result.u**2, part.input.dof)
+        for part in result.contributions
+        if math.isfinite(part.input.dof)
+    ]
+    k = _coverage_factor(substitution, result, budget[0], estimated)
+    understated, n = 0.0, len(substitution.corrected)
+    if uses_range_rule(substitution.weight, substitution.procedure.method, n):
+        # What the interval covers follows from the standard deviation, of which the rule gives about half.
+        understated = substitution.spread**2 / n - budget[0].u_mg ** 2
+        estimated[0] = Estimated(estimated[0].variance + understated, n - 1)
     return claim(
         substitution.weight.nominal,
         result,
         budget,
-        k=_coverage_factor(substitution, result, budget[0]),
+        k=k,
+        estimated=estimated,
+        understated=understated,
         drawn=monte_carlo(model, draws=sampling.draws, seed=sampling.seed) if sampling else None,
         correction=substitution.applied_correction(measurand),
         floor=floor,
@@ -72,23 +86,30 @@ def claim(
     budget: tuple[BudgetLine, ...],
     *,
     k: float,
+    estimated: Sequence[Estimated],
+    understated: float = 0.0,
     drawn: MonteCarloResult | None,
     correction: float,
     floor: float,
     unit: str | None,
 ) -> Estimate:
-    """What is claimed of a result, however it was weighed."""
+    """What is claimed of a result, however it was weighed.
+
+    `understated` is the variance that the `estimated` parts have beyond what the budget gives them.
+    """
     error, u = result.value, result.u
     simulated = _validated(result, drawn) if drawn else None
     if simulated and simulated.adopted:
         error, u, k = simulated.error_mg, simulated.u_mg, 2.0  # LAB GTA 22 annex 1, B.3
     claimed = max(k * u, floor)
+    normal = result.u**2 + understated - sum(part.variance for part in estimated)
     return Estimate(
         error_mg=error,
         u_mg=u,
         k=k,
         U_mg=claimed,
         dof=result.dof,
+        coverage=coverage.probability(claimed, normal, estimated),
         gum_error_mg=result.value,
         gum_u_mg=result.u,
         buoyancy_correction_mg=correction,
@@ -128,14 +149,13 @@ def budget_lines(result: GumResult, lines: Mapping[str, Sequence[str]]) -> tuple
     )
 
 
-def _coverage_factor(substitution: Substitution, result: GumResult, repeatability: BudgetLine) -> float:
-    if substitution.weight.comparator.repeatability:
-        return 2.0
-    if substitution.procedure.method == "r111":
-        student = repeatability.u_mg > result.u / 2  # R111 C.6.5.1
-    else:
-        student = len(substitution.indication.determinations) < ENOUGH_CYCLES
-    return max(2.0, coverage_factor(result.dof)) if student and math.isfinite(result.dof) else 2.0
+def _coverage_factor(
+    substitution: Substitution, result: GumResult, repeatability: BudgetLine, estimated: Sequence[Estimated]
+) -> float:
+    if substitution.procedure.method == "gta22":
+        return coverage.combined_factor(result.u, estimated, established=substitution.established)
+    student = not substitution.established and repeatability.u_mg > result.u / 2  # R111 C.6.5.1
+    return coverage.student_factor(result.dof) if student else 2.0
 
 
 def _validated(result: GumResult, simulated: MonteCarloResult) -> MonteCarlo:

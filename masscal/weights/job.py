@@ -34,6 +34,7 @@ class Procedure:
     air_band_stated: bool = False  # the laboratory vouches for it, where the default is only assumed
     measurand: Measurand = "conventional-mass"
     air_formula: str = "cipm-2007"
+    span_air_density: float | None = None  # in which the comparator was adjusted, if not that of the weighing
     references: References = "fixed"  # these two are for designs
     indication: Indicated = "conventional"
 
@@ -239,6 +240,7 @@ class Job:
     findings: tuple[Finding, ...] = ()  # from reading it in
     design: Design | None = None
     correlations: Mapping[frozenset[str], float] = field(default_factory=dict)  # of two standards' values
+    unused_standards: tuple[Standard, ...] = ()  # listed, but on no pan
 
     @property
     def weighings(self) -> tuple[Weight, ...]:

@@ -13,6 +13,7 @@ from masscal.weights import process, reference
 from masscal.weights.climate import Offsets, climate_of
 from masscal.weights.densities import Density, density_of
 from masscal.weights.job import Job, Measurand, Weight
+from schemes.checks import spread
 
 SECOND_ORDER = "buoyancy-second-order"
 
@@ -52,6 +53,8 @@ class Substitution:
             d + c for d, c in zip(self.indication.determinations, self.corrections, strict=True)
         ]
         self.correction = fmean(self.corrections)  # m0 Ca, for conventional mass
+        self.spread = spread(self.corrected)
+        self.established = process.established_holds(weight, self.spread, len(self.corrected) - 1)
         self.largest_correction = self._largest_correction()
         self.lines = self._lines()
         self._airs = self._cycles_by_air()
@@ -122,14 +125,15 @@ class Substitution:
         return self.nominal_gap + sum(error for _, error, _ in self._standards(x)) + determination
 
     def _in_air(self, x: Mapping[str, Value], air: Value, determination: Value) -> Value:
-        """mcB (1 − lift of B) = Σ mcA (1 − lift of A) + x, solved for mcB − m0."""
+        """mcB (1 − lift of B) = Σ mcA (1 − lift of A) + x span_factor, solved for mcB − m0."""
         assert self.density is not None
         lift = buoyancy.relative_lift(air, self.density.volume(x))
         standards = sum(
             error - (nominal + error) * buoyancy.relative_lift(air, volume)
             for nominal, error, volume in self._standards(x)
         )
-        return (self.nominal_gap + standards + determination + self.nominal * lift) / (1 - lift)
+        indicated = determination * buoyancy.span_factor(self.procedure.span_air_density or air)
+        return (self.nominal_gap + standards + indicated + self.nominal * lift) / (1 - lift)
 
     def _cycles_by_air(self) -> list[tuple[Offsets, float, float]]:
         """Cycles in the same air are solved as one: its offsets, their part of the mean, their gap to it."""
@@ -161,7 +165,7 @@ class Substitution:
         comparator = self.weight.comparator
         scatter = process.repeatability(self.weight, self.procedure.method, self.corrected)
         source = f"comparator {comparator.id}"
-        origin = source if comparator.repeatability else "these cycles"
+        origin = source if self.established else "these cycles"
         reproducibility = [comparator.reproducibility.as_input("reproducibility", source)]
         eccentricity = (
             [comparator.eccentricity.as_input("eccentricity", source)] if comparator.eccentricity else []

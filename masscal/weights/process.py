@@ -9,7 +9,7 @@ from masscal.errors import InputError
 from masscal.stated import Stated
 from masscal.uncertainty import Input
 from masscal.weights.job import Comparator, Cycle, Method, Weight
-from schemes.checks import spread
+from schemes.checks import exceeds, spread
 from schemes.cycles import sensitivity_response
 
 ENOUGH_CYCLES = 5  # for a standard deviation of their own: LAB GTA 22 §8.5.1 a, R111 C.6.1
@@ -85,10 +85,22 @@ def uses_range_rule(weight: Weight, method: Method, n: int) -> bool:
     )
 
 
+def last_digit(cycles: Sequence[Cycle]) -> float:
+    return 10.0 ** min(int(c.difference.as_tuple().exponent) for c in cycles if c.difference is not None)
+
+
+def established_holds(weight: Weight, s: float, dof: int) -> bool:
+    """Whether the comparator has an established repeatability that this observed s does not contradict."""
+    if (established := weight.comparator.repeatability) is None:
+        return False
+    step = weight.comparator.resolution or last_digit(weight.used_cycles)
+    return not exceeds(s, dof, step=step, repeatability=established.u, dof=established.dof)
+
+
 def repeatability(weight: Weight, method: Method, corrected: Sequence[float]) -> Stated:
     """sx/√n, LAB GTA 22 (7), from the comparator's established sx or else from these determinations."""
-    n = len(corrected)
-    if established := weight.comparator.repeatability:
+    n, established = len(corrected), weight.comparator.repeatability
+    if established and established_holds(weight, spread(corrected), n - 1):
         return replace(established, u=established.u / math.sqrt(n))
     if n < 2:
         raise InputError(

@@ -43,6 +43,7 @@ class Estimate:
     k: float
     U_mg: float
     dof: float
+    coverage: float  # the probability that ± U holds the true value
     gum_error_mg: float
     gum_u_mg: float
     buoyancy_correction_mg: float
@@ -57,8 +58,8 @@ class Estimate:
 
     @property
     def undercovered(self) -> bool:
-        """Below 20 degrees of freedom, k = 2 covers less than 94 %."""
-        return self.k == 2 and self.dof < 20 and not (self.monte_carlo and self.monte_carlo.adopted)
+        """Whether "about 95 %" would be untrue. Monte Carlo has its own interval."""
+        return self.coverage < 0.945 and not (self.monte_carlo and self.monte_carlo.adopted)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -12,7 +12,8 @@ from masscal import classes
 from masscal.air import CONVENTIONAL_AIR_DENSITY, FORMULAS
 from masscal.findings import Finding, finding
 from masscal.rounding import exact, round_to, significant
-from masscal.weights.climate import checked_density, conditions
+from masscal.weights import agreement
+from masscal.weights.climate import checked_density, conditions, extremes
 from masscal.weights.densities import known_density
 from masscal.weights.job import SENSORS, Job, Standard, Weight
 
@@ -29,6 +30,7 @@ def fitness(job: Job, weight: Weight) -> Iterator[Finding]:
     """Whether the room, the density and the wait suit the weight's class."""
     yield from _ambient(job, weight)
     yield from _density(job, weight)
+    yield from agreement.of_density(weight)
     yield from _stabilisation(weight)
 
 
@@ -55,7 +57,10 @@ def air(job: Job, weight: Weight) -> Iterator[Finding]:
     if any(len(s) == len(SENSORS) and not formula.holds_for(*(s[name] for name in SENSORS)) for s in states):
         yield finding("air-formula-range", formula=procedure.air_formula)
     if procedure.buoyancy == "bound":
-        densities = [d for cycle in weight.used_cycles if (d := checked_density(job.air, cycle, formula))]
+        airs = extremes(job.air)
+        densities = [
+            d for c in weight.used_cycles for each in airs if (d := checked_density(each, c, formula))
+        ]
         worst = max(
             densities, key=lambda d: abs(d - CONVENTIONAL_AIR_DENSITY), default=CONVENTIONAL_AIR_DENSITY
         )

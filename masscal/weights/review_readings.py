@@ -2,23 +2,28 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from itertools import combinations
 
 from masscal import classes
-from masscal.findings import Finding, finding
+from masscal.findings import Detail, Finding, finding
 from masscal.rounding import mass_figure
 from masscal.weights.job import Cycle, Job, Weight, same_instrument
 from masscal.weights.model import Substitution
-from masscal.weights.process import ENOUGH_CYCLES, uses_range_rule
-from schemes.checks import Observed, examine
+from masscal.weights.process import ENOUGH_CYCLES, last_digit, uses_range_rule
+from schemes.checks import Observed, examine, spread
 from schemes.cycles import SERIES
 
+_ENOUGH_VALUES = 4  # fewer different readings may all end in zero by chance
 _HEAVY = 100_000_000  # mg; from 100 kg LAB GTA 22 §8.1 admits other schemes than ABBA and BAAB
 
 
 def review(job: Job, substitution: Substitution) -> Iterator[Finding]:
     weight = substitution.weight
     yield from provenance(weight)
-    yield from anomalies(weight, substitution.indication.determinations, substitution.corrections)
+    yield from digits(weight)
+    yield from anomalies(
+        weight, substitution.indication.determinations, substitution.corrections, len(job.weights)
+    )
     yield from _number_of_cycles(job, weight)
 
 
@@ -48,8 +53,10 @@ def _origin(weight: Weight) -> Iterator[Finding]:
             )
 
 
-def anomalies(weight: Weight, determinations: Sequence[float], corrections: Sequence[float]) -> list[Finding]:
-    """What stands out among the cycles in use."""
+def anomalies(
+    weight: Weight, determinations: Sequence[float], corrections: Sequence[float], weighings: int
+) -> list[Finding]:
+    """What stands out among the cycles in use, in a job of so many weighings."""
     cycles, comparator = weight.used_cycles, weight.comparator
     added = comparator.sensitivity_weight
     plain = added is None or added.response is not None  # else the readings jump within each cycle
@@ -64,6 +71,7 @@ def anomalies(weight: Weight, determinations: Sequence[float], corrections: Sequ
         repeatability=established.u if established else None,
         dof=established.dof if established else math.inf,
         mpe=float(weight.mpe or math.inf),
+        weighings=weighings,
     )
     return [
         finding(
@@ -76,8 +84,40 @@ def anomalies(weight: Weight, determinations: Sequence[float], corrections: Sequ
     ]
 
 
-def last_digit(cycles: Sequence[Cycle]) -> float:
-    return 10.0 ** min(int(c.difference.as_tuple().exponent) for c in cycles if c.difference is not None)
+def digits(weight: Weight) -> Iterator[Finding]:
+    """The digits of the readings against the scale interval d."""
+    cycles, comparator = weight.used_cycles, weight.comparator
+    if not (d := comparator.resolution):
+        return
+    readings = [reading.base for cycle in cycles for reading in cycle.readings]
+    differences = [cycle.difference for cycle in cycles if cycle.difference is not None]
+    written = 10.0 ** min(int(each.as_tuple().exponent) for each in readings or differences)
+    details: dict[str, Detail] = {
+        "comparator": comparator.id,
+        "d": mass_figure(d, 1),
+        "digit": mass_figure(written, 1),
+    }
+    sx = comparator.repeatability.u if comparator.repeatability else 0.0
+    scatter = sx or spread([float(each) for each in differences])
+    if written <= d / 50 and _hardly_move(cycles, d, sx):
+        yield finding("readings-far-below-d", **details)
+    elif written >= max(5 * d, 1.5 * scatter) and len(set(readings)) >= _ENOUGH_VALUES:
+        yield finding("readings-coarser-than-d", **details)
+
+
+def _hardly_move(cycles: Sequence[Cycle], d: float, sx: float) -> bool:
+    """A mean of many indications has digits below d too, but it scatters as the comparator does."""
+    differences = [float(cycle.difference or 0) for cycle in cycles]
+    changes = [max(differences) - min(differences)]
+    changes += [
+        abs(float(a.base - b.base))
+        for cycle in cycles
+        for (one, a), (other, b) in combinations(zip(cycle.loads, cycle.readings, strict=False), 2)
+        if one == other
+    ]
+    tiny = 0 < max(map(abs, differences)) < d / 2
+    enough = len(differences) + len(changes) > 3
+    return max(changes) < max(d, sx) / 20 and (tiny or (enough and max(changes) > 0))
 
 
 def _number_of_cycles(job: Job, weight: Weight) -> Iterator[Finding]:

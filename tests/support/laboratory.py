@@ -18,6 +18,7 @@ def calibration(standard, day, value, U, **more):
     return {"standard": standard, "date": day, "error": error(value, U), **outside, **more}
 
 
+AIR = {"temperature [°C]": "20.0", "pressure [hPa]": "1013.0", "humidity [%]": "50"}
 ENTRIES = [
     (kinds.SITE, {"id": "laboratory"}),
     (kinds.PERSON, {"id": "Anna", "maximum": "1 kg"}),
@@ -81,7 +82,7 @@ class Laboratory:
 
     def weigh(self, job, difference, weight="100 g", operator="Anna", cycles=(1, 2, 3), **cells):
         """ABBA cycles whose determinations are the difference − 0.01, ± 0 and + 0.01 mg."""
-        common = {"weight": weight, "time": f"{self.day}T14:00:00", "source": "manual", **cells}
+        common = {"weight": weight, "time": f"{self.day}T14:00:00", "source": "manual", **AIR, **cells}
         rows = [
             {
                 **common,

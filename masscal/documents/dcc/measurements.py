@@ -25,7 +25,6 @@ from masscal.documents.results import estimates_of, unusual_coverage
 from masscal.documents.stages import Stage, weighings_of
 from masscal.documents.wording import Wording
 from masscal.rounding import exact, in_unit, round_to, significant
-from masscal.uncertainty.student import student_coverage
 from masscal.units import Quantity
 from masscal.weights.climate import conditions, recorded_density
 from masscal.weights.job import Job, Measurand, Standard
@@ -199,14 +198,10 @@ def _uncertainty(estimate: Estimate, unit: str, origin_mg: Decimal) -> Element:
         leaf("si:coverageFactor", 2 if estimate.k == 2 else significant(estimate.k, 3)),
         leaf(
             "si:coverageProbability",
-            _covered_by_two(int(estimate.whole_dof)) if estimate.undercovered else _NINETY_FIVE,
+            # Rounded down, so that it claims no more than is so.
+            round_to(exact(estimate.coverage), -2, ROUND_FLOOR) if estimate.undercovered else _NINETY_FIVE,
         ),
     )
-
-
-def _covered_by_two(dof: int) -> Decimal:
-    """Rounded down, so that it claims no more than is so."""
-    return round_to(exact(student_coverage(dof, 2)), -2, ROUND_FLOOR)
 
 
 def _conformity(result: WeightResult, say: Wording) -> Child:

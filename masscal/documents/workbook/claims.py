@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from masscal.documents.workbook.book import Book
 from masscal.documents.workbook.readings import decimals
+from masscal.weights.densities import density_fails
 from masscal.weights.job import Measurand
 from masscal.weights.result import Estimate, WeightResult
 from reports.formulas import Formula, both, choose, largest, magnitude, rounded
@@ -88,6 +89,10 @@ def _verdict(book: Book, result: WeightResult, conventional: Claim) -> dict[str,
         word("uncertainty-too-large"),
         choose(error + U <= limit, word("conforms"), outside),
     )
+    if density_fails(result.weight):
+        verdict = choose(
+            verdict.equals(word("out-of-tolerance")), word("out-of-tolerance"), word("density-outside-class")
+        )
     return {"mpe": mpe, "verdict": verdict_row(book, verdict, word(result.conformity.reason))}
 
 

@@ -13,7 +13,18 @@ from masscal.weights.densities import Density
 from masscal.weights.job import Job, Piece, Standard
 from masscal.weights.model import Substitution
 from masscal.weights.result import JobResult, WeightResult
-from reports.formulas import Formula, count, deviation, largest, mean, root, smallest, squares, total
+from reports.formulas import (
+    Formula,
+    constant,
+    count,
+    deviation,
+    largest,
+    mean,
+    root,
+    smallest,
+    squares,
+    total,
+)
 from reports.workbook import Row
 
 _IN_THE_EQUATION = ("repeatability", "sensitivity", "standard", "buoyancy")
@@ -105,7 +116,9 @@ def _cycles(book: Book, job: Job, model: Substitution, piece: Row, standards: li
                 (s["nominal"] + s["conventional"]) * _lifted(buoyancy.relative_lift, air, s["volume"])
                 for s in standards
             ]
-            exact = (error - row.put("standards", total(lost)) + piece["nominal"] * lift) / (1 - lift)
+            stated = job.procedure.span_air_density
+            spanned = error + x * (_lifted(buoyancy.span_factor, constant(stated) if stated else air) - 1)
+            exact = (spanned - row.put("standards", total(lost)) + piece["nominal"] * lift) / (1 - lift)
             in_air = row.put("in_air", exact)
             found.corrections.append(row.put("correction", in_air - error))
             corrected = x + found.corrections[-1]
@@ -134,7 +147,7 @@ def _mean_error(book: Book, model: Substitution, cycles: _Cycles) -> Formula:
 
 def _repeatability(model: Substitution, cycles: _Cycles) -> tuple[Formula | float, Formula, str]:
     x, divisor = cycles.corrected, root(count(cycles.corrected))
-    if established := model.weight.comparator.repeatability:
+    if model.established and (established := model.weight.comparator.repeatability):
         return established.u, divisor, "established"
     if process.uses_range_rule(model.weight, model.procedure.method, len(x)):
         return (largest(x) - smallest(x)) / (2 * root(3)), divisor, "range"

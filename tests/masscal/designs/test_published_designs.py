@@ -102,6 +102,7 @@ def test_msl_platinum_iridium_against_steel(nominal_volumes):
             air=Air(density=Stated(math.nan, inputs["u_air_density_kg_m3"])),
             references="fixed" if nominal_volumes else "weighted",
             measurand="mass",
+            span_air_density=1.2,  # MSL takes the indications as conventional masses
         )
     )
     tolerance = 2e-6 if nominal_volumes else 1e-4

@@ -13,7 +13,7 @@ from masscal.documents.certificate import certificate
 from masscal.stated import Stated
 from masscal.units import Quantity
 from masscal.weights.calibration import calibrate_job
-from masscal.weights.job import Comparator, Cycle, Job, Particulars, Standard, Weight
+from masscal.weights.job import Comparator, Cycle, Job, Particulars, Procedure, Standard, Weight
 from reports.pdf import render
 
 HUNDRED_GRAMS = Quantity(Decimal(100), "g")
@@ -66,7 +66,12 @@ class Annex3:
         return replace(weight, **changes)
 
     def job(self, *weights, **changes):
-        job = Job(day=date(2026, 3, 12), weights=weights or (self.weight(),), particulars=self.particulars)
+        job = Job(
+            day=date(2026, 3, 12),
+            weights=weights or (self.weight(),),
+            particulars=self.particulars,
+            procedure=Procedure(air_band_stated=True),
+        )
         return replace(job, **changes)
 
 

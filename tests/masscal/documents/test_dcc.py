@@ -116,10 +116,14 @@ def test_air_and_density_have_their_units(schema, annex3):
 
 
 def test_few_degrees_of_freedom_claim_less_than_95_percent(annex3):
-    result = calibrate_job(annex3.job())
     for dof in (2, 5, 12):
-        few = replace(result.weights[0], dof=dof)
-        root = tree(replace(result, weights=(replace(few, conventional=few),)))
+        # So large a repeatability that the result is Student's t alone.
+        comparator = replace(annex3.comparator, repeatability=Stated(0, 100, dof=dof))
+        root = tree(
+            calibrate_job(
+                annex3.job(annex3.weight(comparator=comparator), procedure=Procedure(method="r111"))
+            )
+        )
         (claimed,) = set(find(root, "//si:coverageProbability/text()"))
         assert 0 <= 2 * stats.t.cdf(2, dof) - 1 - float(claimed) < 0.01
 

@@ -87,18 +87,22 @@ def test_mass_comes_with_the_conventional_mass_that_is_judged(annex3, printed):
 
 def test_student_factor_replaces_the_usual_statement(annex3, printed):
     # u² = 1/3 + 0.028 mg², so Welch-Satterthwaite gives 2.3; GUM table G.2 has 4.53 for 2.
-    comparator = replace(annex3.comparator, repeatability=None, reproducibility=NIL)
-    text = printed(annex3.job(annex3.weight("-1", "0", "1", comparator=comparator))).text
+    weight = annex3.weight("-1", "0", "1", accuracy_class="F1", comparator=comparator(annex3))
+    text = printed(annex3.job(weight, procedure=Procedure(method="r111"))).text
     assert "k = 4.53 gives a coverage probability of about 95 % for a t-distribution" in text
     assert "degrees of freedom: 2)" in text
     assert "k = 2" not in text
 
 
-def test_no_claim_of_95_percent_for_k_2_with_few_degrees_of_freedom(annex3, printed):
-    comparator = replace(annex3.comparator, repeatability=None)
-    text = printed(annex3.job(annex3.weight("-2", "-1", "0", "1", "2", comparator=comparator))).text
-    assert "less than 95 % (effective degrees of freedom: 4)" in text
-    assert "about 95 %" not in text
+def comparator(annex3):
+    return replace(annex3.comparator, repeatability=None, reproducibility=NIL)
+
+
+def test_a_combined_factor_is_explained(annex3, printed):
+    # k² = (4.527² × 1/3 + 4 × 0.028)/(1/3 + 0.028)
+    text = printed(annex3.job(annex3.weight("-1", "0", "1", comparator=comparator(annex3)))).text
+    assert "k = 4.38 gives a coverage probability of at least 95 %" in text
+    assert "k = 2" not in text
 
 
 def test_monte_carlo_where_it_is_adopted(annex3, printed):

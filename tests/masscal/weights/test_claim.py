@@ -71,16 +71,15 @@ def test_student_factor_for_few_cycles(method, n, k):
     assert result.U_mg == approx(k * result.u_mg, rel=2e-3)
 
 
-def test_from_five_cycles_gta22_keeps_2_and_r111_does_not():
-    five = (0.1, 0.2, 0.15, 0.12, 0.17)
-    assert own_spread(*five).k == 2
-    assert "few-degrees-of-freedom" in codes(own_spread(*five))
-    assert own_spread(*five, method="r111").k == approx(2.87, abs=0.005)
+@pytest.mark.parametrize("method", ["gta22", "r111"])
+def test_five_cycles_still_need_students_factor(method):
+    assert own_spread(0.1, 0.2, 0.15, 0.12, 0.17, method=method).k == approx(2.87, abs=0.005)
 
 
 @pytest.mark.parametrize(
     ("method", "others", "k"),
-    [("r111", 1.3, 2.28), ("gta22", 1.3, 2.28), ("r111", 3.1, 2.0), ("gta22", 4.05, 2.05)],
+    [("r111", 1.3, 2.28), ("r111", 3.1, 2.0)]
+    + [("gta22", others, sqrt((4.527**2 + 4 * others) / (1 + others))) for others in (1.3, 4.05)],
 )
 def test_student_factor_from_the_effective_degrees_of_freedom(method, others, k):
     """uw² = 0.01/3, and the rest is `others` times that: νeff = 2 (1 + others)², and uw > uc/2 below 3."""
@@ -216,7 +215,7 @@ def test_bad_readings_before_adjustment_block_the_job():
 
 def test_a_job_keeps_its_order_and_tells_its_progress():
     steps = []
-    result = calibrate_job(job(weight("50 g"), weight("20 g")), progress=lambda *step: steps.append(step))
-    assert [w.nominal_mg for w in result.weights] == [50_000, 20_000]
+    result = calibrate_job(job(weight("200 g"), weight("100 g")), progress=lambda *step: steps.append(step))
+    assert [w.nominal_mg for w in result.weights] == [200_000, 100_000]
     assert steps == [(1, 2), (2, 2)]
     assert not result.blocked

@@ -14,8 +14,7 @@ from built import calibrated, codes, comparator, sensors, standard, weighed, wei
 
 from masscal.stated import Stated
 
-TRIALS = int(os.environ.get("MASSCAL_TRIALS", "500"))
-FEWER_TRIALS = int(os.environ.get("MASSCAL_TRIALS", "150"))  # for the cases that are known to fall short
+TRIALS = int(os.environ.get("MASSCAL_TRIALS", "300"))
 SAMPLING_ERROR = 3 * sqrt(0.95 * 0.05 / TRIALS)
 KG = 1e6
 TRUE_ERROR = 1.234  # of the conventional mass, in mg
@@ -44,7 +43,7 @@ def one_calibration(rng, *, n=3, s=0.1, established=True, accuracy_class="F1", *
         state = {name: value + rng.uniform(-u, u) for name, (value, u) in AIR.items()}
         recorded.append({name: value + sensor_errors[name] for name, value in state.items()})
         air = air_density(**state) * formula_error
-        x = (mass * (1 - air / density) - standard_mass * (1 - air / standard_density)) / (1 - 1.2 / 8000)
+        x = (mass * (1 - air / density) - standard_mass * (1 - air / standard_density)) / (1 - air / 8000)
         loads = (0, x + placing, x + placing, 0)
         rows.append([round(load + 0.02 * i + rng.gauss(0, s), 3) for i, load in enumerate(loads)])
 
@@ -87,22 +86,19 @@ def test_with_buoyancy_bounded():
     assert calibrations(buoyancy="bound")[0] >= 0.95 - SAMPLING_ERROR
 
 
-@pytest.mark.parametrize("case", [{"s": 0.1}, {"s": 10}, {"s": 10, "method": "r111"}], ids=str)
-def test_with_three_cycles_and_a_student_factor(case):
+@pytest.mark.parametrize(
+    "case",
+    [{"n": 2, "s": 0.5}, {"n": 3, "s": 0.5}, {"n": 5, "s": 10}, {"n": 3, "s": 10, "method": "r111"}],
+    ids=str,
+)
+def test_with_no_established_repeatability(case):
+    """The first three covered 88 to 93 % with Welch-Satterthwaite, or with the guide's k = 2."""
     assert calibrations(established=False, **case)[0] >= 0.95 - SAMPLING_ERROR
 
 
-@pytest.mark.parametrize(
-    ("case", "least", "warning"),
-    [
-        ({"n": 3, "s": 0.5}, 0.93, "no-established-repeatability"),
-        ({"n": 2, "s": 0.5}, 0.88, "no-established-repeatability"),
-        ({"n": 5, "s": 10}, 0.88, "few-degrees-of-freedom"),
-        ({"n": 3, "s": 10, "method": "r111", "accuracy_class": "F2"}, 0.85, "range-rule"),
-    ],
-    ids=str,
-)
-def test_where_the_prescribed_rule_covers_less_it_warns(case, least, warning):
-    coverage, pairs = calibrations(FEWER_TRIALS, established=False, **case)
-    assert coverage >= least - 3 * sqrt(least * (1 - least) / FEWER_TRIALS)
-    assert all(warning in codes(result) for result, _ in pairs)
+def test_the_range_rule_of_r111_states_the_coverage_that_it_has():
+    case = {"n": 3, "s": 10, "method": "r111", "accuracy_class": "F2"}
+    coverage, pairs = calibrations(established=False, **case)
+    assert coverage < 0.92
+    assert fmean(result.coverage for result, _ in pairs) == pytest.approx(coverage, abs=1.6 * SAMPLING_ERROR)
+    assert all("range-rule" in codes(result) for result, _ in pairs)

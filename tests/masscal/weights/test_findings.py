@@ -49,6 +49,7 @@ def in_air(name, *values, minutes=10):
 
 
 ABA = weighed((0, 0.11, 0.01), (0.01, 0.12, 0.01), (0.01, 0.11, 0.02), loads="ABA")
+E1 = {"accuracy_class": "E1", "stabilisation": None}
 BOUND = {"buoyancy": "bound"}
 UNMEASURED = {"air": None, "air_band": 0.05}
 SAME_DENSITY = {"density": Stated(8000, 2)}
@@ -59,7 +60,9 @@ CASES = [
     ("", {}, {"method": "r111"}),
     ("", {}, {"measurand": "mass"}),
     ("", SAME_DENSITY, BOUND),
-    ("", {"accuracy_class": "E1", "stabilisation": None}, {}),
+    ("", E1 | {"inspection": {"surface": "polished"}}, {}),
+    ("e1-not-inspected", E1, {}),
+    ("e1-density-unknown e1-not-inspected", E1 | {"density": None, "material": "inox"}, {}),
     # Standards
     ("standard-expired", {}, {"day": date(2026, 3, 13)}),
     ("standard-expired", {"cycles": in_air("humidity", 50, 50, 50, minutes=600)}, {}),
@@ -110,12 +113,16 @@ CASES = [
     ("", {"comparator": UNPROVEN, "cycles": cycles(0.10, 0.11, 0.09, 0.10, 0.12)}, {}),
     ("no-spread", {"comparator": UNPROVEN, "cycles": cycles(*[0.1] * 5)}, {}),
     (
-        "no-established-repeatability range-rule",
+        "no-established-repeatability range-rule few-degrees-of-freedom",
         {"comparator": UNPROVEN, "accuracy_class": "F2"},
         {"method": "r111"},
     ),
     # The result
-    ("few-degrees-of-freedom", {"comparator": replace(FINE, repeatability=Stated(0, 0.05, dof=4))}, {}),
+    (
+        "few-degrees-of-freedom",
+        {"comparator": replace(FINE, repeatability=Stated(0, 0.05, dof=4))},
+        {"method": "r111"},
+    ),
     ("far-from-nominal", {"cycles": cycles(1.70, 1.71, 1.69)}, {}),
     ("large-difference", {"accuracy_class": "M1", "cycles": cycles(20, 20.01, 19.99)}, {}),
     (
@@ -127,7 +134,7 @@ CASES = [
         },
         {},
     ),
-    ("implausible-result large-difference", {"cycles": cycles(60000, 60000.01, 59999.99)}, {}),
+    ("implausible-result sensitivity-missing", {"cycles": cycles(60000, 60000.01, 59999.99)}, {}),
     ("scope-floor", {}, {"scope": {"100 g": 0.05}}),
     ("outside-scope", {}, {"scope": {"50 g": 0.05}}),
     ("no-mpe", {"nominal": "101 g", "standards": reference(nominal="101 g")}, {}),
@@ -158,7 +165,7 @@ def test_tables_that_are_not_confirmed_neither_block_nor_fail_a_weight():
     result = result_of(
         {"air": sensors(temperature=(17, 0.1), humidity=(30, 2), altitude=400)},
         density=None,
-        material="brass",
+        material="iron",  # 7800 kg/m3: beyond table 5 for E2, but within the formula behind it
         stabilisation=60,
         cycles=GOOD[:1],
     )

@@ -16,7 +16,7 @@ KG = 10**6
 
 
 def solved(standards, density, weighings, measurand, rho_0=1.2):
-    """mB (1 − ρa/ρB) = Σ mA (1 − ρa/ρA) + x (1 − ρ0/8000), for each cycle; then the mean.
+    """mB (1 − ρa/ρB) = Σ mA (1 − ρa/ρA) + x (1 − ρa/8000), for each cycle; then the mean.
 
     A standard is its value, basis and density; a weighing is its air density and x.
     """
@@ -28,7 +28,7 @@ def solved(standards, density, weighings, measurand, rho_0=1.2):
         (value if basis == "mass" else value / conventional(rho), rho) for value, basis, rho in standards
     ]
     mass = sum(
-        (sum(m * (1 - air / rho) for m, rho in masses) + x * (1 - rho_0 / 8000)) / (1 - air / density)
+        (sum(m * (1 - air / rho) for m, rho in masses) + x * (1 - air / 8000)) / (1 - air / density)
         for air, x in weighings
     ) / len(weighings)
     return mass if measurand == "mass" else mass * conventional(density)
