@@ -83,7 +83,8 @@ def read_study(
     repeated = slips.repeated_rows(
         [slips.with_values(rows, "value") for rows in groups.values()], refuse=True
     )
-    return Groups(found, table.ignored, (*table.findings, *repeated, *slips.other_units(table.rows, "value")))
+    odd = [*slips.other_units(table.rows, "value"), *slips.similar_names(groups.values(), "group")]
+    return Groups(found, table.ignored, (*table.findings, *repeated, *odd))
 
 
 def read_comparison(
@@ -132,6 +133,7 @@ def read_comparison(
         # Never refused, because a comparison that is kept in a record is read again for each report.
         visits = [visit for own in laboratories.values() for visit in _by_date(own)]
         findings += [*slips.repeated_rows(visits, refuse=False), *slips.other_units(rows, "value")]
+        findings += slips.similar_names(laboratories.values(), "laboratory")
     unused = ["date"] if "date" in table.columns and not rules.pilot else []
     coded = bool(_option(options, "codes", yes_or_no))
     return Rounds(tuple(rounds), (*table.ignored, *unused), coded, tuple(findings))

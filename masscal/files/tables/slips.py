@@ -1,4 +1,4 @@
-"""Slips that a table of results shows by itself: rows pasted twice, and numbers in another unit."""
+"""Slips that a table of results shows by itself: rows pasted twice, another unit, a name spelt two ways."""
 
 import math
 from collections import defaultdict
@@ -9,6 +9,7 @@ from statistics import median_low
 
 from masscal.files.tables.header import about_rows, listed_rows
 from masscal.files.tables.rows import Row
+from masscal.files.tables.words import words_of
 from masscal.findings import Finding, finding
 from masscal.units import Quantity
 
@@ -129,3 +130,11 @@ def other_units(rows: Sequence[Row], *columns: str) -> list[Finding]:
         if size.base and not finest / 50 <= size.base <= most
     ]
     return about_rows("possible-wrong-unit", odd)
+
+
+def similar_names(groups: Iterable[Sequence[Row]], column: str) -> list[Finding]:
+    """A stray dot, space or accent makes a group of its own."""
+    alike = defaultdict(list)
+    for first, *_ in groups:
+        alike["".join(words_of(first.text(column)))].append(first.number)
+    return about_rows("similar-names", [n for numbers in alike.values() if len(numbers) > 1 for n in numbers])

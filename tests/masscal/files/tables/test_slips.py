@@ -87,3 +87,8 @@ def test_a_header_that_could_be_u_or_its_expansion(header, k):
 
 def test_a_column_of_k_leaves_no_doubt():
     assert chart(HISTORY.replace("\n", ",3\n"), "DATE,ERROR [MG],U [MG],K") == {}
+
+
+def test_a_name_spelt_two_ways():
+    assert study(STUDY + "Ben.,0.32") == {"similar-names": {"rows": "5, 8"}}
+    assert comparison(ROUND + "A.,0.32,0.05") == {"similar-names": {"rows": "2, 6"}}
