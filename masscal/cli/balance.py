@@ -72,5 +72,5 @@ def balance(
         if method:
             raise InputError("the record keeps the method of the job file", "Set it under [procedure]")
         calculation = calibrate_in_record("balance", job, readings, sheet, None, lab, by, why)
-        outputs.give(calculation.result, calculation.checks, calculation.obstacles)
+        outputs.give(calculation.result, calculation)
     outputs.give(api.balance(job, readings=readings, sheet=sheet, method=method.value if method else None))

@@ -43,7 +43,7 @@ def calibrate(
         calculation = calibrate_in_record(
             "substitution", job, readings, sheet, seed if monte_carlo else None, lab, by, why
         )
-        outputs.give(calculation.result, calculation.checks, calculation.obstacles)
+        outputs.give(calculation.result, calculation)
     outputs.give(
         api.calibrate(
             job,

@@ -58,5 +58,5 @@ def design(
         calculation = calibrate_in_record(
             "design", job, readings, sheet, seed if monte_carlo else None, lab, by, why
         )
-        outputs.give(calculation.result, calculation.checks, calculation.obstacles)
+        outputs.give(calculation.result, calculation)
     outputs.give(api.design(job, readings=readings, sheet=sheet, monte_carlo=monte_carlo, seed=seed))

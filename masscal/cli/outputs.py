@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import NoReturn
+from typing import TYPE_CHECKING, NoReturn
 
 import typer
 
@@ -14,7 +14,7 @@ from masscal.cli.results import print_results
 from masscal.cli.terminal import print_findings, print_json, printable, say
 from masscal.documents.draft import draft_reasons
 from masscal.documents.exports import dcc_of, workbook_of
-from masscal.documents.figures import finding_figures, job_figures
+from masscal.documents.figures import job_figures
 from masscal.documents.pdf import certificate_pdf
 from masscal.errors import located
 from masscal.files.destinations import check_destinations, tables_of
@@ -22,6 +22,9 @@ from masscal.files.output import write_whole
 from masscal.findings import Finding
 from masscal.rounding import Language
 from masscal.weights.result import JobResult
+
+if TYPE_CHECKING:
+    from masscal.lab.approval import Calculation
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,13 +43,8 @@ class Outputs:
         tables = tables_of(self.job, self.readings) if self.xlsx or self.dcc else []
         check_destinations({".pdf": self.pdf, ".xml": self.dcc, ".xlsx": self.xlsx}, tables)
 
-    def give(
-        self,
-        result: JobResult | BalanceResult,
-        checks: Sequence[Finding] | None = None,
-        obstacles: Sequence[str] = (),
-    ) -> NoReturn:
-        """The last two come from the record: checks that failed, and what nobody can override."""
+    def give(self, result: JobResult | BalanceResult, recorded: "Calculation | None" = None) -> NoReturn:
+        """A result from the record comes with what its approver must know."""
         language = self.language or result.job.particulars.language
         # All are made before any is written, so that a refusal leaves no mixed set.
         files = {}
@@ -61,12 +59,7 @@ class Outputs:
         for path, content in files.items():
             write_whole(path, content)
         if self.json:
-            more = (
-                {}
-                if checks is None
-                else {"checks": finding_figures(checks, language), "obstacles": obstacles}
-            )
-            print_json(job_figures(result, language) | more)
+            print_json(recorded.figures(language) if recorded else job_figures(result, language))
         else:
             if isinstance(result, BalanceResult):
                 from masscal.cli.balance_results import print_balance
@@ -74,9 +67,10 @@ class Outputs:
                 print_balance(result, budgets=self.budgets)
             else:
                 print_results(result, budgets=self.budgets)
-            print_checks(checks or ())
-            for obstacle in obstacles:
-                say(printable(f"Blocks approval: {obstacle}"), colour=typer.colors.RED)
+            if recorded:
+                from masscal.cli.lab.review import print_for_approver
+
+                print_for_approver(recorded)
         if files:
             reasons = draft_reasons(result)
             lines = [

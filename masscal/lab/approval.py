@@ -1,19 +1,41 @@
 """Calculate, approve and amend. An approval is of one set of inputs, and lapses when any of them changes."""
 
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from masscal.balances.result import BalanceResult
 from masscal.documents.draft import missing_keys
-from masscal.documents.figures import job_figures
+from masscal.documents.figures import finding_figures, job_figures
 from masscal.errors import InputError, located, quoted
 from masscal.files import values
 from masscal.findings import Finding, distinct
-from masscal.lab import certificates, charts, forms, jobs, kinds, readings, register, revisions, spreads
+from masscal.lab import (
+    certificates,
+    charts,
+    corrections,
+    forms,
+    jobs,
+    kinds,
+    printed,
+    readings,
+    register,
+    replay,
+    reuse,
+    review,
+    revisions,
+    spreads,
+)
+from masscal.lab.changes import Ledger
 from masscal.lab.checks import failed_checks, failed_checks_of_balance
 from masscal.lab.compose import compose
-from masscal.lab.inputs import Inputs, evaluate
+from masscal.lab.inputs import Inputs, calibrate_weights, evaluate, with_cycles
 from masscal.lab.jobs import StoredJob
+from masscal.lab.review import Review
+from masscal.lab.revisions import Body
+from masscal.lab.spreads import Point
 from masscal.lab.store import Reader, Writer, seal
+from masscal.rounding import Language
 from masscal.weights.result import JobResult
 
 _GIVEN_AT_ISSUE = ("certificate.number", "certificate.issued", "certificate.approver")
@@ -25,15 +47,32 @@ class Calculation:
     result: JobResult | BalanceResult
     checks: tuple[Finding, ...]  # these block issue unless an approver overrides them
     obstacles: tuple[str, ...]  # these nobody can override
+    review: Review
+    history: tuple[tuple[str, Finding], ...]  # those warnings of the review that the result does not have
+    points: tuple[Point, ...]  # for the charts of its comparators
+    former_alarms: tuple[Point, ...]  # raised by cycles that no longer count
+
+    def figures(self, language: Language = "en") -> Body:
+        return job_figures(self.result, language) | {
+            "checks": finding_figures(self.checks, language),
+            "obstacles": self.obstacles,
+            "review": review.review_figures(self.review, language),
+        }
 
 
 def preview(reader: Reader, job: StoredJob, seed: int | None = None) -> Calculation:
     inputs = compose(reader, job, seed)
     result = evaluate(reader, inputs)
+    ledger = replay.of_job(reader, readings.raw(reader, job.id), inputs.document)
+    history, points, former = [*review.missing_cycles(ledger)], [], []
     if isinstance(result, BalanceResult):
         checks = failed_checks_of_balance(reader, job, inputs, result.job.day or reader.today)
     else:
         checks = failed_checks(reader, job, inputs, result.job)
+        history += review.against_last_calibrations(reader, job, result)
+        points = spreads.of_result(reader, job.id, result)
+        former = [*_former_alarms(reader, job, result, ledger)]
+    checks += [*review.reason_checks(ledger), *reuse.check(reader, job, ledger, points)]
     checks = distinct([*checks, *(f for _, f in findings_of(result) if f.overridable)])
     allowed = {check.code for check in checks}
     if register.laboratory(reader).training:
@@ -42,10 +81,30 @@ def preview(reader: Reader, job: StoredJob, seed: int | None = None) -> Calculat
         (name, f) for name, f in findings_of(result) if f.severity == "blocking" and f.code not in allowed
     )
     obstacles = [f"{name}: {found.message}" if name else found.message for name, found in blocking]
-    obstacles += [alarm.message for alarm in charts.alarms_of(reader, job.id, result)]
+    obstacles += [alarm.message for alarm in charts.alarms_of(reader, result, [*points, *former])]
     if missing := [key for key in missing_keys(result.job) if key not in _GIVEN_AT_ISSUE]:
         obstacles.append(f"The certificate lacks {', '.join(missing)}.")
-    return Calculation(inputs, result, tuple(checks), tuple(obstacles))
+    replaces, differences = "", []
+    if job.certificates and job.state != "issued":
+        old = certificates.get(reader, replaces := job.certificates[-1]).figures(reader)
+        differences = [*printed.changes(old, job_figures(result))]
+    shown = Review(
+        warnings=(*(each for each in findings_of(result) if each[1].severity == "warning"), *history),
+        changes=tuple(ledger.changes),
+        replaces=replaces,
+        differences=tuple(differences),
+    )
+    return Calculation(
+        inputs, result, tuple(checks), tuple(obstacles), shown, tuple(history), tuple(points), tuple(former)
+    )
+
+
+def _former_alarms(reader: Reader, job: StoredJob, result: JobResult, ledger: Ledger) -> Iterator[Point]:
+    """Those that the job would have raised, had it been calculated before a cycle was taken away."""
+    for cycles in ledger.earlier:
+        with suppress(InputError):
+            then = calibrate_weights(with_cycles(result.job, {**ledger.cycles(), **cycles}), None)
+            yield from (point for point in spreads.of_result(reader, job.id, then) if point.alarm)
 
 
 def findings_of(result: JobResult | BalanceResult) -> list[tuple[str, Finding]]:
@@ -87,6 +146,7 @@ def approve(
     raw = readings.raw(writer, job.id)
     uploaders = (revisions.stamp(writer, upload.event).who for upload in raw.uploads)
     operators = {job.form.job.operator, *(row.operator for row in raw.bench), *uploaders}
+    operators |= {row.who for row in raw.corrections if row.kind in ("void", "correct")}
     if register.laboratory(writer).separate_approver and approver.id in operators:
         raise InputError(
             f"{approver.id} weighed this job or gave its readings, and so may not approve it",
@@ -95,19 +155,26 @@ def approve(
     with located(place="override"):
         reason = values.text(override)
     if calculation.checks and not reason:
+        mend = "Mend that, or override with a reason (--override)"
+        if any(change.pending for change in calculation.review.changes):
+            mend = (
+                f"Give the reason (masscal lab calculate {job.id} --why), or override with one (--override)"
+            )
         failed = " ".join(check.message for check in calculation.checks[:5]).rstrip(".")
-        raise InputError(
-            f"job {quoted(job.id)} fails its checks: {failed}",
-            "Mend that, or override with a reason (--override)",
-        )
+        raise InputError(f"job {quoted(job.id)} fails its checks: {failed}", mend)
+    if any(change.pending for change in calculation.review.changes):
+        writer.act = replace(writer.act, why=writer.act.why or reason)
+        corrections.give_reason(writer, job, reason)
+        calculation = preview(writer, job, seed)
     overrides = [
         {"code": c.code, "details": c.details, "who": approver.id, "why": reason} for c in calculation.checks
     ]
     if overrides:
         writer.act = replace(writer.act, why="; ".join(filter(None, (writer.act.why, f"override: {reason}"))))
-    jobs.advance(
-        writer, job, "approved", **_kept(writer, calculation), overrides=overrides, approver=approver.id
-    )
+    # In each language, so that it reads the same after a later release has reworded its findings.
+    shown = {language: review.review_figures(calculation.review, language) for language in ("en", "fr")}
+    kept = _kept(writer, calculation)
+    jobs.advance(writer, job, "approved", **kept, overrides=overrides, approver=approver.id, shown=shown)
     return calculation
 
 
@@ -128,9 +195,10 @@ def amend(writer: Writer, number: str) -> StoredJob:
 def fingerprint(calculation: Calculation) -> str:
     """Of all that an approver decides on. The figures count too: another release may calculate others."""
     items = certificates.items_of(job_figures(calculation.result)).values()
-    printed = [(each["reported"], each["conformity"] and each["conformity"]["reason"]) for each in items]
+    reported = [(each["reported"], each["conformity"] and each["conformity"]["reason"]) for each in items]
     checks = [(check.code, check.details) for check in calculation.checks]
-    return seal.sha256(seal.canonical([calculation.inputs.digest, printed, checks]).encode())
+    history = [(name, found.identity) for name, found in calculation.history]
+    return seal.sha256(seal.canonical([calculation.inputs.digest, reported, checks, *history]).encode())
 
 
 def require_approver(writer: Writer) -> forms.PersonForm:
@@ -146,11 +214,10 @@ def changed_since(step: str, job: StoredJob) -> InputError:
 
 
 def _kept(writer: Writer, calculation: Calculation) -> dict[str, str]:
-    if isinstance(calculation.result, JobResult):
-        spreads.keep(writer, calculation.inputs.job, calculation.result)
-    name, figures = calculation.inputs.job, seal.canonical(job_figures(calculation.result)).encode()
+    spreads.keep(writer, calculation.inputs.job, calculation.points, calculation.former_alarms)
+    name, result = calculation.inputs.job, seal.canonical(job_figures(calculation.result)).encode()
     return {
         "inputs": writer.add_file(f"{name} inputs.json", calculation.inputs.content),
-        "result": writer.add_file(f"{name} result.json", figures),
+        "result": writer.add_file(f"{name} result.json", result),
         "seen": fingerprint(calculation),
     }

@@ -34,7 +34,7 @@ class RecordedJob(Recording):
 
     def content(self) -> bytes:
         with self.record.read() as reader:
-            return journal.content_of(readings.raw(reader, self.id).rows_for(self.form))
+            return journal.content_of(readings.for_the_bench(reader, self.id, self.form))
 
     def keep_repeatability(self, runs: Sequence[Run], path: Path) -> None:
         """A test's readings are no calibration, so they are kept as their file."""
@@ -76,7 +76,7 @@ def ready(record: Record, act: Act, job_id: str) -> RecordedJob:
         form, weighed = inputs.form, job_of(reader, inputs)
         with located(place=f"job {quoted(stored.id)}"):
             job = build_job(form, Path())
-        uploaded = readings.cycles(reader, replace(readings.raw(reader, stored.id), bench=()), form)
+        uploaded = readings.uploaded(reader, stored.id, form)
         checks = failed_checks(reader, stored, inputs, weighed)
     job = with_readings(job, replace(uploaded, scheme=None))
     return RecordedJob(

@@ -113,8 +113,10 @@ def alarms(reader: Reader) -> list[Alarm]:
     )
 
 
-def alarms_of(reader: Reader, job: str, result: JobResult | BalanceResult) -> list[Alarm]:
-    """Those that block a job, its own spread among them."""
+def alarms_of(
+    reader: Reader, result: JobResult | BalanceResult, spread: Iterable[spreads.Point]
+) -> list[Alarm]:
+    """Those that block a job. `spread` are its own points, which need not be stored yet."""
     weights = result.job.weighings if isinstance(result, JobResult) else ()
     comparators = sorted({weight.comparator.id for weight in weights})
     names = {standard.id for weight in weights for standard in weight.standards}
@@ -122,9 +124,8 @@ def alarms_of(reader: Reader, job: str, result: JobResult | BalanceResult) -> li
         names = {standard.id for standard in result.job.standards}
     used = {*(f"comparator {name}" for name in comparators), *(f"standard {name}" for name in names)}
     standards = [entry.form for entry in register.in_use(reader, kinds.STANDARD)]
-    points = [p for name in comparators for p in _alarming(reader, name) if p.job != job]
-    if isinstance(result, JobResult):
-        points += [point for point in spreads.of_result(reader, job, result) if point.alarm]
+    points = [p for name in comparators for p in _alarming(reader, name)]
+    points += [point for point in spread if point.alarm]
     # Retired ones too: to retire a standard says nothing of what was weighed with it.
     own = [entry.form for name in sorted(names) if (entry := register.find(reader, kinds.STANDARD, name))]
     found = [
@@ -147,7 +148,7 @@ def _standing(reader: Reader, found: list[Alarm]) -> list[Alarm]:
 
 def _alarming(reader: Reader, comparator: str) -> list[spreads.Point]:
     tests = [point for point in spreads.of_tests(reader, comparator) if point.alarm]
-    return [*tests, *spreads.of_jobs(reader, comparator, alarms=True)]
+    return [*tests, *spreads.alarming(reader, comparator)]
 
 
 def _of_point(point: spreads.Point) -> Alarm:

@@ -26,7 +26,11 @@ def job_summary(job: StoredJob) -> Body:
 
 
 def job_details(job: StoredJob) -> Body:
-    steps = [{"state": step.state, "at": step.at, "who": step.who, "why": step.why} for step in job.steps]
+    steps = [
+        {"state": step.state, "at": step.at, "who": step.who, "why": step.why}
+        | {"shown": step.details.get("shown", {}).get("en")}
+        for step in job.steps
+    ]
     return {**job_summary(job), "steps": steps, "tables": job.document}
 
 

@@ -13,16 +13,17 @@ from masscal.errors import located, quoted
 from masscal.files.balance.build import build_balance_job
 from masscal.files.balance.schema import BalanceFile
 from masscal.files.forms import check
-from masscal.files.job import build_job, with_readings
+from masscal.files.job import Weighed, build_job, with_readings
 from masscal.files.schema import JobFile, StandardTable
 from masscal.findings import Finding, distinct
-from masscal.lab import readings
+from masscal.lab import readings, replay, sources
+from masscal.lab.changes import Key
 from masscal.lab.equipment import only
 from masscal.lab.revisions import Body
 from masscal.lab.store import Reader, seal
 from masscal.weights.calibration import calibrate_job
 from masscal.weights.estimate import Sampling
-from masscal.weights.job import Job
+from masscal.weights.job import Cycle, Job
 from masscal.weights.result import JobResult
 
 
@@ -67,9 +68,28 @@ def job_of(reader: Reader, inputs: Inputs) -> Job:
         form = inputs.form
         job = build_job(form, Path())
         stored = readings.raw(reader, inputs.job, inputs.readings_up_to)
-        job = with_readings(job, readings.cycles(reader, stored, form))
+        job = with_readings(job, sources.latest(reader, stored, form))
+        if stored.corrections:
+            ledger, language = replay.of_weights(reader, stored, form), form.certificate.language
+            job = with_cycles(job, ledger.cycles(language))
+            # A withdrawn weight is not on the certificate, but a design rests on every comparison.
+            named = None if job.design else {weight.id for weight in job.weights}
+            job = replace(job, findings=(*job.findings, *ledger.statements(language, named)))
     logo = reader.file(inputs.logo) if inputs.logo else None
     return replace(job, particulars=replace(job.particulars, logo=logo))
+
+
+def with_cycles(job: Job, cycles: Mapping[Key, tuple[Cycle, ...]]) -> Job:
+    """With these cycles in place of its own."""
+
+    def weighed(each: Weighed) -> Weighed:
+        after, before = (cycles.get(Key(each.id, stage), ()) for stage in (False, True))
+        return replace(each, cycles=after, before_adjustment=before)
+
+    if job.design:
+        comparisons = tuple(map(weighed, job.design.comparisons))
+        return replace(job, design=replace(job.design, comparisons=comparisons))
+    return replace(job, weights=tuple(map(weighed, job.weights)))
 
 
 def evaluate(reader: Reader, inputs: Inputs) -> JobResult | BalanceResult:
@@ -88,14 +108,16 @@ def evaluate(reader: Reader, inputs: Inputs) -> JobResult | BalanceResult:
 
 def _of_balance(reader: Reader, inputs: Inputs) -> BalanceResult:
     with located(place=f"job {quoted(inputs.job)}"):
-        document = readings.of_balance(
-            reader, readings.raw(reader, inputs.job, inputs.readings_up_to), inputs.document
-        )
-        job = build_balance_job(check(BalanceFile, document), Path())
+        stored = readings.raw(reader, inputs.job, inputs.readings_up_to)
+        form = check(BalanceFile, readings.of_balance(reader, stored, inputs.document))
+        job, stated = build_balance_job(form, Path()), []
+        if stored.corrections:
+            ledger = replay.of_balance(reader, stored, inputs.document)
+            stated = ledger.statements(form.certificate.language, None, every_exclusion=True)
         logo = reader.file(inputs.logo) if inputs.logo else None
         result = calibrate_balance(replace(job, particulars=replace(job.particulars, logo=logo)))
     accepted = _accepted(inputs, result.findings)
-    return replace(result, findings=(*_standing(result.findings, accepted), *accepted))
+    return replace(result, findings=(*_standing(result.findings, accepted), *stated, *accepted))
 
 
 def _accepted(inputs: Inputs, found: Sequence[Finding]) -> list[Finding]:

@@ -9,7 +9,7 @@ from masscal.files.job import StrPath, readings_of
 from masscal.files.tables.limits import MAX_FILE_BYTES
 from masscal.files.text import read_bytes
 from masscal.files.tolerances import own_tolerance
-from masscal.lab import jobs, kinds, readings, reception, register
+from masscal.lab import corrections, jobs, kinds, readings, reception, register
 from masscal.lab.compose import require_usable
 from masscal.lab.jobs import StoredJob
 from masscal.lab.store import Writer
@@ -47,10 +47,11 @@ def store(writer: Writer, path: StrPath) -> StoredJob:
 def store_with_readings(writer: Writer, path: StrPath, table: StrPath | None, sheet: str | None) -> StoredJob:
     job = store(writer, path)
     table, sheet = readings_of(path, jobs.form_of(read_toml(path)).job, table, sheet)
-    if table is not None and (Path(table).exists() or not readings.raw(writer, job.id).last_event):
+    if table is not None and (Path(table).exists() or not readings.raw(writer, job.id).last_source):
         content = read_bytes(table, MAX_FILE_BYTES)
         readings.take_file(writer, job, Path(table).name, content, sheet or "")
     job = jobs.get(writer, job.id)
     with located(file=os.fspath(path)):
         require_usable(writer, job)
+        corrections.explain(writer, job)
     return job

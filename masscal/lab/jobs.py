@@ -17,13 +17,20 @@ from masscal.files.schema import JobFile
 from masscal.lab import revisions
 from masscal.lab.revisions import Body, Revision
 from masscal.lab.store import Reader, Writer, seal
-from masscal.lab.store.tables import CLOSED, audit, entries, open_jobs, steps
+from masscal.lab.store.tables import CLOSED, audit, corrections, entries, open_jobs, steps
 from masscal.weights.job import SENSORS
 
 State = Literal[
     "received", "planned", "weighing", "calculated", "approved", "issued", "amending", "cancelled"
 ]
 _KIND = "job"
+# The tables of a job that may hold readings, the keys that do, and those that say what was on the pan.
+_WITH_READINGS = ("weights", "comparisons", "series", "repeatability", "eccentricity", "errors")
+_READINGS = frozenset({
+    "determinations", "before_adjustment", "difference", "differences", "reading", "readings", "zero",
+    "zeros", "centres", "substituted", "air",
+    "id", "plus", "minus", "loads", "design", "pieces", "scheme", "weights", "load", "stage", "falling",
+})  # fmt: skip
 _STEPS = (
     sa.select(steps.c.job, steps.c.state, steps.c.details, audit.c.at, audit.c.who, audit.c.why)
     .outerjoin(audit, audit.c.id == steps.c.event)
@@ -152,11 +159,27 @@ def save(writer: Writer, document: Mapping[str, Any], state: State | None = None
         before.require_open()
     words = revisions.searchable(name, table.client, table.set, table.item, table.serial)
     revisions.add(writer, _KIND, name, plain, parent=table.set, words=words)
+    if before and readings_part(before.document) != readings_part(plain):
+        add_correction(writer, name, "source", writer.act.why)
     if before is None:
         _step(writer, name, state or "received", {})
     elif state or before.state in ("calculated", "approved"):
         advance(writer, before, state or "weighing")
     return get(writer, name)
+
+
+def readings_part(document: Mapping[str, Any]) -> list[object]:
+    """Two revisions that agree in this have the same readings."""
+    return [
+        [{key: value for key, value in table.items() if key in _READINGS} for table in document.get(name, ())]
+        for name in _WITH_READINGS
+    ]
+
+
+def add_correction(writer: Writer, job: str, kind: str, why: str, **cells: str) -> None:
+    """docs/trust.md lists the kinds."""
+    row = dict.fromkeys(("weight", "stage", "cycle", "old", "new"), "") | cells
+    writer.add(corrections, job=job, kind=kind, who=writer.act.who, why=why.strip(), **row)
 
 
 def advance(writer: Writer, job: StoredJob, state: State, **details: object) -> StoredJob:

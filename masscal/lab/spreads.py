@@ -59,12 +59,7 @@ def of_tests(reader: Reader, comparator: str) -> list[Point]:
 
 
 def of_jobs(
-    reader: Reader,
-    comparator: str,
-    *,
-    last: int | None = None,
-    known_at: int | None = None,
-    alarms: bool = False,
+    reader: Reader, comparator: str, *, last: int | None = None, known_at: int | None = None
 ) -> list[Point]:
     """`known_at` is an entry of the audit trail: what was written from then on does not count."""
     known = [] if known_at is None else [_later.c.event < known_at]
@@ -72,11 +67,13 @@ def of_jobs(
     query = sa.select(spreads).where(spreads.c.comparator == comparator, spreads.c.dof > 0, ~superseded)
     if known_at is not None:
         query = query.where(spreads.c.event < known_at)
-    if alarms:
-        found = reader.rows(query.where(spreads.c.alarm == 1))
-    else:
-        found = reader.rows(query.order_by(spreads.c.id.desc()).limit(last))[::-1]
-    return [_point(row) for row in found]
+    return [_point(row) for row in reader.rows(query.order_by(spreads.c.id.desc()).limit(last))[::-1]]
+
+
+def alarming(reader: Reader, comparator: str) -> list[Point]:
+    """Of every calculation, also one that a later one has replaced: removing a cycle mends no comparator."""
+    query = sa.select(spreads).where(spreads.c.alarm == 1, spreads.c.comparator == comparator)
+    return [_point(row) for row in reader.rows(query.order_by(spreads.c.id))]
 
 
 def of_result(reader: Reader, job: str, result: JobResult) -> list[Point]:
@@ -129,29 +126,40 @@ def pool(points: Sequence[Spread]) -> Spread:
     )
 
 
-def keep(writer: Writer, job: str, result: JobResult) -> None:
-    rows = [
-        {
-            "comparator": p.comparator,
-            "day": str(p.spread.day),
-            "load_mg": f"{p.load:f}",
-            "s_mg": f"{p.spread.s:.9g}",
-            "dof": int(p.spread.dof or 0),
-            "alarm": int(p.alarm),
-        }
-        for p in of_result(writer, job, result)
-    ]
+def keep(writer: Writer, job: str, points: Sequence[Point], former: Sequence[Point]) -> None:
+    """`former` are the alarms of cycles that no longer count.
+
+    A row with no degrees of freedom is not on the chart. It holds such an alarm, or only takes the job's
+    earlier points off the chart.
+    """
     earlier = writer.rows(sa.select(spreads).where(spreads.c.job == job).order_by(spreads.c.id))
     standing = [row._asdict() for row in earlier if row.event == earlier[-1].event and row.dof]
+    raised = {(row.comparator, row.day) for row in earlier if row.alarm}
+    rows = [_row(point) for point in points]
+    rows += [_row(p) | {"dof": 0} for p in former if (p.comparator, str(p.spread.day)) not in raised]
     if len(rows) != len(standing) or any(
         not new.items() <= old.items() for new, old in zip(rows, standing, strict=True)
     ):
-        # A row with no degrees of freedom takes a job's earlier points off the chart.
         writer.add_all(
             spreads, ({**row, "job": job} for row in rows or [{**standing[0], "dof": 0, "alarm": 0}])
         )
 
 
+def stored_s(point: Point) -> str:
+    return f"{point.spread.s:.9g}"
+
+
+def _row(point: Point) -> dict[str, object]:
+    return {
+        "comparator": point.comparator,
+        "day": str(point.spread.day),
+        "load_mg": f"{point.load:f}",
+        "s_mg": stored_s(point),
+        "dof": int(point.spread.dof or 0),
+        "alarm": int(point.alarm),
+    }
+
+
 def _point(row: Any) -> Point:
-    spread = Spread(date.fromisoformat(row.day), float(row.s_mg), row.dof)
+    spread = Spread(date.fromisoformat(row.day), float(row.s_mg), row.dof or None)
     return Point(row.comparator, Decimal(row.load_mg), spread, bool(row.alarm), row.job)

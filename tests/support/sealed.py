@@ -31,6 +31,7 @@ def build(lab):
             writer.add(tables.steps, job="J1", state="weighed", details="{}")
             weigh(writer, "J1")
             sheet = writer.add_file("../../lectures é.csv", b"a,b\n")
+            writer.add(tables.corrections, **row(tables.corrections, job="J1", kind="reason"))
             writer.add(tables.uploads, **row(tables.uploads, job="J1", name="r.csv", file=sheet))
         with record.write(Act("Ana", "Issued on request"), "issue", "J1") as writer:
             pdf = writer.add_file("C-2026/0001.pdf", PDF)

@@ -2,7 +2,7 @@
 
 import typer
 
-from masscal.cli.lab import accounts, demo, flow, questions, register, trust
+from masscal.cli.lab import accounts, cycles, demo, flow, questions, register, trust
 from masscal.cli.terminal import summary_of
 
 app = typer.Typer(
@@ -10,6 +10,6 @@ app = typer.Typer(
     rich_markup_mode=None,
     help="Keep the laboratory's record: standards, jobs, certificates and their traceability.",
 )
-for _module in (register, accounts, flow, questions, trust, demo):
+for _module in (register, accounts, flow, cycles, questions, trust, demo):
     for _command in _module.COMMANDS:
         app.command(_command.__name__.rstrip("_"), short_help=summary_of(_command))(_command)

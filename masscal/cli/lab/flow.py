@@ -1,5 +1,6 @@
 """masscal lab: a job from its arrival to its certificate."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -71,7 +72,8 @@ def edit(
     why: Why = "",
 ) -> None:
     """Change an open job. `key=` removes a key."""
-    from masscal.lab import jobs, reception
+    from masscal.cli.lab.review import print_changes
+    from masscal.lab import jobs, reception, review
 
     if not (words or withdraw):
         raise InputError("there is nothing to change", "Give KEY=VALUE or --withdraw")
@@ -79,6 +81,12 @@ def edit(
         stored = reception.revise(writer, jobs.get(writer, job), parse_settings(words or ()), weight or ())
         if withdraw:
             stored = reception.withdraw(writer, stored, withdraw)
+        changes = []
+        with suppress(InputError):  # a job may be edited step by step until its readings fit again
+            changes = [
+                each for each in review.ledger_of(writer, stored).changes if each.event == writer.event
+            ]
+    print_changes([review.change_figures(each) for each in changes])
     say(printable(f"Job {stored.id} is stored, and is {stored.state}."))
 
 
@@ -117,11 +125,11 @@ def calculate(
     why: Why = "",
     json: JsonOption = False,
 ) -> None:
-    """Calculate a job, and keep the result for its approver."""
+    """Calculate a job, and keep the result for its approver. --why explains any changed readings."""
     from masscal.cli.outputs import Outputs
     from masscal.files.tables.limits import MAX_FILE_BYTES
     from masscal.files.text import read_bytes
-    from masscal.lab import approval, jobs
+    from masscal.lab import approval, corrections, jobs
     from masscal.lab.readings import take_file
 
     outputs = Outputs(pdf=pdf, dcc=dcc, xlsx=xlsx, readings=readings, budgets=budgets, json=json)
@@ -133,22 +141,27 @@ def calculate(
         with record.write(act(by, why), "calculate", job) as writer:
             stored = jobs.get(writer, job)
             stored.require_open()
-            calculation = approval.calculate(writer, stored, seed if monte_carlo else None)
-    outputs.give(calculation.result, calculation.checks, calculation.obstacles)
+            corrections.explain(writer, stored)
+            calculation = approval.calculate(writer, jobs.get(writer, job), seed if monte_carlo else None)
+    outputs.give(calculation.result, calculation)
 
 
 def approve(
     job: JobId,
     lab: Lab,
-    override: Annotated[str, typer.Option(metavar="REASON", help="Accept the failed checks.")] = "",
+    override: Annotated[
+        str, typer.Option(metavar="REASON", help="Accept the failed checks, and changed readings.")
+    ] = "",
     by: By = "",
     why: Why = "",
 ) -> None:
     """Approve a job's result as it was last calculated."""
-    from masscal.lab import approval, jobs
+    from masscal.cli.lab.review import print_review
+    from masscal.lab import approval, jobs, review
 
     with open_record(lab) as record, record.write(act(by, why), "approve", job) as writer:
         calculation = approval.approve(writer, jobs.get(writer, job), override=override)
+    print_review(review.review_figures(calculation.review))
     for check in calculation.checks:
         say(printable(f"Overridden: {check.message}"))
     say(printable(f"Job {job} is approved."))

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from masscal.cli.lab.review import print_review
 from masscal.cli.outputs import print_checks
 from masscal.cli.results import VERDICTS
 from masscal.cli.terminal import print_table, printable, say
@@ -60,6 +61,12 @@ def print_job(reader: Reader, job: StoredJob) -> None:
         for s in job.steps
     ]
     print_table(("When", "Step", "Who", "Why"), steps)
+    for step in (each for each in job.steps if "shown" in each.details):
+        shown = step.details["shown"]["en"]
+        seen = "was shown:" if any(shown.values()) else "was shown no warning and no change."
+        say()
+        say(printable(f"On approving at {step.at[:16].replace('T', ' ')}, {step.who} {seen}"), bold=True)
+        print_review(shown)
 
 
 def print_plan(plan: Plan) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 
 from sqlalchemy import Column, Index, Integer, LargeBinary, MetaData, Table, Text
 
-FORMAT = 2
+FORMAT = 3
 VERSION_TABLE = "masscal_format"
 
 # Keys must sort alike everywhere, whatever the server's locale.
@@ -89,6 +89,14 @@ uploads = _sealed(
     *_texts("name", "sheet", "file"),
     Index("uploads_by_job", "job", "id"),
     label=("job", "name"),
+)
+
+corrections = _sealed(
+    "corrections",
+    *_keys("job"),
+    *_texts("kind", "weight", "stage", "cycle", "old", "new", "who", "why"),
+    Index("corrections_by_job", "job", "id"),
+    label=("job", "kind", "weight", "cycle"),
 )
 
 certificates = _sealed(

@@ -1,7 +1,9 @@
 """Jobs, certificates and the stateless calculation."""
 
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
 from urllib.parse import quote
@@ -11,17 +13,29 @@ from fastapi.security import HTTPBearer
 from starlette.responses import JSONResponse, Response
 
 from masscal.documents.exports import DCC_TYPE
-from masscal.documents.figures import finding_figures, job_figures
+from masscal.documents.figures import job_figures
 from masscal.errors import InputError, located
 from masscal.files.forms import check
 from masscal.files.job import build_job, with_readings
 from masscal.files.readings import read_readings
 from masscal.files.schema import JobFile
-from masscal.lab import approval, certificates, exports, figures, jobs, readings, reception, uploaded_jobs
+from masscal.lab import (
+    approval,
+    certificates,
+    corrections,
+    exports,
+    figures,
+    jobs,
+    readings,
+    reception,
+    review,
+    uploaded_jobs,
+)
 from masscal.lab.compose import require_usable
 from masscal.lab.entering import file_name
 from masscal.lab.inputs import calibrate_weights
 from masscal.lab.revisions import Body
+from masscal.lab.store import Writer
 from masscal.rounding import Language
 from masscal.web.api import shapes
 from masscal.web.api.access import WRITES, Caller, TokenRoute
@@ -67,15 +81,46 @@ def receive_job(call: Caller, asked: shapes.NewJob) -> Response:
 
 
 # An id may hold slashes, so the longer paths come first.
-@router.post("/jobs/{id:path}/readings", response_model=shapes.Job, tags=[WRITES])
+@router.post("/jobs/{id:path}/readings", response_model=shapes.JobWithChanges, tags=[WRITES])
 def add_readings(call: Caller, id: str, asked: shapes.NewReadings) -> Response:
     """The table replaces earlier readings of its weights. The record keeps both."""
-    with call.write("upload readings") as writer:
-        job = jobs.get(writer, id)
-        writer.subject = job.id
+    with _changing(call, "upload readings", id, asked.why) as (writer, job):
         readings.take_file(writer, job, file_name(asked.name) or "readings.csv", _bytes(asked.readings))
         require_usable(writer, jobs.get(writer, job.id))
-    return _job(call, job.id)
+    with call.read() as reader:
+        job = jobs.get(reader, job.id)
+        changes = [review.change_figures(each) for each in review.ledger_of(reader, job).changes]
+    return JSONResponse(figures.job_details(job) | {"changes": changes})
+
+
+@router.post("/jobs/{id:path}/void", response_model=shapes.Cycles, tags=[WRITES])
+def void_cycles(call: Caller, id: str, asked: shapes.Void) -> Response:
+    """The cycle no longer counts, and the certificate lists it as excluded."""
+    if asked.all == (asked.cycle is not None):
+        raise InputError('voiding takes "cycle", or else "all"', "Give one of them")
+    cycle = None if asked.all else str(asked.cycle)
+    with _changing(call, "void", id, asked.why) as (writer, job):
+        corrections.void(writer, job, asked.weight, cycle, before=asked.stage == "before")
+    return get_cycles(call, job.id)
+
+
+@router.post("/jobs/{id:path}/correct", response_model=shapes.Cycles, tags=[WRITES])
+def correct_cycle(call: Caller, id: str, asked: shapes.Correction) -> Response:
+    """The certificate states the old values and the new. A voided cycle counts again."""
+    with _changing(call, "correct", id, asked.why) as (writer, job):
+        before = asked.stage == "before"
+        corrections.correct(writer, job, asked.weight, str(asked.cycle), asked.values, before=before)
+    return get_cycles(call, job.id)
+
+
+@router.get("/jobs/{id:path}/cycles", response_model=shapes.Cycles)
+def get_cycles(call: Caller, id: str) -> Response:
+    """Every stored cycle, and every change to one."""
+    with call.read() as reader:
+        if whole := jobs.find(reader, f"{id}/cycles"):
+            return JSONResponse(figures.job_details(whole))
+        job = jobs.get(reader, id)
+        return JSONResponse(review.cycles_figures(job, review.ledger_of(reader, job)))
 
 
 @router.get("/jobs/{id:path}/result", response_model=shapes.JobResult)
@@ -85,8 +130,7 @@ def get_result(call: Caller, id: str, language: Language = "en") -> Response:
         if whole := jobs.find(reader, f"{id}/result"):
             return JSONResponse(figures.job_details(whole))
         found = approval.preview(reader, jobs.get(reader, id))
-    more = {"checks": finding_figures(found.checks, language), "obstacles": found.obstacles}
-    return JSONResponse(job_figures(found.result, language) | more)
+    return JSONResponse(found.figures(language))
 
 
 @router.get("/jobs/{id:path}", response_model=shapes.Job)
@@ -148,6 +192,16 @@ def calculate(asked: shapes.Calculation) -> Response:
             raise InputError(f"Monte Carlo takes up to {MAX_SIMULATED} weights a call", "Split the job")
         result = calibrate_weights(job, asked.seed if asked.monte_carlo else None)
     return JSONResponse(job_figures(result, asked.language or job.particulars.language))
+
+
+@contextmanager
+def _changing(call: Caller, action: str, name: str, why: str) -> Iterator[tuple[Writer, jobs.StoredJob]]:
+    """The audit trail's stock reason must not pass for that of a changed reading."""
+    with call.write(action, why=why) as writer:
+        job, stock = jobs.get(writer, name), writer.act
+        writer.subject, writer.act = job.id, stock if why.strip() else replace(stock, why="")
+        yield writer, job
+        writer.act = stock
 
 
 def _document(job: Body | str) -> Body:

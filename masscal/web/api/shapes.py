@@ -5,12 +5,14 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, ConfigDict, Field
 
 from masscal.findings import Severity
+from masscal.lab.changes import ChangeKind
 from masscal.lab.jobs import State
 
 Document = Annotated[
     dict[str, Any] | str, Field(description="The tables of a job file, as an object or as TOML text.")
 ]
 Table = Annotated[str, Field(description="A table of readings, as CSV text.")]
+Stage = Literal["before", "after"]
 
 
 class Asked(BaseModel):
@@ -28,6 +30,25 @@ class NewJob(Asked):
 class NewReadings(Asked):
     readings: Table
     name: str = Field("readings.csv", description="The record keeps the table under this name.")
+    why: str = Field("", description="The reason for every change to stored readings that has none yet.")
+
+
+class OfCycles(Asked):
+    weight: str = Field(description="A weight, a comparison or a balance's test.")
+    stage: Stage = "after"
+    why: str
+
+
+class Void(OfCycles):
+    """Either `cycle` or `all`."""
+
+    cycle: str | int | None = None
+    all: bool = Field(False, description="Every cycle of the weight in that stage.")
+
+
+class Correction(OfCycles):
+    cycle: str | int
+    values: dict[str, str] = Field({}, description='The new ones, such as {"B1": "4.21 mg"}.')
 
 
 class Calculation(Asked):
@@ -142,7 +163,55 @@ class Result(BaseModel):
     weights: list[WeightResult]
 
 
+class AboutCycle(BaseModel):
+    weight: str
+    stage: Stage
+    cycle: str
+
+
+class Cycle(AboutCycle):
+    values: dict[str, str]
+    used: bool
+    excluded: str
+
+
+class Change(AboutCycle):
+    change: ChangeKind
+    old: str
+    new: str
+    who: str
+    why: str
+    awaits_reason: bool
+
+
+class Cycles(BaseModel):
+    job: str
+    cycles: list[Cycle]
+    changes: list[Change]
+
+
+class WeightFinding(Finding):
+    weight: str
+
+
+class Difference(BaseModel):
+    item: str
+    figure: str
+    old: str
+    new: str
+
+
+class Review(BaseModel):
+    """What an approver is shown beside the result."""
+
+    warnings: list[WeightFinding]
+    changes: list[Change]
+    replaces: str | None
+    differences: list[Difference] = Field(description="From the certificate that it replaces.")
+
+
 class JobResult(Result):
+    review: Review
     checks: list[Finding] = Field(description="These block issue unless an approver overrides them.")
     obstacles: list[str] = Field(description="These block approval.")
 
@@ -161,11 +230,16 @@ class Step(BaseModel):
     at: str
     who: str
     why: str
+    shown: Review | None = Field(description="Of an approval: what the approver was shown.")
 
 
 class Job(JobSummary):
     steps: list[Step]
     tables: dict[str, Any]
+
+
+class JobWithChanges(Job):
+    changes: list[Change]
 
 
 class Jobs(BaseModel):

@@ -1,6 +1,7 @@
 """Jobs: the list, and one job with its plan."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 
 from fastapi import APIRouter
@@ -8,7 +9,7 @@ from starlette.responses import Response
 
 from masscal.errors import InputError
 from masscal.files import journal
-from masscal.lab import history, jobs, planning, readings, reception
+from masscal.lab import history, jobs, planning, readings, reception, review
 from masscal.lab.jobs import StoredJob
 from masscal.lab.store import Writer
 from masscal.lab.store.tables import CLOSED
@@ -64,10 +65,12 @@ def upload_readings(visit: Staff) -> Response:
         said = {
             key: visit.text(f"weighed.{key}") for key in ("operator", "date") if visit.text(f"weighed.{key}")
         }
-        writer.act = replace(writer.act, why="given with a table of readings")
-        readings.take_file(
-            writer, reception.revise(writer, job, {"job": said}), *visit.upload("file"), visit.text("sheet")
-        )
+        given, stock = writer.act, replace(writer.act, why=writer.act.why or "given with a table of readings")
+        writer.act = stock
+        job = reception.revise(writer, job, {"job": said})
+        writer.act = given  # the stock reason must not pass for that of a changed reading
+        readings.take_file(writer, job, *visit.upload("file"), visit.text("sheet"))
+        writer.act = stock
 
     return _change(visit, "store readings", take, at="file", notice="The readings are stored.")
 
@@ -123,9 +126,15 @@ def _change(
 def _page(visit: Visit, error: InputError | None = None, at: str = "") -> Response:
     with visit.read() as reader:
         job = jobs.get(reader, visit.text("id"))
+        changes = []
+        with suppress(InputError):  # the results say why the readings do not fit the job
+            changes = [
+                review.change_figures(c, visit.language) for c in review.ledger_of(reader, job).changes
+            ]
         if job.is_balance:
+            closed = job.state in CLOSED
             return visit.page(
-                "balance_job.html", error=error, at=at or (), job=job, closed=job.state in CLOSED
+                "balance_job.html", error=error, at=at or (), job=job, closed=closed, changes=changes
             )
         table, stored = job.form.job, readings.raw(reader, job.id)
         plan, weighed, trouble = None, {}, ""
@@ -149,6 +158,7 @@ def _page(visit: Visit, error: InputError | None = None, at: str = "") -> Respon
             lines={line.id: line for line in plan.weights} if plan else {},
             checks=plan.checks if plan else (),
             trouble=trouble,
+            changes=changes,
             weighed=weighed,
             stored=stored,
             today=reader.today,

@@ -11,6 +11,7 @@ from masscal.files.equipment import named
 from masscal.lab import approval, certificates, issuing, jobs, readings
 from masscal.lab.inputs import Inputs, job_of
 from masscal.lab.jobs import StoredJob
+from masscal.lab.review import review_figures
 from masscal.lab.store import Reader
 from masscal.web.visit import Anyone, Approver, Staff, Visit, download
 
@@ -138,7 +139,11 @@ def _page(visit: Visit, error: InputError | None = None) -> Response:
         job=job,
         calculation=calculation,
         figures=job_figures(result, visit.language),
-        findings=[(name, f) for name, f in approval.findings_of(result) if f not in calculation.checks],
+        findings=[
+            *((name, f) for name, f in approval.findings_of(result) if f not in calculation.checks),
+            *calculation.history,
+        ],
+        review=review_figures(calculation.review, visit.language),
         seen=seen,
         state=job.state if job.steps[-1].details.get("seen") == seen else "",
         monte_carlo="no" if calculation.inputs.seed is None else "yes",

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from laboratory import ANNA, Laboratory
 
-from masscal.lab import approval, kinds, planning, readings, reception, revisions, uploaded_jobs
+from masscal.lab import approval, corrections, kinds, planning, readings, reception, revisions, uploaded_jobs
 from masscal.lab.store import Act, Record, tables
 from masscal.lab.trust.exporting import export
 
@@ -83,6 +83,13 @@ def fill(lab):
     air = {"temperature [°C]": "20.1", "raw temperature [°C]": "20.2", "pressure [hPa]": "990"}
     lab.weigh(job, 0.12, **air, **{"humidity [%]": "48"})
     lab.finish(job, override="The sensor agreed with a calibrated one")
+    job, act = lab.on("2024-06-04").receive(date="2024-06-04", operator="Anna"), Act("Anna", "Misread")
+    for differences in ("0.11 0.12 0.10 0.13 0.14", "0.11 0.10 0.12 0.14"):
+        rows = "".join(f"100 g,{each}\n" for each in differences.split())
+        lab.do(readings.take_file, job, "r.csv", f"weight,difference [mg]\n{rows}".encode(), act=act)
+    lab.do(corrections.void, job, "100 g", "5", act=act)
+    lab.do(corrections.correct, job, "100 g", "1", {"difference": "0.12 mg"}, act=act)
+    lab.finish(job, override="The air was within the room's limits")
     design_and_balance(lab.on("2024-06-05"))
     lab.on("2024-06-10").receive()
     assert all(lab.ask(revisions.listed, name) for name in kinds.KINDS)

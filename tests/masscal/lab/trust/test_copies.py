@@ -107,7 +107,7 @@ def test_an_outsider_recomputes_the_chain_from_the_export(exported):
                     row["content"] = hashlib.sha256((exported / row["content"]).read_bytes()).hexdigest()
                 assert hashed(list(row.values()))[:32] == claimed
                 rows += 1
-    assert (f"5:{digest}", rows) == (json.loads((exported / "record.json").read_bytes())["digest"], 18)
+    assert (f"5:{digest}", rows) == (json.loads((exported / "record.json").read_bytes())["digest"], 19)
     assert [path.read_bytes() for path in exported.rglob("*.pdf")] == [PDF]
     assert len(list(exported.glob("files/*/*.csv"))) == 1
 

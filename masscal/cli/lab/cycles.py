@@ -1,0 +1,103 @@
+"""masscal lab: list, void and correct the stored cycles of a job."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from masscal.cli.lab.flow import JobId
+from masscal.cli.lab.options import By, Lab, Why, act, open_record
+from masscal.cli.lab.settings import parse_settings
+from masscal.cli.terminal import JsonOption, print_json, print_table, say
+from masscal.errors import InputError
+
+if TYPE_CHECKING:
+    from masscal.lab.jobs import StoredJob
+    from masscal.lab.store import Writer
+
+Weight = Annotated[str, typer.Option(help="The weight, comparison or test, as `lab cycles` names it.")]
+Before = Annotated[bool, typer.Option("--before", help="Of the state before adjustment.")]
+
+
+def cycles(job: JobId, lab: Lab, json: JsonOption = False) -> None:
+    """List a job's stored cycles, and every change to them."""
+    from masscal.cli.lab.review import print_changes, weighed
+    from masscal.lab import jobs, review
+
+    with open_record(lab) as record, record.read() as reader:
+        stored = jobs.get(reader, job)
+        found = review.cycles_figures(stored, review.ledger_of(reader, stored))
+    if json:
+        print_json(found)
+        return
+    rows = [
+        (
+            weighed(each),
+            each["cycle"],
+            ", ".join(f"{name} = {value}" for name, value in each["values"].items()),
+            each["excluded"] or ("" if each["used"] else "incomplete"),
+        )
+        for each in found["cycles"]
+    ]
+    print_table(("Readings of", "Cycle", "Values", "Excluded"), rows) if rows else say("There are none.")
+    print_changes(found["changes"])
+
+
+def void(
+    job: JobId,
+    lab: Lab,
+    weight: Weight,
+    cycle: Annotated[str | None, typer.Option(help="The cycle, as `lab cycles` numbers it.")] = None,
+    every: Annotated[bool, typer.Option("--all", help="Every cycle of the weight in that state.")] = False,
+    before: Before = False,
+    by: By = "",
+    why: Why = "",
+) -> None:
+    """Void a stored cycle. The certificate lists it as excluded, with --why."""
+    from masscal.lab import corrections
+
+    if every == (cycle is not None):
+        raise InputError("it is not clear which cycles to void", "Give either --cycle or --all")
+    _change(lab, by, why, "void", job, lambda w, j: corrections.void(w, j, weight, cycle, before=before))
+
+
+def correct(
+    job: JobId,
+    lab: Lab,
+    weight: Weight,
+    cycle: Annotated[str, typer.Option(help="The cycle, as `lab cycles` numbers it.")],
+    words: Annotated[
+        list[str] | None, typer.Argument(metavar="[NAME=VALUE]...", help='As B1="4.21 mg".')
+    ] = None,
+    before: Before = False,
+    by: By = "",
+    why: Why = "",
+) -> None:
+    """Correct a stored cycle, or let a voided one count again. The certificate states it, with --why."""
+    from masscal.lab import corrections
+
+    given = parse_settings(words or ())
+    _change(
+        lab,
+        by,
+        why,
+        "correct",
+        job,
+        lambda w, j: corrections.correct(w, j, weight, cycle, given, before=before),
+    )
+
+
+def _change(
+    lab: str, by: str, why: str, action: str, job: str, step: Callable[["Writer", "StoredJob"], None]
+) -> None:
+    from masscal.cli.lab.review import print_changes
+    from masscal.lab import jobs, review
+
+    with open_record(lab) as record, record.write(act(by, why), action, job) as writer:
+        step(writer, stored := jobs.get(writer, job))
+        changes = [each for each in review.ledger_of(writer, stored).changes if each.event == writer.event]
+    print_changes([review.change_figures(each) for each in changes])
+    say("Calculate the job again.")
+
+
+COMMANDS = (cycles, void, correct)
