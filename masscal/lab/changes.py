@@ -7,12 +7,13 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
+from decimal import Decimal
 from itertools import count
 from typing import Literal, NamedTuple
 
 from masscal.files import plausible
 from masscal.findings import Finding, finding
-from masscal.rounding import Language, exact, format_number, format_quantity
+from masscal.rounding import Language, exact
 from masscal.units import Quantity
 from masscal.weights.job import Cycle
 
@@ -231,8 +232,13 @@ def written(cycle: Cycle, language: Language = "en") -> str:
     """Such as: 0.00 / 4.10 / 4.11 / 0.01 mg"""
     values = values_of(cycle)
     if len({each.unit for each in values}) != 1:
-        return " / ".join(format_quantity(each, language) for each in values)
-    return f"{' / '.join(format_number(each.number, language) for each in values)} {values[0].unit}"
+        return " / ".join(f"{_digits(each.number, language)} {each.unit}" for each in values)
+    return f"{' / '.join(_digits(each.number, language) for each in values)} {values[0].unit}"
+
+
+def _digits(number: Decimal, language: Language) -> str:
+    """Not in groups, so that they look as they do in the table."""
+    return f"{number:f}".replace(".", "," if language == "fr" else ".")
 
 
 def _same(entries: Sequence[Entry], cycles: Sequence[Cycle]) -> list[Entry | None]:
@@ -295,5 +301,5 @@ def _condition(cycle: Cycle, name: str, language: Language) -> str:
         return f"{cycle.day or ''} {cycle.time:%H:%M}".strip() if cycle.time else "–"
     if name not in cycle.air:
         return "–"
-    number = format_number(exact(round(cycle.air[name], 6)).normalize(), language)
+    number = _digits(exact(round(cycle.air[name], 6)).normalize(), language)
     return f"{number} {plausible.AIR[name].kind.base}"

@@ -197,7 +197,7 @@ def read(name: str, form: JobFile, sheet: str, content: bytes) -> Readings:
     )
     key = (name, sheet, seal.sha256(content), read_by, repr((form.series, form.comparisons)))
     if (found := _RECENT.get(key)) is None:
-        if len(_RECENT) >= 16:
+        if len(_RECENT) >= 32:
             _RECENT.clear()
         _RECENT[key] = found = read_readings(name, form, sheet or None, content)
     return found

@@ -23,6 +23,7 @@ def cycles(job: JobId, lab: Lab, json: JsonOption = False) -> None:
     """List a job's stored cycles, and every change to them."""
     from masscal.cli.lab.review import print_changes, weighed
     from masscal.lab import jobs, review
+    from masscal.lab.store.tables import CLOSED
 
     with open_record(lab) as record, record.read() as reader:
         stored = jobs.get(reader, job)
@@ -40,7 +41,7 @@ def cycles(job: JobId, lab: Lab, json: JsonOption = False) -> None:
         for each in found["cycles"]
     ]
     print_table(("Readings of", "Cycle", "Values", "Excluded"), rows) if rows else say("There are none.")
-    print_changes(found["changes"])
+    print_changes(found["changes"], closed=stored.state in CLOSED)
 
 
 def void(

@@ -37,7 +37,7 @@ def print_review(review: Body) -> None:
         say(f"\nNo figure or verdict differs from certificate {printable(review['replaces'])}.")
 
 
-def print_changes(changes: Sequence[Body]) -> None:
+def print_changes(changes: Sequence[Body], *, closed: bool = False) -> None:
     if not changes:
         return
     say("\nChanges to stored readings:", bold=True)
@@ -53,8 +53,10 @@ def print_changes(changes: Sequence[Body]) -> None:
     ]
     waiting = [index for index, each in enumerate(changes) if each["awaits_reason"]]
     print_table(("Readings of", "Cycle", "Change", "Old", "New", "Who", "Why"), rows, waiting)
-    if any(each["change"] == "missing" for each in changes):
-        say("To void cycles that the file lacks, use `masscal lab void`.")
+    if closed:
+        return
+    if any(each["change"] == "missing" and not each["why"] for each in changes):
+        say("To void the cycles that the file lacks, use `masscal lab void`, or import it with --why.")
     if waiting:
         say("Approval waits for the reason: repeat the import, or `masscal lab calculate`, with --why.")
 

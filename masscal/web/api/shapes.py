@@ -84,6 +84,7 @@ class Estimate(BaseModel):
     u_mg: float
     k: float
     U_mg: float
+    coverage: float
     reported: Reported
 
 

@@ -58,7 +58,6 @@ def test_in_a_browser(lab, tmp_path):
             with page.expect_navigation():
                 page.click("button:text-is('Upload')")
         assert "3 Removed 0.25 mg Boris No reason yet" in " ".join(page.inner_text("main").split())
-        page.screenshot(path="/tmp/w/r1.png", full_page=True)  # SHOT
         page.fill("[name=reason]", "door <b>opened")
         with page.expect_navigation():
             page.click("text=Give the reason")
@@ -67,18 +66,15 @@ def test_in_a_browser(lab, tmp_path):
             page.click(f"[aria-label='Void or correct 100 g {cycle}']")
             page.fill("[name=difference]", "0.23 mg")
             page.fill("[name=why]", "misread")
-            page.screenshot(path="/tmp/w/r2.png", full_page=True)  # SHOT
             with page.expect_navigation():
                 page.click(f"button:text-is('{button}')")
         page.click("a:text-is('Results')")
         page.wait_for_selector("button:text-is('Approve')")
-        assert "+0.270 mg" in " ".join(page.inner_text("main").split())  # 0.05 + (0.23 + 0.21 + 0.22)/3
-        page.screenshot(path="/tmp/w/r3.png", full_page=True)  # SHOT
+        assert "+270 µg" in " ".join(page.inner_text("main").split())  # 0.05 + (0.23 + 0.21 + 0.22)/3
         with page.expect_navigation():
             page.click("button:text-is('Approve')")
         page.goto(f"{process.address}/job?id={job}")
         shown = page.inner_text("details:has-text('Shown to Boris')")
         assert "door <b>opened" in shown
         assert "replace earlier ones" in shown
-        page.screenshot(path="/tmp/w/r4.png", full_page=True)  # SHOT
     assert lab.ask(jobs.get, job).state == "approved"
