@@ -164,7 +164,8 @@ class Ledger:
 
         left: dict[Hashable, list[tuple[Key, Entry]]] = defaultdict(list)
         for key, paired in pairs.items():
-            for entry in (e for e in self.entries[key] if e.counts and e not in paired):
+            found = set(paired)
+            for entry in (e for e in self.entries[key] if e.counts and e not in found):
                 left[masses(entry.source)].append((key, entry))
             # A source that marks all of a stage otherwise no longer has that stage, so nothing replaces it.
             other = Key(key.weight, not key.before)
@@ -183,7 +184,8 @@ class Ledger:
 
     def _follow(self, key: Key, paired: list[Entry | None], by: Author) -> None:
         earlier, cycles = self.entries[key], self.given.get(key, ())
-        gone = [entry for entry in earlier if entry not in paired]
+        found = set(paired)
+        gone = [entry for entry in earlier if entry not in found]
         now = []
         for cycle, same in zip(cycles, paired, strict=True):
             entry = same or next((e for e in gone if not e.out and _resembles(e.source, cycle)), None)

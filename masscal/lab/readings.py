@@ -104,13 +104,13 @@ def _note_missing(
                     add("missing" if deleted else "absent", key, entry)
 
 
-def _lacking(entries: Sequence[Entry], held: Sequence[Cycle]) -> list[Entry]:
-    left, lacking = Counter(map(masses, held)), []
+def _lacking(entries: Sequence[Entry], held: Sequence[Cycle]) -> set[Entry]:
+    left, lacking = Counter(map(masses, held)), set()
     labelled = {(cycle.label, masses(cycle)) for cycle in held}
     for entry in sorted(entries, key=lambda each: (each.source.label, masses(each.source)) not in labelled):
         left[masses(entry.source)] -= 1
         if left[masses(entry.source)] < 0:
-            lacking.append(entry)
+            lacking.add(entry)
     return lacking
 
 

@@ -3,11 +3,13 @@
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
 import sqlalchemy as sa
 
+from masscal.errors import InputError
 from masscal.files import journal
 from masscal.files.balance.readings import with_table
 from masscal.files.design import WeighedTable, pieces_named, weighed_form
@@ -210,13 +212,12 @@ def with_withdrawn(reader: Reader, job: str, form: JobFile, up_to: int | None = 
         return "".join(name.split()).casefold()
 
     present = {loosely(weight.id) for weight in form.weights}
-    gone = {
-        weight.id: weight
-        for revision in revisions.every(reader, "job", job)
-        if up_to is None or revision.event <= up_to
-        for weight in weighed(reader, jobs.form_of(revision.body)).weights
-        if loosely(weight.id) not in present
-    }
+    gone = {}
+    for revision in revisions.every(reader, "job", job):
+        if up_to is None or revision.event <= up_to:
+            with suppress(InputError):  # no table was read for a design that had a fault
+                then = weighed(reader, jobs.form_of(revision.body)).weights
+                gone |= {weight.id: weight for weight in then if loosely(weight.id) not in present}
     return form.model_copy(update={"weights": [*form.weights, *gone.values()]}) if gone else form
 
 

@@ -1,6 +1,9 @@
 """All data is invented. The standard is +0.05 mg, so each error is 0.05 mg plus the mean difference."""
 
 import io
+import random
+from collections import Counter
+from decimal import Decimal
 
 import pytest
 from jobs import run
@@ -22,8 +25,10 @@ from masscal.lab import (
     trace,
     uploaded_jobs,
 )
+from masscal.lab.changes import Author, Key, Ledger
 from masscal.lab.store import Act, Record
 from masscal.weighing import session
+from masscal.weights.job import Cycle
 
 WHY = Act("Anna", "door opened")
 AIR = {"temperature [°C]": "20.1", "pressure [hPa]": "1010.2", "humidity [%]": "45"}
@@ -288,6 +293,41 @@ def test_a_design_keeps_a_removed_comparison_and_a_correction_on_record(small):
         "X vs W100, cycle 1: 0.2 mg was corrected to 0.24 mg. Reason: misread",
         "X vs W100 (3), cycle 1 (0.3 mg) is excluded: door opened",
     ]
+
+
+def test_a_table_may_name_a_comparison_that_has_left_its_design(small):
+    pairs = [{"id": name, "plus": "X", "minus": "W100"} for name in "ab"]
+    job = written(small, weights=[{"id": "X", "nominal": "100 g", "density": STEEL}], comparisons=pairs)
+    small.do(reception.revise, job, {"comparisons": [{"plus": "X", "minus": "mistyped"}]})
+    small.do(reception.revise, job, {"comparisons": pairs})
+    store(small, job, b"weight,difference [mg]\na,0.2\nb,0.3\n")
+    small.do(reception.revise, job, {"comparisons": pairs[:1]}, act=WHY)
+    found = calculated(small, job)
+    assert changes(found) == [("removed", "1", "0.3 mg", "", "door opened")]
+    assert found.result.weights[0].error_mg == pytest.approx(0.05 + 0.2)
+
+
+def test_whatever_the_tables_were_the_last_one_counts_and_no_cycle_leaves_unnoted():
+    chance = random.Random(1)
+    for _ in range(300):
+        ledger, last = Ledger(), {}
+        for event in range(5):
+            sources = {
+                key: tuple(
+                    Cycle(label=str(n), difference=Decimal(chance.randrange(4)))
+                    for n in range(1, chance.randint(2, 6))
+                )
+                for key in (Key("a"), Key("a", before=True), Key("b"))
+            }
+            noted = len(ledger.changes)
+            ledger.take(sources, Author(event, "Anna"))
+            for key, cycles in ledger.cycles().items():
+                assert [c.difference for c in cycles if c.used] == [c.difference for c in sources[key]]
+                assert len({c.label for c in cycles}) == len(cycles)
+            now = {key: Counter(c.difference for c in own) for key, own in sources.items()}
+            lost = sum((own - now[key]).total() for key, own in last.items())
+            assert sum(change.kind != "restored" for change in ledger.changes[noted:]) == lost
+            last = now
 
 
 def test_a_balances_indications_are_voided_and_corrected(small):

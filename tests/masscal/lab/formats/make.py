@@ -18,6 +18,7 @@ AIR = {
     "pressure": {"U": "0.5 hPa", "k": 2},
     "humidity": {"U": "2 %", "k": 2},
 }
+NO_AIR = "The air was within the room's limits"
 PAST = {"value": "0.1 mg", "U": "0.15 mg", "k": 2}
 TABLE = "weight,cycle,load,reading [mg]\n" + "".join(
     f"100 g,{n},{load},{(0.1 + n / 100) * (load == 'B'):.2f}\n" for n in (1, 2, 3) for load in "ABBA"
@@ -25,7 +26,14 @@ TABLE = "weight,cycle,load,reading [mg]\n" + "".join(
 
 
 def design_and_balance(lab):
-    job = {"date": lab.day, "operator": "Anna", "client": "Acme", "item": "Invented", "place": "Room 4"}
+    job = {
+        "date": lab.day,
+        "operator": "Anna",
+        "client": "Acme",
+        "item": "Invented",
+        "serial": "1",
+        "place": "Room 4",
+    }
     design = {
         "procedure": {"buoyancy": "none"},
         "weights": [{"id": name, "nominal": "50 g"} for name in "ab"],
@@ -43,7 +51,7 @@ def design_and_balance(lab):
     for document in (design, balance):
         with lab.record.write(ANNA, "store job file") as writer:
             stored = uploaded_jobs.store(writer, {"job": job, **document})
-        lab.finish(stored.id)
+        lab.finish(stored.id, override=NO_AIR)
 
 
 def fill(lab):
@@ -70,11 +78,11 @@ def fill(lab):
     job = lab.on("2024-05-02").receive(date="2024-05-02", operator="Anna")
     lab.do(planning.adopt, job)
     lab.do(readings.take_file, job, "readings.csv", TABLE.encode(), act=ANNA)
-    number, act = lab.finish(job).number, Act("Boris", "The serial number was mistyped")
+    number, act = lab.finish(job, override=NO_AIR).number, Act("Boris", "The serial number was mistyped")
     with lab.on("2024-05-06").record.write(act, "amend") as writer:
         approval.amend(writer, number)
     lab.do(reception.revise, job, {"job": {"serial": "78"}}, act=act)
-    lab.finish(job)
+    lab.finish(job, override=NO_AIR)
 
     lab.put(kinds.SENSOR, {"id": "T1"})
     lab.put(kinds.SENSOR_CALIBRATION, {"sensor": "T1", "date": "2023-05-10", "due": "2024-05-10", **AIR})
@@ -89,7 +97,7 @@ def fill(lab):
         lab.do(readings.take_file, job, "r.csv", f"weight,difference [mg]\n{rows}".encode(), act=act)
     lab.do(corrections.void, job, "100 g", "5", act=act)
     lab.do(corrections.correct, job, "100 g", "1", {"difference": "0.12 mg"}, act=act)
-    lab.finish(job, override="The air was within the room's limits")
+    lab.finish(job, override=NO_AIR)
     design_and_balance(lab.on("2024-06-05"))
     lab.on("2024-06-10").receive()
     assert all(lab.ask(revisions.listed, name) for name in kinds.KINDS)
