@@ -167,13 +167,6 @@ class Ledger:
             found = set(paired)
             for entry in (e for e in self.entries[key] if e.counts and e not in found):
                 left[masses(entry.source)].append((key, entry))
-            # A source that marks all of a stage otherwise no longer has that stage, so nothing replaces it.
-            other = Key(key.weight, not key.before)
-            stayed = [] if other in pairs else [e for e in self.entries.get(other, ()) if e.counts]
-            added = {masses(self.given[key][index]) for index in unpaired(key)}
-            if all(masses(entry.source) in added for entry in stayed):
-                for entry in stayed:
-                    left[masses(entry.source)].append((other, entry))
         for key, paired in pairs.items():
             for index in unpaired(key):
                 if waiting := left[masses(cycle := self.given[key][index])]:

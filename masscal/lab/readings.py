@@ -91,13 +91,15 @@ def _note_missing(
 
     for key, entries in ledger.entries.items():
         lacking = _lacking(entries, held.get(key, ()))
+        # The file may have the cycles of a whole stage under the other stage.
+        moved = key not in held and not _lacking(entries, held.get(Key(key.weight, not key.before), ()))
         # A file with nothing of a weight, or with only its state as found, may be one of several.
-        deleted = key in held or (key.before and key.weight in weights)
+        deleted = moved or key in held or (key.before and key.weight in weights)
         for entry in entries:
             if entry not in lacking:
                 if entry.missing or (entry.out and entry.out.file):
                     add("found", key, entry, why)
-            elif key in expected and entry.counts:
+            elif (moved or key in expected) and entry.counts:
                 if why and (deleted or (of_bench and entry.missing)):
                     add("void", key, entry, why)
                 elif not entry.missing:

@@ -154,11 +154,19 @@ def test_a_cycle_newly_marked_excluded_has_its_cause_as_the_reason(small):
     assert "change-without-reason" not in codes(found.checks)
 
 
-def test_cycles_marked_for_the_other_stage_move_there(small):
-    found = calculated(small, given(small, table(GOOD, stage="before"), table(GOOD, stage="after")))
+def test_cycles_marked_for_the_other_stage_need_a_reason(small):
+    def stages(first, second):
+        return table(GOOD[:2], stage=first) + table(GOOD[2:], stage=second).partition(b"\n")[2]
+
+    found = calculated(small, given(small, stages("before", "after"), stages("after", "before")))
     assert [change.kind for change in found.review.changes] == ["moved"] * 3
-    assert found.result.weights[0].before_adjustment is None
-    assert codes(found.checks) == ["change-without-reason"]
+    assert "change-without-reason" in codes(found.checks)
+
+    job = given(small, table(GOOD, stage="before"))
+    store(small, job, table(GOOD), name="other.csv")
+    assert "change-without-reason" in codes(calculated(small, job).checks)
+    store(small, job, table(GOOD), WHY, name="other.csv")
+    assert calculated(small, job).result.weights[0].before_adjustment is None
 
 
 def test_a_job_file_whose_determinations_changed_needs_a_reason_that_another_edit_does_not_give(
@@ -321,6 +329,7 @@ def test_whatever_the_tables_were_the_last_one_counts_and_no_cycle_leaves_unnote
             }
             noted = len(ledger.changes)
             ledger.take(sources, Author(event, "Anna"))
+            assert ledger.cycles().keys() == sources.keys()
             for key, cycles in ledger.cycles().items():
                 assert [c.difference for c in cycles if c.used] == [c.difference for c in sources[key]]
                 assert len({c.label for c in cycles}) == len(cycles)
