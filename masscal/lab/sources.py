@@ -15,7 +15,7 @@ from masscal.files.balance.readings import with_table
 from masscal.files.design import WeighedTable, pieces_named, weighed_form
 from masscal.files.readings import Readings, read_readings
 from masscal.files.readings.columns import AIR
-from masscal.files.schema import JobFile, StandardTable
+from masscal.files.schema import JobFile, StandardTable, WeightTable
 from masscal.findings import finding
 from masscal.lab import jobs, kinds, register, revisions
 from masscal.lab.changes import Key, written
@@ -212,7 +212,7 @@ def with_withdrawn(reader: Reader, job: str, form: JobFile, up_to: int | None = 
         return "".join(name.split()).casefold()
 
     present = {loosely(weight.id) for weight in form.weights}
-    gone = {}
+    gone: dict[str, WeightTable] = {}
     for revision in revisions.every(reader, "job", job):
         if up_to is None or revision.event <= up_to:
             with suppress(InputError):  # no table was read for a design that had a fault

@@ -2,7 +2,7 @@ import pytest
 from served import served
 from web import browser, server, sign_in
 
-from masscal.lab import jobs
+from masscal.lab import jobs, kinds
 from masscal.web.api import shapes
 
 HEADER = "weight,difference [mg],temperature [°C],pressure [hPa],humidity [%]\n"
@@ -78,3 +78,15 @@ def test_in_a_browser(lab, tmp_path):
         assert "door <b>opened" in shown
         assert "replace earlier ones" in shown
     assert lab.ask(jobs.get, job).state == "approved"
+
+
+def test_the_results_of_an_amendment_show_each_figure_that_differs(lab):
+    issued, boris = lab.certify(0.35), lab.browser("approver")
+    boris.send(f"/certificate/amend?number={issued.number}", {"why": "typo"})
+    assert "No figure or verdict differs" in boris.get(f"/job/results?id={issued.job}").text
+    lab.change(kinds.COMPARATOR, "C", repeatability="0.06 mg")
+    boris.cookies.set("masscal-language", "fr")
+    page = boris.get(f"/job/results?id={issued.job}").text
+    # U = 2 √(0.03² + 0.03² + s²/3), so 0.40 mg + U goes beyond the MPE of 0.5 mg
+    assert "<td>U</td><td>92 µg</td><td>0,11 mg</td>" in page
+    assert "<td>100 g</td><td>Verdict</td>" in page
