@@ -145,6 +145,7 @@ def build_job(form: JobFile, folder: Path) -> Job:
         design=design,
         correlations=design_input.correlations_of(form),
         unused_standards=tuple(standard for name, standard in held.items() if name not in used),
+        findings=tuple(tolerances.findings),
     )
     with located(place="[procedure]"):
         check_procedure(job)

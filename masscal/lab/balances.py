@@ -26,7 +26,7 @@ def compose(reader: Reader, job: StoredJob) -> Inputs:
     whole = Composition(reader, job, equipment.site_of(reader, stated) if stated.site else None)
     form = check(
         BalanceFile,
-        {"standards": [], **jobs.awaiting_sensors(readings.of_balance(reader, whole.raw, job.document))},
+        {"standards": [], **jobs.awaiting_sensors(readings.of_balance(reader, whole.raw, job.document)[0])},
     )
     whole.day = form.job.day or reader.today
     names = (

@@ -42,12 +42,17 @@ def comparison_report(
     if table.coded:
         # Calculated afresh, so that errors have given names, and no name can be left in the result.
         codes = _codes(rounds)
+        unnamed = (each for each in table.findings if "sheet" not in each.details)
         return ComparisonReport(
-            comparisons=tuple(compare(each.coded(codes)) for each in rounds), codes=codes, remarks=doubts
+            comparisons=tuple(compare(each.coded(codes)) for each in rounds),
+            codes=codes,
+            remarks=(*unnamed, *doubts),
         )
     about = {"table": PurePath(file).name}
     return ComparisonReport(
-        comparisons=tuple(comparisons), about=about, remarks=(*_ignored(table.ignored), *doubts)
+        comparisons=tuple(comparisons),
+        about=about,
+        remarks=(*table.findings, *_ignored(table.ignored), *doubts),
     )
 
 
@@ -61,7 +66,9 @@ def study_report(
 
 def report_of_groups(table: Groups, name: str = "") -> StudyReport:
     found = study({group: [float(value.base) for value in values] for group, values in table.groups.items()})
-    return StudyReport(study=found, about={"table": name}, remarks=_ignored(table.ignored))
+    return StudyReport(
+        study=found, about={"table": name}, remarks=(*table.findings, *_ignored(table.ignored))
+    )
 
 
 def _codes(rounds: Sequence[Round]) -> dict[str, str]:

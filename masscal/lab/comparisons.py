@@ -1,6 +1,7 @@
 """Comparisons and studies in the record: keeping a table under an id, and the report of a kept one."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from datetime import date
 from functools import partial
@@ -114,8 +115,14 @@ def keep_study(
 def kept_study(reader: Reader, id: str) -> StudyReport:
     entry = register.get(reader, kinds.STUDY, id)
     groups = {name: [*map(values.quantity, own)] for name, own in entry.body["groups"].items()}
+    table = Groups(groups)
+    if digest := entry.body.get("file"):
+        # The kept values count. The findings on their table apply as long as it still reads the same.
+        with suppress(InputError):
+            again = read_study(entry.key, content=reader.file(digest))
+            table = replace(table, findings=again.findings) if again.groups == groups else table
     with located(place=f"study {quoted(entry.key)}"):
-        report = report_of_groups(Groups(groups))
+        report = report_of_groups(table)
     about = {key: str(entry.body[key]) for key in ("date", "comparator", "load")}
     return replace(report, about=about, particulars=letterhead(reader, entry.key))
 

@@ -109,8 +109,10 @@ def evaluate(reader: Reader, inputs: Inputs) -> JobResult | BalanceResult:
 def _of_balance(reader: Reader, inputs: Inputs) -> BalanceResult:
     with located(place=f"job {quoted(inputs.job)}"):
         stored = readings.raw(reader, inputs.job, inputs.readings_up_to)
-        form = check(BalanceFile, readings.of_balance(reader, stored, inputs.document))
+        document, noticed = readings.of_balance(reader, stored, inputs.document)
+        form = check(BalanceFile, document)
         job, stated = build_balance_job(form, Path()), []
+        job = replace(job, findings=(*job.findings, *noticed))
         if stored.corrections:
             ledger = replay.of_balance(reader, stored, inputs.document)
             stated = ledger.statements(form.certificate.language, None, every_exclusion=True)

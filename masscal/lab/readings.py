@@ -9,6 +9,7 @@ from masscal.files import journal
 from masscal.files.balance.readings import with_table
 from masscal.files.readings import Readings, read_readings
 from masscal.files.schema import JobFile
+from masscal.findings import Finding
 from masscal.lab import corrections, inline, jobs, replay, sources
 from masscal.lab.changes import Cycles, Entry, Key, Ledger, masses
 from masscal.lab.jobs import StoredJob
@@ -116,12 +117,12 @@ def _lacking(entries: Sequence[Entry], held: Sequence[Cycle]) -> set[Entry]:
     return lacking
 
 
-def of_balance(reader: Reader, stored: Raw, document: Body) -> Body:
-    """A balance's job with the readings that count."""
-    filled = sources.latest_of_balance(reader, stored, document)
+def of_balance(reader: Reader, stored: Raw, document: Body) -> tuple[Body, list[Finding]]:
+    """A balance's job with the readings that count, and the findings on their table."""
+    filled, noticed = sources.latest_of_balance(reader, stored, document)
     if not stored.corrections:
-        return filled
-    return inline.into_balance(filled, replay.of_balance(reader, stored, document).cycles())
+        return filled, noticed
+    return inline.into_balance(filled, replay.of_balance(reader, stored, document).cycles()), noticed
 
 
 def cycles(reader: Reader, stored: Raw, form: JobFile) -> Readings:

@@ -38,7 +38,7 @@ def of_weights(reader: Reader, stored: Raw, form: JobFile) -> Ledger:
 
 def of_balance(reader: Reader, stored: Raw, latest: Body) -> Ledger:
     def given(then: Raw, document: Body | None) -> Cycles:
-        return inline.of_balance(sources.latest_of_balance(reader, then, document or latest))
+        return inline.of_balance(sources.latest_of_balance(reader, then, document or latest)[0])
 
     return _replay(reader, stored, given)
 

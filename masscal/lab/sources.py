@@ -11,12 +11,12 @@ import sqlalchemy as sa
 
 from masscal.errors import InputError
 from masscal.files import journal
-from masscal.files.balance.readings import with_table
+from masscal.files.balance.readings import read_into
 from masscal.files.design import WeighedTable, pieces_named, weighed_form
 from masscal.files.readings import Readings, read_readings
 from masscal.files.readings.columns import AIR
 from masscal.files.schema import JobFile, StandardTable, WeightTable
-from masscal.findings import finding
+from masscal.findings import Finding, finding
 from masscal.lab import jobs, kinds, register, revisions
 from masscal.lab.changes import Key, written
 from masscal.lab.revisions import Body
@@ -130,13 +130,16 @@ def missing_rows(stored: Raw, content: bytes) -> list[dict[str, str]] | None:
     return None if any(row["load"] and taken & {cycle(row), reading(row)} for row in new) else new
 
 
-def latest_of_balance(reader: Reader, stored: Raw, document: Body) -> Body:
-    """A balance's job with its readings: those of the table or the bench, whichever was written last."""
+def latest_of_balance(reader: Reader, stored: Raw, document: Body) -> tuple[Body, list[Finding]]:
+    """A balance's job with the readings of the table or the bench, whichever was written last.
+
+    The findings are on how that table was read.
+    """
     if stored.uploads and (upload := stored.uploads[-1]).event == stored.last_source:
-        return with_table(document, upload.name, reader.file(upload.file), upload.sheet or None)
+        return read_into(document, upload.name, reader.file(upload.file), upload.sheet or None)
     if not stored.bench:
-        return document
-    return with_table(document, f"the readings of job {stored.job}", journal.content_of(stored.rows()))
+        return document, []
+    return read_into(document, f"the readings of job {stored.job}", journal.content_of(stored.rows()))
 
 
 def latest(reader: Reader, stored: Raw, form: JobFile) -> Readings:

@@ -11,6 +11,7 @@ from masscal.errors import InputError, located
 from masscal.files.balance.build import require_balance
 from masscal.files.forms import read_toml
 from masscal.files.job import beside, require_kind, usual_readings
+from masscal.files.tolerances import Tolerances
 from masscal.lab import approval, bench, job_files, jobs, register
 from masscal.lab.compose import compose
 
@@ -34,6 +35,9 @@ def calibrate_in_record(
         # In a write of their own, so that the readings are kept even if they cannot be calculated yet.
         with record.write(act(by, why), "store job file") as writer:
             job = job_files.store_with_readings(writer, path, readings, sheet)
+        # The record keeps the values of a table of tolerances, and not how its workbook looked.
+        for each in Tolerances(jobs.form_of(read_toml(path)).tolerances, path.parent).findings:
+            warn(each.message)
         with record.write(act(by, why), "calculate", job.id) as writer, located(file=str(path)):
             return approval.calculate(writer, jobs.get(writer, job.id), seed)
 

@@ -17,7 +17,7 @@ from masscal.files.forms import check, read_toml
 from masscal.files.job import StrPath, air_of, by_id, particulars_of, readings_of, scope_of, standard_of
 from masscal.files.text import read_bytes
 from masscal.files.tolerances import Tolerances
-from masscal.findings import finding
+from masscal.findings import Finding, finding
 from masscal.stated import NIL
 
 METHODS: tuple[Method, ...] = get_args(Method)
@@ -34,12 +34,15 @@ def read_balance_job(
         require_balance(document := read_toml(path))
         form = check(BalanceFile, document)
         readings, sheet = readings_of(path, form.job, readings, sheet)
+        noticed: list[Finding] = []
         if readings is not None:
-            from masscal.files.balance.readings import with_table
+            from masscal.files.balance.readings import read_into
 
             content = read_bytes(readings, MAX_TABLE_BYTES)
-            form = check(BalanceFile, with_table(document, os.fspath(readings), content, sheet))
+            filled, noticed = read_into(document, os.fspath(readings), content, sheet)
+            form = check(BalanceFile, filled)
         job = build_balance_job(form, Path(path).parent)
+    job = replace(job, findings=(*job.findings, *noticed))
     return replace(job, method=method) if method else job
 
 

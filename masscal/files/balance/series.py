@@ -13,6 +13,7 @@ from masscal.files.balance.named_tests import NamedTest, Names
 from masscal.files.journal import unguarded
 from masscal.files.readings.columns import OF_WEIGH
 from masscal.files.tables import Column, Row, Table, read_table
+from masscal.files.tables.words import reason_in
 
 ZERO, LOAD, BALLAST = "zero", "load", "ballast"
 _LABEL = re.compile(rf"({ZERO}|{LOAD}|{BALLAST}) (\d{{1,6}}) of (\d{{1,6}})")
@@ -59,7 +60,7 @@ def complete_series(table: Table, tests: Mapping[str, NamedTest]) -> dict[str, T
         cycles.setdefault(row.text("cycle"), []).append(row)
     found: dict[str, Taken] = {}
     for rows in cycles.values():
-        if any(row.text("excluded") for row in rows):
+        if any(_excludes(row) for row in rows):
             continue
         labels = [_label_of(row) for row in rows]
         if [each[1:] for each in labels] != [(n + 1, len(rows)) for n in range(len(rows))]:
@@ -68,6 +69,11 @@ def complete_series(table: Table, tests: Mapping[str, NamedTest]) -> dict[str, T
             if name not in found or misfit(tests[name], found[name]) or not misfit(tests[name], taken):
                 found[name] = taken
     return found
+
+
+def _excludes(row: Row) -> bool:
+    """A row without a reading was added to exclude its series, whatever the operator typed."""
+    return bool(reason_in(row.text("excluded")) if row.text("reading") else row.text("excluded"))
 
 
 def misfit(test: NamedTest, taken: Taken) -> InputError | None:

@@ -16,7 +16,6 @@ from masscal.units import Quantity
 Entries = Iterator[tuple[Kind[Any], Body]]
 
 _ROLES = {"reference": "reference", "travail": "working", "controle": "check", "control": "check"}
-_YES_NO = {"oui": True, "yes": True, "x": True, "vrai": True, "non": False, "no": False, "faux": False}
 _BASES = {
     **dict.fromkeys(("conventional", "conventional mass", "masse conventionnelle"), "conventional-mass"),
     **dict.fromkeys(("mass", "true mass", "masse", "masse vraie"), "mass"),
@@ -103,7 +102,7 @@ def _calibration(cells: Cells, nominal: Quantity) -> Body:
     return {
         "date": str(day),
         "error": error,
-        "adjusted": cells.word("adjusted", _YES_NO | {"true": True, "1": True, "false": False, "0": False}),
+        "adjusted": cells.answer("adjusted"),
         "as_found": as_found and {**error, "value": str(as_found)},
         **cells.texts("certificate", "laboratory"),
     }

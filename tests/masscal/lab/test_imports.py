@@ -138,3 +138,10 @@ def test_notes_on_the_table_reach_the_report(record):
     report = take(record, "standards", table)
     assert report.count("added") == 4
     assert "were skipped: 4" in report.notes[0] and "with k = 1" in report.notes[1]
+
+
+def test_adjusted_takes_the_shared_words(record):
+    table = STANDARDS.replace("Shelf", "adjusted")
+    with pytest.raises(BadRows, match="could mean yes or no"):
+        take(record, "standards", table.replace(",3", ",OK"))
+    assert take(record, "standards", table.replace(",3", ",R.A.S.")).lines[1].body["adjusted"] is False

@@ -61,3 +61,10 @@ def test_a_study_is_kept_for_a_comparator_and_load(lab):
     assert re.search(r"Repeatability[^<]*</dt><dd>1\.00\smg", page)
     assert ">100 g<" in client.get("/comparisons").text
     assert client.get("/comparison/pdf", params={"study": "ILC 1/24"}).content.startswith(b"%PDF")
+
+
+def test_a_skipped_mean_is_named_on_the_page(lab):
+    client = lab.browser("approver")
+    assert "were skipped: 4." in upload(client, table=TABLE + b"Mean,0.5,\n", reference="mean").text
+    page = upload(client, "/comparisons/new-study", STUDY + b"Mean,4\n", comparator="C", load="100 g").text
+    assert "were skipped: 8." in page
