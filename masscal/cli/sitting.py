@@ -1,5 +1,6 @@
 """What `masscal weigh` does with its options: each comparator of the job in turn."""
 
+import sys
 from collections.abc import Mapping
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, replace
@@ -19,6 +20,7 @@ from masscal.files.output import unwritable, write_whole
 from masscal.files.schema import ComparatorTable, JobFile
 from masscal.rounding import format_quantity, mass_figure
 from masscal.weighing import instruments, session, trial
+from masscal.weights.climate import readings_need_air
 from masscal.weights.job import Job
 from schemes.run import Run
 from schemes.turntable import Routine, weigh_unattended
@@ -130,7 +132,10 @@ class Sitting:
             for warning in instruments.strangers(bench, table, air):
                 warn(warning)
             unmeasured = not (bench.station or self.air) and (trial.lacks_air(job) or bool(air.protocol))
-            if unmeasured and not dialogue.person:
+            wanted = not (bench.station or self.air) and readings_need_air(job)
+            # A program that pipes in the readings of such a job expects no question about the air.
+            unmeasured |= wanted and bool(self.recorded) and sys.stdin.isatty()
+            if (unmeasured and not dialogue.person) or (wanted and not unmeasured):
                 warn("The air is not recorded. Give --temperature, --pressure and --humidity, or a station.")
 
             stack.enter_context(instruments.faults_of(f"comparator {quoted(table.id)}"))

@@ -10,6 +10,7 @@ from masscal.air import cipm_2007
 from masscal.files.schema import AirTable, ComparatorTable
 from masscal.files.simulated import air_density_of, behaviour_of, invented_pieces
 from masscal.weighing.plan import sensitivity_piece
+from masscal.weights.climate import readings_need_air
 from masscal.weights.job import SENSORS, Job
 from schemes.comparison import Comparison
 
@@ -42,7 +43,7 @@ def lacks_air(job: Job) -> bool:
 def simulated(job: Job, table: ComparatorTable, air: AirTable, seed: int | None) -> Iterator[Trial]:
     with ExitStack() as stack:
         density, station = air_density_of(job), {"protocol": "", "port": "", "line": None}
-        if lacks_air(job) or air.port:
+        if lacks_air(job) or readings_need_air(job) or air.port:
             sensors = {name: getattr(air, name) for name in SENSORS}
             shown = {name: _USUAL_AIR[name] - (s.correction if s else 0) for name, s in sensors.items()}
             density = float(cipm_2007(*_USUAL_AIR.values()))

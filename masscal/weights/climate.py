@@ -92,16 +92,21 @@ def extremes(air: Air) -> list[Air]:
 
 def air_is_recorded(job: Job) -> bool:
     """LAB GTA 22 §8.4.2 has the air determined even where no correction is made. Stated limits will do."""
-    formula, unmeasured = formulas.FORMULAS[job.procedure.air_formula], replace(job.air, altitude=None)
-
-    def known(cycle: Cycle) -> bool:
-        # An altitude stands in for a barometer, but not for all three instruments.
-        air = job.air if conditions(job.air, cycle) else unmeasured
-        return checked_density(air, cycle, formula) is not None
-
     stages = (cycles for each in job.weighings for cycles in (each.before_adjustment, each.cycles))
     used = ([cycle for cycle in cycles if cycle.used] for cycles in stages)
-    return job.procedure.air_band_stated or all(any(map(known, cycles)) for cycles in used if cycles)
+    return all(any(_air_is_known(job, cycle) for cycle in cycles) for cycles in used if cycles)
+
+
+def readings_need_air(job: Job) -> bool:
+    """Whether the job says so little of the air that it must be recorded at the bench."""
+    return not _air_is_known(job, Cycle(label="", difference=None))
+
+
+def _air_is_known(job: Job, cycle: Cycle) -> bool:
+    # An altitude stands in for a barometer, but not for all three instruments.
+    air = job.air if conditions(job.air, cycle) else replace(job.air, altitude=None)
+    formula = formulas.FORMULAS[job.procedure.air_formula]
+    return job.procedure.air_band_stated or checked_density(air, cycle, formula) is not None
 
 
 def usual_air(air: Air, altitude: float | None) -> dict[str, float]:

@@ -11,6 +11,7 @@ from masscal.lab import kinds, register
 from masscal.lab.bench import RecordedJob
 from masscal.weighing import session
 from masscal.weighing.instruments import MANUAL
+from masscal.weights.climate import readings_need_air
 from masscal.weights.job import SENSORS
 from schemes.run import Run
 
@@ -55,8 +56,10 @@ class Workplace:
 
     @property
     def needed_air(self) -> tuple[str, ...]:
-        """The quantities without which a cycle could not be calculated."""
+        """The quantities without which a cycle could not be calculated, or not be approved."""
         stated = self.recorded.job.air.sensors
+        if not stated and readings_need_air(self.recorded.job):
+            return SENSORS
         return tuple(name for name in SENSORS if name in stated and math.isnan(stated[name].value))
 
     @property
