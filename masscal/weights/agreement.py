@@ -7,14 +7,16 @@ from collections.abc import Iterator, Sequence
 from datetime import date, datetime, time
 
 from masscal import buoyancy, classes
-from masscal.findings import Finding, finding
+from masscal.findings import Detail, Finding, finding
 from masscal.rounding import exact, mass_figure
 from masscal.weights.densities import known_density
 from masscal.weights.job import Cycle, Particulars, Piece, Standard, Weight
+from schemes.checks import spread
 
 _LIGHTEST = 1400.0  # kg/m3; below every limit of R111 table 5, and above a metal with its point misplaced
 _OTHER_ALLOY = 1.25  # no grade of an alloy is so far from the density of R111 table B7
 _ROUNDED_UP = 1.1  # a U of MPE/3, rounded to two digits
+_WRONG_UNIT = 200  # a figure so many times what the readings show is in the next larger unit
 _LONGEST_JOB = 270  # days; a wrong year makes a job longer than this
 _LONGEST_INTERVAL = 5  # years that a standard with no due date is trusted for
 
@@ -85,6 +87,25 @@ def of_density(piece: Piece) -> Iterator[Finding]:
     elif density < _LIGHTEST:
         code = "density-implausible" if piece.accuracy_class in classes.R111_CLASSES else "density-unusual"
         yield finding(code, piece=piece.id, density=exact(density))
+
+
+def of_comparator(weight: Weight) -> Iterator[Finding]:
+    """Its repeatability and reproducibility against its scale interval, and against the cycles."""
+    comparator, cycles = weight.comparator, weight.used_cycles
+    d, seen = comparator.resolution, spread([float(cycle.difference or 0) for cycle in cycles])
+    sx, between = (
+        comparator.repeatability.u if comparator.repeatability else 0.0,
+        comparator.reproducibility.u,
+    )
+    if not d:
+        return
+    details: dict[str, Detail] = {"comparator": comparator.id, "d": mass_figure(d, 1)}
+    if len(cycles) > 1 and sx > _WRONG_UNIT * max(d, seen):
+        yield finding("comparator-figure-implausible", figure=mass_figure(sx, 2), **details)
+    elif between > _WRONG_UNIT * max(d, seen, sx):
+        yield finding("comparator-figure-implausible", figure=mass_figure(between, 2), **details)
+    elif small := [each for each in (sx, between) if 0 < each < d / 100]:
+        yield finding("comparator-figure-small", figure=mass_figure(small[0], 2), **details)
 
 
 def of_dates(

@@ -8,7 +8,7 @@ from statistics import fmean
 from masscal import conformity
 from masscal.air import FORMULAS
 from masscal.errors import located, quoted
-from masscal.findings import Finding, finding
+from masscal.findings import Finding, distinct, finding
 from masscal.weights import (
     agreement,
     copies,
@@ -46,6 +46,7 @@ def of_job(job: Job) -> list[Finding]:
         *(found for standard in standards for found in agreement.of_standard(standard)),
         *agreement.of_dates(job.particulars, days, standards),
         *(found for weight in job.weights for found in agreement.of_stages(weight)),
+        *distinct(found for each in job.weighings for found in agreement.of_comparator(each)),
         *copies.review(job),
     ]
 

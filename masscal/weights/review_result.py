@@ -7,6 +7,7 @@ from statistics import fmean
 from masscal import conformity
 from masscal.air import CONVENTIONAL_AIR_DENSITY, FORMULAS
 from masscal.buoyancy import CONVENTIONAL_DENSITY
+from masscal.classes import R111_CLASSES
 from masscal.findings import Detail, Finding, finding
 from masscal.rounding import exact, mass_figure, significant
 from masscal.stated import Stated
@@ -20,6 +21,7 @@ from masscal.weights.result import Estimate, WeightResult
 _UNCHECKED_SCALE = 1e-3  # the error of indication that a comparator may have if nobody has checked it
 _ORDINARY_SCALE = 1e-4  # and the one that any comparator may have
 _MANY_WINDOWS = 5  # a piece is told from the weight's own error when it is so many times the MPE
+_WIDEST_MPE = 0.001  # of the nominal value; twice that of class M3
 _POOR_COVERAGE = 0.94
 _MOVED = 3.0  # standard uncertainties between a result and its prior
 
@@ -145,6 +147,20 @@ def _verdict(result: WeightResult) -> Iterator[Finding]:
     if verdict is None:
         yield finding("no-mpe", name=weight.tolerance.name, nominal=weight.nominal)
         return
+    if verdict.reason == "uncertainty-too-large":
+        floored = conventional.U_mg > conventional.k * conventional.u_mg
+        largest = max(conventional.budget, key=lambda line: line.u_mg)
+        details: dict[str, Detail] = {"U": conventional.reported.U, "mpe": mass_figure(verdict.mpe_mg, 2)}
+        yield (
+            finding("scope-too-coarse", **details)
+            if floored
+            else finding("uncertainty-too-large", line=largest.name, **details)
+        )
+    if (
+        verdict.mpe_mg > max(_WIDEST_MPE * result.nominal_mg, 1000 * conventional.U_mg)
+        and verdict.accuracy_class not in R111_CLASSES
+    ):
+        yield finding("mpe-unusual", mpe=mass_figure(verdict.mpe_mg, 2), nominal=weight.nominal)
     if verdict.accuracy_class == "E1":  # LAB GTA 22 §8.6.2 A
         if weight.density is None:
             yield finding("e1-density-unknown")
