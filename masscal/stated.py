@@ -25,8 +25,8 @@ class Stated:
     dof: float = math.inf
     source: str = ""  # where the figure came from
     # The powers of ten, in the base unit, of the last digits written of a value and its U.
-    last_digits: tuple[int, int] | None = field(default=None, compare=False)
-    given_as_limits: bool = field(default=False, compare=False)
+    last_digits: tuple[int, int] | None = field(default=None, compare=False, repr=False)
+    given_as_limits: bool = field(default=False, compare=False, repr=False)
 
     @classmethod
     def within(cls, value: float, half_width: float, distribution: Distribution = "rectangular") -> Self:

@@ -25,6 +25,7 @@ _DEVIATIONS = frozenset(
         "humidity-change",
         "long-series",
         "reading-corrected",
+        "reading-excluded",
         "series-for-fine-class",
         "series-not-reversed",
         "short-stabilisation",

@@ -1,10 +1,53 @@
 """What a value can be in a mass laboratory. Outside these ranges it is a slip or a wrong unit."""
 
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 
 from masscal import units
 from masscal.errors import InputError
 from masscal.units import Kind, Quantity
+
+_allows: ContextVar[Callable[[InputError], bool]] = ContextVar("allows", default=lambda _: False)
+
+
+def refuse(error: InputError) -> None:
+    """Raise this for a value beyond a limit of plausibility, unless the record holds that value already."""
+    if not _allows.get()(error):
+        raise error
+
+
+@contextmanager
+def _allowing(allows: Callable[[InputError], bool]) -> Iterator[None]:
+    token = _allows.set(allows)
+    try:
+        yield
+    finally:
+        _allows.reset(token)
+
+
+@contextmanager
+def lifted() -> Iterator[None]:
+    """For reading what is stored. It met the limits of its day, and a later version may tighten them."""
+    with _allowing(lambda _: True):
+        yield
+
+
+@contextmanager
+def lifted_for(load: Callable[[], object]) -> Iterator[None]:
+    """For a revision: the values that `load` reads may stay, and only new ones must meet the limits."""
+    stored: set[tuple[object, ...]] = set()
+
+    def collect(error: InputError) -> bool:
+        stored.add(error.args)
+        return True
+
+    outer = _allows.get()
+    with _allowing(collect):
+        load()
+    with _allowing(lambda error: error.args in stored or outer(error)):
+        yield
 
 
 @dataclass(frozen=True)
@@ -19,10 +62,8 @@ class Range:
         """The value in the base unit."""
         value = float(quantity.base)
         if not self.low <= value <= self.high:
-            raise InputError(
-                f"{quantity} is not a plausible {self.what}",
-                f'Check the number and the unit: a usual value is "{self.example}"',
-            )
+            mend = f'Check the number and the unit: a usual value is "{self.example}"'
+            refuse(InputError(f"{quantity} is not a plausible {self.what}", mend))
         return value
 
 

@@ -41,7 +41,9 @@ def _sensor(name: str, value: object) -> Sensor:
             parsed_correction = values.quantity(value["correction"], values.difference_kind(limits.kind))
             correction = float(parsed_correction.base)
             if abs(correction) > (limits.high - limits.low) / 6:
-                raise InputError(f"{parsed_correction} is too large a correction", "Check number and unit")
+                plausible.refuse(
+                    InputError(f"{parsed_correction} is too large a correction", "Check number and unit")
+                )
         value = {key: entry for key, entry in value.items() if key != "correction"}
     return Sensor(values.uncertain(value, limits, value_needed=False), correction)
 
@@ -70,7 +72,7 @@ def _expansion(value: object) -> float:
     per_kelvin = values.per_kelvin(value)
     if not 0 <= per_kelvin <= 3e-4:
         problem = f"{quoted(value)} is not a plausible cubic expansion"
-        raise InputError(problem, 'A usual value is "45e-6 /K"')
+        plausible.refuse(InputError(problem, 'A usual value is "45e-6 /K"'))
     return per_kelvin
 
 

@@ -32,7 +32,7 @@ def text(value: object) -> str:
     if _CONTROL.search(written):
         raise InputError(f"{quoted(written)} holds a control character", "Write a backslash as \\\\")
     if len(written) > _LONGEST_TEXT:
-        raise InputError(f"the text is longer than {_LONGEST_TEXT} characters", "Shorten it")
+        plausible.refuse(InputError(f"the text is longer than {_LONGEST_TEXT} characters", "Shorten it"))
     return written
 
 
@@ -68,9 +68,12 @@ def number(value: object, low: float, high: float) -> float:
     """A plain number within limits."""
     if isinstance(value, str):
         value = float(units.parse_number(value))
-    if isinstance(value, bool) or not isinstance(value, int | float) or not low <= value <= high:
-        span = f"{low:g} or more" if math.isinf(high) else f"from {low:g} to {high:g}"
-        raise InputError(f"{quoted(value)} is out of place here", f"Write a number, {span}")
+    span = f"{low:g} or more" if math.isinf(high) else f"from {low:g} to {high:g}"
+    error = InputError(f"{quoted(value)} is out of place here", f"Write a number, {span}")
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        raise error
+    if not low <= value <= high:
+        plausible.refuse(error)
     return float(value)
 
 
@@ -130,7 +133,9 @@ def uncertain(value: object, limits: Range | None = None, *, value_needed: bool 
         stated = replace(stated, value=math.nan)
     # A model divides by a density or a pressure, so its limits must stay clear of zero.
     if kind in (units.DENSITY, units.PRESSURE) and stated.limits[0] < stated.value / 10:
-        raise InputError("the uncertainty is about as large as the value", "Check its number and unit")
+        plausible.refuse(
+            InputError("the uncertainty is about as large as the value", "Check its number and unit")
+        )
     return stated
 
 

@@ -7,6 +7,8 @@ from dataclasses import dataclass, replace
 from masscal.balances.result import BalanceResult
 from masscal.documents.draft import missing_keys
 from masscal.documents.figures import finding_figures, job_figures
+from masscal.documents.pdf import certificate_pdf
+from masscal.documents.printable import unprintable
 from masscal.errors import InputError, located, quoted
 from masscal.files import values
 from masscal.findings import Finding, distinct
@@ -84,6 +86,7 @@ def preview(reader: Reader, job: StoredJob, seed: int | None = None) -> Calculat
     obstacles += [alarm.message for alarm in charts.alarms_of(reader, result, [*points, *former])]
     if missing := [key for key in missing_keys(result.job) if key not in _GIVEN_AT_ISSUE]:
         obstacles.append(f"The certificate lacks {', '.join(missing)}.")
+    obstacles += _unprintable(inputs, result, ledger)
     replaces, differences = "", []
     if job.certificates and job.state != "issued":
         old = certificates.get(reader, replaces := job.certificates[-1]).figures(reader)
@@ -97,6 +100,17 @@ def preview(reader: Reader, job: StoredJob, seed: int | None = None) -> Calculat
     return Calculation(
         inputs, result, tuple(checks), tuple(obstacles), shown, tuple(history), tuple(points), tuple(former)
     )
+
+
+def _unprintable(inputs: Inputs, result: JobResult | BalanceResult, ledger: Ledger) -> list[str]:
+    """Not every text of a job is printed, so only typesetting tells. It is tried where there is a doubt."""
+    reasons = [change.why for change in ledger.changes]
+    if unprintable(seal.canonical([inputs.document, reasons, [f.details for _, f in findings_of(result)]])):
+        try:
+            certificate_pdf(result)
+        except InputError as error:
+            return [f"The certificate cannot be printed: {error}"]
+    return []
 
 
 def _former_alarms(reader: Reader, job: StoredJob, result: JobResult, ledger: Ledger) -> Iterator[Point]:
@@ -154,6 +168,8 @@ def approve(
         )
     with located(place="override"):
         reason = values.text(override)
+        if lacking := unprintable(reason):
+            raise InputError(f"a certificate cannot print {quoted(lacking)}", "Write the reason without them")
     if calculation.checks and not reason:
         mend = "Mend that, or override with a reason (--override)"
         if any(change.pending for change in calculation.review.changes):
@@ -174,7 +190,16 @@ def approve(
     # In each language, so that it reads the same after a later release has reworded its findings.
     shown = {language: review.review_figures(calculation.review, language) for language in ("en", "fr")}
     kept = _kept(writer, calculation)
-    jobs.advance(writer, job, "approved", **kept, overrides=overrides, approver=approver.id, shown=shown)
+    jobs.advance(
+        writer,
+        job,
+        "approved",
+        **kept,
+        overrides=overrides,
+        approver=approver.id,
+        shown=shown,
+        on=str(writer.today),
+    )
     return calculation
 
 

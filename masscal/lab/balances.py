@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 from masscal.errors import located, quoted
+from masscal.files import plausible
 from masscal.files.balance.schema import BalanceFile
 from masscal.files.forms import check
 from masscal.findings import Finding
@@ -37,6 +38,7 @@ def compose(reader: Reader, job: StoredJob) -> Inputs:
     return whole.frozen(tables, scope, {row.weight for row in whole.raw.bench})
 
 
+@plausible.lifted()
 def ready(record: Record, act: Act, job_id: str) -> RecordedBalance:
     with record.read() as reader, located(place=f"job {quoted(job_id)}"):
         stored = jobs.get(reader, job_id)

@@ -5,7 +5,7 @@ from datetime import date, datetime
 from functools import cached_property
 
 from masscal.errors import InputError, located, quoted
-from masscal.files import schema
+from masscal.files import plausible, schema
 from masscal.files.connections import Driven
 from masscal.files.design import WeighedTable
 from masscal.files.equipment import Standards, comparator_of
@@ -20,6 +20,7 @@ from masscal.stated import NIL
 from masscal.weights.job import Cycle, Standard
 
 
+@plausible.lifted()
 def compose(reader: Reader, job: StoredJob, seed: int | None = None) -> Inputs:
     with located(place=f"job {quoted(job.id)}"):
         return balances.compose(reader, job) if job.is_balance else _OfWeights(reader, job).inputs(seed)

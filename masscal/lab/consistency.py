@@ -8,7 +8,7 @@ from typing import Any
 
 from masscal import classes
 from masscal.errors import InputError, located, quoted, suggest
-from masscal.files import equipment, schema
+from masscal.files import equipment, plausible, schema
 from masscal.files.forms import Form
 from masscal.files.forms import check as check_form
 from masscal.files.tolerances import Tolerances
@@ -71,7 +71,8 @@ def _piece(reader: Reader, form: schema.PieceTable, before: Form | None) -> None
         mend = "Retire it (retired=true), and enter the right one under another id"
         raise InputError("a nominal value cannot change", mend, place="nominal")
     if isinstance(form, forms.WeightForm):
-        own = [check_form(TOLERANCE.form, each.body) for each in revisions.listed(reader, TOLERANCE.name)]
+        with plausible.lifted():
+            own = [check_form(TOLERANCE.form, each.body) for each in revisions.listed(reader, TOLERANCE.name)]
         table = schema.WeightTable.model_construct(
             nominal=form.nominal, accuracy_class=form.accuracy_class, mpe=form.mpe
         )
@@ -98,7 +99,8 @@ def _weight_calibration(reader: Reader, form: forms.WeightCalibrationForm) -> No
         known = [each.body["id"] for each in revisions.under(reader, WEIGHT.name, form.set)]
         mend = suggest(form.weight, map(str, known)) if known else "Enter its weights first"
         raise InputError(f"the set has no weight {quoted(form.weight)}", mend, place="weight")
-    _errors(form, check_form(WEIGHT.form, weight.body).nominal)
+    with plausible.lifted():
+        _errors(form, check_form(WEIGHT.form, weight.body).nominal)
 
 
 def _sensor_calibration(form: forms.SensorCalibrationForm) -> None:

@@ -64,7 +64,7 @@ def enter_all(writer: Writer, document: Mapping[str, Any]) -> list[Change]:
 def revise(writer: Writer, kind: Kind[Any], key: str, changes: Mapping[str, Any]) -> Change:
     """Change some keys. Tables merge key by key, and None removes a key."""
     before = register.get(writer, kind, key)
-    with located(place=f"{kind.name} {quoted(before.key)}"):
+    with located(place=f"{kind.name} {quoted(before.key)}"), register.revising(before):
         refuse_reserved(kind, changes)
         refuse_internal(before)
         if kind is STANDARD and (misplaced := [name for name in changes if name in _OF_CALIBRATION]):

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from masscal.documents.printable import unprintable
-from masscal.files import schema
+from masscal.files import plausible, schema
 from masscal.files.forms import check
 from masscal.files.job import standard_of
 from masscal.files.tolerances import Tolerances
@@ -94,6 +94,7 @@ def _of_values(reader: Reader, entry: Entry[Any]) -> Iterator[EntryWarning]:
                 yield EntryWarning(kinds.CALIBRATION.name, calibration.key, each)
 
 
+@plausible.lifted()
 def _findings(table: Body) -> list[Finding]:
     standard = standard_of(check(schema.StandardTable, table), Tolerances([], Path()))
     return list(agreement.of_standard(standard))

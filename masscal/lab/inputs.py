@@ -10,6 +10,7 @@ from masscal.balances.calibration import calibrate_balance
 from masscal.balances.result import BalanceResult
 from masscal.designs.solution import solve
 from masscal.errors import located, quoted
+from masscal.files import plausible
 from masscal.files.balance.build import build_balance_job
 from masscal.files.balance.schema import BalanceFile
 from masscal.files.forms import check
@@ -55,6 +56,7 @@ class Inputs:
         return seal.sha256(self.content)
 
     @property
+    @plausible.lifted()
     def form(self) -> JobFile:
         """Of a balance's job, only its particulars and its certified standards."""
         if "balance" not in self.document:
@@ -63,6 +65,7 @@ class Inputs:
         return check(JobFile, {"job": self.document["job"], "standards": standards, "weights": []})
 
 
+@plausible.lifted()
 def job_of(reader: Reader, inputs: Inputs) -> Job:
     with located(place=f"job {quoted(inputs.job)}"):
         form = inputs.form
@@ -92,6 +95,7 @@ def with_cycles(job: Job, cycles: Mapping[Key, tuple[Cycle, ...]]) -> Job:
     return replace(job, weights=tuple(map(weighed, job.weights)))
 
 
+@plausible.lifted()
 def evaluate(reader: Reader, inputs: Inputs) -> JobResult | BalanceResult:
     if "balance" in inputs.document:
         return _of_balance(reader, inputs)

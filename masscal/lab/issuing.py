@@ -43,6 +43,9 @@ def issue(writer: Writer, job: StoredJob) -> Certificate:
     document = register.merged(calculation.inputs.document, {"certificate": signed})
     inputs = replace(calculation.inputs, document=document, overrides=approved["overrides"])
     result = evaluate(writer, inputs)
+    for _, found in approval.findings_of(result):  # the date of issue is known only now
+        if found.severity == "blocking" and found.code != "simulated-readings":
+            raise InputError(f"job {quoted(job.id)} cannot be issued", found.message.rstrip("."))
     stated = result.job.particulars
     writer.add(
         tables.certificates,

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Literal
@@ -63,6 +64,7 @@ class StoredJob:
         return "balance" in self.document
 
     @cached_property
+    @plausible.lifted()
     def form(self) -> JobFile:
         """The job's own tables, before the record adds to them."""
         return form_of(self.document)
@@ -95,6 +97,11 @@ def form_of(document: Mapping[str, Any]) -> JobFile:
     form = check(JobFile, {"comparators": [], "standards": [], **document})
     by_id(form.weights, "weights")
     return form
+
+
+def revising(job: StoredJob | None) -> AbstractContextManager[None]:
+    """Within this, the values that the job has need not meet today's limits of plausibility."""
+    return plausible.lifted_for(lambda: job and form_of(job.document))
 
 
 def awaiting_sensors(document: Mapping[str, Any]) -> Mapping[str, Any]:
@@ -149,7 +156,9 @@ def next_id(reader: Reader) -> str:
 def save(writer: Writer, document: Mapping[str, Any], state: State | None = None) -> StoredJob:
     """Store a new job, or a revision of an open one. A revision voids a calculation or an approval."""
     plain = json.loads(seal.canonical(document))
-    table = form_of(plain).job
+    stated = plain.get("job")
+    with revising(find(writer, str(stated.get("id", ""))) if isinstance(stated, Mapping) else None):
+        table = form_of(plain).job
     with located(place="[job], id"):
         name = values.name(table.id)
     before = find(writer, name)

@@ -9,7 +9,7 @@ from masscal import classes
 from masscal.designs.prediction import predict as predict_design
 from masscal.documents.wording import Wording
 from masscal.errors import InputError, located, quoted
-from masscal.files import schema
+from masscal.files import plausible, schema
 from masscal.files.equipment import at_load, takes
 from masscal.files.forms import check
 from masscal.findings import Finding
@@ -57,6 +57,7 @@ class _Candidate:
     overdue: bool
 
 
+@plausible.lifted()
 def draw_up(reader: Reader, job: StoredJob, *, afresh: bool = False) -> Plan:
     """What the job names already stays, unless `afresh`."""
     if job.is_balance:

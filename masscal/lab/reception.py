@@ -89,7 +89,9 @@ def revise(
         bodies |= {name: register.merged(named(name, bodies, "weight"), changes) for name in weights}
         changes = {"weights": list(bodies.values())}
     document = register.merged(job.document, changes)
-    if _checked(writer, document).job.id != job.form.job.id:
+    with jobs.revising(job):
+        revised = _checked(writer, document)
+    if revised.job.id != job.form.job.id:
         raise InputError("a job keeps its id", "Cancel it, and receive the set again")
     return jobs.save(writer, document)
 

@@ -10,6 +10,7 @@ from masscal.balances.result import BalanceResult
 from masscal.documents.figures import job_figures
 from masscal.documents.pdf import certificate_pdf
 from masscal.errors import MasscalError
+from masscal.files import plausible
 from masscal.files.forms import check
 from masscal.files.schema import JobTable
 from masscal.findings import Finding
@@ -85,6 +86,7 @@ class _Recomputer:
         except Exception as error:  # a fault of the program with one certificate must not hide the others
             return Recomputation(certificate, error=f"masscal has a fault here: {error!r}")
 
+    @plausible.lifted()
     def _compared(self, certificate: Certificate) -> Recomputation:
         inputs = certificate.frozen_inputs(self._reader)
         job = check(JobTable, inputs.document["job"])

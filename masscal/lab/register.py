@@ -3,18 +3,21 @@
 import json
 import re
 from collections.abc import Mapping
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from datetime import date
 from functools import lru_cache
 from typing import Any, Generic, Literal, TypeVar
 
 from masscal.errors import InputError, located, quoted, suggest
+from masscal.files import plausible
 from masscal.files.forms import Form, check
 from masscal.lab import consistency, revisions
 from masscal.lab.forms import LaboratoryForm
 from masscal.lab.kinds import KINDS, LABORATORY, Kind
 from masscal.lab.revisions import Body, Revision
 from masscal.lab.store import Reader, Writer, seal
+from masscal.stated import Stated
 
 F = TypeVar("F", bound=Form)
 F_co = TypeVar("F_co", bound=Form, covariant=True)
@@ -47,6 +50,7 @@ class Entry(Generic[F_co]):
 
 
 @lru_cache(maxsize=4096)
+@plausible.lifted()
 def _parsed(kind: Kind[Any], text: str) -> Any:
     return check(kind.form, json.loads(text))
 
@@ -122,7 +126,7 @@ def put(
     key = kind.key(form)
     with located(place=f"{kind.name} {quoted(key)}"):
         before = find(writer, kind, key)
-        if before and _same(before.form, form):
+        if before and _same(before.form, form) and not (revise and _digits(before.form) != _digits(form)):
             return before, "unchanged"
         if before and not revise:
             changed = [
@@ -152,12 +156,17 @@ def change(writer: Writer, kind: Kind[F], key: str, changes: Mapping[str, Any]) 
     """Revise some keys of an entry."""
     before = get(writer, kind, key)
     body = merged(before.body, changes)
-    with located(place=f"{kind.name} {quoted(key)}"):
-        if kind.key(checked(kind, body)) != before.key:
-            raise InputError(
-                "this would make it another entry", "Retire it (retired=true), and add the right one"
-            )
-    return put(writer, kind, body, revise=True)
+    with revising(before):
+        with located(place=f"{kind.name} {quoted(key)}"):
+            if kind.key(checked(kind, body)) != before.key:
+                mend = "Retire it (retired=true), and add the right one"
+                raise InputError("this would make it another entry", mend)
+        return put(writer, kind, body, revise=True)
+
+
+def revising(entry: Entry[Form]) -> AbstractContextManager[None]:
+    """Within this, the values that the entry has need not meet today's limits of plausibility."""
+    return plausible.lifted_for(lambda: check(entry.kind.form, entry.body))
 
 
 def merged(body: Mapping[str, Any], changes: Mapping[str, Any]) -> Body:
@@ -173,3 +182,8 @@ def merged(body: Mapping[str, Any], changes: Mapping[str, Any]) -> Body:
 
 def _same(one: Form, other: Form) -> bool:
     return repr(one) == repr(other)  # a sensor's value is NaN, which equals nothing
+
+
+def _digits(form: Form) -> list[object]:
+    """A revision may do no more than add the final zeros of a certificate."""
+    return [value.last_digits for _, value in form if isinstance(value, Stated)]

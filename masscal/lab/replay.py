@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from masscal.errors import InputError
-from masscal.files import values
+from masscal.files import plausible, values
 from masscal.files.schema import JobFile
 from masscal.lab import inline, jobs, revisions, sources
 from masscal.lab.changes import Author, Change, Cycles, Entry, Key, Ledger, masses, values_of
@@ -18,12 +18,14 @@ from masscal.weights.job import Cycle
 from schemes.cycles import determination
 
 
+@plausible.lifted()
 def of_job(reader: Reader, stored: Raw, document: Body) -> Ledger:
     if "balance" in document:
         return of_balance(reader, stored, document)
     return of_weights(reader, stored, jobs.form_of(document))
 
 
+@plausible.lifted()
 def of_weights(reader: Reader, stored: Raw, form: JobFile) -> Ledger:
     weighed = sources.weighed(reader, form)
 
@@ -36,6 +38,7 @@ def of_weights(reader: Reader, stored: Raw, form: JobFile) -> Ledger:
     return _replay(reader, stored, given)
 
 
+@plausible.lifted()
 def of_balance(reader: Reader, stored: Raw, latest: Body) -> Ledger:
     def given(then: Raw, document: Body | None) -> Cycles:
         return inline.of_balance(sources.latest_of_balance(reader, then, document or latest)[0])

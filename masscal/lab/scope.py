@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from decimal import ROUND_CEILING
 
 from masscal import conformity
+from masscal.files import plausible
 from masscal.lab import equipment, kinds, planning, register
 from masscal.lab.jobs import StoredJob, form_of
 from masscal.lab.planning import Planned
@@ -25,6 +26,7 @@ class ScopeLine:
     accredited_U_mg: float | None
 
 
+@plausible.lifted()
 def draft(reader: Reader, *, site: str = "", cycles: int = 3) -> list[ScopeLine]:
     """One line for each nominal value of the working standards."""
     standards = (entry.form for entry in register.in_use(reader, kinds.STANDARD))

@@ -10,7 +10,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from masscal.errors import InputError
-from masscal.files import journal
+from masscal.files import journal, plausible
 from masscal.files.balance.readings import read_into
 from masscal.files.design import WeighedTable, pieces_named, weighed_form
 from masscal.files.readings import Readings, read_readings
@@ -130,6 +130,7 @@ def missing_rows(stored: Raw, content: bytes) -> list[dict[str, str]] | None:
     return None if any(row["load"] and taken & {cycle(row), reading(row)} for row in new) else new
 
 
+@plausible.lifted()
 def latest_of_balance(reader: Reader, stored: Raw, document: Body) -> tuple[Body, list[Finding]]:
     """A balance's job with the readings of the table or the bench, whichever was written last.
 
@@ -189,6 +190,7 @@ def by_key(found: Readings) -> dict[Key, tuple[Cycle, ...]]:
     return {Key(weight, before): own for before, stage in stages for weight, own in stage.items() if own}
 
 
+@plausible.lifted()
 def read(name: str, form: JobFile, sheet: str, content: bytes) -> Readings:
     """One step of the flow reads the same table several times."""
     table, corrections = form.job, [getattr(getattr(form.air, each), "correction", 0.0) for each in AIR]
@@ -208,6 +210,7 @@ def read(name: str, form: JobFile, sheet: str, content: bytes) -> Readings:
     return found
 
 
+@plausible.lifted()
 def with_withdrawn(reader: Reader, job: str, form: JobFile, up_to: int | None = None) -> JobFile:
     """A table stays in the record for good, and may name weights or comparisons that have left the job."""
 
