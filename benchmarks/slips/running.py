@@ -76,7 +76,8 @@ class Laboratory:
             job = job_files.store_with_readings(writer, path, None, None)
             calculation = approval.preview(writer, job)
             raise _Undo
-        return _outcome(calculation.result, calculation.obstacles, calculation.checks)
+        of_record = [*calculation.checks, *(found for _, found in calculation.history)]
+        return _outcome(calculation.result, calculation.obstacles, of_record)
 
 
 def _from_file(path: Path, case: Case) -> Outcome:
@@ -88,9 +89,9 @@ def _from_file(path: Path, case: Case) -> Outcome:
     return _outcome(result, draft_reasons(result), ())
 
 
-def _outcome(result: JobResult | BalanceResult, reasons: Iterable[str], checks: Iterable[Finding]) -> Outcome:
-    findings = [found for _, found in approval.findings_of(result)]
-    blocks = [*checks, *(found for found in findings if found.severity == "blocking")]
+def _outcome(result: JobResult | BalanceResult, reasons: Iterable[str], more: Iterable[Finding]) -> Outcome:
+    findings = [*more, *(found for _, found in approval.findings_of(result))]
+    blocks = [found for found in findings if found.severity == "blocking"]
     return Outcome(
         dict(_of_balance(result) if isinstance(result, BalanceResult) else _of_weights(result)),
         blocks=tuple(sorted({found.code for found in blocks}) or reasons),
