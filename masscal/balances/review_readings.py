@@ -124,7 +124,7 @@ class _Errors:
 
     def __init__(self, job: BalanceJob, tests: Tests, group: Sequence[tuple[LoadResult, Decimal]]) -> None:
         self.job, self.balance, self.noise = job, job.balance, _noise(job.balance, tests)
-        self.loads, self.nominals = zip(*group, strict=True)
+        self.loads, self.nominals = [load for load, _ in group], [nominal for _, nominal in group]
         self.d = [float(job.balance.intervals[load.interval].d_mg) for load in self.loads]
         self.x = [float(nominal) / d for nominal, d in zip(self.nominals, self.d, strict=True)]
         self.y = [load.error_mg / d for load, d in zip(self.loads, self.d, strict=True)]
@@ -182,7 +182,10 @@ class _Errors:
         return None
 
     def _U(self, index: int) -> float:
-        return self.loads[index].U_mg / self.d[index]
+        """Without the linearity of the former DKD method, which a slip in one error would itself inflate."""
+        load = self.loads[index]
+        linearity = sum(line.u_mg**2 for line in load.budget if line.name == "linearity")
+        return load.k * math.sqrt(max(load.u_mg**2 - linearity, 0.0)) / self.d[index]
 
     def _name(self, index: int) -> Quantity:
         return written(self.nominals[index], self.balance.unit)

@@ -97,6 +97,16 @@ def test_overdue_weights_and_an_unqualified_operator_block_until_overridden(lab)
     assert "checked since" in " ".join(text.split()) and "DRAFT" not in text
 
 
+def test_an_outlying_repeat_waits_for_an_approver_and_stands_on_the_certificate(lab):
+    lab.boris.send("/balance", {**FORM, "repeatability.readings": "100,0002;" * 4 + "100,002"})
+    assert [check.code for check in lab.do(approval.calculate, "2024-0001").checks] == ["repeat-outlying"]
+    issued = lab.finish("2024-0001", override="seen on the display")
+    pages = PdfReader(io.BytesIO(lab.ask(lambda r: r.file(issued.pdf)))).pages
+    text = " ".join(" ".join(page.extract_text() for page in pages).split())
+    assert "reading 5 at 100 g is 1.80 mg from" in text and "seen on the display" in text
+    assert "DRAFT" not in text
+
+
 def test_a_job_file_takes_its_weights_from_the_record(lab, tmp_path):
     (tmp_path / "b.toml").write_text(
         '[job]\nid = "B"\ndate = 2024-03-01\nreadings = "b.csv"\n[balance]\nmax = "220 g"\nd = "0.1 mg"\n'
