@@ -132,9 +132,9 @@ class Sitting:
             for warning in instruments.strangers(bench, table, air):
                 warn(warning)
             unmeasured = not (bench.station or self.air) and (trial.lacks_air(job) or bool(air.protocol))
-            wanted = not (bench.station or self.air) and readings_need_air(job)
+            wanted = bool(self.recorded) and not (bench.station or self.air) and readings_need_air(job)
             # A program that pipes in the readings of such a job expects no question about the air.
-            unmeasured |= wanted and bool(self.recorded) and sys.stdin.isatty()
+            unmeasured |= wanted and sys.stdin.isatty()
             if (unmeasured and not dialogue.person) or (wanted and not unmeasured):
                 warn("The air is not recorded. Give --temperature, --pressure and --humidity, or a station.")
 

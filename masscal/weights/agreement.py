@@ -46,7 +46,8 @@ def _against_mpe(standard: Standard, mpe: float) -> Iterator[Finding]:
         return finding(code, standard=standard.id, seen=mass_figure(seen), mpe=mass_figure(mpe, 2), name=name)
 
     if exact(abs(error)) > exact(mpe):  # LAB GTA 22 §8.7.2
-        yield about("standard-out-of-class", error)
+        beyond_doubt = abs(error) - min(U, mpe / 3) > mpe
+        yield about("standard-out-of-class" if beyond_doubt else "standard-at-class-limit", error)
     if not U:
         return  # taken as exact on purpose, as the restraint of a published design is
     # National institutes reach about a twentieth of the MPE of E1.

@@ -81,7 +81,12 @@ def _weighings(job: Job) -> list[Weight]:
             group[0],
             id=", ".join(each.id for each in group),
             # What the run loop wrote is no copy.
-            cycles=tuple(c for each in group for c in each.used_cycles if not (c.instrument or c.simulated)),
+            cycles=tuple(
+                c
+                for each in group
+                for c in each.used_cycles
+                if not (c.instrument or c.simulated or c.standards)
+            ),
         )
         for group in same_loads.values()
     )

@@ -186,7 +186,7 @@ class Sitting(Watcher):
             self.place.refuse_mixing(simulated=opened.simulated)
             opened.clock, opened.watcher, self.simulated = self._clock, self, opened.simulated
             self.board = replace(self.board, warnings=tuple(instruments.strangers(opened, table, air)))
-            self._bench = AttendedBench(**vars(opened), needed_air=self.place.needed_air)
+            self._bench = AttendedBench(**vars(opened), needed_air=self.place.needed_air(self.wish))
         self._air_typed = (None, 0.0)
         self.board = replace(self.board, air_to_type=self._bench.unmeasured())
 

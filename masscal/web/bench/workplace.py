@@ -55,11 +55,16 @@ class Workplace:
         return bool(self.air.port) and self.air.protocol.casefold() != MANUAL
 
     @property
-    def needed_air(self) -> tuple[str, ...]:
-        """The quantities without which a cycle could not be calculated, or not be approved."""
-        stated = self.recorded.job.air.sensors
-        if not stated and readings_need_air(self.recorded.job):
+    def lacks_air(self) -> bool:
+        """Whether the job could be calculated with no air in its readings, but not approved."""
+        job = self.recorded.job
+        return not job.air.sensors and readings_need_air(job)
+
+    def needed_air(self, wish: Wish) -> tuple[str, ...]:
+        """The quantities without which a cycle could not be calculated, or that the operator will type."""
+        if self.lacks_air and wish.typed_air:
             return SENSORS
+        stated = self.recorded.job.air.sensors
         return tuple(name for name in SENSORS if name in stated and math.isnan(stated[name].value))
 
     @property

@@ -115,6 +115,7 @@ def test_a_job_file_takes_its_weights_from_the_record(lab, tmp_path):
     )
     rows = ["repeatability 1,100.0001"] * 5 + ["errors 1,100.0003"]
     (tmp_path / "b.csv").write_text("\n".join(["test,reading [g]", *rows]), encoding="utf-8")
+    lab.confirm_the_real_clock()
     (load,) = figures("balance", tmp_path / "b.toml", "--lab", tmp_path / "lab.db")["loads"]
     assert load["error_mg"] == pytest.approx(0.3 - 0.05)
 

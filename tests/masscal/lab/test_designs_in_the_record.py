@@ -107,7 +107,7 @@ def test_a_decade_from_the_browser(tmp_path):
 
 def test_a_design_file_takes_its_reference_from_the_record(tmp_path):
     with Record.create(tmp_path / "lab.db") as record:
-        Laboratory(record)
+        Laboratory(record).confirm_the_real_clock()
     (tmp_path / "d.toml").write_text(
         '[job]\nid = "D"\ndate = 2024-03-01\n[procedure]\nbuoyancy = "none"\n'
         '[[weights]]\nid = "X"\nnominal = "100 g"\n'

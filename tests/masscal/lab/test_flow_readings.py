@@ -22,7 +22,7 @@ def result(lab, job):
 
 
 def test_a_weight_can_be_withdrawn_after_its_table_was_stored(lab, pair):
-    table = b"weight,difference [mg]\n" + b"100 g,0.2\n100 g*,0.3\n" * 3
+    table = b"weight,difference [mg],pressure [hPa]\n" + b"100 g,0.2,1010\n100 g*,0.3,1010\n" * 3
     lab.do(readings.take_file, pair, "r.csv", table)
     lab.do(reception.withdraw, pair, ["100 g*"], act=WHY)
     lab.do(readings.take_file, pair, "r.csv", table)

@@ -1,5 +1,6 @@
 """The rules of the bench, through its routes."""
 
+import re
 import time
 from contextlib import ExitStack
 
@@ -83,6 +84,14 @@ class Desk:
 def desk(tmp_path, request):
     with Record.create(tmp_path / "lab.db") as record, ExitStack() as stack:
         yield Desk(Laboratory(record, **getattr(request, "param", {})), stack)
+
+
+def test_a_job_that_says_nothing_of_the_air_offers_to_type_it(desk):
+    assert re.search(r'name="typed_air" value="true" checked', desk.anna.get("/bench").text)
+    assert desk.start(typed_air="true")["state"] == "air"
+    desk.press(temperature="20,1", pressure="1009", humidity="45")
+    desk.type(CYCLE)
+    assert {float(row["pressure [hPa]"]) for row in desk.rows()} == {1009}
 
 
 def test_typed_readings_with_commas_become_a_result(desk):

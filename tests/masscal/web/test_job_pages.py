@@ -9,7 +9,12 @@ from masscal.lab import certificates, jobs, kinds, register
 from masscal.lab.sets import usual_pieces
 from masscal.lab.store import Record
 
-TABLE = {"file": ("r.csv", "masse;écart [mg]\n100 g;0,19\n100 g;0,20\n100 g;0,21\n".encode())}
+TABLE = {
+    "file": (
+        "r.csv",
+        "masse;écart [mg];p [hPa]\n100 g;0,19;1010\n100 g;0,20;1010\n100 g;0,21;1010\n".encode(),
+    )
+}
 NEW_SET = {
     "set.id": "N/1",
     "material": "stainless steel",

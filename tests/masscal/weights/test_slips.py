@@ -150,6 +150,7 @@ def test_a_slip_that_blocks(calibrated, code, changes):
         ("uncertainty-too-large", {'"0.03 mg"': '"0.03 mg"\nreproducibility = "2 mg"'}),
         ("scope-too-coarse", {STANDARD: f'{STANDARD}[[scope]]\nnominal = "1 kg"\nU = "0.5 g"\n'}),
         ("mpe-unusual", {'class = "F1"': 'mpe = "5 g"'}),
+        ("standard-at-class-limit", {'"0.20 mg"': '"1.70 mg"'}),
         ("standard-old", {"2025-06-01": "2015-06-01"}),
         ("dates-far-apart", {"2026-03-10": "2025-03-10"}),
         ("error-equals-piece", {CYCLES: CYCLES.replace('"0.', '"48.')}),
