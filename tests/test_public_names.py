@@ -59,6 +59,9 @@ lab scope
 lab trace C-2024-0001
 lab impact W100 --error "1 mg" --since 2024-01-10
 lab recompute C-2024-0001
+lab recompute --all
+lab cycles 2025-0001
+lab numbering
 lab numbering
 lab due --within 36500
 lab list standards
@@ -115,7 +118,7 @@ def printed_keys(lines, *more):
     for words in map(shlex.split, lines.strip().splitlines()):
         result = CliRunner().invoke(app, [*words, *more, "--json"], catch_exceptions=False)
         name = words[: 2 if words[0] in ("lab", "chart") else 1] + [
-            w for w in words if w in ("--plan", "--compare")
+            w for w in words if w in ("--plan", "--compare", "--all")
         ]
         yield from json_keys(json.loads(result.stdout), f"json {' '.join(name)}: ")
 
