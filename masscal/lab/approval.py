@@ -72,6 +72,7 @@ def preview(reader: Reader, job: StoredJob, seed: int | None = None) -> Calculat
     else:
         checks = failed_checks(reader, job, inputs, result.job)
         history += review.against_last_calibrations(reader, job, result)
+        history += review.against_register(reader, job)
         points = spreads.of_result(reader, job.id, result)
         former = [*_former_alarms(reader, job, result, ledger)]
     checks += [*review.reason_checks(ledger), *reuse.check(reader, job, ledger, points)]

@@ -18,6 +18,7 @@ from masscal.lab.jobs import StoredJob
 from masscal.lab.revisions import Body
 from masscal.lab.store import Reader
 from masscal.rounding import Language, deviation, format_quantity, mass_figure
+from masscal.units import Quantity
 from masscal.weights.result import JobResult, WeightResult
 
 
@@ -74,6 +75,19 @@ def against_last_calibrations(
                     limit=mass_figure(now.U_mg + last.U_mg, 2),
                 )
                 yield weight.id, found
+
+
+def against_register(reader: Reader, job: StoredJob) -> Iterator[tuple[str, Finding]]:
+    """A job may restate a weight's class or MPE. Another one than the register's changes the verdict."""
+    for table in job.form.weights if job.form.job.set else ():
+        if entry := register.find(reader, kinds.WEIGHT, kinds.piece_key(job.form.job.set, table.id)):
+            ours, theirs = (each.mpe or each.accuracy_class for each in (table, entry.form))
+            if ours and theirs and _comparable(ours) != _comparable(theirs):
+                yield table.id, finding("class-differs-from-register", job=ours, register=theirs)
+
+
+def _comparable(tolerance: Quantity | str) -> object:
+    return tolerance.base if isinstance(tolerance, Quantity) else "".join(tolerance.split()).casefold()
 
 
 def _past(

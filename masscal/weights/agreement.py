@@ -88,6 +88,8 @@ def of_density(piece: Piece) -> Iterator[Finding]:
     elif density < _LIGHTEST:
         code = "density-implausible" if piece.accuracy_class in classes.R111_CLASSES else "density-unusual"
         yield finding(code, piece=piece.id, density=exact(density))
+    elif piece.density.distribution == "normal" and piece.density.u > density / 5:
+        yield finding("density-uncertainty-implausible", piece=piece.id, u=exact(piece.density.u))
 
 
 def of_comparator(weight: Weight) -> Iterator[Finding]:

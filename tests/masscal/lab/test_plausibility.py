@@ -64,6 +64,12 @@ def test_readings_from_before_receipt_are_a_failed_check(lab):
     assert failed(lab.do(approval.calculate, job)) == ["weighed-before-receipt"]
 
 
+def test_the_approver_sees_a_class_that_differs_from_the_register(lab):
+    weight = {"id": "100 g", "class": "F2", "material": "inox", "determinations": ["0.01 mg", "0.02 mg"]}
+    (shown,) = [f for _, f in stored(lab, weight, set="S1").review.warnings if f.code.startswith("class")]
+    assert "against F2, but the register has F1" in shown.message
+
+
 def test_text_that_cannot_be_printed_stops_approval(lab):
     calculation = lab.do(approval.calculate, lab.weighed(0.2, item="砝码"))
     assert "cannot be printed" in calculation.obstacles[0]

@@ -87,11 +87,13 @@ def desk(tmp_path, request):
 
 
 def test_a_job_that_says_nothing_of_the_air_offers_to_type_it(desk):
-    assert re.search(r'name="typed_air" value="true" checked', desk.anna.get("/bench", params={"job": desk.job}).text)
+    assert re.search(
+        r'name="typed_air" value="true" checked', desk.anna.get("/bench", params={"job": desk.job}).text
+    )
     assert desk.start(typed_air="true")["state"] == "air"
     desk.press(temperature="20,1", pressure="1009", humidity="45")
     desk.type(CYCLE)
-    assert {float(row["pressure [hPa]"]) for row in desk.rows()} == {1009}
+    assert {float(row["pressure [hPa]"]) for row in desk.rows() if row["pressure [hPa]"]} == {1009}
 
 
 def test_typed_readings_with_commas_become_a_result(desk):

@@ -119,6 +119,7 @@ def test_the_good_job_is_clean(calibrated):
         ("standard-uncertainty-implausible", {'"0.16 mg"': '"0.16 g"'}),
         ("standard-density", {'"7960 kg/m3", u = "2': '"7000 kg/m3", u = "2'}),
         ("density-implausible", {DENSITY: DENSITY.replace("7960", "796")}),
+        ("density-uncertainty-implausible", {'"3 kg/m3"': '"3 g/cm3"'}),
         ("density-contradicts-material", {DENSITY: f'{DENSITY}\nmaterial = "aluminium"'}),
         ("comparator-figure-implausible", {'"0.03 mg"': '"0.03 g"'}),
         ("comparator-figure-implausible", {'"0.03 mg"': '"0.03 mg"\nreproducibility = "0.02 g"'}),
