@@ -185,7 +185,7 @@ class _Errors:
         """Without the linearity of the former DKD method, which a slip in one error would itself inflate."""
         load = self.loads[index]
         linearity = sum(line.u_mg**2 for line in load.budget if line.name == "linearity")
-        return load.k * math.sqrt(max(load.u_mg**2 - linearity, 0.0)) / self.d[index]
+        return float(load.k * math.sqrt(max(load.u_mg**2 - linearity, 0.0)) / self.d[index])
 
     def _name(self, index: int) -> Quantity:
         return written(self.nominals[index], self.balance.unit)
