@@ -1,5 +1,6 @@
 """What is worth saying of a balance calibration by any method."""
 
+import math
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from itertools import pairwise
@@ -27,6 +28,8 @@ def inputs(job: BalanceJob) -> Iterator[Finding]:
     yield from agreement.of_dates(job.particulars, [job.day] if job.day else [], job.standards)
     yield from _user_mpe(job)
     yield from _air(job)
+    if (pressure := job.air.sensors.get("pressure")) and not math.isnan(pressure.value):
+        yield from agreement.of_pressures([pressure.value], job.air.altitude)
 
 
 def _standards(job: BalanceJob) -> Iterator[Finding]:

@@ -45,7 +45,7 @@ def of_comparisons(equations: Equations, leverage: Sequence[float]) -> Iterator[
         if not airs.issuperset(own := {frozenset(cycle.air.items()) for cycle in comparison.used_cycles}):
             airs |= own
             found += review_conditions.air(job, comparison)
-        if not each.scale:
+        if not any(factor.u for factor in each.scale):
             for row, difference in zip(each.rows, each.differences, strict=True):
                 if leverage[row]:
                     found += review_result.unchecked_scale(

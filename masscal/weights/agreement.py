@@ -3,8 +3,9 @@
 These checks read the frozen input, so they hold for a job file, a table, a form, a DCC and the API alike.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date, datetime, time
+from itertools import pairwise
 
 from masscal import buoyancy, classes
 from masscal.findings import Detail, Finding, finding
@@ -17,6 +18,8 @@ _LIGHTEST = 1400.0  # kg/m3; below every limit of R111 table 5, and above a meta
 _OTHER_ALLOY = 1.25  # no grade of an alloy is so far from the density of R111 table B7
 _ROUNDED_UP = 1.1  # a U of MPE/3, rounded to two digits
 _WRONG_UNIT = 200  # a figure so many times what the readings show is in the next larger unit
+_WEATHER = (-70, 50)  # hPa about the mean of a place
+_JUMP, _HOURLY = 10, 5  # hPa at once, and in each hour: more than a deep storm brings
 _LONGEST_JOB = 270  # days; a wrong year makes a job longer than this
 _LONGEST_INTERVAL = 5  # years that a standard with no due date is trusted for
 
@@ -109,6 +112,29 @@ def of_comparator(weight: Weight) -> Iterator[Finding]:
         yield finding("comparator-figure-implausible", figure=mass_figure(between, 2), **details)
     elif small := [each for each in (sx, between) if 0 < each < d / 100]:
         yield finding("comparator-figure-small", figure=mass_figure(small[0], 2), **details)
+
+
+def of_pressures(pressures: Sequence[float], altitude: float | None) -> Iterator[Finding]:
+    """Those of a job, in hPa, against each other and against the altitude."""
+    if not pressures:
+        return
+    low, high = min(pressures), max(pressures)
+    if high - low > _WEATHER[1] - _WEATHER[0]:
+        yield finding("pressures-disagree", low=round(low), high=round(high))
+    elif altitude is not None:
+        usual = 1013.25 * (1 - 2.25577e-5 * altitude) ** 5.25588  # the standard atmosphere
+        # A weather report gives the pressure reduced to sea level.
+        if odd := [each for each in (low, high) if not _WEATHER[0] <= each - usual <= _WEATHER[1]]:
+            details = {"seen": round(odd[0]), "usual": round(usual), "altitude": round(altitude)}
+            yield finding("pressure-contradicts-altitude", **details)
+
+
+def of_weather(pressures: Mapping[datetime, float]) -> Iterator[Finding]:
+    """A change between two cycles that is faster than the weather."""
+    for (earlier, first), (later, second) in pairwise(sorted(pressures.items())):
+        if abs(second - first) > _JUMP + _HOURLY * (later - earlier).total_seconds() / 3600:
+            yield finding("pressure-jump", first=round(first), second=round(second))
+            return
 
 
 def of_dates(

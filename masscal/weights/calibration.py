@@ -1,8 +1,9 @@
 """Calibrate each weight: from its cycles to a result with budget, verdict and findings."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from datetime import date, time
 from statistics import fmean
 
 from masscal import conformity
@@ -18,12 +19,14 @@ from masscal.weights import (
     review_readings,
     review_result,
 )
-from masscal.weights.climate import recorded_density
+from masscal.weights.climate import pressure_of, recorded_density
 from masscal.weights.densities import density_fails, known_density
 from masscal.weights.estimate import Sampling, estimate, scope_floor
-from masscal.weights.job import Job, Measurand, Procedure, Weight
+from masscal.weights.job import Cycle, Job, Measurand, Procedure, Weight
 from masscal.weights.model import Substitution
 from masscal.weights.result import Estimate, JobResult, WeightResult
+
+_NEAR_THE_JOB = 26  # days; swapping day and month moves a date by 27 or more
 
 
 def calibrate_job(
@@ -48,7 +51,22 @@ def of_job(job: Job) -> list[Finding]:
         *(found for weight in job.weights for found in agreement.of_stages(weight)),
         *distinct(found for each in job.weighings for found in agreement.of_comparator(each)),
         *copies.review(job),
+        *_of_air(job, [cycle for each in weighed for cycle in each.used_cycles]),
+        *_of_job_date(job, days),
     ]
+
+
+def _of_air(job: Job, cycles: Sequence[Cycle]) -> Iterator[Finding]:
+    pressures = [(cycle, p) for cycle in cycles if (p := pressure_of(job.air, cycle))]
+    yield from agreement.of_pressures([p for _, p in pressures], job.air.altitude)
+    timed = {c.time: p for c, p in pressures if c.time and c.time.time() != time.min}
+    yield from agreement.of_weather(timed)
+
+
+def _of_job_date(job: Job, days: Sequence[date]) -> Iterator[Finding]:
+    """The certificate prints the dates of the readings, so a table of another job would go unnoticed."""
+    if job.day and days and min(abs((day - job.day).days) for day in days) > _NEAR_THE_JOB:
+        yield finding("readings-far-from-job-date", day=str(days[0]), stated=str(job.day))
 
 
 def calibrate_weight(job: Job, weight: Weight, sampling: Sampling | None = None) -> WeightResult:

@@ -72,6 +72,14 @@ def checked_density(air: Air, cycle: Cycle, formula: formulas.Formula) -> float 
     return min(max(formulas.CONVENTIONAL_AIR_DENSITY, min(densities)), max(densities))
 
 
+def pressure_of(air: Air, cycle: Cycle) -> float | None:
+    """As recorded; or, near enough to check it, from a recorded density."""
+    if pressure := conditions(air, cycle).get("pressure"):
+        return pressure
+    density = recorded_density(replace(air, altitude=None), cycle, formulas.FORMULAS["cipm-2007"])
+    return density and _USUAL["pressure"] * density / formulas.CONVENTIONAL_AIR_DENSITY
+
+
 def extremes(air: Air) -> list[Air]:
     """The thinnest and the densest air that limits in the job allow; the air itself if it states none."""
 

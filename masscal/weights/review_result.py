@@ -11,12 +11,13 @@ from masscal.classes import R111_CLASSES
 from masscal.findings import Detail, Finding, finding
 from masscal.rounding import exact, mass_figure, significant
 from masscal.stated import Stated
-from masscal.weights.climate import checked_density
+from masscal.uncertainty import coverage_factor
+from masscal.weights.climate import checked_density, extremes
 from masscal.weights.densities import known_density
 from masscal.weights.job import Job, Weight
 from masscal.weights.model import Substitution
 from masscal.weights.reference import below_floor
-from masscal.weights.result import Estimate, WeightResult
+from masscal.weights.result import BudgetLine, Estimate, WeightResult
 
 _UNCHECKED_SCALE = 1e-3  # the error of indication that a comparator may have if nobody has checked it
 _ORDINARY_SCALE = 1e-4  # and the one that any comparator may have
@@ -37,7 +38,7 @@ def prior_holds(weight: Weight, conventional: Estimate) -> bool:
 def review(job: Job, substitution: Substitution, result: WeightResult) -> Iterator[Finding]:
     weight = result.weight
     yield from budget(job, result, weight, substitution.largest_correction, substitution.inherited)
-    if not substitution.indication.scale:
+    if not any(factor.u for factor in substitution.indication.scale):
         yield from unchecked_scale(substitution.mean, result.u_mg, weight.comparator.id)
     yield from outcome(job, result, substitution.nominal_gap)
 
@@ -72,8 +73,13 @@ def budget(
 def _ignored_buoyancy(job: Job, weight: Weight, result: WeightResult) -> Finding:
     """An extra line must cover it, and the job's own air and densities may show that none does."""
     formula = FORMULAS[job.procedure.air_formula]
-    airs = [air for cycle in weight.used_cycles if (air := checked_density(job.air, cycle, formula))]
-    per_volume = result.nominal_mg * (fmean(airs) - CONVENTIONAL_AIR_DENSITY) if airs else 0.0
+    gaps = [0.0]  # from 1.2 kg/m3: of the mean air, or of each end of its stated limits
+    for air in extremes(job.air):
+        if seen := [d for cycle in weight.used_cycles if (d := checked_density(air, cycle, formula))]:
+            gaps.append(fmean(seen) - CONVENTIONAL_AIR_DENSITY)
+    if len(gaps) == 1 and job.procedure.air_band_stated:
+        gaps.append(job.procedure.air_band * CONVENTIONAL_AIR_DENSITY)
+    per_volume = result.nominal_mg * max(map(abs, gaps))
     masses = [float(standard.nominal.base) for standard in weight.standards]
     own, *theirs = (
         known_density(p) or Stated(CONVENTIONAL_DENSITY, 0.0) for p in (weight, *weight.standards)
@@ -91,7 +97,8 @@ def unchecked_scale(
     difference: float, u: float, comparator: str, *, complete: bool = False
 ) -> Iterator[Finding]:
     """LAB GTA 22 §8.5.2. A `complete` u is one that the laboratory states for the whole comparison."""
-    if _ORDINARY_SCALE * abs(difference) > u / 2 and not complete:
+    comparator = comparator or "–"
+    if _ORDINARY_SCALE * abs(difference) > (2 * u if complete else u / 2):
         effect = mass_figure(_ORDINARY_SCALE * abs(difference), 2)
         yield finding(
             "sensitivity-missing", seen=mass_figure(difference), effect=effect, comparator=comparator
@@ -140,6 +147,10 @@ def _size_of_error(job: Job, result: WeightResult, gap: float) -> Iterator[Findi
         yield finding("error-equals-piece", **details)
 
 
+def _expanded(line: BudgetLine) -> float:
+    return line.u_mg * coverage_factor(min((part.input.dof for part in line.inputs), default=math.inf))
+
+
 def _verdict(result: WeightResult) -> Iterator[Finding]:
     weight, verdict, conventional = result.weight, result.conformity, result.conventional
     if weight.tolerance is None:
@@ -149,7 +160,7 @@ def _verdict(result: WeightResult) -> Iterator[Finding]:
         return
     if verdict.reason == "uncertainty-too-large":
         floored = conventional.U_mg > conventional.k * conventional.u_mg
-        largest = max(conventional.budget, key=lambda line: line.u_mg)
+        largest = max(conventional.budget, key=_expanded)
         details: dict[str, Detail] = {"U": conventional.reported.U, "mpe": mass_figure(verdict.mpe_mg, 2)}
         yield (
             finding("scope-too-coarse", **details)

@@ -57,7 +57,7 @@ _NEGATION = {"not", "no", "never", "t", "non", "pas", "nicht", "kein", "n"}
 _HESITATION = (
     r"\b(maybe|perhaps|tb[cd]|to (be )?(check|confirm)(ed)?|peut etre|a (verifier|voir|confirmer)|vielleicht"
     r"|quizas?|(not|non|pas|nicht|don t) (be |to be |a )?(exclu|ausgeschl)\w*)\b"
-    r"|^(check|checked|see .*|voir .*)$"
+    r"|^(check|checked|seen|vu|vue|as expected|see .*|voir .*)$"
 )
 _NO_AND_MORE = re.compile(r"(no|non|nein)\s*([,;:(]|[-–] )", re.IGNORECASE)
 

@@ -123,6 +123,15 @@ def test_the_good_job_is_clean(calibrated):
         ("density-contradicts-material", {DENSITY: f'{DENSITY}\nmaterial = "aluminium"'}),
         ("comparator-figure-implausible", {'"0.03 mg"': '"0.03 g"'}),
         ("comparator-figure-implausible", {'"0.03 mg"': '"0.03 mg"\nreproducibility = "0.02 g"'}),
+        ("pressure-contradicts-altitude", {"[air]": '[air]\naltitude = "1600 m"'}),
+        (
+            "sensitivity-missing",
+            {'"0.03 mg"': '"0.03 mg"\nsensitivity = "0 %"', CYCLES: CYCLES.replace('"0.', '"1370.')},
+        ),
+        (
+            "buoyancy-not-covered",
+            {AIR: 'buoyancy = "none"\nair_band = "10 %"', DENSITY: DENSITY.replace("7960", "7400")},
+        ),
         ("weighed-before-receipt", {"2026-03-10": "2026-04-01"}),
         ("issued-before-weighing", {"2026-03-16": "2025-03-16"}),
         ("standard-calibrated-after-issue", {"2025-06-01": "2026-06-01"}),
@@ -181,6 +190,24 @@ def test_a_table_pasted_twice_or_in_the_wrong_unit(calibrated):
     assert "cycles-identical" in found(calibrated({CYCLES: ""}, wide(*ROWS, ROWS[2])), "warning")
     grams = [row.replace("0.", "1000.000") for row in ROWS]
     assert found(calibrated({CYCLES: ""}, wide(*grams)), "blocking") == {"readings-far-below-d"}
+
+
+@pytest.mark.parametrize(
+    ("second", "severity", "code"),
+    [
+        ("2026-03-12 10:20,983", "blocking", "pressures-disagree"),
+        ("2026-03-12 10:20,893", "warning", "pressure-jump"),
+    ],
+)
+def test_pressures_that_no_weather_gives(calibrated, second, severity, code):
+    table = ["weight,difference [mg],time,pressure [hPa]", "B,0.51,2026-03-12 10:12,839", f"B,0.53,{second}"]
+    assert code in found(calibrated({CYCLES: ""}, table), severity)
+
+
+def test_readings_of_another_month(calibrated):
+    table = ["weight,difference [mg],date", "B,0.51,2026-01-12", "B,0.53,2026-01-12"]
+    result = calibrated({CYCLES: "", "received = 2026-03-10": ""}, table)
+    assert "readings-far-from-job-date" in found(result, "warning")
 
 
 def test_a_coarse_comparator_may_repeat_itself(calibrated):
