@@ -32,6 +32,7 @@ _DEVIATIONS = frozenset(
         "standard-calibrated-later",
         "standard-class",
         "temperature-change",
+        "value-corrected",
     }
 )
 

@@ -105,6 +105,8 @@ class Ledger:
         self.entries: dict[Key, list[Entry]] = defaultdict(list)
         self.changes: list[Change] = []
         self.earlier: list[Cycles] = []  # what counted before each write that took a cycle away
+        self.single: dict[tuple[str, str], Quantity] = {}  # readings that belong to no cycle
+        self.single_edits: list[Change] = []
         self.given: Cycles = {}  # by the sources, when they were last read
 
     def __iter__(self) -> Iterator[tuple[Key, Entry]]:
@@ -137,7 +139,23 @@ class Ledger:
             for edit in (each for each in entry.edits if each.why and not entry.out):
                 old, new = edit.texts(language)
                 found.append(finding("reading-corrected", **about, old=old, new=new, reason=edit.why))
+        for edit in (each for each in self.single_edits if each.why):
+            old, new = edit.texts(language)
+            about = {"subject": edit.key.weight, "key": edit.old.label}
+            found.append(finding("value-corrected", **about, old=old, new=new or "–", reason=edit.why))
         return found
+
+    def take_single(self, given: dict[tuple[str, str], Quantity], by: Author, *, weighed: bool) -> None:
+        """Follow the readings that belong to no cycle. Until something is `weighed`, they are only a plan."""
+        for (subject, name), old in self.single.items() if weighed else ():
+            if (new := given.get((subject, name))) is None or new.base != old.base:
+                was, now = (
+                    each and Cycle(label=name, difference=each.base, readings=(each,)) for each in (old, new)
+                )
+                assert was is not None
+                kind: ChangeKind = "corrected" if now else "removed"
+                self.single_edits.append(self.note(kind, Key(subject), Entry(name, was, was), by, now))
+        self.single = given
 
     def note(self, kind: ChangeKind, key: Key, entry: Entry, by: Author, new: Cycle | None = None) -> Change:
         old = replace(entry.cycle, label=entry.label)

@@ -19,6 +19,7 @@ from masscal.lab import revisions
 from masscal.lab.revisions import Body, Revision
 from masscal.lab.store import Reader, Writer, seal
 from masscal.lab.store.tables import CLOSED, audit, corrections, entries, open_jobs, steps
+from masscal.units import Quantity
 from masscal.weights.job import SENSORS
 
 State = Literal[
@@ -179,10 +180,22 @@ def save(writer: Writer, document: Mapping[str, Any], state: State | None = None
 
 def readings_part(document: Mapping[str, Any]) -> list[object]:
     """Two revisions that agree in this have the same readings."""
-    return [
+    in_tables = [
         [{key: value for key, value in table.items() if key in _READINGS} for table in document.get(name, ())]
         for name in _WITH_READINGS
     ]
+    return [*in_tables, single_readings(document)]
+
+
+def single_readings(document: Mapping[str, Any]) -> dict[tuple[str, str], Quantity]:
+    """Those that belong to no cycle: the air of the whole job, and a body weighed on a balance."""
+    found = {
+        (str(body["id"]), "reading"): values.quantity(body["reading"]) for body in document.get("bodies", ())
+    }
+    for name, limits in plausible.AIR.items():
+        if value := document.get("air", {}).get(name, {}).get("value"):
+            found["[air]", name] = values.quantity(value, limits.kind)
+    return found
 
 
 def add_correction(writer: Writer, job: str, kind: str, why: str, **cells: str) -> None:

@@ -14,7 +14,7 @@ from masscal.files import plausible
 from masscal.files.forms import check
 from masscal.files.schema import JobTable
 from masscal.findings import Finding
-from masscal.lab import approval, certificates, kinds, printed, register, revisions
+from masscal.lab import approval, certificates, kinds, printed, register, replay, review, revisions, sources
 from masscal.lab.certificates import Certificate
 from masscal.lab.composition import with_altitude
 from masscal.lab.forms import SiteForm
@@ -112,7 +112,7 @@ class _Recomputer:
             (name, each)
             for name, each in approval.findings_of(result)
             if each.severity == "blocking" and each.code not in allowed
-        )
+        ) + self._unexplained(inputs)
         return Recomputation(
             certificate,
             result,
@@ -121,6 +121,16 @@ class _Recomputer:
             through=tuple(new_errors),
             standards=tuple(each.id for each in weights),
         )
+
+    def _unexplained(self, inputs: Inputs) -> tuple[tuple[str, Finding], ...]:
+        """Version 0.1.0 let a stored reading change with no reason, other than any in the audit trail."""
+        stored = sources.raw(self._reader, inputs.job, inputs.readings_up_to)
+        if stored.corrections:
+            return ()  # approval has waited for every reason
+        ledger = replay.of_job(self._reader, stored, inputs.document)
+        for change in ledger.pending:
+            change.why = revisions.stamp(self._reader, change.event).why
+        return tuple(("", each) for each in review.reason_checks(ledger))
 
     def _changed_standards(self, inputs: Inputs) -> dict[str, Body]:
         """Today's error of each standard whose value came from a certificate of this record that changes."""

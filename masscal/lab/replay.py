@@ -51,6 +51,11 @@ def _replay(reader: Reader, stored: Raw, given: Callable[[Raw, Body | None], Cyc
     ledger, documents = Ledger(), _documents(reader, stored)
     events = sorted({*documents, *(row.event for row in (*stored.uploads, *stored.corrections))})
     document, done = None, 0
+    stated = {
+        each.event: each.body
+        for each in revisions.every(reader, "job", stored.job)
+        if each.event in documents
+    }
 
     def take(event: int, by: Author) -> None:
         with suppress(InputError):  # a state that cannot be read gave no result
@@ -63,7 +68,9 @@ def _replay(reader: Reader, stored: Raw, given: Callable[[Raw, Body | None], Cyc
         document, done = documents.get(event, document), event
         counted, known = ledger.cycles(), len(ledger.changes)
         why = next((row.why for row in rows if row.kind == "source" and row.why), "")
-        take(event, Author(event, _who(reader, event), why))
+        take(event, by := Author(event, _who(reader, event), why))
+        if event in stated:
+            ledger.take_single(jobs.single_readings(stated[event]), by, weighed=bool(counted))
         for row in rows:
             _apply(ledger, row)
         if any(map(_takes_away, ledger.changes[known:])):

@@ -103,3 +103,28 @@ def test_what_is_stored_loads_under_tighter_limits(lab, database, monkeypatch):
         assert done.exit_code == 0, (words, done.output)
     with pytest.raises(InputError, match="7990 kg/m3 is not a plausible density"):
         run("revise", "standard", "W100", "density.value=7990 kg/m3", *by)
+
+
+def test_the_air_of_a_stored_job_changes_only_with_a_reason(lab):
+    def store(pressure, act=ANNA):
+        air = {"temperature": {"value": "20 °C", "u": "1 K"}, "humidity": {"value": "50 %", "u": "5 %"}}
+        weight = {
+            "id": "B",
+            "nominal": "100 g",
+            "material": "brass",
+            "determinations": ["0.38 mg", "0.39 mg"],
+        }
+        job = {"id": "J1", "date": lab.day, "client": "Acme", "operator": "Anna"}
+        air["pressure"] = {"value": pressure, "u": "1 hPa"}
+        with lab.record.write(act, "store") as writer:
+            jobs.save(writer, {"job": job, "air": air, "weights": [weight]})
+        return lab.do(approval.calculate, "J1")
+
+    assert store("983 hPa").review.changes == store("98.3 kPa").review.changes == ()
+    changed = store("1013 hPa")
+    assert [change.texts() for change in changed.review.changes] == [("98.3 kPa", "1013 hPa")]
+    assert "change-without-reason" in failed(changed)
+    findings = lab.ask(lab.finish("J1", override="Misread").figures)["findings"]
+    assert "[air], pressure: 98.3 kPa was corrected to 1013 hPa. Reason: Misread" in [
+        f["message"] for f in findings
+    ]
