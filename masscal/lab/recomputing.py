@@ -128,8 +128,11 @@ class _Recomputer:
         if stored.corrections:
             return ()  # approval has waited for every reason
         ledger = replay.of_job(self._reader, stored, inputs.document)
+        audit = tables.audit.c
         for change in ledger.pending:
-            change.why = revisions.stamp(self._reader, change.event).why
+            # A write with no reason has its action in that place.
+            given = sa.select(audit.why).where(audit.id == change.event, audit.why != audit.action)
+            change.why = row.why if (row := self._reader.first(given)) else ""
         return tuple(("", each) for each in review.reason_checks(ledger))
 
     def _changed_standards(self, inputs: Inputs) -> dict[str, Body]:

@@ -16,7 +16,7 @@ from schemes.checks import spread
 
 _LIGHTEST = 1400.0  # kg/m3; below every limit of R111 table 5, and above a metal with its point misplaced
 _OTHER_ALLOY = 1.25  # no grade of an alloy is so far from the density of R111 table B7
-_ROUNDED_UP = 1.1  # a U of MPE/3, rounded to two digits
+_ROUNDED_UP = 1.2  # a U of MPE/3, rounded up
 _WRONG_UNIT = 200  # a figure so many times what the readings show is in the next larger unit
 _WEATHER = (-70, 50)  # hPa about the mean of a place
 _JUMP, _HOURLY = 10, 5  # hPa at once, and in each hour: more than a deep storm brings

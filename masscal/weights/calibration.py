@@ -58,7 +58,9 @@ def of_job(job: Job) -> list[Finding]:
 
 def _of_air(job: Job, cycles: Sequence[Cycle]) -> Iterator[Finding]:
     pressures = [(cycle, p) for cycle in cycles if (p := pressure_of(job.air, cycle))]
-    yield from agreement.of_pressures([p for _, p in pressures], job.air.altitude)
+    # With no date, a job is a calculation on any air at all, and its certificate a draft.
+    dated = [p for cycle, p in pressures if cycle.day or job.day]
+    yield from agreement.of_pressures(dated, job.air.altitude)
     timed = {c.time: p for c, p in pressures if c.time and c.time.time() != time.min}
     yield from agreement.of_weather(timed)
 

@@ -30,7 +30,8 @@ _NOT_DEVIATIONS = ABOUT_USE | frozenset({
     # Doubts about what was typed, which are settled before anyone signs.
     "balance-temperature", "d-unused", "dates-far-apart", "density-unusual", "load-doubled", "mpe-falls",
     "mpe-very-wide", "standard-digits", "standard-old", "standard-uncertainty-unusual",
-    "test-weight-drift-unusual", "test-weight-mpe",
+    "test-weight-drift-unusual", "test-weight-mpe", "columns-hidden", "possible-summary-rows",
+    "possible-wrong-unit", "rows-hidden", "rows-struck-through", "sheet-hidden",
 })  # fmt: skip
 
 

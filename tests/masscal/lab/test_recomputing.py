@@ -115,3 +115,9 @@ def test_each_printed_part_of_a_balance_counts():
     assert changed("in_use", 0, "lines", 0, "slope", to=0.5) == ["slope"]
     assert changed("minimum_weight_mg", to=1e6) == ["minimum weight"]
     assert changed("repeatability", 0, "s_mg", to=1e3) == ["s"]
+
+
+def test_a_standard_entered_in_grams_would_now_be_withheld(released):
+    assert "standard-uncertainty-implausible" in [
+        each["code"] for each in listed(released)["grams"]["withheld"]
+    ]
