@@ -149,10 +149,8 @@ class Ledger:
         """Follow the readings that belong to no cycle. Until something is `weighed`, they are only a plan."""
         for (subject, name), old in self.single.items() if weighed else ():
             if (new := given.get((subject, name))) is None or new.base != old.base:
-                was, now = (
-                    each and Cycle(label=name, difference=each.base, readings=(each,)) for each in (old, new)
-                )
-                assert was is not None
+                was = Cycle(label=name, difference=old.base, readings=(old,))
+                now = replace(was, difference=new.base, readings=(new,)) if new else None
                 kind: ChangeKind = "corrected" if now else "removed"
                 self.single_edits.append(self.note(kind, Key(subject), Entry(name, was, was), by, now))
         self.single = given

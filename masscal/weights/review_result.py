@@ -75,8 +75,8 @@ def _ignored_buoyancy(job: Job, weight: Weight, result: WeightResult) -> Finding
     formula = FORMULAS[job.procedure.air_formula]
     gaps = [0.0]  # from 1.2 kg/m3: of the mean air, or of each end of its stated limits
     for air in extremes(job.air):
-        if seen := [d for cycle in weight.used_cycles if (d := checked_density(air, cycle, formula))]:
-            gaps.append(fmean(seen) - CONVENTIONAL_AIR_DENSITY)
+        if densities := [d for cycle in weight.used_cycles if (d := checked_density(air, cycle, formula))]:
+            gaps.append(fmean(densities) - CONVENTIONAL_AIR_DENSITY)
     if len(gaps) == 1 and job.procedure.air_band_stated:
         gaps.append(job.procedure.air_band * CONVENTIONAL_AIR_DENSITY)
     per_volume = result.nominal_mg * max(map(abs, gaps))
