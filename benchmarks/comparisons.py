@@ -3,7 +3,7 @@
 import random
 import time
 
-from masscal.lab.comparison_reports import comparison_report
+from masscal.interlab.reports import comparison_report
 
 
 def table(participants: int) -> bytes:

@@ -22,12 +22,13 @@ DECADE += 2 * [(0, 0, 1, -1, 1, -1), (0, 0, 1, -1, -1, 1), (0, 0, -1, 0, 1, 1), 
 
 def invented(sets: int) -> Any:
     """Sets of 30 weights, each from the same kilogram down to 1 mg."""
-    from masscal.stated import Stated
-    from masscal.units import Quantity
-    from masscal.weights import job as j
+    from masscal.core.units import Quantity
+    from masscal.metrology.stated import Stated
+    from masscal.metrology.weighing import Air, Comparator, Cycle, Standard
+    from masscal.weights.calculation import job as j
 
-    comparator = j.Comparator(id="C", resolution=0, resolution_rule="rectangular")
-    kilogram = j.Standard(
+    comparator = Comparator(id="C", resolution=0, resolution_rule="rectangular")
+    kilogram = Standard(
         id="K", nominal=Quantity(Decimal(10**6), "mg"), error=Stated(0.1, 0.02), density=Stated(8000, 2)
     )
     shared: dict[str, Any] = {"standards": (kilogram,), "comparator": comparator}
@@ -42,7 +43,7 @@ def invented(sets: int) -> Any:
         for row in DECADE:
             i = len(comparisons)
             loads = tuple(tuple(n for n, s in zip(names, row, strict=True) if s == side) for side in (-1, 1))
-            cycle = j.Cycle(
+            cycle = Cycle(
                 label="1", difference=Decimal(i % 5 - 2) / 10**4, air={"density": 1.17 + i % 7 / 1e4}
             )
             u = 2e-4 + 5e-8 * unit
@@ -51,14 +52,16 @@ def invented(sets: int) -> Any:
             )
     return j.Job(
         weights=tuple(weights),
-        air=j.Air(density=Stated(1.17, 0.001)),
+        air=Air(density=Stated(1.17, 0.001)),
         procedure=j.Procedure(buoyancy="apply"),
         design=j.Design(references=(kilogram,), comparisons=tuple(comparisons)),
     )
 
 
 def by_masscal(job: Any) -> list[tuple[float, float]]:
-    return [(w.error_mg, w.u_mg) for w in import_module("masscal.designs.solution").solve(job).weights]
+    return [
+        (w.error_mg, w.u_mg) for w in import_module("masscal.weights.designs.solution").solve(job).weights
+    ]
 
 
 def by_gtc(job: Any) -> list[tuple[float, float]]:

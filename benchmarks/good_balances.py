@@ -12,11 +12,11 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from masscal.balances.calibration import calibrate_balance
-from masscal.classes import r111_mpe
-from masscal.files.balance.build import METHODS, build_balance_job
-from masscal.files.balance.schema import BalanceFile
-from masscal.files.forms import check
+from masscal.balances.calculation.calibration import calibrate_balance
+from masscal.balances.jobfile.build import METHODS, build_balance_job
+from masscal.balances.jobfile.schema import BalanceFile
+from masscal.inputs.forms import check
+from masscal.metrology.classes import r111_mpe
 
 LIMIT = 0.005
 # Max and d in mg, the class of the weights, and the largest repeatability, linearity and corner error in d.

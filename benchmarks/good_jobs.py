@@ -10,22 +10,13 @@ from collections.abc import Callable
 from decimal import Decimal
 from itertools import combinations
 
-from masscal.designs.solution import solve
-from masscal.stated import Stated
-from masscal.units import Quantity, parse_quantity
-from masscal.weights.calibration import calibrate_job
-from masscal.weights.job import (
-    CheckStandard,
-    Comparator,
-    Comparison,
-    Cycle,
-    Design,
-    Job,
-    Procedure,
-    Standard,
-    Weight,
-)
-from masscal.weights.result import JobResult
+from masscal.core.units import Quantity, parse_quantity
+from masscal.metrology.stated import Stated
+from masscal.metrology.weighing import Comparator, Cycle, Standard
+from masscal.weights.calculation.calibration import calibrate_job
+from masscal.weights.calculation.job import CheckStandard, Comparison, Design, Job, Procedure, Weight
+from masscal.weights.calculation.result import JobResult
+from masscal.weights.designs.solution import solve
 from schemes.cycles import determination
 
 LIMIT = 0.005

@@ -12,10 +12,11 @@ from statistics import fmean
 import numpy as np
 from scipy import stats
 
-from masscal.stated import Stated
-from masscal.units import parse_quantity
-from masscal.weights.calibration import calibrate_weight
-from masscal.weights.job import Comparator, Cycle, Job, Method, Procedure, Standard, Weight
+from masscal.core.units import parse_quantity
+from masscal.metrology.stated import Stated
+from masscal.metrology.weighing import Comparator, Cycle, Method, Standard
+from masscal.weights.calculation.calibration import calibrate_weight
+from masscal.weights.calculation.job import Job, Procedure, Weight
 
 LEAST = 0.945
 RATIOS = (0.3, 1, 3, 10, 100)  # of the true s of one cycle to all the other lines together

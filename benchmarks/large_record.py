@@ -17,11 +17,13 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from masscal.lab import certificates, kinds, reception
-from masscal.lab.demo import premises, story
-from masscal.lab.demo.staff import APPROVER, Staff
-from masscal.lab.store import Act, Reader, Record, Writer, seal, tables
-from masscal.lab.trust import placing
+from masscal.demo import premises, story
+from masscal.demo.staff import APPROVER, Staff
+from masscal.record.certificates import certificates
+from masscal.record.integrity import placing
+from masscal.record.jobs import reception
+from masscal.record.register import kinds
+from masscal.record.store import Act, Reader, Record, Writer, seal, tables
 
 TODAY = date(2026, 6, 1)
 VISITS = (1110, 850, 590, 330, 70)  # working days ago, each in a year of its own

@@ -13,9 +13,10 @@ from pathlib import Path
 import large_record
 from processes import MASSCAL, cost
 
-from masscal.lab import approval, certificates, history, issuing, jobs, trace
-from masscal.lab.demo.staff import APPROVER, Staff
-from masscal.lab.store import Act, Record
+from masscal.demo.staff import APPROVER, Staff
+from masscal.record.certificates import certificates, history, issuing, trace
+from masscal.record.jobs import approval, jobs
+from masscal.record.store import Act, Record
 
 SIZES = (10_000, 100_000)
 ROUNDS = 5

@@ -22,11 +22,14 @@ from statistics import median, quantiles
 import large_record
 from processes import MASSCAL
 
-from masscal.lab import accounts, demo, kinds, reception
-from masscal.lab.demo import story
-from masscal.lab.demo.staff import APPROVER, Staff
-from masscal.lab.store import Act, Record
-from masscal.web.rendering import url
+from masscal import demo
+from masscal.demo import story
+from masscal.demo.staff import APPROVER, Staff
+from masscal.record import accounts
+from masscal.record.jobs import reception
+from masscal.record.register import kinds
+from masscal.record.store import Act, Record
+from masscal.ui.pages.rendering import url
 
 SIZES = (10_000, 100_000)
 ROUNDS, CLIENTS, LIMIT = 9, 20, 1.5

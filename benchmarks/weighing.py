@@ -13,7 +13,7 @@ from pathlib import Path
 from processes import MASSCAL
 
 from comparators.simulator import Behaviour, Piece, SimulatedComparator, serve
-from masscal import resources
+from masscal.core import resources
 
 READINGS = 10_000
 

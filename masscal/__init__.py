@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from masscal.errors import InputError, MasscalError
+from masscal.core.errors import InputError, MasscalError
 from masscal.version import __version__
 
 if TYPE_CHECKING:

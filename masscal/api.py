@@ -6,19 +6,20 @@ from dataclasses import fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from masscal.balances.result import BalanceResult
-from masscal.designs.result import DesignResult
+from masscal.balances.calculation.result import BalanceResult
+from masscal.core.errors import InputError, located, quoted
+from masscal.core.rounding import Language
 from masscal.documents.exports import dcc_of, workbook_of
-from masscal.documents.figures import job_figures
 from masscal.documents.pdf import certificate_pdf
-from masscal.errors import InputError, located, quoted
-from masscal.files.destinations import check_destinations, tables_of
-from masscal.files.job import StrPath, read_job
-from masscal.files.output import write_whole
-from masscal.rounding import Language
-from masscal.weights.calibration import calibrate_job
-from masscal.weights.estimate import Sampling
-from masscal.weights.result import JobResult
+from masscal.inputs.destinations import check_destinations, tables_of
+from masscal.inputs.jobfile import StrPath
+from masscal.inputs.output import write_whole
+from masscal.weights.calculation.calibration import calibrate_job
+from masscal.weights.calculation.estimate import Sampling
+from masscal.weights.calculation.result import JobResult
+from masscal.weights.designs.result import DesignResult
+from masscal.weights.documents.serializers import job_figures
+from masscal.weights.jobfile.build import read_job
 
 if TYPE_CHECKING:
     import pandas
@@ -133,7 +134,7 @@ def design(
     seed: int = 1,
 ) -> DesignCalibration:
     """Calibrate the weights of a job file by its weighing design."""
-    from masscal.designs.solution import solve
+    from masscal.weights.designs.solution import solve
 
     sampling = _sampling(monte_carlo, seed)
     frozen = read_job(job, readings, sheet, design=True)
@@ -147,8 +148,8 @@ def balance(
     job: StrPath, *, readings: StrPath | None = None, sheet: str | None = None, method: str | None = None
 ) -> BalanceCalibration:
     """Calibrate the balance of a job file. `method` goes before the job's own."""
-    from masscal.balances.calibration import calibrate_balance
-    from masscal.files.balance.build import read_balance_job
+    from masscal.balances.calculation.calibration import calibrate_balance
+    from masscal.balances.jobfile.build import read_balance_job
 
     frozen = read_balance_job(job, readings, sheet, method)
     with located(file=os.fspath(job)):

@@ -13,7 +13,7 @@ def database(request, tmp_path):
 def lab(database):
     from laboratory import Laboratory
 
-    from masscal.lab.store import Record
+    from masscal.record.store import Record
 
     with Record.create(database) as record:
         yield Laboratory(record)

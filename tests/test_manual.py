@@ -13,8 +13,8 @@ from laboratory import Laboratory, calibration
 from typer.testing import CliRunner
 
 from masscal.cli import app
-from masscal.lab import kinds
-from masscal.lab.store import Record
+from masscal.record.register import kinds
+from masscal.record.store import Record
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)

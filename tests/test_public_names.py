@@ -19,16 +19,18 @@ from typer.testing import CliRunner
 
 import comparators
 import masscal
-from masscal import findings, uncertainty
+from masscal import uncertainty
+from masscal.balances.jobfile.schema import BalanceFile
 from masscal.cli import app
-from masscal.files.balance.schema import BalanceFile
-from masscal.files.forms import Form
-from masscal.files.schema import JobFile
-from masscal.lab import approval, kinds
-from masscal.lab.store import Record
+from masscal.core import findings
+from masscal.inputs.forms import Form
+from masscal.record.jobs import approval
+from masscal.record.register import kinds
+from masscal.record.store import Record
+from masscal.ui.pages.settings import Settings
 from masscal.validation.cases import CaseFile
 from masscal.web.app import create_app
-from masscal.web.settings import Settings
+from masscal.weights.jobfile.schema import JobFile
 
 PINNED = Path(__file__).with_name("public_names.txt")
 ON_EXAMPLES = """

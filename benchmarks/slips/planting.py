@@ -9,7 +9,7 @@ from decimal import Decimal
 from itertools import groupby
 from typing import Any
 
-from masscal.classes import R111_CLASSES
+from masscal.metrology.classes import R111_CLASSES
 
 Steps = tuple[str | int, ...]
 Row = list[str]

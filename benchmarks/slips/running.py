@@ -10,14 +10,15 @@ from pathlib import Path
 from typing import Any
 
 import masscal
-from masscal.balances import verdicts
-from masscal.balances.result import BalanceResult
+from masscal.balances.calculation import verdicts
+from masscal.balances.calculation.result import BalanceResult
+from masscal.core.errors import MasscalError
+from masscal.core.findings import Finding
 from masscal.documents.draft import draft_reasons
-from masscal.errors import MasscalError
-from masscal.findings import Finding
-from masscal.lab import approval, entering, founding, job_files
-from masscal.lab.store import Act, Record
-from masscal.weights.result import JobResult
+from masscal.record.jobs import approval, job_files
+from masscal.record.register import entering, founding
+from masscal.record.store import Act, Record
+from masscal.weights.calculation.result import JobResult
 from slips.planting import Case
 
 _TODAY = datetime(2026, 3, 12, 15).astimezone()

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from masscal.classes import r111_tolerances
-from masscal.files import values
+from masscal.inputs import values
+from masscal.metrology.classes import r111_tolerances
 from slips.planting import Case, Slip
 from slips.running import Outcome
 

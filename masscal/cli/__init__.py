@@ -8,24 +8,15 @@ from typing import Annotated
 
 import typer
 
-from masscal.cli import (
-    balance,
-    calibrate,
-    chart,
-    compare,
-    design,
-    instruments,
-    lab,
-    new,
-    reproducibility,
-    serve,
-    simulate,
-    validate,
-    weigh,
-)
-from masscal.cli.terminal import summary_of
-from masscal.errors import MasscalError
+from masscal.balances.commands import balance
+from masscal.charts import commands as chart
+from masscal.cli import instruments, lab, serve, weigh
+from masscal.core.errors import MasscalError
+from masscal.interlab.commands import compare, reproducibility
+from masscal.ui.terminal import summary_of
+from masscal.validation import commands as validate
 from masscal.version import __version__
+from masscal.weights.commands import calibrate, design, new, simulate
 
 app = typer.Typer(
     add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None

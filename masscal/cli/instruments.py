@@ -5,8 +5,8 @@ from typing import Annotated, Any
 
 import typer
 
-from masscal.cli.terminal import JsonOption, print_json, print_table, printable, say
-from masscal.errors import InputError, quoted
+from masscal.core.errors import InputError, quoted
+from masscal.ui.terminal import JsonOption, print_json, print_table, printable, say
 
 
 def instruments(
@@ -47,10 +47,10 @@ def instruments(
 
 def _test(port: str, protocol: str, line: dict[str, Any]) -> dict[str, Any]:
     import comparators
-    from masscal.files.connections import Connection
-    from masscal.files.forms import check
-    from masscal.weighing.instruments import MANUAL, check_connection, faults_of, line_of
-    from masscal.weighing.rows import escaped
+    from masscal.inputs.connections import Connection
+    from masscal.inputs.forms import check
+    from masscal.ui.bench.instruments import MANUAL, check_connection, faults_of, line_of
+    from masscal.ui.bench.rows import escaped
 
     # No protocol is ever tried on chance: one maker's "read" is another's "adjust".
     table = check(Connection, {"port": port, "protocol": protocol, "line": line})

@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from masscal.cli.lab.options import MaybeLab, open_record
-from masscal.cli.terminal import printable
-from masscal.errors import InputError
+from masscal.core.errors import InputError
+from masscal.ui.record_options import MaybeLab, open_record
+from masscal.ui.terminal import printable
 
 if TYPE_CHECKING:
-    from masscal.lab.store import Record
+    from masscal.record.store import Record
 
 
 def serve(
@@ -33,9 +33,9 @@ def serve(
     """Run the laboratory from a browser."""
     import uvicorn
 
-    from masscal.lab import accounts
+    from masscal.record import accounts
+    from masscal.ui.pages.settings import LOOPBACK, Settings
     from masscal.web.app import create_app
-    from masscal.web.settings import LOOPBACK, Settings
 
     lab = lab or (None if demo else os.environ.get("MASSCAL_LAB"))
     if not (lab or demo):
@@ -82,9 +82,9 @@ def _listen(host: str, port: int) -> socket.socket:
 
 
 def _open(target: str, demo: bool) -> "Record":
-    from masscal.lab import demo as invented
-    from masscal.lab.store import Record, formats
-    from masscal.lab.store.connection import address_of
+    from masscal import demo as invented
+    from masscal.record.store import Record, formats
+    from masscal.record.store.connection import address_of
 
     if formats.stored_format(address_of(target)):
         return open_record(target)
@@ -97,9 +97,10 @@ def _open(target: str, demo: bool) -> "Record":
 
 def _demo_sign_ins(record: "Record") -> list[str]:
     """A new password at each start, so that there is no default one."""
-    from masscal.lab import accounts, kinds, register
-    from masscal.lab.demo import staff
-    from masscal.lab.store import Act
+    from masscal.demo import staff
+    from masscal.record import accounts
+    from masscal.record.register import kinds, register
+    from masscal.record.store import Act
 
     password = secrets.token_hex(6)
     digest = accounts.hashed(password)

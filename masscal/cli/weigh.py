@@ -6,8 +6,8 @@ from typing import Annotated
 
 import typer
 
-from masscal.cli.lab.options import By, MaybeLab, Why, open_record
-from masscal.errors import InputError
+from masscal.core.errors import InputError
+from masscal.ui.record_options import By, MaybeLab, Why, open_record
 
 _LONGEST_WAIT = 7 * 86400
 
@@ -43,11 +43,11 @@ def weigh(
     why: Why = "",
 ) -> None:
     """Take the readings of a job from its comparators or balance. The same command resumes a run."""
-    from masscal import units
-    from masscal.cli.sitting import Sitting, trial_job
-    from masscal.files import values
-    from masscal.weighing.instruments import typed_air
-    from masscal.weighing.session import Choice
+    from masscal.core import units
+    from masscal.inputs import values
+    from masscal.ui.bench.instruments import typed_air
+    from masscal.weights.commands.weigh import Sitting, trial_job
+    from masscal.weights.weighing.session import Choice
 
     if job is None and (lab or not simulate):
         raise InputError("the job file is missing", "Name one, or try `masscal weigh --simulate`")
@@ -74,7 +74,7 @@ def weigh(
         trial=job is None,
     )
     if _is_balance(sitting.path, lab):
-        from masscal.cli import weigh_balance
+        from masscal.balances.commands import weigh as weigh_balance
 
         weigh_balance.hold(sitting, lab, by, why)
     elif lab is None:
@@ -86,11 +86,11 @@ def weigh(
 
 
 def _is_balance(job: Path, lab: str | None) -> bool:
-    from masscal.files.forms import read_toml
+    from masscal.inputs.forms import read_toml
 
     if lab is None or job.is_file() or job.suffix == ".toml":
         return "balance" in read_toml(job)
-    from masscal.lab import jobs
+    from masscal.record.jobs import jobs
 
     with open_record(lab) as record, record.read() as reader:
         stored = jobs.find(reader, str(job).replace("\\", "/"))

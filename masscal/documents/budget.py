@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from masscal.balances.masses import last_place, to_digits, to_place
 from masscal.documents.wording import Wording
+from masscal.metrology.indications import last_place, to_digits, to_place
 from reports.document import Bar, Bars, Block, Column, Table, Text
 
 

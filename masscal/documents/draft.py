@@ -2,14 +2,15 @@
 
 from collections.abc import Iterable, Sequence
 
-from masscal.balances.job import BalanceJob
-from masscal.balances.result import BalanceResult
+from masscal.balances.calculation.job import BalanceJob
+from masscal.balances.calculation.result import BalanceResult
+from masscal.core.findings import Finding
+from masscal.core.rounding import Language
 from masscal.documents.wording import Wording
-from masscal.findings import Finding
-from masscal.rounding import Language
-from masscal.weights.climate import air_is_recorded
-from masscal.weights.job import Job, Standard
-from masscal.weights.result import JobResult
+from masscal.metrology.weighing import Standard
+from masscal.weights.calculation.climate import air_is_recorded
+from masscal.weights.calculation.job import Job
+from masscal.weights.calculation.result import JobResult
 
 
 def draft_reasons(result: JobResult | BalanceResult, language: Language = "en") -> list[str]:

@@ -1,16 +1,16 @@
 """A result as data for other programs. Without a language, it is the job's."""
 
-from masscal.balances.result import BalanceResult
-from masscal.errors import InputError
-from masscal.rounding import Language
-from masscal.weights.result import JobResult
+from masscal.balances.calculation.result import BalanceResult
+from masscal.core.errors import InputError
+from masscal.core.rounding import Language
+from masscal.weights.calculation.result import JobResult
 
 DCC_TYPE = "application/xml"
 XLSX_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 
 def dcc_of(result: JobResult | BalanceResult, language: Language | None = None) -> bytes:
-    from masscal.documents.dcc import dcc
+    from masscal.weights.documents.dcc import dcc
 
     if isinstance(result, BalanceResult):
         raise InputError("a DCC is written for weights, not for a balance", "Use the PDF")

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from masscal.documents.wording import Wording
-from masscal.weights.job import Particulars
+from masscal.metrology.weighing import Particulars
 from reports.document import Block, Document, Notice, Signatory, Signatures, Text, Together
 
 

@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
-from masscal.balances.result import BalanceResult
+from masscal.balances.calculation.result import BalanceResult
+from masscal.core.errors import InputError
+from masscal.core.rounding import Language
 from masscal.documents.exports import DCC_TYPE, dcc_of
-from masscal.errors import InputError
-from masscal.rounding import Language
-from masscal.weights.result import JobResult
+from masscal.weights.calculation.result import JobResult
 from reports.document import Attachment, Document, ReportError
 
 
@@ -26,10 +26,10 @@ def certificate_pdf(
     stated = result.job.particulars
     language, annex = language or stated.language, stated.annex if annex is None else annex
     if isinstance(result, BalanceResult):
-        from masscal.documents.balance.certificate import balance_certificate
+        from masscal.balances.documents.certificate import balance_certificate
 
         return rendered(balance_certificate(result, language=language, annex=annex))
-    from masscal.documents.certificate import certificate
+    from masscal.weights.documents.certificate import certificate
 
     document = certificate(result, language=language, annex=annex)
     if not document.watermark:  # a draft carries no data that could outlive its mark

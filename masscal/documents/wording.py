@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from decimal import Decimal
 from functools import cache
 
-from masscal import resources
-from masscal.findings import Finding
-from masscal.rounding import Language, exact, format_number, format_quantity, round_to
-from masscal.units import Quantity
+from masscal.core import resources
+from masscal.core.findings import Finding
+from masscal.core.rounding import Language, exact, format_number, format_quantity, round_to
+from masscal.core.units import Quantity
 
 _NO_BREAK = "\u00a0"
 _HELD_SPACE = re.compile(

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
-from masscal.errors import InputError, located, quoted, suggest
-from masscal.files import values
-from masscal.files.forms import Form, check, one_of, parsed, read_toml
+from masscal.core.errors import InputError, located, quoted, suggest
+from masscal.inputs import values
+from masscal.inputs.forms import Form, check, one_of, parsed, read_toml
 from masscal.validation.expected import Amount, Expected, read_amount, read_expected
 from masscal.validation.paths import JsonPath
 

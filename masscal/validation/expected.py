@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 from decimal import Decimal
 
-from masscal import units
-from masscal.errors import InputError, located, quoted
-from masscal.files import values
-from masscal.rounding import exact
-from masscal.units import Kind
+from masscal.core import units
+from masscal.core.errors import InputError, located, quoted
+from masscal.core.rounding import exact
+from masscal.core.units import Kind
+from masscal.inputs import values
 
 # By the ending of a JSON key. Those without a kind are taken in that one unit.
 _KINDS = {"_mg": units.MASS, "_kg_m3": units.DENSITY}

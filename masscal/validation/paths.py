@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
-from masscal.errors import InputError, quoted, suggest
+from masscal.core.errors import InputError, quoted, suggest
 
 _STEP = re.compile(r'(?:^|\.)(?P<key>\w+)|\[(?:(?P<index>[0-9]{1,9})|"(?P<quoted>[^"]+)"|(?P<name>[^]"]+))\]')
 _NAMING_KEYS = ("id", "name", "laboratory", "group", "date", "weight")

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from itertools import groupby
 
-from masscal import resources
+from masscal.core import resources
+from masscal.core.rounding import Language, exact, round_to
 from masscal.documents.layout import filled_fields
 from masscal.documents.wording import Wording, unbroken
-from masscal.rounding import Language, exact, round_to
 from masscal.validation.cases import ORIGINS
 from masscal.validation.expected import Amount
 from masscal.validation.paths import Entry, JsonPath

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from importlib import metadata
 
-from masscal.errors import InputError, MasscalError
+from masscal.core.errors import InputError, MasscalError
 from masscal.validation.cases import Case, Figure
 from masscal.validation.expected import Amount
 from masscal.version import __version__

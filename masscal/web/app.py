@@ -12,16 +12,22 @@ from starlette.exceptions import HTTPException
 from starlette.responses import JSONResponse, PlainTextResponse, Response
 from starlette.staticfiles import StaticFiles
 
-from masscal.errors import InputError, MasscalError, quoted
+from masscal.core.errors import InputError, MasscalError, quoted
+from masscal.ui.pages.context import Visit
+from masscal.ui.pages.settings import Settings
 from masscal.version import __version__
 from masscal.web import pages
 from masscal.web.api import access, description, routes
 from masscal.web.guard import Guard
-from masscal.web.settings import Settings
-from masscal.web.visit import Visit
 
 # Python takes these from the Windows registry, where .js is often text/plain: browsers would not run it.
 _STATIC_TYPES = {".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
+_FEATURE_PAGES = (
+    "masscal.weights.pages.bench",
+    "masscal.weights.pages.intake",
+    "masscal.balances.pages.intake",
+    "masscal.interlab.pages",
+)
 
 
 def routers() -> list[APIRouter]:
@@ -29,6 +35,7 @@ def routers() -> list[APIRouter]:
     modules = [
         import_module(f"{pages.__name__}.{each.name}") for each in pkgutil.iter_modules(pages.__path__)
     ]
+    modules += [import_module(name) for name in _FEATURE_PAGES]
     return [module.router for module in (description, routes, *modules)]
 
 

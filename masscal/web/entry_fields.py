@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from masscal.lab.forms import Role
+from masscal.record.register.forms import Role
 
 
 def _(english: str) -> str:

@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from masscal.errors import InputError, quoted
-from masscal.files import values
-from masscal.lab.revisions import Body
+from masscal.core.errors import InputError, quoted
+from masscal.inputs import values
+from masscal.record.store.revisions import Body
 from masscal.web.entry_fields import OTHER_LABELS, PARTS, Field, Group
 from masscal.web.entry_sheets import SHEETS
 

@@ -6,14 +6,14 @@ from typing import Any
 
 from fastapi import HTTPException
 
-from masscal.lab import display
-from masscal.lab.kinds import KINDS, Kind
-from masscal.lab.register import Entry
-from masscal.lab.store import Reader
+from masscal.record.register import display
+from masscal.record.register.kinds import KINDS, Kind
+from masscal.record.register.register import Entry
+from masscal.record.store import Reader
+from masscal.ui.pages.context import Visit
 from masscal.web.entry_fields import WORDS, Sheet
 from masscal.web.entry_forms import label
 from masscal.web.entry_sheets import SHEETS
-from masscal.web.visit import Visit
 
 _WORDED = {"role", "place", "basis", "language", "method", "resolution_rule", "note"}
 

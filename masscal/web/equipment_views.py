@@ -3,12 +3,14 @@
 from contextlib import suppress
 from typing import Any
 
-from masscal.documents.charts import ChartReport
-from masscal.errors import InputError
-from masscal.files import values
-from masscal.lab import certificates, charts, display, kinds, trace
-from masscal.lab.register import Entry
-from masscal.lab.store import Reader
+from masscal.charts import record as charts
+from masscal.charts.documents import ChartReport
+from masscal.core.errors import InputError
+from masscal.inputs import values
+from masscal.record.certificates import certificates, trace
+from masscal.record.register import display, kinds
+from masscal.record.register.register import Entry
+from masscal.record.store import Reader
 
 
 def report(reader: Reader, chart: str, key: str, load: str = "") -> ChartReport:

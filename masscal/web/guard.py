@@ -7,7 +7,7 @@ from starlette.exceptions import HTTPException
 from starlette.responses import JSONResponse, PlainTextResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from masscal.web.settings import Settings
+from masscal.ui.pages.settings import Settings
 
 MAX_BODY = 10_000_000
 _TOO_LARGE = f"The request is larger than {MAX_BODY // 1_000_000} MB."

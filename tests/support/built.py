@@ -2,11 +2,12 @@
 
 from decimal import Decimal
 
-from masscal.classes import r111_tolerances
-from masscal.stated import Stated
-from masscal.units import Quantity, parse_quantity
-from masscal.weights.calibration import calibrate_job
-from masscal.weights.job import Air, Comparator, Cycle, Job, Procedure, Standard, Weight
+from masscal.core.units import Quantity, parse_quantity
+from masscal.metrology.classes import r111_tolerances
+from masscal.metrology.stated import Stated
+from masscal.metrology.weighing import Air, Comparator, Cycle, Standard
+from masscal.weights.calculation.calibration import calibrate_job
+from masscal.weights.calculation.job import Job, Procedure, Weight
 from schemes.cycles import determination
 
 

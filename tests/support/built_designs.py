@@ -5,9 +5,10 @@ from decimal import Decimal
 
 from built import cycles, plain_comparator
 
-from masscal.stated import Stated
-from masscal.units import Quantity
-from masscal.weights.job import Air, CheckStandard, Comparison, Design, Job, Procedure, Standard, Weight
+from masscal.core.units import Quantity
+from masscal.metrology.stated import Stated
+from masscal.metrology.weighing import Air, Standard
+from masscal.weights.calculation.job import CheckStandard, Comparison, Design, Job, Procedure, Weight
 
 BARE = plain_comparator(None)
 EXACT = Stated(0, 0)

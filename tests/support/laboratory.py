@@ -2,8 +2,12 @@
 
 from datetime import datetime
 
-from masscal.lab import approval, issuing, jobs, kinds, planning, readings, reception, register
-from masscal.lab.store import Act
+from masscal.record.certificates import issuing
+from masscal.record.jobs import approval, jobs, reception
+from masscal.record.readings import readings
+from masscal.record.register import kinds, register
+from masscal.record.store import Act
+from masscal.weights.record import planning
 
 STEEL = {"value": "8000 kg/m3", "u": "0 kg/m3"}
 ANNA, BORIS = Act("Anna"), Act("Boris")  # a technician and an approver

@@ -1,14 +1,13 @@
 """The examples of Cofrac 2089, NISTIR 6919 and the former DKD method, as they are or edited."""
 
 import json
-from pathlib import Path
 
 import pytest
 from jobs import ROOT
 
 import masscal
 
-PUBLISHED = Path("/work/shared/balances/other")
+PUBLISHED = ROOT.parent / "shared/balances/other"
 
 
 def published(name):

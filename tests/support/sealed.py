@@ -6,10 +6,10 @@ import sqlalchemy as sa
 from typer.testing import CliRunner
 
 from masscal.cli import app
-from masscal.lab import register
-from masscal.lab.kinds import CLIENT, LABORATORY
-from masscal.lab.store import Act, Record, formats, tables
-from masscal.lab.store.connection import address_of
+from masscal.record.register import register
+from masscal.record.register.kinds import CLIENT, LABORATORY
+from masscal.record.store import Act, Record, formats, tables
+from masscal.record.store.connection import address_of
 
 ACT = Act("Zoé Martin", "invented for a test")
 PDF = b"%PDF-1.4\n\x00\xff invented\n"

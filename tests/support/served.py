@@ -5,9 +5,9 @@ from contextlib import contextmanager
 from laboratory import Laboratory
 from web import PEOPLE, Client, application
 
-from masscal.lab import accounts
-from masscal.lab.store import Act, Record
-from masscal.lab.trust import trail
+from masscal.record import accounts
+from masscal.record.integrity import trail
+from masscal.record.store import Act, Record
 
 
 class Served(Laboratory):

@@ -11,10 +11,11 @@ import pytest
 from jobs import COMMAND
 from starlette.testclient import TestClient
 
-from masscal.lab import accounts, kinds, register
-from masscal.lab.store import Act
+from masscal.record import accounts
+from masscal.record.register import kinds, register
+from masscal.record.store import Act
+from masscal.ui.pages.settings import Settings
 from masscal.web.app import create_app
-from masscal.web.settings import Settings
 
 PASSWORD = "correct horse battery"
 PEOPLE = {"technician": "Anna", "approver": "Boris", "administrator": "Carla"}

@@ -5,10 +5,10 @@ import math
 import random
 from pathlib import Path
 
-from masscal.air import cipm_2007
-from masscal.files.forms import check, read_toml
-from masscal.files.job import build_job
-from masscal.files.schema import JobFile
+from masscal.inputs.forms import check, read_toml
+from masscal.metrology.air import cipm_2007
+from masscal.weights.jobfile.build import build_job
+from masscal.weights.jobfile.schema import JobFile
 
 HERE = Path(__file__).parent
 job = build_job(check(JobFile, read_toml(HERE / "job.toml")), HERE)

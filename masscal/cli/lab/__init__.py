@@ -3,7 +3,7 @@
 import typer
 
 from masscal.cli.lab import accounts, cycles, demo, flow, questions, register, trust
-from masscal.cli.terminal import summary_of
+from masscal.ui.terminal import summary_of
 
 app = typer.Typer(
     no_args_is_help=True,

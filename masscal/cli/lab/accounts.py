@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from masscal.cli.lab.options import By, Lab, Why, act, open_record
-from masscal.cli.terminal import printable, say
+from masscal.ui.record_options import By, Lab, Why, act, open_record
+from masscal.ui.terminal import printable, say
 
 
 def password(
@@ -16,7 +16,8 @@ def password(
     why: Why = "",
 ) -> None:
     """Set a person's password for the web pages, from a hidden prompt or standard input."""
-    from masscal.lab import accounts, kinds, register
+    from masscal.record import accounts
+    from masscal.record.register import kinds, register
 
     with open_record(lab) as record:
         with record.read() as reader:

@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from masscal.cli.lab.flow import JobId
-from masscal.cli.lab.options import By, Lab, Why, act, open_record
 from masscal.cli.lab.settings import parse_settings
-from masscal.cli.terminal import JsonOption, print_json, print_table, say
-from masscal.errors import InputError
+from masscal.core.errors import InputError
+from masscal.ui.record_options import By, Lab, Why, act, open_record
+from masscal.ui.terminal import JsonOption, print_json, print_table, say
 
 if TYPE_CHECKING:
-    from masscal.lab.jobs import StoredJob
-    from masscal.lab.store import Writer
+    from masscal.record.jobs.jobs import StoredJob
+    from masscal.record.store import Writer
 
 Weight = Annotated[str, typer.Option(help="The weight, comparison or test, as `lab cycles` names it.")]
 Before = Annotated[bool, typer.Option("--before", help="Of the state before adjustment.")]
@@ -21,9 +21,9 @@ Before = Annotated[bool, typer.Option("--before", help="Of the state before adju
 
 def cycles(job: JobId, lab: Lab, json: JsonOption = False) -> None:
     """List a job's stored cycles, and every change to them."""
-    from masscal.cli.lab.review import print_changes, weighed
-    from masscal.lab import jobs, review
-    from masscal.lab.store.tables import CLOSED
+    from masscal.record.jobs import jobs, review
+    from masscal.record.store.tables import CLOSED
+    from masscal.ui.terminal_review import print_changes, weighed
 
     with open_record(lab) as record, record.read() as reader:
         stored = jobs.get(reader, job)
@@ -55,7 +55,7 @@ def void(
     why: Why = "",
 ) -> None:
     """Void a stored cycle. The certificate lists it as excluded, with --why."""
-    from masscal.lab import corrections
+    from masscal.record.readings import corrections
 
     if every == (cycle is not None):
         raise InputError("it is not clear which cycles to void", "Give either --cycle or --all")
@@ -75,7 +75,7 @@ def correct(
     why: Why = "",
 ) -> None:
     """Correct a stored cycle, or let a voided one count again. The certificate states it, with --why."""
-    from masscal.lab import corrections
+    from masscal.record.readings import corrections
 
     given = parse_settings(words or ())
     _change(
@@ -91,8 +91,8 @@ def correct(
 def _change(
     lab: str, by: str, why: str, action: str, job: str, step: Callable[["Writer", "StoredJob"], None]
 ) -> None:
-    from masscal.cli.lab.review import print_changes
-    from masscal.lab import jobs, review
+    from masscal.record.jobs import jobs, review
+    from masscal.ui.terminal_review import print_changes
 
     with open_record(lab) as record, record.write(act(by, why), action, job) as writer:
         step(writer, stored := jobs.get(writer, job))

@@ -2,15 +2,15 @@
 
 from collections.abc import Callable
 
-from masscal.cli.lab.options import Lab
-from masscal.cli.terminal import print_table, printable, say
+from masscal.ui.record_options import Lab
+from masscal.ui.terminal import print_table, printable, say
 
 
 def demo(lab: Lab) -> None:
     """Build an invented laboratory with five years of history, for training."""
-    from masscal.lab.demo import build
-    from masscal.lab.demo.staff import APPROVER, TECHNICIAN
-    from masscal.lab.store.connection import address_of
+    from masscal.demo import build
+    from masscal.demo.staff import APPROVER, TECHNICIAN
+    from masscal.record.store.connection import address_of
 
     built, name = build(lab), address_of(lab).name
     say(printable(f"Built a training laboratory in {name}. All its names and figures are invented."))

@@ -6,15 +6,15 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from masscal.cli.lab.options import Lab, open_record
-from masscal.cli.terminal import JsonOption, print_json, print_table, printable, say
-from masscal.errors import InputError
+from masscal.core.errors import InputError
+from masscal.ui.record_options import Lab, open_record
+from masscal.ui.terminal import JsonOption, print_json, print_table, printable, say
 
 if TYPE_CHECKING:
-    from masscal.lab.entry_warnings import EntryWarning
-    from masscal.lab.kinds import Kind
-    from masscal.lab.register import Entry
-    from masscal.lab.store import Reader
+    from masscal.record.register.entry_warnings import EntryWarning
+    from masscal.record.register.kinds import Kind
+    from masscal.record.register.register import Entry
+    from masscal.record.store import Reader
 
 KindArgument = Annotated[
     str,
@@ -34,7 +34,7 @@ def list_(
     as_json: JsonOption = False,
 ) -> None:
     """List the entries of one kind. Standards show today's value and due date."""
-    from masscal.lab import display
+    from masscal.record.register import display
 
     named = _kind(kind)
     with open_record(lab) as record, record.read() as reader:
@@ -55,7 +55,7 @@ def show(
     as_json: JsonOption = False,
 ) -> None:
     """Show an entry, what belongs to it, and who changed it when and why."""
-    from masscal.lab import display, register
+    from masscal.record.register import display, register
 
     named = _kind(kind)
     if not key and named.name != "laboratory":
@@ -87,7 +87,7 @@ def print_warnings(warnings: Iterable["EntryWarning"]) -> None:
 
 
 def _kind(name: str) -> "Kind[Any]":
-    from masscal.lab.kinds import kind_named
+    from masscal.record.register.kinds import kind_named
 
     if (word := name.casefold().removesuffix("s")) in ("job", "certificate"):
         mend = f"List them with `masscal lab {word}s`, and show one with `masscal lab {word}`"
@@ -100,7 +100,7 @@ def _values(entry: "Entry[Any]") -> Any:
 
 
 def _figures(reader: "Reader", entry: "Entry[Any]") -> dict[str, Any]:
-    from masscal.lab import display
+    from masscal.record.register import display
 
     figures = {"key": entry.key, "retired": entry.retired, "values": _values(entry)}
     if entry.kind.name == "standard":

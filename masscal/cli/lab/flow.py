@@ -6,11 +6,11 @@ from typing import Annotated
 
 import typer
 
-from masscal.cli import options
-from masscal.cli.lab.options import By, Lab, Why, act, open_record
 from masscal.cli.lab.settings import parse_settings
-from masscal.cli.terminal import JsonOption, print_json, printable, say
-from masscal.errors import InputError
+from masscal.core.errors import InputError
+from masscal.ui import options
+from masscal.ui.record_options import By, Lab, Why, act, open_record
+from masscal.ui.terminal import JsonOption, print_json, printable, say
 
 JobId = Annotated[str, typer.Argument(metavar="JOB", help="The job's id.")]
 Number = Annotated[str, typer.Argument(metavar="CERTIFICATE", help="The certificate's number.")]
@@ -35,8 +35,9 @@ def receive(
 ) -> None:
     """Open a job for a set, or for the laboratory's own standards."""
     from masscal.cli.lab.show import print_job
-    from masscal.files import values
-    from masscal.lab import figures, jobs, reception
+    from masscal.inputs import values
+    from masscal.record import serializers
+    from masscal.record.jobs import jobs, reception
 
     if bool(set_id) == bool(standard):
         raise InputError("a job is for a set or for standards", "Give either --set or --standard")
@@ -57,7 +58,7 @@ def receive(
                 )
         with record.read() as reader:
             job = jobs.get(reader, job.id)
-            print_json(figures.job_details(job)) if json else print_job(reader, job)
+            print_json(serializers.job_details(job)) if json else print_job(reader, job)
 
 
 def edit(
@@ -72,8 +73,8 @@ def edit(
     why: Why = "",
 ) -> None:
     """Change an open job. `key=` removes a key."""
-    from masscal.cli.lab.review import print_changes
-    from masscal.lab import jobs, reception, review
+    from masscal.record.jobs import jobs, reception, review
+    from masscal.ui.terminal_review import print_changes
 
     if not (words or withdraw):
         raise InputError("there is nothing to change", "Give KEY=VALUE or --withdraw")
@@ -102,11 +103,13 @@ def plan(
 ) -> None:
     """Choose standards, comparator and cycles for each weight, and predict U."""
     from masscal.cli.lab.show import print_plan
-    from masscal.lab import figures, jobs, planning
+    from masscal.record import serializers
+    from masscal.record.jobs import jobs
+    from masscal.weights.record import planning
 
     with open_record(lab) as record, record.write(act(by, why), "plan", job) as writer:
         made = planning.adopt(writer, jobs.get(writer, job), afresh=afresh)
-    print_json(figures.plan_figures(made)) if json else print_plan(made)
+    print_json(serializers.plan_figures(made)) if json else print_plan(made)
     raise typer.Exit(0 if all(line.can_be_weighed for line in made.weights) else 1)
 
 
@@ -126,11 +129,12 @@ def calculate(
     json: JsonOption = False,
 ) -> None:
     """Calculate a job, and keep the result for its approver. --why explains any changed readings."""
-    from masscal.cli.outputs import Outputs
-    from masscal.files.tables.limits import MAX_FILE_BYTES
-    from masscal.files.text import read_bytes
-    from masscal.lab import approval, corrections, jobs
-    from masscal.lab.readings import take_file
+    from masscal.inputs.tables.limits import MAX_FILE_BYTES
+    from masscal.inputs.text import read_bytes
+    from masscal.record.jobs import approval, jobs
+    from masscal.record.readings import corrections
+    from masscal.record.readings.readings import take_file
+    from masscal.ui.outputs import Outputs
 
     outputs = Outputs(pdf=pdf, dcc=dcc, xlsx=xlsx, readings=readings, budgets=budgets, json=json)
     with open_record(lab) as record:
@@ -156,8 +160,8 @@ def approve(
     why: Why = "",
 ) -> None:
     """Approve a job's result as it was last calculated."""
-    from masscal.cli.lab.review import print_review
-    from masscal.lab import approval, jobs, review
+    from masscal.record.jobs import approval, jobs, review
+    from masscal.ui.terminal_review import print_review
 
     with open_record(lab) as record, record.write(act(by, why), "approve", job) as writer:
         calculation = approval.approve(writer, jobs.get(writer, job), override=override)
@@ -176,14 +180,18 @@ def issue(
     json: JsonOption = False,
 ) -> None:
     """Give an approved job the next certificate number, and freeze it."""
-    from masscal.files.output import refuse_other_content, write_whole
-    from masscal.lab import figures, issuing, jobs
+    from masscal.inputs.output import refuse_other_content, write_whole
+    from masscal.record import serializers
+    from masscal.record.certificates import issuing
+    from masscal.record.jobs import jobs
 
     refuse_other_content(pdf, ".pdf")
     with open_record(lab) as record, record.write(act(by, why), "issue", job) as writer:
         issued = issuing.issue(writer, jobs.get(writer, job))
         content = writer.file(issued.pdf)
-    print_json(figures.certificate_summary(issued)) if json else say(printable(f"Issued {issued.number}."))
+    print_json(serializers.certificate_summary(issued)) if json else say(
+        printable(f"Issued {issued.number}.")
+    )
     if pdf:
         try:
             write_whole(pdf, content)
@@ -196,7 +204,7 @@ def issue(
 
 def amend(certificate: Number, lab: Lab, by: By = "", why: Why = "") -> None:
     """Open a certificate's job again, for a new certificate that replaces it. --why is printed on that."""
-    from masscal.lab import approval
+    from masscal.record.jobs import approval
 
     with open_record(lab) as record, record.write(act(by, why), "amend") as writer:
         job = approval.amend(writer, certificate)
@@ -205,7 +213,7 @@ def amend(certificate: Number, lab: Lab, by: By = "", why: Why = "") -> None:
 
 def cancel(job: JobId, lab: Lab, by: By = "", why: Why = "") -> None:
     """Close a job without a certificate, or give up an amendment. Its readings stay."""
-    from masscal.lab import jobs, reception
+    from masscal.record.jobs import jobs, reception
 
     with open_record(lab) as record, record.write(act(by, why), "cancel", job) as writer:
         stored = reception.cancel(writer, jobs.get(writer, job))

@@ -5,14 +5,14 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from masscal.cli import options
 from masscal.cli.lab.entries import print_warnings
-from masscal.cli.lab.options import By, Lab, Why, act, open_record
-from masscal.cli.terminal import JsonOption, print_json, print_table, printable, say
-from masscal.errors import InputError, quoted
+from masscal.core.errors import InputError, quoted
+from masscal.ui import options
+from masscal.ui.record_options import By, Lab, Why, act, open_record
+from masscal.ui.terminal import JsonOption, print_json, print_table, printable, say
 
 if TYPE_CHECKING:
-    from masscal.lab.imports import Report
+    from masscal.record.register.imports import Report
 
 _DAY_FIRST = {"": None, "day-first": True, "month-first": False}
 _NAMING = ("id", "set", "weight", "standard", "date")  # the entry's key shows these
@@ -44,7 +44,7 @@ def import_(
     as_json: JsonOption = False,
 ) -> None:
     """Import a spreadsheet, all or nothing. A second import adds no duplicates."""
-    from masscal.lab.imports import import_dcc, import_table, is_dcc
+    from masscal.record.register.imports import import_dcc, import_table, is_dcc
 
     if date_order not in _DAY_FIRST:
         raise InputError(f"{quoted(date_order)} is not an order of dates", "Write day-first or month-first")
@@ -79,7 +79,7 @@ def import_(
 
 
 def _print(report: "Report") -> None:
-    from masscal.lab import display
+    from masscal.record.register import display
 
     rows = [
         [

@@ -4,16 +4,19 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Literal
 
-from masscal.cli.dialogue import warn
-from masscal.cli.lab.options import act, open_record
-from masscal.cli.sitting import Sitting
-from masscal.errors import InputError, located
-from masscal.files.balance.build import require_balance
-from masscal.files.forms import read_toml
-from masscal.files.job import beside, require_kind, usual_readings
-from masscal.files.tolerances import Tolerances
-from masscal.lab import approval, bench, job_files, jobs, register
-from masscal.lab.compose import compose
+from masscal.balances.jobfile.build import require_balance
+from masscal.core.errors import InputError, located
+from masscal.inputs.forms import read_toml
+from masscal.inputs.jobfile import beside, usual_readings
+from masscal.inputs.tolerances import Tolerances
+from masscal.record.jobs import approval, job_files, jobs
+from masscal.record.register import register
+from masscal.ui.record_options import act, open_record
+from masscal.weights.commands.dialogue import warn
+from masscal.weights.commands.weigh import Sitting
+from masscal.weights.jobfile.build import require_kind
+from masscal.weights.record import bench
+from masscal.weights.record.compose import compose
 
 
 def calibrate_in_record(

@@ -5,11 +5,11 @@ from typing import Annotated
 
 import typer
 
-from masscal.cli import options
 from masscal.cli.lab.flow import JobId, Number
-from masscal.cli.lab.options import Lab, open_record
 from masscal.cli.lab.recompute import recompute
-from masscal.cli.terminal import JsonOption, print_json, print_table, printable, say
+from masscal.ui import options
+from masscal.ui.record_options import Lab, open_record
+from masscal.ui.terminal import JsonOption, print_json, print_table, printable, say
 
 Search = Annotated[str, typer.Option(help="Words of the id, client, set or serial number.")]
 Limit = Annotated[int, typer.Option(min=1, max=10**9, help="At most so many, the newest first.")]
@@ -24,12 +24,12 @@ def jobs(
 ) -> None:
     """List jobs."""
     from masscal.cli.lab.show import print_summaries
-    from masscal.lab import figures
-    from masscal.lab.jobs import listed, under_way
+    from masscal.record import serializers
+    from masscal.record.jobs.jobs import listed, under_way
 
     with open_record(lab) as record, record.read() as reader:
         found = under_way(reader) if open_only else listed(reader, search=search, limit=limit)
-    rows = [figures.job_summary(each) for each in found]
+    rows = [serializers.job_summary(each) for each in found]
     print_json({"jobs": rows}) if json else print_summaries(rows, "id state client set received certificates")
 
 
@@ -43,27 +43,27 @@ def job(
 ) -> None:
     """Show a job: its weights, their history, and who did what."""
     from masscal.cli.lab.show import print_job
-    from masscal.files import journal
-    from masscal.files.output import write_whole
-    from masscal.lab import figures
-    from masscal.lab.jobs import get
-    from masscal.lab.readings import raw
+    from masscal.inputs import journal
+    from masscal.inputs.output import write_whole
+    from masscal.record import serializers
+    from masscal.record.jobs.jobs import get
+    from masscal.record.readings.readings import raw
 
     with open_record(lab) as record, record.read() as reader:
         stored = get(reader, job)
         if readings:
             write_whole(readings, journal.content_of(raw(reader, stored.id).rows()), overwrite=False)
-        print_json(figures.job_details(stored)) if json else print_job(reader, stored)
+        print_json(serializers.job_details(stored)) if json else print_job(reader, stored)
 
 
 def certificates(lab: Lab, search: Search = "", limit: Limit = 50, json: JsonOption = False) -> None:
     """List issued certificates."""
     from masscal.cli.lab.show import print_summaries
-    from masscal.lab import figures
-    from masscal.lab.certificates import listed
+    from masscal.record import serializers
+    from masscal.record.certificates.certificates import listed
 
     with open_record(lab) as record, record.read() as reader:
-        rows = [figures.certificate_summary(each) for each in listed(reader, search=search, limit=limit)]
+        rows = [serializers.certificate_summary(each) for each in listed(reader, search=search, limit=limit)]
     print_json({"certificates": rows}) if json else print_summaries(
         rows, "number issued job client approver replaced_by"
     )
@@ -79,10 +79,11 @@ def certificate(
 ) -> None:
     """Show a certificate as it was issued."""
     from masscal.cli.lab.show import print_certificate
-    from masscal.files.destinations import check_destinations
-    from masscal.files.output import write_whole
-    from masscal.lab import exports, figures
-    from masscal.lab.certificates import get
+    from masscal.inputs.destinations import check_destinations
+    from masscal.inputs.output import write_whole
+    from masscal.record import serializers
+    from masscal.record.certificates import exports
+    from masscal.record.certificates.certificates import get
 
     check_destinations({".pdf": pdf, ".xml": dcc, ".xlsx": xlsx})
     with open_record(lab) as record, record.read() as reader:
@@ -94,7 +95,7 @@ def certificate(
             files[xlsx] = exports.issued_workbook(reader, found)
         for path, content in files.items():
             write_whole(path, content)
-        whole = {**figures.certificate_summary(found), "result": found.figures(reader)}
+        whole = {**serializers.certificate_summary(found), "result": found.figures(reader)}
     print_json(whole) if json else print_certificate(whole)
 
 
@@ -106,14 +107,17 @@ def history(
 ) -> None:
     """Show what a client's weight gave at each calibration."""
     from masscal.cli.lab.show import print_history
-    from masscal.lab import figures, kinds, register
-    from masscal.lab.history import of_weight
+    from masscal.record import serializers
+    from masscal.record.certificates.history import of_weight
+    from masscal.record.register import kinds, register
 
     with open_record(lab) as record, record.read() as reader:
         past = of_weight(reader, set_id, weight)
         if not past:
             register.get(reader, kinds.WEIGHT, kinds.piece_key(set_id, weight))
-    print_json({"history": [figures.past_figures(each) for each in past]}) if json else print_history(past)
+    print_json({"history": [serializers.past_figures(each) for each in past]}) if json else print_history(
+        past
+    )
 
 
 def scope(
@@ -124,12 +128,12 @@ def scope(
 ) -> None:
     """Draft the scope table (LAB GTA 22 §6) from today's standards and comparators."""
     from masscal.cli.lab.show import print_scope
-    from masscal.lab import figures
-    from masscal.lab.scope import draft
+    from masscal.record import serializers
+    from masscal.weights.record.scope import draft
 
     with open_record(lab) as record, record.read() as reader:
         lines = draft(reader, site=site, cycles=cycles)
-    print_json({"scope": [figures.scope_figures(line) for line in lines]}) if json else print_scope(lines)
+    print_json({"scope": [serializers.scope_figures(line) for line in lines]}) if json else print_scope(lines)
 
 
 def trace(
@@ -140,10 +144,10 @@ def trace(
 ) -> None:
     """Follow a certificate through each standard to an outside certificate."""
     from masscal.cli.lab.show import print_chain
-    from masscal.files.equipment import named
-    from masscal.lab import figures
-    from masscal.lab.certificates import get
-    from masscal.lab.trace import chain, sensors_of
+    from masscal.inputs.equipment import named
+    from masscal.record import serializers
+    from masscal.record.certificates.certificates import get
+    from masscal.record.certificates.trace import chain, sensors_of
 
     with open_record(lab) as record, record.read() as reader:
         found = get(reader, certificate)
@@ -163,8 +167,8 @@ def trace(
     if json:
         print_json(
             {
-                **figures.certificate_summary(found),
-                "standards": [*map(figures.link_figures, links)],
+                **serializers.certificate_summary(found),
+                "standards": [*map(serializers.link_figures, links)],
                 "sensors": sensors,
             }
         )
@@ -190,9 +194,9 @@ def impact(
 ) -> None:
     """Recalculate every certificate that rests on a standard, and show the verdicts that would flip."""
     from masscal.cli.lab.show import print_impact
-    from masscal.files import values
-    from masscal.lab import figures
-    from masscal.lab.impact import impact as find_impact
+    from masscal.inputs import values
+    from masscal.record import serializers
+    from masscal.record.certificates.impact import impact as find_impact
 
     with open_record(lab) as record, record.read() as reader:
         found = find_impact(
@@ -201,7 +205,7 @@ def impact(
             error=values.quantity(error) if error else None,
             since=values.day(since) if since else None,
         )
-    print_json(figures.impact_figures(found)) if json else print_impact(found)
+    print_json(serializers.impact_figures(found)) if json else print_impact(found)
 
 
 def due(
@@ -210,7 +214,7 @@ def due(
     json: JsonOption = False,
 ) -> None:
     """List the standards, sensors, comparators and qualifications that fall due."""
-    from masscal.lab.due import falling_due
+    from masscal.record.register.due import falling_due
 
     with open_record(lab) as record, record.read() as reader:
         found, today = falling_due(reader, within), reader.today

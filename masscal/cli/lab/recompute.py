@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from masscal.cli import options
-from masscal.cli.lab.options import Lab, open_record
-from masscal.cli.terminal import JsonOption, Progress, print_findings, print_json, print_table, printable, say
-from masscal.errors import InputError, quoted
+from masscal.core.errors import InputError, quoted
+from masscal.ui import options
+from masscal.ui.record_options import Lab, open_record
+from masscal.ui.terminal import JsonOption, Progress, print_findings, print_json, print_table, printable, say
 
 if TYPE_CHECKING:
-    from masscal.lab.recomputing import Recomputation
+    from masscal.record.certificates.recomputing import Recomputation
 
 
 def recompute(
@@ -28,8 +28,8 @@ def recompute(
     Exit status 1 if this version would change a printed figure or a verdict, would withhold a certificate, or
     cannot calculate one.
     """
-    from masscal.files.output import refuse_other_content, write_whole
-    from masscal.lab import certificates, recomputing
+    from masscal.inputs.output import refuse_other_content, write_whole
+    from masscal.record.certificates import certificates, recomputing
 
     if everything == bool(certificate):
         problem = "a certificate and --all are both given" if everything else "no certificate is named"
@@ -60,7 +60,7 @@ def recompute(
 
 def _recompute_all(lab: str, json: bool) -> int:
     """Gives the exit status."""
-    from masscal.lab import certificates, recomputing
+    from masscal.record.certificates import certificates, recomputing
 
     with open_record(lab) as record, record.read() as reader:
         issued = certificates.listed(reader, limit=10**9)[::-1]
@@ -80,7 +80,7 @@ def _recompute_all(lab: str, json: bool) -> int:
 
 
 def _figures(again: "Recomputation") -> dict[str, Any]:
-    from masscal.lab.figures import certificate_summary
+    from masscal.record.serializers import certificate_summary
 
     return {
         **certificate_summary(again.certificate),

@@ -8,13 +8,13 @@ import typer
 
 from masscal.cli.lab.entries import KindArgument, list_, print_warnings, show
 from masscal.cli.lab.imports import import_
-from masscal.cli.lab.options import By, Lab, Why, act, open_record
 from masscal.cli.lab.settings import parse_settings
-from masscal.cli.terminal import printable, say
-from masscal.errors import InputError, located
+from masscal.core.errors import InputError, located
+from masscal.ui.record_options import By, Lab, Why, act, open_record
+from masscal.ui.terminal import printable, say
 
 if TYPE_CHECKING:
-    from masscal.lab.entering import Change
+    from masscal.record.register.entering import Change
 
 Settings = Annotated[list[str] | None, typer.Argument(metavar="[KEY=VALUE]...", show_default=False)]
 
@@ -31,7 +31,7 @@ def init(
     why: Why = "",
 ) -> None:
     """Start a record, with the laboratory and its own site."""
-    from masscal.lab import entry_warnings, founding, kinds, register
+    from masscal.record.register import entry_warnings, founding, kinds, register
 
     body = parse_settings(settings or [])
     for key, value in {"name": name, "address": address, "training": training}.items():
@@ -63,9 +63,9 @@ def add(
     Example: masscal lab add standard id=W100 nominal="100 g" class=F1 calibrated=2026-03-12
     error.value="0.29 mg" error.U="0.16 mg" error.k=2
     """
-    from masscal.files.forms import read_toml
-    from masscal.lab import entering, entry_warnings
-    from masscal.lab.kinds import KINDS, kind_named
+    from masscal.inputs.forms import read_toml
+    from masscal.record.register import entering, entry_warnings
+    from masscal.record.register.kinds import KINDS, kind_named
 
     if bool(file) == bool(kind):
         mend = f"Give --file, or else key=value words after one of {', '.join(KINDS)}"
@@ -103,10 +103,10 @@ def revise(
 
     KEY= removes a key, and retired=true takes the entry out of use. The laboratory needs no ENTRY.
     """
-    from masscal.files.job import MAX_LOGO_BYTES
-    from masscal.files.text import read_bytes
-    from masscal.lab import entering, entry_warnings
-    from masscal.lab.kinds import LABORATORY, kind_named
+    from masscal.inputs.jobfile import MAX_LOGO_BYTES
+    from masscal.inputs.text import read_bytes
+    from masscal.record.register import entering, entry_warnings
+    from masscal.record.register.kinds import LABORATORY, kind_named
 
     named, given = kind_named(kind), list(words or [])
     if named is LABORATORY and given[:1] != ["laboratory"]:

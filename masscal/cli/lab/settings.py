@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from masscal.errors import InputError, located, quoted
+from masscal.core.errors import InputError, located, quoted
 
 _DEEPEST = 8
 
@@ -39,7 +39,7 @@ def parse_settings(words: Sequence[str]) -> dict[str, Any]:
 def _value(text: str) -> Any:
     if not text.startswith(("{", "[")):
         return text or None
-    from masscal.files.forms import parse_toml
+    from masscal.inputs.forms import parse_toml
 
     try:
         document = parse_toml(f"value = {text}")

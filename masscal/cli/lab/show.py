@@ -2,20 +2,20 @@
 
 from collections.abc import Sequence
 
-from masscal.cli.lab.review import print_review
-from masscal.cli.outputs import print_checks
-from masscal.cli.results import VERDICTS
-from masscal.cli.terminal import print_table, printable, say
-from masscal.lab import history
-from masscal.lab.certificates import items_of
-from masscal.lab.impact import Impact
-from masscal.lab.jobs import StoredJob
-from masscal.lab.planning import Plan
-from masscal.lab.revisions import Body
-from masscal.lab.scope import MATERIAL, ScopeLine
-from masscal.lab.store import Reader
-from masscal.lab.trace import Link
-from masscal.rounding import deviation, format_quantity, mass_figure
+from masscal.core.rounding import deviation, format_quantity, mass_figure
+from masscal.record.certificates import history
+from masscal.record.certificates.certificates import items_of
+from masscal.record.certificates.impact import Impact
+from masscal.record.certificates.trace import Link
+from masscal.record.jobs.jobs import StoredJob
+from masscal.record.store import Reader
+from masscal.record.store.revisions import Body
+from masscal.ui.outputs import print_checks
+from masscal.ui.terminal import print_table, printable, say
+from masscal.ui.terminal_review import print_review
+from masscal.weights.commands.results import VERDICTS
+from masscal.weights.record.planning import Plan
+from masscal.weights.record.scope import MATERIAL, ScopeLine
 
 
 def _figure(mass_mg: float | None, digits: int = 2) -> str:

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from masscal.cli.lab.options import By, Lab, Why, act, open_record
-from masscal.cli.terminal import JsonOption, print_json, print_table, printable, say
+from masscal.ui.record_options import By, Lab, Why, act, open_record
+from masscal.ui.terminal import JsonOption, print_json, print_table, printable, say
 
 if TYPE_CHECKING:
-    from masscal.lab.trust.damage import Verification
+    from masscal.record.integrity.damage import Verification
 
 Damaged = Annotated[
     bool, typer.Option("--damaged", help="Take a record that does not verify as it is, damage and all.")
@@ -28,7 +28,7 @@ def verify(
     as_json: JsonOption = False,
 ) -> None:
     """Check the record against its audit trail. Exit status 1 if a row was altered, removed or inserted."""
-    from masscal.lab.trust import verifying
+    from masscal.record.integrity import verifying
 
     if as_json:
         found = verifying.verify(lab, digest)
@@ -52,7 +52,7 @@ def audit(
     as_json: JsonOption = False,
 ) -> None:
     """List who wrote what, when and why, the newest first."""
-    from masscal.lab.trust import trail
+    from masscal.record.integrity import trail
 
     with open_record(lab) as record, record.read() as reader:
         page = trail.page(reader, subject=subject, search=search, limit=limit)
@@ -71,7 +71,7 @@ def backup(
     damaged: Damaged = False,
 ) -> None:
     """Copy the record into one verified SQLite file. The benches can go on working."""
-    from masscal.lab.trust import copies
+    from masscal.record.integrity import copies
 
     with _damage_fails():
         _summarise(f"Backed up to {file}", copies.backup(lab, file, damaged=damaged))
@@ -79,8 +79,8 @@ def backup(
 
 def export(folder: Annotated[Path, typer.Argument(help="The folder to create.")], lab: Lab) -> None:
     """Write the whole record as JSON Lines and ordinary files."""
-    from masscal.lab.trust import exporting
-    from masscal.lab.trust.damage import DamageError
+    from masscal.record.integrity import exporting
+    from masscal.record.integrity.damage import DamageError
 
     with _damage_fails():
         found = exporting.export(lab, folder)
@@ -99,7 +99,7 @@ def restore(
     why: Why = "",
 ) -> None:
     """Fill a new SQLite file or an empty PostgreSQL database from a backup or an export."""
-    from masscal.lab.trust import copies
+    from masscal.record.integrity import copies
 
     with _damage_fails():
         found = copies.restore(source, lab, damaged=damaged, act=act(by, why))
@@ -118,7 +118,7 @@ def upgrade(
     damaged: Damaged = False,
 ) -> None:
     """Back the record up, then bring it to this version's format."""
-    from masscal.lab.trust import copies
+    from masscal.record.integrity import copies
 
     with _damage_fails():
         say(printable(str(copies.upgrade(lab, file, damaged=damaged))))
@@ -135,7 +135,7 @@ def numbering(
     as_json: JsonOption = False,
 ) -> None:
     """Show, confirm or advance the next certificate number. It must be confirmed after a restore."""
-    from masscal.lab.numbering import CONFIRM, confirm, current
+    from masscal.record.certificates.numbering import CONFIRM, confirm, current
 
     with open_record(lab) as record:
         if serial is None:
@@ -184,7 +184,7 @@ def _summarise(outcome: str, found: "Verification") -> None:
 @contextmanager
 def _damage_fails() -> Iterator[None]:
     """Damage gives exit status 1, as it does in `verify`."""
-    from masscal.lab.trust.damage import DamageError
+    from masscal.record.integrity.damage import DamageError
 
     try:
         yield

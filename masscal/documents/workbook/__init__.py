@@ -1,15 +1,17 @@
 """A result as a workbook, whose live formulas lead from the readings to U."""
 
-from masscal.balances.result import BalanceResult
-from masscal.designs.result import DesignResult
-from masscal.rounding import Language
-from masscal.weights.result import JobResult
+from masscal.balances.calculation.result import BalanceResult
+from masscal.core.rounding import Language
+from masscal.weights.calculation.result import JobResult
+from masscal.weights.designs.result import DesignResult
 
 
 def workbook(result: JobResult | BalanceResult, language: Language | None = None) -> bytes:
     """The XLSX file, in the job's own language unless one is given."""
-    from masscal.documents.workbook import balance, design, notes, weights
+    from masscal.balances.documents import workbook as balance
+    from masscal.documents.workbook import notes
     from masscal.documents.workbook.book import Book
+    from masscal.weights.documents.workbook import design, weights
     from reports.workbook import xlsx
 
     book = Book(language or result.job.particulars.language)

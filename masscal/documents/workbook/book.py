@@ -1,7 +1,7 @@
 """The sheets of a workbook, and the check of each live figure against masscal's own."""
 
+from masscal.core.rounding import Language
 from masscal.documents.wording import Wording
-from masscal.rounding import Language
 from reports.formulas import Formula, all_down
 from reports.workbook import Column, Look, Row, Sheet
 

@@ -5,10 +5,9 @@ from collections.abc import Mapping, Sequence
 from itertools import combinations
 
 from masscal.documents.workbook.book import Book
-from masscal.stated import DIVISOR
+from masscal.metrology.budget import SECOND_ORDER, BudgetLine
+from masscal.metrology.stated import DIVISOR
 from masscal.uncertainty import Contribution
-from masscal.weights.model import SECOND_ORDER
-from masscal.weights.result import BudgetLine
 from reports.formulas import Formula, root, signed_root, squares, total
 
 # By the name of an input: the figure that its u comes from, the divisor, and the remark that explains them.

@@ -1,10 +1,10 @@
 """The sheet that says what the job is, what was found, and how to read the others."""
 
-from masscal.balances.result import BalanceResult
-from masscal.designs.result import DesignResult
+from masscal.balances.calculation.result import BalanceResult
 from masscal.documents.workbook.book import Book
 from masscal.version import __version__
-from masscal.weights.result import JobResult
+from masscal.weights.calculation.result import JobResult
+from masscal.weights.designs.result import DesignResult
 
 
 def fill(book: Book, result: JobResult | BalanceResult) -> None:

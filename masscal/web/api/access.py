@@ -10,9 +10,9 @@ from fastapi.routing import APIRoute
 from starlette.concurrency import run_in_threadpool
 from starlette.responses import Response
 
-from masscal.lab import accounts
-from masscal.lab.forms import PersonForm
-from masscal.lab.store import Act, Reader, Record, Writer
+from masscal.record import accounts
+from masscal.record.register.forms import PersonForm
+from masscal.record.store import Act, Reader, Record, Writer
 
 WRITES = "writing"  # the tag of the routes that need a technician or an approver
 

@@ -12,34 +12,26 @@ from fastapi import APIRouter, Depends, Query
 from fastapi.security import HTTPBearer
 from starlette.responses import JSONResponse, Response
 
+from masscal.core.errors import InputError, located
+from masscal.core.rounding import Language
 from masscal.documents.exports import DCC_TYPE
-from masscal.documents.figures import job_figures
-from masscal.errors import InputError, located
-from masscal.files.forms import check
-from masscal.files.job import build_job, with_readings
-from masscal.files.readings import read_readings
-from masscal.files.schema import JobFile
-from masscal.lab import (
-    approval,
-    certificates,
-    corrections,
-    exports,
-    figures,
-    jobs,
-    readings,
-    reception,
-    review,
-    uploaded_jobs,
-)
-from masscal.lab.compose import require_usable
-from masscal.lab.entering import file_name
-from masscal.lab.inputs import calibrate_weights
-from masscal.lab.revisions import Body
-from masscal.lab.store import Writer
-from masscal.rounding import Language
+from masscal.inputs.forms import check
+from masscal.record import serializers
+from masscal.record.certificates import certificates, exports
+from masscal.record.jobs import approval, jobs, reception, review, uploaded_jobs
+from masscal.record.jobs.inputs import calibrate_weights
+from masscal.record.readings import corrections, readings
+from masscal.record.register.entering import file_name
+from masscal.record.store import Writer
+from masscal.record.store.revisions import Body
+from masscal.ui.pages.context import download
 from masscal.web.api import shapes
 from masscal.web.api.access import WRITES, Caller, TokenRoute
-from masscal.web.visit import download
+from masscal.weights.documents.serializers import job_figures
+from masscal.weights.jobfile.build import build_job, with_readings
+from masscal.weights.jobfile.readings import read_readings
+from masscal.weights.jobfile.schema import JobFile
+from masscal.weights.record.compose import require_usable
 
 T = TypeVar("T")
 Limit = Annotated[int, Query(ge=1, le=500)]
@@ -63,7 +55,7 @@ def list_jobs(call: Caller, search: str = "", limit: Limit = 25, offset: Offset 
     """Those changed last come first."""
     with call.read() as reader:
         found = jobs.listed(reader, search=search, limit=limit + 1, offset=offset)
-    return _page("jobs", found, figures.job_summary, limit, offset)
+    return _page("jobs", found, serializers.job_summary, limit, offset)
 
 
 @router.post("/jobs", response_model=shapes.Job, status_code=201, tags=[WRITES])
@@ -90,7 +82,7 @@ def add_readings(call: Caller, id: str, asked: shapes.NewReadings) -> Response:
     with call.read() as reader:
         job = jobs.get(reader, job.id)
         changes = [review.change_figures(each) for each in review.ledger_of(reader, job).changes]
-    return JSONResponse(figures.job_details(job) | {"changes": changes})
+    return JSONResponse(serializers.job_details(job) | {"changes": changes})
 
 
 @router.post("/jobs/{id:path}/void", response_model=shapes.Cycles, tags=[WRITES])
@@ -118,7 +110,7 @@ def get_cycles(call: Caller, id: str) -> Response:
     """Every stored cycle, and every change to one."""
     with call.read() as reader:
         if whole := jobs.find(reader, f"{id}/cycles"):
-            return JSONResponse(figures.job_details(whole))
+            return JSONResponse(serializers.job_details(whole))
         job = jobs.get(reader, id)
         return JSONResponse(review.cycles_figures(job, review.ledger_of(reader, job)))
 
@@ -128,7 +120,7 @@ def get_result(call: Caller, id: str, language: Language = "en") -> Response:
     """Calculated now, and not stored. What was issued is with the certificate."""
     with call.read() as reader:
         if whole := jobs.find(reader, f"{id}/result"):
-            return JSONResponse(figures.job_details(whole))
+            return JSONResponse(serializers.job_details(whole))
         found = approval.preview(reader, jobs.get(reader, id))
     return JSONResponse(found.figures(language))
 
@@ -143,7 +135,7 @@ def list_certificates(call: Caller, search: str = "", limit: Limit = 25, offset:
     """The newest first."""
     with call.read() as reader:
         found = certificates.listed(reader, search=search, limit=limit + 1, offset=offset)
-    return _page("certificates", found, figures.certificate_summary, limit, offset)
+    return _page("certificates", found, serializers.certificate_summary, limit, offset)
 
 
 @router.get(
@@ -175,7 +167,7 @@ def get_certificate(call: Caller, number: str) -> Response:
     """With the result as it was issued."""
     with call.read() as reader:
         found = certificates.get(reader, number)
-        return JSONResponse({**figures.certificate_summary(found), "result": found.figures(reader)})
+        return JSONResponse({**serializers.certificate_summary(found), "result": found.figures(reader)})
 
 
 @router.post("/calculate", response_model=shapes.Result)
@@ -222,7 +214,7 @@ def _job(call: Caller, name: str, status: int = 200) -> Response:
     with call.read() as reader:
         job = jobs.get(reader, name)
     headers = {"location": f"/api/jobs/{quote(job.id, safe='')}"} if status == 201 else None
-    return JSONResponse(figures.job_details(job), status, headers)
+    return JSONResponse(serializers.job_details(job), status, headers)
 
 
 def _page(key: str, found: Sequence[T], shown: Callable[[T], Any], limit: int, offset: int) -> Response:

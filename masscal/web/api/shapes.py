@@ -4,9 +4,9 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from masscal.findings import Severity
-from masscal.lab.changes import ChangeKind
-from masscal.lab.jobs import State
+from masscal.core.findings import Severity
+from masscal.record.jobs.jobs import State
+from masscal.record.readings.changes import ChangeKind
 
 Document = Annotated[
     dict[str, Any] | str, Field(description="The tables of a job file, as an object or as TOML text.")

@@ -5,11 +5,11 @@ import threading
 from fastapi import APIRouter
 from starlette.responses import Response
 
-from masscal.errors import InputError, MasscalError
-from masscal.lab.store import formats
-from masscal.lab.trust import trail, verifying
-from masscal.lab.trust.damage import Verification
-from masscal.web.visit import Anyone, Visit
+from masscal.core.errors import InputError, MasscalError
+from masscal.record.integrity import trail, verifying
+from masscal.record.integrity.damage import Verification
+from masscal.record.store import formats
+from masscal.ui.pages.context import Anyone, Visit
 
 router = APIRouter()
 _VERIFYING = threading.Lock()  # it reads the whole record

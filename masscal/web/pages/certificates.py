@@ -3,11 +3,12 @@
 from fastapi import APIRouter
 from starlette.responses import Response
 
+from masscal.core.errors import InputError
 from masscal.documents.exports import DCC_TYPE, XLSX_TYPE
-from masscal.errors import InputError
-from masscal.lab import approval, certificates, exports, jobs, numbering, recomputing, trace
+from masscal.record.certificates import certificates, exports, numbering, recomputing, trace
+from masscal.record.jobs import approval, jobs
+from masscal.ui.pages.context import Anyone, Approver, Visit, download
 from masscal.web.pages.jobs import PAGE
-from masscal.web.visit import Anyone, Approver, Visit, download
 
 router = APIRouter()
 

@@ -3,10 +3,10 @@
 from fastapi import APIRouter
 from starlette.responses import Response
 
-from masscal.errors import InputError, located
-from masscal.files import values
-from masscal.lab import numbering
-from masscal.web.visit import Anyone, Manager, Visit
+from masscal.core.errors import InputError, located
+from masscal.inputs import values
+from masscal.record.certificates import numbering
+from masscal.ui.pages.context import Anyone, Manager, Visit
 
 router = APIRouter()
 

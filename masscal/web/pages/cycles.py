@@ -5,10 +5,11 @@ from dataclasses import replace
 from fastapi import APIRouter
 from starlette.responses import Response
 
-from masscal.errors import InputError
-from masscal.files import values
-from masscal.lab import corrections, jobs, review
-from masscal.web.visit import Anyone, Staff, Visit
+from masscal.core.errors import InputError
+from masscal.inputs import values
+from masscal.record.jobs import jobs, review
+from masscal.record.readings import corrections
+from masscal.ui.pages.context import Anyone, Staff, Visit
 
 router = APIRouter()
 

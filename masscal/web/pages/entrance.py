@@ -7,11 +7,12 @@ import secrets
 from fastapi import APIRouter, HTTPException
 from starlette.responses import Response
 
-from masscal.errors import InputError, MasscalError, located
-from masscal.files import values
-from masscal.lab import accounts, founding, kinds, register, revisions
-from masscal.lab.store import Act
-from masscal.web.visit import SESSION_COOKIE, Anyone, Public, Visit
+from masscal.core.errors import InputError, MasscalError, located
+from masscal.inputs import values
+from masscal.record import accounts
+from masscal.record.register import founding, kinds, register
+from masscal.record.store import Act, revisions
+from masscal.ui.pages.context import SESSION_COOKIE, Anyone, Public, Visit
 
 router = APIRouter()
 

@@ -6,19 +6,20 @@ from fastapi import APIRouter
 from starlette.datastructures import UploadFile
 from starlette.responses import Response
 
-from masscal import classes
-from masscal.errors import InputError, located
-from masscal.lab import accounts, display, entering, kinds, register
-from masscal.lab.kinds import KINDS, Kind
-from masscal.lab.register import Entry
-from masscal.lab.revisions import Body
-from masscal.lab.store import Writer
+from masscal.core.errors import InputError, located
+from masscal.metrology import classes
+from masscal.record import accounts
+from masscal.record.register import display, entering, kinds, register
+from masscal.record.register.kinds import KINDS, Kind
+from masscal.record.register.register import Entry
+from masscal.record.store import Writer
+from masscal.record.store.revisions import Body
+from masscal.ui.pages.context import Anyone, Visit
 from masscal.web import entry_forms
 from masscal.web.entry_fields import WORDS
 from masscal.web.entry_forms import Block
 from masscal.web.entry_sheets import SHEETS
 from masscal.web.entry_views import kind_of, require
-from masscal.web.visit import Anyone, Visit
 
 router = APIRouter()  # who may write depends on the kind: see SHEETS
 

@@ -3,14 +3,14 @@
 from fastapi import APIRouter
 from starlette.responses import Response
 
-from masscal.documents.charts import ChartReport
+from masscal.charts.documents import ChartReport
+from masscal.core.errors import InputError, located
 from masscal.documents.pdf import rendered
-from masscal.errors import InputError, located
-from masscal.files import values
-from masscal.lab import kinds, register
-from masscal.lab.impact import impact
+from masscal.inputs import values
+from masscal.record.certificates.impact import impact
+from masscal.record.register import kinds, register
+from masscal.ui.pages.context import Anyone, Visit, download
 from masscal.web import equipment_views
-from masscal.web.visit import Anyone, Visit, download
 from reports.plot import picture
 
 router = APIRouter()

@@ -5,14 +5,14 @@ import base64
 from fastapi import APIRouter
 from starlette.responses import Response
 
-from masscal.errors import InputError, located
-from masscal.lab import display
-from masscal.lab.entering import file_name
+from masscal.core.errors import InputError, located
+from masscal.record.register import display
+from masscal.record.register.entering import file_name
+from masscal.ui.pages.context import Anyone, Visit, worded
 from masscal.web.entry_fields import MANAGERS
 from masscal.web.entry_forms import label
 from masscal.web.entry_sheets import SHEETS
 from masscal.web.entry_views import require
-from masscal.web.visit import Anyone, Visit, worded
 
 router = APIRouter()
 _LARGEST = 7_000_000  # bytes, so that it fits a request in base64
@@ -27,7 +27,7 @@ def import_page(visit: Anyone) -> Response:
 
 @router.post("/import")
 def run_import(visit: Anyone) -> Response:
-    from masscal.lab.imports import BadRows, import_dcc, import_table, is_dcc
+    from masscal.record.register.imports import BadRows, import_dcc, import_table, is_dcc
 
     what, confirmed = visit.text("what"), bool(visit.text("confirm"))
     require(what == "weights" or visit.may(*MANAGERS))

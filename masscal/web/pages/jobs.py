@@ -7,13 +7,16 @@ from dataclasses import replace
 from fastapi import APIRouter
 from starlette.responses import Response
 
-from masscal.errors import InputError
-from masscal.files import journal
-from masscal.lab import history, jobs, planning, readings, reception, review
-from masscal.lab.jobs import StoredJob
-from masscal.lab.store import Writer
-from masscal.lab.store.tables import CLOSED
-from masscal.web.visit import Anyone, Staff, Visit, download, worded
+from masscal.core.errors import InputError
+from masscal.inputs import journal
+from masscal.record.certificates import history
+from masscal.record.jobs import jobs, reception, review
+from masscal.record.jobs.jobs import StoredJob
+from masscal.record.readings import readings
+from masscal.record.store import Writer
+from masscal.record.store.tables import CLOSED
+from masscal.ui.pages.context import Anyone, Staff, Visit, download, worded
+from masscal.weights.record import planning
 
 router = APIRouter()
 

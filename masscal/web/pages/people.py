@@ -3,10 +3,11 @@
 from fastapi import APIRouter
 from starlette.responses import Response
 
-from masscal.errors import InputError, MasscalError, located
-from masscal.lab import accounts, kinds
+from masscal.core.errors import InputError, MasscalError, located
+from masscal.record import accounts
+from masscal.record.register import kinds
+from masscal.ui.pages.context import SESSION_COOKIE, Administrator, Anyone, Visit
 from masscal.web.pages.register import show
-from masscal.web.visit import SESSION_COOKIE, Administrator, Anyone, Visit
 
 router = APIRouter()
 

@@ -5,16 +5,20 @@ from typing import Any
 from fastapi import APIRouter
 from starlette.responses import Response
 
-from masscal.errors import InputError
-from masscal.lab import accounts, display, history, jobs, kinds, register, revisions, scope
-from masscal.lab.kinds import KINDS, Kind
-from masscal.lab.register import Entry
-from masscal.lab.store import Reader
+from masscal.core.errors import InputError
+from masscal.record import accounts
+from masscal.record.certificates import history
+from masscal.record.jobs import jobs
+from masscal.record.register import display, kinds, register
+from masscal.record.register.kinds import KINDS, Kind
+from masscal.record.register.register import Entry
+from masscal.record.store import Reader, revisions
+from masscal.ui.pages.context import Anyone, Visit, download
 from masscal.web import equipment_views
 from masscal.web.entry_forms import label
 from masscal.web.entry_sheets import SHEETS
 from masscal.web.entry_views import Table, facts, kind_of, table
-from masscal.web.visit import Anyone, Visit, download
+from masscal.weights.record import scope
 
 router = APIRouter()
 _PAGE = 25

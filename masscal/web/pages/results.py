@@ -3,17 +3,19 @@
 from fastapi import APIRouter
 from starlette.responses import Response
 
+from masscal.core.errors import InputError
 from masscal.documents.exports import DCC_TYPE, XLSX_TYPE, dcc_of, workbook_of
-from masscal.documents.figures import job_figures
 from masscal.documents.pdf import certificate_pdf
-from masscal.errors import InputError
-from masscal.files.equipment import named
-from masscal.lab import approval, certificates, issuing, jobs, readings
-from masscal.lab.inputs import Inputs, job_of
-from masscal.lab.jobs import StoredJob
-from masscal.lab.review import review_figures
-from masscal.lab.store import Reader
-from masscal.web.visit import Anyone, Approver, Staff, Visit, download
+from masscal.inputs.equipment import named
+from masscal.record.certificates import certificates, issuing
+from masscal.record.jobs import approval, jobs
+from masscal.record.jobs.inputs import Inputs, job_of
+from masscal.record.jobs.jobs import StoredJob
+from masscal.record.jobs.review import review_figures
+from masscal.record.readings import readings
+from masscal.record.store import Reader
+from masscal.ui.pages.context import Anyone, Approver, Staff, Visit, download
+from masscal.weights.documents.serializers import job_figures
 
 router = APIRouter()
 

@@ -5,8 +5,12 @@ from typing import Any
 from fastapi import APIRouter
 from starlette.responses import Response
 
-from masscal.lab import charts, due, entry_warnings, jobs, kinds, numbering, register, revisions
-from masscal.web.visit import Anyone
+from masscal.charts import record as charts
+from masscal.record.certificates import numbering
+from masscal.record.jobs import jobs
+from masscal.record.register import due, entry_warnings, kinds, register
+from masscal.record.store import revisions
+from masscal.ui.pages.context import Anyone
 
 router = APIRouter()
 

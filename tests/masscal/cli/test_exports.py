@@ -17,10 +17,10 @@ from web import Client, application
 
 import masscal
 from masscal.cli import app
-from masscal.documents.dcc import administration
-from masscal.files.dcc import read_dcc
-from masscal.lab import kinds, register
-from masscal.lab.store import Record
+from masscal.inputs.dcc import read_dcc
+from masscal.record.register import kinds, register
+from masscal.record.store import Record
+from masscal.weights.documents.dcc import administration
 
 
 def run(*words):

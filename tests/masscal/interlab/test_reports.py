@@ -12,11 +12,11 @@ from pypdf import PdfReader
 from pytest import approx
 from typer.testing import CliRunner
 
-from masscal import resources
 from masscal.cli import app
+from masscal.core import resources
+from masscal.core.errors import InputError
 from masscal.documents.pdf import rendered
-from masscal.errors import InputError
-from masscal.lab.comparison_reports import comparison_report, study_report
+from masscal.interlab.reports import comparison_report, study_report
 
 EXAMPLES = Path(__file__).parents[3] / "examples" / "comparisons"
 HEADER = "laboratory,value [mg],U [mg]"

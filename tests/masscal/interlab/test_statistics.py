@@ -6,10 +6,10 @@ import pytest
 from pytest import approx
 from scipy import stats
 
-from masscal.errors import InputError
-from masscal.interlab.consistency import largest_consistent_subset
-from masscal.interlab.robust import algorithm_a
-from masscal.interlab.study import study
+from masscal.core.errors import InputError
+from masscal.interlab.calculation.consistency import largest_consistent_subset
+from masscal.interlab.calculation.robust import algorithm_a
+from masscal.interlab.calculation.study import study
 
 
 @pytest.mark.parametrize("values", [[5, 5, 5], [5] * 9 + [7]])

@@ -5,10 +5,11 @@ from decimal import Decimal
 
 import pytest
 
-from masscal import air, buoyancy, classes, resources, stated
-from masscal.cli.validate import output_of
+from masscal.core import resources
+from masscal.metrology import air, buoyancy, classes, stated
 from masscal.validation import record
 from masscal.validation.cases import AREAS, load_cases
+from masscal.validation.commands import output_of
 from masscal.validation.running import run_case
 
 CASES = {case.name: case for case in load_cases()}

@@ -11,9 +11,9 @@ from typer.testing import CliRunner
 
 from masscal import api
 from masscal.cli import app
-from masscal.cli.validate import output_of
-from masscal.errors import InputError
+from masscal.core.errors import InputError
 from masscal.validation import cases, record
+from masscal.validation.commands import output_of
 from masscal.validation.running import run_case
 
 MANUAL = (ROOT / "docs" / "validation.md").read_text(encoding="utf-8")

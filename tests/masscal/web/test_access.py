@@ -7,8 +7,9 @@ import pytest
 from fastapi.routing import iter_route_contexts
 from served import served
 
-from masscal.lab import comparisons, kinds
-from masscal.lab.store import Act
+from masscal.interlab import record as comparisons
+from masscal.record.register import kinds
+from masscal.record.store import Act
 from masscal.web.entry_sheets import SHEETS
 
 ROLES = (None, "technician", "approver", "administrator")

@@ -4,12 +4,13 @@ import pytest
 from served import served
 from web import PASSWORD, Client
 
-from masscal.lab import accounts, kinds
-from masscal.lab.store import Act, Record
+from masscal.record import accounts
+from masscal.record.register import kinds
+from masscal.record.store import Act, Record
+from masscal.ui.pages.attempts import MOST_A_NAME, MOST_AN_ADDRESS, WINDOW, Attempts
+from masscal.ui.pages.settings import Settings
 from masscal.web.app import create_app
-from masscal.web.attempts import MOST_A_NAME, MOST_AN_ADDRESS, WINDOW, Attempts
 from masscal.web.guard import MAX_BODY
-from masscal.web.settings import Settings
 
 
 @pytest.fixture

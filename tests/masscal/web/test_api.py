@@ -7,8 +7,10 @@ from jobs import ANNEX_3, DETERMINATIONS, EXAMPLES
 from served import served
 
 import masscal
-from masscal.lab import accounts, kinds, uploaded_jobs
-from masscal.lab.store import Act
+from masscal.record import accounts
+from masscal.record.jobs import uploaded_jobs
+from masscal.record.register import kinds
+from masscal.record.store import Act
 from masscal.web.api import shapes
 
 READINGS = "weight,cycle,load,reading [mg]\n" + "".join(

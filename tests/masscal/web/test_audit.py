@@ -6,7 +6,7 @@ from html import unescape
 import pytest
 from served import served
 
-from masscal.lab import kinds
+from masscal.record.register import kinds
 
 
 @pytest.fixture

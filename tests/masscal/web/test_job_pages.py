@@ -5,9 +5,11 @@ from laboratory import Laboratory
 from web import Client, application
 
 from masscal import InputError
-from masscal.lab import certificates, jobs, kinds, register
-from masscal.lab.sets import usual_pieces
-from masscal.lab.store import Record
+from masscal.record.certificates import certificates
+from masscal.record.jobs import jobs
+from masscal.record.register import kinds, register
+from masscal.record.register.sets import usual_pieces
+from masscal.record.store import Record
 
 TABLE = {
     "file": (

@@ -3,7 +3,7 @@ import tomllib
 from collections import Counter
 from importlib.resources import files
 
-from masscal.web.language import french
+from masscal.ui.pages.language import french
 
 WORDED = re.compile(r"""(?:\b_\(|\.say\(|notice=)\s*(?:"((?:[^"\\]|\\.)+)"|'([^']+)')""")
 

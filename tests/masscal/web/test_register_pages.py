@@ -8,11 +8,13 @@ from PIL import Image
 from typer.testing import CliRunner
 from web import PASSWORD, Client, application
 
+from masscal.charts import record as charts
 from masscal.cli.lab import app as lab_commands
-from masscal.lab import accounts, charts, kinds, register
-from masscal.lab.store import Record
+from masscal.record import accounts
+from masscal.record.register import kinds, register
+from masscal.record.store import Record
+from masscal.ui.pages.rendering import url
 from masscal.web.entry_sheets import SHEETS
-from masscal.web.rendering import url
 
 
 @pytest.fixture

@@ -4,9 +4,9 @@ from pathlib import Path
 from fastapi.testclient import TestClient
 
 import masscal.web
-from masscal.lab.store import Record
+from masscal.record.store import Record
+from masscal.ui.pages.settings import Settings
 from masscal.web.app import create_app
-from masscal.web.settings import Settings
 
 TYPES = {".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
 

@@ -2,7 +2,8 @@ import pytest
 from served import served
 from web import browser, server, sign_in
 
-from masscal.lab import jobs, kinds
+from masscal.record.jobs import jobs
+from masscal.record.register import kinds
 from masscal.web.api import shapes
 
 HEADER = "weight,difference [mg],temperature [°C],pressure [hPa],humidity [%]\n"

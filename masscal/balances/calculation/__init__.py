@@ -1,0 +1,1 @@
+"""The calculation for balances: no I/O, no clock and no wording."""

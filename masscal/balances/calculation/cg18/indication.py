@@ -1,0 +1,102 @@
+"""The uncertainty of an indication (cg-18 7.1.1)."""
+
+import math
+from dataclasses import dataclass
+from decimal import Decimal
+
+from masscal.balances.calculation import terms
+from masscal.balances.calculation.cg18.options import Options
+from masscal.balances.calculation.job import Balance, Repeatability, Tests
+from masscal.core.errors import InputError
+from masscal.core.rounding import format_quantity, mass_figure
+from masscal.uncertainty import Input
+
+Lines = dict[str, list[Input]]
+
+_HEAVY_MG = 100_000_000  # 5.1: from 100 kg, three loadings will do
+
+
+def rectangular(name: str, half_width: float, source: str) -> list[Input]:
+    return [Input.from_half_width(name, 0.0, half_width, source=source)]
+
+
+def check_repeatability(tests: Tests, options: Options) -> None:
+    place = "[[repeatability]]"
+    if not tests.repeatability:
+        raise InputError("cg-18 needs a repeatability test", "Add one of 5 readings or more", place=place)
+    for test in tests.repeatability:
+        if (count := len(test.indications)) < (least := 3 if test.load_mg >= _HEAVY_MG else 5):
+            load = format_quantity(mass_figure(test.load_mg))
+            problem = f"the repeatability test at {load} has too few readings: {count}"
+            raise InputError(problem, f"Take at least {least}, as cg-18 5.1 asks", place=place)
+    if (options.repeatability_test or 0) > len(tests.repeatability):
+        problem = f"there is no repeatability test {options.repeatability_test}"
+        mend = f"Write a number from 1 to {len(tests.repeatability)}"
+        raise InputError(problem, mend, place="[cg18], repeatability_test")
+
+
+@dataclass(frozen=True)
+class Instrument:
+    """What the tests tell of any indication."""
+
+    balance: Balance
+    tests: Tests
+    options: Options
+
+    @property
+    def eccentricity(self) -> float:
+        """|ΔIecc|max / Lecc, of the worst test."""
+        ratios = (terms.largest_difference(test) / float(test.load_mg) for test in self.tests.eccentricity)
+        return max(ratios, default=0.0)
+
+    def scale_intervals(self, interval: int) -> tuple[float, float]:
+        """d at zero and under load. A range of a multiple-range instrument has one d throughout."""
+        each = self.balance.intervals
+        return float(each[interval if self.balance.multiple_range else 0].d_mg), float(each[interval].d_mg)
+
+    def own_tests(self, interval: int) -> list[Repeatability]:
+        if chosen := self.options.repeatability_test:
+            return [self.tests.repeatability[chosen - 1]]
+        interval_of = self.balance.interval_of
+        return [t for t in self.tests.repeatability if interval_of(t.load_mg, t.range_index) == interval]
+
+    def repeatability_at(self, load: Decimal | float, interval: int) -> Repeatability:
+        """7.1.1.3: the interval's own tests go first, and of two around the load, the worse."""
+        tests = self.own_tests(interval) or self.tests.repeatability
+        below = max((t.load_mg for t in tests if t.load_mg <= load), default=None)
+        above = min((t.load_mg for t in tests if t.load_mg >= load), default=None)
+        return max((t for t in tests if t.load_mg in (below, above)), key=terms.standard_deviation)
+
+    def worst_repeatability(self, interval: int) -> Repeatability:
+        """For any reading of an interval."""
+        tests = self.own_tests(interval)
+        tests = tests or [self.repeatability_at(self.balance.intervals[interval].max_mg, interval)]
+        return max(tests, key=terms.standard_deviation)
+
+    def lines(self, indication: float, load: Decimal, interval: int, count: int) -> Lines:
+        """For the mean of `count` indications at calibration. `load` is nominal, and zero for no load."""
+        d_zero, d_load = self.scale_intervals(interval)
+        if self.balance.service_d_mg:
+            d_zero = d_load = float(self.balance.service_d_mg)
+        elif self.options.fine_zero:
+            d_zero /= 2  # 7.1.1-2c
+        lines = {
+            "repeatability": repeatability(self.repeatability_at(load, interval), count),
+            "resolution-zero": rectangular("rounding at zero", d_zero / 2, "cg-18 7.1.1-2"),
+        }
+        if load:
+            size = abs(indication)
+            lines["resolution"] = rectangular("rounding under load", d_load / 2, "cg-18 7.1.1-3")
+            if self.tests.eccentricity:
+                half_width = size * self.eccentricity / 2
+                lines["eccentricity"] = rectangular("eccentricity", half_width, "cg-18 7.1.1-10")
+            if self.tests.zero_return_mg:
+                half_width = size * float(abs(self.tests.zero_return_mg) / self.balance.max_mg)
+                lines["creep"] = rectangular("creep", half_width, "cg-18 7.4.4-7")
+        return lines
+
+
+def repeatability(test: Repeatability, count: int = 1) -> list[Input]:
+    u = terms.standard_deviation(test) / math.sqrt(count)
+    source = f"cg-18 7.1.1-{5 if count == 1 else 6}"
+    return [Input("repeatability", 0.0, u, dof=len(test.indications) - 1, source=source)]

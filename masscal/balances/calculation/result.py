@@ -1,0 +1,101 @@
+"""What a balance calibration gives by any method. Figures are unrounded, and names end in their unit."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from masscal.balances.calculation.job import BalanceJob, Body, Loading
+from masscal.core.findings import Finding
+from masscal.metrology.budget import BudgetLine
+
+
+@dataclass(frozen=True, kw_only=True)
+class LoadResult:
+    loading: Loading
+    interval: int
+    load_mg: float  # the reference value, ballast included
+    indication_mg: float
+    error_mg: float
+    u_mg: float
+    k: float
+    U_mg: float
+    dof: float
+    budget: tuple[BudgetLine, ...]
+    # A method leaves these three to what all methods share.
+    accredited: bool | None = None
+    mpe_mg: float | None = None
+    conforms: bool | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Line:
+    """U = U_low + slope × (R − low), for readings R of one interval or range."""
+
+    low_mg: float
+    high_mg: float
+    U_low_mg: float
+    slope: float
+
+    def at(self, reading_mg: float) -> float:
+        return self.U_low_mg + self.slope * (reading_mg - self.low_mg)
+
+
+@dataclass(frozen=True, kw_only=True)
+class InUse:
+    """One statement of the uncertainty in use. The first of each kind is the method's usual one."""
+
+    name: str  # "cg18", "reference", "alternate" or "dkd"
+    corrected: bool  # for the error of indication; else it is the global uncertainty
+    lines: tuple[Line, ...]  # one an interval or range
+    U_at: Callable[[float], float] = field(compare=False)  # before it was made a straight line
+    k: float = 2.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Curve:
+    """E(R) = Σ coefficient × R^power, in mg."""
+
+    coefficients: tuple[float, ...]  # from power 0
+    covariance: tuple[tuple[float, ...], ...] = ()
+    chi_squared: float | None = None
+    dof: int | None = None
+    accepted: bool | None = None
+    range_index: int | None = None
+
+    def at(self, reading_mg: float) -> float:
+        return sum(a * reading_mg**power for power, a in enumerate(self.coefficients))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Outcome:
+    """Of one set of tests by one method. `details` holds the method's own figures, as JSON."""
+
+    loads: tuple[LoadResult, ...]
+    curves: tuple[Curve, ...] = ()
+    in_use: tuple[InUse, ...] = ()
+    minimum_weight_mg: float | None = None  # with the safety factor
+    findings: tuple[Finding, ...] = ()
+    details: Mapping[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, kw_only=True)
+class BodyResult:
+    body: Body
+    mass_mg: float
+    U_mg: float
+    conventional_mass_mg: float
+    conventional_U_mg: float
+    budget: tuple[BudgetLine, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class BalanceResult:
+    job: BalanceJob
+    outcome: Outcome  # as left
+    as_found: Outcome | None = None
+    bodies: tuple[BodyResult, ...] = ()
+    findings: tuple[Finding, ...] = ()  # all: the job's and both outcomes'
+
+    @property
+    def blocked(self) -> bool:
+        return any(finding.severity == "blocking" for finding in self.findings)

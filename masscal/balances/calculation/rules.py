@@ -1,0 +1,142 @@
+"""What Cofrac 2089, NISTIR 6919 and the former DKD method take from a job alike, or refuse alike."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from decimal import Decimal
+from typing import TypeVar
+
+from masscal.balances.calculation.job import (
+    Balance,
+    BalanceJob,
+    Loading,
+    ReferenceWeight,
+    Repeatability,
+    Tests,
+)
+from masscal.balances.calculation.result import LoadResult
+from masscal.balances.calculation.standards import conventional_error
+from masscal.balances.calculation.terms import evaluate, standard_deviation
+from masscal.core import units
+from masscal.core.errors import InputError, quoted
+from masscal.core.rounding import mass_figure
+from masscal.core.units import Quantity
+from masscal.metrology.indications import to_digits
+from masscal.metrology.standards import fully_correlated
+from masscal.uncertainty import Input
+
+T = TypeVar("T")
+Lines = dict[str, list[Input]]
+
+
+def needed(value: T | None, method: str, key: str, place: str, example: str) -> T:
+    if value is None:
+        raise InputError(f"{method} needs {key}", f"Add {key} = {quoted(example)}", place=place)
+    return value
+
+
+def temperature_coefficient(job: BalanceJob, method: str) -> float:
+    stated = job.balance.temperature_coefficient
+    return abs(needed(stated, method, "temperature_coefficient", "[balance]", "1.5e-6 /K"))
+
+
+def no_test(method: str, test: str, balance: Balance, index: int) -> InputError:
+    where = f" in range {index + 1}" if len(balance.intervals) > 1 else ""
+    mend = f"Add one, with range = {index + 1}" if balance.multiple_range else "Add one"
+    return InputError(f"{method} needs a test of {test}{where}", mend, place=f"[[{test}]]")
+
+
+def refuse_substitution(tests: Tests, method: str) -> None:
+    if any(each.substituted is not None for each in tests.errors):
+        problem = f"{method} has no rule for substitution loads"
+        raise InputError(problem, 'Choose the method "cg18" or "nistir"', place="[[errors]]")
+
+
+def repeatability(tests: Sequence[Repeatability], fewest: int, method: str) -> Input:
+    """The largest standard deviation of a single reading among these tests."""
+    for test in tests:
+        if (count := len(test.indications)) < fewest:
+            raise InputError(
+                f"{method} needs at least {fewest} repeated readings, and the test at "
+                f"{mass_figure(test.load_mg)} has {count}",
+                f"Take {fewest - count} more",
+                place="[[repeatability]]",
+            )
+    worst = max(tests, key=standard_deviation)
+    count = len(worst.indications)
+    source = f"{count} readings at {mass_figure(worst.load_mg)}"
+    return Input("repeatability", 0.0, standard_deviation(worst), dof=count - 1, source=source)
+
+
+def at_certified_value(job: BalanceJob, weight: ReferenceWeight) -> bool:
+    return job.certified_values and weight.certified
+
+
+def reference_value(job: BalanceJob, weights: Sequence[ReferenceWeight]) -> float:
+    """The conventional mass that the weights count for."""
+    errors = (conventional_error(weight).value for weight in weights if at_certified_value(job, weight))
+    return float(sum(weight.nominal.base for weight in weights)) + sum(errors)
+
+
+def _place(weight: ReferenceWeight) -> str:
+    return f"[[standards]] {quoted(weight.id)}"
+
+
+def standard_inputs(job: BalanceJob, weights: Sequence[ReferenceWeight], of_mpe: float) -> list[Input]:
+    """Uncertainties alone: that of the certificate, or the part `of_mpe` of the MPE at nominal value."""
+    inputs = []
+    for weight in weights:
+        name = f"standard {weight.id}"
+        if at_certified_value(job, weight):
+            inputs.append(
+                replace(conventional_error(weight), value=0.0).as_input(
+                    name, weight.certificate or "certificate"
+                )
+            )
+        elif weight.mpe is None:
+            problem = "a weight used at its nominal value needs its MPE"
+            raise InputError(problem, "Give its class or its mpe", place=_place(weight))
+        elif weight.certified and abs(conventional_error(weight).value) > weight.mpe:
+            problem = "the weight is outside its MPE, so its nominal value cannot stand for it"
+            raise InputError(problem, 'Write values = "certified" in [procedure]', place=_place(weight))
+        else:
+            inputs.append(Input(name, 0.0, weight.mpe * of_mpe, source=f"MPE × {of_mpe:.3g}"))
+    return inputs
+
+
+def indication(loading: Loading) -> float:
+    return float(sum(loading.indications, Decimal(0)) / len(loading.indications))
+
+
+def interval_of(balance: Balance, loading: Loading, ballast: float = 0.0) -> int:
+    """By nominal values, so that a weight a little heavy stays in the range that it is the Max of."""
+    net = float(sum(weight.nominal.base for weight in loading.weights)) + ballast
+    gross = net + float(loading.tare_mg)
+    return balance.interval_of(gross if balance.multiple_range else net, loading.range_index)
+
+
+def load_result(
+    loading: Loading, interval: int, load: float, lines: Lines, k: float = 2.0, *, independent: bool = False
+) -> LoadResult:
+    """The weights of a load add linearly, unless they are known to be independent."""
+    together = () if independent else ("standard", "instability")
+    correlations = {pair: r for name in together for pair, r in fully_correlated(lines.get(name, [])).items()}
+    result, budget = evaluate(lines, correlations=correlations)
+    return LoadResult(
+        loading=loading,
+        interval=interval,
+        load_mg=load,
+        indication_mg=indication(loading),
+        error_mg=indication(loading) - load,
+        u_mg=result.u,
+        k=k,
+        U_mg=k * result.u,
+        dof=result.dof,
+        budget=budget,
+    )
+
+
+def figure(balance: Balance, mass_mg: float, digits: int = 3) -> Quantity:
+    """For a finding: a scale that shows pounds is spoken of in pounds."""
+    if balance.unit in units.METRIC_MASS:
+        return mass_figure(mass_mg, digits)
+    return to_digits(mass_mg, balance.unit, digits)

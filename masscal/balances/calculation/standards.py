@@ -1,0 +1,30 @@
+"""What every method reads alike from the certificate and the history of a test weight."""
+
+from dataclasses import replace
+
+from masscal.balances.calculation.job import ReferenceWeight
+from masscal.metrology.buoyancy import conventional_minus_mass
+from masscal.metrology.densities import density_of
+from masscal.metrology.stated import Stated
+from masscal.uncertainty import Model, gum
+
+
+def conventional_error(weight: ReferenceWeight) -> Stated:
+    """mc − mN. A value that is certified as mass takes in the uncertainty of the density."""
+    if weight.basis != "mass":
+        return weight.error
+    nominal = float(weight.nominal.base)
+    density = density_of(weight, weight.id, needed_for="its conventional mass")
+    model = Model(
+        lambda **x: x["error"] + conventional_minus_mass(nominal + x["error"], density.volume(x)),
+        [weight.error.as_input("error", "certificate"), density.input],
+    )
+    result = gum(model)
+    return Stated(result.value, result.u, dof=result.dof)
+
+
+def stated_drift(weight: ReferenceWeight) -> Stated | None:
+    """A stated limit goes before the instability that the history gives."""
+    if weight.drift_limit is not None:
+        return Stated(0.0, Stated.within(0.0, weight.drift_limit).u, "rectangular")
+    return replace(weight.instability, value=0.0) if weight.instability else None

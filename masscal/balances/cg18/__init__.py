@@ -1,6 +1,0 @@
-"""EURAMET Calibration Guide No. 18, version 4.0. Numbers such as 7.1.2-5d are its equations."""
-
-from masscal.balances.cg18.calculation import calculate
-from masscal.balances.cg18.options import Options
-
-__all__ = ["Options", "calculate"]

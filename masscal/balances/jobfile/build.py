@@ -1,0 +1,174 @@
+"""From the job file of a balance to the frozen input of its calibration."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import replace
+from decimal import Decimal
+from itertools import pairwise
+from pathlib import Path
+from typing import Any, get_args
+
+from masscal.balances.calculation.job import Balance, BalanceJob, Body, Interval, Method, ReferenceWeight, Use
+from masscal.balances.jobfile.indications import Indications
+from masscal.balances.jobfile.schema import BalanceFile, BalanceTable, StandardTable
+from masscal.core.errors import InputError, located, quoted, suggest
+from masscal.core.findings import Finding, finding
+from masscal.inputs.forms import check, read_toml
+from masscal.inputs.jobfile import StrPath, air_of, by_id, particulars_of, readings_of, scope_of, standard_of
+from masscal.inputs.text import read_bytes
+from masscal.inputs.tolerances import Tolerances
+from masscal.metrology.classes import r111_tolerances
+from masscal.metrology.stated import NIL
+
+METHODS: tuple[Method, ...] = get_args(Method)
+MAX_TABLE_BYTES = 20_000_000
+
+
+def read_balance_job(
+    path: StrPath, readings: StrPath | None = None, sheet: str | None = None, method: str | None = None
+) -> BalanceJob:
+    """The last three go before what the job file says."""
+    if method is not None and method not in METHODS:
+        raise InputError(f"there is no method {quoted(method)}", suggest(method, METHODS))
+    with located(file=os.fspath(path)):
+        require_balance(document := read_toml(path))
+        form = check(BalanceFile, document)
+        readings, sheet = readings_of(path, form.job, readings, sheet)
+        noticed: list[Finding] = []
+        if readings is not None:
+            from masscal.balances.jobfile.readings import read_into
+
+            content = read_bytes(readings, MAX_TABLE_BYTES)
+            filled, noticed = read_into(document, os.fspath(readings), content, sheet)
+            form = check(BalanceFile, filled)
+        job = build_balance_job(form, Path(path).parent)
+    job = replace(job, findings=(*job.findings, *noticed))
+    return replace(job, method=method) if method else job
+
+
+def require_balance(document: Mapping[str, Any]) -> None:
+    if "balance" not in document and "weights" in document:
+        command = "design" if document.get("comparisons") or document.get("series") else "calibrate"
+        raise InputError("this job is a calibration of weights", f"Use `masscal {command}`")
+
+
+def build_balance_job(form: BalanceFile, folder: Path) -> BalanceJob:
+    balance = balance_of(form.balance)
+    indications = Indications(form, balance, weights_of(form, folder))
+    tests = indications.tests("as-left")
+    if tests is None:
+        mend = 'Add [[errors]] for each load; stage = "as-found" is only for tests before an adjustment'
+        raise InputError("the job has no test of the balance as it was left", mend)
+    as_found = indications.tests("as-found")
+    return BalanceJob(
+        id=form.job.id,
+        day=form.job.day,
+        method=form.procedure.method,
+        balance=balance,
+        tests=tests,
+        as_found=as_found,
+        certified_values=form.procedure.values == "certified",
+        air=air_of(form.air),
+        air_formula=form.procedure.air_formula,
+        temperature_range=form.procedure.temperature_range,
+        use=Use(**dict(form.use)) if form.use else None,
+        bodies=_bodies(form, balance),
+        options=_options(form),
+        scope=scope_of(form.scope),
+        particulars=particulars_of(form, folder),
+        simulated=form.simulated,
+        findings=(*([finding("simulated-readings")] if form.simulated else []), *indications.findings),
+    )
+
+
+def balance_of(table: BalanceTable) -> Balance:
+    with located(place="[balance]"):
+        if sum(map(bool, (table.max or table.d, table.intervals, table.ranges))) != 1:
+            mend = "Give max and d, or else intervals or ranges as [{ max = …, d = … }, …]"
+            raise InputError("Max and the scale interval must be given in one way", mend)
+        parts = [(each.max, each.d) for each in table.intervals or table.ranges]
+        if not parts:
+            if table.max is None or table.d is None:
+                raise InputError(f'"{"d" if table.max else "max"}" is missing', "Give both max and d")
+            parts = [(table.max, table.d)]
+        for top, d in parts:
+            if not 10 <= top.base / d.base <= 10**10:
+                raise InputError(f"d = {d} does not suit Max = {top}", "Check both numbers and their units")
+        intervals = tuple(Interval(top.base, d.base) for top, d in parts)
+        if any(a.max_mg >= b.max_mg or a.d_mg > b.d_mg for a, b in pairwise(intervals)):
+            raise InputError("max and d do not rise from each part to the next", "Give the finest first")
+        if table.service_d and table.service_d.base > intervals[0].d_mg:
+            mend = "Give the finer interval that the tests were read in, or leave it out"
+            raise InputError(f"service_d = {table.service_d} is coarser than d = {parts[0][1]}", mend)
+        return Balance(
+            intervals=intervals,
+            multiple_range=len(table.ranges) > 1,
+            service_d_mg=table.service_d.base if table.service_d else None,
+            unit=table.unit or parts[-1][0].unit,
+            temperature_coefficient=table.temperature_coefficient,
+            mpe=_mpe(table, intervals[-1].max_mg),
+            adjusted=table.adjusted,
+            adjustment=table.adjustment,
+            remarks=table.remarks,
+        )
+
+
+def _mpe(table: BalanceTable, max_mg: Decimal) -> tuple[tuple[Decimal, float], ...]:
+    steps = tuple((step.up_to.base if step.up_to else max_mg, float(step.mpe.base)) for step in table.mpe)
+    if any(a[0] >= b[0] for a, b in pairwise(steps)):
+        raise InputError("up_to does not rise from step to step", "Give the smallest load first", place="mpe")
+    if steps and steps[-1][0] < max_mg:
+        raise InputError("the last step ends below Max", "Leave out its up_to, or add a step", place="mpe")
+    return steps
+
+
+def weights_of(form: BalanceFile, folder: Path) -> dict[str, ReferenceWeight]:
+    tolerances = Tolerances((), folder)
+    by_id(form.standards, "standards")
+    return {table.id: _weight(table, tolerances) for table in form.standards}
+
+
+def _weight(table: StandardTable, tolerances: Tolerances) -> ReferenceWeight:
+    place = f"[[standards]] {quoted(table.id)}"
+    if table.check or table.check_sd:
+        raise InputError(
+            "check standards belong to weighing designs", "Remove check and check_sd", place=place
+        )
+    if table.drift and table.error is None:
+        raise InputError("drift moves a certified value, and it has none", "Give its error", place=place)
+    standard = standard_of(table.model_copy(update={"error": table.error or NIL}), tolerances)
+    of_class = r111_tolerances().get(standard.accuracy_class or "")
+    mpe = table.mpe.base if table.mpe else of_class.mpe.get(table.nominal.base) if of_class else None
+    return ReferenceWeight(
+        **vars(standard),
+        certified=table.error is not None,
+        mpe=None if mpe is None else float(mpe),
+        drift_limit=table.drift_limit,
+    )
+
+
+def _bodies(form: BalanceFile, balance: Balance) -> tuple[Body, ...]:
+    bodies: dict[str, Body] = {}
+    for table in form.bodies:
+        with located(place=f"[[bodies]] {quoted(table.id)}"):
+            if table.id in bodies:
+                raise InputError("this id is used twice", "Give each body its own")
+            if table.reading.base > balance.max_mg:
+                raise InputError(f"the reading {table.reading} is above Max", "Check its number and unit")
+        bodies[table.id] = Body(
+            id=table.id,
+            reading_mg=table.reading.base,
+            density=table.density,
+            air_density=table.air_density,
+            corrected=table.corrected,
+        )
+    return tuple(bodies.values())
+
+
+def _options(form: BalanceFile) -> dict[str, object]:
+    options: dict[str, object] = {}
+    for name in METHODS:
+        if (table := getattr(form, name)) is not None:
+            with located(place=f"[{name}]"):
+                options[name] = table.frozen()
+    return options

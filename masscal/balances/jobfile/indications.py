@@ -1,0 +1,224 @@
+"""The tests of a job file as indications less their zeros, each held against its load."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from decimal import Decimal
+from itertools import pairwise
+from typing import TypeVar
+
+from masscal.balances.calculation.job import (
+    Balance,
+    Eccentricity,
+    Loading,
+    ReferenceWeight,
+    Repeatability,
+    Tests,
+)
+from masscal.balances.jobfile import schema
+from masscal.core.errors import InputError, located, quoted, suggest
+from masscal.core.findings import Finding, finding
+from masscal.core.units import MASS, Quantity
+from masscal.metrology.indications import written
+
+Test = TypeVar("Test", bound=schema.TestTable)
+
+# A reading further from its load than both of these is a slip, not an error of the balance.
+_FAR_SHARE, _FAR_INTERVALS = Decimal("0.05"), 50
+_BALLAST_SHARE = Decimal("0.25")  # ballast only comes near the weights that it replaces
+
+
+class Indications:
+    def __init__(
+        self, form: schema.BalanceFile, balance: Balance, weights: Mapping[str, ReferenceWeight]
+    ) -> None:
+        self._form, self._balance, self._weights = form, balance, weights
+        self.findings: list[Finding] = []
+
+    def tests(self, stage: schema.Stage) -> Tests | None:
+        repeatability, eccentricity = [], []
+        for place, repeated in _of_stage(self._form.repeatability, "repeatability", stage):
+            with located(place=place):
+                repeatability.append(self._repeatability(repeated))
+        for place, moved in _of_stage(self._form.eccentricity, "eccentricity", stage):
+            with located(place=place):
+                eccentricity.append(self._eccentricity(moved))
+        errors, zero_return = self._errors(stage)
+        if not (repeatability or eccentricity or errors):
+            return None
+        return Tests(
+            repeatability=tuple(repeatability),
+            eccentricity=tuple(eccentricity),
+            errors=errors,
+            zero_return_mg=zero_return,
+            adjusted=self._balance.adjusted and stage == "as-left",
+        )
+
+    def _repeatability(self, table: schema.RepeatabilityTable) -> Repeatability:
+        load = self._load(table)
+        index = self._range(table, load)
+        if len(_present(table.readings)) < 2:
+            raise InputError("one reading shows no repeatability", "Load the balance at least 5 times")
+        indications = self._net(table.readings, _zeros(table.zeros, len(table.readings)), load, index)
+        return Repeatability(load_mg=load, indications=indications, range_index=index)
+
+    def _eccentricity(self, table: schema.EccentricityTable) -> Eccentricity:
+        load, count = self._load(table), len(_present(table.readings))
+        index = self._range(table, load)
+        if count < 2:
+            raise InputError("there is no reading off centre", "Give the centre, then each other position")
+        if table.zeros and table.centres:
+            raise InputError("zeros and centres belong to different ways of testing", "Keep one of the two")
+        if table.centres and len(table.centres) != count - 1:
+            problem = f"there are {len(table.centres)} centres for {count - 1} positions off centre"
+            raise InputError(problem, "Give the reading at the centre before each")
+        # cg-18 5.3: the load may be tared at the centre, and 6.3-2 needs no zero for the centre.
+        tared = abs(table.readings[0].base) <= min(2 * self._d(load, index), load / 10)
+        shown = Decimal(0) if tared else load
+        if len(table.zeros) == count - 1:
+            zeros = [Decimal(0), *(zero.base for zero in table.zeros)]
+        else:
+            zeros = _zeros(table.zeros, count)
+        first, *others = indications = self._net(table.readings, zeros, shown, index, gross=load)
+        centres = self._net(table.centres, _zeros((), len(table.centres)), shown, index, gross=load)
+        differences = (a - b for a, b in zip(others, centres or [first] * len(others), strict=True))
+        return Eccentricity(
+            load_mg=load, indications=indications, differences=tuple(differences), range_index=index
+        )
+
+    def _errors(self, stage: schema.Stage) -> tuple[tuple[Loading, ...], Decimal | None]:
+        loadings: list[Loading] = []
+        replaced = ballast = Decimal(0)  # the nominal values that ballast stands for, and what it shows
+        for place, table in _of_stage(self._form.errors, "errors", stage):
+            with located(place=place):
+                loading = self._loading(table, replaced, ballast)
+            loadings.append(loading)
+            if loading.substituted is not None:
+                replaced, ballast = replaced + _nominal(loading.weights), loading.substituted
+        if not loadings or loadings[-1].weights or not loadings[-1].falling:
+            return tuple(loadings), None
+        last = loadings[-1].indications
+        if ballast and abs(last[0]) > ballast / 2:
+            return tuple(loadings), None
+        # Among the loads, the return to zero would be taken to have the ballast on.
+        return tuple(loadings[:-1] if ballast else loadings), sum(last, Decimal(0)) / len(last)
+
+    def _loading(self, table: schema.ErrorsTable, replaced: Decimal, ballast: Decimal) -> Loading:
+        if table.reading and table.readings:
+            raise InputError("it has both reading and readings", "Keep one of the two")
+        readings = _present((table.reading,) if table.reading else table.readings)
+        weights, tare = self._named(table.weights), table.tare.base if table.tare else Decimal(0)
+        if tare < 0:
+            raise InputError(f"the tare {table.tare} is negative", "Write it without the minus sign")
+        if not weights and table.falling and abs(readings[0].base) < ballast / 2:
+            replaced = ballast = Decimal(0)
+        index = self._range(table, _nominal(weights) + replaced, tare)
+        load, zeros = _nominal(weights) + ballast, _zeros(table.zero, len(readings))
+        indications = self._net(readings, zeros, load, index)
+        substituted = None
+        if table.substituted:
+            if not weights:
+                raise InputError("there are no weights for the ballast to replace", "Name them in weights")
+            substituted = table.substituted.base - zeros[-1]
+            if abs(substituted - load) > _BALLAST_SHARE * _nominal(weights):
+                problem = f"substituted = {table.substituted} is far from the load of {self._shown(load)}"
+                raise InputError(problem, "Give the whole indication with the ballast on, and check its unit")
+        return Loading(
+            weights=weights,
+            indications=indications,
+            tare_mg=tare,
+            falling=table.falling,
+            range_index=index,
+            substituted=substituted,
+        )
+
+    def _named(self, names: Sequence[str]) -> tuple[ReferenceWeight, ...]:
+        for position, name in enumerate(names):
+            if name not in self._weights:
+                mend = suggest(name, self._weights) if self._weights else "Describe it under [[standards]]"
+                raise InputError(f"there is no weight {quoted(name)} among the standards", mend)
+            if name in names[:position]:
+                mend = "Give each piece an id of its own under [[standards]]"
+                raise InputError(f"the weight {quoted(name)} is named twice in one load", mend)
+        return tuple(self._weights[name] for name in names)
+
+    def _load(self, table: schema.RepeatabilityTable | schema.EccentricityTable) -> Decimal:
+        named = _nominal(self._named(table.weights))
+        if table.load and named and table.load.base != named:
+            problem = f"the load is {table.load}, but its weights make {self._shown(named)}"
+            raise InputError(problem, "Correct one, or leave load out")
+        if not (table.load or named):
+            raise InputError("the load is missing", 'Give load = "…", or weights = ["…"]')
+        return table.load.base if table.load else named
+
+    def _range(self, table: schema.TestTable, load: Decimal, tare: Decimal = Decimal(0)) -> int | None:
+        """The range as stated, from 0, once the load is known to fit it."""
+        intervals, index = self._balance.intervals, None if table.range is None else table.range - 1
+        if index is not None and not self._balance.multiple_range:
+            raise InputError("range is for a balance with several ranges", "Leave it out")
+        if index is not None and index >= len(intervals):
+            raise InputError(f"the balance has no range {table.range}", f"Use 1 to {len(intervals)}")
+        if load + tare > (top := intervals[-1 if index is None else index].max_mg):
+            with_tare = f" on a tare of {self._shown(tare)}" if tare else ""
+            problem = f"the load of {self._shown(load)}{with_tare} is above Max, {self._shown(top)}"
+            raise InputError(problem, "Check the load, its unit, and max under [balance]")
+        return index
+
+    def _net(
+        self,
+        readings: Sequence[Quantity],
+        zeros: Sequence[Decimal],
+        load: Decimal,
+        index: int | None,
+        *,
+        gross: Decimal = Decimal(0),
+    ) -> tuple[Decimal, ...]:
+        allowed = max(_FAR_SHARE * (gross or load), _FAR_INTERVALS * self._d(gross or load, index))
+        for reading, zero in zip(readings, zeros, strict=True):
+            if abs(reading.base - zero - load) > allowed:
+                raise self._far(reading, zero, load, allowed)
+            # Near the top of an interval, the finer of the two that load and reading suggest.
+            step = self._balance.service_d_mg or self._d(min(load, abs(reading.base)), index)
+            if reading.base % step and not self.findings:
+                self.findings.append(finding("reading-finer-than-d", reading=reading, d=self._shown(step)))
+        return tuple(reading.base - zero for reading, zero in zip(readings, zeros, strict=True))
+
+    def _far(self, reading: Quantity, zero: Decimal, load: Decimal, allowed: Decimal) -> InputError:
+        less = f", less its zero of {self._shown(zero)}," if zero else ""
+        problem = f"the reading {reading}{less} is far from the load of {self._shown(load)}"
+        for unit in (self._balance.unit, *MASS.factors):
+            if load > allowed and abs(MASS.to_base(reading.number, unit) - zero - load) <= allowed:
+                return InputError(problem, f'Check its unit: "{reading.number:f} {unit}" would fit')
+        return InputError(problem, "Check the reading, its unit, and the weights that made the load")
+
+    def _d(self, load: Decimal, index: int | None) -> Decimal:
+        return self._balance.intervals[self._balance.interval_of(load, index)].d_mg
+
+    def _shown(self, mass_mg: Decimal) -> Quantity:
+        return written(mass_mg, self._balance.unit)
+
+
+def _of_stage(tables: Sequence[Test], key: str, stage: schema.Stage) -> Iterator[tuple[str, Test]]:
+    for number, table in enumerate(tables, 1):
+        if table.stage == stage:
+            yield f"[[{key}]] {quoted(table.id) if table.id else f'entry {number}'}", table
+
+
+def _present(readings: Sequence[Quantity]) -> Sequence[Quantity]:
+    if not readings:
+        mend = "Write them here, name a table with --readings, or take them with `masscal weigh`"
+        raise InputError("this test has no readings", mend)
+    return readings
+
+
+def _nominal(weights: Sequence[ReferenceWeight]) -> Decimal:
+    return sum((weight.nominal.base for weight in weights), Decimal(0))
+
+
+def _zeros(zeros: Sequence[Quantity], count: int) -> list[Decimal]:
+    """One for each reading (cg-18 4.4.1-1a), or the mean of those before and after it (4.4.1-1b)."""
+    seen = [zero.base for zero in zeros] or [Decimal(0)]
+    if len(seen) == count + 1:
+        return [(before + after) / 2 for before, after in pairwise(seen)]
+    if len(seen) not in (1, count):
+        mend = "Give one before each reading, and if you like one more after the last"
+        raise InputError(f"there are {len(seen)} zeros for {count} readings", mend)
+    return seen * (count // len(seen))

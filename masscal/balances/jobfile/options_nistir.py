@@ -1,0 +1,71 @@
+"""The table [nistir] of a job file."""
+
+from collections.abc import Mapping
+from functools import partial
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import StrictBool, model_validator
+
+from masscal.balances.calculation.nistir import Disturbance, Options, Site
+from masscal.core.errors import InputError, located, quoted
+from masscal.inputs import values
+from masscal.inputs.forms import Form, one_of, parsed
+from masscal.metrology.stated import Stated
+from schemes.checks import spread
+
+FEWEST_RECORDED = 30
+
+
+def _disturbance(value: object) -> Disturbance:
+    if not isinstance(value, list):
+        return Disturbance(values.size(value))
+    if len(value) < FEWEST_RECORDED:
+        problem = f"a record needs at least {FEWEST_RECORDED} readings, and has {len(value)}"
+        raise InputError(problem, "Record more, or give the largest departure from the reported reading")
+    return Disturbance(spread([float(values.quantity(each).base) for each in value]), recorded=True)
+
+
+def _control_chart(value: object) -> tuple[float, ...]:
+    deviations = tuple(map(values.size, value if isinstance(value, list) else [value]))
+    if not all(deviations):
+        raise InputError("a standard deviation of zero is not possible", "Leave control_chart out")
+    return deviations
+
+
+def _extra(value: object) -> dict[str, Stated]:
+    if not isinstance(value, Mapping):
+        raise InputError("each component needs a name", 'Write { draught = "0.1 mg" }')
+    components = {}
+    for name, each in value.items():
+        with located(place=quoted(name)):
+            components[values.name(name)] = values.uncertainty(each)
+    return components
+
+
+class Table(Form):
+    site: Annotated[Site, one_of("laboratory", "semi-controlled", "uncontrolled")] = "semi-controlled"
+    control_chart: Annotated[tuple[float, ...], parsed(_control_chart)] = ()
+    discrimination: StrictBool = False
+    wind: Annotated[Disturbance | None, parsed(_disturbance)] = None
+    vibration: Annotated[Disturbance | None, parsed(_disturbance)] = None
+    independent_weights: StrictBool = False
+    extra: Annotated[dict[str, Stated] | None, parsed(_extra)] = None
+    k: Annotated[float, parsed(partial(values.number, low=1, high=5))] = 2.0
+    k_reason: Annotated[str, parsed(values.text)] = ""
+    handbook_44: Annotated[Literal["I", "III L"] | None, one_of("I", "III L")] = None
+    uncertainty_ratio: Annotated[float, parsed(partial(values.number, low=1, high=100))] = 3.0
+    display_resolution: StrictBool = True
+    rounded_factors: StrictBool = False
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if (self.wind or self.vibration) and self.site != "uncontrolled":
+            problem = f"a {self.site} site has no wind or vibration"
+            raise ValueError(InputError(problem, 'Write site = "uncontrolled"'))
+        if self.k != 2 and not self.k_reason:
+            raise ValueError(InputError("a k other than 2 needs its justification", "Add k_reason"))
+        return self
+
+    def frozen(self) -> Options:
+        keys: dict[str, Any] = {**dict(self), "extra": self.extra or {}}
+        return Options(**keys)

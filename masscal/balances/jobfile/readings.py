@@ -1,0 +1,202 @@
+"""The readings of a balance's tests, from a technician's table or the file of `weigh`, into the job."""
+
+from collections.abc import Collection, Mapping, Sequence
+from copy import deepcopy
+from typing import Any
+
+from masscal.balances.jobfile import series
+from masscal.balances.jobfile.named_tests import POSITIONS, NamedTest, Names, loosely, named_tests
+from masscal.balances.jobfile.series import Taken
+from masscal.core import units
+from masscal.core.errors import InputError, located, quoted
+from masscal.core.findings import Finding, finding
+from masscal.inputs import values
+from masscal.inputs.journal import is_journal, without_torn_rows
+from masscal.inputs.tables import AmbiguousDate, Column, Row, Table, read_table
+from masscal.inputs.tables.header import about_rows
+from masscal.weights.jobfile.readings import columns
+from masscal.weights.jobfile.readings.entries import cause_of as cause_of_exclusion
+from masscal.weights.jobfile.readings.entries import unclear_causes
+
+_COLUMNS = (
+    Column("test", ("test id", "essai", "épreuve")),
+    Column("zero", ("zero reading", "no load", "à vide", "lecture à vide", "lecture du zéro"), units.MASS),
+    Column("position", ("emplacement",)),
+    Column("substituted", ("ballast", "substitution", "lest"), units.MASS),
+    Column("job", ("dossier",)),
+    *(column for column in columns.COLUMNS if column.name in ("reading", "date", "excluded")),
+)
+_OTHER_WORDS = (
+    ("center", "middle", "milieu"),
+    ("avant gauche",),
+    ("rear left", "arrière gauche"),
+    ("rear right", "arrière droit", "arrière droite"),
+    ("avant droit", "avant droite"),
+)
+_POSITIONS = {loosely(w): n for n, name in enumerate(POSITIONS, 1) for w in (name, *_OTHER_WORDS[n - 1])}
+
+
+def with_table(
+    document: Mapping[str, Any], name: str, content: bytes, sheet: str | None = None
+) -> dict[str, Any]:
+    return read_into(document, name, content, sheet)[0]
+
+
+def read_into(
+    document: Mapping[str, Any], name: str, content: bytes, sheet: str | None = None
+) -> tuple[dict[str, Any], list[Finding]]:
+    """A copy of a job's TOML document with the table's readings in it, and the findings on the table.
+
+    `name` names the table in messages. A test that the table lacks stays as it is.
+    """
+    filled = deepcopy(dict(document))
+    tests, job = named_tests(filled), filled.get("job", {})
+    if not isinstance(job, dict):
+        return filled, []  # the check of the job says what is wrong
+    order = str(job.get("date_order")).strip().casefold()
+    day_first = {"day-first": True, "month-first": False}.get(order)
+    table = _table(name, without_torn_rows(content), sheet, day_first, tests)
+    with located(place="[job], id"):
+        series.refuse_other_job(table, values.text(job.get("id", "")))
+    plain = "test" in table.layout
+    found = _by_hand(table, tests) if plain else series.complete_series(table, tests)
+    for key, taken in found.items():
+        test = tests[key]
+        if test.inline:
+            problem = f"{quoted(key)} has readings in the job file, and in the table too"
+            raise taken.rows[0].error(None, problem, "Keep one of the two")
+        if not plain and (error := series.misfit(test, taken)):
+            raise error
+        filled[test.kind][test.index].update(_keys(test, taken))
+    rows = [row for taken in found.values() for row in taken.rows]
+    if any(row.text("source").casefold() == "simulator" for row in rows):
+        filled["simulated"] = True
+    if "date" not in job:
+        try:
+            days = [time.date() for row in rows if (time := row.time("date" if plain else "time"))]
+        except AmbiguousDate as doubt:
+            doubt.mend = 'Give date, or date_order = "day-first" or "month-first", in [job]'
+            raise
+        if days:
+            filled["job"] = {**job, "date": max(days)}
+    findings = [*table.findings]
+    if plain:
+        excluded = [row.number for row in table.rows if cause_of_exclusion(row)]
+        findings += [*unclear_causes(table.rows), *about_rows("rows-excluded", excluded)]
+        if table.ignored:
+            findings.append(finding("columns-ignored", columns=", ".join(map(quoted, table.ignored))))
+    return filled, findings
+
+
+def _table(
+    name: str, content: bytes, sheet: str | None, day_first: bool | None, tests: Collection[str]
+) -> Table:
+    if is_journal(content):
+        return series.read_journal(name, content, None)
+    try:
+        return read_table(
+            name,
+            _COLUMNS,
+            [("test", "reading")],
+            day_first=day_first,
+            sheet=sheet,
+            content=content,
+            names=tests,
+        )
+    except InputError as error:
+        try:  # a file of `weigh` that a spreadsheet has saved again
+            return series.read_journal(name, content, sheet, day_first)
+        except InputError:
+            raise error from None
+
+
+def _keys(test: NamedTest, taken: Taken) -> dict[str, Any]:
+    keys: dict[str, Any] = {"readings": taken.readings}
+    if test.kind == "errors":
+        keys |= {"zero": taken.zeros, "substituted": taken.ballast}
+    else:
+        keys |= {"zeros": taken.zeros, "centres": taken.centres}
+    return {key: value for key, value in keys.items() if value}
+
+
+def _by_hand(table: Table, tests: Mapping[str, NamedTest]) -> dict[str, Taken]:
+    if not table.rows:
+        mend = "Check that it is the right file"
+        raise InputError("the table has a header but no readings", mend, file=table.file)
+    names = Names(tests)
+    rows: dict[str, list[Row]] = {}
+    for row in table.rows:
+        if not cause_of_exclusion(row):
+            rows.setdefault(names.of(row, "test").name, []).append(row)
+    return {name: _taken(tests[name], own) for name, own in rows.items()}
+
+
+def _taken(test: NamedTest, rows: list[Row]) -> Taken:
+    taken = Taken(rows)
+    if test.kind == "eccentricity" and any(row.text("position") for row in rows):
+        taken.rows, centres = _by_position(test, rows)
+        taken.centres = _column(centres, "reading")
+    taken.readings = _column(taken.rows, "reading")
+    _check_count(test, taken.rows)
+    if zeroed := [row for row in rows if row.text("zero")]:
+        if taken.centres:
+            mend = "Keep either the zeros or the returns to the centre"
+            raise zeroed[0].error("zero", f"{quoted(test.name)} has both", mend)
+        taken.zeros = _column(taken.rows, "zero", "Give a zero for every reading of this test, or for none")
+    for row in (row for row in rows if row.text("substituted")):
+        if test.kind != "errors" or taken.ballast:
+            problem = f"{quoted(test.name)} cannot have this reading of ballast"
+            raise row.error("substituted", problem, "Give one, beside a load of the errors")
+        if isinstance(test.entry.get("substituted"), str):
+            problem = f"{quoted(test.name)} has it in the job file too"
+            raise row.error("substituted", problem, "Keep one of the two")
+        taken.ballast = str(row.quantity("substituted"))
+    return taken
+
+
+def _column(rows: Sequence[Row], name: str, mend: str = "Write the reading, or delete the row") -> list[str]:
+    for row in rows:
+        if not row.text(name):
+            raise row.error(name, "the cell is empty", mend)
+    return [str(row.quantity(name)) for row in rows]
+
+
+def _check_count(test: NamedTest, rows: Sequence[Row]) -> None:
+    least = 1 if test.kind == "errors" else 2
+    if len(rows) < least or test.count not in (None, len(rows)):
+        has = f"{quoted(test.name)} has {len(rows)} reading{'s' * (len(rows) > 1)}"
+        if test.count is None:
+            raise rows[-1].error(None, has, "Add its other readings, each in a row of its own")
+        mend = "Look for a missing or doubled row, or correct count in the job"
+        raise rows[-1].error(None, f"{has}, but the job asks for {test.count}", mend)
+
+
+def _by_position(test: NamedTest, rows: Sequence[Row]) -> tuple[list[Row], list[Row]]:
+    """The rows in the order of their positions, and the centre before each other one (cg-18 6.3-3)."""
+    numbers = [_position(row) for row in rows]
+    first: dict[int, int] = {}
+    for index, number in enumerate(numbers):
+        if first.setdefault(number, index) != index and number != 1:
+            problem = f"{quoted(test.name)} has position {number} twice"
+            raise rows[index].error("position", problem, "Correct it, or give a cause under excluded")
+    if lacking := [n for n in range(1, max(numbers) + 1) if n not in first]:
+        problem = f"{quoted(test.name)} has no reading at position {lacking[0]}"
+        raise rows[-1].error("position", problem, "Add its row; the centre is position 1")
+    order = [first[number] for number in sorted(first)]
+    if numbers.count(1) == 1:
+        return [rows[index] for index in order], []
+    for index in order[1:]:
+        if not index or numbers[index - 1] != 1:
+            problem = f"{quoted(test.name)} returns to the centre, but not before this position"
+            raise rows[index].error("position", problem, "Keep one centre, or one before each other position")
+    return [rows[index] for index in order], [rows[index - 1] for index in order[1:]]
+
+
+def _position(row: Row) -> int:
+    written = loosely(row.text("position").replace("-", " "))
+    if written in _POSITIONS:
+        return _POSITIONS[written]
+    if written in map(str, range(1, 100)):
+        return int(written)
+    mend = f"Write its number, or one of {', '.join(POSITIONS)}"
+    raise row.error("position", f"{quoted(row.text('position'))} is not a position", mend)

@@ -1,0 +1,136 @@
+"""The series of loadings in a file that `weigh` wrote for a balance.
+
+A row's load reads "zero 3 of 10", so the file itself shows whether a series is complete.
+"""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from masscal.balances.jobfile.named_tests import NamedTest, Names
+from masscal.core import units
+from masscal.core.errors import InputError, quoted
+from masscal.inputs.journal import unguarded
+from masscal.inputs.tables import Column, Row, Table, read_table
+from masscal.inputs.tables.words import reason_in
+from masscal.weights.jobfile.readings.columns import OF_WEIGH
+
+ZERO, LOAD, BALLAST = "zero", "load", "ballast"
+_LABEL = re.compile(rf"({ZERO}|{LOAD}|{BALLAST}) (\d{{1,6}}) of (\d{{1,6}})")
+_BALLAST_PIECE = re.compile(rf"{BALLAST} \d+")
+_LAYOUT = ("weight", "cycle", "load", "reading", "source")
+_COLUMNS = (
+    *map(Column, ("weight", "cycle", "load", "time", "excluded", "adjustment")),
+    Column("reading", (), units.MASS),
+    *(column for column in OF_WEIGH if not column.kind),
+)
+
+
+@dataclass
+class Taken:
+    """The readings of one test. `rows` has the row of each."""
+
+    rows: list[Row] = field(default_factory=list)
+    readings: list[str] = field(default_factory=list)
+    zeros: list[str] = field(default_factory=list)
+    centres: list[str] = field(default_factory=list)
+    ballast: str = ""
+
+
+def label(role: str, loading: int, loadings: int) -> str:
+    return f"{role} {loading} of {loadings}"
+
+
+def read_journal(name: str, content: bytes, sheet: str | None, day_first: bool | None = None) -> Table:
+    return read_table(name, _COLUMNS, [_LAYOUT], sheet=sheet, content=content, day_first=day_first)
+
+
+def refuse_other_job(table: Table, job: str) -> None:
+    for row in table.rows if job else ():
+        if (other := unguarded(row.text("job"))) not in ("", " ".join(job.split())):
+            problem = f"it holds the readings of job {quoted(other)}, not of {quoted(job)}"
+            raise row.error("job", problem, "Name this job's own file with --readings")
+
+
+def complete_series(table: Table, tests: Mapping[str, NamedTest]) -> dict[str, Taken]:
+    """Of each test, the last series that was finished, is not excluded, and fits the job if any does."""
+    names = Names(tests)
+    cycles: dict[str, list[Row]] = {}
+    for row in table.rows:
+        cycles.setdefault(row.text("cycle"), []).append(row)
+    found: dict[str, Taken] = {}
+    for rows in cycles.values():
+        if any(_excludes(row) for row in rows):
+            continue
+        labels = [_label_of(row) for row in rows]
+        if [each[1:] for each in labels] != [(n + 1, len(rows)) for n in range(len(rows))]:
+            continue
+        for name, taken in _by_test(rows, [role for role, _, _ in labels], names).items():
+            if name not in found or misfit(tests[name], found[name]) or not misfit(tests[name], taken):
+                found[name] = taken
+    return found
+
+
+def _excludes(row: Row) -> bool:
+    """A row without a reading was added to exclude its series, whatever the operator typed."""
+    return bool(reason_in(row.text("excluded")) if row.text("reading") else row.text("excluded"))
+
+
+def misfit(test: NamedTest, taken: Taken) -> InputError | None:
+    """A job may have been edited since, and a test that has no id is known by its position alone."""
+    row = taken.rows[0]
+    placed = [p for p in unguarded(row.text("pieces")).split(" + ") if p]
+    wanted = [part for piece in (*test.preload, *test.pieces) for part in piece.split(" + ")]
+    placed = [piece for piece in placed if piece in wanted or not _BALLAST_PIECE.fullmatch(piece)]
+    if sorted(placed) != sorted(wanted):
+        was, now = (quoted(" + ".join(each)) if each else "no load" for each in (placed, wanted))
+        problem = f"was weighed with {was}, but the job now has {now}"
+    elif test.as_found != (row.text("adjustment") == "before"):
+        problem = f"was weighed as {'left' if test.as_found else 'found'}, unlike what the job now says"
+    elif test.count not in (None, len(taken.readings)):
+        problem = f"has {len(taken.readings)} readings, but the job now asks for {test.count}"
+    elif bool(test.entry.get("substituted")) != bool(taken.ballast):
+        problem = f"was weighed {'with' if taken.ballast else 'without'} substitution, unlike the job now"
+    else:
+        return None
+    mend = "Put the job back as it was, or weigh the test again with `masscal weigh`"
+    return row.error(None, f"{quoted(test.name)} {problem}", mend)
+
+
+def _label_of(row: Row) -> tuple[str, int, int]:
+    if not (match := _LABEL.fullmatch(row.text("load"))):
+        problem = f"{quoted(row.text('load'))} is not a loading of a balance test"
+        raise row.error("load", problem, "Check that it is the file of this job")
+    return match[1], int(match[2]), int(match[3])
+
+
+def _by_test(rows: Sequence[Row], roles: Sequence[str], names: Names) -> dict[str, Taken]:
+    """A zero serves every load up to the next zero."""
+    found: dict[str, Taken] = {}
+    zero = ""
+    for row, role in zip(rows, roles, strict=True):
+        name, reading = names.of(row, "weight").name, _reading(row)
+        if role == ZERO:
+            zero = reading
+        elif role == BALLAST and name in found:
+            found[name].ballast = reading
+        else:
+            taken = found.setdefault(name, Taken())
+            taken.rows.append(row)
+            taken.readings.append(reading)
+            taken.zeros += [zero] if zero else []
+    return found
+
+
+def _reading(row: Row) -> str:
+    """In the unit of the display."""
+    if (reading := row.quantity("reading")) is None:
+        raise row.error("reading", "the cell is empty", "Restore the file as `weigh` wrote it")
+    with row.at("digits"):
+        shown = (
+            units.parse_quantity(f"{row.text('digits')} {row.text('unit')}") if row.text("unit") else reading
+        )
+    if shown.base != reading.base:
+        problem = f"{reading} is not what the balance showed, {shown}"
+        raise row.error("reading", problem, "Restore the file as `weigh` wrote it")
+    return str(shown)

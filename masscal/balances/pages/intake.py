@@ -1,0 +1,62 @@
+"""Enter a balance's calibration. Its results, approval and certificate are those of any job."""
+
+from fastapi import APIRouter
+from starlette.responses import Response
+
+from masscal.balances.pages import form
+from masscal.core.errors import InputError
+from masscal.record.jobs import approval, jobs, uploaded_jobs
+from masscal.record.register import display, kinds, register
+from masscal.ui.pages.context import Staff, Visit
+
+router = APIRouter()
+
+
+@router.get("/balance")
+def balance_page(visit: Staff) -> Response:
+    return _page(visit)
+
+
+@router.post("/balance")
+def store_balance(visit: Staff) -> Response:
+    try:
+        document = form.document_of(visit.text)
+        with visit.write("enter balance", visit.text("id")) as writer:
+            if visit.text("id"):
+                job = jobs.get(writer, visit.text("id"))
+                _fields(job)
+                writer.act.reason("a change to a balance's readings")
+                job = jobs.save(writer, register.merged(document, {"job": {"id": job.id}}))
+            else:
+                job = uploaded_jobs.store(writer, document)
+            approval.calculate(writer, job)
+    except InputError as error:
+        return _page(visit, error)
+    return visit.go("/job/results", id=job.id)
+
+
+def _fields(job: jobs.StoredJob) -> dict[str, str]:
+    job.require_open()
+    if not job.is_balance or (fields := form.fields_of(job.document)) is None:
+        raise InputError("this job has keys that the form cannot show", "Correct its job file instead")
+    return fields
+
+
+def _page(visit: Visit, error: InputError | None = None) -> Response:
+    with visit.read() as reader:
+        assert visit.person is not None
+        fresh = {
+            "job.date": str(reader.today),
+            "job.operator": visit.person.id,
+            "balance.unit": "g",
+            "e0.weights": "0",
+        }
+        return visit.page(
+            "balance.html",
+            error=error,
+            fields=_fields(jobs.get(reader, visit.text("id"))) if visit.text("id") else fresh,
+            standards=[e.form for e in display.listed(reader, kinds.STANDARD) if e.form.role == "working"],
+            sensors=[entry.key for entry in register.in_use(reader, kinds.SENSOR)],
+            rows=form.ROWS,
+            intervals=form.INTERVALS,
+        )

@@ -1,0 +1,1 @@
+"""The use of the run loop for balances."""

@@ -1,0 +1,177 @@
+"""A control chart with its subject, ready for JSON, a picture, a page or a PDF. Masses are in mg."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date
+from typing import Any, Literal
+
+from controlcharts import (
+    Calibration,
+    Check,
+    CheckChart,
+    ComparatorChart,
+    Spread,
+    StandardChart,
+    check_chart,
+    comparator_chart,
+    standard_chart,
+)
+from masscal.charts.documents.check import CheckView
+from masscal.charts.documents.comparator import ComparatorView
+from masscal.charts.documents.standard import StandardView
+from masscal.charts.documents.view import View
+from masscal.core.findings import Finding
+from masscal.core.rounding import Language
+from masscal.core.units import Quantity
+from masscal.documents.layout import filled_fields, section
+from masscal.documents.letterhead import on_letterhead
+from masscal.documents.wording import Wording
+from masscal.metrology.weighing import Particulars
+from reports.document import Block, Document, Table, Text
+from reports.plot import Plot
+
+_MOST_PRINTED = 500  # points in a PDF's table
+
+
+@dataclass(frozen=True)
+class ChartReport:
+    """`nominal` is a comparator's load. `limit` is a standard's MPE, or a comparator's control limit."""
+
+    subject: str
+    kind: Literal["standard", "comparator", "check"]
+    chart: StandardChart | ComparatorChart | CheckChart
+    nominal: Quantity | None = None
+    accuracy_class: str | None = None
+    limit: float | None = None
+    particulars: Particulars | None = None
+    findings: tuple[Finding, ...] = ()  # on the table that the points were read from
+
+    def _view(self, language: Language) -> View:
+        say = Wording(language, "charts.toml")
+        if isinstance(self.chart, StandardChart):
+            return StandardView(self.chart, say)
+        if isinstance(self.chart, ComparatorChart):
+            return ComparatorView(self.chart, say)
+        return CheckView(self.chart, say)
+
+    def title(self, language: Language = "en") -> str:
+        return self._view(language).say(f"title.{self.kind}")
+
+    def figures(self, language: Language = "en") -> dict[str, Any]:
+        notes = zip(self.chart.notes, self.notes(language), strict=True)
+        return {
+            "chart": self.kind,
+            "subject": self.subject,
+            "nominal_mg": float(self.nominal.base) if self.nominal else None,
+            "zone": self.chart.points[-1].zone if self.chart.points else None,
+            **self._view(language).figures(),
+            "notes": [
+                *({"code": code, "message": message} for code, message in notes),
+                *(
+                    {"code": f.code, "severity": f.severity, "message": f.text(language)}
+                    for f in self.findings
+                ),
+            ],
+        }
+
+    def notes(self, language: Language = "en") -> list[str]:
+        say = Wording(language, "charts.toml")
+        return [say(f"note.{code}") for code in self.chart.notes]
+
+    def plot(self, language: Language = "en") -> Plot:
+        view = self._view(language)
+        return Plot(
+            view.layers() if self.chart.points else [],
+            y_label=view.titled(f"axis.{self.kind}"),
+            title=" — ".join([self.subject, *([view.say.quantity(self.nominal)] if self.nominal else [])]),
+            decimal_comma=language == "fr",
+        )
+
+    def summary(self, language: Language = "en") -> list[tuple[str, str]]:
+        view, points = self._view(language), self.chart.points
+        say = view.say
+        rows = [
+            (say(f"subject.{self.kind}"), self.subject),
+            (
+                say("label.load" if self.kind == "comparator" else "common.nominal"),
+                say.quantity(self.nominal) if self.nominal else "",
+            ),
+            (say("common.class"), self.accuracy_class or ""),
+            (say("label.points"), str(len(points))),
+        ]
+        if points:
+            state = f"{self.kind}_state.{points[-1].zone}" if view.has_limits() else "text.not_judged"
+            rows += [
+                (say("label.period"), say.span(str(points[0].day), str(points[-1].day))),
+                (say("label.state"), say(state)),
+                *view.summary(),
+            ]
+        rows += [(say("label.note"), note) for note in self.notes(language)]
+        rows += [(say(f"label.{each.severity}"), each.text(language)) for each in self.findings]
+        return [(label, text) for label, text in rows if text]
+
+    def table(self, language: Language = "en", last: int | None = None) -> Table:
+        """The points, or the last so many. Those in alert or out are emphasised."""
+        view = self._view(language)
+        start = max(len(self.chart.points) - last, 0) if last else 0
+        zones = [point.zone for point in self.chart.points][start:]
+        marked = [i for i, zone in enumerate(zones) if zone in ("alert", "out")]
+        return view.table(start, marked)
+
+    def omitted(self, language: Language, last: int) -> str:
+        """What to say over a table of the last so many points; "" if that is all of them."""
+        count = len(self.chart.points)
+        return Wording(language, "charts.toml")("text.cut", shown=last, count=count) if count > last else ""
+
+    def document(self, language: Language = "en") -> Document:
+        say, count = Wording(language, "charts.toml"), len(self.chart.points)
+        blocks: list[Block] = [filled_fields(self.summary(language))]
+        if count:
+            cut = [Text(self.omitted(language, _MOST_PRINTED))]
+            blocks += [
+                self.plot(language),
+                *section(say("label.points"), [*cut, self.table(language, _MOST_PRINTED)]),
+            ]
+        blocks += section(say("label.method"), [Text(say(f"method.{self.kind}"), "small")])
+        return on_letterhead(
+            self.particulars or Particulars(), say, title=self.title(language), blocks=blocks, draft=()
+        )
+
+
+def standard_report(
+    subject: str,
+    points: Iterable[Calibration],
+    mpe: float | None,
+    *,
+    nominal: Quantity | None = None,
+    accuracy_class: str | None = None,
+    particulars: Particulars | None = None,
+) -> ChartReport:
+    return ChartReport(
+        subject, "standard", standard_chart(points, mpe), nominal, accuracy_class, mpe, particulars
+    )
+
+
+def comparator_report(
+    subject: str,
+    points: Iterable[Spread],
+    limit: float | None,
+    *,
+    load: Quantity | None = None,
+    particulars: Particulars | None = None,
+) -> ChartReport:
+    return ChartReport(subject, "comparator", comparator_chart(points, limit), load, None, limit, particulars)
+
+
+def check_report(
+    subject: str,
+    points: Iterable[Check],
+    baseline_until: date | None = None,
+    *,
+    baseline: int | None = None,
+    nominal: Quantity | None = None,
+    accuracy_class: str | None = None,
+    particulars: Particulars | None = None,
+) -> ChartReport:
+    chart = check_chart(points, baseline_until, baseline=baseline)
+    return ChartReport(subject, "check", chart, nominal, accuracy_class, None, particulars)

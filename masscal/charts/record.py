@@ -1,0 +1,218 @@
+"""Control charts that fill themselves from the record, and the alarms that block certificates."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from controlcharts import Calibration, Check, check_chart, standard_chart
+from controlcharts.series import beyond
+from masscal.balances.calculation.result import BalanceResult
+from masscal.charts import documents as reports
+from masscal.charts import spreads
+from masscal.core.errors import InputError, quoted
+from masscal.core.rounding import mass_figure
+from masscal.core.units import Quantity
+from masscal.metrology import buoyancy, classes
+from masscal.record.certificates import certificates
+from masscal.record.register import equipment, forms, kinds, register
+from masscal.record.store import Reader
+from masscal.weights.calculation.result import JobResult
+
+_BASELINE = 10  # values of a check standard, R111 D.1
+_SHOWN = 2000  # points from jobs
+
+
+@dataclass(frozen=True)
+class Alarm:
+    kind: str  # "standard", "comparator" or "check"
+    id: str
+    day: date
+    cause: str
+    suspects: frozenset[str]  # the standards and comparators that may not be used, as "standard W100"
+
+    @property
+    def message(self) -> str:
+        name = {"check": "Check standard"}.get(self.kind, self.kind.capitalize())
+        return (
+            f"{name} {self.id} is out of control since {self.day} ({self.cause}), and no action is recorded."
+        )
+
+
+def calibrations(reader: Reader, standard: forms.StandardForm, up_to: date = date.max) -> list[Calibration]:
+    """In conventional mass, whatever the basis of each certificate."""
+    alloy = classes.find_alloy(standard.material)
+    stated = standard.density or (alloy.density if alloy else None)
+
+    def conventional(error: float, basis: str) -> float:
+        if basis != "mass" or stated is None:
+            return error
+        return error + float(
+            buoyancy.conventional_minus_mass(float(standard.nominal.base) + error, 1 / stated.value)
+        )
+
+    return [
+        Calibration(
+            c.day,
+            conventional(c.error.value, c.basis),
+            c.error.u,
+            c.adjusted,
+            conventional(c.as_found.value, c.basis) if c.as_found else None,
+        )
+        for c in (entry.form for entry in register.dated(reader, kinds.CALIBRATION, standard.id, up_to))
+    ]
+
+
+def mpe_of(standard: forms.StandardForm) -> float | None:
+    tolerance = classes.r111_tolerances().get((standard.accuracy_class or "").upper())
+    limit = tolerance.mpe.get(standard.nominal.base) if tolerance else None
+    return float(limit) if limit else None
+
+
+def standard_report(reader: Reader, name: str) -> reports.ChartReport:
+    standard, points = _calibrated(reader, name)
+    return reports.standard_report(standard.id, points, mpe_of(standard), **_about(reader, standard))
+
+
+def check_report(reader: Reader, name: str, baseline_until: date | None = None) -> reports.ChartReport:
+    standard, points = _calibrated(reader, name)
+    values, until = check_series(standard, points)
+    return reports.check_report(standard.id, values, baseline_until or until, **_about(reader, standard))
+
+
+def comparator_report(reader: Reader, name: str, load: Quantity | None = None) -> reports.ChartReport:
+    table = register.get(reader, kinds.COMPARATOR, name).form
+    if load is None and len(table.ranges) > 1:
+        loads = ", ".join(str(each.up_to) for each in table.ranges)
+        raise InputError(f"comparator {quoted(table.id)} has a chart for each range", f"Give --load: {loads}")
+    load = load or (table.ranges[0].up_to if table.ranges else table.capacity or Quantity(Decimal(1), "g"))
+    index = spreads.range_of(table, load.base)
+    every = [*spreads.of_tests(reader, table.id), *spreads.of_jobs(reader, table.id, last=_SHOWN)]
+    points = [point for point in every if spreads.range_of(table, point.load) == index]
+    if not points:
+        mend = "Calculate a job on it, or take a test (masscal weigh --repeatability)"
+        raise InputError(f"comparator {quoted(table.id)} has no point at this load yet", mend)
+    up_to, limit = (
+        table.capacity if index is None else table.ranges[index].up_to,
+        spreads.limit_of(table, load.base),
+    )
+    report = reports.comparator_report(
+        table.id, [p.spread for p in points], limit, load=up_to, particulars=equipment.letterhead(reader)
+    )
+    if limit is not None and any(p.job and not p.alarm and beyond(p.spread.s, limit) for p in points):
+        return replace(report, chart=replace(report.chart, notes=(*report.chart.notes, "out-by-chance")))
+    return report
+
+
+def alarms(reader: Reader) -> list[Alarm]:
+    """All that stand."""
+    standards = [entry.form for entry in register.in_use(reader, kinds.STANDARD)]
+    comparators = [entry.key for entry in register.in_use(reader, kinds.COMPARATOR)]
+    points = [p for name in comparators for p in _alarming(reader, name)]
+    return _standing(
+        reader, [*_of_standards(reader, standards), *_of_checks(reader, standards), *map(_of_point, points)]
+    )
+
+
+def alarms_of(
+    reader: Reader, result: JobResult | BalanceResult, spread: Iterable[spreads.Point]
+) -> list[Alarm]:
+    """Those that block a job. `spread` are its own points, which need not be stored yet."""
+    weights = result.job.weighings if isinstance(result, JobResult) else ()
+    comparators = sorted({weight.comparator.id for weight in weights})
+    names = {standard.id for weight in weights for standard in weight.standards}
+    if isinstance(result, BalanceResult):
+        names = {standard.id for standard in result.job.standards}
+    used = {*(f"comparator {name}" for name in comparators), *(f"standard {name}" for name in names)}
+    standards = [entry.form for entry in register.in_use(reader, kinds.STANDARD)]
+    points = [p for name in comparators for p in _alarming(reader, name)]
+    points += [point for point in spread if point.alarm]
+    # Retired ones too: to retire a standard says nothing of what was weighed with it.
+    own = [entry.form for name in sorted(names) if (entry := register.find(reader, kinds.STANDARD, name))]
+    found = [
+        *_of_standards(reader, own),
+        *_of_checks(reader, standards),
+        *map(_of_point, points),
+    ]
+    return _standing(reader, [alarm for alarm in found if alarm.suspects & used])
+
+
+def _standing(reader: Reader, found: list[Alarm]) -> list[Alarm]:
+    """The first of each chart that no action answers."""
+    acted: dict[tuple[bool, str], date] = {}
+    for action in (entry.form for entry in (register.in_use(reader, kinds.ACTION) if found else ())):
+        key = (bool(action.comparator), action.comparator or action.standard or "")
+        acted[key] = max(action.day, acted.get(key, action.day))
+    open_ = [a for a in found if a.day > acted.get((a.kind == "comparator", a.id), date.min)]
+    return list({(a.kind, a.id): a for a in sorted(open_, key=lambda a: a.day, reverse=True)}.values())
+
+
+def _alarming(reader: Reader, comparator: str) -> list[spreads.Point]:
+    tests = [point for point in spreads.of_tests(reader, comparator) if point.alarm]
+    return [*tests, *spreads.alarming(reader, comparator)]
+
+
+def _of_point(point: spreads.Point) -> Alarm:
+    cause = f"s = {mass_figure(point.spread.s, 2)} in {f'job {point.job}' if point.job else 'a test'}"
+    return Alarm(
+        "comparator", point.comparator, point.spread.day, cause, frozenset({f"comparator {point.comparator}"})
+    )
+
+
+def _of_standards(reader: Reader, standards: Iterable[forms.StandardForm]) -> Iterator[Alarm]:
+    for standard in standards:
+        mpe = mpe_of(standard)
+        for last in calibrations(reader, standard)[-1:] if mpe else ():
+            if standard_chart([last], mpe).points[0].zone == "out":
+                cause = f"its error of {mass_figure(last.value)} is beyond its MPE"
+                yield Alarm("standard", standard.id, last.day, cause, frozenset({f"standard {standard.id}"}))
+
+
+def _of_checks(reader: Reader, standards: Iterable[forms.StandardForm]) -> Iterator[Alarm]:
+    for standard in (each for each in standards if each.role == "check"):
+        values, until = check_series(standard, calibrations(reader, standard))
+        if not values or values[-1].day <= until:
+            continue
+        for point in check_chart(values, until).points:
+            if point.zone == "out" and point.day > until:
+                suspects = _weighed_with(reader, standard.id, point.day)
+                yield Alarm("check", standard.id, point.day, ", ".join(point.signals), suspects)
+
+
+def _weighed_with(reader: Reader, name: str, day: date) -> frozenset[str]:
+    calibration = register.get(reader, kinds.CALIBRATION, f"{name} {day}").form
+    if not calibration.internal:
+        return frozenset()
+    form = certificates.get(reader, calibration.certificate).frozen_inputs(reader).form
+    standards, comparators = [s.id for s in form.standards if not s.check], [c.id for c in form.comparators]
+    for weight in (each for each in form.weights if each.id == name and not form.is_design):
+        standards, comparators = list(weight.standard), [weight.comparator or ""]
+    return frozenset(
+        {*(f"comparator {each}" for each in comparators), *(f"standard {each}" for each in standards)}
+    )
+
+
+def check_series(standard: forms.StandardForm, points: list[Calibration]) -> tuple[list[Check], date]:
+    """The values since its last adjustment, and the end of their baseline."""
+    start = max((index for index, point in enumerate(points) if point.adjusted), default=0)
+    values = [Check(point.day, point.value) for point in points[start:]]
+    until = standard.baseline_until
+    if until and values and points[start].adjusted and until < values[0].day:
+        until = None  # it ended a series that the adjustment has closed
+    return values, until or (values[:_BASELINE][-1].day if values else date.max)
+
+
+def _about(reader: Reader, standard: forms.StandardForm) -> dict[str, Any]:
+    return {
+        "nominal": standard.nominal,
+        "accuracy_class": standard.accuracy_class,
+        "particulars": equipment.letterhead(reader),
+    }
+
+
+def _calibrated(reader: Reader, name: str) -> tuple[forms.StandardForm, list[Calibration]]:
+    standard = register.get(reader, kinds.STANDARD, name).form
+    if not (points := calibrations(reader, standard)):
+        raise InputError(f"standard {quoted(standard.id)} has no calibration", "Enter its certificates first")
+    return standard, points

@@ -1,0 +1,165 @@
+"""The points of a comparator's charts: its repeatability tests, and the spread of each job."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+import sqlalchemy as sa
+
+from controlcharts import Spread, comparator_chart
+from masscal.core.units import Quantity
+from masscal.inputs.equipment import at_load
+from masscal.inputs.schema import ComparatorTable
+from masscal.record.register import kinds, register
+from masscal.record.store import Reader, Writer
+from masscal.record.store.tables import spreads
+from masscal.weights.calculation.job import Weight
+from masscal.weights.calculation.result import JobResult
+from masscal.weights.designs.result import DesignResult
+
+# A job has few cycles, so its spread often exceeds the limit by chance alone.
+_BY_CHANCE = 0.001
+_NOT_THE_COMPARATOR = {"swapped-cycle", "mistyped-reading"}
+
+_later = spreads.alias("later")
+
+
+@dataclass(frozen=True)
+class Point:
+    comparator: str
+    load: Decimal
+    spread: Spread
+    alarm: bool
+    job: str = ""  # none for a test
+
+
+def range_of(table: ComparatorTable, load: Decimal) -> int | None:
+    """The index of the range that holds a load; None for the comparator's own figures."""
+    holding = [(each.up_to.base, index) for index, each in enumerate(table.ranges) if each.up_to.base >= load]
+    return min(holding)[1] if holding else None
+
+
+def limit_of(table: ComparatorTable, load: Decimal) -> float | None:
+    established = at_load(table, Quantity(load, "mg"), "r111", in_design=True).repeatability
+    return established.u if established else None
+
+
+def of_tests(reader: Reader, comparator: str) -> list[Point]:
+    points = []
+    for test in (entry.form for entry in register.dated(reader, kinds.REPEATABILITY, comparator)):
+        then = register.as_of(reader, kinds.COMPARATOR, comparator, test.day)
+        limit = limit_of(then.form, test.load.base) if then else None
+        alarm = limit is not None and test.s > limit * (1 + 1e-12)
+        points.append(Point(comparator, test.load.base, Spread(test.day, test.s, test.n - 1), alarm))
+    return points
+
+
+def of_jobs(
+    reader: Reader, comparator: str, *, last: int | None = None, known_at: int | None = None
+) -> list[Point]:
+    """`known_at` is an entry of the audit trail: what was written from then on does not count."""
+    known = [] if known_at is None else [_later.c.event < known_at]
+    superseded = sa.exists().where(_later.c.job == spreads.c.job, _later.c.event > spreads.c.event, *known)
+    query = sa.select(spreads).where(spreads.c.comparator == comparator, spreads.c.dof > 0, ~superseded)
+    if known_at is not None:
+        query = query.where(spreads.c.event < known_at)
+    return [_point(row) for row in reader.rows(query.order_by(spreads.c.id.desc()).limit(last))[::-1]]
+
+
+def alarming(reader: Reader, comparator: str) -> list[Point]:
+    """Of every calculation, also one that a later one has replaced: removing a cycle mends no comparator."""
+    query = sa.select(spreads).where(spreads.c.alarm == 1, spreads.c.comparator == comparator)
+    return [_point(row) for row in reader.rows(query.order_by(spreads.c.id))]
+
+
+def of_result(reader: Reader, job: str, result: JobResult) -> list[Point]:
+    """One point for each range of each of the record's comparators."""
+    simulated = any(cycle.simulated for each in result.job.weighings for cycle in each.used_cycles)
+    if simulated and not register.laboratory(reader).training:
+        return []
+    names = {each.comparator.id for each in result.job.weighings}
+    tables = {name: register.find(reader, kinds.COMPARATOR, name) for name in names}
+    groups: dict[tuple[str, int | None], list[tuple[Weight, Spread]]] = defaultdict(list)
+    for weighed, s, dof in _of_design(result) if isinstance(result, DesignResult) else _of_weights(result):
+        if (entry := tables[weighed.comparator.id]) and dof:
+            day = max(result.job.days_of(weighed), default=reader.today)
+            groups[entry.key, range_of(entry.form, weighed.nominal.base)].append(
+                (weighed, Spread(day, s, dof))
+            )
+    points = []
+    for (comparator, _), members in groups.items():
+        pooled, used = pool([spread for _, spread in members]), members[0][0].comparator
+        alarm = False
+        if used.repeatability and pooled.s > used.repeatability.u:
+            limit = math.hypot(used.repeatability.u, used.resolution / math.sqrt(12))  # rounding scatters too
+            alarm = (comparator_chart([pooled], limit).points[0].p_limit or 0) < _BY_CHANCE
+        points.append(Point(comparator, max(w.nominal.base for w, _ in members), pooled, alarm, job))
+    return points
+
+
+def _of_weights(result: JobResult) -> Iterator[tuple[Weight, float, int]]:
+    for each in result.weights:
+        if _NOT_THE_COMPARATOR.isdisjoint(finding.code for finding in each.findings):
+            yield each.weight, each.spread_mg, len(each.determinations_mg) - 1
+
+
+def _of_design(result: DesignResult) -> Iterator[tuple[Weight, float, int]]:
+    """The fit of each series, as the spread of one determination, where its comparisons are all alike."""
+    for fit in result.series or (result.fit,):
+        own = [o for o in result.observations if o.comparison.series == fit.series or not result.series]
+        ways = {(o.comparison.comparator.id, len(o.comparison.used_cycles)) for o in own}
+        plain = not any(o.suspect or o.comparison.circular or o.comparison.u for o in own)
+        if fit.s_mg is not None and len(ways) == 1 and plain:
+            heaviest = max((o.comparison for o in own), key=lambda each: each.nominal.base)
+            yield heaviest, fit.s_mg * math.sqrt(len(heaviest.used_cycles)), fit.dof
+
+
+def pool(points: Sequence[Spread]) -> Spread:
+    """R111 C.6.1.4"""
+    dof = sum(point.dof or 0 for point in points)
+    return Spread(
+        max(p.day for p in points), math.sqrt(sum((p.dof or 0) * p.s**2 for p in points) / dof), dof
+    )
+
+
+def keep(writer: Writer, job: str, points: Sequence[Point], former: Sequence[Point]) -> None:
+    """`former` are the alarms of cycles that no longer count.
+
+    A row with no degrees of freedom is not on the chart. It holds such an alarm, or only takes the job's
+    earlier points off the chart.
+    """
+    earlier = writer.rows(sa.select(spreads).where(spreads.c.job == job).order_by(spreads.c.id))
+    standing = [row._asdict() for row in earlier if row.event == earlier[-1].event and row.dof]
+    raised = {(row.comparator, row.day) for row in earlier if row.alarm}
+    rows = [_row(point) for point in points]
+    rows += [_row(p) | {"dof": 0} for p in former if (p.comparator, str(p.spread.day)) not in raised]
+    if len(rows) != len(standing) or any(
+        not new.items() <= old.items() for new, old in zip(rows, standing, strict=True)
+    ):
+        writer.add_all(
+            spreads, ({**row, "job": job} for row in rows or [{**standing[0], "dof": 0, "alarm": 0}])
+        )
+
+
+def stored_s(point: Point) -> str:
+    return f"{point.spread.s:.9g}"
+
+
+def _row(point: Point) -> dict[str, object]:
+    return {
+        "comparator": point.comparator,
+        "day": str(point.spread.day),
+        "load_mg": f"{point.load:f}",
+        "s_mg": stored_s(point),
+        "dof": int(point.spread.dof or 0),
+        "alarm": int(point.alarm),
+    }
+
+
+def _point(row: Any) -> Point:
+    spread = Spread(date.fromisoformat(row.day), float(row.s_mg), row.dof or None)
+    return Point(row.comparator, Decimal(row.load_mg), spread, bool(row.alarm), row.job)

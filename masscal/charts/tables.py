@@ -1,0 +1,204 @@
+"""The tables of control charts: the history of a standard, a comparator or a check standard. Masses in mg."""
+
+import os
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from functools import partial
+
+from controlcharts import Calibration, Check, Spread
+from masscal.core.errors import InputError, quoted
+from masscal.core.findings import Finding, finding
+from masscal.core.units import MASS, Quantity
+from masscal.inputs import values
+from masscal.inputs.coverage import U_AT_2, require_k_of_header
+from masscal.inputs.tables import AmbiguousDate, Column, Row, Table, read_table, slips
+from masscal.inputs.tables.uncertainties import coverage_notes, read_with_words
+from masscal.inputs.tables.words import yes_or_no
+
+_DATE = Column("date", ("day", "jour", "calibration date", "date d'étalonnage"))
+_STANDARD = (
+    Column("error", ("erreur", "écart", "deviation"), MASS),
+    Column("u", (), MASS, case_sensitive=True),
+    Column("U", (), MASS, case_sensitive=True),
+    U_AT_2,
+    Column("k", ("coverage factor", "facteur d'élargissement")),
+    Column("adjusted", ("ajusté", "ajustage", "adjustment")),
+    Column("as found", ("before adjustment", "avant ajustage"), MASS),
+    Column("standard", ("étalon",)),
+)
+_COMPARATOR = (
+    Column("s", ("sd", "standard deviation", "repeatability", "écart-type", "répétabilité"), MASS),
+    Column("n"),
+    Column("dof", ("ddl", "degrees of freedom")),
+    Column("load", ("charge",), MASS),
+    Column("comparator", ("comparateur",)),
+)
+_CHECK = (Column("value", ("valeur",), MASS), Column("check standard", ("étalon de contrôle",)))
+_USUAL_K = 2.0  # as in the tables of comparisons and imports
+_SMALLEST, _LARGEST = 1e-15, 1e12  # mg; squares and weights of anything else could overflow
+
+
+@dataclass(frozen=True)
+class SeriesFile:
+    """Points come in the order of their dates and times. With `content`, the path only names the table.
+
+    Reading adds to `findings` what was noticed in the table.
+    """
+
+    path: str | os.PathLike[str]
+    sheet: str | None = None
+    day_first: bool | None = None
+    content: bytes | None = None
+    findings: list[Finding] = field(default_factory=list, init=False, compare=False)
+
+    def calibrations(self) -> list[Calibration]:
+        rows = self._rows(_STANDARD, [("error", "u"), ("error", "U"), ("error", U_AT_2.name)], "standard")
+        return [_calibration(day, row) for day, row in rows]
+
+    def checks(self) -> list[Check]:
+        rows = self._rows(_CHECK, [("value",)], "check standard")
+        return [Check(day, _mass(row, "value")) for day, row in rows]
+
+    def spreads(self, load: Quantity | None = None) -> tuple[list[Spread], Quantity | None]:
+        """The results at one load, and that load if it is known. A table of several needs `load`."""
+        rows = self._rows(_COMPARATOR, [("s",)], "comparator")
+        points = [Spread(day, _size(row, "s"), _dof(row)) for day, row in rows]
+        if not any(row.text("load") for _, row in rows):
+            return points, load
+        loads = [_filled(row, "load") for _, row in rows]
+        known = {each.base: each for each in loads}
+        if load.base not in known if load else len(known) > 1:
+            problem = f"there is no result at {load}" if load else "the table holds several loads"
+            choice = ", ".join(str(known[each]) for each in sorted(known)[:15])
+            raise InputError(problem, f"Give --load with one of {choice}", file=os.fspath(self.path))
+        load = load or loads[0]
+        return [point for point, each in zip(points, loads, strict=True) if each.base == load.base], load
+
+    def _rows(
+        self, columns: Sequence[Column], layouts: Sequence[Sequence[str]], subject: str
+    ) -> list[tuple[date, Row]]:
+        read = partial(
+            read_table,
+            self.path,
+            layouts=[("date", *layout) for layout in layouts],
+            day_first=self.day_first,
+            sheet=self.sheet,
+            content=self.content,
+        )
+        table = read_with_words(read, (_DATE, *columns))
+        if not table.rows:
+            raise InputError(
+                "the table has no results", "Add a row for each under the header", file=table.file
+            )
+        if subject in table.columns:
+            _require_one(table.rows, subject)
+        dated = sorted(((_moment(row), row) for row in table.rows), key=lambda pair: pair[0])
+        self.findings.extend(_findings(table, dated))
+        return [(moment.date(), row) for moment, row in dated]
+
+
+def _findings(table: Table, dated: Sequence[tuple[datetime, Row]]) -> list[Finding]:
+    found = [*table.findings, *coverage_notes(table)]
+    if table.ignored:
+        found.append(finding("columns-ignored", columns=", ".join(map(quoted, table.ignored))))
+    measured = table.layout[1]
+    by_load: dict[Quantity | None, list[Row]] = defaultdict(list)
+    by_moment: dict[object, list[Row]] = defaultdict(list)
+    for moment, row in dated:
+        by_load[row.quantity("load")].append(row)
+        by_moment[moment, row.text("load")].append(row)
+    found += slips.repeated_rows(
+        [slips.with_values(rows, measured) for rows in by_moment.values()], refuse=True
+    )
+    for rows in by_load.values():
+        found += slips.other_units(rows, measured)
+    return found
+
+
+def _require_one(rows: Sequence[Row], subject: str) -> None:
+    first = ""
+    for row in rows:
+        name = row.text(subject)
+        first = first or name
+        if name and name.casefold() != first.casefold():
+            raise row.error(
+                subject, f"{quoted(name)} is not {quoted(first)}", f"Keep one {subject} in a table"
+            )
+
+
+def _moment(row: Row) -> datetime:
+    try:
+        moment = row.time("date")
+    except AmbiguousDate as error:
+        raise row.error(
+            "date", error.problem, "Give --date-order day-first or month-first, or write the year first"
+        ) from None
+    if moment is None or moment.date() == date.min:
+        raise row.error("date", "the date is missing", "Write it as 2026-03-12")
+    return moment.replace(tzinfo=None)
+
+
+def _filled(row: Row, name: str) -> Quantity:
+    if (quantity := row.quantity(name)) is None:
+        raise row.error(name, "the cell is empty", "Fill it in, or delete the row")
+    return quantity
+
+
+def _mass(row: Row, name: str) -> float:
+    mass = float(_filled(row, name).base)
+    if mass and not _SMALLEST <= abs(mass) <= _LARGEST:
+        raise row.error(name, f"{quoted(row.text(name))} is out of all range", "Check its number and unit")
+    return mass
+
+
+def _size(row: Row, name: str) -> float:
+    if (size := _mass(row, name)) < 0:
+        raise row.error(name, f"{quoted(row.text(name))} is negative", "Write it without the minus sign")
+    return size
+
+
+def _number(row: Row, name: str, low: float, high: float) -> float | None:
+    if (number := row.number_in(name)) is None:
+        return None
+    if low <= number <= high:
+        return float(number)
+    with row.at(name):
+        return values.number(float(number), low, high)
+
+
+def _dof(row: Row) -> float | None:
+    count, dof = _number(row, "n", 2, 1e6), _number(row, "dof", 1, 1e6)
+    if count and not count.is_integer():
+        raise row.error("n", f"{count} is not a whole number", "Write the number of weighings")
+    if count and dof and dof > count:
+        raise row.error(
+            "dof", f"{count:g} weighings cannot give {dof:g} degrees of freedom", "Correct n or dof"
+        )
+    return dof or (count - 1 if count else None)
+
+
+def _uncertainty(row: Row) -> float:
+    given = [name for name in ("u", "U", U_AT_2.name) if row.text(name)]
+    if not given:
+        raise row.error(None, "the uncertainty is missing", "Give u or U")
+    if len(given) > 1:
+        raise row.error(given[1], f"{given[0]} and {given[1]} both give the uncertainty", "Keep one of them")
+    if given == ["u"]:
+        return _size(row, "u")
+    k = _number(row, "k", 1, 15) or _USUAL_K
+    if given == [U_AT_2.name]:
+        require_k_of_header(row, k)
+    return _size(row, given[0]) / k
+
+
+def _calibration(day: date, row: Row) -> Calibration:
+    with row.at("adjusted"):
+        adjusted = yes_or_no(row.text("adjusted"))
+    error = _mass(row, "error")
+    as_found = _mass(row, "as found") if row.text("as found") else None
+    if not adjusted and as_found not in (None, error):
+        problem = "the value as found differs from the error, but the standard is not marked as adjusted"
+        raise row.error("as found", problem, 'Write yes in a column "adjusted", or empty this cell')
+    return Calibration(day, error, _uncertainty(row), adjusted, as_found if adjusted else None)

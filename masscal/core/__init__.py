@@ -1,0 +1,1 @@
+"""Errors, findings, units, rounding and translation: what every layer uses."""

@@ -1,0 +1,76 @@
+"""What a calculation noticed. The severity and wording of each code stand in data/findings/."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
+from functools import cache
+from typing import Any, Literal, cast
+
+from masscal.core import resources
+from masscal.core.rounding import Language, format_number, format_quantity
+from masscal.core.units import Quantity
+
+Severity = Literal["note", "warning", "blocking"]
+Detail = str | int | Decimal | Quantity
+
+
+@cache
+def catalogue() -> dict[str, Any]:
+    """Severity and wording by code. Programs rely on the codes."""
+    return {
+        code: entry
+        for name in resources.names_in("findings")
+        for code, entry in resources.catalogue(name).items()
+    }
+
+
+@dataclass(frozen=True)
+class Finding:
+    code: str
+    details: Mapping[str, Detail] = field(default_factory=dict)
+    before_adjustment: bool = False
+    overridden: tuple[str, str] | None = None  # by whom, and why
+
+    @property
+    def severity(self) -> Severity:
+        if self.overridden:
+            return "warning"
+        return cast(Severity, catalogue()[self.code]["severity"])
+
+    @property
+    def overridable(self) -> bool:
+        """Whether an approver may accept it with a reason, which the certificate then prints."""
+        return bool(catalogue()[self.code].get("overridable"))
+
+    @property
+    def identity(self) -> tuple[str, ...]:
+        """The same before and after the record has stored its details as text."""
+        return self.code, *(f"{name}={detail}" for name, detail in sorted(self.details.items()))
+
+    @property
+    def message(self) -> str:
+        return self.text("en")
+
+    def text(self, language: Language) -> str:
+        details = {name: _written(detail, language) for name, detail in self.details.items()}
+        sentence: str = catalogue()[self.code][language].format_map(details)
+        if self.overridden:
+            accepted = {"en": " Accepted by {}: {}", "fr": " Accepté par {} : {}"}[language]
+            sentence += accepted.format(*self.overridden)
+        prefix = {"en": "Before adjustment: ", "fr": "Avant ajustage : "}[language]
+        return prefix + sentence if self.before_adjustment else sentence
+
+
+def finding(code: str, **details: Detail) -> Finding:
+    return Finding(code, details)
+
+
+def distinct(findings: Iterable[Finding]) -> list[Finding]:
+    """Each once, though several weights or stages share it."""
+    return list({each.identity: replace(each, before_adjustment=False) for each in findings}.values())
+
+
+def _written(detail: Detail, language: Language) -> str:
+    if isinstance(detail, Quantity):
+        return format_quantity(detail, language)
+    return format_number(detail, language) if isinstance(detail, Decimal) else str(detail)

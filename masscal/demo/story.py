@@ -1,0 +1,124 @@
+"""The invented clients, and what happened to their weights."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Any
+
+from masscal.demo import premises, world
+from masscal.demo.premises import NOMINALS
+from masscal.demo.staff import APPROVER, ASSISTANT, Event, Staff
+from masscal.demo.world import YEAR
+from masscal.metrology import classes
+from masscal.record.jobs import approval, reception
+from masscal.record.register import kinds
+from masscal.record.register.kinds import Kind
+from masscal.record.store import Act
+from masscal.record.store.revisions import Body
+
+FULL_SET = tuple(
+    name for nominal in NOMINALS for name in (nominal, f"{nominal}*")[: 2 if nominal[0] == "2" else 1]
+)
+_PHARMACY, _DAIRY, _ASSAY = (
+    f"{name} (invented)" for name in ("Example Pharmacy", "Sample Dairy", "Specimen Assay Office")
+)
+_SITE = "dairy"
+_OVERRIDE = "The sensor was away late; it agreed with a calibrated one within 0.1 K, 0.2 hPa and 1 %"
+
+
+@dataclass
+class Demo:
+    """Where to look in the record."""
+
+    changed_standard: str = "E1-100g"
+    changed_ago: int = 400  # working days: it was scratched then, and nobody knew
+    worn: tuple[str, str] = ("PH-1", "50 g")
+    adjusted: tuple[str, str] = ("DA-1", "500 g")
+    flipped: tuple[str, str] = ("PH-1", "100 g")
+    amendment: str = ""  # a certificate, which has the override too
+    on_site: str = ""  # a certificate
+    received: str = ""  # these three are jobs
+    planned: str = ""
+    calculated: str = ""
+    true_errors_mg: Mapping[tuple[str, str], float] = field(default_factory=dict)  # by job and weight
+
+
+def tell(staff: Staff) -> Demo:
+    demo = Demo(true_errors_mg=staff.true_errors)
+    premises.found(staff)
+    staff.enter(_clients(staff), "The first clients")
+
+    def fate(key: str, error: Callable[[int], float]) -> None:
+        staff.pieces[key] = replace(staff.pieces[key], error=error)
+
+    fate(demo.changed_standard, lambda ago: 0.03 if ago > demo.changed_ago else -0.01)
+    fate(kinds.piece_key(*demo.worn), lambda ago: -0.41 + 0.15 * ago / YEAR)
+    fate(kinds.piece_key(*demo.flipped), lambda ago: -0.45 + 0.035 * ago / YEAR)
+    fate(kinds.piece_key(*demo.adjusted), lambda ago: -37 + 3 * ago / YEAR)
+    staff.live([*premises.upkeep(staff), *_events(staff, demo)])
+    return demo
+
+
+def weight_set(
+    staff: Staff, set_id: str, client: str, accuracy_class: str, material: str, weights: Sequence[str]
+) -> Iterator[tuple[Kind[Any], Body]]:
+    """A weight's id is its nominal value, with an asterisk on the second of a pair."""
+    item = f"Set of {len(weights)} weights, {weights[0]} to {weights[-1]}"
+    maker = {"manufacturer": "Example Weights (invented)", "serial": f"EW-{set_id}"}
+    yield kinds.SET, {"id": set_id, "client": client, "item": item, **maker}
+    density = classes.alloys()[material].density
+    for name in weights:
+        key, nominal = kinds.piece_key(set_id, name), name.rstrip("*")
+        mpe = premises.mpe(accuracy_class, nominal)
+        staff.pieces[key] = world.invented(key, float(premises.in_mg(nominal)), density, mpe, 0.03 * mpe)
+        body = {"set": set_id, "id": name, "nominal": nominal, "class": accuracy_class}
+        yield kinds.WEIGHT, {**body, "material": material}
+
+
+def _clients(staff: Staff) -> Iterator[tuple[Kind[Any], Body]]:
+    for number, client in enumerate((_PHARMACY, _DAIRY, _ASSAY), 2):
+        yield kinds.CLIENT, {"id": client, "address": f"{number} Harbour Lane\nExampleton"}
+    yield kinds.SITE, {"id": _SITE, "place": "site", "address": f"{_DAIRY}, 3 Harbour Lane, Exampleton"}
+    steel = "stainless steel"
+    yield from weight_set(staff, "PH-1", _PHARMACY, "F1", steel, ("10 g", "50 g", "100 g"))
+    yield from weight_set(staff, "PH-2", _PHARMACY, "F1", steel, ("20 g", "50 g", "100 g"))
+    yield from weight_set(staff, "DA-1", _DAIRY, "M1", "brass", ("500 g", "1 kg"))
+    yield from weight_set(staff, "AS-1", _ASSAY, "F1", steel, FULL_SET)
+    yield from weight_set(staff, "AS-2", _ASSAY, "F2", steel, ("2 g", "20 g", "100 g"))
+
+
+def _events(staff: Staff, demo: Demo) -> Iterator[Event]:
+    def routine(set_id: str, adjust: Mapping[str, float] | None = None) -> None:
+        staff.finish(staff.weigh(staff.receive(set_id), ASSISTANT, adjust))
+
+    def overridden_and_amended() -> None:
+        job = staff.weigh(staff.receive("AS-2", serial="EW-SA-2"))
+        number = staff.finish(job, _OVERRIDE)
+        staff.at(staff.ago - 3, 10)
+        act = Act(APPROVER, "The serial number of the set was mistyped")
+        with staff.record.write(act, "amend") as writer:
+            approval.amend(writer, number)
+        staff.do(act, "edit", job, reception.revise, {"job": {"serial": "EW-AS-2"}})
+        demo.amendment = staff.finish(job, _OVERRIDE)
+
+    def on_site() -> None:
+        premises.qualify(staff, ["C1000"], _SITE)
+        demo.on_site = staff.finish(staff.weigh(staff.receive("DA-1", site=_SITE)))
+        staff.at(staff.ago - 1, 9)
+        premises.qualify(staff, ["C1000"])
+
+    def open_jobs() -> None:
+        demo.calculated = staff.calculate(staff.weigh(staff.receive("AS-2", use_history=True)))
+        demo.planned = staff.plan(staff.receive("PH-2"))
+        demo.received = staff.receive("AS-1")
+
+    yield from ((ago, partial(routine, "PH-1")) for ago in (1110, 850, 590, 330, 70))
+    yield from ((ago, partial(routine, "DA-1")) for ago in (1200, 680, 420))
+    yield from ((ago, partial(premises.weigh_check_standard, staff)) for ago in range(653, 0, -90))
+    yield 940, partial(routine, "DA-1", {demo.adjusted[1]: 8.0})
+    yield 535, partial(routine, "AS-2")
+    yield 280, overridden_and_amended
+    yield 160, on_site
+    yield 12, partial(premises.certify, staff, "E1", ["100 g"])
+    yield 10, partial(premises.calibrate_working, staff, ["100 g"])
+    yield 2, open_jobs

@@ -1,5 +1,0 @@
-"""A table of readings or determinations, in any of its layouts, as the cycles of each weight."""
-
-from masscal.files.readings.reader import Readings, read_readings
-
-__all__ = ["Readings", "read_readings"]

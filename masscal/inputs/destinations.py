@@ -1,0 +1,42 @@
+"""Checks on where results are to be written, before anything is."""
+
+import os
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from pathlib import Path
+
+from masscal.core.errors import InputError
+from masscal.inputs.forms import read_toml
+from masscal.inputs.jobfile import beside
+from masscal.inputs.output import refuse_other_content
+
+
+def tables_of(job: Path | None, readings: Path | None) -> list[Path]:
+    """The table that was given, and the one that the job file names."""
+    tables = [readings] if readings else []
+    if job and job.is_file():
+        with suppress(InputError):  # whoever calculates the job reports its faults
+            stated = read_toml(job).get("job")
+            if isinstance(stated, dict) and isinstance(named := stated.get("readings"), str):
+                tables.append(Path(beside(job.parent, named)))
+    return tables
+
+
+def check_destinations(paths: Mapping[str, Path | None], tables: Iterable[Path] = ()) -> None:
+    """`paths` are by suffix. A workbook of results must not take the place of one of readings."""
+    taken = dict.fromkeys(tables, "this is the job's table of readings")
+    for suffix, path in paths.items():
+        if path is None:
+            continue
+        for other, problem in taken.items():
+            if _same(path, other):
+                raise InputError(problem, "Choose another name", file=str(path))
+        refuse_other_content(path, suffix)
+        taken[path] = "two outputs would go to this file"
+
+
+def _same(one: Path, other: Path) -> bool:
+    try:
+        return one.samefile(other)
+    except OSError:
+        return os.path.realpath(one) == os.path.realpath(other)

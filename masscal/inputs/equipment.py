@@ -1,0 +1,86 @@
+"""A comparator in the range that holds a load, from its table in a job file or the register."""
+
+from collections.abc import Mapping
+from typing import TypeVar
+
+from masscal.core.errors import InputError, quoted, suggest
+from masscal.core.units import Quantity
+from masscal.inputs.schema import (
+    ComparatorTable,
+    EccentricityTable,
+    Performance,
+    SensitivityWeightTable,
+)
+from masscal.metrology.stated import NIL, Stated
+from masscal.metrology.weighing import Comparator, Method, SensitivityWeight
+
+
+def eccentricity(test_spread: float, offset_ratio: float) -> Stated:
+    """R111 C.6.4.4: uE = (d1/d2) D/(2√3)."""
+    return Stated.within(0.0, offset_ratio * test_spread / 2)
+
+
+def exchanger_eccentricity(position_difference: float) -> Stated:
+    """R111 C.6.4.4: uE = |ΔI1 − ΔI2|/2, from before and after the weights change places."""
+    return Stated(0.0, abs(position_difference) / 2)
+
+
+T = TypeVar("T")
+
+
+def named(name: str, known: Mapping[str, T], what: str) -> T:
+    if name not in known:
+        mend = suggest(name, known) if known else f"Add it under [[{what}s]]"
+        raise InputError(f"there is no {what} {quoted(name)}", mend)
+    return known[name]
+
+
+def takes(comparator: ComparatorTable, nominal: Quantity) -> bool:
+    limits = [comparator.capacity.base] if comparator.capacity else []
+    if comparator.ranges and (comparator.resolution is None or not limits):
+        limits.append(max(each.up_to.base for each in comparator.ranges))
+    lowest = comparator.minimum.base if comparator.minimum else 0
+    return lowest <= nominal.base and all(nominal.base <= limit for limit in limits)
+
+
+def at_load(
+    table: ComparatorTable, nominal: Quantity, method: Method, *, in_design: bool = False
+) -> Comparator:
+    """The comparator in its smallest range that holds the load. A range inherits what it does not state."""
+    ranges = sorted((r for r in table.ranges if r.up_to.base >= nominal.base), key=lambda r: r.up_to.base)
+    stated = ranges[0].model_fields_set & set(Performance.model_fields) if ranges else ()
+    here = table.model_copy(update={name: getattr(ranges[0], name) for name in stated})
+    who = f"comparator {quoted(table.id)}"
+    if here.resolution is None:
+        raise InputError(f"{who} has no resolution at {nominal}", 'Give it one, such as "0.01 mg"')
+    added = here.sensitivity_weight
+    if added and method != "r111" and not in_design:
+        raise InputError(f"{who} has a sensitivity weight", 'Set method = "r111", or remove it')
+    if added and (added.density or added.drift_free) and not in_design:
+        problem = f"only a weighing design uses density or drift_free of the sensitivity weight of {who}"
+        raise InputError(problem, "Remove it")
+    return Comparator(
+        id=table.id,
+        description=table.description,
+        serial=table.serial,
+        resolution=here.resolution,
+        resolution_rule=table.resolution_rule or ("rectangular" if method == "r111" else "triangular"),
+        repeatability=here.repeatability,
+        reproducibility=here.reproducibility or NIL,
+        sensitivity=here.sensitivity,
+        sensitivity_weight=sensitivity_weight(added) if added else None,
+        eccentricity=_eccentricity(here.eccentricity, who) if here.eccentricity else None,
+        weighing_range=here.weighing_range,
+    )
+
+
+def sensitivity_weight(table: SensitivityWeightTable) -> SensitivityWeight:
+    return SensitivityWeight(table.mass, table.response, table.density, table.drift_free)
+
+
+def _eccentricity(table: EccentricityTable, who: str) -> Stated:
+    if table.spread is not None and table.position_difference is None:
+        return eccentricity(table.spread, table.offset_ratio)
+    if table.spread is None and table.position_difference is not None:
+        return exchanger_eccentricity(float(table.position_difference.base))
+    raise InputError(f"the eccentricity of {who} is unclear", "Give either spread or position_difference")

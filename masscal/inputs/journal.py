@@ -1,0 +1,130 @@
+"""The file that `weigh` writes. It only grows, and each row is on the disk before the call returns."""
+
+import csv
+import io
+import os
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+from typing import Self
+
+from masscal.core.errors import InputError
+from masscal.inputs.output import sync_folder, try_lock, unwritable
+
+# The source stands last: a row that does not end in one was cut short.
+FIELDS = (
+    *("weight", "cycle", "load", "reading [mg]", "time"),
+    *("temperature [°C]", "pressure [hPa]", "humidity [%]", "excluded", "adjustment"),
+    *("digits", "unit", "frame", "instrument", "pieces", "position"),
+    *("raw temperature [°C]", "raw pressure [hPa]", "raw humidity [%]", "job", "source"),
+)
+_TEXT = ("weight", "excluded", "instrument", "pieces", "job")
+_HEADER = ",".join(FIELDS).encode() + b"\n"
+_ENDINGS = (b",instrument", b",manual", b",simulator", b",operator")
+_TORN = b"<torn>"
+_FORMULA = ("=", "+", "-", "@", "'")
+
+
+def is_journal(data: bytes) -> bool:
+    return data.startswith((_HEADER, _HEADER[:-1] + b"\r\n"))
+
+
+def without_torn_rows(data: bytes) -> bytes:
+    """A row that a power cut left unfinished becomes an empty one: its number may have lost digits."""
+    if not is_journal(data):
+        return data
+    *lines, last = data.split(b"\n")
+    whole = [b"" if line.rstrip().endswith(_TORN) else line for line in lines]
+    return b"\n".join([*whole, last if _is_whole(last) else b""])
+
+
+def _is_whole(line: bytes) -> bool:
+    cells = next(csv.reader([line.replace(b"\0", b"").decode(errors="replace").rstrip()]), [])
+    return line.rstrip().endswith(_ENDINGS) and len(cells) == len(FIELDS) and b"\0" not in line
+
+
+def unguarded(text: str) -> str:
+    """Text as it was before the apostrophe that keeps a spreadsheet from running it."""
+    return text[1:] if text[:1] == "'" and text[1:2] in _FORMULA else text
+
+
+def line_of(row: Mapping[str, str]) -> bytes:
+    cells = {**row}
+    for name in _TEXT:
+        text = " ".join("".join(c if c.isprintable() else " " for c in row.get(name, "")).split())
+        cells[name] = f"'{text}" if text.startswith(_FORMULA) else text
+    stream = io.StringIO()
+    csv.DictWriter(stream, FIELDS, lineterminator="\n").writerow(cells)
+    return stream.getvalue().encode()
+
+
+def content_of(rows: Iterable[Mapping[str, str]]) -> bytes:
+    return b"".join([_HEADER, *map(line_of, rows)])
+
+
+def rows_of(data: bytes) -> Iterator[dict[str, str]]:
+    text = without_torn_rows(data).decode(errors="replace")
+    for row in csv.DictReader(io.StringIO(text), restval=""):
+        yield {name: unguarded(row[name]) if name in _TEXT else row[name] for name in FIELDS}
+
+
+class Journal:
+    """Holds the file's lock until it is closed, or the process ends."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.name = str(path)
+        try:
+            self._file = path.open("a+b", buffering=0)
+        except OSError as error:
+            raise unwritable(path, error) from None
+        try:
+            self._lock()
+            self._begin()
+        except BaseException:
+            self._file.close()
+            raise
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._file.close()
+
+    def content(self) -> bytes:
+        self._file.seek(0)
+        return self._file.readall()
+
+    def append(self, row: Mapping[str, str]) -> None:
+        try:
+            self._write(line_of(row))
+        except InputError as error:
+            if row.get("digits"):
+                error.problem += f", so the reading {row['digits']} {row['unit']} is not stored"
+            raise
+
+    def _begin(self) -> None:
+        data = self.content()
+        if len(data) < len(_HEADER) and _HEADER.startswith(data):
+            self._write(_HEADER[len(data) :])
+            sync_folder(self.path.parent)
+        elif not is_journal(data):
+            raise InputError(
+                "the file exists, and is not one that `weigh` wrote, so it is left as it is",
+                "Name a new file with --readings",
+                file=str(self.path),
+            )
+        elif last := data.rpartition(b"\n")[2]:
+            self._write(b"\n" if _is_whole(last) else _TORN + b"\n")
+
+    def _write(self, data: bytes) -> None:
+        try:
+            while data:
+                data = data[self._file.write(data) :]
+            os.fsync(self._file.fileno())
+        except OSError as error:
+            raise unwritable(self.path, error) from None
+
+    def _lock(self) -> None:
+        if not try_lock(self._file):
+            mend = "Let it finish or stop it, or name another file with --readings"
+            raise InputError("another run is writing to this file", mend, file=str(self.path))

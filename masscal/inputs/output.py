@@ -1,0 +1,72 @@
+"""Write a file whole or not at all."""
+
+import os
+import sys
+from contextlib import suppress
+from pathlib import Path
+from typing import IO
+
+from masscal.core.errors import InputError
+
+
+def write_whole(path: str | os.PathLike[str], content: bytes, *, overwrite: bool = True) -> None:
+    target = Path(path)
+    if target.is_dir():
+        raise InputError("this is a folder", "Name a file inside it", file=os.fspath(path))
+    if not overwrite and os.path.lexists(target):
+        raise InputError("the file exists already", "Choose another name", file=os.fspath(path))
+    scratch = target.with_name(f".masscal-{os.urandom(6).hex()}.part")
+    try:
+        try:
+            with scratch.open("xb") as stream:
+                stream.write(content)
+                stream.flush()
+                os.fsync(stream.fileno())
+            scratch.replace(target)
+            sync_folder(target.parent)
+        finally:
+            scratch.unlink(missing_ok=True)
+    except OSError as error:
+        raise unwritable(path, error) from None
+
+
+def sync_folder(folder: Path) -> None:
+    """A new file survives a power cut only once its folder is on the disk too."""
+    with suppress(OSError):  # Windows and some network drives cannot sync a folder
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
+
+
+def try_lock(file: IO[bytes]) -> bool:
+    """The lock ends when the file is closed, or the process ends."""
+    try:
+        if sys.platform == "win32":
+            import msvcrt
+
+            file.seek(2**30)  # Windows locks bar readers too, so lock a byte far past the end
+            msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
+        else:
+            import fcntl
+
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except OSError:
+        return False
+    return True
+
+
+def unwritable(path: str | os.PathLike[str], error: OSError) -> InputError:
+    return InputError(
+        f"the file cannot be written ({error.strerror})",
+        "Check that its folder exists and has room, and that no other program holds it open",
+        file=os.fspath(path),
+    )
+
+
+def refuse_other_content(path: Path | None, suffix: str) -> None:
+    """A slip such as --pdf readings.csv must not cost the readings."""
+    if path and path.is_file() and path.suffix.casefold() != suffix and path.stat().st_size:
+        problem = f"this file exists and is not a {suffix[1:].upper()}"
+        raise InputError(problem, f"Give a name that ends in {suffix}", file=str(path))

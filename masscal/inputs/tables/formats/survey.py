@@ -1,0 +1,56 @@
+"""What must be known of a sheet before calamine opens it.
+
+Calamine allocates a sheet's whole used range, and a failed allocation ends the process. It also gives
+error cells and formulas without a value as empty. So each format is walked once for extent and faults,
+and for the formats, which calamine does not give.
+"""
+
+import re
+from dataclasses import dataclass, field
+
+from masscal.core.errors import quoted
+from masscal.inputs.tables.cells import Fault, Formats
+from masscal.inputs.tables.limits import MAX_COLUMNS, MAX_ROWS, MAX_TITLE_ROWS, MAX_WORKBOOK_CELLS, past_limit
+
+LEAST_VISIBLE_POINTS = 2  # of a row's height
+PERCENT_FORMATS = (9, 10)  # those built into Excel
+
+
+@dataclass
+class Survey:
+    """The extent of a sheet from A1, and its faults by row and column, both counted from zero."""
+
+    name: str
+    room: int = MAX_WORKBOOK_CELLS
+    height: int = 0
+    width: int = 0
+    faults: dict[tuple[int, int], Fault] = field(default_factory=dict)
+    formats: Formats = field(default_factory=Formats)
+
+    def following(self, name: str) -> "Survey":
+        """The survey of the next sheet, which has the room that this one leaves."""
+        return Survey(name, self.room - self.height * self.width)
+
+    def include(self, row: int, column: int) -> None:
+        if row < self.height and column < self.width:
+            return
+        self.height, self.width = max(self.height, row + 1), max(self.width, column + 1)
+        if self.height > MAX_ROWS + MAX_TITLE_ROWS:
+            error = past_limit(MAX_ROWS, "rows")
+        elif self.width > MAX_COLUMNS:
+            error = past_limit(MAX_COLUMNS, "columns")
+        elif self.height * self.width > self.room:
+            error = past_limit(MAX_WORKBOOK_CELLS, "cells in the used range")
+        else:
+            return
+        error.place = f"sheet {quoted(self.name)}, cell {_letters(column)}{row + 1}"
+        raise error
+
+
+def is_percent(number_format: str) -> bool:
+    """A percent sign multiplies by 100, unless it is quoted or escaped."""
+    return "%" in re.sub(r'"[^"]*"|[\\_*].', "", number_format)
+
+
+def _letters(column: int) -> str:
+    return (_letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)

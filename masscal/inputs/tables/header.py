@@ -1,0 +1,156 @@
+"""Finding the header row, and what it says of each column."""
+
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, replace
+
+from masscal.core.errors import InputError, located, quoted
+from masscal.core.findings import Finding, finding
+from masscal.inputs.tables.cells import Cell, Record, cell_at, filled_width, looks_numeric, shown
+from masscal.inputs.tables.columns import Column, Vocabulary, is_unit, unit_of
+from masscal.inputs.tables.limits import MAX_COLUMNS, past_limit
+
+
+@dataclass(frozen=True)
+class Heading:
+    """A known column as one file has it."""
+
+    column: Column
+    index: int
+    written: str
+    unit: str = ""
+
+
+@dataclass(frozen=True)
+class Header:
+    cells: Sequence[Cell]
+    layout: tuple[str, ...]
+    headings: dict[str, Heading]
+    ignored: tuple[str, ...]
+
+    @property
+    def quantities(self) -> list[Heading]:
+        return [heading for heading in self.headings.values() if heading.column.kind]
+
+
+def place(number: int, written: str | None = None) -> str:
+    return f"row {number}" if written is None else f"row {number}, column {quoted(written)}"
+
+
+def listed_rows(numbers: Iterable[int]) -> str:
+    """Such as "3, 7–9"."""
+    runs: list[list[int]] = []
+    for number in sorted(set(numbers)):
+        if runs and runs[-1][-1] == number - 1:
+            runs[-1][1:] = [number]
+        else:
+            runs.append([number])
+    return ", ".join("–".join(map(str, run)) for run in runs[:40]) + (", ..." if len(runs) > 40 else "")
+
+
+def about_rows(code: str, numbers: Collection[int]) -> list[Finding]:
+    """One finding for all these rows, or none if there are none."""
+    return [finding(code, rows=listed_rows(numbers))] if numbers else []
+
+
+def _listed(names: Sequence[str]) -> str:
+    return ", ".join(map(quoted, names[:12])) + (", ..." if len(names) > 12 else "")
+
+
+class HeaderSearch:
+    """Tells a header from other rows, and remembers the closest row to explain a failure."""
+
+    def __init__(self, columns: Iterable[Column], layouts: Sequence[Sequence[str]]) -> None:
+        self.vocabulary = Vocabulary(columns)
+        self.layouts = [tuple(layout) for layout in layouts]
+        self._closest: tuple[Record, str] | None = None
+        self._closeness = (0, 0)
+
+    def names(self, cells: Sequence[Cell]) -> set[str]:
+        return {match[0].name for cell in cells if cell != "" and (match := self.vocabulary.match(cell))}
+
+    def layout(self, names: Collection[str]) -> tuple[str, ...] | None:
+        return next((layout for layout in self.layouts if all(name in names for name in layout)), None)
+
+    def score(self, record: Record, sheet: str = "") -> int:
+        """How many known columns a row names if it is a header, and else zero."""
+        cells = [cell for cell in record[1] if cell != ""][: MAX_COLUMNS + 1]
+        # A lone "#" heads a column of row numbers.
+        if not cells or (isinstance(cells[0], str) and cells[0].startswith("#") and cells[0] != "#"):
+            return 0
+        names = self.names(cells)
+        if self.layout(names) is not None:
+            return len(names)
+        closeness = (len(names), min(2, sum(not looks_numeric(cell) for cell in cells)))
+        if self._closest is None or closeness > self._closeness:
+            self._closest, self._closeness = ((record[0], cells), sheet), closeness
+        return 0
+
+    def failure(self) -> InputError:
+        wanted = "; or ".join(_listed(layout) for layout in self.layouts)
+        if self._closest is None:
+            return InputError("the file holds no table", f"Write a header row with the columns {wanted}")
+        (number, cells), sheet = self._closest
+        names = self.names(cells)
+        layout = min(self.layouts, key=lambda each: (-len(names.intersection(each)), len(each)))
+        lacking = [name for name in layout if name not in names]
+        found = [shown(cell) for cell in cells]
+        mend = f"Name the columns {wanted}, with commas, semicolons or tabs between them in a text file"
+        for written in found:
+            if not self.vocabulary.match(written) and (name := self.vocabulary.near_miss(written, [*names])):
+                mend = f"Write {quoted(name)} for {quoted(written)} if that is what you mean"
+                break
+        return InputError(
+            f"no row is a complete header: the closest has {_listed(found)} and lacks {_listed(lacking)}",
+            mend,
+            place=(f"sheet {quoted(sheet)}, " if sheet else "") + place(number),
+        )
+
+    def read(self, record: Record) -> Header:
+        number, cells = record
+        if filled_width(cells) > MAX_COLUMNS:
+            raise past_limit(MAX_COLUMNS, "columns")
+        headings: dict[str, Heading] = {}
+        ignored = []
+        for index, cell in enumerate(cells):
+            written = " ".join(shown(cell).split())
+            if match := self.vocabulary.match(cell):
+                column, unit = match
+                with located(place=place(number, written)):
+                    if first := headings.get(column.name):
+                        problem = f"{quoted(column.name)} is given twice, first as {quoted(first.written)}"
+                        raise InputError(problem, "Delete or rename one of the two columns")
+                    unit = unit_of(unit, column.kind) if unit and column.kind else ""
+                headings[column.name] = Heading(column, index, written, unit)
+            elif written:
+                ignored.append(written)
+        for written in ignored:
+            if name := self.vocabulary.near_miss(written, [*headings]):
+                raise InputError(
+                    "this column is not known",
+                    f"Write {quoted(name)} if that is what you mean, or else give it a quite different name",
+                    place=place(number, written),
+                )
+        return Header(cells, self.layout(headings) or (), headings, tuple(ignored))
+
+
+def is_units_row(header: Header, cells: Sequence[Cell]) -> bool:
+    under = [(cell_at(cells, heading.index), heading.column.kind) for heading in header.quantities]
+    if any(looks_numeric(cell) for cell, _ in under):
+        return False
+    return any(kind and isinstance(cell, str) and is_unit(cell, kind) for cell, kind in under)
+
+
+def with_units(header: Header, record: Record) -> Header:
+    """The header, completed by the row of units under it."""
+    number, cells = record
+    headings = dict(header.headings)
+    for name, heading in header.headings.items():
+        text = shown(cell_at(cells, heading.index))
+        if text.strip("-[]()") and heading.column.kind:
+            with located(place=place(number, heading.written)):
+                unit = unit_of(text, heading.column.kind)
+                if heading.unit not in ("", unit):
+                    problem = f"the unit is {unit} here but {heading.unit} above"
+                    raise InputError(problem, "Give the column one unit, or write the unit in each cell")
+            headings[name] = replace(heading, unit=unit)
+    return replace(header, headings=headings)

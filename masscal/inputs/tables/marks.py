@@ -1,0 +1,48 @@
+"""Whether 1,013 is about one or about a thousand, judged by the table's other numbers."""
+
+import re
+from collections.abc import Iterable, Mapping
+
+from masscal.core.errors import InputError, quoted
+from masscal.core.units import split_quantity
+from masscal.inputs.tables.cells import Cell
+
+_DOUBTFUL = re.compile(r"[+-]? ?[1-9]\d{0,2}([.,])\d{3}")
+_OTHER = {".": ",", ",": "."}
+_NAMES = {".": "point", ",": "comma"}
+
+
+def is_doubtful(number: str) -> bool:
+    return _DOUBTFUL.fullmatch(number) is not None
+
+
+def proven_marks(cells: Iterable[tuple[int, Cell]]) -> dict[str, str]:
+    """Each decimal mark that some cell leaves no doubt about, with the first such cell."""
+    proofs: dict[str, str] = {}
+    for row, cell in cells:
+        if isinstance(cell, str) and any(mark in cell and mark not in proofs for mark in ".,"):
+            number = split_quantity(cell)[0]
+            marks = [c for c in number if c in ".,"]
+            if marks and not is_doubtful(number):
+                # A mark that comes twice groups the digits.
+                mark = marks[-1] if marks.count(marks[-1]) == 1 else _OTHER[marks[-1]]
+                proofs.setdefault(mark, f"{quoted(cell)} in row {row}")
+    return proofs
+
+
+def require_decimal(number: str, proofs: Mapping[str, str], separator: str) -> None:
+    """Refuse a doubtful number unless its mark can be taken for the decimal one."""
+    mark = number[-4]
+    other = _OTHER[mark]
+    whole = number.replace(mark, "")
+    if other in proofs:
+        cause = f"{proofs[other]} has a decimal {_NAMES[other]}"
+        mend = f"Write {whole} or {number.replace(mark, other)}, and use one decimal mark in the whole table"
+    elif mark == "," and mark not in proofs and separator != ";":
+        cause = "no other number in the table shows that the comma is the decimal mark"
+        mend = f"Write {whole} or {number.replace(mark, other)}"
+    else:
+        return
+    raise InputError(
+        f"the {_NAMES[mark]} in {quoted(number)} could mark decimals or thousands: {cause}", mend
+    )

@@ -1,0 +1,165 @@
+"""A data row, whose cells are read by column name."""
+
+from collections.abc import Sequence
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, field
+from datetime import date, datetime, time, timedelta
+from decimal import Decimal
+from functools import cached_property, lru_cache
+
+from masscal.core.errors import InputError, located, quoted
+from masscal.core.units import Kind, Quantity, parse_number, parse_quantity, split_quantity
+from masscal.inputs.tables.cells import Cell, Fault, Record, cell_at, filled_width, shown
+from masscal.inputs.tables.header import Header, place
+from masscal.inputs.tables.marks import is_doubtful, proven_marks, require_decimal
+from masscal.inputs.tables.times import DateOrder, date_order, parse_time
+
+
+@dataclass(eq=False)
+class Source:
+    """What the rows of a table share. What needs a pass over all of them is worked out once, on demand."""
+
+    file: str
+    sheet: str
+    separator: str
+    header: Header
+    records: Sequence[Record]
+    day_first: bool | None
+    _marks: dict[str, dict[str, str]] = field(default_factory=dict)
+    _orders: dict[str, DateOrder] = field(default_factory=dict)
+
+    def _column(self, name: str) -> list[tuple[int, Cell]]:
+        index = self.header.headings[name].index
+        return [(number, cell_at(cells, index)) for number, cells in self.records]
+
+    @cached_property
+    def _quantity_marks(self) -> dict[str, str]:
+        names = (heading.column.name for heading in self.header.quantities)
+        return proven_marks(cell for name in names for cell in self._column(name))
+
+    def marks(self, name: str) -> dict[str, str]:
+        # Other columns without a kind may hold names or dates, whose points prove nothing.
+        if self.header.headings[name].column.kind:
+            return self._quantity_marks
+        if name not in self._marks:
+            self._marks[name] = self._quantity_marks | proven_marks(self._column(name))
+        return self._marks[name]
+
+    def order(self, name: str) -> DateOrder:
+        if name not in self._orders:
+            self._orders[name] = date_order({cell for _, cell in self._column(name)}, self.day_first)
+        return self._orders[name]
+
+
+@lru_cache(maxsize=256)
+def _cell_unit(text: str, kind: Kind) -> str:
+    try:
+        return parse_quantity(f"1 {text}", kind).unit
+    except InputError as error:
+        raise InputError(error.problem.replace('"1 ', '"', 1), error.mend) from None
+
+
+class Row:
+    """One row. `number` is the one that the user's editor or spreadsheet shows."""
+
+    __slots__ = ("_cells", "_source", "number")
+
+    def __init__(self, source: Source, number: int, cells: Sequence[Cell]) -> None:
+        self.number = number
+        self._source = source
+        self._cells = cells
+
+    def __repr__(self) -> str:
+        return f"Row({self.number}, {self._cells!r})"
+
+    @property
+    def cells(self) -> tuple[Cell, ...]:
+        """The whole row, with the columns that are not known."""
+        return tuple(self._cells[: filled_width(self._cells)])
+
+    def raw(self, name: str) -> Cell:
+        """The cell as it is, even if it holds an error."""
+        heading = self._source.header.headings.get(name)
+        return cell_at(self._cells, heading.index) if heading else ""
+
+    def text(self, name: str) -> str:
+        """The trimmed cell; "" if it is empty or the table has no such column."""
+        return shown(self._cell(name))
+
+    def quantity(self, name: str) -> Quantity | None:
+        """The cell in its own unit if it has one, and else in that of the header."""
+        cell = self._cell(name)
+        if cell == "":
+            return None
+        heading = self._source.header.headings[name]
+        kind = heading.column.kind
+        if kind is None:
+            raise TypeError(f"column {name!r} has no kind")
+        try:
+            number, unit = self._number(name, cell)
+            if not unit and not heading.unit:
+                raise InputError(
+                    f"{quoted(shown(cell))} has no unit",
+                    f'Add it to each cell or to the header, as in "{name} [{kind.base}]" if that is the one',
+                )
+            return Quantity(number, _cell_unit(unit, kind) if unit else heading.unit, kind)
+        except InputError:
+            with self.at(name):  # entered only on failure, because it costs more than reading the cell
+                raise
+
+    def number_in(self, name: str) -> Decimal | None:
+        """The number in a column that has no unit."""
+        cell = self._cell(name)
+        if cell == "":
+            return None
+        try:
+            number, unit = self._number(name, cell)
+        except InputError:
+            with self.at(name):
+                raise
+        if unit:
+            raise self.error(name, f"{quoted(cell)} is not a plain number", "Write the number alone")
+        return number
+
+    def time(self, name: str) -> datetime | None:
+        """The date and time. It has a time zone only if the cell gives one."""
+        cell = self._cell(name)
+        if cell == "":
+            return None
+        try:
+            return parse_time(cell, self._source.order(name))
+        except InputError:
+            with self.at(name):
+                raise
+
+    def error(self, name: str | None, problem: str, mend: str) -> InputError:
+        """An error at a cell, or with None at the whole row."""
+        return InputError(problem, mend, file=self._source.file, place=self._place(name))
+
+    def at(self, name: str | None = None) -> AbstractContextManager[None]:
+        """Place any InputError that is raised inside at a cell, or with None at the whole row."""
+        return located(file=self._source.file, place=self._place(name))
+
+    def _place(self, name: str | None) -> str:
+        heading = self._source.header.headings.get(name or "")
+        sheet = f"sheet {quoted(self._source.sheet)}, " if self._source.sheet else ""
+        return sheet + place(self.number, heading.written if heading else name)
+
+    def _cell(self, name: str) -> Cell:
+        cell = self.raw(name)
+        if isinstance(cell, Fault):
+            raise self.error(name, *cell.value)
+        return cell
+
+    def _number(self, name: str, cell: Cell) -> tuple[Decimal, str]:
+        """The number in a cell, and the text after it."""
+        if isinstance(cell, date | time | timedelta):
+            problem = f"the cell holds a date or a time ({cell}), not a number"
+            raise InputError(problem, "Format the cell as a number, and type the value again")
+        text = shown(cell)
+        number, rest = split_quantity(text)
+        if not number or "\n" in text or (rest and not (rest[0].isalpha() or rest[0] in "%°˚℃℉")):
+            raise InputError(f"{quoted(text)} is not a number", "Write one measured value in digits")
+        if isinstance(cell, str) and is_doubtful(number):
+            require_decimal(number, self._source.marks(name), self._source.separator)
+        return parse_number(number), rest

@@ -1,0 +1,41 @@
+"""Headers that leave open whether an uncertainty is the standard one, u, or the expanded one, U."""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+from masscal.core.errors import InputError, quoted
+from masscal.core.findings import Finding, finding
+from masscal.inputs.tables.columns import Column
+from masscal.inputs.tables.reader import Table
+
+WORDS = ("uncertainty", "unc", "unc.", "uncert", "uncert.", "incertitude", "incert.", "inc.")
+
+
+def read_with_words(read: Callable[[Sequence[Column]], Table], columns: Sequence[Column]) -> Table:
+    """A column "Uncertainty" stands for U, but only in a table that has neither u nor U."""
+    try:
+        return read(columns)
+    except InputError:
+        words = tuple(case(word) for word in WORDS for case in (str.lower, str.upper, str.capitalize))
+        with suppress(InputError):
+            return read([replace(each, aliases=words) if each.name == "U" else each for each in columns])
+        raise
+
+
+def coverage_notes(table: Table) -> list[Finding]:
+    """The case of the symbol says nothing where the other headers begin in the same case."""
+    symbols = [name for name in ("u", "U") if name in table.columns]
+    if len(symbols) != 1 or not (rows := [row for row in table.rows if row.text(symbols[0])]):
+        return []
+    symbol, written = symbols[0], table.written[symbols[0]]
+    in_words = written[1:2].isalpha()
+    others = [header for header in table.written.values() if header[:2].isalpha() and header != written]
+    if not in_words and all(header[0].isupper() != symbol.isupper() for header in others):
+        return []
+    if symbol == "u":
+        return [finding("uncertainty-read-as-standard", column=quoted(written))]
+    if not in_words and all(row.text("k") for row in rows):
+        return []
+    factors = dict.fromkeys(row.text("k") or "2" for row in rows)
+    return [finding("uncertainty-read-as-expanded", column=quoted(written), k=" / ".join([*factors][:5]))]

@@ -1,0 +1,99 @@
+"""The reference value, by each of the methods."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from statistics import fmean
+
+from masscal.core.errors import InputError, quoted
+from masscal.interlab.calculation.consistency import ChiSquared, chi_squared, largest_consistent_subset
+from masscal.interlab.calculation.robust import algorithm_a
+from masscal.interlab.calculation.round import K, Participant, Rules
+
+
+@dataclass(frozen=True)
+class Result:
+    """A participant's result, moved by `years` of drift. `u_mg` includes the uncertainty of that."""
+
+    participant: Participant
+    value_mg: float
+    u_mg: float
+    years: float = 0.0
+
+    @property
+    def laboratory(self) -> str:
+        return self.participant.laboratory
+
+    @property
+    def U_mg(self) -> float:
+        return K * self.u_mg
+
+    @property
+    def correction_mg(self) -> float:
+        return self.value_mg - self.participant.value_mg
+
+
+@dataclass(frozen=True)
+class Reference:
+    """`own_u_mg` leaves out the drift, which `years` carries, since it is common to all results."""
+
+    value_mg: float
+    own_u_mg: float
+    members: tuple[str, ...] = ()
+    years: float = 0.0
+    shares: Mapping[str, float] = field(default_factory=dict)  # of each result in a weighted mean
+    test: ChiSquared | None = None
+    subset: tuple[str, ...] | None = None
+    subset_unique: bool = True
+    robust_s_mg: float | None = None
+    pooled: bool = False  # the mean's uncertainty is weighted by the numbers of determinations
+
+
+def reference_of(results: Sequence[Result], rules: Rules) -> Reference:
+    if rules.method == "given":
+        return Reference(*rules.given_mg)
+    if rules.method == "laboratory":
+        (own,) = (result for result in results if result.laboratory == rules.laboratory)
+        if len(results) == 1:
+            raise InputError(f"{quoted(own.laboratory)} is the only laboratory", "Add another's result")
+        return Reference(own.value_mg, own.participant.u_mg, (own.laboratory,), own.years)
+
+    members = [result for result in results if result.participant.in_reference]
+    if len(members) < (least := 3 if rules.method == "robust" else 2):
+        held = ", ".join(quoted(member.laboratory) for member in members) or "none"
+        raise InputError(
+            f"the reference {quoted(rules.method)} needs {least} laboratories or more, and has {held}",
+            "Add results, name a laboratory with --reference, or give --value and --U",
+        )
+    if rules.method == "weighted-mean":
+        return _weighted_mean(members, rules.subset)
+    names, years = tuple(m.laboratory for m in members), fmean(m.years for m in members)
+    if rules.method == "robust":
+        mean, s = algorithm_a([member.value_mg for member in members])
+        return Reference(mean, 1.25 * s / math.sqrt(len(members)), names, years, robust_s_mg=s)
+    # GTA 22 table 4.A. Its weights nh − 1 would silence a laboratory that gives one result.
+    dofs = [len(member.participant.values_mg) - 1 for member in members]
+    variance = fmean([member.participant.u_mg**2 for member in members], dofs if all(dofs) else None)
+    return Reference(fmean(m.value_mg for m in members), math.sqrt(variance), names, years, pooled=all(dofs))
+
+
+def _weighted_mean(members: Sequence[Result], only_subset: bool) -> Reference:
+    found = largest_consistent_subset([m.value_mg for m in members], [m.u_mg for m in members])
+    subset = [members[index] for index in found.members]
+    if only_subset:
+        if not subset:
+            raise InputError("no two results are consistent", "Leave out --subset, or use another reference")
+        members = subset
+    total = math.fsum(member.u_mg**-2 for member in members)
+    shares = [member.u_mg**-2 / total for member in members]
+    names = tuple(member.laboratory for member in members)
+    return Reference(
+        fmean([member.value_mg for member in members], shares),
+        math.hypot(*(share * m.participant.u_mg for share, m in zip(shares, members, strict=True))),
+        names,
+        fmean([member.years for member in members], shares),
+        dict(zip(names, shares, strict=True)),
+        chi_squared([m.value_mg for m in members], [m.u_mg for m in members]),
+        tuple(member.laboratory for member in subset),
+        found.unique,
+    )

@@ -1,0 +1,1 @@
+"""masscal compare and masscal reproducibility."""

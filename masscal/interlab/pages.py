@@ -1,0 +1,164 @@
+"""Interlaboratory comparisons, and studies between operators."""
+
+import re
+from base64 import b64encode
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import date
+
+from fastapi import APIRouter
+from starlette.responses import Response
+
+from masscal.core.errors import InputError, located
+from masscal.documents.pdf import rendered
+from masscal.inputs import values
+from masscal.interlab import record as comparisons
+from masscal.interlab.documents.report import Report
+from masscal.interlab.tables import OPTIONS
+from masscal.record.register import kinds, register
+from masscal.record.store import revisions
+from masscal.ui.pages.context import Anyone, Staff, Visit, download
+from reports.plot import Plot, picture
+
+router = APIRouter()
+_PAGE = 50
+
+
+@router.get("/comparisons")
+def list_kept(visit: Anyone) -> Response:
+    with visit.read() as reader:
+        found = [
+            revisions.listed(
+                reader,
+                kind.name,
+                search=visit.text("search"),
+                limit=_PAGE + 1,
+                offset=visit.count("offset"),
+                newest_first=True,
+            )
+            for kind in (kinds.COMPARISON, kinds.STUDY)
+        ]
+    rounds, studies = ([each.body for each in kept[:_PAGE]] for kept in found)
+    more = any(len(kept) > _PAGE for kept in found)
+    return visit.page("comparisons.html", rounds=rounds, studies=studies, more=more)
+
+
+@router.get("/comparisons/new")
+def new_comparison(visit: Staff) -> Response:
+    return visit.page("comparison_new.html")
+
+
+@router.post("/comparisons/new")
+def keep_comparison(visit: Staff) -> Response:
+    try:
+        options = {key: visit.text(key) for key in OPTIONS}
+        if options["reference"] == "laboratory":
+            with located(place="laboratory"):
+                options["reference"] = values.name(visit.text("laboratory"))
+        elif visit.text("laboratory"):
+            mend = "Choose that as the reference, or leave this empty"
+            raise InputError("the reference is not one laboratory", mend, place="laboratory")
+        elif options["reference"] == "given":
+            options["reference"] = ""
+            if not options["value"]:
+                raise InputError("the given value is missing", "Give it, with its U", place="value")
+        name, day = _id_and_day(visit)
+        with visit.write("keep comparison", name) as writer, _in_fields():
+            comparisons.keep_comparison(
+                writer,
+                name,
+                *visit.upload("table"),
+                options,
+                sheet=visit.text("sheet") or None,
+                day=day,
+                name=visit.text("name"),
+            )
+    except InputError as error:
+        return visit.page("comparison_new.html", error=error, at=_field(visit, error))
+    return visit.go("/comparison", id=name)
+
+
+@router.get("/comparisons/new-study")
+def new_study(visit: Staff) -> Response:
+    return _study_form(visit)
+
+
+@router.post("/comparisons/new-study")
+def keep_study(visit: Staff) -> Response:
+    try:
+        name, day = _id_and_day(visit)
+        with visit.write("keep study", name) as writer:
+            comparisons.keep_study(
+                writer,
+                name,
+                *visit.upload("table"),
+                comparator=visit.text("comparator"),
+                load=visit.text("load"),
+                sheet=visit.text("sheet") or None,
+                day=day,
+            )
+    except InputError as error:
+        return _study_form(visit, error)
+    return visit.go("/comparison", study=name)
+
+
+@router.get("/comparison")
+def show_report(visit: Anyone) -> Response:
+    report = _report(visit)
+    sections = [(section, _embedded(section.plot)) for section in report.sections(visit.language)]
+    return visit.page("comparison.html", report=report, sections=sections)
+
+
+@router.get("/comparison/pdf")
+def report_pdf(visit: Anyone) -> Response:
+    report = _report(visit)
+    content = rendered(report.document(visit.language))
+    return download(content, f"{report.particulars.number}.pdf", "application/pdf")
+
+
+def _report(visit: Visit) -> Report:
+    with visit.read() as reader:
+        if visit.text("study"):
+            return comparisons.kept_study(reader, visit.text("study"))
+        codes = {"yes": True, "no": False}.get(visit.text("codes"))
+        return comparisons.kept_comparison(reader, visit.text("id"), codes=codes)
+
+
+def _embedded(plot: Plot) -> str:
+    """In the page itself, so that the report is calculated once however many weights it has."""
+    return f"data:image/svg+xml;base64,{b64encode(picture(plot, 'svg')).decode()}"
+
+
+def _study_form(visit: Visit, error: InputError | None = None) -> Response:
+    with visit.read() as reader:
+        names = [entry.key for entry in register.in_use(reader, kinds.COMPARATOR)]
+    return visit.page("study_new.html", error=error, at=_field(visit, error), comparators=names)
+
+
+def _id_and_day(visit: Visit) -> tuple[str, date | None]:
+    with located(place="id"):
+        name = values.name(visit.text("id"))
+    with located(place="date"):
+        return name, values.day(visit.text("date")) if visit.text("date") else None
+
+
+@contextmanager
+def _in_fields() -> Iterator[None]:
+    """The options are the command's flags, which are fields here."""
+    try:
+        yield
+    except InputError as error:
+        if not error.place and (flag := re.search(r"--([\w-]+)", error.problem)):
+            error.file, error.place = "", flag[1]
+        error.place = re.sub(r"^--", "", error.place)
+        error.problem, error.mend = (
+            re.sub(r"(?<=[^(])--(?=\w)|^--", "", t) for t in (error.problem, error.mend)
+        )
+        raise
+
+
+def _field(visit: Visit, error: InputError | None) -> str | tuple[()]:
+    """Where the place of the error does not say it."""
+    if error and "--why" in error.mend:
+        return "why"
+    return "table" if error and (error.file or error.place == "table") else ()

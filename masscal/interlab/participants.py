@@ -1,0 +1,47 @@
+"""Participants of a comparison whose results come as Digital Calibration Certificates."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from masscal.core.errors import InputError, located, quoted
+from masscal.inputs.dcc import Dcc
+from masscal.interlab.calculation.round import K, Participant, Round
+from masscal.interlab.documents.report import Remark
+
+
+def joined(rounds: Sequence[Round], dccs: Sequence[Dcc]) -> Sequence[Round]:
+    for dcc in dccs:
+        with located(file=dcc.file):
+            if dcc.training:
+                raise InputError("this DCC is of a training record", "Use a real certificate")
+            rounds = [_with_result(round, dcc) for round in rounds]
+    return rounds
+
+
+def remarks(dccs: Sequence[Dcc]) -> tuple[Remark, ...]:
+    """They name nobody, since the report may be coded."""
+    bases = dict.fromkeys(weight.basis for dcc in dccs for weight in dcc.weights if weight.gives_mass)
+    return tuple(Remark("warning", f"dcc-{basis}") for basis in bases)
+
+
+def _with_result(round: Round, dcc: Dcc) -> Round:
+    if any(each.laboratory.casefold() == dcc.laboratory.casefold() for each in round.participants):
+        raise InputError(
+            f"{quoted(dcc.laboratory)} has a result already", "Delete its rows, or leave out this file"
+        )
+    found = [w for w in dcc.weights if round.weight.casefold() in map(str.casefold, w.names)]
+    if not round.weight:
+        found = [w for w in dcc.weights if round.nominal_mg in (None, float(w.nominal.base))]
+    if len(found) != 1:
+        ids = ", ".join(quoted(weight.names[0]) for weight in dcc.weights[:30])
+        problem = f"it has {ids}, and no one result for {quoted(round.weight or 'the table')}"
+        raise InputError(problem, 'Give the certificate\'s id of the weight in a column "weight"')
+    weight, error = found[0], found[0].error
+    if round.nominal_mg not in (None, nominal := float(weight.nominal.base)):
+        raise InputError(f"it has another nominal value for {quoted(weight.names[0])}", "Check both")
+    whole = replace(round, nominal_mg=nominal)
+    value = float(error.value.base) + whole.offset_mg(round.participants[0].value_mg)
+    assert error.uncertainty
+    u = float(error.uncertainty.base / (error.k or 1))
+    result = Participant(dcc.laboratory, (value,), u, float(error.k or K), days=(weight.day,))
+    return replace(whole, participants=(*round.participants, result))

@@ -1,0 +1,316 @@
+"""The tables of a comparison and of a study, and the options of a comparison."""
+
+import os
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from functools import partial
+from typing import TypeVar, cast
+
+from masscal.core import units
+from masscal.core.errors import InputError, located, quoted, suggest
+from masscal.core.findings import Finding
+from masscal.core.units import Quantity
+from masscal.inputs import values
+from masscal.inputs.coverage import U_AT_2, require_k_of_header
+from masscal.inputs.tables import AmbiguousDate, Column, Row, Table, read_table, slips
+from masscal.inputs.tables.uncertainties import coverage_notes, read_with_words
+from masscal.inputs.tables.words import yes_or_no
+from masscal.interlab.calculation.comparison import MOST_PARTICIPANTS
+from masscal.interlab.calculation.round import K, Method, Participant, Round, Rules
+from masscal.metrology.classes import r111_tolerances
+
+T = TypeVar("T")
+Options = Mapping[str, str]
+
+OPTIONS = (
+    "reference", "value", "U", "k", "subset", "sigma", "mpe", "nominal", "class", "pilot", "pilot-u",
+    "codes", "date-order", "certificate",
+)  # fmt: skip
+
+MOST_WEIGHTS = 100
+MOST_RESULTS = 3000  # one for each laboratory and weight
+MOST_GROUPS = 1000
+
+_VALUE = Column(
+    "value",
+    ("result", "error", "deviation", "valeur", "résultat", "écart", "erreur", "determination"),
+    units.MASS,
+)
+_COMPARISON = (
+    Column("laboratory", ("lab", "participant", "laboratoire", "labo")),
+    _VALUE,
+    Column("U", (), units.MASS, case_sensitive=True),
+    U_AT_2,
+    Column("u", (), units.MASS, case_sensitive=True),
+    Column("k", ("coverage factor", "facteur d'élargissement")),
+    Column("in reference", ("dans la référence",)),
+    Column("weight", ("poids", "artefact")),
+    Column("date", ("day", "jour")),
+    Column("nominal", ("nominal value", "valeur nominale"), units.MASS),
+    Column("class", ("classe",)),
+    Column("mpe", ("emt",), units.MASS),
+    Column("sigma", (), units.MASS),
+)
+_STUDY = (Column("group", ("operator", "comparator", "groupe", "opérateur", "comparateur")), _VALUE)
+_ORDERS = {"day-first": True, "month-first": False}
+
+
+@dataclass(frozen=True)
+class Rounds:
+    rounds: tuple[Round, ...]
+    ignored: tuple[str, ...]  # headers
+    coded: bool
+    findings: tuple[Finding, ...] = ()
+
+
+@dataclass(frozen=True)
+class Groups:
+    groups: Mapping[str, Sequence[Quantity]]
+    ignored: tuple[str, ...] = ()
+    findings: tuple[Finding, ...] = ()
+
+
+def read_study(
+    path: str | os.PathLike[str], sheet: str | None = None, content: bytes | None = None
+) -> Groups:
+    table = _filled(read_table(path, _STUDY, [("group", "value")], sheet=sheet, content=content))
+    groups = _grouped(table.rows, "group", _spellings(table.rows, "group"))
+    _at_most(MOST_GROUPS, len(groups), "groups", "in a study", table)
+    found = {name: [_value(row) for row in rows] for name, rows in groups.items()}
+    repeated = slips.repeated_rows(
+        [slips.with_values(rows, "value") for rows in groups.values()], refuse=True
+    )
+    odd = [*slips.other_units(table.rows, "value"), *slips.similar_names(groups.values(), "group")]
+    return Groups(found, table.ignored, (*table.findings, *repeated, *odd))
+
+
+def read_comparison(
+    path: str | os.PathLike[str], options: Options, sheet: str | None = None, content: bytes | None = None
+) -> Rounds:
+    """One round for each weight. `options` are the command's flags, without their dashes."""
+    for key in options:
+        if key not in OPTIONS:
+            raise InputError(f"the option {quoted(key)} is not known", suggest(key, OPTIONS))
+    rules = _rules(options)
+    day_first = _option(options, "date-order", partial(_choice, _ORDERS))
+    layouts = [("laboratory", "value", column) for column in ("U", "u", U_AT_2.name)]
+    named = [name for name in (rules.laboratory, rules.pilot) if name]
+    read = partial(
+        read_table, path, layouts=layouts, day_first=day_first, sheet=sheet, content=content, names=named
+    )
+    table = _filled(read_with_words(read, _COMPARISON))
+    names = _spellings(table.rows, "laboratory")
+    rules = replace(
+        rules,
+        laboratory=names.get(rules.laboratory.casefold(), rules.laboratory),
+        pilot=names.get(rules.pilot.casefold(), rules.pilot),
+    )
+    weights = {"": list(table.rows)}
+    if any(row.text("weight") for row in table.rows):
+        weights = _grouped(table.rows, "weight", _spellings(table.rows, "weight"))
+    _at_most(MOST_WEIGHTS, len(weights), "weights", "in a table", table)
+    results = {weight: _grouped(rows, "laboratory", names) for weight, rows in weights.items()}
+    counts = [len(laboratories) for laboratories in results.values()]
+    _at_most(MOST_PARTICIPANTS, max(counts), "laboratories", "for a weight", table)
+    _at_most(MOST_RESULTS, sum(counts), "results (laboratories × weights)", "in a table", table)
+    for key in ("value", "nominal", "mpe", "sigma", "pilot-u") if len(weights) > 1 else ():
+        if options.get(key):
+            mend = {
+                "value": "Add the given values as rows, and name them with --reference",
+                "pilot-u": "Leave it out, or compare each weight from its own table",
+            }.get(key, f"Give it in a column {quoted(key)}")
+            raise InputError(f"--{key} suits one weight, and there are {len(weights)}", mend, file=table.file)
+    rounds, findings = [], [*table.findings, *coverage_notes(table)]
+    for weight, rows in weights.items():
+        laboratories = results[weight]
+        participants = tuple(_participant(name, own, bool(rules.pilot)) for name, own in laboratories.items())
+        rounds.append(
+            _with_limits(Round(participants=participants, rules=rules, weight=weight), rows, options)
+        )
+        # Never refused, because a comparison that is kept in a record is read again for each report.
+        visits = [visit for own in laboratories.values() for visit in _by_date(own)]
+        findings += [*slips.repeated_rows(visits, refuse=False), *slips.other_units(rows, "value")]
+        findings += slips.similar_names(laboratories.values(), "laboratory")
+    unused = ["date"] if "date" in table.columns and not rules.pilot else []
+    coded = bool(_option(options, "codes", yes_or_no))
+    return Rounds(tuple(rounds), (*table.ignored, *unused), coded, tuple(findings))
+
+
+def _by_date(rows: Sequence[Row]) -> list[slips.Group]:
+    """A pilot may well find the same value on two days."""
+    days = defaultdict(list)
+    for row in rows:
+        days[row.raw("date")].append(row)
+    return [slips.with_values(own, "value") for own in days.values()]
+
+
+def _at_most(most: int, count: int, what: str, where: str, table: Table) -> None:
+    if count > most:
+        raise InputError(f"there are {count} {what}", f"Give 1 to {most} {where}", file=table.file)
+
+
+def _rules(options: Options) -> Rules:
+    reference = _option(options, "reference", values.name) or ""
+    rules = Rules(
+        subset=bool(_option(options, "subset", yes_or_no)),
+        pilot=_option(options, "pilot", values.name) or "",
+        pilot_u_mg=_option(options, "pilot-u", _positive),
+    )
+    if any(options.get(key) for key in ("value", "U", "k")):
+        value, U = _option(options, "value", values.quantity), _option(options, "U", values.size)
+        if value is None or U is None or reference:
+            raise InputError(
+                "a given value takes --value and --U, and no --reference", "Give one or the other"
+            )
+        k = _option(options, "k", _coverage) or K
+        rules = replace(rules, method="given", given_mg=(float(value.base), U / k))
+    elif (method := reference.casefold()) in ("weighted-mean", "mean", "robust"):
+        rules = replace(rules, method=cast(Method, method))
+    elif reference:
+        rules = replace(rules, method="laboratory", laboratory=reference)
+    if rules.subset and rules.method != "weighted-mean":
+        raise InputError("--subset belongs to the weighted mean", "Leave it out, or change the reference")
+    if rules.pilot_u_mg and not rules.pilot:
+        raise InputError("--pilot-u has no pilot", "Name it with --pilot")
+    return rules
+
+
+def _participant(name: str, rows: Sequence[Row], dated: bool) -> Participant:
+    def agreed(column: str, read: Callable[[Row], T]) -> T | None:
+        return _agreed(rows, column, read, f"laboratory {quoted(name)}")
+
+    def uncertainty(column: str, row: Row) -> Decimal:
+        if (size := cast(Quantity, row.quantity(column)).base) <= 0:
+            problem = f"the uncertainty of {quoted(name)} is {'negative' if size else 'zero'}"
+            raise InputError(problem, "Give the uncertainty of its certificate")
+        return size
+
+    U, u, U_at_2 = (agreed(column, partial(uncertainty, column)) for column in ("U", "u", U_AT_2.name))
+    k = agreed("k", lambda row: _coverage(str(row.number_in("k")))) or K
+    if U_at_2:
+        if U:
+            row = next(row for row in rows if row.text(U_AT_2.name))
+            raise row.error(U_AT_2.name, f"U and {U_AT_2.name} both give the uncertainty", "Keep one of them")
+        require_k_of_header(next((row for row in rows if row.text("k")), rows[0]), k)
+        U = U_at_2
+    if U is None and u is None:
+        raise rows[0].error(None, f"{quoted(name)} has no uncertainty", "Give the U of its certificate")
+    standard = float(U) / k if U else float(u or 0)
+    if u and abs(float(u) / standard - 1) > 0.1:  # more than the rounding of two digits
+        raise rows[0].error(
+            "u", f"u is not U/k for {quoted(name)}", "Correct it, or give only one of the two"
+        )
+    included = agreed("in reference", lambda row: yes_or_no(row.text("in reference"), if_empty=True))
+    try:
+        days = [moment.date() for row in rows if dated and (moment := row.time("date"))]
+    except AmbiguousDate as doubt:
+        doubt.mend = "Give --date-order day-first or month-first, or write year-month-day"
+        raise
+    if dated and (len(days) < len(rows) or min(days).year == 1):
+        row = next(row for row in rows if not (moment := row.time("date")) or moment.year == 1)
+        raise row.error("date", f"{quoted(name)} lacks a date, which the drift needs", "Date every row")
+    results = tuple(float(_value(row).base) for row in rows)
+    return Participant(name, results, standard, k, included is not False, tuple(days))
+
+
+def _with_limits(round: Round, rows: Sequence[Row], options: Options) -> Round:
+    subject = f"weight {quoted(round.weight)}" if round.weight else "the weight"
+
+    def stated(key: str, read: Callable[[str], T]) -> T | None:
+        def cell(row: Row) -> T:
+            return read(row.text(key) if key == "class" else str(row.quantity(key)))
+
+        flag, column = _option(options, key, read), _agreed(rows, key, cell, subject)
+        if flag and column and flag != column:
+            raise rows[0].error(key, f"--{key} differs from this column", "Give only one of the two")
+        return flag or column
+
+    nominal = stated("nominal", lambda text: values.nominal(text).base)
+    accuracy_class = stated("class", partial(_choice, {name: name for name in r111_tolerances()}))
+    mpe = stated("mpe", _positive)
+    if accuracy_class and not mpe:
+        with suppress(InputError):
+            nominal = nominal or values.nominal(round.weight).base
+        if not nominal:
+            raise InputError(
+                f"{subject} has a class but no nominal value", "Give --nominal, or such a column"
+            )
+        if nominal not in (table := r111_tolerances()[accuracy_class].mpe):
+            problem = f"class {accuracy_class} has no weight of {nominal.normalize():f} mg"
+            raise InputError(problem, "Check both, or give --mpe")
+        mpe = float(table[nominal])
+    nominal_mg = float(nominal) if nominal else None
+    return replace(round, nominal_mg=nominal_mg, mpe_mg=mpe, sigma_mg=stated("sigma", _positive))
+
+
+def _agreed(rows: Iterable[Row], column: str, read: Callable[[Row], T], subject: str) -> T | None:
+    """What the filled cells of a column say, all alike."""
+    first: tuple[Row, T] | None = None
+    for row in rows:
+        if row.text(column):
+            with row.at(column):
+                found = read(row)
+            first = first or (row, found)
+            if found != first[1]:
+                here, there = quoted(row.text(column)), quoted(first[0].text(column))
+                problem = f"{subject} has {column} = {here} here, but {there} in row {first[0].number}"
+                raise row.error(column, problem, "Give it one, or give separate results separate names")
+    return first[1] if first else None
+
+
+def _name(row: Row, column: str) -> str:
+    if not row.text(column):
+        raise row.error(column, f"the {column} is missing", "Name it in every row")
+    with row.at(column):
+        return values.name(row.text(column))
+
+
+def _spellings(rows: Sequence[Row], column: str) -> dict[str, str]:
+    """Names that differ only in case are one, as first written."""
+    return {(name := _name(row, column)).casefold(): name for row in reversed(rows)}
+
+
+def _grouped(rows: Iterable[Row], column: str, spellings: Mapping[str, str]) -> dict[str, list[Row]]:
+    groups = defaultdict(list)
+    for row in rows:
+        groups[spellings[_name(row, column).casefold()]].append(row)
+    return groups
+
+
+def _filled(table: Table) -> Table:
+    if not table.rows:
+        raise InputError(
+            "the table has a header but no results", "Check that it is the right file", file=table.file
+        )
+    return table
+
+
+def _value(row: Row) -> Quantity:
+    if (value := row.quantity("value")) is None:
+        raise row.error("value", "the value is missing", "Fill it in, or delete the row")
+    return value
+
+
+def _option(options: Options, key: str, read: Callable[[str], T]) -> T | None:
+    with located(place=f"--{key}"):
+        return read(options[key]) if options.get(key) else None
+
+
+def _choice(choices: Mapping[str, T], text: str) -> T:
+    for name, meaning in choices.items():
+        if name.casefold() == text.strip().casefold():
+            return meaning
+    raise InputError(f"{quoted(text)} is not known here", f"Use one of {', '.join(choices)}")
+
+
+def _coverage(text: str) -> float:
+    return values.number(text, 1, 15)
+
+
+def _positive(text: str) -> float:
+    if size := values.size(text):
+        return size
+    raise InputError("this cannot be zero", "Give a mass above zero, or leave it out")

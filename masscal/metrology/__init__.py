@@ -1,0 +1,1 @@
+"""Air, buoyancy, classes, conformity and standards: the formulas and tables of the guides."""

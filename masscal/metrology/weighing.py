@@ -1,0 +1,140 @@
+"""What every kind of calibration is made from: pieces, standards, comparators, cycles, air and particulars.
+
+Masses are in mg, densities in kg/m3, the air in °C, hPa and %, lengths in m and durations in s.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Literal
+
+from masscal.core.units import Quantity
+from masscal.metrology.stated import NIL, Stated
+
+Method = Literal["gta22", "r111"]
+Measurand = Literal["conventional-mass", "mass"]
+Resolution = Literal["triangular", "rectangular", "pointer"]
+SENSORS = ("temperature", "pressure", "humidity")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Air:
+    """What a job says of the air. A value is NaN where the readings are to give it."""
+
+    sensors: Mapping[str, Stated] = field(default_factory=dict)  # all of SENSORS, or none
+    co2: Stated | None = None
+    density: Stated | None = None
+    altitude: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Cycle:
+    """One cycle as recorded. `air` holds corrected values, under the names of SENSORS and "density"."""
+
+    label: str
+    difference: Decimal | None  # B − A as indicated; None if the cycle is incomplete
+    loads: str = ""
+    readings: tuple[Quantity, ...] = ()
+    air: Mapping[str, float] = field(default_factory=dict)
+    time: datetime | None = None  # a time of day alone has the year 1
+    excluded: str = ""
+    simulated: bool = False
+    instrument: str = ""  # as it identified itself
+    standards: tuple[str, ...] = ()  # those that the technician was asked to place
+
+    @property
+    def used(self) -> bool:
+        return self.difference is not None and not self.excluded
+
+    @property
+    def day(self) -> date | None:
+        return self.time.date() if self.time and self.time.year > 1 else None
+
+
+def same_instrument(serial: str, identity: str) -> bool:
+    """Instruments pad a serial number with zeros that its plate does not show."""
+    parts = [part.strip().casefold().lstrip("0") for part in identity.split(",")]
+    return not serial or not identity or serial.casefold().lstrip("0") in parts
+
+
+@dataclass(frozen=True)
+class SensitivityWeight:
+    mass: Stated
+    response: Stated | None  # None: it is on the pan for the last two readings of each cycle
+    density: Stated | None = (
+        None  # for the buoyancy of its conventional mass; only designs use it, and the next
+    )
+    drift_free: bool = False  # the response as the NIST Mass Code takes it
+
+
+@dataclass(frozen=True, kw_only=True)
+class Comparator:
+    """A comparator in the range that one weight is weighed in."""
+
+    id: str
+    description: str = ""
+    serial: str = ""
+    resolution: float
+    resolution_rule: Resolution
+    repeatability: Stated | None = None
+    reproducibility: Stated = NIL
+    sensitivity: Stated | None = None  # relative
+    sensitivity_weight: SensitivityWeight | None = None
+    eccentricity: Stated | None = None
+    weighing_range: float | None = None  # electronic: how far two loads may differ
+
+
+@dataclass(frozen=True, kw_only=True)
+class Piece:
+    """What standards and weights have in common."""
+
+    id: str
+    nominal: Quantity
+    accuracy_class: str | None = None
+    density: Stated | None = None
+    material: str = ""
+    expansion: float = 0.0  # cubic, per K from 20 °C; only designs use it, and the next
+    centre_height: Stated | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Standard(Piece):
+    error: Stated
+    basis: Measurand = "conventional-mass"
+    instability: Stated | None = None
+    calibration_air_density: float | None = None  # ρal of R111 C.6.3
+    certificate: str = ""
+    laboratory: str = ""
+    calibrated: date | None = None
+    due: date | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Particulars:
+    """What a certificate says that no calculation needs."""
+
+    laboratory: str = ""
+    laboratory_address: str = ""
+    laboratory_contact: str = ""
+    accreditation: str = ""
+    logo: bytes | None = field(default=None, repr=False)
+    client: str = ""
+    client_address: str = ""
+    item: str = ""
+    manufacturer: str = ""
+    serial: str = ""
+    received: date | None = None
+    place: str = ""
+    operator: str = ""
+    number: str = ""
+    issued: date | None = None
+    approver: str = ""
+    approver_role: str = ""
+    replaces: str = ""
+    amendment: str = ""  # why it does
+    remarks: str = ""
+    language: Literal["en", "fr"] = "en"
+    annex: bool = False
+    training: bool = False
+    unit: str | None = None

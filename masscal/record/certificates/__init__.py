@@ -1,0 +1,1 @@
+"""Issued certificates, and what can be asked of them."""

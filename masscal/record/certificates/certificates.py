@@ -1,0 +1,90 @@
+"""Issued certificates."""
+
+import json
+from dataclasses import dataclass
+from typing import Any
+
+import sqlalchemy as sa
+
+from masscal.core.errors import InputError, quoted
+from masscal.record.jobs.inputs import Inputs
+from masscal.record.register import forms, kinds
+from masscal.record.register.register import Entry
+from masscal.record.store import Reader, revisions
+from masscal.record.store.revisions import Body
+from masscal.record.store.tables import certificates
+
+_later = certificates.alias("later")
+_REPLACED_BY = sa.select(_later.c.number).where(_later.c.replaces == certificates.c.number).scalar_subquery()
+_ALL = sa.select(certificates, _REPLACED_BY.label("replaced_by"))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Certificate:
+    """`inputs`, `result` and `pdf` are the digests of stored files."""
+
+    id: int  # in the order of issue
+    number: str
+    job: str
+    issued: str
+    client: str
+    approver: str
+    version: str
+    replaces: str
+    replaced_by: str
+    inputs: str
+    result: str
+    pdf: str
+
+    def frozen_inputs(self, reader: Reader) -> Inputs:
+        return Inputs.stored(reader, self.inputs)
+
+    def figures(self, reader: Reader) -> Body:
+        found: Body = json.loads(reader.file(self.result))
+        return found
+
+
+def get(reader: Reader, number: str) -> Certificate:
+    if row := reader.first(_ALL.where(certificates.c.number == revisions.storable(number))):
+        return _certificate(row)
+    raise InputError(
+        f"the record has no certificate {quoted(number)}", "`masscal lab certificates` lists them"
+    )
+
+
+def listed(reader: Reader, *, search: str = "", limit: int = 50, offset: int = 0) -> list[Certificate]:
+    """The newest first."""
+    query = _ALL.where(*revisions.matching(certificates.c.words, search)).order_by(certificates.c.id.desc())
+    return [_certificate(row) for row in reader.rows(query.limit(limit).offset(offset))]
+
+
+def values_given(reader: Reader, number: str) -> list[Entry[forms.CalibrationForm]]:
+    """The calibrations that a certificate gave the laboratory's own standards, as first written."""
+    form = get(reader, number).frozen_inputs(reader).form
+    found = []
+    for weight in (
+        *(form.weights if form.job.own_standards else ()),
+        *(s for s in form.standards if s.check),
+    ):
+        for latest in revisions.under(reader, kinds.CALIBRATION.name, weight.id):
+            every = (
+                Entry(kinds.CALIBRATION, each)
+                for each in revisions.every(reader, kinds.CALIBRATION.name, latest.key)
+            )
+            found += [e for e in every if e.form.internal and e.form.certificate == number and not e.retired]
+    return found
+
+
+def items_of(figures: Body) -> dict[str, Body]:
+    """Each weight or load of a result, by its name: those as found too."""
+    found = (figures.get("as_found") or {}).get("loads", ())
+    items = {f"{each['id']} (before)": each for each in found}
+    for each in figures.get("loads") or figures["weights"]:
+        if before := each.get("before_adjustment"):
+            items[f"{each['id']} (before)"] = before
+        items[each["id"]] = each
+    return items
+
+
+def _certificate(row: Any) -> Certificate:
+    return Certificate(**{name: getattr(row, name) or "" for name in Certificate.__annotations__})  # type: ignore[arg-type]

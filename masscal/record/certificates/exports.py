@@ -1,0 +1,26 @@
+"""An issued certificate as data."""
+
+from masscal.core.errors import InputError, quoted
+from masscal.record.certificates import trace
+from masscal.record.certificates.certificates import Certificate
+from masscal.record.jobs.inputs import evaluate
+from masscal.record.store import Reader
+from reports.attachments import embedded
+
+
+def issued_dcc(reader: Reader, certificate: Certificate) -> bytes:
+    """The one inside the issued PDF, so no later release can change it."""
+    if not (found := embedded(reader.file(certificate.pdf))):
+        problem = f"certificate {quoted(certificate.number)} was issued without a DCC"
+        raise InputError(problem, "Use its PDF")
+    return found[0]
+
+
+def issued_workbook(reader: Reader, certificate: Certificate) -> bytes:
+    """Worked out from the frozen inputs, and only if that gives the issued figures."""
+    from masscal.documents.exports import workbook_of
+
+    if trace.recompute(reader, certificate).differences:
+        problem = f"this release does not reproduce the figures of {quoted(certificate.number)}"
+        raise InputError(problem, "Recompute the certificate to see which differ")
+    return workbook_of(evaluate(reader, certificate.frozen_inputs(reader)))

@@ -1,0 +1,170 @@
+"""A standard has come back changed: what that does to issued certificates (ISO/IEC 17025 §7.10)."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from datetime import date
+
+import sqlalchemy as sa
+
+from masscal.core.errors import InputError, quoted
+from masscal.core.units import Quantity
+from masscal.inputs import values
+from masscal.record.certificates import certificates
+from masscal.record.certificates.certificates import Certificate
+from masscal.record.certificates.issuing import certified_error
+from masscal.record.jobs.inputs import evaluate
+from masscal.record.register import forms, kinds, register
+from masscal.record.register.register import Entry
+from masscal.record.store import Reader, revisions, tables
+from masscal.record.store.revisions import Body
+from masscal.weights.calculation.result import JobResult
+from masscal.weights.documents.serializers import job_figures
+
+
+@dataclass(frozen=True, kw_only=True)
+class Change:
+    weight: str
+    error_mg: float
+    new_error_mg: float
+    U_mg: float
+    verdict: str | None
+    new_verdict: str | None
+
+    @property
+    def flips(self) -> bool:
+        return (self.verdict == "conforms") != (self.new_verdict == "conforms")
+
+
+@dataclass(frozen=True)
+class Affected:
+    certificate: Certificate
+    through: tuple[str, ...]  # the standards by which the change reaches it
+    changes: tuple[Change, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Impact:
+    standard: str
+    since: date  # the first calibration whose value is in doubt
+    old_error_mg: float
+    new_error_mg: float
+    certificates: tuple[Affected, ...]
+
+
+def impact(
+    reader: Reader, standard: str, *, error: Quantity | None = None, since: date | None = None
+) -> Impact:
+    """Recalculate as if the standard had had its new value all along. Nothing is stored.
+
+    The new value is `error`, or else what the latest calibration found. In doubt is the value before that
+    one, or every value that held from `since` on.
+    """
+    name = register.get(reader, kinds.STANDARD, standard).key
+    if not (history := register.dated(reader, kinds.CALIBRATION, name)):
+        raise InputError(f"standard {quoted(name)} has no calibration", "Enter its certificates first")
+    latest = history[-1]
+    new: Body
+    if error:
+        spread = {"u": f"{latest.form.error.u!r} mg"}
+        new, doubted = {"error": {"value": str(error), **spread}, "basis": latest.form.basis}, history
+        if latest.form.adjusted and since and since < latest.form.day:
+            doubted = history[:-1] or history  # the value as found ended with the adjustment
+    else:
+        if latest.form.adjusted and not latest.form.as_found:
+            problem = f"standard {quoted(name)} was adjusted, and its value as found is not in the record"
+            raise InputError(
+                problem, "Give that value (--error with --since), or add as_found to the calibration"
+            )
+        new = {"error": latest.body.get("as_found", latest.body["error"]), "basis": latest.form.basis}
+        doubted = history[:-1] or history
+    first = max((i for i, c in enumerate(doubted) if c.form.day <= (since or date.max)), default=0)
+    if adjusted := [c.form.day for c in doubted[first + 1 :] if c.form.adjusted]:
+        problem = (
+            f"standard {quoted(name)} was adjusted on {adjusted[-1]}, so one value cannot hold from {since}"
+        )
+        raise InputError(problem, f"Give --since {adjusted[-1]}, or a later day")
+    if latest.form.adjusted and doubted[-1] is latest and not error:
+        new = _value(latest)
+
+    substitutes: dict[int, Body] = {}
+    for calibration in doubted[first:]:
+        substitutes |= dict.fromkeys(
+            (r.id for r in revisions.every(reader, kinds.CALIBRATION.name, calibration.key)), new
+        )
+    # A certificate may also rest on an entry that was mistyped or amended, and has been put right since.
+    for each in revisions.under(reader, kinds.CALIBRATION.name, name):
+        day = Entry(kinds.CALIBRATION, each).form.day
+        right = next((c for c in reversed(history) if c.form.day <= day), history[0])
+        for earlier in revisions.every(reader, kinds.CALIBRATION.name, each.key):
+            if _value(Entry(kinds.CALIBRATION, earlier)) != _value(right):
+                substitutes.setdefault(earlier.id, _value(right))
+    return Impact(
+        standard=name,
+        since=doubted[first].form.day,
+        old_error_mg=doubted[-1].form.error.value,
+        new_error_mg=values.uncertain(new["error"]).value,
+        certificates=tuple(_recalculated(reader, substitutes)),
+    )
+
+
+def _value(calibration: Entry[forms.CalibrationForm]) -> Body:
+    return {"error": calibration.body["error"], "basis": calibration.form.basis}
+
+
+def _recalculated(reader: Reader, substitutes: dict[int, Body]) -> Iterable[Affected]:
+    """In the order of issue, so that a working standard has its new value before those that used it."""
+    waiting = _users(reader, substitutes)
+    while waiting:
+        certificate = waiting.pop(min(waiting))
+        inputs = certificate.frozen_inputs(reader)
+        changed = {name: substitutes[n] for name, n in inputs.calibrations.items() if n in substitutes}
+        # A value as found has its drift in it already.
+        standards = [
+            {**table, "drift": "0 mg", **changed[table["id"]]} if table["id"] in changed else table
+            for table in inputs.document["standards"]
+        ]
+        result = evaluate(reader, replace(inputs, document={**inputs.document, "standards": standards}))
+        weights = result.weights if isinstance(result, JobResult) else ()
+        touched = {w.id: w for w in weights if any(s.id in changed for s in w.weight.standards)}
+        further = {
+            given.revision.id: {"error": certified_error(touched[given.form.standard])}
+            for given in certificates.values_given(reader, certificate.number)
+            if given.form.standard in touched
+        }
+        substitutes |= further
+        waiting |= _users(reader, further)
+        if certificate.replaced_by:
+            continue
+        then, now = (
+            certificates.items_of(each) for each in (certificate.figures(reader), job_figures(result))
+        )
+        changes = [
+            _change(name, then[name], each)
+            for name, each in now.items()
+            if each["id"] in touched
+            or not math.isclose(each["error_mg"], then[name]["error_mg"], abs_tol=1e-9)
+        ]
+        yield Affected(certificate, tuple(changed), tuple(changes))
+
+
+def _change(name: str, then: Body, now: Body) -> Change:
+    verdict, new_verdict = (each["conformity"] and each["conformity"]["reason"] for each in (then, now))
+    return Change(
+        weight=name,
+        error_mg=then["error_mg"],
+        new_error_mg=now["error_mg"],
+        U_mg=then["U_mg"],
+        verdict=verdict,
+        new_verdict=new_verdict,
+    )
+
+
+def _users(reader: Reader, calibrations: Mapping[int, Body]) -> dict[int, Certificate]:
+    query = (
+        sa.select(tables.uses.c.certificate)
+        .where(tables.uses.c.calibration.in_(list(calibrations)))
+        .distinct()
+    )
+    found = (certificates.get(reader, row.certificate) for row in reader.rows(query))
+    return {certificate.id: certificate for certificate in found}

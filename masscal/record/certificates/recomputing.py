@@ -1,0 +1,174 @@
+"""Issued certificates worked out by today's version, to find any that is wrong (ISO/IEC 17025 §7.10)."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import sqlalchemy as sa
+
+from masscal.balances.calculation.result import BalanceResult
+from masscal.core.errors import MasscalError
+from masscal.core.findings import Finding
+from masscal.documents.pdf import certificate_pdf
+from masscal.inputs import plausible
+from masscal.inputs.forms import check
+from masscal.inputs.schema import JobTable
+from masscal.record.certificates import certificates, printed
+from masscal.record.certificates.certificates import Certificate
+from masscal.record.certificates.issuing import certified_error
+from masscal.record.jobs import approval, review
+from masscal.record.jobs.composition import with_altitude
+from masscal.record.jobs.inputs import Inputs, evaluate
+from masscal.record.readings import replay, sources
+from masscal.record.register import kinds, register
+from masscal.record.register.forms import SiteForm
+from masscal.record.register.register import Entry
+from masscal.record.store import Reader, revisions, seal, tables
+from masscal.record.store.revisions import Body
+from masscal.weights.calculation.result import JobResult
+from masscal.weights.documents.serializers import job_figures
+
+
+@dataclass(frozen=True)
+class Recomputation:
+    certificate: Certificate
+    result: JobResult | BalanceResult | None = None
+    error: str = ""  # why there is no result
+    changes: tuple[printed.Change, ...] = ()
+    withheld: tuple[tuple[str, Finding], ...] = ()  # blocking findings, each with its weight if it has one
+    through: tuple[str, ...] = ()  # working standards that it used, and whose own certificates change
+    standards: tuple[str, ...] = ()  # the laboratory's own, if it gave them their values
+
+    @property
+    def differences(self) -> tuple[str, ...]:
+        return tuple(map(str, self.changes))
+
+    @property
+    def reproduced(self) -> bool:
+        return not (self.changes or self.error)
+
+    @property
+    def affected(self) -> bool:
+        return not self.reproduced or bool(self.withheld)
+
+    @cached_property
+    def pdf(self) -> bytes | None:
+        return certificate_pdf(self.result) if self.result else None
+
+    @property
+    def same_pdf(self) -> bool:
+        return self.pdf is not None and seal.sha256(self.pdf) == self.certificate.pdf
+
+
+def recompute(reader: Reader, certificate: Certificate) -> Recomputation:
+    """From the raw readings and the frozen inputs."""
+    return _Recomputer(reader).of(certificate)
+
+
+def affected(
+    reader: Reader, issued: Sequence[Certificate], progress: Callable[[int, int], None]
+) -> Iterator[Recomputation]:
+    """Those that today's version would change, would withhold or cannot calculate."""
+    recomputer = _Recomputer(reader)
+    for done, certificate in enumerate(issued, 1):
+        if (again := recomputer.of(certificate)).affected:
+            yield replace(again, result=None)  # thousands of results would fill the memory
+        progress(done, len(issued))
+
+
+class _Recomputer:
+    def __init__(self, reader: Reader) -> None:
+        self._reader = reader
+        self._new_errors: dict[str, dict[str, Body]] = {}  # by certificate and standard, where they change
+
+    def of(self, certificate: Certificate) -> Recomputation:
+        try:
+            return self._compared(certificate)
+        except MasscalError as error:
+            return Recomputation(certificate, error=str(error))
+        except Exception as error:  # a fault of the program with one certificate must not hide the others
+            return Recomputation(certificate, error=f"masscal has a fault here: {error!r}")
+
+    @plausible.lifted()
+    def _compared(self, certificate: Certificate) -> Recomputation:
+        inputs = certificate.frozen_inputs(self._reader)
+        job = check(JobTable, inputs.document["job"])
+        new_errors = self._changed_standards(inputs)
+        standards = [
+            register.merged(table, {"error": new_errors[table["id"]]}) if table["id"] in new_errors else table
+            for table in inputs.document["standards"]
+        ]
+        document = {**inputs.document, "standards": standards}
+        if "balance" not in document and (altitude := self._altitude(certificate, job.site)) is not None:
+            # Version 0.1.0 froze no altitude for a job without [air].
+            document = with_altitude(document, altitude)
+        result = evaluate(self._reader, replace(inputs, document=document))
+        changes = tuple(printed.changes(certificate.figures(self._reader), job_figures(result)))
+        weights = result.weights if job.own_standards and isinstance(result, JobResult) else ()
+        if weights:
+            changed = {change.item for change in changes}
+            self._new_errors[certificate.number] = {
+                each.id: certified_error(each) for each in weights if each.id in changed
+            }
+        allowed = ("simulated-readings",) if result.job.particulars.training else ()
+        withheld = tuple(
+            (name, each)
+            for name, each in approval.findings_of(result)
+            if each.severity == "blocking" and each.code not in allowed
+        ) + self._unexplained(inputs)
+        return Recomputation(
+            certificate,
+            result,
+            changes=changes,
+            withheld=withheld,
+            through=tuple(new_errors),
+            standards=tuple(each.id for each in weights),
+        )
+
+    def _unexplained(self, inputs: Inputs) -> tuple[tuple[str, Finding], ...]:
+        """Version 0.1.0 let a stored reading change with no reason, other than any in the audit trail."""
+        stored = sources.raw(self._reader, inputs.job, inputs.readings_up_to)
+        if stored.corrections:
+            return ()  # approval has waited for every reason
+        ledger = replay.of_job(self._reader, stored, inputs.document)
+        audit = tables.audit.c
+        for change in ledger.pending:
+            # A write with no reason has its action in that place.
+            given = sa.select(audit.why).where(audit.id == change.event, audit.why != audit.action)
+            change.why = row.why if (row := self._reader.first(given)) else ""
+        return tuple(("", each) for each in review.reason_checks(ledger))
+
+    def _changed_standards(self, inputs: Inputs) -> dict[str, Body]:
+        """Today's error of each standard whose value came from a certificate of this record that changes."""
+        found = {}
+        for name, number in inputs.calibrations.items():
+            used = Entry(kinds.CALIBRATION, revisions.numbered(self._reader, number)).form
+            if not used.internal:
+                continue
+            if used.certificate not in self._new_errors:
+                self._new_errors[used.certificate] = {}
+                self.of(certificates.get(self._reader, used.certificate))
+            if error := self._new_errors[used.certificate].get(name):
+                found[name] = error
+        return found
+
+    def _altitude(self, certificate: Certificate, named: str | None) -> float | None:
+        """Of the job's site when the certificate was issued, or as it has been entered since."""
+        table = tables.certificates
+        issued_at = self._reader.first(sa.select(table.c.event).where(table.c.id == certificate.id)).event
+        for history in self._sites:
+            then = next((each for each in history if each.revision.event < issued_at), None)
+            if then and (
+                then.key == named if named else then.form.place == "laboratory" and not then.retired
+            ):
+                return history[0].form.altitude if then.form.altitude is None else then.form.altitude
+        return None
+
+    @cached_property
+    def _sites(self) -> list[list[Entry[SiteForm]]]:
+        """The revisions of each site, the newest first."""
+        reader, kind = self._reader, kinds.SITE
+        return [
+            [Entry(kind, each) for each in revisions.every(reader, kind.name, site.key)]
+            for site in revisions.listed(reader, kind.name)
+        ]

@@ -1,0 +1,60 @@
+"""How a certificate came about: the chain of its standards, and its figures worked out again."""
+
+from dataclasses import dataclass
+
+from masscal.inputs.schema import StandardTable
+from masscal.record.certificates import certificates
+from masscal.record.certificates.certificates import Certificate
+from masscal.record.certificates.recomputing import recompute
+from masscal.record.register import forms, kinds
+from masscal.record.register.register import Entry
+from masscal.record.store import Reader, revisions
+
+__all__ = ["Link", "chain", "recompute", "sensors_of"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Link:
+    """A standard as a certificate used it. With no `rests_on`, its own certificate is an outside one."""
+
+    standard: StandardTable
+    used_for: tuple[str, ...]
+    in_record: bool
+    corrected_since: bool  # its entry, or the certificate behind it, was changed after this use
+    rests_on: tuple["Link", ...]
+
+
+def chain(reader: Reader, certificate: Certificate, weight: str | None = None) -> tuple[Link, ...]:
+    """Of all the certificate's weights, or of one."""
+    inputs = certificate.frozen_inputs(reader)
+    form, links = inputs.form, []
+    own = {each.id for each in form.weights}  # else it is a check standard of a design
+    for standard in form.standards:
+        # Every weight of a design rests on all its references.
+        resting = (w for w in form.weights if standard.id in w.standard or form.is_design)
+        used_for = tuple(w.id for w in resting if weight in (None, w.id) or weight not in own)
+        used_for = used_for if form.weights else (form.job.item or "balance",)
+        if standard.check or not used_for:
+            continue
+        above: tuple[Link, ...] = ()
+        corrected = False
+        if number := inputs.calibrations.get(standard.id):
+            used = Entry(kinds.CALIBRATION, revisions.numbered(reader, number))
+            corrected = revisions.every(reader, kinds.CALIBRATION.name, used.key)[0].id != number
+            if used.form.internal:
+                above = chain(reader, certificates.get(reader, used.form.certificate), standard.id)
+        links.append(
+            Link(
+                standard=standard,
+                used_for=used_for,
+                in_record=bool(number),
+                corrected_since=corrected,
+                rests_on=above,
+            )
+        )
+    return tuple(links)
+
+
+def sensors_of(reader: Reader, certificate: Certificate) -> list[forms.SensorCalibrationForm]:
+    numbers = certificate.frozen_inputs(reader).sensors.values()
+    return [Entry(kinds.SENSOR_CALIBRATION, revisions.numbered(reader, number)).form for number in numbers]

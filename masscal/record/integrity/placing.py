@@ -1,0 +1,40 @@
+"""A large file or folder that gets its name only when it is whole."""
+
+import os
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from masscal.core.errors import InputError
+from masscal.inputs.output import sync_folder, unwritable
+
+
+@contextmanager
+def whole(target: Path) -> Iterator[Path]:
+    """Gives the path to build at. Nothing that exists is replaced."""
+    _require_free(target)
+    scratch = target.parent / f".masscal-{os.urandom(6).hex()}.part"
+    try:
+        scratch.mkdir()
+        yield (built := scratch / "new")
+        _require_free(target)
+        try:
+            os.link(built, target)  # unlike a rename, it fails if the name has just been taken
+        except OSError:
+            _require_free(target)
+            built.rename(target)  # a folder, or a disk without links
+        sync_folder(target.parent)
+    except OSError as error:
+        raise unwritable(target, error) from None
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
+
+
+def _require_free(target: Path) -> None:
+    if os.path.lexists(target):
+        raise InputError("this exists already", "Choose another name", file=str(target))
+    for log in (f"{target}-wal", f"{target}-journal"):
+        if os.path.lexists(log):  # SQLite would apply it to the new file
+            problem = "an earlier database of this name left its log, which may hold its last writes"
+            raise InputError(problem, "Choose another name, and keep the log with that database", file=log)

@@ -1,0 +1,143 @@
+"""What a copy is made from: a record, or an export in a folder or a zip file."""
+
+import json
+import re
+import zipfile
+import zlib
+from collections.abc import Callable, Generator, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import IO, Any
+
+import sqlalchemy as sa
+
+from masscal.core.errors import InputError, quoted
+from masscal.record.integrity.damage import DamageError, Verification
+from masscal.record.integrity.exporting import HEAD
+from masscal.record.integrity.scanning import Row, Shape, rows_of, snapshot
+from masscal.record.integrity.verifying import examine
+from masscal.record.store import formats
+from masscal.record.store.connection import address_of, faults_of
+
+Opener = Callable[[str], IO[bytes]]
+
+_LARGEST = 2**28  # bytes in a line or a stored file, since a small zip file can unpack to any size
+_MEND = "Use a whole export, as `masscal lab export` wrote it"
+_UNREADABLE = (OSError, KeyError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error)
+_UNSTORABLE = re.compile(rb"\\u(0000|[dD][89a-fA-F])")
+
+
+@dataclass(frozen=True)
+class Source:
+    name: str
+    format: int
+    digest: str  # that the copy must end with
+    rows: Callable[[Shape], Generator[Row, None, None]]
+    found: Verification | None = None  # of a record; an export is verified once it is copied
+
+
+def of_record(
+    connection: sa.Connection, number: int, name: str, outcome: str, damaged: bool = False
+) -> Source:
+    """Verified first, since a copy could hide damage by converting a value."""
+    found = examine(connection, number)
+    if not (found.intact or damaged):
+        raise DamageError(name, found, outcome)
+
+    def rows(shape: Shape) -> Generator[Row, None, None]:
+        with faults_of(name):
+            yield from rows_of(connection, shape)
+
+    return Source(name, number, found.digest, rows, found)
+
+
+@contextmanager
+def opened(source: str, outcome: str, damaged: bool = False) -> Iterator[Source]:
+    address = address_of(source)
+    path = address.path
+    if path and not path.exists():
+        raise InputError("there is no such file or folder", "Name a backup or an export", file=address.name)
+    if path and path.is_dir():
+        yield _of_export(address.name, partial(_open_inside, path.resolve()))
+    elif path and path.suffix.lower() == ".zip":
+        with _reading(address.name, ""):
+            archive = zipfile.ZipFile(path)
+        with archive:
+            # Members are read by name and never unpacked. The export may be inside one folder.
+            # Windows PowerShell's Compress-Archive parts folders with backslashes.
+            members = {name.replace("\\", "/"): name for name in archive.namelist()}
+            tops = [n.removesuffix(HEAD) for n in members if re.fullmatch(rf"([^/]+/)?{HEAD}", n)]
+            if len(tops) != 1:
+                raise InputError("this does not hold exactly one export", _MEND, file=address.name)
+            yield _of_export(address.name, lambda name: archive.open(members[tops[0] + name]))
+    else:
+        with snapshot(source) as (connection, number):
+            yield of_record(connection, number, address.name, outcome, damaged)
+
+
+def _open_inside(folder: Path, name: str) -> IO[bytes]:
+    path = (folder / name).resolve()
+    if not path.is_relative_to(folder) or not path.is_file():
+        raise KeyError(name)
+    return path.open("rb")
+
+
+@contextmanager
+def _reading(source: str, member: str) -> Iterator[None]:
+    try:
+        yield
+    except _UNREADABLE as error:
+        cause = "it is not in the export" if isinstance(error, KeyError) else error
+        problem = f"{quoted(member) if member else 'the file'} cannot be read ({cause})"
+        raise InputError(problem, _MEND, file=source) from None
+
+
+def _content(source: str, opener: Opener, member: str) -> bytes:
+    with _reading(source, member), opener(member) as stream:
+        parts = []
+        while part := stream.read(2**20):
+            parts.append(part)
+            if len(parts) * 2**20 > _LARGEST:
+                raise InputError(f"{quoted(member)} is too large", _MEND, file=source)
+    return b"".join(parts)
+
+
+def _of_export(source: str, opener: Opener) -> Source:
+    match _parsed(_content(source, opener, HEAD)):
+        case {"program": "masscal", "format": int(number), "digest": str(digest)} if number > 0:
+            return Source(source, formats.known(int(number), source), digest, partial(_rows, source, opener))
+    raise InputError("this is not an export of masscal", _MEND, file=source, place=HEAD)
+
+
+def _parsed(text: bytes) -> Any:
+    try:
+        return json.loads(text.decode("utf-8"))
+    except (ValueError, RecursionError):
+        return None
+
+
+def _rows(source: str, opener: Opener, shape: Shape) -> Generator[Row, None, None]:
+    member, columns = f"tables/{shape.name}.jsonl", set(shape.columns)
+    written = Shape(shape.name, shape.columns, tuple(str if kind is bytes else kind for kind in shape.types))
+    binary = [index for index, kind in enumerate(shape.types) if kind is bytes]
+    numbers = [index for index, kind in enumerate(shape.types) if kind is int]
+    with _reading(source, member), opener(member) as stream:
+        for count, line in enumerate(iter(partial(stream.readline, _LARGEST), b""), 1):
+            cells = _parsed(line)
+            whole = isinstance(cells, dict) and cells.keys() == columns
+            row = [cells[column] for column in shape.columns] if whole else []
+            if (
+                not whole
+                or written.mistyped(tuple(row))
+                or any(abs(row[index] or 0) >= 2**31 for index in numbers)
+                or (_UNSTORABLE.search(line) and re.search("[\0\ud800-\udfff]", "".join(map(str, row))))
+            ):
+                raise InputError(
+                    f"this is not a row of {shape.name}", _MEND, file=source, place=f"{member}, line {count}"
+                )
+            for index in binary:
+                if row[index] is not None:
+                    row[index] = _content(source, opener, row[index])
+            yield tuple(row)

@@ -1,0 +1,1 @@
+"""A job in the record, from receipt to approval."""

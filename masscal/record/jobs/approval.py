@@ -1,0 +1,240 @@
+"""Calculate, approve and amend. An approval is of one set of inputs, and lapses when any of them changes."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+from masscal.balances.calculation.result import BalanceResult
+from masscal.charts import record as charts
+from masscal.charts import spreads
+from masscal.charts.spreads import Point
+from masscal.core.errors import InputError, located, quoted
+from masscal.core.findings import Finding, distinct
+from masscal.core.rounding import Language
+from masscal.documents.draft import missing_keys
+from masscal.documents.pdf import certificate_pdf
+from masscal.documents.printable import unprintable
+from masscal.documents.serializers import finding_figures
+from masscal.inputs import values
+from masscal.record.certificates import certificates, printed
+from masscal.record.jobs import jobs, review
+from masscal.record.jobs.checks import failed_checks, failed_checks_of_balance
+from masscal.record.jobs.inputs import Inputs, calibrate_weights, evaluate, with_cycles
+from masscal.record.jobs.jobs import StoredJob
+from masscal.record.jobs.review import Review
+from masscal.record.readings import corrections, readings, replay, reuse
+from masscal.record.readings.changes import Ledger
+from masscal.record.register import forms, kinds, register
+from masscal.record.store import Reader, Writer, revisions, seal
+from masscal.record.store.revisions import Body
+from masscal.weights.calculation.result import JobResult
+from masscal.weights.documents.serializers import job_figures
+from masscal.weights.record.compose import compose
+
+_GIVEN_AT_ISSUE = ("certificate.number", "certificate.issued", "certificate.approver")
+
+
+@dataclass(frozen=True)
+class Calculation:
+    inputs: Inputs
+    result: JobResult | BalanceResult
+    checks: tuple[Finding, ...]  # these block issue unless an approver overrides them
+    obstacles: tuple[str, ...]  # these nobody can override
+    review: Review
+    history: tuple[tuple[str, Finding], ...]  # those warnings of the review that the result does not have
+    points: tuple[Point, ...]  # for the charts of its comparators
+    former_alarms: tuple[Point, ...]  # raised by cycles that no longer count
+
+    def figures(self, language: Language = "en") -> Body:
+        return job_figures(self.result, language) | {
+            "checks": finding_figures(self.checks, language),
+            "obstacles": self.obstacles,
+            "review": review.review_figures(self.review, language),
+        }
+
+
+def preview(reader: Reader, job: StoredJob, seed: int | None = None) -> Calculation:
+    inputs = compose(reader, job, seed)
+    result = evaluate(reader, inputs)
+    ledger = replay.of_job(reader, readings.raw(reader, job.id), inputs.document)
+    history, points, former = [*review.missing_cycles(ledger)], [], []
+    if isinstance(result, BalanceResult):
+        checks = failed_checks_of_balance(reader, job, inputs, result.job.day or reader.today)
+    else:
+        checks = failed_checks(reader, job, inputs, result.job)
+        history += review.against_last_calibrations(reader, job, result)
+        history += review.against_register(reader, job)
+        points = spreads.of_result(reader, job.id, result)
+        former = [*_former_alarms(reader, job, result, ledger)]
+    checks += [*review.reason_checks(ledger), *reuse.check(reader, job, ledger, points)]
+    checks = distinct([*checks, *(f for _, f in findings_of(result) if f.overridable)])
+    allowed = {check.code for check in checks}
+    if register.laboratory(reader).training:
+        allowed.add("simulated-readings")  # its certificate is still marked as a draft
+    blocking = (
+        (name, f) for name, f in findings_of(result) if f.severity == "blocking" and f.code not in allowed
+    )
+    obstacles = [f"{name}: {found.message}" if name else found.message for name, found in blocking]
+    obstacles += [alarm.message for alarm in charts.alarms_of(reader, result, [*points, *former])]
+    if missing := [key for key in missing_keys(result.job) if key not in _GIVEN_AT_ISSUE]:
+        obstacles.append(f"The certificate lacks {', '.join(missing)}.")
+    obstacles += _unprintable(inputs, result, ledger)
+    replaces, differences = "", []
+    if job.certificates and job.state != "issued":
+        old = certificates.get(reader, replaces := job.certificates[-1]).figures(reader)
+        differences = [*printed.changes(old, job_figures(result))]
+    shown = Review(
+        warnings=(*(each for each in findings_of(result) if each[1].severity == "warning"), *history),
+        changes=tuple(ledger.changes),
+        replaces=replaces,
+        differences=tuple(differences),
+    )
+    return Calculation(
+        inputs, result, tuple(checks), tuple(obstacles), shown, tuple(history), tuple(points), tuple(former)
+    )
+
+
+def _unprintable(inputs: Inputs, result: JobResult | BalanceResult, ledger: Ledger) -> list[str]:
+    """Not every text of a job is printed, so only typesetting tells. It is tried where there is a doubt."""
+    reasons = [change.why for change in ledger.changes]
+    if unprintable(seal.canonical([inputs.document, reasons, [f.details for _, f in findings_of(result)]])):
+        try:
+            certificate_pdf(result)
+        except InputError as error:
+            return [f"The certificate cannot be printed: {error}"]
+    return []
+
+
+def _former_alarms(reader: Reader, job: StoredJob, result: JobResult, ledger: Ledger) -> Iterator[Point]:
+    """Those that the job would have raised, had it been calculated before a cycle was taken away."""
+    for cycles in ledger.earlier:
+        with suppress(InputError):
+            then = calibrate_weights(with_cycles(result.job, {**ledger.cycles(), **cycles}), None)
+            yield from (point for point in spreads.of_result(reader, job.id, then) if point.alarm)
+
+
+def findings_of(result: JobResult | BalanceResult) -> list[tuple[str, Finding]]:
+    """Each with the weight that it concerns, if any."""
+    weights = result.weights if isinstance(result, JobResult) else ()
+    return [*(("", f) for f in result.findings), *((w.id, f) for w in weights for f in w.findings)]
+
+
+def calculate(writer: Writer, job: StoredJob, seed: int | None = None) -> Calculation:
+    """Keep the result and its inputs. Where nothing has changed, an approval stands."""
+    calculation = preview(writer, job, seed)
+    unchanged = job.steps[-1].details.get("seen") == fingerprint(calculation)
+    if not unchanged and job.state not in ("issued", "cancelled"):
+        jobs.advance(writer, job, "calculated", **_kept(writer, calculation))
+    return calculation
+
+
+def approve(
+    writer: Writer, job: StoredJob, *, override: str = "", seen: str = "", seed: int | None = None
+) -> Calculation:
+    """`seen` is the fingerprint of what the approver looked at; without it, the last calculation counts."""
+    job.require_open()
+    approver = require_approver(writer)
+    if not seen:
+        if job.state not in ("calculated", "approved"):
+            raise InputError(f"job {quoted(job.id)} has no result to approve", "Calculate it first")
+        seen, seed = (
+            job.steps[-1].details["seen"],
+            Inputs.stored(writer, job.steps[-1].details["inputs"]).seed,
+        )
+    calculation = preview(writer, job, seed)
+    if fingerprint(calculation) != seen:
+        raise changed_since("calculated", job)
+    if calculation.obstacles:
+        problem = (
+            f"job {quoted(job.id)} cannot be approved: {' '.join(calculation.obstacles[:5]).rstrip('.')}"
+        )
+        raise InputError(problem, "Mend that, and calculate again")
+    raw = readings.raw(writer, job.id)
+    uploaders = (revisions.stamp(writer, upload.event).who for upload in raw.uploads)
+    operators = {job.form.job.operator, *(row.operator for row in raw.bench), *uploaders}
+    operators |= {row.who for row in raw.corrections if row.kind in ("void", "correct")}
+    if register.laboratory(writer).separate_approver and approver.id in operators:
+        raise InputError(
+            f"{approver.id} weighed this job or gave its readings, and so may not approve it",
+            "Ask another approver",
+        )
+    with located(place="override"):
+        reason = values.text(override)
+        if lacking := unprintable(reason):
+            raise InputError(f"a certificate cannot print {quoted(lacking)}", "Write the reason without them")
+    if calculation.checks and not reason:
+        mend = "Mend that, or override with a reason (--override)"
+        if any(change.pending for change in calculation.review.changes):
+            mend = (
+                f"Give the reason (masscal lab calculate {job.id} --why), or override with one (--override)"
+            )
+        failed = " ".join(check.message for check in calculation.checks[:5]).rstrip(".")
+        raise InputError(f"job {quoted(job.id)} fails its checks: {failed}", mend)
+    if any(change.pending for change in calculation.review.changes):
+        writer.act = replace(writer.act, why=writer.act.why or reason)
+        corrections.give_reason(writer, job, reason)
+        calculation = preview(writer, job, seed)
+    overrides = [
+        {"code": c.code, "details": c.details, "who": approver.id, "why": reason} for c in calculation.checks
+    ]
+    if overrides:
+        writer.act = replace(writer.act, why="; ".join(filter(None, (writer.act.why, f"override: {reason}"))))
+    # In each language, so that it reads the same after a later release has reworded its findings.
+    shown = {language: review.review_figures(calculation.review, language) for language in ("en", "fr")}
+    kept = _kept(writer, calculation)
+    jobs.advance(
+        writer,
+        job,
+        "approved",
+        **kept,
+        overrides=overrides,
+        approver=approver.id,
+        shown=shown,
+        on=str(writer.today),
+    )
+    return calculation
+
+
+def amend(writer: Writer, number: str) -> StoredJob:
+    """Open the job of a certificate again. The next certificate replaces this one."""
+    require_approver(writer)
+    writer.act.reason("an amendment")
+    certificate = certificates.get(writer, number)
+    if certificate.replaced_by:
+        raise InputError(f"{certificate.replaced_by} has replaced {certificate.number}", "Amend that one")
+    job = jobs.get(writer, certificate.job)
+    if job.state != "issued":
+        raise InputError(f"{certificate.number} is being amended already", f"Go on with job {quoted(job.id)}")
+    writer.subject = job.id
+    return jobs.advance(writer, job, "amending", replaces=certificate.number)
+
+
+def fingerprint(calculation: Calculation) -> str:
+    """Of all that an approver decides on. The figures count too: another release may calculate others."""
+    items = certificates.items_of(job_figures(calculation.result)).values()
+    reported = [(each["reported"], each["conformity"] and each["conformity"]["reason"]) for each in items]
+    checks = [(check.code, check.details) for check in calculation.checks]
+    history = [(name, found.identity) for name, found in calculation.history]
+    return seal.sha256(seal.canonical([calculation.inputs.digest, reported, checks, *history]).encode())
+
+
+def require_approver(writer: Writer) -> forms.PersonForm:
+    person = register.get(writer, kinds.PERSON, writer.act.who).form
+    if person.retired or "approver" not in person.role:
+        raise InputError(f"{person.id} is not an approver", "Ask one to do this (--by)")
+    return person
+
+
+def changed_since(step: str, job: StoredJob) -> InputError:
+    problem = f"job {quoted(job.id)}, or an entry that it rests on, has changed since it was {step}"
+    return InputError(problem, "Calculate it again, and look at the result")
+
+
+def _kept(writer: Writer, calculation: Calculation) -> dict[str, str]:
+    spreads.keep(writer, calculation.inputs.job, calculation.points, calculation.former_alarms)
+    name, result = calculation.inputs.job, seal.canonical(job_figures(calculation.result)).encode()
+    return {
+        "inputs": writer.add_file(f"{name} inputs.json", calculation.inputs.content),
+        "result": writer.add_file(f"{name} result.json", result),
+        "seen": fingerprint(calculation),
+    }

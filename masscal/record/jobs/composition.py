@@ -1,0 +1,133 @@
+"""What the register gives every kind of job: letterhead, air and standards, with the values of their day."""
+
+import json
+from collections.abc import Collection, Mapping
+from datetime import date
+
+from masscal.charts import budgets
+from masscal.core.errors import InputError, quoted
+from masscal.documents.wording import Wording
+from masscal.inputs import schema, values
+from masscal.inputs.forms import check
+from masscal.metrology.air import CONVENTIONAL_AIR_DENSITY, at_altitude
+from masscal.record.jobs.inputs import Inputs
+from masscal.record.jobs.jobs import StoredJob
+from masscal.record.readings import readings
+from masscal.record.register import equipment, kinds, register
+from masscal.record.register.forms import CalibrationForm, SiteForm
+from masscal.record.register.register import Entry
+from masscal.record.store import Reader, seal
+from masscal.record.store.revisions import Body
+from masscal.weights.jobfile.build import air_band_of
+from masscal.weights.jobfile.schema import ProcedureTable
+from masscal.weights.record import designs
+
+
+def with_altitude(document: Body, altitude: float) -> Body:
+    """A job file with its site's altitude in m, unless it states its own.
+
+    A job that says nothing of the air keeps its bounded buoyancy while the site's air is within the band.
+    """
+    air, procedure = document.get("air", {}), document.get("procedure", {})
+    placed = {**document, "air": {"altitude": f"{altitude!r} m", **air}}
+    if "balance" in document:
+        return placed if air else document
+    stated = check(ProcedureTable, procedure)
+    within = abs(at_altitude(altitude) / CONVENTIONAL_AIR_DENSITY - 1) <= air_band_of(stated)
+    if within and not air and stated.buoyancy is None and stated.measurand != "mass":
+        placed["procedure"] = {**procedure, "buoyancy": "bound"}
+    return placed
+
+
+class Composition:
+    def __init__(self, reader: Reader, job: StoredJob, site: SiteForm | None) -> None:
+        self.reader, self.job, self.form, self.site = reader, job, job.form, site
+        self.laboratory = register.get(reader, kinds.LABORATORY, "laboratory")
+        self.raw = readings.raw(reader, job.id)
+        self.day = self.form.job.day or reader.today  # the first of weighing, once the readings are known
+        self.say = Wording(self._certificate()["language"].strip().casefold())
+        self.calibrations: dict[str, Entry[CalibrationForm]] = {}
+
+    def frozen(
+        self, tables: Body, scope: list[Body], weighed: Collection[str], seed: int | None = None
+    ) -> Inputs:
+        """`tables` replace the job's own. `weighed` names what has readings."""
+        own, letterhead = self.job.document, equipment.only(schema.LaboratoryTable, self.laboratory.body)
+        letterhead.pop("logo", None)
+        if not scope and register.in_use(self.reader, kinds.SCOPE):
+            letterhead.pop("accreditation", None)  # the accreditation does not reach this work, place or day
+        sensors = equipment.sensor_calibrations(self.reader, self.form.job.sensors, self.day)
+        air = equipment.air_table(self.reader, own.get("air", {}), sensors)
+        document = {
+            **own,
+            **tables,
+            "job": self._job_table(weighed),
+            "laboratory": letterhead,
+            "certificate": self._certificate(),
+            "air": air,
+            "scope": scope or own.get("scope", []),
+        }
+        if self.site and self.site.altitude is not None:
+            document = with_altitude(document, self.site.altitude)
+        return Inputs(
+            job=self.job.id,
+            document=json.loads(seal.canonical(document)),
+            readings_up_to=self.raw.last_event,
+            calibrations={name: entry.revision.id for name, entry in self.calibrations.items()},
+            sensors={name: entry.revision.id for name, entry in sensors.items()},
+            logo=self.laboratory.form.logo,
+            seed=seed,
+        )
+
+    def standards(self, first_use: Mapping[str, date]) -> list[Body]:
+        """The job's own, and those of the record as they stood on the day when each was first used."""
+        own = self.job.document.get("standards", [])
+        names = [values.name(body["id"]) for body in own]
+        for name in names:
+            if register.find(self.reader, kinds.STANDARD, name):
+                problem = "the record has a standard of this id, and two values cannot both hold"
+                raise InputError(problem, "Remove it from the job", place=f"[[standards]] {quoted(name)}")
+        return [*own, *(self._standard(name, day) for name, day in first_use.items() if name not in names)]
+
+    def for_this_job(self, piece: Body) -> Body:
+        """Only a design uses these keys of the register."""
+        return (
+            piece
+            if self.form.is_design
+            else register.merged(piece, {"expansion": None, "centre_height": None})
+        )
+
+    def _standard(self, name: str, day: date) -> Body:
+        standard = register.get(self.reader, kinds.STANDARD, name)
+        calibration = equipment.calibration_on(self.reader, name, day, self.job.certificates)
+        if calibration is None:
+            mend = "Enter its certificate (masscal lab add calibration), or check the date of weighing"
+            raise InputError(f"standard {quoted(name)} has no calibration on or before {day}", mend)
+        table = self.for_this_job(equipment.standard_table(standard, calibration))
+        if self.form.is_design and standard.form.role == "check":
+            return table | designs.as_check(self.reader, standard.form, calibration.form.day)
+        self.calibrations[name] = calibration
+        charted = budgets.of_standard(self.reader, standard.form, calibration.form, day, self.say)
+        return {**table, **charted, "error": {**table["error"], **charted.get("error", {})}}
+
+    def _job_table(self, weighed: Collection[str]) -> Body:
+        stated, laboratory = self.form.job, self.laboratory.form
+        known: Body = {}
+        if stated.own_standards:
+            known |= {"client": laboratory.name, "client_address": laboratory.address}
+        elif client := register.find(self.reader, kinds.CLIENT, stated.client):
+            known["client_address"] = client.form.address
+        if self.site and self.site.address:
+            known["place"] = self.site.address
+        operators = {name for weight in weighed for name in self.raw.operators(weight)}
+        named = ", ".join(sorted(filter(None, {*operators, stated.operator})))
+        return {**known, **self.job.document["job"], "operator": named}
+
+    def _certificate(self) -> Body:
+        laboratory, own = self.laboratory.form, self.job.document.get("certificate", {})
+        table: Body = {"language": laboratory.language} | own
+        table["training"] = laboratory.training
+        table["remarks"] = "\n".join(filter(None, (own.get("remarks"), laboratory.remarks)))
+        if (amending := self.job.last("amending")) and self.job.state != "issued":
+            table |= {"replaces": self.job.certificates[-1], "amendment": amending.why}
+        return table

@@ -1,0 +1,59 @@
+"""A job file that is kept in the record."""
+
+import os
+from pathlib import Path
+
+from masscal.core.errors import InputError, located, quoted
+from masscal.inputs.forms import read_toml
+from masscal.inputs.jobfile import StrPath, readings_of
+from masscal.inputs.tables.limits import MAX_FILE_BYTES
+from masscal.inputs.text import read_bytes
+from masscal.inputs.tolerances import own_tolerance
+from masscal.record.jobs import jobs, reception
+from masscal.record.jobs.jobs import StoredJob
+from masscal.record.readings import corrections, readings
+from masscal.record.register import kinds, register
+from masscal.record.store import Writer
+from masscal.weights.record.compose import require_usable
+
+
+def store(writer: Writer, path: StrPath) -> StoredJob:
+    with located(file=os.fspath(path)):
+        written = read_toml(path)
+        form = jobs.form_of(written)
+        if not form.job.id:
+            raise InputError("a job needs an id to be kept in the record", "Add one", place="[job]")
+        if form.job.set:
+            register.get(writer, kinds.SET, form.job.set)
+        document = reception.without_outside_keys(written)
+        if form.tolerances:
+            document["tolerances"] = [
+                {
+                    **{key: value for key, value in body.items() if key != "table"},
+                    "mpe": {
+                        f"{n:f} mg": f"{mpe:f} mg"
+                        for n, mpe in own_tolerance(table, Path(path).parent).mpe.items()
+                    },
+                }
+                for body, table in zip(written["tolerances"], form.tolerances, strict=True)
+            ]
+        before = jobs.find(writer, form.job.id)
+        if before and (before.form.job.client, before.form.job.set) != (form.job.client, form.job.set):
+            # Most likely a copied file whose id was not changed.
+            writer.act.reason(f"job {quoted(before.id)} is in the record for another client or set, so this")
+        job = jobs.save(writer, document)
+        writer.subject = job.id
+        return job
+
+
+def store_with_readings(writer: Writer, path: StrPath, table: StrPath | None, sheet: str | None) -> StoredJob:
+    job = store(writer, path)
+    table, sheet = readings_of(path, jobs.form_of(read_toml(path)).job, table, sheet)
+    if table is not None and (Path(table).exists() or not readings.raw(writer, job.id).last_source):
+        content = read_bytes(table, MAX_FILE_BYTES)
+        readings.take_file(writer, job, Path(table).name, content, sheet or "")
+    job = jobs.get(writer, job.id)
+    with located(file=os.fspath(path)):
+        require_usable(writer, job)
+        corrections.explain(writer, job)
+    return job

@@ -1,0 +1,227 @@
+"""A job in the record: a document with the tables of a job file, and the steps that it has been through."""
+
+import json
+from collections.abc import Mapping, Sequence
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Literal
+
+import sqlalchemy as sa
+
+from masscal.balances.jobfile.schema import BalanceFile
+from masscal.core.errors import InputError, located, quoted
+from masscal.core.units import Quantity
+from masscal.inputs import plausible, values
+from masscal.inputs.forms import check
+from masscal.inputs.jobfile import by_id
+from masscal.metrology.weighing import SENSORS
+from masscal.record.store import Reader, Writer, revisions, seal
+from masscal.record.store.revisions import Body, Revision
+from masscal.record.store.tables import CLOSED, audit, corrections, entries, open_jobs, steps
+from masscal.weights.jobfile.schema import JobFile
+
+State = Literal[
+    "received", "planned", "weighing", "calculated", "approved", "issued", "amending", "cancelled"
+]
+_KIND = "job"
+# The tables of a job that may hold readings, the keys that do, and those that say what was on the pan.
+_WITH_READINGS = ("weights", "comparisons", "series", "repeatability", "eccentricity", "errors")
+_READINGS = frozenset({
+    "determinations", "before_adjustment", "difference", "differences", "reading", "readings", "zero",
+    "zeros", "centres", "substituted", "air",
+    "id", "plus", "minus", "loads", "design", "pieces", "scheme", "weights", "load", "stage", "falling",
+})  # fmt: skip
+_STEPS = (
+    sa.select(steps.c.job, steps.c.state, steps.c.details, audit.c.at, audit.c.who, audit.c.why)
+    .outerjoin(audit, audit.c.id == steps.c.event)
+    .where(steps.c.job.in_(sa.bindparam("jobs", expanding=True)))
+    .order_by(steps.c.id)
+)
+
+
+@dataclass(frozen=True)
+class Step:
+    state: State
+    details: Body
+    at: str
+    who: str
+    why: str
+
+
+@dataclass(frozen=True)
+class StoredJob:
+    id: str
+    document: Body
+    steps: tuple[Step, ...]
+
+    @property
+    def state(self) -> State:
+        return self.steps[-1].state
+
+    @property
+    def is_balance(self) -> bool:
+        return "balance" in self.document
+
+    @cached_property
+    @plausible.lifted()
+    def form(self) -> JobFile:
+        """The job's own tables, before the record adds to them."""
+        return form_of(self.document)
+
+    @property
+    def certificates(self) -> list[str]:
+        """The oldest first. Each replaces the one before."""
+        return [*dict.fromkeys(step.details["number"] for step in self.steps if step.state == "issued")]
+
+    def last(self, state: State) -> Step | None:
+        return next((step for step in reversed(self.steps) if step.state == state), None)
+
+    def require_open(self) -> None:
+        if self.state == "issued":
+            mend = f"Amend it first (masscal lab amend {self.certificates[-1]})"
+            raise InputError(f"job {quoted(self.id)} has its certificate, and is closed", mend)
+        if self.state == "cancelled":
+            raise InputError(f"job {quoted(self.id)} was cancelled", "Receive the set again, as a new job")
+
+
+def form_of(document: Mapping[str, Any]) -> JobFile:
+    """Of a balance's job, only the tables that it shares with any other."""
+    document = awaiting_sensors(document)
+    if "balance" in document:
+        check(BalanceFile, {"standards": [], **document})
+        document = {
+            "weights": [],
+            **{name: document[name] for name in ("job", "certificate", "air") if name in document},
+        }
+    form = check(JobFile, {"comparators": [], "standards": [], **document})
+    by_id(form.weights, "weights")
+    return form
+
+
+def revising(job: StoredJob | None) -> AbstractContextManager[None]:
+    """Within this, the values that the job has need not meet today's limits of plausibility."""
+    return plausible.lifted_for(lambda: job and form_of(job.document))
+
+
+def awaiting_sensors(document: Mapping[str, Any]) -> Mapping[str, Any]:
+    """Fit to be checked: a value of the air may lack the uncertainty that its sensor will give."""
+    job, air = document.get("job"), document.get("air")
+    if not (isinstance(job, Mapping) and job.get("sensors") and isinstance(air, Mapping)):
+        return document
+    bare = (name for name in SENSORS if isinstance(air.get(name), Mapping) and air[name].keys() == {"value"})
+    units = {name: plausible.AIR[name].kind.base for name in bare}
+    return {
+        **document,
+        "air": {**air, **{name: {**air[name], "u": f"0 {unit}"} for name, unit in units.items()}},
+    }
+
+
+def find(reader: Reader, job: str) -> StoredJob | None:
+    found = revisions.last(reader, _KIND, job)
+    return _with_steps(reader, [found])[0] if found else None
+
+
+def get(reader: Reader, job: str) -> StoredJob:
+    if found := find(reader, job):
+        return found
+    raise InputError(f"the record has no job {quoted(job)}", "`masscal lab jobs` lists them")
+
+
+def under_way(reader: Reader) -> list[StoredJob]:
+    return [get(reader, row.job) for row in reader.rows(sa.select(open_jobs).order_by(open_jobs.c.job))]
+
+
+def listed(reader: Reader, *, search: str = "", limit: int = 50, offset: int = 0) -> list[StoredJob]:
+    """Those changed last come first."""
+    found = revisions.listed(reader, _KIND, search=search, limit=limit, offset=offset, newest_first=True)
+    return _with_steps(reader, found)
+
+
+def of_set(reader: Reader, set_id: str) -> list[StoredJob]:
+    return _with_steps(reader, revisions.under(reader, _KIND, set_id))
+
+
+def next_id(reader: Reader) -> str:
+    year = reader.today.year
+    within = (entries.c.key >= f"{year}-0000") & (entries.c.key <= f"{year}-9999")
+    query = sa.select(entries.c.key).where(entries.c.kind == _KIND, within).order_by(entries.c.key.desc())
+    highest = reader.first(query.limit(1))
+    number = int(highest.key[5:9]) + 1 if highest and highest.key[5:9].isdecimal() else 1
+    while revisions.last(reader, _KIND, f"{year}-{number:04}"):
+        number += 1
+    return f"{year}-{number:04}"
+
+
+def save(writer: Writer, document: Mapping[str, Any], state: State | None = None) -> StoredJob:
+    """Store a new job, or a revision of an open one. A revision voids a calculation or an approval."""
+    plain = json.loads(seal.canonical(document))
+    stated = plain.get("job")
+    with revising(find(writer, str(stated.get("id", ""))) if isinstance(stated, Mapping) else None):
+        table = form_of(plain).job
+    with located(place="[job], id"):
+        name = values.name(table.id)
+    before = find(writer, name)
+    if before and before.document == plain:
+        return advance(writer, before, state) if state else before
+    if before:
+        before.require_open()
+    words = revisions.searchable(name, table.client, table.set, table.item, table.serial)
+    revisions.add(writer, _KIND, name, plain, parent=table.set, words=words)
+    if before and readings_part(before.document) != readings_part(plain):
+        add_correction(writer, name, "source", writer.act.why)
+    if before is None:
+        _step(writer, name, state or "received", {})
+    elif state or before.state in ("calculated", "approved"):
+        advance(writer, before, state or "weighing")
+    return get(writer, name)
+
+
+def readings_part(document: Mapping[str, Any]) -> list[object]:
+    """Two revisions that agree in this have the same readings."""
+    in_tables = [
+        [{key: value for key, value in table.items() if key in _READINGS} for table in document.get(name, ())]
+        for name in _WITH_READINGS
+    ]
+    return [*in_tables, single_readings(document)]
+
+
+def single_readings(document: Mapping[str, Any]) -> dict[tuple[str, str], Quantity]:
+    """Those that belong to no cycle: the air of the whole job, and a body weighed on a balance."""
+    found = {
+        (str(body["id"]), "reading"): values.quantity(body["reading"]) for body in document.get("bodies", ())
+    }
+    for name, limits in plausible.AIR.items():
+        if value := document.get("air", {}).get(name, {}).get("value"):
+            found["[air]", name] = values.quantity(value, limits.kind)
+    return found
+
+
+def add_correction(writer: Writer, job: str, kind: str, why: str, **cells: str) -> None:
+    """docs/trust.md lists the kinds."""
+    row = dict.fromkeys(("weight", "stage", "cycle", "old", "new"), "") | cells
+    writer.add(corrections, job=job, kind=kind, who=writer.act.who, why=why.strip(), **row)
+
+
+def advance(writer: Writer, job: StoredJob, state: State, **details: object) -> StoredJob:
+    """A step that would only repeat the last one is left out."""
+    if (job.state, job.steps[-1].details) == (state, details):
+        return job
+    _step(writer, job.id, state, details)
+    return get(writer, job.id)
+
+
+def _step(writer: Writer, job: str, state: State, details: Mapping[str, object]) -> None:
+    writer.add(steps, job=job, state=state, details=seal.canonical(details))
+    writer.connection.execute(open_jobs.delete().where(open_jobs.c.job == job))
+    if state not in CLOSED:
+        writer.connection.execute(open_jobs.insert().values(job=job))
+
+
+def _with_steps(reader: Reader, found: Sequence[Revision]) -> list[StoredJob]:
+    taken: dict[str, list[Step]] = {each.key: [] for each in found}
+    for start in range(0, len(found), 500):
+        for r in reader.rows(_STEPS, jobs=[each.key for each in found[start : start + 500]]):
+            # The audit entry of a write that is under way comes last, so its steps have no stamp yet.
+            taken[r.job].append(Step(r.state, json.loads(r.details), r.at or "", r.who or "", r.why or ""))
+    return [StoredJob(each.key, each.body, tuple(taken[each.key])) for each in found]

@@ -1,0 +1,1 @@
+"""A job's stored readings, and every change to them."""

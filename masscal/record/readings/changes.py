@@ -1,0 +1,316 @@
+"""Every cycle that a job has had, and how each one changed (ISO/IEC 17025 §7.5.2).
+
+Cycles are known by their content, because deleting a row renumbers those that have no label.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Collection, Hashable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+from decimal import Decimal
+from itertools import count
+from typing import Literal, NamedTuple
+
+from masscal.core.findings import Finding, finding
+from masscal.core.rounding import Language, exact
+from masscal.core.units import Quantity
+from masscal.inputs import plausible
+from masscal.metrology.weighing import Cycle
+
+# "removed": a later source dropped the cycle. "missing": a file lacks it, and it still counts.
+ChangeKind = Literal["corrected", "moved", "excluded", "removed", "voided", "restored", "missing"]
+
+_NO_REASON = {"en": "no reason is given yet", "fr": "aucun motif n’est encore donné"}
+_STAGES = {"en": ("after adjustment", "before adjustment"), "fr": ("après ajustage", "avant ajustage")}
+
+
+class Key(NamedTuple):
+    """What has cycles: a weight, a comparison or a balance's test, in one stage."""
+
+    weight: str
+    before: bool = False
+
+    @property
+    def stage(self) -> str:
+        return "before" if self.before else "after"
+
+    def text(self, language: Language = "en", *, staged: bool = False) -> str:
+        return f"{self.weight} ({_STAGES[language][self.before]})" if staged or self.before else self.weight
+
+
+Cycles = Mapping[Key, tuple[Cycle, ...]]
+
+
+class Author(NamedTuple):
+    event: int
+    who: str
+    why: str = ""
+
+
+@dataclass(kw_only=True)
+class Change:
+    kind: ChangeKind
+    key: Key
+    old: Cycle
+    new: Cycle | None = None
+    origin: Key | None = None  # of a moved cycle
+    file: str = ""  # that lacks the cycle
+    event: int
+    who: str
+    why: str
+    needs_reason: bool = True
+
+    @property
+    def pending(self) -> bool:
+        return self.needs_reason and not self.why
+
+    def texts(self, language: Language = "en") -> tuple[str, str]:
+        """The old and the new. The air and the time are named only where they changed."""
+        old, new = self.old, self.new
+        if new is None:
+            return written(old, language), ""
+        if self.origin:
+            staged = self.origin.before != self.key.before
+            was, now = (key.text(language, staged=staged) for key in (self.origin, self.key))
+            return f"{was}: {written(old, language)}", f"{now}: {written(new, language)}"
+        names = _altered(old, new)
+        parts = [
+            [written(cycle, language)] * (masses(old) != masses(new) or not names)
+            + [_condition(cycle, name, language) for name in names]
+            for cycle in (old, new)
+        ]
+        return ", ".join(parts[0]), ", ".join(parts[1])
+
+
+@dataclass(eq=False)
+class Entry:
+    label: str
+    source: Cycle  # as its table, job or bench last gave it
+    cycle: Cycle  # with any correction
+    out: Change | None = None  # by which it was voided or removed
+    missing: Change | None = None
+    edits: list[Change] = field(default_factory=list)
+
+    @property
+    def counts(self) -> bool:
+        return self.cycle.used and not self.out
+
+    def current(self, language: Language = "en") -> Cycle:
+        cause = (self.out.why or _NO_REASON[language]) if self.out else self.cycle.excluded
+        return replace(self.cycle, label=self.label, excluded=cause)
+
+
+class Ledger:
+    def __init__(self) -> None:
+        self.entries: dict[Key, list[Entry]] = defaultdict(list)
+        self.changes: list[Change] = []
+        self.earlier: list[Cycles] = []  # what counted before each write that took a cycle away
+        self.single: dict[tuple[str, str], Quantity] = {}  # readings that belong to no cycle
+        self.single_edits: list[Change] = []
+        self.given: Cycles = {}  # by the sources, when they were last read
+
+    def __iter__(self) -> Iterator[tuple[Key, Entry]]:
+        return ((key, entry) for key, entries in self.entries.items() for entry in entries)
+
+    @property
+    def pending(self) -> list[Change]:
+        return [change for change in self.changes if change.pending]
+
+    def cycles(self, language: Language = "en") -> dict[Key, tuple[Cycle, ...]]:
+        """For the calculation. A state as found of which nothing is left is no longer a stage."""
+        return {
+            key: tuple(entry.current(language) for entry in entries)
+            for key, entries in self.entries.items()
+            if not (all(entry.out for entry in entries) and (key.before or key not in self.given))
+        }
+
+    def statements(
+        self, language: Language, weights: Collection[str] | None, *, every_exclusion: bool = False
+    ) -> list[Finding]:
+        """What the certificate must say beyond the excluded cycles of its weights."""
+        found, listed = [], self.cycles()
+        for key, entry in self:
+            if weights is not None and key.weight not in weights:
+                continue
+            about = {"weight": key.text(language), "cycle": entry.label}
+            if entry.out and entry.out.why and (every_exclusion or key not in listed):
+                old = written(entry.cycle, language)
+                found.append(finding("reading-excluded", **about, old=old, reason=entry.out.why))
+            for edit in (each for each in entry.edits if each.why and not entry.out):
+                old, new = edit.texts(language)
+                found.append(finding("reading-corrected", **about, old=old, new=new, reason=edit.why))
+        for edit in (each for each in self.single_edits if each.why):
+            old, new = edit.texts(language)
+            about = {"subject": edit.key.weight, "key": edit.old.label}
+            found.append(finding("value-corrected", **about, old=old, new=new or "–", reason=edit.why))
+        return found
+
+    def take_single(self, given: dict[tuple[str, str], Quantity], by: Author, *, weighed: bool) -> None:
+        """Follow the readings that belong to no cycle. Until something is `weighed`, they are only a plan."""
+        for (subject, name), old in self.single.items() if weighed else ():
+            if (new := given.get((subject, name))) is None or new.base != old.base:
+                was = Cycle(label=name, difference=old.base, readings=(old,))
+                now = replace(was, difference=new.base, readings=(new,)) if new else None
+                kind: ChangeKind = "corrected" if now else "removed"
+                self.single_edits.append(self.note(kind, Key(subject), Entry(name, was, was), by, now))
+        self.single = given
+
+    def note(self, kind: ChangeKind, key: Key, entry: Entry, by: Author, new: Cycle | None = None) -> Change:
+        old = replace(entry.cycle, label=entry.label)
+        change = Change(kind=kind, key=key, old=old, new=new, event=by.event, who=by.who, why=by.why)
+        self.changes.append(change)
+        return change
+
+    def explain(self, why: str) -> None:
+        for change in self.pending:
+            change.why = why
+
+    def take(self, given: Cycles, by: Author) -> None:
+        """Follow the sources to their next state."""
+        keys = [key for key in {**self.given, **given} if self.given.get(key) != given.get(key)]
+        self.given = given
+        pairs = {key: _same(self.entries[key], given.get(key, ())) for key in keys}
+        self._find_moves(pairs, by)
+        for key in keys:
+            self._follow(key, pairs[key], by)
+
+    def _find_moves(self, pairs: Mapping[Key, list[Entry | None]], by: Author) -> None:
+        def unpaired(key: Key) -> list[int]:
+            return [index for index, entry in enumerate(pairs[key]) if entry is None]
+
+        left: dict[Hashable, list[tuple[Key, Entry]]] = defaultdict(list)
+        for key, paired in pairs.items():
+            found = set(paired)
+            for entry in (e for e in self.entries[key] if e.counts and e not in found):
+                left[masses(entry.source)].append((key, entry))
+        for key, paired in pairs.items():
+            for index in unpaired(key):
+                if waiting := left[masses(cycle := self.given[key][index])]:
+                    origin, entry = waiting.pop(0)
+                    self.entries[origin].remove(entry)
+                    entry.edits.append(change := self.note("moved", key, entry, by, entry.cycle))
+                    paired[index], change.origin, entry.label = entry, origin, cycle.label
+
+    def _follow(self, key: Key, paired: list[Entry | None], by: Author) -> None:
+        earlier, cycles = self.entries[key], self.given.get(key, ())
+        found = set(paired)
+        gone = [entry for entry in earlier if entry not in found]
+        now = []
+        for cycle, same in zip(cycles, paired, strict=True):
+            entry = same or next((e for e in gone if not e.out and _resembles(e.source, cycle)), None)
+            if entry in gone:
+                gone.remove(entry)
+            if entry:
+                self._update(key, entry, cycle, by)
+            now.append(entry or Entry(cycle.label, cycle, cycle))
+        for entry in (each for each in gone if not each.out):
+            if entry.cycle.difference is not None:
+                entry.out = self.note("removed", key, entry, by._replace(why=entry.cycle.excluded or by.why))
+            entry.missing = None
+        _label(now, gone, earlier)
+        # A cycle that is gone keeps its place, since a drift went on during it. A copy never had one.
+        present = {masses(entry.cycle) for entry in now}
+        for entry in gone:
+            ahead = (each for each in reversed(earlier[: earlier.index(entry)]) if each in now)
+            place = now.index(last) + 1 if (last := next(ahead, None)) else 0
+            now.insert(len(now) if masses(entry.cycle) in present else place, entry)
+        self.entries[key] = now
+
+    def _update(self, key: Key, entry: Entry, given: Cycle, by: Author) -> None:
+        old, new = entry.cycle, given
+        if masses(given) == masses(entry.source):  # so a correction still holds
+            new = replace(given, readings=old.readings, difference=old.difference)
+        if old.difference is not None and (masses(old) != masses(new) or _altered(old, new)):
+            entry.edits.append(self.note("corrected", key, entry, by, new))
+        if new.excluded and old.used and not entry.out:
+            self.note("excluded", key, entry, by._replace(why=new.excluded))
+        elif (old.excluded and not new.excluded) or (entry.out and entry.out.kind == "removed"):
+            self.note("restored", key, entry, by, new)
+            entry.out = entry.out if entry.out and entry.out.kind == "voided" else None
+        entry.source, entry.cycle = given, new
+
+
+def masses(cycle: Cycle) -> tuple[object, ...]:
+    """The same in any unit and any layout."""
+    return (cycle.loads, *(each.base for each in cycle.readings)) if cycle.readings else (cycle.difference,)
+
+
+def values_of(cycle: Cycle) -> tuple[Quantity, ...]:
+    return cycle.readings or (() if cycle.difference is None else (Quantity(cycle.difference, "mg"),))
+
+
+def written(cycle: Cycle, language: Language = "en") -> str:
+    """Such as: 0.00 / 4.10 / 4.11 / 0.01 mg"""
+    values = values_of(cycle)
+    if len({each.unit for each in values}) != 1:
+        return " / ".join(f"{_digits(each.number, language)} {each.unit}" for each in values)
+    return f"{' / '.join(_digits(each.number, language) for each in values)} {values[0].unit}"
+
+
+def _digits(number: Decimal, language: Language) -> str:
+    """Not in groups, so that they look as they do in the table."""
+    return f"{number:f}".replace(".", "," if language == "fr" else ".")
+
+
+def _same(entries: Sequence[Entry], cycles: Sequence[Cycle]) -> list[Entry | None]:
+    """The entry that each cycle repeats. Among equal ones, those in use and those most alike come first."""
+    marks: tuple[Callable[[Cycle], Hashable], ...] = (
+        lambda cycle: (masses(cycle), cycle.time, *cycle.air.items(), cycle.label),
+        lambda cycle: (masses(cycle), cycle.time, *cycle.air.items()),
+        lambda cycle: (masses(cycle), cycle.label),
+        masses,
+    )
+    paired: list[Entry | None] = [None] * len(cycles)
+    free = dict.fromkeys(entries)
+    for out in (False, True):
+        for mark in marks:
+            waiting: dict[Hashable, list[Entry]] = defaultdict(list)
+            for entry in (each for each in free if bool(each.out) == out):
+                for version in {mark(entry.source), mark(entry.cycle)}:
+                    waiting[version].append(entry)
+            for index, cycle in enumerate(cycles):
+                found = None if paired[index] else next((e for e in waiting[mark(cycle)] if e in free), None)
+                if found:
+                    paired[index] = found
+                    del free[found]
+    return paired
+
+
+def _resembles(old: Cycle, new: Cycle) -> bool:
+    """Whether `new` is `old` corrected, and not another weighing."""
+    if old.label == new.label:
+        return "time" not in _altered(old, new) or new.time is None
+    if old.loads != new.loads or len(old.readings) != len(new.readings) or len(old.readings) < 3:
+        return False
+    return sum(a.base != b.base for a, b in zip(old.readings, new.readings, strict=True)) == 1
+
+
+def _label(now: Sequence[Entry], gone: Sequence[Entry], earlier: Sequence[Entry]) -> None:
+    """The source's labels, unless it gives that of a cycle which is gone to another."""
+    taken = {entry.label for entry in gone}
+    renumbered = any(entry.source.label in taken for entry in now)
+    kept = {entry for entry in now if renumbered and entry in earlier}
+    taken |= {entry.label for entry in kept}
+    free = (label for label in map(str, count(1)) if label not in taken)
+    for entry in (each for each in now if each not in kept):
+        entry.label = next(free) if entry.source.label in taken else entry.source.label
+        taken.add(entry.label)
+
+
+def _altered(old: Cycle, new: Cycle) -> list[str]:
+    """The conditions that were recorded and now differ. A spreadsheet may drop the seconds of a time."""
+
+    def minute(time: datetime | None) -> datetime | None:
+        return time and time.replace(second=0, microsecond=0)
+
+    names = [name for name, value in old.air.items() if abs(new.air.get(name, float("inf")) - value) > 1e-6]
+    return [*names, "time"] if old.time and minute(old.time) != minute(new.time) else names
+
+
+def _condition(cycle: Cycle, name: str, language: Language) -> str:
+    if name == "time":
+        return f"{cycle.day or ''} {cycle.time:%H:%M}".strip() if cycle.time else "–"
+    if name not in cycle.air:
+        return "–"
+    number = _digits(exact(round(cycle.air[name], 6)).normalize(), language)
+    return f"{number} {plausible.AIR[name].kind.base}"

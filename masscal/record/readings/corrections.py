@@ -1,0 +1,124 @@
+"""Void or correct a stored cycle, and give the reason for a change afterwards. Nothing stored is altered."""
+
+import json
+from collections import Counter
+from collections.abc import Mapping
+
+from masscal.core import units
+from masscal.core.errors import InputError, located, quoted, suggest
+from masscal.core.units import Quantity
+from masscal.inputs import values
+from masscal.metrology.weighing import Cycle
+from masscal.record.jobs import jobs
+from masscal.record.jobs.jobs import StoredJob
+from masscal.record.readings import inline, replay, sources
+from masscal.record.readings.changes import Entry, Key, Ledger, masses, values_of
+from masscal.record.store import Writer
+from masscal.record.store.tables import CLOSED
+from schemes.cycles import SERIES
+
+
+def named_values(cycle: Cycle) -> dict[str, Quantity]:
+    """By the names under which they are corrected: A1, B1, B2, A2; difference; or zero and reading."""
+    own = values_of(cycle)
+    if not cycle.readings:
+        return dict.fromkeys(["difference"], own[0]) if own else {}
+    if not cycle.loads.isupper():
+        return dict(zip(("zero", "reading")[-len(own) :], own, strict=True))
+    seen: Counter[str] = Counter()
+    named = {}
+    for load, value in zip(cycle.loads, own, strict=True):
+        seen[load] += 1
+        named[f"{load}{seen[load]}"] = value
+    return named
+
+
+def void(writer: Writer, job: StoredJob, weight: str, cycle: str | None, *, before: bool = False) -> None:
+    """One cycle, or with None all of that stage."""
+    key, entries = _stage(writer, job, weight, before)
+    why = writer.act.reason("voiding a cycle")
+    chosen = entries if cycle is None else [_cycle(key, entries, cycle)]
+    chosen = [entry for entry in chosen if not (entry.out or entry.cycle.excluded)]
+    if not chosen:
+        what = "every cycle" if cycle is None else f"cycle {cycle}"
+        raise InputError(f"{what} of {quoted(key.text())} is excluded already", "Check which one is meant")
+    # The readings of an eccentricity test, and zeros between loadings, are known by their place.
+    if job.is_balance and any(e.cycle.loads not in (inline.READING, inline.ZEROED) for e in entries):
+        problem = f"the readings of {quoted(key.text())} belong together, so none can be voided"
+        raise InputError(problem, "Correct the reading, or repeat the test")
+    for entry in chosen:
+        jobs.add_correction(writer, job.id, "void", why, **replay.cells_of(key, entry))
+    _reopen(writer, job)
+
+
+def correct(
+    writer: Writer,
+    job: StoredJob,
+    weight: str,
+    cycle: str,
+    given: Mapping[str, object],
+    *,
+    before: bool = False,
+) -> None:
+    """A voided or removed cycle counts again, with or without new values."""
+    key, entries = _stage(writer, job, weight, before)
+    why = writer.act.reason("correcting a cycle")
+    entry = _cycle(key, entries, cycle)
+    if not entry.cycle.used:
+        problem = f"cycle {cycle} of {quoted(key.text())} is incomplete, or was excluded when it was recorded"
+        raise InputError(problem, "Weigh it again, or store a corrected table")
+    old = named_values(entry.cycle)
+    new, spellings = dict(old), {name.casefold(): name for name in old}
+    for written, value in given.items():
+        if (name := spellings.get(written.casefold())) is None:
+            raise InputError(f"cycle {cycle} has no value {quoted(written)}", f"Name one of {', '.join(old)}")
+        with located(place=name):
+            new[name] = values.quantity(value, units.MASS)
+        if name.startswith("A") and new[name].base != old[name].base and job.form.procedure.scheme == SERIES:
+            problem = f"in the scheme {SERIES}, a reading of the standard serves several weights"
+            raise InputError(problem, "Store a corrected table", place=name)
+    text = json.dumps([str(each) for each in new.values()])
+    if not entry.out and masses(replay.corrected(entry.cycle, text)) == masses(entry.cycle):
+        problem = f"nothing would change in cycle {cycle} of {quoted(key.text())}"
+        raise InputError(problem, f"Give a new value for one of {', '.join(old)}")
+    jobs.add_correction(writer, job.id, "correct", why, **replay.cells_of(key, entry), new=text)
+    _reopen(writer, job)
+
+
+def explain(writer: Writer, job: StoredJob) -> None:
+    """The reason of this write, if it has one, becomes that of every change which has none."""
+    if writer.act.why and job.state not in CLOSED and _ledger(writer, job).pending:
+        give_reason(writer, job, writer.act.why)
+        _reopen(writer, job)
+
+
+def give_reason(writer: Writer, job: StoredJob, why: str) -> None:
+    jobs.add_correction(writer, job.id, "reason", why)
+
+
+def _ledger(writer: Writer, job: StoredJob) -> Ledger:
+    return replay.of_job(writer, sources.raw(writer, job.id), job.document)
+
+
+def _stage(writer: Writer, job: StoredJob, weight: str, before: bool) -> tuple[Key, list[Entry]]:
+    job.require_open()
+    stored = {key: entries for key, entries in _ledger(writer, job).entries.items() if entries}
+    if (key := Key(weight, before)) in stored:
+        return key, stored[key]
+    mend = suggest(weight, [each.weight for each in stored]) if stored else "Store its readings first"
+    if Key(weight, not before) in stored:
+        mend = f"Its cycles are those {'after' if before else 'before'} adjustment (--before)"
+    raise InputError(f"job {quoted(job.id)} has no stored cycle of {quoted(key.text())}", mend)
+
+
+def _cycle(key: Key, entries: list[Entry], label: str) -> Entry:
+    for entry in entries:
+        if entry.label == label.strip():
+            return entry
+    mend = f"Name one of {', '.join(entry.label for entry in entries[:20])}"
+    raise InputError(f"{quoted(key.text())} has no cycle {quoted(label)}", mend)
+
+
+def _reopen(writer: Writer, job: StoredJob) -> None:
+    """A calculation or an approval lapses."""
+    jobs.advance(writer, jobs.get(writer, job.id), "weighing")

@@ -1,0 +1,151 @@
+"""Go through a job's history, write by write, to find the cycles that count and how they changed."""
+
+import json
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+from masscal.core.errors import InputError
+from masscal.inputs import plausible, values
+from masscal.metrology.weighing import Cycle
+from masscal.record.jobs import jobs
+from masscal.record.readings import inline, sources
+from masscal.record.readings.changes import Author, Change, Cycles, Entry, Key, Ledger, masses, values_of
+from masscal.record.readings.sources import Raw
+from masscal.record.store import Reader, Writer, revisions
+from masscal.record.store.revisions import Body
+from masscal.weights.jobfile.schema import JobFile
+from schemes.cycles import determination
+
+
+@plausible.lifted()
+def of_job(reader: Reader, stored: Raw, document: Body) -> Ledger:
+    if "balance" in document:
+        return of_balance(reader, stored, document)
+    return of_weights(reader, stored, jobs.form_of(document))
+
+
+@plausible.lifted()
+def of_weights(reader: Reader, stored: Raw, form: JobFile) -> Ledger:
+    weighed = sources.weighed(reader, form)
+
+    def given(then: Raw, document: Body | None) -> Cycles:
+        own = weighed if document is None else sources.weighed(reader, jobs.form_of(document))
+        # Today's sensors and scheme for every state, or a change of those would seem one of the readings.
+        found = sources.latest(reader, then, weighed.model_copy(update={"weights": own.weights}))
+        return inline.of_weights(own, form) | sources.by_key(found)
+
+    return _replay(reader, stored, given)
+
+
+@plausible.lifted()
+def of_balance(reader: Reader, stored: Raw, latest: Body) -> Ledger:
+    def given(then: Raw, document: Body | None) -> Cycles:
+        return inline.of_balance(sources.latest_of_balance(reader, then, document or latest)[0])
+
+    return _replay(reader, stored, given)
+
+
+def _replay(reader: Reader, stored: Raw, given: Callable[[Raw, Body | None], Cycles]) -> Ledger:
+    """`given` says what the sources held with a revision of the job, or with today's."""
+    ledger, documents = Ledger(), _documents(reader, stored)
+    events = sorted({*documents, *(row.event for row in (*stored.uploads, *stored.corrections))})
+    document, done = None, 0
+    stated = {
+        each.event: each.body
+        for each in revisions.every(reader, "job", stored.job)
+        if each.event in documents
+    }
+
+    def take(event: int, by: Author) -> None:
+        with suppress(InputError):  # a state that cannot be read gave no result
+            ledger.take(given(stored.until(event), document), by)
+
+    for event in events if len(events) > 1 else ():
+        if weighed := [row for row in stored.bench if done < row.event < event]:
+            take(event - 1, Author(weighed[-1].event, weighed[-1].operator))
+        rows = [row for row in stored.corrections if row.event == event]
+        document, done = documents.get(event, document), event
+        counted, known = ledger.cycles(), len(ledger.changes)
+        why = next((row.why for row in rows if row.kind == "source" and row.why), "")
+        take(event, by := Author(event, _who(reader, event), why))
+        if event in stated:
+            ledger.take_single(jobs.single_readings(stated[event]), by, weighed=bool(counted))
+        for row in rows:
+            _apply(ledger, row)
+        if any(map(_takes_away, ledger.changes[known:])):
+            ledger.earlier.append(counted)
+    last = stored.bench[-1] if stored.bench else None
+    ledger.take(given(stored, None), Author(last.event, last.operator) if last else Author(done, ""))
+    return ledger
+
+
+def _documents(reader: Reader, stored: Raw) -> dict[int, Body | None]:
+    """The revisions that may have changed the readings, by their audit entry. None is today's."""
+    found: dict[int, Body | None] = {}
+    last = None
+    for revision in reversed(revisions.every(reader, "job", stored.job)):
+        part = jobs.readings_part(revision.body)
+        if part != last and (stored.up_to is None or revision.event <= stored.up_to):
+            found[revision.event], last = revision.body, part
+    return found | dict.fromkeys([*found][-1:])
+
+
+def _who(reader: Reader, event: int) -> str:
+    # The audit entry of a write that is under way comes last.
+    if isinstance(reader, Writer) and reader.event == event:
+        return reader.act.who
+    return revisions.stamp(reader, event).who
+
+
+def _takes_away(change: Change) -> bool:
+    """A single corrected value is a slip of the pen, and says nothing of the comparator."""
+    if change.kind == "corrected" and change.new:
+        old, new = masses(change.old), masses(change.new)
+        return len(old) != len(new) or sum(a != b for a, b in zip(old, new, strict=True)) > 1
+    return change.kind in ("excluded", "removed", "voided")
+
+
+def _apply(ledger: Ledger, row: Any) -> None:
+    key, by = Key(row.weight, row.stage == "before"), Author(row.event, row.who, row.why)
+    if row.kind == "reason":
+        ledger.explain(row.why)
+    if row.kind in ("source", "reason") or (entry := _entry(ledger, key, row)) is None:
+        return
+    if entry.missing and row.kind != "correct":
+        ledger.changes.remove(entry.missing)
+        entry.missing = None
+    if row.kind in ("missing", "absent"):
+        entry.missing = change = ledger.note("missing", key, entry, by)
+        change.file, change.needs_reason = row.new, row.kind == "missing"
+    elif row.kind == "void":
+        entry.out = ledger.note("voided", key, entry, by)
+        entry.out.file = row.new
+    elif entry.out:
+        entry.out = None
+        ledger.note("restored", key, entry, by, entry.cycle)
+    if row.kind == "correct" and masses(new := corrected(entry.cycle, row.new)) != masses(entry.cycle):
+        entry.edits.append(ledger.note("corrected", key, entry, by, new))
+        entry.cycle = new
+
+
+def _entry(ledger: Ledger, key: Key, row: Any) -> Entry | None:
+    old = [values.quantity(each).base for each in json.loads(row.old)]
+    same = [e for e in ledger.entries.get(key, ()) if [each.base for each in values_of(e.cycle)] == old]
+    return next((entry for entry in same if entry.label == row.cycle), same[0] if same else None)
+
+
+def cells_of(key: Key, entry: Entry) -> Mapping[str, str]:
+    """How a row of `corrections` names a cycle."""
+    old = json.dumps([str(each) for each in values_of(entry.cycle)])
+    return {"weight": key.weight, "stage": key.stage, "cycle": entry.label, "old": old}
+
+
+def corrected(cycle: Cycle, new: str) -> Cycle:
+    readings = tuple(map(values.quantity, json.loads(new)))
+    if not cycle.readings:
+        return replace(cycle, difference=readings[0].base)
+    bases = [each.base for each in readings]
+    difference = determination(cycle.loads, bases) if cycle.loads.isupper() else bases[-1]
+    return replace(cycle, readings=readings, difference=difference)

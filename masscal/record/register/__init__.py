@@ -1,0 +1,1 @@
+"""What a laboratory enters once, and revises."""

@@ -1,0 +1,129 @@
+"""Entries whose keys are each valid, but that could only mislead a later job."""
+
+import math
+from collections.abc import Mapping
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+from masscal.core.errors import InputError, located, quoted, suggest
+from masscal.core.units import Quantity
+from masscal.inputs import plausible, schema
+from masscal.inputs.equipment import at_load
+from masscal.inputs.forms import Form
+from masscal.inputs.forms import check as check_form
+from masscal.inputs.tolerances import Tolerances
+from masscal.interlab.calculation.study import study
+from masscal.metrology import classes
+from masscal.metrology.weighing import SENSORS
+from masscal.record.register import forms
+from masscal.record.register.kinds import TOLERANCE, WEIGHT, piece_key
+from masscal.record.store import Reader, RecordError, revisions
+
+
+def check(reader: Reader, form: Form, before: Form | None, named: Mapping[str, Any]) -> None:
+    """`named` holds the entries that it refers to, by its own keys."""
+    day, due = getattr(form, "day", None), getattr(form, "due", None)
+    if day and day > reader.today:
+        raise InputError(f"{day} is in the future", "Check the date", place="date")
+    if day and due and due < day:
+        raise InputError(f"it is due on {due}, before its date {day}", "Check both dates", place="due")
+    if isinstance(form, forms.PersonForm) and form.since and form.until and form.until < form.since:
+        raise InputError(f"{form.until} is before {form.since}", "Check both dates", place="until")
+    if isinstance(form, schema.PieceTable):
+        _piece(reader, form, before)
+    if isinstance(form, forms.CalibrationForm):
+        _errors(form, named["standard"].nominal)
+    elif isinstance(form, forms.WeightCalibrationForm):
+        _weight_calibration(reader, form)
+    elif isinstance(form, forms.ComparatorForm):
+        for load in [each.up_to for each in form.ranges] or [form.capacity or Quantity(Decimal(1), "g")]:
+            at_load(form, load, "r111", in_design=True)
+    elif isinstance(form, forms.SensorCalibrationForm):
+        _sensor_calibration(form)
+    elif isinstance(form, forms.ActionForm):
+        if bool(form.standard) == bool(form.comparator) or not form.action:
+            raise InputError(
+                "it must say what was done, and to what", "Give action, and standard or comparator"
+            )
+    elif isinstance(form, forms.StudyForm):
+        with located(place="groups"):
+            study(form.groups_mg)
+    elif isinstance(form, forms.ToleranceForm):
+        if form.table:
+            raise InputError("the record holds the MPEs themselves", "Give them under mpe", place="table")
+        try:
+            Tolerances([form], Path())
+        except InputError as error:
+            raise InputError(error.problem, error.mend.partition(", or table =")[0]) from None
+    elif isinstance(form, forms.LaboratoryForm):
+        _laboratory(reader, form, before)
+    low = getattr(form, "minimum", None)
+    high = getattr(form, "maximum", None) or getattr(form, "capacity", None)
+    if low and high and low.base > high.base:
+        raise InputError(f"the minimum {low} is above {high}", "Check both", place="minimum")
+
+
+def _piece(reader: Reader, form: schema.PieceTable, before: Form | None) -> None:
+    if form.material and form.density is None and classes.find_alloy(form.material) is None:
+        mend = f"{suggest(form.material, classes.alloys())}; or give its density"
+        raise InputError(f"the density of {quoted(form.material)} is not known", mend, place="material")
+    if isinstance(before, schema.PieceTable) and before.nominal.base != form.nominal.base:
+        mend = "Retire it (retired=true), and enter the right one under another id"
+        raise InputError("a nominal value cannot change", mend, place="nominal")
+    if isinstance(form, forms.WeightForm):
+        with plausible.lifted():
+            own = [check_form(TOLERANCE.form, each.body) for each in revisions.listed(reader, TOLERANCE.name)]
+        table = schema.WeightTable.model_construct(
+            nominal=form.nominal, accuracy_class=form.accuracy_class, mpe=form.mpe
+        )
+        with located(place="mpe" if form.mpe else "class"):
+            try:
+                Tolerances(own, Path()).of(table)
+            except InputError as error:
+                error.mend = error.mend.replace("under [[tolerances]]", "first (masscal lab add tolerance)")
+                raise
+
+
+def _errors(form: forms.Valued, nominal: Quantity) -> None:
+    for name, stated in (("error", form.error), ("as_found", form.as_found)):
+        if stated and abs(stated.value) > float(nominal.base) / 2:
+            mend = "Give the certified value minus the nominal value, and check its unit"
+            raise InputError(f"it is more than half the nominal value of {nominal}", mend, place=name)
+        if stated and not stated.u:
+            raise InputError("a certificate's uncertainty is never zero", "Give its U and k", place=name)
+
+
+def _weight_calibration(reader: Reader, form: forms.WeightCalibrationForm) -> None:
+    weight = revisions.last(reader, WEIGHT.name, piece_key(form.set, form.weight))
+    if weight is None:
+        known = [each.body["id"] for each in revisions.under(reader, WEIGHT.name, form.set)]
+        mend = suggest(form.weight, map(str, known)) if known else "Enter its weights first"
+        raise InputError(f"the set has no weight {quoted(form.weight)}", mend, place="weight")
+    with plausible.lifted():
+        _errors(form, check_form(WEIGHT.form, weight.body).nominal)
+
+
+def _sensor_calibration(form: forms.SensorCalibrationForm) -> None:
+    given = {name: sensor for name in SENSORS if (sensor := getattr(form, name))}
+    if not given:
+        raise InputError("it covers no quantity", "Give temperature, pressure or humidity, with U and k")
+    for name, sensor in given.items():
+        if not math.isnan(sensor.stated.value):
+            raise InputError(
+                "a certificate gives no value of the air", "Keep U, k and correction", place=name
+            )
+
+
+def _laboratory(reader: Reader, form: forms.LaboratoryForm, before: Form | None) -> None:
+    if isinstance(before, forms.LaboratoryForm) and before.training != form.training:
+        raise InputError(
+            "a record is for training or for real work, for good", "Start another", place="training"
+        )
+    if form.logo:
+        try:
+            reader.file(form.logo)
+        except RecordError:
+            raise InputError(
+                "the record holds no such picture", "Give the file (--logo)", place="logo"
+            ) from None

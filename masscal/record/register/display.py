@@ -1,0 +1,157 @@
+"""The register as text for people, on a terminal or a page. Figures keep the digits that they were given."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+from masscal.record.register import equipment, register
+from masscal.record.register.forms import CalibrationForm, StandardForm
+from masscal.record.register.kinds import CALIBRATION, KINDS, STANDARD, Kind
+from masscal.record.register.register import Entry
+from masscal.record.store import Reader, revisions
+from masscal.record.store.revisions import Stamp
+
+_FIRST = ("value", "up_to", "u", "U", "half_width", "limits", "k")
+_RANGE_KEYS = ("up_to", "resolution", "repeatability", "reproducibility")
+
+
+@dataclass(frozen=True)
+class Listing:
+    title: str
+    titles: tuple[str, ...]
+    rows: list[list[str]]
+
+
+@dataclass(frozen=True)
+class Step:
+    """One revision, and what it changed."""
+
+    entry: Entry[Any]
+    stamp: Stamp
+    changed: str
+
+
+def text(value: object) -> str:
+    """Such as: 0.29 mg, U = 0.16 mg, k = 2"""
+    if isinstance(value, Mapping):
+        keys = sorted(value, key=lambda key: _FIRST.index(key) if key in _FIRST else len(_FIRST))
+        return ", ".join(_inner(value[k]) if k == "value" else f"{k} = {_inner(value[k])}" for k in keys)
+    if isinstance(value, list | tuple):
+        return ", ".join(map(_inner, value))
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return "" if value is None else str(value).replace("\n", ", ")
+
+
+def _inner(value: object) -> str:
+    return f"({text(value)})" if isinstance(value, Mapping | list) else text(value)
+
+
+def value_of(entry: Entry[Any], key: str) -> str:
+    """A key as it was written, or else its default."""
+    field = entry.kind.form.model_fields[register.keys_of(entry.kind)[key]]
+    if key in entry.body:
+        return text(entry.body[key])
+    return "" if isinstance(field.default, float) or field.default_factory else text(field.default)
+
+
+def fields(entry: Entry[Any]) -> list[tuple[str, str]]:
+    """Every key. A comparator's ranges are a listing of their own."""
+    return [(key, value_of(entry, key)) for key in register.keys_of(entry.kind) if key != "ranges"]
+
+
+def current(reader: Reader, standard: Entry[StandardForm]) -> tuple[Entry[CalibrationForm], date] | None:
+    """The calibration that holds today, and the day on which it falls due."""
+    found = register.dated(reader, CALIBRATION, standard.key, reader.today)
+    if not found:
+        return None
+    return found[-1], equipment.due_date(standard.form, found[-1].form)
+
+
+def listing(reader: Reader, kind: Kind[Any], entries: list[Entry[Any]], without: str = "") -> Listing:
+    """One row an entry, in the order given."""
+    keys = [key for key in kind.columns if key != without]
+    rows = [[value_of(entry, key) for key in keys] for entry in entries]
+    notes = [_note(entry) for entry in entries]
+    if kind is STANDARD:
+        keys += ["error", "calibrated", "due"]
+        for index, entry in enumerate(entries):
+            if found := current(reader, entry):
+                calibration, due = found
+                rows[index] += [value_of(calibration, "error"), str(calibration.form.day), str(due)]
+                overdue = "overdue" if due < reader.today and not entry.retired else ""
+                notes[index] = ", ".join(filter(None, (notes[index], overdue, _basis(calibration))))
+            else:
+                rows[index] += ["", "", ""]
+                notes[index] = notes[index] or "not calibrated"
+    if kind is CALIBRATION:
+        for row, entry in zip(rows, entries, strict=True):
+            standard = register.get(reader, STANDARD, entry.form.standard)
+            row[keys.index("due")] = str(equipment.due_date(standard.form, entry.form))
+    if any(notes):
+        return Listing(kind.plural, (*keys, "note"), [[*r, n] for r, n in zip(rows, notes, strict=True)])
+    return Listing(kind.plural, tuple(keys), rows)
+
+
+def _note(entry: Entry[Any]) -> str:
+    flags = [
+        flag for flag in ("retired", "adjusted", "internal", "balances") if getattr(entry.form, flag, False)
+    ]
+    return ", ".join(filter(None, (*flags, _basis(entry))))
+
+
+def _basis(entry: Entry[Any]) -> str:
+    return "true mass" if getattr(entry.form, "basis", "") == "mass" else ""
+
+
+def listed(reader: Reader, kind: Kind[Any], search: str = "", *, retired: bool = False) -> list[Entry[Any]]:
+    found = (Entry(kind, each) for each in revisions.listed(reader, kind.name, search=search))
+    return sorted((entry for entry in found if retired or not entry.retired), key=_order)
+
+
+def under(reader: Reader, entry: Entry[Any]) -> dict[Kind[Any], list[Entry[Any]]]:
+    """The entries that belong to one, retired ones too."""
+    found: dict[Kind[Any], list[Entry[Any]]] = {
+        kind: [Entry(kind, each) for each in revisions.under(reader, kind.name, entry.key)]
+        for kind in KINDS.values()
+        if kind.parent == entry.kind.name
+    }
+    if entry.kind.name == "weight":
+        kind = KINDS["weight-calibration"]
+        of_set = (Entry(kind, each) for each in revisions.under(reader, kind.name, entry.form.set))
+        found[kind] = [each for each in of_set if each.form.weight == entry.form.id]
+    return {kind: sorted(entries, key=_order) for kind, entries in found.items() if entries}
+
+
+def listings_under(reader: Reader, entry: Entry[Any]) -> list[Listing]:
+    found = [listing(reader, kind, entries, kind.parent) for kind, entries in under(reader, entry).items()]
+    if ranges := entry.body.get("ranges"):
+        keys = tuple(dict.fromkeys((*_RANGE_KEYS, *(key for each in ranges for key in each))))
+        found.insert(0, Listing("ranges", keys, [[text(each.get(key)) for key in keys] for each in ranges]))
+    return found
+
+
+def history(reader: Reader, entry: Entry[Any]) -> list[Step]:
+    """The oldest first."""
+    steps: list[Step] = []
+    for revision in reversed(revisions.every(reader, entry.kind.name, entry.key)):
+        changed = _changed(steps[-1].entry.body, revision.body) if steps else "entered"
+        steps.append(Step(Entry(entry.kind, revision), revisions.stamp(reader, revision.event), changed))
+    return steps
+
+
+def _changed(old: Mapping[str, Any], new: Mapping[str, Any]) -> str:
+    return "; ".join(
+        f"{key}: {text(old.get(key)) or 'none'} -> {text(new.get(key)) or 'none'}"
+        for key in {**old, **new}
+        if old.get(key) != new.get(key)
+    )
+
+
+def _order(entry: Entry[Any]) -> tuple[Any, ...]:
+    """Weights by size, and what is dated by its day."""
+    form = entry.form
+    if hasattr(form, "nominal"):
+        return (getattr(form, "set", "") or getattr(form, "place", ""), form.nominal.base, entry.key)
+    return (revisions.searchable(entry.key), entry.key)

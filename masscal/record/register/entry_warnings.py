@@ -1,0 +1,100 @@
+"""What is accepted in the register, but would stop or spoil a certificate later.
+
+It looks at the rows that a write has added, so every command, page and import gets the same warnings.
+"""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from masscal.core.findings import Finding, finding
+from masscal.documents.printable import unprintable
+from masscal.inputs import plausible, schema
+from masscal.inputs.forms import check
+from masscal.inputs.jobfile import standard_of
+from masscal.inputs.tolerances import Tolerances
+from masscal.metrology import agreement
+from masscal.record.register import equipment, kinds, register
+from masscal.record.register.register import Entry
+from masscal.record.store import Reader, Writer, tables
+from masscal.record.store.revisions import Body, Revision
+
+_NEVER_PRINTED = {("client", "contact"), ("qualification", "remarks")}
+_CHARACTERS_SHOWN = 20
+_NO_ERROR = {"value": "0 mg", "u": "0 mg"}
+
+
+@dataclass(frozen=True)
+class EntryWarning:
+    """The finding may block an approval. Here it only warns, whatever its severity."""
+
+    kind: str
+    key: str
+    finding: Finding
+
+
+def of_write(writer: Writer) -> tuple[EntryWarning, ...]:
+    added = writer.added(tables.entries)
+    return of_rows(writer, added[0], added[-1]) if added else ()
+
+
+def of_rows(reader: Reader, first: int, last: int) -> tuple[EntryWarning, ...]:
+    """Of the revisions with these ids and those between."""
+    table = tables.entries
+    query = table.select().where(table.c.id.between(first, last), table.c.kind.in_(kinds.KINDS))
+    latest = {(row.kind, row.key): row for row in reader.rows(query.order_by(table.c.id))}
+    return of_entries(
+        reader, (Entry(kinds.KINDS[r.kind], Revision(r.id, r.event, r.key, r.body)) for r in latest.values())
+    )
+
+
+def of_entries(reader: Reader, entries: Iterable[Entry[Any]]) -> tuple[EntryWarning, ...]:
+    found = (
+        each
+        for entry in entries
+        if not entry.retired
+        for each in (*_of_texts(entry), *_of_values(reader, entry))
+    )
+    # A standard and its calibration often enter together, and give the same findings.
+    return tuple({(each.kind, each.key, each.finding.identity): each for each in found}.values())
+
+
+def _of_texts(entry: Entry[Any]) -> Iterator[EntryWarning]:
+    kind = entry.kind
+    for key, value in entry.body.items():
+        printed = key not in kind.refers and (kind.name, key) not in _NEVER_PRINTED
+        if printed and (lacking := unprintable(" ".join(_texts(value)))):
+            shown = " ".join(c if c.isprintable() else f"U+{ord(c):04X}" for c in lacking[:_CHARACTERS_SHOWN])
+            yield EntryWarning(kind.name, entry.key, finding("entry-unprintable", characters=shown, key=key))
+
+
+def _texts(value: object) -> Iterator[str]:
+    if isinstance(value, str):
+        yield value
+    elif isinstance(value, Mapping | list):
+        for each in value.values() if isinstance(value, Mapping) else value:
+            yield from _texts(each)
+
+
+def _of_values(reader: Reader, entry: Entry[Any]) -> Iterator[EntryWarning]:
+    """A calibration against its standard; or a standard by itself, and against its latest calibration."""
+    if entry.kind is kinds.CALIBRATION:
+        standard, calibrations = register.get(reader, kinds.STANDARD, entry.form.standard), [entry]
+    elif entry.kind is kinds.STANDARD:
+        standard, calibrations = entry, register.dated(reader, kinds.CALIBRATION, entry.key)[-1:]
+    else:
+        return
+    own = _findings({**equipment.only(schema.StandardTable, standard.body), "error": _NO_ERROR})
+    if standard is entry:
+        yield from (EntryWarning(kinds.STANDARD.name, standard.key, each) for each in own)
+    for calibration in calibrations:
+        for each in _findings(equipment.standard_table(standard, calibration)):
+            if each not in own:
+                yield EntryWarning(kinds.CALIBRATION.name, calibration.key, each)
+
+
+@plausible.lifted()
+def _findings(table: Body) -> list[Finding]:
+    standard = standard_of(check(schema.StandardTable, table), Tolerances([], Path()))
+    return list(agreement.of_standard(standard))

@@ -1,0 +1,131 @@
+"""Entries of the register as the tables of a job file, with the values that held on a day."""
+
+import calendar
+from collections.abc import Collection, Mapping, Sequence
+from datetime import date
+from typing import Any, Literal
+
+from masscal.core.errors import InputError, quoted
+from masscal.inputs import schema
+from masscal.inputs.connections import Connection
+from masscal.inputs.forms import Form
+from masscal.metrology.weighing import SENSORS, Particulars
+from masscal.record.register import forms, kinds, register
+from masscal.record.register.register import Entry
+from masscal.record.store import Reader, revisions
+from masscal.record.store.revisions import Body
+from masscal.weights.jobfile.schema import JobFile
+
+
+def only(form: type[Form], body: Mapping[str, Any]) -> Body:
+    """The keys that a table of a job file knows."""
+    known = {field.alias or name for name, field in form.model_fields.items()}
+    return {name: value for name, value in body.items() if name in known}
+
+
+def site_of(reader: Reader, job: schema.JobTable) -> forms.SiteForm | None:
+    """The one that the job names, or else the laboratory's only own."""
+    if job.site:
+        return register.get(reader, kinds.SITE, job.site).form
+    own = [site.form for site in register.in_use(reader, kinds.SITE) if site.form.place == "laboratory"]
+    if len(own) > 1:
+        names = ", ".join(quoted(site.id) for site in own)
+        raise InputError(f"the laboratory has the sites {names}", "Name the job's site", place="[job], site")
+    return own[0] if own else None
+
+
+def role_needed(reader: Reader, job: JobFile) -> forms.StandardRole:
+    """GTA 22 §7: references serve the working standards alone. A check standard is weighed as a client's."""
+    own = (register.get(reader, kinds.STANDARD, w.id).form for w in job.weights if job.job.own_standards)
+    return "reference" if any(standard.role != "check" for standard in own) else "working"
+
+
+def calibration_on(
+    reader: Reader, standard: str, day: date, unless: Collection[str] = ()
+) -> Entry[forms.CalibrationForm] | None:
+    """`unless` names certificates of this record that do not count: a job cannot rest on its own."""
+    found = register.dated(reader, kinds.CALIBRATION, standard, day)
+    return next((c for c in reversed(found) if not (c.form.internal and c.form.certificate in unless)), None)
+
+
+def standard_table(standard: Entry[forms.StandardForm], calibration: Entry[forms.CalibrationForm]) -> Body:
+    dates = {"calibrated": str(calibration.form.day), "due": str(due_date(standard.form, calibration.form))}
+    return only(schema.StandardTable, {**standard.body, **calibration.body, **dates})
+
+
+def due_date(standard: forms.StandardForm, calibration: forms.CalibrationForm) -> date:
+    return calibration.due or months_after(calibration.day, standard.interval_months)
+
+
+def months_after(day: date, months: int) -> date:
+    year, month = divmod(day.year * 12 + day.month - 1 + months, 12)
+    return date(year, month + 1, min(day.day, calendar.monthrange(year, month + 1)[1]))
+
+
+def comparators_at(
+    reader: Reader, site: forms.SiteForm | None, day: date
+) -> list[Entry[forms.ComparatorForm]]:
+    """Those that stand at a site, or that were last qualified there."""
+    found = []
+    for each in register.in_use(reader, kinds.COMPARATOR):
+        entry = register.as_of(reader, kinds.COMPARATOR, each.key, day)
+        qualified = register.dated(reader, kinds.QUALIFICATION, each.key, day)
+        places = {each.form.site, *(q.form.site for q in qualified[-1:])}
+        if entry and (site is None or places & {None, site.id}):
+            found.append(entry)
+    return found
+
+
+def sensor_calibrations(
+    reader: Reader, sensors: Sequence[str], day: date
+) -> dict[str, Entry[forms.SensorCalibrationForm]]:
+    found = {}
+    for name in sensors:
+        register.get(reader, kinds.SENSOR, name)
+        if not (earlier := register.dated(reader, kinds.SENSOR_CALIBRATION, name, day)):
+            mend = "Enter its certificate (masscal lab add sensor-calibration)"
+            raise InputError(f"sensor {quoted(name)} has no calibration on or before {day}", mend)
+        found[name] = earlier[-1]
+    return found
+
+
+def air_table(
+    reader: Reader, own: Mapping[str, Any], calibrations: Mapping[str, Entry[forms.SensorCalibrationForm]]
+) -> Body:
+    """The job's own [air], with the uncertainty, correction and connection of its sensors."""
+    air, measured_by = dict(own), dict[str, str]()
+    for name, calibration in calibrations.items():
+        sensor = register.get(reader, kinds.SENSOR, name)
+        if sensor.form.protocol and "protocol" not in air:
+            air |= only(Connection, sensor.body)
+        for quantity in (quantity for quantity in SENSORS if quantity in calibration.body):
+            if (other := measured_by.setdefault(quantity, name)) != name:
+                problem = f"the sensors {quoted(other)} and {quoted(name)} both measure the {quantity}"
+                raise InputError(problem, "Name only those that were used", place="[job], sensors")
+            stated = own.get(quantity, {})
+            if set(stated) - {"value"}:
+                problem = f"the record gives the uncertainty and correction of sensor {quoted(name)}"
+                raise InputError(problem, "Keep the value alone", place=f"[air], {quantity}")
+            air[quantity] = {**calibration.body[quantity], **stated}
+    return air
+
+
+def scope_lines(reader: Reader, place: forms.Place | Literal["balances"], day: date) -> list[Body]:
+    lines = (
+        register.as_of(reader, kinds.SCOPE, each.key, day)
+        for each in revisions.listed(reader, kinds.SCOPE.name)
+    )
+    return [only(schema.ScopeLine, e.body) for e in lines if e and not e.retired and e.key.startswith(place)]
+
+
+def letterhead(reader: Reader, number: str = "") -> Particulars:
+    """For reports that are no certificates, and so do not refer to the accreditation."""
+    own = register.laboratory(reader)
+    return Particulars(
+        laboratory=own.name,
+        laboratory_address=own.address,
+        laboratory_contact=own.contact,
+        logo=reader.file(own.logo) if own.logo else None,
+        language=own.language,
+        number=number,
+    )

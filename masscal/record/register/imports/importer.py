@@ -1,0 +1,196 @@
+"""A table into the record, all or nothing."""
+
+import os
+from dataclasses import dataclass
+from typing import Any
+
+from masscal.core.errors import InputError, quoted, suggest
+from masscal.core.units import Quantity
+from masscal.inputs.tables import Table, read_table
+from masscal.inputs.tables.limits import MAX_FILE_BYTES
+from masscal.inputs.text import read_bytes
+from masscal.record.register import display, entering, entry_warnings, register
+from masscal.record.register.entering import Change
+from masscal.record.register.imports import columns
+from masscal.record.register.imports.cells import VALUES, Cells
+from masscal.record.register.imports.entries import ENTRIES
+from masscal.record.register.kinds import Kind
+from masscal.record.register.register import Entry, Outcome
+from masscal.record.store import Act, Record, Writer
+from masscal.record.store.revisions import Body
+
+MOST_ERRORS = 20
+
+
+@dataclass(frozen=True)
+class Line:
+    """An entry, the first row that names it, and what the table says of it."""
+
+    row: int
+    change: Change
+    body: Body
+
+
+@dataclass(frozen=True)
+class Report:
+    dry_run: bool
+    lines: tuple[Line, ...]
+    ignored: tuple[str, ...]
+    notes: tuple[str, ...]
+    warnings: tuple[entry_warnings.EntryWarning, ...]
+
+    def count(self, outcome: Outcome) -> int:
+        return sum(line.change.outcome == outcome for line in self.lines)
+
+
+class BadRows(InputError):
+    """`errors` holds one error a bad row, up to MOST_ERRORS."""
+
+    def __init__(self, file: str, errors: list[InputError], more: bool, ignored: tuple[str, ...]) -> None:
+        count = f"{'more than ' if more else ''}{len(errors)} {'row is' if len(errors) == 1 else 'rows are'}"
+        super().__init__(
+            f"{count} wrong, so nothing was imported", "Mend the table and import it again", file=file
+        )
+        self.errors = errors
+        self.ignored = ignored
+
+    def __str__(self) -> str:
+        lines = [f"  {error.place}: {error.problem}. {error.mend}." for error in self.errors]
+        unread = [f"  Columns not read: {', '.join(map(quoted, self.ignored))}."] if self.ignored else []
+        return "\n".join((super().__str__(), *lines, *unread))
+
+
+def import_table(
+    record: Record,
+    act: Act,
+    what: str,
+    path: str | os.PathLike[str],
+    *,
+    content: bytes | None = None,
+    sheet: str | None = None,
+    day_first: bool | None = None,
+    dry_run: bool = False,
+    revise: bool = False,
+) -> Report:
+    """`what` is "standards", "weights" or "calibrations". With `content`, the path only names the table."""
+    if what not in ENTRIES:
+        raise InputError(f"{quoted(what)} cannot be imported", suggest(what, ENTRIES))
+    if revise:
+        act.reason("an import that revises the record")
+    data = read_bytes(path, MAX_FILE_BYTES) if content is None else content
+    table = read_table(
+        path, columns.COLUMNS[what], columns.LAYOUTS[what], day_first=day_first, sheet=sheet, content=data
+    )
+    _require_usable(what, table)
+    with record.write(act, f"import {what}", entering.file_name(table.file), dry_run=dry_run) as writer:
+        run = _Run(writer, table, revise)
+        ignored = (*table.ignored, *_unused(what, table))
+        run.take_rows(what, ignored)
+        report = Report(
+            dry_run, tuple(run.lines.values()), ignored, tuple(run.notes), entry_warnings.of_write(writer)
+        )
+        if not dry_run and (report.count("added") or report.count("revised")):
+            entering.keep_file(writer, table.file, data)
+    return report
+
+
+def _require_usable(what: str, table: Table) -> None:
+    if not table.rows:
+        raise InputError(
+            "the table has a header but no rows", "Check the file and its sheet", file=table.file
+        )
+    if what == "calibrations" and "standard" in table.layout and {"set", "weight"} & {*table.columns}:
+        mend = 'For clients\' weights give both "set" and "weight"; for standards give neither'
+        raise InputError("these could be calibrations of standards or of weights", mend, file=table.file)
+
+
+def _unused(what: str, table: Table) -> list[str]:
+    """Known columns that mean nothing in this table."""
+    unused = {"due", "standard"} if "set" in table.layout else set()
+    if what != "calibrations" and not {*VALUES} & {*table.columns}:
+        unused |= {column.name for column in columns.CALIBRATION}
+    return [name for name in table.columns if name in unused]
+
+
+class _Run:
+    def __init__(self, writer: Writer, table: Table, revise: bool) -> None:
+        self.writer, self.table, self.revise = writer, table, revise
+        self.lines: dict[tuple[str, str], Line] = {}
+        self.notes: dict[str, None] = {}
+
+    def take_rows(self, what: str, ignored: tuple[str, ...]) -> None:
+        if not {*VALUES} & {*self.table.columns}:
+            self.notes["the table has no error or conventional mass, so no calibration is read"] = None
+        errors: list[InputError] = []
+        for row in self.table.rows:
+            cells, known = Cells(self.table, row, self.notes), len(self.lines)
+            try:
+                for kind, body in ENTRIES[what](self.writer, cells):
+                    line = self._take(cells, kind, register.merged({}, body))
+                # Two weights of 200 g with one id would silently become one.
+                if len(self.lines) == known:
+                    problem = f"row {line.row} has the {line.change.kind} {quoted(line.change.key)} too"
+                    raise row.error(None, problem, "Delete one row, or give each its own id")
+            except InputError as error:
+                errors.append(error if error.file else _placed(error, cells))
+                if len(errors) > MOST_ERRORS:
+                    break
+        if errors:
+            raise BadRows(self.table.file, errors[:MOST_ERRORS], len(errors) > MOST_ERRORS, ignored)
+
+    def _take(self, cells: Cells, kind: Kind[Any], body: Body) -> Line:
+        form = register.checked(kind, body)
+        key = kind.key(form)
+        before, earlier = register.find(self.writer, kind, key), self.lines.get((kind.name, key))
+        outcome: Outcome = "unchanged"
+        if before is None:
+            _, outcome = register.put(self.writer, kind, body)
+        elif differing := [name for name in body if not agree(kind, name, before.form, form)]:
+            self._allow(cells, before, earlier, body, differing)
+            # Columns that the table lacks and cells that it leaves empty remove nothing.
+            whole = before.body | {name: body[name] for name in differing}
+            _, outcome = register.put(self.writer, kind, whole, revise=True)
+        if before and before.retired:
+            self.notes[f"the {kind.name} {quoted(key)} is retired, and stays so"] = None
+        if earlier:
+            outcome = outcome if earlier.change.outcome == "unchanged" else earlier.change.outcome
+            line = Line(earlier.row, Change(kind.name, key, outcome), body | earlier.body)
+        else:
+            line = Line(cells.row.number, Change(kind.name, key, outcome), body)
+        self.lines[kind.name, key] = line
+        return line
+
+    def _allow(
+        self, cells: Cells, before: Entry[Any], earlier: Line | None, body: Body, differing: list[str]
+    ) -> None:
+        entering.refuse_internal(before)
+        twice = [name for name in differing if earlier and name in earlier.body]
+        name = (twice or differing)[0]
+        old, new = display.value_of(before, name), display.text(body[name])
+        entry = f"{before.kind.name} {quoted(before.key)}"
+        about = f"{quoted(old) if old else 'nothing'} for the {entry}, not {quoted(new)}"
+        column = cells.sources.get(name, name)
+        if twice:
+            raise cells.row.error(
+                column, f"an earlier row gives {about}", "Make the rows agree, or give each its own id"
+            )
+        if not self.revise:
+            mend = "Correct the table, or let it revise the record (--revise --why)"
+            if earlier and earlier.change.outcome == "added":
+                raise cells.row.error(column, f"row {earlier.row} gives {about}", "Give it in that row too")
+            raise cells.row.error(column, f"the record has {about}", mend)
+
+
+def agree(kind: Kind[Any], key: str, one: object, other: object) -> bool:
+    name = register.keys_of(kind)[key]
+    old, new = getattr(one, name), getattr(other, name)
+    if isinstance(old, Quantity) and isinstance(new, Quantity):
+        return old.base == new.base
+    return bool(old == new)
+
+
+def _placed(error: InputError, cells: Cells) -> InputError:
+    """An error of the register names a key. Here it gets the row, and the column that gave that key."""
+    named = (cells.sources.get(part, part) for part in error.place.split(", "))
+    column = next((name for name in named if name in cells.table.columns), None)
+    return cells.row.error(column, error.problem, error.mend)

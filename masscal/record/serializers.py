@@ -1,0 +1,113 @@
+"""The record's answers as plain data, for JSON. Numbers are unrounded, in the unit that ends their key."""
+
+from dataclasses import asdict
+
+from masscal.documents.serializers import finding_figures
+from masscal.record.certificates.certificates import Certificate
+from masscal.record.certificates.history import Past
+from masscal.record.certificates.impact import Impact
+from masscal.record.certificates.trace import Link
+from masscal.record.jobs.jobs import StoredJob
+from masscal.record.store.revisions import Body
+from masscal.weights.record.planning import Plan, Planned
+from masscal.weights.record.scope import ScopeLine
+
+
+def job_summary(job: StoredJob) -> Body:
+    table = job.document["job"]
+    return {
+        "id": job.id,
+        "state": job.state,
+        "client": table.get("client", ""),
+        "set": table.get("set", ""),
+        "received": table.get("received"),
+        "certificates": job.certificates,
+    }
+
+
+def job_details(job: StoredJob) -> Body:
+    steps = [
+        {"state": step.state, "at": step.at, "who": step.who, "why": step.why}
+        | {"shown": step.details.get("shown", {}).get("en")}
+        for step in job.steps
+    ]
+    return {**job_summary(job), "steps": steps, "tables": job.document}
+
+
+def certificate_summary(certificate: Certificate) -> Body:
+    plain = {
+        key: getattr(certificate, key) for key in ("number", "job", "issued", "client", "approver", "version")
+    }
+    links = {key: getattr(certificate, key) or None for key in ("replaces", "replaced_by")}
+    return {**plain, **links, "pdf_sha256": certificate.pdf}
+
+
+def plan_figures(plan: Plan) -> Body:
+    return {"weights": [_planned(line) for line in plan.weights], "checks": finding_figures(plan.checks)}
+
+
+def _planned(line: Planned) -> Body:
+    predicted = line.prediction
+    return {
+        "id": line.id,
+        "standards": list(line.standards),
+        "comparator": line.comparator or None,
+        "cycles": line.cycles,
+        "U_mg": predicted and predicted.U_mg,
+        "limit_mg": predicted and predicted.limit_mg,
+        "reached": predicted and predicted.reached,
+        "largest": predicted and predicted.largest,
+        "budget": [{"name": b.name, "u_mg": b.u_mg} for b in (predicted.budget if predicted else ())],
+        "obstacle": line.obstacle or None,
+    }
+
+
+def scope_figures(line: ScopeLine) -> Body:
+    planned = _planned(line.planned)
+    return {
+        "nominal_mg": float(line.nominal.base),
+        "place": line.place,
+        "U_mg": float(line.U.base) if line.U else None,
+        "accredited_U_mg": line.accredited_U_mg,
+        "best_class": line.best_class,
+        **{key: planned[key] for key in ("standards", "comparator", "cycles", "budget", "obstacle")},
+    }
+
+
+def link_figures(link: Link) -> Body:
+    standard = link.standard
+    return {
+        "standard": standard.id,
+        "used_for": list(link.used_for),
+        "error_mg": standard.error.value,
+        "u_mg": standard.error.u,
+        "certificate": standard.certificate,
+        "laboratory": standard.laboratory,
+        "calibrated": standard.calibrated and str(standard.calibrated),
+        "due": standard.due and str(standard.due),
+        "in_record": link.in_record,
+        "corrected_since": link.corrected_since,
+        "rests_on": [link_figures(each) for each in link.rests_on],
+    }
+
+
+def impact_figures(impact: Impact) -> Body:
+    return {
+        "standard": impact.standard,
+        "since": str(impact.since),
+        "old_error_mg": impact.old_error_mg,
+        "new_error_mg": impact.new_error_mg,
+        "certificates": [
+            {
+                **certificate_summary(each.certificate),
+                "through": list(each.through),
+                "weights": [{**asdict(change), "flips": change.flips} for change in each.changes],
+            }
+            for each in impact.certificates
+        ],
+    }
+
+
+def past_figures(past: Past) -> Body:
+    figures = asdict(past)
+    return {"date": str(figures.pop("day")), **figures, "verdict": past.verdict or None}

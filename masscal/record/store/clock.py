@@ -1,0 +1,52 @@
+"""Whether a bench's clock agrees with the record. Certificates take their date and number from it."""
+
+from datetime import datetime, timedelta
+
+import sqlalchemy as sa
+
+from masscal.core.errors import MasscalError
+from masscal.record.store.tables import audit
+
+LARGEST_SKEW = timedelta(hours=2)  # covers a bench that has missed the change to daylight saving
+LONGEST_PAUSE = timedelta(days=90)
+CONFIRM = "confirm the clock"
+
+# A reading must not be lost, and whoever confirms the clock must be able to restore the record and to
+# sign in first. These writes pass unchecked, so their time vouches for no later one.
+UNCHECKED = ("weigh", "repeatability test", "restore", "set up", "set password", "sign in", "sign out")
+
+_LAST_CHECKED = sa.select(audit.c.at).where(audit.c.action.not_in(UNCHECKED)).order_by(audit.c.id.desc())
+
+
+class ClockError(MasscalError):
+    """A write was refused, because the clock may be wrong."""
+
+    def __init__(self, now: datetime, last: datetime) -> None:
+        self.now, self.last = now, last.astimezone(now.tzinfo)
+        when = "before" if now < last else f"{(now - last).days} days after"
+        self.problem = (
+            f"this computer's clock reads {now:%Y-%m-%d %H:%M}, "
+            f"which is {when} the record's last write, at {self.last:%Y-%m-%d %H:%M}"
+        )
+        super().__init__(
+            f"{self.problem}. Correct the clock or, if it is right, run `masscal lab clock --confirm`."
+        )
+
+
+def moment(at: object) -> datetime | None:
+    """The time of an audit entry, unless damage has made it unreadable."""
+    try:
+        return datetime.fromisoformat(str(at)).astimezone()
+    except (ValueError, OverflowError, OSError):
+        return None
+
+
+def runs_backwards(earlier: datetime, later: datetime) -> bool:
+    return earlier - later > LARGEST_SKEW
+
+
+def disagreement(connection: sa.Connection, now: datetime) -> ClockError | None:
+    last = moment(connection.scalar(_LAST_CHECKED.limit(1)))
+    if last and (runs_backwards(last, now) or now - last > LONGEST_PAUSE):
+        return ClockError(now, last)
+    return None

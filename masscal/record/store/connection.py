@@ -1,0 +1,130 @@
+"""From a path or URL to an engine, and the database's faults as errors that a user can act on."""
+
+import os
+import re
+import sqlite3
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path, PurePath
+from typing import Literal
+from urllib.parse import quote
+
+import sqlalchemy as sa
+
+from masscal.core.errors import InputError, MasscalError
+
+PATIENCE = 120  # s that a write waits for its turn
+_WRITE_LOCK = 0x6D617373  # any number, as long as every bench uses the same
+
+Mode = Literal["ro", "rw", "rwc"]  # as SQLite opens a file
+
+
+class RecordError(MasscalError):
+    """The database cannot be reached, read or written."""
+
+
+@dataclass(frozen=True)
+class Address:
+    name: str  # fit for a message: it holds no password
+    path: Path | None = None  # of an SQLite file
+    url: sa.URL | None = None  # of a PostgreSQL database
+
+
+def address_of(target: str | os.PathLike[str]) -> Address:
+    text = os.fspath(target)
+    # A mistyped URL must not pass for a path, since messages show paths in full.
+    if "://" not in text and not re.search(r"^postgres(ql)?(\+\w+)?:|password\s*=", text, re.IGNORECASE):
+        return Address(text, Path(text))
+    mend = "Give the path of an SQLite file, or postgresql://USER@HOST/DATABASE"
+    try:
+        url = sa.make_url(text)
+    except (sa.exc.ArgumentError, ValueError):
+        raise InputError("the address of the record cannot be read", mend) from None
+    if url.get_backend_name() == "sqlite" and url.database:
+        return Address(url.database, Path(url.database))
+    if url.password is not None and text.count("@") > 1 + (url.username or "").count("@"):
+        raise InputError("the address of the record cannot be read", "Write an @ in the password as %40")
+    secrets = [key for key in url.query if "password" in key.casefold()]
+    name = url.difference_update_query(secrets).render_as_string(hide_password=True)
+    if url.get_backend_name() not in ("postgresql", "postgres"):
+        raise InputError("this kind of database is not supported", mend, file=name)
+    return Address(name, url=url.set(drivername="postgresql+psycopg"))
+
+
+def sqlite_uri(resolved: PurePath, mode: Mode) -> str:
+    """`as_uri` makes the server of a Windows share the URI's host, which SQLite refuses."""
+    path = quote(os.fsencode(resolved.as_posix()), safe="/:")
+    return f"file://{'' if path.startswith('/') else '/'}{path}?mode={mode}"
+
+
+def require_local(address: Address) -> None:
+    """WAL needs shared memory, so benches that wrote over a network would damage the file."""
+    # Windows resolves a mapped drive letter to its share. Other systems do not tell.
+    if address.path and re.match(r"(?i)\\\\(?![?.]\\(?!UNC))", address.path.resolve().drive):
+        mend = "Keep it on a local disk and its backups on the share, or use PostgreSQL"
+        raise InputError("a record on a network share cannot be written safely", mend, file=address.name)
+
+
+def engine_of(address: Address, mode: Mode = "rw") -> sa.Engine:
+    if address.url:
+        try:
+            options = {"connect_timeout": 10, "client_encoding": "utf8"}
+            return sa.create_engine(address.url, pool_pre_ping=True, max_overflow=45, connect_args=options)
+        except ImportError:
+            mend = "Run `pip install 'masscal[postgresql]'`"
+            raise InputError("the driver for PostgreSQL is not installed", mend, file=address.name) from None
+    assert address.path is not None
+    uri = sqlite_uri(address.path.resolve(), mode)
+
+    def connect() -> sqlite3.Connection:
+        # With no isolation level the driver begins nothing itself, so `transaction` decides how.
+        link = sqlite3.connect(uri, PATIENCE, isolation_level=None, check_same_thread=False, uri=True)
+        link.execute("PRAGMA synchronous = FULL")
+        return link
+
+    return sa.create_engine("sqlite://", creator=connect, poolclass=sa.QueuePool, max_overflow=45)
+
+
+@contextmanager
+def transaction(engine: sa.Engine, name: str, *, writing: bool) -> Iterator[sa.Connection]:
+    """A reader sees one moment of the record. Writers take turns, so numbers and the chain have no race."""
+    with faults_of(name, writing=writing), engine.connect() as connection:
+        if engine.dialect.name == "sqlite":
+            connection.exec_driver_sql("BEGIN IMMEDIATE" if writing else "BEGIN")
+        elif writing:
+            connection.execution_options(isolation_level="READ COMMITTED")
+            connection.exec_driver_sql(f"SET LOCAL lock_timeout = '{PATIENCE}s'")
+            connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_WRITE_LOCK})")
+        else:
+            connection.execution_options(isolation_level="REPEATABLE READ")
+        yield connection
+        if not writing:
+            return  # rolled back, since SQLite will not commit after it has met a damaged page
+        try:
+            connection.commit()
+        except sa.exc.DBAPIError as error:
+            if error.connection_invalidated:
+                problem = "the connection broke at the end of a write, which is either whole or absent"
+                raise RecordError(
+                    f"{name}: {problem}. Look in `masscal lab audit` before you repeat it."
+                ) from None
+            raise
+
+
+def write_ahead(engine: sa.Engine) -> None:
+    """In SQLite's WAL mode, a long verification or export does not hold up a bench."""
+    if engine.dialect.name == "sqlite":
+        with engine.connect() as connection:
+            connection.exec_driver_sql("PRAGMA journal_mode = WAL")
+
+
+@contextmanager
+def faults_of(name: str, *, writing: bool = False) -> Iterator[None]:
+    try:
+        yield
+    except (sa.exc.SQLAlchemyError, sqlite3.Error) as error:
+        cause = " ".join(str(getattr(error, "orig", None) or error).split())[:300]
+        problem = "this write was not stored" if writing else "the record cannot be read"
+        mend = "Check that the database can be reached and has room; `masscal lab verify` looks for damage"
+        raise RecordError(f"{name}: {problem} ({cause}). {mend}.") from None

@@ -1,0 +1,108 @@
+"""An open record."""
+
+import os
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, suppress
+from datetime import datetime
+from typing import Self
+
+import sqlalchemy as sa
+
+from masscal.record.store import clock, formats, holds, restores
+from masscal.record.store.connection import address_of, engine_of, require_local, transaction, write_ahead
+from masscal.record.store.transaction import Act, Reader, Writer
+
+
+def _now() -> datetime:
+    return datetime.now().astimezone()
+
+
+class _TakenBack(Exception):
+    """Ends the transaction of a dry run."""
+
+
+class Record:
+    """One laboratory in an SQLite file or a PostgreSQL database. Threads may share it."""
+
+    def __init__(self, target: str | os.PathLike[str]) -> None:
+        self.address = address_of(target)
+        self.clock: Callable[[], datetime] = _now
+        self.checks_clock = True  # off for an invented history, which sets the clock itself
+        self.ask_clock: Callable[[clock.ClockError], bool] | None = None  # whether the clock is right
+        formats.require_current(self.address)
+        self.engine = engine_of(self.address)
+        self._in_use = False
+
+    @classmethod
+    def create(cls, target: str | os.PathLike[str]) -> Self:
+        """An empty record, where there is none yet."""
+        formats.create(address_of(target))
+        return cls(target)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self.engine.dispose()
+
+    @contextmanager
+    def read(self) -> Iterator[Reader]:
+        with transaction(self.engine, self.address.name, writing=False) as connection:
+            yield Reader(connection, self.clock())
+
+    @contextmanager
+    def write(self, act: Act, action: str, subject: str = "", *, dry_run: bool = False) -> Iterator[Writer]:
+        """On the disk when the block ends, or not there at all. A dry run is always taken back."""
+        if not (self._in_use or dry_run):
+            self._put_to_use(act)
+        checked = self.checks_clock and not dry_run and action not in clock.UNCHECKED
+        # Before the write lock is taken, or the benches would wait for the answer.
+        if checked and self.ask_clock and (doubt := self.clock_error()) and self.ask_clock(doubt):
+            self.confirm_clock(Act(act.who))
+        with suppress(_TakenBack), self._writing(act, action, subject) as writer:
+            if checked and (doubt := clock.disagreement(writer.connection, writer.now)):
+                raise doubt
+            yield writer
+            if dry_run:
+                raise _TakenBack
+
+    def clock_error(self) -> clock.ClockError | None:
+        """What a write would be refused with now."""
+        with self.read() as reader:
+            return clock.disagreement(reader.connection, reader.now) if self.checks_clock else None
+
+    def confirm_clock(self, act: Act) -> None:
+        """Put on record that this computer's clock is right, if the record disagrees with it."""
+        self._put_to_use(act)
+        with self._writing(act, clock.CONFIRM, "clock") as writer:
+            if clock.disagreement(writer.connection, writer.now):
+                writer.keep_entry()
+
+    @contextmanager
+    def _writing(self, act: Act, action: str, subject: str) -> Iterator[Writer]:
+        with transaction(self.engine, self.address.name, writing=True) as connection:
+            formats.require_unchanged(connection, self.address)
+            writer = Writer(connection, self.clock(), act, action, subject)
+            yield writer
+            writer.close()
+
+    def _put_to_use(self, act: Act) -> None:
+        """The first write to a backup makes it the record, which is a restore by another way."""
+        require_local(self.address)
+        with self.read() as reader:
+            is_backup = restores.is_unused_backup(reader)
+        if is_backup:
+            reason = Act(act.who, "a backup was put to use as the record")
+            with self._writing(reason, restores.ACTION, restores.SUBJECT) as writer:
+                if restores.is_unused_backup(writer):  # unless another bench was first
+                    writer.keep_entry()
+        with suppress(sa.exc.SQLAlchemyError):  # the write itself reports a fault that matters
+            write_ahead(self.engine)
+            self._in_use = True
+
+    def hold(self, what: str) -> AbstractContextManager[None]:
+        """Keep others from a thing, such as "comparator C5", until the block or the process ends."""
+        return holds.hold(self.engine, self.address, what)

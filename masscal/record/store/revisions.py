@@ -1,0 +1,117 @@
+"""Documents with a history. A change is a new row under the same key, and the last one counts."""
+
+import json
+import unicodedata
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import sqlalchemy as sa
+
+from masscal.record.store import Reader, Writer, seal
+from masscal.record.store.tables import audit, entries
+
+Body = dict[str, Any]
+
+_later = entries.alias("later")
+_IS_LAST = ~sa.exists().where(
+    _later.c.kind == entries.c.kind, _later.c.key == entries.c.key, _later.c.id > entries.c.id
+)
+_OF_KEY = (
+    sa.select(entries)
+    .where(entries.c.kind == sa.bindparam("kind"), entries.c.key == sa.bindparam("key"))
+    .order_by(entries.c.id.desc())
+)
+_LAST_OF_KEY = _OF_KEY.limit(1)
+_OF_PARENT = (
+    sa.select(entries)
+    .where(entries.c.kind == sa.bindparam("kind"), entries.c.parent == sa.bindparam("parent"), _IS_LAST)
+    .order_by(entries.c.id)
+)
+
+
+@dataclass(frozen=True)
+class Revision:
+    id: int
+    event: int
+    key: str
+    text: str
+
+    @cached_property
+    def body(self) -> Body:
+        found: Body = json.loads(self.text)
+        return found
+
+
+@dataclass(frozen=True)
+class Stamp:
+    """What the audit trail says of a write."""
+
+    at: str
+    who: str
+    why: str
+
+
+def searchable(*texts: object) -> str:
+    """Without case or accents, which the two databases would fold differently."""
+    plain = unicodedata.normalize("NFKD", " ".join(str(text) for text in texts if text).casefold())
+    return "".join(c for c in plain if c.isprintable() and not unicodedata.combining(c))
+
+
+def matching(words: sa.ColumnElement[str], search: str) -> list[sa.ColumnElement[bool]]:
+    return [words.contains(word, autoescape=True) for word in searchable(search).split()[:10]]
+
+
+def last(reader: Reader, kind: str, key: str) -> Revision | None:
+    return next(iter(_revisions(reader.rows(_LAST_OF_KEY, kind=kind, key=storable(key)))), None)
+
+
+def every(reader: Reader, kind: str, key: str) -> list[Revision]:
+    """The newest first."""
+    return _revisions(reader.rows(_OF_KEY, kind=kind, key=storable(key)))
+
+
+def numbered(reader: Reader, number: int) -> Revision:
+    return _revisions(reader.rows(sa.select(entries).where(entries.c.id == number)))[0]
+
+
+def under(reader: Reader, kind: str, parent: str) -> list[Revision]:
+    return _revisions(reader.rows(_OF_PARENT, kind=kind, parent=storable(parent)))
+
+
+def listed(
+    reader: Reader,
+    kind: str,
+    *,
+    search: str = "",
+    limit: int | None = None,
+    offset: int = 0,
+    newest_first: bool = False,
+) -> list[Revision]:
+    query = sa.select(entries).where(entries.c.kind == kind, _IS_LAST, *matching(entries.c.words, search))
+    order = entries.c.id.desc() if newest_first else entries.c.key
+    return _revisions(reader.rows(query.order_by(order).limit(limit).offset(offset)))
+
+
+def add(writer: Writer, kind: str, key: str, body: Mapping[str, Any], *, parent: str, words: str) -> Revision:
+    text = seal.canonical(body)
+    # PostgreSQL indexes no more than about 2700 bytes.
+    number = writer.add(entries, kind=kind, key=key, parent=parent, words=words[:600], body=text)
+    return Revision(number, writer.event, key, text)
+
+
+def stamp(reader: Reader, event: int) -> Stamp:
+    return Stamp(*reader.first(sa.select(audit.c.at, audit.c.who, audit.c.why).where(audit.c.id == event)))
+
+
+def storable(key: str) -> str:
+    """A key to look for. No stored one holds a character that a database refuses."""
+    return "".join(
+        "\ufffd" if unicodedata.category(c) in ("Cc", "Cs") else c
+        for c in unicodedata.normalize("NFC", " ".join(key.split()))
+    )
+
+
+def _revisions(rows: Iterable[Any]) -> list[Revision]:
+    return [Revision(row.id, row.event, row.key, row.body) for row in rows]

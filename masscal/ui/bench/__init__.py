@@ -1,0 +1,1 @@
+"""The instruments of a bench, and their readings as rows."""

@@ -1,0 +1,120 @@
+"""The bench that a job describes."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+
+import comparators
+from comparators import Climate, Identity, Indication, InstrumentError, LineSettings
+from comparators.instruments import MILLIGRAMS
+from masscal.core import units
+from masscal.core.errors import InputError, MasscalError, located, quoted, suggest
+from masscal.core.units import Quantity
+from masscal.inputs import plausible
+from masscal.inputs.connections import Connection, Driven
+from masscal.inputs.schema import AirTable, ComparatorTable
+from masscal.metrology.weighing import SENSORS, same_instrument
+from schemes.bench import Bench, Timing, Window
+
+MANUAL = "manual"
+# MT-SICS and KCP announce a restart. SBI may be set to keep quiet until it is stable.
+_SILENCES = {"mt-sics": None, "kcp": None, "sbi": 2}
+
+
+@contextmanager
+def faults_of(what: str) -> Iterator[None]:
+    """An instrument's fault as an error that the user is shown."""
+    try:
+        yield
+    except InstrumentError as fault:
+        raise MasscalError(f"{what}: {fault}") from None
+
+
+def check_connection(table: Connection, known: list[str], option: str = "") -> str:
+    """The protocol, in its own spelling."""
+    protocol, known = table.protocol.casefold(), [*known, MANUAL]
+    if not protocol:
+        mend = f"Add protocol{option and ', or give --protocol'}: one of {', '.join(known)}"
+        raise InputError("the protocol is missing", mend)
+    if protocol not in known:
+        raise InputError(f"there is no protocol {quoted(table.protocol)}", suggest(protocol, known))
+    if protocol != MANUAL and not table.port:
+        raise InputError("the port is missing", f"Add port{option}; `masscal instruments` lists the ports")
+    return protocol
+
+
+def check_comparator(table: ComparatorTable) -> str:
+    with located(place=f"[[comparators]] {quoted(table.id)}"):
+        protocol = check_connection(table, comparators.comparator_protocols(), ", or give --port")
+        if table.handler and protocol != "mt-sics":
+            raise InputError("a weight handler needs the protocol mt-sics", "Change it, or remove handler")
+    return protocol
+
+
+def line_of(table: Connection) -> LineSettings:
+    return LineSettings(**dict(table.line or {}))
+
+
+def timing_of(table: Driven) -> Timing:
+    window = table.window
+    return Timing(
+        settle=Timing.settle if table.settle is None else table.settle,
+        interval=table.interval,
+        timeout=table.timeout or Timing.timeout,
+        window=Window(window.readings, abs(window.band.base)) if window else None,
+    )
+
+
+def open_bench(table: ComparatorTable, air: AirTable) -> Bench:
+    """Connected and identified. The caller closes it."""
+    bench = Bench(timing=timing_of(table))
+    try:
+        if (protocol := check_comparator(table)) != MANUAL:
+            with faults_of(f"comparator {quoted(table.id)}"):
+                bench.comparator = comparators.open_comparator(protocol, table.port, line_of(table))
+                bench.identity = bench.comparator.identify()
+            bench.silences_of_a_restart = _SILENCES.get(protocol, 1)
+        if air.protocol or air.port:
+            with located(place="[air]"):
+                protocol = check_connection(air, comparators.station_protocols())
+            if protocol != MANUAL:
+                with faults_of("climate station"):
+                    bench.station = comparators.open_station(protocol, air.port, line_of(air))
+                    bench.station_identity = bench.station.identify()
+    except BaseException:
+        bench.close()
+        raise
+    return bench
+
+
+def strangers(bench: Bench, table: ComparatorTable, air: AirTable) -> Iterator[str]:
+    """Warnings about instruments that are not, or cannot be shown to be, those of the job."""
+    pairs: list[tuple[object, Identity, Connection, str]] = [
+        (bench.comparator, bench.identity, table, f"comparator {table.id}"),
+        (bench.station, bench.station_identity, air, "climate station"),
+    ]
+    for instrument, identity, stated, name in pairs:
+        if instrument is None or identity.simulated:
+            continue
+        if not identity.serial:
+            yield f"The {name} gave no serial number, so check by eye that it is the right one."
+        elif not same_instrument(stated.serial, str(identity)):
+            yield f"This is {identity}, not the job's {name} with serial number {stated.serial}."
+
+
+def indication_of(typed: Quantity) -> Indication:
+    unit = typed.unit.replace("µ", "u")
+    return Indication(typed.number, unit, True) if unit in MILLIGRAMS else Indication(typed.base, "mg", True)
+
+
+def typed_air(texts: dict[str, str]) -> Climate:
+    """A bare number is in °C, hPa or %, which is what each prompt and field says."""
+    air = Climate(None, None, None)
+    for name in SENSORS:
+        if text := texts.get(name, "").strip():
+            limits = plausible.AIR[name]
+            with located(place=name):
+                unit = "" if units.split_quantity(text)[1] else limits.kind.base
+                value = limits.check(units.parse_quantity(f"{text} {unit}", limits.kind))
+            air = replace(air, **{name: value})  # type: ignore[arg-type]
+    return air

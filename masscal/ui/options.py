@@ -1,0 +1,55 @@
+"""The options that several commands share, each with one help text. Those of the record are in lab/."""
+
+from collections.abc import Mapping
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from masscal.core.errors import InputError
+
+
+class LanguageChoice(StrEnum):
+    en = "en"
+    fr = "fr"
+
+
+class DateOrderChoice(StrEnum):
+    day_first = "day-first"
+    month_first = "month-first"
+
+
+_LANGUAGE = "The language of the results."
+_DATE_ORDER = "How to read a date such as 03/04/2025."
+
+JobFile = Annotated[Path, typer.Argument(help="The job file (TOML).")]
+TableOrId = Annotated[
+    str, typer.Argument(metavar="TABLE", help="CSV, TSV, XLSX, XLS or ODS; with --lab, an id in the record.")
+]
+Readings = Annotated[Path | None, typer.Option(help="A table of readings, instead of the job's.")]
+Sheet = Annotated[str | None, typer.Option(help="The sheet, if the table is in a workbook.")]
+DateOrder = Annotated[DateOrderChoice | None, typer.Option(help=_DATE_ORDER)]
+# For a command that checks the word itself.
+DateOrderText = Annotated[str, typer.Option(metavar="day-first|month-first", help=_DATE_ORDER)]
+
+MonteCarlo = Annotated[bool, typer.Option("--monte-carlo", help="Check each result by Monte Carlo.")]
+Seed = Annotated[int, typer.Option(min=0, help="The seed of Monte Carlo.")]
+Budgets = Annotated[bool, typer.Option("--budgets", help="Show each uncertainty budget.")]
+
+Language = Annotated[LanguageChoice, typer.Option(help=_LANGUAGE)]
+MaybeLanguage = Annotated[LanguageChoice | None, typer.Option(help=_LANGUAGE)]
+Annex = Annotated[bool | None, typer.Option(help="Add the readings and budgets to the certificate.")]
+CertificatePdf = Annotated[Path | None, typer.Option(help="Write the certificate to this file.")]
+ReportPdf = Annotated[Path | None, typer.Option(help="Write the report to this file.")]
+Png = Annotated[Path | None, typer.Option(help="Write the chart to this PNG file; several are numbered.")]
+Svg = Annotated[Path | None, typer.Option(help="Write the chart to this SVG file; several are numbered.")]
+Dcc = Annotated[Path | None, typer.Option(help="Write the Digital Calibration Certificate to this file.")]
+Xlsx = Annotated[Path | None, typer.Option(help="Write a workbook of readings and budgets to this file.")]
+
+
+def refuse_given(options: Mapping[str, object], problem: str, mend: str = "Leave one out") -> None:
+    """For options that do not go with another. The first one given fills the {} of `problem`."""
+    for name, value in options.items():
+        if value is not None and value is not False:
+            raise InputError(problem.format(name), mend)

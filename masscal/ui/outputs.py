@@ -1,0 +1,87 @@
+"""Where a calibration goes: the terminal, JSON and files."""
+
+import sys
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, NoReturn
+
+import typer
+
+from masscal.balances.calculation.result import BalanceResult
+from masscal.core.errors import located
+from masscal.core.findings import Finding
+from masscal.core.rounding import Language
+from masscal.documents.draft import draft_reasons
+from masscal.documents.exports import dcc_of, workbook_of
+from masscal.documents.pdf import certificate_pdf
+from masscal.inputs.destinations import check_destinations, tables_of
+from masscal.inputs.output import write_whole
+from masscal.ui.terminal import print_findings, print_json, printable, say
+from masscal.weights.calculation.result import JobResult
+from masscal.weights.commands.results import print_results
+from masscal.weights.documents.serializers import job_figures
+
+if TYPE_CHECKING:
+    from masscal.record.jobs.approval import Calculation
+
+
+@dataclass(frozen=True, kw_only=True)
+class Outputs:
+    pdf: Path | None = None
+    dcc: Path | None = None
+    xlsx: Path | None = None
+    job: Path | None = None  # these two are read, so nothing may be written over their tables
+    readings: Path | None = None
+    language: Language | None = None
+    annex: bool | None = None
+    budgets: bool = False
+    json: bool = False
+
+    def __post_init__(self) -> None:
+        tables = tables_of(self.job, self.readings) if self.xlsx or self.dcc else []
+        check_destinations({".pdf": self.pdf, ".xml": self.dcc, ".xlsx": self.xlsx}, tables)
+
+    def give(self, result: JobResult | BalanceResult, recorded: "Calculation | None" = None) -> NoReturn:
+        """A result from the record comes with what its approver must know."""
+        language = self.language or result.job.particulars.language
+        # All are made before any is written, so that a refusal leaves no mixed set.
+        files = {}
+        for path, make in (
+            (self.pdf, partial(certificate_pdf, result, language, self.annex)),
+            (self.dcc, partial(dcc_of, result, language)),
+            (self.xlsx, partial(workbook_of, result, language)),
+        ):
+            if path:
+                with located(file=str(path)):
+                    files[path] = make()
+        for path, content in files.items():
+            write_whole(path, content)
+        if self.json:
+            print_json(recorded.figures(language) if recorded else job_figures(result, language))
+        else:
+            if isinstance(result, BalanceResult):
+                from masscal.balances.commands.results import print_balance
+
+                print_balance(result, budgets=self.budgets)
+            else:
+                print_results(result, budgets=self.budgets)
+            if recorded:
+                from masscal.ui.terminal_review import print_for_approver
+
+                print_for_approver(recorded)
+        if files:
+            reasons = draft_reasons(result)
+            lines = [
+                f"Wrote {', '.join(map(str, files))}{' as a DRAFT:' if reasons else '.'}",
+                *(f"  {each}" for each in reasons),
+            ]
+            print("", *map(printable, lines), sep="\n", file=sys.stderr if self.json else sys.stdout)
+        raise typer.Exit(1 if result.blocked else 0)
+
+
+def print_checks(checks: Sequence[Finding]) -> None:
+    if checks:
+        say("\nTo be mended, or overridden by an approver, before issue:", bold=True)
+        print_findings(("", check) for check in checks)

@@ -1,0 +1,241 @@
+"""One request to a page: who asks, what they typed, and the ways to answer."""
+
+import hmac
+import re
+from collections.abc import AsyncIterator, Iterable, Iterator
+from contextlib import AbstractContextManager, contextmanager
+from dataclasses import dataclass, field
+from typing import Annotated
+from urllib.parse import quote, unquote
+
+from fastapi import Depends, HTTPException, Request
+from starlette.concurrency import run_in_threadpool
+from starlette.datastructures import FormData, UploadFile
+from starlette.responses import HTMLResponse, RedirectResponse, Response
+
+from masscal.core.errors import InputError, MasscalError
+from masscal.core.rounding import Language
+from masscal.record import accounts
+from masscal.record.register import entry_warnings, kinds, register
+from masscal.record.register.entering import file_name
+from masscal.record.register.forms import LaboratoryForm, PersonForm, Role
+from masscal.record.store import Act, ClockError, Reader, Writer, tables
+from masscal.ui.pages.language import french, part_of_error, translated
+from masscal.ui.pages.rendering import environment, url
+from masscal.ui.pages.settings import Settings
+
+SESSION_COOKIE = "masscal-session"
+_ENTERED_COOKIE = "masscal-entered"
+
+
+@dataclass
+class Visit:
+    request: Request
+    form: FormData = field(default_factory=FormData)
+    person: PersonForm | None = None
+    laboratory: LaboratoryForm | None = None
+    entered: str = ""  # the first and last revision that this request added, if the next page must warn
+
+    @property
+    def settings(self) -> Settings:
+        found: Settings = self.request.app.state.settings
+        return found
+
+    @property
+    def secret(self) -> str:
+        """Before signing in, a browser gets one that opens no session, for the form's token."""
+        return self.request.cookies.get(SESSION_COOKIE) or getattr(self.request.state, "secret", "")
+
+    @property
+    def csrf(self) -> str:
+        return hmac.new(self.secret.encode(errors="replace"), b"csrf", "sha256").hexdigest()
+
+    @property
+    def language(self) -> Language:
+        if (chosen := self.request.cookies.get("masscal-language")) not in ("en", "fr"):
+            browser = self.request.headers.get("accept-language", "")[:2]
+            chosen = self.laboratory.language if self.laboratory else browser
+        return "fr" if chosen == "fr" else "en"
+
+    def identify(self) -> None:
+        with self.read() as reader:
+            entry = register.find(reader, kinds.LABORATORY, "laboratory")
+            self.laboratory = entry.form if entry else None
+            self.person = accounts.of_session(reader, self.secret) if self.secret else None
+
+    def may(self, *roles: Role) -> bool:
+        return self.person is not None and (not roles or not set(roles).isdisjoint(self.person.role))
+
+    def say(self, english: str, /, **details: object) -> str:
+        return translated(self.language, english, **details)
+
+    def act(self) -> Act:
+        """The reason is the form's field "why"."""
+        assert self.person is not None
+        return Act(self.person.id, self.text("why"))
+
+    def read(self) -> AbstractContextManager[Reader]:
+        return self.settings.record.read()
+
+    @contextmanager
+    def write(self, action: str, subject: str = "") -> Iterator[Writer]:
+        with self.settings.record.write(self.act(), action, subject) as writer:
+            yield writer
+            if entry_warnings.of_write(writer):
+                added = writer.added(tables.entries)
+                self.entered = f"{added[0]}-{added[-1]}"
+
+    def confirm_clock(self) -> None:
+        self.settings.record.confirm_clock(Act(self.act().who))
+
+    def text(self, name: str) -> str:
+        """A field of the form, or else of the query."""
+        value = self.form.get(name, self.request.query_params.get(name, ""))
+        return value.strip() if isinstance(value, str) else ""
+
+    def texts(self, name: str) -> list[str]:
+        return [value.strip() for value in self.form.getlist(name) if isinstance(value, str)]
+
+    def count(self, name: str) -> int:
+        """Such as an offset into a list. Anything but a modest number is zero."""
+        return int(text) if re.fullmatch(r"[0-9]{1,9}", text := self.text(name)) else 0
+
+    def upload(self, name: str) -> tuple[str, bytes]:
+        """Its name, without any folder, and its content."""
+        file = self.form.get(name)
+        if not isinstance(file, UploadFile) or not file.filename:
+            raise InputError("no file is chosen", "Choose one", place=name)
+        file.file.seek(0)
+        return file_name(file.filename.replace("\\", "/")), file.file.read()
+
+    def page(
+        self,
+        template: str,
+        /,
+        *,
+        error: MasscalError | None = None,
+        at: str | Iterable[str] = (),
+        status: int = 200,
+        **context: object,
+    ) -> HTMLResponse:
+        """An error stands beside the field `at`, or that of several which its place names, or else on top."""
+        if isinstance(error, ClockError):
+            return self.page("clock.html", status=409, doubt=error, refused=self._fields_to_resend())
+        beside = at if isinstance(at, str) else _field_of(error, at or self.form.keys())
+        notice = unquote(self.request.cookies.get("masscal-notice", ""))
+        html = (
+            environment(self.language)
+            .get_template(template)
+            .render(
+                visit=self,
+                error=error
+                and worded(error, self.language, beside_a_field=bool(beside) and not isinstance(at, str)),
+                error_at=beside if error else "",
+                notice=self.say(notice) if notice in french() else "",
+                entry_warnings=self._entry_warnings(),
+                **context,
+            )
+        )
+        response = HTMLResponse(html, 422 if error and status == 200 else status)
+        if notice:
+            response.delete_cookie("masscal-notice")
+        if _ENTERED_COOKIE in self.request.cookies:
+            response.delete_cookie(_ENTERED_COOKIE)
+        return response
+
+    def _fields_to_resend(self) -> list[tuple[str, str]] | None:
+        """None if the form had a file, which a page cannot carry."""
+        fields = self.form.multi_items()
+        if any(isinstance(value, UploadFile) and value.filename for _, value in fields):
+            return None
+        return [(name, value) for name, value in fields if isinstance(value, str) and name != "csrf"]
+
+    def _entry_warnings(self) -> tuple[entry_warnings.EntryWarning, ...]:
+        """Of what the request before has entered."""
+        span = re.fullmatch(r"([0-9]{1,9})-([0-9]{1,9})", self.request.cookies.get(_ENTERED_COOKIE, ""))
+        if not (span and self.person):
+            return ()
+        with self.read() as reader:
+            return entry_warnings.of_rows(reader, int(span[1]), int(span[2]))
+
+    def go(self, path: str, /, notice: str = "", **query: object) -> Response:
+        """`notice` is a sentence of the catalogue, for the next page to show."""
+        response = RedirectResponse(url(path, **query), 303)
+        if notice:
+            self.set_cookie(response, "masscal-notice", quote(notice), 60)
+        if self.entered:
+            self.set_cookie(response, _ENTERED_COOKIE, self.entered, 60)
+        return response
+
+    def set_cookie(self, response: Response, name: str, value: str, seconds: int | None = None) -> None:
+        response.set_cookie(name, value, seconds, httponly=True, samesite="lax", secure=self.settings.secure)
+
+
+def download(content: bytes, name: str, media_type: str, *, inline: bool = False) -> Response:
+    plain = re.sub(r"[^A-Za-z0-9._-]+", "_", name)
+    disposition = f'{"inline" if inline else "attachment"}; filename="{plain}"'
+    return Response(content, media_type=media_type, headers={"content-disposition": disposition})
+
+
+def worded(error: MasscalError, language: Language, *, beside_a_field: bool = False) -> str:
+    """Without the hints that name a command or an option."""
+    hint = re.compile(r" \((?:masscal |--)[^()]*\)|;? ?`masscal [^`]*`[^.]*")
+    text = str(error)
+    if isinstance(error, InputError):
+        # Some errors list rows after their first line.
+        first = f"{error.problem}. {error.mend}."
+        parts = (part_of_error(language, hint.sub("", part)) for part in (error.problem, error.mend))
+        said = " ".join(f"{part}." for part in parts if part)
+        text = said if beside_a_field else text.replace(first, said, 1)
+    text = hint.sub("", text).replace("..", ".")
+    return translated(language, text[:1].upper() + text[1:])
+
+
+def _field_of(error: MasscalError | None, names: Iterable[str]) -> str:
+    """A place such as `calibration, error, U` belongs to the field "error.U", or else to "error.value"."""
+    place = re.sub(r'"[^"]*"', "", getattr(error, "place", ""))
+    steps, known = [step.strip(" []") for step in place.split(",")], list(names)
+    paths = [".".join(steps[i:j]) for j in range(len(steps), 0, -1) for i in range(j)]
+    for path in filter(None, paths):
+        if found := [name for name in known if name == path] or [
+            n for n in known if n.startswith(f"{path}.")
+        ]:
+            return found[0]
+    return ""
+
+
+class Access:
+    """Every page depends on one of these. With no roles, anyone who has signed in may come."""
+
+    def __init__(self, *roles: Role, public: bool = False) -> None:
+        self.roles = roles
+        self.public = public
+
+    async def __call__(self, request: Request) -> AsyncIterator[Visit]:
+        visit = request.state.visit = Visit(request)
+        await run_in_threadpool(visit.identify)
+        if not self.public and visit.person is None:
+            wanted = f"{request.url.path}?{request.url.query}".rstrip("?") if request.method == "GET" else ""
+            raise HTTPException(303, headers={"location": url("/sign-in", next=wanted.rstrip("/"))})
+        if not self.public and not visit.may(*self.roles):
+            raise HTTPException(403, "Your role does not allow this.")
+        if request.method in ("GET", "HEAD"):
+            yield visit
+            return
+        async with request.form(max_files=4, max_fields=5000) as visit.form:
+            origin = request.headers.get("origin", "").split("://")[-1]  # "null" is another site's too
+            given = request.headers.get("x-csrf-token") or visit.text("csrf")
+            genuine = hmac.compare_digest(given.encode(errors="replace"), visit.csrf.encode())
+            if not (visit.secret and genuine) or origin not in ("", request.headers["host"]):
+                raise HTTPException(403, "This form has expired. Go back, reload the page and try again.")
+            if visit.person and visit.form.get("confirm_clock"):
+                await run_in_threadpool(visit.confirm_clock)
+            yield visit
+
+
+Public = Annotated[Visit, Depends(Access(public=True))]
+Anyone = Annotated[Visit, Depends(Access())]
+Staff = Annotated[Visit, Depends(Access("technician", "approver"))]
+Approver = Annotated[Visit, Depends(Access("approver"))]
+Manager = Annotated[Visit, Depends(Access("approver", "administrator"))]
+Administrator = Annotated[Visit, Depends(Access("administrator"))]

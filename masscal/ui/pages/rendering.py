@@ -1,0 +1,64 @@
+"""The templates, and the figures that they may write."""
+
+from datetime import date
+from functools import cache, partial
+from typing import Any
+from urllib.parse import urlencode
+
+import jinja2
+
+from masscal.core.rounding import Language, deviation, exact, mass_figure, significant
+from masscal.core.units import Quantity
+from masscal.documents.wording import Wording
+from masscal.ui.pages.language import translated
+from masscal.version import __version__
+
+
+def url(path: str, /, **query: object) -> str:
+    """Ids may hold any character, so they travel in the query."""
+    given = {
+        name: str(value)
+        for name, value in query.items()
+        if value not in (None, "") and not isinstance(value, jinja2.Undefined)
+    }
+    return f"{path}?{urlencode(given)}" if given else path
+
+
+@cache
+def environment(language: Language) -> jinja2.Environment:
+    say = Wording(language)
+
+    def mass(mass_mg: float | None, digits: int = 2, signed: bool = False) -> str:
+        return "" if mass_mg is None else say.quantity(mass_figure(mass_mg, digits), signed=signed)
+
+    def error(error_mg: float | None, U_mg: float) -> str:
+        return "" if error_mg is None else say.quantity(deviation(error_mg, U_mg), signed=True)
+
+    def quantity(value: Quantity | None, signed: bool = False) -> str:
+        return say.quantity(value, signed=signed) if value else ""
+
+    def number(value: float | None, digits: int | None = None) -> str:
+        return (
+            ""
+            if value is None
+            else say.number(significant(value, digits) if digits else exact(value).normalize())
+        )
+
+    def moment(value: str | date | None) -> str:
+        return str(value or "")[:16].replace("T", "\u00a0")
+
+    found = jinja2.Environment(
+        loader=jinja2.PackageLoader("masscal.web"), autoescape=True, trim_blocks=True, lstrip_blocks=True
+    )
+    names: dict[str, Any] = {
+        "_": partial(translated, language),
+        "url": url,
+        "language": language,
+        "say": say,
+        "version": __version__,
+    }
+    found.globals.update(names)
+    found.filters.update(
+        mass=mass, error=error, quantity=quantity, number=number, moment=moment, percent=say.percent
+    )
+    return found

@@ -1,0 +1,63 @@
+"""The files of a report that is no certificate: its PDF and its charts."""
+
+import sys
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal
+
+from masscal.core.errors import InputError, located
+from masscal.inputs.output import refuse_other_content, write_whole
+from masscal.ui.terminal import printable
+
+if TYPE_CHECKING:
+    from reports.document import Document
+    from reports.plot import Plot
+
+
+@dataclass(frozen=True)
+class ReportFiles:
+    pdf: Path | None
+    png: Path | None = None
+    svg: Path | None = None
+
+    def __post_init__(self) -> None:
+        for path, suffix in ((self.pdf, ".pdf"), (self.png, ".png"), (self.svg, ".svg")):
+            refuse_other_content(path, suffix)
+        paths = [path.resolve() for path in (self.pdf, self.png, self.svg) if path]
+        if len(set(paths)) < len(paths):
+            raise InputError("two outputs have the same file", "Give each a name of its own")
+
+    def write(
+        self, document: Callable[[], "Document"], plots: Callable[[], Sequence["Plot"]] = tuple
+    ) -> list[Path]:
+        """All are made before any is written, so that a refusal leaves no mixed set."""
+        files = {}
+        if self.pdf:
+            from masscal.documents.pdf import rendered
+
+            with located(file=str(self.pdf)):
+                files[self.pdf] = rendered(document())
+        if self.png:
+            files |= _pictures(plots(), self.png, "png")
+        if self.svg:
+            files |= _pictures(plots(), self.svg, "svg")
+        for path, content in files.items():
+            write_whole(path, content)
+        return list(files)
+
+
+def print_written(paths: Sequence[Path], *, json: bool) -> None:
+    for path in paths:
+        print(printable(f"Wrote {path}."), file=sys.stderr if json else sys.stdout)
+
+
+def _pictures(plots: Sequence["Plot"], path: Path, form: Literal["png", "svg"]) -> dict[Path, bytes]:
+    from reports.plot import picture
+
+    files = {}
+    for number, plot in enumerate(plots, 1):
+        target = path.parent / f"{path.stem}-{number}{path.suffix}" if len(plots) > 1 else path
+        refuse_other_content(target, f".{form}")
+        files[target] = picture(plot, form)
+    return files

@@ -1,0 +1,93 @@
+"""What every command shows in the same way: tables, findings, JSON and progress."""
+
+import json
+import re
+import shutil
+import sys
+import time
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+if TYPE_CHECKING:
+    from masscal.core.findings import Finding
+    from reports.document import Table
+
+JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object instead of the table.")]
+
+_BAR = 30  # characters
+_COLOURS = {"blocking": typer.colors.RED, "warning": typer.colors.YELLOW, "note": None}
+
+
+def print_json(figures: Mapping[str, Any]) -> None:
+    print(json.dumps(figures, indent=2, allow_nan=False))
+
+
+def printable(text: str) -> str:
+    """Users' text must not drive the terminal."""
+    return "".join(c if c.isprintable() else " " for c in text)
+
+
+def print_table(titles: Sequence[str], rows: Iterable[Sequence[str]], marked: Iterable[int] = ()) -> None:
+    """A title that starts with ">" heads figures. No cell is ever cut or folded: half a number misleads."""
+    lines = [[title.lstrip(">") for title in titles], *([printable(cell) for cell in row] for row in rows)]
+    widths = [max(len(line[i]) for line in lines) for i in range(len(titles))]
+    lines.insert(1, ["-" * width for width in widths])
+    red = {index + 2 for index in marked}
+    for index, line in enumerate(lines):
+        cells = zip(line, widths, titles, strict=True)
+        text = "  ".join(c.rjust(w) if t.startswith(">") else c.ljust(w) for c, w, t in cells).rstrip()
+        say(text, colour=typer.colors.RED if index in red else None, bold=index == 0)
+
+
+def print_report_table(table: "Table") -> None:
+    titles = [("" if column.align == "left" else ">") + column.title for column in table.columns]
+    print_table(titles, table.rows, table.emphasised)
+
+
+def say(text: str = "", *, colour: str | None = None, bold: bool = False) -> None:
+    if (colour or bold) and sys.stdout.isatty():
+        typer.echo(
+            typer.style(text, fg=colour, bold=bold)
+        )  # an old Windows console needs the codes translated
+    else:
+        print(text)
+
+
+def summary_of(command: Callable[..., object]) -> str:
+    """The first sentence of its help, which a list of commands would otherwise cut short."""
+    return re.split(r"(?<=\.)\s", command.__doc__ or "", maxsplit=1)[0]
+
+
+def print_findings(findings: Iterable[tuple[str, "Finding"]]) -> None:
+    """The gravest first. Pairs are a subject and its finding; one that many share is shown once."""
+    import textwrap
+
+    subjects: dict[tuple[str, str], list[str]] = {}
+    for subject, finding in findings:
+        subjects.setdefault((finding.severity, finding.message), []).append(subject)
+    width = shutil.get_terminal_size().columns if sys.stdout.isatty() else sys.maxsize
+    for (severity, message), names in sorted(
+        subjects.items(), key=lambda item: [*_COLOURS].index(item[0][0])
+    ):
+        about = ", ".join(filter(None, names))
+        line = printable(f"{severity:<9} {about}{': ' if about else ''}{message}")
+        say(textwrap.fill(line, width, subsequent_indent=" " * 10), colour=_COLOURS[severity])
+
+
+class Progress:
+    """A count on standard error, with a bar at a terminal, once the work has taken more than a second."""
+
+    def __init__(self, what: str) -> None:
+        self._what = what
+        self._next = time.monotonic() + 1
+        self._shown = False
+
+    def __call__(self, done: int, total: int) -> None:
+        live, now = sys.stderr.isatty(), time.monotonic()
+        if now >= self._next or (self._shown and done == total):
+            end = "\r" if live and done < total else "\n"
+            bar = f" [{'#' * (_BAR * done // max(total, 1)):<{_BAR}}]" if live else ""
+            print(f"{self._what}:{bar} {done} of {total}", end=end, file=sys.stderr, flush=True)
+            self._next, self._shown = now + (0.1 if live else 5), True

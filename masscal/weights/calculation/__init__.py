@@ -1,0 +1,1 @@
+"""The calculation for weights: no I/O, no clock and no wording."""

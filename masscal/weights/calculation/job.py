@@ -1,0 +1,129 @@
+"""The frozen input of a calibration, wherever it came from.
+
+Masses are in mg, densities in kg/m3, the air in °C, hPa and %, lengths in m and durations in s.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+from typing import Literal
+
+from masscal.core.findings import Finding
+from masscal.metrology.classes import Tolerance
+from masscal.metrology.stated import Stated
+from masscal.metrology.weighing import Air, Comparator, Cycle, Measurand, Method, Particulars, Piece, Standard
+
+Buoyancy = Literal["apply", "bound", "none"]
+References = Literal["fixed", "weighted"]
+Indicated = Literal["conventional", "apparent"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Procedure:
+    method: Method = "gta22"
+    scheme: str = "ABBA"
+    cycles: int | None = None
+    buoyancy: Buoyancy = "bound"
+    air_band: float = 0.05
+    air_band_stated: bool = False  # the laboratory vouches for it, where the default is only assumed
+    measurand: Measurand = "conventional-mass"
+    air_formula: str = "cipm-2007"
+    span_air_density: float | None = None  # in which the comparator was adjusted, if not that of the weighing
+    references: References = "fixed"  # these two are for designs
+    indication: Indicated = "conventional"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Weight(Piece):
+    standards: tuple[Standard, ...]
+    comparator: Comparator
+    planned_cycles: int | None = None
+    cycles: tuple[Cycle, ...] = ()
+    before_adjustment: tuple[Cycle, ...] = ()
+    tolerance: Tolerance | None = None
+    extra: Mapping[str, Stated] = field(default_factory=dict)
+    prior: Stated | None = None
+    stabilisation: float | None = None
+    temperature_difference: float | None = None
+    inspection: Mapping[str, str] = field(default_factory=dict)
+    replaces: str = ""
+    restoration: str = ""
+
+    @property
+    def mpe(self) -> Decimal | None:
+        return self.tolerance.mpe.get(self.nominal.base) if self.tolerance else None
+
+    @property
+    def used_cycles(self) -> list[Cycle]:
+        return [cycle for cycle in self.cycles if cycle.used]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Comparison(Weight):
+    """One weighing of a design. To the bench and the readings table it is what a weight is otherwise.
+
+    `loads` names the pieces of A (minus) and B (plus); in a circular weighing, of A, B, C and so on.
+    `nominal` is that of A, and `standards` are those on the pan. A stated difference is one cycle.
+    """
+
+    loads: tuple[tuple[str, ...], ...]
+    series: str = ""
+    u: float | None = None  # of the mean difference: complete, and never rescaled
+    circular: bool = False
+    drift_order: int = 1
+
+
+@dataclass(frozen=True, kw_only=True)
+class Series:
+    """Comparisons that are weighed together, and tested together."""
+
+    id: str
+    within: Stated | None = None  # accepted standard deviation of one comparison
+    between: Stated | None = None  # likewise of a piece, from day to day
+
+
+@dataclass(frozen=True, kw_only=True)
+class CheckStandard:
+    """Solved for like a weight, and held against the accepted `standard.error`."""
+
+    standard: Standard
+    sd: Stated | None = None  # long-term; else what the design predicts
+
+
+@dataclass(frozen=True, kw_only=True)
+class Design:
+    """The job's weights are its unknowns. Each has the references as its standards, and no cycles."""
+
+    references: tuple[Standard, ...]
+    comparisons: tuple[Comparison, ...]
+    series: tuple[Series, ...] = ()
+    checks: tuple[CheckStandard, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Job:
+    id: str = ""
+    day: date | None = None
+    procedure: Procedure = Procedure()
+    air: Air = field(default_factory=Air)
+    scope: Mapping[Decimal, float] = field(default_factory=dict)  # accredited U by nominal value
+    weights: tuple[Weight, ...]
+    particulars: Particulars = field(default_factory=Particulars)
+    findings: tuple[Finding, ...] = ()  # from reading it in
+    design: Design | None = None
+    correlations: Mapping[frozenset[str], float] = field(default_factory=dict)  # of two standards' values
+    unused_standards: tuple[Standard, ...] = ()  # listed, but on no pan
+
+    @property
+    def weighings(self) -> tuple[Weight, ...]:
+        """What has readings: the weights, or the comparisons of a design."""
+        return self.design.comparisons if self.design else self.weights
+
+    def days_of(self, weight: Weight) -> list[date]:
+        """The days on which a weight was weighed: its readings' own, or else the job's."""
+        own = [weight]
+        if self.design and not isinstance(weight, Comparison):
+            own = [each for each in self.design.comparisons if any(weight.id in load for load in each.loads)]
+        days = {cycle.day or self.day for each in own for cycle in each.used_cycles}
+        return sorted(day for day in days if day)

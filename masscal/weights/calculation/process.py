@@ -1,0 +1,129 @@
+"""The weighing process and the comparator: determinations, and the budget lines that come from them."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from statistics import fmean
+
+from masscal.core.errors import InputError
+from masscal.metrology.stated import Stated
+from masscal.metrology.weighing import Comparator, Cycle, Method
+from masscal.uncertainty import Input
+from masscal.weights.calculation.job import Weight
+from schemes.checks import exceeds, spread
+from schemes.cycles import sensitivity_response
+
+ENOUGH_CYCLES = 5  # for a standard deviation of their own: LAB GTA 22 §8.5.1 a, R111 C.6.1
+_RANGE_RULE_CLASSES = ("F2", "M1", "M1-2", "M2", "M2-3", "M3")
+
+
+@dataclass(frozen=True)
+class Indication:
+    """The determinations in mg, and the factors (each of value 1) that make their scale uncertain."""
+
+    determinations: tuple[float, ...]
+    scale: tuple[Input, ...]
+
+
+def indication(comparator: Comparator, cycles: Sequence[Cycle]) -> Indication:
+    differences = [float(cycle.difference or 0) for cycle in cycles]
+    scale = []
+    if comparator.sensitivity:
+        scale.append(replace(comparator.sensitivity, value=1.0).as_input("sensitivity", "comparator"))
+    if (added := comparator.sensitivity_weight) is None:
+        return Indication(tuple(differences), tuple(scale))
+
+    # R111 C.6.4.2: the scale factor is ms/ΔIs, and us² = Δm² [u²(ms)/ms² + u²(ΔIs)/ΔIs²].
+    if added.response:
+        if not _plausible(added.response.value, added.mass.value):
+            raise InputError(
+                f"a sensitivity weight of {added.mass.value:g} mg cannot move the reading "
+                f"by {added.response.value:g} mg",
+                "Check the units of its mass and of its response",
+            )
+        response, responses = added.response, [added.response.value] * len(cycles)
+    else:
+        responses = [_response(cycle, added.mass.value) for cycle in cycles]
+        response = Stated(fmean(responses), _response_u(comparator, responses))
+    for name, stated in (("sensitivity weight", added.mass), ("sensitivity response", response)):
+        scale.append(replace(stated, value=1.0, u=stated.u / stated.value).as_input(name, "R111 C.6.4.2"))
+    scaled = (x * added.mass.value / r for x, r in zip(differences, responses, strict=True))
+    return Indication(tuple(scaled), tuple(scale))
+
+
+def _plausible(response: float, mass: float) -> bool:
+    return 0.8 * mass < response < 1.25 * mass
+
+
+def _response(cycle: Cycle, mass: float) -> float:
+    if len(cycle.readings) != 4:
+        raise InputError(
+            f"cycle {cycle.label} cannot show the response to the sensitivity weight",
+            "Give four readings a cycle, or state the response in sensitivity_weight",
+        )
+    response = float(sensitivity_response([reading.base for reading in cycle.readings]))
+    if not _plausible(response, mass):
+        raise InputError(
+            f"in cycle {cycle.label} the added {mass:g} mg moved the reading by {response:g} mg",
+            "Check that it was on the pan for the last two readings, or state sensitivity_weight.response",
+        )
+    return response
+
+
+def _response_u(comparator: Comparator, responses: Sequence[float]) -> float:
+    # A response is the difference of two single readings, each of which scatters as an ABBA result does.
+    established = math.sqrt(2) * comparator.repeatability.u if comparator.repeatability else 0.0
+    scatter = max(spread(responses), established) / math.sqrt(len(responses))
+    return max(scatter, comparator.resolution / math.sqrt(6))
+
+
+def uses_range_rule(weight: Weight, method: Method, n: int) -> bool:
+    return (
+        method == "r111"
+        and weight.comparator.repeatability is None
+        and weight.accuracy_class in _RANGE_RULE_CLASSES
+        and n >= 3
+    )
+
+
+def last_digit(cycles: Sequence[Cycle]) -> float:
+    return 10.0 ** min(int(c.difference.as_tuple().exponent) for c in cycles if c.difference is not None)
+
+
+def established_holds(weight: Weight, s: float, dof: int) -> bool:
+    """Whether the comparator has an established repeatability that this observed s does not contradict."""
+    if (established := weight.comparator.repeatability) is None:
+        return False
+    step = weight.comparator.resolution or last_digit(weight.used_cycles)
+    return not exceeds(s, dof, step=step, repeatability=established.u, dof=established.dof)
+
+
+def repeatability(weight: Weight, method: Method, corrected: Sequence[float]) -> Stated:
+    """sx/√n, LAB GTA 22 (7), from the comparator's established sx or else from these determinations."""
+    n, established = len(corrected), weight.comparator.repeatability
+    if established and established_holds(weight, spread(corrected), n - 1):
+        return replace(established, u=established.u / math.sqrt(n))
+    if n < 2:
+        raise InputError(
+            "one cycle says nothing of the repeatability",
+            f"Give comparator {weight.comparator.id} its established repeatability, or weigh more cycles",
+        )
+    if uses_range_rule(weight, method, n):
+        s = (max(corrected) - min(corrected)) / (2 * math.sqrt(3))  # R111 C.6.1.1
+    else:
+        s = spread(corrected)
+    return Stated(0.0, s / math.sqrt(n), dof=n - 1)
+
+
+def resolution_inputs(comparator: Comparator) -> list[Input]:
+    """Never reduced by the number of cycles (LAB GTA 22 §8.5.1 c)."""
+    d = comparator.resolution
+    if d == 0:
+        return []
+    if comparator.resolution_rule == "pointer":
+        return [Input("resolution", 0.0, d / 2, source="pointer, d/2")]
+    if comparator.resolution_rule == "triangular":
+        each, source = Stated.within(0.0, d, "triangular"), "scale interval, LAB GTA 22 (8)"
+    else:
+        each, source = Stated.within(0.0, d / 2), "scale interval, LAB GTA 22 (9), R111 C.6.4.3"
+    return [each.as_input(f"resolution at {load}", source) for load in "AB"]

@@ -1,0 +1,53 @@
+"""A circular weighing: one level for each load, and a polynomial drift in the number of the reading."""
+
+from dataclasses import dataclass
+from string import ascii_uppercase
+
+import numpy as np
+
+from masscal.core.errors import InputError
+from masscal.uncertainty.correlation import Array
+from masscal.weights.calculation.job import Comparison
+
+
+@dataclass(frozen=True)
+class Circle:
+    differences: Array  # B − A, C − B and so on
+    cofactors: Array  # their covariance, over the variance of one reading
+    s: float  # of one reading; 0 with no degrees of freedom
+    dof: int
+    drift: tuple[float, ...]  # for each reading, for its square, and so on
+
+
+def fit_circle(comparison: Comparison) -> Circle:
+    letters, order = ascii_uppercase[: len(comparison.loads)], comparison.drift_order
+    if not 0 <= order <= 3:
+        raise InputError(f"a drift of order {order} cannot be fitted", "Give an order from 0 to 3")
+    numbers: list[int] = []
+    loads, readings, taken = "", [], 0
+    for cycle in comparison.cycles:
+        if cycle.used:
+            if sorted(cycle.loads) != list(letters) or len(cycle.readings) != len(letters):
+                raise InputError(
+                    f"cycle {cycle.label} is not one round of a circular weighing",
+                    f"Give one reading for each of the loads {', '.join(letters)}",
+                )
+            numbers += range(taken, taken + len(letters))
+            loads += cycle.loads
+            readings += [reading.base for reading in cycle.readings]
+        taken += len(cycle.readings)  # the drift went on during a round that is left out
+    powers = np.arange(1, order + 1)
+    levels = np.array([[load == letter for letter in letters] for load in loads], dtype=float)
+    terms = np.hstack([levels, (np.array(numbers)[:, None] / taken) ** powers])
+    if np.linalg.matrix_rank(terms) < terms.shape[1]:
+        raise InputError(
+            f"{len(readings)} readings cannot tell {len(letters)} loads from a drift of order {order}",
+            "Weigh more rounds, or lower the order of the drift",
+        )
+    values = np.array([float(reading - readings[0]) for reading in readings])
+    solver = np.linalg.pinv(terms)
+    fitted, successive = solver @ values, np.diff(solver[: len(letters)], axis=0)
+    dof = len(values) - terms.shape[1]
+    s = float(np.linalg.norm(values - terms @ fitted) / np.sqrt(dof)) if dof else 0.0
+    drift = fitted[len(letters) :] / float(taken) ** powers
+    return Circle(successive @ values, successive @ successive.T, s, dof, tuple(drift.tolist()))

@@ -1,0 +1,1 @@
+"""The certificate, JSON and exports for weights."""

@@ -1,0 +1,1 @@
+"""The workbook of a calibration of weights."""

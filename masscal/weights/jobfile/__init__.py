@@ -1,0 +1,1 @@
+"""The job file of weights, and its tables of readings."""

@@ -1,0 +1,74 @@
+"""The standards and the comparator of each weight: those it names, or else the only ones that fit."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from decimal import Decimal
+from itertools import accumulate
+
+from masscal.core.errors import InputError, quoted
+from masscal.inputs.equipment import named, takes
+from masscal.inputs.schema import (
+    ComparatorTable,
+    WeightTable,
+)
+from masscal.metrology.weighing import Standard
+
+_MOST_STEPS = 20_000  # of the search for a combination; past this the job must name it
+
+
+def _ids(items: Iterable[Standard | ComparatorTable]) -> str:
+    return ", ".join(quoted(item.id) for item in list(items)[:8])
+
+
+class Standards:
+    def __init__(self, standards: Mapping[str, Standard]) -> None:
+        self._by_id = standards
+        self._by_nominal: dict[Decimal, list[Standard]] = defaultdict(list)
+        for standard in standards.values():
+            self._by_nominal[standard.nominal.base].append(standard)
+
+    def of(self, weight: WeightTable) -> tuple[Standard, ...]:
+        if weight.standard:
+            return tuple(named(name, self._by_id, "standard") for name in weight.standard)
+        same = self._by_nominal.get(weight.nominal.base, [])
+        if len(same) > 1:
+            raise InputError(f"the standards {_ids(same)} all fit", 'Name the one used: standard = "…"')
+        if chosen := same or _only_combination([*self._by_id.values()], weight.nominal.base):
+            return tuple(chosen)
+        raise InputError(
+            f"no standard is of {weight.nominal}, and no single combination of them makes it up",
+            'Add the standard, or name those that were on the pan: standard = ["…", "…"]',
+        )
+
+
+def _only_combination(standards: Sequence[Standard], nominal: Decimal) -> list[Standard]:
+    pieces = sorted((s for s in standards if s.nominal.base < nominal), key=lambda s: s.nominal.base)
+    up_to = [Decimal(0), *accumulate(piece.nominal.base for piece in pieces)]
+    found: list[list[Standard]] = []
+    pending: list[tuple[int, Decimal, list[Standard]]] = [(len(pieces), nominal, [])]
+    for _ in range(_MOST_STEPS):
+        if not pending or len(found) > 1:
+            return found[0] if len(found) == 1 else []
+        left, lacking, taken = pending.pop()
+        if lacking == 0:
+            found.append(taken)
+        elif 0 < lacking <= up_to[left]:
+            piece = pieces[left - 1]
+            pending += [(left - 1, lacking, taken), (left - 1, lacking - piece.nominal.base, [*taken, piece])]
+    return []
+
+
+def comparator_of(weight: WeightTable, comparators: Mapping[str, ComparatorTable]) -> ComparatorTable:
+    if weight.comparator:
+        comparator = named(weight.comparator, comparators, "comparator")
+        if not takes(comparator, weight.nominal):
+            problem = f"{weight.nominal} is outside the range of comparator {quoted(comparator.id)}"
+            raise InputError(problem, "Name another comparator, or correct its minimum, capacity or ranges")
+        return comparator
+    fitting = [comparator for comparator in comparators.values() if takes(comparator, weight.nominal)]
+    if not fitting:
+        raise InputError(f"no comparator takes {weight.nominal}", "Add one, or correct minimum and capacity")
+    if len(fitting) > 1:
+        mend = 'Name the one used (comparator = "…"), or give each its minimum and capacity'
+        raise InputError(f"the comparators {_ids(fitting)} all take {weight.nominal}", mend)
+    return fitting[0]

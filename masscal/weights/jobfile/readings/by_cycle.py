@@ -1,0 +1,48 @@
+"""The layouts with one cycle a row: its readings side by side, or its determination."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from masscal.core.errors import InputError, quoted
+from masscal.inputs.tables import Table
+from masscal.weights.jobfile.readings.columns import DETERMINATIONS, WIDE
+from masscal.weights.jobfile.readings.entries import Entries, Found, cycle_of
+from schemes.cycles import SCHEMES
+
+
+def order_weighed(table: Table) -> list[str]:
+    """The columns of readings. Where they stand sorted, as A1 A2 B1 B2, their numbers give the order."""
+    written = [name for name in table.columns if name in WIDE]
+    return written if loads(written) in SCHEMES else list(table.layout[1:])
+
+
+def loads(columns: list[str]) -> str:
+    return "".join(name[0] for name in columns)
+
+
+def read(table: Table, entries: Entries) -> Iterator[Found]:
+    columns = [] if table.layout == DETERMINATIONS else order_weighed(table)
+    counts: Counter[tuple[str, bool]] = Counter()
+    rows_of_labels: dict[tuple[str, bool, str], int] = {}
+    for row in table.rows:
+        weight, entry = entries.weight(row), entries.entry(row)
+        if entries.round_of(weight):
+            mend = "Give it one reading a row, with the columns weight, cycle, load and reading"
+            raise row.error("weight", f"{quoted(weight)} is a circular weighing", mend)
+        counts[weight, entry.before_adjustment] += 1
+        label = row.text("cycle") or str(counts[weight, entry.before_adjustment])
+        first = rows_of_labels.setdefault((weight, entry.before_adjustment, label), row.number)
+        if first != row.number:
+            with row.at("cycle"):
+                problem = f"cycle {label} of {quoted(weight)} stands in row {first} too"
+                raise InputError(problem, "Remove the copy, or give each cycle its own number")
+        if columns:
+            present = {name: reading for name in columns if (reading := row.quantity(name))}
+            complete = len(present) == len(columns)
+            cycle = cycle_of(
+                label, [entry], loads=loads([*present]), readings=[*present.values()], complete=complete
+            )
+        else:
+            difference = row.quantity("difference")
+            cycle = cycle_of(label, [entry], difference=difference.base if difference else None)
+        yield Found(weight, entry.before_adjustment, cycle)

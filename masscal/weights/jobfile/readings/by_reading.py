@@ -1,0 +1,142 @@
+"""The layout with one reading a row."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import groupby
+
+from masscal.core.errors import quoted
+from masscal.core.findings import Finding, finding
+from masscal.core.units import Quantity
+from masscal.inputs.journal import unguarded
+from masscal.inputs.tables import Row
+from masscal.metrology.weighing import Cycle
+from masscal.weights.jobfile.readings.entries import Entries, Entry, Found, cycle_of
+from schemes.cycles import SCHEMES, mirrored
+
+_LOAD = re.compile(r"([A-Z])\d?(\+M?SW?)?")  # A, B2, or B + s with the sensitivity weight
+_LONGEST_SERIES = 5  # R111 C.4.3
+
+
+@dataclass(frozen=True, slots=True)
+class Loading:
+    """A row. One with no load and no reading only gives the cause for excluding its cycle."""
+
+    weight: str
+    label: str
+    load: str
+    reading: Quantity | None
+    entry: Entry
+
+
+def loadings(rows: Sequence[Row], entries: Entries, *, series: bool) -> list[Loading]:
+    found = []
+    for row in rows:
+        entry, label, reading = entries.entry(row), row.text("cycle"), row.quantity("reading")
+        written = row.text("load")
+        load = match[1] if (match := _LOAD.fullmatch(written.replace(" ", "").upper())) else ""
+        circular = entries.round_of(entries.weight(row)) if entries.comparisons else ""
+        load = load if load in (circular or "AB") else ""
+        if not load and (written or reading or not entry.excluded):
+            problem = f"{quoted(written)} is not a load" if written else "the cell is empty"
+            sides = "minus and B for plus" if entries.comparisons else "the standard and B for the weight"
+            mend = f"Write one of {', '.join(circular)}" if circular else f"Write A for {sides}"
+            raise row.error("load", problem, mend)
+        if not label:
+            raise row.error("cycle", "the cell is empty", "Number the cycle in every row")
+        # In a series, a reading of the standard belongs to all the weights next to it.
+        weight = "" if series and load == "A" else entries.weight(row)
+        found.append(Loading(weight, label, load, reading, entry))
+    return found
+
+
+def _by_cycle(rows: Sequence[Loading]) -> dict[tuple[str, bool, str], list[Loading]]:
+    cycles = defaultdict(list)
+    for loading in rows:
+        cycles[loading.weight, loading.entry.before_adjustment, loading.label].append(loading)
+    return cycles
+
+
+def scheme_shown(rows: Sequence[Loading]) -> str | None:
+    """The commonest of the longest schemes: ABA among ABBA cycles is one of them with a row lost."""
+    patterns = Counter("".join(each.load for each in cycle) for cycle in _by_cycle(rows).values())
+    return max((s for s in SCHEMES if s in patterns), key=lambda s: (len(s), patterns[s]), default=None)
+
+
+def _cycle(rows: Sequence[Loading], length: int) -> Cycle:
+    read = [(each.load, each.reading) for each in rows if each.reading]
+    return cycle_of(
+        rows[0].label,
+        [each.entry for each in rows],
+        loads="".join(load for load, _ in read),
+        readings=[reading for _, reading in read],
+        complete=len(read) == length,
+    )
+
+
+def _is_part(loads: str, scheme: str) -> bool:
+    remaining = iter(scheme)
+    return all(load in remaining for load in loads)
+
+
+def read(rows: Sequence[Loading], usual: str, entries: Entries) -> Iterator[Found]:
+    for (weight, before, label), cycle in _by_cycle(rows).items():
+        loads, circular = "", entries.round_of(weight)
+        scheme = circular or entries.own_scheme(weight) or usual
+        for each in cycle:
+            loads += each.load
+            if not (_is_part(loads, scheme) or (not circular and _is_part(loads, mirrored(scheme)))):
+                raise each.entry.row.error(
+                    "load",
+                    f"cycle {label} of {quoted(weight)} runs {loads} up to here, which is not {scheme}",
+                    "Put the rows in the order weighed, remove any copy, and give each cycle its own number",
+                )
+        yield Found(weight, before, _cycle(cycle, len(scheme)))
+
+
+def other_pieces(rows: Sequence[Loading], entries: Entries) -> Iterator[Finding]:
+    """Where `weigh` asked for other pieces than the comparison now has: the job has changed since."""
+    seen = set()
+    for (weight, _, _), cycle in _by_cycle(rows).items():
+        if weight not in entries.comparisons or any(each.entry.excluded for each in cycle):
+            continue
+        for each in cycle:
+            placed = unguarded(each.entry.row.text("pieces"))
+            if not (placed and each.load) or weight in seen:
+                continue
+            group = " + ".join(entries.comparisons[weight].groups[ord(each.load) - ord("A")])
+            # The sensitivity weight is named last.
+            pieces = placed.split(" + ")[: -1 if "+" in each.entry.row.text("load") else None]
+            if sorted(pieces) != sorted(group.split(" + ")):
+                seen.add(weight)
+                yield finding("other-pieces", comparison=weight, load=each.load, placed=placed, group=group)
+
+
+def read_series(rows: Sequence[Loading], findings: list[Finding]) -> Iterator[Found]:
+    """AB1..BnA: each weight is compared with the readings of A before and after it."""
+    causes = _by_cycle([each for each in rows if not each.load])
+    seen: set[tuple[str, bool, str]] = set()
+    previous: list[str] = []
+    for label, cycle in groupby((each for each in rows if each.load), key=lambda each: each.label):
+        runs = [list(run) for _, run in groupby(cycle, key=lambda each: each.load)]
+        for position, run in enumerate(runs):
+            if run[0].load == "A":
+                continue
+            opening = runs[position - 1][-1:] if position else []
+            closing = runs[position + 1][:1] if position + 1 < len(runs) else []
+            order = [each.weight for each in run]
+            if len(order) > _LONGEST_SERIES:
+                findings.append(finding("long-series", cycle=label, n=len(order)))
+            if len(order) > 1 and order == previous:
+                findings.append(finding("series-not-reversed", cycle=label))
+            previous = order
+            for each in run:
+                key = (each.weight, each.entry.before_adjustment, label)
+                if key in seen:
+                    problem = f"{quoted(each.weight)} stands twice in cycle {label}"
+                    raise each.entry.row.error("weight", problem, "Give each cycle its own number")
+                seen.add(key)
+                yield Found(*key[:2], _cycle([*opening, each, *closing, *causes.pop(key, [])], 3))
+    for (weight, before, _), stray in causes.items():
+        yield Found(weight, before, _cycle(stray, 3))

@@ -1,0 +1,168 @@
+"""What one row of a readings table says, apart from its masses."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from decimal import Decimal
+from statistics import fmean
+from string import ascii_uppercase
+
+from masscal.core.errors import quoted, suggest
+from masscal.core.findings import Finding, finding
+from masscal.core.units import Quantity
+from masscal.inputs import plausible
+from masscal.inputs.journal import unguarded
+from masscal.inputs.tables import Row, Table
+from masscal.inputs.tables.header import listed_rows
+from masscal.inputs.tables.words import Meaning, is_unclear, meaning_of, reason_in
+from masscal.metrology.weighing import Cycle
+from masscal.weights.jobfile.design import WeighedTable
+from masscal.weights.jobfile.readings.columns import AIR
+from masscal.weights.jobfile.schema import JobFile
+from schemes.cycles import determination
+
+# Any other word for yes may stand in a table that a record holds, so it gets a finding and not an error.
+_REFUSED = {"yes", "oui", "y", "o", "x", "true", "vrai", "1"}
+_AFTER = ("after", "as left", "après", "apres")
+_BEFORE = dict.fromkeys(("before", "as found", "avant"), True) | dict.fromkeys((*_AFTER, ""), False)
+
+
+@dataclass(frozen=True, slots=True)
+class Entry:
+    row: Row
+    before_adjustment: bool
+    time: datetime | None
+    air: Mapping[str, float]
+    excluded: str
+
+
+@dataclass(frozen=True, slots=True)
+class Found:
+    weight: str
+    before_adjustment: bool
+    cycle: Cycle
+
+
+def _squeezed(name: str) -> str:
+    return "".join(name.split()).casefold()
+
+
+class Entries:
+    """Reads the rows of one table for one job."""
+
+    def __init__(self, table: Table, form: JobFile) -> None:
+        self._ids = {weight.id for weight in form.weights}
+        self.comparisons = {w.id: w.comparison for w in form.weights if isinstance(w, WeighedTable)}
+        self._what = "comparison" if self.comparisons else "weight"
+        self._loosely: dict[str, list[str]] = {}
+        for weight in form.weights:
+            self._loosely.setdefault(_squeezed(weight.id), []).append(weight.id)
+        staged = table.rows if "adjustment" in table.columns else ()
+        self._staged = {r.raw("weight") for r in staged if r.text("adjustment").casefold() in _AFTER}
+        sensors = {name: getattr(form.air, name) for name, column in AIR.items() if column in table.columns}
+        self._corrections = {name: sensor.correction if sensor else 0.0 for name, sensor in sensors.items()}
+
+    def weight(self, row: Row) -> str:
+        written = row.text("weight")
+        written = written if written in self._ids else unguarded(written)
+        if written in self._ids:
+            return written
+        if len(ids := self._loosely.get(_squeezed(written), [])) == 1:
+            return ids[0]
+        if not written:
+            raise row.error("weight", "the cell is empty", f"Name the {self._what} in every row")
+        mend = f"{suggest(written, sorted(self._ids))}; or add it to the job"
+        raise row.error("weight", f"the job has no {self._what} {quoted(written)}", mend)
+
+    def round_of(self, weight: str) -> str:
+        """The loads of a circular weighing, such as "ABC". Empty for any other."""
+        return ascii_uppercase[: len(self.comparisons[weight].loads)] if weight in self.comparisons else ""
+
+    def own_scheme(self, weight: str) -> str | None:
+        return self.comparisons[weight].scheme if weight in self.comparisons else None
+
+    def entry(self, row: Row) -> Entry:
+        stage = row.text("adjustment")
+        # Beside rows marked "after", a "no" could mean the state before the adjustment.
+        if (
+            stage
+            and meaning_of(stage) in (Meaning.NO, Meaning.NOTHING)
+            and row.raw("weight") not in self._staged
+        ):
+            stage = ""
+        if stage.casefold() not in _BEFORE:
+            raise row.error("adjustment", f"{quoted(stage)} is not a stage", 'Write "before" or "after"')
+        if self.comparisons and _BEFORE[stage.casefold()]:
+            mend = "Weigh the state as found in a job of its own"
+            raise row.error("adjustment", "a design has no stage before adjustment", mend)
+        return Entry(row, _BEFORE[stage.casefold()], _time(row), self._air(row), cause_of(row))
+
+    def _air(self, row: Row) -> dict[str, float]:
+        air = {}
+        for name, correction in self._corrections.items():
+            # Beside a raw value stands the corrected one, which must not be corrected again.
+            raw = f"raw {AIR[name]}" if row.text(f"raw {AIR[name]}") else ""
+            column = raw if raw and correction else AIR[name]
+            if (quantity := row.quantity(column)) is not None:
+                with row.at(column):
+                    air[name] = plausible.AIR[name].check(quantity) + correction
+        return air
+
+
+def _time(row: Row) -> datetime | None:
+    day, time = row.time("date"), row.time("time")
+    moment = datetime.combine(day.date(), time.time()) if day and time and time.year == 1 else time or day
+    return moment.replace(tzinfo=None) if moment else None  # due dates go by the laboratory's own clock
+
+
+def cause_of(row: Row) -> str:
+    cause = row.text("excluded")
+    if not cause or _is_only_a_cause(row):
+        return cause
+    if cause.casefold() in _REFUSED:
+        mend = 'Write why the cycle is excluded, such as "door opened"'
+        raise row.error("excluded", f"{quoted(cause)} gives no cause", mend)
+    return reason_in(cause)
+
+
+def _is_only_a_cause(row: Row) -> bool:
+    """The row that `weigh` adds to exclude a cycle does so whatever the operator typed."""
+    return bool(row.text("source")) and not row.text("load") and not row.text("reading")
+
+
+def unclear_causes(rows: Sequence[Row]) -> list[Finding]:
+    found: dict[str, list[int]] = {}
+    for row in rows:
+        if (cause := cause_of(row)) and not _is_only_a_cause(row) and is_unclear(cause):
+            found.setdefault(cause, []).append(row.number)
+    return [
+        finding("exclusion-unclear", rows=listed_rows(numbers), text=quoted(cause))
+        for cause, numbers in found.items()
+    ]
+
+
+def cycle_of(
+    label: str,
+    entries: Sequence[Entry],
+    *,
+    loads: str = "",
+    readings: Sequence[Quantity] = (),
+    complete: bool = False,
+    difference: Decimal | None = None,
+) -> Cycle:
+    """One cycle from its rows. Its air is the mean of what they give."""
+    names = {name: None for entry in entries for name in entry.air}
+    rows = [entry.row for entry in entries]
+    placed = next((row.text("pieces") for row in rows if row.text("load") == "A"), "")
+    return Cycle(
+        label=label,
+        difference=determination(loads, [reading.base for reading in readings]) if complete else difference,
+        loads=loads,
+        readings=tuple(readings),
+        air={name: fmean([e.air[name] for e in entries if name in e.air]) for name in names},
+        time=next((entry.time for entry in entries if entry.time), None),
+        excluded="; ".join(dict.fromkeys(entry.excluded for entry in entries if entry.excluded)),
+        simulated=any(row.text("source").casefold() == "simulator" for row in rows),
+        instrument=unguarded(rows[0].text("instrument")),
+        standards=tuple(unguarded(placed).split(" + ")) if placed else (),
+    )

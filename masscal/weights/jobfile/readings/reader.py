@@ -1,0 +1,137 @@
+"""Which layout and scheme a table has, and the cycles of each weight in it."""
+
+import os
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from datetime import date
+from functools import partial
+
+from masscal.core.errors import InputError, quoted
+from masscal.core.findings import Finding, finding
+from masscal.inputs.journal import is_journal, unguarded, without_torn_rows
+from masscal.inputs.tables import AmbiguousDate, Table, read_table, slips
+from masscal.inputs.tables.limits import MAX_FILE_BYTES
+from masscal.inputs.text import read_bytes
+from masscal.metrology.weighing import SENSORS, Cycle
+from masscal.weights.calculation.job import Procedure
+from masscal.weights.jobfile.design import air_of, weighed_form
+from masscal.weights.jobfile.readings import by_cycle, by_reading
+from masscal.weights.jobfile.readings.columns import COLUMNS, DETERMINATIONS, LAYOUTS, LONG, OF_WEIGH, WIDE
+from masscal.weights.jobfile.readings.entries import Entries, Found, cause_of, unclear_causes
+from masscal.weights.jobfile.schema import JobFile
+from schemes.cycles import SERIES, loads_of
+
+_NEAR_THE_JOB = 13  # days. Swapping day and month moves a date by 27 or more, so both cannot be this near.
+
+
+@dataclass(frozen=True)
+class Readings:
+    cycles: Mapping[str, tuple[Cycle, ...]]  # by the id of the weight
+    before_adjustment: Mapping[str, tuple[Cycle, ...]]
+    scheme: str | None = None
+    findings: tuple[Finding, ...] = ()
+
+
+def read_readings(
+    path: str | os.PathLike[str], form: JobFile, sheet: str | None = None, content: bytes | None = None
+) -> Readings:
+    """With `content`, the path only names the table in messages."""
+    form = weighed_form(form)
+    data = without_torn_rows(read_bytes(path, MAX_FILE_BYTES) if content is None else content)
+
+    def table(day_first: bool | None) -> Table:
+        known = (*COLUMNS, *OF_WEIGH)
+        names = [weight.id for weight in form.weights]
+        read = partial(read_table, path, layouts=LAYOUTS, day_first=day_first, content=data, names=names)
+        if is_journal(data):
+            return read(known)
+        plain = partial(read, sheet=sheet)
+        found = plain(COLUMNS)
+        # A file of `weigh` that a spreadsheet has saved again keeps its marks.
+        marks = {"frame", "source"} & {header.casefold() for header in found.ignored}
+        return plain(known) if marks else found
+
+    try:
+        return _readings(table({"day-first": True, "month-first": False}.get(form.job.date_order)), form)
+    except AmbiguousDate as doubt:
+        day_first = _settled(doubt, form.job.day)
+    return _readings(table(day_first), form)
+
+
+def _settled(doubt: AmbiguousDate, day: date | None) -> bool:
+    near = [abs((each.date() - day).days) <= _NEAR_THE_JOB for each in doubt.candidates] if day else []
+    if near.count(True) != 1:
+        doubt.mend = 'Set date_order = "day-first" or "month-first" in [job], or write year-month-day'
+        raise doubt
+    return near[0]
+
+
+def _readings(table: Table, form: JobFile) -> Readings:
+    if not table.rows:
+        raise InputError(
+            "the table has a header but no readings", "Check that it is the right file", file=table.file
+        )
+    entries, stated = Entries(table, form), form.procedure.scheme
+    unused = [
+        name
+        for name in ("reading", *WIDE, "difference")
+        if name in table.columns and name not in table.layout
+    ]
+    findings = [*table.findings, *unclear_causes(table.rows)]
+    if ignored := [*table.ignored, *unused]:
+        findings.append(finding("columns-ignored", columns=", ".join(map(quoted, ignored))))
+    if "job" in table.columns and form.job.id:
+        others = {unguarded(row.text("job")) for row in table.rows} - {"", " ".join(form.job.id.split())}
+        findings += [
+            finding("readings-of-another-job", other=other, job=form.job.id) for other in sorted(others)
+        ]
+
+    if table.layout != LONG:
+        findings += _other_units(table, entries)
+
+    found: Iterable[Found]
+    if table.layout == LONG:
+        rows = by_reading.loadings(table.rows, entries, series=stated == SERIES)
+        if stated == SERIES:
+            scheme, found = stated, by_reading.read_series(rows, findings)
+        else:
+            usual = [r for r in rows if not (entries.round_of(r.weight) or entries.own_scheme(r.weight))]
+            scheme = _scheme(table, stated, by_reading.scheme_shown(usual))
+            found = by_reading.read(rows, scheme, entries)
+            findings += by_reading.other_pieces(rows, entries)
+    else:
+        shown = None if table.layout == DETERMINATIONS else by_cycle.loads(by_cycle.order_weighed(table))
+        scheme, found = _scheme(table, stated, shown), by_cycle.read(table, entries)
+
+    stages: dict[bool, dict[str, list[Cycle]]] = {False: defaultdict(list), True: defaultdict(list)}
+    for each in found:
+        cycle = each.cycle
+        if comparison := entries.comparisons.get(each.weight):
+            air = air_of(comparison, form)
+            if cycle.air.keys() >= set(SENSORS):
+                air.pop("density", None)
+            cycle = replace(cycle, air=air | dict(cycle.air), standards=())
+        stages[each.before_adjustment][each.weight].append(cycle)
+    after, before = ({weight: tuple(cycles) for weight, cycles in stage.items()} for stage in stages.values())
+    return Readings(after, before, scheme, tuple(findings))
+
+
+def _other_units(table: Table, entries: Entries) -> list[Finding]:
+    """Weight by weight, since each may have had a comparator of its own."""
+    by_weight = defaultdict(list)
+    for row in table.rows:
+        if not cause_of(row):
+            by_weight[entries.weight(row)].append(row)
+    return [each for rows in by_weight.values() for each in slips.other_units(rows, *table.layout[1:])]
+
+
+def _scheme(table: Table, stated: str | None, shown: str | None) -> str:
+    """The scheme that was weighed. It may be the mirror of the stated one, whose formula is the same."""
+    if stated and shown and len(loads_of(stated)) != len(shown):
+        raise InputError(
+            f"the cycles are {shown}, but the job's scheme is {stated}",
+            "Correct procedure.scheme, or look for a missing column",
+            file=table.file,
+        )
+    return stated if stated == SERIES else shown or stated or Procedure.scheme

@@ -1,0 +1,32 @@
+"""The sittings of one server, by comparator. The record's own lock keeps other processes out."""
+
+import threading
+
+from masscal.core.errors import InputError, quoted
+from masscal.weights.pages.sessions.sitting import Patience, Sitting
+from masscal.weights.pages.sessions.workplace import Wish, Workplace
+
+
+class Room:
+    def __init__(self) -> None:
+        self.patience = Patience()
+        self._sittings: dict[str, Sitting] = {}
+        self._lock = threading.Lock()
+
+    def sittings(self) -> dict[str, Sitting]:
+        return {name: sitting for name, sitting in self._sittings.copy().items() if sitting.open}
+
+    def begin(self, place: Workplace, wish: Wish) -> Sitting:
+        """Asked twice for the same, it gives the sitting that is under way."""
+        name, recorded = place.table.id, place.recorded
+        with self._lock:
+            if (held := self.sittings().get(name)) is None:
+                held = self._sittings[name] = Sitting(place, wish, self.patience)
+            elif (held.holder, held.job, held.wish) != (recorded.act.who, recorded.job.id, wish):
+                problem = f"{held.holder} holds comparator {quoted(name)} for job {quoted(held.job)}"
+                raise InputError(problem, "Wait until it is released, or ask an approver to take it over")
+            return held
+
+    def close(self) -> None:
+        for sitting in self.sittings().values():
+            sitting.close("the server was stopped")

@@ -1,0 +1,220 @@
+"""One person at one comparator. A thread of its own drives the run loop, and requests hand it presses."""
+
+import logging
+import queue
+import secrets
+import threading
+from collections.abc import Callable
+from contextlib import ExitStack, closing, suppress
+from dataclasses import dataclass, replace
+from functools import partial
+
+from comparators import Climate, Indication, InstrumentError
+from masscal.core.errors import MasscalError
+from masscal.ui.bench import instruments
+from masscal.weights.pages.sessions.attended import AttendedBench, StoppableClock, Stopped
+from masscal.weights.pages.sessions.board import Board, State, standings
+from masscal.weights.pages.sessions.workplace import Wish, Workplace
+from masscal.weights.weighing import trial
+from schemes.bench import LINK_LOST, Watcher
+from schemes.comparison import change
+from schemes.run import Run
+
+_SEED = 1  # the same invented weights after a restart, and at a terminal
+
+
+@dataclass(frozen=True, kw_only=True)
+class Patience:
+    """In seconds."""
+
+    rebound: float = 0.6  # after a reading, before a press counts again
+    simulated_settling: float = 0.6
+    idle: float = 1800.0  # without a press, before the hold lapses
+    typed_air: float = 1800.0  # before the air is asked for again
+
+
+class Sitting(Watcher):
+    """It holds the comparator from its making until its thread ends."""
+
+    def __init__(self, place: Workplace, wish: Wish, patience: Patience) -> None:
+        place.check(wish)
+        self.place, self.wish, self._patience = place, wish, patience
+        self.holder, self.job, self.comparator = place.recorded.act.who, place.recorded.job.id, place.table.id
+        self.id = secrets.token_hex(6)
+        self.board = Board()
+        self._due, self.remark, self.simulated = 0.0, "", False
+        self.indication: Indication | None = None
+        self._lock, self._clock, self._cause = threading.Lock(), StoppableClock(), ""
+        self._orders: queue.SimpleQueue[Callable[[], None]] = queue.SimpleQueue()
+        self._connections = ExitStack()
+        self._bench: AttendedBench | None = None
+        self._trial: trial.Trial | None = None
+        self._last_run: Run | None = None
+        self._on_pan: tuple[str, ...] = ()
+        self._air_typed: tuple[Run | None, float] = (None, 0.0)
+        with ExitStack() as stack:
+            stack.enter_context(place.recorded.holding([self.comparator]))
+            if wish.source != "instrument":  # an instrument has yet to say what it is
+                place.refuse_mixing(simulated=wish.source == "simulator")
+            self._runs = place.runs(wish)  # under the hold, so that nobody adds a cycle meanwhile
+            self._hold = stack.pop_all()
+        self._thread = threading.Thread(target=self._work, name=f"bench {self.comparator}", daemon=True)
+        self._thread.start()
+
+    @property
+    def open(self) -> bool:
+        return self._thread.is_alive()
+
+    @property
+    def seconds_left(self) -> float:
+        return max(self._due - self._clock.now(), 0.0)
+
+    def token(self, board: Board) -> str:
+        return f"{self.id}-{board.prompt}"
+
+    def read(self, token: str, typed: Indication | None) -> bool:
+        return self._order(token, ("ready",), partial(self._take, typed))
+
+    def give_air(self, token: str, air: Climate) -> bool:
+        return self._order(token, ("air",), partial(self._keep_air, air))
+
+    def try_again(self, token: str) -> bool:
+        return self._order(token, ("fault",), self._connect)
+
+    def repeat(self, token: str, weight: str, cycle: str, cause: str) -> bool:
+        return self._order(token, ("ready", "air", "done"), partial(self._repeat, weight, cycle, cause))
+
+    def close(self, cause: str) -> None:
+        """Returns when the comparator is free. `cause` goes on record if a cycle is under way."""
+        self._cause = self._cause or cause
+        self._clock.stop.set()
+        self._orders.put(lambda: None)
+        self._thread.join(20)
+
+    def waiting(self, seconds_left: float) -> None:
+        self._due = self._clock.now() + seconds_left
+        if self._bench:
+            self._bench.glance(seconds_left)
+
+    def live(self, indication: Indication) -> None:
+        self.indication = indication
+
+    def trouble(self, message: str) -> None:
+        self.remark = message
+
+    def _order(self, token: str, states: tuple[State, ...], order: Callable[[], None]) -> bool:
+        """Each prompt takes one answer."""
+        with self._lock:
+            if token != self.token(self.board) or self.board.state not in states:
+                return False
+            self.remark = ""
+            self.board = replace(self.board, state="busy", fault="", broken="")
+            self._orders.put(order)
+            return True
+
+    def _work(self) -> None:
+        order: Callable[[], None] = self._connect
+        with self._hold, self._connections:
+            try:
+                while not self._clock.stop.is_set():
+                    self._show(self._fault_of(order))
+                    order = self._orders.get(timeout=self._patience.idle)
+            except queue.Empty:
+                self._cause = "the bench was left idle"
+            except Stopped:
+                pass
+            with suppress(MasscalError):  # an incomplete cycle is left out even without its cause
+                for run in self._runs:
+                    run.abandon(self._cause)
+
+    def _fault_of(self, order: Callable[[], None]) -> str:
+        try:
+            order()
+        except Stopped:
+            raise
+        except InstrumentError as fault:
+            if fault.kind in LINK_LOST:
+                self._bench = None
+            return str(fault)
+        except MasscalError as error:
+            return str(error)
+        except Exception as error:  # a thread that died would leave the page waiting for good
+            logging.getLogger(__name__).exception("the bench failed")
+            self._bench = None
+            return f"An unexpected error: {error!r}. The server's log has the details."
+        return ""
+
+    def _run(self) -> Run | None:
+        """A cycle under way is finished before one of an earlier weight is repeated."""
+        left = [run for run in self._runs if run.step]
+        return next((run for run in left if run.under_way), left[0] if left else None)
+
+    def _show(self, fault: str) -> None:
+        run, board, (typed_for, moment) = self._run(), self.board, self._air_typed
+        stale = typed_for is not run or self._clock.now() - moment > self._patience.typed_air
+        asks_air = run and board.air_to_type and stale and not run.under_way
+        shown = self._last_run or run or next(iter(self._runs), None)
+        board = replace(
+            board,
+            state="fault" if fault else "done" if not run else "air" if asks_air else "ready",
+            prompt=board.prompt + 1,
+            step=(step := run.step if run else None),
+            comparison=run.comparison if run else None,
+            change=change(self._on_pan, step.load.pieces) if step and self._on_pan else None,
+            order=run.comparison.order(run.done) if run else (),
+            taken=run.under_way if run else (),
+            standings=standings(self._runs),
+            shown=shown.comparison.weights[0] if shown else "",
+            starts_over=bool(run and run.starts_over),
+            new_weight=self._last_run not in (None, run),
+            air=self._bench.last_air if self._bench else None,
+            fault=fault,
+        )
+        with self._lock:
+            self._due, self.board = 0.0, board
+
+    def _connect(self) -> None:
+        if self._bench is None:
+            self._connections.close()
+            for run in self._runs:
+                run.abandon("the connection was lost")
+            table, air = self.place.tables(self.wish)
+            if self.wish.source == "simulator":
+                simulation = trial.simulated(self.place.recorded.job, table, air, _SEED)
+                self._trial = self._connections.enter_context(simulation)
+                table, air, self._last_run = self._trial.table, self._trial.air, None
+            opened = self._connections.enter_context(closing(instruments.open_bench(table, air)))
+            self.place.refuse_mixing(simulated=opened.simulated)
+            opened.clock, opened.watcher, self.simulated = self._clock, self, opened.simulated
+            self.board = replace(self.board, warnings=tuple(instruments.strangers(opened, table, air)))
+            self._bench = AttendedBench(**vars(opened), needed_air=self.place.needed_air(self.wish))
+        self._air_typed = (None, 0.0)
+        self.board = replace(self.board, air_to_type=self._bench.unmeasured())
+
+    def _keep_air(self, air: Climate) -> None:
+        assert self._bench is not None
+        self._bench.typed_air, self._air_typed = air, (self._run(), self._clock.now())
+        self._bench.air()
+        self._clock.sleep(self._patience.rebound)
+
+    def _take(self, typed: Indication | None) -> None:
+        run = self._run()
+        assert run is not None and run.step is not None and self._bench is not None
+        self._on_pan = run.step.load.pieces
+        if self._trial and run is not self._last_run:
+            self._trial.prepare(run.comparison)
+        self._last_run, self.indication = run, None
+        if self._trial:  # not the bench's own settling, which would keep the pace of a learner's first gap
+            self._bench.wait_until(self._clock.now() + self._patience.simulated_settling)
+        try:
+            outcome = run.take(self._bench, typed)
+        except BaseException:
+            self.indication = None  # it was not recorded, so it must not look as if it had been
+            raise
+        self.indication = outcome.reading.indication if outcome.reading else None
+        self._due, self.board = 0.0, replace(self.board, broken=outcome.broken)
+        self._clock.sleep(self._patience.rebound)
+
+    def _repeat(self, weight: str, cycle: str, cause: str) -> None:
+        next(run for run in self._runs if weight in run.tallies).repeat(cycle, cause)
+        self._clock.sleep(self._patience.rebound)

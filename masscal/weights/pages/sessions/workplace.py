@@ -1,0 +1,148 @@
+"""A job at one comparator: what is left to weigh there, and how its instruments are reached."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from masscal.core.errors import InputError, quoted
+from masscal.inputs.connections import Connection
+from masscal.inputs.schema import AirTable, ComparatorTable
+from masscal.metrology.weighing import SENSORS
+from masscal.record.register import kinds, register
+from masscal.ui.bench.instruments import MANUAL
+from masscal.weights.calculation.climate import readings_need_air
+from masscal.weights.record.bench import RecordedJob
+from masscal.weights.weighing import session
+from schemes.run import Run
+
+Source = Literal["instrument", "typed", "simulator"]
+_UNCONNECTED = {"protocol": MANUAL, "port": "", "line": None, "serial": ""}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Wish:
+    """What the technician chose. It holds no address."""
+
+    source: Source
+    weight: str = ""
+    before_adjustment: bool = False
+    extra_cycles: int = 0
+    typed_air: bool = False
+    unit: str = "g"
+
+
+@dataclass(frozen=True)
+class Workplace:
+    """`table` and `air` are the job's, with the connections of the register and no others."""
+
+    recorded: RecordedJob
+    table: ComparatorTable
+    air: AirTable
+    training: bool
+
+    @property
+    def sources(self) -> list[Source]:
+        driven = bool(self.table.port) and self.table.protocol.casefold() != MANUAL
+        possible: dict[Source, bool] = {
+            "instrument": driven and not self.table.handler,
+            "simulator": self.training,
+            "typed": True,
+        }
+        return [source for source, offered in possible.items() if offered]
+
+    @property
+    def has_station(self) -> bool:
+        return bool(self.air.port) and self.air.protocol.casefold() != MANUAL
+
+    @property
+    def lacks_air(self) -> bool:
+        """Whether the job could be calculated with no air in its readings, but not approved."""
+        job = self.recorded.job
+        return not job.air.sensors and readings_need_air(job)
+
+    def needed_air(self, wish: Wish) -> tuple[str, ...]:
+        """The quantities without which a cycle could not be calculated, or that the operator will type."""
+        if self.lacks_air and wish.typed_air:
+            return SENSORS
+        stated = self.recorded.job.air.sensors
+        return tuple(name for name in SENSORS if name in stated and math.isnan(stated[name].value))
+
+    @property
+    def weights(self) -> list[str]:
+        return [w.id for w in self.recorded.job.weighings if w.comparator.id == self.table.id]
+
+    @property
+    def choices(self) -> list[str]:
+        """The weights; or the comparisons of a design, and then their pieces."""
+        own, names = self.weights, session.named_weighings(self.recorded.job)
+        return own + [name for name in names if name not in own and any(w.id in own for w in names[name])]
+
+    def tables(self, wish: Wish) -> tuple[ComparatorTable, AirTable]:
+        changes: dict[str, object] = {"handler": None}
+        if wish.source == "typed":
+            changes |= _UNCONNECTED
+        if wish.source == "simulator":
+            changes |= {"settle": 0.0, "interval": 0.0, "window": None}
+        air = self.air.model_copy(update=_UNCONNECTED) if wish.typed_air else self.air
+        return self.table.model_copy(update=changes), air
+
+    def runs(self, wish: Wish) -> list[Run]:
+        """Finished ones too. A weight that an uploaded table covers has none."""
+        recorded, before = self.recorded, wish.before_adjustment
+        chosen = session.named_weighings(recorded.job)[wish.weight] if wish.weight else recorded.job.weighings
+        wanted = [w.id for w in chosen if w.comparator.id == self.table.id]
+        if all(w.before_adjustment if before else w.cycles for w in chosen if w.id in wanted):
+            return []
+        runs = session.remaining_runs(
+            recorded.form.model_copy(update={"comparators": [self.tables(wish)[0]]}),
+            recorded.job,
+            session.Choice(weights=wanted, comparators=[self.table.id], before_adjustment=before),
+            recorded=recorded.content(),
+            name=recorded.name,
+            store=recorded.append,
+        )
+        for run in runs if wish.extra_cycles else ():
+            if run.comparison.circular and not run.step:
+                continue  # further rounds could not join those that stand
+            cycles = max(run.comparison.cycles, run.done) + wish.extra_cycles
+            run.comparison = replace(run.comparison, cycles=cycles)
+        return runs
+
+    def check(self, wish: Wish) -> None:
+        density = self.recorded.job.air.density
+        if wish.source not in self.sources:
+            problem = f"comparator {quoted(self.table.id)} cannot be read in that way"
+            raise InputError(problem, "Choose one of the ways that are offered")
+        if wish.weight and wish.weight not in self.choices:
+            raise InputError(f"weight {quoted(wish.weight)} is not weighed here", "Choose one of the list")
+        if density and math.isnan(density.value):
+            problem = "the job takes the air density from its readings, and the bench records none"
+            raise InputError(problem, "Name a climate sensor, or upload a table of readings")
+
+    def refuse_mixing(self, *, simulated: bool) -> None:
+        try:
+            session.refuse_mixing(self.recorded.content(), self.recorded.name, simulated=simulated)
+        except InputError as error:
+            problem = f"job {quoted(self.recorded.job.id)} {error.problem.removeprefix('it ')}"
+            raise InputError(problem, "Go on in the way that it was begun") from None
+
+
+def workplaces(recorded: RecordedJob) -> dict[str, Workplace]:
+    """By comparator. A job may have come as a file, so an address in it is never opened."""
+
+    def connection(form: Connection | None) -> dict[str, object]:
+        return {key: getattr(form, key) for key in _UNCONNECTED} if form else dict(_UNCONNECTED)
+
+    form, found = recorded.form, {}
+    with recorded.record.read() as reader:
+        training = register.laboratory(reader).training
+        sensors = [register.get(reader, kinds.SENSOR, name).form for name in form.job.sensors]
+        air = form.air.model_copy(
+            update=connection(next((s for s in sensors if s.port and s.protocol), None))
+        )
+        for table in form.comparators:
+            entry = register.find(reader, kinds.COMPARATOR, table.id)
+            reached = table.model_copy(update=connection(entry.form if entry else None))
+            found[table.id] = Workplace(recorded, reached, air, training)
+    used = (weighing.comparator.id for weighing in recorded.job.weighings)
+    return {name: found[name] for name in used if name in found}  # a stated difference may have none

@@ -1,0 +1,86 @@
+"""A job of weights from the record, ready for the bench."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from masscal.core.errors import InputError, located, quoted
+from masscal.core.findings import Finding
+from masscal.inputs import journal
+from masscal.inputs.tables.limits import MAX_FILE_BYTES
+from masscal.inputs.text import read_bytes
+from masscal.record.jobs import jobs
+from masscal.record.jobs.checks import failed_checks
+from masscal.record.jobs.inputs import job_of
+from masscal.record.readings import readings
+from masscal.record.readings.recording import Recording
+from masscal.record.register import kinds, register
+from masscal.record.store import Act, Record
+from masscal.weights.calculation.job import Job
+from masscal.weights.jobfile.build import build_job, with_readings
+from masscal.weights.jobfile.design import weighed_form
+from masscal.weights.jobfile.readings import read_readings
+from masscal.weights.jobfile.schema import JobFile
+from masscal.weights.record.compose import compose
+from schemes.run import Run
+
+
+@dataclass(frozen=True, kw_only=True)
+class RecordedJob(Recording):
+    """A job that is ready to be weighed. The weights that an uploaded table covers have their cycles."""
+
+    form: JobFile
+    job: Job
+    checks: tuple[Finding, ...]
+
+    def content(self) -> bytes:
+        with self.record.read() as reader:
+            return journal.content_of(readings.for_the_bench(reader, self.id, self.form))
+
+    def keep_repeatability(self, runs: Sequence[Run], path: Path) -> None:
+        """A test's readings are no calibration, so they are kept as their file."""
+        weighed = read_readings(path, weighed_form(self.form)).cycles
+        with self.record.write(self.act, "repeatability test") as writer:
+            for run in runs:
+                weight = next(w for w in self.job.weighings if w.id == run.comparison.weights[0])
+                tally, writer.subject = run.tallies[weight.id], run.comparison.comparator
+                body = {
+                    "comparator": run.comparison.comparator,
+                    "date": max(cycle.day or writer.today for cycle in weighed[weight.id]),
+                    "load": str(weight.nominal),
+                    "s": f"{tally.spread or 0:.6g} mg",
+                    "n": tally.count,
+                    "file": writer.add_file(path.name, read_bytes(path, MAX_FILE_BYTES)),
+                }
+                register.put(writer, kinds.REPEATABILITY, body, revise=True)
+
+    @contextmanager
+    def holding(self, comparators: Sequence[str]) -> Iterator[None]:
+        with ExitStack() as stack:
+            for name in comparators:
+                stack.enter_context(self.record.hold(f"comparator {name}"))
+            yield
+
+
+def ready(record: Record, act: Act, job_id: str) -> RecordedJob:
+    with record.read() as reader:
+        stored = jobs.get(reader, job_id)
+        stored.require_open()
+        if stored.is_balance:
+            raise InputError(
+                "this job is for a balance", "Type its readings, or take them with masscal weigh"
+            )
+        stored = replace(
+            stored, document={**stored.document, "job": {"operator": act.who, **stored.document["job"]}}
+        )
+        inputs = compose(reader, stored)
+        form, weighed = inputs.form, job_of(reader, inputs)
+        with located(place=f"job {quoted(stored.id)}"):
+            job = build_job(form, Path())
+        uploaded = readings.uploaded(reader, stored.id, form)
+        checks = failed_checks(reader, stored, inputs, weighed)
+    job = with_readings(job, replace(uploaded, scheme=None))
+    return RecordedJob(
+        record=record, act=act, id=stored.id, form=form, job=replace(job, id=stored.id), checks=tuple(checks)
+    )

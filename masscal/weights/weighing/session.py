@@ -1,0 +1,146 @@
+"""One sitting at the bench: which weights of a job are wanted, and the runs that remain."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from masscal.core.errors import InputError, located, quoted
+from masscal.inputs.equipment import named
+from masscal.inputs.journal import rows_of
+from masscal.inputs.schema import ComparatorTable
+from masscal.ui.bench.rows import Rows
+from masscal.weights.calculation.job import Comparison, Job, Weight
+from masscal.weights.jobfile.design import comparisons_of, weighed_form
+from masscal.weights.jobfile.readings import Readings, read_readings
+from masscal.weights.jobfile.schema import JobFile
+from masscal.weights.weighing import plan
+from schemes import comparison as schemes
+from schemes.cycles import SCHEMES, SERIES
+from schemes.run import Run
+
+_REPEATABILITY_CYCLES = 10  # LAB GTA 22 §8.5.1 a asks for five at least
+
+
+@dataclass(frozen=True, kw_only=True)
+class Choice:
+    """Empty lists mean all."""
+
+    weights: Sequence[str] = ()
+    comparators: Sequence[str] = ()
+    cycles: int | None = None
+    before_adjustment: bool = False
+    repeatability: bool = False
+
+
+def named_weighings(job: Job) -> dict[str, list[Weight]]:
+    """What each name chooses. In a design, a piece stands for the comparisons that it is in."""
+    found: dict[str, list[Weight]] = {}
+    for each in job.design.comparisons if job.design else ():
+        for piece in dict.fromkeys(piece for load in each.loads for piece in load):
+            found.setdefault(piece, []).append(each)
+    return found | {each.id: [each] for each in job.weighings}
+
+
+def chosen_weights(job: Job, choice: Choice) -> list[Weight]:
+    """Of a design, its comparisons."""
+    if job.design and choice.before_adjustment:
+        raise InputError("a design has no state before adjustment", "Weigh that in a job of its own")
+    names, what = named_weighings(job), "comparison or piece" if job.design else "weight"
+    wanted = {each.id for name in choice.weights for each in named(name, names, what)}
+    for name in choice.comparators:
+        named(name, {weight.comparator.id: weight for weight in job.weighings}, "comparator")
+    weights = [
+        weight
+        for weight in job.weighings
+        if weight.id in (wanted or [weight.id])
+        and weight.comparator.id in (choice.comparators or [weight.comparator.id])
+    ]
+    if not weights:
+        raise InputError("none of these weights is weighed on that comparator", "Leave --comparator out")
+    if not weights[0].comparator.id:
+        raise InputError("the job has no comparator to weigh on", "Add a [[comparators]] table")
+    if choice.repeatability:
+        weights = [w for w in weights if not (isinstance(w, Comparison) and w.circular)]
+        if not weights:
+            raise InputError("a circular weighing cannot test repeatability", "Use a comparison of two loads")
+        heaviest = {w.comparator.id: w for w in sorted(weights, key=lambda w: w.nominal.base)}
+        return weights if choice.weights else list(heaviest.values())
+    lacking = [w for w in weights if not (w.before_adjustment if choice.before_adjustment else w.cycles)]
+    if not lacking and job.design:
+        problem = f"comparison {quoted(weights[0].id)} has its result already"
+        raise InputError(problem, "Remove that from the job to weigh it")
+    if not lacking:
+        mend = "Remove them from the job to weigh it"
+        raise InputError(
+            "it has its determinations already", mend, place=f"[[weights]] {quoted(weights[0].id)}"
+        )
+    return lacking
+
+
+def remaining_runs(
+    form: JobFile,
+    job: Job,
+    choice: Choice,
+    *,
+    recorded: bytes,
+    name: str,
+    store: Callable[[Mapping[str, str]], object],
+) -> list[Run]:
+    """`recorded` is the readings file so far and `name` its name. Finished runs are in the list too."""
+    labels = []
+    for row in rows_of(recorded):
+        labels.append((row["weight"], row["cycle"]))
+        if row["job"] and job.id and row["job"] != " ".join(job.id.split()):
+            problem = f"it holds the readings of job {quoted(row['job'])}, not of {quoted(job.id)}"
+            raise InputError(problem, "Name a new file with --readings", file=name)
+    earlier = read_readings(name, weighed_form(form), content=recorded) if labels else Readings({}, {})
+    if (
+        earlier.scheme
+        and earlier.scheme in SCHEMES
+        and form.procedure.scheme is None
+        and any(c.used for w in earlier.cycles.values() for c in w)
+    ):
+        job = replace(job, procedure=replace(job.procedure, scheme=earlier.scheme))
+    tables = {table.id: table for table in form.comparators}
+    cycles = choice.cycles or (_REPEATABILITY_CYCLES if choice.repeatability else None)
+    planned = []
+    own = {table.id: table.scheme for table in comparisons_of(form) if table.scheme}
+    for comparison in plan.comparisons(job, chosen_weights(job, choice), cycles, own):
+        handler = tables[comparison.comparator].handler
+        if handler:
+            with located(place=f"[[comparators]] {quoted(comparison.comparator)}, handler"):
+                _check_handler(comparison, handler.positions, swap=handler.swap)
+        planned.append(plan.in_halves(comparison) if handler and handler.swap else comparison)
+    return plan.runs(
+        planned,
+        Rows(store, job.id, form.air, choice.before_adjustment),
+        earlier.before_adjustment if choice.before_adjustment else earlier.cycles,
+        labels,
+        series=job.procedure.scheme == SERIES,
+    )
+
+
+def _check_handler(comparison: schemes.Comparison, positions: int, *, swap: bool) -> None:
+    """A handler moves whole loads, each from a position of its own."""
+    loads, name = {load.pieces for load in comparison.loads}, quoted(comparison.weights[0])
+    pieces = [piece for load in comparison.loads for piece in load.pieces]
+    by_hand = "Remove handler to weigh it by hand"
+    if len(loads) > positions:
+        fewer = "Use the scheme ABBA, or choose fewer weights with --weight"
+        problem = f"the loads of {name} need more than {positions} positions"
+        raise InputError(problem, by_hand if comparison.of_design else fewer)
+    if shared := [piece for piece in pieces if sum(piece in load for load in loads) > 1]:
+        problem = f"{quoted(shared[0])} is in two loads of {name}, and cannot stand at two positions"
+        raise InputError(problem, by_hand)
+    if swap and comparison.circular:
+        raise InputError(f"a swap would interrupt the circular weighing {name}", "Remove swap")
+
+
+def refuse_mixing(recorded: bytes, name: str, *, simulated: bool) -> None:
+    if any(row["load"] and (row["source"] == "simulator") != simulated for row in rows_of(recorded)):
+        held, new = ("real", "simulated") if simulated else ("simulated", "real")
+        problem = f"it holds {held} readings, and {new} ones must not join them"
+        raise InputError(problem, "Name a new file with --readings", file=name)
+
+
+def overridden(table: ComparatorTable, **options: object) -> ComparatorTable:
+    return table.model_copy(update={key: value for key, value in options.items() if value is not None})

@@ -1,0 +1,274 @@
+"""The rules of the bench, through its routes."""
+
+import re
+import time
+from contextlib import ExitStack
+
+import pytest
+from designed import CIRCULAR, COMPARATOR, DECADE
+from jobs import job_file
+from laboratory import ANNA, Laboratory
+from web import Client, application, give_passwords
+
+from comparators.simulator import Behaviour, Piece, SimulatedComparator, SimulatedStation, serve
+from comparators.simulator.schedule import Fault
+from masscal.core.errors import InputError
+from masscal.record.jobs import approval, job_files, reception
+from masscal.record.readings import readings
+from masscal.record.register import kinds
+from masscal.record.store import Record
+from masscal.weights.pages.sessions.sitting import Patience
+from masscal.weights.record import planning
+
+PIECES = {"W100": Piece(100_000.05), "100 g": Piece(100_000.25)}
+CYCLE = ("0", "0,20", "0,22", "0,02")  # B − A = (0.20 + 0.22 − 0 − 0.02)/2 = 0.20
+
+
+class Desk:
+    """Anna at comparator C."""
+
+    def __init__(self, lab, stack):
+        self.lab, self.stack = lab, stack
+        self.app = application(lab.record)
+        self.room = self.app.state.settings.room
+        self.room.patience = Patience(rebound=0, simulated_settling=0)
+        stack.enter_context(self.app.state.settings.at_exit)
+        self.anna = Client(self.app, "Anna")
+        self.csrf = self.anna.csrf
+        self.receive()
+
+    def receive(self, **table):
+        self.job = self.lab.receive(**table)
+        self.lab.do(planning.adopt, self.job)
+
+    @property
+    def where(self):
+        return {"job": self.job, "comparator": "C"}
+
+    def post(self, action, **fields):
+        data, headers = self.where | fields, {"x-csrf-token": self.csrf}
+        return self.anna.post(f"/bench/{action}", data=data, headers=headers, follow_redirects=False)
+
+    def start(self, source="typed", **fields):
+        assert self.post("start", source=source, **{"unit": "mg"} | fields).status_code == 303
+        return self.state()
+
+    def state(self):
+        for _ in range(2000):
+            if (now := self.anna.get("/bench/state", params=self.where).json()).get("state") != "busy":
+                return now
+            time.sleep(0.01)
+        raise AssertionError("the bench stays busy")
+
+    def press(self, reading="", action="press", **fields):
+        assert self.post(action, token=self.state()["token"], reading=reading, **fields).json()["accepted"]
+        return self.state()
+
+    def type(self, texts):
+        return [self.press(text) for text in texts][-1]
+
+    def rows(self):
+        return self.lab.ask(readings.raw, self.job).rows()
+
+    def connect(self, *faults, **settings):
+        device = SimulatedComparator("mt-sics", PIECES, Behaviour(faults=faults))
+        port = self.stack.enter_context(serve(device)).url
+        self.lab.change(kinds.COMPARATOR, "C", protocol="mt-sics", port=port, **{"settle": "0 s"} | settings)
+
+    def need_air(self, **connection):
+        self.lab.put(kinds.SENSOR, {"id": "T", **connection})
+        air = {"temperature": {"u": "0.1 K"}, "pressure": {"u": "0.5 hPa"}, "humidity": {"u": "2 %"}}
+        dates = {"date": "2024-01-10", "due": "2026-01-10", "certificate": "X", "laboratory": "Y"}
+        self.lab.put(kinds.SENSOR_CALIBRATION, {"sensor": "T", **dates, **air})
+        self.receive(sensors=["T"])
+
+
+@pytest.fixture
+def desk(tmp_path, request):
+    with Record.create(tmp_path / "lab.db") as record, ExitStack() as stack:
+        yield Desk(Laboratory(record, **getattr(request, "param", {})), stack)
+
+
+def test_a_job_that_says_nothing_of_the_air_offers_to_type_it(desk):
+    assert re.search(
+        r'name="typed_air" value="true" checked', desk.anna.get("/bench", params={"job": desk.job}).text
+    )
+    assert desk.start(typed_air="true")["state"] == "air"
+    desk.press(temperature="20,1", pressure="1009", humidity="45")
+    desk.type(CYCLE)
+    assert {float(row["pressure [hPa]"]) for row in desk.rows() if row["pressure [hPa]"]} == {1009}
+
+
+def test_typed_readings_with_commas_become_a_result(desk):
+    assert "W100" in desk.start()["html"]
+    end = desk.type(CYCLE * 3)
+    assert end["state"] == "done" and "+0.2" in end["html"]
+    assert desk.post("release").headers["location"] == f"/job/results?id={desk.job}"
+    weight = desk.lab.do(approval.calculate, desk.job).result.weights[0]
+    assert weight.error_mg == pytest.approx(0.05 + 0.20)
+
+
+@pytest.mark.parametrize("text", ["", "abc", "1 hPa", "1,2,3", "nan"])
+def test_a_bad_reading_is_refused_beside_its_field(desk, text):
+    before = desk.start()
+    answer = desk.post("press", token=before["token"], reading=text)
+    assert (answer.status_code, answer.json()["field"]) == (422, "reading")
+    assert desk.state()["token"] == before["token"] and desk.rows() == []
+
+
+def test_a_prompt_takes_one_answer_and_the_next_is_not_open_at_once(desk):
+    desk.room.patience = Patience(rebound=60)
+    token = desk.start()["token"]
+    assert desk.post("press", token=token, reading="1").json()["accepted"]
+    while not desk.rows():
+        time.sleep(0.01)
+    for each in (token, token[:-1] + "2"):
+        assert not desk.post("press", token=each, reading="1").json()["accepted"]
+    desk.post("release")
+    assert [row["load"] for row in desk.rows()] == ["A", ""]
+    assert desk.rows()[1]["excluded"] == "repeated: Anna released the comparator"
+    desk.start()
+    assert not desk.post("press", token=token, reading="1").json()["accepted"]  # a tab of the old sitting
+
+
+def test_a_doubtful_cycle_is_repeated_only_with_a_reason(desk):
+    desk.start()
+    end = desk.type([*CYCLE, "0", "900", "900", "0", *CYCLE])
+    assert "doubtful" in end["html"]
+    for field, cycle, why in (("why", "2:100 g", " "), ("cycle", "9:100 g", "door")):
+        assert desk.post("repeat", token=end["token"], cycle=cycle, why=why).json()["field"] == field
+    assert desk.press(action="repeat", cycle="2:100 g", why="door open")["state"] == "ready"
+    assert desk.type(CYCLE)["state"] == "done"
+    assert [(r["cycle"], r["excluded"]) for r in desk.rows() if r["excluded"]] == [
+        ("2", "repeated: door open")
+    ]
+
+
+def test_one_holder_whom_only_an_approver_can_replace(desk):
+    desk.start()
+    give_passwords(desk.lab.record, {"technician": "Dora"})
+    dora, boris = Client(desk.app, "Dora"), Client(desk.app, "Boris")
+    assert "Anna holds this comparator" in dora.get("/bench", params=desk.where).text
+    assert dora.send("/bench/start", desk.where | {"source": "typed"}).status_code == 422
+    press = desk.where | {"token": desk.state()["token"], "reading": "1"}
+    assert not dora.send("/bench/press", press).json()["accepted"]
+    taking = desk.where | {"sitting": desk.room.sittings()["C"].id}
+    assert [dora.send(f"/bench/{step}", taking).status_code for step in ("release", "take-over")] == [
+        403,
+        403,
+    ]
+    with pytest.raises(InputError, match="another bench"), desk.lab.record.hold("comparator C"):
+        pass
+    desk.press("0")
+    boris.send("/bench/take-over", taking)
+    assert "ended" in desk.state() and "Boris took the comparator over" in desk.rows()[-1]["excluded"]
+    assert 'id="bench"' in boris.send("/bench/start", desk.where | {"source": "typed"}).text
+
+
+def test_a_terminal_keeps_the_page_out(desk):
+    with desk.lab.record.hold("comparator C"):
+        assert "in use at another bench" in desk.post("start", source="typed").text
+
+
+def test_an_idle_hold_lapses_though_the_page_polls(desk):
+    desk.room.patience = Patience(idle=0.05)
+    desk.start()
+    assert any("ended" in desk.state() for _ in range(2000))
+    with desk.lab.record.hold("comparator C"):
+        assert desk.room.sittings() == {}
+
+
+def test_no_simulator_in_a_real_record_and_no_address_but_the_register(desk):
+    with serve(SimulatedComparator("mt-sics", PIECES)) as own:
+        connection = {"protocol": "mt-sics", "port": own.url}
+        with desk.lab.record.write(ANNA, "receive") as writer:
+            tables = {"comparators": [{"id": "C", **connection}]}
+            desk.job = reception.receive_set(writer, "S1", tables=tables).id
+        for source in ("simulator", "instrument", ""):
+            assert "cannot be read in that way" in desk.post("start", source=source, **connection).text
+
+
+@pytest.mark.parametrize("desk", [{"training": True}], indirect=True)
+def test_the_simulator_brings_its_air_and_never_mixes_with_typing(desk):
+    desk.need_air()
+    desk.start("simulator")
+    assert "hPa" in desk.type([""] * 4)["html"]
+    desk.post("release")
+    assert {row["source"] for row in desk.rows()} == {"simulator"}
+    assert "holds simulated readings" in desk.post("start", source="typed").text
+
+
+def test_no_cycle_without_the_air_that_the_job_needs(desk):
+    desk.need_air()
+    asked = desk.start()
+    assert asked["state"] == "air"
+    air = {"temperature": "20,5", "pressure": "1001,5", "humidity": "45"}
+    for field, text in (("humidity", ""), ("pressure", "10")):
+        assert desk.post("press", token=asked["token"], **air | {field: text}).json()["field"] == field
+    desk.press(**air)
+    desk.press("0")
+    assert [float(v) for name, v in desk.rows()[0].items() if name.startswith("raw ")] == [20.5, 1001.5, 45]
+
+
+def test_typed_readings_take_the_air_from_the_station(desk):
+    station = desk.stack.enter_context(serve(SimulatedStation("vaisala", 21.0, 990.0, 40.0, 1)))
+    desk.need_air(protocol="vaisala", port=station.url)
+    assert desk.start()["state"] == "ready"
+    desk.press("0")
+    assert float(desk.rows()[0]["raw pressure [hPa]"]) == pytest.approx(990, abs=0.5)
+
+
+def test_a_fault_shows_and_the_cycle_goes_on_after_it(desk):
+    desk.connect(Fault("overload", at=2, times=3))
+    desk.start("instrument")
+    stopped = desk.type(["", ""])
+    assert stopped["state"] == "fault" and "Tried 3 times" in stopped["html"] and len(desk.rows()) == 1
+    assert "+0.2" in desk.type([""] * 4)["html"]
+    assert [row["cycle"] + row["load"] for row in desk.rows()] == ["1A", "1B", "1B", "1A"]
+
+
+def test_a_restart_that_only_the_live_display_saw_still_ends_the_cycle(desk, monkeypatch):
+    desk.connect(Fault("restart", at=3), settle="0.1 s")  # each loading has one glance and one reading
+    monkeypatch.setattr("masscal.weights.pages.sessions.attended._LAST_GLANCE", 0)
+    desk.start("instrument")
+    assert "may have restarted" in desk.type(["", ""])["html"]
+
+
+def test_extra_cycles_and_the_state_as_found(desk):
+    desk.lab.weigh(desk.job, 0.2)
+    assert "Cycle 4 of 5" in desk.start(extra="2", weight="100 g")["html"]
+    desk.post("release")
+    assert "Cycle 1 of 3" in desk.start(before="true")["html"]
+    desk.press("0")
+    assert desk.rows()[-1]["adjustment"] == "before"
+
+
+def design_at(desk, folder, text):
+    registered = {COMPARATOR: '[[comparators]]\nid = "C"'}
+    with desk.lab.record.write(ANNA, "store job file") as writer:
+        desk.job = job_files.store(writer, job_file(folder, registered, text=text)).id
+
+
+def test_a_design_names_each_piece_and_each_move(desk, tmp_path):
+    design_at(desk, tmp_path, DECADE)
+    assert "whatever is on the pan" in desk.start(weight="R")["html"]
+    html = desk.press("0")["html"]
+    assert "load B, 5 pieces" in html and "<dt>Take off</dt><dd>R</dd>" in html
+    assert "<dd>W50 + W20 + W10 + X10 + K10</dd>" in html
+    assert "the standard" not in html and "test weight" not in html
+    assert "Lift and put back" in desk.press("0.2")["html"]
+    assert desk.type([*CYCLE[2:], *CYCLE * 5])["state"] == "done"
+    assert {row["weight"] for row in desk.rows()} == {"c1", "c2"}
+
+
+def test_a_circular_weighing_goes_round_and_is_never_pieced_together(desk, tmp_path):
+    design_at(desk, tmp_path, CIRCULAR)
+    desk.start(weight="ring")
+    assert 'class="load side-D"' in desk.type(["0", "0.1", "0.2"])["html"]
+    html = desk.press("0.3")["html"]
+    assert "Round 2 of 3" in html and "D − A" in html and "+0.3" in html
+    desk.post("release")
+    html = desk.start(weight="ring")["html"]
+    assert "Round 1 of 3" in html and "was interrupted" in html
+    assert desk.type(["0", "0.1", "0.2", "0.3"] * 3)["state"] == "done"
+    assert [row["cycle"] for row in desk.rows() if row["excluded"]] == ["1"]
