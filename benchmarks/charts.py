@@ -7,7 +7,14 @@ from collections.abc import Callable
 from datetime import date, timedelta
 from functools import partial
 
-from controlcharts import Calibration, Check, Spread, check_chart, comparator_chart, standard_chart
+from controlcharts import (
+    CheckValue,
+    Spread,
+    StandardCalibration,
+    check_chart,
+    comparator_chart,
+    standard_chart,
+)
 
 START = date(2000, 1, 1)
 
@@ -26,9 +33,9 @@ def speed(draw: random.Random) -> None:
     for count in (1000, 10_000, 100_000):
         rows = [(START + timedelta(i // 10), draw.gauss(0, 1)) for i in range(count)]
         times = [
-            best(partial(standard_chart, [Calibration(day, x, 1) for day, x in rows], 10)),
+            best(partial(standard_chart, [StandardCalibration(day, x, 1) for day, x in rows], 10)),
             best(partial(comparator_chart, [Spread(day, abs(x), 5) for day, x in rows], 2)),
-            best(partial(check_chart, [Check(day, x) for day, x in rows])),
+            best(partial(check_chart, [CheckValue(day, x) for day, x in rows])),
         ]
         print(f"| {count} |", " | ".join(f"{t:.3f} s ({1e6 * t / count:.1f} µs a point)" for t in times), "|")
 
@@ -41,7 +48,9 @@ def alarms(draw: random.Random, charts: int = 4000, later: int = 50) -> None:
         zones: Counter[str] = Counter()
         out = alert = 0
         for _ in range(charts):
-            points = [Check(days[i], draw.gauss(shift * (i >= baseline), 1)) for i in range(baseline + later)]
+            points = [
+                CheckValue(days[i], draw.gauss(shift * (i >= baseline), 1)) for i in range(baseline + later)
+            ]
             seen = Counter(point.zone for point in check_chart(points, baseline=baseline).points[baseline:])
             zones.update(seen)
             out += "out" in seen

@@ -23,13 +23,16 @@ DECADE += 2 * [(0, 0, 1, -1, 1, -1), (0, 0, 1, -1, -1, 1), (0, 0, -1, 0, 1, 1), 
 def invented(sets: int) -> Any:
     """Sets of 30 weights, each from the same kilogram down to 1 mg."""
     from masscal.core.units import Quantity
-    from masscal.metrology.stated import Stated
+    from masscal.metrology.stated import UncertainValue
     from masscal.metrology.weighing import Air, Comparator, Cycle, Standard
     from masscal.weights.calculation import job as j
 
     comparator = Comparator(id="C", resolution=0, resolution_rule="rectangular")
     kilogram = Standard(
-        id="K", nominal=Quantity(Decimal(10**6), "mg"), error=Stated(0.1, 0.02), density=Stated(8000, 2)
+        id="K",
+        nominal=Quantity(Decimal(10**6), "mg"),
+        error=UncertainValue(0.1, 0.02),
+        density=UncertainValue(8000, 2),
     )
     shared: dict[str, Any] = {"standards": (kilogram,), "comparator": comparator}
     weights: list[Any] = []
@@ -39,7 +42,7 @@ def invented(sets: int) -> Any:
         for n in (5, 2, 2, 1, 1):
             names.append(f"w{len(weights)}")
             nominal = Quantity(Decimal(n * unit), "mg")
-            weights.append(j.Weight(id=names[-1], nominal=nominal, density=Stated(7950, 5), **shared))
+            weights.append(j.Weight(id=names[-1], nominal=nominal, density=UncertainValue(7950, 5), **shared))
         for row in DECADE:
             i = len(comparisons)
             loads = tuple(tuple(n for n, s in zip(names, row, strict=True) if s == side) for side in (-1, 1))
@@ -52,7 +55,7 @@ def invented(sets: int) -> Any:
             )
     return j.Job(
         weights=tuple(weights),
-        air=Air(density=Stated(1.17, 0.001)),
+        air=Air(density=UncertainValue(1.17, 0.001)),
         procedure=j.Procedure(buoyancy="apply"),
         design=j.Design(references=(kilogram,), comparisons=tuple(comparisons)),
     )

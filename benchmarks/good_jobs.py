@@ -11,7 +11,7 @@ from decimal import Decimal
 from itertools import combinations
 
 from masscal.core.units import Quantity, parse_quantity
-from masscal.metrology.stated import Stated
+from masscal.metrology.stated import UncertainValue
 from masscal.metrology.weighing import Comparator, Cycle, Standard
 from masscal.weights.calculation.calibration import calibrate_job
 from masscal.weights.calculation.job import CheckStandard, Comparison, Design, Job, Procedure, Weight
@@ -22,12 +22,14 @@ from schemes.cycles import determination
 LIMIT = 0.005
 S = 0.02  # mg
 KILOGRAM = parse_quantity("1 kg")
-REFERENCE = Standard(id="S", nominal=KILOGRAM, error=Stated(0.0, 0.05))
+REFERENCE = Standard(id="S", nominal=KILOGRAM, error=UncertainValue(0.0, 0.05))
 PROCEDURE = Procedure(buoyancy="none")
 
 
 def comparator(d: str) -> Comparator:
-    return Comparator(id="C", resolution=float(d), resolution_rule="triangular", repeatability=Stated(0.0, S))
+    return Comparator(
+        id="C", resolution=float(d), resolution_rule="triangular", repeatability=UncertainValue(0.0, S)
+    )
 
 
 def cycles(generator: random.Random, difference: float, n: int, d: str) -> tuple[Cycle, ...]:
@@ -74,7 +76,7 @@ def design(generator: random.Random, checks: int) -> JobResult:
         for a, b in combinations(errors, 2)
     )
     watched = tuple(
-        CheckStandard(standard=Standard(id=name, nominal=KILOGRAM, error=Stated(errors[name], 0.0)))
+        CheckStandard(standard=Standard(id=name, nominal=KILOGRAM, error=UncertainValue(errors[name], 0.0)))
         for name in map(str, range(checks))
     )
     return solve(

@@ -13,7 +13,7 @@ import numpy as np
 from scipy import stats
 
 from masscal.core.units import parse_quantity
-from masscal.metrology.stated import Stated
+from masscal.metrology.stated import UncertainValue
 from masscal.metrology.weighing import Comparator, Cycle, Method, Standard
 from masscal.weights.calculation.calibration import calibrate_weight
 from masscal.weights.calculation.job import Job, Procedure, Weight
@@ -22,7 +22,7 @@ LEAST = 0.945
 RATIOS = (0.3, 1, 3, 10, 100)  # of the true s of one cycle to all the other lines together
 KILOGRAM = parse_quantity("1 kg")
 # With the instability that equals it, the standard gives the other lines 1 mg.
-STANDARD = Standard(id="S", nominal=KILOGRAM, error=Stated(0.0, math.sqrt(0.5)))
+STANDARD = Standard(id="S", nominal=KILOGRAM, error=UncertainValue(0.0, math.sqrt(0.5)))
 CASES: dict[str, tuple[Method, float | None, str]] = {  # method, dof of the established s, class
     "gta22, s known": ("gta22", math.inf, "F1"),
     "gta22, s from 5 values": ("gta22", 4, "F1"),
@@ -48,7 +48,7 @@ def coverage(case: str, n: int, sigma: float, trials: int) -> tuple[float, float
     generator, true, stated = np.random.default_rng(n), [], []
     for s, sx in zip(spreads(n - 1, trials, generator), spreads(dof or 1, trials, generator), strict=True):
         values = stats.zscore(generator.normal(size=n), ddof=1) * s * sigma
-        established = Stated(0.0, sx * sigma, dof=dof) if dof else None
+        established = UncertainValue(0.0, sx * sigma, dof=dof) if dof else None
         weight = Weight(
             id="B",
             nominal=KILOGRAM,

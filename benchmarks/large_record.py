@@ -23,7 +23,7 @@ from masscal.record.certificates import certificates
 from masscal.record.integrity import placing
 from masscal.record.jobs import reception
 from masscal.record.register import kinds
-from masscal.record.store import Act, Reader, Record, Writer, seal, tables
+from masscal.record.store import AuditContext, Reader, Record, Writer, seal, tables
 
 TODAY = date(2026, 6, 1)
 VISITS = (1110, 850, 590, 330, 70)  # working days ago, each in a year of its own
@@ -49,7 +49,7 @@ def large_record(weights: int) -> Path:
     return path
 
 
-def invent_pieces(staff: Staff, index: int) -> list[tuple[kinds.Kind[Any], Row]]:
+def invent_pieces(staff: Staff, index: int) -> list[tuple[kinds.EntryKind[Any], Row]]:
     """Give the standards and a set true masses, so that it can be weighed. Gives the set's entries."""
     premises.invent_standards(staff)
     return [
@@ -64,20 +64,20 @@ def _build(staff: Staff, sets: int) -> None:
     with staff.record.read() as reader:
         registered = _rows(reader, tables.entries, tables.entries.c.key.contains("000000"))
     for index in range(1, sets):
-        with staff.record.write(Act(APPROVER), "add") as writer:
+        with staff.record.write(AuditContext(APPROVER), "add") as writer:
             writer.add_all(tables.entries, _renamed(registered, _names(index)))
     staff.live([*premises.upkeep(staff), *((ago, partial(_visit, staff, sets)) for ago in VISITS)])
 
 
 def _visit(staff: Staff, sets: int) -> None:
     job = staff.receive(set_id(0))
-    staff.do(Act(APPROVER), "edit", job, reception.revise, {"cycles": 3}, story.FULL_SET)
+    staff.do(AuditContext(APPROVER), "edit", job, reception.revise, {"cycles": 3}, story.FULL_SET)
     number = staff.finish(staff.weigh(job))
     with staff.record.read() as reader:
         template = _Template.of(reader, certificates.get(reader, number))
     for index in range(1, sets):
         names = {**_names(index), number: _after(number, index), f'"{job}"': f'"{_after(job, index)}"'}
-        with staff.record.write(Act(APPROVER), "issue", _after(job, index)) as writer:
+        with staff.record.write(AuditContext(APPROVER), "issue", _after(job, index)) as writer:
             template.copy(writer, index, names)
 
 

@@ -16,7 +16,7 @@ from processes import MASSCAL, cost
 from masscal.demo.staff import APPROVER, Staff
 from masscal.record.certificates import certificates, history, issuing, trace
 from masscal.record.jobs import approval, jobs
-from masscal.record.store import Act, Record
+from masscal.record.store import AuditContext, Record
 
 SIZES = (10_000, 100_000)
 ROUNDS = 5
@@ -60,7 +60,7 @@ class Bench:
         return self._reading(lambda reader: history.of_weight(reader, self.set, "100 g"), 30)
 
     def issue(self) -> float:
-        staff, act = self.staff, Act(APPROVER)
+        staff, act = self.staff, AuditContext(APPROVER)
         self.ago -= 2
         staff.at(self.ago, 8)
         job = staff.calculate(staff.weigh(staff.receive(self.set)))

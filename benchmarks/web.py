@@ -28,7 +28,7 @@ from masscal.demo.staff import APPROVER, Staff
 from masscal.record import accounts
 from masscal.record.jobs import reception
 from masscal.record.register import kinds
-from masscal.record.store import Act, Record
+from masscal.record.store import AuditContext, Record
 from masscal.ui.pages.rendering import url
 
 SIZES = (10_000, 100_000)
@@ -58,7 +58,7 @@ class Server:
 def serving(path: Path) -> Iterator[Server]:
     (number, job), set_id = add_like_jobs(path), large_record.set_id(NEW_SET)
     digest = accounts.hashed("only for this copy")
-    with Record(path) as record, record.write(Act(APPROVER), "sign in") as writer:
+    with Record(path) as record, record.write(AuditContext(APPROVER), "sign in") as writer:
         accounts.set_password(writer, APPROVER, digest)
         headers = {
             "cookie": f"masscal-session={accounts.open_session(writer, APPROVER)}",
@@ -131,7 +131,7 @@ def add_like_jobs(path: Path) -> tuple[str, str]:
 
         def weighed() -> str:
             job = staff.receive(large_record.set_id(NEW_SET))
-            staff.do(Act(APPROVER), "edit", job, reception.revise, {"cycles": 3}, story.FULL_SET)
+            staff.do(AuditContext(APPROVER), "edit", job, reception.revise, {"cycles": 3}, story.FULL_SET)
             return staff.weigh(job)
 
         return staff.finish(weighed(), override="for the benchmark"), weighed()

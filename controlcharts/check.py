@@ -29,7 +29,7 @@ SIGNALS: dict[str, Zone] = {
 
 
 @dataclass(frozen=True)
-class Check:
+class CheckValue:
     day: date
     value: float
 
@@ -65,7 +65,7 @@ class CheckChart:
 
 
 def check_chart(
-    points: Iterable[Check], baseline_until: date | None = None, *, baseline: int | None = None
+    points: Iterable[CheckValue], baseline_until: date | None = None, *, baseline: int | None = None
 ) -> CheckChart:
     """The baseline runs up to and including a day, or is the first `baseline` points; else the first 20."""
     if baseline_until and baseline is not None:

@@ -15,7 +15,7 @@ LONGEST_INTERVAL_MONTHS = 60
 
 
 @dataclass(frozen=True)
-class Calibration:
+class StandardCalibration:
     """Where the standard was adjusted, `value` is the error after that, and `as_found` the one before."""
 
     day: date
@@ -67,7 +67,7 @@ class StandardChart:
         return self.crossings[0] if self.crossings else None
 
 
-def standard_chart(points: Iterable[Calibration], mpe: float | None) -> StandardChart:
+def standard_chart(points: Iterable[StandardCalibration], mpe: float | None) -> StandardChart:
     require("mpe", mpe, 0)
     history = by_day(points)
     charted = [_point(each, history[i - 1] if i else None, mpe) for i, each in enumerate(history)]
@@ -99,7 +99,9 @@ def _zone(value: float, u: float, mpe: float | None) -> Zone:
     return next((zone for zone, k in reversed(MARGINS.items()) if beyond(abs(value) + k * u, mpe)), "ok")
 
 
-def _point(now: Calibration, before: Calibration | None, mpe: float | None) -> CalibrationPoint:
+def _point(
+    now: StandardCalibration, before: StandardCalibration | None, mpe: float | None
+) -> CalibrationPoint:
     found = now.value if now.as_found is None and not now.adjusted else now.as_found
     return CalibrationPoint(
         now.day,

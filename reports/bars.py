@@ -4,7 +4,7 @@ import math
 
 from reports.document import Bars
 from reports.lines import wrap
-from reports.strips import Box, Cell, Line, Strip, hold_together, row, spaced
+from reports.strips import Box, Cell, Rule, Strip, hold_together, row, spaced
 from reports.style import GAP, HAIRLINE, MUTED, SOFT_ACCENT, TEXT_WIDTH, Type
 
 _TYPE = Type(7.5)
@@ -33,7 +33,7 @@ def bar_strips(chart: Bars) -> list[Strip]:
             top = _PADDING + (_TYPE.leading - _THICKNESS) / 2
             parts[0].marks.append(Box(axis, top, width, _THICKNESS, SOFT_ACCENT))
         for part in parts:
-            part.marks.append(Line(axis, 0, axis, part.height, HAIRLINE, MUTED))
+            part.marks.append(Rule(axis, 0, axis, part.height, HAIRLINE, MUTED))
         strips += parts
     return spaced(hold_together(strips), 1.5 * GAP)
 

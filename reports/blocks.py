@@ -24,8 +24,8 @@ from reports.sketch import sketch_strips
 from reports.strips import (
     Box,
     Cell,
-    Line,
     Picture,
+    Rule,
     Strip,
     hold_to_next,
     hold_together,
@@ -99,7 +99,7 @@ def _notice(notice: Notice) -> list[Strip]:
         # The overlap hides the seams that viewers draw between abutting boxes.
         overlap = 0 if strip is strips[-1] else 0.5
         strip.marks.append(Box(0, 0, TEXT_WIDTH, strip.height + overlap, TINT))
-        strip.marks += [Line(x, 0, x, strip.height, RULE, ACCENT) for x in (0, TEXT_WIDTH)]
+        strip.marks += [Rule(x, 0, x, strip.height, RULE, ACCENT) for x in (0, TEXT_WIDTH)]
     # The frame needs more room below it than text does.
     strips[-1].height += 5
     return spaced(strips, 1.5 * GAP)
@@ -127,7 +127,7 @@ def _signatures(signatures: Signatures) -> list[Strip]:
         roles = row([Cell(wrap(one.role, LABEL, width), LABEL, x) for x, one in placed])
         room = Strip(
             _ROOM_TO_SIGN,
-            [Line(x, _ROOM_TO_SIGN, x + width, _ROOM_TO_SIGN, HAIRLINE, MUTED) for x, _ in placed],
+            [Rule(x, _ROOM_TO_SIGN, x + width, _ROOM_TO_SIGN, HAIRLINE, MUTED) for x, _ in placed],
         )
         names = row([Cell(wrap(one.name, BODY, width), BODY, x) for x, one in placed], 2)
         strips += spaced(hold_together([*roles, room, *names]), 2.5 * GAP)

@@ -8,13 +8,13 @@ from reportlab.lib.utils import ImageReader
 from reportlab.pdfgen.canvas import Canvas
 
 from reports.fonts import face
-from reports.strips import Box, Label, Line, Mark, Picture
+from reports.strips import Box, Label, Mark, Picture, Rule
 from reports.style import ACCENT, MARGIN, PAGE_HEIGHT, PAGE_WIDTH
 
 Placed: TypeAlias = Sequence[tuple[float, Sequence[Mark]]]
 """Groups of marks, each with the distance of its origin from the top of the sheet."""
 
-_Kind = TypeVar("_Kind", Box, Label, Line, Picture)
+_Kind = TypeVar("_Kind", Box, Label, Rule, Picture)
 
 
 def paint_page(canvas: Canvas, placed: Placed, watermark: str) -> None:
@@ -45,7 +45,7 @@ def _paint_lines(canvas: Canvas, placed: Placed) -> None:
     # Projecting ends close the corners of a frame.
     canvas.setLineCap(2)
     pen = None
-    for top, line in _layer(placed, Line):
+    for top, line in _layer(placed, Rule):
         if pen != (line.thickness, line.colour):
             pen = line.thickness, line.colour
             canvas.setLineWidth(line.thickness)

@@ -8,7 +8,7 @@ from typing import TypeAlias, cast
 
 from reports.document import Sketch
 from reports.plot import COLOURS, Curve, Points
-from reports.strips import Box, Cell, Line, Mark, Strip, spaced
+from reports.strips import Box, Cell, Mark, Rule, Strip, spaced
 from reports.style import FAINT, GAP, HAIRLINE, MUTED, TEXT_WIDTH, Colour, Type
 
 Spot: TypeAlias = tuple[float, float]
@@ -33,12 +33,12 @@ def sketch_strips(sketch: Sketch) -> list[Strip]:
     marks = Cell([plot.y_label], _TYPE).labels()
     for y in ys:
         level = up(float(y))
-        marks.append(Line(left, level, right, level, HAIRLINE, FAINT if y else MUTED))
+        marks.append(Rule(left, level, right, level, HAIRLINE, FAINT if y else MUTED))
         marks += Cell([figure(y)], _TYPE, left - 4, 1).labels(level - _TYPE.leading / 2)
     for x in xs:
-        marks.append(Line(across(float(x)), bottom, across(float(x)), bottom + 3, HAIRLINE, MUTED))
+        marks.append(Rule(across(float(x)), bottom, across(float(x)), bottom + 3, HAIRLINE, MUTED))
         marks += Cell([figure(x)], _TYPE, across(float(x)), 0.5).labels(bottom + 3)
-    marks += [Line(left, bottom, *end, HAIRLINE, MUTED) for end in ((left, _TOP), (right, bottom))]
+    marks += [Rule(left, bottom, *end, HAIRLINE, MUTED) for end in ((left, _TOP), (right, bottom))]
     marks += Cell([plot.x_label], _TYPE, right, 1).labels(bottom + 15)
 
     for layer in layers:
@@ -76,20 +76,20 @@ def _drawn(layer: Points | Curve, spots: Sequence[Spot], bars: Sequence[float]) 
     colour = red, green, blue
     if isinstance(layer, Curve):
         for start, end in pairwise(spots):
-            yield from _dashes(start, end, colour) if layer.dashed else [Line(*start, *end, _PEN, colour)]
+            yield from _dashes(start, end, colour) if layer.dashed else [Rule(*start, *end, _PEN, colour)]
         return
     for (x, y), bar in zip(spots, bars, strict=True):
         if bar:
-            yield Line(x, y - bar, x, y + bar, _PEN, colour)
-            yield from (Line(x - _MARK, end, x + _MARK, end, _PEN, colour) for end in (y - bar, y + bar))
+            yield Rule(x, y - bar, x, y + bar, _PEN, colour)
+            yield from (Rule(x - _MARK, end, x + _MARK, end, _PEN, colour) for end in (y - bar, y + bar))
         if layer.tone == "plain":
             yield Box(x - _MARK, y - _MARK, 2 * _MARK, 2 * _MARK, colour)
         else:  # colour alone is not enough
-            yield from (Line(x - _MARK, y - d, x + _MARK, y + d, 1.0, colour) for d in (-_MARK, _MARK))
+            yield from (Rule(x - _MARK, y - d, x + _MARK, y + d, 1.0, colour) for d in (-_MARK, _MARK))
 
 
-def _dashes(start: Spot, end: Spot, colour: Colour) -> Iterator[Line]:
+def _dashes(start: Spot, end: Spot, colour: Colour) -> Iterator[Rule]:
     parts = 2 * round(math.dist(start, end) / _DASH / 2) + 1
     (x, y), dx, dy = start, (end[0] - start[0]) / parts, (end[1] - start[1]) / parts
     for n in range(0, parts, 2):
-        yield Line(x + n * dx, y + n * dy, x + (n + 1) * dx, y + (n + 1) * dy, _PEN, colour)
+        yield Rule(x + n * dx, y + n * dy, x + (n + 1) * dx, y + (n + 1) * dy, _PEN, colour)

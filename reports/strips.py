@@ -31,7 +31,7 @@ class Box(NamedTuple):
     colour: Colour
 
 
-class Line(NamedTuple):
+class Rule(NamedTuple):
     x1: float
     y1: float
     x2: float
@@ -48,7 +48,7 @@ class Picture(NamedTuple):
     content: bytes
 
 
-Mark: TypeAlias = Label | Box | Line | Picture
+Mark: TypeAlias = Label | Box | Rule | Picture
 
 
 @dataclass
@@ -83,8 +83,8 @@ class Cell(NamedTuple):
         ]
 
 
-def rule(y: float, thickness: float = HAIRLINE, colour: Colour = FAINT) -> Line:
-    return Line(0, y, TEXT_WIDTH, y, thickness, colour)
+def rule(y: float, thickness: float = HAIRLINE, colour: Colour = FAINT) -> Rule:
+    return Rule(0, y, TEXT_WIDTH, y, thickness, colour)
 
 
 def row(cells: Sequence[Cell], padding: float = 0.0) -> list[Strip]:

@@ -29,7 +29,7 @@ _COLOURS = {"given": "0B4FA8", "quiet": "666666"}
 
 
 @dataclass(frozen=True)
-class Column:
+class SheetColumn:
     heading: str
     width: float = 13
     number_format: str = "General"
@@ -40,15 +40,15 @@ class Column:
 class Sheet:
     """One table under a frozen row of headings. A column that stays empty is hidden."""
 
-    def __init__(self, name: str, columns: Mapping[str, Column], *, frozen_columns: int = 1) -> None:
+    def __init__(self, name: str, columns: Mapping[str, SheetColumn], *, frozen_columns: int = 1) -> None:
         self.name = _NOT_IN_NAME.sub(" ", _legal(name))[:_LONGEST_NAME].strip() or "Sheet"
         self.prefix = f"'{self.name}'!"
         self.columns, self.frozen_columns = columns, frozen_columns
         self.letters = {key: get_column_letter(i) for i, key in enumerate(columns, 1)}
-        self.rows: list[Row] = []
+        self.rows: list[SheetRow] = []
 
-    def row(self, *, ruled: bool = False, **cells: Content | None) -> "Row":
-        row = Row(self, len(self.rows) + 2, ruled)
+    def row(self, *, ruled: bool = False, **cells: Content | None) -> "SheetRow":
+        row = SheetRow(self, len(self.rows) + 2, ruled)
         self.rows.append(row)
         for key, content in cells.items():
             if content is not None and content != "":
@@ -56,7 +56,7 @@ class Sheet:
         return row
 
 
-class Row:
+class SheetRow:
     def __init__(self, sheet: Sheet, number: int, ruled: bool) -> None:
         self.sheet, self.number, self.ruled = sheet, number, ruled
         self.cells: dict[str, tuple[Content, Look, str]] = {}

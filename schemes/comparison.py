@@ -20,7 +20,7 @@ class Load:
 
 
 @dataclass(frozen=True)
-class Change:
+class LoadChange:
     """From one load to the next."""
 
     off: tuple[str, ...]
@@ -28,8 +28,8 @@ class Change:
     kept: tuple[str, ...]
 
 
-def change(before: Sequence[str], after: Sequence[str]) -> Change:
-    return Change(
+def change(before: Sequence[str], after: Sequence[str]) -> LoadChange:
+    return LoadChange(
         off=tuple(piece for piece in before if piece not in after),
         on=tuple(piece for piece in after if piece not in before),
         kept=tuple(piece for piece in after if piece in before),
@@ -37,7 +37,7 @@ def change(before: Sequence[str], after: Sequence[str]) -> Change:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Comparison:
+class BenchComparison:
     """The cycles of one weight, one series of weights or one weighing of a design. Masses are in mg."""
 
     loads: tuple[Load, ...]

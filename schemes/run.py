@@ -9,7 +9,7 @@ from typing import Protocol
 from comparators.faults import InstrumentError
 from comparators.instruments import Climate, Identity, Indication
 from schemes.bench import LINK_LOST, Bench
-from schemes.comparison import Comparison, Load, own_readings
+from schemes.comparison import BenchComparison, Load, own_readings
 from schemes.tally import Determination, Tally
 
 _MOST_BROKEN = 3  # in a row
@@ -58,7 +58,7 @@ class Run:
 
     def __init__(
         self,
-        comparison: Comparison,
+        comparison: BenchComparison,
         recorder: Recorder,
         labels: Iterator[int],
         tallies: Mapping[str, Tally] | None = None,

@@ -5,17 +5,19 @@ from collections.abc import Iterator, Sequence
 from comparators.faults import InstrumentError
 from comparators.instruments import Indication
 from schemes.bench import Bench
-from schemes.comparison import Comparison, Load
+from schemes.comparison import BenchComparison, Load
 from schemes.run import Reading, Recorder, Run
 
 
-class Series(Run):
+class LoadingSeries(Run):
     """One cycle with no determination. A balance with several scale intervals has no `one_resolution`."""
 
     def __init__(
         self, loads: Sequence[Load], recorder: Recorder, labels: Iterator[int], *, one_resolution: bool
     ) -> None:
-        super().__init__(Comparison(loads=tuple(loads), cycles=1, comparator="", nominal=0), recorder, labels)
+        super().__init__(
+            BenchComparison(loads=tuple(loads), cycles=1, comparator="", nominal=0), recorder, labels
+        )
         self.readings: tuple[Reading, ...] = ()  # once it is complete
         self._one_resolution = one_resolution
 

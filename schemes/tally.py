@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from schemes.checks import Anomaly, Observed, examine
-from schemes.comparison import Comparison
+from schemes.comparison import BenchComparison
 
 _EXAMINED = 20  # the latest cycles; the calculation looks at all of them afterwards
 
@@ -17,7 +17,7 @@ class Determination:
     difference: Decimal  # B − A in mg
     readings: tuple[Decimal, ...] = ()
 
-    def against_a(self, comparison: Comparison) -> dict[str, Decimal]:
+    def against_a(self, comparison: BenchComparison) -> dict[str, Decimal]:
         """Each other side minus A. Those of a round still hold the drift, which is fitted afterwards."""
         if not comparison.circular:
             return {"B": self.difference}
@@ -52,7 +52,7 @@ class Tally:
             return None
         return math.sqrt(max(float(self._squares - self._sum**2 / self.count), 0.0) / (self.count - 1))
 
-    def anomalies(self, comparison: Comparison) -> list[tuple[Anomaly, tuple[str, ...]]]:
+    def anomalies(self, comparison: BenchComparison) -> list[tuple[Anomaly, tuple[str, ...]]]:
         """Each with the cycles that it points to."""
         if not self.latest:
             return []
@@ -69,7 +69,7 @@ class Tally:
         )
         return [(anomaly, tuple(self.latest[i].cycle for i in anomaly.cycles)) for anomaly in found]
 
-    def round_anomalies(self, comparison: Comparison) -> list[tuple[str, Anomaly, tuple[str, ...]]]:
+    def round_anomalies(self, comparison: BenchComparison) -> list[tuple[str, Anomaly, tuple[str, ...]]]:
         """Of a circular weighing, by side. A steady drift adds the same to every round."""
         rounds = [each.against_a(comparison) for each in self.latest]
         # Two single readings scatter √2 times as much as an ABBA determination does.

@@ -17,7 +17,7 @@ from masscal.core.findings import Finding
 from masscal.documents.draft import draft_reasons
 from masscal.record.jobs import approval, job_files
 from masscal.record.register import entering, founding
-from masscal.record.store import Act, Record
+from masscal.record.store import AuditContext, Record
 from masscal.weights.calculation.result import JobResult
 from slips.planting import Case
 
@@ -52,7 +52,7 @@ class Laboratory:
         self.folder = folder
         self.record = Record.create(folder / "lab.db")
         self.record.clock = lambda: _TODAY
-        self.act = Act(str(_OPERATOR["id"]))
+        self.act = AuditContext(str(_OPERATOR["id"]))
         founding.found(self.record, self.act, {"name": "Example Laboratory", "address": "1 Balance Street"})
         with self.record.write(self.act, "add") as writer:
             entering.enter_all(writer, {"people": [_OPERATOR]})

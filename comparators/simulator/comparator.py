@@ -8,7 +8,7 @@ from comparators.simulator.dialects import DIALECTS, sics_value
 from comparators.simulator.display import Display, Shown
 from comparators.simulator.pan import Behaviour, Pan, Piece
 from comparators.simulator.schedule import FAULTS, REFUSALS, Schedule
-from comparators.simulator.turntable import FATAL, MOTION, Turntable
+from comparators.simulator.turntable import FATAL, MOTION, SimulatedTurntable
 
 _IDEAL = Behaviour()
 
@@ -35,7 +35,7 @@ class SimulatedComparator(Device):
         self._dialect = DIALECTS[protocol]
         self._display = Display(self._dialect.width, self._dialect.holds_sign)
         self._pan = Pan(pieces, behaviour.seed)
-        self._turntable = Turntable(handler) if handler else None
+        self._turntable = SimulatedTurntable(handler) if handler else None
         self._positions: dict[str, object] | None = {}
         self._motions = Schedule()
 
@@ -103,7 +103,7 @@ class SimulatedComparator(Device):
             self._follow(turntable)
         return reply
 
-    def _follow(self, turntable: Turntable) -> None:
+    def _follow(self, turntable: SimulatedTurntable) -> None:
         if turntable.on_pan is None:
             self._place([])
         else:

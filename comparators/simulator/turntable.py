@@ -11,7 +11,7 @@ FATAL = "FATAL ERROR: Top Position, but light barrier (lift) open!"
 MOTION = re.compile(r"SINK|LIFT|MOVE *([1-4]) *")
 
 
-class Turntable:
+class SimulatedTurntable:
     def __init__(self, model: str) -> None:
         if model not in HANDLERS:
             raise ValueError(f"There is no handler {model!r}. Use one of {', '.join(HANDLERS)}.")

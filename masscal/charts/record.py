@@ -6,7 +6,7 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from controlcharts import Calibration, Check, check_chart, standard_chart
+from controlcharts import CheckValue, StandardCalibration, check_chart, standard_chart
 from controlcharts.series import beyond
 from masscal.balances.calculation.result import BalanceResult
 from masscal.charts import documents as reports
@@ -40,7 +40,9 @@ class Alarm:
         )
 
 
-def calibrations(reader: Reader, standard: forms.StandardForm, up_to: date = date.max) -> list[Calibration]:
+def calibrations(
+    reader: Reader, standard: forms.StandardForm, up_to: date = date.max
+) -> list[StandardCalibration]:
     """In conventional mass, whatever the basis of each certificate."""
     alloy = classes.find_alloy(standard.material)
     stated = standard.density or (alloy.density if alloy else None)
@@ -53,7 +55,7 @@ def calibrations(reader: Reader, standard: forms.StandardForm, up_to: date = dat
         )
 
     return [
-        Calibration(
+        StandardCalibration(
             c.day,
             conventional(c.error.value, c.basis),
             c.error.u,
@@ -116,7 +118,7 @@ def alarms(reader: Reader) -> list[Alarm]:
 
 
 def alarms_of(
-    reader: Reader, result: JobResult | BalanceResult, spread: Iterable[spreads.Point]
+    reader: Reader, result: JobResult | BalanceResult, spread: Iterable[spreads.ComparatorPoint]
 ) -> list[Alarm]:
     """Those that block a job. `spread` are its own points, which need not be stored yet."""
     weights = result.job.weighings if isinstance(result, JobResult) else ()
@@ -148,12 +150,12 @@ def _standing(reader: Reader, found: list[Alarm]) -> list[Alarm]:
     return list({(a.kind, a.id): a for a in sorted(open_, key=lambda a: a.day, reverse=True)}.values())
 
 
-def _alarming(reader: Reader, comparator: str) -> list[spreads.Point]:
+def _alarming(reader: Reader, comparator: str) -> list[spreads.ComparatorPoint]:
     tests = [point for point in spreads.of_tests(reader, comparator) if point.alarm]
     return [*tests, *spreads.alarming(reader, comparator)]
 
 
-def _of_point(point: spreads.Point) -> Alarm:
+def _of_point(point: spreads.ComparatorPoint) -> Alarm:
     cause = f"s = {mass_figure(point.spread.s, 2)} in {f'job {point.job}' if point.job else 'a test'}"
     return Alarm(
         "comparator", point.comparator, point.spread.day, cause, frozenset({f"comparator {point.comparator}"})
@@ -193,10 +195,12 @@ def _weighed_with(reader: Reader, name: str, day: date) -> frozenset[str]:
     )
 
 
-def check_series(standard: forms.StandardForm, points: list[Calibration]) -> tuple[list[Check], date]:
+def check_series(
+    standard: forms.StandardForm, points: list[StandardCalibration]
+) -> tuple[list[CheckValue], date]:
     """The values since its last adjustment, and the end of their baseline."""
     start = max((index for index, point in enumerate(points) if point.adjusted), default=0)
-    values = [Check(point.day, point.value) for point in points[start:]]
+    values = [CheckValue(point.day, point.value) for point in points[start:]]
     until = standard.baseline_until
     if until and values and points[start].adjusted and until < values[0].day:
         until = None  # it ended a series that the adjustment has closed
@@ -211,7 +215,7 @@ def _about(reader: Reader, standard: forms.StandardForm) -> dict[str, Any]:
     }
 
 
-def _calibrated(reader: Reader, name: str) -> tuple[forms.StandardForm, list[Calibration]]:
+def _calibrated(reader: Reader, name: str) -> tuple[forms.StandardForm, list[StandardCalibration]]:
     standard = register.get(reader, kinds.STANDARD, name).form
     if not (points := calibrations(reader, standard)):
         raise InputError(f"standard {quoted(standard.id)} has no calibration", "Enter its certificates first")

@@ -29,7 +29,7 @@ _later = spreads.alias("later")
 
 
 @dataclass(frozen=True)
-class Point:
+class ComparatorPoint:
     comparator: str
     load: Decimal
     spread: Spread
@@ -48,19 +48,21 @@ def limit_of(table: ComparatorTable, load: Decimal) -> float | None:
     return established.u if established else None
 
 
-def of_tests(reader: Reader, comparator: str) -> list[Point]:
+def of_tests(reader: Reader, comparator: str) -> list[ComparatorPoint]:
     points = []
     for test in (entry.form for entry in register.dated(reader, kinds.REPEATABILITY, comparator)):
         then = register.as_of(reader, kinds.COMPARATOR, comparator, test.day)
         limit = limit_of(then.form, test.load.base) if then else None
         alarm = limit is not None and test.s > limit * (1 + 1e-12)
-        points.append(Point(comparator, test.load.base, Spread(test.day, test.s, test.n - 1), alarm))
+        points.append(
+            ComparatorPoint(comparator, test.load.base, Spread(test.day, test.s, test.n - 1), alarm)
+        )
     return points
 
 
 def of_jobs(
     reader: Reader, comparator: str, *, last: int | None = None, known_at: int | None = None
-) -> list[Point]:
+) -> list[ComparatorPoint]:
     """`known_at` is an entry of the audit trail: what was written from then on does not count."""
     known = [] if known_at is None else [_later.c.event < known_at]
     superseded = sa.exists().where(_later.c.job == spreads.c.job, _later.c.event > spreads.c.event, *known)
@@ -70,13 +72,13 @@ def of_jobs(
     return [_point(row) for row in reader.rows(query.order_by(spreads.c.id.desc()).limit(last))[::-1]]
 
 
-def alarming(reader: Reader, comparator: str) -> list[Point]:
+def alarming(reader: Reader, comparator: str) -> list[ComparatorPoint]:
     """Of every calculation, also one that a later one has replaced: removing a cycle mends no comparator."""
     query = sa.select(spreads).where(spreads.c.alarm == 1, spreads.c.comparator == comparator)
     return [_point(row) for row in reader.rows(query.order_by(spreads.c.id))]
 
 
-def of_result(reader: Reader, job: str, result: JobResult) -> list[Point]:
+def of_result(reader: Reader, job: str, result: JobResult) -> list[ComparatorPoint]:
     """One point for each range of each of the record's comparators."""
     simulated = any(cycle.simulated for each in result.job.weighings for cycle in each.used_cycles)
     if simulated and not register.laboratory(reader).training:
@@ -97,7 +99,9 @@ def of_result(reader: Reader, job: str, result: JobResult) -> list[Point]:
         if used.repeatability and pooled.s > used.repeatability.u:
             limit = math.hypot(used.repeatability.u, used.resolution / math.sqrt(12))  # rounding scatters too
             alarm = (comparator_chart([pooled], limit).points[0].p_limit or 0) < _BY_CHANCE
-        points.append(Point(comparator, max(w.nominal.base for w, _ in members), pooled, alarm, job))
+        points.append(
+            ComparatorPoint(comparator, max(w.nominal.base for w, _ in members), pooled, alarm, job)
+        )
     return points
 
 
@@ -126,7 +130,9 @@ def pool(points: Sequence[Spread]) -> Spread:
     )
 
 
-def keep(writer: Writer, job: str, points: Sequence[Point], former: Sequence[Point]) -> None:
+def keep(
+    writer: Writer, job: str, points: Sequence[ComparatorPoint], former: Sequence[ComparatorPoint]
+) -> None:
     """`former` are the alarms of cycles that no longer count.
 
     A row with no degrees of freedom is not on the chart. It holds such an alarm, or only takes the job's
@@ -145,11 +151,11 @@ def keep(writer: Writer, job: str, points: Sequence[Point], former: Sequence[Poi
         )
 
 
-def stored_s(point: Point) -> str:
+def stored_s(point: ComparatorPoint) -> str:
     return f"{point.spread.s:.9g}"
 
 
-def _row(point: Point) -> dict[str, object]:
+def _row(point: ComparatorPoint) -> dict[str, object]:
     return {
         "comparator": point.comparator,
         "day": str(point.spread.day),
@@ -160,6 +166,6 @@ def _row(point: Point) -> dict[str, object]:
     }
 
 
-def _point(row: Any) -> Point:
+def _point(row: Any) -> ComparatorPoint:
     spread = Spread(date.fromisoformat(row.day), float(row.s_mg), row.dof or None)
-    return Point(row.comparator, Decimal(row.load_mg), spread, bool(row.alarm), row.job)
+    return ComparatorPoint(row.comparator, Decimal(row.load_mg), spread, bool(row.alarm), row.job)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from datetime import date, datetime
 from functools import partial
 
-from controlcharts import Calibration, Check, Spread
+from controlcharts import CheckValue, Spread, StandardCalibration
 from masscal.core.errors import InputError, quoted
 from masscal.core.findings import Finding, finding
 from masscal.core.units import MASS, Quantity
@@ -53,13 +53,13 @@ class SeriesFile:
     content: bytes | None = None
     findings: list[Finding] = field(default_factory=list, init=False, compare=False)
 
-    def calibrations(self) -> list[Calibration]:
+    def calibrations(self) -> list[StandardCalibration]:
         rows = self._rows(_STANDARD, [("error", "u"), ("error", "U"), ("error", U_AT_2.name)], "standard")
         return [_calibration(day, row) for day, row in rows]
 
-    def checks(self) -> list[Check]:
+    def checks(self) -> list[CheckValue]:
         rows = self._rows(_CHECK, [("value",)], "check standard")
-        return [Check(day, _mass(row, "value")) for day, row in rows]
+        return [CheckValue(day, _mass(row, "value")) for day, row in rows]
 
     def spreads(self, load: Quantity | None = None) -> tuple[list[Spread], Quantity | None]:
         """The results at one load, and that load if it is known. A table of several needs `load`."""
@@ -193,7 +193,7 @@ def _uncertainty(row: Row) -> float:
     return _size(row, given[0]) / k
 
 
-def _calibration(day: date, row: Row) -> Calibration:
+def _calibration(day: date, row: Row) -> StandardCalibration:
     with row.at("adjusted"):
         adjusted = yes_or_no(row.text("adjusted"))
     error = _mass(row, "error")
@@ -201,4 +201,4 @@ def _calibration(day: date, row: Row) -> Calibration:
     if not adjusted and as_found not in (None, error):
         problem = "the value as found differs from the error, but the standard is not marked as adjusted"
         raise row.error("as found", problem, 'Write yes in a column "adjusted", or empty this cell')
-    return Calibration(day, error, _uncertainty(row), adjusted, as_found if adjusted else None)
+    return StandardCalibration(day, error, _uncertainty(row), adjusted, as_found if adjusted else None)

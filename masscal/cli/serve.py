@@ -100,12 +100,12 @@ def _demo_sign_ins(record: "Record") -> list[str]:
     from masscal.demo import staff
     from masscal.record import accounts
     from masscal.record.register import kinds, register
-    from masscal.record.store import Act
+    from masscal.record.store import AuditContext
 
     password = secrets.token_hex(6)
     digest = accounts.hashed(password)
     roles = {staff.TECHNICIAN: "technician", staff.APPROVER: "approver", staff.ADMINISTRATOR: "administrator"}
-    with record.write(Act(staff.ADMINISTRATOR, "demo"), "set password") as writer:
+    with record.write(AuditContext(staff.ADMINISTRATOR, "demo"), "set password") as writer:
         if not (
             all(register.find(writer, kinds.PERSON, name) for name in roles)
             and register.laboratory(writer).training

@@ -46,7 +46,7 @@ def weigh(
     from masscal.core import units
     from masscal.inputs import values
     from masscal.ui.bench.instruments import typed_air
-    from masscal.weights.commands.weigh import Sitting, trial_job
+    from masscal.weights.commands.weigh import TerminalSession, trial_job
     from masscal.weights.weighing.session import Choice
 
     if job is None and (lab or not simulate):
@@ -56,7 +56,7 @@ def weigh(
     if settle is not None and math.isnan(settle):
         raise InputError("the settling time is not a number", "Give --settle in seconds")
     air = {"temperature": temperature, "pressure": pressure, "humidity": humidity}
-    sitting = Sitting(
+    sitting = TerminalSession(
         path=job or trial_job(),
         readings=readings,
         choice=Choice(

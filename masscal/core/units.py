@@ -10,7 +10,7 @@ from masscal.core.errors import InputError, quoted
 
 
 @dataclass(frozen=True, eq=False)
-class Kind:
+class QuantityKind:
     """A kind of quantity. A number in one of its units is (number + offset) × factor in `base`."""
 
     name: str
@@ -29,21 +29,27 @@ def _factors(table: Mapping[str, str]) -> dict[str, Decimal]:
 METRIC_MASS = _factors({"ng": "1e-6", "µg": "1e-3", "mg": "1", "g": "1e3", "kg": "1e6", "t": "1e9"})
 _DEGREES = {"°C": Decimal(1), "K": Decimal(1), "°F": Decimal(5) / 9}
 
-MASS = Kind("mass", "mg", METRIC_MASS | _factors({"lb": "453592.37", "oz": "28349.523125", "ct": "200"}))
-DENSITY = Kind("density", "kg/m3", _factors({"kg/m3": "1", "g/cm3": "1e3", "mg/cm3": "1", "g/l": "1"}))
-TEMPERATURE = Kind("temperature", "°C", _DEGREES, _factors({"K": "-273.15", "°F": "-32"}))
-TEMPERATURE_DIFFERENCE = Kind("temperature difference", "K", _DEGREES)
-PRESSURE = Kind(
+MASS = QuantityKind(
+    "mass", "mg", METRIC_MASS | _factors({"lb": "453592.37", "oz": "28349.523125", "ct": "200"})
+)
+DENSITY = QuantityKind(
+    "density", "kg/m3", _factors({"kg/m3": "1", "g/cm3": "1e3", "mg/cm3": "1", "g/l": "1"})
+)
+TEMPERATURE = QuantityKind("temperature", "°C", _DEGREES, _factors({"K": "-273.15", "°F": "-32"}))
+TEMPERATURE_DIFFERENCE = QuantityKind("temperature difference", "K", _DEGREES)
+PRESSURE = QuantityKind(
     "pressure",
     "hPa",
     _factors({"hPa": "1", "mbar": "1", "Pa": "0.01", "kPa": "10", "bar": "1e3", "mmHg": "1.33322387415"})
     | _factors({"inHg": "33.86388640", "psi": "68.94757293"})
     | {"Torr": Decimal("1013.25") / 760},
 )
-HUMIDITY = Kind("relative humidity", "%", _factors({"%": "1"}))
-FRACTION = Kind("fraction", "%", _factors({"%": "0.01", "ppm": "1e-6"}))  # held as a plain ratio
-LENGTH = Kind("length", "m", _factors({"m": "1", "km": "1e3", "cm": "0.01", "mm": "1e-3", "ft": "0.3048"}))
-DURATION = Kind("duration", "s", _factors({"s": "1", "min": "60", "h": "3600", "d": "86400"}))
+HUMIDITY = QuantityKind("relative humidity", "%", _factors({"%": "1"}))
+FRACTION = QuantityKind("fraction", "%", _factors({"%": "0.01", "ppm": "1e-6"}))  # held as a plain ratio
+LENGTH = QuantityKind(
+    "length", "m", _factors({"m": "1", "km": "1e3", "cm": "0.01", "mm": "1e-3", "ft": "0.3048"})
+)
+DURATION = QuantityKind("duration", "s", _factors({"s": "1", "min": "60", "h": "3600", "d": "86400"}))
 
 # Keys are in the form that _fold gives.
 _SPELLINGS = {
@@ -67,7 +73,7 @@ class Quantity:
 
     number: Decimal
     unit: str
-    kind: Kind = MASS
+    kind: QuantityKind = MASS
 
     @property
     def base(self) -> Decimal:
@@ -86,7 +92,7 @@ def _plain(text: str) -> str:
     return " ".join(text.translate(_MINUS).replace("’", "'").split())
 
 
-def parse_unit(text: str, kind: Kind) -> str:
+def parse_unit(text: str, kind: QuantityKind) -> str:
     """The usual symbol for a unit, in any case and usual spelling."""
     folded = _fold(text)
     for unit in kind.factors:
@@ -121,7 +127,7 @@ def split_quantity(text: str) -> tuple[str, str]:
     return plain[:end].strip(), plain[end:].strip()
 
 
-def parse_quantity(text: str, kind: Kind = MASS) -> Quantity:
+def parse_quantity(text: str, kind: QuantityKind = MASS) -> Quantity:
     number, unit = split_quantity(text)
     if not number:
         raise InputError(

@@ -9,11 +9,11 @@ from masscal.demo import world
 from masscal.demo.staff import ADMINISTRATOR, APPROVER, ASSISTANT, TECHNICIAN, Event, Staff
 from masscal.inputs import values
 from masscal.metrology import classes
-from masscal.metrology.stated import Stated
+from masscal.metrology.stated import UncertainValue
 from masscal.record.register import founding, kinds
 from masscal.record.register.equipment import months_after
-from masscal.record.register.kinds import Kind
-from masscal.record.store import Act
+from masscal.record.register.kinds import EntryKind
+from masscal.record.store import AuditContext
 from masscal.record.store.revisions import Body
 
 NOMINALS = (
@@ -52,7 +52,7 @@ _COMPARATORS = {
     "C100": ("10 g", "1 µg", "2 µg", {"20 g": "3 µg", "100 g": "5 µg"}),
     "C1000": ("200 g", "0.01 mg", "0.01 mg", {"200 g": "0.02 mg", "1 kg": "0.04 mg"}),
 }
-_STEEL = Stated(8000, 5)
+_STEEL = UncertainValue(8000, 5)
 _OUTSIDE = "Example Metrology Institute (invented)"
 
 
@@ -70,7 +70,7 @@ def mpe(accuracy_class: str, nominal: str) -> float:
 
 def found(staff: Staff) -> None:
     staff.at(FOUNDED, 8)
-    founding.found(staff.record, Act(ADMINISTRATOR), _LABORATORY)
+    founding.found(staff.record, AuditContext(ADMINISTRATOR), _LABORATORY)
     staff.enter(_entries(staff), "People and equipment at the opening")
 
 
@@ -135,7 +135,7 @@ def _certify_sensor(staff: Staff) -> None:
     staff.enter([(kinds.SENSOR_CALIBRATION, body)], "Sensor back from calibration")
 
 
-def _entries(staff: Staff) -> Iterator[tuple[Kind[Any], Body]]:
+def _entries(staff: Staff) -> Iterator[tuple[EntryKind[Any], Body]]:
     yield from ((kinds.PERSON, person) for person in _PEOPLE)
     yield kinds.SENSOR, {"id": SENSOR, "description": "Portable climate station (invented)"}
     for name, (minimum, resolution, reproducibility, ranges) in _COMPARATORS.items():
@@ -150,7 +150,7 @@ def _entries(staff: Staff) -> Iterator[tuple[Kind[Any], Body]]:
     yield from invent_standards(staff)
 
 
-def invent_standards(staff: Staff) -> list[tuple[Kind[Any], Body]]:
+def invent_standards(staff: Staff) -> list[tuple[EntryKind[Any], Body]]:
     """Give them their true masses. Gives their entries."""
     return [
         *(_standard(staff, standard_id("E1", n), "E1", n, "reference", 36) for n in NOMINALS),
@@ -161,7 +161,7 @@ def invent_standards(staff: Staff) -> list[tuple[Kind[Any], Body]]:
 
 def _standard(
     staff: Staff, name: str, accuracy_class: str, nominal: str, role: str, months: int
-) -> tuple[Kind[Any], Body]:
+) -> tuple[EntryKind[Any], Body]:
     limit = mpe(accuracy_class, nominal)
     yearly = limit * (0.005 if role == "check" else 0.03)
     staff.pieces[name] = world.invented(name, float(in_mg(nominal)), _STEEL, limit, yearly)

@@ -11,8 +11,8 @@ from masscal.record.jobs import approval, jobs, reception
 from masscal.record.jobs.inputs import job_of
 from masscal.record.readings import readings
 from masscal.record.register import entering, kinds
-from masscal.record.register.kinds import Kind
-from masscal.record.store import Act, Record
+from masscal.record.register.kinds import EntryKind
+from masscal.record.store import AuditContext, Record
 from masscal.record.store.revisions import Body
 from masscal.weights.record import planning
 from masscal.weights.record.compose import compose
@@ -28,7 +28,7 @@ _INSPECTION = {"surface": "Clean, with light marks of use", "marking": "As in th
 class Staff:
     def __init__(self, record: Record, today: date) -> None:
         self.record = record
-        self.pieces: dict[str, world.Piece] = {}  # by a standard's id, or a weight's key
+        self.pieces: dict[str, world.TruePiece] = {}  # by a standard's id, or a weight's key
         self.true_errors: dict[tuple[str, str], float] = {}  # by job and weight, as left
         earlier = (today - timedelta(days) for days in range(1, 2000))
         self._days = [today, *(day for day in earlier if day.weekday() < 5)]
@@ -46,29 +46,31 @@ class Staff:
             self.at(ago, 8)
             happen()
 
-    def enter(self, entries: Iterable[tuple[Kind[Any], Body]], why: str) -> None:
-        with self.record.write(Act(ADMINISTRATOR, why), "add") as writer:
+    def enter(self, entries: Iterable[tuple[EntryKind[Any], Body]], why: str) -> None:
+        with self.record.write(AuditContext(ADMINISTRATOR, why), "add") as writer:
             for kind, body in entries:
                 entering.enter(writer, kind, body)
 
-    def do(self, act: Act, action: str, job: str, step: Callable[..., T], *given: Any, **named: Any) -> T:
+    def do(
+        self, act: AuditContext, action: str, job: str, step: Callable[..., T], *given: Any, **named: Any
+    ) -> T:
         self.now += timedelta(minutes=5)
         with self.record.write(act, action, job) as writer:
             return step(writer, jobs.get(writer, job), *given, **named)
 
     def receive(self, set_id: str, **table: object) -> str:
         self.at(self.ago, 14)
-        with self.record.write(Act(TECHNICIAN), "receive") as writer:
+        with self.record.write(AuditContext(TECHNICIAN), "receive") as writer:
             each = {"inspection": _INSPECTION}
             return reception.receive_set(writer, set_id, tables={"job": table}, each_weight=each).id
 
     def take_out(self, standards: Sequence[str], **each: object) -> str:
         self.at(self.ago, 14)
-        with self.record.write(Act(TECHNICIAN), "receive") as writer:
+        with self.record.write(AuditContext(TECHNICIAN), "receive") as writer:
             return reception.receive_standards(writer, standards, each_weight=each).id
 
     def plan(self, job: str) -> str:
-        self.do(Act(TECHNICIAN), "plan", job, planning.adopt)
+        self.do(AuditContext(TECHNICIAN), "plan", job, planning.adopt)
         return job
 
     def weigh(self, job: str, who: str = TECHNICIAN, adjust: Mapping[str, float] | None = None) -> str:
@@ -90,21 +92,21 @@ class Staff:
                 self.now += (len(taken) + 2) * world.LOADING
                 rows += taken
             self.true_errors[job, weight.id] = self.pieces[key].error(self.ago)
-        self.do(Act(who), "weigh", job, readings.append, rows, who)
+        self.do(AuditContext(who), "weigh", job, readings.append, rows, who)
         return job
 
     def calculate(self, job: str) -> str:
-        self.do(Act(TECHNICIAN), "calculate", job, approval.calculate)
+        self.do(AuditContext(TECHNICIAN), "calculate", job, approval.calculate)
         return job
 
     def finish(self, job: str, override: str = "") -> str:
         """Gives the certificate's number."""
         self.calculate(job)
         self.at(self.ago, 16)
-        self.do(Act(APPROVER), "approve", job, approval.approve, override=override)
-        return self.do(Act(APPROVER), "issue", job, issuing.issue).number
+        self.do(AuditContext(APPROVER), "approve", job, approval.approve, override=override)
+        return self.do(AuditContext(APPROVER), "issue", job, issuing.issue).number
 
-    def _adjusted(self, key: str, error: float) -> world.Piece:
+    def _adjusted(self, key: str, error: float) -> world.TruePiece:
         before = self.pieces[key]
         added = error - before.error(self.ago)
         self.pieces[key] = replace(before, error=lambda ago: before.error(ago) + added)

@@ -12,8 +12,8 @@ from masscal.demo.world import YEAR
 from masscal.metrology import classes
 from masscal.record.jobs import approval, reception
 from masscal.record.register import kinds
-from masscal.record.register.kinds import Kind
-from masscal.record.store import Act
+from masscal.record.register.kinds import EntryKind
+from masscal.record.store import AuditContext
 from masscal.record.store.revisions import Body
 
 FULL_SET = tuple(
@@ -61,7 +61,7 @@ def tell(staff: Staff) -> Demo:
 
 def weight_set(
     staff: Staff, set_id: str, client: str, accuracy_class: str, material: str, weights: Sequence[str]
-) -> Iterator[tuple[Kind[Any], Body]]:
+) -> Iterator[tuple[EntryKind[Any], Body]]:
     """A weight's id is its nominal value, with an asterisk on the second of a pair."""
     item = f"Set of {len(weights)} weights, {weights[0]} to {weights[-1]}"
     maker = {"manufacturer": "Example Weights (invented)", "serial": f"EW-{set_id}"}
@@ -75,7 +75,7 @@ def weight_set(
         yield kinds.WEIGHT, {**body, "material": material}
 
 
-def _clients(staff: Staff) -> Iterator[tuple[Kind[Any], Body]]:
+def _clients(staff: Staff) -> Iterator[tuple[EntryKind[Any], Body]]:
     for number, client in enumerate((_PHARMACY, _DAIRY, _ASSAY), 2):
         yield kinds.CLIENT, {"id": client, "address": f"{number} Harbour Lane\nExampleton"}
     yield kinds.SITE, {"id": _SITE, "place": "site", "address": f"{_DAIRY}, 3 Harbour Lane, Exampleton"}
@@ -95,7 +95,7 @@ def _events(staff: Staff, demo: Demo) -> Iterator[Event]:
         job = staff.weigh(staff.receive("AS-2", serial="EW-SA-2"))
         number = staff.finish(job, _OVERRIDE)
         staff.at(staff.ago - 3, 10)
-        act = Act(APPROVER, "The serial number of the set was mistyped")
+        act = AuditContext(APPROVER, "The serial number of the set was mistyped")
         with staff.record.write(act, "amend") as writer:
             approval.amend(writer, number)
         staff.do(act, "edit", job, reception.revise, {"job": {"serial": "EW-AS-2"}})

@@ -11,7 +11,7 @@ from datetime import datetime, timedelta
 from decimal import Decimal
 
 from masscal.metrology.air import CONVENTIONAL_AIR_DENSITY, cipm_2007
-from masscal.metrology.stated import Stated
+from masscal.metrology.stated import UncertainValue
 from masscal.weights.calculation.job import Weight
 
 YEAR = 261  # working days
@@ -21,7 +21,7 @@ _NOISE = 0.8  # of the stated repeatability, which a laboratory rounds up
 
 
 @dataclass(frozen=True)
-class Piece:
+class TruePiece:
     nominal: float
     density: float
     error: Callable[[int], float]
@@ -37,15 +37,20 @@ def chance(*about: object) -> random.Random:
     return random.Random(" ".join(map(str, about)))
 
 
-def invented(name: str, nominal: float, density: Stated, mpe: float, yearly: float) -> Piece:
+def invented(name: str, nominal: float, density: UncertainValue, mpe: float, yearly: float) -> TruePiece:
     """Well inside its class, and drifting by up to `yearly` in a year."""
     draw = chance("piece", name)
     today, rate = draw.uniform(-0.35, 0.35) * mpe, draw.uniform(-yearly, yearly)
-    return Piece(nominal, draw.gauss(density.value, density.u), lambda ago: today - rate * ago / YEAR)
+    return TruePiece(nominal, draw.gauss(density.value, density.u), lambda ago: today - rate * ago / YEAR)
 
 
 def weighing(
-    weight: Weight, piece: Piece, standards: Sequence[Piece], ago: int, start: datetime, stage: str = ""
+    weight: Weight,
+    piece: TruePiece,
+    standards: Sequence[TruePiece],
+    ago: int,
+    start: datetime,
+    stage: str = "",
 ) -> Iterator[dict[str, str]]:
     """ABBA cycles as a technician would type them."""
     comparator, draw, weather = weight.comparator, chance(weight.id, ago, stage), chance("weather", ago)

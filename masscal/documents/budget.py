@@ -8,7 +8,7 @@ from masscal.metrology.indications import last_place, to_digits, to_place
 from reports.document import Bar, Bars, Block, Column, Table, Text
 
 
-class Line(NamedTuple):
+class BudgetRow(NamedTuple):
     label: str
     u_mg: float
     share: float
@@ -20,7 +20,7 @@ def budget_mass(mass_mg: float, u_mg: float, unit: str, say: Wording, *, signed:
 
 
 def budget_blocks(
-    lines: Sequence[Line], u_mg: float, unit: str, say: Wording, *, closing: Sequence[tuple[str, str]]
+    lines: Sequence[BudgetRow], u_mg: float, unit: str, say: Wording, *, closing: Sequence[tuple[str, str]]
 ) -> list[Block]:
     """`closing` holds the labels and figures that lead from the combined uncertainty to the claimed one."""
     rows = [[line.label, budget_mass(line.u_mg, u_mg, unit, say), say.percent(line.share)] for line in lines]

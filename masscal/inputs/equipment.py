@@ -11,18 +11,18 @@ from masscal.inputs.schema import (
     Performance,
     SensitivityWeightTable,
 )
-from masscal.metrology.stated import NIL, Stated
+from masscal.metrology.stated import NIL, UncertainValue
 from masscal.metrology.weighing import Comparator, Method, SensitivityWeight
 
 
-def eccentricity(test_spread: float, offset_ratio: float) -> Stated:
+def eccentricity(test_spread: float, offset_ratio: float) -> UncertainValue:
     """R111 C.6.4.4: uE = (d1/d2) D/(2√3)."""
-    return Stated.within(0.0, offset_ratio * test_spread / 2)
+    return UncertainValue.within(0.0, offset_ratio * test_spread / 2)
 
 
-def exchanger_eccentricity(position_difference: float) -> Stated:
+def exchanger_eccentricity(position_difference: float) -> UncertainValue:
     """R111 C.6.4.4: uE = |ΔI1 − ΔI2|/2, from before and after the weights change places."""
-    return Stated(0.0, abs(position_difference) / 2)
+    return UncertainValue(0.0, abs(position_difference) / 2)
 
 
 T = TypeVar("T")
@@ -78,7 +78,7 @@ def sensitivity_weight(table: SensitivityWeightTable) -> SensitivityWeight:
     return SensitivityWeight(table.mass, table.response, table.density, table.drift_free)
 
 
-def _eccentricity(table: EccentricityTable, who: str) -> Stated:
+def _eccentricity(table: EccentricityTable, who: str) -> UncertainValue:
     if table.spread is not None and table.position_difference is None:
         return eccentricity(table.spread, table.offset_ratio)
     if table.spread is None and table.position_difference is not None:

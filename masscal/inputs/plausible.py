@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from masscal.core import units
 from masscal.core.errors import InputError
-from masscal.core.units import Kind, Quantity
+from masscal.core.units import Quantity, QuantityKind
 
 _allows: ContextVar[Callable[[InputError], bool]] = ContextVar("allows", default=lambda _: False)
 
@@ -53,7 +53,7 @@ def lifted_for(load: Callable[[], object]) -> Iterator[None]:
 @dataclass(frozen=True)
 class Range:
     what: str
-    kind: Kind
+    kind: QuantityKind
     low: float
     high: float
     example: str

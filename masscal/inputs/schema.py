@@ -15,7 +15,7 @@ from masscal.core.units import Quantity
 from masscal.inputs import plausible, values
 from masscal.inputs.connections import Connection, Driven
 from masscal.inputs.forms import ONE_OR_MORE, Form, one_of, parsed
-from masscal.metrology.stated import Stated
+from masscal.metrology.stated import UncertainValue
 from masscal.metrology.weighing import Measurand, Resolution
 
 
@@ -23,7 +23,7 @@ from masscal.metrology.weighing import Measurand, Resolution
 class Sensor:
     """`correction` comes from the sensor's certificate, and is added to what it indicates."""
 
-    stated: Stated
+    stated: UncertainValue
     correction: float
 
 
@@ -41,20 +41,20 @@ def _sensor(name: str, value: object) -> Sensor:
     return Sensor(values.uncertain(value, limits, value_needed=False), correction)
 
 
-def _extra(value: object) -> tuple[str, Stated]:
+def _extra(value: object) -> tuple[str, UncertainValue]:
     if not isinstance(value, Mapping):
         return "extra", values.uncertainty(value)
     rest = {key: entry for key, entry in value.items() if key != "name"}
     return values.name(value.get("name", "extra")), values.uncertainty(rest)
 
 
-def _relative(value: object) -> Stated:
+def _relative(value: object) -> UncertainValue:
     if isinstance(value, int | float):
-        return Stated(0.0, values.number(value, 0, 0.1))
+        return UncertainValue(0.0, values.number(value, 0, 0.1))
     return values.uncertainty(value, units.FRACTION)
 
 
-def _positive(value: object) -> Stated:
+def _positive(value: object) -> UncertainValue:
     stated = values.uncertain(value)
     if stated.value <= 0:
         raise InputError("the value must be above zero", "Check its sign")
@@ -69,10 +69,10 @@ def _expansion(value: object) -> float:
     return per_kelvin
 
 
-def _exact_or_uncertain(limits: plausible.Range, value: object) -> Stated:
+def _exact_or_uncertain(limits: plausible.Range, value: object) -> UncertainValue:
     if isinstance(value, Mapping):
         return values.uncertain(value, limits)
-    return Stated(values.within(limits)(value), 0.0)
+    return UncertainValue(values.within(limits)(value), 0.0)
 
 
 Text = Annotated[str, parsed(values.text)]
@@ -83,9 +83,9 @@ Mass = Annotated[Quantity, parsed(values.quantity)]
 Size = Annotated[float, parsed(values.size)]
 Nominal = Annotated[Quantity, parsed(values.nominal)]
 Duration = Annotated[float, parsed(partial(values.size, kind=units.DURATION))]
-UncertainMass = Annotated[Stated, parsed(values.uncertain)]
-PositiveMass = Annotated[Stated, parsed(_positive)]
-Uncertainty = Annotated[Stated, parsed(values.uncertainty)]
+UncertainMass = Annotated[UncertainValue, parsed(values.uncertain)]
+PositiveMass = Annotated[UncertainValue, parsed(_positive)]
+Uncertainty = Annotated[UncertainValue, parsed(values.uncertainty)]
 Basis = Annotated[Measurand, one_of(*get_args(Measurand))]
 Temperature = Annotated[Sensor | None, parsed(partial(_sensor, "temperature"))]
 Pressure = Annotated[Sensor | None, parsed(partial(_sensor, "pressure"))]
@@ -142,7 +142,7 @@ class AirTable(Connection):
     pressure: Pressure = None
     humidity: Humidity = None
     density: Annotated[Sensor | None, parsed(partial(_sensor, "density"))] = None
-    co2: Annotated[Stated | None, parsed(partial(values.uncertain, limits=plausible.CO2))] = None
+    co2: Annotated[UncertainValue | None, parsed(partial(values.uncertain, limits=plausible.CO2))] = None
     altitude: Annotated[float | None, parsed(values.within(plausible.ALTITUDE))] = None
 
 
@@ -162,7 +162,9 @@ class ToleranceTable(Form):
 class SensitivityWeightTable(Form):
     mass: PositiveMass
     response: PositiveMass | None = None
-    density: Annotated[Stated | None, parsed(partial(_exact_or_uncertain, plausible.BODY_DENSITY))] = None
+    density: Annotated[
+        UncertainValue | None, parsed(partial(_exact_or_uncertain, plausible.BODY_DENSITY))
+    ] = None
     drift_free: bool = False
 
 
@@ -178,7 +180,7 @@ class Performance(Form):
     resolution: Size | None = None
     repeatability: Uncertainty | None = None
     reproducibility: Uncertainty | None = None
-    sensitivity: Annotated[Stated | None, parsed(_relative)] = None
+    sensitivity: Annotated[UncertainValue | None, parsed(_relative)] = None
     sensitivity_weight: SensitivityWeightTable | None = None
     eccentricity: EccentricityTable | None = None
     weighing_range: Size | None = None
@@ -201,10 +203,14 @@ class PieceTable(Form):
     id: Name
     nominal: Nominal
     accuracy_class: Name | None = Field(None, alias="class")
-    density: Annotated[Stated | None, parsed(partial(values.uncertain, limits=plausible.BODY_DENSITY))] = None
+    density: Annotated[
+        UncertainValue | None, parsed(partial(values.uncertain, limits=plausible.BODY_DENSITY))
+    ] = None
     material: Text = ""
     expansion: Annotated[float | None, parsed(_expansion)] = None
-    centre_height: Annotated[Stated | None, parsed(partial(_exact_or_uncertain, plausible.HEIGHT))] = None
+    centre_height: Annotated[
+        UncertainValue | None, parsed(partial(_exact_or_uncertain, plausible.HEIGHT))
+    ] = None
 
 
 class StandardTable(PieceTable):
@@ -236,7 +242,7 @@ class WeightTable(PieceTable):
     determinations: Annotated[tuple[Mass, ...], ONE_OR_MORE] = ()
     before_adjustment: Annotated[tuple[Mass, ...], ONE_OR_MORE] = ()
     mpe: Mass | None = None
-    extra: Annotated[tuple[Annotated[tuple[str, Stated], parsed(_extra)], ...], ONE_OR_MORE] = ()
+    extra: Annotated[tuple[Annotated[tuple[str, UncertainValue], parsed(_extra)], ...], ONE_OR_MORE] = ()
     prior: UncertainMass | None = None
     stabilisation: Duration | None = None
     temperature_difference: Annotated[

@@ -11,10 +11,10 @@ from typing import Any
 
 from masscal.core import units
 from masscal.core.errors import InputError, located, quoted, suggest
-from masscal.core.units import Kind, Quantity
+from masscal.core.units import Quantity, QuantityKind
 from masscal.inputs import plausible
 from masscal.inputs.plausible import Range
-from masscal.metrology.stated import DIVISOR, Stated
+from masscal.metrology.stated import DIVISOR, UncertainValue
 from masscal.uncertainty import Distribution
 
 _FORMS = ("u", "U", "half_width", "limits")
@@ -84,13 +84,13 @@ def whole(value: object, low: int, high: int) -> int:
     return int(count)
 
 
-def quantity(value: object, kind: Kind = units.MASS) -> Quantity:
+def quantity(value: object, kind: QuantityKind = units.MASS) -> Quantity:
     if isinstance(value, Mapping | list):
         raise InputError("one plain quantity is needed here", f'Write it like "1.5 {kind.base}"')
     return units.parse_quantity(str(value), kind)
 
 
-def size(value: object, kind: Kind = units.MASS) -> float:
+def size(value: object, kind: QuantityKind = units.MASS) -> float:
     """A quantity that cannot be negative, in the base unit."""
     parsed = quantity(value.strip().removeprefix("±") if isinstance(value, str) else value, kind)
     if parsed.number < 0:
@@ -110,7 +110,7 @@ def within(limits: Range) -> Callable[[object], float]:
     return lambda value: limits.check(quantity(value, limits.kind))
 
 
-def uncertain(value: object, limits: Range | None = None, *, value_needed: bool = True) -> Stated:
+def uncertain(value: object, limits: Range | None = None, *, value_needed: bool = True) -> UncertainValue:
     """A mass, or a quantity of the kind of `limits`. A value that may be and is left out is NaN."""
     kind = limits.kind if limits else units.MASS
     example = f'{{ value = "{value if isinstance(value, str) else "…"}", u = "… {kind.base}" }}'
@@ -145,10 +145,10 @@ def _last_digit(mass: object) -> int:
     return Quantity(step, written.unit).base.adjusted()
 
 
-def uncertainty(value: object, kind: Kind = units.MASS) -> Stated:
+def uncertainty(value: object, kind: QuantityKind = units.MASS) -> UncertainValue:
     """An uncertainty alone. Plain text is a standard uncertainty."""
     if not isinstance(value, Mapping):
-        return Stated(0.0, size(value, kind))
+        return UncertainValue(0.0, size(value, kind))
     stated = _spread(value, kind, lambda each: float(quantity(each, kind).base))
     if "value" in value or abs(stated.value) > 1e-9 * stated.u:
         mend = "Give u, U with k, half_width, or limits on both sides of zero alike"
@@ -156,7 +156,7 @@ def uncertainty(value: object, kind: Kind = units.MASS) -> Stated:
     return replace(stated, value=0.0)
 
 
-def _spread(table: Mapping[str, Any], kind: Kind, read: Callable[[object], float]) -> Stated:
+def _spread(table: Mapping[str, Any], kind: QuantityKind, read: Callable[[object], float]) -> UncertainValue:
     for key in table:
         if key not in _KEYS:
             raise InputError(f"the key {quoted(key)} is not known", suggest(key, _KEYS))
@@ -183,10 +183,10 @@ def _spread(table: Mapping[str, Any], kind: Kind, read: Callable[[object], float
         else:
             middle, width = 0.0, size(table[form], difference_kind(kind))
     with located(place="source"):
-        return Stated(middle, width / divisor, distribution, dof, text(table.get("source", "")))
+        return UncertainValue(middle, width / divisor, distribution, dof, text(table.get("source", "")))
 
 
-def difference_kind(kind: Kind) -> Kind:
+def difference_kind(kind: QuantityKind) -> QuantityKind:
     """An uncertainty of 0.2 K is 0.2 °C, though a temperature of 0.2 K is not."""
     return units.TEMPERATURE_DIFFERENCE if kind is units.TEMPERATURE else kind
 

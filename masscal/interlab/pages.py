@@ -17,7 +17,7 @@ from masscal.interlab.documents.report import Report
 from masscal.interlab.tables import OPTIONS
 from masscal.record.register import kinds, register
 from masscal.record.store import revisions
-from masscal.ui.pages.context import Anyone, Staff, Visit, download
+from masscal.ui.pages.context import Anyone, RequestContext, Staff, download
 from reports.plot import Plot, picture
 
 router = APIRouter()
@@ -116,7 +116,7 @@ def report_pdf(visit: Anyone) -> Response:
     return download(content, f"{report.particulars.number}.pdf", "application/pdf")
 
 
-def _report(visit: Visit) -> Report:
+def _report(visit: RequestContext) -> Report:
     with visit.read() as reader:
         if visit.text("study"):
             return comparisons.kept_study(reader, visit.text("study"))
@@ -129,13 +129,13 @@ def _embedded(plot: Plot) -> str:
     return f"data:image/svg+xml;base64,{b64encode(picture(plot, 'svg')).decode()}"
 
 
-def _study_form(visit: Visit, error: InputError | None = None) -> Response:
+def _study_form(visit: RequestContext, error: InputError | None = None) -> Response:
     with visit.read() as reader:
         names = [entry.key for entry in register.in_use(reader, kinds.COMPARATOR)]
     return visit.page("study_new.html", error=error, at=_field(visit, error), comparators=names)
 
 
-def _id_and_day(visit: Visit) -> tuple[str, date | None]:
+def _id_and_day(visit: RequestContext) -> tuple[str, date | None]:
     with located(place="id"):
         name = values.name(visit.text("id"))
     with located(place="date"):
@@ -157,7 +157,7 @@ def _in_fields() -> Iterator[None]:
         raise
 
 
-def _field(visit: Visit, error: InputError | None) -> str | tuple[()]:
+def _field(visit: RequestContext, error: InputError | None) -> str | tuple[()]:
     """Where the place of the error does not say it."""
     if error and "--why" in error.mend:
         return "why"

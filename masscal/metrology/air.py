@@ -47,7 +47,7 @@ def at_altitude(height: float) -> float:
 
 
 @dataclass(frozen=True)
-class Formula:
+class AirFormula:
     density: Callable[..., Value]
     relative_u: float
     temperatures: tuple[float, float]
@@ -63,6 +63,6 @@ class Formula:
 
 
 FORMULAS = {
-    "cipm-2007": Formula(cipm_2007, 22e-6, (15, 27), (600, 1100), 100),
-    "approximate": Formula(approximate, 2e-4, (10, 30), (900, 1100), 80),
+    "cipm-2007": AirFormula(cipm_2007, 22e-6, (15, 27), (600, 1100), 100),
+    "approximate": AirFormula(approximate, 2e-4, (10, 30), (900, 1100), 80),
 }

@@ -6,7 +6,7 @@ from decimal import Decimal
 from functools import cache
 
 from masscal.core import resources
-from masscal.metrology.stated import Stated
+from masscal.metrology.stated import UncertainValue
 
 R111_CLASSES = ("E1", "E2", "F1", "F2", "M1", "M1-2", "M2", "M2-3", "M3")  # best first
 DENSEST = 21_500.0  # stands in for an upper density limit that table 5 leaves open
@@ -27,7 +27,7 @@ class Tolerance:
 @dataclass(frozen=True)
 class Alloy:
     names: Mapping[str, str]  # by language
-    density: Stated
+    density: UncertainValue
 
 
 @cache
@@ -95,7 +95,9 @@ def alloys() -> dict[str, Alloy]:
     """Table B7, under every name that a job may use."""
     known: dict[str, Alloy] = {}
     for row in resources.table("r111_alloys.csv"):
-        alloy = Alloy({"en": row["en"], "fr": row["fr"]}, Stated(float(row["density"]), float(row["U"]) / 2))
+        alloy = Alloy(
+            {"en": row["en"], "fr": row["fr"]}, UncertainValue(float(row["density"]), float(row["U"]) / 2)
+        )
         known |= {name: alloy for name in (row["en"], row["fr"], *row["other_names"].split("|")) if name}
     return known
 

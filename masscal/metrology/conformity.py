@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import Literal
 
 from masscal.metrology.classes import density_rules_out, r111_tolerances
-from masscal.metrology.stated import Stated
+from masscal.metrology.stated import UncertainValue
 
 Reason = Literal[
     "conforms", "zone-of-doubt", "out-of-tolerance", "uncertainty-too-large", "density-outside-class"
@@ -51,7 +51,7 @@ def risk(error: float, u: float, mpe: float, dof: float = math.inf) -> float:
     return min(1.0, sum(float(stdtr(dof, -z)) for z in margins))
 
 
-def risk_with_prior(error: float, u: float, mpe: float, prior: Stated) -> float:
+def risk_with_prior(error: float, u: float, mpe: float, prior: UncertainValue) -> float:
     """The same risk from the posterior of a normal prior and a normal result (JCGM 106 A.4)."""
     weight = prior.u**2 / (prior.u**2 + u**2)
     return risk(weight * error + (1 - weight) * prior.value, u * math.sqrt(weight), mpe)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from masscal.core.errors import InputError, quoted
 from masscal.metrology import classes
 from masscal.metrology.buoyancy import CONVENTIONAL_DENSITY
-from masscal.metrology.stated import Stated
+from masscal.metrology.stated import UncertainValue
 from masscal.metrology.weighing import Piece
 from masscal.uncertainty import Input, Value
 
@@ -32,7 +32,7 @@ class Density:
         return -self.input.u / self.input.value**2 if self.known else self.input.u
 
 
-def known_density(piece: Piece) -> Stated | None:
+def known_density(piece: Piece) -> UncertainValue | None:
     alloy = classes.find_alloy(piece.material)
     return piece.density or (alloy.density if alloy else None)
 
@@ -57,6 +57,6 @@ def density_of(piece: Piece, name: str, *, needed_for: str = "") -> Density:
         )
     # R111 C.5.1.1 takes 8000 kg/m3, which is not the middle of the limits: reach the further one.
     volume = 1 / CONVENTIONAL_DENSITY
-    stated = Stated.within(volume, max(abs(1 / limit - volume) for limit in limits))
+    stated = UncertainValue.within(volume, max(abs(1 / limit - volume) for limit in limits))
     source = f"limits of class {piece.accuracy_class} (R111 table 5)"
     return Density(stated.as_input(f"1/density of {name}", source), False, limits)

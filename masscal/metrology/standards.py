@@ -6,7 +6,7 @@ from itertools import combinations
 
 from masscal.metrology.air import CONVENTIONAL_AIR_DENSITY
 from masscal.metrology.densities import Density
-from masscal.metrology.stated import Stated
+from masscal.metrology.stated import UncertainValue
 from masscal.metrology.weighing import Method, Standard
 from masscal.uncertainty import Input
 
@@ -37,7 +37,9 @@ def instability_inputs(standards: Sequence[Standard], method: Method) -> list[In
     # linearly. This line is what that leaves after the line of the certificates.
     together = sum(math.hypot(s.error.u, i.u) for s, i in zip(standards, inputs, strict=True))
     certificates = sum(s.error.u for s in standards)
-    rest = Stated(0.0, math.sqrt(max(together**2 - certificates**2, 0.0)), dof=min(i.dof for i in inputs))
+    rest = UncertainValue(
+        0.0, math.sqrt(max(together**2 - certificates**2, 0.0)), dof=min(i.dof for i in inputs)
+    )
     return [rest.as_input("instability", "R111 C.6.2")]
 
 

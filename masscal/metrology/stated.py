@@ -16,7 +16,7 @@ DIVISOR: dict[Distribution, float] = {
 
 
 @dataclass(frozen=True)
-class Stated:
+class UncertainValue:
     """In the base unit of its kind. A pure uncertainty has the value zero."""
 
     value: float
@@ -43,4 +43,4 @@ class Stated:
         return Input(name, self.value, self.u, distribution=self.distribution, dof=self.dof, source=source)
 
 
-NIL = Stated(0.0, 0.0)
+NIL = UncertainValue(0.0, 0.0)

@@ -10,7 +10,7 @@ from decimal import Decimal
 from typing import Literal
 
 from masscal.core.units import Quantity
-from masscal.metrology.stated import NIL, Stated
+from masscal.metrology.stated import NIL, UncertainValue
 
 Method = Literal["gta22", "r111"]
 Measurand = Literal["conventional-mass", "mass"]
@@ -22,9 +22,9 @@ SENSORS = ("temperature", "pressure", "humidity")
 class Air:
     """What a job says of the air. A value is NaN where the readings are to give it."""
 
-    sensors: Mapping[str, Stated] = field(default_factory=dict)  # all of SENSORS, or none
-    co2: Stated | None = None
-    density: Stated | None = None
+    sensors: Mapping[str, UncertainValue] = field(default_factory=dict)  # all of SENSORS, or none
+    co2: UncertainValue | None = None
+    density: UncertainValue | None = None
     altitude: float | None = None
 
 
@@ -60,9 +60,9 @@ def same_instrument(serial: str, identity: str) -> bool:
 
 @dataclass(frozen=True)
 class SensitivityWeight:
-    mass: Stated
-    response: Stated | None  # None: it is on the pan for the last two readings of each cycle
-    density: Stated | None = (
+    mass: UncertainValue
+    response: UncertainValue | None  # None: it is on the pan for the last two readings of each cycle
+    density: UncertainValue | None = (
         None  # for the buoyancy of its conventional mass; only designs use it, and the next
     )
     drift_free: bool = False  # the response as the NIST Mass Code takes it
@@ -77,11 +77,11 @@ class Comparator:
     serial: str = ""
     resolution: float
     resolution_rule: Resolution
-    repeatability: Stated | None = None
-    reproducibility: Stated = NIL
-    sensitivity: Stated | None = None  # relative
+    repeatability: UncertainValue | None = None
+    reproducibility: UncertainValue = NIL
+    sensitivity: UncertainValue | None = None  # relative
     sensitivity_weight: SensitivityWeight | None = None
-    eccentricity: Stated | None = None
+    eccentricity: UncertainValue | None = None
     weighing_range: float | None = None  # electronic: how far two loads may differ
 
 
@@ -92,17 +92,17 @@ class Piece:
     id: str
     nominal: Quantity
     accuracy_class: str | None = None
-    density: Stated | None = None
+    density: UncertainValue | None = None
     material: str = ""
     expansion: float = 0.0  # cubic, per K from 20 °C; only designs use it, and the next
-    centre_height: Stated | None = None
+    centre_height: UncertainValue | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
 class Standard(Piece):
-    error: Stated
+    error: UncertainValue
     basis: Measurand = "conventional-mass"
-    instability: Stated | None = None
+    instability: UncertainValue | None = None
     calibration_air_density: float | None = None  # ρal of R111 C.6.3
     certificate: str = ""
     laboratory: str = ""

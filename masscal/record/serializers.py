@@ -4,13 +4,13 @@ from dataclasses import asdict
 
 from masscal.documents.serializers import finding_figures
 from masscal.record.certificates.certificates import Certificate
-from masscal.record.certificates.history import Past
+from masscal.record.certificates.history import PastResult
 from masscal.record.certificates.impact import Impact
-from masscal.record.certificates.trace import Link
+from masscal.record.certificates.trace import TraceabilityLink
 from masscal.record.jobs.jobs import StoredJob
 from masscal.record.store.revisions import Body
-from masscal.weights.record.planning import Plan, Planned
-from masscal.weights.record.scope import ScopeLine
+from masscal.weights.record.planning import Plan, PlannedWeight
+from masscal.weights.record.scope import DraftScopeLine
 
 
 def job_summary(job: StoredJob) -> Body:
@@ -46,7 +46,7 @@ def plan_figures(plan: Plan) -> Body:
     return {"weights": [_planned(line) for line in plan.weights], "checks": finding_figures(plan.checks)}
 
 
-def _planned(line: Planned) -> Body:
+def _planned(line: PlannedWeight) -> Body:
     predicted = line.prediction
     return {
         "id": line.id,
@@ -62,7 +62,7 @@ def _planned(line: Planned) -> Body:
     }
 
 
-def scope_figures(line: ScopeLine) -> Body:
+def scope_figures(line: DraftScopeLine) -> Body:
     planned = _planned(line.planned)
     return {
         "nominal_mg": float(line.nominal.base),
@@ -74,7 +74,7 @@ def scope_figures(line: ScopeLine) -> Body:
     }
 
 
-def link_figures(link: Link) -> Body:
+def link_figures(link: TraceabilityLink) -> Body:
     standard = link.standard
     return {
         "standard": standard.id,
@@ -108,6 +108,6 @@ def impact_figures(impact: Impact) -> Body:
     }
 
 
-def past_figures(past: Past) -> Body:
+def past_figures(past: PastResult) -> Body:
     figures = asdict(past)
     return {"date": str(figures.pop("day")), **figures, "verdict": past.verdict or None}

@@ -10,7 +10,7 @@ import typer
 from masscal.core.errors import InputError
 
 if TYPE_CHECKING:
-    from masscal.record.store import Act, ClockError, Record
+    from masscal.record.store import AuditContext, ClockError, Record
 
 _LAB = "The record: an SQLite file, or postgresql://USER@HOST/DATABASE."
 
@@ -45,10 +45,10 @@ def _clock_is_right(doubt: "ClockError") -> bool:
     return sys.stdin.readline().strip().casefold() in ("y", "yes")
 
 
-def act(by: str, why: str = "") -> "Act":
-    from masscal.record.store import Act
+def act(by: str, why: str = "") -> "AuditContext":
+    from masscal.record.store import AuditContext
 
     try:
-        return Act(by or getpass.getuser(), why)
+        return AuditContext(by or getpass.getuser(), why)
     except (KeyError, OSError):
         raise InputError("nobody is logged in", "Say who you are with --by") from None

@@ -16,7 +16,7 @@ from masscal.ui.terminal import JsonOption, print_json, print_report_table, prin
 
 if TYPE_CHECKING:
     from masscal.core.rounding import Language
-    from masscal.validation.running import Validation
+    from masscal.validation.running import ValidationRun
 
 
 def validate(
@@ -63,7 +63,7 @@ def _program() -> Any:
     return typer.main.get_command(app)
 
 
-def _print(validation: "Validation", language: "Language") -> None:
+def _print(validation: "ValidationRun", language: "Language") -> None:
     from masscal.validation import record
 
     words = record.wording(language)

@@ -6,7 +6,7 @@ from decimal import Decimal
 from masscal.core import units
 from masscal.core.errors import InputError, located, quoted
 from masscal.core.rounding import exact
-from masscal.core.units import Kind
+from masscal.core.units import QuantityKind
 from masscal.inputs import values
 
 # By the ending of a JSON key. Those without a kind are taken in that one unit.
@@ -67,7 +67,7 @@ def read_amount(key: str, written: object) -> Amount:
         raise InputError(
             f"{quoted(written)} is not a number", "Write a number; true and false need no tolerance"
         )
-    kind: Kind | None = next((kind for ending, kind in _KINDS.items() if key.endswith(ending)), None)
+    kind: QuantityKind | None = next((kind for ending, kind in _KINDS.items() if key.endswith(ending)), None)
     if kind:
         quantity = values.quantity(str(written), kind)
         return Amount(quantity.number, quantity.unit, kind.factors[quantity.unit])

@@ -4,10 +4,10 @@ from typing import Any
 
 from masscal.core.rounding import Language
 from masscal.validation.expected import Amount, base_unit
-from masscal.validation.running import Checked, Validation
+from masscal.validation.running import Checked, ValidationRun
 
 
-def validation_figures(validation: Validation, language: Language = "en") -> dict[str, Any]:
+def validation_figures(validation: ValidationRun, language: Language = "en") -> dict[str, Any]:
     return {
         "masscal": validation.versions["masscal"],
         "passed": validation.passed,

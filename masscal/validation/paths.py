@@ -11,7 +11,7 @@ _NAMING_KEYS = ("id", "name", "laboratory", "group", "date", "weight")
 
 
 @dataclass(frozen=True)
-class Entry:
+class ListItem:
     """One of a list, by its place from 0 or by its name."""
 
     which: int | str
@@ -20,7 +20,7 @@ class Entry:
 @dataclass(frozen=True)
 class JsonPath:
     text: str
-    steps: tuple[str | Entry, ...]
+    steps: tuple[str | ListItem, ...]
 
     @classmethod
     def parse(cls, text: str) -> "JsonPath":
@@ -28,7 +28,7 @@ class JsonPath:
         if not matches or not matches[0]["key"] or "".join(each[0] for each in matches) != text:
             raise InputError(f"{quoted(text)} is not a path", 'Write it like "weights[0].error_mg"')
         steps = (
-            m["key"] or Entry(int(m["index"]) if m["index"] else m["quoted"] or m["name"]) for m in matches
+            m["key"] or ListItem(int(m["index"]) if m["index"] else m["quoted"] or m["name"]) for m in matches
         )
         return cls(text, tuple(steps))
 
@@ -40,7 +40,7 @@ class JsonPath:
     def find(self, result: Any) -> bool | int | float | str:
         here, name = result, "the result"
         for step in self.steps:
-            if isinstance(step, Entry):
+            if isinstance(step, ListItem):
                 here = _entry(here, step.which, name)
             else:
                 here, name = _member(here, step, name), quoted(step)

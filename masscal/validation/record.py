@@ -9,8 +9,8 @@ from masscal.documents.layout import filled_fields
 from masscal.documents.wording import Wording, unbroken
 from masscal.validation.cases import ORIGINS
 from masscal.validation.expected import Amount
-from masscal.validation.paths import Entry, JsonPath
-from masscal.validation.running import Checked, Outcome, Validation
+from masscal.validation.paths import JsonPath, ListItem
+from masscal.validation.running import CaseResult, Checked, ValidationRun
 from reports.document import (
     Block,
     Column,
@@ -33,7 +33,7 @@ def wording(language: Language) -> Wording:
     return Wording(language, CATALOGUE)
 
 
-def document(validation: Validation, language: Language = "en") -> Document:
+def document(validation: ValidationRun, language: Language = "en") -> Document:
     say, versions = wording(language), dict(validation.versions)
     program = f"masscal {versions.pop('masscal')}"
     facts = [
@@ -84,13 +84,13 @@ def document(validation: Validation, language: Language = "en") -> Document:
     )
 
 
-def conclusion(validation: Validation, say: Wording) -> str:
+def conclusion(validation: ValidationRun, say: Wording) -> str:
     key = "record.passed" if validation.passed else "record.failed"
     figures = sum(len(each.figures) for each in validation.outcomes)
     return say(key, cases=len(validation.outcomes), figures=figures, failed=len(validation.failed))
 
 
-def summary(validation: Validation, say: Wording) -> Table:
+def summary(validation: ValidationRun, say: Wording) -> Table:
     columns = [Column(say("column.area")), Column(say("column.case")), Column(say("column.figures"), "right")]
     rows = [
         [
@@ -105,7 +105,7 @@ def summary(validation: Validation, say: Wording) -> Table:
     return Table([*columns, Column(say("column.outcome"))], rows, failed)
 
 
-def figure_table(outcome: Outcome, say: Wording) -> Table:
+def figure_table(outcome: CaseResult, say: Wording) -> Table:
     columns = [
         Column(say("column.figure")),
         Column(say("column.origin")),
@@ -126,12 +126,12 @@ def figure_table(outcome: Outcome, say: Wording) -> Table:
     return Table(columns, rows, frozenset(i for i, each in enumerate(outcome.figures) if not each.passed))
 
 
-def problems(outcome: Outcome) -> list[str]:
+def problems(outcome: CaseResult) -> list[str]:
     lines = [f"{each.figure.path.text}: {each.problem}" for each in outcome.figures if each.problem]
     return [outcome.problem, *lines] if outcome.problem else lines
 
 
-def _origins(validation: Validation, say: Wording) -> Table:
+def _origins(validation: ValidationRun, say: Wording) -> Table:
     used = [checked.figure.origin for each in validation.outcomes for checked in each.figures]
     return Table(
         [Column(say("column.origin")), Column(say("column.meaning")), Column(say("column.figures"), "right")],
@@ -139,7 +139,7 @@ def _origins(validation: Validation, say: Wording) -> Table:
     )
 
 
-def _case(outcome: Outcome, say: Wording) -> Iterator[Block]:
+def _case(outcome: CaseResult, say: Wording) -> Iterator[Block]:
     case, language = outcome.case, say.language
     yield Heading(" — ".join(filter(None, (case.name, unbroken(case.title[language])))), 2)
     words = (f'"{word}"' if " " in word else word for word in case.arguments(as_written=True))
@@ -183,12 +183,12 @@ def _label(path: JsonPath, say: Wording) -> str:
         return say(f"term.{name}") if name in known else unbroken(name)
 
     for step, following in zip(path.steps, (*path.steps[1:], None), strict=True):
-        if isinstance(step, Entry):
+        if isinstance(step, ListItem):
             if isinstance(step.which, str):
                 parts.append(term(step.which))
             else:
                 parts[-1] += f"\u00a0{step.which + 1}"
-        elif not (isinstance(following, Entry) and isinstance(following.which, str)):
+        elif not (isinstance(following, ListItem) and isinstance(following.which, str)):
             parts.append(term(step))
     return ", ".join(parts)
 

@@ -30,7 +30,7 @@ class Checked:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class CaseResult:
     case: Case
     figures: tuple[Checked, ...]
     sha256: str = ""  # of the job or table
@@ -42,14 +42,14 @@ class Outcome:
 
 
 @dataclass(frozen=True)
-class Validation:
-    outcomes: tuple[Outcome, ...]
+class ValidationRun:
+    outcomes: tuple[CaseResult, ...]
     time: datetime
     platform: str
     versions: Mapping[str, str]
 
     @property
-    def failed(self) -> list[Outcome]:
+    def failed(self) -> list[CaseResult]:
         return [each for each in self.outcomes if not each.passed]
 
     @property
@@ -57,25 +57,27 @@ class Validation:
         return bool(self.outcomes) and not self.failed
 
 
-def validate(cases: Iterable[Case], command: Command) -> Validation:
+def validate(cases: Iterable[Case], command: Command) -> ValidationRun:
     now = datetime.now().astimezone().replace(microsecond=0)
-    return Validation(tuple(run_case(case, command) for case in cases), now, platform.platform(), _versions())
+    return ValidationRun(
+        tuple(run_case(case, command) for case in cases), now, platform.platform(), _versions()
+    )
 
 
-def run_case(case: Case, command: Command) -> Outcome:
+def run_case(case: Case, command: Command) -> CaseResult:
     try:
         result = json.loads(command([*case.arguments(), "--json"]))
         with case.locate(case.file).open("rb") as file:
             digest = hashlib.file_digest(file, "sha256").hexdigest()
     except Exception as error:  # a broken installation is what validation is there to record
         problem = str(error) if isinstance(error, MasscalError) else f"{type(error).__name__}: {error}"
-        return Outcome(case, tuple(map(Checked, case.figures)), problem=problem)
+        return CaseResult(case, tuple(map(Checked, case.figures)), problem=problem)
     problem = ""
     if result.get("blocked") and not any(figure.path.text == "blocked" for figure in case.figures):
         problem = (
             'A blocking finding stands. Mend the job, or add a figure that expects "blocked" to be true.'
         )
-    return Outcome(case, tuple(_checked(figure, result) for figure in case.figures), digest, problem)
+    return CaseResult(case, tuple(_checked(figure, result) for figure in case.figures), digest, problem)
 
 
 def _checked(figure: Figure, result: object) -> Checked:

@@ -13,7 +13,7 @@ from starlette.responses import JSONResponse, PlainTextResponse, Response
 from starlette.staticfiles import StaticFiles
 
 from masscal.core.errors import InputError, MasscalError, quoted
-from masscal.ui.pages.context import Visit
+from masscal.ui.pages.context import RequestContext
 from masscal.ui.pages.settings import Settings
 from masscal.version import __version__
 from masscal.web import pages
@@ -89,7 +89,7 @@ def _refusal(request: Request, error: Exception) -> Response:
     assert isinstance(error, MasscalError)
     if _is_api(request) or "x-csrf-token" in request.headers:
         return JSONResponse({"error": str(error).encode(errors="replace").decode()}, status, headers)
-    visit: Visit = getattr(request.state, "visit", None) or Visit(request)
+    visit: RequestContext = getattr(request.state, "visit", None) or RequestContext(request)
     return visit.page("refusal.html", error=error, at="", status=status)
 
 

@@ -24,7 +24,7 @@ class Field:
 
 
 @dataclass(frozen=True)
-class Group:
+class FieldGroup:
     title: str
     fields: tuple[Field, ...]
     hint: str = ""
@@ -36,7 +36,7 @@ class Group:
 
 
 @dataclass(frozen=True)
-class Sheet:
+class FormLayout:
     title: str
     plural: str
     add: str
@@ -44,7 +44,7 @@ class Sheet:
     section: str
     tab: str
     roles: tuple[Role, ...]  # who may write
-    groups: tuple[Group, ...]
+    groups: tuple[FieldGroup, ...]
 
 
 ALL: tuple[Role, ...] = ("technician", "approver", "administrator")
@@ -88,8 +88,8 @@ def entry_field(kind: str, label: str) -> Field:
     return Field(kind, label, type="entry")
 
 
-def main_group(*fields: Field) -> Group:
-    return Group("", fields)
+def main_group(*fields: Field) -> FieldGroup:
+    return FieldGroup("", fields)
 
 
 NAME = key_field(Field("id", _("Name")))
@@ -108,7 +108,7 @@ PLACE = Field("place", _("Place"), "", "choice", ("laboratory", "site"))
 SINCE = Field("since", _("Holds from"), _("Empty for a correction, which holds for all days."), "date")
 SITE, SET = entry_field("site", _("Site")), entry_field("set", _("Set"))
 STANDARD, COMPARATOR = entry_field("standard", _("Standard")), entry_field("comparator", _("Comparator"))
-DENSITY = Group(
+DENSITY = FieldGroup(
     _("Measured density"),
     (Field("density", _("Density"), _("With its unit, such as 7950 kg/m3."), "uncertain"),),
     folded=True,
@@ -120,7 +120,7 @@ OF_STANDARD = (
     Field("basis", _("The certificate gives"), "", "choice", ("conventional-mass", "mass")),
     Field("calibration_air_density", _("Air density at calibration"), _("If stated, such as 1.19 kg/m3.")),
 )
-ADJUSTMENT = Group(
+ADJUSTMENT = FieldGroup(
     _("Adjustment"),
     (
         Field("adjusted", _("Adjusted"), _("The error above is then the value as left."), "tick"),
@@ -144,7 +144,7 @@ CONNECTION = (
     Field("line.stop_bits", _("Stop bits"), "", "choice", ("", "1", "1.5", "2")),
     Field("line.handshake", _("Handshake"), "", "choice", ("", "none", "xon-xoff", "rts-cts", "dsr-dtr")),
 )
-CONNECTED = Group(_("Connection"), CONNECTION, folded=True, administrator=True)
+CONNECTED = FieldGroup(_("Connection"), CONNECTION, folded=True, administrator=True)
 SECONDS = _("With its unit, such as 10 s.")
 
 # How the words that the register stores are shown.

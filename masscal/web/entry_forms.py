@@ -8,7 +8,7 @@ from typing import Any
 from masscal.core.errors import InputError, quoted
 from masscal.inputs import values
 from masscal.record.store.revisions import Body
-from masscal.web.entry_fields import OTHER_LABELS, PARTS, Field, Group
+from masscal.web.entry_fields import OTHER_LABELS, PARTS, Field, FieldGroup
 from masscal.web.entry_sheets import SHEETS
 
 Typed = Callable[[str], list[str]]  # what a field's name brought; nothing if it was not sent
@@ -16,7 +16,7 @@ _OFFERED = {"uncertain": ("value", "U", "k"), "sensor": ("correction", "U", "k")
 
 
 @dataclass(frozen=True)
-class Input:
+class FormInput:
     """`part` labels one key inside an uncertain value."""
 
     field: Field
@@ -28,11 +28,11 @@ class Input:
 class Block:
     """A cell holds the inputs of one field. Only a list has several rows."""
 
-    group: Group
-    rows: list[list[list[Input]]]
+    group: FieldGroup
+    rows: list[list[list[FormInput]]]
 
     @property
-    def inputs(self) -> list[Input]:
+    def inputs(self) -> list[FormInput]:
         return [each for row in self.rows for cell in row for each in cell]
 
 
@@ -125,7 +125,7 @@ def placed(error: InputError, form: list[Block], typed: Typed) -> InputError:
     return InputError(error.problem, error.mend, file=error.file, place=place)
 
 
-def _inputs(field: Field, tree: Body) -> list[Input]:
+def _inputs(field: Field, tree: Body) -> list[FormInput]:
     stored = _at(tree, field.name)
     if field.type not in _OFFERED or (field.type == "uncertainty" and not isinstance(stored, Mapping)):
         text = _shown(field, stored)
@@ -134,7 +134,7 @@ def _inputs(field: Field, tree: Body) -> list[Input]:
             field = replace(field, type="lines")
         elif field.type == "choice" and text not in field.options:
             field = replace(field, options=(*field.options, text))
-        return [Input(replace(field, type="text") if field.type == "uncertainty" else field, text)]
+        return [FormInput(replace(field, type="text") if field.type == "uncertainty" else field, text)]
     parts = [p for p in PARTS if p in _OFFERED[field.type] or _at(stored, p) is not None]
     return [
         replace(each, part=PARTS[part])
@@ -158,7 +158,7 @@ def _shown(field: Field, stored: Any) -> str:
     return str(values.day(stored)) if field.type == "date" else _plain(str(stored))
 
 
-def _text(each: Input, typed: Typed) -> str:
+def _text(each: FormInput, typed: Typed) -> str:
     sent = typed(each.field.name)
     return _plain(" ".join(sent)) if sent else each.value
 

@@ -33,8 +33,8 @@ from masscal.web.entry_fields import (
     SITE,
     STANDARD,
     Field,
-    Group,
-    Sheet,
+    FieldGroup,
+    FormLayout,
     _,
     entry_field,
     key_field,
@@ -62,7 +62,7 @@ _PERSON = (
         Field("title", _("Job title")),
         Field("role", _("Roles"), "", "ticks", ALL, required=True),
     ),
-    Group(
+    FieldGroup(
         _("Qualified to weigh"),
         (
             Field("balances", _("Balances too"), type="tick"),
@@ -85,13 +85,13 @@ _STANDARD_GROUPS = (
         MATERIAL,
         Field("interval_months", _("Interval in months"), _("Between calibrations; 12 if empty.")),
     ),
-    Group(
+    FieldGroup(
         _("Its latest calibration"),
         (ERROR, Field("calibrated", _("Calibrated on"), type="date"), *ISSUED, *OF_STANDARD),
         new_only=True,
     ),
     DENSITY,
-    Group(
+    FieldGroup(
         _("Stability"),
         (
             Field(
@@ -114,14 +114,14 @@ _COMPARATOR_GROUPS = (
         *PERFORMANCE,
         SINCE,
     ),
-    Group(
+    FieldGroup(
         _("Ranges"),
         (Field("up_to", _("Up to"), required=True), *PERFORMANCE),
         _("Where the figures depend on the load. An empty cell takes the general figure."),
         rows="ranges",
         spare=3,
     ),
-    Group(
+    FieldGroup(
         _("Other contributions to the uncertainty"),
         (
             Field("sensitivity", _("Sensitivity"), _("Relative, such as 0.05 %."), "uncertainty"),
@@ -138,7 +138,7 @@ _COMPARATOR_GROUPS = (
         ),
         folded=True,
     ),
-    Group(
+    FieldGroup(
         _("At the bench"),
         (
             Field("unit", _("Unit of typed readings"), "", "choice", ("", "µg", "mg", "g", "kg")),
@@ -151,7 +151,7 @@ _COMPARATOR_GROUPS = (
         folded=True,
     ),
     CONNECTED,
-    Group(
+    FieldGroup(
         _("Weight handler"),
         (
             Field("handler", _("It has a weight handler"), type="tick"),
@@ -167,7 +167,7 @@ _COMPARATOR_GROUPS = (
 )
 _SENSOR_CERTIFICATE = (
     main_group(key_field(entry_field("sensor", _("Sensor"))), DATE, replace(DUE, required=True), *ISSUED),
-    Group(
+    FieldGroup(
         _("What it covers"),
         (
             Field("temperature", _("Temperature"), _("Added to the indication, such as -0.1 °C."), "sensor"),
@@ -182,7 +182,7 @@ _TOLERANCE = (
         Field("source", _("Source")),
         Field("uncertainty_ratio", _("Least ratio of MPE to U"), _("3 if empty.")),
     ),
-    Group(
+    FieldGroup(
         _("Maximum permissible errors"),
         (Field("nominal", _("Nominal value"), required=True), Field("mpe", _("MPE"), required=True)),
         _("Each with its unit. Save, then revise, for more rows."),
@@ -193,75 +193,75 @@ _TOLERANCE = (
 
 # fmt: off
 SHEETS = {
-    "laboratory": Sheet(
+    "laboratory": FormLayout(
         _("Laboratory"), _("Laboratory"), "", "", "laboratory", "laboratory", ADMINISTRATORS, (_LABORATORY,)),
-    "site": Sheet(
+    "site": FormLayout(
         _("Site"), _("Sites"), _("Add a site"), _("A site is a place where you weigh."),
         "laboratory", "site", ADMINISTRATORS,
         (main_group(NAME, PLACE, Field("altitude", _("Altitude"), _("With its unit, such as 120 m.")),
                ADDRESS),)),
-    "scope": Sheet(
+    "scope": FormLayout(
         _("Scope line"), _("Scope"), _("Add a scope line"), _("No accredited scope is entered."),
         "laboratory", "scope", MANAGERS,
         (main_group(NOMINAL, Field("U", _("Accredited U"), _("For k = 2, such as 0.16 mg."), required=True),
                replace(PLACE, fixed=True), SINCE,
                Field("balances", _("It is for the load on a balance"), type="tick", fixed=True)),)),
-    "tolerance": Sheet(
+    "tolerance": FormLayout(
         _("Tolerance"), _("Tolerances"), _("Add a tolerance"),
         _("The classes of OIML R111 are built in. Add any other table of MPEs here."),
         "laboratory", "tolerance", MANAGERS, _TOLERANCE),
-    "person": Sheet(
+    "person": FormLayout(
         _("Person"), _("People"), _("Add a person"), "", "laboratory", "person", ADMINISTRATORS, _PERSON),
-    "client": Sheet(
+    "client": FormLayout(
         _("Client"), _("Clients"), _("Add a client"), _("No client yet. A new job can add one too."),
         "clients", "client", ALL, (main_group(NAME, ADDRESS, CONTACT),)),
-    "set": Sheet(
+    "set": FormLayout(
         _("Set"), _("Sets"), _("Add a set"), _("No set yet. A new job can add one too."),
         "clients", "set", ALL,
         (main_group(ID, Field("client", _("Client"), required=True), Field("item", _("Item")),
                Field("manufacturer", _("Manufacturer")), SERIAL),)),
-    "weight": Sheet(
+    "weight": FormLayout(
         _("Weight"), _("Weights"), _("Add a weight"), _("No weight yet."), "clients", "weight", ALL,
         (main_group(key_field(replace(SET, type="text")), ID, NOMINAL, CLASS, MATERIAL,
                Field("mpe", _("MPE"), _("Only if it is not that of its class."))), DENSITY)),
-    "weight-calibration": Sheet(
+    "weight-calibration": FormLayout(
         _("Earlier calibration"), _("Earlier calibrations"), _("Add an earlier calibration"),
         _("None is entered from another certificate."), "clients", "weight", ALL,
         (main_group(key_field(replace(SET, type="text")), key_field(Field("weight", _("Weight"))), DATE,
                replace(ERROR, required=True), *ISSUED), ADJUSTMENT)),
-    "standard": Sheet(
+    "standard": FormLayout(
         _("Standard"), _("Standards"), _("Add a standard"),
         _("No standard yet. Add one with its certificate, or import a spreadsheet."),
         "equipment", "standard", MANAGERS, _STANDARD_GROUPS),
-    "calibration": Sheet(
+    "calibration": FormLayout(
         _("Calibration"), _("Calibrations"), _("Add a calibration"),
         _("No calibration yet. A standard needs one before it is used."),
         "equipment", "calibration", MANAGERS,
         (main_group(key_field(STANDARD), DATE, *ISSUED, replace(ERROR, required=True), *OF_STANDARD),
          ADJUSTMENT)),
-    "comparator": Sheet(
+    "comparator": FormLayout(
         _("Comparator"), _("Comparators"), _("Add a comparator"), _("No comparator yet."),
         "equipment", "comparator", MANAGERS, _COMPARATOR_GROUPS),
-    "qualification": Sheet(
+    "qualification": FormLayout(
         _("Qualification"), _("Qualifications"), _("Add a qualification"), _("No qualification yet."),
         "equipment", "comparator", ALL,
         (main_group(key_field(COMPARATOR), key_field(SITE), DATE, DUE, REMARKS),)),
-    "repeatability-test": Sheet(
+    "repeatability-test": FormLayout(
         _("Repeatability test"), _("Repeatability tests"), _("Add a repeatability test"), _("No test yet."),
         "equipment", "comparator", ALL,
         (main_group(key_field(COMPARATOR), DATE, key_field(replace(NOMINAL, name="load", label=_("Load"))),
                Field("s", _("Standard deviation s"), _("Of one determination, with its unit."),
                      required=True),
                Field("n", _("Determinations n"), _("At least 5."), required=True)),)),
-    "sensor": Sheet(
+    "sensor": FormLayout(
         _("Sensor"), _("Sensors"), _("Add a sensor"),
         _("No sensor yet. With one, air buoyancy can be corrected."),
         "equipment", "sensor", MANAGERS, (main_group(ID, DESCRIPTION, SERIAL, SITE), CONNECTED)),
-    "sensor-calibration": Sheet(
+    "sensor-calibration": FormLayout(
         _("Sensor certificate"), _("Sensor certificates"), _("Add a certificate"),
         _("No certificate yet. A sensor needs one before it is used."),
         "equipment", "sensor", MANAGERS, _SENSOR_CERTIFICATE),
-    "action": Sheet(
+    "action": FormLayout(
         _("Action"), _("Actions"), _("Record an action"),
         _("No action yet. One answers a chart that is out of control."), "equipment", "action", MANAGERS,
         (main_group(replace(STANDARD, fixed=True), replace(COMPARATOR, fixed=True), DATE,

@@ -7,11 +7,11 @@ from typing import Any
 from fastapi import HTTPException
 
 from masscal.record.register import display
-from masscal.record.register.kinds import KINDS, Kind
+from masscal.record.register.kinds import KINDS, EntryKind
 from masscal.record.register.register import Entry
 from masscal.record.store import Reader
-from masscal.ui.pages.context import Visit
-from masscal.web.entry_fields import WORDS, Sheet
+from masscal.ui.pages.context import RequestContext
+from masscal.web.entry_fields import WORDS, FormLayout
 from masscal.web.entry_forms import label
 from masscal.web.entry_sheets import SHEETS
 
@@ -19,17 +19,17 @@ _WORDED = {"role", "place", "basis", "language", "method", "resolution_rule", "n
 
 
 @dataclass(frozen=True)
-class Table:
+class EntryTable:
     """`given` fills in the form that adds a row."""
 
     kind: str
-    sheet: Sheet
+    sheet: FormLayout
     columns: list[tuple[str, str]]
     rows: list[tuple[Entry[Any], list[str]]]
     given: Mapping[str, str]
 
 
-def kind_of(visit: Visit, *, to_write: bool = False) -> Kind[Any]:
+def kind_of(visit: RequestContext, *, to_write: bool = False) -> EntryKind[Any]:
     if (name := visit.text("kind")) not in SHEETS:
         raise HTTPException(404)
     if to_write:
@@ -42,12 +42,14 @@ def require(allowed: bool) -> None:
         raise HTTPException(403, "Your role does not allow this.")
 
 
-def table(visit: Visit, reader: Reader, kind: Kind[Any], entries: list[Entry[Any]], /, **given: str) -> Table:
+def table(
+    visit: RequestContext, reader: Reader, kind: EntryKind[Any], entries: list[Entry[Any]], /, **given: str
+) -> EntryTable:
     listing = display.listing(reader, kind, entries)
     hidden = {*given, "description"} if kind.name == "standard" else given  # room for its value and due date
     kept = [(index, key) for index, key in enumerate(listing.titles) if key not in hidden]
     of_calibration = {"due": "Due on"} if kind.name == "standard" else {}
-    return Table(
+    return EntryTable(
         kind.name,
         SHEETS[kind.name],
         [(key, of_calibration.get(key) or label(kind.name, key)) for _, key in kept],
@@ -59,7 +61,7 @@ def table(visit: Visit, reader: Reader, kind: Kind[Any], entries: list[Entry[Any
     )
 
 
-def facts(visit: Visit, entry: Entry[Any]) -> list[tuple[str, str]]:
+def facts(visit: RequestContext, entry: Entry[Any]) -> list[tuple[str, str]]:
     """Each key that says something, with its label."""
     found = []
     for key, text in display.fields(entry):
@@ -74,7 +76,7 @@ def facts(visit: Visit, entry: Entry[Any]) -> list[tuple[str, str]]:
     return found
 
 
-def _worded(visit: Visit, key: str, text: str) -> str:
+def _worded(visit: RequestContext, key: str, text: str) -> str:
     if key not in _WORDED:
         return text
     return ", ".join(visit.say(WORDS.get(word, word)) for word in text.split(", "))

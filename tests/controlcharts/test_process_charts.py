@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from controlcharts import Check, Spread, check_chart, comparator_chart
+from controlcharts import CheckValue, Spread, check_chart, comparator_chart
 
 NIST = Path(__file__).resolve().parents[3] / "shared" / "cases" / "nist_check_standard_41.json"
 START = date(2020, 1, 1)
@@ -14,7 +14,7 @@ BASELINE = [1, -1] * 10 + [0]  # mean 0, s 1
 
 
 def checks(values):
-    return [Check(START + timedelta(i), value) for i, value in enumerate(values)]
+    return [CheckValue(START + timedelta(i), value) for i, value in enumerate(values)]
 
 
 @pytest.fixture
@@ -28,7 +28,7 @@ def nist():
 
 def test_nist_check_standard(nist):
     case, years, days = nist
-    chart = check_chart(map(Check, days, case["inputs"]["check_standard_mg"]), date(1984, 12, 31))
+    chart = check_chart(map(CheckValue, days, case["inputs"]["check_standard_mg"]), date(1984, 12, 31))
     expected = case["recomputed"]
     assert (len(chart.points), chart.baseline) == (217, 99)
     assert chart.s == pytest.approx(case["published"]["process_sd_mg"], abs=5e-6)

@@ -5,14 +5,14 @@ from datetime import date, timedelta
 import numpy as np
 import pytest
 
-from controlcharts import Calibration, standard_chart
+from controlcharts import StandardCalibration, standard_chart
 
 START = date(2000, 1, 1)
 FOUR_YEARS = timedelta(1461)
 
 
 def series(*values, u=0.01):
-    return [Calibration(START + i * FOUR_YEARS, value, u) for i, value in enumerate(values)]
+    return [StandardCalibration(START + i * FOUR_YEARS, value, u) for i, value in enumerate(values)]
 
 
 @pytest.mark.parametrize("side", [1, -1])
@@ -25,7 +25,7 @@ def test_a_value_on_a_limit_is_in_the_inner_zone(side):
 def test_drift_agrees_with_numpy_in_any_order(seed):
     draw = random.Random(seed)
     rows = [(d, draw.gauss(d * 1e-4, 0.04), draw.uniform(0.02, 0.09)) for d in draw.sample(range(5000), 8)]
-    drift = standard_chart([Calibration(START + timedelta(d), y, u) for d, y, u in rows], None).drift
+    drift = standard_chart([StandardCalibration(START + timedelta(d), y, u) for d, y, u in rows], None).drift
     days, y, u = np.array(rows).T
     fits = [np.polyfit(days / 365.25, y, 1, w=1 / u, cov=cov) for cov in ("unscaled", True)]
     assert drift.per_year == pytest.approx(fits[0][0][0])
@@ -54,7 +54,7 @@ def test_noise_gives_no_forecast():
 @pytest.mark.parametrize(("as_found", "step"), [(None, 0.1), (0.55, 0.15)])
 def test_an_adjustment_starts_a_new_series(as_found, step):
     points = series(0.3, 0.4, -0.2, -0.24)
-    points[2] = Calibration(points[2].day, -0.2, 0.01, True, as_found)
+    points[2] = StandardCalibration(points[2].day, -0.2, 0.01, True, as_found)
     chart = standard_chart(points, 0.5)
     assert (chart.drift.per_year, chart.largest_step) == pytest.approx((-0.01, step))
     assert chart.points[2].as_found_zone == ("out" if as_found else None)
@@ -76,4 +76,4 @@ def test_zero_uncertainty_falls_back_on_the_scatter():
 
 def test_nan_is_refused():
     with pytest.raises(ValueError, match="value cannot be nan"):
-        Calibration(START, math.nan, 1)
+        StandardCalibration(START, math.nan, 1)

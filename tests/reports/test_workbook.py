@@ -7,13 +7,13 @@ import pytest
 from spreadsheets import evaluated, opened, stored
 
 from reports.formulas import choose, mean
-from reports.workbook import Column, Sheet, xlsx
+from reports.workbook import Sheet, SheetColumn, xlsx
 
 TEXTS = ["=1+1", "+A1", "-2", "@SUM(A1)", "\t=A1", "#N/A", "TRUE", "007", '<f>1</f><v/>&"', "_x0041_", "é µ"]
 
 
 def sheet(name="One"):
-    return Sheet(name, {"a": Column("=A"), "b": Column("B")})
+    return Sheet(name, {"a": SheetColumn("=A"), "b": SheetColumn("B")})
 
 
 @pytest.mark.parametrize("text", TEXTS)

@@ -7,7 +7,7 @@ import pytest
 
 from comparators import Indication, InstrumentError
 from schemes.bench import Bench, Clock, Timing, Window
-from schemes.comparison import Comparison, Load
+from schemes.comparison import BenchComparison, Load
 from schemes.run import Run
 
 ABBA = tuple(Load(side, "W", ({"A": "S", "B": "W"}[side],)) for side in "ABBA")
@@ -19,7 +19,7 @@ class Rig(Clock):
     def __init__(self, samples, **timing):
         self.time, self.samples, self.reads, self.recorded = 0.0, list(samples), 0, []
         self.bench = Bench(comparator=self, clock=self, timing=Timing(**timing))
-        self.run = Run(Comparison(loads=ABBA, cycles=1, comparator="C", nominal=1e5), self, count(1))
+        self.run = Run(BenchComparison(loads=ABBA, cycles=1, comparator="C", nominal=1e5), self, count(1))
 
     def now(self):
         return self.time

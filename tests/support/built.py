@@ -4,7 +4,7 @@ from decimal import Decimal
 
 from masscal.core.units import Quantity, parse_quantity
 from masscal.metrology.classes import r111_tolerances
-from masscal.metrology.stated import Stated
+from masscal.metrology.stated import UncertainValue
 from masscal.metrology.weighing import Air, Comparator, Cycle, Standard
 from masscal.weights.calculation.calibration import calibrate_job
 from masscal.weights.calculation.job import Job, Procedure, Weight
@@ -38,16 +38,16 @@ def comparator(**changes):
         "id": "C200",
         "resolution": 0.01,
         "resolution_rule": "triangular",
-        "repeatability": Stated(0, 0.12),
-        "reproducibility": Stated(0, 0.06),
+        "repeatability": UncertainValue(0, 0.12),
+        "reproducibility": UncertainValue(0, 0.06),
     }
     return Comparator(**usual | changes)
 
 
 def plain_comparator(repeatability, **changes):
     """One that brings its repeatability to the budget and nothing else; None if it is not established."""
-    established = None if repeatability is None else Stated(0, repeatability)
-    plain = {"resolution": 0, "repeatability": established, "reproducibility": Stated(0, 0)}
+    established = None if repeatability is None else UncertainValue(0, repeatability)
+    plain = {"resolution": 0, "repeatability": established, "reproducibility": UncertainValue(0, 0)}
     return comparator(**plain | changes)
 
 
@@ -55,8 +55,8 @@ def standard(nominal="100 g", **changes):
     usual = {
         "id": "W100",
         "accuracy_class": "F1",
-        "error": Stated(0.29, 0.08),
-        "density": Stated.within(7900, 140),
+        "error": UncertainValue(0.29, 0.08),
+        "density": UncertainValue.within(7900, 140),
     }
     return Standard(nominal=parse_quantity(nominal), **usual | changes)
 
@@ -75,7 +75,7 @@ def weight(nominal="100 g", accuracy_class="F2", **changes):
 def sensors(temperature=(20, 0.1), pressure=(1013.25, 0.5), humidity=(50, 2), **changes):
     """Each is a value and its standard uncertainty."""
     stated = {"temperature": temperature, "pressure": pressure, "humidity": humidity}
-    return Air(sensors={name: Stated(*pair) for name, pair in stated.items()}, **changes)
+    return Air(sensors={name: UncertainValue(*pair) for name, pair in stated.items()}, **changes)
 
 
 def job(*weights, air=None, day=None, scope=None, **procedure):

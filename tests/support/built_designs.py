@@ -6,12 +6,12 @@ from decimal import Decimal
 from built import cycles, plain_comparator
 
 from masscal.core.units import Quantity
-from masscal.metrology.stated import Stated
+from masscal.metrology.stated import UncertainValue
 from masscal.metrology.weighing import Air, Standard
 from masscal.weights.calculation.job import CheckStandard, Comparison, Design, Job, Procedure, Weight
 
 BARE = plain_comparator(None)
-EXACT = Stated(0, 0)
+EXACT = UncertainValue(0, 0)
 
 
 def mg(number):
@@ -19,7 +19,9 @@ def mg(number):
 
 
 def reference(name, nominal, error=0.0, u=0.0, **changes):
-    return Standard(id=name, nominal=mg(nominal), error=Stated(error, u), **{"instability": EXACT} | changes)
+    return Standard(
+        id=name, nominal=mg(nominal), error=UncertainValue(error, u), **{"instability": EXACT} | changes
+    )
 
 
 def check(name, nominal, error, sd=None, u=0.0, **changes):

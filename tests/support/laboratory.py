@@ -6,11 +6,11 @@ from masscal.record.certificates import issuing
 from masscal.record.jobs import approval, jobs, reception
 from masscal.record.readings import readings
 from masscal.record.register import kinds, register
-from masscal.record.store import Act
+from masscal.record.store import AuditContext
 from masscal.weights.record import planning
 
 STEEL = {"value": "8000 kg/m3", "u": "0 kg/m3"}
-ANNA, BORIS = Act("Anna"), Act("Boris")  # a technician and an approver
+ANNA, BORIS = AuditContext("Anna"), AuditContext("Boris")  # a technician and an approver
 
 
 def error(value, U):
@@ -63,11 +63,11 @@ class Laboratory:
         self.on(self.day)
 
     def put(self, kind, body):
-        with self.record.write(Act("Boris", "test"), "enter") as writer:
+        with self.record.write(AuditContext("Boris", "test"), "enter") as writer:
             register.put(writer, kind, body, revise=True)
 
     def change(self, kind, key, **changes):
-        with self.record.write(Act("Boris", "test"), "revise") as writer:
+        with self.record.write(AuditContext("Boris", "test"), "revise") as writer:
             register.change(writer, kind, key, changes)
 
     def do(self, step, job, *arguments, act=BORIS, **options):

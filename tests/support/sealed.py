@@ -8,10 +8,10 @@ from typer.testing import CliRunner
 from masscal.cli import app
 from masscal.record.register import register
 from masscal.record.register.kinds import CLIENT, LABORATORY
-from masscal.record.store import Act, Record, formats, tables
+from masscal.record.store import AuditContext, Record, formats, tables
 from masscal.record.store.connection import address_of
 
-ACT = Act("Zoé Martin", "invented for a test")
+ACT = AuditContext("Zoé Martin", "invented for a test")
 PDF = b"%PDF-1.4\n\x00\xff invented\n"
 AWKWARD = "µg \"a\"\t\\N \\u0000 \u2028 \x7f 😀\r\n'%s' :x"
 
@@ -33,7 +33,7 @@ def build(lab):
             sheet = writer.add_file("../../lectures é.csv", b"a,b\n")
             writer.add(tables.corrections, **row(tables.corrections, job="J1", kind="reason"))
             writer.add(tables.uploads, **row(tables.uploads, job="J1", name="r.csv", file=sheet))
-        with record.write(Act("Ana", "Issued on request"), "issue", "J1") as writer:
+        with record.write(AuditContext("Ana", "Issued on request"), "issue", "J1") as writer:
             pdf = writer.add_file("C-2026/0001.pdf", PDF)
             writer.add(tables.certificates, **row(tables.certificates, number="C-0001", job="J1", pdf=pdf))
             writer.add(tables.results, **row(tables.results, certificate="C-0001", piece="S / 1 g"))

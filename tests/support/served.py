@@ -7,7 +7,7 @@ from web import PEOPLE, Client, application
 
 from masscal.record import accounts
 from masscal.record.integrity import trail
-from masscal.record.store import Act, Record
+from masscal.record.store import AuditContext, Record
 
 
 class Served(Laboratory):
@@ -20,7 +20,7 @@ class Served(Laboratory):
 
     def program(self, role):
         client = Client(self.app)
-        with self.record.write(Act("test"), "make token") as writer:
+        with self.record.write(AuditContext("test"), "make token") as writer:
             client.headers["authorization"] = f"Bearer {accounts.make_token(writer, PEOPLE[role], 'LIMS')}"
         return client
 

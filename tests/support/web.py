@@ -13,7 +13,7 @@ from starlette.testclient import TestClient
 
 from masscal.record import accounts
 from masscal.record.register import kinds, register
-from masscal.record.store import Act
+from masscal.record.store import AuditContext
 from masscal.ui.pages.settings import Settings
 from masscal.web.app import create_app
 
@@ -27,7 +27,7 @@ def _digest():
 
 
 def give_passwords(record, people=PEOPLE):
-    with record.write(Act("test"), "set password") as writer:
+    with record.write(AuditContext("test"), "set password") as writer:
         for role, name in people.items():
             if not register.find(writer, kinds.PERSON, name):
                 register.put(writer, kinds.PERSON, {"id": name, "role": role})
@@ -40,7 +40,7 @@ class Client(TestClient):
     def __init__(self, app, name=None):
         super().__init__(app, base_url="http://localhost")
         if name:
-            with app.state.settings.record.write(Act(name), "sign in") as writer:
+            with app.state.settings.record.write(AuditContext(name), "sign in") as writer:
                 self.cookies.set("masscal-session", accounts.open_session(writer, name), "localhost.local")
 
     @property

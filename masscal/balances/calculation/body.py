@@ -6,7 +6,7 @@ from statistics import fmean
 import numpy as np
 
 from masscal.balances.calculation.job import BalanceJob, Body
-from masscal.balances.calculation.result import BodyResult, InUse, Outcome
+from masscal.balances.calculation.result import BodyResult, InUse, MethodResult
 from masscal.balances.calculation.terms import evaluate
 from masscal.core.errors import InputError, quoted
 from masscal.core.rounding import mass_figure
@@ -14,7 +14,7 @@ from masscal.metrology import buoyancy
 from masscal.uncertainty import Input, Value
 
 
-def weigh_body(job: BalanceJob, outcome: Outcome, body: Body) -> BodyResult:
+def weigh_body(job: BalanceJob, outcome: MethodResult, body: Body) -> BodyResult:
     """The budget is that of the mass. The balance is taken to be adjusted with weights of 8000 kg/m3."""
     reading = float(body.reading_mg)
     use = _statement(job, outcome, body)
@@ -49,7 +49,7 @@ def _mass(weighing: Value, air: Value, density: Value) -> Value:
     return conventional + buoyancy.mass_minus_conventional(conventional, 1 / density)
 
 
-def _statement(job: BalanceJob, outcome: Outcome, body: Body) -> InUse:
+def _statement(job: BalanceJob, outcome: MethodResult, body: Body) -> InUse:
     if not outcome.in_use:
         mend = (
             'Choose the method "cg18", "cofrac" or "dkd"' if job.method == "nistir" else "Add a [use] table"
@@ -65,7 +65,7 @@ def _statement(job: BalanceJob, outcome: Outcome, body: Body) -> InUse:
     )
 
 
-def _check_range(job: BalanceJob, outcome: Outcome, reading: float) -> None:
+def _check_range(job: BalanceJob, outcome: MethodResult, reading: float) -> None:
     largest = max(max(load.load_mg, load.indication_mg) for load in outcome.loads)
     if not 0 < reading <= min(largest, float(job.balance.max_mg)):
         top = mass_figure(min(largest, float(job.balance.max_mg)), 7)
@@ -75,7 +75,7 @@ def _check_range(job: BalanceJob, outcome: Outcome, reading: float) -> None:
         )
 
 
-def _error(job: BalanceJob, outcome: Outcome, reading: float) -> float:
+def _error(job: BalanceJob, outcome: MethodResult, reading: float) -> float:
     index = job.balance.interval_of(reading)
     for curve in outcome.curves:
         if curve.range_index in (None, index):

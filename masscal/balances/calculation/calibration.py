@@ -5,8 +5,8 @@ from decimal import Decimal
 from importlib import import_module
 
 from masscal.balances.calculation import review, review_readings
-from masscal.balances.calculation.job import BalanceJob, Tests
-from masscal.balances.calculation.result import BalanceResult, BodyResult, LoadResult, Outcome
+from masscal.balances.calculation.job import BalanceJob, BalanceTests
+from masscal.balances.calculation.result import BalanceResult, BodyResult, LoadResult, MethodResult
 from masscal.balances.calculation.verdicts import mpe_at, nominal_loads, reason
 from masscal.core.errors import InputError, located, quoted
 from masscal.weights.calculation.calibration import by_severity
@@ -40,10 +40,10 @@ def calibrate_balance(job: BalanceJob) -> BalanceResult:
     )
 
 
-def _stage(job: BalanceJob, tests: Tests) -> Outcome:
+def _stage(job: BalanceJob, tests: BalanceTests) -> MethodResult:
     if not any(loading.weights for loading in tests.errors):
         raise InputError("there is no test of the errors of indication", "Add [[errors]] for each load")
-    outcome: Outcome = import_module(f"masscal.balances.calculation.{job.method}").calculate(job, tests)
+    outcome: MethodResult = import_module(f"masscal.balances.calculation.{job.method}").calculate(job, tests)
     nominals = nominal_loads(outcome.loads)
     loads = tuple(_claimed(job, load, nominal) for load, nominal in zip(outcome.loads, nominals, strict=True))
     found = review.claims(job, outcome.loads, loads, nominals)
@@ -63,7 +63,7 @@ def _claimed(job: BalanceJob, load: LoadResult, nominal: Decimal) -> LoadResult:
     return load if mpe is None else replace(load, conforms=reason(load) == "conforms")
 
 
-def _bodies(job: BalanceJob, outcome: Outcome) -> tuple[BodyResult, ...]:
+def _bodies(job: BalanceJob, outcome: MethodResult) -> tuple[BodyResult, ...]:
     if not job.bodies:
         return ()
     from masscal.balances.calculation.body import weigh_body

@@ -8,8 +8,8 @@ from statistics import fmean, linear_regression
 from typing import Any, Literal
 
 from masscal.balances.calculation import rules
-from masscal.balances.calculation.job import BalanceJob, Loading, Tests
-from masscal.balances.calculation.result import Curve, InUse, Line, LoadResult, Outcome
+from masscal.balances.calculation.job import BalanceJob, BalanceTests, TestLoad
+from masscal.balances.calculation.result import ErrorCurve, InUse, LoadResult, MethodResult, UncertaintyLine
 from masscal.balances.calculation.standards import stated_drift
 from masscal.balances.calculation.terms import evaluate, largest_difference
 from masscal.core.errors import InputError
@@ -28,7 +28,7 @@ Way = Literal["reference", "alternate", "quadrature"]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Climate:
+class AirExtremes:
     """The lowest and the highest of each, in °C, hPa and %."""
 
     temperature: tuple[float, float]
@@ -45,7 +45,7 @@ class Climate:
 class Options:
     in_use: Way = "reference"  # the one stated first
     air_change: float | None = None  # kg/m3, between calibration and use
-    climates: tuple[Climate, Climate] | None = None  # in calibration and in use
+    climates: tuple[AirExtremes, AirExtremes] | None = None  # in calibration and in use
     durability: float = 0.0  # of the errors, a relative standard uncertainty from their history
     display_span: float = 0.0  # where the display wanders over more than d
     off_centre: bool = False  # the test loads could not be centred
@@ -60,7 +60,7 @@ class _Statement:
     slope: float
 
 
-def calculate(job: BalanceJob, tests: Tests) -> Outcome:
+def calculate(job: BalanceJob, tests: BalanceTests) -> MethodResult:
     options = job.options.get("cofrac", Options())
     assert isinstance(options, Options)
     rules.refuse_substitution(tests, NAME)
@@ -69,7 +69,7 @@ def calculate(job: BalanceJob, tests: Tests) -> Outcome:
         raise InputError(f"{NAME} has no rule for loads on a tare", mend, place="[[errors]]")
     loads = tuple(_error(job, tests, options, each) for each in tests.errors)
     if job.use is None or tests is not job.tests:  # the balance is not used as it was found
-        return Outcome(loads=loads)
+        return MethodResult(loads=loads)
 
     findings = []
     change = _air_change(job, options)
@@ -89,7 +89,7 @@ def calculate(job: BalanceJob, tests: Tests) -> Outcome:
         for way in ways
         for corrected in ((False,) if way == "quadrature" else (False, True))
     )
-    return Outcome(
+    return MethodResult(
         loads=loads,
         curves=tuple(each.curve for each in ranges),
         in_use=in_use,
@@ -98,7 +98,7 @@ def calculate(job: BalanceJob, tests: Tests) -> Outcome:
     )
 
 
-def _error(job: BalanceJob, tests: Tests, options: Options, loading: Loading) -> LoadResult:
+def _error(job: BalanceJob, tests: BalanceTests, options: Options, loading: TestLoad) -> LoadResult:
     index = rules.interval_of(job.balance, loading)
     load = rules.reference_value(job, loading.weights)
     span = rules.needed(job.temperature_range, NAME, "temperature_range", "[procedure]", "0.5 K")
@@ -120,7 +120,9 @@ def _error(job: BalanceJob, tests: Tests, options: Options, loading: Loading) ->
     return rules.load_result(loading, index, load, lines)
 
 
-def _reading(job: BalanceJob, tests: Tests, options: Options, index: int, *, in_test: bool) -> rules.Lines:
+def _reading(
+    job: BalanceJob, tests: BalanceTests, options: Options, index: int, *, in_test: bool
+) -> rules.Lines:
     """The terms that do not grow with the load."""
     balance = job.balance
     own = [t for t in tests.repeatability if balance.interval_of(t.load_mg, t.range_index) == index]
@@ -138,7 +140,7 @@ def _reading(job: BalanceJob, tests: Tests, options: Options, index: int, *, in_
     return lines
 
 
-def _eccentricity(job: BalanceJob, tests: Tests, index: int) -> tuple[float, float]:
+def _eccentricity(job: BalanceJob, tests: BalanceTests, index: int) -> tuple[float, float]:
     """The standard uncertainty at the test load, and relative to it."""
     balance = job.balance
     own = [t for t in tests.eccentricity if balance.interval_of(t.load_mg, t.range_index) == index]
@@ -168,7 +170,7 @@ class _Range:
     def __init__(
         self,
         job: BalanceJob,
-        tests: Tests,
+        tests: BalanceTests,
         options: Options,
         index: int,
         loads: Sequence[LoadResult],
@@ -199,7 +201,7 @@ class _Range:
             [0.0, *(load.load_mg for load in self.loads)], [0.0, *(load.error_mg for load in self.loads)]
         )
         several = len(job.balance.intervals) > 1
-        self.curve = Curve(coefficients=(intercept, slope), range_index=index if several else None)
+        self.curve = ErrorCurve(coefficients=(intercept, slope), range_index=index if several else None)
 
     def residual(self, load: LoadResult) -> float:
         return abs(load.error_mg - self.curve.at(load.load_mg))
@@ -263,7 +265,7 @@ def _in_use(
     lines = []
     for each, stated in zip(ranges, statements, strict=True):
         U_low = stated.U_zero + stated.slope * each.low
-        line = Line(low_mg=each.low, high_mg=each.max, U_low_mg=U_low, slope=stated.slope)
+        line = UncertaintyLine(low_mg=each.low, high_mg=each.max, U_low_mg=U_low, slope=stated.slope)
         lines.append(line)
         if way == "alternate" and min(U_low, line.at(each.max)) < K * each.reading:
             floor = rules.figure(job.balance, K * each.reading, 2)

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from statistics import fmean
 
 from masscal.balances.calculation import rules
-from masscal.balances.calculation.job import BalanceJob, Tests, Use
-from masscal.balances.calculation.result import InUse, Line, Outcome
+from masscal.balances.calculation.job import BalanceJob, BalanceTests, Use
+from masscal.balances.calculation.result import InUse, MethodResult, UncertaintyLine
 from masscal.balances.calculation.terms import evaluate, largest_difference
 from masscal.core.errors import InputError
 from masscal.core.findings import finding
@@ -24,7 +24,7 @@ class Options:
     """The method leaves nothing to choose."""
 
 
-def calculate(job: BalanceJob, tests: Tests) -> Outcome:
+def calculate(job: BalanceJob, tests: BalanceTests) -> MethodResult:
     _check(job, tests)
     balance = job.balance
     top = float(balance.max_mg)
@@ -58,10 +58,10 @@ def calculate(job: BalanceJob, tests: Tests) -> Outcome:
         findings.append(finding("no-linearity-test"))
     if (count := min(len(test.indications) for test in tests.repeatability)) < USUAL_REPEATS:
         findings.append(finding("fewer-repeats-than-usual", count=count, usual=USUAL_REPEATS))
-    line = Line(low_mg=0.0, high_mg=top, U_low_mg=U_at(0.0), slope=(U_at(top) - U_at(0.0)) / top)
+    line = UncertaintyLine(low_mg=0.0, high_mg=top, U_low_mg=U_at(0.0), slope=(U_at(top) - U_at(0.0)) / top)
     # The method has no U(E). A load gets U(W) without the mean error, since its own error is stated.
     values = [rules.reference_value(job, each.weights) for each in tests.errors]
-    return Outcome(
+    return MethodResult(
         loads=tuple(rules.load_result(e, 0, x, lines(x)) for e, x in zip(tests.errors, values, strict=True)),
         in_use=(InUse(name="dkd", corrected=False, lines=(line,), U_at=U_at),) if tests is job.tests else (),
         findings=tuple(findings),
@@ -77,7 +77,7 @@ def calculate(job: BalanceJob, tests: Tests) -> Outcome:
     )
 
 
-def _check(job: BalanceJob, tests: Tests) -> None:
+def _check(job: BalanceJob, tests: BalanceTests) -> None:
     if len(job.balance.intervals) > 1:
         problem = f"{NAME} has no rule for several intervals or ranges"
         raise InputError(problem, 'Choose the method "cg18" or "cofrac"', place="[balance]")

@@ -10,7 +10,7 @@ from decimal import Decimal
 from typing import Literal
 
 from masscal.core.findings import Finding
-from masscal.metrology.stated import Stated
+from masscal.metrology.stated import UncertainValue
 from masscal.metrology.weighing import Air, Particulars, Standard
 
 Method = Literal["cg18", "cofrac", "nistir", "dkd"]
@@ -71,7 +71,7 @@ class Eccentricity:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Loading:
+class TestLoad:
     """One load of the test of errors, in the order of loading. With no weights and no ballast it is zero."""
 
     weights: tuple[ReferenceWeight, ...]
@@ -84,10 +84,10 @@ class Loading:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Tests:
+class BalanceTests:
     repeatability: tuple[Repeatability, ...] = ()
     eccentricity: tuple[Eccentricity, ...] = ()
-    errors: tuple[Loading, ...] = ()
+    errors: tuple[TestLoad, ...] = ()
     zero_return_mg: Decimal | None = None  # E0, after the largest load
     adjusted: bool = False  # just before these tests
 
@@ -107,8 +107,8 @@ class Body:
 
     id: str
     reading_mg: Decimal
-    density: Stated
-    air_density: Stated
+    density: UncertainValue
+    air_density: UncertainValue
     corrected: bool = True  # for the error of indication
 
 
@@ -118,8 +118,8 @@ class BalanceJob:
     day: date | None = None
     method: Method = "cg18"
     balance: Balance
-    tests: Tests  # as left
-    as_found: Tests | None = None
+    tests: BalanceTests  # as left
+    as_found: BalanceTests | None = None
     certified_values: bool = True  # else the weights count at their nominal values
     air: Air = field(default_factory=Air)
     air_formula: str = "approximate"

@@ -7,12 +7,12 @@ from decimal import Decimal
 from typing import Any, Literal
 
 from masscal.balances.calculation import rules
-from masscal.balances.calculation.job import BalanceJob, Tests
-from masscal.balances.calculation.result import LoadResult, Outcome
+from masscal.balances.calculation.job import BalanceJob, BalanceTests
+from masscal.balances.calculation.result import LoadResult, MethodResult
 from masscal.balances.calculation.verdicts import mpe_at, nominal_loads
 from masscal.core.errors import InputError
 from masscal.core.findings import Finding, finding
-from masscal.metrology.stated import Stated
+from masscal.metrology.stated import UncertainValue
 from masscal.uncertainty import Input
 
 NAME = "NISTIR 6919"
@@ -40,7 +40,7 @@ class Options:
     wind: Disturbance | None = None
     vibration: Disturbance | None = None
     independent_weights: bool = False
-    extra: Mapping[str, Stated] = field(default_factory=dict)
+    extra: Mapping[str, UncertainValue] = field(default_factory=dict)
     k: float = 2.0
     k_reason: str = ""
     handbook_44: Literal["I", "III L"] | None = None  # else the tolerance is the user's MPE
@@ -57,7 +57,7 @@ class Options:
         return 0.29 if self.rounded_factors else 1 / math.sqrt(12)
 
 
-def calculate(job: BalanceJob, tests: Tests) -> Outcome:
+def calculate(job: BalanceJob, tests: BalanceTests) -> MethodResult:
     options = job.options.get("nistir", Options())
     assert isinstance(options, Options)
     _check(job, tests, options)
@@ -94,7 +94,7 @@ def calculate(job: BalanceJob, tests: Tests) -> Outcome:
     assessed = [_assessment(job, options, *each) for each in zip(loads, nominal_loads(loads), strict=True)]
     for result, assessment in zip(loads, assessed, strict=True):
         findings += _unreasonable(job, result, assessment)
-    return Outcome(
+    return MethodResult(
         loads=tuple(loads),
         findings=tuple(each for i, each in enumerate(findings) if each not in findings[:i]),
         details={
@@ -106,7 +106,7 @@ def calculate(job: BalanceJob, tests: Tests) -> Outcome:
     )
 
 
-def _check(job: BalanceJob, tests: Tests, options: Options) -> None:
+def _check(job: BalanceJob, tests: BalanceTests, options: Options) -> None:
     if (count := sum(each.substituted is not None for each in tests.errors)) > MOST_SUBSTITUTIONS:
         problem = f"{NAME} allows {MOST_SUBSTITUTIONS} substitutions, and there are {count}"
         raise InputError(problem, 'Use more weights, or choose the method "cg18"', place="[[errors]]")
@@ -127,7 +127,7 @@ def _uniform(name: str, u: float, source: str) -> Input:
     return Input(name, 0.0, u, distribution="rectangular", source=source)
 
 
-def _process(job: BalanceJob, tests: Tests, options: Options, index: int) -> tuple[Input, bool]:
+def _process(job: BalanceJob, tests: BalanceTests, options: Options, index: int) -> tuple[Input, bool]:
     """s_p by the guide's order of preference, and whether it had to be estimated from d."""
     if options.control_chart:
         return Input("repeatability", 0.0, options.control_chart[index], source="control chart"), False

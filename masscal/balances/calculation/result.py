@@ -4,14 +4,14 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from masscal.balances.calculation.job import BalanceJob, Body, Loading
+from masscal.balances.calculation.job import BalanceJob, Body, TestLoad
 from masscal.core.findings import Finding
 from masscal.metrology.budget import BudgetLine
 
 
 @dataclass(frozen=True, kw_only=True)
 class LoadResult:
-    loading: Loading
+    loading: TestLoad
     interval: int
     load_mg: float  # the reference value, ballast included
     indication_mg: float
@@ -28,7 +28,7 @@ class LoadResult:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Line:
+class UncertaintyLine:
     """U = U_low + slope × (R − low), for readings R of one interval or range."""
 
     low_mg: float
@@ -46,13 +46,13 @@ class InUse:
 
     name: str  # "cg18", "reference", "alternate" or "dkd"
     corrected: bool  # for the error of indication; else it is the global uncertainty
-    lines: tuple[Line, ...]  # one an interval or range
+    lines: tuple[UncertaintyLine, ...]  # one an interval or range
     U_at: Callable[[float], float] = field(compare=False)  # before it was made a straight line
     k: float = 2.0
 
 
 @dataclass(frozen=True, kw_only=True)
-class Curve:
+class ErrorCurve:
     """E(R) = Σ coefficient × R^power, in mg."""
 
     coefficients: tuple[float, ...]  # from power 0
@@ -67,11 +67,11 @@ class Curve:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Outcome:
+class MethodResult:
     """Of one set of tests by one method. `details` holds the method's own figures, as JSON."""
 
     loads: tuple[LoadResult, ...]
-    curves: tuple[Curve, ...] = ()
+    curves: tuple[ErrorCurve, ...] = ()
     in_use: tuple[InUse, ...] = ()
     minimum_weight_mg: float | None = None  # with the safety factor
     findings: tuple[Finding, ...] = ()
@@ -91,8 +91,8 @@ class BodyResult:
 @dataclass(frozen=True, kw_only=True)
 class BalanceResult:
     job: BalanceJob
-    outcome: Outcome  # as left
-    as_found: Outcome | None = None
+    outcome: MethodResult  # as left
+    as_found: MethodResult | None = None
     bodies: tuple[BodyResult, ...] = ()
     findings: tuple[Finding, ...] = ()  # all: the job's and both outcomes'
 

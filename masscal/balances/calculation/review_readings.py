@@ -13,7 +13,7 @@ from itertools import pairwise
 from statistics import fmean, median
 
 from masscal.balances.calculation import terms
-from masscal.balances.calculation.job import Balance, BalanceJob, Eccentricity, Repeatability, Tests
+from masscal.balances.calculation.job import Balance, BalanceJob, BalanceTests, Eccentricity, Repeatability
 from masscal.balances.calculation.result import LoadResult
 from masscal.balances.calculation.rules import figure
 from masscal.balances.calculation.verdicts import nominal_loads
@@ -57,7 +57,7 @@ class Gap:
         )
 
 
-def of_stage(job: BalanceJob, tests: Tests, loads: Sequence[LoadResult]) -> Iterator[Finding]:
+def of_stage(job: BalanceJob, tests: BalanceTests, loads: Sequence[LoadResult]) -> Iterator[Finding]:
     balance = job.balance
     yield from _repeats(balance, tests)
     yield from _corners(balance, tests)
@@ -74,7 +74,7 @@ def _d(balance: Balance, load: Decimal, range_index: int | None) -> float:
     return float(balance.intervals[balance.interval_of(load, range_index)].d_mg)
 
 
-def _noise(balance: Balance, tests: Tests) -> float:
+def _noise(balance: Balance, tests: BalanceTests) -> float:
     """The scatter of one indication, in scale intervals."""
     each = (terms.standard_deviation(t) / _d(balance, t.load_mg, t.range_index) for t in tests.repeatability)
     return max([_ROUNDING, *each])
@@ -87,7 +87,7 @@ def _furthest(values: Sequence[float], least_scatter: float = _ROUNDING) -> Gap:
     return Gap(index, values[index] - fmean(others), max(spread(others), least_scatter))
 
 
-def _repeats(balance: Balance, tests: Tests) -> Iterator[Finding]:
+def _repeats(balance: Balance, tests: BalanceTests) -> Iterator[Finding]:
     for test in tests.repeatability:
         d, load = _d(balance, test.load_mg, test.range_index), written(test.load_mg, balance.unit)
         values = [float(each - test.indications[0]) / d for each in test.indications]
@@ -98,7 +98,7 @@ def _repeats(balance: Balance, tests: Tests) -> Iterator[Finding]:
             yield finding("repeats-scattered", load=load, s=figure(balance, s * d), count=round(s))
 
 
-def _corners(balance: Balance, tests: Tests) -> Iterator[Finding]:
+def _corners(balance: Balance, tests: BalanceTests) -> Iterator[Finding]:
     for test in tests.eccentricity:
         d, load = _d(balance, test.load_mg, test.range_index), written(test.load_mg, balance.unit)
         values = [0.0, *(float(each) / d for each in test.differences)]
@@ -122,7 +122,9 @@ def _doubled(balance: Balance, loads: Sequence[LoadResult]) -> Iterator[Finding]
 class _Errors:
     """The errors of one range against a straight line through zero, which is what a wrong span gives."""
 
-    def __init__(self, job: BalanceJob, tests: Tests, group: Sequence[tuple[LoadResult, Decimal]]) -> None:
+    def __init__(
+        self, job: BalanceJob, tests: BalanceTests, group: Sequence[tuple[LoadResult, Decimal]]
+    ) -> None:
         self.job, self.balance, self.noise = job, job.balance, _noise(job.balance, tests)
         self.loads, self.nominals = [load for load, _ in group], [nominal for _, nominal in group]
         self.d = [float(job.balance.intervals[load.interval].d_mg) for load in self.loads]

@@ -8,10 +8,10 @@ from typing import TypeVar
 from masscal.balances.calculation.job import (
     Balance,
     BalanceJob,
-    Loading,
+    BalanceTests,
     ReferenceWeight,
     Repeatability,
-    Tests,
+    TestLoad,
 )
 from masscal.balances.calculation.result import LoadResult
 from masscal.balances.calculation.standards import conventional_error
@@ -45,7 +45,7 @@ def no_test(method: str, test: str, balance: Balance, index: int) -> InputError:
     return InputError(f"{method} needs a test of {test}{where}", mend, place=f"[[{test}]]")
 
 
-def refuse_substitution(tests: Tests, method: str) -> None:
+def refuse_substitution(tests: BalanceTests, method: str) -> None:
     if any(each.substituted is not None for each in tests.errors):
         problem = f"{method} has no rule for substitution loads"
         raise InputError(problem, 'Choose the method "cg18" or "nistir"', place="[[errors]]")
@@ -103,11 +103,11 @@ def standard_inputs(job: BalanceJob, weights: Sequence[ReferenceWeight], of_mpe:
     return inputs
 
 
-def indication(loading: Loading) -> float:
+def indication(loading: TestLoad) -> float:
     return float(sum(loading.indications, Decimal(0)) / len(loading.indications))
 
 
-def interval_of(balance: Balance, loading: Loading, ballast: float = 0.0) -> int:
+def interval_of(balance: Balance, loading: TestLoad, ballast: float = 0.0) -> int:
     """By nominal values, so that a weight a little heavy stays in the range that it is the Max of."""
     net = float(sum(weight.nominal.base for weight in loading.weights)) + ballast
     gross = net + float(loading.tare_mg)
@@ -115,7 +115,7 @@ def interval_of(balance: Balance, loading: Loading, ballast: float = 0.0) -> int
 
 
 def load_result(
-    loading: Loading, interval: int, load: float, lines: Lines, k: float = 2.0, *, independent: bool = False
+    loading: TestLoad, interval: int, load: float, lines: Lines, k: float = 2.0, *, independent: bool = False
 ) -> LoadResult:
     """The weights of a load add linearly, unless they are known to be independent."""
     together = () if independent else ("standard", "instability")

@@ -5,11 +5,11 @@ from dataclasses import replace
 from masscal.balances.calculation.job import ReferenceWeight
 from masscal.metrology.buoyancy import conventional_minus_mass
 from masscal.metrology.densities import density_of
-from masscal.metrology.stated import Stated
+from masscal.metrology.stated import UncertainValue
 from masscal.uncertainty import Model, gum
 
 
-def conventional_error(weight: ReferenceWeight) -> Stated:
+def conventional_error(weight: ReferenceWeight) -> UncertainValue:
     """mc − mN. A value that is certified as mass takes in the uncertainty of the density."""
     if weight.basis != "mass":
         return weight.error
@@ -20,11 +20,11 @@ def conventional_error(weight: ReferenceWeight) -> Stated:
         [weight.error.as_input("error", "certificate"), density.input],
     )
     result = gum(model)
-    return Stated(result.value, result.u, dof=result.dof)
+    return UncertainValue(result.value, result.u, dof=result.dof)
 
 
-def stated_drift(weight: ReferenceWeight) -> Stated | None:
+def stated_drift(weight: ReferenceWeight) -> UncertainValue | None:
     """A stated limit goes before the instability that the history gives."""
     if weight.drift_limit is not None:
-        return Stated(0.0, Stated.within(0.0, weight.drift_limit).u, "rectangular")
+        return UncertainValue(0.0, UncertainValue.within(0.0, weight.drift_limit).u, "rectangular")
     return replace(weight.instability, value=0.0) if weight.instability else None

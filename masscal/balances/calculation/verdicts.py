@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 
 from masscal.balances.calculation.job import Balance
-from masscal.balances.calculation.result import LoadResult, Outcome
+from masscal.balances.calculation.result import LoadResult, MethodResult
 from masscal.metrology import conformity
 
 
@@ -27,6 +27,6 @@ def reason(load: LoadResult) -> conformity.Reason | None:
     return None if load.mpe_mg is None else conformity.decide(load.error_mg, load.U_mg, load.mpe_mg, 0)
 
 
-def conforms(outcome: Outcome | None) -> bool | None:
+def conforms(outcome: MethodResult | None) -> bool | None:
     verdicts = [load.conforms for load in outcome.loads if load.conforms is not None] if outcome else []
     return all(verdicts) if verdicts else None

@@ -3,17 +3,17 @@
 import sys
 
 from masscal.balances.calculation.job import Balance
-from masscal.balances.weighing.plan import Planned
+from masscal.balances.weighing.plan import PlannedTest
 from masscal.balances.weighing.session import doubtful
 from masscal.metrology.indications import written
 from masscal.ui.terminal import printable, say
-from masscal.weights.commands.dialogue import Dialogue, warn
+from masscal.weights.commands.dialogue import TerminalDialogue, warn
 from schemes.bench import Bench
-from schemes.series import Series
+from schemes.series import LoadingSeries
 
 
-class BalanceDialogue(Dialogue):
-    def lead(self, planned: Planned, run: Series, bench: Bench, balance: Balance) -> None:
+class BalanceDialogue(TerminalDialogue):
+    def lead(self, planned: PlannedTest, run: LoadingSeries, bench: Bench, balance: Balance) -> None:
         notes = [*["as found"] * planned.as_found, *[f"in range {planned.range}"] * bool(planned.range)]
         say(printable(f"Test {', '.join([*planned.names, *notes])}"), bold=True)
         while step := run.step:
@@ -30,7 +30,7 @@ class BalanceDialogue(Dialogue):
                 self._review(run, outcome.completed, balance)
             sys.stdout.flush()
 
-    def _review(self, run: Series, cycle: str, balance: Balance) -> None:
+    def _review(self, run: LoadingSeries, cycle: str, balance: Balance) -> None:
         doubts = list(doubtful(run.readings, balance))
         for placing, net in doubts:
             shown, load = (written(mass, balance.unit) for mass in (net, placing.nominal_mg))

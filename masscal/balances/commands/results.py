@@ -36,7 +36,7 @@ def print_balance(result: BalanceResult, *, budgets: bool = False) -> None:
         print_findings(("", each) for each in result.findings)
 
 
-def _print_stage(job: BalanceJob, stage: rows.Stage) -> None:
+def _print_stage(job: BalanceJob, stage: rows.BalanceStage) -> None:
     unit = job.balance.unit
     titles = (
         "Load",

@@ -19,11 +19,11 @@ from masscal.ui.bench import instruments
 from masscal.ui.record_options import act, open_record
 from masscal.ui.terminal import printable, say
 from masscal.weights.commands.dialogue import warn
-from masscal.weights.commands.weigh import PATIENCE_OF_A_PERSON, Sitting, how_to_resume
+from masscal.weights.commands.weigh import PATIENCE_OF_A_PERSON, TerminalSession, how_to_resume
 from masscal.weights.weighing.session import overridden, refuse_mixing
 
 
-def hold(sitting: Sitting, lab: str | None, by: str, why: str) -> None:
+def hold(sitting: TerminalSession, lab: str | None, by: str, why: str) -> None:
     _refuse_options(sitting)
     if lab is not None:
         _into_record(sitting, lab, by, why)
@@ -38,7 +38,7 @@ def hold(sitting: Sitting, lab: str | None, by: str, why: str) -> None:
     say(printable(f"Next: masscal balance {path}{f' --readings {target}' * (target != usual)}"))
 
 
-def weigh_balance(form: BalanceFile, name: str, journal: Store, sitting: Sitting) -> None:
+def weigh_balance(form: BalanceFile, name: str, journal: Store, sitting: TerminalSession) -> None:
     """Take every test that has readings neither in the job nor in the journal. `name` is that of the job."""
     with located(file=name):
         session = session_of(form, journal, sitting.choice.weights)
@@ -60,7 +60,7 @@ def weigh_balance(form: BalanceFile, name: str, journal: Store, sitting: Sitting
     say(printable(f"The readings are in {journal.name}."))
 
 
-def _refuse_options(sitting: Sitting) -> None:
+def _refuse_options(sitting: TerminalSession) -> None:
     choice = sitting.choice
     for option, given, mend in (
         ("--comparator", choice.comparators, "Leave it out"),
@@ -73,7 +73,7 @@ def _refuse_options(sitting: Sitting) -> None:
             raise InputError(f"{option} does not apply to a balance", mend)
 
 
-def _connection(form: BalanceFile, sitting: Sitting) -> ComparatorTable:
+def _connection(form: BalanceFile, sitting: TerminalSession) -> ComparatorTable:
     """The drivers know a balance as a comparator."""
     keys = {key: getattr(form.balance, key) for key in Driven.model_fields}
     keys |= {"id": "balance", "serial": form.balance.serial or form.job.serial}
@@ -87,7 +87,7 @@ def _connection(form: BalanceFile, sitting: Sitting) -> ComparatorTable:
 
 
 def _at(
-    table: ComparatorTable, form: BalanceFile, session: Session, journal: Store, sitting: Sitting
+    table: ComparatorTable, form: BalanceFile, session: Session, journal: Store, sitting: TerminalSession
 ) -> None:
     dialogue, air = BalanceDialogue(), form.air
     with ExitStack() as stack:
@@ -112,7 +112,7 @@ def _at(
             dialogue.lead(planned, run, bench, session.balance)
 
 
-def _into_record(sitting: Sitting, lab: str, by: str, why: str) -> None:
+def _into_record(sitting: TerminalSession, lab: str, by: str, why: str) -> None:
     """A job file keeps its readings file as a copy. A job of the record needs none."""
     from masscal.balances.record import compose
     from masscal.record.jobs import job_files, jobs

@@ -3,15 +3,15 @@
 from collections.abc import Sequence
 
 from masscal.balances.calculation.job import BalanceJob
-from masscal.balances.documents.rows import Stage, label, like_display
-from masscal.documents.budget import Line, budget_blocks
+from masscal.balances.documents.rows import BalanceStage, label, like_display
+from masscal.documents.budget import BudgetRow, budget_blocks
 from masscal.documents.layout import section
 from masscal.documents.wording import Wording, listed
 from masscal.metrology.indications import written
 from reports.document import Block, Fields, Heading, PageBreak, Together
 
 
-def annex_blocks(job: BalanceJob, stages: Sequence[Stage], say: Wording) -> list[Block]:
+def annex_blocks(job: BalanceJob, stages: Sequence[BalanceStage], say: Wording) -> list[Block]:
     balance = job.balance
     blocks: list[Block] = [PageBreak(), Heading(say("annex.title"))]
     for stage in stages:
@@ -30,7 +30,7 @@ def annex_blocks(job: BalanceJob, stages: Sequence[Stage], say: Wording) -> list
         blocks += section(say("stages.indications") + when, [Fields(series)] if series else [], 2)
         for row in stage.rows:
             load = row.load
-            lines = [Line(say.term("lines", line.name), line.u_mg, line.share) for line in load.budget]
+            lines = [BudgetRow(say.term("lines", line.name), line.u_mg, line.share) for line in load.budget]
             closing = [(say("budget.expanded", k=say.figure(load.k, -2)), say.quantity(row.printed.U))]
             pieces = listed(weight.id for weight in load.loading.weights)
             parts = [

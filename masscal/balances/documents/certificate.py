@@ -8,7 +8,7 @@ from masscal.balances.calculation.result import BalanceResult
 from masscal.balances.documents import results
 from masscal.balances.documents.annex import annex_blocks
 from masscal.balances.documents.chart import plot
-from masscal.balances.documents.rows import Stage, stages_of, wording
+from masscal.balances.documents.rows import BalanceStage, stages_of, wording
 from masscal.balances.documents.use import ABOUT_USE, use_blocks
 from masscal.core.rounding import Language
 from masscal.documents.draft import draft_reasons
@@ -138,7 +138,7 @@ def _conditions(job: BalanceJob, say: Wording) -> Block:
     return Fields(rows) if rows else Text(say("conditions.unrecorded"))
 
 
-def _results(job: BalanceJob, stages: Sequence[Stage], say: Wording) -> list[Block]:
+def _results(job: BalanceJob, stages: Sequence[BalanceStage], say: Wording) -> list[Block]:
     blocks: list[Block] = []
     for stage in stages:
         first, *rest = results.stage_blocks(job, stage, say)

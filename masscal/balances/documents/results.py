@@ -7,7 +7,7 @@ from masscal.balances.calculation.job import Balance, BalanceJob, Eccentricity, 
 from masscal.balances.calculation.result import LoadResult
 from masscal.balances.calculation.terms import largest_difference, standard_deviation
 from masscal.balances.calculation.verdicts import conforms
-from masscal.balances.documents.rows import Row, Stage, like_display, manner
+from masscal.balances.documents.rows import BalanceStage, LoadRow, like_display, manner
 from masscal.core.rounding import exact
 from masscal.documents.layout import filled_table, section
 from masscal.documents.wording import Wording
@@ -18,7 +18,7 @@ _USUAL_POSITIONS = 4  # off centre, cg-18 5.3
 _FEW_DOF = 9  # ten loadings make k = 2 reliable (cg-18 B2)
 
 
-def stage_blocks(job: BalanceJob, stage: Stage, say: Wording) -> list[Block]:
+def stage_blocks(job: BalanceJob, stage: BalanceStage, say: Wording) -> list[Block]:
     balance, tests = job.balance, stage.tests
     parts: dict[str, list[Block]] = {
         "errors": [filled_table([_error_row(job, row, say) for row in stage.rows])]
@@ -32,7 +32,7 @@ def stage_blocks(job: BalanceJob, stage: Stage, say: Wording) -> list[Block]:
     return [Together(section(say(f"{key}.title"), blocks, 2)) for key, blocks in parts.items() if blocks]
 
 
-def _error_row(job: BalanceJob, row: Row, say: Wording) -> dict[Column, str]:
+def _error_row(job: BalanceJob, row: LoadRow, say: Wording) -> dict[Column, str]:
     balance, load, printed, coverage = job.balance, row.load, row.printed, _coverage(job, row.load)
     notes = manner(balance, load, say)
     if row.nominal_mg != sum(weight.nominal.base for weight in load.loading.weights):
@@ -96,7 +96,7 @@ def _moved(balance: Balance, test: Eccentricity, say: Wording) -> dict[Column, s
     return {**row, Column(say("eccentricity.largest"), "decimal"): say.quantity(largest)}
 
 
-def notes(job: BalanceJob, stages: Sequence[Stage], say: Wording) -> list[Block]:
+def notes(job: BalanceJob, stages: Sequence[BalanceStage], say: Wording) -> list[Block]:
     loads = [row.load for stage in stages for row in stage.rows]
     found = job.as_found
     said = {
@@ -112,7 +112,7 @@ def notes(job: BalanceJob, stages: Sequence[Stage], say: Wording) -> list[Block]
     return [Text(say(f"notes.{key}", reason=reason), "small") for key, applies in said.items() if applies]
 
 
-def verdicts(stages: Sequence[Stage], say: Wording) -> list[str]:
+def verdicts(stages: Sequence[BalanceStage], say: Wording) -> list[str]:
     lines = []
     for stage in stages:
         if (verdict := conforms(stage.outcome)) is not None:

@@ -5,8 +5,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
-from masscal.balances.calculation.job import Balance, BalanceJob, Tests
-from masscal.balances.calculation.result import BalanceResult, BodyResult, Curve, Line, LoadResult, Outcome
+from masscal.balances.calculation.job import Balance, BalanceJob, BalanceTests
+from masscal.balances.calculation.result import (
+    BalanceResult,
+    BodyResult,
+    ErrorCurve,
+    LoadResult,
+    MethodResult,
+    UncertaintyLine,
+)
 from masscal.balances.calculation.review import as_printed
 from masscal.balances.calculation.verdicts import nominal_loads, reason
 from masscal.core.rounding import Language, exact, significant
@@ -23,7 +30,7 @@ def wording(language: Language) -> Wording:
 
 
 @dataclass(frozen=True)
-class Row:
+class LoadRow:
     id: str  # unique in its stage, and the same in every language
     load: LoadResult
     nominal_mg: Decimal
@@ -32,26 +39,28 @@ class Row:
 
 
 @dataclass(frozen=True)
-class Stage:
+class BalanceStage:
     name: str  # "as-found" or "as-left"
-    tests: Tests
-    outcome: Outcome
-    rows: Sequence[Row]
+    tests: BalanceTests
+    outcome: MethodResult
+    rows: Sequence[LoadRow]
 
 
-def stages_of(result: BalanceResult) -> list[Stage]:
+def stages_of(result: BalanceResult) -> list[BalanceStage]:
     job = result.job
     both = (("as-found", job.as_found, result.as_found), ("as-left", job.tests, result.outcome))
-    return [Stage(name, tests, made, rows_of(job, made)) for name, tests, made in both if tests and made]
+    return [
+        BalanceStage(name, tests, made, rows_of(job, made)) for name, tests, made in both if tests and made
+    ]
 
 
-def rows_of(job: BalanceJob, outcome: Outcome) -> list[Row]:
+def rows_of(job: BalanceJob, outcome: MethodResult) -> list[LoadRow]:
     rows, seen, say = [], Counter[str](), wording("en")
     for load, nominal in zip(outcome.loads, nominal_loads(outcome.loads), strict=True):
         name = label(job.balance, load, nominal, say).replace("\u00a0", " ")
         seen[name] += 1
         name += f" ({seen[name]})" if seen[name] > 1 else ""
-        rows.append(Row(name, load, nominal, as_printed(job, load, nominal), reason(load)))
+        rows.append(LoadRow(name, load, nominal, as_printed(job, load, nominal), reason(load)))
     return rows
 
 
@@ -83,18 +92,18 @@ def body_masses(body: BodyResult, unit: str) -> list[Printed]:
     return [printed(mass, 0.0, U, unit) for mass, U in both]
 
 
-def minimum_weight(outcome: Outcome, unit: str) -> Quantity | None:
+def minimum_weight(outcome: MethodResult, unit: str) -> Quantity | None:
     least = outcome.minimum_weight_mg
     return None if least is None else to_digits(least, unit, 3, up=True)
 
 
-def line_formula(line: Line, unit: str, say: Wording) -> str:
+def line_formula(line: UncertaintyLine, unit: str, say: Wording) -> str:
     reading = f"(R − {say.quantity(written(line.low_mg, unit))})" if line.low_mg else "R"
     start = say.quantity(to_digits(line.U_low_mg, unit, 3))
     return f"{start} {_term(line.slope, say)} × {reading}" if line.slope else start
 
 
-def curve_formula(curve: Curve, unit: str, say: Wording) -> str:
+def curve_formula(curve: ErrorCurve, unit: str, say: Wording) -> str:
     """With E and R as numbers in the unit."""
     factor = float(MASS.factors[unit])
     terms = [

@@ -5,10 +5,10 @@ from typing import Any
 
 from masscal.balances.calculation.compare import Attempt
 from masscal.balances.calculation.job import BalanceJob
-from masscal.balances.calculation.result import BalanceResult, BodyResult, Curve, InUse
+from masscal.balances.calculation.result import BalanceResult, BodyResult, ErrorCurve, InUse
 from masscal.balances.calculation.terms import largest_difference, standard_deviation
 from masscal.balances.calculation.verdicts import conforms
-from masscal.balances.documents.rows import Row, Stage, stages_of
+from masscal.balances.documents.rows import BalanceStage, LoadRow, stages_of
 from masscal.core.rounding import Language, format_quantity
 from masscal.documents.serializers import finding_figures, finite, line_figures
 from masscal.version import __version__
@@ -46,7 +46,7 @@ def comparison_figures(job: BalanceJob, attempts: Sequence[Attempt], language: L
     return {"masscal": __version__, "job": job.id, "methods": methods}
 
 
-def _stage(stage: Stage, language: Language) -> dict[str, Any]:
+def _stage(stage: BalanceStage, language: Language) -> dict[str, Any]:
     outcome, verdict = stage.outcome, conforms(stage.outcome)
     failing = [row.id for row in stage.rows if row.load.conforms is False]
     return {
@@ -71,7 +71,7 @@ def _stage(stage: Stage, language: Language) -> dict[str, Any]:
     }
 
 
-def _load(row: Row, language: Language) -> dict[str, Any]:
+def _load(row: LoadRow, language: Language) -> dict[str, Any]:
     load, printed = row.load, row.printed
     return {
         "id": row.id,
@@ -94,7 +94,7 @@ def _load(row: Row, language: Language) -> dict[str, Any]:
     }
 
 
-def _curve(curve: Curve) -> dict[str, Any]:
+def _curve(curve: ErrorCurve) -> dict[str, Any]:
     return {
         "range": None if curve.range_index is None else curve.range_index + 1,
         "coefficients": list(curve.coefficients),

@@ -1,7 +1,7 @@
 """What follows from a calibration for the user's weighings. It is no result of it (cg-18 8.4)."""
 
 from masscal.balances.calculation.job import BalanceJob
-from masscal.balances.calculation.result import BalanceResult, BodyResult, InUse, Outcome
+from masscal.balances.calculation.result import BalanceResult, BodyResult, InUse, MethodResult
 from masscal.balances.documents.rows import body_masses, curve_formula, line_formula, minimum_weight
 from masscal.documents.layout import filled_table, section
 from masscal.documents.wording import Wording
@@ -50,7 +50,7 @@ def use_blocks(result: BalanceResult, say: Wording) -> list[Block]:
     ]
 
 
-def _curves(outcome: Outcome, unit: str, say: Wording) -> list[Block]:
+def _curves(outcome: MethodResult, unit: str, say: Wording) -> list[Block]:
     blocks: list[Block] = []
     for curve in outcome.curves:
         where = "" if curve.range_index is None else f" ({say('errors.range', n=curve.range_index + 1)})"
@@ -82,7 +82,7 @@ def _statement(use: InUse, unit: str, say: Wording) -> Block:
     return Together(section(_title(use, say), [rule, filled_table(rows)] if rows else [], 2))
 
 
-def _minimum(job: BalanceJob, outcome: Outcome, say: Wording) -> list[Block]:
+def _minimum(job: BalanceJob, outcome: MethodResult, say: Wording) -> list[Block]:
     least = minimum_weight(outcome, job.balance.unit)
     if not (least and job.use and job.use.required_accuracy):
         return []

@@ -6,8 +6,8 @@ from dataclasses import replace
 from decimal import Decimal
 
 from masscal.balances.calculation import review, terms
-from masscal.balances.calculation.job import BalanceJob, Tests
-from masscal.balances.calculation.result import BalanceResult, LoadResult, Outcome
+from masscal.balances.calculation.job import BalanceJob, BalanceTests
+from masscal.balances.calculation.result import BalanceResult, LoadResult, MethodResult
 from masscal.balances.calculation.verdicts import nominal_loads
 from masscal.core.rounding import mass_figure
 from masscal.documents.workbook import budget
@@ -45,7 +45,7 @@ def _statistic(book: Book, name: str, formula: Formula, own: float) -> Formula:
     return live
 
 
-def _tests(book: Book, tests: Tests, stage: str) -> list[Formula]:
+def _tests(book: Book, tests: BalanceTests, stage: str) -> list[Formula]:
     """Returns the standard deviation of each test of repeatability."""
     deviations = []
     for test in tests.repeatability:
@@ -67,7 +67,9 @@ def _tests(book: Book, tests: Tests, stage: str) -> list[Formula]:
     return deviations
 
 
-def _loads(book: Book, job: BalanceJob, outcome: Outcome, scatter: Sequence[Formula], stage: str) -> None:
+def _loads(
+    book: Book, job: BalanceJob, outcome: MethodResult, scatter: Sequence[Formula], stage: str
+) -> None:
     for n, (load, nominal) in enumerate(zip(outcome.loads, nominal_loads(outcome.loads), strict=True), 1):
         name = book.say("terms.load", n=n, load=_load_name(book, nominal))
         # Even at zero load, the repeatability comes from readings of up to Max.

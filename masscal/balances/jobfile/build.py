@@ -10,7 +10,7 @@ from typing import Any, get_args
 
 from masscal.balances.calculation.job import Balance, BalanceJob, Body, Interval, Method, ReferenceWeight, Use
 from masscal.balances.jobfile.indications import Indications
-from masscal.balances.jobfile.schema import BalanceFile, BalanceTable, StandardTable
+from masscal.balances.jobfile.schema import BalanceFile, BalanceTable, ReferenceWeightTable
 from masscal.core.errors import InputError, located, quoted, suggest
 from masscal.core.findings import Finding, finding
 from masscal.inputs.forms import check, read_toml
@@ -128,7 +128,7 @@ def weights_of(form: BalanceFile, folder: Path) -> dict[str, ReferenceWeight]:
     return {table.id: _weight(table, tolerances) for table in form.standards}
 
 
-def _weight(table: StandardTable, tolerances: Tolerances) -> ReferenceWeight:
+def _weight(table: ReferenceWeightTable, tolerances: Tolerances) -> ReferenceWeight:
     place = f"[[standards]] {quoted(table.id)}"
     if table.check or table.check_sd:
         raise InputError(

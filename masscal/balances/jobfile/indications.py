@@ -7,11 +7,11 @@ from typing import TypeVar
 
 from masscal.balances.calculation.job import (
     Balance,
+    BalanceTests,
     Eccentricity,
-    Loading,
     ReferenceWeight,
     Repeatability,
-    Tests,
+    TestLoad,
 )
 from masscal.balances.jobfile import schema
 from masscal.core.errors import InputError, located, quoted, suggest
@@ -33,7 +33,7 @@ class Indications:
         self._form, self._balance, self._weights = form, balance, weights
         self.findings: list[Finding] = []
 
-    def tests(self, stage: schema.Stage) -> Tests | None:
+    def tests(self, stage: schema.Stage) -> BalanceTests | None:
         repeatability, eccentricity = [], []
         for place, repeated in _of_stage(self._form.repeatability, "repeatability", stage):
             with located(place=place):
@@ -44,7 +44,7 @@ class Indications:
         errors, zero_return = self._errors(stage)
         if not (repeatability or eccentricity or errors):
             return None
-        return Tests(
+        return BalanceTests(
             repeatability=tuple(repeatability),
             eccentricity=tuple(eccentricity),
             errors=errors,
@@ -60,7 +60,7 @@ class Indications:
         indications = self._net(table.readings, _zeros(table.zeros, len(table.readings)), load, index)
         return Repeatability(load_mg=load, indications=indications, range_index=index)
 
-    def _eccentricity(self, table: schema.EccentricityTable) -> Eccentricity:
+    def _eccentricity(self, table: schema.EccentricityTestTable) -> Eccentricity:
         load, count = self._load(table), len(_present(table.readings))
         index = self._range(table, load)
         if count < 2:
@@ -84,8 +84,8 @@ class Indications:
             load_mg=load, indications=indications, differences=tuple(differences), range_index=index
         )
 
-    def _errors(self, stage: schema.Stage) -> tuple[tuple[Loading, ...], Decimal | None]:
-        loadings: list[Loading] = []
+    def _errors(self, stage: schema.Stage) -> tuple[tuple[TestLoad, ...], Decimal | None]:
+        loadings: list[TestLoad] = []
         replaced = ballast = Decimal(0)  # the nominal values that ballast stands for, and what it shows
         for place, table in _of_stage(self._form.errors, "errors", stage):
             with located(place=place):
@@ -101,7 +101,7 @@ class Indications:
         # Among the loads, the return to zero would be taken to have the ballast on.
         return tuple(loadings[:-1] if ballast else loadings), sum(last, Decimal(0)) / len(last)
 
-    def _loading(self, table: schema.ErrorsTable, replaced: Decimal, ballast: Decimal) -> Loading:
+    def _loading(self, table: schema.ErrorsTable, replaced: Decimal, ballast: Decimal) -> TestLoad:
         if table.reading and table.readings:
             raise InputError("it has both reading and readings", "Keep one of the two")
         readings = _present((table.reading,) if table.reading else table.readings)
@@ -121,7 +121,7 @@ class Indications:
             if abs(substituted - load) > _BALLAST_SHARE * _nominal(weights):
                 problem = f"substituted = {table.substituted} is far from the load of {self._shown(load)}"
                 raise InputError(problem, "Give the whole indication with the ballast on, and check its unit")
-        return Loading(
+        return TestLoad(
             weights=weights,
             indications=indications,
             tare_mg=tare,
@@ -140,7 +140,7 @@ class Indications:
                 raise InputError(f"the weight {quoted(name)} is named twice in one load", mend)
         return tuple(self._weights[name] for name in names)
 
-    def _load(self, table: schema.RepeatabilityTable | schema.EccentricityTable) -> Decimal:
+    def _load(self, table: schema.RepeatabilityTable | schema.EccentricityTestTable) -> Decimal:
         named = _nominal(self._named(table.weights))
         if table.load and named and table.load.base != named:
             problem = f"the load is {table.load}, but its weights make {self._shown(named)}"

@@ -19,7 +19,7 @@ _AIR_CHANGE = Range("change of air density", units.DENSITY, 0, 0.6, "0.05 kg/m3"
 _DENSITY_U = Range("uncertainty of a weight's density", units.DENSITY, 0, 2000, "70 kg/m3")
 
 
-class UseTable(Form):
+class Cg18UseTable(Form):
     adjusted: StrictBool = False
     buoyancy: StrictBool = True
     air_density_change: Annotated[float | None, parsed(values.within(_AIR_CHANGE))] = None
@@ -48,7 +48,7 @@ class Table(Form):
     covariance: Annotated[options.Covariance, one_of(*get_args(options.Covariance))] = "full"
     curve_test: Annotated[options.CurveTest, one_of(*get_args(options.CurveTest))] = "chi-squared"
     model_u: Size | None = None
-    use: UseTable = Field(default_factory=UseTable)
+    use: Cg18UseTable = Field(default_factory=Cg18UseTable)
 
     def frozen(self) -> options.Options:
         if "degree" in self.model_fields_set and self.curve != "polynomial":

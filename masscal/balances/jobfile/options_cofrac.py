@@ -5,7 +5,7 @@ from typing import Annotated, Self
 
 from pydantic import StrictBool, model_validator
 
-from masscal.balances.calculation.cofrac import Climate, Options, Way
+from masscal.balances.calculation.cofrac import AirExtremes, Options, Way
 from masscal.core import units
 from masscal.core.errors import InputError
 from masscal.inputs import plausible, values
@@ -28,8 +28,8 @@ class ClimateTable(Form):
     pressure: Annotated[tuple[float, float], parsed(partial(_limits, "pressure"))]
     humidity: Annotated[tuple[float, float], parsed(partial(_limits, "humidity"))]
 
-    def frozen(self) -> Climate:
-        return Climate(temperature=self.temperature, pressure=self.pressure, humidity=self.humidity)
+    def frozen(self) -> AirExtremes:
+        return AirExtremes(temperature=self.temperature, pressure=self.pressure, humidity=self.humidity)
 
 
 class Table(Form):

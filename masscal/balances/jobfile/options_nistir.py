@@ -10,7 +10,7 @@ from masscal.balances.calculation.nistir import Disturbance, Options, Site
 from masscal.core.errors import InputError, located, quoted
 from masscal.inputs import values
 from masscal.inputs.forms import Form, one_of, parsed
-from masscal.metrology.stated import Stated
+from masscal.metrology.stated import UncertainValue
 from schemes.checks import spread
 
 FEWEST_RECORDED = 30
@@ -32,7 +32,7 @@ def _control_chart(value: object) -> tuple[float, ...]:
     return deviations
 
 
-def _extra(value: object) -> dict[str, Stated]:
+def _extra(value: object) -> dict[str, UncertainValue]:
     if not isinstance(value, Mapping):
         raise InputError("each component needs a name", 'Write { draught = "0.1 mg" }')
     components = {}
@@ -49,7 +49,7 @@ class Table(Form):
     wind: Annotated[Disturbance | None, parsed(_disturbance)] = None
     vibration: Annotated[Disturbance | None, parsed(_disturbance)] = None
     independent_weights: StrictBool = False
-    extra: Annotated[dict[str, Stated] | None, parsed(_extra)] = None
+    extra: Annotated[dict[str, UncertainValue] | None, parsed(_extra)] = None
     k: Annotated[float, parsed(partial(values.number, low=1, high=5))] = 2.0
     k_reason: Annotated[str, parsed(values.text)] = ""
     handbook_44: Annotated[Literal["I", "III L"] | None, one_of("I", "III L")] = None

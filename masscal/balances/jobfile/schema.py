@@ -17,7 +17,7 @@ from masscal.inputs.connections import Driven
 from masscal.inputs.forms import ONE_OR_MORE, Form, one_of, parsed
 from masscal.inputs.schema import Count, Mass, Name, Size, Text
 from masscal.metrology.air import FORMULAS
-from masscal.metrology.stated import Stated
+from masscal.metrology.stated import UncertainValue
 from masscal.weights.jobfile.schema import Group
 
 Stage = Literal["as-left", "as-found"]
@@ -63,7 +63,7 @@ Masses = Annotated[tuple[Mass, ...], ONE_OR_MORE]
 Span = Annotated[float, parsed(_span)]
 
 
-class ProcedureTable(Form):
+class BalanceProcedureTable(Form):
     method: Annotated[Method, one_of(*get_args(Method))] = "cg18"
     values: Annotated[Literal["certified", "nominal"], one_of("certified", "nominal")] = "certified"
     temperature_range: Span | None = None
@@ -93,7 +93,7 @@ class BalanceTable(Driven):
     remarks: Text = ""
 
 
-class StandardTable(schema.StandardTable):
+class ReferenceWeightTable(schema.StandardTable):
     error: schema.UncertainMass | None = None  # type: ignore[assignment]
     mpe: Positive | None = None
     drift_limit: Size | None = None
@@ -113,7 +113,7 @@ class RepeatabilityTable(TestTable):
     count: Count | None = None
 
 
-class EccentricityTable(TestTable):
+class EccentricityTestTable(TestTable):
     load: Positive | None = None
     zeros: Masses = ()
     centres: Masses = ()
@@ -136,8 +136,8 @@ class UseTable(Form):
 class BodyTable(Form):
     id: Name
     reading: Positive
-    density: Annotated[Stated, parsed(partial(values.uncertain, limits=_ANY_DENSITY))]
-    air_density: Annotated[Stated, parsed(partial(values.uncertain, limits=plausible.AIR["density"]))]
+    density: Annotated[UncertainValue, parsed(partial(values.uncertain, limits=_ANY_DENSITY))]
+    air_density: Annotated[UncertainValue, parsed(partial(values.uncertain, limits=plausible.AIR["density"]))]
     corrected: bool = True
 
 
@@ -147,13 +147,13 @@ class BalanceFile(schema.AnyJobFile):
     )
 
     simulated: bool = False
-    procedure: ProcedureTable = Field(default_factory=ProcedureTable)
+    procedure: BalanceProcedureTable = Field(default_factory=BalanceProcedureTable)
     air: schema.AirTable = Field(default_factory=schema.AirTable)
     scope: tuple[schema.ScopeLine, ...] = ()
     balance: BalanceTable
-    standards: tuple[StandardTable, ...] = ()
+    standards: tuple[ReferenceWeightTable, ...] = ()
     repeatability: tuple[RepeatabilityTable, ...] = ()
-    eccentricity: tuple[EccentricityTable, ...] = ()
+    eccentricity: tuple[EccentricityTestTable, ...] = ()
     errors: tuple[ErrorsTable, ...] = ()
     use: UseTable | None = None
     bodies: tuple[BodyTable, ...] = ()

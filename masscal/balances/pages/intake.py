@@ -7,7 +7,7 @@ from masscal.balances.pages import form
 from masscal.core.errors import InputError
 from masscal.record.jobs import approval, jobs, uploaded_jobs
 from masscal.record.register import display, kinds, register
-from masscal.ui.pages.context import Staff, Visit
+from masscal.ui.pages.context import RequestContext, Staff
 
 router = APIRouter()
 
@@ -42,7 +42,7 @@ def _fields(job: jobs.StoredJob) -> dict[str, str]:
     return fields
 
 
-def _page(visit: Visit, error: InputError | None = None) -> Response:
+def _page(visit: RequestContext, error: InputError | None = None) -> Response:
     with visit.read() as reader:
         assert visit.person is not None
         fresh = {

@@ -15,7 +15,7 @@ from masscal.record.jobs.jobs import StoredJob
 from masscal.record.readings import readings
 from masscal.record.readings.recording import Recording
 from masscal.record.register import equipment, register
-from masscal.record.store import Act, Reader, Record
+from masscal.record.store import AuditContext, Reader, Record
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,7 +41,7 @@ def compose(reader: Reader, job: StoredJob) -> Inputs:
 
 
 @plausible.lifted()
-def ready(record: Record, act: Act, job_id: str) -> RecordedBalance:
+def ready(record: Record, act: AuditContext, job_id: str) -> RecordedBalance:
     with record.read() as reader, located(place=f"job {quoted(job_id)}"):
         stored = jobs.get(reader, job_id)
         stored.require_open()

@@ -29,7 +29,7 @@ class Placing(Load):
 
 
 @dataclass(frozen=True)
-class Planned:
+class PlannedTest:
     placings: tuple[Placing, ...]
     as_found: bool
     range: int | None
@@ -51,7 +51,7 @@ class Planner:
         self._standards = {table.id: table.nominal.base for table in form.standards}
         self.masses = dict(self._standards)
 
-    def plan(self, tests: Mapping[str, NamedTest], given: set[str]) -> list[Planned]:
+    def plan(self, tests: Mapping[str, NamedTest], given: set[str]) -> list[PlannedTest]:
         """As found first. The tests in `given` have their readings in the job."""
         planned = []
         for as_found in (True, False):
@@ -66,7 +66,7 @@ class Planner:
                     raise InputError(problem, "Give all of them, or none", place=quoted(lacking[0].name))
                 steps = list(self._errors(lacking) if group[0].kind == "errors" else self._repeated(group[0]))
                 placings = (replace(p, label=label(p.role, n, len(steps))) for n, p in enumerate(steps, 1))
-                planned.append(Planned(tuple(placings), as_found, group[0].entry["range"]))
+                planned.append(PlannedTest(tuple(placings), as_found, group[0].entry["range"]))
         return planned
 
     def _repeated(self, test: NamedTest) -> Iterator[Placing]:

@@ -10,12 +10,12 @@ from masscal.balances.calculation.job import Balance
 from masscal.balances.jobfile import series
 from masscal.balances.jobfile.build import balance_of
 from masscal.balances.jobfile.schema import BalanceFile
-from masscal.balances.weighing.plan import Placing, Planned, Planner, tests_of
+from masscal.balances.weighing.plan import Placing, PlannedTest, Planner, tests_of
 from masscal.inputs.equipment import named
 from masscal.inputs.journal import rows_of, without_torn_rows
 from masscal.ui.bench.rows import Rows
 from schemes.run import Reading
-from schemes.series import Series
+from schemes.series import LoadingSeries
 
 # Further from its nominal value than both of these, a load is more likely wrong than the balance.
 _DOUBTFUL_SHARE, _DOUBTFUL_INTERVALS = Decimal("0.002"), 20
@@ -41,7 +41,7 @@ class _PositionedRows(Rows):
 @dataclass(frozen=True)
 class Session:
     balance: Balance
-    remaining: Sequence[tuple[Planned, Series]]
+    remaining: Sequence[tuple[PlannedTest, LoadingSeries]]
     masses: Mapping[str, Decimal]  # nominal, of every piece that goes on the pan
     on_file: int  # tests
     warnings: Sequence[str]
@@ -66,7 +66,7 @@ def session_of(form: BalanceFile, store: Store, chosen: Sequence[str] = ()) -> S
     for planned in planner.plan(tests, {name for name, test in tests.items() if test.inline} - done):
         if not done.issuperset(planned.names) and (not chosen or set(chosen) & set(planned.names)):
             rows = _PositionedRows(store.append, form.job.id, form.air, planned.as_found)
-            run = Series(planned.placings, rows, labels, one_resolution=len(balance.intervals) == 1)
+            run = LoadingSeries(planned.placings, rows, labels, one_resolution=len(balance.intervals) == 1)
             remaining.append((planned, run))
     warnings = [f"{error.problem}. Those readings stay on file, unused." for error in misfits.values()]
     return Session(balance, remaining, planner.masses, len(done), warnings)

@@ -12,7 +12,7 @@ from masscal.ui.terminal import JsonOption, print_json, print_table, printable, 
 
 if TYPE_CHECKING:
     from masscal.record.register.entry_warnings import EntryWarning
-    from masscal.record.register.kinds import Kind
+    from masscal.record.register.kinds import EntryKind
     from masscal.record.register.register import Entry
     from masscal.record.store import Reader
 
@@ -86,7 +86,7 @@ def print_warnings(warnings: Iterable["EntryWarning"]) -> None:
         say(printable(line), colour=typer.colors.YELLOW)
 
 
-def _kind(name: str) -> "Kind[Any]":
+def _kind(name: str) -> "EntryKind[Any]":
     from masscal.record.register.kinds import kind_named
 
     if (word := name.casefold().removesuffix("s")) in ("job", "certificate"):

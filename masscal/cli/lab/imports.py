@@ -12,7 +12,7 @@ from masscal.ui.record_options import By, Lab, Why, act, open_record
 from masscal.ui.terminal import JsonOption, print_json, print_table, printable, say
 
 if TYPE_CHECKING:
-    from masscal.record.register.imports import Report
+    from masscal.record.register.imports import ImportReport
 
 _DAY_FIRST = {"": None, "day-first": True, "month-first": False}
 _NAMING = ("id", "set", "weight", "standard", "date")  # the entry's key shows these
@@ -78,7 +78,7 @@ def import_(
         _print(report)
 
 
-def _print(report: "Report") -> None:
+def _print(report: "ImportReport") -> None:
     from masscal.record.register import display
 
     rows = [

@@ -13,7 +13,7 @@ from masscal.record.jobs import approval, job_files, jobs
 from masscal.record.register import register
 from masscal.ui.record_options import act, open_record
 from masscal.weights.commands.dialogue import warn
-from masscal.weights.commands.weigh import Sitting
+from masscal.weights.commands.weigh import TerminalSession
 from masscal.weights.jobfile.build import require_kind
 from masscal.weights.record import bench
 from masscal.weights.record.compose import compose
@@ -45,7 +45,7 @@ def calibrate_in_record(
             return approval.calculate(writer, jobs.get(writer, job.id), seed)
 
 
-def weigh_into_record(sitting: Sitting, lab: str, by: str, why: str) -> None:
+def weigh_into_record(sitting: TerminalSession, lab: str, by: str, why: str) -> None:
     """A job file keeps its readings file as a copy. A job of the record needs none."""
     path, readings = sitting.path, sitting.readings
     with open_record(lab) as record:

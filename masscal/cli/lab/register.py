@@ -14,7 +14,7 @@ from masscal.ui.record_options import By, Lab, Why, act, open_record
 from masscal.ui.terminal import printable, say
 
 if TYPE_CHECKING:
-    from masscal.record.register.entering import Change
+    from masscal.record.register.entering import EntryChange
 
 Settings = Annotated[list[str] | None, typer.Argument(metavar="[KEY=VALUE]...", show_default=False)]
 
@@ -128,7 +128,7 @@ def revise(
     print_warnings(warnings)
 
 
-def _print(changes: Iterable["Change"]) -> None:
+def _print(changes: Iterable["EntryChange"]) -> None:
     for change in changes:
         say(printable(f'{change.outcome:<9}  {change.kind} "{change.key}"'))
 

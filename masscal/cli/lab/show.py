@@ -6,7 +6,7 @@ from masscal.core.rounding import deviation, format_quantity, mass_figure
 from masscal.record.certificates import history
 from masscal.record.certificates.certificates import items_of
 from masscal.record.certificates.impact import Impact
-from masscal.record.certificates.trace import Link
+from masscal.record.certificates.trace import TraceabilityLink
 from masscal.record.jobs.jobs import StoredJob
 from masscal.record.store import Reader
 from masscal.record.store.revisions import Body
@@ -15,7 +15,7 @@ from masscal.ui.terminal import print_table, printable, say
 from masscal.ui.terminal_review import print_review
 from masscal.weights.commands.results import VERDICTS
 from masscal.weights.record.planning import Plan
-from masscal.weights.record.scope import MATERIAL, ScopeLine
+from masscal.weights.record.scope import MATERIAL, DraftScopeLine
 
 
 def _figure(mass_mg: float | None, digits: int = 2) -> str:
@@ -87,7 +87,7 @@ def print_plan(plan: Plan) -> None:
         say("\nThe plan is not kept. Enter what is lacking, or withdraw those weights (masscal lab edit).")
 
 
-def print_scope(lines: Sequence[ScopeLine]) -> None:
+def print_scope(lines: Sequence[DraftScopeLine]) -> None:
     if not lines:
         say("The record has no working standard yet.")
         return
@@ -131,7 +131,7 @@ def print_certificate(certificate: Body) -> None:
     print_table(("Weight", ">Value", ">Error", ">U", "Verdict"), rows)
 
 
-def print_history(past: Sequence[history.Past]) -> None:
+def print_history(past: Sequence[history.PastResult]) -> None:
     rows = [
         (
             str(p.day),
@@ -146,7 +146,7 @@ def print_history(past: Sequence[history.Past]) -> None:
     print_table(("Date", ">As found", ">Error", ">U", "Certificate", "Verdict"), rows)
 
 
-def print_chain(links: Sequence[Link], depth: int = 1) -> None:
+def print_chain(links: Sequence[TraceabilityLink], depth: int = 1) -> None:
     for link in links:
         standard, U = link.standard, 2 * link.standard.error.u
         origin = (

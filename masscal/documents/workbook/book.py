@@ -3,7 +3,7 @@
 from masscal.core.rounding import Language
 from masscal.documents.wording import Wording
 from reports.formulas import Formula, all_down
-from reports.workbook import Column, Look, Row, Sheet
+from reports.workbook import Look, Sheet, SheetColumn, SheetRow
 
 FIGURE = "0.000000"
 SMALL = "0.00000E+00"
@@ -60,7 +60,7 @@ class Book:
         self._checks: list[Formula] = []
         self._begun: set[str] = set()
 
-    def row(self, sheet: str, **cells: Formula | float | str | None) -> Row:
+    def row(self, sheet: str, **cells: Formula | float | str | None) -> SheetRow:
         first = sheet not in self._begun and sheet not in ("results", "notes")
         self._begun.add(sheet)
         if sheet not in self._sheets:
@@ -68,7 +68,13 @@ class Book:
         return self._sheets[sheet].row(ruled=first, subject=self.subject, **cells)
 
     def check(
-        self, row: Row, live: Formula, own: float | str, key: str = "own", *, tolerance: float | None = None
+        self,
+        row: SheetRow,
+        live: Formula,
+        own: float | str,
+        key: str = "own",
+        *,
+        tolerance: float | None = None,
     ) -> None:
         shown = row.put(key, own, "quiet")
         same = (
@@ -110,10 +116,10 @@ class Book:
         columns = {key: self._column(key) for key in keys.split()}
         return Sheet(self.say(f"sheets.{name}"), columns, frozen_columns=2 if name == "budgets" else 1)
 
-    def _column(self, key: str) -> Column:
+    def _column(self, key: str) -> SheetColumn:
         if key.startswith("reading_"):
-            return Column(self.say("columns.reading", n=key.removeprefix("reading_")), 14)
-        return Column(
+            return SheetColumn(self.say("columns.reading", n=key.removeprefix("reading_")), 14)
+        return SheetColumn(
             self.say(f"columns.{key}"),
             _WIDTHS.get(key, 14),
             _FORMATS.get(key, "General"),

@@ -8,7 +8,7 @@ from datetime import date, time, timedelta
 from enum import Enum
 
 
-class Fault(Enum):
+class BadCell(Enum):
     """A workbook cell that looks empty or zero to calamine, but is neither."""
 
     ERROR = ("the cell holds an error such as #DIV/0! or #N/A", "Correct its formula, or type the value")
@@ -19,7 +19,7 @@ class Fault(Enum):
 
 
 # Text is trimmed, and an empty cell is "".
-Cell = str | float | bool | date | time | timedelta | Fault
+Cell = str | float | bool | date | time | timedelta | BadCell
 Record = tuple[int, Sequence[Cell]]
 
 # Fixed spaces become plain ones, and characters without width go.

@@ -7,7 +7,7 @@ from difflib import SequenceMatcher
 from functools import lru_cache
 
 from masscal.core.errors import InputError
-from masscal.core.units import Kind, parse_unit
+from masscal.core.units import QuantityKind, parse_unit
 from masscal.inputs.tables.cells import Cell, unaccented
 
 _LONGEST_HEADER = 120
@@ -22,7 +22,7 @@ class Column:
 
     name: str
     aliases: tuple[str, ...] = ()
-    kind: Kind | None = None
+    kind: QuantityKind | None = None
     case_sensitive: bool = False
 
     @property
@@ -31,12 +31,12 @@ class Column:
 
 
 @lru_cache(maxsize=256)
-def unit_of(text: str, kind: Kind) -> str:
+def unit_of(text: str, kind: QuantityKind) -> str:
     """The unit that a header or a row of units gives. Names made for programs write kg_m3."""
     return parse_unit(text.strip("[]() ").replace("_", "/"), kind)
 
 
-def is_unit(text: str, kind: Kind) -> bool:
+def is_unit(text: str, kind: QuantityKind) -> bool:
     try:
         unit_of(text, kind)
     except InputError:

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 from masscal.core.errors import InputError, quoted
 from masscal.inputs.tables.cells import Cell, Record, cell_at, filled_width, looks_numeric, shown
-from masscal.inputs.tables.header import Header, Heading, place
+from masscal.inputs.tables.header import Header, HeaderColumn, place
 
 _MEND = "Write decimal points (12.0 for a whole number), or save the file with semicolons between the columns"
 
@@ -38,11 +38,11 @@ def refuse_split_numbers(header: Header, records: Sequence[Record]) -> None:
             )
 
 
-def _joined(cells: Sequence[Cell], heading: Heading) -> str:
+def _joined(cells: Sequence[Cell], heading: HeaderColumn) -> str:
     return ",".join(map(shown, cells[heading.index : heading.index + 2]))
 
 
-def _could_be_split(cells: Sequence[Cell], heading: Heading) -> bool:
+def _could_be_split(cells: Sequence[Cell], heading: HeaderColumn) -> bool:
     if not _WHOLE.fullmatch(shown(cell_at(cells, heading.index))):
         return False
     decimals = _DECIMALS.fullmatch(shown(cell_at(cells, heading.index + 1)))
@@ -51,7 +51,7 @@ def _could_be_split(cells: Sequence[Cell], heading: Heading) -> bool:
 
 def _first_split(
     header: Header,
-    heading: Heading,
+    heading: HeaderColumn,
     records: Sequence[Record],
     suspects: Sequence[Record],
     pointed_lengths: Sequence[int],

@@ -11,7 +11,7 @@ from masscal.inputs.tables.limits import MAX_COLUMNS, past_limit
 
 
 @dataclass(frozen=True)
-class Heading:
+class HeaderColumn:
     """A known column as one file has it."""
 
     column: Column
@@ -24,11 +24,11 @@ class Heading:
 class Header:
     cells: Sequence[Cell]
     layout: tuple[str, ...]
-    headings: dict[str, Heading]
+    headings: dict[str, HeaderColumn]
     ignored: tuple[str, ...]
 
     @property
-    def quantities(self) -> list[Heading]:
+    def quantities(self) -> list[HeaderColumn]:
         return [heading for heading in self.headings.values() if heading.column.kind]
 
 
@@ -109,7 +109,7 @@ class HeaderSearch:
         number, cells = record
         if filled_width(cells) > MAX_COLUMNS:
             raise past_limit(MAX_COLUMNS, "columns")
-        headings: dict[str, Heading] = {}
+        headings: dict[str, HeaderColumn] = {}
         ignored = []
         for index, cell in enumerate(cells):
             written = " ".join(shown(cell).split())
@@ -120,7 +120,7 @@ class HeaderSearch:
                         problem = f"{quoted(column.name)} is given twice, first as {quoted(first.written)}"
                         raise InputError(problem, "Delete or rename one of the two columns")
                     unit = unit_of(unit, column.kind) if unit and column.kind else ""
-                headings[column.name] = Heading(column, index, written, unit)
+                headings[column.name] = HeaderColumn(column, index, written, unit)
             elif written:
                 ignored.append(written)
         for written in ignored:

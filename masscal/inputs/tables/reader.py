@@ -11,7 +11,7 @@ from masscal.inputs.tables.columns import Column
 from masscal.inputs.tables.formats import appearance, delimited
 from masscal.inputs.tables.header import HeaderSearch, about_rows
 from masscal.inputs.tables.limits import MAX_FILE_BYTES
-from masscal.inputs.tables.rows import Row, Source
+from masscal.inputs.tables.rows import Row, TableContext
 from masscal.inputs.tables.summaries import sort_rows
 from masscal.inputs.text import decode, read_bytes
 
@@ -65,6 +65,6 @@ def read_table(
         *appearance.findings(grid, header, records),
     )
     written = {name: heading.written for name, heading in header.headings.items()}
-    source = Source(file, grid.sheet, grid.separator, header, records, day_first)
+    source = TableContext(file, grid.sheet, grid.separator, header, records, day_first)
     rows = tuple(Row(source, number, cells) for number, cells in records)
     return Table(file, header.layout, tuple(header.headings), header.ignored, rows, findings, written)

@@ -8,15 +8,15 @@ from decimal import Decimal
 from functools import cached_property, lru_cache
 
 from masscal.core.errors import InputError, located, quoted
-from masscal.core.units import Kind, Quantity, parse_number, parse_quantity, split_quantity
-from masscal.inputs.tables.cells import Cell, Fault, Record, cell_at, filled_width, shown
+from masscal.core.units import Quantity, QuantityKind, parse_number, parse_quantity, split_quantity
+from masscal.inputs.tables.cells import BadCell, Cell, Record, cell_at, filled_width, shown
 from masscal.inputs.tables.header import Header, place
 from masscal.inputs.tables.marks import is_doubtful, proven_marks, require_decimal
 from masscal.inputs.tables.times import DateOrder, date_order, parse_time
 
 
 @dataclass(eq=False)
-class Source:
+class TableContext:
     """What the rows of a table share. What needs a pass over all of them is worked out once, on demand."""
 
     file: str
@@ -52,7 +52,7 @@ class Source:
 
 
 @lru_cache(maxsize=256)
-def _cell_unit(text: str, kind: Kind) -> str:
+def _cell_unit(text: str, kind: QuantityKind) -> str:
     try:
         return parse_quantity(f"1 {text}", kind).unit
     except InputError as error:
@@ -64,7 +64,7 @@ class Row:
 
     __slots__ = ("_cells", "_source", "number")
 
-    def __init__(self, source: Source, number: int, cells: Sequence[Cell]) -> None:
+    def __init__(self, source: TableContext, number: int, cells: Sequence[Cell]) -> None:
         self.number = number
         self._source = source
         self._cells = cells
@@ -147,7 +147,7 @@ class Row:
 
     def _cell(self, name: str) -> Cell:
         cell = self.raw(name)
-        if isinstance(cell, Fault):
+        if isinstance(cell, BadCell):
             raise self.error(name, *cell.value)
         return cell
 

@@ -8,8 +8,8 @@ from itertools import combinations
 from typing import Literal
 
 from masscal.core.errors import InputError, quoted, suggest
-from masscal.interlab.calculation.drift import Drift, by_visit, drift_of
-from masscal.interlab.calculation.reference import Reference, Result, reference_of
+from masscal.interlab.calculation.drift import PilotDrift, by_visit, drift_of
+from masscal.interlab.calculation.reference import ParticipantResult, ReferenceValue, reference_of
 from masscal.interlab.calculation.round import K, Participant, Round
 from masscal.interlab.calculation.study import Study, study
 from masscal.uncertainty import Input, Model, Value, gum
@@ -41,7 +41,7 @@ class Equivalence:
 
 @dataclass(frozen=True)
 class Score(Equivalence):
-    result: Result
+    result: ParticipantResult
     in_reference: bool
     is_reference: bool
     z: float | None
@@ -50,12 +50,12 @@ class Score(Equivalence):
 
 
 @dataclass(frozen=True)
-class Comparison:
+class ComparisonResult:
     round: Round
-    reference: Reference
+    reference: ReferenceValue
     U_mg: float  # of the reference
     scores: tuple[Score, ...]
-    drift: Drift | None
+    drift: PilotDrift | None
     sigma_mg: float | None
     criterion_mg: float | None
 
@@ -87,7 +87,7 @@ def signal(score: float) -> Signal:
     return "acceptable" if abs(score) <= 2 + _TIE else "warning" if abs(score) < 3 - _TIE else "action"
 
 
-def compare(round: Round) -> Comparison:
+def compare(round: Round) -> ComparisonResult:
     _check(round)
     rules = round.rules
     participants = [by_visit(p) if p.laboratory == rules.pilot else p for p in round.participants]
@@ -100,7 +100,7 @@ def compare(round: Round) -> Comparison:
     error = reference.value_mg - round.offset_mg(reference.value_mg)
     criterion = None if round.mpe_mg is None else round.mpe_mg - abs(error) - K * u
 
-    def score(result: Result) -> Score:
+    def score(result: ParticipantResult) -> Score:
         d, own = result.value_mg - reference.value_mg, result.laboratory == rules.laboratory
         return Score(
             d_mg=d,
@@ -113,18 +113,22 @@ def compare(round: Round) -> Comparison:
             within_criterion=None if criterion is None or own else abs(d) < criterion * (1 - _TIE),
         )
 
-    return Comparison(round, reference, K * u, tuple(map(score, results)), drift, sigma, criterion)
+    return ComparisonResult(round, reference, K * u, tuple(map(score, results)), drift, sigma, criterion)
 
 
-def _at_epoch(participant: Participant, drift: Drift | None) -> Result:
+def _at_epoch(participant: Participant, drift: PilotDrift | None) -> ParticipantResult:
     if drift is None:
-        return Result(participant, participant.value_mg, participant.u_mg)
+        return ParticipantResult(participant, participant.value_mg, participant.u_mg)
     years = drift.years(participant)
     value = participant.value_mg - drift.mg_per_year * years
-    return Result(participant, value, math.hypot(participant.u_mg, years * drift.u_mg_per_year), years)
+    return ParticipantResult(
+        participant, value, math.hypot(participant.u_mg, years * drift.u_mg_per_year), years
+    )
 
 
-def _u_of_deviation(result: Result, results: Sequence[Result], reference: Reference, u_drift: float) -> float:
+def _u_of_deviation(
+    result: ParticipantResult, results: Sequence[ParticipantResult], reference: ReferenceValue, u_drift: float
+) -> float:
     """In a weighted mean this gives u² − u²(y), without the loss of digits in that difference."""
     share, u_rest = reference.shares.get(result.laboratory, 0.0), reference.own_u_mg
     if share:

@@ -12,7 +12,7 @@ YEAR = 365.25
 
 
 @dataclass(frozen=True)
-class Drift:
+class PilotDrift:
     """Results are moved to `epoch`, the pilot's mean day, where its result is independent of the slope."""
 
     mg_per_year: float
@@ -37,7 +37,7 @@ def by_visit(pilot: Participant) -> Participant:
     return replace(pilot, days=days, values_mg=tuple(fmean(visits[day]) for day in days))
 
 
-def drift_of(visits: Participant, repeat_u_mg: float | None) -> Drift:
+def drift_of(visits: Participant, repeat_u_mg: float | None) -> PilotDrift:
     """A straight line. A repeat's uncertainty is never less than the scatter about that line."""
     if len(visits.days) < 2:
         problem = f"the pilot {quoted(visits.laboratory)} has one date only, which shows no drift"
@@ -49,4 +49,4 @@ def drift_of(visits: Participant, repeat_u_mg: float | None) -> Drift:
     if len(days) > 2:
         residuals = (value - middle - slope * t for t, value in zip(years, visits.values_mg, strict=True))
         u = max(u, math.hypot(*residuals) / math.sqrt(len(days) - 2))
-    return Drift(slope, u / math.hypot(*years), epoch, (days[0], days[-1]), len(days))
+    return PilotDrift(slope, u / math.hypot(*years), epoch, (days[0], days[-1]), len(days))

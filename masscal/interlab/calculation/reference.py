@@ -12,7 +12,7 @@ from masscal.interlab.calculation.round import K, Participant, Rules
 
 
 @dataclass(frozen=True)
-class Result:
+class ParticipantResult:
     """A participant's result, moved by `years` of drift. `u_mg` includes the uncertainty of that."""
 
     participant: Participant
@@ -34,7 +34,7 @@ class Result:
 
 
 @dataclass(frozen=True)
-class Reference:
+class ReferenceValue:
     """`own_u_mg` leaves out the drift, which `years` carries, since it is common to all results."""
 
     value_mg: float
@@ -49,14 +49,14 @@ class Reference:
     pooled: bool = False  # the mean's uncertainty is weighted by the numbers of determinations
 
 
-def reference_of(results: Sequence[Result], rules: Rules) -> Reference:
+def reference_of(results: Sequence[ParticipantResult], rules: Rules) -> ReferenceValue:
     if rules.method == "given":
-        return Reference(*rules.given_mg)
+        return ReferenceValue(*rules.given_mg)
     if rules.method == "laboratory":
         (own,) = (result for result in results if result.laboratory == rules.laboratory)
         if len(results) == 1:
             raise InputError(f"{quoted(own.laboratory)} is the only laboratory", "Add another's result")
-        return Reference(own.value_mg, own.participant.u_mg, (own.laboratory,), own.years)
+        return ReferenceValue(own.value_mg, own.participant.u_mg, (own.laboratory,), own.years)
 
     members = [result for result in results if result.participant.in_reference]
     if len(members) < (least := 3 if rules.method == "robust" else 2):
@@ -70,14 +70,16 @@ def reference_of(results: Sequence[Result], rules: Rules) -> Reference:
     names, years = tuple(m.laboratory for m in members), fmean(m.years for m in members)
     if rules.method == "robust":
         mean, s = algorithm_a([member.value_mg for member in members])
-        return Reference(mean, 1.25 * s / math.sqrt(len(members)), names, years, robust_s_mg=s)
+        return ReferenceValue(mean, 1.25 * s / math.sqrt(len(members)), names, years, robust_s_mg=s)
     # GTA 22 table 4.A. Its weights nh − 1 would silence a laboratory that gives one result.
     dofs = [len(member.participant.values_mg) - 1 for member in members]
     variance = fmean([member.participant.u_mg**2 for member in members], dofs if all(dofs) else None)
-    return Reference(fmean(m.value_mg for m in members), math.sqrt(variance), names, years, pooled=all(dofs))
+    return ReferenceValue(
+        fmean(m.value_mg for m in members), math.sqrt(variance), names, years, pooled=all(dofs)
+    )
 
 
-def _weighted_mean(members: Sequence[Result], only_subset: bool) -> Reference:
+def _weighted_mean(members: Sequence[ParticipantResult], only_subset: bool) -> ReferenceValue:
     found = largest_consistent_subset([m.value_mg for m in members], [m.u_mg for m in members])
     subset = [members[index] for index in found.members]
     if only_subset:
@@ -87,7 +89,7 @@ def _weighted_mean(members: Sequence[Result], only_subset: bool) -> Reference:
     total = math.fsum(member.u_mg**-2 for member in members)
     shares = [member.u_mg**-2 / total for member in members]
     names = tuple(member.laboratory for member in members)
-    return Reference(
+    return ReferenceValue(
         fmean([member.value_mg for member in members], shares),
         math.hypot(*(share * m.participant.u_mg for share, m in zip(shares, members, strict=True))),
         names,

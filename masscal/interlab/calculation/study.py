@@ -14,7 +14,7 @@ _LEVELS = (0.05, 0.01)  # §7.3.2.1
 
 
 @dataclass(frozen=True)
-class Group:
+class StudyGroup:
     name: str
     values_mg: tuple[float, ...]
     mean_mg: float
@@ -52,7 +52,7 @@ class OutlierTest:
 
 @dataclass(frozen=True)
 class Study:
-    groups: tuple[Group, ...]
+    groups: tuple[StudyGroup, ...]
     mean_mg: float  # of all values
     repeatability_mg: float  # Sr
     root_mean_square_between_mg: float  # what annex 2 calls SR
@@ -82,7 +82,7 @@ class Study:
             return None
         dof = self.repeatability_dof
 
-        def shape(group: Group) -> tuple[float, float]:
+        def shape(group: StudyGroup) -> tuple[float, float]:
             return (dof - group.n + 1) / 2, (group.n - 1) / 2
 
         worst = min(spread, key=lambda group: float(betainc(*shape(group), 1 - group.squares / total)))
@@ -121,8 +121,8 @@ def study(groups: Mapping[str, Sequence[float]]) -> Study:
     return Study(found, mean, math.sqrt(within), math.sqrt(between), (between - within) / n_bar)
 
 
-def _group(name: str, values: Sequence[float]) -> Group:
+def _group(name: str, values: Sequence[float]) -> StudyGroup:
     own = tuple(map(float, values))
     if not own or not all(map(math.isfinite, own)):
         raise InputError(f"group {quoted(name)} lacks a value", "Give it finite values, or remove it")
-    return Group(name, own, fmean(own), stdev(own) if len(own) > 1 else None)
+    return StudyGroup(name, own, fmean(own), stdev(own) if len(own) > 1 else None)

@@ -7,7 +7,7 @@ from typing import Any
 from masscal.core.rounding import Language, mass_figure
 from masscal.documents.layout import filled_table
 from masscal.documents.wording import Wording
-from masscal.interlab.calculation.comparison import Comparison, Score, signal
+from masscal.interlab.calculation.comparison import ComparisonResult, Score, signal
 from masscal.interlab.calculation.round import K
 from masscal.interlab.documents.report import Report, Scale, Section, remark_figures, score_text, wording
 from masscal.interlab.documents.serializers import epoch_of, overall_figures, remarks_on, weight_figures
@@ -22,7 +22,7 @@ _MOST_PAIRS = 66
 
 @dataclass(frozen=True, kw_only=True)
 class ComparisonReport(Report):
-    comparisons: tuple[Comparison, ...]
+    comparisons: tuple[ComparisonResult, ...]
     codes: Mapping[str, str] = field(default_factory=dict)  # by name: for the organiser, and in no output
 
     def title(self, language: Language = "en") -> str:
@@ -40,7 +40,7 @@ class ComparisonReport(Report):
         return [_section(comparison, wording(language)) for comparison in self.comparisons]
 
 
-def _section(comparison: Comparison, say: Wording) -> Section:
+def _section(comparison: ComparisonResult, say: Wording) -> Section:
     sizes = (comparison.U_mg, *(score.result.U_mg for score in comparison.scores))
     scale, weight = Scale(say, min(filter(None, sizes))), comparison.round.weight
     failed = [index for index, score in enumerate(comparison.scores) if not score.satisfactory]
@@ -58,7 +58,7 @@ def _section(comparison: Comparison, say: Wording) -> Section:
     )
 
 
-def _summary(comparison: Comparison, scale: Scale) -> list[tuple[str, str]]:
+def _summary(comparison: ComparisonResult, scale: Scale) -> list[tuple[str, str]]:
     say, reference, round, drift = scale.say, comparison.reference, comparison.round, comparison.drift
     judged = [score for score in comparison.scores if not score.is_reference]
     rows = {
@@ -120,7 +120,7 @@ def _other_scores(score: Score, say: Wording) -> dict[Column, str]:
     }
 
 
-def _pairs(comparison: Comparison, scale: Scale) -> list[tuple[str, Table]]:
+def _pairs(comparison: ComparisonResult, scale: Scale) -> list[tuple[str, Table]]:
     say, pairs = scale.say, [*comparison.pairs.items()]
     title = say("heading.pairs")
     if len(comparison.scores) > _ALL_PAIRS:
@@ -140,7 +140,7 @@ def _pairs(comparison: Comparison, scale: Scale) -> list[tuple[str, Table]]:
     return [(title, filled_table(rows, failed))] if rows else []
 
 
-def _method(comparison: Comparison, say: Wording) -> list[str]:
+def _method(comparison: ComparisonResult, say: Wording) -> list[str]:
     rules, drift = comparison.round.rules, comparison.drift
     used = {
         rules.method: True,
@@ -156,7 +156,7 @@ def _method(comparison: Comparison, say: Wording) -> list[str]:
     return [say(f"method.{key}", **details) for key, applies in used.items() if applies]
 
 
-def _plot(comparison: Comparison, scale: Scale) -> Plot:
+def _plot(comparison: ComparisonResult, scale: Scale) -> Plot:
     say, round, scores = scale.say, comparison.round, comparison.scores
     offset = round.offset_mg(comparison.reference.value_mg)
 

@@ -5,8 +5,8 @@ from datetime import date
 from typing import Any
 
 from masscal.core.rounding import Language
-from masscal.interlab.calculation.comparison import Comparison, Equivalence, Score
-from masscal.interlab.calculation.drift import Drift
+from masscal.interlab.calculation.comparison import ComparisonResult, Equivalence, Score
+from masscal.interlab.calculation.drift import PilotDrift
 from masscal.interlab.calculation.round import K
 from masscal.interlab.documents.report import Remark, remark_figures
 from masscal.interlab.documents.study import study_figures, study_remarks
@@ -14,7 +14,7 @@ from masscal.interlab.documents.study import study_figures, study_remarks
 _FEW = 12  # results, below which a robust mean is itself uncertain
 
 
-def epoch_of(drift: Drift) -> str:
+def epoch_of(drift: PilotDrift) -> str:
     return str(date.fromordinal(round(drift.epoch)))
 
 
@@ -30,7 +30,7 @@ def overall_figures(weights: Sequence[dict[str, Any]]) -> dict[str, Any]:
     return {"reference": reference, "participants": [*worst.values()]}
 
 
-def weight_figures(comparison: Comparison, language: Language) -> dict[str, Any]:
+def weight_figures(comparison: ComparisonResult, language: Language) -> dict[str, Any]:
     round, reference, drift = comparison.round, comparison.reference, comparison.drift
     test = reference.test
     return {
@@ -71,7 +71,7 @@ def weight_figures(comparison: Comparison, language: Language) -> dict[str, Any]
     }
 
 
-def remarks_on(comparison: Comparison) -> list[Remark]:
+def remarks_on(comparison: ComparisonResult) -> list[Remark]:
     reference, rules, drift = comparison.reference, comparison.round.rules, comparison.drift
     participants = [score.result.participant for score in comparison.scores]
     failed = reference.test and not reference.test.consistent

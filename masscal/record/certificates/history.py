@@ -8,7 +8,7 @@ from statistics import fmean, variance
 
 import sqlalchemy as sa
 
-from masscal.metrology.stated import Stated
+from masscal.metrology.stated import UncertainValue
 from masscal.record.register import kinds, register
 from masscal.record.store import Reader
 from masscal.record.store.tables import certificates, results
@@ -21,7 +21,7 @@ _STANDING = (
 
 
 @dataclass(frozen=True, kw_only=True)
-class Past:
+class PastResult:
     """A value of conventional mass. `changed`: the weight was adjusted, restored or replaced for it."""
 
     day: date
@@ -34,10 +34,10 @@ class Past:
     changed: bool = False
 
 
-def of_weight(reader: Reader, set_id: str, weight: str) -> list[Past]:
+def of_weight(reader: Reader, set_id: str, weight: str) -> list[PastResult]:
     """The oldest first: this record's standing certificates, and those that were entered."""
     found = [
-        Past(
+        PastResult(
             day=date.fromisoformat(row.day),
             error_mg=float(row.error_mg),
             U_mg=float(row.expanded_mg),
@@ -50,7 +50,7 @@ def of_weight(reader: Reader, set_id: str, weight: str) -> list[Past]:
         for row in reader.rows(_STANDING, piece=kinds.piece_key(set_id, weight))
     ]
     found += [
-        Past(
+        PastResult(
             day=form.day,
             error_mg=form.error.value,
             U_mg=2 * form.error.u,
@@ -65,7 +65,7 @@ def of_weight(reader: Reader, set_id: str, weight: str) -> list[Past]:
     return sorted(found, key=lambda past: past.day)
 
 
-def prior(past: Sequence[Past]) -> Stated | None:
+def prior(past: Sequence[PastResult]) -> UncertainValue | None:
     """LAB GTA 22 §8.6.2 D, from two values or more since the weight was last worked on.
 
     The next value scatters about their mean as they do. Their own uncertainty is mostly that of the same
@@ -76,4 +76,6 @@ def prior(past: Sequence[Past]) -> Stated | None:
     if len(values) < 2:
         return None
     scatter = math.sqrt(variance(values) * (1 + 1 / len(values)))
-    return Stated(fmean(values), math.hypot(scatter, fmean(each.U_mg / each.k for each in past[start:])))
+    return UncertainValue(
+        fmean(values), math.hypot(scatter, fmean(each.U_mg / each.k for each in past[start:]))
+    )

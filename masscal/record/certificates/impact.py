@@ -23,7 +23,7 @@ from masscal.weights.documents.serializers import job_figures
 
 
 @dataclass(frozen=True, kw_only=True)
-class Change:
+class ResultChange:
     weight: str
     error_mg: float
     new_error_mg: float
@@ -40,7 +40,7 @@ class Change:
 class Affected:
     certificate: Certificate
     through: tuple[str, ...]  # the standards by which the change reaches it
-    changes: tuple[Change, ...]
+    changes: tuple[ResultChange, ...]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -148,9 +148,9 @@ def _recalculated(reader: Reader, substitutes: dict[int, Body]) -> Iterable[Affe
         yield Affected(certificate, tuple(changed), tuple(changes))
 
 
-def _change(name: str, then: Body, now: Body) -> Change:
+def _change(name: str, then: Body, now: Body) -> ResultChange:
     verdict, new_verdict = (each["conformity"] and each["conformity"]["reason"] for each in (then, now))
-    return Change(
+    return ResultChange(
         weight=name,
         error_mg=then["error_mg"],
         new_error_mg=now["error_mg"],

@@ -18,7 +18,7 @@ Item = tuple[tuple[object, ...], str, dict[str, Value]]
 
 
 @dataclass(frozen=True)
-class Change:
+class FigureChange:
     item: str  # a weight, a load or another part of the certificate
     figure: str
     issued: str
@@ -28,7 +28,7 @@ class Change:
         return f"{self.item}, {self.figure}: {self.issued} issued, {self.now} now"
 
 
-def changes(issued: Body, now: Body) -> Iterator[Change]:
+def changes(issued: Body, now: Body) -> Iterator[FigureChange]:
     """Both are results as `job_figures` gives them."""
     old, new = ({key: (name, figures) for key, name, figures in _items(each)} for each in (issued, now))
     for key, (name, figures) in (new | old).items():
@@ -36,7 +36,7 @@ def changes(issued: Body, now: Body) -> Iterator[Change]:
         for figure in figures | after:
             one, other = before.get(figure), after.get(figure)
             if _amount(one) != _amount(other):
-                yield Change(name, figure, _text(one, figure), _text(other, figure))
+                yield FigureChange(name, figure, _text(one, figure), _text(other, figure))
 
 
 def _amount(value: Value) -> object:

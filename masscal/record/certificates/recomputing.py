@@ -34,7 +34,7 @@ class Recomputation:
     certificate: Certificate
     result: JobResult | BalanceResult | None = None
     error: str = ""  # why there is no result
-    changes: tuple[printed.Change, ...] = ()
+    changes: tuple[printed.FigureChange, ...] = ()
     withheld: tuple[tuple[str, Finding], ...] = ()  # blocking findings, each with its weight if it has one
     through: tuple[str, ...] = ()  # working standards that it used, and whose own certificates change
     standards: tuple[str, ...] = ()  # the laboratory's own, if it gave them their values

@@ -10,21 +10,23 @@ from masscal.record.register import forms, kinds
 from masscal.record.register.register import Entry
 from masscal.record.store import Reader, revisions
 
-__all__ = ["Link", "chain", "recompute", "sensors_of"]
+__all__ = ["TraceabilityLink", "chain", "recompute", "sensors_of"]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Link:
+class TraceabilityLink:
     """A standard as a certificate used it. With no `rests_on`, its own certificate is an outside one."""
 
     standard: StandardTable
     used_for: tuple[str, ...]
     in_record: bool
     corrected_since: bool  # its entry, or the certificate behind it, was changed after this use
-    rests_on: tuple["Link", ...]
+    rests_on: tuple["TraceabilityLink", ...]
 
 
-def chain(reader: Reader, certificate: Certificate, weight: str | None = None) -> tuple[Link, ...]:
+def chain(
+    reader: Reader, certificate: Certificate, weight: str | None = None
+) -> tuple[TraceabilityLink, ...]:
     """Of all the certificate's weights, or of one."""
     inputs = certificate.frozen_inputs(reader)
     form, links = inputs.form, []
@@ -36,7 +38,7 @@ def chain(reader: Reader, certificate: Certificate, weight: str | None = None) -
         used_for = used_for if form.weights else (form.job.item or "balance",)
         if standard.check or not used_for:
             continue
-        above: tuple[Link, ...] = ()
+        above: tuple[TraceabilityLink, ...] = ()
         corrected = False
         if number := inputs.calibrations.get(standard.id):
             used = Entry(kinds.CALIBRATION, revisions.numbered(reader, number))
@@ -44,7 +46,7 @@ def chain(reader: Reader, certificate: Certificate, weight: str | None = None) -
             if used.form.internal:
                 above = chain(reader, certificates.get(reader, used.form.certificate), standard.id)
         links.append(
-            Link(
+            TraceabilityLink(
                 standard=standard,
                 used_for=used_for,
                 in_record=bool(number),

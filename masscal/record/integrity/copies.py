@@ -13,9 +13,9 @@ from masscal.core.errors import InputError
 from masscal.record.integrity import placing, sources
 from masscal.record.integrity.damage import DamageError, Verification, shown
 from masscal.record.integrity.scanning import fill, shapes_of, snapshot
-from masscal.record.integrity.sources import Source
+from masscal.record.integrity.sources import CopySource
 from masscal.record.integrity.verifying import examine
-from masscal.record.store import Act, RecordError, Writer, formats, restores
+from masscal.record.store import AuditContext, RecordError, Writer, formats, restores
 from masscal.record.store.connection import Address, address_of
 
 _NO_BACKUP = "No backup was made. `masscal lab verify` lists the damage; --damaged copies it as it is"
@@ -51,15 +51,15 @@ def backup(lab: str, file: Path, *, damaged: bool = False) -> Verification:
         return _copy(source, target, _NO_BACKUP, damaged)
 
 
-def restore(source: str, lab: str, *, damaged: bool = False, act: Act | None = None) -> Verification:
+def restore(source: str, lab: str, *, damaged: bool = False, act: AuditContext | None = None) -> Verification:
     """From a backup or an export into an empty database, at today's format.
 
     Gives the verification of what was copied. The audit entry of the restore follows that.
     """
-    act = act or Act("masscal")
+    act = act or AuditContext("masscal")
     with _filled(source, lab, damaged) as (target, found):
         origin = f"from {shown(Path(address_of(source).name).name)}, up to entry {found.digest.split(':')[0]}"
-        reason = Act(act.who, "; ".join(filter(None, (act.why, origin))))
+        reason = AuditContext(act.who, "; ".join(filter(None, (act.why, origin))))
         writer = Writer(target, datetime.now().astimezone(), reason, restores.ACTION, restores.SUBJECT)
         writer.keep_entry()
         writer.close()
@@ -113,7 +113,7 @@ def _new_file(file: Path) -> Iterator[sa.Connection]:
             yield connection
 
 
-def _copy(source: Source, target: sa.Connection, outcome: str, damaged: bool) -> Verification:
+def _copy(source: CopySource, target: sa.Connection, outcome: str, damaged: bool) -> Verification:
     formats.migrate(target, source.format)
     damage = source.found if source.found and not source.found.intact else None
     try:

@@ -12,7 +12,7 @@ import sqlalchemy as sa
 from masscal.inputs.output import sync_folder
 from masscal.record.integrity import placing
 from masscal.record.integrity.damage import Verification
-from masscal.record.integrity.scanning import Shape, rows_of, shapes_of, snapshot, stored_shapes
+from masscal.record.integrity.scanning import TableLayout, rows_of, shapes_of, snapshot, stored_shapes
 from masscal.record.integrity.verifying import examine
 from masscal.record.store.revisions import searchable
 from masscal.version import __version__
@@ -64,7 +64,7 @@ def export(lab: str, folder: Path) -> Verification:
     return found
 
 
-def _lines(connection: sa.Connection, shape: Shape, folder: Path) -> Iterator[bytes]:
+def _lines(connection: sa.Connection, shape: TableLayout, folder: Path) -> Iterator[bytes]:
     binary = [column for column, kind in zip(shape.columns, shape.types, strict=True) if kind is bytes]
     for count, row in enumerate(rows_of(connection, shape), 1):
         cells = dict(zip(shape.columns, row, strict=True))

@@ -17,7 +17,7 @@ Row = tuple[Any, ...]
 
 
 @dataclass(frozen=True)
-class Shape:
+class TableLayout:
     """A table as one format has it."""
 
     name: str
@@ -46,7 +46,7 @@ class Shape:
 
 
 @cache
-def shapes_of(number: int) -> dict[str, Shape]:
+def shapes_of(number: int) -> dict[str, TableLayout]:
     """What the migrations build, so a format is described in one place, and not by the suspect database."""
     engine = sa.create_engine("sqlite://")
     with engine.begin() as connection:
@@ -57,12 +57,12 @@ def shapes_of(number: int) -> dict[str, Shape]:
     return found
 
 
-def stored_shapes(connection: sa.Connection) -> dict[str, Shape]:
+def stored_shapes(connection: sa.Connection) -> dict[str, TableLayout]:
     kinds = ((sa.Integer, int), (sa.String, str), (sa.LargeBinary, bytes))
     found = {}
     for (_, name), columns in sorted(sa.inspect(connection).get_multi_columns().items()):
         types = (next((kind for sql, kind in kinds if isinstance(c["type"], sql)), object) for c in columns)
-        found[name] = Shape(name, tuple(column["name"] for column in columns), tuple(types))
+        found[name] = TableLayout(name, tuple(column["name"] for column in columns), tuple(types))
     return found
 
 
@@ -75,7 +75,7 @@ def snapshot(lab: str) -> Iterator[tuple[sa.Connection, int]]:
         yield connection, formats.format_of(connection, address)
 
 
-def rows_of(connection: sa.Connection, shape: Shape) -> Generator[Row, None, None]:
+def rows_of(connection: sa.Connection, shape: TableLayout) -> Generator[Row, None, None]:
     """In the order of the first column. Bytes that are not UTF-8 come as lone surrogates."""
     query = f'SELECT {shape.listed} FROM "{shape.name}" ORDER BY 1'
     link = connection.connection.driver_connection
@@ -99,7 +99,7 @@ def rows_of(connection: sa.Connection, shape: Shape) -> Generator[Row, None, Non
             yield from cursor
 
 
-def fill(connection: sa.Connection, shape: Shape, rows: Iterable[Row]) -> None:
+def fill(connection: sa.Connection, shape: TableLayout, rows: Iterable[Row]) -> None:
     link: Any = connection.connection.driver_connection
     into = f'"{shape.name}" ({shape.listed})'
     if isinstance(link, sqlite3.Connection):

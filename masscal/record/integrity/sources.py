@@ -16,7 +16,7 @@ import sqlalchemy as sa
 from masscal.core.errors import InputError, quoted
 from masscal.record.integrity.damage import DamageError, Verification
 from masscal.record.integrity.exporting import HEAD
-from masscal.record.integrity.scanning import Row, Shape, rows_of, snapshot
+from masscal.record.integrity.scanning import Row, TableLayout, rows_of, snapshot
 from masscal.record.integrity.verifying import examine
 from masscal.record.store import formats
 from masscal.record.store.connection import address_of, faults_of
@@ -30,31 +30,31 @@ _UNSTORABLE = re.compile(rb"\\u(0000|[dD][89a-fA-F])")
 
 
 @dataclass(frozen=True)
-class Source:
+class CopySource:
     name: str
     format: int
     digest: str  # that the copy must end with
-    rows: Callable[[Shape], Generator[Row, None, None]]
+    rows: Callable[[TableLayout], Generator[Row, None, None]]
     found: Verification | None = None  # of a record; an export is verified once it is copied
 
 
 def of_record(
     connection: sa.Connection, number: int, name: str, outcome: str, damaged: bool = False
-) -> Source:
+) -> CopySource:
     """Verified first, since a copy could hide damage by converting a value."""
     found = examine(connection, number)
     if not (found.intact or damaged):
         raise DamageError(name, found, outcome)
 
-    def rows(shape: Shape) -> Generator[Row, None, None]:
+    def rows(shape: TableLayout) -> Generator[Row, None, None]:
         with faults_of(name):
             yield from rows_of(connection, shape)
 
-    return Source(name, number, found.digest, rows, found)
+    return CopySource(name, number, found.digest, rows, found)
 
 
 @contextmanager
-def opened(source: str, outcome: str, damaged: bool = False) -> Iterator[Source]:
+def opened(source: str, outcome: str, damaged: bool = False) -> Iterator[CopySource]:
     address = address_of(source)
     path = address.path
     if path and not path.exists():
@@ -104,10 +104,12 @@ def _content(source: str, opener: Opener, member: str) -> bytes:
     return b"".join(parts)
 
 
-def _of_export(source: str, opener: Opener) -> Source:
+def _of_export(source: str, opener: Opener) -> CopySource:
     match _parsed(_content(source, opener, HEAD)):
         case {"program": "masscal", "format": int(number), "digest": str(digest)} if number > 0:
-            return Source(source, formats.known(int(number), source), digest, partial(_rows, source, opener))
+            return CopySource(
+                source, formats.known(int(number), source), digest, partial(_rows, source, opener)
+            )
     raise InputError("this is not an export of masscal", _MEND, file=source, place=HEAD)
 
 
@@ -118,9 +120,11 @@ def _parsed(text: bytes) -> Any:
         return None
 
 
-def _rows(source: str, opener: Opener, shape: Shape) -> Generator[Row, None, None]:
+def _rows(source: str, opener: Opener, shape: TableLayout) -> Generator[Row, None, None]:
     member, columns = f"tables/{shape.name}.jsonl", set(shape.columns)
-    written = Shape(shape.name, shape.columns, tuple(str if kind is bytes else kind for kind in shape.types))
+    written = TableLayout(
+        shape.name, shape.columns, tuple(str if kind is bytes else kind for kind in shape.types)
+    )
     binary = [index for index, kind in enumerate(shape.types) if kind is bytes]
     numbers = [index for index, kind in enumerate(shape.types) if kind is int]
     with _reading(source, member), opener(member) as stream:

@@ -13,7 +13,7 @@ _LAST_ID = 2**31 - 1  # PostgreSQL's integer
 
 
 @dataclass(frozen=True)
-class Event:
+class AuditEntry:
     entry: int
     at: str
     who: str
@@ -25,7 +25,7 @@ class Event:
 
 @dataclass(frozen=True)
 class Page:
-    events: list[Event]  # the newest first
+    events: list[AuditEntry]  # the newest first
     before: int | None  # what to ask for the next page, if there is one
 
 
@@ -41,7 +41,7 @@ def page(
         query = query.where(audit.c.subject == storable(subject))
     size = _BATCH if words else min(limit + 1, _BATCH)
     below = _LAST_ID if before is None else max(min(before, _LAST_ID), 0)
-    events: list[Event] = []
+    events: list[AuditEntry] = []
     while rows := reader.rows(query.where(audit.c.id < below).limit(size)):
         for row in rows:
             # Matched here, since the two databases would fold case and accents differently.
@@ -49,6 +49,6 @@ def page(
             if all(word in text for word in words):
                 if len(events) == limit:
                     return Page(events, events[-1].entry)
-                events.append(Event(row.id, *map(str, row[1:])))
+                events.append(AuditEntry(row.id, *map(str, row[1:])))
         below = rows[-1].id
     return Page(events, None)

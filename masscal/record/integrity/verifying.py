@@ -16,7 +16,7 @@ import sqlalchemy as sa
 
 from masscal.core.errors import InputError, quoted
 from masscal.record.integrity.damage import Fault, Problem, TimeReversal, Verification, shown
-from masscal.record.integrity.scanning import Row, Shape, rows_of, shapes_of, snapshot, stored_shapes
+from masscal.record.integrity.scanning import Row, TableLayout, rows_of, shapes_of, snapshot, stored_shapes
 from masscal.record.store import clock, seal, tables
 
 Listener = Callable[[Problem], None]
@@ -99,7 +99,7 @@ class _Run:
         index = bisect_right(self._lost, entry, key=lambda span: span[0])
         return index > 0 and entry <= self._lost[index - 1][1]
 
-    def scan(self, shape: Shape) -> Generator[Row, None, None]:
+    def scan(self, shape: TableLayout) -> Generator[Row, None, None]:
         try:
             yield from rows_of(self.connection, shape)
         except sqlite3.DatabaseError as error:
@@ -117,7 +117,7 @@ class _Run:
             for fault in faults:
                 self.report("unreadable", "database", detail=shown(" ".join(str(fault).split())))
 
-    def readable_shapes(self) -> dict[str, Shape]:
+    def readable_shapes(self) -> dict[str, TableLayout]:
         stored, readable = stored_shapes(self.connection), {}
         for name, shape in shapes_of(self.found.format).items():
             if name not in stored:
@@ -132,7 +132,7 @@ class _Run:
                 readable[name] = shape
         return readable
 
-    def chain(self, shape: Shape, wanted: str | None) -> Iterator[tuple[Row, bool]]:
+    def chain(self, shape: TableLayout, wanted: str | None) -> Iterator[tuple[Row, bool]]:
         """Each entry, and whether its digest holds."""
         before = [seal.ORIGIN]
         seen = wanted in (None, self.found.digest, seal.ORIGIN)
@@ -168,7 +168,7 @@ class _Run:
 class _Walk:
     """One sealed table, read in step with the trail."""
 
-    def __init__(self, run: _Run, shape: Shape, rows: Iterator[Row]) -> None:
+    def __init__(self, run: _Run, shape: TableLayout, rows: Iterator[Row]) -> None:
         self._run = run
         self._shape = shape
         self._rows = rows
@@ -238,7 +238,7 @@ def _follow(run: _Run, entry: Row, sound: bool, walks: dict[str, _Walk]) -> None
                 walk.check(claim, entry)
 
 
-def _manifest(text: Any, shapes: dict[str, Shape]) -> dict[str, list[Claim]] | None:
+def _manifest(text: Any, shapes: dict[str, TableLayout]) -> dict[str, list[Claim]] | None:
     try:
         found: dict[str, list[Claim]] = json.loads(text)
         well_formed = all(
@@ -259,11 +259,11 @@ def _continues(manifest: dict[str, list[Claim]], walks: dict[str, _Walk], after_
     return True
 
 
-def _check_open_jobs(run: _Run, shape: Shape) -> None:
+def _check_open_jobs(run: _Run, shape: TableLayout) -> None:
     if "steps" in run.unreadable:
         return
     due = set()
-    for _, job, state in run.scan(Shape("steps", ("id", "job", "state"), (int, str, str))):
+    for _, job, state in run.scan(TableLayout("steps", ("id", "job", "state"), (int, str, str))):
         if state in tables.CLOSED:
             due.discard(job)
         else:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from masscal.balances.calculation.result import BalanceResult
 from masscal.charts import record as charts
 from masscal.charts import spreads
-from masscal.charts.spreads import Point
+from masscal.charts.spreads import ComparatorPoint
 from masscal.core.errors import InputError, located, quoted
 from masscal.core.findings import Finding, distinct
 from masscal.core.rounding import Language
@@ -42,8 +42,8 @@ class Calculation:
     obstacles: tuple[str, ...]  # these nobody can override
     review: Review
     history: tuple[tuple[str, Finding], ...]  # those warnings of the review that the result does not have
-    points: tuple[Point, ...]  # for the charts of its comparators
-    former_alarms: tuple[Point, ...]  # raised by cycles that no longer count
+    points: tuple[ComparatorPoint, ...]  # for the charts of its comparators
+    former_alarms: tuple[ComparatorPoint, ...]  # raised by cycles that no longer count
 
     def figures(self, language: Language = "en") -> Body:
         return job_figures(self.result, language) | {
@@ -105,7 +105,9 @@ def _unprintable(inputs: Inputs, result: JobResult | BalanceResult, ledger: Ledg
     return []
 
 
-def _former_alarms(reader: Reader, job: StoredJob, result: JobResult, ledger: Ledger) -> Iterator[Point]:
+def _former_alarms(
+    reader: Reader, job: StoredJob, result: JobResult, ledger: Ledger
+) -> Iterator[ComparatorPoint]:
     """Those that the job would have raised, had it been calculated before a cycle was taken away."""
     for cycles in ledger.earlier:
         with suppress(InputError):

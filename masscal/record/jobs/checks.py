@@ -117,7 +117,7 @@ def _kept(reader: Reader, stored: StoredJob, standard: str, day: date) -> Iterat
         yield finding("reference-for-client", standard=standard)
 
 
-def _retired_by(reader: Reader, entry: Entry[forms.Kept], day: date) -> bool:
+def _retired_by(reader: Reader, entry: Entry[forms.RetirableEntry], day: date) -> bool:
     return entry.retired and revisions.stamp(reader, entry.revision.event).at[:10] < str(day)
 
 

@@ -41,7 +41,7 @@ _STEPS = (
 
 
 @dataclass(frozen=True)
-class Step:
+class JobStep:
     state: State
     details: Body
     at: str
@@ -53,7 +53,7 @@ class Step:
 class StoredJob:
     id: str
     document: Body
-    steps: tuple[Step, ...]
+    steps: tuple[JobStep, ...]
 
     @property
     def state(self) -> State:
@@ -74,7 +74,7 @@ class StoredJob:
         """The oldest first. Each replaces the one before."""
         return [*dict.fromkeys(step.details["number"] for step in self.steps if step.state == "issued")]
 
-    def last(self, state: State) -> Step | None:
+    def last(self, state: State) -> JobStep | None:
         return next((step for step in reversed(self.steps) if step.state == state), None)
 
     def require_open(self) -> None:
@@ -219,9 +219,9 @@ def _step(writer: Writer, job: str, state: State, details: Mapping[str, object])
 
 
 def _with_steps(reader: Reader, found: Sequence[Revision]) -> list[StoredJob]:
-    taken: dict[str, list[Step]] = {each.key: [] for each in found}
+    taken: dict[str, list[JobStep]] = {each.key: [] for each in found}
     for start in range(0, len(found), 500):
         for r in reader.rows(_STEPS, jobs=[each.key for each in found[start : start + 500]]):
             # The audit entry of a write that is under way comes last, so its steps have no stamp yet.
-            taken[r.job].append(Step(r.state, json.loads(r.details), r.at or "", r.who or "", r.why or ""))
+            taken[r.job].append(JobStep(r.state, json.loads(r.details), r.at or "", r.who or "", r.why or ""))
     return [StoredJob(each.key, each.body, tuple(taken[each.key])) for each in found]

@@ -13,11 +13,11 @@ from masscal.core.rounding import Language, deviation, format_quantity, mass_fig
 from masscal.core.units import Quantity
 from masscal.documents.serializers import finding_figures
 from masscal.record.certificates import certificates, history, printed
-from masscal.record.certificates.history import Past
+from masscal.record.certificates.history import PastResult
 from masscal.record.jobs import jobs
 from masscal.record.jobs.jobs import StoredJob
 from masscal.record.readings import replay, sources
-from masscal.record.readings.changes import Change, Key, Ledger
+from masscal.record.readings.changes import Key, Ledger, ReadingChange
 from masscal.record.readings.corrections import named_values
 from masscal.record.register import kinds, register
 from masscal.record.store import Reader
@@ -29,9 +29,9 @@ from masscal.weights.record.compose import compose
 @dataclass(frozen=True, kw_only=True)
 class Review:
     warnings: tuple[tuple[str, Finding], ...]  # of the calculation and the history, each with its weight
-    changes: tuple[Change, ...]
+    changes: tuple[ReadingChange, ...]
     replaces: str
-    differences: tuple[printed.Change, ...]  # from the certificate that it replaces
+    differences: tuple[printed.FigureChange, ...]  # from the certificate that it replaces
 
 
 def ledger_of(reader: Reader, job: StoredJob) -> Ledger:
@@ -95,14 +95,16 @@ def _comparable(tolerance: Quantity | str) -> object:
 
 
 def _past(
-    reader: Reader, job: StoredJob, weight: WeightResult, by_serial: Sequence[tuple[Body, Past]]
-) -> list[Past]:
+    reader: Reader, job: StoredJob, weight: WeightResult, by_serial: Sequence[tuple[Body, PastResult]]
+) -> list[PastResult]:
     table = job.form.job
     if table.own_standards:
         values = charts.calibrations(reader, register.get(reader, kinds.STANDARD, weight.id).form)
         entries = (entry.form for entry in register.dated(reader, kinds.CALIBRATION, weight.id))
         return [
-            Past(day=form.day, error_mg=each.value, U_mg=2 * form.error.u, k=2, certificate=form.certificate)
+            PastResult(
+                day=form.day, error_mg=each.value, U_mg=2 * form.error.u, k=2, certificate=form.certificate
+            )
             for each, form in zip(values, entries, strict=True)
         ]
     if table.set:
@@ -112,7 +114,7 @@ def _past(
     ]
 
 
-def _of_same_item(reader: Reader, job: StoredJob) -> list[tuple[Body, Past]]:
+def _of_same_item(reader: Reader, job: StoredJob) -> list[tuple[Body, PastResult]]:
     """A job file may name no set of the register. Its client and serial number then identify it."""
     table, found = job.form.job, []
     search = f"{table.serial} {table.client}"
@@ -122,7 +124,7 @@ def _of_same_item(reader: Reader, job: StoredJob) -> list[tuple[Body, Past]]:
             day = other.day or date.fromisoformat(each.issued)
             for weight in each.figures(reader).get("weights", ()):
                 stated = {key: weight["conventional_mass"][key] for key in ("error_mg", "U_mg", "k")}
-                found.append((weight, Past(day=day, certificate=each.number, **stated)))
+                found.append((weight, PastResult(day=day, certificate=each.number, **stated)))
     return sorted(found, key=lambda pair: pair[1].day)
 
 
@@ -139,7 +141,7 @@ def review_figures(review: Review, language: Language = "en") -> Body:
     }
 
 
-def change_figures(change: Change, language: Language = "en") -> Body:
+def change_figures(change: ReadingChange, language: Language = "en") -> Body:
     old, new = change.texts(language)
     about = {"weight": change.key.weight, "stage": change.key.stage, "cycle": change.old.label}
     by = {"who": change.who, "why": change.why, "awaits_reason": change.pending}

@@ -48,7 +48,7 @@ class Author(NamedTuple):
 
 
 @dataclass(kw_only=True)
-class Change:
+class ReadingChange:
     kind: ChangeKind
     key: Key
     old: Cycle
@@ -83,13 +83,13 @@ class Change:
 
 
 @dataclass(eq=False)
-class Entry:
+class LedgerEntry:
     label: str
     source: Cycle  # as its table, job or bench last gave it
     cycle: Cycle  # with any correction
-    out: Change | None = None  # by which it was voided or removed
-    missing: Change | None = None
-    edits: list[Change] = field(default_factory=list)
+    out: ReadingChange | None = None  # by which it was voided or removed
+    missing: ReadingChange | None = None
+    edits: list[ReadingChange] = field(default_factory=list)
 
     @property
     def counts(self) -> bool:
@@ -102,18 +102,18 @@ class Entry:
 
 class Ledger:
     def __init__(self) -> None:
-        self.entries: dict[Key, list[Entry]] = defaultdict(list)
-        self.changes: list[Change] = []
+        self.entries: dict[Key, list[LedgerEntry]] = defaultdict(list)
+        self.changes: list[ReadingChange] = []
         self.earlier: list[Cycles] = []  # what counted before each write that took a cycle away
         self.single: dict[tuple[str, str], Quantity] = {}  # readings that belong to no cycle
-        self.single_edits: list[Change] = []
+        self.single_edits: list[ReadingChange] = []
         self.given: Cycles = {}  # by the sources, when they were last read
 
-    def __iter__(self) -> Iterator[tuple[Key, Entry]]:
+    def __iter__(self) -> Iterator[tuple[Key, LedgerEntry]]:
         return ((key, entry) for key, entries in self.entries.items() for entry in entries)
 
     @property
-    def pending(self) -> list[Change]:
+    def pending(self) -> list[ReadingChange]:
         return [change for change in self.changes if change.pending]
 
     def cycles(self, language: Language = "en") -> dict[Key, tuple[Cycle, ...]]:
@@ -152,12 +152,14 @@ class Ledger:
                 was = Cycle(label=name, difference=old.base, readings=(old,))
                 now = replace(was, difference=new.base, readings=(new,)) if new else None
                 kind: ChangeKind = "corrected" if now else "removed"
-                self.single_edits.append(self.note(kind, Key(subject), Entry(name, was, was), by, now))
+                self.single_edits.append(self.note(kind, Key(subject), LedgerEntry(name, was, was), by, now))
         self.single = given
 
-    def note(self, kind: ChangeKind, key: Key, entry: Entry, by: Author, new: Cycle | None = None) -> Change:
+    def note(
+        self, kind: ChangeKind, key: Key, entry: LedgerEntry, by: Author, new: Cycle | None = None
+    ) -> ReadingChange:
         old = replace(entry.cycle, label=entry.label)
-        change = Change(kind=kind, key=key, old=old, new=new, event=by.event, who=by.who, why=by.why)
+        change = ReadingChange(kind=kind, key=key, old=old, new=new, event=by.event, who=by.who, why=by.why)
         self.changes.append(change)
         return change
 
@@ -174,11 +176,11 @@ class Ledger:
         for key in keys:
             self._follow(key, pairs[key], by)
 
-    def _find_moves(self, pairs: Mapping[Key, list[Entry | None]], by: Author) -> None:
+    def _find_moves(self, pairs: Mapping[Key, list[LedgerEntry | None]], by: Author) -> None:
         def unpaired(key: Key) -> list[int]:
             return [index for index, entry in enumerate(pairs[key]) if entry is None]
 
-        left: dict[Hashable, list[tuple[Key, Entry]]] = defaultdict(list)
+        left: dict[Hashable, list[tuple[Key, LedgerEntry]]] = defaultdict(list)
         for key, paired in pairs.items():
             found = set(paired)
             for entry in (e for e in self.entries[key] if e.counts and e not in found):
@@ -191,7 +193,7 @@ class Ledger:
                     entry.edits.append(change := self.note("moved", key, entry, by, entry.cycle))
                     paired[index], change.origin, entry.label = entry, origin, cycle.label
 
-    def _follow(self, key: Key, paired: list[Entry | None], by: Author) -> None:
+    def _follow(self, key: Key, paired: list[LedgerEntry | None], by: Author) -> None:
         earlier, cycles = self.entries[key], self.given.get(key, ())
         found = set(paired)
         gone = [entry for entry in earlier if entry not in found]
@@ -202,7 +204,7 @@ class Ledger:
                 gone.remove(entry)
             if entry:
                 self._update(key, entry, cycle, by)
-            now.append(entry or Entry(cycle.label, cycle, cycle))
+            now.append(entry or LedgerEntry(cycle.label, cycle, cycle))
         for entry in (each for each in gone if not each.out):
             if entry.cycle.difference is not None:
                 entry.out = self.note("removed", key, entry, by._replace(why=entry.cycle.excluded or by.why))
@@ -216,7 +218,7 @@ class Ledger:
             now.insert(len(now) if masses(entry.cycle) in present else place, entry)
         self.entries[key] = now
 
-    def _update(self, key: Key, entry: Entry, given: Cycle, by: Author) -> None:
+    def _update(self, key: Key, entry: LedgerEntry, given: Cycle, by: Author) -> None:
         old, new = entry.cycle, given
         if masses(given) == masses(entry.source):  # so a correction still holds
             new = replace(given, readings=old.readings, difference=old.difference)
@@ -252,7 +254,7 @@ def _digits(number: Decimal, language: Language) -> str:
     return f"{number:f}".replace(".", "," if language == "fr" else ".")
 
 
-def _same(entries: Sequence[Entry], cycles: Sequence[Cycle]) -> list[Entry | None]:
+def _same(entries: Sequence[LedgerEntry], cycles: Sequence[Cycle]) -> list[LedgerEntry | None]:
     """The entry that each cycle repeats. Among equal ones, those in use and those most alike come first."""
     marks: tuple[Callable[[Cycle], Hashable], ...] = (
         lambda cycle: (masses(cycle), cycle.time, *cycle.air.items(), cycle.label),
@@ -260,11 +262,11 @@ def _same(entries: Sequence[Entry], cycles: Sequence[Cycle]) -> list[Entry | Non
         lambda cycle: (masses(cycle), cycle.label),
         masses,
     )
-    paired: list[Entry | None] = [None] * len(cycles)
+    paired: list[LedgerEntry | None] = [None] * len(cycles)
     free = dict.fromkeys(entries)
     for out in (False, True):
         for mark in marks:
-            waiting: dict[Hashable, list[Entry]] = defaultdict(list)
+            waiting: dict[Hashable, list[LedgerEntry]] = defaultdict(list)
             for entry in (each for each in free if bool(each.out) == out):
                 for version in {mark(entry.source), mark(entry.cycle)}:
                     waiting[version].append(entry)
@@ -285,7 +287,7 @@ def _resembles(old: Cycle, new: Cycle) -> bool:
     return sum(a.base != b.base for a, b in zip(old.readings, new.readings, strict=True)) == 1
 
 
-def _label(now: Sequence[Entry], gone: Sequence[Entry], earlier: Sequence[Entry]) -> None:
+def _label(now: Sequence[LedgerEntry], gone: Sequence[LedgerEntry], earlier: Sequence[LedgerEntry]) -> None:
     """The source's labels, unless it gives that of a cycle which is gone to another."""
     taken = {entry.label for entry in gone}
     renumbered = any(entry.source.label in taken for entry in now)

@@ -12,7 +12,7 @@ from masscal.metrology.weighing import Cycle
 from masscal.record.jobs import jobs
 from masscal.record.jobs.jobs import StoredJob
 from masscal.record.readings import inline, replay, sources
-from masscal.record.readings.changes import Entry, Key, Ledger, masses, values_of
+from masscal.record.readings.changes import Key, Ledger, LedgerEntry, masses, values_of
 from masscal.record.store import Writer
 from masscal.record.store.tables import CLOSED
 from schemes.cycles import SERIES
@@ -100,7 +100,7 @@ def _ledger(writer: Writer, job: StoredJob) -> Ledger:
     return replay.of_job(writer, sources.raw(writer, job.id), job.document)
 
 
-def _stage(writer: Writer, job: StoredJob, weight: str, before: bool) -> tuple[Key, list[Entry]]:
+def _stage(writer: Writer, job: StoredJob, weight: str, before: bool) -> tuple[Key, list[LedgerEntry]]:
     job.require_open()
     stored = {key: entries for key, entries in _ledger(writer, job).entries.items() if entries}
     if (key := Key(weight, before)) in stored:
@@ -111,7 +111,7 @@ def _stage(writer: Writer, job: StoredJob, weight: str, before: bool) -> tuple[K
     raise InputError(f"job {quoted(job.id)} has no stored cycle of {quoted(key.text())}", mend)
 
 
-def _cycle(key: Key, entries: list[Entry], label: str) -> Entry:
+def _cycle(key: Key, entries: list[LedgerEntry], label: str) -> LedgerEntry:
     for entry in entries:
         if entry.label == label.strip():
             return entry

@@ -12,8 +12,8 @@ from masscal.metrology.weighing import Cycle
 from masscal.record.jobs import jobs
 from masscal.record.jobs.jobs import StoredJob
 from masscal.record.readings import corrections, inline, replay, sources
-from masscal.record.readings.changes import Cycles, Entry, Key, Ledger, masses
-from masscal.record.readings.sources import COLUMNS, Raw, Row, missing_rows, raw, weighed
+from masscal.record.readings.changes import Cycles, Key, Ledger, LedgerEntry, masses
+from masscal.record.readings.sources import COLUMNS, Row, StoredReadings, missing_rows, raw, weighed
 from masscal.record.store import Reader, Writer, tables
 from masscal.record.store.revisions import Body
 from masscal.weights.jobfile.readings import Readings, read_readings
@@ -87,7 +87,7 @@ def _note_missing(
     """Stored cycles that a file lacks still count until there is a reason: it may be one of several."""
     why, weights = writer.act.why, {key.weight for key in held}
 
-    def add(kind: str, key: Key, entry: Entry, why: str = "") -> None:
+    def add(kind: str, key: Key, entry: LedgerEntry, why: str = "") -> None:
         jobs.add_correction(writer, job.id, kind, why, **replay.cells_of(key, entry), new=name)
         jobs.advance(writer, jobs.get(writer, job.id), "weighing")
 
@@ -108,7 +108,7 @@ def _note_missing(
                     add("missing" if deleted else "absent", key, entry)
 
 
-def _lacking(entries: Sequence[Entry], held: Sequence[Cycle]) -> set[Entry]:
+def _lacking(entries: Sequence[LedgerEntry], held: Sequence[Cycle]) -> set[LedgerEntry]:
     left, lacking = Counter(map(masses, held)), set()
     labelled = {(cycle.label, masses(cycle)) for cycle in held}
     for entry in sorted(entries, key=lambda each: (each.source.label, masses(each.source)) not in labelled):
@@ -118,7 +118,7 @@ def _lacking(entries: Sequence[Entry], held: Sequence[Cycle]) -> set[Entry]:
     return lacking
 
 
-def of_balance(reader: Reader, stored: Raw, document: Body) -> tuple[Body, list[Finding]]:
+def of_balance(reader: Reader, stored: StoredReadings, document: Body) -> tuple[Body, list[Finding]]:
     """A balance's job with the readings that count, and the findings on their table."""
     filled, noticed = sources.latest_of_balance(reader, stored, document)
     if not stored.corrections:
@@ -126,7 +126,7 @@ def of_balance(reader: Reader, stored: Raw, document: Body) -> tuple[Body, list[
     return inline.into_balance(filled, replay.of_balance(reader, stored, document).cycles()), noticed
 
 
-def cycles(reader: Reader, stored: Raw, form: JobFile) -> Readings:
+def cycles(reader: Reader, stored: StoredReadings, form: JobFile) -> Readings:
     """Those of the tables and the bench, as they count."""
     found = sources.latest(reader, stored, form)
     if not stored.corrections:

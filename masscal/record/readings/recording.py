@@ -7,13 +7,13 @@ from masscal.core.errors import InputError, quoted
 from masscal.inputs import journal
 from masscal.record.jobs import jobs
 from masscal.record.readings import readings
-from masscal.record.store import Act, Record, RecordError
+from masscal.record.store import AuditContext, Record, RecordError
 
 
 @dataclass(frozen=True, kw_only=True)
 class Recording:
     record: Record
-    act: Act
+    act: AuditContext
     id: str  # of the job
     copy: journal.Journal | None = None  # a readings file that gets each row first
 

@@ -11,8 +11,17 @@ from masscal.inputs import plausible, values
 from masscal.metrology.weighing import Cycle
 from masscal.record.jobs import jobs
 from masscal.record.readings import inline, sources
-from masscal.record.readings.changes import Author, Change, Cycles, Entry, Key, Ledger, masses, values_of
-from masscal.record.readings.sources import Raw
+from masscal.record.readings.changes import (
+    Author,
+    Cycles,
+    Key,
+    Ledger,
+    LedgerEntry,
+    ReadingChange,
+    masses,
+    values_of,
+)
+from masscal.record.readings.sources import StoredReadings
 from masscal.record.store import Reader, Writer, revisions
 from masscal.record.store.revisions import Body
 from masscal.weights.jobfile.schema import JobFile
@@ -20,17 +29,17 @@ from schemes.cycles import determination
 
 
 @plausible.lifted()
-def of_job(reader: Reader, stored: Raw, document: Body) -> Ledger:
+def of_job(reader: Reader, stored: StoredReadings, document: Body) -> Ledger:
     if "balance" in document:
         return of_balance(reader, stored, document)
     return of_weights(reader, stored, jobs.form_of(document))
 
 
 @plausible.lifted()
-def of_weights(reader: Reader, stored: Raw, form: JobFile) -> Ledger:
+def of_weights(reader: Reader, stored: StoredReadings, form: JobFile) -> Ledger:
     weighed = sources.weighed(reader, form)
 
-    def given(then: Raw, document: Body | None) -> Cycles:
+    def given(then: StoredReadings, document: Body | None) -> Cycles:
         own = weighed if document is None else sources.weighed(reader, jobs.form_of(document))
         # Today's sensors and scheme for every state, or a change of those would seem one of the readings.
         found = sources.latest(reader, then, weighed.model_copy(update={"weights": own.weights}))
@@ -40,14 +49,16 @@ def of_weights(reader: Reader, stored: Raw, form: JobFile) -> Ledger:
 
 
 @plausible.lifted()
-def of_balance(reader: Reader, stored: Raw, latest: Body) -> Ledger:
-    def given(then: Raw, document: Body | None) -> Cycles:
+def of_balance(reader: Reader, stored: StoredReadings, latest: Body) -> Ledger:
+    def given(then: StoredReadings, document: Body | None) -> Cycles:
         return inline.of_balance(sources.latest_of_balance(reader, then, document or latest)[0])
 
     return _replay(reader, stored, given)
 
 
-def _replay(reader: Reader, stored: Raw, given: Callable[[Raw, Body | None], Cycles]) -> Ledger:
+def _replay(
+    reader: Reader, stored: StoredReadings, given: Callable[[StoredReadings, Body | None], Cycles]
+) -> Ledger:
     """`given` says what the sources held with a revision of the job, or with today's."""
     ledger, documents = Ledger(), _documents(reader, stored)
     events = sorted({*documents, *(row.event for row in (*stored.uploads, *stored.corrections))})
@@ -81,7 +92,7 @@ def _replay(reader: Reader, stored: Raw, given: Callable[[Raw, Body | None], Cyc
     return ledger
 
 
-def _documents(reader: Reader, stored: Raw) -> dict[int, Body | None]:
+def _documents(reader: Reader, stored: StoredReadings) -> dict[int, Body | None]:
     """The revisions that may have changed the readings, by their audit entry. None is today's."""
     found: dict[int, Body | None] = {}
     last = None
@@ -99,7 +110,7 @@ def _who(reader: Reader, event: int) -> str:
     return revisions.stamp(reader, event).who
 
 
-def _takes_away(change: Change) -> bool:
+def _takes_away(change: ReadingChange) -> bool:
     """A single corrected value is a slip of the pen, and says nothing of the comparator."""
     if change.kind == "corrected" and change.new:
         old, new = masses(change.old), masses(change.new)
@@ -130,13 +141,13 @@ def _apply(ledger: Ledger, row: Any) -> None:
         entry.cycle = new
 
 
-def _entry(ledger: Ledger, key: Key, row: Any) -> Entry | None:
+def _entry(ledger: Ledger, key: Key, row: Any) -> LedgerEntry | None:
     old = [values.quantity(each).base for each in json.loads(row.old)]
     same = [e for e in ledger.entries.get(key, ()) if [each.base for each in values_of(e.cycle)] == old]
     return next((entry for entry in same if entry.label == row.cycle), same[0] if same else None)
 
 
-def cells_of(key: Key, entry: Entry) -> Mapping[str, str]:
+def cells_of(key: Key, entry: LedgerEntry) -> Mapping[str, str]:
     """How a row of `corrections` names a cycle."""
     old = json.dumps([str(each) for each in values_of(entry.cycle)])
     return {"weight": key.weight, "stage": key.stage, "cycle": entry.label, "old": old}

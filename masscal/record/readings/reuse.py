@@ -7,7 +7,7 @@ from decimal import Decimal
 
 import sqlalchemy as sa
 
-from masscal.charts.spreads import Point, stored_s
+from masscal.charts.spreads import ComparatorPoint, stored_s
 from masscal.core.errors import InputError
 from masscal.core.findings import Finding, finding
 from masscal.metrology.weighing import Cycle
@@ -15,7 +15,7 @@ from masscal.record.jobs import jobs
 from masscal.record.jobs.jobs import StoredJob
 from masscal.record.readings import replay, sources
 from masscal.record.readings.changes import Ledger, masses, values_of
-from masscal.record.readings.sources import Raw
+from masscal.record.readings.sources import StoredReadings
 from masscal.record.store import Reader, revisions
 from masscal.record.store.tables import audit, spreads, uploads
 
@@ -31,7 +31,9 @@ class _Weighing:
     cycles: Sequence[Cycle]
 
 
-def check(reader: Reader, job: StoredJob, ledger: Ledger, points: Sequence[Point]) -> Iterator[Finding]:
+def check(
+    reader: Reader, job: StoredJob, ledger: Ledger, points: Sequence[ComparatorPoint]
+) -> Iterator[Finding]:
     """`points` are the job's spreads, by which any client's job with the same determinations is found."""
     stored = sources.raw(reader, job.id)
     live = set() if stored.uploads or _imported(reader, stored) else {row.weight for row in stored.bench}
@@ -55,7 +57,7 @@ def check(reader: Reader, job: StoredJob, ledger: Ledger, points: Sequence[Point
             yield finding("readings-already-used", other=other.id)
 
 
-def _imported(reader: Reader, stored: Raw) -> bool:
+def _imported(reader: Reader, stored: StoredReadings) -> bool:
     """Whether rows of the bench came from a file, and not from a weighing of this job."""
     events = [*{row.event for row in (*stored.bench[:1], *stored.bench[-1:])}]
     query = sa.select(audit.c.id).where(audit.c.id.in_(events), audit.c.action.in_(_IMPORTS))
@@ -67,7 +69,7 @@ def _latest(reader: Reader, table: sa.Table, condition: sa.ColumnElement[bool], 
     return [row.job for row in reader.rows(query.order_by(sa.func.max(table.c.id).desc()).limit(_LOOKED_AT))]
 
 
-def _alike(reader: Reader, job: StoredJob, points: Sequence[Point]) -> list[str]:
+def _alike(reader: Reader, job: StoredJob, points: Sequence[ComparatorPoint]) -> list[str]:
     """The latest jobs of the same set, of the same client, and with the same spread."""
     table, figures = job.form.job, [stored_s(point) for point in points if point.spread.s]
     near = revisions.under(reader, "job", table.set)[-_LOOKED_AT - 1 :] if table.set else []
@@ -76,7 +78,9 @@ def _alike(reader: Reader, job: StoredJob, points: Sequence[Point]) -> list[str]
     return [*(each.key for each in near if each.key != job.id and "balance" not in each.body), *same]
 
 
-def _came_first(reader: Reader, other: StoredJob, raw: Raw, job: StoredJob, stored: Raw) -> bool:
+def _came_first(
+    reader: Reader, other: StoredJob, raw: StoredReadings, job: StoredJob, stored: StoredReadings
+) -> bool:
     if bool(other.certificates) != bool(job.certificates):
         return bool(other.certificates)
     begun = [each.first_event or revisions.every(reader, "job", each.job)[-1].event for each in (raw, stored)]

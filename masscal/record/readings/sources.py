@@ -39,7 +39,7 @@ _RECENT: dict[object, Readings] = {}
 
 
 @dataclass(frozen=True)
-class Raw:
+class StoredReadings:
     """A job's rows of the tables `readings`, `uploads` and `corrections`."""
 
     job: str
@@ -61,7 +61,7 @@ class Raw:
     def last_event(self) -> int:
         return max(self.last_source, self.corrections[-1].event if self.corrections else 0)
 
-    def until(self, event: int) -> "Raw":
+    def until(self, event: int) -> "StoredReadings":
         every = (self.bench, self.uploads, self.corrections)
         bench, uploads, corrections = ([row for row in rows if row.event <= event] for rows in every)
         return replace(self, bench=bench, uploads=uploads, corrections=corrections, up_to=event)
@@ -84,13 +84,13 @@ class Raw:
         return {row.operator for row in self.bench if row.weight == weight and row.load}
 
 
-def raw(reader: Reader, job: str, up_to: int | None = None) -> Raw:
+def raw(reader: Reader, job: str, up_to: int | None = None) -> StoredReadings:
     """As they stood after the audit entry `up_to`."""
 
     def rows(table: sa.Table) -> list[Any]:
         return reader.rows(sa.select(table).where(table.c.job == job).order_by(table.c.id))
 
-    whole = Raw(job, rows(tables.readings), rows(tables.uploads), rows(tables.corrections))
+    whole = StoredReadings(job, rows(tables.readings), rows(tables.uploads), rows(tables.corrections))
     return whole if up_to is None else whole.until(up_to)
 
 
@@ -108,7 +108,7 @@ def weighed(reader: Reader, form: JobFile) -> JobFile:
     return weighed_form(form.model_copy(update={"standards": (*form.standards, *stubs)}))
 
 
-def missing_rows(stored: Raw, content: bytes) -> list[dict[str, str]] | None:
+def missing_rows(stored: StoredReadings, content: bytes) -> list[dict[str, str]] | None:
     """The rows of a readings file that the record lacks. None if the two disagree about a cycle."""
 
     def cells(row: Row) -> tuple[str, ...]:
@@ -133,7 +133,7 @@ def missing_rows(stored: Raw, content: bytes) -> list[dict[str, str]] | None:
 
 
 @plausible.lifted()
-def latest_of_balance(reader: Reader, stored: Raw, document: Body) -> tuple[Body, list[Finding]]:
+def latest_of_balance(reader: Reader, stored: StoredReadings, document: Body) -> tuple[Body, list[Finding]]:
     """A balance's job with the readings of the table or the bench, whichever was written last.
 
     The findings are on how that table was read.
@@ -145,7 +145,7 @@ def latest_of_balance(reader: Reader, stored: Raw, document: Body) -> tuple[Body
     return read_into(document, f"the readings of job {stored.job}", journal.content_of(stored.rows()))
 
 
-def latest(reader: Reader, stored: Raw, form: JobFile) -> Readings:
+def latest(reader: Reader, stored: StoredReadings, form: JobFile) -> Readings:
     """Of each weight, the source that was written last counts, and a finding says what it replaced."""
     form = weighed(reader, form)
     sources: list[tuple[dict[tuple[str, int], int], str, Readings]] = []

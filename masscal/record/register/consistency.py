@@ -85,7 +85,7 @@ def _piece(reader: Reader, form: schema.PieceTable, before: Form | None) -> None
                 raise
 
 
-def _errors(form: forms.Valued, nominal: Quantity) -> None:
+def _errors(form: forms.CalibrationValueForm, nominal: Quantity) -> None:
     for name, stated in (("error", form.error), ("as_found", form.as_found)):
         if stated and abs(stated.value) > float(nominal.base) / 2:
             mend = "Give the certified value minus the nominal value, and check its unit"

@@ -7,7 +7,7 @@ from typing import Any
 
 from masscal.record.register import equipment, register
 from masscal.record.register.forms import CalibrationForm, StandardForm
-from masscal.record.register.kinds import CALIBRATION, KINDS, STANDARD, Kind
+from masscal.record.register.kinds import CALIBRATION, KINDS, STANDARD, EntryKind
 from masscal.record.register.register import Entry
 from masscal.record.store import Reader, revisions
 from masscal.record.store.revisions import Stamp
@@ -24,7 +24,7 @@ class Listing:
 
 
 @dataclass(frozen=True)
-class Step:
+class RevisionSummary:
     """One revision, and what it changed."""
 
     entry: Entry[Any]
@@ -69,7 +69,7 @@ def current(reader: Reader, standard: Entry[StandardForm]) -> tuple[Entry[Calibr
     return found[-1], equipment.due_date(standard.form, found[-1].form)
 
 
-def listing(reader: Reader, kind: Kind[Any], entries: list[Entry[Any]], without: str = "") -> Listing:
+def listing(reader: Reader, kind: EntryKind[Any], entries: list[Entry[Any]], without: str = "") -> Listing:
     """One row an entry, in the order given."""
     keys = [key for key in kind.columns if key != without]
     rows = [[value_of(entry, key) for key in keys] for entry in entries]
@@ -105,14 +105,16 @@ def _basis(entry: Entry[Any]) -> str:
     return "true mass" if getattr(entry.form, "basis", "") == "mass" else ""
 
 
-def listed(reader: Reader, kind: Kind[Any], search: str = "", *, retired: bool = False) -> list[Entry[Any]]:
+def listed(
+    reader: Reader, kind: EntryKind[Any], search: str = "", *, retired: bool = False
+) -> list[Entry[Any]]:
     found = (Entry(kind, each) for each in revisions.listed(reader, kind.name, search=search))
     return sorted((entry for entry in found if retired or not entry.retired), key=_order)
 
 
-def under(reader: Reader, entry: Entry[Any]) -> dict[Kind[Any], list[Entry[Any]]]:
+def under(reader: Reader, entry: Entry[Any]) -> dict[EntryKind[Any], list[Entry[Any]]]:
     """The entries that belong to one, retired ones too."""
-    found: dict[Kind[Any], list[Entry[Any]]] = {
+    found: dict[EntryKind[Any], list[Entry[Any]]] = {
         kind: [Entry(kind, each) for each in revisions.under(reader, kind.name, entry.key)]
         for kind in KINDS.values()
         if kind.parent == entry.kind.name
@@ -132,12 +134,14 @@ def listings_under(reader: Reader, entry: Entry[Any]) -> list[Listing]:
     return found
 
 
-def history(reader: Reader, entry: Entry[Any]) -> list[Step]:
+def history(reader: Reader, entry: Entry[Any]) -> list[RevisionSummary]:
     """The oldest first."""
-    steps: list[Step] = []
+    steps: list[RevisionSummary] = []
     for revision in reversed(revisions.every(reader, entry.kind.name, entry.key)):
         changed = _changed(steps[-1].entry.body, revision.body) if steps else "entered"
-        steps.append(Step(Entry(entry.kind, revision), revisions.stamp(reader, revision.event), changed))
+        steps.append(
+            RevisionSummary(Entry(entry.kind, revision), revisions.stamp(reader, revision.event), changed)
+        )
     return steps
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from masscal.core.errors import InputError, located, quoted
 from masscal.record.register import register
-from masscal.record.register.kinds import CALIBRATION, KINDS, LABORATORY, STANDARD, Kind, kind_named
+from masscal.record.register.kinds import CALIBRATION, KINDS, LABORATORY, STANDARD, EntryKind, kind_named
 from masscal.record.register.register import Entry, Outcome
 from masscal.record.store import Writer, revisions
 from masscal.record.store.revisions import Body
@@ -20,13 +20,13 @@ _OF_CALIBRATION = {
 
 
 @dataclass(frozen=True)
-class Change:
+class EntryChange:
     kind: str
     key: str
     outcome: Outcome
 
 
-def enter(writer: Writer, kind: Kind[Any], body: Mapping[str, Any]) -> list[Change]:
+def enter(writer: Writer, kind: EntryKind[Any], body: Mapping[str, Any]) -> list[EntryChange]:
     """Add an entry, unless the record has the same. A standard may bring its calibration."""
     whole = register.merged({}, body)
     with located(place=kind.name):
@@ -46,10 +46,10 @@ def enter(writer: Writer, kind: Kind[Any], body: Mapping[str, Any]) -> list[Chan
     return [standard, _put(writer, CALIBRATION, {**calibration, "standard": standard.key})]
 
 
-def enter_all(writer: Writer, document: Mapping[str, Any]) -> list[Change]:
+def enter_all(writer: Writer, document: Mapping[str, Any]) -> list[EntryChange]:
     """The tables of a TOML document, such as [[standards]] and [[people]], in any order."""
     named = [(kind_named(name), name, tables) for name, tables in document.items()]
-    changes: list[Change] = []
+    changes: list[EntryChange] = []
     for kind, name, tables in sorted(named, key=lambda each: [*KINDS].index(each[0].name)):
         for number, table in enumerate(tables if isinstance(tables, list) else [tables], 1):
             with located(place=f"[[{name}]] entry {number}"):
@@ -61,7 +61,7 @@ def enter_all(writer: Writer, document: Mapping[str, Any]) -> list[Change]:
     return changes
 
 
-def revise(writer: Writer, kind: Kind[Any], key: str, changes: Mapping[str, Any]) -> Change:
+def revise(writer: Writer, kind: EntryKind[Any], key: str, changes: Mapping[str, Any]) -> EntryChange:
     """Change some keys. Tables merge key by key, and None removes a key."""
     before = register.get(writer, kind, key)
     with located(place=f"{kind.name} {quoted(before.key)}"), register.revising(before):
@@ -80,10 +80,10 @@ def revise(writer: Writer, kind: Kind[Any], key: str, changes: Mapping[str, Any]
         name: body[name] if name in body and name in _flags(kind) else each for name, each in changes.items()
     }
     entry, outcome = register.change(writer, kind, key, typed)
-    return Change(kind.name, entry.key, outcome)
+    return EntryChange(kind.name, entry.key, outcome)
 
 
-def revise_laboratory(writer: Writer, changes: Mapping[str, Any], logo: tuple[str, bytes]) -> Change:
+def revise_laboratory(writer: Writer, changes: Mapping[str, Any], logo: tuple[str, bytes]) -> EntryChange:
     """Revise the laboratory with a new logo: the name of a PNG or JPEG file, and its content."""
     from reports.document import ReportError
     from reports.logo import logo_picture
@@ -97,7 +97,7 @@ def revise_laboratory(writer: Writer, changes: Mapping[str, Any], logo: tuple[st
         refuse_reserved(LABORATORY, changes)
     whole = {**changes, "logo": keep_file(writer, name, content)}
     entry, outcome = register.change(writer, LABORATORY, "laboratory", whole)
-    return Change(LABORATORY.name, entry.key, outcome)
+    return EntryChange(LABORATORY.name, entry.key, outcome)
 
 
 def keep_file(writer: Writer, path: str, content: bytes) -> str:
@@ -108,7 +108,7 @@ def file_name(path: str) -> str:
     return revisions.storable(PurePath(path).name)[:200]
 
 
-def refuse_reserved(kind: Kind[Any], body: Mapping[str, Any]) -> None:
+def refuse_reserved(kind: EntryKind[Any], body: Mapping[str, Any]) -> None:
     if kind is CALIBRATION and "internal" in body:
         mend = "Leave it out: issuing a certificate for a standard enters its calibration"
         raise InputError("only the record itself sets this", mend, place="internal")
@@ -123,18 +123,18 @@ def refuse_internal(entry: Entry[Any]) -> None:
         raise InputError(problem, "Amend that certificate instead")
 
 
-def _put(writer: Writer, kind: Kind[Any], body: Body) -> Change:
+def _put(writer: Writer, kind: EntryKind[Any], body: Body) -> EntryChange:
     with located(place=kind.name):
         body = _typed(kind, body)
     entry, outcome = register.put(writer, kind, body)
-    return Change(kind.name, entry.key, outcome)
+    return EntryChange(kind.name, entry.key, outcome)
 
 
-def _flags(kind: Kind[Any]) -> list[str]:
+def _flags(kind: EntryKind[Any]) -> list[str]:
     return [name for name, field in kind.form.model_fields.items() if field.annotation is bool]
 
 
-def _typed(kind: Kind[Any], body: Body) -> Body:
+def _typed(kind: EntryKind[Any], body: Body) -> Body:
     """A command line or a page gives "false" as text, which must not be stored as if it were true."""
     form = register.checked(kind, body)
     return body | {name: getattr(form, name) for name in _flags(kind) if name in body}

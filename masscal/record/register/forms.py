@@ -18,7 +18,7 @@ StandardRole = Literal["reference", "working", "check"]
 Place = Literal["laboratory", "site"]
 
 
-class Kept(Form):
+class RetirableEntry(Form):
     """Nothing is deleted: an entry that no longer counts gets a revision that says so."""
 
     retired: bool = False
@@ -39,14 +39,14 @@ class LaboratoryForm(Form):
     training: bool = False
 
 
-class SiteForm(Kept):
+class SiteForm(RetirableEntry):
     id: Name
     address: Text = ""
     place: Annotated[Place, one_of(*get_args(Place))] = "laboratory"
     altitude: Annotated[float | None, parsed(values.within(plausible.ALTITUDE))] = None
 
 
-class ScopeForm(Kept):
+class ScopeForm(RetirableEntry):
     nominal: Nominal
     U: Size
     balances: bool = False  # the line is for the load on a balance, not for a weight
@@ -54,11 +54,11 @@ class ScopeForm(Kept):
     since: Day | None = None
 
 
-class ToleranceForm(schema.ToleranceTable, Kept):
+class ToleranceForm(schema.ToleranceTable, RetirableEntry):
     pass
 
 
-class PersonForm(Kept):
+class PersonForm(RetirableEntry):
     id: Name
     role: Annotated[tuple[Annotated[Role, one_of(*get_args(Role))], ...], ONE_OR_MORE] = ("technician",)
     title: Text = ""
@@ -70,13 +70,13 @@ class PersonForm(Kept):
     balances: bool = False  # qualified to calibrate them
 
 
-class ClientForm(Kept):
+class ClientForm(RetirableEntry):
     id: Name
     address: Text = ""
     contact: Text = ""
 
 
-class SetForm(Kept):
+class SetForm(RetirableEntry):
     id: Name
     client: Name
     item: Text = ""
@@ -84,12 +84,12 @@ class SetForm(Kept):
     serial: Text = ""
 
 
-class WeightForm(schema.PieceTable, Kept):
+class WeightForm(schema.PieceTable, RetirableEntry):
     set: Name
     mpe: schema.Mass | None = None
 
 
-class StandardForm(schema.PieceTable, Kept):
+class StandardForm(schema.PieceTable, RetirableEntry):
     role: Annotated[StandardRole, one_of(*get_args(StandardRole))] = "working"
     description: Text = ""
     serial: Text = ""
@@ -99,19 +99,19 @@ class StandardForm(schema.PieceTable, Kept):
     baseline_until: Day | None = None  # of a check standard
 
 
-class Calibrated(Kept):
+class DatedCertificateForm(RetirableEntry):
     day: Day = Field(alias="date")
     certificate: Text = ""
     laboratory: Text = ""
 
 
-class Valued(Calibrated):
+class CalibrationValueForm(DatedCertificateForm):
     error: UncertainMass
     adjusted: bool = False  # on this occasion, so `error` is the value as left
     as_found: UncertainMass | None = None
 
 
-class CalibrationForm(Valued):
+class CalibrationForm(CalibrationValueForm):
     standard: Name
     basis: schema.Basis = "conventional-mass"
     calibration_air_density: Annotated[float | None, parsed(values.within(plausible.AIR["density"]))] = None
@@ -119,18 +119,18 @@ class CalibrationForm(Valued):
     internal: bool = False  # `certificate` is one of this record's
 
 
-class WeightCalibrationForm(Valued):
+class WeightCalibrationForm(CalibrationValueForm):
     set: Name
     weight: Name
 
 
-class ComparatorForm(schema.ComparatorTable, Kept):
+class ComparatorForm(schema.ComparatorTable, RetirableEntry):
     site: Name | None = None
     since: Day | None = None
     use_pooled: bool = False
 
 
-class QualificationForm(Kept):
+class QualificationForm(RetirableEntry):
     comparator: Name
     site: Name
     day: Day = Field(alias="date")
@@ -138,13 +138,13 @@ class QualificationForm(Kept):
     remarks: Text = ""
 
 
-class SensorForm(Connection, Kept):
+class SensorForm(Connection, RetirableEntry):
     id: Name
     description: Text = ""
     site: Name | None = None
 
 
-class SensorCalibrationForm(Calibrated):
+class SensorCalibrationForm(DatedCertificateForm):
     sensor: Name
     due: Day
     temperature: schema.Temperature = None
@@ -152,7 +152,7 @@ class SensorCalibrationForm(Calibrated):
     humidity: schema.Humidity = None
 
 
-class RepeatabilityForm(Kept):
+class RepeatabilityForm(RetirableEntry):
     comparator: Name
     day: Day = Field(alias="date")
     load: Nominal
@@ -161,14 +161,14 @@ class RepeatabilityForm(Kept):
     file: Text = ""  # the SHA-256 of its readings
 
 
-class ActionForm(Kept):
+class ActionForm(RetirableEntry):
     day: Day = Field(alias="date")
     standard: Name | None = None
     comparator: Name | None = None
     action: Text
 
 
-class StudyForm(Kept):
+class StudyForm(RetirableEntry):
     id: Name
     day: Day = Field(alias="date")
     comparator: Name
@@ -181,7 +181,7 @@ class StudyForm(Kept):
         return {name: [float(value.base) for value in group] for name, group in self.groups.items()}
 
 
-class ComparisonForm(Kept):
+class ComparisonForm(RetirableEntry):
     id: Name
     day: Day = Field(alias="date")
     name: Text = ""

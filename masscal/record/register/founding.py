@@ -8,10 +8,10 @@ from masscal.core.errors import InputError, located
 from masscal.inputs import values
 from masscal.record.register import entering, register
 from masscal.record.register.kinds import LABORATORY, SITE
-from masscal.record.store import Act, Record
+from masscal.record.store import AuditContext, Record
 
 
-def found(record: Record, act: Act, body: Mapping[str, Any]) -> None:
+def found(record: Record, act: AuditContext, body: Mapping[str, Any]) -> None:
     """Enter the laboratory, and its own premises as the site "laboratory"."""
     whole = _laboratory(body)
     with record.write(act, "found the laboratory") as writer:
@@ -23,7 +23,7 @@ def found(record: Record, act: Act, body: Mapping[str, Any]) -> None:
         writer.subject = register.laboratory(writer).name
 
 
-def start(target: str | os.PathLike[str], act: Act, body: Mapping[str, Any]) -> Record:
+def start(target: str | os.PathLike[str], act: AuditContext, body: Mapping[str, Any]) -> Record:
     """Create a record and found it. Bad input is refused before anything is created."""
     _laboratory(body)
     with located(place="who"):

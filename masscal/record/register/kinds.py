@@ -13,7 +13,7 @@ F_co = TypeVar("F_co", bound=Form, covariant=True)
 
 
 @dataclass(frozen=True, eq=False)
-class Kind(Generic[F_co]):
+class EntryKind(Generic[F_co]):
     name: str
     plural: str
     form: type[F_co]
@@ -32,21 +32,23 @@ def _scope_key(line: forms.ScopeForm) -> str:
     return f"{'balances' if line.balances else line.place} {nominal.number.normalize():f} {nominal.unit}"
 
 
-LABORATORY = Kind(
+LABORATORY = EntryKind(
     "laboratory",
     "laboratory",
     forms.LaboratoryForm,
     ("name", "address", "accreditation"),
     lambda _: "laboratory",
 )
-SITE = Kind("site", "sites", forms.SiteForm, ("id", "place", "address", "altitude"))
-SCOPE = Kind("scope", "scope", forms.ScopeForm, ("place", "nominal", "U", "since"), _scope_key)
-TOLERANCE = Kind("tolerance", "tolerances", forms.ToleranceForm, ("name", "source"), lambda form: form.name)
-PERSON = Kind(
+SITE = EntryKind("site", "sites", forms.SiteForm, ("id", "place", "address", "altitude"))
+SCOPE = EntryKind("scope", "scope", forms.ScopeForm, ("place", "nominal", "U", "since"), _scope_key)
+TOLERANCE = EntryKind(
+    "tolerance", "tolerances", forms.ToleranceForm, ("name", "source"), lambda form: form.name
+)
+PERSON = EntryKind(
     "person", "people", forms.PersonForm, ("id", "role", "minimum", "maximum", "best_class", "until")
 )
-CLIENT = Kind("client", "clients", forms.ClientForm, ("id", "address", "contact"))
-SET = Kind(
+CLIENT = EntryKind("client", "clients", forms.ClientForm, ("id", "address", "contact"))
+SET = EntryKind(
     "set",
     "sets",
     forms.SetForm,
@@ -54,7 +56,7 @@ SET = Kind(
     parent="client",
     refers={"client": "client"},
 )
-WEIGHT = Kind(
+WEIGHT = EntryKind(
     "weight",
     "weights",
     forms.WeightForm,
@@ -63,7 +65,7 @@ WEIGHT = Kind(
     "set",
     {"set": "set"},
 )
-WEIGHT_CALIBRATION = Kind(
+WEIGHT_CALIBRATION = EntryKind(
     "weight-calibration",
     "weight-calibrations",
     forms.WeightCalibrationForm,
@@ -72,10 +74,10 @@ WEIGHT_CALIBRATION = Kind(
     "set",
     {"set": "set"},
 )
-STANDARD = Kind(
+STANDARD = EntryKind(
     "standard", "standards", forms.StandardForm, ("id", "nominal", "class", "role", "description")
 )
-CALIBRATION = Kind(
+CALIBRATION = EntryKind(
     "calibration",
     "calibrations",
     forms.CalibrationForm,
@@ -84,14 +86,14 @@ CALIBRATION = Kind(
     "standard",
     {"standard": "standard"},
 )
-COMPARATOR = Kind(
+COMPARATOR = EntryKind(
     "comparator",
     "comparators",
     forms.ComparatorForm,
     ("id", "description", "minimum", "capacity", "resolution", "site"),
     refers={"site": "site"},
 )
-QUALIFICATION = Kind(
+QUALIFICATION = EntryKind(
     "qualification",
     "qualifications",
     forms.QualificationForm,
@@ -100,10 +102,10 @@ QUALIFICATION = Kind(
     "comparator",
     {"comparator": "comparator", "site": "site"},
 )
-SENSOR = Kind(
+SENSOR = EntryKind(
     "sensor", "sensors", forms.SensorForm, ("id", "description", "serial", "site"), refers={"site": "site"}
 )
-SENSOR_CALIBRATION = Kind(
+SENSOR_CALIBRATION = EntryKind(
     "sensor-calibration",
     "sensor-calibrations",
     forms.SensorCalibrationForm,
@@ -112,7 +114,7 @@ SENSOR_CALIBRATION = Kind(
     "sensor",
     {"sensor": "sensor"},
 )
-REPEATABILITY = Kind(
+REPEATABILITY = EntryKind(
     "repeatability-test",
     "repeatability-tests",
     forms.RepeatabilityForm,
@@ -121,7 +123,7 @@ REPEATABILITY = Kind(
     "comparator",
     {"comparator": "comparator"},
 )
-ACTION = Kind(
+ACTION = EntryKind(
     "action",
     "actions",
     forms.ActionForm,
@@ -129,7 +131,7 @@ ACTION = Kind(
     lambda form: f"{form.standard or form.comparator} {form.day}",
     refers={"standard": "standard", "comparator": "comparator"},
 )
-STUDY = Kind(
+STUDY = EntryKind(
     "study",
     "studies",
     forms.StudyForm,
@@ -137,13 +139,15 @@ STUDY = Kind(
     parent="comparator",
     refers={"comparator": "comparator"},
 )
-COMPARISON = Kind("comparison", "comparisons", forms.ComparisonForm, ("id", "date", "name"))
+COMPARISON = EntryKind("comparison", "comparisons", forms.ComparisonForm, ("id", "date", "name"))
 
 # A kind stands after those that it refers to.
-KINDS: dict[str, Kind[Any]] = {kind.name: kind for kind in list(globals().values()) if isinstance(kind, Kind)}
+KINDS: dict[str, EntryKind[Any]] = {
+    kind.name: kind for kind in list(globals().values()) if isinstance(kind, EntryKind)
+}
 
 
-def kind_named(name: str) -> Kind[Any]:
+def kind_named(name: str) -> EntryKind[Any]:
     """By its name or its plural."""
     for kind in KINDS.values():
         if name.casefold() in (kind.name, kind.plural):

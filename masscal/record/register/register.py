@@ -12,10 +12,10 @@ from typing import Any, Generic, Literal, TypeVar
 from masscal.core.errors import InputError, located, quoted, suggest
 from masscal.inputs import plausible
 from masscal.inputs.forms import Form, check
-from masscal.metrology.stated import Stated
+from masscal.metrology.stated import UncertainValue
 from masscal.record.register import consistency
 from masscal.record.register.forms import LaboratoryForm
-from masscal.record.register.kinds import KINDS, LABORATORY, Kind
+from masscal.record.register.kinds import KINDS, LABORATORY, EntryKind
 from masscal.record.store import Reader, Writer, revisions, seal
 from masscal.record.store.revisions import Body, Revision
 
@@ -28,7 +28,7 @@ Outcome = Literal["added", "revised", "unchanged"]
 class Entry(Generic[F_co]):
     """`body` is the entry as it was written, in the terms of a job file, and `form` what that means."""
 
-    kind: Kind[F_co]
+    kind: EntryKind[F_co]
     revision: Revision
 
     @property
@@ -51,18 +51,18 @@ class Entry(Generic[F_co]):
 
 @lru_cache(maxsize=4096)
 @plausible.lifted()
-def _parsed(kind: Kind[Any], text: str) -> Any:
+def _parsed(kind: EntryKind[Any], text: str) -> Any:
     return check(kind.form, json.loads(text))
 
 
-def keys_of(kind: Kind[Any]) -> dict[str, str]:
+def keys_of(kind: EntryKind[Any]) -> dict[str, str]:
     """The keys as they are written, those that a list shows first, each with its name in the form."""
     fields = {field.alias or name: name for name, field in kind.form.model_fields.items()}
     last = sorted(fields, key=lambda key: key == "retired")
     return {key: fields[key] for key in (*kind.columns, *last)}
 
 
-def checked(kind: Kind[F], body: Mapping[str, Any]) -> F:
+def checked(kind: EntryKind[F], body: Mapping[str, Any]) -> F:
     """What an entry means. An error speaks of the register's keys, not of a job file's tables."""
     try:
         return check(kind.form, json.loads(seal.canonical(body)))
@@ -80,12 +80,12 @@ def checked(kind: Kind[F], body: Mapping[str, Any]) -> F:
         raise
 
 
-def find(reader: Reader, kind: Kind[F], key: str) -> Entry[F] | None:
+def find(reader: Reader, kind: EntryKind[F], key: str) -> Entry[F] | None:
     found = revisions.last(reader, kind.name, key)
     return Entry(kind, found) if found else None
 
 
-def get(reader: Reader, kind: Kind[F], key: str) -> Entry[F]:
+def get(reader: Reader, kind: EntryKind[F], key: str) -> Entry[F]:
     if found := find(reader, kind, key):
         return found
     known = [each.key for each in revisions.listed(reader, kind.name, limit=2000)]
@@ -93,13 +93,13 @@ def get(reader: Reader, kind: Kind[F], key: str) -> Entry[F]:
     raise InputError(f"the record has no {kind.name} {quoted(key)}", mend)
 
 
-def as_of(reader: Reader, kind: Kind[F], key: str, day: date) -> Entry[F] | None:
+def as_of(reader: Reader, kind: EntryKind[F], key: str, day: date) -> Entry[F] | None:
     """The newest revision that holds on a day. One with no `since` holds for all days."""
     found = (Entry(kind, each) for each in revisions.every(reader, kind.name, key))
     return next((entry for entry in found if (getattr(entry.form, "since", None) or day) <= day), None)
 
 
-def in_use(reader: Reader, kind: Kind[F], parent: str | None = None) -> list[Entry[F]]:
+def in_use(reader: Reader, kind: EntryKind[F], parent: str | None = None) -> list[Entry[F]]:
     """All that are not retired, or those under one parent."""
     found = (
         revisions.listed(reader, kind.name) if parent is None else revisions.under(reader, kind.name, parent)
@@ -107,7 +107,7 @@ def in_use(reader: Reader, kind: Kind[F], parent: str | None = None) -> list[Ent
     return [entry for each in found if not (entry := Entry(kind, each)).retired]
 
 
-def dated(reader: Reader, kind: Kind[F], parent: str, up_to: date = date.max) -> list[Entry[F]]:
+def dated(reader: Reader, kind: EntryKind[F], parent: str, up_to: date = date.max) -> list[Entry[F]]:
     """Calibrations or qualifications, the oldest first."""
     found = [(vars(entry.form)["day"], entry.revision.id, entry) for entry in in_use(reader, kind, parent)]
     return [entry for day, _, entry in sorted(found) if day <= up_to]
@@ -118,7 +118,7 @@ def laboratory(reader: Reader) -> LaboratoryForm:
 
 
 def put(
-    writer: Writer, kind: Kind[F], body: Mapping[str, Any], *, revise: bool = False
+    writer: Writer, kind: EntryKind[F], body: Mapping[str, Any], *, revise: bool = False
 ) -> tuple[Entry[F], Outcome]:
     """Enter a whole entry. To change one that exists takes `revise` and a reason."""
     with located(place=kind.name):
@@ -152,7 +152,9 @@ def put(
     return Entry(kind, added), "revised" if before else "added"
 
 
-def change(writer: Writer, kind: Kind[F], key: str, changes: Mapping[str, Any]) -> tuple[Entry[F], Outcome]:
+def change(
+    writer: Writer, kind: EntryKind[F], key: str, changes: Mapping[str, Any]
+) -> tuple[Entry[F], Outcome]:
     """Revise some keys of an entry."""
     before = get(writer, kind, key)
     body = merged(before.body, changes)
@@ -186,4 +188,4 @@ def _same(one: Form, other: Form) -> bool:
 
 def _digits(form: Form) -> list[object]:
     """A revision may do no more than add the final zeros of a certificate."""
-    return [value.last_digits for _, value in form if isinstance(value, Stated)]
+    return [value.last_digits for _, value in form if isinstance(value, UncertainValue)]

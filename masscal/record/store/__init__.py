@@ -3,6 +3,6 @@
 from masscal.record.store.clock import ClockError
 from masscal.record.store.connection import RecordError
 from masscal.record.store.record import Record
-from masscal.record.store.transaction import Act, Reader, Writer
+from masscal.record.store.transaction import AuditContext, Reader, Writer
 
-__all__ = ["Act", "ClockError", "Reader", "Record", "RecordError", "Writer"]
+__all__ = ["AuditContext", "ClockError", "Reader", "Record", "RecordError", "Writer"]

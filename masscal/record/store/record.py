@@ -10,7 +10,7 @@ import sqlalchemy as sa
 
 from masscal.record.store import clock, formats, holds, restores
 from masscal.record.store.connection import address_of, engine_of, require_local, transaction, write_ahead
-from masscal.record.store.transaction import Act, Reader, Writer
+from masscal.record.store.transaction import AuditContext, Reader, Writer
 
 
 def _now() -> datetime:
@@ -54,14 +54,16 @@ class Record:
             yield Reader(connection, self.clock())
 
     @contextmanager
-    def write(self, act: Act, action: str, subject: str = "", *, dry_run: bool = False) -> Iterator[Writer]:
+    def write(
+        self, act: AuditContext, action: str, subject: str = "", *, dry_run: bool = False
+    ) -> Iterator[Writer]:
         """On the disk when the block ends, or not there at all. A dry run is always taken back."""
         if not (self._in_use or dry_run):
             self._put_to_use(act)
         checked = self.checks_clock and not dry_run and action not in clock.UNCHECKED
         # Before the write lock is taken, or the benches would wait for the answer.
         if checked and self.ask_clock and (doubt := self.clock_error()) and self.ask_clock(doubt):
-            self.confirm_clock(Act(act.who))
+            self.confirm_clock(AuditContext(act.who))
         with suppress(_TakenBack), self._writing(act, action, subject) as writer:
             if checked and (doubt := clock.disagreement(writer.connection, writer.now)):
                 raise doubt
@@ -74,7 +76,7 @@ class Record:
         with self.read() as reader:
             return clock.disagreement(reader.connection, reader.now) if self.checks_clock else None
 
-    def confirm_clock(self, act: Act) -> None:
+    def confirm_clock(self, act: AuditContext) -> None:
         """Put on record that this computer's clock is right, if the record disagrees with it."""
         self._put_to_use(act)
         with self._writing(act, clock.CONFIRM, "clock") as writer:
@@ -82,20 +84,20 @@ class Record:
                 writer.keep_entry()
 
     @contextmanager
-    def _writing(self, act: Act, action: str, subject: str) -> Iterator[Writer]:
+    def _writing(self, act: AuditContext, action: str, subject: str) -> Iterator[Writer]:
         with transaction(self.engine, self.address.name, writing=True) as connection:
             formats.require_unchanged(connection, self.address)
             writer = Writer(connection, self.clock(), act, action, subject)
             yield writer
             writer.close()
 
-    def _put_to_use(self, act: Act) -> None:
+    def _put_to_use(self, act: AuditContext) -> None:
         """The first write to a backup makes it the record, which is a restore by another way."""
         require_local(self.address)
         with self.read() as reader:
             is_backup = restores.is_unused_backup(reader)
         if is_backup:
-            reason = Act(act.who, "a backup was put to use as the record")
+            reason = AuditContext(act.who, "a backup was put to use as the record")
             with self._writing(reason, restores.ACTION, restores.SUBJECT) as writer:
                 if restores.is_unused_backup(writer):  # unless another bench was first
                     writer.keep_entry()

@@ -18,7 +18,7 @@ _UNSTORABLE = re.compile(r"[\x00\ud800-\udfff]")  # PostgreSQL refuses these, so
 
 
 @dataclass(frozen=True)
-class Act:
+class AuditContext:
     """Who writes, and why."""
 
     who: str
@@ -58,12 +58,14 @@ class Reader:
 class Writer(Reader):
     """Everything that it adds becomes one entry of the audit trail, or nothing does."""
 
-    def __init__(self, connection: sa.Connection, now: datetime, act: Act, action: str, subject: str) -> None:
+    def __init__(
+        self, connection: sa.Connection, now: datetime, act: AuditContext, action: str, subject: str
+    ) -> None:
         super().__init__(connection, now)
         with located(place="who"):
             who = values.name(act.who)
         with located(place="why"):
-            self.act = Act(who, values.text(act.why))
+            self.act = AuditContext(who, values.text(act.why))
         self.action = action
         self.subject = subject  # may be set until the end, since a number is only known inside
         audit = tables.audit

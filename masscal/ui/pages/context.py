@@ -19,7 +19,7 @@ from masscal.record import accounts
 from masscal.record.register import entry_warnings, kinds, register
 from masscal.record.register.entering import file_name
 from masscal.record.register.forms import LaboratoryForm, PersonForm, Role
-from masscal.record.store import Act, ClockError, Reader, Writer, tables
+from masscal.record.store import AuditContext, ClockError, Reader, Writer, tables
 from masscal.ui.pages.language import french, part_of_error, translated
 from masscal.ui.pages.rendering import environment, url
 from masscal.ui.pages.settings import Settings
@@ -29,7 +29,7 @@ _ENTERED_COOKIE = "masscal-entered"
 
 
 @dataclass
-class Visit:
+class RequestContext:
     request: Request
     form: FormData = field(default_factory=FormData)
     person: PersonForm | None = None
@@ -69,10 +69,10 @@ class Visit:
     def say(self, english: str, /, **details: object) -> str:
         return translated(self.language, english, **details)
 
-    def act(self) -> Act:
+    def act(self) -> AuditContext:
         """The reason is the form's field "why"."""
         assert self.person is not None
-        return Act(self.person.id, self.text("why"))
+        return AuditContext(self.person.id, self.text("why"))
 
     def read(self) -> AbstractContextManager[Reader]:
         return self.settings.record.read()
@@ -86,7 +86,7 @@ class Visit:
                 self.entered = f"{added[0]}-{added[-1]}"
 
     def confirm_clock(self) -> None:
-        self.settings.record.confirm_clock(Act(self.act().who))
+        self.settings.record.confirm_clock(AuditContext(self.act().who))
 
     def text(self, name: str) -> str:
         """A field of the form, or else of the query."""
@@ -129,7 +129,9 @@ class Visit:
             .render(
                 visit=self,
                 error=error
-                and worded(error, self.language, beside_a_field=bool(beside) and not isinstance(at, str)),
+                and format_error(
+                    error, self.language, beside_a_field=bool(beside) and not isinstance(at, str)
+                ),
                 error_at=beside if error else "",
                 notice=self.say(notice) if notice in french() else "",
                 entry_warnings=self._entry_warnings(),
@@ -177,7 +179,7 @@ def download(content: bytes, name: str, media_type: str, *, inline: bool = False
     return Response(content, media_type=media_type, headers={"content-disposition": disposition})
 
 
-def worded(error: MasscalError, language: Language, *, beside_a_field: bool = False) -> str:
+def format_error(error: MasscalError, language: Language, *, beside_a_field: bool = False) -> str:
     """Without the hints that name a command or an option."""
     hint = re.compile(r" \((?:masscal |--)[^()]*\)|;? ?`masscal [^`]*`[^.]*")
     text = str(error)
@@ -211,8 +213,8 @@ class Access:
         self.roles = roles
         self.public = public
 
-    async def __call__(self, request: Request) -> AsyncIterator[Visit]:
-        visit = request.state.visit = Visit(request)
+    async def __call__(self, request: Request) -> AsyncIterator[RequestContext]:
+        visit = request.state.visit = RequestContext(request)
         await run_in_threadpool(visit.identify)
         if not self.public and visit.person is None:
             wanted = f"{request.url.path}?{request.url.query}".rstrip("?") if request.method == "GET" else ""
@@ -233,9 +235,9 @@ class Access:
             yield visit
 
 
-Public = Annotated[Visit, Depends(Access(public=True))]
-Anyone = Annotated[Visit, Depends(Access())]
-Staff = Annotated[Visit, Depends(Access("technician", "approver"))]
-Approver = Annotated[Visit, Depends(Access("approver"))]
-Manager = Annotated[Visit, Depends(Access("approver", "administrator"))]
-Administrator = Annotated[Visit, Depends(Access("administrator"))]
+Public = Annotated[RequestContext, Depends(Access(public=True))]
+Anyone = Annotated[RequestContext, Depends(Access())]
+Staff = Annotated[RequestContext, Depends(Access("technician", "approver"))]
+Approver = Annotated[RequestContext, Depends(Access("approver"))]
+Manager = Annotated[RequestContext, Depends(Access("approver", "administrator"))]
+Administrator = Annotated[RequestContext, Depends(Access("administrator"))]

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from masscal.record.store import Record
 from masscal.ui.pages.attempts import Attempts
-from masscal.weights.pages.sessions.room import Room
+from masscal.weights.pages.sessions.room import SessionRegistry
 
 LOOPBACK = ("localhost", "127.0.0.1", "[::1]")
 
@@ -19,7 +19,7 @@ class Settings:
     setup_code: str = field(default_factory=lambda: secrets.token_urlsafe(16))  # shown at the terminal alone
     attempts: Attempts = field(default_factory=Attempts)
     at_exit: ExitStack = field(default_factory=ExitStack)
-    room: Room = field(default_factory=Room)
+    room: SessionRegistry = field(default_factory=SessionRegistry)
 
     def __post_init__(self) -> None:
         self.at_exit.callback(self.room.close)

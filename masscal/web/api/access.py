@@ -12,7 +12,7 @@ from starlette.responses import Response
 
 from masscal.record import accounts
 from masscal.record.register.forms import PersonForm
-from masscal.record.store import Act, Reader, Record, Writer
+from masscal.record.store import AuditContext, Reader, Record, Writer
 
 WRITES = "writing"  # the tag of the routes that need a technician or an approver
 
@@ -26,7 +26,9 @@ class Call:
         return self.record.read()
 
     def write(self, action: str, subject: str = "", why: str = "") -> AbstractContextManager[Writer]:
-        return self.record.write(Act(self.person.id, why or f"{action}, through the API"), action, subject)
+        return self.record.write(
+            AuditContext(self.person.id, why or f"{action}, through the API"), action, subject
+        )
 
 
 def identify(request: Request) -> Call:

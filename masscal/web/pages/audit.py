@@ -9,7 +9,7 @@ from masscal.core.errors import InputError, MasscalError
 from masscal.record.integrity import trail, verifying
 from masscal.record.integrity.damage import Verification
 from masscal.record.store import formats
-from masscal.ui.pages.context import Anyone, Visit
+from masscal.ui.pages.context import Anyone, RequestContext
 
 router = APIRouter()
 _VERIFYING = threading.Lock()  # it reads the whole record
@@ -37,7 +37,7 @@ def verify(visit: Anyone) -> Response:
 
 
 def _page(
-    visit: Visit, found: Verification | None = None, error: MasscalError | None = None, at: str = ""
+    visit: RequestContext, found: Verification | None = None, error: MasscalError | None = None, at: str = ""
 ) -> Response:
     with visit.read() as reader:
         page = trail.page(

@@ -7,7 +7,7 @@ from masscal.core.errors import InputError
 from masscal.documents.exports import DCC_TYPE, XLSX_TYPE
 from masscal.record.certificates import certificates, exports, numbering, recomputing, trace
 from masscal.record.jobs import approval, jobs
-from masscal.ui.pages.context import Anyone, Approver, Visit, download
+from masscal.ui.pages.context import Anyone, Approver, RequestContext, download
 from masscal.web.pages.jobs import PAGE
 
 router = APIRouter()
@@ -61,7 +61,7 @@ def amend(visit: Approver) -> Response:
     return visit.go("/job", notice="The job is open again. Correct it, then approve and issue.", id=job.id)
 
 
-def _page(visit: Visit, error: InputError | None = None) -> Response:
+def _page(visit: RequestContext, error: InputError | None = None) -> Response:
     with visit.read() as reader:
         found = certificates.get(reader, visit.text("number"))
         return visit.page(

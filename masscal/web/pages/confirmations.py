@@ -6,7 +6,7 @@ from starlette.responses import Response
 from masscal.core.errors import InputError, located
 from masscal.inputs import values
 from masscal.record.certificates import numbering
-from masscal.ui.pages.context import Anyone, Manager, Visit
+from masscal.ui.pages.context import Anyone, Manager, RequestContext
 
 router = APIRouter()
 
@@ -34,6 +34,6 @@ def confirm_clock(visit: Anyone) -> Response:
     return visit.go("/", notice="The clock is confirmed.")
 
 
-def _page(visit: Visit, error: InputError | None = None) -> Response:
+def _page(visit: RequestContext, error: InputError | None = None) -> Response:
     with visit.read() as reader:
         return visit.page("numbering.html", error=error, numbering=numbering.current(reader))

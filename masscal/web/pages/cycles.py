@@ -9,7 +9,7 @@ from masscal.core.errors import InputError
 from masscal.inputs import values
 from masscal.record.jobs import jobs, review
 from masscal.record.readings import corrections
-from masscal.ui.pages.context import Anyone, Staff, Visit
+from masscal.ui.pages.context import Anyone, RequestContext, Staff
 
 router = APIRouter()
 
@@ -50,7 +50,7 @@ def explain_changes(visit: Staff) -> Response:
     return visit.go("/job", notice="The reason is stored.", id=job.id)
 
 
-def _page(visit: Visit, error: InputError | None = None) -> Response:
+def _page(visit: RequestContext, error: InputError | None = None) -> Response:
     with visit.read() as reader:
         job = jobs.get(reader, visit.text("id"))
         found = review.cycles_figures(job, review.ledger_of(reader, job), visit.language)

@@ -11,8 +11,8 @@ from masscal.core.errors import InputError, MasscalError, located
 from masscal.inputs import values
 from masscal.record import accounts
 from masscal.record.register import founding, kinds, register
-from masscal.record.store import Act, revisions
-from masscal.ui.pages.context import SESSION_COOKIE, Anyone, Public, Visit
+from masscal.record.store import AuditContext, revisions
+from masscal.ui.pages.context import SESSION_COOKIE, Anyone, Public, RequestContext
 
 router = APIRouter()
 
@@ -80,7 +80,7 @@ def set_up(visit: Public) -> Response:
             )
         with located(place="person"):
             name = values.name(visit.text("person"))
-        digest, act = accounts.hashed(visit.text("password")), Act(name, "first start")
+        digest, act = accounts.hashed(visit.text("password")), AuditContext(name, "first start")
         if visit.laboratory is None:
             body = {key: visit.text(key) for key in ("name", "address", "accreditation")}
             founding.found(
@@ -99,21 +99,21 @@ def set_up(visit: Public) -> Response:
     return _signed_in(visit, name, "/")
 
 
-def _require_no_administrator(visit: Visit) -> None:
+def _require_no_administrator(visit: RequestContext) -> None:
     with visit.read() as reader:
         if accounts.has_administrator(reader):
             raise HTTPException(303, headers={"location": "/sign-in"})
 
 
-def _with_a_token(visit: Visit, template: str) -> Response:
+def _with_a_token(visit: RequestContext, template: str) -> Response:
     visit.request.state.secret = secrets.token_urlsafe(32)
     response = visit.page(template)
     visit.set_cookie(response, SESSION_COOKIE, visit.secret)
     return response
 
 
-def _signed_in(visit: Visit, name: str, destination: str) -> Response:
-    with visit.settings.record.write(Act(name), "sign in", name) as writer:
+def _signed_in(visit: RequestContext, name: str, destination: str) -> Response:
+    with visit.settings.record.write(AuditContext(name), "sign in", name) as writer:
         secret = accounts.open_session(writer, name)
     response = visit.go(destination)
     visit.set_cookie(response, SESSION_COOKIE, secret, int(accounts.SESSION.total_seconds()))

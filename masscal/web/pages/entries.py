@@ -10,11 +10,11 @@ from masscal.core.errors import InputError, located
 from masscal.metrology import classes
 from masscal.record import accounts
 from masscal.record.register import display, entering, kinds, register
-from masscal.record.register.kinds import KINDS, Kind
+from masscal.record.register.kinds import KINDS, EntryKind
 from masscal.record.register.register import Entry
 from masscal.record.store import Writer
 from masscal.record.store.revisions import Body
-from masscal.ui.pages.context import Anyone, Visit
+from masscal.ui.pages.context import Anyone, RequestContext
 from masscal.web import entry_forms
 from masscal.web.entry_fields import WORDS
 from masscal.web.entry_forms import Block
@@ -90,13 +90,13 @@ def retire(visit: Anyone) -> Response:
     return visit.go("/entry", notice="The revision is saved.", kind=entry.kind.name, key=entry.key)
 
 
-def _addable(visit: Visit) -> Kind[Any]:
+def _addable(visit: RequestContext) -> EntryKind[Any]:
     kind = kind_of(visit, to_write=True)
     require(kind is not kinds.LABORATORY)
     return kind
 
 
-def _entry(visit: Visit) -> Entry[Any]:
+def _entry(visit: RequestContext) -> Entry[Any]:
     kind = kind_of(visit, to_write=True)
     with visit.read() as reader:
         entry = register.get(reader, kind, visit.text("key"))
@@ -104,12 +104,12 @@ def _entry(visit: Visit) -> Entry[Any]:
     return entry
 
 
-def _require_reason(visit: Visit) -> None:
+def _require_reason(visit: RequestContext) -> None:
     with located(place="why"):
         visit.act().reason("a change")
 
 
-def _revise(writer: Writer, entry: Entry[Any], changes: Body) -> entering.Change:
+def _revise(writer: Writer, entry: Entry[Any], changes: Body) -> entering.EntryChange:
     change = entering.revise(writer, entry.kind, entry.key, changes)
     if entry.kind is kinds.PERSON and not accounts.has_administrator(writer):
         problem = "no other administrator can sign in"
@@ -118,11 +118,11 @@ def _revise(writer: Writer, entry: Entry[Any], changes: Body) -> entering.Change
     return change
 
 
-def _blocks(kind: Kind[Any], entry: Entry[Any] | None) -> list[Block]:
+def _blocks(kind: EntryKind[Any], entry: Entry[Any] | None) -> list[Block]:
     return entry_forms.blocks(kind.name, entry.body if entry else {}, new=entry is None)
 
 
-def _typed(visit: Visit, kind: Kind[Any], entry: Entry[Any] | None) -> Body:
+def _typed(visit: RequestContext, kind: EntryKind[Any], entry: Entry[Any] | None) -> Body:
     changed: Body = {}
     for block in _blocks(kind, entry):
         edits = entry_forms.edits(block, visit.texts, new=entry is None)
@@ -132,7 +132,7 @@ def _typed(visit: Visit, kind: Kind[Any], entry: Entry[Any] | None) -> Body:
 
 
 def _form(
-    visit: Visit, kind: Kind[Any], entry: Entry[Any] | None, error: InputError | None = None
+    visit: RequestContext, kind: EntryKind[Any], entry: Entry[Any] | None, error: InputError | None = None
 ) -> Response:
     from comparators import comparator_protocols, station_protocols
 

@@ -9,7 +9,7 @@ from masscal.documents.pdf import rendered
 from masscal.inputs import values
 from masscal.record.certificates.impact import impact
 from masscal.record.register import kinds, register
-from masscal.ui.pages.context import Anyone, Visit, download
+from masscal.ui.pages.context import Anyone, RequestContext, download
 from masscal.web import equipment_views
 from reports.plot import picture
 
@@ -50,6 +50,6 @@ def impact_page(visit: Anyone) -> Response:
     )
 
 
-def _report(visit: Visit) -> ChartReport:
+def _report(visit: RequestContext) -> ChartReport:
     with visit.read() as reader:
         return equipment_views.report(reader, visit.text("chart"), visit.text("key"), visit.text("load"))

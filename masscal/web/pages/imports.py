@@ -8,7 +8,7 @@ from starlette.responses import Response
 from masscal.core.errors import InputError, located
 from masscal.record.register import display
 from masscal.record.register.entering import file_name
-from masscal.ui.pages.context import Anyone, Visit, worded
+from masscal.ui.pages.context import Anyone, RequestContext, format_error
 from masscal.web.entry_fields import MANAGERS
 from masscal.web.entry_forms import label
 from masscal.web.entry_sheets import SHEETS
@@ -62,7 +62,7 @@ def run_import(visit: Anyone) -> Response:
                 revise=bool(visit.text("revise")),
             )
     except BadRows as bad:
-        rows = [(each.place, worded(each, visit.language, beside_a_field=True)) for each in bad.errors]
+        rows = [(each.place, format_error(each, visit.language, beside_a_field=True)) for each in bad.errors]
         return visit.page("import.html", status=422, bad_rows=rows, ignored=bad.ignored)
     except InputError as error:
         return visit.page("import.html", error=error, at="" if error.file else ("table", "why"))
@@ -81,7 +81,7 @@ def run_import(visit: Anyone) -> Response:
     )
 
 
-def _carried(visit: Visit) -> tuple[str, bytes]:
+def _carried(visit: RequestContext) -> tuple[str, bytes]:
     try:
         return file_name(visit.text("name")), base64.urlsafe_b64decode("".join(visit.texts("content")))
     except ValueError:

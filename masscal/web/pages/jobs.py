@@ -15,7 +15,7 @@ from masscal.record.jobs.jobs import StoredJob
 from masscal.record.readings import readings
 from masscal.record.store import Writer
 from masscal.record.store.tables import CLOSED
-from masscal.ui.pages.context import Anyone, Staff, Visit, download, worded
+from masscal.ui.pages.context import Anyone, RequestContext, Staff, download, format_error
 from masscal.weights.record import planning
 
 router = APIRouter()
@@ -116,7 +116,12 @@ def cancel_job(visit: Staff) -> Response:
 
 
 def _change(
-    visit: Visit, action: str, step: Callable[[Writer, StoredJob], object], *, at: str = "", notice: str = ""
+    visit: RequestContext,
+    action: str,
+    step: Callable[[Writer, StoredJob], object],
+    *,
+    at: str = "",
+    notice: str = "",
 ) -> Response:
     try:
         with visit.write(action, visit.text("id")) as writer:
@@ -126,7 +131,7 @@ def _change(
     return visit.go("/job", notice, id=visit.text("id"))
 
 
-def _page(visit: Visit, error: InputError | None = None, at: str = "") -> Response:
+def _page(visit: RequestContext, error: InputError | None = None, at: str = "") -> Response:
     with visit.read() as reader:
         job = jobs.get(reader, visit.text("id"))
         changes = []
@@ -150,7 +155,7 @@ def _page(visit: Visit, error: InputError | None = None, at: str = "") -> Respon
             if job.state not in CLOSED:
                 plan = planning.draw_up(reader, job)
         except InputError as obstacle:
-            trouble = worded(obstacle, visit.language)
+            trouble = format_error(obstacle, visit.language)
         past = {w.id: history.of_weight(reader, table.set, w.id) for w in job.form.weights if table.set}
         return visit.page(
             "job.html",

@@ -6,7 +6,7 @@ from starlette.responses import Response
 from masscal.core.errors import InputError, MasscalError, located
 from masscal.record import accounts
 from masscal.record.register import kinds
-from masscal.ui.pages.context import SESSION_COOKIE, Administrator, Anyone, Visit
+from masscal.ui.pages.context import SESSION_COOKIE, Administrator, Anyone, RequestContext
 from masscal.web.pages.register import show
 
 router = APIRouter()
@@ -71,7 +71,7 @@ def revoke_token(visit: Administrator) -> Response:
     return visit.go("/entry", notice="The token is revoked.", kind="person", key=writer.subject)
 
 
-def _digest(visit: Visit) -> str:
+def _digest(visit: RequestContext) -> str:
     if visit.text("again") != visit.text("password"):
         raise InputError("the two passwords differ", "Type it again", place="again")
     return accounts.hashed(visit.text("password"))

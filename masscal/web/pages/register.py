@@ -10,14 +10,14 @@ from masscal.record import accounts
 from masscal.record.certificates import history
 from masscal.record.jobs import jobs
 from masscal.record.register import display, kinds, register
-from masscal.record.register.kinds import KINDS, Kind
+from masscal.record.register.kinds import KINDS, EntryKind
 from masscal.record.register.register import Entry
 from masscal.record.store import Reader, revisions
-from masscal.ui.pages.context import Anyone, Visit, download
+from masscal.ui.pages.context import Anyone, RequestContext, download
 from masscal.web import equipment_views
 from masscal.web.entry_forms import label
 from masscal.web.entry_sheets import SHEETS
-from masscal.web.entry_views import Table, facts, kind_of, table
+from masscal.web.entry_views import EntryTable, facts, kind_of, table
 from masscal.weights.record import scope
 
 router = APIRouter()
@@ -67,7 +67,7 @@ def logo(visit: Anyone) -> Response:
     return download(content, f"logo.{form}", f"image/{form}", inline=True)
 
 
-def show(visit: Visit, kind: Kind[Any], key: str, **more: Any) -> Response:
+def show(visit: RequestContext, kind: EntryKind[Any], key: str, **more: Any) -> Response:
     with visit.read() as reader:
         entry = register.get(reader, kind, key)
         return visit.page(
@@ -84,7 +84,7 @@ def show(visit: Visit, kind: Kind[Any], key: str, **more: Any) -> Response:
         )
 
 
-def _tables(visit: Visit, reader: Reader, entry: Entry[Any]) -> list[Table]:
+def _tables(visit: RequestContext, reader: Reader, entry: Entry[Any]) -> list[EntryTable]:
     """What belongs to an entry, with an empty table for what could."""
     name, under = entry.kind.name, display.under(reader, entry)
     given, below = {name: entry.key}, [KINDS[each] for each in SHEETS if KINDS[each].parent == name]
@@ -101,7 +101,7 @@ def _tables(visit: Visit, reader: Reader, entry: Entry[Any]) -> list[Table]:
     return found
 
 
-def _particular(visit: Visit, reader: Reader, entry: Entry[Any]) -> dict[str, Any]:
+def _particular(visit: RequestContext, reader: Reader, entry: Entry[Any]) -> dict[str, Any]:
     if entry.kind is kinds.SET:
         return {"jobs": jobs.of_set(reader, entry.key)[::-1]}
     if entry.kind is kinds.WEIGHT:
@@ -118,7 +118,7 @@ def _particular(visit: Visit, reader: Reader, entry: Entry[Any]) -> dict[str, An
     return {}
 
 
-def _draft(visit: Visit, reader: Reader) -> dict[str, Any]:
+def _draft(visit: RequestContext, reader: Reader) -> dict[str, Any]:
     sites = [each.key for each in register.in_use(reader, kinds.SITE)]
     site = visit.text("site") or ("laboratory" if "laboratory" in sites else next(iter(sites), ""))
     try:

@@ -14,7 +14,7 @@ from masscal.record.jobs.jobs import StoredJob
 from masscal.record.jobs.review import review_figures
 from masscal.record.readings import readings
 from masscal.record.store import Reader
-from masscal.ui.pages.context import Anyone, Approver, Staff, Visit, download
+from masscal.ui.pages.context import Anyone, Approver, RequestContext, Staff, download
 from masscal.weights.documents.serializers import job_figures
 
 router = APIRouter()
@@ -111,7 +111,7 @@ def issue(visit: Approver) -> Response:
     return visit.go("/certificate", notice="The certificate is issued.", number=issued.number)
 
 
-def _seed(visit: Visit, reader: Reader, job: StoredJob) -> int | None:
+def _seed(visit: RequestContext, reader: Reader, job: StoredJob) -> int | None:
     """As asked, or else as the job was last calculated."""
     if asked := visit.text("monte_carlo"):
         return 1 if asked == "yes" else None
@@ -119,12 +119,12 @@ def _seed(visit: Visit, reader: Reader, job: StoredJob) -> int | None:
     return Inputs.stored(reader, kept).seed if kept else None
 
 
-def _preview(visit: Visit, reader: Reader, job: StoredJob) -> approval.Calculation:
+def _preview(visit: RequestContext, reader: Reader, job: StoredJob) -> approval.Calculation:
     job.require_open()
     return approval.preview(reader, job, _seed(visit, reader, job))
 
 
-def _page(visit: Visit, error: InputError | None = None) -> Response:
+def _page(visit: RequestContext, error: InputError | None = None) -> Response:
     with visit.read() as reader:
         job = jobs.get(reader, visit.text("id"))
         if job.state == "issued":

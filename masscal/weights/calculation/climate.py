@@ -7,7 +7,7 @@ from statistics import fmean
 
 from masscal.core.errors import InputError
 from masscal.metrology import air as formulas
-from masscal.metrology.stated import Stated
+from masscal.metrology.stated import UncertainValue
 from masscal.metrology.weighing import SENSORS, Air, Cycle
 from masscal.uncertainty import Input, Value
 from masscal.weights.calculation.job import Job
@@ -21,12 +21,12 @@ Offsets = tuple[float, float, float, float]
 
 
 @dataclass(frozen=True)
-class Climate:
+class AirModel:
     """The inputs are means over the cycles, so an error of a sensor is common to all of them."""
 
     inputs: tuple[Input, ...]
     offsets: tuple[Offsets, ...]
-    formula: formulas.Formula
+    formula: formulas.AirFormula
 
     def density(self, x: Mapping[str, Value], offsets: Offsets) -> Value:
         if "air density" in x:
@@ -47,7 +47,7 @@ def conditions(air: Air, cycle: Cycle) -> dict[str, float]:
     return known | {name: cycle.air[name] for name in SENSORS if name in cycle.air}
 
 
-def recorded_density(air: Air, cycle: Cycle, formula: formulas.Formula) -> float | None:
+def recorded_density(air: Air, cycle: Cycle, formula: formulas.AirFormula) -> float | None:
     """The air density of a cycle. The readings go before the job, and a measurement before the altitude."""
     known = conditions(air, cycle)
     if "density" in cycle.air and not (air.sensors and all(name in cycle.air for name in SENSORS)):
@@ -60,7 +60,7 @@ def recorded_density(air: Air, cycle: Cycle, formula: formulas.Formula) -> float
     return None if air.altitude is None else formulas.at_altitude(air.altitude)
 
 
-def checked_density(air: Air, cycle: Cycle, formula: formulas.Formula) -> float | None:
+def checked_density(air: Air, cycle: Cycle, formula: formulas.AirFormula) -> float | None:
     """The density to hold against the band. Humidity moves it by under 1 %, so it may be missing."""
     known = conditions(air, cycle)
     measured = recorded_density(replace(air, altitude=None), cycle, formula)
@@ -84,7 +84,7 @@ def pressure_of(air: Air, cycle: Cycle) -> float | None:
 def extremes(air: Air) -> list[Air]:
     """The thinnest and the densest air that limits in the job allow; the air itself if it states none."""
 
-    def at(stated: Stated, end: int) -> Stated:
+    def at(stated: UncertainValue, end: int) -> UncertainValue:
         return replace(stated, value=stated.limits[end]) if stated.given_as_limits else stated
 
     if not any(each and each.given_as_limits for each in (*air.sensors.values(), air.density)):
@@ -129,7 +129,7 @@ def usual_air(air: Air, altitude: float | None) -> dict[str, float]:
     return unknown
 
 
-def climate_of(job: Job, cycles: Sequence[Cycle]) -> Climate | None:
+def climate_of(job: Job, cycles: Sequence[Cycle]) -> AirModel | None:
     """The air, where the model needs it: R111 propagates it even when the correction is left out."""
     procedure, formula = job.procedure, formulas.FORMULAS[job.procedure.air_formula]
     if procedure.buoyancy == "none" or (procedure.buoyancy == "bound" and procedure.method == "gta22"):
@@ -139,13 +139,13 @@ def climate_of(job: Job, cycles: Sequence[Cycle]) -> Climate | None:
     return banded_climate(job.air, cycles, formula, procedure.air_band)
 
 
-def measured_climate(air: Air, cycles: Sequence[Cycle], formula: formulas.Formula) -> Climate:
+def measured_climate(air: Air, cycles: Sequence[Cycle], formula: formulas.AirFormula) -> AirModel:
     """The air for a correction that is applied."""
     densities = [_needed_density(air, cycle, formula) for cycle in cycles]
     if not air.sensors:
         if air.density:
             return _by_density(densities, air.density, "stated air density", formula)
-        unmeasured = Stated.within(0, formulas.UNMEASURED_HALF_WIDTH)
+        unmeasured = UncertainValue.within(0, formulas.UNMEASURED_HALF_WIDTH)
         return _by_density(densities, unmeasured, "altitude (R111 E.3-2)", formula)
 
     # A cycle with a density alone still takes the sensors' uncertainty, worked out for usual air.
@@ -160,23 +160,25 @@ def measured_climate(air: Air, cycles: Sequence[Cycle], formula: formulas.Formul
         t, p, h = (state[name] - means[name] for name in SENSORS)
         co2 = [air.co2.value] if air.co2 else []
         offsets.append((t, p, h, density - float(formula.density(*(state[name] for name in SENSORS), *co2))))
-    return Climate(tuple(inputs), tuple(offsets), formula)
+    return AirModel(tuple(inputs), tuple(offsets), formula)
 
 
-def banded_climate(air: Air, cycles: Sequence[Cycle], formula: formulas.Formula, band: float) -> Climate:
+def banded_climate(air: Air, cycles: Sequence[Cycle], formula: formulas.AirFormula, band: float) -> AirModel:
     """Air of unstated uncertainty: within the band around what was recorded, or around 1.2 kg/m3."""
     usual = formulas.CONVENTIONAL_AIR_DENSITY
     densities = [recorded_density(air, cycle, formula) or usual for cycle in cycles]
-    return _by_density(densities, Stated.within(0, band * usual), "air band", formula)
+    return _by_density(densities, UncertainValue.within(0, band * usual), "air band", formula)
 
 
-def _by_density(densities: list[float], stated: Stated, source: str, formula: formulas.Formula) -> Climate:
+def _by_density(
+    densities: list[float], stated: UncertainValue, source: str, formula: formulas.AirFormula
+) -> AirModel:
     mean = fmean(densities)
     offsets = tuple((0.0, 0.0, 0.0, density - mean) for density in densities)
-    return Climate((replace(stated, value=mean).as_input("air density", source),), offsets, formula)
+    return AirModel((replace(stated, value=mean).as_input("air density", source),), offsets, formula)
 
 
-def _needed_density(air: Air, cycle: Cycle, formula: formulas.Formula) -> float:
+def _needed_density(air: Air, cycle: Cycle, formula: formulas.AirFormula) -> float:
     # With sensors, the altitude is only for the rule on densities: it must not stand in for a reading.
     density = recorded_density(
         replace(air, altitude=None) if air.sensors or air.density else air, cycle, formula

@@ -11,7 +11,7 @@ from typing import Literal
 
 from masscal.core.findings import Finding
 from masscal.metrology.classes import Tolerance
-from masscal.metrology.stated import Stated
+from masscal.metrology.stated import UncertainValue
 from masscal.metrology.weighing import Air, Comparator, Cycle, Measurand, Method, Particulars, Piece, Standard
 
 Buoyancy = Literal["apply", "bound", "none"]
@@ -42,8 +42,8 @@ class Weight(Piece):
     cycles: tuple[Cycle, ...] = ()
     before_adjustment: tuple[Cycle, ...] = ()
     tolerance: Tolerance | None = None
-    extra: Mapping[str, Stated] = field(default_factory=dict)
-    prior: Stated | None = None
+    extra: Mapping[str, UncertainValue] = field(default_factory=dict)
+    prior: UncertainValue | None = None
     stabilisation: float | None = None
     temperature_difference: float | None = None
     inspection: Mapping[str, str] = field(default_factory=dict)
@@ -79,8 +79,8 @@ class Series:
     """Comparisons that are weighed together, and tested together."""
 
     id: str
-    within: Stated | None = None  # accepted standard deviation of one comparison
-    between: Stated | None = None  # likewise of a piece, from day to day
+    within: UncertainValue | None = None  # accepted standard deviation of one comparison
+    between: UncertainValue | None = None  # likewise of a piece, from day to day
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -88,7 +88,7 @@ class CheckStandard:
     """Solved for like a weight, and held against the accepted `standard.error`."""
 
     standard: Standard
-    sd: Stated | None = None  # long-term; else what the design predicts
+    sd: UncertainValue | None = None  # long-term; else what the design predicts
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -10,7 +10,7 @@ from masscal.metrology import buoyancy
 from masscal.metrology import standards as reference
 from masscal.metrology.budget import SECOND_ORDER
 from masscal.metrology.densities import Density, density_of
-from masscal.metrology.stated import Stated
+from masscal.metrology.stated import UncertainValue
 from masscal.metrology.weighing import Measurand
 from masscal.uncertainty import Input, Model, Value
 from masscal.weights.calculation import process
@@ -205,7 +205,9 @@ class Substitution:
         if self.climate:
             return [Input("correction left out", 0.0, abs(self.correction), source="R111 C.6.5")]
         return [
-            Stated.within(0.0, self.largest_correction).as_input("correction left out", "LAB GTA 22 (12)")
+            UncertainValue.within(0.0, self.largest_correction).as_input(
+                "correction left out", "LAB GTA 22 (12)"
+            )
         ]
 
 

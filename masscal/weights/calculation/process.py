@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from statistics import fmean
 
 from masscal.core.errors import InputError
-from masscal.metrology.stated import Stated
+from masscal.metrology.stated import UncertainValue
 from masscal.metrology.weighing import Comparator, Cycle, Method
 from masscal.uncertainty import Input
 from masscal.weights.calculation.job import Weight
@@ -18,20 +18,20 @@ _RANGE_RULE_CLASSES = ("F2", "M1", "M1-2", "M2", "M2-3", "M3")
 
 
 @dataclass(frozen=True)
-class Indication:
+class ScaledDeterminations:
     """The determinations in mg, and the factors (each of value 1) that make their scale uncertain."""
 
     determinations: tuple[float, ...]
     scale: tuple[Input, ...]
 
 
-def indication(comparator: Comparator, cycles: Sequence[Cycle]) -> Indication:
+def indication(comparator: Comparator, cycles: Sequence[Cycle]) -> ScaledDeterminations:
     differences = [float(cycle.difference or 0) for cycle in cycles]
     scale = []
     if comparator.sensitivity:
         scale.append(replace(comparator.sensitivity, value=1.0).as_input("sensitivity", "comparator"))
     if (added := comparator.sensitivity_weight) is None:
-        return Indication(tuple(differences), tuple(scale))
+        return ScaledDeterminations(tuple(differences), tuple(scale))
 
     # R111 C.6.4.2: the scale factor is ms/ΔIs, and us² = Δm² [u²(ms)/ms² + u²(ΔIs)/ΔIs²].
     if added.response:
@@ -44,11 +44,11 @@ def indication(comparator: Comparator, cycles: Sequence[Cycle]) -> Indication:
         response, responses = added.response, [added.response.value] * len(cycles)
     else:
         responses = [_response(cycle, added.mass.value) for cycle in cycles]
-        response = Stated(fmean(responses), _response_u(comparator, responses))
+        response = UncertainValue(fmean(responses), _response_u(comparator, responses))
     for name, stated in (("sensitivity weight", added.mass), ("sensitivity response", response)):
         scale.append(replace(stated, value=1.0, u=stated.u / stated.value).as_input(name, "R111 C.6.4.2"))
     scaled = (x * added.mass.value / r for x, r in zip(differences, responses, strict=True))
-    return Indication(tuple(scaled), tuple(scale))
+    return ScaledDeterminations(tuple(scaled), tuple(scale))
 
 
 def _plausible(response: float, mass: float) -> bool:
@@ -98,7 +98,7 @@ def established_holds(weight: Weight, s: float, dof: int) -> bool:
     return not exceeds(s, dof, step=step, repeatability=established.u, dof=established.dof)
 
 
-def repeatability(weight: Weight, method: Method, corrected: Sequence[float]) -> Stated:
+def repeatability(weight: Weight, method: Method, corrected: Sequence[float]) -> UncertainValue:
     """sx/√n, LAB GTA 22 (7), from the comparator's established sx or else from these determinations."""
     n, established = len(corrected), weight.comparator.repeatability
     if established and established_holds(weight, spread(corrected), n - 1):
@@ -112,7 +112,7 @@ def repeatability(weight: Weight, method: Method, corrected: Sequence[float]) ->
         s = (max(corrected) - min(corrected)) / (2 * math.sqrt(3))  # R111 C.6.1.1
     else:
         s = spread(corrected)
-    return Stated(0.0, s / math.sqrt(n), dof=n - 1)
+    return UncertainValue(0.0, s / math.sqrt(n), dof=n - 1)
 
 
 def resolution_inputs(comparator: Comparator) -> list[Input]:
@@ -123,7 +123,7 @@ def resolution_inputs(comparator: Comparator) -> list[Input]:
     if comparator.resolution_rule == "pointer":
         return [Input("resolution", 0.0, d / 2, source="pointer, d/2")]
     if comparator.resolution_rule == "triangular":
-        each, source = Stated.within(0.0, d, "triangular"), "scale interval, LAB GTA 22 (8)"
+        each, source = UncertainValue.within(0.0, d, "triangular"), "scale interval, LAB GTA 22 (8)"
     else:
-        each, source = Stated.within(0.0, d / 2), "scale interval, LAB GTA 22 (9), R111 C.6.4.3"
+        each, source = UncertainValue.within(0.0, d / 2), "scale interval, LAB GTA 22 (9), R111 C.6.4.3"
     return [each.as_input(f"resolution at {load}", source) for load in "AB"]

@@ -13,7 +13,7 @@ from masscal.metrology.buoyancy import CONVENTIONAL_DENSITY
 from masscal.metrology.classes import R111_CLASSES
 from masscal.metrology.densities import known_density
 from masscal.metrology.standards import below_floor
-from masscal.metrology.stated import Stated
+from masscal.metrology.stated import UncertainValue
 from masscal.uncertainty import coverage_factor
 from masscal.weights.calculation.climate import checked_density, extremes
 from masscal.weights.calculation.job import Job, Weight
@@ -83,7 +83,7 @@ def _ignored_buoyancy(job: Job, weight: Weight, result: WeightResult) -> Finding
     per_volume = result.nominal_mg * max(map(abs, gaps))
     masses = [float(standard.nominal.base) for standard in weight.standards]
     own, *theirs = (
-        known_density(p) or Stated(CONVENTIONAL_DENSITY, 0.0) for p in (weight, *weight.standards)
+        known_density(p) or UncertainValue(CONVENTIONAL_DENSITY, 0.0) for p in (weight, *weight.standards)
     )
     effect = abs(per_volume * (1 / own.value - fmean([1 / each.value for each in theirs], masses)))
     doubt = 2 * abs(per_volume) * own.u / own.value**2

@@ -13,7 +13,7 @@ from masscal.ui.bench.rows import typed_reading
 from masscal.ui.terminal import print_findings, printable, say
 from masscal.weights.weighing.doubts import doubts
 from schemes.bench import Bench, Watcher
-from schemes.comparison import Comparison, change
+from schemes.comparison import BenchComparison, change
 from schemes.run import Outcome, Run, Step
 from schemes.turntable import Positions
 
@@ -24,7 +24,7 @@ def warn(message: str) -> None:
     print(printable(f"warning: {message}"), file=sys.stderr, flush=True)
 
 
-class Dialogue(Watcher):
+class TerminalDialogue(Watcher):
     """With `goes_on`, the end of input answers every prompt, which only a trial may allow."""
 
     def __init__(self, *, goes_on: bool = False) -> None:
@@ -100,7 +100,7 @@ class Dialogue(Watcher):
         say(printable(f"  Now {text}."))
         self._on_pan = pieces
 
-    def _place(self, step: Step, comparison: Comparison, *, typed: bool) -> Indication | None:
+    def _place(self, step: Step, comparison: BenchComparison, *, typed: bool) -> Indication | None:
         load = step.load
         role = "" if comparison.of_design else {"A": ", the standard", "B": ", the weight"}[load.side]
         prompt = (
@@ -168,7 +168,7 @@ class Dialogue(Watcher):
             print(f"\r  {text:<40}\r", end="", file=sys.stderr, flush=True)
 
 
-def _cycle(comparison: Comparison) -> str:
+def _cycle(comparison: BenchComparison) -> str:
     return "round" if comparison.circular else "cycle"
 
 

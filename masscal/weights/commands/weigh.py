@@ -21,7 +21,7 @@ from masscal.ui.bench import instruments
 from masscal.ui.terminal import print_table, printable, say
 from masscal.weights.calculation.climate import readings_need_air
 from masscal.weights.calculation.job import Job
-from masscal.weights.commands.dialogue import Dialogue, warn
+from masscal.weights.commands.dialogue import TerminalDialogue, warn
 from masscal.weights.jobfile.build import build_job
 from masscal.weights.jobfile.schema import JobFile
 from masscal.weights.weighing import session, trial
@@ -50,7 +50,7 @@ def trial_job() -> Path:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Sitting:
+class TerminalSession:
     path: Path
     readings: Path | None
     choice: session.Choice
@@ -121,7 +121,7 @@ class Sitting:
     ) -> None:
         if not any(run.step for run in runs):
             return
-        dialogue, air, simulation = Dialogue(goes_on=self.trial), form.air, None
+        dialogue, air, simulation = TerminalDialogue(goes_on=self.trial), form.air, None
         with ExitStack() as stack, located(file=str(self.path)):
             if self.simulate:
                 simulation = stack.enter_context(trial.simulated(job, table, air, self.seed))

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from masscal.core.errors import InputError, quoted
-from masscal.metrology.stated import Stated
+from masscal.metrology.stated import UncertainValue
 from masscal.uncertainty.correlation import Array
 from masscal.weights.designs.differences import Weighed
 from masscal.weights.designs.equations import Equations
@@ -43,7 +43,7 @@ def adjust(equations: Equations) -> Adjustment:
             pools[each.pool].append(i)
     # From above, so that the other comparisons do not begin by giving way to these.
     start = max([1.0, *(each.deviation.u for each in weighed if each.deviation)])
-    deviations = dict.fromkeys(pools, Stated(0.0, start))
+    deviations = dict.fromkeys(pools, UncertainValue(0.0, start))
     settled = False
     for _ in range(_MOST_ROUNDS):
         for pool, members in pools.items():
@@ -58,7 +58,7 @@ def adjust(equations: Equations) -> Adjustment:
     return adjustment
 
 
-def _deviation(adjustment: Adjustment, members: Sequence[Weighed]) -> Stated:
+def _deviation(adjustment: Adjustment, members: Sequence[Weighed]) -> UncertainValue:
     rows = [row for each in members for row in each.rows]
     dof, first = float(adjustment.redundancy[rows].sum()), members[0].comparison
     if dof < 0.5:
@@ -75,7 +75,7 @@ def _deviation(adjustment: Adjustment, members: Sequence[Weighed]) -> Stated:
     # Differences that close exactly do so by rounding. A resolution has its own line.
     least = min(each.rounding for each in members) * (1e-6 if first.comparator.resolution else 1.0)
     whole = round(dof) if abs(dof - round(dof)) < 1e-3 else dof
-    return Stated(0.0, max(math.sqrt(squares / whole), least), dof=max(whole, 1.0))
+    return UncertainValue(0.0, max(math.sqrt(squares / whole), least), dof=max(whole, 1.0))
 
 
 class _Problem:

@@ -10,7 +10,7 @@ import numpy as np
 from masscal.core.errors import InputError, quoted
 from masscal.metrology.air import CONVENTIONAL_AIR_DENSITY
 from masscal.metrology.budget import SECOND_ORDER, BudgetLine
-from masscal.metrology.stated import Stated
+from masscal.metrology.stated import UncertainValue
 from masscal.metrology.weighing import Measurand
 from masscal.uncertainty import (
     Contribution,
@@ -38,7 +38,11 @@ class Budgets:
     """The inputs are those of the equations, then those that only add, to observations or to results."""
 
     def __init__(
-        self, equations: Equations, adjustment: Adjustment, errors: Array, observed: Mapping[int, Stated]
+        self,
+        equations: Equations,
+        adjustment: Adjustment,
+        errors: Array,
+        observed: Mapping[int, UncertainValue],
     ) -> None:
         """`observed` replaces the repeatability of a row; its source names what scattered so."""
         self.equations, self.adjustment, self.errors = equations, adjustment, errors
@@ -204,7 +208,7 @@ class Budgets:
             error, sizes = Input("correction left out", 0.0, 1.0, source="R111 C.6.5"), self.corrections
         else:
             error, sizes = (
-                Stated.within(0.0, 1.0).as_input("correction left out", "LAB GTA 22 (12)"),
+                UncertainValue.within(0.0, 1.0).as_input("correction left out", "LAB GTA 22 (12)"),
                 self.bounds,
             )
         return Terms([Term("buoyancy", error, dict(enumerate(sizes.tolist())))])
@@ -244,7 +248,7 @@ class Budgets:
         return Terms(items, among), self.adjustment.solver[:, :n] @ (air[:, None] * equations.signs * volumes)
 
 
-def _as_observed(term: Term, observed: Mapping[int, Stated]) -> Term:
+def _as_observed(term: Term, observed: Mapping[int, UncertainValue]) -> Term:
     seen = observed.get(next(iter(term.rows))) if term.line == "repeatability" else None
     if seen is None or seen.u <= term.input.u:
         return term

@@ -11,7 +11,7 @@ from typing import Literal
 import numpy as np
 
 from masscal.core.errors import InputError, located, quoted
-from masscal.metrology.stated import Stated
+from masscal.metrology.stated import UncertainValue
 from masscal.metrology.weighing import Comparator, Cycle
 from masscal.uncertainty import Input
 from masscal.uncertainty.correlation import Array
@@ -36,7 +36,7 @@ class Weighed:
     scale: tuple[Input, ...]  # factors of value 1; those of one name are the same in every comparison
     circle: Circle | None
     origin: Origin
-    deviation: Stated | None  # None until the fit gives it
+    deviation: UncertainValue | None  # None until the fit gives it
     cofactors: Array
     pool: str  # names the standard deviation, which other comparisons may share
 
@@ -87,7 +87,9 @@ def _with_drift_free_response(run: Sequence[Comparison]) -> Comparator:
         comparator.repeatability.u if comparator.repeatability else 0, comparator.resolution / 12**0.5
     )
     u = max(spread(responses), math.sqrt(5) * reading) / math.sqrt(len(responses))
-    return replace(comparator, sensitivity_weight=replace(added, response=Stated(fmean(responses), u)))
+    return replace(
+        comparator, sensitivity_weight=replace(added, response=UncertainValue(fmean(responses), u))
+    )
 
 
 def _refuse_circular_substitution(comparison: Comparison) -> None:
@@ -134,10 +136,10 @@ def _scale_name(factor: Input, comparison: Comparison, run: str) -> str:
 
 def _deviation(
     comparison: Comparison, series: Series, circle: Circle | None
-) -> tuple[Origin, Stated | None, str]:
+) -> tuple[Origin, UncertainValue | None, str]:
     comparator = comparison.comparator
     if comparison.u is not None:
-        return "stated", Stated(0.0, comparison.u), "stated"
+        return "stated", UncertainValue(0.0, comparison.u), "stated"
     if series.within:
         return "series", series.within, f"series {series.id}".strip()
     if comparator.repeatability:
@@ -146,7 +148,7 @@ def _deviation(
     if circle and circle.dof:
         digit = min(int(r.base.as_tuple().exponent) for c in comparison.used_cycles for r in c.readings)
         s = circle.s if comparator.resolution else max(circle.s, 10.0**digit / math.sqrt(12))
-        return "drift fit", Stated(0.0, s, dof=circle.dof), f"the rounds of {comparison.id}"
+        return "drift fit", UncertainValue(0.0, s, dof=circle.dof), f"the rounds of {comparison.id}"
     return (
         "fit",
         None,

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 
 from masscal.metrology.air import CONVENTIONAL_AIR_DENSITY, FORMULAS
-from masscal.metrology.stated import Stated
+from masscal.metrology.stated import UncertainValue
 from masscal.weights.calculation.climate import recorded_density
 from masscal.weights.calculation.process import established_holds
 from masscal.weights.designs.adjustment import Adjustment
@@ -33,7 +33,7 @@ def cycle_corrections(equations: Equations) -> dict[str, list[float]]:
     return found
 
 
-def observed(equations: Equations, adjustment: Adjustment, fits: Sequence[Fit]) -> dict[int, Stated]:
+def observed(equations: Equations, adjustment: Adjustment, fits: Sequence[Fit]) -> dict[int, UncertainValue]:
     """The repeatability of each row whose cycles or series fail their F test. A stated u stays as it is."""
     corrections = cycle_corrections(equations)
     accepted = [each for each in adjustment.weighed if each.origin in ("series", "comparator")]
@@ -43,7 +43,7 @@ def observed(equations: Equations, adjustment: Adjustment, fits: Sequence[Fit]) 
     return dict(sorted(candidates, key=lambda each: each[1].u))  # the larger counts
 
 
-def _of_cycles(each: Weighed, corrections: Sequence[float]) -> Iterator[tuple[int, Stated]]:
+def _of_cycles(each: Weighed, corrections: Sequence[float]) -> Iterator[tuple[int, UncertainValue]]:
     comparison, circle, n = each.comparison, each.circle, len(each.determinations)
     if circle:
         s, dof, cofactors = circle.s, circle.dof, circle.cofactors.diagonal().tolist()
@@ -52,10 +52,17 @@ def _of_cycles(each: Weighed, corrections: Sequence[float]) -> Iterator[tuple[in
         dof, cofactors = n - 1, [1 / n]
     if dof and comparison.comparator.repeatability and not established_holds(comparison, s, dof):
         for row, cofactor in zip(each.rows, cofactors, strict=True):
-            yield row, Stated(0.0, s * math.sqrt(cofactor), dof=dof, source=f"the cycles of {comparison.id}")
+            yield (
+                row,
+                UncertainValue(
+                    0.0, s * math.sqrt(cofactor), dof=dof, source=f"the cycles of {comparison.id}"
+                ),
+            )
 
 
-def _of_series(adjustment: Adjustment, fit: Fit, members: Sequence[Weighed]) -> Iterator[tuple[int, Stated]]:
+def _of_series(
+    adjustment: Adjustment, fit: Fit, members: Sequence[Weighed]
+) -> Iterator[tuple[int, UncertainValue]]:
     if not members or fit.F is None or f_tail(fit.F, fit.dof, dof_accepted(members)) >= _LEVEL:
         return
     source = f"the fit of series {fit.series}" if fit.series else "the fit of the design"
@@ -66,5 +73,7 @@ def _of_series(adjustment: Adjustment, fit: Fit, members: Sequence[Weighed]) -> 
     for row in (row for each in members for row in each.rows):
         yield (
             row,
-            Stated(0.0, float((fit.s_mg or 0.0) * adjustment.u[row] / typical), dof=fit.dof, source=source),
+            UncertainValue(
+                0.0, float((fit.s_mg or 0.0) * adjustment.u[row] / typical), dof=fit.dof, source=source
+            ),
         )

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from masscal.metrology import buoyancy
-from masscal.metrology.stated import Stated
+from masscal.metrology.stated import UncertainValue
 from masscal.metrology.weighing import Measurand, Piece, Standard
 from masscal.uncertainty import Input, Model, gum
 from masscal.uncertainty.correlation import Array
@@ -106,18 +106,18 @@ def _as_weight(job: Job, piece: Piece) -> Weight:
     return Weight(**shared, standards=design.references, comparator=comparator)
 
 
-def _combined(parts: Sequence[float]) -> Stated:
+def _combined(parts: Sequence[float]) -> UncertainValue:
     inputs = [Input(str(i), 0.0, u) for i, u in enumerate(parts)]
-    return Stated(0.0, gum(Model(lambda **x: sum(x.values()), inputs)).u)
+    return UncertainValue(0.0, gum(Model(lambda **x: sum(x.values()), inputs)).u)
 
 
-def _process(result: WeightResult) -> Stated:
+def _process(result: WeightResult) -> UncertainValue:
     """How far the result would scatter if the design were weighed again on other days."""
     return _combined([line.u_mg for line in result.budget if line.name in PROCESS])
 
 
 def _check(
-    equations: Equations, j: int, result: WeightResult, standard: Standard, sd: Stated | None
+    equations: Equations, j: int, result: WeightResult, standard: Standard, sd: UncertainValue | None
 ) -> Check:
     accepted, measurand = standard.error.value, equations.job.procedure.measurand
     if standard.basis != measurand:

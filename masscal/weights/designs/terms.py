@@ -9,7 +9,7 @@ from itertools import combinations
 import numpy as np
 
 from masscal.metrology.standards import Correlations
-from masscal.metrology.stated import Stated
+from masscal.metrology.stated import UncertainValue
 from masscal.metrology.weighing import Piece
 from masscal.uncertainty import Input, JointInputs
 from masscal.uncertainty.correlation import Array
@@ -109,7 +109,7 @@ def _at_each_load(each: Weighed, line: str, error: Input, of_one_load: bool = Fa
 
 def between_days(weighed: Sequence[Weighed], pieces: Sequence[Piece], signs: Array) -> Terms:
     """One error for each piece in each series; pieces that always go together there have one between them."""
-    groups: dict[tuple[str, str, Stated], list[int]] = defaultdict(list)
+    groups: dict[tuple[str, str, UncertainValue], list[int]] = defaultdict(list)
     for each in weighed:
         comparator = each.comparison.comparator
         if each.series.between:

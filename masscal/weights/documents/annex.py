@@ -5,7 +5,7 @@ from statistics import fmean
 
 from masscal.core.findings import Finding
 from masscal.core.units import Quantity
-from masscal.documents.budget import Line, budget_blocks, budget_mass
+from masscal.documents.budget import BudgetRow, budget_blocks, budget_mass
 from masscal.documents.layout import filled_fields, filled_table
 from masscal.documents.wording import Wording
 from masscal.metrology.weighing import Cycle
@@ -123,7 +123,9 @@ def _readings(cycles: Sequence[Cycle], say: Wording) -> Table:
 
 def _budget(weight: Weight, estimate: Estimate, say: Wording) -> list[Block]:
     lines = [
-        Line(line.name if line.name in weight.extra else say.term("lines", line.name), line.u_mg, line.share)
+        BudgetRow(
+            line.name if line.name in weight.extra else say.term("lines", line.name), line.u_mg, line.share
+        )
         for line in estimate.budget
     ]
     unit = estimate.reported.U.unit

@@ -22,7 +22,7 @@ from masscal.inputs.jobfile import (
     standard_of,
 )
 from masscal.inputs.tolerances import Tolerances
-from masscal.metrology.stated import Stated
+from masscal.metrology.stated import UncertainValue
 from masscal.metrology.weighing import Air, Cycle
 from masscal.weights.calculation.job import Job, Procedure, Weight
 from masscal.weights.calculation.refusals import check_procedure
@@ -201,7 +201,7 @@ def _cycles(determinations: Sequence[Quantity]) -> tuple[Cycle, ...]:
     return tuple(Cycle(label=str(n), difference=x.base) for n, x in enumerate(determinations, 1))
 
 
-def _extras(extras: Sequence[tuple[str, Stated]]) -> dict[str, Stated]:
+def _extras(extras: Sequence[tuple[str, UncertainValue]]) -> dict[str, UncertainValue]:
     if len(dict(extras)) < len(extras):
         raise InputError("two extras have the same name", 'Give each its own: { name = "…", u = "…" }')
     return dict(extras)

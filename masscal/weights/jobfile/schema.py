@@ -91,7 +91,7 @@ class AirValues(Form):
     density: Annotated[tuple[float, ...], parsed(partial(_before_and_after, "density"))] = ()
 
 
-class Weighing(Form):
+class WeighingTable(Form):
     """What a series states for all its comparisons, and a comparison for itself."""
 
     u: Annotated[float | None, parsed(_above_zero)] = None
@@ -102,7 +102,7 @@ class Weighing(Form):
     sensitivity_weight: SensitivityWeightTable | None = None
 
 
-class ComparisonTable(Weighing):
+class ComparisonTable(WeighingTable):
     id: Name = ""
     series: Name = ""
     plus: Group = ()
@@ -119,7 +119,7 @@ class ComparisonTable(Weighing):
         return self.loads or (self.minus, self.plus)
 
 
-class SeriesTable(Weighing):
+class SeriesTable(WeighingTable):
     id: Name
     within: Uncertainty | None = None
     between: Uncertainty | None = None

@@ -10,10 +10,10 @@ from masscal.core.errors import InputError
 from masscal.documents.wording import Wording
 from masscal.ui.bench import instruments
 from masscal.ui.bench.rows import typed_reading
-from masscal.ui.pages.context import Approver, Staff, Visit, worded
+from masscal.ui.pages.context import Approver, RequestContext, Staff, format_error
 from masscal.ui.pages.rendering import environment, url
-from masscal.weights.pages.sessions.sitting import Sitting
-from masscal.weights.pages.sessions.workplace import Source, Wish, Workplace, workplaces
+from masscal.weights.pages.sessions.sitting import WeighingSession
+from masscal.weights.pages.sessions.workplace import Source, WeighingOptions, Workplace, workplaces
 from masscal.weights.record import bench
 
 router = APIRouter()
@@ -38,7 +38,7 @@ def start(visit: Staff) -> Response:
             raise InputError(f"there may be 0 to {_MOST_EXTRA} extra cycles", "Choose one of the list")
         if (unit := visit.text("unit") or places[name].table.unit or "g") not in _units(places[name]):
             raise InputError("the bench does not know this unit", "Choose one of the list")
-        wish = Wish(
+        wish = WeighingOptions(
             source=cast(Source, visit.text("source")),
             weight=visit.text("weight"),
             before_adjustment=bool(visit.text("before")),
@@ -82,7 +82,7 @@ def press(visit: Staff) -> Response:
         else:
             accepted = board.state == "ready" and sitting.read(token, None)
     except InputError as error:
-        return _beside(field, worded(error, visit.language, beside_a_field=True))
+        return _beside(field, format_error(error, visit.language, beside_a_field=True))
     return _state(visit, sitting, accepted=accepted)
 
 
@@ -106,7 +106,9 @@ def release(visit: Staff) -> Response:
         sitting.close(f"{sitting.holder} released the comparator")
     elif visit.text("comparator") in visit.settings.room.sittings():
         raise HTTPException(403, "Your role does not allow this.")
-    if any(run.step for place in _places(visit).values() for run in place.runs(Wish(source="typed"))):
+    if any(
+        run.step for place in _places(visit).values() for run in place.runs(WeighingOptions(source="typed"))
+    ):
         return visit.go("/bench", job=visit.text("job"))
     return visit.go("/job/results", id=visit.text("job"))
 
@@ -119,7 +121,7 @@ def take_over(visit: Approver) -> Response:
     return visit.go("/bench", job=visit.text("job"))
 
 
-def _own(visit: Visit) -> Sitting | None:
+def _own(visit: RequestContext) -> WeighingSession | None:
     mine = (visit.act().who, visit.text("job"))
     sittings = visit.settings.room.sittings().items()
     return next(
@@ -128,7 +130,7 @@ def _own(visit: Visit) -> Sitting | None:
     )
 
 
-def _places(visit: Visit) -> dict[str, Workplace]:
+def _places(visit: RequestContext) -> dict[str, Workplace]:
     return workplaces(bench.ready(visit.settings.record, visit.act(), visit.text("job")))
 
 
@@ -137,9 +139,9 @@ def _units(place: Workplace) -> list[str]:
     return list(dict.fromkeys([place.table.unit or "g", *_UNITS]))
 
 
-def _offers(visit: Visit, error: InputError | None = None) -> Response:
+def _offers(visit: RequestContext, error: InputError | None = None) -> Response:
     places = list(_places(visit).values())
-    offers = [(place, place.runs(Wish(source="typed")), _units(place)) for place in places]
+    offers = [(place, place.runs(WeighingOptions(source="typed")), _units(place)) for place in places]
     return visit.page(
         "bench_offers.html",
         error=error,
@@ -157,7 +159,7 @@ def _beside(field: str, error: str) -> Response:
     return JSONResponse({"error": error, "field": field}, 422)
 
 
-def _state(visit: Visit, sitting: Sitting | None, **more: bool) -> Response:
+def _state(visit: RequestContext, sitting: WeighingSession | None, **more: bool) -> Response:
     """The board's HTML comes along only if the page has not `seen` this state."""
     if sitting is None:
         return JSONResponse({"ended": url("/bench", job=visit.text("job"), ended=1), **more})

@@ -12,7 +12,7 @@ from masscal.record.jobs import jobs, reception, uploaded_jobs
 from masscal.record.register import display, kinds, register, sets
 from masscal.record.store import Writer, revisions
 from masscal.record.store.revisions import Body
-from masscal.ui.pages.context import Staff, Visit
+from masscal.ui.pages.context import RequestContext, Staff
 from masscal.weights.record import planning
 
 router = APIRouter()
@@ -57,7 +57,7 @@ def upload_job(visit: Staff) -> Response:
     return visit.go("/job", id=job.id)
 
 
-def _client(visit: Visit, error: InputError | None = None, at: str = "") -> Response:
+def _client(visit: RequestContext, error: InputError | None = None, at: str = "") -> Response:
     name = visit.text("client")
     with visit.read() as reader:
         known = register.find(reader, kinds.CLIENT, name)
@@ -72,7 +72,7 @@ def _client(visit: Visit, error: InputError | None = None, at: str = "") -> Resp
         )
 
 
-def _inspection(visit: Visit, error: InputError | None = None) -> Response:
+def _inspection(visit: RequestContext, error: InputError | None = None) -> Response:
     with visit.read() as reader:
         returning = register.get(reader, kinds.SET, visit.text("set")) if visit.text("set") else None
         if visit.text("own"):
@@ -96,7 +96,7 @@ def _inspection(visit: Visit, error: InputError | None = None) -> Response:
         )
 
 
-def _received(visit: Visit, writer: Writer) -> str:
+def _received(visit: RequestContext, writer: Writer) -> str:
     def given(**fields: str) -> Body:
         return {key: visit.text(name) for key, name in fields.items() if visit.text(name)}
 

@@ -16,7 +16,7 @@ from masscal.record.jobs.inputs import job_of
 from masscal.record.readings import readings
 from masscal.record.readings.recording import Recording
 from masscal.record.register import kinds, register
-from masscal.record.store import Act, Record
+from masscal.record.store import AuditContext, Record
 from masscal.weights.calculation.job import Job
 from masscal.weights.jobfile.build import build_job, with_readings
 from masscal.weights.jobfile.design import weighed_form
@@ -63,7 +63,7 @@ class RecordedJob(Recording):
             yield
 
 
-def ready(record: Record, act: Act, job_id: str) -> RecordedJob:
+def ready(record: Record, act: AuditContext, job_id: str) -> RecordedJob:
     with record.read() as reader:
         stored = jobs.get(reader, job_id)
         stored.require_open()

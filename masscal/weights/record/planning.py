@@ -31,7 +31,7 @@ _MOST_PIECES = 6  # on one pan
 
 
 @dataclass(frozen=True, kw_only=True)
-class Planned:
+class PlannedWeight:
     """`obstacle` says why there is no prediction."""
 
     id: str
@@ -48,7 +48,7 @@ class Planned:
 
 @dataclass(frozen=True)
 class Plan:
-    weights: tuple[Planned, ...]
+    weights: tuple[PlannedWeight, ...]
     document: Body  # the job with these choices
     checks: tuple[Finding, ...]  # those that would fail today
 
@@ -89,7 +89,9 @@ def draw_up(reader: Reader, job: StoredJob, *, afresh: bool = False) -> Plan:
             "no standard or combination of them" if not chosen else "" if comparator else "no comparator"
         )
         obstacle = lacking and f"the record has {lacking} for {weight.nominal}"
-        lines[weight.id] = Planned(id=weight.id, standards=chosen, comparator=comparator, obstacle=obstacle)
+        lines[weight.id] = PlannedWeight(
+            id=weight.id, standards=chosen, comparator=comparator, obstacle=obstacle
+        )
         bodies[weight.id] = body if lacking else {**body, "standard": list(chosen), "comparator": comparator}
     if not (possible := [name for name, line in lines.items() if line.can_be_weighed]):
         return Plan(tuple(lines.values()), document, ())
@@ -133,7 +135,7 @@ def _of_design(reader: Reader, job: StoredJob) -> Plan:
         results, obstacle = (), error.problem
     predicted = {each.id: prediction_of(each, 0) for each in results}
     lines = (
-        Planned(
+        PlannedWeight(
             id=w.id,
             standards=tuple(standard.id for standard in w.standards),
             comparator=w.comparator.id,
@@ -207,7 +209,7 @@ def _adding_up(
 
 def _best(
     job: Job, weight: Weight, comparators: Sequence[schema.ComparatorTable], altitude: float | None
-) -> Planned:
+) -> PlannedWeight:
     method = job.procedure.method
     choices = [at_load(c, weight.nominal, method) for c in comparators if takes(c, weight.nominal)] or [
         weight.comparator
@@ -218,7 +220,7 @@ def _best(
     ]
     if not predictions:
         obstacle = f"comparator {weight.comparator.id} has no established repeatability at this load"
-        return Planned(
+        return PlannedWeight(
             id=weight.id,
             standards=standards,
             comparator=weight.comparator.id,
@@ -228,6 +230,6 @@ def _best(
     best, comparator = min(
         predictions, key=lambda pair: (pair[0].reached is False, pair[0].cycles, pair[0].computed_U_mg)
     )
-    return Planned(
+    return PlannedWeight(
         id=weight.id, standards=standards, comparator=comparator, cycles=best.cycles, prediction=best
     )

@@ -12,23 +12,23 @@ from masscal.record.register import equipment, kinds, register
 from masscal.record.store import Reader
 from masscal.weights.calculation.estimate import scope_floor
 from masscal.weights.record import planning
-from masscal.weights.record.planning import Planned
+from masscal.weights.record.planning import PlannedWeight
 
 MATERIAL = "stainless steel"  # §6 asks for a U that a client's real weight can get
 
 
 @dataclass(frozen=True, kw_only=True)
-class ScopeLine:
+class DraftScopeLine:
     nominal: Quantity
     place: str
-    planned: Planned
+    planned: PlannedWeight
     U: Quantity | None  # rounded up
     best_class: str | None
     accredited_U_mg: float | None
 
 
 @plausible.lifted()
-def draft(reader: Reader, *, site: str = "", cycles: int = 3) -> list[ScopeLine]:
+def draft(reader: Reader, *, site: str = "", cycles: int = 3) -> list[DraftScopeLine]:
     """One line for each nominal value of the working standards."""
     standards = (entry.form for entry in register.in_use(reader, kinds.STANDARD))
     nominals = dict(sorted({s.nominal.base: s.nominal for s in standards if s.role == "working"}.items()))
@@ -45,7 +45,7 @@ def draft(reader: Reader, *, site: str = "", cycles: int = 3) -> list[ScopeLine]
         U = significant(planned.prediction.computed_U_mg, 2, ROUND_CEILING) if planned.prediction else None
         floor, covered = scope_floor(floors, nominal.base)
         lines.append(
-            ScopeLine(
+            DraftScopeLine(
                 nominal=nominal,
                 place=place,
                 planned=planned,

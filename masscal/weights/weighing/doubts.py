@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from masscal.core.findings import Finding, finding
 from masscal.core.rounding import mass_figure
-from schemes.comparison import Comparison
+from schemes.comparison import BenchComparison
 from schemes.run import Run
 from schemes.tally import Tally
 
@@ -30,7 +30,7 @@ def doubts(run: Run, weight: str) -> list[Doubt]:
     return found + [doubt for doubt in large if not named.issuperset(doubt[1])]
 
 
-def _beyond(code: str, limit: float, tally: Tally, comparison: Comparison) -> list[Doubt]:
+def _beyond(code: str, limit: float, tally: Tally, comparison: BenchComparison) -> list[Doubt]:
     """One doubt for all the cycles in which a side is further than `limit` from its nominal difference."""
     far = [
         (each.cycle, side, excess)
@@ -45,14 +45,14 @@ def _beyond(code: str, limit: float, tally: Tally, comparison: Comparison) -> li
     return [(finding(code, load=side, cycle=", ".join(cycles), seen=mass_figure(excess)), cycles)]
 
 
-def _of_cycles(tally: Tally, comparison: Comparison) -> Iterator[Doubt]:
+def _of_cycles(tally: Tally, comparison: BenchComparison) -> Iterator[Doubt]:
     for anomaly, cycles in tally.anomalies(comparison):
         seen, expected = mass_figure(anomaly.seen), mass_figure(anomaly.expected)
         found = finding(anomaly.kind, cycle=", ".join(cycles), seen=seen, expected=expected)
         yield found, () if anomaly.kind == "low-spread" else cycles or (tally.latest[-1].cycle,)
 
 
-def _of_rounds(tally: Tally, comparison: Comparison) -> Iterator[Doubt]:
+def _of_rounds(tally: Tally, comparison: BenchComparison) -> Iterator[Doubt]:
     """A bad reading of A shows on every side, so each round is named once."""
     named = set()
     for side, anomaly, cycles in tally.round_anomalies(comparison):

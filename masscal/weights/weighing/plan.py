@@ -12,7 +12,7 @@ from masscal.metrology import classes
 from masscal.metrology.weighing import Cycle
 from masscal.weights.calculation import job as jobs
 from masscal.weights.calculation.job import Job, Weight
-from schemes.comparison import Comparison, Load
+from schemes.comparison import BenchComparison, Load
 from schemes.cycles import SERIES
 from schemes.run import Recorder, Run
 from schemes.tally import Determination, Tally
@@ -31,7 +31,7 @@ def planned_cycles(job: Job, weight: Weight) -> int:
 
 def comparisons(
     job: Job, weights: Sequence[Weight], cycles: int | None = None, schemes: Mapping[str, str] | None = None
-) -> Iterator[Comparison]:
+) -> Iterator[BenchComparison]:
     """`schemes` holds those that comparisons of a design state for themselves."""
     scheme = job.procedure.scheme
     if scheme != SERIES:
@@ -67,7 +67,7 @@ def sensitivity_piece(weight: Weight) -> str:
     return f"the sensitivity weight{mass}"
 
 
-def _of_design(job: Job, weighing: jobs.Comparison, scheme: str, cycles: int) -> Comparison:
+def _of_design(job: Job, weighing: jobs.Comparison, scheme: str, cycles: int) -> BenchComparison:
     assert job.design is not None
     known = (*job.design.references, *(check.standard for check in job.design.checks), *job.weights)
     nominals, sides = {piece.id: piece.nominal.base for piece in known}, pieces_of(weighing)
@@ -97,9 +97,9 @@ def _loads(weight: Weight, sides: str) -> list[Load]:
     return loads
 
 
-def _comparison(weights: Sequence[Weight], loads: Sequence[Load], cycles: int) -> Comparison:
+def _comparison(weights: Sequence[Weight], loads: Sequence[Load], cycles: int) -> BenchComparison:
     comparator, established = weights[0].comparator, weights[0].comparator.repeatability
-    return Comparison(
+    return BenchComparison(
         loads=tuple(loads),
         cycles=cycles,
         comparator=comparator.id,
@@ -112,13 +112,13 @@ def _comparison(weights: Sequence[Weight], loads: Sequence[Load], cycles: int) -
     )
 
 
-def in_halves(comparison: Comparison) -> Comparison:
+def in_halves(comparison: BenchComparison) -> BenchComparison:
     """As many cycles before a swap of positions as after it."""
     return replace(comparison, cycles=comparison.cycles + comparison.cycles % 2)
 
 
 def runs(
-    planned: Iterable[Comparison],
+    planned: Iterable[BenchComparison],
     recorder: Recorder,
     earlier: Mapping[str, Sequence[Cycle]],
     labels: Iterable[tuple[str, str]],
@@ -142,7 +142,7 @@ def runs(
     ]
 
 
-def _tally(cycles: Iterable[Cycle], comparison: Comparison) -> Tally:
+def _tally(cycles: Iterable[Cycle], comparison: BenchComparison) -> Tally:
     tally = Tally(whole=comparison.circular)
     for cycle in cycles:
         if cycle.used and cycle.difference is not None:

@@ -119,7 +119,7 @@ def remaining_runs(
     )
 
 
-def _check_handler(comparison: schemes.Comparison, positions: int, *, swap: bool) -> None:
+def _check_handler(comparison: schemes.BenchComparison, positions: int, *, swap: bool) -> None:
     """A handler moves whole loads, each from a position of its own."""
     loads, name = {load.pieces for load in comparison.loads}, quoted(comparison.weights[0])
     pieces = [piece for load in comparison.loads for piece in load.pieces]

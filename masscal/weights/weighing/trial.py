@@ -13,7 +13,7 @@ from masscal.weights.calculation.climate import readings_need_air
 from masscal.weights.calculation.job import Job
 from masscal.weights.jobfile.simulated import air_density_of, behaviour_of, invented_pieces
 from masscal.weights.weighing.plan import sensitivity_piece
-from schemes.comparison import Comparison
+from schemes.comparison import BenchComparison
 
 _USUAL_AIR = {"temperature": 20.3, "pressure": 1008.0, "humidity": 48.0}
 
@@ -28,7 +28,7 @@ class Trial:
     _device: SimulatedComparator
     _seed: int | None
 
-    def prepare(self, comparison: Comparison) -> None:
+    def prepare(self, comparison: BenchComparison) -> None:
         """Behave as the job's comparator does at this load."""
         weight = next(weight for weight in self._job.weighings if weight.id == comparison.weights[0])
         density = self._device.behaviour.air_density

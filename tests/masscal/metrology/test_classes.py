@@ -5,7 +5,7 @@ import pytest
 
 from masscal.core.units import parse_quantity
 from masscal.metrology import classes
-from masscal.metrology.stated import Stated
+from masscal.metrology.stated import UncertainValue
 
 TABLE_1 = {name: tolerance.mpe for name, tolerance in classes.r111_tolerances().items()}
 
@@ -117,7 +117,7 @@ def test_an_open_upper_limit_admits_any_density():
 
 @pytest.mark.parametrize("name", ["stainless steel", "Stainless-Steel", " acier  inoxydable", "INOX"])
 def test_an_alloy_has_half_the_tabulated_uncertainty(name):
-    assert classes.find_alloy(name).density == Stated(7950, 70)
+    assert classes.find_alloy(name).density == UncertainValue(7950, 70)
 
 
 def test_an_unknown_or_ambiguous_material_has_no_density():

@@ -8,7 +8,7 @@ from pytest import approx
 
 from masscal.metrology.classes import r111_tolerances
 from masscal.metrology.conformity import best_class, decide, risk, risk_with_prior
-from masscal.metrology.stated import Stated
+from masscal.metrology.stated import UncertainValue
 
 
 @pytest.mark.parametrize("sign", [1, -1])
@@ -67,12 +67,12 @@ def test_a_prior_gives_the_risk_of_the_posterior():
     precision = 1 / 0.2**2 + 1 / 0.1**2
     posterior = NormalDist((1.2 / 0.2**2 + 1.4 / 0.1**2) / precision, precision**-0.5)
     expected = 1 - posterior.cdf(1.6) + posterior.cdf(-1.6)
-    assert risk_with_prior(1.2, 0.2, 1.6, Stated(1.4, 0.1)) == approx(expected)
+    assert risk_with_prior(1.2, 0.2, 1.6, UncertainValue(1.4, 0.1)) == approx(expected)
 
 
 def test_a_vague_prior_changes_nothing_and_a_certain_one_decides():
-    assert risk_with_prior(1.2, 0.2, 1.6, Stated(0, 1e6)) == approx(0.02275, abs=5e-6)
-    assert risk_with_prior(1.2, 0.2, 1.6, Stated(1.0, 0)) == 0
+    assert risk_with_prior(1.2, 0.2, 1.6, UncertainValue(0, 1e6)) == approx(0.02275, abs=5e-6)
+    assert risk_with_prior(1.2, 0.2, 1.6, UncertainValue(1.0, 0)) == 0
 
 
 @pytest.mark.parametrize(

@@ -19,11 +19,11 @@ from masscal.record.jobs import approval, job_files, jobs, reception, uploaded_j
 from masscal.record.readings import corrections, readings
 from masscal.record.readings.changes import Author, Key, Ledger
 from masscal.record.register import kinds
-from masscal.record.store import Act, Record
+from masscal.record.store import AuditContext, Record
 from masscal.weights.record import bench
 from masscal.weights.weighing import session
 
-WHY = Act("Anna", "door opened")
+WHY = AuditContext("Anna", "door opened")
 AIR = {"temperature [°C]": "20.1", "pressure [hPa]": "1010.2", "humidity [%]": "45"}
 GOOD = ["0.00,0.20,0.21,0.01", "0.01,0.22,0.22,0.00", "0.02,0.21,0.23,0.01"]  # 0.200, 0.215 and 0.205 mg
 OUTLIER = [*GOOD[:2], "0.00,0.95,0.96,0.01", GOOD[2]]
@@ -177,11 +177,11 @@ def test_a_job_file_whose_determinations_changed_needs_a_reason_that_another_edi
 
     stored([0.2, 0.25, 0.2, 0.23])
     stored([0.2, 0.2, 0.23])
-    small.do(reception.revise, "J", {"job": {"serial": "78"}}, act=Act("Anna", "serial number"))
+    small.do(reception.revise, "J", {"job": {"serial": "78"}}, act=AuditContext("Anna", "serial number"))
     assert changes(calculated(small, "J")) == [("removed", "2", "0.25 mg", "", "")]
     stored([0.2, 0.2, 0.23], WHY)
     edit = {"determinations": ["0.2 mg", "0.2 mg", "0.26 mg"]}
-    small.do(reception.revise, "J", edit, ["X"], act=Act("Anna", "misread"))
+    small.do(reception.revise, "J", edit, ["X"], act=AuditContext("Anna", "misread"))
     found = calculated(small, "J")
     assert changes(found) == [
         ("removed", "2", "0.25 mg", "", "door opened"),
@@ -211,7 +211,7 @@ def test_cycles_that_the_benchs_file_lacks_count_until_there_is_a_reason(small):
         small,
         job,
         journal.content_of(row for row in rows if row["cycle"] in "4567"),
-        Act("Anna", "it was shut"),
+        AuditContext("Anna", "it was shut"),
     )
     issued = small.finish(job)
     assert small.figures(issued)["error_mg"] == pytest.approx(0.05 + 0.235)
@@ -286,7 +286,12 @@ def test_a_design_keeps_a_removed_comparison_and_a_correction_on_record(small):
     assert "change-without-reason" in codes(calculated(small, job).checks)
     small.do(corrections.explain, job, act=WHY)
     small.do(
-        corrections.correct, job, "X vs W100", "1", {"difference": "0.24 mg"}, act=Act("Anna", "misread")
+        corrections.correct,
+        job,
+        "X vs W100",
+        "1",
+        {"difference": "0.24 mg"},
+        act=AuditContext("Anna", "misread"),
     )
     result = calculated(small, job).result
     assert result.weights[0].error_mg == pytest.approx(0.05 + 0.23)
@@ -370,7 +375,7 @@ def test_the_table_of_another_job_fails_a_check_in_any_layout_and_under_any_id(l
         ]
     fresh = given(lab, table(["0.01,0.20,0.21,0.01", "0.01,0.22,0.21,0.00", GOOD[2]]))
     assert calculated(lab, fresh).checks == ()
-    with lab.record.write(Act("Boris", "typo"), "amend") as writer:
+    with lab.record.write(AuditContext("Boris", "typo"), "amend") as writer:
         approval.amend(writer, jobs.get(writer, first).certificates[0])
     assert calculated(lab, first).checks == ()
 
@@ -413,7 +418,7 @@ def test_a_job_file_without_a_set_is_known_by_its_client_and_serial_number(small
 def test_at_the_terminal_an_amendment_shows_what_it_changes(small, tmp_path):
     job = given(small, table([*GOOD, "0.00,0.25,0.25,0.00"]))
     number = small.finish(job).number
-    with small.record.write(Act("Boris", "typo"), "amend") as writer:
+    with small.record.write(AuditContext("Boris", "typo"), "amend") as writer:
         approval.amend(writer, number)
     small.change(kinds.COMPARATOR, "C", repeatability="0.06 mg")
     small.confirm_the_real_clock()

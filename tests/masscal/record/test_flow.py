@@ -12,7 +12,7 @@ from masscal.record.certificates import certificates, history, issuing
 from masscal.record.jobs import approval, jobs, reception
 from masscal.record.readings import readings
 from masscal.record.register import kinds
-from masscal.record.store import Act, Record
+from masscal.record.store import AuditContext, Record
 from masscal.weights.record import planning, scope
 
 # Three cycles at s = 0.03 mg, and W100 with u = 0.03 mg for its certificate and again for its instability.
@@ -210,7 +210,7 @@ def test_the_approver_may_have_to_differ_from_the_operator(lab):
 def test_an_amendment_is_a_new_certificate_that_names_the_old(lab):
     first = lab.certify(0.2)
     before = text(lab, first)
-    why = Act("Boris", "wrong serial number")
+    why = AuditContext("Boris", "wrong serial number")
     with lab.on("2024-04-01").record.write(why, "amend") as writer:
         job = approval.amend(writer, first.number).id
     lab.do(reception.revise, job, {"job": {"serial": "78"}}, act=why)

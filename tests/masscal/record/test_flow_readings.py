@@ -7,10 +7,10 @@ from masscal.record.certificates import trace
 from masscal.record.jobs import approval, reception
 from masscal.record.readings import readings
 from masscal.record.register import kinds
-from masscal.record.store import Act
+from masscal.record.store import AuditContext
 from schemes.cycles import SERIES
 
-WHY = Act("Boris", "scratched")
+WHY = AuditContext("Boris", "scratched")
 
 
 @pytest.fixture

@@ -9,20 +9,20 @@ import sqlalchemy as sa
 from masscal.core.errors import InputError
 from masscal.record.register import founding, kinds, register
 from masscal.record.register.imports import BadRows, import_table
-from masscal.record.store import Act, tables
+from masscal.record.store import AuditContext, tables
 
 STANDARDS = "id,nominal,date,error [mg],U [mg],Shelf\nW100,100 g,2025-06-24,0.29,0.16,3\n"
 
 
 @pytest.fixture
 def record(database):
-    with founding.start(database, Act("Anne"), {}) as opened:
+    with founding.start(database, AuditContext("Anne"), {}) as opened:
         opened.clock, opened.checks_clock = lambda: datetime(2026, 3, 12, tzinfo=UTC), False
         yield opened
 
 
 def take(record, what, text, why="", **options):
-    return import_table(record, Act("Anne", why), what, "t.csv", content=text.encode(), **options)
+    return import_table(record, AuditContext("Anne", why), what, "t.csv", content=text.encode(), **options)
 
 
 def sizes(record):
@@ -81,7 +81,7 @@ def test_a_disagreement_takes_revise_and_a_reason(record):
     assert take(record, "standards", changed, "digits swapped", revise=True).count("revised") == 1
     calibration = form(record, kinds.CALIBRATION, "W100 2025-06-24")
     assert calibration.error.value == 0.92
-    with record.write(Act("Anne", "issue"), "issue") as writer:
+    with record.write(AuditContext("Anne", "issue"), "issue") as writer:
         register.change(writer, kinds.CALIBRATION, "W100 2025-06-24", {"internal": True})
     with pytest.raises(BadRows, match="Amend that certificate"):
         take(record, "standards", STANDARDS, "back again", revise=True)

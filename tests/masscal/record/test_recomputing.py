@@ -13,7 +13,7 @@ from masscal.record.certificates import certificates, printed, recomputing
 from masscal.record.integrity import copies
 from masscal.record.jobs import approval
 from masscal.record.register import kinds
-from masscal.record.store import Act, Record
+from masscal.record.store import AuditContext, Record
 
 HERE = Path(__file__).parent
 
@@ -72,10 +72,10 @@ def test_a_blocking_finding_counts_unless_it_was_overridden(lab, database):
     lab.change(kinds.CALIBRATION, "W100 2024-01-10", due="2024-02-01")
     issued = lab.finish(lab.weighed(0.2), override="checked against R100")
     assert not lab.ask(recomputing.recompute, issued).affected
-    with lab.record.write(Act("test"), "keep") as writer:
+    with lab.record.write(AuditContext("test"), "keep") as writer:
         unaccepted = writer.add_file("x.json", replace(issued.frozen_inputs(writer), overrides=()).content)
     tamper(database, f"UPDATE certificates SET inputs = '{unaccepted}'")
-    with lab.record.write(Act("Boris", "a slip"), "amend") as writer:
+    with lab.record.write(AuditContext("Boris", "a slip"), "amend") as writer:
         approval.amend(writer, issued.number)
     lab.finish(issued.job, override="checked again")
     again = lab.ask(recomputing.recompute, lab.ask(certificates.get, issued.number))

@@ -10,10 +10,10 @@ from PIL import Image
 from masscal.core.errors import InputError
 from masscal.inputs.forms import read_toml
 from masscal.record.register import display, entering, founding, kinds, register
-from masscal.record.store import Act, Record
+from masscal.record.store import AuditContext, Record
 
 ROOT = Path(__file__).parents[3]
-ANNE = Act("Anne", "a typing error")
+ANNE = AuditContext("Anne", "a typing error")
 ERROR = {"value": "0.29 mg", "U": "0.16 mg", "k": "2"}
 W100 = {"id": "W100", "nominal": "100 g", "calibrated": "2024-08-31", "error": ERROR, "interval_months": "6"}
 
@@ -26,7 +26,7 @@ def record(database):
 
 
 def test_a_start_is_refused_whole_or_finished(database):
-    for act, body in ((ANNE, {"adress": "x"}), (Act(" "), {}), (ANNE, {"logo": "a.png"})):
+    for act, body in ((ANNE, {"adress": "x"}), (AuditContext(" "), {}), (ANNE, {"logo": "a.png"})):
         with pytest.raises(InputError):
             founding.start(database, act, body)
     Record.create(database).close()  # possible only if nothing was created; as if killed before founding
@@ -48,9 +48,12 @@ def test_a_standard_brings_its_calibration_and_keeps_its_revisions(record):
         ]
         assert {each.outcome for each in entering.enter(writer, kinds.STANDARD, W100)} == {"unchanged"}
     changes = {"error": {"value": "0.92 mg"}, "retired": "false"}
-    with pytest.raises(InputError, match="needs a reason"), record.write(Act("Bob"), "revise") as writer:
+    with (
+        pytest.raises(InputError, match="needs a reason"),
+        record.write(AuditContext("Bob"), "revise") as writer,
+    ):
         entering.revise(writer, kinds.CALIBRATION, "W100 2024-08-31", changes)
-    with record.write(Act("Bob", "digits swapped"), "revise") as writer:
+    with record.write(AuditContext("Bob", "digits swapped"), "revise") as writer:
         entering.revise(writer, kinds.CALIBRATION, "W100 2024-08-31", changes)
     with record.read() as reader:
         standard = register.get(reader, kinds.STANDARD, "W100")

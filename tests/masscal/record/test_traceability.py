@@ -9,7 +9,7 @@ from masscal.core.units import parse_quantity
 from masscal.record.certificates import impact, trace
 from masscal.record.jobs import approval, reception
 from masscal.record.register import due, kinds
-from masscal.record.store import Act
+from masscal.record.store import AuditContext
 
 
 @pytest.fixture
@@ -63,7 +63,7 @@ def test_an_adjusted_standard_counts_as_found(lab, issued):
 
 
 def test_an_amended_working_standard_shows_on_those_that_used_it(lab, issued):
-    why = Act("Boris", "wrong sign")
+    why = AuditContext("Boris", "wrong sign")
     lab.change(kinds.CALIBRATION, "R100 2024-01-10", error={"value": "-0.02 mg"})
     with lab.record.write(why, "amend") as writer:
         job = approval.amend(writer, issued["own"].number).id
@@ -78,7 +78,7 @@ def test_a_certificate_is_reproduced_whatever_was_changed_since(lab, issued):
     lab.change(kinds.COMPARATOR, "C", repeatability="0.3 mg")
     lab.change(kinds.CALIBRATION, "W100 2024-01-10", error={"value": "1 mg"})
     lab.change(kinds.LABORATORY, "laboratory", name="Renamed")
-    why = Act("Boris", "one more cycle")
+    why = AuditContext("Boris", "one more cycle")
     with lab.record.write(why, "amend") as writer:
         job = approval.amend(writer, issued["early"].number).id
     lab.weigh(job, 0.25, cycles=[4])
@@ -117,7 +117,7 @@ def test_doubt_does_not_cross_an_adjustment(lab, issued):
 
 
 def test_a_replaced_certificate_gives_no_standard_its_value(lab, issued):
-    why = Act("Boris", "it was a client's weight")
+    why = AuditContext("Boris", "it was a client's weight")
     with lab.record.write(why, "amend") as writer:
         job = approval.amend(writer, issued["own"].number).id
     client = {"own_standards": None, "client": "Acme"}

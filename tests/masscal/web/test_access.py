@@ -9,7 +9,7 @@ from served import served
 
 from masscal.interlab import record as comparisons
 from masscal.record.register import kinds
-from masscal.record.store import Act
+from masscal.record.store import AuditContext
 from masscal.web.entry_sheets import SHEETS
 
 ROLES = (None, "technician", "approver", "administrator")
@@ -131,7 +131,7 @@ def lab(tmp_path_factory):
         lab.put(kinds.CLIENT, {"id": MARKUP, "address": MARKUP})
         lab.change(kinds.SET, "S1", client=MARKUP, serial=MARKUP, item=MARKUP)
         number, job = lab.certify(0.2).number, lab.weighed(0.1)
-        with lab.record.write(Act("Anna", MARKUP), "keep comparison", MARKUP) as writer:
+        with lab.record.write(AuditContext("Anna", MARKUP), "keep comparison", MARKUP) as writer:
             table = f"laboratory,value [mg],U [mg]\nA,0,1\n{MARKUP},1,1\n".encode()
             comparisons.keep_comparison(writer, job, "table.csv", table, {}, name=MARKUP)
         lab.real = {"id": job, "job": job, "number": number, "weight": "100 g", "standard": "W100"}

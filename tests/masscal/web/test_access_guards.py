@@ -6,7 +6,7 @@ from web import PASSWORD, Client
 
 from masscal.record import accounts
 from masscal.record.register import kinds
-from masscal.record.store import Act, Record
+from masscal.record.store import AuditContext, Record
 from masscal.ui.pages.attempts import MOST_A_NAME, MOST_AN_ADDRESS, WINDOW, Attempts
 from masscal.ui.pages.settings import Settings
 from masscal.web.app import create_app
@@ -105,7 +105,7 @@ def test_a_session_ends_on_the_server(lab, end):
     if end == "sign-out":
         client.send("/sign-out")
     elif end == "password":
-        with lab.record.write(Act("Carla"), "set password") as writer:
+        with lab.record.write(AuditContext("Carla"), "set password") as writer:
             accounts.set_password(writer, "Anna", accounts.hashed("another password"))
     elif end == "retirement":
         lab.change(kinds.PERSON, "Anna", retired=True)

@@ -10,7 +10,7 @@ import masscal
 from masscal.record import accounts
 from masscal.record.jobs import uploaded_jobs
 from masscal.record.register import kinds
-from masscal.record.store import Act
+from masscal.record.store import AuditContext
 from masscal.web.api import shapes
 
 READINGS = "weight,cycle,load,reading [mg]\n" + "".join(
@@ -165,7 +165,7 @@ def test_without_a_token_everything_is_401_even_with_a_session(lab):
 def test_a_token_ends_when_it_is_revoked_or_its_person_retires(lab, api):
     other = lab.program("approver")
     assert api.get("/api/jobs").status_code == other.get("/api/jobs").status_code == 200
-    with lab.record.write(Act("test"), "revoke") as writer:
+    with lab.record.write(AuditContext("test"), "revoke") as writer:
         accounts.revoke_token(writer, next(t.key for t in accounts.tokens(writer) if t.person == "Boris"))
     lab.change(kinds.PERSON, "Anna", retired=True)
     assert api.get("/api/jobs").status_code == other.get("/api/jobs").status_code == 401

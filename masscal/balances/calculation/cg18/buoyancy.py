@@ -5,14 +5,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from masscal.balances.calculation.cg18.options import Buoyancy, Options
-from masscal.balances.calculation.job import BalanceJob, ReferenceWeight, Tests
+from masscal.balances.calculation.job import BalanceJob, BalanceTests, ReferenceWeight
 from masscal.core.errors import InputError, quoted
 from masscal.core.findings import Finding, finding
 from masscal.metrology import air as formulas
 from masscal.metrology.air import CONVENTIONAL_AIR_DENSITY as RHO_0
 from masscal.metrology.buoyancy import CONVENTIONAL_DENSITY as RHO_C
 from masscal.metrology.densities import density_of, known_density
-from masscal.metrology.stated import Stated
+from masscal.metrology.stated import UncertainValue
 from masscal.metrology.weighing import SENSORS, Cycle
 from masscal.uncertainty import Input, Model, gum
 from masscal.weights.calculation.climate import conditions, measured_climate, recorded_density
@@ -45,9 +45,9 @@ class Effect:
 
 
 @dataclass(frozen=True)
-class Case:
+class BuoyancyCase:
     name: Buoyancy
-    air: Stated | None = None  # where the correction is applied
+    air: UncertainValue | None = None  # where the correction is applied
     temperature_range: float = 0.0
     findings: tuple[Finding, ...] = ()
 
@@ -91,7 +91,7 @@ def _tied(weight: ReferenceWeight, volume_u: float) -> float:
     return tied
 
 
-def choose(job: BalanceJob, tests: Tests, options: Options) -> Case:
+def choose(job: BalanceJob, tests: BalanceTests, options: Options) -> BuoyancyCase:
     weights = [weight for loading in tests.errors for weight in loading.weights]
     formula = formulas.FORMULAS[job.air_formula]
     density = recorded_density(job.air, _JOB_ALONE, formula)
@@ -116,10 +116,10 @@ def choose(job: BalanceJob, tests: Tests, options: Options) -> Case:
         known = conditions(job.air, _JOB_ALONE)
         holds = len(known) < len(SENSORS) or formula.holds_for(*(known[each] for each in SENSORS))
         found = () if holds else (finding("air-formula-range", formula=job.air_formula),)
-        return Case(name, _air(job, options, density), findings=found)
+        return BuoyancyCase(name, _air(job, options, density), findings=found)
     thin = density is not None and abs(density - RHO_0) > AIR_BAND * RHO_0
     span = _temperature_range(job, "buoyancy by cg-18 7.1.2-5e") if name == "5e" else 0.0
-    return Case(name, None, span, (finding("cg18-air-outside-band"),) if thin else ())
+    return BuoyancyCase(name, None, span, (finding("cg18-air-outside-band"),) if thin else ())
 
 
 def _temperature_range(job: BalanceJob, needed_for: str) -> float:
@@ -129,26 +129,26 @@ def _temperature_range(job: BalanceJob, needed_for: str) -> float:
     return job.temperature_range
 
 
-def _air(job: BalanceJob, options: Options, density: float | None) -> Stated:
+def _air(job: BalanceJob, options: Options, density: float | None) -> UncertainValue:
     if density is None:
         mend = "Give the values of temperature, pressure and humidity, or the density, or the altitude"
         raise InputError("the buoyancy correction needs the air density", mend, place="[air]")
     air, formula = job.air, formulas.FORMULAS[job.air_formula]
     measured = len(conditions(air, _JOB_ALONE)) == len(SENSORS)
     if options.air_uncertainty == "A3-2":
-        return Stated(density, density * air_variation(_temperature_range(job, "cg-18 A3-2")))
+        return UncertainValue(density, density * air_variation(_temperature_range(job, "cg-18 A3-2")))
     if options.air_uncertainty == "A3-1":
         if not measured:
             problem = "cg-18 A3-1 needs temperature, pressure and humidity"
             raise InputError(problem, "Give each with its uncertainty", place="[air]")
         inputs = [Input(name, 0.0, c * air.sensors[name].u) for name, c in _SENSITIVITIES.items()]
         inputs.append(Input("air formula", 0.0, formula.relative_u))
-        return Stated(density, density * gum(Model(lambda **x: sum(x.values()), inputs)).u)
+        return UncertainValue(density, density * gum(Model(lambda **x: sum(x.values()), inputs)).u)
     if measured:
         climate = measured_climate(air, [_JOB_ALONE], formula)
-        return Stated(
+        return UncertainValue(
             density, gum(Model(lambda **x: climate.density(x, climate.offsets[0]), climate.inputs)).u
         )
     if air.density and not math.isnan(air.density.value):
         return air.density
-    return Stated(density, density * _ALTITUDE_U)
+    return UncertainValue(density, density * _ALTITUDE_U)

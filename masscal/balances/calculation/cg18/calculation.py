@@ -7,12 +7,12 @@ from typing import Any
 from masscal.balances.calculation import terms
 from masscal.balances.calculation.cg18 import buoyancy, curve, loads
 from masscal.balances.calculation.cg18.effects import effects
-from masscal.balances.calculation.cg18.indication import Instrument, check_repeatability
+from masscal.balances.calculation.cg18.indication import IndicationModel, check_repeatability
 from masscal.balances.calculation.cg18.minimum_weight import minimum_weight, on_line
 from masscal.balances.calculation.cg18.options import Options
-from masscal.balances.calculation.cg18.use import Weighing, statements
-from masscal.balances.calculation.job import BalanceJob, Tests, Use
-from masscal.balances.calculation.result import Outcome
+from masscal.balances.calculation.cg18.use import WeighingInUse, statements
+from masscal.balances.calculation.job import BalanceJob, BalanceTests, Use
+from masscal.balances.calculation.result import MethodResult
 from masscal.core.errors import InputError
 from masscal.core.findings import Finding, finding
 from masscal.core.rounding import mass_figure
@@ -20,10 +20,10 @@ from masscal.core.rounding import mass_figure
 _LEAST_LOADS = 5  # 5.2, zero included
 
 # The points of each curve: by range, or under None those of the whole instrument.
-Groups = dict[int | None, list[loads.Point]]
+Groups = dict[int | None, list[loads.ErrorPoint]]
 
 
-def calculate(job: BalanceJob, tests: Tests) -> Outcome:
+def calculate(job: BalanceJob, tests: BalanceTests) -> MethodResult:
     options = job.options.get("cg18")
     options = options if isinstance(options, Options) else Options()
     as_left = tests == job.tests  # nobody weighs on the balance as it was found
@@ -31,7 +31,7 @@ def calculate(job: BalanceJob, tests: Tests) -> Outcome:
     if not any(loading.weights for loading in tests.errors):
         raise InputError("cg-18 needs a test of errors", "Add 5 loads or more", place="[[errors]]")
 
-    instrument = Instrument(job.balance, tests, options)
+    instrument = IndicationModel(job.balance, tests, options)
     case = buoyancy.choose(job, tests, options)
     points = list(loads.points(instrument, job.certified_values, case))
     groups: Groups = {None: points}
@@ -43,7 +43,7 @@ def calculate(job: BalanceJob, tests: Tests) -> Outcome:
         for i, group in groups.items()
         if any(point.nominal for point in group)
     }
-    outcome = Outcome(
+    outcome = MethodResult(
         loads=tuple(point.result for point in points),
         curves=tuple(fit.curve for fit in fits.values()),
         findings=(*_of_tests(tests, groups), *case.findings, *_of_fits(list(fits.values()), options)),
@@ -52,7 +52,7 @@ def calculate(job: BalanceJob, tests: Tests) -> Outcome:
     return _with_use(outcome, instrument, job.use, groups) if job.use and as_left else outcome
 
 
-def _with_use(outcome: Outcome, instrument: Instrument, use: Use, groups: Groups) -> Outcome:
+def _with_use(outcome: MethodResult, instrument: IndicationModel, use: Use, groups: Groups) -> MethodResult:
     balance = instrument.balance
     curves = {each.range_index: each for each in outcome.curves}
     weighings = []
@@ -61,7 +61,9 @@ def _with_use(outcome: Outcome, instrument: Instrument, use: Use, groups: Groups
         if key not in curves:
             problem = f"the uncertainty in use needs the errors of range {interval + 1}"
             raise InputError(problem, "Test loads in that range, or remove [use]", place="[[errors]]")
-        weighings.append(Weighing(instrument, interval, curves[key], effects(instrument, use, groups[key])))
+        weighings.append(
+            WeighingInUse(instrument, interval, curves[key], effects(instrument, use, groups[key]))
+        )
     corrected, uncorrected = statements(balance, weighings)
 
     found = []
@@ -103,7 +105,7 @@ def _with_use(outcome: Outcome, instrument: Instrument, use: Use, groups: Groups
     )
 
 
-def _of_tests(tests: Tests, groups: Groups) -> list[Finding]:
+def _of_tests(tests: BalanceTests, groups: Groups) -> list[Finding]:
     found = []
     for index, group in groups.items():
         if (count := len({point.nominal for point in group})) < _LEAST_LOADS:
@@ -119,14 +121,16 @@ def _of_tests(tests: Tests, groups: Groups) -> list[Finding]:
     return found
 
 
-def _of_fits(fits: Sequence[curve.Fit], options: Options) -> list[Finding]:
+def _of_fits(fits: Sequence[curve.CurveFit], options: Options) -> list[Finding]:
     if any(fit.curve.accepted is False for fit in fits):
         return [finding("cg18-curve-rejected")]
     raised = [fit.model_u for fit in fits if fit.model_u and options.model_u is None]
     return [finding("cg18-curve-widened", u=mass_figure(max(raised), 2))] if raised else []
 
 
-def _details(case: buoyancy.Case, points: Sequence[loads.Point], fits: Sequence[curve.Fit]) -> dict[str, Any]:
+def _details(
+    case: buoyancy.BuoyancyCase, points: Sequence[loads.ErrorPoint], fits: Sequence[curve.CurveFit]
+) -> dict[str, Any]:
     return {
         "buoyancy": f"7.1.2-{case.name}",
         "air_density_kg_m3": case.air.value if case.air else None,

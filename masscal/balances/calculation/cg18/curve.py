@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from masscal.balances.calculation.cg18.loads import Point
+from masscal.balances.calculation.cg18.loads import ErrorPoint
 from masscal.balances.calculation.cg18.options import Options
-from masscal.balances.calculation.result import Curve
+from masscal.balances.calculation.result import ErrorCurve
 from masscal.core.errors import InputError
 from masscal.uncertainty import Input, JointInputs
 
@@ -16,25 +16,25 @@ _MOST_STEPS = 2**40
 
 
 @dataclass(frozen=True)
-class Fit:
-    curve: Curve
+class CurveFit:
+    curve: ErrorCurve
     model_u: float  # sm
     residuals: tuple[float, ...]
     residuals_passed: tuple[bool, ...]  # C2.2-2b
     chi_squared_passed: bool  # C2.2-2a
 
 
-def u_at(curve: Curve, reading: float) -> float:
+def u_at(curve: ErrorCurve, reading: float) -> float:
     """The second term of C2.2-13: √(rᵀ U(â) r)."""
     r = np.array([reading**power for power in range(len(curve.coefficients))])
     return math.sqrt(max(float(r @ np.array(curve.covariance) @ r), 0.0))
 
 
-def slope_at(curve: Curve, reading: float) -> float:
+def slope_at(curve: ErrorCurve, reading: float) -> float:
     return sum(power * a * reading ** (power - 1) for power, a in enumerate(curve.coefficients) if power)
 
 
-def fit(points: Sequence[Point], options: Options, d: float, range_index: int | None) -> Fit:
+def fit(points: Sequence[ErrorPoint], options: Options, d: float, range_index: int | None) -> CurveFit:
     powers = {"proportional": [1], "line": [0, 1]}.get(options.curve) or list(range(options.degree + 1))
     loads = len({point.nominal for point in points})
     if len(powers) > 1 and 2 * len(powers) > loads:
@@ -43,7 +43,7 @@ def fit(points: Sequence[Point], options: Options, d: float, range_index: int | 
     if not any(point.nominal and point.result.indication_mg for point in points):
         raise InputError("every load reads zero", "Check the readings", place="[[errors]]")
 
-    def attempt(model_u: float) -> Fit:
+    def attempt(model_u: float) -> CurveFit:
         return _solve(points, powers, options, model_u, range_index)
 
     first = attempt(options.model_u or 0.0)
@@ -54,7 +54,7 @@ def fit(points: Sequence[Point], options: Options, d: float, range_index: int | 
     return _least_accepted(lambda steps: attempt(steps * d / 10))
 
 
-def _least_accepted(attempt: Callable[[int], Fit]) -> Fit:
+def _least_accepted(attempt: Callable[[int], CurveFit]) -> CurveFit:
     """The guide raises sm step by step. Bisection gets there as well when d is tiny beside the misfit."""
     failed, passed = 0, 1
     while not attempt(passed).curve.accepted and passed < _MOST_STEPS:
@@ -66,8 +66,8 @@ def _least_accepted(attempt: Callable[[int], Fit]) -> Fit:
 
 
 def _solve(
-    points: Sequence[Point], powers: list[int], options: Options, model_u: float, range_index: int | None
-) -> Fit:
+    points: Sequence[ErrorPoint], powers: list[int], options: Options, model_u: float, range_index: int | None
+) -> CurveFit:
     # Each error has an input of its own; in C2.2-3a, one more is common to all the reference masses.
     full = options.covariance == "full"
     own = [math.hypot(p.u_indication if full else p.result.u_mg, model_u) for p in points]
@@ -93,7 +93,7 @@ def _solve(
     )
     dof = len(points) - len(powers)
     accepted = chi_squared <= dof if options.curve_test == "chi-squared" else all(within)
-    curve = Curve(
+    curve = ErrorCurve(
         coefficients=tuple((to_coefficients @ errors).tolist()),
         covariance=tuple(map(tuple, inputs.covariance(to_coefficients @ to_errors).tolist())),
         chi_squared=chi_squared,
@@ -101,4 +101,4 @@ def _solve(
         accepted=accepted if dof else None,
         range_index=range_index,
     )
-    return Fit(curve, model_u, tuple(residuals.tolist()), within, chi_squared <= dof)
+    return CurveFit(curve, model_u, tuple(residuals.tolist()), within, chi_squared <= dof)

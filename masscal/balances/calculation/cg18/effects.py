@@ -8,8 +8,8 @@ from itertools import pairwise
 from statistics import fmean
 
 from masscal.balances.calculation.cg18.buoyancy import AIR_BAND, air_variation
-from masscal.balances.calculation.cg18.indication import Instrument
-from masscal.balances.calculation.cg18.loads import Point
+from masscal.balances.calculation.cg18.indication import IndicationModel
+from masscal.balances.calculation.cg18.loads import ErrorPoint
 from masscal.balances.calculation.cg18.options import UseOptions
 from masscal.balances.calculation.job import Use
 from masscal.core.errors import InputError
@@ -22,7 +22,7 @@ _ROOT_3, _ROOT_12 = math.sqrt(3), math.sqrt(12)
 _PLACE = "[cg18], use"
 
 
-def effects(instrument: Instrument, use: Use, points: Sequence[Point]) -> dict[str, Effect]:
+def effects(instrument: IndicationModel, use: Use, points: Sequence[ErrorPoint]) -> dict[str, Effect]:
     """`points` are those of one curve. An effect that does not apply is left out."""
     options, capacity = instrument.options.use, float(instrument.balance.max_mg)
     found = {
@@ -38,7 +38,7 @@ def effects(instrument: Instrument, use: Use, points: Sequence[Point]) -> dict[s
     return {name: effect for name, effect in found.items() if effect}
 
 
-def _temperature(instrument: Instrument, use: Use) -> Effect:
+def _temperature(instrument: IndicationModel, use: Use) -> Effect:
     options, coefficient = instrument.options.use, instrument.balance.temperature_coefficient
     if use.temperature_range is None:
         mend = "Add temperature_range: the full span, or the step at which the balance adjusts itself"
@@ -76,7 +76,7 @@ def _adjustment(options: UseOptions, capacity: float) -> Effect | None:
     return None if drift is None else (drift / (_ROOT_3 * capacity), "7.4.3-6")
 
 
-def _mean_errors(points: Sequence[Point], *, falling: bool) -> dict[Decimal, tuple[float, float]]:
+def _mean_errors(points: Sequence[ErrorPoint], *, falling: bool) -> dict[Decimal, tuple[float, float]]:
     """Indication and error by load, since a load that was repeated gives no slope with itself."""
     by_load = defaultdict(list)
     for point in points:
@@ -88,7 +88,7 @@ def _mean_errors(points: Sequence[Point], *, falling: bool) -> dict[Decimal, tup
     }
 
 
-def _tare(points: Sequence[Point]) -> Effect:
+def _tare(points: Sequence[ErrorPoint]) -> Effect:
     means = (
         {Decimal(0): (0.0, 0.0)} | _mean_errors(points, falling=True) | _mean_errors(points, falling=False)
     )
@@ -96,7 +96,7 @@ def _tare(points: Sequence[Point]) -> Effect:
     return (max(slopes, default=0.0) - min(slopes, default=0.0)) / _ROOT_12, "7.4.4-5"
 
 
-def _creep(instrument: Instrument, points: Sequence[Point]) -> Effect | None:
+def _creep(instrument: IndicationModel, points: Sequence[ErrorPoint]) -> Effect | None:
     options, capacity = instrument.options.use, float(instrument.balance.max_mg)
     up, down = _mean_errors(points, falling=False), _mean_errors(points, falling=True)
     if both := [load for load in up if load and load in down]:

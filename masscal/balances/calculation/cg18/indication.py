@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from masscal.balances.calculation import terms
 from masscal.balances.calculation.cg18.options import Options
-from masscal.balances.calculation.job import Balance, Repeatability, Tests
+from masscal.balances.calculation.job import Balance, BalanceTests, Repeatability
 from masscal.core.errors import InputError
 from masscal.core.rounding import format_quantity, mass_figure
 from masscal.uncertainty import Input
@@ -20,7 +20,7 @@ def rectangular(name: str, half_width: float, source: str) -> list[Input]:
     return [Input.from_half_width(name, 0.0, half_width, source=source)]
 
 
-def check_repeatability(tests: Tests, options: Options) -> None:
+def check_repeatability(tests: BalanceTests, options: Options) -> None:
     place = "[[repeatability]]"
     if not tests.repeatability:
         raise InputError("cg-18 needs a repeatability test", "Add one of 5 readings or more", place=place)
@@ -36,11 +36,11 @@ def check_repeatability(tests: Tests, options: Options) -> None:
 
 
 @dataclass(frozen=True)
-class Instrument:
+class IndicationModel:
     """What the tests tell of any indication."""
 
     balance: Balance
-    tests: Tests
+    tests: BalanceTests
     options: Options
 
     @property

@@ -7,8 +7,8 @@ from decimal import Decimal
 
 from masscal.balances.calculation import terms
 from masscal.balances.calculation.cg18 import coverage
-from masscal.balances.calculation.cg18.buoyancy import Case
-from masscal.balances.calculation.cg18.indication import Instrument
+from masscal.balances.calculation.cg18.buoyancy import BuoyancyCase
+from masscal.balances.calculation.cg18.indication import IndicationModel
 from masscal.balances.calculation.cg18.reference import reference
 from masscal.balances.calculation.cg18.substitution import Ballast
 from masscal.balances.calculation.job import ReferenceWeight
@@ -17,7 +17,7 @@ from masscal.core.errors import InputError
 
 
 @dataclass(frozen=True)
-class Point:
+class ErrorPoint:
     """A result, with the two parts of its uncertainty that the curve tells apart."""
 
     result: LoadResult
@@ -27,7 +27,7 @@ class Point:
     buoyancy_correction: float
 
 
-def points(instrument: Instrument, certified_values: bool, case: Case) -> Iterator[Point]:
+def points(instrument: IndicationModel, certified_values: bool, case: BuoyancyCase) -> Iterator[ErrorPoint]:
     balance, options = instrument.balance, instrument.options
     ballast = Ballast()
     for loading in instrument.tests.errors:
@@ -66,7 +66,7 @@ def points(instrument: Instrument, certified_values: bool, case: Case) -> Iterat
             budget=budget,
         )
         u_reference = math.sqrt(max(evaluated.u**2 - u_indication**2, 0.0)) if weights else 0.0
-        yield Point(result, nominal, u_indication, u_reference, mass.buoyancy_correction)
+        yield ErrorPoint(result, nominal, u_indication, u_reference, mass.buoyancy_correction)
 
         if loading.substituted is not None:
             u_single = terms.evaluate(instrument.lines(float(mean), nominal, interval, 1))[0].u

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from masscal.balances.calculation.result import Line
+from masscal.balances.calculation.result import UncertaintyLine
 
 
-def on_line(line: Line, accuracy: float, safety_factor: float) -> float | None:
+def on_line(line: UncertaintyLine, accuracy: float, safety_factor: float) -> float | None:
     """G-9, held to the line's own interval: None if not even its top will do."""
     allowed = accuracy / safety_factor
     if line.at(line.high_mg) > allowed * line.high_mg:
@@ -15,7 +15,7 @@ def on_line(line: Line, accuracy: float, safety_factor: float) -> float | None:
     return line.at(0.0) / (allowed - line.slope)
 
 
-def minimum_weight(lines: Sequence[Line], accuracy: float, safety_factor: float) -> float | None:
+def minimum_weight(lines: Sequence[UncertaintyLine], accuracy: float, safety_factor: float) -> float | None:
     """From here every load up to Max will do, though U jumps where a coarser interval begins."""
     least = None
     starts = [0.0, *(line.high_mg for line in lines[:-1])]

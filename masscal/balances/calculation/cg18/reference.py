@@ -3,21 +3,21 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from masscal.balances.calculation.cg18.buoyancy import Case, mpe_of
+from masscal.balances.calculation.cg18.buoyancy import BuoyancyCase, mpe_of
 from masscal.balances.calculation.cg18.indication import Lines, rectangular
 from masscal.balances.calculation.cg18.options import Options
 from masscal.balances.calculation.job import ReferenceWeight
 from masscal.balances.calculation.standards import conventional_error
 from masscal.core import resources
 from masscal.core.errors import InputError, quoted
-from masscal.metrology.stated import Stated
+from masscal.metrology.stated import UncertainValue
 from masscal.uncertainty import Input
 
 _LARGEST_DRIFT_FACTOR = 3.0  # 7.1.2-10
 
 
 @dataclass(frozen=True)
-class Reference:
+class ReferenceMass:
     departure: float  # mref − mN, buoyancy included
     buoyancy_correction: float
     lines: Lines
@@ -25,11 +25,11 @@ class Reference:
 
 
 def reference(
-    weights: Sequence[ReferenceWeight], certified_values: bool, case: Case, options: Options
-) -> Reference:
+    weights: Sequence[ReferenceWeight], certified_values: bool, case: BuoyancyCase, options: Options
+) -> ReferenceMass:
     """The pieces count as fully correlated, so each line is the plain sum of theirs."""
     if not weights:
-        return Reference(0.0, 0.0, {}, {})
+        return ReferenceMass(0.0, 0.0, {}, {})
     errors = [_certified(w) if certified_values and w.certified else _nominal(w) for w in weights]
     standard = _together("mass of the weights", errors)
     effect = case.on(weights)
@@ -43,7 +43,9 @@ def reference(
         lines["convection"] = rectangular("convection", change, "cg-18 table F2.1")
     # This covariance is the second term of 7.1.2-5b. It can make the buoyancy line negative.
     tied = {(standard.name, effect.inputs[-1].name): effect.tied / standard.u} if effect.tied else {}
-    return Reference(sum(each.value for each in errors) + effect.correction, effect.correction, lines, tied)
+    return ReferenceMass(
+        sum(each.value for each in errors) + effect.correction, effect.correction, lines, tied
+    )
 
 
 def convection(nominal_mg: float, temperature_difference: float) -> float:
@@ -56,7 +58,7 @@ def convection(nominal_mg: float, temperature_difference: float) -> float:
     return float(rows[mass][str(column)]) * max(1.0, nominal_mg / mass)
 
 
-def _together(name: str, pieces: Sequence[Stated]) -> Input:
+def _together(name: str, pieces: Sequence[UncertainValue]) -> Input:
     shapes = {piece.distribution for piece in pieces}
     return Input(
         name,
@@ -68,17 +70,17 @@ def _together(name: str, pieces: Sequence[Stated]) -> Input:
     )
 
 
-def _limited(half_width: float, source: str) -> Stated:
-    return Stated(0.0, Stated.within(0.0, half_width).u, "rectangular", source=source)
+def _limited(half_width: float, source: str) -> UncertainValue:
+    return UncertainValue(0.0, UncertainValue.within(0.0, half_width).u, "rectangular", source=source)
 
 
-def _certified(weight: ReferenceWeight) -> Stated:
+def _certified(weight: ReferenceWeight) -> UncertainValue:
     source = "cg-18 7.1.2-2, 4.2.2-2" if weight.basis == "mass" else "cg-18 7.1.2-2"
     error = conventional_error(weight)
-    return Stated(error.value, error.u, error.distribution, error.dof, source)
+    return UncertainValue(error.value, error.u, error.distribution, error.dof, source)
 
 
-def _nominal(weight: ReferenceWeight) -> Stated:
+def _nominal(weight: ReferenceWeight) -> UncertainValue:
     mpe = mpe_of(weight, "its use at the nominal value")
     if weight.certified and abs(conventional_error(weight).value) > mpe:
         problem = f"{quoted(weight.id)} is outside its mpe, so its nominal value cannot stand for it"
@@ -86,11 +88,13 @@ def _nominal(weight: ReferenceWeight) -> Stated:
     return _limited(mpe, "cg-18 7.1.2-3")
 
 
-def _drift(weight: ReferenceWeight, options: Options) -> Stated:
+def _drift(weight: ReferenceWeight, options: Options) -> UncertainValue:
     if weight.drift_limit is not None:
         return _limited(weight.drift_limit, "stated limit (cg-18 7.1.2-11)")
     if known := weight.instability:
-        return Stated(0.0, known.u, known.distribution, known.dof, known.source or "stated instability")
+        return UncertainValue(
+            0.0, known.u, known.distribution, known.dof, known.source or "stated instability"
+        )
     factor, fraction = options.drift_factor, options.drift_fraction
     if weight.certified and (factor is not None or fraction is None):
         factor = factor or _LARGEST_DRIFT_FACTOR

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from masscal.balances.calculation import terms
 from masscal.balances.calculation.cg18.curve import slope_at, u_at
 from masscal.balances.calculation.cg18.effects import Effect
-from masscal.balances.calculation.cg18.indication import Instrument, rectangular, repeatability
+from masscal.balances.calculation.cg18.indication import IndicationModel, rectangular, repeatability
 from masscal.balances.calculation.job import Balance
-from masscal.balances.calculation.result import Curve, InUse, Line
+from masscal.balances.calculation.result import ErrorCurve, InUse, UncertaintyLine
 from masscal.uncertainty import Input
 
 _K = 2.0  # 7.5.1
@@ -18,12 +18,12 @@ _OF_THE_READING = ("repeatability", "resolution-zero", "resolution", "eccentrici
 
 
 @dataclass(frozen=True)
-class Weighing:
+class WeighingInUse:
     """In one interval or range. It is read once, and in the normal d."""
 
-    instrument: Instrument
+    instrument: IndicationModel
     interval: int
-    curve: Curve
+    curve: ErrorCurve
     effects: Mapping[str, Effect]
 
     def u(self, reading: float) -> float:
@@ -49,7 +49,7 @@ class Weighing:
         return self.U(reading) + abs(self.curve.at(reading))  # 7.5.2-3a
 
 
-def statements(balance: Balance, weighings: Sequence[Weighing]) -> tuple[InUse, InUse]:
+def statements(balance: Balance, weighings: Sequence[WeighingInUse]) -> tuple[InUse, InUse]:
     bent = len(weighings[0].curve.coefficients) > 2
 
     def statement(corrected: bool) -> InUse:
@@ -67,11 +67,11 @@ def statements(balance: Balance, weighings: Sequence[Weighing]) -> tuple[InUse, 
     return statement(True), statement(False)
 
 
-def _line(U: Callable[[float], float], low: float, high: float, bent: bool) -> Line:
+def _line(U: Callable[[float], float], low: float, high: float, bent: bool) -> UncertaintyLine:
     """7.5.2-3d to -3f. The chord lies above U unless the error curve is bent; then it is lifted."""
     start = U(low)
     slope = (U(high) - start) / (high - low)
     if bent:
         steps = [(high - low) * i / _SAMPLES for i in range(_SAMPLES)]
         start = max(U(low + step) - slope * step for step in steps)
-    return Line(low_mg=low, high_mg=high, U_low_mg=start, slope=slope)
+    return UncertaintyLine(low_mg=low, high_mg=high, U_low_mg=start, slope=slope)

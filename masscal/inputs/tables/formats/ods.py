@@ -5,7 +5,7 @@ from itertools import product
 from xml.parsers import expat
 from zipfile import ZipFile
 
-from masscal.inputs.tables.cells import Fault
+from masscal.inputs.tables.cells import BadCell
 from masscal.inputs.tables.formats.formulas import last_row_summed
 from masscal.inputs.tables.formats.survey import LEAST_VISIBLE_POINTS, Survey
 from masscal.inputs.tables.limits import MAX_COLUMNS, MAX_UNPACKED_BYTES, past_limit
@@ -18,7 +18,7 @@ _POINTS = {"pt": 1, "mm": 72 / 25.4, "cm": 72 / 2.54, "in": 72}
 
 
 def survey(archive: ZipFile) -> list[Survey]:
-    walk = _Walk()
+    walk = _OdsParser()
     parser = expat.ParserCreate()
     parser.buffer_text = True
     parser.StartElementHandler = walk.start
@@ -36,7 +36,7 @@ def _count(attributes: dict[str, str], name: str) -> int:
     return count
 
 
-class _Walk:
+class _OdsParser:
     def __init__(self) -> None:
         self.sheets = [Survey("")]
         self.row = self.column = self.unpacked = 0
@@ -138,9 +138,9 @@ class _Walk:
             raise past_limit(MAX_UNPACKED_BYTES, "bytes in the unpacked workbook")
         self._note_formats(first)
         if cell.get("calcext:value-type") == "error" or (formula and _ERROR.fullmatch(self.text or "")):
-            fault = Fault.ERROR
+            fault = BadCell.ERROR
         elif not stored and self.text != "":  # a formula that gives "" has an empty paragraph
-            fault = Fault.NO_VALUE
+            fault = BadCell.NO_VALUE
         else:
             return
         places = product(range(self.row, self.row + self.rows), range(first, self.column))

@@ -9,7 +9,7 @@ import re
 from dataclasses import dataclass, field
 
 from masscal.core.errors import quoted
-from masscal.inputs.tables.cells import Fault, Formats
+from masscal.inputs.tables.cells import BadCell, Formats
 from masscal.inputs.tables.limits import MAX_COLUMNS, MAX_ROWS, MAX_TITLE_ROWS, MAX_WORKBOOK_CELLS, past_limit
 
 LEAST_VISIBLE_POINTS = 2  # of a row's height
@@ -24,7 +24,7 @@ class Survey:
     room: int = MAX_WORKBOOK_CELLS
     height: int = 0
     width: int = 0
-    faults: dict[tuple[int, int], Fault] = field(default_factory=dict)
+    faults: dict[tuple[int, int], BadCell] = field(default_factory=dict)
     formats: Formats = field(default_factory=Formats)
 
     def following(self, name: str) -> "Survey":

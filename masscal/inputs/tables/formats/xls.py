@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from struct import unpack_from
 
-from masscal.inputs.tables.cells import Fault, Formats
+from masscal.inputs.tables.cells import BadCell, Formats
 from masscal.inputs.tables.formats.survey import LEAST_VISIBLE_POINTS, PERCENT_FORMATS, Survey, is_percent
 
 _FORMULA, _EOF, _FILE_PASS, _BOUND_SHEET, _MUL_RK, _SST = 0x06, 0x0A, 0x2F, 0x85, 0xBD, 0xFC
@@ -99,6 +99,6 @@ def _walk(
             _note_formats(sheet.formats, kind, data, styles)
             result = data[6] if kind == _FORMULA and data[12:14] == b"\xff\xff" else None
             if result == 2 or (kind == _BOOL_ERR and data[7]):
-                sheet.faults[row, column] = Fault.ERROR
+                sheet.faults[row, column] = BadCell.ERROR
             elif result == 3 and not calculated:  # libraries that cannot calculate store an empty text
-                sheet.faults[row, column] = Fault.NO_VALUE
+                sheet.faults[row, column] = BadCell.NO_VALUE

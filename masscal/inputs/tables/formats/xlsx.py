@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 from xml.parsers import expat
 from zipfile import ZipFile
 
-from masscal.inputs.tables.cells import Fault
+from masscal.inputs.tables.cells import BadCell
 from masscal.inputs.tables.formats.formulas import column_index, last_row_summed
 from masscal.inputs.tables.formats.survey import LEAST_VISIBLE_POINTS, PERCENT_FORMATS, Survey, is_percent
 from masscal.inputs.tables.limits import MAX_INDEX_BYTES, MAX_SHARED_TEXTS, MAX_UNPACKED_BYTES, past_limit
@@ -34,7 +34,7 @@ def survey(archive: ZipFile, wanted: str | None) -> list[Survey]:
             if target:
                 part = posixpath.normpath(posixpath.join("/xl", target))[1:].lower()
                 with archive.open(parts.get(part) or parts[target.lower()]) as stream:
-                    _Walk(sheet, stale, texts, styles).parser.ParseFile(stream)
+                    _XlsxParser(sheet, stale, texts, styles).parser.ParseFile(stream)
     return surveys[1:]
 
 
@@ -115,7 +115,7 @@ def _is_hidden(attributes: dict[str, str], size: str, least: float) -> bool:
     return attributes.get("hidden") in _TRUE or float(attributes.get(size) or least) < least
 
 
-class _Walk:
+class _XlsxParser:
     """Handles start tags only, except in formulas and long texts: a sheet may have millions of cells."""
 
     def __init__(self, sheet: Survey, stale: bool, texts: _SharedTexts, styles: _Styles) -> None:
@@ -146,7 +146,7 @@ class _Walk:
             self.type, self.formula, self.in_cell = attributes.get("t", "n"), False, True
             self.style = attributes.get("s", "0")
             if self.type == "e":
-                self._fault(Fault.ERROR)
+                self._fault(BadCell.ERROR)
         elif tag == "row":
             self.row = int(attributes["r"]) - 1 if "r" in attributes else self.next_row
             self.next_row, self.column, self.in_cell = self.row + 1, -1, False
@@ -175,7 +175,7 @@ class _Walk:
             self.parser.EndElementHandler = self._end_formula
             if self.type != "e":
                 self.formula = True
-                self._fault(Fault.NO_VALUE)
+                self._fault(BadCell.NO_VALUE)
 
     def _end_formula(self, tag: str) -> None:
         self.parser.CharacterDataHandler = self.parser.EndElementHandler = None
@@ -188,7 +188,7 @@ class _Walk:
         if last is not None:
             self.sheet.formats.aggregates[self.row, self.column] = last
 
-    def _fault(self, fault: Fault) -> None:
+    def _fault(self, fault: BadCell) -> None:
         self.sheet.include(self.row, self.column)
         self.sheet.faults[self.row, self.column] = fault
 

@@ -10,9 +10,9 @@ from masscal.inputs.dsi import Mass
 from masscal.inputs.markup import MAX_BYTES
 from masscal.inputs.text import read_bytes
 from masscal.record.register import display, entering, entry_warnings, kinds, register
-from masscal.record.register.entering import Change
-from masscal.record.register.imports.importer import Line, Report, agree
-from masscal.record.store import Act, Reader, Record, Writer
+from masscal.record.register.entering import EntryChange
+from masscal.record.register.imports.importer import ImportedEntry, ImportReport, agree
+from masscal.record.store import AuditContext, Reader, Record, Writer
 from masscal.record.store.revisions import Body
 
 
@@ -22,7 +22,7 @@ def is_dcc(path: str | os.PathLike[str]) -> bool:
 
 def import_dcc(
     record: Record,
-    act: Act,
+    act: AuditContext,
     what: str,
     path: str | os.PathLike[str],
     *,
@@ -30,7 +30,7 @@ def import_dcc(
     ids: Iterable[str] = (),
     dry_run: bool = False,
     revise: bool = False,
-) -> Report:
+) -> ImportReport:
     """All or nothing. Each of `ids` is "ITS_ID=STANDARD", or "ITS_ID=" to leave a weight out."""
     file = os.fspath(path)
     if what != "calibrations":
@@ -59,8 +59,10 @@ def import_dcc(
                     )
                 else:
                     body = _body(dcc, weight, standard)
-                    lines[standard] = Line(number, _enter(writer, body, revise, notes), body)
-        report = Report(dry_run, tuple(lines.values()), (), tuple(notes), entry_warnings.of_write(writer))
+                    lines[standard] = ImportedEntry(number, _enter(writer, body, revise, notes), body)
+        report = ImportReport(
+            dry_run, tuple(lines.values()), (), tuple(notes), entry_warnings.of_write(writer)
+        )
         if not dry_run and (report.count("added") or report.count("revised")):
             entering.keep_file(writer, file, data)
     return report
@@ -119,19 +121,19 @@ def _stated(error: Mass) -> Body:
     return {"value": str(error.value), "U": str(error.uncertainty), "k": k}
 
 
-def _enter(writer: Writer, body: Body, revise: bool, notes: list[str]) -> Change:
+def _enter(writer: Writer, body: Body, revise: bool, notes: list[str]) -> EntryChange:
     kind = kinds.CALIBRATION
     form = register.checked(kind, body)
     key = kind.key(form)
     if (before := register.find(writer, kind, key)) is None:
-        return Change(kind.name, key, register.put(writer, kind, body)[1])
+        return EntryChange(kind.name, key, register.put(writer, kind, body)[1])
     if before.retired:
         notes.append(f"the calibration {quoted(key)} is retired, and stays so")
     if not (differing := [name for name in body if not agree(kind, name, before.form, form)]):
-        return Change(kind.name, key, "unchanged")
+        return EntryChange(kind.name, key, "unchanged")
     entering.refuse_internal(before)
     if not revise:
         old, new = display.value_of(before, differing[0]), display.text(body[differing[0]])
         problem = f"the record has {differing[0]} {quoted(old)} for {quoted(key)}, not {quoted(new)}"
         raise InputError(problem, "Check the file, or let it revise the record (--revise --why)")
-    return Change(kind.name, key, register.put(writer, kind, before.body | body, revise=True)[1])
+    return EntryChange(kind.name, key, register.put(writer, kind, before.body | body, revise=True)[1])

@@ -9,11 +9,11 @@ from masscal.inputs import values
 from masscal.record.register import kinds, register
 from masscal.record.register.imports.cells import VALUES, Cells
 from masscal.record.register.imports.columns import CALIBRATION
-from masscal.record.register.kinds import Kind
+from masscal.record.register.kinds import EntryKind
 from masscal.record.store import Reader
 from masscal.record.store.revisions import Body
 
-Entries = Iterator[tuple[Kind[Any], Body]]
+Entries = Iterator[tuple[EntryKind[Any], Body]]
 
 _ROLES = {"reference": "reference", "travail": "working", "controle": "check", "control": "check"}
 _BASES = {

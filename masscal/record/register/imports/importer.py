@@ -10,31 +10,31 @@ from masscal.inputs.tables import Table, read_table
 from masscal.inputs.tables.limits import MAX_FILE_BYTES
 from masscal.inputs.text import read_bytes
 from masscal.record.register import display, entering, entry_warnings, register
-from masscal.record.register.entering import Change
+from masscal.record.register.entering import EntryChange
 from masscal.record.register.imports import columns
 from masscal.record.register.imports.cells import VALUES, Cells
 from masscal.record.register.imports.entries import ENTRIES
-from masscal.record.register.kinds import Kind
+from masscal.record.register.kinds import EntryKind
 from masscal.record.register.register import Entry, Outcome
-from masscal.record.store import Act, Record, Writer
+from masscal.record.store import AuditContext, Record, Writer
 from masscal.record.store.revisions import Body
 
 MOST_ERRORS = 20
 
 
 @dataclass(frozen=True)
-class Line:
+class ImportedEntry:
     """An entry, the first row that names it, and what the table says of it."""
 
     row: int
-    change: Change
+    change: EntryChange
     body: Body
 
 
 @dataclass(frozen=True)
-class Report:
+class ImportReport:
     dry_run: bool
-    lines: tuple[Line, ...]
+    lines: tuple[ImportedEntry, ...]
     ignored: tuple[str, ...]
     notes: tuple[str, ...]
     warnings: tuple[entry_warnings.EntryWarning, ...]
@@ -62,7 +62,7 @@ class BadRows(InputError):
 
 def import_table(
     record: Record,
-    act: Act,
+    act: AuditContext,
     what: str,
     path: str | os.PathLike[str],
     *,
@@ -71,7 +71,7 @@ def import_table(
     day_first: bool | None = None,
     dry_run: bool = False,
     revise: bool = False,
-) -> Report:
+) -> ImportReport:
     """`what` is "standards", "weights" or "calibrations". With `content`, the path only names the table."""
     if what not in ENTRIES:
         raise InputError(f"{quoted(what)} cannot be imported", suggest(what, ENTRIES))
@@ -83,10 +83,10 @@ def import_table(
     )
     _require_usable(what, table)
     with record.write(act, f"import {what}", entering.file_name(table.file), dry_run=dry_run) as writer:
-        run = _Run(writer, table, revise)
+        run = _Importer(writer, table, revise)
         ignored = (*table.ignored, *_unused(what, table))
         run.take_rows(what, ignored)
-        report = Report(
+        report = ImportReport(
             dry_run, tuple(run.lines.values()), ignored, tuple(run.notes), entry_warnings.of_write(writer)
         )
         if not dry_run and (report.count("added") or report.count("revised")):
@@ -112,10 +112,10 @@ def _unused(what: str, table: Table) -> list[str]:
     return [name for name in table.columns if name in unused]
 
 
-class _Run:
+class _Importer:
     def __init__(self, writer: Writer, table: Table, revise: bool) -> None:
         self.writer, self.table, self.revise = writer, table, revise
-        self.lines: dict[tuple[str, str], Line] = {}
+        self.lines: dict[tuple[str, str], ImportedEntry] = {}
         self.notes: dict[str, None] = {}
 
     def take_rows(self, what: str, ignored: tuple[str, ...]) -> None:
@@ -138,7 +138,7 @@ class _Run:
         if errors:
             raise BadRows(self.table.file, errors[:MOST_ERRORS], len(errors) > MOST_ERRORS, ignored)
 
-    def _take(self, cells: Cells, kind: Kind[Any], body: Body) -> Line:
+    def _take(self, cells: Cells, kind: EntryKind[Any], body: Body) -> ImportedEntry:
         form = register.checked(kind, body)
         key = kind.key(form)
         before, earlier = register.find(self.writer, kind, key), self.lines.get((kind.name, key))
@@ -154,14 +154,19 @@ class _Run:
             self.notes[f"the {kind.name} {quoted(key)} is retired, and stays so"] = None
         if earlier:
             outcome = outcome if earlier.change.outcome == "unchanged" else earlier.change.outcome
-            line = Line(earlier.row, Change(kind.name, key, outcome), body | earlier.body)
+            line = ImportedEntry(earlier.row, EntryChange(kind.name, key, outcome), body | earlier.body)
         else:
-            line = Line(cells.row.number, Change(kind.name, key, outcome), body)
+            line = ImportedEntry(cells.row.number, EntryChange(kind.name, key, outcome), body)
         self.lines[kind.name, key] = line
         return line
 
     def _allow(
-        self, cells: Cells, before: Entry[Any], earlier: Line | None, body: Body, differing: list[str]
+        self,
+        cells: Cells,
+        before: Entry[Any],
+        earlier: ImportedEntry | None,
+        body: Body,
+        differing: list[str],
     ) -> None:
         entering.refuse_internal(before)
         twice = [name for name in differing if earlier and name in earlier.body]
@@ -181,7 +186,7 @@ class _Run:
             raise cells.row.error(column, f"the record has {about}", mend)
 
 
-def agree(kind: Kind[Any], key: str, one: object, other: object) -> bool:
+def agree(kind: EntryKind[Any], key: str, one: object, other: object) -> bool:
     name = register.keys_of(kind)[key]
     old, new = getattr(one, name), getattr(other, name)
     if isinstance(old, Quantity) and isinstance(new, Quantity):

@@ -10,14 +10,14 @@ from masscal.metrology.weighing import SENSORS, Cycle, SensitivityWeight
 from masscal.weights.calculation.climate import conditions
 from masscal.weights.calculation.job import Job, Weight
 from reports.formulas import Formula, exp, mean
-from reports.workbook import Row
+from reports.workbook import SheetRow
 
 
 def most_readings(weighings: Iterable[Weight]) -> int:
     return max([4, *(len(c.readings) for each in weighings for c in (*each.cycles, *each.before_adjustment))])
 
 
-def cycle_row(book: Book, cycle: Cycle) -> tuple[Row, list[Formula]]:
+def cycle_row(book: Book, cycle: Cycle) -> tuple[SheetRow, list[Formula]]:
     """The readings as they were written, with the factor that turns them into mg."""
     reason = cycle.excluded or (None if cycle.used else book.say("remarks.incomplete"))
     row = book.row("readings", cycle=cycle.label, loads=cycle.loads, left_out=reason)
@@ -40,7 +40,7 @@ def decimals(places: int) -> str:
     return "0." + "0" * min(places, 20) if places > 0 else "0"
 
 
-def difference(row: Row, cycle: Cycle, readings: Sequence[Formula]) -> Formula:
+def difference(row: SheetRow, cycle: Cycle, readings: Sequence[Formula]) -> Formula:
     """B − A as indicated, in mg."""
     if len(readings) != len(cycle.loads) or set(cycle.loads) != {"A", "B"}:
         return row.put("difference", float(cycle.difference or 0), "given")
@@ -64,7 +64,7 @@ def determinations(book: Book, weight: Weight, own: Sequence[float]) -> list[For
     return found
 
 
-def _response(row: Row, added: SensitivityWeight, readings: Sequence[Formula]) -> Formula:
+def _response(row: SheetRow, added: SensitivityWeight, readings: Sequence[Formula]) -> Formula:
     if added.response:
         return row.put("response", added.response.value, "given")
     return row.put("response", (readings[2] - readings[1]) * row["factor"])
@@ -94,7 +94,7 @@ def air_density(book: Book, job: Job, cycle: Cycle, own: float) -> Formula:
     return live
 
 
-def _cipm_2007(row: Row, t: Formula, pressure: Formula, h: Formula, co2: float) -> Formula:
+def _cipm_2007(row: SheetRow, t: Formula, pressure: Formula, h: Formula, co2: float) -> Formula:
     """`air.cipm_2007`, with a cell for each quantity that the publication names."""
     T, p = t + 273.15, pressure * 100
     Ma = (28.96546 + 12.011 * (row.put("co2", co2, "given") - formulas.USUAL_CO2)) * 1e-3

@@ -28,7 +28,7 @@ from reports.formulas import (
     squares,
     total,
 )
-from reports.workbook import Row
+from reports.workbook import SheetRow
 
 _IN_THE_EQUATION = ("repeatability", "sensitivity", "standard", "buoyancy")
 
@@ -77,7 +77,7 @@ def _lifted(function: Any, *cells: Formula) -> Formula:
     return formula
 
 
-def _piece(book: Book, piece: Piece, density: Density | None, role: str) -> Row:
+def _piece(book: Book, piece: Piece, density: Density | None, role: str) -> SheetRow:
     row = book.row("pieces", piece=piece.id, role=book.say(f"terms.{role}"))
     row.put("nominal", float(piece.nominal.base), "given")
     if density:
@@ -87,7 +87,7 @@ def _piece(book: Book, piece: Piece, density: Density | None, role: str) -> Row:
     return row
 
 
-def _standard(book: Book, standard: Standard, density: Density | None) -> Row:
+def _standard(book: Book, standard: Standard, density: Density | None) -> SheetRow:
     row = _piece(book, standard, density, "standard")
     error = row.put("certified", standard.error.value, "given")
     row.put("basis", book.say(f"terms.{standard.basis}"))
@@ -100,7 +100,7 @@ def _standard(book: Book, standard: Standard, density: Density | None) -> Row:
     return row
 
 
-def _cycles(book: Book, job: Job, model: Substitution, piece: Row, standards: list[Row]) -> _Cycles:
+def _cycles(book: Book, job: Job, model: Substitution, piece: SheetRow, standards: list[SheetRow]) -> _Cycles:
     weight, found = model.weight, _Cycles([], [], [])
     gap = total([s["nominal"] for s in standards]) - piece["nominal"]
     certified = total([s["conventional"] for s in standards])
@@ -157,7 +157,7 @@ def _repeatability(model: Substitution, cycles: _Cycles) -> tuple[Formula | floa
     return deviation(x), divisor, "scatter"
 
 
-def _of_standards(model: Substitution, rows: list[Row]) -> dict[str, tuple[Any, Any, str]]:
+def _of_standards(model: Substitution, rows: list[SheetRow]) -> dict[str, tuple[Any, Any, str]]:
     """As `reference.error_inputs` and `reference.instability_inputs`."""
     standards, floored = model.weight.standards, model.procedure.method == "gta22"
     certificates = [row["certified_u"] for row in rows]
@@ -173,7 +173,7 @@ def _of_standards(model: Substitution, rows: list[Row]) -> dict[str, tuple[Any, 
 
 
 def _left_out(
-    book: Book, model: Substitution, piece: Row, cycles: _Cycles
+    book: Book, model: Substitution, piece: SheetRow, cycles: _Cycles
 ) -> dict[str, tuple[Any, Any, str]]:
     if not model.largest_correction and not (model.climate and model.procedure.buoyancy == "bound"):
         return {}

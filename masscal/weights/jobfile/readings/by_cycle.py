@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from masscal.core.errors import InputError, quoted
 from masscal.inputs.tables import Table
 from masscal.weights.jobfile.readings.columns import DETERMINATIONS, WIDE
-from masscal.weights.jobfile.readings.entries import Entries, Found, cycle_of
+from masscal.weights.jobfile.readings.entries import Entries, FoundCycle, cycle_of
 from schemes.cycles import SCHEMES
 
 
@@ -20,7 +20,7 @@ def loads(columns: list[str]) -> str:
     return "".join(name[0] for name in columns)
 
 
-def read(table: Table, entries: Entries) -> Iterator[Found]:
+def read(table: Table, entries: Entries) -> Iterator[FoundCycle]:
     columns = [] if table.layout == DETERMINATIONS else order_weighed(table)
     counts: Counter[tuple[str, bool]] = Counter()
     rows_of_labels: dict[tuple[str, bool, str], int] = {}
@@ -45,4 +45,4 @@ def read(table: Table, entries: Entries) -> Iterator[Found]:
         else:
             difference = row.quantity("difference")
             cycle = cycle_of(label, [entry], difference=difference.base if difference else None)
-        yield Found(weight, entry.before_adjustment, cycle)
+        yield FoundCycle(weight, entry.before_adjustment, cycle)

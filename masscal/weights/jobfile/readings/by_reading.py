@@ -12,7 +12,7 @@ from masscal.core.units import Quantity
 from masscal.inputs.journal import unguarded
 from masscal.inputs.tables import Row
 from masscal.metrology.weighing import Cycle
-from masscal.weights.jobfile.readings.entries import Entries, Entry, Found, cycle_of
+from masscal.weights.jobfile.readings.entries import Entries, FoundCycle, RowDetails, cycle_of
 from schemes.cycles import SCHEMES, mirrored
 
 _LOAD = re.compile(r"([A-Z])\d?(\+M?SW?)?")  # A, B2, or B + s with the sensitivity weight
@@ -27,7 +27,7 @@ class Loading:
     label: str
     load: str
     reading: Quantity | None
-    entry: Entry
+    entry: RowDetails
 
 
 def loadings(rows: Sequence[Row], entries: Entries, *, series: bool) -> list[Loading]:
@@ -80,7 +80,7 @@ def _is_part(loads: str, scheme: str) -> bool:
     return all(load in remaining for load in loads)
 
 
-def read(rows: Sequence[Loading], usual: str, entries: Entries) -> Iterator[Found]:
+def read(rows: Sequence[Loading], usual: str, entries: Entries) -> Iterator[FoundCycle]:
     for (weight, before, label), cycle in _by_cycle(rows).items():
         loads, circular = "", entries.round_of(weight)
         scheme = circular or entries.own_scheme(weight) or usual
@@ -92,7 +92,7 @@ def read(rows: Sequence[Loading], usual: str, entries: Entries) -> Iterator[Foun
                     f"cycle {label} of {quoted(weight)} runs {loads} up to here, which is not {scheme}",
                     "Put the rows in the order weighed, remove any copy, and give each cycle its own number",
                 )
-        yield Found(weight, before, _cycle(cycle, len(scheme)))
+        yield FoundCycle(weight, before, _cycle(cycle, len(scheme)))
 
 
 def other_pieces(rows: Sequence[Loading], entries: Entries) -> Iterator[Finding]:
@@ -113,7 +113,7 @@ def other_pieces(rows: Sequence[Loading], entries: Entries) -> Iterator[Finding]
                 yield finding("other-pieces", comparison=weight, load=each.load, placed=placed, group=group)
 
 
-def read_series(rows: Sequence[Loading], findings: list[Finding]) -> Iterator[Found]:
+def read_series(rows: Sequence[Loading], findings: list[Finding]) -> Iterator[FoundCycle]:
     """AB1..BnA: each weight is compared with the readings of A before and after it."""
     causes = _by_cycle([each for each in rows if not each.load])
     seen: set[tuple[str, bool, str]] = set()
@@ -137,6 +137,6 @@ def read_series(rows: Sequence[Loading], findings: list[Finding]) -> Iterator[Fo
                     problem = f"{quoted(each.weight)} stands twice in cycle {label}"
                     raise each.entry.row.error("weight", problem, "Give each cycle its own number")
                 seen.add(key)
-                yield Found(*key[:2], _cycle([*opening, each, *closing, *causes.pop(key, [])], 3))
+                yield FoundCycle(*key[:2], _cycle([*opening, each, *closing, *causes.pop(key, [])], 3))
     for (weight, before, _), stray in causes.items():
-        yield Found(weight, before, _cycle(stray, 3))
+        yield FoundCycle(weight, before, _cycle(stray, 3))

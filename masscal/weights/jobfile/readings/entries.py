@@ -28,7 +28,7 @@ _BEFORE = dict.fromkeys(("before", "as found", "avant"), True) | dict.fromkeys((
 
 
 @dataclass(frozen=True, slots=True)
-class Entry:
+class RowDetails:
     row: Row
     before_adjustment: bool
     time: datetime | None
@@ -37,7 +37,7 @@ class Entry:
 
 
 @dataclass(frozen=True, slots=True)
-class Found:
+class FoundCycle:
     weight: str
     before_adjustment: bool
     cycle: Cycle
@@ -81,7 +81,7 @@ class Entries:
     def own_scheme(self, weight: str) -> str | None:
         return self.comparisons[weight].scheme if weight in self.comparisons else None
 
-    def entry(self, row: Row) -> Entry:
+    def entry(self, row: Row) -> RowDetails:
         stage = row.text("adjustment")
         # Beside rows marked "after", a "no" could mean the state before the adjustment.
         if (
@@ -95,7 +95,7 @@ class Entries:
         if self.comparisons and _BEFORE[stage.casefold()]:
             mend = "Weigh the state as found in a job of its own"
             raise row.error("adjustment", "a design has no stage before adjustment", mend)
-        return Entry(row, _BEFORE[stage.casefold()], _time(row), self._air(row), cause_of(row))
+        return RowDetails(row, _BEFORE[stage.casefold()], _time(row), self._air(row), cause_of(row))
 
     def _air(self, row: Row) -> dict[str, float]:
         air = {}
@@ -143,7 +143,7 @@ def unclear_causes(rows: Sequence[Row]) -> list[Finding]:
 
 def cycle_of(
     label: str,
-    entries: Sequence[Entry],
+    entries: Sequence[RowDetails],
     *,
     loads: str = "",
     readings: Sequence[Quantity] = (),

@@ -18,7 +18,7 @@ from masscal.weights.calculation.job import Procedure
 from masscal.weights.jobfile.design import air_of, weighed_form
 from masscal.weights.jobfile.readings import by_cycle, by_reading
 from masscal.weights.jobfile.readings.columns import COLUMNS, DETERMINATIONS, LAYOUTS, LONG, OF_WEIGH, WIDE
-from masscal.weights.jobfile.readings.entries import Entries, Found, cause_of, unclear_causes
+from masscal.weights.jobfile.readings.entries import Entries, FoundCycle, cause_of, unclear_causes
 from masscal.weights.jobfile.schema import JobFile
 from schemes.cycles import SERIES, loads_of
 
@@ -90,7 +90,7 @@ def _readings(table: Table, form: JobFile) -> Readings:
     if table.layout != LONG:
         findings += _other_units(table, entries)
 
-    found: Iterable[Found]
+    found: Iterable[FoundCycle]
     if table.layout == LONG:
         rows = by_reading.loadings(table.rows, entries, series=stated == SERIES)
         if stated == SERIES:

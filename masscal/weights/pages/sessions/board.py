@@ -9,7 +9,7 @@ from comparators import Climate
 from masscal.core.findings import Finding
 from masscal.core.rounding import exact, round_to
 from masscal.weights.weighing.doubts import doubts
-from schemes.comparison import Change, Comparison, Load
+from schemes.comparison import BenchComparison, Load, LoadChange
 from schemes.run import Reading, Run, Step
 from schemes.tally import Determination, Tally
 
@@ -17,11 +17,11 @@ State = Literal["ready", "busy", "done", "fault", "air"]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Standing:
+class WeightProgress:
     """The cycles of one weight so far."""
 
     weight: str
-    comparison: Comparison
+    comparison: BenchComparison
     count: int
     latest: tuple[Determination, ...]
     mean: Decimal | None  # to the place of the determinations
@@ -31,15 +31,15 @@ class Standing:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Board:
+class SessionView:
     state: State = "busy"
     prompt: int = 0  # a press names the prompt that it answers
     step: Step | None = None
-    comparison: Comparison | None = None  # that of the step
-    change: Change | None = None  # None: what is on the pan is not known
+    comparison: BenchComparison | None = None  # that of the step
+    change: LoadChange | None = None  # None: what is on the pan is not known
     order: tuple[Load, ...] = ()
     taken: tuple[Reading, ...] = ()
-    standings: tuple[Standing, ...] = ()
+    standings: tuple[WeightProgress, ...] = ()
     shown: str = ""  # the weight that was last on the pan, whose cycles are listed
     new_weight: bool = False
     starts_over: bool = False
@@ -65,13 +65,13 @@ def _mean(tally: Tally) -> Decimal | None:
     return None if tally.mean is None else round_to(exact(tally.mean), min(places, default=-6))
 
 
-def standings(runs: Sequence[Run]) -> tuple[Standing, ...]:
+def standings(runs: Sequence[Run]) -> tuple[WeightProgress, ...]:
     found = []
     for run in runs:
         for weight, tally in run.tallies.items():
             doubted = doubts(run, weight)
             found.append(
-                Standing(
+                WeightProgress(
                     weight=weight,
                     comparison=run.comparison,
                     count=tally.count,

@@ -3,25 +3,25 @@
 import threading
 
 from masscal.core.errors import InputError, quoted
-from masscal.weights.pages.sessions.sitting import Patience, Sitting
-from masscal.weights.pages.sessions.workplace import Wish, Workplace
+from masscal.weights.pages.sessions.sitting import Timeouts, WeighingSession
+from masscal.weights.pages.sessions.workplace import WeighingOptions, Workplace
 
 
-class Room:
+class SessionRegistry:
     def __init__(self) -> None:
-        self.patience = Patience()
-        self._sittings: dict[str, Sitting] = {}
+        self.patience = Timeouts()
+        self._sittings: dict[str, WeighingSession] = {}
         self._lock = threading.Lock()
 
-    def sittings(self) -> dict[str, Sitting]:
+    def sittings(self) -> dict[str, WeighingSession]:
         return {name: sitting for name, sitting in self._sittings.copy().items() if sitting.open}
 
-    def begin(self, place: Workplace, wish: Wish) -> Sitting:
+    def begin(self, place: Workplace, wish: WeighingOptions) -> WeighingSession:
         """Asked twice for the same, it gives the sitting that is under way."""
         name, recorded = place.table.id, place.recorded
         with self._lock:
             if (held := self.sittings().get(name)) is None:
-                held = self._sittings[name] = Sitting(place, wish, self.patience)
+                held = self._sittings[name] = WeighingSession(place, wish, self.patience)
             elif (held.holder, held.job, held.wish) != (recorded.act.who, recorded.job.id, wish):
                 problem = f"{held.holder} holds comparator {quoted(name)} for job {quoted(held.job)}"
                 raise InputError(problem, "Wait until it is released, or ask an approver to take it over")

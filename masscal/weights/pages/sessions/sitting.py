@@ -13,8 +13,8 @@ from comparators import Climate, Indication, InstrumentError
 from masscal.core.errors import MasscalError
 from masscal.ui.bench import instruments
 from masscal.weights.pages.sessions.attended import AttendedBench, StoppableClock, Stopped
-from masscal.weights.pages.sessions.board import Board, State, standings
-from masscal.weights.pages.sessions.workplace import Wish, Workplace
+from masscal.weights.pages.sessions.board import SessionView, State, standings
+from masscal.weights.pages.sessions.workplace import WeighingOptions, Workplace
 from masscal.weights.weighing import trial
 from schemes.bench import LINK_LOST, Watcher
 from schemes.comparison import change
@@ -24,7 +24,7 @@ _SEED = 1  # the same invented weights after a restart, and at a terminal
 
 
 @dataclass(frozen=True, kw_only=True)
-class Patience:
+class Timeouts:
     """In seconds."""
 
     rebound: float = 0.6  # after a reading, before a press counts again
@@ -33,15 +33,15 @@ class Patience:
     typed_air: float = 1800.0  # before the air is asked for again
 
 
-class Sitting(Watcher):
+class WeighingSession(Watcher):
     """It holds the comparator from its making until its thread ends."""
 
-    def __init__(self, place: Workplace, wish: Wish, patience: Patience) -> None:
+    def __init__(self, place: Workplace, wish: WeighingOptions, patience: Timeouts) -> None:
         place.check(wish)
         self.place, self.wish, self._patience = place, wish, patience
         self.holder, self.job, self.comparator = place.recorded.act.who, place.recorded.job.id, place.table.id
         self.id = secrets.token_hex(6)
-        self.board = Board()
+        self.board = SessionView()
         self._due, self.remark, self.simulated = 0.0, "", False
         self.indication: Indication | None = None
         self._lock, self._clock, self._cause = threading.Lock(), StoppableClock(), ""
@@ -69,7 +69,7 @@ class Sitting(Watcher):
     def seconds_left(self) -> float:
         return max(self._due - self._clock.now(), 0.0)
 
-    def token(self, board: Board) -> str:
+    def token(self, board: SessionView) -> str:
         return f"{self.id}-{board.prompt}"
 
     def read(self, token: str, typed: Indication | None) -> bool:

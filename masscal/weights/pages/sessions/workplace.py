@@ -20,7 +20,7 @@ _UNCONNECTED = {"protocol": MANUAL, "port": "", "line": None, "serial": ""}
 
 
 @dataclass(frozen=True, kw_only=True)
-class Wish:
+class WeighingOptions:
     """What the technician chose. It holds no address."""
 
     source: Source
@@ -60,7 +60,7 @@ class Workplace:
         job = self.recorded.job
         return not job.air.sensors and readings_need_air(job)
 
-    def needed_air(self, wish: Wish) -> tuple[str, ...]:
+    def needed_air(self, wish: WeighingOptions) -> tuple[str, ...]:
         """The quantities without which a cycle could not be calculated, or that the operator will type."""
         if self.lacks_air and wish.typed_air:
             return SENSORS
@@ -77,7 +77,7 @@ class Workplace:
         own, names = self.weights, session.named_weighings(self.recorded.job)
         return own + [name for name in names if name not in own and any(w.id in own for w in names[name])]
 
-    def tables(self, wish: Wish) -> tuple[ComparatorTable, AirTable]:
+    def tables(self, wish: WeighingOptions) -> tuple[ComparatorTable, AirTable]:
         changes: dict[str, object] = {"handler": None}
         if wish.source == "typed":
             changes |= _UNCONNECTED
@@ -86,7 +86,7 @@ class Workplace:
         air = self.air.model_copy(update=_UNCONNECTED) if wish.typed_air else self.air
         return self.table.model_copy(update=changes), air
 
-    def runs(self, wish: Wish) -> list[Run]:
+    def runs(self, wish: WeighingOptions) -> list[Run]:
         """Finished ones too. A weight that an uploaded table covers has none."""
         recorded, before = self.recorded, wish.before_adjustment
         chosen = session.named_weighings(recorded.job)[wish.weight] if wish.weight else recorded.job.weighings
@@ -108,7 +108,7 @@ class Workplace:
             run.comparison = replace(run.comparison, cycles=cycles)
         return runs
 
-    def check(self, wish: Wish) -> None:
+    def check(self, wish: WeighingOptions) -> None:
         density = self.recorded.job.air.density
         if wish.source not in self.sources:
             problem = f"comparator {quoted(self.table.id)} cannot be read in that way"

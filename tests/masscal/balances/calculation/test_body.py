@@ -10,7 +10,7 @@ from pytest import approx
 from masscal.balances.calculation.body import weigh_body
 from masscal.balances.calculation.job import Body
 from masscal.core.errors import InputError
-from masscal.metrology.stated import Stated
+from masscal.metrology.stated import UncertainValue
 
 
 def body(reading, corrected="true"):
@@ -48,7 +48,7 @@ def test_any_body_follows_the_closed_formulas(tmp_path):
     result, draw = calibrated(tmp_path, example("dkd-former")), random.Random(8).uniform
     for _ in range(30):
         x, rho, a = round(draw(1, 200e3)), draw(700, 20e3), draw(1.0, 1.3)
-        densities = {"density": Stated(rho, rho / 50), "air_density": Stated(a, 0.01)}
+        densities = {"density": UncertainValue(rho, rho / 50), "air_density": UncertainValue(a, 0.01)}
         weighed = weigh_body(
             result.job, result.outcome, Body(id="b", reading_mg=Decimal(x), corrected=False, **densities)
         )

@@ -11,7 +11,7 @@ from pytest import approx
 import masscal
 from masscal.balances.calculation.cg18.minimum_weight import minimum_weight
 from masscal.balances.calculation.cg18.reference import convection
-from masscal.balances.calculation.result import Line
+from masscal.balances.calculation.result import UncertaintyLine
 from masscal.core.errors import InputError
 
 EXAMPLES = Path(__file__).parents[3] / "examples" / "balances"
@@ -218,7 +218,9 @@ def test_every_load_from_the_minimum_weight_up_is_accurate_enough():
     for _ in range(200):
         edges = [(0, 100), (100, 300), (300, 600)]
         parts = [
-            Line(low_mg=a, high_mg=b, U_low_mg=rng.uniform(0.1, 1) * b / 100, slope=rng.uniform(0, 0.01))
+            UncertaintyLine(
+                low_mg=a, high_mg=b, U_low_mg=rng.uniform(0.1, 1) * b / 100, slope=rng.uniform(0, 0.01)
+            )
             for a, b in edges
         ]
         least = minimum_weight(parts, 0.02, 2)

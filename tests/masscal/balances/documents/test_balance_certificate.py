@@ -6,7 +6,7 @@ from pypdf import PdfReader
 
 import masscal
 from masscal.balances.calculation.calibration import calibrate_balance
-from masscal.balances.calculation.result import Curve
+from masscal.balances.calculation.result import ErrorCurve
 from masscal.balances.documents import plot
 from masscal.balances.documents.rows import curve_formula, wording
 from masscal.documents.draft import draft_reasons, missing_keys
@@ -75,7 +75,7 @@ def test_the_plot_shows_the_steps_of_the_mpe_and_both_stages():
 
 def test_a_curve_is_written_in_the_unit_of_the_balance():
     # 2 mg is 2e-3 g, and 3e-12 /mg is 3e-9 /g.
-    formula = curve_formula(Curve(coefficients=(2.0, -1e-6, 3e-12)), "g", wording("en"))
+    formula = curve_formula(ErrorCurve(coefficients=(2.0, -1e-6, 3e-12)), "g", wording("en"))
     assert formula == "E(R) = 2.000 × 10⁻³ − 1.000 × 10⁻⁶ × R + 3.000 × 10⁻⁹ × R²"
 
 

@@ -13,7 +13,7 @@ from masscal.record.integrity.exporting import export
 from masscal.record.jobs import approval, reception, uploaded_jobs
 from masscal.record.readings import corrections, readings
 from masscal.record.register import kinds
-from masscal.record.store import Act, Record, revisions, tables
+from masscal.record.store import AuditContext, Record, revisions, tables
 from masscal.weights.record import planning
 
 AIR = {
@@ -81,7 +81,10 @@ def fill(lab):
     job = lab.on("2024-05-02").receive(date="2024-05-02", operator="Anna")
     lab.do(planning.adopt, job)
     lab.do(readings.take_file, job, "readings.csv", TABLE.encode(), act=ANNA)
-    number, act = lab.finish(job, override=NO_AIR).number, Act("Boris", "The serial number was mistyped")
+    number, act = (
+        lab.finish(job, override=NO_AIR).number,
+        AuditContext("Boris", "The serial number was mistyped"),
+    )
     with lab.on("2024-05-06").record.write(act, "amend") as writer:
         approval.amend(writer, number)
     lab.do(reception.revise, job, {"job": {"serial": "78"}}, act=act)
@@ -94,7 +97,10 @@ def fill(lab):
     air = {"temperature [°C]": "20.1", "raw temperature [°C]": "20.2", "pressure [hPa]": "990"}
     lab.weigh(job, 0.12, **air, **{"humidity [%]": "48"})
     lab.finish(job, override="The sensor agreed with a calibrated one")
-    job, act = lab.on("2024-06-04").receive(date="2024-06-04", operator="Anna"), Act("Anna", "Misread")
+    job, act = (
+        lab.on("2024-06-04").receive(date="2024-06-04", operator="Anna"),
+        AuditContext("Anna", "Misread"),
+    )
     for differences in ("0.11 0.12 0.10 0.13 0.14", "0.11 0.10 0.12 0.14"):
         rows = "".join(f"100 g,{each}\n" for each in differences.split())
         lab.do(readings.take_file, job, "r.csv", f"weight,difference [mg]\n{rows}".encode(), act=act)

@@ -9,7 +9,7 @@ from pytest import approx
 
 from masscal.inputs.equipment import eccentricity, exchanger_eccentricity
 from masscal.metrology.classes import Tolerance
-from masscal.metrology.stated import Stated
+from masscal.metrology.stated import UncertainValue
 from masscal.metrology.weighing import Air, SensitivityWeight
 from masscal.weights.calculation.calibration import calibrate_job
 from masscal.weights.calculation.estimate import Sampling
@@ -19,7 +19,7 @@ def own_spread(*differences, u=1e-6, accuracy_class="F1", **settings):
     """The cycles give the repeatability, and the only other lines are the standard and its instability."""
     piece = weight(
         accuracy_class=accuracy_class,
-        standards=(standard(error=Stated(0, u)),),
+        standards=(standard(error=UncertainValue(0, u)),),
         comparator=plain_comparator(None),
         cycles=cycles(*differences),
     )
@@ -34,8 +34,10 @@ def test_resolution_is_not_reduced_by_cycles_as_repeatability_is(rule, divisor, 
 
 
 def test_lines_of_the_comparator_and_extras():
-    balance = comparator(sensitivity=Stated(0, 0.001), eccentricity=eccentricity(0.2, 0.1))
-    budget = lines(calibrated(weight(comparator=balance, extra={"magnetism": Stated.within(0, 0.01)})))
+    balance = comparator(sensitivity=UncertainValue(0, 0.001), eccentricity=eccentricity(0.2, 0.1))
+    budget = lines(
+        calibrated(weight(comparator=balance, extra={"magnetism": UncertainValue.within(0, 0.01)}))
+    )
     assert budget["sensitivity"] == approx(0.56 * 0.001)
     assert budget["eccentricity"] == approx(0.1 * 0.2 / (2 * sqrt(3)))
     assert budget["magnetism"] == approx(0.01 / sqrt(3))
@@ -43,22 +45,22 @@ def test_lines_of_the_comparator_and_extras():
 
 
 def test_a_stated_response_to_the_sensitivity_weight():
-    added = SensitivityWeight(Stated(10, 0.01), Stated(10.2, 0.05))
+    added = SensitivityWeight(UncertainValue(10, 0.01), UncertainValue(10.2, 0.05))
     result = calibrated(weight(comparator=comparator(sensitivity_weight=added)))
     assert result.error_mg == approx(0.29 - 0.56 * 10 / 10.2)
     assert lines(result)["sensitivity"] == approx(0.56 * 10 / 10.2 * hypot(0.01 / 10, 0.05 / 10.2))
 
 
 def test_r111_counts_a_correction_that_is_left_out():
-    piece = weight(standards=(standard(density=Stated(8000, 0)),), density=Stated(7000, 0))
-    result = calibrated(piece, method="r111", buoyancy="bound", air=Air(density=Stated(1.16, 0.01)))
+    piece = weight(standards=(standard(density=UncertainValue(8000, 0)),), density=UncertainValue(7000, 0))
+    result = calibrated(piece, method="r111", buoyancy="bound", air=Air(density=UncertainValue(1.16, 0.01)))
     volume = 1e5 * (1 / 7000 - 1 / 8000)
     assert (result.error_mg, result.buoyancy_correction_mg) == approx((-0.27, 0))
     assert lines(result)["buoyancy"] == approx(volume * hypot(0.01, 0.04), rel=5e-4)
 
 
 def test_r111_without_air_takes_the_band_as_its_limits():
-    piece = weight(standards=(standard(density=Stated(8000, 0)),), density=Stated(7000, 0))
+    piece = weight(standards=(standard(density=UncertainValue(8000, 0)),), density=UncertainValue(7000, 0))
     expected = 1e5 * (1 / 7000 - 1 / 8000) * 0.06 / sqrt(3)
     assert lines(calibrated(piece, method="r111"))["buoyancy"] == approx(expected, rel=5e-4)
 
@@ -177,7 +179,7 @@ def test_no_class_no_verdict():
 
 
 def test_a_prior_lowers_the_risk_but_not_the_verdict():
-    piece = weight(cycles=cycles(0.91, 0.91, 0.91), prior=Stated(1.0, 0.25))
+    piece = weight(cycles=cycles(0.91, 0.91, 0.91), prior=UncertainValue(1.0, 0.25))
     verdict = calibrated(piece, scope={"100 g": 0.5}).conformity
     assert verdict.reason == "zone-of-doubt"
     assert verdict.risk_with_prior == approx(0.00234, abs=5e-6)  # mean 1.1, u = 0.25/√2, so z = 2.828
@@ -193,7 +195,7 @@ def test_a_prior_lowers_the_risk_but_not_the_verdict():
     ],
 )
 def test_a_prior_is_not_used_for_a_weight_that_has_changed(changes):
-    result = calibrated(weight(prior=Stated(-0.25, 0.05), **changes))
+    result = calibrated(weight(prior=UncertainValue(-0.25, 0.05), **changes))
     assert result.conformity.risk_with_prior is None
     assert "prior-ignored" in codes(result)
 

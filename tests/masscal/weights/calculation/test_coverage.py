@@ -12,7 +12,7 @@ from statistics import fmean, stdev
 import pytest
 from built import calibrated, codes, comparator, sensors, standard, weighed, weight
 
-from masscal.metrology.stated import Stated
+from masscal.metrology.stated import UncertainValue
 
 TRIALS = int(os.environ.get("MASSCAL_TRIALS", "300"))
 SAMPLING_ERROR = 3 * sqrt(0.95 * 0.05 / TRIALS)
@@ -50,12 +50,14 @@ def one_calibration(rng, *, n=3, s=0.1, established=True, accuracy_class="F1", *
     piece = weight(
         "1 kg",
         accuracy_class,
-        standards=(standard("1 kg", error=Stated(0.2, 0.04), density=Stated.within(8000, 50)),),
-        density=Stated(7800, 70),
+        standards=(
+            standard("1 kg", error=UncertainValue(0.2, 0.04), density=UncertainValue.within(8000, 50)),
+        ),
+        density=UncertainValue(7800, 70),
         comparator=comparator(
             resolution=STEP,
-            repeatability=Stated(0, s) if established else None,
-            reproducibility=Stated(0, 0.03),
+            repeatability=UncertainValue(0, s) if established else None,
+            reproducibility=UncertainValue(0, 0.03),
         ),
         cycles=tuple(replace(c, air=air) for c, air in zip(weighed(*rows), recorded, strict=True)),
     )

@@ -6,21 +6,23 @@ from datetime import date, datetime, timedelta
 import pytest
 from built import calibrated, codes, comparator, cycles, sensors, standard, weighed, weight
 
-from masscal.metrology.stated import Stated
+from masscal.metrology.stated import UncertainValue
 from masscal.metrology.weighing import Air, Cycle
 
 DAY = date(2026, 3, 12)
 GOOD_ROWS = [(0.00, 0.11, 0.12, 0.02), (0.02, 0.14, 0.14, 0.03), (0.03, 0.13, 0.14, 0.05)]
 GOOD = weighed(*GOOD_ROWS)
-FINE = comparator(resolution=0.001, repeatability=Stated(0, 0.01), reproducibility=Stated(0, 0.005))
+FINE = comparator(
+    resolution=0.001, repeatability=UncertainValue(0, 0.01), reproducibility=UncertainValue(0, 0.005)
+)
 UNPROVEN = replace(FINE, repeatability=None)
 
 
 def reference(**changes):
     usual = {
         "accuracy_class": "E1",
-        "error": Stated(-0.08, 0.008),
-        "density": Stated(8000, 2),
+        "error": UncertainValue(-0.08, 0.008),
+        "density": UncertainValue(8000, 2),
         "calibrated": date(2025, 6, 1),
         "due": DAY,
     }
@@ -32,7 +34,7 @@ def result_of(settings=None, **changes):
     usual = {
         "accuracy_class": "E2",
         "standards": reference(),
-        "density": Stated(7950, 10),
+        "density": UncertainValue(7950, 10),
         "comparator": FINE,
         "cycles": GOOD,
         "stabilisation": 5 * 3600,
@@ -52,7 +54,7 @@ ABA = weighed((0, 0.11, 0.01), (0.01, 0.12, 0.01), (0.01, 0.11, 0.02), loads="AB
 E1 = {"accuracy_class": "E1", "stabilisation": None}
 BOUND = {"buoyancy": "bound"}
 UNMEASURED = {"air": None, "air_band": 0.05}
-SAME_DENSITY = {"density": Stated(8000, 2)}
+SAME_DENSITY = {"density": UncertainValue(8000, 2)}
 
 # The findings, then what differs from the good job: in the weight, and in the job's settings.
 CASES = [
@@ -69,12 +71,12 @@ CASES = [
     ("undated", {}, {"day": None}),
     ("standard-calibrated-later", {"standards": reference(calibrated=date(2026, 3, 13))}, {}),
     ("standard-class", {"standards": reference(accuracy_class="E2")}, {}),
-    ("instability-raised", {"standards": reference(instability=Stated(0, 0.001))}, {}),
+    ("instability-raised", {"standards": reference(instability=UncertainValue(0, 0.001))}, {}),
     # Air
-    ("air-outside-band", SAME_DENSITY, BOUND | {"air": Air(density=Stated(1.139, 0.001))}),
-    ("", SAME_DENSITY, BOUND | {"air": Air(density=Stated(1.14, 0.001))}),
-    ("", SAME_DENSITY, BOUND | {"air": Air(density=Stated(1.26, 0.001))}),
-    ("", {}, {"air": Air(density=Stated(1.0, 0.001))}),
+    ("air-outside-band", SAME_DENSITY, BOUND | {"air": Air(density=UncertainValue(1.139, 0.001))}),
+    ("", SAME_DENSITY, BOUND | {"air": Air(density=UncertainValue(1.14, 0.001))}),
+    ("", SAME_DENSITY, BOUND | {"air": Air(density=UncertainValue(1.26, 0.001))}),
+    ("", {}, {"air": Air(density=UncertainValue(1.0, 0.001))}),
     ("air-outside-band", SAME_DENSITY, BOUND | {"air": Air(altitude=600)}),
     ("air-outside-band", SAME_DENSITY | {"cycles": in_air("density", 1.2, 1.2, 1.27)}, UNMEASURED),
     ("air-outside-band", SAME_DENSITY | {"cycles": in_air("pressure", 900, 900, 900)}, UNMEASURED),
@@ -91,7 +93,7 @@ CASES = [
     ("buoyancy-ignored", {}, {"buoyancy": "none"}),
     ("buoyancy-not-negligible", {"density": None}, BOUND),
     # The weight
-    ("density-outside-class", {"density": Stated(7800, 10)}, {}),
+    ("density-outside-class", {"density": UncertainValue(7800, 10)}, {}),
     ("density-assumed", {"density": None}, {}),
     ("altitude-needs-density", {"density": None, "material": "inox"}, {"air": sensors(altitude=331)}),
     ("", {}, {"air": sensors(altitude=331)}),
@@ -120,7 +122,7 @@ CASES = [
     # The result
     (
         "few-degrees-of-freedom",
-        {"comparator": replace(FINE, repeatability=Stated(0, 0.05, dof=4))},
+        {"comparator": replace(FINE, repeatability=UncertainValue(0, 0.05, dof=4))},
         {"method": "r111"},
     ),
     ("far-from-nominal", {"cycles": cycles(1.70, 1.71, 1.69)}, {}),
@@ -130,7 +132,7 @@ CASES = [
         {
             "accuracy_class": "M1",
             "cycles": cycles(20, 20.01, 19.99),
-            "comparator": replace(FINE, sensitivity=Stated(0, 1e-4)),
+            "comparator": replace(FINE, sensitivity=UncertainValue(0, 1e-4)),
         },
         {},
     ),
@@ -143,8 +145,8 @@ CASES = [
         SAME_DENSITY | {"cycles": cycles(0.1803, 0.1903, 0.2003)},
         {"scope": {"100 g": 0.05}},
     ),
-    ("", {"prior": Stated(0.02, 0.01)}, {}),
-    ("prior-ignored", {"prior": Stated(0.02, 0.01), "restoration": "polished"}, {}),
+    ("", {"prior": UncertainValue(0.02, 0.01)}, {}),
+    ("prior-ignored", {"prior": UncertainValue(0.02, 0.01), "restoration": "polished"}, {}),
 ]
 
 

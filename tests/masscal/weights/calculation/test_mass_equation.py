@@ -9,7 +9,7 @@ import pytest
 from built import calibrated, cycles, lines, plain_comparator, sensors, standard, weight
 from pytest import approx
 
-from masscal.metrology.stated import Stated
+from masscal.metrology.stated import UncertainValue
 from masscal.metrology.weighing import Air
 
 KG = 10**6
@@ -45,9 +45,9 @@ def test_value_of_generated_jobs(seed):
         standard(
             f"{part} mg",
             id=str(i),
-            error=Stated(rng.uniform(-0.1, 0.1), 0.01),
+            error=UncertainValue(rng.uniform(-0.1, 0.1), 0.01),
             basis=rng.choice(bases),
-            density=Stated(rng.uniform(7000, 9000), 10),
+            density=UncertainValue(rng.uniform(7000, 9000), 10),
         )
         for i, part in enumerate(parts)
     ]
@@ -58,11 +58,13 @@ def test_value_of_generated_jobs(seed):
         f"{nominal} mg",
         None,
         standards=tuple(references),
-        density=Stated(density, 50),
+        density=UncertainValue(density, 50),
         cycles=cycles(*differences, air=[{"density": air} for air in airs]),
     )
     method = rng.choice(["gta22", "r111"])
-    result = calibrated(piece, air=Air(density=Stated(nan, 0.001)), measurand=measurand, method=method)
+    result = calibrated(
+        piece, air=Air(density=UncertainValue(nan, 0.001)), measurand=measurand, method=method
+    )
 
     exact = [
         (part + Fraction(s.error.value), s.basis, Fraction(s.density.value))
@@ -82,8 +84,8 @@ def test_uncertainty_with_air_by_cycle_against_gtc(measurand, basis):
     names = ("temperature", "pressure", "humidity")
     piece = weight(
         "1 kg",
-        standards=(standard("1 kg", basis=basis, density=Stated(8010, 5)),),
-        density=Stated(7400, 20),
+        standards=(standard("1 kg", basis=basis, density=UncertainValue(8010, 5)),),
+        density=UncertainValue(7400, 20),
         comparator=plain_comparator(0.03),
         cycles=cycles(*differences, air=[dict(zip(names, state, strict=True)) for state in states]),
     )
@@ -109,8 +111,8 @@ def test_uncertainty_with_air_by_cycle_against_gtc(measurand, basis):
 def test_an_error_of_the_barometer_does_not_average_down(n):
     piece = weight(
         "1 kg",
-        standards=(standard("1 kg", density=Stated(8000, 0)),),
-        density=Stated(7000, 0),
+        standards=(standard("1 kg", density=UncertainValue(8000, 0)),),
+        density=UncertainValue(7000, 0),
         cycles=cycles(*[0.5] * n, air=[{"pressure": 1000 + i / 100} for i in range(n)]),
     )
     result = calibrated(piece, air=sensors((20, 0), (nan, 5), (50, 0)))
@@ -122,23 +124,23 @@ def test_repeatability_is_the_spread_after_each_cycle_is_corrected():
     differences = [round(-KG * (air - 1.2) * (1 / 7000 - 1 / 8000), 4) for air in airs]  # up to 0.9 mg
     piece = weight(
         "1 kg",
-        standards=(standard("1 kg", density=Stated(8000, 0)),),
-        density=Stated(7000, 0),
+        standards=(standard("1 kg", density=UncertainValue(8000, 0)),),
+        density=UncertainValue(7000, 0),
         comparator=plain_comparator(None),
         cycles=cycles(*differences, air=[{"density": air} for air in airs]),
     )
-    result = calibrated(piece, air=Air(density=Stated(nan, 0.001)))
+    result = calibrated(piece, air=Air(density=UncertainValue(nan, 0.001)))
     assert lines(result)["repeatability"] < 2e-4
     assert result.error_mg == approx(0.29, abs=2e-4)
 
 
 def test_mass_reports_the_correction_of_equation_1_and_is_judged_on_conventional_mass():
     piece = weight(
-        standards=(standard(basis="mass", error=Stated(0, 0.01), density=Stated(8000, 1)),),
-        density=Stated(7000, 1),
+        standards=(standard(basis="mass", error=UncertainValue(0, 0.01), density=UncertainValue(8000, 1)),),
+        density=UncertainValue(7000, 1),
         cycles=cycles(0, 0.1, -0.1),
     )
-    result = calibrated(piece, air=Air(density=Stated(1.19, 0.001)), measurand="mass")
+    result = calibrated(piece, air=Air(density=UncertainValue(1.19, 0.001)), measurand="mass")
     volume = 1e5 * (1 / 7000 - 1 / 8000)
     assert (result.error_mg, result.buoyancy_correction_mg) == approx((1.19 * volume,) * 2, rel=2e-4)
     assert result.conventional.error_mg == approx(-0.01 * volume, rel=4e-4)
@@ -156,7 +158,7 @@ def test_a_certificate_of_mass_is_converted_without_a_correction_too(method, buo
 
 
 def test_air_from_the_altitude():
-    piece = weight(standards=(standard(density=Stated(8000, 0)),), density=Stated(7000, 0))
+    piece = weight(standards=(standard(density=UncertainValue(8000, 0)),), density=UncertainValue(7000, 0))
     result = calibrated(piece, air=Air(altitude=1000))
     volume = 1e5 * (1 / 7000 - 1 / 8000)
     assert result.buoyancy_correction_mg == approx((1.068377 - 1.2) * volume, rel=5e-4)
@@ -169,12 +171,14 @@ def test_air_in_the_readings_goes_before_that_of_the_job():
 
 
 def test_carbon_dioxide():
-    result = calibrated(weight(density=Stated(7000, 0)), air=sensors(co2=Stated(0.0008, 0.0001)))
+    result = calibrated(
+        weight(density=UncertainValue(7000, 0)), air=sensors(co2=UncertainValue(0.0008, 0.0001))
+    )
     assert result.air_density_kg_m3 == approx(1.1995114, abs=1e-7)
 
 
 def test_an_unknown_density_is_8000_and_reaches_the_further_limit_of_the_class():
-    piece = weight(standards=(standard(density=Stated(8000, 0)),))
-    result = calibrated(piece, air=Air(density=Stated(1.1, 0)))
+    piece = weight(standards=(standard(density=UncertainValue(8000, 0)),))
+    result = calibrated(piece, air=Air(density=UncertainValue(1.1, 0)))
     assert result.buoyancy_correction_mg == approx(0, abs=1e-5)
     assert lines(result)["buoyancy"] == approx(1e5 * 0.1 * (1 / 8000 - 1 / 10700) / sqrt(3), rel=5e-4)

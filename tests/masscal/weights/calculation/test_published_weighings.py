@@ -6,7 +6,7 @@ from built import calibrated, codes, cycles, lines, plain_comparator, sensors, s
 from pytest import approx
 
 from masscal.core.rounding import format_quantity
-from masscal.metrology.stated import Stated
+from masscal.metrology.stated import UncertainValue
 from masscal.metrology.weighing import Air, SensitivityWeight
 from masscal.weights.calculation.estimate import Sampling
 
@@ -17,12 +17,12 @@ def printed(result):
 
 def annex_1(**settings):
     """The example is of the correction alone, so every other line is zero."""
-    reference = standard("20 kg", error=Stated(0, 0), density=Stated.within(8010, 200))
+    reference = standard("20 kg", error=UncertainValue(0, 0), density=UncertainValue.within(8010, 200))
     piece = weight(
         "20 kg",
         "F1",
         standards=(reference,),
-        density=Stated.within(7400, 400),
+        density=UncertainValue.within(7400, 400),
         comparator=plain_comparator(0),
         cycles=cycles(0),
     )
@@ -71,14 +71,18 @@ def test_gta22_annex_3():
 
 
 def jcgm_101(**settings):
-    reference = standard(error=Stated(0, 0.05), instability=Stated(0, 0), density=Stated.within(8000, 50))
+    reference = standard(
+        error=UncertainValue(0, 0.05),
+        instability=UncertainValue(0, 0),
+        density=UncertainValue.within(8000, 50),
+    )
     piece = weight(
         standards=(reference,),
-        density=Stated.within(8000, 1000),
+        density=UncertainValue.within(8000, 1000),
         comparator=plain_comparator(0.02),
         cycles=cycles(1.234),
     )
-    return calibrated(piece, method="r111", air=Air(density=Stated.within(1.2, 0.1)), **settings)
+    return calibrated(piece, method="r111", air=Air(density=UncertainValue.within(1.2, 0.1)), **settings)
 
 
 def test_jcgm_101_needs_the_second_order_line():
@@ -92,7 +96,11 @@ def test_jcgm_101_needs_the_second_order_line():
 
 def test_ea_4_02_s2():
     reference = standard(
-        "10 kg", accuracy_class="F2", error=Stated(5, 22.5), instability=Stated.within(0, 15), density=None
+        "10 kg",
+        accuracy_class="F2",
+        error=UncertainValue(5, 22.5),
+        instability=UncertainValue.within(0, 15),
+        density=None,
     )
     piece = weight(
         "10 kg",
@@ -100,7 +108,7 @@ def test_ea_4_02_s2():
         standards=(reference,),
         comparator=plain_comparator(25),
         cycles=weighed((10, 20, 25, 15), (25, 50, 55, 20), (25, 45, 40, 20)),
-        extra={"eccentricity": Stated.within(0, 10), "buoyancy": Stated.within(0, 10)},
+        extra={"eccentricity": UncertainValue.within(0, 10), "buoyancy": UncertainValue.within(0, 10)},
     )
     result = calibrated(piece, method="r111", buoyancy="none")
     assert result.determinations_mg == (10, 30, 20)
@@ -110,7 +118,7 @@ def test_ea_4_02_s2():
 
 
 def test_sop_4_sensitivity_weight():
-    comparator = plain_comparator(0.01, sensitivity_weight=SensitivityWeight(Stated(5, 0.005), None))
+    comparator = plain_comparator(0.01, sensitivity_weight=SensitivityWeight(UncertainValue(5, 0.005), None))
     result = calibrated(weight(comparator=comparator, cycles=weighed((0.10, 0.62, 5.64, 5.14))))
     assert result.determinations_mg == approx((0.507968,), abs=5e-7)  # 0.51 × 5/5.02
     assert result.error_mg == approx(0.29 + 0.507968, abs=5e-7)

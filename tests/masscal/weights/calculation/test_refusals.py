@@ -4,12 +4,12 @@ import pytest
 from built import calibrated, comparator, cycles, plain_comparator, sensors, standard, weighed, weight
 
 from masscal.core.errors import InputError
-from masscal.metrology.stated import Stated
+from masscal.metrology.stated import UncertainValue
 from masscal.metrology.weighing import Cycle, SensitivityWeight
 
 
 def added(response):
-    return comparator(sensitivity_weight=SensitivityWeight(Stated(5, 0.01), response))
+    return comparator(sensitivity_weight=SensitivityWeight(UncertainValue(5, 0.01), response))
 
 
 @pytest.mark.parametrize(
@@ -19,7 +19,7 @@ def added(response):
         ({"measurand": "mass", "buoyancy": "bound"}, "mass always needs"),
         ({"measurand": "mass", "air": sensors()}, 'measurand = "mass" needs it'),
         ({"buoyancy": "apply"}, "needs the air"),
-        ({"air": sensors(co2=Stated(0.0005, 0)), "air_formula": "approximate"}, "carbon dioxide"),
+        ({"air": sensors(co2=UncertainValue(0.0005, 0)), "air_formula": "approximate"}, "carbon dioxide"),
         ({"air": sensors(pressure=(nan, 1), altitude=100)}, "cycle 1 has no pressure"),
     ],
 )
@@ -39,11 +39,11 @@ def test_procedures(settings, problem):
         ({"standards": (standard("50 g"),)}, "in nominal value"),
         ({"standards": (standard(basis="mass", density=None),)}, 'basis = "mass" needs it'),
         ({"accuracy_class": "M3"}, "no class limits it"),
-        ({"density": Stated(7950, 7000)}, "could be zero"),
-        ({"extra": {"standard": Stated(0, 1)}}, "already has a line"),
+        ({"density": UncertainValue(7950, 7000)}, "could be zero"),
+        ({"extra": {"standard": UncertainValue(0, 1)}}, "already has a line"),
         ({"comparator": added(None)}, "cannot show the response"),
         ({"comparator": added(None), "cycles": weighed((0, 0.5, 0.5, 0))}, "moved the reading by 0 mg"),
-        ({"comparator": added(Stated(5000, 1))}, "cannot move the reading"),
+        ({"comparator": added(UncertainValue(5000, 1))}, "cannot move the reading"),
     ],
 )
 def test_weights(changes, problem):
@@ -53,6 +53,6 @@ def test_weights(changes, problem):
 
 
 def test_a_budget_of_zero():
-    piece = weight(standards=(standard(error=Stated(0, 0)),), comparator=plain_comparator(0))
+    piece = weight(standards=(standard(error=UncertainValue(0, 0)),), comparator=plain_comparator(0))
     with pytest.raises(InputError, match="every line"):
         calibrated(piece, buoyancy="none")

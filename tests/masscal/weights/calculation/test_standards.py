@@ -7,43 +7,43 @@ import pytest
 from built import calibrated, codes, cycles, lines, plain_comparator, standard, weight
 from pytest import approx
 
-from masscal.metrology.stated import Stated
+from masscal.metrology.stated import UncertainValue
 from masscal.metrology.weighing import Air
 from masscal.weights.calculation.estimate import Sampling
 
 
 def pair(first=None, second=None):
     standards = (
-        standard("20 g", id="20", error=Stated(0.02, 0.012), instability=first),
-        standard("10 g", id="10", error=Stated(-0.05, 0.010), instability=second),
+        standard("20 g", id="20", error=UncertainValue(0.02, 0.012), instability=first),
+        standard("10 g", id="10", error=UncertainValue(-0.05, 0.010), instability=second),
     )
     return weight("30 g", standards=standards)
 
 
 def test_standards_add_linearly():
-    result = calibrated(pair(Stated(0, 0.02)))
+    result = calibrated(pair(UncertainValue(0, 0.02)))
     assert result.error_mg == approx(0.02 - 0.05 - 0.56)
     assert lines(result)["standard"] == approx(0.012 + 0.010)
     assert lines(result)["instability"] == approx(0.02 + 0.010)
 
 
 def test_r111_adds_the_whole_uncertainty_of_each_standard():
-    budget = lines(calibrated(pair(Stated(0, 0.02), Stated(0, 0.001)), method="r111"))
+    budget = lines(calibrated(pair(UncertainValue(0, 0.02), UncertainValue(0, 0.001)), method="r111"))
     assert hypot(budget["standard"], budget["instability"]) == approx(hypot(0.012, 0.02) + hypot(0.01, 0.001))
 
 
 @pytest.mark.parametrize(("method", "expected"), [("gta22", 0.08), ("r111", 0.02)])
 def test_only_gta22_has_a_floor_for_instability(method, expected):
-    result = calibrated(weight(standards=(standard(instability=Stated(0, 0.02)),)), method=method)
+    result = calibrated(weight(standards=(standard(instability=UncertainValue(0, 0.02)),)), method=method)
     assert lines(result)["instability"] == approx(expected)
 
 
 def test_the_bound_weights_the_volumes_of_the_standards_by_their_masses():
     standards = (
-        standard("20 g", id="20", density=Stated(8000, 0)),
-        standard("10 g", id="10", density=Stated(8400, 0)),
+        standard("20 g", id="20", density=UncertainValue(8000, 0)),
+        standard("10 g", id="10", density=UncertainValue(8400, 0)),
     )
-    result = calibrated(weight("30 g", standards=standards, density=Stated(7000, 100)))
+    result = calibrated(weight("30 g", standards=standards, density=UncertainValue(7000, 100)))
     volume = 30_000 / 6800 - 20_000 / 8000 - 10_000 / 8400
     assert lines(result)["buoyancy"] == approx(0.06 * volume / sqrt(3))
 
@@ -51,13 +51,22 @@ def test_the_bound_weights_the_volumes_of_the_standards_by_their_masses():
 def kilogram(now, *standards, **settings):
     """Nothing is uncertain but the standards."""
     piece = weight(
-        "1 kg", standards=standards, density=Stated(8000, 0), comparator=plain_comparator(0), cycles=cycles(0)
+        "1 kg",
+        standards=standards,
+        density=UncertainValue(8000, 0),
+        comparator=plain_comparator(0),
+        cycles=cycles(0),
     )
-    return calibrated(piece, air=Air(density=Stated(now, 0)), **{"method": "r111"} | settings)
+    return calibrated(piece, air=Air(density=UncertainValue(now, 0)), **{"method": "r111"} | settings)
 
 
 def reference(then, nominal="1 kg", u=0.08, **changes):
-    usual = {"id": nominal, "error": Stated(0, u), "instability": Stated(0, 0), "density": Stated(8000, 30)}
+    usual = {
+        "id": nominal,
+        "error": UncertainValue(0, u),
+        "instability": UncertainValue(0, 0),
+        "density": UncertainValue(8000, 30),
+    }
     return standard(nominal, calibration_air_density=then, **usual | changes)
 
 
@@ -119,7 +128,9 @@ def test_gta22_has_no_covariance_term():
 
 @pytest.mark.parametrize("then", [1.1, 1.0])
 def test_monte_carlo_carries_the_covariance_for_a_rectangular_density(then):
-    result = kilogram(1.1, reference(then, density=Stated.within(8000, 52)), sampling=Sampling(draws=50_000))
+    result = kilogram(
+        1.1, reference(then, density=UncertainValue.within(8000, 52)), sampling=Sampling(draws=50_000)
+    )
     today = 1e6 * 0.1 * 52 / sqrt(3) / 8000**2
     r = min(1, today * (1.2 - then) / 0.1 / 0.08)
     assert result.monte_carlo.u_mg == approx(sqrt(0.08**2 + today**2 - 2 * r * today * 0.08), rel=0.1)

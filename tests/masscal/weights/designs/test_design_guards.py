@@ -9,7 +9,7 @@ import pytest
 from built_designs import BARE, check, compared, design, job_codes, reference, three_one, unknown
 
 from masscal.core.errors import InputError
-from masscal.metrology.stated import Stated
+from masscal.metrology.stated import UncertainValue
 from masscal.weights.calculation.job import Series
 from masscal.weights.designs.prediction import predict
 from masscal.weights.designs.solution import solve
@@ -61,13 +61,15 @@ def test_the_fit_gives_u_and_k_where_nothing_else_does():
     ("accepted", "codes"), [(0.12, []), (0.105, ["check-warning"]), (0.09, ["check-out-of-control"])]
 )
 def test_the_check_standard(accepted, codes):
-    result = solve(three_one(0.30, -0.12, -0.45, u=0.02, checks=[check("C", 1e5, accepted, Stated(0, 0.01))]))
+    result = solve(
+        three_one(0.30, -0.12, -0.45, u=0.02, checks=[check("C", 1e5, accepted, UncertainValue(0, 0.01))])
+    )
     assert result.checks[0].t == pytest.approx((0.13 - accepted) / 0.01)
     assert job_codes(result) == codes
 
 
 def test_the_f_test():
-    result = solve(three_one(0.30, -0.12, -0.45, series=[Series(id="", within=Stated(0, 0.008))]))
+    result = solve(three_one(0.30, -0.12, -0.45, series=[Series(id="", within=UncertainValue(0, 0.008))]))
     assert pytest.approx((0.0003 / 0.008**2, 3.8415), rel=1e-4) == (result.fit.F, result.fit.F_limit)
     assert job_codes(result) == ["f-test-failed"]
 

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from built_designs import compared, design, from_signs, reference, three_one, unknown
 
-from masscal.metrology.stated import Stated
+from masscal.metrology.stated import UncertainValue
 from masscal.metrology.weighing import Air, SensitivityWeight
 from masscal.weights.calculation.calibration import calibrate_job
 from masscal.weights.calculation.estimate import Sampling
@@ -47,7 +47,7 @@ class World:
 
     def job(self, held, differences, **settings):
         own = [
-            {"density": Stated(rho, 2), "expansion": 5e-5, "centre_height": Stated(h, 0)}
+            {"density": UncertainValue(rho, 2), "expansion": 5e-5, "centre_height": UncertainValue(h, 0)}
             for rho, h in zip(self.density, self.height, strict=True)
         ]
         airs = [{"density": a, "temperature": 20 + t} for a, t in zip(self.air, self.warming, strict=True)]
@@ -59,7 +59,7 @@ class World:
             ],
             [unknown(name, self.nominal[j], **own[j]) for j, name in enumerate(self.names) if j not in held],
             [from_signs(self.names, s, cycles=built.cycles(d, air=[a]), u=u) for s, d, a, u in rows],
-            air=Air(density=Stated(math.nan, 0.002)),
+            air=Air(density=UncertainValue(math.nan, 0.002)),
             **{"measurand": "mass", "indication": "apparent"} | settings,
         )
 
@@ -108,18 +108,18 @@ def test_good_designs_are_seldom_flagged_and_a_wrong_comparison_is_named():
         {"buoyancy": "bound"},
         {"air": built.sensors(pressure=(950, 0.5))},
         {"air": built.sensors(pressure=(950, 0.5)), "measurand": "mass"},
-        {"air": Air(density=Stated(1.2, 0.06))},
+        {"air": Air(density=UncertainValue(1.2, 0.06))},
     ],
 )
 def test_two_pieces_give_what_a_substitution_gives(method, settings):
-    added = SensitivityWeight(Stated(5, 0.01), Stated(5.02, 0.02))
-    comparator = built.comparator(sensitivity_weight=added, eccentricity=Stated(0, 0.02))
+    added = SensitivityWeight(UncertainValue(5, 0.01), UncertainValue(5.02, 0.02))
+    comparator = built.comparator(sensitivity_weight=added, eccentricity=UncertainValue(0, 0.02))
     standard = built.standard(calibration_air_density=1.19)
     weight = built.weight(
-        density=Stated.within(7900, 900),
+        density=UncertainValue.within(7900, 900),
         comparator=comparator,
         standards=(standard,),
-        extra={"magnetism": Stated(0, 0.03)},
+        extra={"magnetism": UncertainValue(0, 0.03)},
     )
     job = built.job(weight, method=method, scope={"100 g": 0.3}, **settings)
     comparison = replace(compared(["100 g"], "W100", cycles=weight.cycles, comparator=comparator), id="1")
@@ -140,7 +140,7 @@ def test_a_prediction_is_the_uncertainty_of_the_planned_cycles():
 
 
 def test_days_that_differ_are_no_residual():
-    days = [Series(id=day, within=Stated(0, 0.001), between=Stated(0, 0.1)) for day in "ab"]
+    days = [Series(id=day, within=UncertainValue(0, 0.001), between=UncertainValue(0, 0.1)) for day in "ab"]
     rows = [
         compared("X", "S", d, series=day) for day, d in zip("aabb", (0.1, 0.101, 0.3, 0.301), strict=True)
     ]

@@ -12,7 +12,7 @@ from jobs import ROOT
 
 from masscal.core.units import Quantity
 from masscal.metrology.air import cipm_2007
-from masscal.metrology.stated import Stated
+from masscal.metrology.stated import UncertainValue
 from masscal.metrology.weighing import Air, Cycle, SensitivityWeight
 from masscal.weights.calculation.job import Series
 from masscal.weights.designs.circular import fit_circle
@@ -47,7 +47,7 @@ def test_the_handbooks_factors(name):
             [reference(n, nominals[n]) for n in nominals if held[n]],
             [unknown(n, nominals[n]) for n in nominals if not held[n]],
             [from_signs(nominals, row, 0) for row in inputs["design"]],
-            series=[Series(id="", within=Stated(0, 1), between=Stated(0, 1))],
+            series=[Series(id="", within=UncertainValue(0, 1), between=UncertainValue(0, 1))],
         )
     )
     assert result.fit.dof == published.get("dof", 3)
@@ -91,8 +91,8 @@ def test_msl_platinum_iridium_against_steel(nominal_volumes):
     names, pieces = inputs["ids"], []
     for i, nominal in enumerate(inputs["nominal_g"]):
         ratio = published["true_mass_g"][i] / nominal if nominal_volumes else 1
-        height = Stated(inputs["centre_height_mm"][i] / 1e3, inputs["u_centre_height_mm"][i] / 1e3)
-        density = Stated(inputs["density_kg_m3"][i] * ratio, inputs["u_density_kg_m3"][i])
+        height = UncertainValue(inputs["centre_height_mm"][i] / 1e3, inputs["u_centre_height_mm"][i] / 1e3)
+        density = UncertainValue(inputs["density_kg_m3"][i] * ratio, inputs["u_density_kg_m3"][i])
         pieces.append({"density": density, "centre_height": height})
     rows = zip(inputs["design"], inputs["differences_g"], inputs["air_density_kg_m3"], strict=True)
     result = solve(
@@ -100,7 +100,7 @@ def test_msl_platinum_iridium_against_steel(nominal_volumes):
             [reference(names[2], 1e6, -0.05, 0.020, basis="mass", **pieces[2])],
             [unknown(names[i], 5e5, **pieces[i]) for i in (0, 1)],
             [from_signs(names, s, u=0.020, cycles=cycles(d * 1e3, air=[{"density": a}])) for s, d, a in rows],
-            air=Air(density=Stated(math.nan, inputs["u_air_density_kg_m3"])),
+            air=Air(density=UncertainValue(math.nan, inputs["u_air_density_kg_m3"])),
             references="fixed" if nominal_volumes else "weighted",
             measurand="mass",
             span_air_density=1.2,  # MSL takes the indications as conventional masses
@@ -134,7 +134,7 @@ def mass_code_job(inputs):
                 continue
             groups.append([piece["id"]])
             own = {
-                "density": Stated(piece["density_g_cm3"] * 1e3, 0),
+                "density": UncertainValue(piece["density_g_cm3"] * 1e3, 0),
                 "expansion": piece["cubic_expansion_per_K"],
             }
             named = piece["id"], Decimal(str(piece["nominal_g"])) * 1000
@@ -163,7 +163,9 @@ def mass_code_job(inputs):
         mass = each["sensitivity_weight_mass_mg"]
         density = mass / each["sensitivity_weight_volume_cm3"]
         conventional = mass * (1 - 1.2 / density) / (1 - 1.2 / 8000)
-        added = SensitivityWeight(Stated(conventional, 0), None, Stated(density, 0), drift_free=True)
+        added = SensitivityWeight(
+            UncertainValue(conventional, 0), None, UncertainValue(density, 0), drift_free=True
+        )
         comparator = replace(BARE, id=f"C{number}", sensitivity_weight=added)
         for signs, readings in zip(each["design"], each["readings_A_B_Bs_As_div"], strict=True):
             plus, minus = (
@@ -173,9 +175,15 @@ def mass_code_job(inputs):
             comparisons.append(
                 compared(plus, minus, cycles=(cycle,), comparator=comparator, series=str(number))
             )
-        within, between = (Stated(0, each[f"accepted_{kind}_sd_mg"]) for kind in ("within", "between"))
+        within, between = (
+            UncertainValue(0, each[f"accepted_{kind}_sd_mg"]) for kind in ("within", "between")
+        )
         series.append(Series(id=str(number), within=within, between=between))
-    settings = {"air": Air(density=Stated(math.nan, 0)), "measurand": "mass", "indication": "apparent"}
+    settings = {
+        "air": Air(density=UncertainValue(math.nan, 0)),
+        "measurand": "mass",
+        "indication": "apparent",
+    }
     return design(references, weights, comparisons, series=series, checks=checks, **settings), columns
 
 

@@ -10,7 +10,7 @@ from pypdf import PdfReader
 
 from masscal.core.units import Quantity
 from masscal.metrology.classes import r111_tolerances
-from masscal.metrology.stated import Stated
+from masscal.metrology.stated import UncertainValue
 from masscal.metrology.weighing import Comparator, Cycle, Particulars, Standard
 from masscal.weights.calculation.calibration import calibrate_job
 from masscal.weights.calculation.job import Job, Procedure, Weight
@@ -25,8 +25,8 @@ class Annex3:
         id="W100",
         nominal=HUNDRED_GRAMS,
         accuracy_class="F1",
-        error=Stated(0.29, 0.08),
-        density=Stated.within(7900, 140),
+        error=UncertainValue(0.29, 0.08),
+        density=UncertainValue.within(7900, 140),
         certificate="R-77",
         laboratory="National Institute",
         calibrated=date(2025, 6, 2),
@@ -36,8 +36,8 @@ class Annex3:
         id="C200",
         resolution=0.01,
         resolution_rule="triangular",
-        repeatability=Stated(0, 0.12),
-        reproducibility=Stated(0, 0.06),
+        repeatability=UncertainValue(0, 0.12),
+        reproducibility=UncertainValue(0, 0.06),
     )
     particulars = Particulars(
         laboratory="Mass Laboratory",

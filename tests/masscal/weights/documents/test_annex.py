@@ -2,7 +2,7 @@ from dataclasses import replace
 from decimal import Decimal
 
 from masscal.core.units import Quantity
-from masscal.metrology.stated import Stated
+from masscal.metrology.stated import UncertainValue
 from masscal.metrology.weighing import Air, Cycle
 from masscal.weights.calculation.job import Procedure
 
@@ -24,7 +24,7 @@ def test_budget_of_gta22_annex_3_as_table_and_chart(annex3, printed):
 
 
 def test_lines_are_translated_but_not_the_users_own(annex3, printed):
-    weight = annex3.weight(extra={"eccentricity": Stated(0, 0.01)})
+    weight = annex3.weight(extra={"eccentricity": UncertainValue(0, 0.01)})
     text = printed(annex3.job(weight), "fr", annex=True).text
     assert "Répétabilité 0,069 mg" in text
     assert "eccentricity 0,010 mg" in text
@@ -47,10 +47,10 @@ def test_readings_keep_their_digits_and_unused_cycles_stay(annex3, printed):
 
 def test_negative_line_keeps_its_sign_and_is_explained(annex3, printed):
     # R111 C.6.3: u² = m² (ρa − ρ0)[(ρa − ρ0) − 2(ρal − ρ0)] u²(ρ)/ρ⁴ = −(1e5 × 0.2 × 64/8000²)² = −0.02².
-    standard = replace(annex3.standard, density=Stated(8000, 64), calibration_air_density=1.0)
+    standard = replace(annex3.standard, density=UncertainValue(8000, 64), calibration_air_density=1.0)
     job = annex3.job(
-        annex3.weight(standards=(standard,), density=Stated(8000, 0)),
-        air=Air(density=Stated(1.0, 0.001)),
+        annex3.weight(standards=(standard,), density=UncertainValue(8000, 0)),
+        air=Air(density=UncertainValue(1.0, 0.001)),
         procedure=Procedure(method="r111", buoyancy="apply"),
     )
     text = printed(job, annex=True).text

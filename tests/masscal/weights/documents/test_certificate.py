@@ -8,7 +8,7 @@ from string import Formatter
 import pytest
 
 from masscal.core import resources
-from masscal.metrology.stated import Stated
+from masscal.metrology.stated import UncertainValue
 from masscal.metrology.weighing import Air, Cycle
 from masscal.weights.calculation.job import Procedure
 
@@ -76,7 +76,11 @@ def test_conditions_and_dates_are_those_of_the_cycles_used(annex3, printed):
 
 def test_air_density_of_annex_1_and_its_formula(annex3, printed):
     air = Air(
-        sensors={"temperature": Stated(22.7, 0.2), "pressure": Stated(992, 5), "humidity": Stated(58, 3)}
+        sensors={
+            "temperature": UncertainValue(22.7, 0.2),
+            "pressure": UncertainValue(992, 5),
+            "humidity": UncertainValue(58, 3),
+        }
     )
     text = printed(annex3.job(air=air, procedure=Procedure(buoyancy="apply", air_formula="approximate"))).text
     assert "1.161 4 kg/m³, by the approximate formula" in text
@@ -93,7 +97,7 @@ def test_air_density_from_the_altitude_is_not_passed_off_as_measured(annex3, pri
     [
         ({}, "6 400 to 10 700 assumed: limits of the class"),  # R111 table 5
         ({"material": "inox"}, "stainless steel 7 950 ± 140 assumed from material"),  # table B7
-        ({"density": Stated(8012.34, 0.6)}, "8 012.3 ± 1.2 stated"),
+        ({"density": UncertainValue(8012.34, 0.6)}, "8 012.3 ± 1.2 stated"),
     ],
 )
 def test_density_and_its_source(annex3, printed, changes, expected):

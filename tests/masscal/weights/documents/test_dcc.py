@@ -16,7 +16,7 @@ import masscal
 from masscal.core.units import parse_quantity
 from masscal.documents.pdf import certificate_pdf
 from masscal.inputs.dcc import read_dcc
-from masscal.metrology.stated import Stated
+from masscal.metrology.stated import UncertainValue
 from masscal.metrology.weighing import Air
 from masscal.weights.calculation.calibration import calibrate_job
 from masscal.weights.calculation.job import Procedure
@@ -99,7 +99,7 @@ def test_every_figure_and_unit_is_that_of_the_json(examples, name):
 
 def test_air_and_density_have_their_units(schema, annex3):
     air = {"temperature": 20.5, "pressure": 1001.25, "humidity": 45.0}
-    weight = annex3.weight(cycles=annex3.cycles("-0.55", "-0.57", air=air), density=Stated(7950, 70))
+    weight = annex3.weight(cycles=annex3.cycles("-0.55", "-0.57", air=air), density=UncertainValue(7950, 70))
     schema.assertValid(root := tree(calibrate_job(annex3.job(weight))))
 
     def stated(ref_type):
@@ -119,7 +119,7 @@ def test_air_and_density_have_their_units(schema, annex3):
 def test_few_degrees_of_freedom_claim_less_than_95_percent(annex3):
     for dof in (2, 5, 12):
         # So large a repeatability that the result is Student's t alone.
-        comparator = replace(annex3.comparator, repeatability=Stated(0, 100, dof=dof))
+        comparator = replace(annex3.comparator, repeatability=UncertainValue(0, 100, dof=dof))
         root = tree(
             calibrate_job(
                 annex3.job(annex3.weight(comparator=comparator), procedure=Procedure(method="r111"))
@@ -148,7 +148,7 @@ def test_an_amended_adjusted_weight_with_awkward_text(schema, annex3):
     )
     in_air = {
         "procedure": Procedure(measurand="mass", buoyancy="apply"),
-        "air": Air(density=Stated(1.2, 0.001)),
+        "air": Air(density=UncertainValue(1.2, 0.001)),
     }
     result = calibrate_job(annex3.job(weight, particulars=stated, **in_air))
     schema.assertValid(root := tree(result))

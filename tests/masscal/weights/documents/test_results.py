@@ -7,7 +7,7 @@ import pytest
 
 from masscal.core.units import Quantity
 from masscal.metrology.classes import Tolerance
-from masscal.metrology.stated import NIL, Stated
+from masscal.metrology.stated import NIL, UncertainValue
 from masscal.metrology.weighing import Air
 from masscal.weights.calculation.estimate import Sampling
 from masscal.weights.calculation.job import Procedure
@@ -50,7 +50,7 @@ def test_own_table_states_its_own_rule(annex3, printed):
 
 
 def test_weight_without_a_class_has_no_verdict(annex3, printed):
-    weight = annex3.weight(accuracy_class=None, tolerance=None, density=Stated.within(7900, 140))
+    weight = annex3.weight(accuracy_class=None, tolerance=None, density=UncertainValue.within(7900, 140))
     text = printed(annex3.job(weight)).text
     assert "No statement of conformity is made" in text
     assert "Best class met, for information: F2" in text  # U ≈ 0.29 mg is more than a third of F1's 0.5 mg
@@ -59,7 +59,7 @@ def test_weight_without_a_class_has_no_verdict(annex3, printed):
 
 def test_risk_with_prior(annex3, printed):
     # Result and prior both lie on the limit, so half of either distribution is outside.
-    text = printed(annex3.job(annex3.weight("1.31", "1.31", "1.31", prior=Stated(1.6, 0.2)))).text
+    text = printed(annex3.job(annex3.weight("1.31", "1.31", "1.31", prior=UncertainValue(1.6, 0.2)))).text
     assert "Risk with prior" in text
     assert "50.0 % 50.0 %" in text
 
@@ -76,8 +76,8 @@ def test_values_before_and_after_adjustment(annex3, printed):
 def test_mass_comes_with_the_conventional_mass_that_is_judged(annex3, printed):
     # m = mc (1 − 1.2/8000)/(1 − 1.2/7000) = 99 999.73 mg + 2.14 mg.
     job = annex3.job(
-        annex3.weight(density=Stated(7000, 1)),
-        air=Air(density=Stated(1.2, 0.001)),
+        annex3.weight(density=UncertainValue(7000, 1)),
+        air=Air(density=UncertainValue(1.2, 0.001)),
         procedure=Procedure(buoyancy="apply", measurand="mass"),
     )
     text = printed(job).text
@@ -108,7 +108,7 @@ def test_a_combined_factor_is_explained(annex3, printed):
 
 def test_monte_carlo_where_it_is_adopted(annex3, printed):
     # One rectangle of ± 10 mg: 2u = 20/√3 = 11.5 mg, though 95 % lies within ± 9.5 mg.
-    job = annex3.job(annex3.weight(extra={"magnetism": Stated.within(0, 10)}))
+    job = annex3.job(annex3.weight(extra={"magnetism": UncertainValue.within(0, 10)}))
     text = printed(job, annex=True, sampling=Sampling(draws=200_000)).text
     assert "12 mg (1)" in text
     assert "(1) Monte Carlo evaluation" in text

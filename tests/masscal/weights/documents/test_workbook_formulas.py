@@ -12,7 +12,7 @@ from spreadsheets import by_libreoffice, evaluated, opened, records, stored
 import masscal
 from masscal.core import resources
 from masscal.documents.workbook import workbook
-from masscal.metrology.stated import Stated
+from masscal.metrology.stated import UncertainValue
 from masscal.metrology.weighing import Air, Particulars, SensitivityWeight
 from masscal.weights.calculation.calibration import calibrate_job
 from masscal.weights.calculation.estimate import Sampling
@@ -20,17 +20,19 @@ from masscal.weights.calculation.estimate import Sampling
 EXAMPLES = Path(__file__).parents[3] / "examples"
 ROWS = [(0.01, -0.54, -0.56, 0.02), (0.03, -0.50, -0.55, 0.01), (0.02, -0.59, -0.57, 0.04)]
 OWN_SCATTER = comparator(repeatability=None)
-ADDED = Stated(10.002, 0.003)
+ADDED = UncertainValue(10.002, 0.003)
 THIN = sensors(pressure=(930, 0.5))
 
 
 def brass(nominal="100 g", **changes):
-    return weight(nominal, **{"density": Stated(8400, 85), "cycles": weighed(*ROWS)} | changes)
+    return weight(nominal, **{"density": UncertainValue(8400, 85), "cycles": weighed(*ROWS)} | changes)
 
 
 def halves(**changes):
-    second = standard("50 g", id="b", error=Stated(-0.1, 0.03), instability=Stated(0, 0.01), **changes)
-    return (standard("50 g", id="a", instability=Stated(0, 0.2), **changes), second)
+    second = standard(
+        "50 g", id="b", error=UncertainValue(-0.1, 0.03), instability=UncertainValue(0, 0.01), **changes
+    )
+    return (standard("50 g", id="a", instability=UncertainValue(0, 0.2), **changes), second)
 
 
 def with_excluded():
@@ -45,16 +47,16 @@ def large(load):
 CHANGING = [{"temperature": 20 + i, "pressure": 990.0 - 9 * i, "humidity": 40.0 + i} for i in range(3)]
 JOBS = {
     "bound": job(brass(), scope={"100 g": 0.512}),
-    "none": job(brass(extra={"magnetism": Stated.within(0, 0.1)}), buoyancy="none"),
+    "none": job(brass(extra={"magnetism": UncertainValue.within(0, 0.1)}), buoyancy="none"),
     "changing air": job(
         brass(cycles=cycles(-0.5, -0.9, -0.4, air=CHANGING), comparator=OWN_SCATTER),
-        air=sensors(co2=Stated(0.0006, 0.0001)),
+        air=sensors(co2=UncertainValue(0.0006, 0.0001)),
     ),
     "approximate": job(brass(), air=THIN, air_formula="approximate"),
     "altitude": job(weight(), air=Air(altitude=900)),
     "logged density": job(
         brass(cycles=cycles(1, 1.1, air=[{"density": 1.1}, {"density": 1.15}])),
-        air=Air(density=Stated(1.12, 0.001)),
+        air=Air(density=UncertainValue(1.12, 0.001)),
     ),
     "excluded": job(brass(cycles=with_excluded(), comparator=OWN_SCATTER), air=THIN),
     "adjusted": job(brass(before_adjustment=cycles(5.1, 5.2)), air=THIN),
@@ -64,7 +66,10 @@ JOBS = {
             cycles=weighed((0, 1.1, 11.2, 10.1), (0.1, 1.1, 11.0, 10.2)),
             comparator=comparator(sensitivity_weight=SensitivityWeight(ADDED, None)),
         ),
-        brass("200 g", comparator=comparator(sensitivity_weight=SensitivityWeight(ADDED, Stated(9.9, 0.01)))),
+        brass(
+            "200 g",
+            comparator=comparator(sensitivity_weight=SensitivityWeight(ADDED, UncertainValue(9.9, 0.01))),
+        ),
         air=THIN,
     ),
     "mass": job(brass(standards=(standard(basis="mass"),)), air=THIN, measurand="mass"),
@@ -78,7 +83,7 @@ JOBS = {
         *(weight(id=str(x), cycles=cycles(x)) for x in (0, 1.1, 3)), weight(accuracy_class="E2", id="E2")
     ),
     "ties": job(*(weight(id=str(x), cycles=cycles(x)) for x in (-0.555, -0.565, 0.015, -0.295))),
-    "pounds": job(weight("1 lb", accuracy_class=None, density=Stated(7800, 20)), air=THIN),
+    "pounds": job(weight("1 lb", accuracy_class=None, density=UncertainValue(7800, 20)), air=THIN),
 }
 OTHERS = {
     "monte carlo": lambda: calibrate_job(
@@ -205,7 +210,9 @@ def test_what_is_entered_says_so(name, step):
 @pytest.mark.parametrize("language", ["en", "fr"])
 def test_users_text_is_in_no_formula(language):
     text = '=SUM(1,2)&"{user}"'
-    piece = brass(id=text, standards=(standard(id=text, certificate=text),), extra={text: Stated(0, 0.1)})
+    piece = brass(
+        id=text, standards=(standard(id=text, certificate=text),), extra={text: UncertainValue(0, 0.1)}
+    )
     named = replace(job(piece), id=text, particulars=Particulars(laboratory=text, client=text))
     book = opened(workbook(calibrate_job(named), language))
     kinds = [c.data_type for sheet in book for row in sheet.iter_rows() for c in row if text in str(c.value)]

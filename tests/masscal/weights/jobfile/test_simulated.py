@@ -6,7 +6,7 @@ import pytest
 from jobs import AIR, EXAMPLES, job_file
 
 from masscal.core.errors import InputError
-from masscal.metrology.stated import Stated
+from masscal.metrology.stated import UncertainValue
 from masscal.weights.jobfile.simulated import air_density_of, behaviour_of, invented_pieces, read_job_alone
 
 SET = EXAMPLES / "weight-set"
@@ -34,7 +34,9 @@ def test_invented_errors():
 
 
 def test_a_standard_certified_in_mass():
-    standard = replace(KILOGRAM.standards[0], basis="mass", error=Stated(0, 0.1), density=Stated(8400, 10))
+    standard = replace(
+        KILOGRAM.standards[0], basis="mass", error=UncertainValue(0, 0.1), density=UncertainValue(8400, 10)
+    )
     # 1 kg × (1 − 1.2/8400) / (1 − 1.2/8000) = 1 kg + 7.144 mg
     piece = invented_pieces(alone(standards=(standard,)), 1)["E2-1kg"]
     assert (piece.conventional_mass, piece.density) == pytest.approx((1_000_007.144, 8400), abs=1e-3)

@@ -17,7 +17,7 @@ from masscal.record.jobs import approval, job_files, reception
 from masscal.record.readings import readings
 from masscal.record.register import kinds
 from masscal.record.store import Record
-from masscal.weights.pages.sessions.sitting import Patience
+from masscal.weights.pages.sessions.sitting import Timeouts
 from masscal.weights.record import planning
 
 PIECES = {"W100": Piece(100_000.05), "100 g": Piece(100_000.25)}
@@ -31,7 +31,7 @@ class Desk:
         self.lab, self.stack = lab, stack
         self.app = application(lab.record)
         self.room = self.app.state.settings.room
-        self.room.patience = Patience(rebound=0, simulated_settling=0)
+        self.room.patience = Timeouts(rebound=0, simulated_settling=0)
         stack.enter_context(self.app.state.settings.at_exit)
         self.anna = Client(self.app, "Anna")
         self.csrf = self.anna.csrf
@@ -117,7 +117,7 @@ def test_a_bad_reading_is_refused_beside_its_field(desk, text):
 
 
 def test_a_prompt_takes_one_answer_and_the_next_is_not_open_at_once(desk):
-    desk.room.patience = Patience(rebound=60)
+    desk.room.patience = Timeouts(rebound=60)
     token = desk.start()["token"]
     assert desk.post("press", token=token, reading="1").json()["accepted"]
     while not desk.rows():
@@ -171,7 +171,7 @@ def test_a_terminal_keeps_the_page_out(desk):
 
 
 def test_an_idle_hold_lapses_though_the_page_polls(desk):
-    desk.room.patience = Patience(idle=0.05)
+    desk.room.patience = Timeouts(idle=0.05)
     desk.start()
     assert any("ended" in desk.state() for _ in range(2000))
     with desk.lab.record.hold("comparator C"):
