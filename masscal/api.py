@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from masscal.balances.calculation.result import BalanceResult
-from masscal.core.errors import InputError, located, quoted
-from masscal.core.rounding import Language
+from masscal.core.errors import InputError, located, quoted, suggest
+from masscal.core.translation import Language, languages
 from masscal.documents.exports import dcc_of, workbook_of
 from masscal.documents.pdf import certificate_pdf
 from masscal.inputs.destinations import check_destinations, tables_of
@@ -190,6 +190,6 @@ def _sampling(monte_carlo: bool, seed: int) -> Sampling | None:
 
 
 def _known(language: Language) -> Language:
-    if language not in ("en", "fr"):
-        raise InputError(f"there is no language {quoted(language)}", 'Use "en" or "fr"')
+    if language not in languages():
+        raise InputError(f"there is no language {quoted(language)}", suggest(language, languages()))
     return language

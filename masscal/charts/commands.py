@@ -15,7 +15,7 @@ from masscal.ui.terminal import JsonOption, print_json, print_report_table, prin
 if TYPE_CHECKING:
     from masscal.charts.documents import ChartReport
     from masscal.charts.tables import SeriesFile
-    from masscal.core.rounding import Language
+    from masscal.core.translation import Language
     from masscal.core.units import Quantity
 
 app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, help="Draw a control chart.")

@@ -4,24 +4,50 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
 
+from masscal.core.translation import Language, joined, msg, translate
+
 
 class MasscalError(Exception):
-    """Anything that stops a command for a reason that the user can act on."""
+    """Anything that stops a command for a reason that the user can act on.
+
+    `code` says which error it is, in any language; `parameters` are the values in its message.
+    """
+
+    def __init__(self, *texts: str, code: str = "") -> None:
+        super().__init__(*texts)
+        self.code = code
+
+    @property
+    def parameters(self) -> dict[str, object]:
+        """The values that its texts name, by the names of their placeholders."""
+        return {name: value for text in self.args for name, value in getattr(text, "parameters", {}).items()}
+
+    def text(self, language: Language = "en") -> str:
+        """The whole message, in one of the installed languages."""
+        return " ".join(
+            translate(str(text) if not isinstance(text, str) else text, language) for text in self.args
+        )
+
+    def __str__(self) -> str:
+        return self.text()
 
 
 class InputError(MasscalError):
-    """Bad input: what is wrong, how to mend it, and where it stands."""
+    """Bad input: the `problem`, how to `mend` it, and the `file` and `place` where it is."""
 
-    def __init__(self, problem: str, mend: str, *, file: str = "", place: str = "") -> None:
-        super().__init__(problem, mend)
+    def __init__(self, problem: str, mend: str, *, file: str = "", place: str = "", code: str = "") -> None:
+        super().__init__(problem, mend, code=code)
         self.problem = problem
         self.mend = mend
         self.file = file
         self.place = place
 
-    def __str__(self) -> str:
-        where = ", ".join(part for part in (self.file, self.place) if part)
-        return f"{where}{': ' if where else ''}{self.problem}. {self.mend}."
+    def text(self, language: Language = "en") -> str:
+        """The file and place, the problem, and the correction."""
+        sentences = joined(". ", (self.problem, self.mend))
+        where = joined(", ", (self.file, self.place))
+        whole = msg("{where}: {text}", where=where, text=sentences) if where else sentences
+        return f"{translate(whole, language)}."
 
 
 @contextmanager
@@ -31,7 +57,7 @@ def located(*, file: str = "", place: str = "") -> Iterator[None]:
         yield
     except InputError as error:
         if not error.file:
-            error.place = ", ".join(part for part in (place, error.place) if part)
+            error.place = joined(", ", (place, error.place))
             error.file = file
         raise
 
@@ -46,6 +72,6 @@ def suggest(word: str, known: Iterable[str]) -> str:
     """A mend for an unknown name: the nearest known one, or else the choice."""
     names = {name.casefold(): name for name in known}
     if nearest := get_close_matches(word.casefold()[:100], names, n=1):
-        return f"Write {quoted(names[nearest[0]])} if that is what you mean"
+        return msg("Write {name} if that is what you mean", name=quoted(names[nearest[0]]))
     shown = ", ".join(quoted(name) for name in list(names.values())[:15])
-    return f"Use one of {shown}{', ...' if len(names) > 15 else ''}"
+    return msg("Use one of {names}", names=shown + ", ..." * (len(names) > 15))

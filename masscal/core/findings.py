@@ -7,7 +7,8 @@ from functools import cache
 from typing import Any, Literal, cast
 
 from masscal.core import resources
-from masscal.core.rounding import Language, format_number, format_quantity
+from masscal.core.rounding import format_number, format_quantity
+from masscal.core.translation import Language, gettext, msg, translate
 from masscal.core.units import Quantity
 
 Severity = Literal["note", "warning", "blocking"]
@@ -53,12 +54,15 @@ class Finding:
 
     def text(self, language: Language) -> str:
         details = {name: _written(detail, language) for name, detail in self.details.items()}
-        sentence: str = catalogue()[self.code][language].format_map(details)
+        sentence = gettext(language, catalogue()[self.code]["text"], f"finding.{self.code}").format_map(
+            details
+        )
         if self.overridden:
-            accepted = {"en": " Accepted by {}: {}", "fr": " Accepté par {} : {}"}[language]
-            sentence += accepted.format(*self.overridden)
-        prefix = {"en": "Before adjustment: ", "fr": "Avant ajustage : "}[language]
-        return prefix + sentence if self.before_adjustment else sentence
+            who, why = self.overridden
+            sentence = msg("{finding} Accepted by {who}: {why}", finding=sentence, who=who, why=why)
+        if self.before_adjustment:
+            sentence = msg("Before adjustment: {finding}", finding=sentence)
+        return translate(sentence, language)
 
 
 def finding(code: str, **details: Detail) -> Finding:
@@ -73,4 +77,10 @@ def distinct(findings: Iterable[Finding]) -> list[Finding]:
 def _written(detail: Detail, language: Language) -> str:
     if isinstance(detail, Quantity):
         return format_quantity(detail, language)
-    return format_number(detail, language) if isinstance(detail, Decimal) else str(detail)
+    return (
+        format_number(detail, language)
+        if isinstance(detail, Decimal)
+        else translate(detail, language)
+        if isinstance(detail, str)
+        else str(detail)
+    )

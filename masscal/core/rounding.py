@@ -2,11 +2,9 @@
 
 from dataclasses import dataclass
 from decimal import ROUND_CEILING, ROUND_HALF_UP, Context, Decimal
-from typing import Literal
 
+from masscal.core.translation import Language, decimal_mark
 from masscal.core.units import METRIC_MASS, Quantity
-
-Language = Literal["en", "fr"]
 
 _WIDE = Context(prec=80)
 
@@ -45,7 +43,7 @@ def format_number(number: Decimal, language: Language = "en", *, signed: bool = 
     whole, _, decimals = f"{number.copy_abs():,f}".replace(",", " ").partition(".")
     sign = "-" if number < 0 else "+" if signed and number else ""
     groups = " ".join(decimals[i : i + 3] for i in range(0, len(decimals), 3))
-    return sign + whole + (("," if language == "fr" else ".") + groups if groups else "")
+    return sign + whole + (decimal_mark(language) + groups if groups else "")
 
 
 def format_quantity(quantity: Quantity, language: Language = "en", *, signed: bool = False) -> str:

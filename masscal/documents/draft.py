@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from masscal.balances.calculation.job import BalanceJob
 from masscal.balances.calculation.result import BalanceResult
 from masscal.core.findings import Finding
-from masscal.core.rounding import Language
+from masscal.core.translation import Language
 from masscal.documents.wording import Wording
 from masscal.metrology.weighing import Standard
 from masscal.weights.calculation.climate import air_is_recorded

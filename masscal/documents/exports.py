@@ -2,7 +2,7 @@
 
 from masscal.balances.calculation.result import BalanceResult
 from masscal.core.errors import InputError
-from masscal.core.rounding import Language
+from masscal.core.translation import Language
 from masscal.weights.calculation.result import JobResult
 
 DCC_TYPE = "application/xml"

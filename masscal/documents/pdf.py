@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from masscal.balances.calculation.result import BalanceResult
 from masscal.core.errors import InputError
-from masscal.core.rounding import Language
+from masscal.core.translation import Language
 from masscal.documents.exports import DCC_TYPE, dcc_of
 from masscal.weights.calculation.result import JobResult
 from reports.document import Attachment, Document, ReportError

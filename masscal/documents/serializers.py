@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from masscal.core.findings import Finding
-from masscal.core.rounding import Language
+from masscal.core.translation import Language
 from masscal.metrology.budget import BudgetLine
 
 

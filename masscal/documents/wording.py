@@ -9,7 +9,8 @@ from functools import cache
 
 from masscal.core import resources
 from masscal.core.findings import Finding
-from masscal.core.rounding import Language, exact, format_number, format_quantity, round_to
+from masscal.core.rounding import exact, format_number, format_quantity, round_to
+from masscal.core.translation import Language, gettext
 from masscal.core.units import Quantity
 
 _NO_BREAK = "\u00a0"
@@ -32,7 +33,9 @@ def _template(key: str, language: Language, file: str) -> str:
     section, name = key.split(".")
     # Every document may use the certificate's sections, such as the letterhead.
     file = file if section in resources.catalogue(file) else "certificate.toml"
-    return unbroken(resources.catalogue(file)[section][name][language])
+    return unbroken(
+        gettext(language, resources.catalogue(file)[section][name], f"{file.removesuffix('.toml')}.{key}")
+    )
 
 
 @dataclass(frozen=True)

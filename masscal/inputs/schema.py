@@ -10,7 +10,7 @@ from pydantic import Field
 
 from masscal.core import units
 from masscal.core.errors import InputError, located, quoted
-from masscal.core.rounding import Language
+from masscal.core.translation import Language, languages
 from masscal.core.units import Quantity
 from masscal.inputs import plausible, values
 from masscal.inputs.connections import Connection, Driven
@@ -131,7 +131,7 @@ class CertificateTable(Form):
     replaces: Text = ""
     amendment: Text = ""
     remarks: Text = ""
-    language: Annotated[Language, one_of(*get_args(Language))] = "en"
+    language: Annotated[Language, one_of(*languages())] = "en"
     annex: bool = False
     training: bool = False
     unit: Annotated[Literal["mg", "g", "kg", "t"] | None, one_of("mg", "g", "kg", "t")] = None

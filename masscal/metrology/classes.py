@@ -26,7 +26,7 @@ class Tolerance:
 
 @dataclass(frozen=True)
 class Alloy:
-    names: Mapping[str, str]  # by language
+    name: str
     density: UncertainValue
 
 
@@ -95,9 +95,7 @@ def alloys() -> dict[str, Alloy]:
     """Table B7, under every name that a job may use."""
     known: dict[str, Alloy] = {}
     for row in resources.table("r111_alloys.csv"):
-        alloy = Alloy(
-            {"en": row["en"], "fr": row["fr"]}, UncertainValue(float(row["density"]), float(row["U"]) / 2)
-        )
+        alloy = Alloy(row["en"], UncertainValue(float(row["density"]), float(row["U"]) / 2))
         known |= {name: alloy for name in (row["en"], row["fr"], *row["other_names"].split("|")) if name}
     return known
 

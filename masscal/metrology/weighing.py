@@ -9,6 +9,7 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import Literal
 
+from masscal.core.translation import Language
 from masscal.core.units import Quantity
 from masscal.metrology.stated import NIL, UncertainValue
 
@@ -134,7 +135,7 @@ class Particulars:
     replaces: str = ""
     amendment: str = ""  # why it does
     remarks: str = ""
-    language: Literal["en", "fr"] = "en"
+    language: Language = "en"
     annex: bool = False
     training: bool = False
     unit: str | None = None

@@ -12,7 +12,7 @@ import typer
 from masscal.balances.calculation.result import BalanceResult
 from masscal.core.errors import located
 from masscal.core.findings import Finding
-from masscal.core.rounding import Language
+from masscal.core.translation import Language
 from masscal.documents.draft import draft_reasons
 from masscal.documents.exports import dcc_of, workbook_of
 from masscal.documents.pdf import certificate_pdf

@@ -15,7 +15,7 @@ from masscal.ui.report_files import ReportFiles, print_written
 from masscal.ui.terminal import JsonOption, print_json, print_report_table, printable, say
 
 if TYPE_CHECKING:
-    from masscal.core.rounding import Language
+    from masscal.core.translation import Language
     from masscal.validation.running import ValidationRun
 
 

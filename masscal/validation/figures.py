@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from masscal.core.rounding import Language
+from masscal.core.translation import Language
 from masscal.validation.expected import Amount, base_unit
 from masscal.validation.running import Checked, ValidationRun
 

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from itertools import groupby
 
 from masscal.core import resources
-from masscal.core.rounding import Language, exact, round_to
+from masscal.core.rounding import exact, round_to
+from masscal.core.translation import Language
 from masscal.documents.layout import filled_fields
 from masscal.documents.wording import Wording, unbroken
 from masscal.validation.cases import ORIGINS

@@ -10,7 +10,7 @@ from masscal.balances.documents.annex import annex_blocks
 from masscal.balances.documents.chart import plot
 from masscal.balances.documents.rows import BalanceStage, stages_of, wording
 from masscal.balances.documents.use import ABOUT_USE, use_blocks
-from masscal.core.rounding import Language
+from masscal.core.translation import Language
 from masscal.documents.draft import draft_reasons
 from masscal.documents.layout import filled_fields, filled_table, section
 from masscal.documents.letterhead import on_letterhead, signature

@@ -2,7 +2,7 @@
 
 from masscal.balances.calculation.result import BalanceResult
 from masscal.balances.documents.rows import stages_of, wording
-from masscal.core.rounding import Language
+from masscal.core.translation import Language, decimal_mark
 from masscal.core.units import MASS
 from reports.plot import Curve, Plot, Points
 
@@ -31,4 +31,4 @@ def plot(result: BalanceResult, language: Language = "en") -> Plot:
         for stage in stages
     ]
     x_label, y_label = (say(f"plot.{axis}", unit=balance.unit) for axis in "xy")
-    return Plot(layers, x_label, y_label, decimal_comma=language == "fr")
+    return Plot(layers, x_label, y_label, decimal_comma=decimal_mark(language) == ",")

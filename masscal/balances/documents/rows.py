@@ -16,7 +16,8 @@ from masscal.balances.calculation.result import (
 )
 from masscal.balances.calculation.review import as_printed
 from masscal.balances.calculation.verdicts import nominal_loads, reason
-from masscal.core.rounding import Language, exact, significant
+from masscal.core.rounding import exact, significant
+from masscal.core.translation import Language
 from masscal.core.units import MASS, Quantity
 from masscal.documents.wording import Wording
 from masscal.metrology.conformity import Reason

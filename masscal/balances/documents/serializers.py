@@ -9,7 +9,8 @@ from masscal.balances.calculation.result import BalanceResult, BodyResult, Error
 from masscal.balances.calculation.terms import largest_difference, standard_deviation
 from masscal.balances.calculation.verdicts import conforms
 from masscal.balances.documents.rows import BalanceStage, LoadRow, stages_of
-from masscal.core.rounding import Language, format_quantity
+from masscal.core.rounding import format_quantity
+from masscal.core.translation import Language
 from masscal.documents.serializers import finding_figures, finite, line_figures
 from masscal.version import __version__
 

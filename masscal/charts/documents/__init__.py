@@ -21,7 +21,7 @@ from masscal.charts.documents.comparator import ComparatorView
 from masscal.charts.documents.standard import StandardView
 from masscal.charts.documents.view import View
 from masscal.core.findings import Finding
-from masscal.core.rounding import Language
+from masscal.core.translation import Language, decimal_mark
 from masscal.core.units import Quantity
 from masscal.documents.layout import filled_fields, section
 from masscal.documents.letterhead import on_letterhead
@@ -84,7 +84,7 @@ class ChartReport:
             view.layers() if self.chart.points else [],
             y_label=view.titled(f"axis.{self.kind}"),
             title=" — ".join([self.subject, *([view.say.quantity(self.nominal)] if self.nominal else [])]),
-            decimal_comma=language == "fr",
+            decimal_comma=decimal_mark(language) == ",",
         )
 
     def summary(self, language: Language = "en") -> list[tuple[str, str]]:

@@ -1,7 +1,7 @@
 """A result as a workbook, whose live formulas lead from the readings to U."""
 
 from masscal.balances.calculation.result import BalanceResult
-from masscal.core.rounding import Language
+from masscal.core.translation import Language
 from masscal.weights.calculation.result import JobResult
 from masscal.weights.designs.result import DesignResult
 

@@ -1,6 +1,6 @@
 """The sheets of a workbook, and the check of each live figure against masscal's own."""
 
-from masscal.core.rounding import Language
+from masscal.core.translation import Language
 from masscal.documents.wording import Wording
 from reports.formulas import Formula, all_down
 from reports.workbook import Look, Sheet, SheetColumn, SheetRow

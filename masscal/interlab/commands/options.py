@@ -13,7 +13,7 @@ from masscal.ui.terminal import print_json, print_table, printable, say
 
 if TYPE_CHECKING:
     from masscal.core.findings import Finding
-    from masscal.core.rounding import Language
+    from masscal.core.translation import Language
     from masscal.interlab.documents.report import Remark, Report
 
 Keep = Annotated[str, typer.Option(metavar="ID", help="Keep the table in the record under this id.")]

@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from masscal.core.rounding import Language, mass_figure
+from masscal.core.rounding import mass_figure
+from masscal.core.translation import Language, decimal_mark
 from masscal.documents.layout import filled_table
 from masscal.documents.wording import Wording
 from masscal.interlab.calculation.comparison import ComparisonResult, Score, signal
@@ -187,5 +188,5 @@ def _plot(comparison: ComparisonResult, scale: Scale) -> Plot:
         layers,
         y_label=scale.titled("plot.error" if offset else "column.value"),
         names=[score.result.laboratory for score in scores],
-        decimal_comma=say.language == "fr",
+        decimal_comma=decimal_mark(say.language) == ",",
     )

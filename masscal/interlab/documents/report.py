@@ -7,7 +7,8 @@ from decimal import Decimal
 from typing import Any
 
 from masscal.core.findings import Finding, Severity
-from masscal.core.rounding import Language, exact, fitting_unit, in_unit, round_to, significant
+from masscal.core.rounding import exact, fitting_unit, in_unit, round_to, significant
+from masscal.core.translation import Language
 from masscal.core.units import METRIC_MASS
 from masscal.documents.letterhead import on_letterhead
 from masscal.documents.wording import Wording

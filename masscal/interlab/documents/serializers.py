@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from datetime import date
 from typing import Any
 
-from masscal.core.rounding import Language
+from masscal.core.translation import Language
 from masscal.interlab.calculation.comparison import ComparisonResult, Equivalence, Score
 from masscal.interlab.calculation.drift import PilotDrift
 from masscal.interlab.calculation.round import K

@@ -4,7 +4,7 @@ import math
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from masscal.core.rounding import Language
+from masscal.core.translation import Language, decimal_mark
 from masscal.documents.layout import filled_table
 from masscal.interlab.calculation.study import OutlierTest, Study
 from masscal.interlab.documents.report import (
@@ -136,4 +136,9 @@ def _plot(study: Study, scale: Scale) -> Plot:
         ),
     ]
     names = [group.name for group in groups]
-    return Plot(layers, y_label=scale.titled("column.value"), names=names, decimal_comma=say.language == "fr")
+    return Plot(
+        layers,
+        y_label=scale.titled("column.value"),
+        names=names,
+        decimal_comma=decimal_mark(say.language) == ",",
+    )

@@ -10,7 +10,7 @@ from masscal.charts import spreads
 from masscal.charts.spreads import ComparatorPoint
 from masscal.core.errors import InputError, located, quoted
 from masscal.core.findings import Finding, distinct
-from masscal.core.rounding import Language
+from masscal.core.translation import Language, languages
 from masscal.documents.draft import missing_keys
 from masscal.documents.pdf import certificate_pdf
 from masscal.documents.printable import unprintable
@@ -182,7 +182,7 @@ def approve(
     if overrides:
         writer.act = replace(writer.act, why="; ".join(filter(None, (writer.act.why, f"override: {reason}"))))
     # In each language, so that it reads the same after a later release has reworded its findings.
-    shown = {language: review.review_figures(calculation.review, language) for language in ("en", "fr")}
+    shown = {language: review.review_figures(calculation.review, language) for language in languages()}
     kept = _kept(writer, calculation)
     jobs.advance(
         writer,

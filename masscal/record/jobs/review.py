@@ -9,7 +9,8 @@ from datetime import date
 from masscal.charts import record as charts
 from masscal.core.errors import InputError
 from masscal.core.findings import Finding, finding
-from masscal.core.rounding import Language, deviation, format_quantity, mass_figure
+from masscal.core.rounding import deviation, format_quantity, mass_figure
+from masscal.core.translation import Language
 from masscal.core.units import Quantity
 from masscal.documents.serializers import finding_figures
 from masscal.record.certificates import certificates, history, printed

@@ -12,7 +12,8 @@ from itertools import count
 from typing import Literal, NamedTuple
 
 from masscal.core.findings import Finding, finding
-from masscal.core.rounding import Language, exact
+from masscal.core.rounding import exact
+from masscal.core.translation import Language, decimal_mark, msg, translate
 from masscal.core.units import Quantity
 from masscal.inputs import plausible
 from masscal.metrology.weighing import Cycle
@@ -20,8 +21,8 @@ from masscal.metrology.weighing import Cycle
 # "removed": a later source dropped the cycle. "missing": a file lacks it, and it still counts.
 ChangeKind = Literal["corrected", "moved", "excluded", "removed", "voided", "restored", "missing"]
 
-_NO_REASON = {"en": "no reason is given yet", "fr": "aucun motif n’est encore donné"}
-_STAGES = {"en": ("after adjustment", "before adjustment"), "fr": ("après ajustage", "avant ajustage")}
+_NO_REASON = msg("no reason is given yet")
+_STAGES = (msg("after adjustment"), msg("before adjustment"))
 
 
 class Key(NamedTuple):
@@ -35,7 +36,11 @@ class Key(NamedTuple):
         return "before" if self.before else "after"
 
     def text(self, language: Language = "en", *, staged: bool = False) -> str:
-        return f"{self.weight} ({_STAGES[language][self.before]})" if staged or self.before else self.weight
+        return (
+            f"{self.weight} ({translate(_STAGES[self.before], language)})"
+            if staged or self.before
+            else self.weight
+        )
 
 
 Cycles = Mapping[Key, tuple[Cycle, ...]]
@@ -96,7 +101,7 @@ class LedgerEntry:
         return self.cycle.used and not self.out
 
     def current(self, language: Language = "en") -> Cycle:
-        cause = (self.out.why or _NO_REASON[language]) if self.out else self.cycle.excluded
+        cause = (self.out.why or translate(_NO_REASON, language)) if self.out else self.cycle.excluded
         return replace(self.cycle, label=self.label, excluded=cause)
 
 
@@ -251,7 +256,7 @@ def written(cycle: Cycle, language: Language = "en") -> str:
 
 def _digits(number: Decimal, language: Language) -> str:
     """Not in groups, so that they look as they do in the table."""
-    return f"{number:f}".replace(".", "," if language == "fr" else ".")
+    return f"{number:f}".replace(".", decimal_mark(language))
 
 
 def _same(entries: Sequence[LedgerEntry], cycles: Sequence[Cycle]) -> list[LedgerEntry | None]:

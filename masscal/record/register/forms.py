@@ -5,7 +5,7 @@ from typing import Annotated, Literal, get_args
 
 from pydantic import Field
 
-from masscal.core.rounding import Language
+from masscal.core.translation import Language, languages
 from masscal.inputs import plausible, schema, values
 from masscal.inputs.connections import Connection
 from masscal.inputs.forms import ONE_OR_MORE, Form, one_of, parsed
@@ -31,7 +31,7 @@ class LaboratoryForm(Form):
     accreditation: Text = ""
     logo: Text = ""  # the SHA-256 of a stored file
     prefix: Name = "C"
-    language: Annotated[Language, one_of(*get_args(Language))] = "en"
+    language: Annotated[Language, one_of(*languages())] = "en"
     method: Annotated[Method, one_of(*get_args(Method))] = "gta22"
     remarks: Text = ""
     separate_approver: bool = False

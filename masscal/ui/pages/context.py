@@ -14,13 +14,13 @@ from starlette.datastructures import FormData, UploadFile
 from starlette.responses import HTMLResponse, RedirectResponse, Response
 
 from masscal.core.errors import InputError, MasscalError
-from masscal.core.rounding import Language
+from masscal.core.translation import Language, gettext, languages, translate
 from masscal.record import accounts
 from masscal.record.register import entry_warnings, kinds, register
 from masscal.record.register.entering import file_name
 from masscal.record.register.forms import LaboratoryForm, PersonForm, Role
 from masscal.record.store import AuditContext, ClockError, Reader, Writer, tables
-from masscal.ui.pages.language import french, part_of_error, translated
+from masscal.ui.pages.language import translated
 from masscal.ui.pages.rendering import environment, url
 from masscal.ui.pages.settings import Settings
 
@@ -52,10 +52,10 @@ class RequestContext:
 
     @property
     def language(self) -> Language:
-        if (chosen := self.request.cookies.get("masscal-language")) not in ("en", "fr"):
+        if (chosen := self.request.cookies.get("masscal-language")) not in languages():
             browser = self.request.headers.get("accept-language", "")[:2]
             chosen = self.laboratory.language if self.laboratory else browser
-        return "fr" if chosen == "fr" else "en"
+        return chosen if chosen in languages() else "en"
 
     def identify(self) -> None:
         with self.read() as reader:
@@ -133,7 +133,7 @@ class RequestContext:
                     error, self.language, beside_a_field=bool(beside) and not isinstance(at, str)
                 ),
                 error_at=beside if error else "",
-                notice=self.say(notice) if notice in french() else "",
+                notice=self.say(notice) if gettext("fr", notice) != notice else "",
                 entry_warnings=self._entry_warnings(),
                 **context,
             )
@@ -186,7 +186,7 @@ def format_error(error: MasscalError, language: Language, *, beside_a_field: boo
     if isinstance(error, InputError):
         # Some errors list rows after their first line.
         first = f"{error.problem}. {error.mend}."
-        parts = (part_of_error(language, hint.sub("", part)) for part in (error.problem, error.mend))
+        parts = (hint.sub("", translate(part, language)) for part in (error.problem, error.mend))
         said = " ".join(f"{part}." for part in parts if part)
         text = said if beside_a_field else text.replace(first, said, 1)
     text = hint.sub("", text).replace("..", ".")

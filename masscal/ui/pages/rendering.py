@@ -7,7 +7,8 @@ from urllib.parse import urlencode
 
 import jinja2
 
-from masscal.core.rounding import Language, deviation, exact, mass_figure, significant
+from masscal.core.rounding import deviation, exact, mass_figure, significant
+from masscal.core.translation import Language
 from masscal.core.units import Quantity
 from masscal.documents.wording import Wording
 from masscal.ui.pages.language import translated

@@ -13,7 +13,7 @@ from fastapi.security import HTTPBearer
 from starlette.responses import JSONResponse, Response
 
 from masscal.core.errors import InputError, located
-from masscal.core.rounding import Language
+from masscal.core.translation import Language
 from masscal.documents.exports import DCC_TYPE
 from masscal.inputs.forms import check
 from masscal.record import serializers

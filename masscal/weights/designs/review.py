@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 from datetime import date
 
 from masscal.core.findings import Finding, finding
-from masscal.core.rounding import Language, mass_figure
+from masscal.core.rounding import mass_figure
+from masscal.core.translation import Language, msg, translate
 from masscal.metrology.weighing import Cycle
 from masscal.weights.calculation import review_conditions, review_readings, review_result
 from masscal.weights.calculation.job import Job
@@ -27,8 +28,10 @@ class ComparisonFinding(Finding):
     comparison: str = ""
 
     def text(self, language: Language) -> str:
-        prefix = {"en": "Comparison {}: ", "fr": "Comparaison {} : "}[language]
-        return prefix.format(self.comparison) + super().text(language)
+        said = msg(
+            "Comparison {comparison}: {finding}", comparison=self.comparison, finding=super().text(language)
+        )
+        return translate(said, language)
 
 
 def of_comparisons(equations: Equations, leverage: Sequence[float]) -> Iterator[Finding]:

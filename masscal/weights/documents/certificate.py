@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from masscal.core.rounding import Language
+from masscal.core.translation import Language
 from masscal.documents.draft import draft_reasons
 from masscal.documents.layout import filled_fields, section
 from masscal.documents.letterhead import on_letterhead, signature

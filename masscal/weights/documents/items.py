@@ -3,6 +3,7 @@
 from collections import defaultdict
 
 from masscal.core.rounding import significant
+from masscal.core.translation import gettext
 from masscal.documents.layout import filled_table, section
 from masscal.documents.wording import Wording, listed
 from masscal.metrology import classes
@@ -16,7 +17,7 @@ def items_section(job: Job, say: Wording) -> list[Block]:
     alike: dict[tuple[str, str, str, str], list[str]] = defaultdict(list)
     for weight in job.weights:
         alloy = classes.find_alloy(weight.material)
-        material = alloy.names[say.language] if alloy else weight.material
+        material = gettext(say.language, alloy.name, "material") if alloy else weight.material
         alike[weight.accuracy_class or "", material, *_density(weight, job.procedure, say)].append(weight.id)
     rows = [
         {

@@ -3,7 +3,8 @@
 from typing import Any
 
 from masscal.balances.calculation.result import BalanceResult
-from masscal.core.rounding import Language, format_quantity
+from masscal.core.rounding import format_quantity
+from masscal.core.translation import Language
 from masscal.documents.serializers import finding_figures, finite, line_figures
 from masscal.version import __version__
 from masscal.weights.calculation.result import Estimate, JobResult, WeightResult

@@ -1,6 +1,6 @@
 """The Digital Calibration Certificate of weights, in PTB's schema 3.3.0. It says what the PDF says."""
 
-from masscal.core.rounding import Language
+from masscal.core.translation import Language
 from masscal.documents.wording import Wording
 from masscal.weights.calculation.result import JobResult
 from masscal.weights.documents.dcc.administration import administrative_data

@@ -5,6 +5,7 @@ from xml.etree.ElementTree import Element
 
 from masscal.core.errors import InputError
 from masscal.core.rounding import exact, significant
+from masscal.core.translation import gettext
 from masscal.documents.draft import draft_reasons
 from masscal.documents.wording import Wording
 from masscal.metrology import classes
@@ -122,7 +123,7 @@ def _item(job: Job, weight: Weight, id: str, say: Wording) -> Element:
         "item",
         _name(weight.id, say),
         node("equipmentClass", reference, leaf("classID", name)) if name else None,
-        text("description", alloy.names[say.language] if alloy else weight.material),
+        text("description", gettext(say.language, alloy.name, "material") if alloy else weight.material),
         node("identifications", identification("other", weight.id, say("common.weight"), "masscal_weightId")),
         node(
             "itemQuantities",

@@ -5,7 +5,8 @@ from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from xml.etree.ElementTree import Element, indent, tostring
 
-from masscal.core.rounding import Language, fitting_unit, in_unit
+from masscal.core.rounding import fitting_unit, in_unit
+from masscal.core.translation import Language
 from masscal.core.units import METRIC_MASS, Quantity
 from reports.document import Block, Fields, Table, Text
 
