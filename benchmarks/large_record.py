@@ -22,7 +22,7 @@ from masscal.demo.staff import APPROVER, Staff
 from masscal.record.certificates import certificates
 from masscal.record.integrity import placing
 from masscal.record.jobs import reception
-from masscal.record.register import kinds
+from masscal.record.register import entry_kinds
 from masscal.record.store import AuditContext, Reader, Record, Writer, seal, tables
 
 TODAY = date(2026, 6, 1)
@@ -49,7 +49,7 @@ def large_record(weights: int) -> Path:
     return path
 
 
-def invent_pieces(staff: Staff, index: int) -> list[tuple[kinds.EntryKind[Any], Row]]:
+def invent_pieces(staff: Staff, index: int) -> list[tuple[entry_kinds.EntryKind[Any], Row]]:
     """Give the standards and a set true masses, so that it can be weighed. Gives the set's entries."""
     premises.invent_standards(staff)
     return [
@@ -59,7 +59,7 @@ def invent_pieces(staff: Staff, index: int) -> list[tuple[kinds.EntryKind[Any], 
 
 def _build(staff: Staff, sets: int) -> None:
     premises.found(staff)
-    client = kinds.CLIENT, {"id": client_id(0), "address": "Exampleton"}
+    client = entry_kinds.CLIENT, {"id": client_id(0), "address": "Exampleton"}
     staff.enter([client, *invent_pieces(staff, 0)], "A new client")
     with staff.record.read() as reader:
         registered = _rows(reader, tables.entries, tables.entries.c.key.contains("000000"))

@@ -27,7 +27,7 @@ from masscal.demo import story
 from masscal.demo.staff import APPROVER, Staff
 from masscal.record import accounts
 from masscal.record.jobs import reception
-from masscal.record.register import kinds
+from masscal.record.register import entry_kinds
 from masscal.record.store import AuditContext, Record
 from masscal.ui.pages.rendering import url
 
@@ -126,7 +126,7 @@ def add_like_jobs(path: Path) -> tuple[str, str]:
     with Record(path) as record:
         staff = Staff(record, date.today())
         staff.at(8, 8)
-        client = kinds.CLIENT, {"id": large_record.client_id(NEW_SET), "address": "Exampleton"}
+        client = entry_kinds.CLIENT, {"id": large_record.client_id(NEW_SET), "address": "Exampleton"}
         staff.enter([client, *large_record.invent_pieces(staff, NEW_SET)], "A new client")
 
         def weighed() -> str:

@@ -7,6 +7,7 @@ from time import monotonic, sleep
 from comparators.faults import InstrumentError
 from comparators.instruments import LineSettings
 from comparators.link import Link
+from comparators.messages import msg
 from comparators.ports import described, merged
 from comparators.wire import WireProtocol, damaged, interpret, text_of
 
@@ -83,7 +84,10 @@ class Channel:
             if monotonic() >= deadline:
                 raise self.garbled(line) or InstrumentError(
                     "malformed",
-                    f"{self.link.name} sends more than can be read. Switch its continuous output off.",
+                    msg(
+                        "{link} sends more than can be read. Switch its continuous output off.",
+                        link=self.link.name,
+                    ),
                     line,
                 )
         return self.settle()
@@ -103,7 +107,7 @@ class Channel:
         if notice:
             raise InstrumentError(
                 "restart",
-                "The comparator has restarted, so its zero may have moved. Check its power supply.",
+                msg("The comparator has restarted, so its zero may have moved. Check its power supply."),
                 notice,
             )
 
@@ -115,8 +119,12 @@ class Channel:
             return None
         return InstrumentError(
             "line-settings",
-            f"{self.link.name} sends bytes that make no sense at {described(self.link.settings)}. "
-            "Check the baud rate, data bits and parity against the instrument's menu.",
+            msg(
+                "{link} sends bytes that make no sense at {settings}. Check the baud rate, data bits and "
+                "parity against the instrument's menu.",
+                link=self.link.name,
+                settings=described(self.link.settings),
+            ),
             frame,
         )
 
@@ -130,6 +138,12 @@ class Channel:
         hint = f", and {self.protocol.hint}" if self.protocol.hint else ""
         return InstrumentError(
             "silent",
-            f"{self.link.name} did not answer within {self.timeout:g} s. Check that the instrument is on, "
-            f"the cable, the line settings ({described(self.link.settings)}){hint}.",
+            msg(
+                "{link} did not answer within {timeout:g} s. Check that the instrument is on, the cable, "
+                "the line settings ({settings}){hint}.",
+                link=self.link.name,
+                timeout=self.timeout,
+                settings=described(self.link.settings),
+                hint=hint,
+            ),
         )

@@ -7,6 +7,7 @@ from comparators.channel import STATES, Channel
 from comparators.faults import InstrumentError
 from comparators.identity import Inquiry
 from comparators.instruments import Climate, Indication
+from comparators.messages import msg
 from comparators.wire import damaged, interpret, is_skipped, shown, text_of
 
 STREAM_WAIT = 1.0  # seconds for the next frame of a balance that seems to print by itself
@@ -113,8 +114,12 @@ class Dialogue:
         if line is not None and channel.discard(line):
             raise InstrumentError(
                 "malformed",
-                f"Two values came for one request, {shown(answer)} and {shown(line)}. "
-                "Check that automatic printing is off and that the printout has one line.",
+                msg(
+                    "Two values came for one request, {answer} and {line}. Check that automatic printing is "
+                    "off and that the printout has one line.",
+                    answer=shown(answer),
+                    line=shown(line),
+                ),
                 answer + line,
             )
 

@@ -7,6 +7,7 @@ from comparators.channel import Channel
 from comparators.dialogue import Dialogue
 from comparators.faults import InstrumentError
 from comparators.instruments import Climate, Comparator, Identity, Indication, LineSettings, Station
+from comparators.messages import msg
 from comparators.registry import find
 from comparators.wire import WireProtocol
 
@@ -27,7 +28,10 @@ def open_station(protocol: str, port: str, line: LineSettings = FACTORY, timeout
 
 def checked_timeout(timeout: float) -> float:
     if not 0 < timeout < math.inf:
-        raise InstrumentError("port", f"The timeout cannot be {timeout!r}. Give a positive time in seconds.")
+        raise InstrumentError(
+            "port",
+            msg("The timeout cannot be {timeout}. Give a positive time in seconds.", timeout=repr(timeout)),
+        )
     return timeout
 
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from comparators.drivers import ComparatorDriver, checked_timeout
 from comparators.faults import InstrumentError
 from comparators.instruments import Comparator, Handler
+from comparators.messages import msg
 from comparators.protocols import mt_sics
 from comparators.wire import shown, text_of
 
@@ -27,7 +28,7 @@ def open_handler(comparator: Comparator, timeout: float = 60.0) -> Handler:
     """The handler of an open mt-sics comparator, once it has given its status. `timeout` is for one move."""
     if not isinstance(comparator, ComparatorDriver) or comparator.channel.protocol is not mt_sics.PROTOCOL:
         raise InstrumentError(
-            "port", "A weight handler needs a comparator that speaks mt-sics. Check the protocol."
+            "port", msg("A weight handler needs a comparator that speaks mt-sics. Check the protocol.")
         )
     handler = Turntable(comparator, checked_timeout(timeout))
     handler.status()
@@ -44,7 +45,9 @@ class Turntable:
 
     def load(self, position: int) -> None:
         if position < 1:
-            raise InstrumentError("logical", f"There is no position {position}. Positions count from 1.")
+            raise InstrumentError(
+                "logical", msg("There is no position {position}. Positions count from 1.", position=position)
+            )
         with self._unloading_on_fault():
             self._lift()
             self._move(f"MOVE{position:d}", position, "top")
@@ -65,12 +68,17 @@ class Turntable:
             if match := STATUS.fullmatch(text_of(line).strip()):
                 return Status(int(match[1]), match[2])
             if text_of(line) == "ES":
-                message = "The comparator does not know the handler's commands. Check that it has a handler."
+                message = msg(
+                    "The comparator does not know the handler's commands. Check that it has a handler."
+                )
                 raise InstrumentError("syntax", message, line)
         raise InstrumentError(
             "silent",
-            f"The weight handler gave no status within {self._timeout:g} s. "
-            "Check that it is on and that nothing blocks it.",
+            msg(
+                "The weight handler gave no status within {timeout:g} s. Check that it is on and that "
+                "nothing blocks it.",
+                timeout=self._timeout,
+            ),
         )
 
     def _lift(self) -> None:
@@ -88,8 +96,15 @@ class Turntable:
         if status.position != position or status.level not in levels:
             raise InstrumentError(
                 "device",
-                f"After {command} the weight handler is at position {status.position}, level {status.level}, "
-                f"not position {position}, level {' or '.join(levels)}. Check that nothing blocks it.",
+                msg(
+                    "After {command} the weight handler is at position {position}, level {level}, not "
+                    "position {position2}, level {levels}. Check that nothing blocks it.",
+                    command=command,
+                    position=status.position,
+                    level=status.level,
+                    position2=position,
+                    levels=" or ".join(levels),
+                ),
             )
         return status
 
@@ -102,8 +117,12 @@ class Turntable:
             if b"ERROR" in line and not HARMLESS.fullmatch(text_of(line).strip()):
                 raise InstrumentError(
                     "device",
-                    f"The weight handler answered {command} with {shown(line, 80)}. "
-                    "Check its lift, its turntable and the weights on it.",
+                    msg(
+                        "The weight handler answered {command} with {line}. Check its lift, its turntable "
+                        "and the weights on it.",
+                        command=command,
+                        line=shown(line, 80),
+                    ),
                     line,
                 )
             yield line

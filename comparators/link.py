@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from comparators.faults import InstrumentError
 from comparators.instruments import LineSettings
+from comparators.messages import msg
 from comparators.ports import POLL, close_port, open_port, scheme_of
 
 if TYPE_CHECKING:
@@ -41,7 +42,10 @@ class Link:
             while not self._receive(wait=True) and monotonic() < deadline:
                 pass
         except InstrumentError as error:
-            message = f"{self.name} closed the connection at once. Check that no other program is using it."
+            message = msg(
+                "{name} closed the connection at once. Check that no other program is using it.",
+                name=self.name,
+            )
             raise InstrumentError("port", message) from error
 
     def close(self) -> None:
@@ -57,7 +61,10 @@ class Link:
         try:
             self._port.write(data)
         except SerialTimeoutException as error:
-            message = f"{self.name} does not take our commands. Check the handshake setting and the cable."
+            message = msg(
+                "{name} does not take our commands. Check the handshake setting and the cable.",
+                name=self.name,
+            )
             raise InstrumentError("silent", message) from error
         except Exception as error:
             raise self._lost() from error
@@ -127,5 +134,7 @@ class Link:
 
     def _lost(self) -> InstrumentError:
         self.close()
-        message = f"The connection to {self.name} is lost. Check the cable and that the instrument is on."
+        message = msg(
+            "The connection to {name} is lost. Check the cable and that the instrument is on.", name=self.name
+        )
         return InstrumentError("disconnected", message)

@@ -11,6 +11,7 @@ from urllib.parse import urlsplit
 
 from comparators.faults import InstrumentError
 from comparators.instruments import LineSettings
+from comparators.messages import msg
 
 if TYPE_CHECKING:
     from serial import Serial
@@ -44,10 +45,18 @@ def merged(factory: LineSettings, given: LineSettings) -> LineSettings:
         if (value := getattr(line, key)) not in choices:
             known = ", ".join(map(str, choices))
             raise InstrumentError(
-                "port", f"The line setting {key} cannot be {value!r}. Choose one of {known}."
+                "port",
+                msg(
+                    "The line setting {key} cannot be {value}. Choose one of {known}.",
+                    key=key,
+                    value=repr(value),
+                    known=known,
+                ),
             )
     if not isinstance(line.baud, int) or line.baud <= 0:
-        raise InstrumentError("port", f"The baud rate cannot be {line.baud!r}. Give a rate such as 9600.")
+        raise InstrumentError(
+            "port", msg("The baud rate cannot be {baud}. Give a rate such as 9600.", baud=repr(line.baud))
+        )
     return line
 
 
@@ -125,8 +134,11 @@ def check_name(name: str) -> None:
         return
     raise InstrumentError(
         "port",
-        f"{name!r} is not a port. Give a serial device such as COM3 or /dev/ttyUSB0, "
-        "socket://host:port or rfc2217://host:port.",
+        msg(
+            "{name} is not a port. Give a serial device such as COM3 or /dev/ttyUSB0, "
+            "socket://host:port or rfc2217://host:port.",
+            name=repr(name),
+        ),
     )
 
 

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from comparators.faults import InstrumentError
 from comparators.instruments import Climate, Indication, LineSettings
+from comparators.messages import msg
 from comparators.protocols import a_and_d, kcp, mt_sics, ohaus, radwag, radwag_thb, sbi, vaisala
 from comparators.wire import WireProtocol, interpret_frame
 
@@ -51,7 +52,15 @@ def find(name: str, station: bool | None = None) -> WireProtocol:
     if protocol is None or station not in (None, protocol.station):
         kind = {None: "", False: "comparator ", True: "station "}[station]
         known = ", ".join(names(station))
-        raise InstrumentError("port", f"There is no {kind}protocol {name!r}. Choose one of {known}.")
+        raise InstrumentError(
+            "port",
+            msg(
+                "There is no {kind}protocol {name}. Choose one of {known}.",
+                kind=kind,
+                name=repr(name),
+                known=known,
+            ),
+        )
     return protocol
 
 
@@ -83,7 +92,12 @@ def load(entry: "EntryPoint") -> WireProtocol:
     except (Exception, SystemExit) as error:
         raise InstrumentError(
             "port",
-            f"The protocol {entry.name!r} could not be loaded from {entry.value} ({error}). "
-            "Check the package that provides it.",
+            msg(
+                "The protocol {entry} could not be loaded from {entry2} ({error}). Check the package "
+                "that provides it.",
+                entry=repr(entry.name),
+                entry2=entry.value,
+                error=error,
+            ),
         ) from error
     return protocol

@@ -7,6 +7,7 @@ from decimal import Decimal
 
 from comparators.faults import InstrumentError
 from comparators.instruments import MILLIGRAMS, Climate, Indication, LineSettings
+from comparators.messages import msg
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,8 +51,11 @@ def shown(frame: bytes, most: int = 48) -> str:
 def damaged(frame: bytes) -> InstrumentError:
     return InstrumentError(
         "malformed",
-        f"The reply {shown(frame)} is damaged or in another format. "
-        "Check the cable, the protocol and the output format in the instrument's menu.",
+        msg(
+            "The reply {frame} is damaged or in another format. Check the cable, the protocol and "
+            "the output format in the instrument's menu.",
+            frame=shown(frame),
+        ),
         frame,
     )
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from masscal.balances.calculation.result import BalanceResult
 from masscal.core.errors import InputError, located, quoted, suggest
-from masscal.core.translation import Language, languages
+from masscal.core.translation import Language, languages, msg
 from masscal.documents.exports import dcc_of, workbook_of
 from masscal.documents.pdf import certificate_pdf
 from masscal.inputs.destinations import check_destinations, tables_of
@@ -185,11 +185,19 @@ def _export(
 
 def _sampling(monte_carlo: bool, seed: int) -> Sampling | None:
     if seed < 0:
-        raise InputError(f"the seed {seed} is negative", "Use a whole number, 0 or more")
+        raise InputError(
+            msg("the seed {seed} is negative", seed=seed),
+            msg("Use a whole number, 0 or more"),
+            code="seed-negative",
+        )
     return Sampling(seed) if monte_carlo else None
 
 
 def _known(language: Language) -> Language:
     if language not in languages():
-        raise InputError(f"there is no language {quoted(language)}", suggest(language, languages()))
+        raise InputError(
+            msg("there is no language {language}", language=quoted(language)),
+            suggest(language, languages()),
+            code="no-language",
+        )
     return language

@@ -9,6 +9,7 @@ from reportlab.pdfbase import pdfmetrics
 from reportlab.pdfbase.ttfonts import TTFont
 
 from reports.document import ReportError
+from reports.messages import msg
 
 
 class Face:
@@ -40,7 +41,8 @@ def face(bold: bool) -> Face:
         if path.is_file():
             return Face(path)
     raise ReportError(
-        "the font DejaVu Sans, which comes with matplotlib, is missing", "Install matplotlib again with pip"
+        msg("the font DejaVu Sans, which comes with matplotlib, is missing"),
+        msg("Install matplotlib again with pip"),
     )
 
 
@@ -56,6 +58,11 @@ def _unprintable(character: str, line: str) -> ReportError:
     start, end = max(at - 40, 0), at + 40
     excerpt = ("…" if start else "") + line[start:end] + ("…" if end < len(line) else "")
     return ReportError(
-        f"the font cannot print the character {character!r} ({name}) in {excerpt!r}",
-        "Write this text in Latin, Greek or Cyrillic letters, or leave the character out",
+        msg(
+            "the font cannot print the character {character} ({name}) in {excerpt}",
+            character=repr(character),
+            name=name,
+            excerpt=repr(excerpt),
+        ),
+        msg("Write this text in Latin, Greek or Cyrillic letters, or leave the character out"),
     )

@@ -7,6 +7,7 @@ from PIL.JpegImagePlugin import JpegImageFile
 from PIL.PngImagePlugin import PngImageFile
 
 from reports.document import ReportError
+from reports.messages import msg
 from reports.strips import Picture
 from reports.style import MM
 
@@ -15,19 +16,26 @@ _MAX_MEGAPIXELS = 25
 _WIDTH = 55 * MM
 _HEIGHT = 19 * MM
 _PIXELS_PER_POINT = 400 / 72
-_SMALLER = "Save a smaller copy: 1000 pixels across is ample"
+_SMALLER = msg("Save a smaller copy: 1000 pixels across is ample")
 
 
 def logo_picture(content: bytes) -> Picture:
     if len(content) > _MAX_MEGABYTES * 1e6:
-        raise ReportError(f"the logo is larger than {_MAX_MEGABYTES} MB", _SMALLER)
+        raise ReportError(
+            msg("the logo is larger than {max_megabytes} MB", max_megabytes=_MAX_MEGABYTES), _SMALLER
+        )
     is_png = content.startswith(b"\x89PNG")
     try:
         # Image.open would warn of a huge picture before it could be refused here.
         source = (PngImageFile if is_png else JpegImageFile)(io.BytesIO(content))
         if source.width * source.height > _MAX_MEGAPIXELS * 1e6:
             raise ReportError(
-                f"the logo has {source.width} × {source.height} pixels, more than {_MAX_MEGAPIXELS} million",
+                msg(
+                    "the logo has {width} × {height} pixels, more than {max_megapixels} million",
+                    width=source.width,
+                    height=source.height,
+                    max_megapixels=_MAX_MEGAPIXELS,
+                ),
                 _SMALLER,
             )
         image = _for_print(source)
@@ -35,7 +43,7 @@ def logo_picture(content: bytes) -> Picture:
         raise
     except (OSError, SyntaxError, ValueError) as error:
         raise ReportError(
-            "the logo is not a readable PNG or JPEG image", "Save it again as a PNG or JPEG file"
+            msg("the logo is not a readable PNG or JPEG image"), msg("Save it again as a PNG or JPEG file")
         ) from error
     encoded = io.BytesIO()
     if is_png:

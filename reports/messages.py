@@ -10,7 +10,7 @@ class Message(str):
     parameters: Mapping[str, object]
 
 
-def msg(template: str, /, **parameters: object) -> Message:
+def msg(template: str, /, **parameters: object) -> str:
     """Mark a text for translation. With parameters, it is formatted as by `str.format`."""
     message = Message(template.format_map(parameters) if parameters else template)
     message.template, message.parameters = template, parameters

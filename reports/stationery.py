@@ -6,6 +6,7 @@ The marks of a header or footer are placed from the top of the sheet.
 from reports.document import Document, ReportError
 from reports.lines import one_line, shorten, wrap
 from reports.logo import logo_picture
+from reports.messages import msg
 from reports.strips import Cell, Mark, Strip, row, rule, spaced
 from reports.style import (
     ACCENT,
@@ -58,8 +59,8 @@ class Margins:
         footer = wrap(document.footer, MARGINAL, max(TEXT_WIDTH - label_width - _GUTTER, TEXT_WIDTH / 2))
         if len(footer) > _MAX_FOOTER_LINES:
             raise ReportError(
-                f"the footer takes {len(footer)} lines of each page",
-                f"Shorten it to {_MAX_FOOTER_LINES} lines",
+                msg("the footer takes {count} lines of each page", count=len(footer)),
+                msg("Shorten it to {max_footer_lines} lines", max_footer_lines=_MAX_FOOTER_LINES),
             )
         self._footer_top = _FOOTER_END - len(footer) * MARGINAL.leading
         self.bottom = self._footer_top - 5 * MM

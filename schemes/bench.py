@@ -10,6 +10,7 @@ from typing import TypeVar
 
 from comparators.faults import InstrumentError
 from comparators.instruments import Climate, Comparator, Identity, Indication, Instrument, Station
+from comparators.messages import msg
 
 T = TypeVar("T")
 
@@ -105,8 +106,11 @@ class Bench:
             if self.clock.now() >= deadline:
                 raise InstrumentError(
                     "unstable",
-                    f"The reading did not become stable within {self.timing.timeout:g} s. Check the door, "
-                    "draughts and vibration, or give the comparator a longer timeout.",
+                    msg(
+                        "The reading did not become stable within {timeout:g} s. Check the door, draughts "
+                        "and vibration, or give the comparator a longer timeout.",
+                        timeout=self.timing.timeout,
+                    ),
                     indication.frame,
                 )
             self.clock.sleep(_POLL)
@@ -143,12 +147,14 @@ class Bench:
                 if fault.kind == "restart" or fault.kind in LINK_LOST:
                     raise
                 if tries >= _TRIES.get(fault.kind, 3):
-                    raise InstrumentError(fault.kind, f"{fault} Tried {tries} times.", fault.frame) from None
+                    raise InstrumentError(
+                        fault.kind, msg("{fault} Tried {tries} times.", fault=fault, tries=tries), fault.frame
+                    ) from None
                 if tries == 1:
                     self.watcher.trouble(f"{fault} Trying again.")
             self.clock.sleep(_PAUSE)
         if suspect and silences >= suspect:
-            raise InstrumentError("restart", "It fell silent for a while, and may have restarted.")
+            raise InstrumentError("restart", msg("It fell silent for a while, and may have restarted."))
         return sample
 
     def _reconnected(self, instrument: Instrument, before: Identity, fault: InstrumentError) -> Identity:
@@ -163,9 +169,16 @@ class Bench:
                 break
             except InstrumentError as again:
                 if self.clock.now() >= deadline:
-                    message = f"The connection was lost, and did not come back in {patience:g} s. {again}"
+                    message = msg(
+                        "The connection was lost, and did not come back in {patience:g} s. {again}",
+                        patience=patience,
+                        again=again,
+                    )
                     raise InstrumentError("disconnected", message) from None
         if identity.serial and (identity.serial != before.serial) and (before.serial or identity.simulated):
-            message = f"Another instrument answers now: {identity}. Check which cable was plugged in."
+            message = msg(
+                "Another instrument answers now: {identity}. Check which cable was plugged in.",
+                identity=identity,
+            )
             raise InstrumentError("disconnected", message)
         return identity if identity.serial else before

@@ -8,6 +8,7 @@ from typing import Protocol
 
 from comparators.faults import InstrumentError
 from comparators.instruments import Climate, Identity, Indication
+from comparators.messages import msg
 from schemes.bench import LINK_LOST, Bench
 from schemes.comparison import BenchComparison, Load, own_readings
 from schemes.tally import Determination, Tally
@@ -194,7 +195,9 @@ class Run:
             return bench.air()
         except InstrumentError as fault:
             if step.loading == 1:
-                raise InstrumentError(fault.kind, f"Climate station: {fault}", fault.frame) from None
+                raise InstrumentError(
+                    fault.kind, msg("Climate station: {fault}", fault=fault), fault.frame
+                ) from None
             bench.watcher.trouble(f"Climate station: {fault} The air of this cycle is that of its start.")
             return None
 
@@ -237,8 +240,12 @@ class Run:
             self._broken = 0
             raise InstrumentError(
                 "device",
-                f"{_MOST_BROKEN} cycles in a row ended early, the last because {cause}. Check the power "
-                "supply and the cable, and that both loads lie in one weighing range.",
+                msg(
+                    "{most_broken} cycles in a row ended early, the last because {cause}. Check the power "
+                    "supply and the cable, and that both loads lie in one weighing range.",
+                    most_broken=_MOST_BROKEN,
+                    cause=cause,
+                ),
             )
 
     def _complete(self) -> str:

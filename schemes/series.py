@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from comparators.faults import InstrumentError
 from comparators.instruments import Indication
+from comparators.messages import msg
 from schemes.bench import Bench
 from schemes.comparison import BenchComparison, Load
 from schemes.run import Reading, Recorder, Run
@@ -39,9 +40,10 @@ class LoadingSeries(Run):
         try:
             super()._break(cause)
         except InstrumentError as fault:
-            message = (
-                f"The series ended early time after time, the last because {cause}. Check the power supply "
-                "and the cable, and that the job gives every scale interval of the balance."
+            message = msg(
+                "The series ended early time after time, the last because {cause}. Check the power "
+                "supply and the cable, and that the job gives every scale interval of the balance.",
+                cause=cause,
             )
             raise InstrumentError(fault.kind, message) from None
 

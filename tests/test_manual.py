@@ -13,7 +13,7 @@ from laboratory import Laboratory, calibration
 from typer.testing import CliRunner
 
 from masscal.cli import app
-from masscal.record.register import kinds
+from masscal.record.register import entry_kinds
 from masscal.record.store import Record
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -80,12 +80,12 @@ def test_the_first_calibration(folder):
 def test_the_job_of_the_page_on_the_record(folder, monkeypatch):
     with Record.create("lab.db") as record:
         lab = Laboratory(record).on(str(date.today()))
-        lab.put(kinds.PERSON, {"id": "Anna Roy", "maximum": "1 kg"})
-        lab.put(kinds.PERSON, {"id": "Boris Lind", "role": "approver"})
-        lab.put(kinds.SET, {"id": "S-1041", "client": "Acme"})
-        lab.put(kinds.WEIGHT, {"set": "S-1041", "id": "100 g", "nominal": "100 g", "class": "F1"})
-        lab.put(kinds.CALIBRATION, calibration("W100", lab.day, 0.05, 0.06))
-        lab.change(kinds.COMPARATOR, "C", protocol="manual", unit="mg")
+        lab.put(entry_kinds.PERSON, {"id": "Anna Roy", "maximum": "1 kg"})
+        lab.put(entry_kinds.PERSON, {"id": "Boris Lind", "role": "approver"})
+        lab.put(entry_kinds.SET, {"id": "S-1041", "client": "Acme"})
+        lab.put(entry_kinds.WEIGHT, {"set": "S-1041", "id": "100 g", "nominal": "100 g", "class": "F1"})
+        lab.put(entry_kinds.CALIBRATION, calibration("W100", lab.day, 0.05, 0.06))
+        lab.change(entry_kinds.COMPARATOR, "C", protocol="manual", unit="mg")
     monkeypatch.setenv("MASSCAL_LAB", "lab.db")
     typed = "".join(f"{b * (load == 'B')}\n" for b in (0.19, 0.2, 0.21) for load in "ABBA")
     printed = "".join(run(words, input=typed) for words in commands(ROOT / "docs" / "record.md"))

@@ -25,7 +25,7 @@ from masscal.cli import app
 from masscal.core import findings
 from masscal.inputs.forms import Form
 from masscal.record.jobs import approval
-from masscal.record.register import kinds
+from masscal.record.register import entry_kinds
 from masscal.record.store import Record
 from masscal.ui.pages.settings import Settings
 from masscal.validation.cases import CaseFile
@@ -129,7 +129,7 @@ def record_names(folder):
     with Record.create(folder / "lab.db") as record:
         lab = Laboratory(record)
         lab.certify(0.2)
-        lab.on("2025-01-02").put(kinds.CALIBRATION, calibration("W100", "2025-01-02", 0.05, 0.06))
+        lab.on("2025-01-02").put(entry_kinds.CALIBRATION, calibration("W100", "2025-01-02", 0.05, 0.06))
         lab.weighed(0.2)
         lab.do(approval.calculate, approved := lab.weighed(0.2))
         lab.do(approval.approve, approved)
@@ -153,7 +153,11 @@ def public_names(folder):
         *form_keys(JobFile, "key job"),
         *form_keys(CaseFile, "key case"),
         *form_keys(BalanceFile, "key balance"),
-        *(key for kind in kinds.KINDS.values() for key in form_keys(kind.form, f"key register {kind.name}")),
+        *(
+            key
+            for kind in entry_kinds.KINDS.values()
+            for key in form_keys(kind.form, f"key register {kind.name}")
+        ),
         *(f"finding {code}" for code in findings.catalogue()),
         *printed_keys(ON_EXAMPLES),
         *record_names(folder),

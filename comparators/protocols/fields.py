@@ -4,6 +4,7 @@ from decimal import Decimal
 
 from comparators.faults import InstrumentError, Kind
 from comparators.instruments import MILLIGRAMS, Climate, Indication
+from comparators.messages import msg
 from comparators.wire import damaged, shown
 
 # No padding zeros: a space that turned into a zero, or a lost first digit, is then noticed.
@@ -43,8 +44,11 @@ def indication(number: str, unit: str | None, stable: bool, frame: bytes) -> Ind
     if unit is not None and unit not in MILLIGRAMS:
         raise InstrumentError(
             "not-a-reading",
-            f"The comparator sends values in {unit!r}, which is not a supported unit of mass. "
-            "Set it to weigh in g, mg or kg.",
+            msg(
+                "The comparator sends values in {unit}, which is not a supported unit of mass. Set it to "
+                "weigh in g, mg or kg.",
+                unit=repr(unit),
+            ),
             frame,
         )
     return Indication(Decimal(number.replace(" ", "").replace(",", ".")), unit, stable, frame)
@@ -60,8 +64,12 @@ def climate(
         if value is not None and not low <= value <= high:
             raise InstrumentError(
                 "malformed",
-                f"The reply {shown(frame)} gives {value:g}, which is not possible in a laboratory. "
-                "Check the cable, the probe and the station's output format.",
+                msg(
+                    "The reply {frame} gives {value:g}, which is not possible in a laboratory. Check the "
+                    "cable, the probe and the station's output format.",
+                    frame=shown(frame),
+                    value=value,
+                ),
                 frame,
             )
     return Climate(temperature, pressure, humidity, frame)

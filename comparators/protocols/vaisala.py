@@ -5,6 +5,7 @@ from decimal import Decimal
 
 from comparators.faults import InstrumentError
 from comparators.instruments import Climate, LineSettings
+from comparators.messages import msg
 from comparators.protocols.fields import climate, said
 from comparators.wire import WireProtocol, damaged, text_of
 
@@ -58,7 +59,11 @@ def converted(label: str, number: str, unit: str, frame: bytes) -> float:
         return float(value)
     raise InstrumentError(
         "not-a-reading",
-        f"The station gives {label} in {unit!a}, which is not a supported unit. Set it to hPa, °C and %RH.",
+        msg(
+            "The station gives {label} in {unit}, which is not a supported unit. Set it to hPa, °C and %RH.",
+            label=label,
+            unit=unit,
+        ),
         frame,
     )
 

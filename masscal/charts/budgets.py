@@ -12,7 +12,7 @@ from masscal.core.rounding import format_quantity, mass_figure
 from masscal.documents.wording import Wording
 from masscal.inputs import schema
 from masscal.interlab.calculation.study import study
-from masscal.record.register import equipment, forms, kinds, register
+from masscal.record.register import entry_kinds, equipment, forms, register
 from masscal.record.register.register import Entry
 from masscal.record.store import Reader
 from masscal.record.store.revisions import Body
@@ -68,7 +68,7 @@ def comparator_table(
         *spreads.of_tests(reader, entry.key),
         *spreads.of_jobs(reader, entry.key, last=_POINTS_POOLED, known_at=known_at),
     ]
-    studies = [each.form for each in register.dated(reader, kinds.STUDY, entry.key, day)]
+    studies = [each.form for each in register.dated(reader, entry_kinds.STUDY, entry.key, day)]
 
     def figures(index: int | None, stated: Body) -> Body:
         """Of one range, with nothing that it could inherit from another's chart."""

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from masscal.core.errors import InputError, located, quoted, suggest
+from masscal.core.translation import msg
 from masscal.ui import options
 from masscal.ui.record_options import MaybeLab, open_record
 from masscal.ui.report_files import ReportFiles, print_written
@@ -98,7 +99,9 @@ def comparator(
             report = charts.comparator_report(reader, table, wanted)
     elif limit is None:
         raise InputError(
-            "the control limit is missing", 'Give the repeatability of your budgets, as in --limit "0.12 mg"'
+            msg("the control limit is missing"),
+            msg('Give the repeatability of your budgets, as in --limit "0.12 mg"'),
+            code="control-limit-missing",
         )
     else:
         control = _limit("--limit", limit)
@@ -134,7 +137,11 @@ def check(
 
     outputs = _Outputs(ReportFiles(pdf, png, svg), language.value, json)
     if baseline and baseline_until is not None:
-        raise InputError("--baseline and --baseline-until both give the baseline", "Keep one of them")
+        raise InputError(
+            msg("--baseline and --baseline-until both give the baseline"),
+            msg("Keep one of them"),
+            code="baseline-baseline-until",
+        )
     with located(place="--baseline-until"):
         until = None if baseline_until is None else values.day(baseline_until)
     if lab is not None:
@@ -172,7 +179,11 @@ def _limit(option: str, text: str) -> float:
 
     with located(place=option):
         if not 1e-15 <= (limit := values.size(text)) <= 1e12:
-            raise InputError(f"{quoted(text)} cannot be a limit", "Write a mass above zero")
+            raise InputError(
+                msg("{text} cannot be a limit", text=quoted(text)),
+                msg("Write a mass above zero"),
+                code="cannot-limit",
+            )
     return limit
 
 
@@ -180,15 +191,34 @@ def _of_class(nominal: "Quantity | None", written: str | None, mpe: str | None) 
     from masscal.metrology.classes import r111_tolerances
 
     if mpe:
-        raise InputError("--class and --mpe both give the limit", "Keep one of them")
+        raise InputError(
+            msg("--class and --mpe both give the limit"), msg("Keep one of them"), code="class-mpe-both"
+        )
     if nominal is None or written is None:
-        raise InputError("the standard's MPE is not known", 'Give --nominal "100 g" and --class F1, or --mpe')
+        raise InputError(
+            msg("the standard's MPE is not known"),
+            msg('Give --nominal "100 g" and --class F1, or --mpe'),
+            code="standard-mpe-not",
+        )
     known = r111_tolerances()
     if (tolerance := known.get(written.replace(" ", "").upper())) is None:
-        raise InputError(f"there is no class {quoted(written)}", suggest(written, known), place="--class")
+        raise InputError(
+            msg("there is no class {written}", written=quoted(written)),
+            suggest(written, known),
+            place="--class",
+            code="no-class",
+        )
     if nominal.base not in tolerance.mpe:
-        problem = f"OIML R111 has no weight of {nominal} in class {tolerance.name}"
-        raise InputError(problem, "Correct the class or the nominal value, or give --mpe instead of --class")
+        problem = msg(
+            "OIML R111 has no weight of {nominal} in class {tolerance}",
+            nominal=nominal,
+            tolerance=tolerance.name,
+        )
+        raise InputError(
+            problem,
+            msg("Correct the class or the nominal value, or give --mpe instead of --class"),
+            code="oiml-r111-no",
+        )
     return tolerance.name, float(tolerance.mpe[nominal.base])
 
 

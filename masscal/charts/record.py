@@ -13,10 +13,11 @@ from masscal.charts import documents as reports
 from masscal.charts import spreads
 from masscal.core.errors import InputError, quoted
 from masscal.core.rounding import mass_figure
+from masscal.core.translation import msg
 from masscal.core.units import Quantity
 from masscal.metrology import buoyancy, classes
 from masscal.record.certificates import certificates
-from masscal.record.register import equipment, forms, kinds, register
+from masscal.record.register import entry_kinds, equipment, forms, register
 from masscal.record.store import Reader
 from masscal.weights.calculation.result import JobResult
 
@@ -62,7 +63,7 @@ def calibrations(
             c.adjusted,
             conventional(c.as_found.value, c.basis) if c.as_found else None,
         )
-        for c in (entry.form for entry in register.dated(reader, kinds.CALIBRATION, standard.id, up_to))
+        for c in (entry.form for entry in register.dated(reader, entry_kinds.CALIBRATION, standard.id, up_to))
     ]
 
 
@@ -84,17 +85,25 @@ def check_report(reader: Reader, name: str, baseline_until: date | None = None) 
 
 
 def comparator_report(reader: Reader, name: str, load: Quantity | None = None) -> reports.ChartReport:
-    table = register.get(reader, kinds.COMPARATOR, name).form
+    table = register.get(reader, entry_kinds.COMPARATOR, name).form
     if load is None and len(table.ranges) > 1:
         loads = ", ".join(str(each.up_to) for each in table.ranges)
-        raise InputError(f"comparator {quoted(table.id)} has a chart for each range", f"Give --load: {loads}")
+        raise InputError(
+            msg("comparator {table} has a chart for each range", table=quoted(table.id)),
+            msg("Give --load: {loads}", loads=loads),
+            code="comparator-chart-each",
+        )
     load = load or (table.ranges[0].up_to if table.ranges else table.capacity or Quantity(Decimal(1), "g"))
     index = spreads.range_of(table, load.base)
     every = [*spreads.of_tests(reader, table.id), *spreads.of_jobs(reader, table.id, last=_SHOWN)]
     points = [point for point in every if spreads.range_of(table, point.load) == index]
     if not points:
-        mend = "Calculate a job on it, or take a test (masscal weigh --repeatability)"
-        raise InputError(f"comparator {quoted(table.id)} has no point at this load yet", mend)
+        mend = msg("Calculate a job on it, or take a test (masscal weigh --repeatability)")
+        raise InputError(
+            msg("comparator {table} has no point at this load yet", table=quoted(table.id)),
+            mend,
+            code="comparator-no-point",
+        )
     up_to, limit = (
         table.capacity if index is None else table.ranges[index].up_to,
         spreads.limit_of(table, load.base),
@@ -109,8 +118,8 @@ def comparator_report(reader: Reader, name: str, load: Quantity | None = None) -
 
 def alarms(reader: Reader) -> list[Alarm]:
     """All that stand."""
-    standards = [entry.form for entry in register.in_use(reader, kinds.STANDARD)]
-    comparators = [entry.key for entry in register.in_use(reader, kinds.COMPARATOR)]
+    standards = [entry.form for entry in register.in_use(reader, entry_kinds.STANDARD)]
+    comparators = [entry.key for entry in register.in_use(reader, entry_kinds.COMPARATOR)]
     points = [p for name in comparators for p in _alarming(reader, name)]
     return _standing(
         reader, [*_of_standards(reader, standards), *_of_checks(reader, standards), *map(_of_point, points)]
@@ -127,11 +136,13 @@ def alarms_of(
     if isinstance(result, BalanceResult):
         names = {standard.id for standard in result.job.standards}
     used = {*(f"comparator {name}" for name in comparators), *(f"standard {name}" for name in names)}
-    standards = [entry.form for entry in register.in_use(reader, kinds.STANDARD)]
+    standards = [entry.form for entry in register.in_use(reader, entry_kinds.STANDARD)]
     points = [p for name in comparators for p in _alarming(reader, name)]
     points += [point for point in spread if point.alarm]
     # Retired ones too: to retire a standard says nothing of what was weighed with it.
-    own = [entry.form for name in sorted(names) if (entry := register.find(reader, kinds.STANDARD, name))]
+    own = [
+        entry.form for name in sorted(names) if (entry := register.find(reader, entry_kinds.STANDARD, name))
+    ]
     found = [
         *_of_standards(reader, own),
         *_of_checks(reader, standards),
@@ -143,7 +154,7 @@ def alarms_of(
 def _standing(reader: Reader, found: list[Alarm]) -> list[Alarm]:
     """The first of each chart that no action answers."""
     acted: dict[tuple[bool, str], date] = {}
-    for action in (entry.form for entry in (register.in_use(reader, kinds.ACTION) if found else ())):
+    for action in (entry.form for entry in (register.in_use(reader, entry_kinds.ACTION) if found else ())):
         key = (bool(action.comparator), action.comparator or action.standard or "")
         acted[key] = max(action.day, acted.get(key, action.day))
     open_ = [a for a in found if a.day > acted.get((a.kind == "comparator", a.id), date.min)]
@@ -183,7 +194,7 @@ def _of_checks(reader: Reader, standards: Iterable[forms.StandardForm]) -> Itera
 
 
 def _weighed_with(reader: Reader, name: str, day: date) -> frozenset[str]:
-    calibration = register.get(reader, kinds.CALIBRATION, f"{name} {day}").form
+    calibration = register.get(reader, entry_kinds.CALIBRATION, f"{name} {day}").form
     if not calibration.internal:
         return frozenset()
     form = certificates.get(reader, calibration.certificate).frozen_inputs(reader).form
@@ -216,7 +227,11 @@ def _about(reader: Reader, standard: forms.StandardForm) -> dict[str, Any]:
 
 
 def _calibrated(reader: Reader, name: str) -> tuple[forms.StandardForm, list[StandardCalibration]]:
-    standard = register.get(reader, kinds.STANDARD, name).form
+    standard = register.get(reader, entry_kinds.STANDARD, name).form
     if not (points := calibrations(reader, standard)):
-        raise InputError(f"standard {quoted(standard.id)} has no calibration", "Enter its certificates first")
+        raise InputError(
+            msg("standard {standard} has no calibration", standard=quoted(standard.id)),
+            msg("Enter its certificates first"),
+            code="standard-no-calibration",
+        )
     return standard, points

@@ -14,7 +14,7 @@ from controlcharts import Spread, comparator_chart
 from masscal.core.units import Quantity
 from masscal.inputs.equipment import at_load
 from masscal.inputs.schema import ComparatorTable
-from masscal.record.register import kinds, register
+from masscal.record.register import entry_kinds, register
 from masscal.record.store import Reader, Writer
 from masscal.record.store.tables import spreads
 from masscal.weights.calculation.job import Weight
@@ -50,8 +50,8 @@ def limit_of(table: ComparatorTable, load: Decimal) -> float | None:
 
 def of_tests(reader: Reader, comparator: str) -> list[ComparatorPoint]:
     points = []
-    for test in (entry.form for entry in register.dated(reader, kinds.REPEATABILITY, comparator)):
-        then = register.as_of(reader, kinds.COMPARATOR, comparator, test.day)
+    for test in (entry.form for entry in register.dated(reader, entry_kinds.REPEATABILITY, comparator)):
+        then = register.as_of(reader, entry_kinds.COMPARATOR, comparator, test.day)
         limit = limit_of(then.form, test.load.base) if then else None
         alarm = limit is not None and test.s > limit * (1 + 1e-12)
         points.append(
@@ -84,7 +84,7 @@ def of_result(reader: Reader, job: str, result: JobResult) -> list[ComparatorPoi
     if simulated and not register.laboratory(reader).training:
         return []
     names = {each.comparator.id for each in result.job.weighings}
-    tables = {name: register.find(reader, kinds.COMPARATOR, name) for name in names}
+    tables = {name: register.find(reader, entry_kinds.COMPARATOR, name) for name in names}
     groups: dict[tuple[str, int | None], list[tuple[Weight, Spread]]] = defaultdict(list)
     for weighed, s, dof in _of_design(result) if isinstance(result, DesignResult) else _of_weights(result):
         if (entry := tables[weighed.comparator.id]) and dof:

@@ -10,6 +10,7 @@ from functools import partial
 from controlcharts import CheckValue, Spread, StandardCalibration
 from masscal.core.errors import InputError, quoted
 from masscal.core.findings import Finding, finding
+from masscal.core.translation import msg
 from masscal.core.units import MASS, Quantity
 from masscal.inputs import values
 from masscal.inputs.coverage import U_AT_2, require_k_of_header
@@ -70,9 +71,18 @@ class SeriesFile:
         loads = [_filled(row, "load") for _, row in rows]
         known = {each.base: each for each in loads}
         if load.base not in known if load else len(known) > 1:
-            problem = f"there is no result at {load}" if load else "the table holds several loads"
+            problem = (
+                msg("there is no result at {load}", load=load)
+                if load
+                else msg("the table holds several loads")
+            )
             choice = ", ".join(str(known[each]) for each in sorted(known)[:15])
-            raise InputError(problem, f"Give --load with one of {choice}", file=os.fspath(self.path))
+            raise InputError(
+                problem,
+                msg("Give --load with one of {choice}", choice=choice),
+                file=os.fspath(self.path),
+                code="no-result",
+            )
         load = load or loads[0]
         return [point for point, each in zip(points, loads, strict=True) if each.base == load.base], load
 
@@ -90,7 +100,10 @@ class SeriesFile:
         table = read_with_words(read, (_DATE, *columns))
         if not table.rows:
             raise InputError(
-                "the table has no results", "Add a row for each under the header", file=table.file
+                msg("the table has no results"),
+                msg("Add a row for each under the header"),
+                file=table.file,
+                code="table-no-results",
             )
         if subject in table.columns:
             _require_one(table.rows, subject)
@@ -124,7 +137,10 @@ def _require_one(rows: Sequence[Row], subject: str) -> None:
         first = first or name
         if name and name.casefold() != first.casefold():
             raise row.error(
-                subject, f"{quoted(name)} is not {quoted(first)}", f"Keep one {subject} in a table"
+                subject,
+                msg("{name} is not {first}", name=quoted(name), first=quoted(first)),
+                msg("Keep one {subject} in a table", subject=subject),
+                code="tables-not",
             )
 
 
@@ -133,29 +149,46 @@ def _moment(row: Row) -> datetime:
         moment = row.time("date")
     except AmbiguousDate as error:
         raise row.error(
-            "date", error.problem, "Give --date-order day-first or month-first, or write the year first"
+            "date",
+            error.problem,
+            msg("Give --date-order day-first or month-first, or write the year first"),
+            code=error.code,
         ) from None
     if moment is None or moment.date() == date.min:
-        raise row.error("date", "the date is missing", "Write it as 2026-03-12")
+        raise row.error(
+            "date", msg("the date is missing"), msg("Write it as 2026-03-12"), code="date-missing"
+        )
     return moment.replace(tzinfo=None)
 
 
 def _filled(row: Row, name: str) -> Quantity:
     if (quantity := row.quantity(name)) is None:
-        raise row.error(name, "the cell is empty", "Fill it in, or delete the row")
+        raise row.error(
+            name, msg("the cell is empty"), msg("Fill it in, or delete the row"), code="cell-empty"
+        )
     return quantity
 
 
 def _mass(row: Row, name: str) -> float:
     mass = float(_filled(row, name).base)
     if mass and not _SMALLEST <= abs(mass) <= _LARGEST:
-        raise row.error(name, f"{quoted(row.text(name))} is out of all range", "Check its number and unit")
+        raise row.error(
+            name,
+            msg("{name} is out of all range", name=quoted(row.text(name))),
+            msg("Check its number and unit"),
+            code="out-range",
+        )
     return mass
 
 
 def _size(row: Row, name: str) -> float:
     if (size := _mass(row, name)) < 0:
-        raise row.error(name, f"{quoted(row.text(name))} is negative", "Write it without the minus sign")
+        raise row.error(
+            name,
+            msg("{name} is negative", name=quoted(row.text(name))),
+            msg("Write it without the minus sign"),
+            code="tables-negative",
+        )
     return size
 
 
@@ -171,10 +204,18 @@ def _number(row: Row, name: str, low: float, high: float) -> float | None:
 def _dof(row: Row) -> float | None:
     count, dof = _number(row, "n", 2, 1e6), _number(row, "dof", 1, 1e6)
     if count and not count.is_integer():
-        raise row.error("n", f"{count} is not a whole number", "Write the number of weighings")
+        raise row.error(
+            "n",
+            msg("{count} is not a whole number", count=count),
+            msg("Write the number of weighings"),
+            code="not-whole-number",
+        )
     if count and dof and dof > count:
         raise row.error(
-            "dof", f"{count:g} weighings cannot give {dof:g} degrees of freedom", "Correct n or dof"
+            "dof",
+            msg("{count:g} weighings cannot give {dof:g} degrees of freedom", count=count, dof=dof),
+            msg("Correct n or dof"),
+            code="weighings-cannot-give",
         )
     return dof or (count - 1 if count else None)
 
@@ -182,9 +223,16 @@ def _dof(row: Row) -> float | None:
 def _uncertainty(row: Row) -> float:
     given = [name for name in ("u", "U", U_AT_2.name) if row.text(name)]
     if not given:
-        raise row.error(None, "the uncertainty is missing", "Give u or U")
+        raise row.error(
+            None, msg("the uncertainty is missing"), msg("Give u or U"), code="uncertainty-missing"
+        )
     if len(given) > 1:
-        raise row.error(given[1], f"{given[0]} and {given[1]} both give the uncertainty", "Keep one of them")
+        raise row.error(
+            given[1],
+            msg("{given} and {given2} both give the uncertainty", given=given[0], given2=given[1]),
+            msg("Keep one of them"),
+            code="both-give-uncertainty",
+        )
     if given == ["u"]:
         return _size(row, "u")
     k = _number(row, "k", 1, 15) or _USUAL_K
@@ -199,6 +247,11 @@ def _calibration(day: date, row: Row) -> StandardCalibration:
     error = _mass(row, "error")
     as_found = _mass(row, "as found") if row.text("as found") else None
     if not adjusted and as_found not in (None, error):
-        problem = "the value as found differs from the error, but the standard is not marked as adjusted"
-        raise row.error("as found", problem, 'Write yes in a column "adjusted", or empty this cell')
+        problem = msg("the value as found differs from the error, but the standard is not marked as adjusted")
+        raise row.error(
+            "as found",
+            problem,
+            msg('Write yes in a column "adjusted", or empty this cell'),
+            code="value-found-differs",
+        )
     return StandardCalibration(day, error, _uncertainty(row), adjusted, as_found if adjusted else None)

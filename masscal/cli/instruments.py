@@ -6,6 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from masscal.core.errors import InputError, quoted
+from masscal.core.translation import msg
 from masscal.ui.terminal import JsonOption, print_json, print_table, printable, say
 
 
@@ -57,7 +58,11 @@ def _test(port: str, protocol: str, line: dict[str, Any]) -> dict[str, Any]:
     stations = comparators.station_protocols()
     protocol = check_connection(table, [*comparators.comparator_protocols(), *stations], " with --port")
     if protocol == MANUAL:
-        raise InputError("typed readings have no connection to test", "Name the instrument's protocol")
+        raise InputError(
+            msg("typed readings have no connection to test"),
+            msg("Name the instrument's protocol"),
+            code="typed-readings-no",
+        )
     opener = comparators.open_station if protocol in stations else comparators.open_comparator
     with faults_of(f"port {quoted(port)}"), closing(opener(protocol, port, line_of(table))) as instrument:
         identity, sample = instrument.identify(), instrument.read()

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from masscal.core.errors import InputError
+from masscal.core.translation import msg
 from masscal.ui.record_options import MaybeLab, open_record
 from masscal.ui.terminal import printable
 
@@ -39,10 +40,16 @@ def serve(
 
     lab = lab or (None if demo else os.environ.get("MASSCAL_LAB"))
     if not (lab or demo):
-        raise InputError("there is no record to serve", "Give --lab lab.db, or try --demo")
+        raise InputError(
+            msg("there is no record to serve"),
+            msg("Give --lab lab.db, or try --demo"),
+            code="no-record-serve",
+        )
     if host not in (*LOOPBACK, "::1") and not name:
         raise InputError(
-            f"on {host} the server must know its own name", "Give --name, as browsers will write it"
+            msg("on {host} the server must know its own name", host=host),
+            msg("Give --name, as browsers will write it"),
+            code="server-must-know",
         )
     with ExitStack() as stack:
         listener = stack.enter_context(_listen(host, port))
@@ -77,7 +84,14 @@ def _listen(host: str, port: int) -> socket.socket:
         return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
     except OSError as error:
         raise InputError(
-            f"cannot listen on {host}, port {port} ({error.strerror})", "Choose another with --port"
+            msg(
+                "cannot listen on {host}, port {port} ({strerror})",
+                host=host,
+                port=port,
+                strerror=error.strerror,
+            ),
+            msg("Choose another with --port"),
+            code="cannot-listen-port",
         ) from None
 
 
@@ -99,7 +113,7 @@ def _demo_sign_ins(record: "Record") -> list[str]:
     """A new password at each start, so that there is no default one."""
     from masscal.demo import staff
     from masscal.record import accounts
-    from masscal.record.register import kinds, register
+    from masscal.record.register import entry_kinds, register
     from masscal.record.store import AuditContext
 
     password = secrets.token_hex(6)
@@ -107,10 +121,15 @@ def _demo_sign_ins(record: "Record") -> list[str]:
     roles = {staff.TECHNICIAN: "technician", staff.APPROVER: "approver", staff.ADMINISTRATOR: "administrator"}
     with record.write(AuditContext(staff.ADMINISTRATOR, "demo"), "set password") as writer:
         if not (
-            all(register.find(writer, kinds.PERSON, name) for name in roles)
+            all(register.find(writer, entry_kinds.PERSON, name) for name in roles)
             and register.laboratory(writer).training
         ):
-            raise InputError("this record is not the demo", "Leave out --demo", file=record.address.name)
+            raise InputError(
+                msg("this record is not the demo"),
+                msg("Leave out --demo"),
+                file=record.address.name,
+                code="record-not-demo",
+            )
         for name in roles:
             accounts.set_password(writer, name, digest)
     return [

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from masscal.core.errors import InputError
+from masscal.core.translation import msg
 from masscal.ui.record_options import By, MaybeLab, Why, open_record
 
 _LONGEST_WAIT = 7 * 86400
@@ -50,11 +51,23 @@ def weigh(
     from masscal.weights.weighing.session import Choice
 
     if job is None and (lab or not simulate):
-        raise InputError("the job file is missing", "Name one, or try `masscal weigh --simulate`")
+        raise InputError(
+            msg("the job file is missing"),
+            msg("Name one, or try `masscal weigh --simulate`"),
+            code="job-file-missing",
+        )
     if simulate and port:
-        raise InputError("--simulate starts a comparator of its own", "Leave out --port or --simulate")
+        raise InputError(
+            msg("--simulate starts a comparator of its own"),
+            msg("Leave out --port or --simulate"),
+            code="simulate-starts-comparator",
+        )
     if settle is not None and math.isnan(settle):
-        raise InputError("the settling time is not a number", "Give --settle in seconds")
+        raise InputError(
+            msg("the settling time is not a number"),
+            msg("Give --settle in seconds"),
+            code="settling-time-not",
+        )
     air = {"temperature": temperature, "pressure": pressure, "humidity": humidity}
     sitting = TerminalSession(
         path=job or trial_job(),

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 
 from masscal.core.errors import InputError, quoted
+from masscal.core.translation import msg
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,7 +99,11 @@ def parse_unit(text: str, kind: QuantityKind) -> str:
     for unit in kind.factors:
         if _fold(unit) == folded or _SPELLINGS.get(folded) == unit:
             return unit
-    raise InputError(f"{quoted(text)} is not a unit of {kind.name}", f"Use one of {', '.join(kind.factors)}")
+    raise InputError(
+        msg("{text} is not a unit of {kind}", text=quoted(text), kind=kind.name),
+        msg("Use one of {names}", names=", ".join(kind.factors)),
+        code="not-unit",
+    )
 
 
 def parse_number(text: str) -> Decimal:
@@ -115,8 +120,16 @@ def parse_number(text: str) -> Decimal:
             number = Decimal(sign + digits.replace(",", ".") + exponent)
             if abs(number) < _LARGEST and number.adjusted() > -40:
                 return number
-            raise InputError(f"{quoted(text)} is far outside any range of use", "Correct the number")
-    raise InputError(f"{quoted(text)} is not a number", "Write digits with one decimal point or comma")
+            raise InputError(
+                msg("{text} is far outside any range of use", text=quoted(text)),
+                msg("Correct the number"),
+                code="far-outside-range",
+            )
+    raise InputError(
+        msg("{text} is not a number", text=quoted(text)),
+        msg("Write digits with one decimal point or comma"),
+        code="not-number",
+    )
 
 
 def split_quantity(text: str) -> tuple[str, str]:
@@ -131,12 +144,20 @@ def parse_quantity(text: str, kind: QuantityKind = MASS) -> Quantity:
     number, unit = split_quantity(text)
     if not number:
         raise InputError(
-            f"{quoted(text)} is not a number with a unit", f'Write the {kind.name} like "1.5 {kind.base}"'
+            msg("{text} is not a number with a unit", text=quoted(text)),
+            msg('Write the {kind} like "1.5 {kind2}"', kind=kind.name, kind2=kind.base),
+            code="not-number-unit",
         )
     if not unit:
         raise InputError(
-            f"{quoted(text)} has no unit", f'Add the unit, as in "{number} {kind.base}" if that is the one'
+            msg("{text} has no unit", text=quoted(text)),
+            msg('Add the unit, as in "{number} {kind}" if that is the one', number=number, kind=kind.base),
+            code="no-unit",
         )
     if unit == "Mg":
-        raise InputError(f"{quoted(text)} could be milligrams or megagrams", 'Write "mg" or "t"')
+        raise InputError(
+            msg("{text} could be milligrams or megagrams", text=quoted(text)),
+            msg('Write "mg" or "t"'),
+            code="milligrams-megagrams",
+        )
     return Quantity(parse_number(number), parse_unit(unit, kind), kind)

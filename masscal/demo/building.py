@@ -6,6 +6,7 @@ from datetime import date
 from pathlib import Path
 
 from masscal.core.errors import InputError
+from masscal.core.translation import msg
 from masscal.demo import story
 from masscal.demo.staff import Staff
 from masscal.record.integrity import copies
@@ -17,9 +18,19 @@ def build(target: str | os.PathLike[str], today: date | None = None) -> story.De
     """In a new SQLite file or an empty PostgreSQL database. A day and time zone give one record."""
     address = address_of(target)
     if formats.stored_format(address):
-        raise InputError("there is a record here already", "Name a new file or database", file=address.name)
+        raise InputError(
+            msg("there is a record here already"),
+            msg("Name a new file or database"),
+            file=address.name,
+            code="record-already",
+        )
     if address.path and not address.path.parent.is_dir():
-        raise InputError("its folder does not exist", "Create it, or name another", file=address.name)
+        raise InputError(
+            msg("its folder does not exist"),
+            msg("Create it, or name another"),
+            file=address.name,
+            code="folder-not-exist",
+        )
     # Windows cannot delete a file that a virus scanner still holds, which must not fail the command.
     with tempfile.TemporaryDirectory(prefix="masscal-demo-", ignore_cleanup_errors=True) as folder:
         draft = Path(folder, "demo.db")

@@ -10,9 +10,9 @@ from masscal.demo.staff import ADMINISTRATOR, APPROVER, ASSISTANT, TECHNICIAN, E
 from masscal.inputs import values
 from masscal.metrology import classes
 from masscal.metrology.stated import UncertainValue
-from masscal.record.register import founding, kinds
+from masscal.record.register import entry_kinds, founding
+from masscal.record.register.entry_kinds import EntryKind
 from masscal.record.register.equipment import months_after
-from masscal.record.register.kinds import EntryKind
 from masscal.record.store import AuditContext
 from masscal.record.store.revisions import Body
 
@@ -101,7 +101,7 @@ def certify(staff: Staff, accuracy_class: str, nominals: Sequence[str]) -> None:
             "certificate": f"EMI-{accuracy_class}-{staff.now:%Y-%m%d}",
             "laboratory": _OUTSIDE,
         }
-        entries.append((kinds.CALIBRATION, body))
+        entries.append((entry_kinds.CALIBRATION, body))
     staff.enter(entries, "Standards back from calibration")
 
 
@@ -117,7 +117,9 @@ def weigh_check_standard(staff: Staff) -> None:
 def qualify(staff: Staff, comparators: Sequence[str], site: str = "laboratory") -> None:
     day = staff.now.date()
     body = {"site": site, "date": day, "due": months_after(day, 12), "remarks": "Repeatability as stated"}
-    staff.enter([(kinds.QUALIFICATION, {"comparator": name, **body}) for name in comparators], "Qualified")
+    staff.enter(
+        [(entry_kinds.QUALIFICATION, {"comparator": name, **body}) for name in comparators], "Qualified"
+    )
 
 
 def _certify_sensor(staff: Staff) -> None:
@@ -132,21 +134,24 @@ def _certify_sensor(staff: Staff) -> None:
         "pressure": {"U": "0.5 hPa", "k": 2},
         "humidity": {"U": "2 %", "k": 2},
     }
-    staff.enter([(kinds.SENSOR_CALIBRATION, body)], "Sensor back from calibration")
+    staff.enter([(entry_kinds.SENSOR_CALIBRATION, body)], "Sensor back from calibration")
 
 
 def _entries(staff: Staff) -> Iterator[tuple[EntryKind[Any], Body]]:
-    yield from ((kinds.PERSON, person) for person in _PEOPLE)
-    yield kinds.SENSOR, {"id": SENSOR, "description": "Portable climate station (invented)"}
+    yield from ((entry_kinds.PERSON, person) for person in _PEOPLE)
+    yield entry_kinds.SENSOR, {"id": SENSOR, "description": "Portable climate station (invented)"}
     for name, (minimum, resolution, reproducibility, ranges) in _COMPARATORS.items():
         body: Body = {"id": name, "description": "Mass comparator (invented)", "site": "laboratory"}
         body |= {"minimum": minimum, "capacity": [*ranges][-1], "resolution": resolution}
         body["ranges"] = [{"up_to": load, "repeatability": s} for load, s in ranges.items()]
-        yield kinds.COMPARATOR, {**body, "reproducibility": reproducibility}
+        yield entry_kinds.COMPARATOR, {**body, "reproducibility": reproducibility}
     for nominal in NOMINALS:
-        yield kinds.SCOPE, {"nominal": nominal, "U": f"{mpe('F1', nominal) / 5:.2g} mg"}
+        yield entry_kinds.SCOPE, {"nominal": nominal, "U": f"{mpe('F1', nominal) / 5:.2g} mg"}
     for nominal in NOMINALS[-3:]:
-        yield kinds.SCOPE, {"place": "site", "nominal": nominal, "U": f"{mpe('F1', nominal) / 4:.2g} mg"}
+        yield (
+            entry_kinds.SCOPE,
+            {"place": "site", "nominal": nominal, "U": f"{mpe('F1', nominal) / 4:.2g} mg"},
+        )
     yield from invent_standards(staff)
 
 
@@ -165,7 +170,7 @@ def _standard(
     limit = mpe(accuracy_class, nominal)
     yearly = limit * (0.005 if role == "check" else 0.03)
     staff.pieces[name] = world.invented(name, float(in_mg(nominal)), _STEEL, limit, yearly)
-    return kinds.STANDARD, {
+    return entry_kinds.STANDARD, {
         "id": name,
         "nominal": nominal,
         "class": accuracy_class,

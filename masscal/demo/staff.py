@@ -10,8 +10,8 @@ from masscal.record.certificates import issuing
 from masscal.record.jobs import approval, jobs, reception
 from masscal.record.jobs.inputs import job_of
 from masscal.record.readings import readings
-from masscal.record.register import entering, kinds
-from masscal.record.register.kinds import EntryKind
+from masscal.record.register import entering, entry_kinds
+from masscal.record.register.entry_kinds import EntryKind
 from masscal.record.store import AuditContext, Record
 from masscal.record.store.revisions import Body
 from masscal.weights.record import planning
@@ -82,7 +82,7 @@ class Staff:
             weights = job_of(reader, compose(reader, stored)).weights
         rows: list[dict[str, str]] = []
         for weight in weights:
-            key = kinds.piece_key(stored.form.job.set, weight.id) if stored.form.job.set else weight.id
+            key = entry_kinds.piece_key(stored.form.job.set, weight.id) if stored.form.job.set else weight.id
             stages = [("", self.pieces[key])]
             if adjust and weight.id in adjust:
                 stages = [("before", self.pieces[key]), ("after", self._adjusted(key, adjust[weight.id]))]

@@ -11,8 +11,8 @@ from masscal.demo.staff import APPROVER, ASSISTANT, Event, Staff
 from masscal.demo.world import YEAR
 from masscal.metrology import classes
 from masscal.record.jobs import approval, reception
-from masscal.record.register import kinds
-from masscal.record.register.kinds import EntryKind
+from masscal.record.register import entry_kinds
+from masscal.record.register.entry_kinds import EntryKind
 from masscal.record.store import AuditContext
 from masscal.record.store.revisions import Body
 
@@ -52,9 +52,9 @@ def tell(staff: Staff) -> Demo:
         staff.pieces[key] = replace(staff.pieces[key], error=error)
 
     fate(demo.changed_standard, lambda ago: 0.03 if ago > demo.changed_ago else -0.01)
-    fate(kinds.piece_key(*demo.worn), lambda ago: -0.41 + 0.15 * ago / YEAR)
-    fate(kinds.piece_key(*demo.flipped), lambda ago: -0.45 + 0.035 * ago / YEAR)
-    fate(kinds.piece_key(*demo.adjusted), lambda ago: -37 + 3 * ago / YEAR)
+    fate(entry_kinds.piece_key(*demo.worn), lambda ago: -0.41 + 0.15 * ago / YEAR)
+    fate(entry_kinds.piece_key(*demo.flipped), lambda ago: -0.45 + 0.035 * ago / YEAR)
+    fate(entry_kinds.piece_key(*demo.adjusted), lambda ago: -37 + 3 * ago / YEAR)
     staff.live([*premises.upkeep(staff), *_events(staff, demo)])
     return demo
 
@@ -65,20 +65,20 @@ def weight_set(
     """A weight's id is its nominal value, with an asterisk on the second of a pair."""
     item = f"Set of {len(weights)} weights, {weights[0]} to {weights[-1]}"
     maker = {"manufacturer": "Example Weights (invented)", "serial": f"EW-{set_id}"}
-    yield kinds.SET, {"id": set_id, "client": client, "item": item, **maker}
+    yield entry_kinds.SET, {"id": set_id, "client": client, "item": item, **maker}
     density = classes.alloys()[material].density
     for name in weights:
-        key, nominal = kinds.piece_key(set_id, name), name.rstrip("*")
+        key, nominal = entry_kinds.piece_key(set_id, name), name.rstrip("*")
         mpe = premises.mpe(accuracy_class, nominal)
         staff.pieces[key] = world.invented(key, float(premises.in_mg(nominal)), density, mpe, 0.03 * mpe)
         body = {"set": set_id, "id": name, "nominal": nominal, "class": accuracy_class}
-        yield kinds.WEIGHT, {**body, "material": material}
+        yield entry_kinds.WEIGHT, {**body, "material": material}
 
 
 def _clients(staff: Staff) -> Iterator[tuple[EntryKind[Any], Body]]:
     for number, client in enumerate((_PHARMACY, _DAIRY, _ASSAY), 2):
-        yield kinds.CLIENT, {"id": client, "address": f"{number} Harbour Lane\nExampleton"}
-    yield kinds.SITE, {"id": _SITE, "place": "site", "address": f"{_DAIRY}, 3 Harbour Lane, Exampleton"}
+        yield entry_kinds.CLIENT, {"id": client, "address": f"{number} Harbour Lane\nExampleton"}
+    yield entry_kinds.SITE, {"id": _SITE, "place": "site", "address": f"{_DAIRY}, 3 Harbour Lane, Exampleton"}
     steel = "stainless steel"
     yield from weight_set(staff, "PH-1", _PHARMACY, "F1", steel, ("10 g", "50 g", "100 g"))
     yield from weight_set(staff, "PH-2", _PHARMACY, "F1", steel, ("20 g", "50 g", "100 g"))

@@ -2,7 +2,7 @@
 
 from masscal.balances.calculation.result import BalanceResult
 from masscal.core.errors import InputError
-from masscal.core.translation import Language
+from masscal.core.translation import Language, msg
 from masscal.weights.calculation.result import JobResult
 
 DCC_TYPE = "application/xml"
@@ -13,7 +13,11 @@ def dcc_of(result: JobResult | BalanceResult, language: Language | None = None) 
     from masscal.weights.documents.dcc import dcc
 
     if isinstance(result, BalanceResult):
-        raise InputError("a DCC is written for weights, not for a balance", "Use the PDF")
+        raise InputError(
+            msg("a DCC is written for weights, not for a balance"),
+            msg("Use the PDF"),
+            code="dcc-written-weights",
+        )
     return dcc(result, language or result.job.particulars.language)
 
 

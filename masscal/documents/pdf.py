@@ -16,7 +16,7 @@ def rendered(document: Document) -> bytes:
     try:
         return render(document)
     except ReportError as error:
-        raise InputError(error.problem, error.mend) from None
+        raise InputError(error.problem, error.mend, code="cannot-be-printed") from None
 
 
 def certificate_pdf(

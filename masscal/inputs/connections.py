@@ -5,6 +5,7 @@ from typing import Annotated
 
 from masscal.core import units
 from masscal.core.errors import InputError
+from masscal.core.translation import msg
 from masscal.core.units import Quantity
 from masscal.inputs import values
 from masscal.inputs.forms import Form, one_of, parsed
@@ -14,7 +15,11 @@ def _choice(*choices: float) -> object:
     def parse(value: object) -> float:
         value = float(units.parse_number(value)) if isinstance(value, str) else value
         if isinstance(value, bool) or value not in choices:
-            raise InputError(f"{value} is not possible here", f"Use one of {', '.join(map(str, choices))}")
+            raise InputError(
+                msg("{value} is not possible here", value=value),
+                msg("Use one of {names}", names=", ".join(map(str, choices))),
+                code="not-possible",
+            )
         return choices[choices.index(value)]
 
     return parsed(parse)

@@ -8,6 +8,7 @@ from decimal import Decimal
 from xml.etree.ElementTree import Element
 
 from masscal.core.errors import InputError, located, quoted
+from masscal.core.translation import msg
 from masscal.core.units import Quantity
 from masscal.inputs import values
 from masscal.inputs.dsi import NAMESPACES, Mass, mass_of
@@ -15,7 +16,7 @@ from masscal.inputs.markup import parse_xml
 from masscal.metrology.weighing import Measurand
 
 _BASES: dict[str, Measurand] = {"mass_conventionalMass": "conventional-mass", "mass_mass": "mass"}
-_BY_HAND = "Enter its values from a table instead"
+_BY_HAND = msg("Enter its values from a table instead")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,20 +57,32 @@ def read_dcc(file: str, content: bytes) -> Dcc:
         root = parse_xml(content)
         if root.tag != "{https://ptb.de/dcc}digitalCalibrationCertificate":
             raise InputError(
-                "this is not a Digital Calibration Certificate", "Check that it is the right file"
+                msg("this is not a Digital Calibration Certificate"),
+                msg("Check that it is the right file"),
+                code="not-digital-calibration",
             )
         if not (version := root.get("schemaVersion", "")).startswith("3."):
-            raise InputError(f"the DCC's schema is {quoted(version)}, and only 3.x is read", _BY_HAND)
+            raise InputError(
+                msg("the DCC's schema is {version}, and only 3.x is read", version=quoted(version)),
+                _BY_HAND,
+                code="dcc-schema-3",
+            )
         marks = {
             mark for each in _all(root, "administrativeData/statements/statement") for mark in _types(each)
         }
         number = _needed(root, "administrativeData/coreData/uniqueIdentifier")
         if any("draft" in mark.casefold() for mark in marks) or number.casefold() == "draft":
-            raise InputError("this DCC is a draft", "Ask for the issued certificate")
+            raise InputError(
+                msg("this DCC is a draft"), msg("Ask for the issued certificate"), code="dcc-draft"
+            )
         unread: list[str] = []
         weights = tuple(_weights(root, unread))
         if not weights:
-            raise InputError(f"no result has the refType {' or '.join(_BASES)}", _BY_HAND)
+            raise InputError(
+                msg("no result has the refType {bases}", bases=" or ".join(_BASES)),
+                _BY_HAND,
+                code="no-result-reftype",
+            )
         return Dcc(
             file=file,
             number=number,
@@ -88,7 +101,11 @@ def _weights(root: Element, unread: list[str]) -> Iterator[Certified]:
     names = _names(items)
     by_id = {item.get("id"): item for item in items}
     if len(set(filter(None, by_id))) != sum(bool(item.get("id")) for item in items):
-        raise InputError("two items have the same XML id", "Ask for a corrected certificate")
+        raise InputError(
+            msg("two items have the same XML id"),
+            msg("Ask for a corrected certificate"),
+            code="two-items-same",
+        )
     last_day = _day(_needed(root, "administrativeData/coreData/endPerformanceDate"))
     general = _states(root, "measurementResults/influenceConditions//status")
     found: dict[Element, dict[tuple[Measurand, bool], _Result]] = {}
@@ -104,22 +121,34 @@ def _weights(root: Element, unread: list[str]) -> Iterator[Certified]:
             if len(bases) != 1:
                 unread.append(_text(result, "name/content"))
                 continue
-            with located(place=f"result {quoted(title)}"):
+            with located(place=msg("result {title}", title=quoted(title))):
                 ids = (result.get("refId") or measurement.get("refId") or "").split()
                 own = [by_id[id] for id in ids if id in by_id] if ids else items
                 if len(own) != 1:
-                    raise InputError("its refId does not name exactly one item", _BY_HAND)
+                    raise InputError(
+                        msg("its refId does not name exactly one item"), _BY_HAND, code="refid-not-name"
+                    )
                 states = _states(result, ".//status") or shared or general
                 before = any(state.startswith("before") for state in states)
                 if before and any(state.startswith("after") for state in states):
-                    raise InputError("it is both before and after adjustment", _BY_HAND)
+                    raise InputError(
+                        msg("it is both before and after adjustment"), _BY_HAND, code="both-before-after"
+                    )
                 if (bases[0], before) in (results := found.setdefault(own[0], {})):
-                    raise InputError(f"{quoted(names[own[0]][0])} has a second result of this kind", _BY_HAND)
+                    raise InputError(
+                        msg("{names} has a second result of this kind", names=quoted(names[own[0]][0])),
+                        _BY_HAND,
+                        code="second-result-kind",
+                    )
                 results[bases[0], before] = _Result(*_error(result, own[0]), day, bool(states))
     for item, results in found.items():
         basis: Measurand = "conventional-mass" if ("conventional-mass", False) in results else "mass"
         if not (left := results.get((basis, False))):
-            raise InputError(f"{quoted(names[item][0])} has a result before adjustment only", _BY_HAND)
+            raise InputError(
+                msg("{names} has a result before adjustment only", names=quoted(names[item][0])),
+                _BY_HAND,
+                code="result-before-adjustment",
+            )
         as_found = results.get((basis, True))
         yield Certified(
             names=names[item],
@@ -141,12 +170,14 @@ def _error(result: Element, item: Element) -> tuple[Quantity, Mass]:
     )
     value, error = _one(quantities, "basic_measuredValue"), _one(quantities, "basic_measurementError")
     if not nominal:
-        raise InputError("it has no basic_nominalValue", _BY_HAND)
+        raise InputError(msg("it has no basic_nominalValue"), _BY_HAND, code="no-basic-nominalvalue")
     if value:
         difference = value.value.base - nominal.value.base
         if error and abs(difference - error.value.base) > max(_step(value.value), _step(error.value)):
             raise InputError(
-                "its error is not its value minus the nominal value", "Ask for a corrected certificate"
+                msg("its error is not its value minus the nominal value"),
+                msg("Ask for a corrected certificate"),
+                code="error-not-value",
             )
         if not error:
             U = value.uncertainty and Quantity(value.uncertainty.base, "mg")
@@ -154,11 +185,23 @@ def _error(result: Element, item: Element) -> tuple[Quantity, Mass]:
         elif not error.uncertainty:
             error = replace(value, value=error.value)
     if not error:
-        raise InputError("it has no basic_measuredValue or basic_measurementError", _BY_HAND)
+        raise InputError(
+            msg("it has no basic_measuredValue or basic_measurementError"),
+            _BY_HAND,
+            code="no-basic-measuredvalue",
+        )
     if not error.uncertainty:
-        raise InputError("its value has no uncertainty", _BY_HAND)
+        raise InputError(msg("its value has no uncertainty"), _BY_HAND, code="value-no-uncertainty")
     if abs(error.value.base) >= nominal.value.base / 2:
-        raise InputError(f"an error of {error.value} is not that of a weight of {nominal.value}", _BY_HAND)
+        raise InputError(
+            msg(
+                "an error of {error} is not that of a weight of {nominal}",
+                error=error.value,
+                nominal=nominal.value,
+            ),
+            _BY_HAND,
+            code="error-not-weight",
+        )
     return nominal.value, error
 
 
@@ -177,7 +220,7 @@ def _names(items: list[Element]) -> dict[Element, tuple[str, ...]]:
 
 def _one(quantities: Iterable[Element], mark: str) -> Mass | None:
     if len(found := _typed(quantities, mark)) > 1:
-        raise InputError(f"it has several of {mark}", _BY_HAND)
+        raise InputError(msg("it has several of {mark}", mark=mark), _BY_HAND, code="dcc-several")
     with located(place=mark):
         return mass_of(found[0]) if found else None
 
@@ -213,4 +256,6 @@ def _text(element: Element, path: str) -> str:
 def _needed(element: Element, path: str) -> str:
     if written := _text(element, path):
         return written
-    raise InputError(f"the DCC lacks {path}", "Ask for a corrected certificate")
+    raise InputError(
+        msg("the DCC lacks {path}", path=path), msg("Ask for a corrected certificate"), code="dcc-lacks"
+    )

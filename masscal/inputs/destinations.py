@@ -6,6 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from masscal.core.errors import InputError
+from masscal.core.translation import msg
 from masscal.inputs.forms import read_toml
 from masscal.inputs.jobfile import beside
 from masscal.inputs.output import refuse_other_content
@@ -30,7 +31,7 @@ def check_destinations(paths: Mapping[str, Path | None], tables: Iterable[Path] 
             continue
         for other, problem in taken.items():
             if _same(path, other):
-                raise InputError(problem, "Choose another name", file=str(path))
+                raise InputError(problem, msg("Choose another name"), file=str(path), code="destinations")
         refuse_other_content(path, suffix)
         taken[path] = "two outputs would go to this file"
 

@@ -6,6 +6,7 @@ from decimal import Decimal
 from xml.etree.ElementTree import Element
 
 from masscal.core.errors import InputError, quoted
+from masscal.core.translation import msg
 from masscal.core.units import Quantity, parse_number
 
 NAMESPACES = {"": "https://ptb.de/dcc", "si": "https://ptb.de/si"}
@@ -40,21 +41,35 @@ def mass_of(quantity: Element) -> Mass:
     ]
     if not members:
         forms = ", ".join(each.tag.rpartition("}")[2] for each in quantity)
-        raise InputError(f"a quantity given as {quoted(forms)} cannot be read", "Ask for a si:real")
+        raise InputError(
+            msg("a quantity given as {forms} cannot be read", forms=quoted(forms)),
+            msg("Ask for a si:real"),
+            code="quantity-given-cannot",
+        )
     real = next((each for each in members if _part(each, "unit") in _UNITS), None)
     if real is None:
-        problem = f"{quoted(_part(members[0], 'unit'))} is not a D-SI unit of mass"
-        raise InputError(problem, f"Ask for one of {', '.join(_UNITS)}")
+        problem = msg("{members} is not a D-SI unit of mass", members=quoted(_part(members[0], "unit")))
+        raise InputError(problem, msg("Ask for one of {units}", units=", ".join(_UNITS)), code="not-d-si")
     unit, value = _UNITS[_part(real, "unit")], _number(real, "value")
     if value is None:
-        raise InputError("a quantity has no value", "Ask for a corrected certificate")
+        raise InputError(
+            msg("a quantity has no value"), msg("Ask for a corrected certificate"), code="quantity-no-value"
+        )
     size, k = _number(real, "valueExpandedMU", "uncertainty"), None
     if size is None:
         size = _number(real, "valueStandardMU", "standardUnc")
     elif (k := _number(real, "coverageFactor")) is None or not 1 <= k <= 15:
-        raise InputError("U has no coverage factor from 1 to 15", "Ask for a corrected certificate")
+        raise InputError(
+            msg("U has no coverage factor from 1 to 15"),
+            msg("Ask for a corrected certificate"),
+            code="u-no-coverage",
+        )
     if size is not None and size <= 0:
-        raise InputError("an uncertainty must be above zero", "Ask for a corrected certificate")
+        raise InputError(
+            msg("an uncertainty must be above zero"),
+            msg("Ask for a corrected certificate"),
+            code="uncertainty-must-above",
+        )
     return Mass(Quantity(value, unit), None if size is None else Quantity(size, unit), k)
 
 
@@ -62,7 +77,11 @@ def _part(real: Element, *names: str) -> str:
     paths = (f".//si:{name}{form}" for name in names for form in ("", "XMLList"))
     found = [(each.text or "").strip() for path in paths for each in real.findall(path, NAMESPACES)]
     if len(found) > 1 or (found and len(found[0].split()) > 1):
-        raise InputError(f"a quantity has several of si:{names[0]}", "Ask for one result for each weight")
+        raise InputError(
+            msg("a quantity has several of si:{names}", names=names[0]),
+            msg("Ask for one result for each weight"),
+            code="quantity-several-si",
+        )
     return found[0] if found else ""
 
 
@@ -70,5 +89,9 @@ def _number(real: Element, *names: str) -> Decimal | None:
     if not (written := _part(real, *names)):
         return None
     if not _NUMBER.fullmatch(written):
-        raise InputError(f"{quoted(written)} is not a D-SI number", "Ask for a corrected certificate")
+        raise InputError(
+            msg("{written} is not a D-SI number", written=quoted(written)),
+            msg("Ask for a corrected certificate"),
+            code="not-d-si-number",
+        )
     return parse_number(written)

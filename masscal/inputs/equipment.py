@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import TypeVar
 
 from masscal.core.errors import InputError, quoted, suggest
+from masscal.core.translation import msg
 from masscal.core.units import Quantity
 from masscal.inputs.schema import (
     ComparatorTable,
@@ -30,8 +31,10 @@ T = TypeVar("T")
 
 def named(name: str, known: Mapping[str, T], what: str) -> T:
     if name not in known:
-        mend = suggest(name, known) if known else f"Add it under [[{what}s]]"
-        raise InputError(f"there is no {what} {quoted(name)}", mend)
+        mend = suggest(name, known) if known else msg("Add it under [[{what}s]]", what=what)
+        raise InputError(
+            msg("there is no {what} {name}", what=what, name=quoted(name)), mend, code="equipment-no"
+        )
     return known[name]
 
 
@@ -52,13 +55,23 @@ def at_load(
     here = table.model_copy(update={name: getattr(ranges[0], name) for name in stated})
     who = f"comparator {quoted(table.id)}"
     if here.resolution is None:
-        raise InputError(f"{who} has no resolution at {nominal}", 'Give it one, such as "0.01 mg"')
+        raise InputError(
+            msg("{who} has no resolution at {nominal}", who=who, nominal=nominal),
+            msg('Give it one, such as "0.01 mg"'),
+            code="no-resolution",
+        )
     added = here.sensitivity_weight
     if added and method != "r111" and not in_design:
-        raise InputError(f"{who} has a sensitivity weight", 'Set method = "r111", or remove it')
+        raise InputError(
+            msg("{who} has a sensitivity weight", who=who),
+            msg('Set method = "r111", or remove it'),
+            code="sensitivity-weight",
+        )
     if added and (added.density or added.drift_free) and not in_design:
-        problem = f"only a weighing design uses density or drift_free of the sensitivity weight of {who}"
-        raise InputError(problem, "Remove it")
+        problem = msg(
+            "only a weighing design uses density or drift_free of the sensitivity weight of {who}", who=who
+        )
+        raise InputError(problem, msg("Remove it"), code="weighing-design-uses")
     return Comparator(
         id=table.id,
         description=table.description,
@@ -83,4 +96,8 @@ def _eccentricity(table: EccentricityTable, who: str) -> UncertainValue:
         return eccentricity(table.spread, table.offset_ratio)
     if table.spread is None and table.position_difference is not None:
         return exchanger_eccentricity(float(table.position_difference.base))
-    raise InputError(f"the eccentricity of {who} is unclear", "Give either spread or position_difference")
+    raise InputError(
+        msg("the eccentricity of {who} is unclear", who=who),
+        msg("Give either spread or position_difference"),
+        code="eccentricity-unclear",
+    )

@@ -9,6 +9,7 @@ from typing import Any, ClassVar, TypeVar, get_args
 from pydantic import BaseModel, BeforeValidator, ConfigDict, PlainValidator, ValidationError
 
 from masscal.core.errors import InputError, located, quoted, suggest
+from masscal.core.translation import msg
 from masscal.inputs.text import decode, read_bytes
 
 MAX_JOB_BYTES = 2_000_000
@@ -48,7 +49,11 @@ def one_of(*choices: str) -> PlainValidator:
             if str(value).strip().casefold() == choice.casefold():
                 return choice
         listed = ", ".join(map(quoted, choices))
-        raise InputError(f"{quoted(value)} is not one of {listed}", suggest(str(value), choices))
+        raise InputError(
+            msg("{value} is not one of {listed}", value=quoted(value), listed=listed),
+            suggest(str(value), choices),
+            code="forms-not",
+        )
 
     return parsed(parse)
 
@@ -65,19 +70,31 @@ def read_toml(path: str | os.PathLike[str]) -> dict[str, Any]:
 def parse_toml(text: str) -> dict[str, Any]:
     text = re.sub(r"\r+\n?", "\n", text)
     if deep := _DEEP_KEY.search(text):
-        place = f"line {len(text[: deep.end()].splitlines())}"
-        raise InputError("a key has more than 50 parts", "Check that it is the right file", place=place)
+        place = msg("line {count}", count=len(text[: deep.end()].splitlines()))
+        raise InputError(
+            msg("a key has more than 50 parts"),
+            msg("Check that it is the right file"),
+            place=place,
+            code="key-more-50",
+        )
     try:
         return tomllib.loads(text)
     except RecursionError:
-        raise InputError("brackets are nested too deeply", "Check that it is the right file") from None
+        raise InputError(
+            msg("brackets are nested too deeply"),
+            msg("Check that it is the right file"),
+            code="brackets-nested-too",
+        ) from None
     except ValueError as error:
         problem, _, place = str(error).rstrip(")").partition(" (at ")
         at = re.match(r"line (\d+)", place)
         line = text.split("\n")[int(at[1]) - 1] if at else ""
         shown = f" in {quoted(line.strip())}" if line.strip() else ""
         raise InputError(
-            f"this is not valid TOML ({problem}){shown}", _toml_mend(line, problem), place=place
+            msg("this is not valid TOML ({problem}){shown}", problem=problem, shown=shown),
+            _toml_mend(line, problem),
+            place=place,
+            code="not-valid-toml",
         ) from None
 
 
@@ -96,8 +113,8 @@ def _toml_mend(line: str, problem: str) -> str:
 def check(form: type[F], document: Mapping[str, Any]) -> F:
     for key, most in form.MOST_ENTRIES.items():
         if isinstance(entries := document.get(key), list | tuple) and len(entries) > most:
-            problem = f"there are {len(entries)} entries, and the limit is {most}"
-            raise InputError(problem, "Split the job", place=f"[[{key}]]")
+            problem = msg("there are {count} entries, and the limit is {most}", count=len(entries), most=most)
+            raise InputError(problem, msg("Split the job"), place=f"[[{key}]]", code="entries-limit")
     try:
         return form.model_validate(document)
     except ValidationError as failure:
@@ -117,16 +134,32 @@ def _explained(
     if kind == "value_error" and isinstance(cause := context["error"].args[0], InputError):
         return cause
     if kind == "extra_forbidden":
-        return InputError(f"the key {quoted(key)} is not known", suggest(key, _keys(form, path[:-1])))
+        return InputError(
+            msg("the key {key} is not known", key=quoted(key)),
+            suggest(key, _keys(form, path[:-1])),
+            code="key-not-known",
+        )
     if kind == "missing":
-        return InputError(f"{quoted(key)} is missing", "Add it; `masscal new` writes a job that shows how")
+        return InputError(
+            msg("{key} is missing", key=quoted(key)),
+            msg("Add it; `masscal new` writes a job that shows how"),
+            code="forms-missing",
+        )
     if kind in ("tuple_type", "list_type"):
-        mend = f"Start each entry with [[{key}]], in double brackets" if len(path) == 1 else "Write [ …, … ]"
-        return InputError("a list is needed here", mend)
+        mend = (
+            msg("Start each entry with [[{key}]], in double brackets", key=key)
+            if len(path) == 1
+            else msg("Write [ …, … ]")
+        )
+        return InputError(msg("a list is needed here"), mend, code="list-needed")
     if kind in ("model_type", "dict_type"):
-        mend = f"Start it with [{key}], in single brackets" if len(path) == 1 else "Write { key = …, … }"
-        return InputError("a table of keys is needed here", mend)
-    return InputError(message[0].lower() + message[1:], "Correct the value")
+        mend = (
+            msg("Start it with [{key}], in single brackets", key=key)
+            if len(path) == 1
+            else msg("Write { key = …, … }")
+        )
+        return InputError(msg("a table of keys is needed here"), mend, code="table-keys-needed")
+    return InputError(message[0].lower() + message[1:], msg("Correct the value"), code="forms")
 
 
 def _keys(form: type[Form], path: Sequence[str | int]) -> list[str]:

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from masscal.core.errors import InputError, located, quoted, suggest
+from masscal.core.translation import msg
 from masscal.inputs import schema
 from masscal.inputs.text import read_bytes
 from masscal.inputs.tolerances import Tolerances
@@ -48,8 +49,13 @@ def by_id(tables: Iterable[Named], key: str) -> dict[str, Named]:
     found: dict[str, Named] = {}
     for table in tables:
         if found.setdefault(table.id, table) is not table:
-            mend = 'Give each an id of its own, such as "200 g" and "200 g*"'
-            raise InputError(f"the id {quoted(table.id)} is used twice", mend, place=f"[[{key}]]")
+            mend = msg('Give each an id of its own, such as "200 g" and "200 g*"')
+            raise InputError(
+                msg("the id {table} is used twice", table=quoted(table.id)),
+                mend,
+                place=f"[[{key}]]",
+                code="jobfile-id-used-twice",
+            )
     return found
 
 
@@ -63,16 +69,28 @@ def air_of(table: schema.AirTable) -> Air:
     density = corrected.pop("density", None)
     with located(place="[air]"):
         if corrected and density:
-            raise InputError("the air is given twice", "Keep density, or temperature, pressure and humidity")
+            raise InputError(
+                msg("the air is given twice"),
+                msg("Keep density, or temperature, pressure and humidity"),
+                code="air-given-twice",
+            )
         if (corrected or table.co2) and (lacking := [name for name in SENSORS if name not in corrected]):
-            raise InputError(f"{lacking[0]} is missing", "Give temperature, pressure and humidity together")
+            raise InputError(
+                msg("{lacking} is missing", lacking=lacking[0]),
+                msg("Give temperature, pressure and humidity together"),
+                code="jobfile-missing",
+            )
     return Air(sensors=corrected, co2=table.co2, density=density, altitude=table.altitude)
 
 
 def piece_of(table: schema.PieceTable, tolerances: Tolerances) -> dict[str, Any]:
     if table.material and table.density is None and classes.find_alloy(table.material) is None:
-        mend = f"{suggest(table.material, classes.alloys())}; or give its density"
-        raise InputError(f"the density of the material {quoted(table.material)} is not known", mend)
+        mend = msg("{suggestion}; or give its density", suggestion=suggest(table.material, classes.alloys()))
+        raise InputError(
+            msg("the density of the material {material} is not known", material=quoted(table.material)),
+            mend,
+            code="density-material-not",
+        )
     return {
         "id": table.id,
         "nominal": table.nominal,
@@ -87,8 +105,10 @@ def piece_of(table: schema.PieceTable, tolerances: Tolerances) -> dict[str, Any]
 def standard_of(table: schema.StandardTable, tolerances: Tolerances) -> Standard:
     with located(place=f"[[standards]] {quoted(table.id)}"):
         if abs(table.error.value) > float(table.nominal.base) / 2:
-            mend = "Give the certified value minus the nominal value, and check its unit"
-            raise InputError("its error is more than half its nominal value", mend)
+            mend = msg("Give the certified value minus the nominal value, and check its unit")
+            raise InputError(
+                msg("its error is more than half its nominal value"), mend, code="error-more-half"
+            )
         own = schema.StandardTable.model_fields.keys() - schema.PieceTable.model_fields.keys()
         stated = {name: getattr(table, name) for name in own if name not in ("drift", "check", "check_sd")}
         if table.drift:
@@ -100,7 +120,12 @@ def scope_of(lines: Iterable[schema.ScopeLine]) -> dict[Decimal, float]:
     scope: dict[Decimal, float] = {}
     for line in lines:
         if scope.setdefault(line.nominal.base, line.U) != line.U:
-            raise InputError(f"{line.nominal} has two different U", "Keep one", place="[[scope]]")
+            raise InputError(
+                msg("{nominal} has two different U", nominal=line.nominal),
+                msg("Keep one"),
+                place="[[scope]]",
+                code="two-different-u",
+            )
     return scope
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Self
 
 from masscal.core.errors import InputError
+from masscal.core.translation import msg
 from masscal.inputs.output import sync_folder, try_lock, unwritable
 
 # The source stands last: a row that does not end in one was cut short.
@@ -109,9 +110,10 @@ class Journal:
             sync_folder(self.path.parent)
         elif not is_journal(data):
             raise InputError(
-                "the file exists, and is not one that `weigh` wrote, so it is left as it is",
-                "Name a new file with --readings",
+                msg("the file exists, and is not one that `weigh` wrote, so it is left as it is"),
+                msg("Name a new file with --readings"),
                 file=str(self.path),
+                code="file-exists-not",
             )
         elif last := data.rpartition(b"\n")[2]:
             self._write(b"\n" if _is_whole(last) else _TORN + b"\n")
@@ -126,5 +128,10 @@ class Journal:
 
     def _lock(self) -> None:
         if not try_lock(self._file):
-            mend = "Let it finish or stop it, or name another file with --readings"
-            raise InputError("another run is writing to this file", mend, file=str(self.path))
+            mend = msg("Let it finish or stop it, or name another file with --readings")
+            raise InputError(
+                msg("another run is writing to this file"),
+                mend,
+                file=str(self.path),
+                code="another-run-writing",
+            )

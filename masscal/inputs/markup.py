@@ -5,17 +5,22 @@ from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
 from masscal.core.errors import InputError
+from masscal.core.translation import msg
 
 MAX_BYTES = 10_000_000
 MAX_DEPTH = 60
 MAX_ELEMENTS = 200_000
-_ORIGINAL = "Ask its issuer for a plain XML file"
+_ORIGINAL = msg("Ask its issuer for a plain XML file")
 
 
 def parse_xml(content: bytes) -> Element:
     """Tags are "{namespace}name"."""
     if len(content) > MAX_BYTES:
-        raise InputError("the file is larger than the limit of 10 MB", "Check that it is the right file")
+        raise InputError(
+            msg("the file is larger than the limit of 10 MB"),
+            msg("Check that it is the right file"),
+            code="file-larger-limit",
+        )
     builder, parser = TreeBuilder(), expat.ParserCreate(namespace_separator="}")
     depth = count = 0
 
@@ -23,10 +28,16 @@ def parse_xml(content: bytes) -> Element:
         nonlocal depth, count
         depth, count = depth + 1, count + 1
         if depth > MAX_DEPTH or count > MAX_ELEMENTS:
-            problem = f"the XML has more than {MAX_DEPTH} levels or {MAX_ELEMENTS} elements"
-            raise InputError(problem, "Check that it is the right file")
+            problem = msg(
+                "the XML has more than {max_depth} levels or {max_elements} elements",
+                max_depth=MAX_DEPTH,
+                max_elements=MAX_ELEMENTS,
+            )
+            raise InputError(problem, msg("Check that it is the right file"), code="xml-more-levels")
         if name.startswith("http://www.w3.org/2001/XInclude}"):
-            raise InputError("the XML includes another file (XInclude)", _ORIGINAL)
+            raise InputError(
+                msg("the XML includes another file (XInclude)"), _ORIGINAL, code="xml-includes-another"
+            )
         builder.start("{" + name if "}" in name else name, attributes)
 
     def end(name: str) -> None:
@@ -35,7 +46,11 @@ def parse_xml(content: bytes) -> Element:
         builder.end("{" + name if "}" in name else name)
 
     def refuse(*_: object) -> NoReturn:
-        raise InputError("the XML has a DOCTYPE, which could bring in entities or other files", _ORIGINAL)
+        raise InputError(
+            msg("the XML has a DOCTYPE, which could bring in entities or other files"),
+            _ORIGINAL,
+            code="xml-doctype-bring",
+        )
 
     # Called once the text is decoded, whatever its encoding, and before any declaration is read.
     parser.StartDoctypeDeclHandler = refuse
@@ -44,8 +59,15 @@ def parse_xml(content: bytes) -> Element:
     try:
         parser.Parse(content, True)
     except expat.ExpatError as error:
-        problem = f"this is not well-formed XML ({expat.ErrorString(error.code)})"
-        raise InputError(problem, "Use the XML file as it was issued", place=f"line {error.lineno}") from None
+        problem = msg("this is not well-formed XML ({code})", code=expat.ErrorString(error.code))
+        raise InputError(
+            problem,
+            msg("Use the XML file as it was issued"),
+            place=msg("line {lineno}", lineno=error.lineno),
+            code="not-well-formed",
+        ) from None
     except (LookupError, ValueError):
-        raise InputError("the XML's encoding cannot be read", "Ask for it in UTF-8") from None
+        raise InputError(
+            msg("the XML's encoding cannot be read"), msg("Ask for it in UTF-8"), code="xml-encoding-cannot"
+        ) from None
     return builder.close()

@@ -7,14 +7,22 @@ from pathlib import Path
 from typing import IO
 
 from masscal.core.errors import InputError
+from masscal.core.translation import msg
 
 
 def write_whole(path: str | os.PathLike[str], content: bytes, *, overwrite: bool = True) -> None:
     target = Path(path)
     if target.is_dir():
-        raise InputError("this is a folder", "Name a file inside it", file=os.fspath(path))
+        raise InputError(
+            msg("this is a folder"), msg("Name a file inside it"), file=os.fspath(path), code="output-folder"
+        )
     if not overwrite and os.path.lexists(target):
-        raise InputError("the file exists already", "Choose another name", file=os.fspath(path))
+        raise InputError(
+            msg("the file exists already"),
+            msg("Choose another name"),
+            file=os.fspath(path),
+            code="file-exists-already",
+        )
     scratch = target.with_name(f".masscal-{os.urandom(6).hex()}.part")
     try:
         try:
@@ -59,14 +67,20 @@ def try_lock(file: IO[bytes]) -> bool:
 
 def unwritable(path: str | os.PathLike[str], error: OSError) -> InputError:
     return InputError(
-        f"the file cannot be written ({error.strerror})",
-        "Check that its folder exists and has room, and that no other program holds it open",
+        msg("the file cannot be written ({strerror})", strerror=error.strerror),
+        msg("Check that its folder exists and has room, and that no other program holds it open"),
         file=os.fspath(path),
+        code="file-cannot-written",
     )
 
 
 def refuse_other_content(path: Path | None, suffix: str) -> None:
     """A slip such as --pdf readings.csv must not cost the readings."""
     if path and path.is_file() and path.suffix.casefold() != suffix and path.stat().st_size:
-        problem = f"this file exists and is not a {suffix[1:].upper()}"
-        raise InputError(problem, f"Give a name that ends in {suffix}", file=str(path))
+        problem = msg("this file exists and is not a {suffix}", suffix=suffix[1:].upper())
+        raise InputError(
+            problem,
+            msg("Give a name that ends in {suffix}", suffix=suffix),
+            file=str(path),
+            code="output-file-exists-not",
+        )

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from masscal.core import units
 from masscal.core.errors import InputError
+from masscal.core.translation import msg
 from masscal.core.units import Quantity, QuantityKind
 
 _allows: ContextVar[Callable[[InputError], bool]] = ContextVar("allows", default=lambda _: False)
@@ -62,8 +63,14 @@ class Range:
         """The value in the base unit."""
         value = float(quantity.base)
         if not self.low <= value <= self.high:
-            mend = f'Check the number and the unit: a usual value is "{self.example}"'
-            refuse(InputError(f"{quantity} is not a plausible {self.what}", mend))
+            mend = msg('Check the number and the unit: a usual value is "{example}"', example=self.example)
+            refuse(
+                InputError(
+                    msg("{quantity} is not a plausible {what}", quantity=quantity, what=self.what),
+                    mend,
+                    code="not-plausible",
+                )
+            )
         return value
 
 

@@ -10,7 +10,7 @@ from pydantic import Field
 
 from masscal.core import units
 from masscal.core.errors import InputError, located, quoted
-from masscal.core.translation import Language, languages
+from masscal.core.translation import Language, languages, msg
 from masscal.core.units import Quantity
 from masscal.inputs import plausible, values
 from masscal.inputs.connections import Connection, Driven
@@ -35,7 +35,14 @@ def _sensor(name: str, value: object) -> Sensor:
             correction = float(parsed_correction.base)
             if abs(correction) > (limits.high - limits.low) / 6:
                 plausible.refuse(
-                    InputError(f"{parsed_correction} is too large a correction", "Check number and unit")
+                    InputError(
+                        msg(
+                            "{parsed_correction} is too large a correction",
+                            parsed_correction=parsed_correction,
+                        ),
+                        msg("Check number and unit"),
+                        code="too-large-correction",
+                    )
                 )
         value = {key: entry for key, entry in value.items() if key != "correction"}
     return Sensor(values.uncertain(value, limits, value_needed=False), correction)
@@ -57,15 +64,15 @@ def _relative(value: object) -> UncertainValue:
 def _positive(value: object) -> UncertainValue:
     stated = values.uncertain(value)
     if stated.value <= 0:
-        raise InputError("the value must be above zero", "Check its sign")
+        raise InputError(msg("the value must be above zero"), msg("Check its sign"), code="value-must-above")
     return stated
 
 
 def _expansion(value: object) -> float:
     per_kelvin = values.per_kelvin(value)
     if not 0 <= per_kelvin <= 3e-4:
-        problem = f"{quoted(value)} is not a plausible cubic expansion"
-        plausible.refuse(InputError(problem, 'A usual value is "45e-6 /K"'))
+        problem = msg("{value} is not a plausible cubic expansion", value=quoted(value))
+        plausible.refuse(InputError(problem, msg('A usual value is "45e-6 /K"'), code="not-plausible-cubic"))
     return per_kelvin
 
 

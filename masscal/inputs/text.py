@@ -8,6 +8,7 @@ from itertools import islice
 from pathlib import Path
 
 from masscal.core.errors import InputError
+from masscal.core.translation import msg
 
 # UTF-32 comes first because its little-endian mark begins with that of UTF-16.
 _MARKS = (
@@ -53,22 +54,36 @@ def read_bytes(path: str | os.PathLike[str], limit: int) -> bytes:
     name = os.fspath(path)
     try:
         if file.is_dir():
-            raise InputError("this is a folder, not a file", "Name a file inside it", file=name)
+            raise InputError(
+                msg("this is a folder, not a file"),
+                msg("Name a file inside it"),
+                file=name,
+                code="folder-not-file",
+            )
         with file.open("rb") as stream:
             # A pipe has no size, so the read is bounded too.
             if os.fstat(stream.fileno()).st_size <= limit and len(data := stream.read(limit + 1)) <= limit:
                 return data
     except (FileNotFoundError, NotADirectoryError, ValueError):
-        raise InputError("there is no such file", "Check the name and the folder", file=name) from None
+        raise InputError(
+            msg("there is no such file"), msg("Check the name and the folder"), file=name, code="no-such-file"
+        ) from None
     except PermissionError:
-        mend = "Close it in any other program, and check that you have permission to read it"
-        raise InputError("the file may not be read", mend, file=name) from None
+        mend = msg("Close it in any other program, and check that you have permission to read it")
+        raise InputError(msg("the file may not be read"), mend, file=name, code="file-may-not") from None
     except OSError as error:
-        problem = f"the file cannot be read ({error.strerror})"
-        raise InputError(problem, "Check the name and the drive", file=name) from None
+        problem = msg("the file cannot be read ({strerror})", strerror=error.strerror)
+        raise InputError(
+            problem, msg("Check the name and the drive"), file=name, code="file-cannot-read"
+        ) from None
     size = f"{limit / 1e6:.3g} MB" if limit >= 1e6 else f"{limit} bytes"
-    mend = "Check that it is the right file, or split it"
-    raise InputError(f"the file is larger than the limit of {size}", mend, file=name)
+    mend = msg("Check that it is the right file, or split it")
+    raise InputError(
+        msg("the file is larger than the limit of {size}", size=size),
+        mend,
+        file=name,
+        code="text-file-larger-limit",
+    )
 
 
 def decode(data: bytes) -> str:
@@ -78,14 +93,22 @@ def decode(data: bytes) -> str:
         text = data.decode(declared or "utf-8")
     except UnicodeDecodeError:
         if declared:
-            problem = f"the file begins as {declared.upper()} text but is damaged or cut short"
-            raise InputError(problem, "Save it again as UTF-8") from None
+            problem = msg(
+                "the file begins as {declared} text but is damaged or cut short", declared=declared.upper()
+            )
+            raise InputError(problem, msg("Save it again as UTF-8"), code="file-begins-text") from None
         text = _legacy_text(data)
     text = text.lstrip("\ufeff").rstrip("\x1a")  # DOS programs end a file with Ctrl-Z
     if control := _CONTROL.search(text):
         line = text.count("\n", 0, control.start()) + 1
-        problem = f"the file is not plain text: line {line} has the control character {ord(control[0]):#04x}"
-        raise InputError(problem, "Check that it is the right file, and save it as UTF-8 text")
+        problem = msg(
+            "the file is not plain text: line {line} has the control character {control:#04x}",
+            line=line,
+            control=ord(control[0]),
+        )
+        raise InputError(
+            problem, msg("Check that it is the right file, and save it as UTF-8 text"), code="file-not-plain"
+        )
     return unicodedata.normalize("NFC", text)
 
 
@@ -115,9 +138,13 @@ def _western_page(data: bytes) -> str:
         if not _is_western(match, code_page):
             line = len(data[: match.end()].splitlines())
             raise InputError(
-                f"line {line} is neither UTF-8 nor Western European text: it seems to be in an older code "
-                "page, such as a Cyrillic, Greek or East Asian one, and would be garbled",
-                'Save the file as UTF-8 (in Excel, "CSV UTF-8"), or a table as XLSX',
+                msg(
+                    "line {line} is neither UTF-8 nor Western European text: it seems to be in an older code "
+                    "page, such as a Cyrillic, Greek or East Asian one, and would be garbled",
+                    line=line,
+                ),
+                msg('Save the file as UTF-8 (in Excel, "CSV UTF-8"), or a table as XLSX'),
+                code="line-neither-utf",
             )
     return code_page
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from masscal.core import units
 from masscal.core.errors import InputError, located, quoted, suggest
 from masscal.core.findings import Finding, finding
+from masscal.core.translation import msg
 from masscal.core.units import Quantity
 from masscal.inputs import values
 from masscal.inputs.schema import ToleranceTable, WeightTable
@@ -25,7 +26,11 @@ class Tolerances:
         for table in tables:
             with located(place=f"[[tolerances]] {quoted(table.name)}"):
                 if _key(table.name) in self._known:
-                    raise InputError("a class of this name exists already", "Give yours a name of its own")
+                    raise InputError(
+                        msg("a class of this name exists already"),
+                        msg("Give yours a name of its own"),
+                        code="class-name-exists",
+                    )
                 self._known[_key(table.name)] = own_tolerance(table, folder, self.findings)
 
     def class_name(self, written: str | None) -> str | None:
@@ -42,12 +47,22 @@ class Tolerances:
         tolerance = self._known.get(_key(name))
         if tolerance is None:
             names = [known.name for known in self._known.values()]
-            mend = f"{suggest(name, names)}; or give its table under [[tolerances]]"
-            raise InputError(f"there is no class {quoted(name)}", mend)
-        if tolerance.name in r111_tolerances() and in_table_1(nominal) and nominal not in tolerance.mpe:
-            problem = f"OIML R111 has no weight of {weight.nominal} in class {tolerance.name}"
+            mend = msg(
+                "{suggestion}; or give its table under [[tolerances]]", suggestion=suggest(name, names)
+            )
             raise InputError(
-                problem, "Correct the class or the nominal value, or give the weight its own mpe"
+                msg("there is no class {name}", name=quoted(name)), mend, code="tolerances-no-class"
+            )
+        if tolerance.name in r111_tolerances() and in_table_1(nominal) and nominal not in tolerance.mpe:
+            problem = msg(
+                "OIML R111 has no weight of {nominal} in class {tolerance}",
+                nominal=weight.nominal,
+                tolerance=tolerance.name,
+            )
+            raise InputError(
+                problem,
+                msg("Correct the class or the nominal value, or give the weight its own mpe"),
+                code="oiml-r111-no",
             )
         return tolerance
 
@@ -56,9 +71,17 @@ def own_tolerance(table: ToleranceTable, folder: Path, findings: list[Finding] |
     mpe: dict[Decimal, Decimal] = {}
     for nominal, limit in _lines(table, folder, [] if findings is None else findings):
         if mpe.setdefault(nominal.base, limit) != limit:
-            raise InputError(f"{nominal} has two different MPEs", "Keep one")
+            raise InputError(
+                msg("{nominal} has two different MPEs", nominal=nominal),
+                msg("Keep one"),
+                code="two-different-mpes",
+            )
     if not mpe:
-        raise InputError("it has no MPE", 'Give mpe = { "100 g" = "0.25 mg", … }, or table = "file.csv"')
+        raise InputError(
+            msg("it has no MPE"),
+            msg('Give mpe = { "100 g" = "0.25 mg", … }, or table = "file.csv"'),
+            code="no-mpe",
+        )
     return Tolerance(table.name, mpe, table.source, table.uncertainty_ratio)
 
 
@@ -82,7 +105,9 @@ def _lines(
         for row in found.rows:
             nominal, cell = row.quantity("nominal"), row.quantity("mpe")
             if nominal is None:
-                raise row.error("nominal", "the cell is empty", "Give the nominal value")
+                raise row.error(
+                    "nominal", msg("the cell is empty"), msg("Give the nominal value"), code="cell-empty"
+                )
             if cell:
                 with row.at("mpe"):
                     checked = _positive(cell)
@@ -91,5 +116,9 @@ def _lines(
 
 def _positive(mpe: Quantity) -> Decimal:
     if mpe.base <= 0:
-        raise InputError(f"an MPE of {mpe} is not above zero", "Write it without a sign")
+        raise InputError(
+            msg("an MPE of {mpe} is not above zero", mpe=mpe),
+            msg("Write it without a sign"),
+            code="mpe-not-above",
+        )
     return mpe.base

@@ -11,6 +11,7 @@ from typing import Any
 
 from masscal.core import units
 from masscal.core.errors import InputError, located, quoted, suggest
+from masscal.core.translation import msg
 from masscal.core.units import Quantity, QuantityKind
 from masscal.inputs import plausible
 from masscal.inputs.plausible import Range
@@ -27,19 +28,33 @@ _LONGEST_TEXT = 5000
 
 def text(value: object) -> str:
     if isinstance(value, bool) or not isinstance(value, str | int):
-        raise InputError(f"{quoted(value)} is not text", "Put it in double quotes")
+        raise InputError(
+            msg("{value} is not text", value=quoted(value)), msg("Put it in double quotes"), code="not-text"
+        )
     written = unicodedata.normalize("NFC", str(value)).replace("\r\n", "\n").strip()
     if _CONTROL.search(written):
-        raise InputError(f"{quoted(written)} holds a control character", "Write a backslash as \\\\")
+        raise InputError(
+            msg("{written} holds a control character", written=quoted(written)),
+            msg("Write a backslash as \\\\"),
+            code="holds-control-character",
+        )
     if len(written) > _LONGEST_TEXT:
-        plausible.refuse(InputError(f"the text is longer than {_LONGEST_TEXT} characters", "Shorten it"))
+        plausible.refuse(
+            InputError(
+                msg("the text is longer than {longest_text} characters", longest_text=_LONGEST_TEXT),
+                msg("Shorten it"),
+                code="text-longer-characters",
+            )
+        )
     return written
 
 
 def name(value: object) -> str:
     written = " ".join(text(value).split())
     if not 0 < len(written) <= 100:
-        raise InputError("a name must have 1 to 100 characters", 'Write one such as "W100"')
+        raise InputError(
+            msg("a name must have 1 to 100 characters"), msg('Write one such as "W100"'), code="name-must-1"
+        )
     return written
 
 
@@ -49,7 +64,11 @@ def day(value: object) -> date:
     try:
         return datetime.strptime(str(value).strip(), "%Y-%m-%d").date()
     except ValueError:
-        raise InputError(f"{quoted(value)} is not a date", "Write year-month-day, as in 2026-03-12") from None
+        raise InputError(
+            msg("{value} is not a date", value=quoted(value)),
+            msg("Write year-month-day, as in 2026-03-12"),
+            code="not-date",
+        ) from None
 
 
 def moment(value: object) -> datetime:
@@ -60,7 +79,9 @@ def moment(value: object) -> datetime:
         return datetime.fromisoformat(written).replace(tzinfo=None)
     except ValueError:
         raise InputError(
-            f"{quoted(value)} is not a date with a time", "Write it as 2026-03-12 09:30"
+            msg("{value} is not a date with a time", value=quoted(value)),
+            msg("Write it as 2026-03-12 09:30"),
+            code="values-not-date-time",
         ) from None
 
 
@@ -69,7 +90,11 @@ def number(value: object, low: float, high: float) -> float:
     if isinstance(value, str):
         value = float(units.parse_number(value))
     span = f"{low:g} or more" if math.isinf(high) else f"from {low:g} to {high:g}"
-    error = InputError(f"{quoted(value)} is out of place here", f"Write a number, {span}")
+    error = InputError(
+        msg("{value} is out of place here", value=quoted(value)),
+        msg("Write a number, {span}", span=span),
+        code="out-place",
+    )
     if isinstance(value, bool) or not isinstance(value, int | float):
         raise error
     if not low <= value <= high:
@@ -80,13 +105,21 @@ def number(value: object, low: float, high: float) -> float:
 def whole(value: object, low: int, high: int) -> int:
     count = number(value, low, high)
     if not count.is_integer():
-        raise InputError(f"{count} is not a whole number", "Write a whole number")
+        raise InputError(
+            msg("{count} is not a whole number", count=count),
+            msg("Write a whole number"),
+            code="not-whole-number",
+        )
     return int(count)
 
 
 def quantity(value: object, kind: QuantityKind = units.MASS) -> Quantity:
     if isinstance(value, Mapping | list):
-        raise InputError("one plain quantity is needed here", f'Write it like "1.5 {kind.base}"')
+        raise InputError(
+            msg("one plain quantity is needed here"),
+            msg('Write it like "1.5 {kind}"', kind=kind.base),
+            code="plain-quantity-needed",
+        )
     return units.parse_quantity(str(value), kind)
 
 
@@ -94,14 +127,22 @@ def size(value: object, kind: QuantityKind = units.MASS) -> float:
     """A quantity that cannot be negative, in the base unit."""
     parsed = quantity(value.strip().removeprefix("±") if isinstance(value, str) else value, kind)
     if parsed.number < 0:
-        raise InputError(f"{quoted(value)} is negative", "Write it without the minus sign")
+        raise InputError(
+            msg("{value} is negative", value=quoted(value)),
+            msg("Write it without the minus sign"),
+            code="values-negative",
+        )
     return float(parsed.base)
 
 
 def nominal(value: object) -> Quantity:
     parsed = quantity(value)
     if re.fullmatch(r"[1-9]\d{0,2},000", units.split_quantity(str(value))[0]):
-        raise InputError(f"the comma in {quoted(value)} could mark thousands", "Write it without the comma")
+        raise InputError(
+            msg("the comma in {value} could mark thousands", value=quoted(value)),
+            msg("Write it without the comma"),
+            code="comma-mark-thousands",
+        )
     plausible.NOMINAL.check(parsed)
     return parsed
 
@@ -115,12 +156,20 @@ def uncertain(value: object, limits: Range | None = None, *, value_needed: bool 
     kind = limits.kind if limits else units.MASS
     example = f'{{ value = "{value if isinstance(value, str) else "…"}", u = "… {kind.base}" }}'
     if not isinstance(value, Mapping):
-        raise InputError("this quantity needs its uncertainty", f"Write {example}, or U and k, or half_width")
+        raise InputError(
+            msg("this quantity needs its uncertainty"),
+            msg("Write {example}, or U and k, or half_width", example=example),
+            code="quantity-needs-uncertainty",
+        )
     read = within(limits) if limits else lambda each: float(quantity(each).base)
     stated = _spread(value, kind, read)
     if "value" in value:
         if "limits" in value:
-            raise InputError("limits already give the value", "Remove value, or use half_width for limits")
+            raise InputError(
+                msg("limits already give the value"),
+                msg("Remove value, or use half_width for limits"),
+                code="limits-already-give",
+            )
         with located(place="value"):
             stated = replace(stated, value=read(value["value"]))
         if kind is units.MASS and "U" in value:
@@ -129,12 +178,18 @@ def uncertain(value: object, limits: Range | None = None, *, value_needed: bool 
         stated = replace(stated, given_as_limits=True)
     else:
         if value_needed:
-            raise InputError("the value is missing", f"Write {example}")
+            raise InputError(
+                msg("the value is missing"), msg("Write {example}", example=example), code="value-missing"
+            )
         stated = replace(stated, value=math.nan)
     # A model divides by a density or a pressure, so its limits must stay clear of zero.
     if kind in (units.DENSITY, units.PRESSURE) and stated.limits[0] < stated.value / 10:
         plausible.refuse(
-            InputError("the uncertainty is about as large as the value", "Check its number and unit")
+            InputError(
+                msg("the uncertainty is about as large as the value"),
+                msg("Check its number and unit"),
+                code="uncertainty-about-large",
+            )
         )
     return stated
 
@@ -151,28 +206,46 @@ def uncertainty(value: object, kind: QuantityKind = units.MASS) -> UncertainValu
         return UncertainValue(0.0, size(value, kind))
     stated = _spread(value, kind, lambda each: float(quantity(each, kind).base))
     if "value" in value or abs(stated.value) > 1e-9 * stated.u:
-        mend = "Give u, U with k, half_width, or limits on both sides of zero alike"
-        raise InputError("this is an uncertainty alone, so it cannot move the result", mend)
+        mend = msg("Give u, U with k, half_width, or limits on both sides of zero alike")
+        raise InputError(
+            msg("this is an uncertainty alone, so it cannot move the result"),
+            mend,
+            code="uncertainty-alone-cannot",
+        )
     return replace(stated, value=0.0)
 
 
 def _spread(table: Mapping[str, Any], kind: QuantityKind, read: Callable[[object], float]) -> UncertainValue:
     for key in table:
         if key not in _KEYS:
-            raise InputError(f"the key {quoted(key)} is not known", suggest(key, _KEYS))
+            raise InputError(
+                msg("the key {key} is not known", key=quoted(key)), suggest(key, _KEYS), code="key-not-known"
+            )
     forms = [form for form in _FORMS if form in table]
     if len(forms) != 1:
         problem = (
-            f"{' and '.join(forms)} both give the uncertainty" if forms else "the uncertainty is missing"
+            msg("{forms} both give the uncertainty", forms=" and ".join(forms))
+            if forms
+            else msg("the uncertainty is missing")
         )
-        raise InputError(problem, "Give one of u, U with k, half_width or limits")
+        raise InputError(
+            problem, msg("Give one of u, U with k, half_width or limits"), code="values-both-give-uncertainty"
+        )
     (form,) = forms
     distribution = _distribution(table, "normal" if form in ("u", "U") else "rectangular")
     needs_k = form == "U" or (form != "u" and distribution == "normal")
     if needs_k and "k" not in table:
-        raise InputError(f"{form} needs its coverage factor", "Add k = 2, or the factor of the certificate")
+        raise InputError(
+            msg("{form} needs its coverage factor", form=form),
+            msg("Add k = 2, or the factor of the certificate"),
+            code="needs-coverage-factor",
+        )
     if "k" in table and not needs_k:
-        raise InputError(f"k does not go with {form}", "Write U for an expanded uncertainty, or remove k")
+        raise InputError(
+            msg("k does not go with {form}", form=form),
+            msg("Write U for an expanded uncertainty, or remove k"),
+            code="k-not-go",
+        )
     with located(place="k"):
         divisor = number(table["k"], 1, 15) if needs_k else 1.0 if form == "u" else DIVISOR[distribution]
     with located(place="dof"):
@@ -195,15 +268,27 @@ def _distribution(table: Mapping[str, Any], default: Distribution) -> Distributi
     written = str(table.get("distribution", default))
     if found := _DISTRIBUTIONS.get(written.strip().casefold()):
         return found
-    raise InputError(f"{quoted(written)} is not a known distribution", suggest(written, DIVISOR))
+    raise InputError(
+        msg("{written} is not a known distribution", written=quoted(written)),
+        suggest(written, DIVISOR),
+        code="not-known-distribution",
+    )
 
 
 def _limits(pair: object, read: Callable[[object], float]) -> tuple[float, float]:
     if not isinstance(pair, list) or len(pair) != 2:
-        raise InputError("limits are two quantities", 'Write ["lower", "upper"], each with its unit')
+        raise InputError(
+            msg("limits are two quantities"),
+            msg('Write ["lower", "upper"], each with its unit'),
+            code="limits-two-quantities",
+        )
     low, high = map(read, pair)
     if low > high:
-        raise InputError("the lower limit is above the upper", "Check both, and write the lower first")
+        raise InputError(
+            msg("the lower limit is above the upper"),
+            msg("Check both, and write the lower first"),
+            code="lower-limit-above",
+        )
     return (low + high) / 2, (high - low) / 2
 
 

@@ -10,12 +10,13 @@ from fastapi import APIRouter
 from starlette.responses import Response
 
 from masscal.core.errors import InputError, located
+from masscal.core.translation import msg
 from masscal.documents.pdf import rendered
 from masscal.inputs import values
 from masscal.interlab import record as comparisons
 from masscal.interlab.documents.report import Report
 from masscal.interlab.tables import OPTIONS
-from masscal.record.register import kinds, register
+from masscal.record.register import entry_kinds, register
 from masscal.record.store import revisions
 from masscal.ui.pages.context import Anyone, RequestContext, Staff, download
 from reports.plot import Plot, picture
@@ -36,7 +37,7 @@ def list_kept(visit: Anyone) -> Response:
                 offset=visit.count("offset"),
                 newest_first=True,
             )
-            for kind in (kinds.COMPARISON, kinds.STUDY)
+            for kind in (entry_kinds.COMPARISON, entry_kinds.STUDY)
         ]
     rounds, studies = ([each.body for each in kept[:_PAGE]] for kept in found)
     more = any(len(kept) > _PAGE for kept in found)
@@ -56,12 +57,22 @@ def keep_comparison(visit: Staff) -> Response:
             with located(place="laboratory"):
                 options["reference"] = values.name(visit.text("laboratory"))
         elif visit.text("laboratory"):
-            mend = "Choose that as the reference, or leave this empty"
-            raise InputError("the reference is not one laboratory", mend, place="laboratory")
+            mend = msg("Choose that as the reference, or leave this empty")
+            raise InputError(
+                msg("the reference is not one laboratory"),
+                mend,
+                place="laboratory",
+                code="reference-not-laboratory",
+            )
         elif options["reference"] == "given":
             options["reference"] = ""
             if not options["value"]:
-                raise InputError("the given value is missing", "Give it, with its U", place="value")
+                raise InputError(
+                    msg("the given value is missing"),
+                    msg("Give it, with its U"),
+                    place="value",
+                    code="given-value-missing",
+                )
         name, day = _id_and_day(visit)
         with visit.write("keep comparison", name) as writer, _in_fields():
             comparisons.keep_comparison(
@@ -131,7 +142,7 @@ def _embedded(plot: Plot) -> str:
 
 def _study_form(visit: RequestContext, error: InputError | None = None) -> Response:
     with visit.read() as reader:
-        names = [entry.key for entry in register.in_use(reader, kinds.COMPARATOR)]
+        names = [entry.key for entry in register.in_use(reader, entry_kinds.COMPARATOR)]
     return visit.page("study_new.html", error=error, at=_field(visit, error), comparators=names)
 
 

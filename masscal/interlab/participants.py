@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from masscal.core.errors import InputError, located, quoted
+from masscal.core.translation import msg
 from masscal.inputs.dcc import Dcc
 from masscal.interlab.calculation.round import K, Participant, Round
 from masscal.interlab.documents.report import Remark
@@ -13,7 +14,11 @@ def joined(rounds: Sequence[Round], dccs: Sequence[Dcc]) -> Sequence[Round]:
     for dcc in dccs:
         with located(file=dcc.file):
             if dcc.training:
-                raise InputError("this DCC is of a training record", "Use a real certificate")
+                raise InputError(
+                    msg("this DCC is of a training record"),
+                    msg("Use a real certificate"),
+                    code="dcc-training-record",
+                )
             rounds = [_with_result(round, dcc) for round in rounds]
     return rounds
 
@@ -27,18 +32,32 @@ def remarks(dccs: Sequence[Dcc]) -> tuple[Remark, ...]:
 def _with_result(round: Round, dcc: Dcc) -> Round:
     if any(each.laboratory.casefold() == dcc.laboratory.casefold() for each in round.participants):
         raise InputError(
-            f"{quoted(dcc.laboratory)} has a result already", "Delete its rows, or leave out this file"
+            msg("{laboratory} has a result already", laboratory=quoted(dcc.laboratory)),
+            msg("Delete its rows, or leave out this file"),
+            code="result-already",
         )
     found = [w for w in dcc.weights if round.weight.casefold() in map(str.casefold, w.names)]
     if not round.weight:
         found = [w for w in dcc.weights if round.nominal_mg in (None, float(w.nominal.base))]
     if len(found) != 1:
         ids = ", ".join(quoted(weight.names[0]) for weight in dcc.weights[:30])
-        problem = f"it has {ids}, and no one result for {quoted(round.weight or 'the table')}"
-        raise InputError(problem, 'Give the certificate\'s id of the weight in a column "weight"')
+        problem = msg(
+            "it has {ids}, and no one result for {weight}",
+            ids=ids,
+            weight=quoted(round.weight or "the table"),
+        )
+        raise InputError(
+            problem,
+            msg('Give the certificate\'s id of the weight in a column "weight"'),
+            code="participants-no-result",
+        )
     weight, error = found[0], found[0].error
     if round.nominal_mg not in (None, nominal := float(weight.nominal.base)):
-        raise InputError(f"it has another nominal value for {quoted(weight.names[0])}", "Check both")
+        raise InputError(
+            msg("it has another nominal value for {names}", names=quoted(weight.names[0])),
+            msg("Check both"),
+            code="another-nominal-value",
+        )
     whole = replace(round, nominal_mg=nominal)
     value = float(error.value.base) + whole.offset_mg(round.participants[0].value_mg)
     assert error.uncertainty

@@ -7,6 +7,7 @@ from datetime import date
 from functools import partial
 
 from masscal.core.errors import InputError, located, quoted
+from masscal.core.translation import msg
 from masscal.inputs import values
 from masscal.interlab.calculation.round import Participant, Round
 from masscal.interlab.documents.comparison import ComparisonReport
@@ -16,7 +17,7 @@ from masscal.interlab.reports import Files, comparison_report, report_of_groups
 from masscal.interlab.tables import Groups, Options, read_study
 from masscal.record.certificates import certificates
 from masscal.record.jobs.inputs import job_of
-from masscal.record.register import entering, kinds, register
+from masscal.record.register import entering, entry_kinds, register
 from masscal.record.register.equipment import letterhead
 from masscal.record.store import Reader, Writer
 from masscal.weights.calculation.job import Job
@@ -59,7 +60,7 @@ def keep_comparison(
 ) -> ComparisonReport:
     """A table that cannot be calculated is not kept. Replacing a kept one takes a reason."""
     comparison_of_table(writer, file, content, options, sheet, dccs)
-    before = register.find(writer, kinds.COMPARISON, values.name(id))
+    before = register.find(writer, entry_kinds.COMPARISON, values.name(id))
     body = {
         "id": id,
         "date": str(day or (before.form.day if before else writer.today)),
@@ -69,13 +70,13 @@ def keep_comparison(
         "options": {key: text for key, text in options.items() if text},
         "dccs": [entering.keep_file(writer, *each) for each in dccs] or None,
     }
-    entry, _ = register.put(writer, kinds.COMPARISON, register.merged({}, body), revise=True)
+    entry, _ = register.put(writer, entry_kinds.COMPARISON, register.merged({}, body), revise=True)
     return kept_comparison(writer, entry.key)
 
 
 def kept_comparison(reader: Reader, id: str, *, codes: bool | None = None) -> ComparisonReport:
     """With its kept options. Only `codes` may differ, since it changes no figure."""
-    form = register.get(reader, kinds.COMPARISON, id).form
+    form = register.get(reader, entry_kinds.COMPARISON, id).form
     options = {**form.options, **({} if codes is None else {"codes": "yes" if codes else "no"})}
     dccs = [(f"DCC {number}", reader.file(digest)) for number, digest in enumerate(form.dccs, 1)]
     report = comparison_of_table(
@@ -100,7 +101,7 @@ def keep_study(
     table = read_study(file, sheet, content)
     with located(file=file):
         remarks = report_of_groups(table).remarks
-    before = register.find(writer, kinds.STUDY, values.name(id))
+    before = register.find(writer, entry_kinds.STUDY, values.name(id))
     body = {
         "id": id,
         "date": str(day or (before.form.day if before else writer.today)),
@@ -109,12 +110,12 @@ def keep_study(
         "groups": {name: [*map(str, own)] for name, own in table.groups.items()},
         "file": entering.keep_file(writer, file, content),
     }
-    entry, _ = register.put(writer, kinds.STUDY, body, revise=True)
+    entry, _ = register.put(writer, entry_kinds.STUDY, body, revise=True)
     return replace(kept_study(writer, entry.key), remarks=remarks)
 
 
 def kept_study(reader: Reader, id: str) -> StudyReport:
-    entry = register.get(reader, kinds.STUDY, id)
+    entry = register.get(reader, entry_kinds.STUDY, id)
     groups = {name: [*map(values.quantity, own)] for name, own in entry.body["groups"].items()}
     table = Groups(groups)
     if digest := entry.body.get("file"):
@@ -122,7 +123,7 @@ def kept_study(reader: Reader, id: str) -> StudyReport:
         with suppress(InputError):
             again = read_study(entry.key, content=reader.file(digest))
             table = replace(table, findings=again.findings) if again.groups == groups else table
-    with located(place=f"study {quoted(entry.key)}"):
+    with located(place=msg("study {entry}", entry=quoted(entry.key))):
         report = report_of_groups(table)
     about = {key: str(entry.body[key]) for key in ("date", "comparator", "load")}
     return replace(report, about=about, particulars=letterhead(reader, entry.key))
@@ -137,18 +138,33 @@ def _with_own_results(
     joined = []
     for round in rounds:
         if any(each.laboratory.casefold() == name.casefold() for each in round.participants):
-            problem = f"the table has a result of {quoted(name)} already"
-            raise InputError(problem, "Delete its rows, or leave out --certificate")
+            problem = msg("the table has a result of {name} already", name=quoted(name))
+            raise InputError(
+                problem, msg("Delete its rows, or leave out --certificate"), code="table-result-already"
+            )
         found = [w for w in job.weights if w.id.casefold() == round.weight.casefold()]
         if not round.weight:
             found = [w for w in job.weights if round.nominal_mg in (None, printed[w.id]["nominal_mg"])]
         if len(found) != 1:
             ids = ", ".join(map(quoted, printed))
-            problem = f"{source} has {ids}, and no one result for {quoted(round.weight or 'the table')}"
-            raise InputError(problem, 'Give the certificate\'s id of the weight in a column "weight"')
+            problem = msg(
+                "{source} has {ids}, and no one result for {weight}",
+                source=source,
+                ids=ids,
+                weight=quoted(round.weight or "the table"),
+            )
+            raise InputError(
+                problem,
+                msg('Give the certificate\'s id of the weight in a column "weight"'),
+                code="record-no-result",
+            )
         own = printed[found[0].id]
         if round.nominal_mg not in (None, own["nominal_mg"]):
-            raise InputError(f"{source} has another nominal value for {quoted(own['id'])}", "Check both")
+            raise InputError(
+                msg("{source} has another nominal value for {own}", source=source, own=quoted(own["id"])),
+                msg("Check both"),
+                code="record-another-nominal-value",
+            )
         whole = replace(round, nominal_mg=own["nominal_mg"])
         error, U = (float(values.quantity(own["reported"][key]).base) for key in ("error", "U"))
         value = error + whole.offset_mg(round.participants[0].value_mg)

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from pathlib import PurePath
 
 from masscal.core.errors import InputError, located, quoted
+from masscal.core.translation import msg
 from masscal.inputs.dcc import read_dcc
 from masscal.interlab import participants
 from masscal.interlab.calculation.comparison import compare
@@ -30,14 +31,21 @@ def comparison_report(
 ) -> ComparisonReport:
     """With `content`, the path only names the table. `join` and `dccs` add results from elsewhere."""
     if options.get("certificate") and not join:
-        raise InputError("--certificate needs the record that issued it", "Give --lab")
+        raise InputError(
+            msg("--certificate needs the record that issued it"),
+            msg("Give --lab"),
+            code="certificate-needs-record",
+        )
     table = read_comparison(file, options, sheet, content)
     certified = [read_dcc(name, data) for name, data in dccs]
     rounds = participants.joined(join(table.rounds) if join else table.rounds, certified)
     doubts = participants.remarks(certified)
     comparisons = []
     for round in rounds:
-        with located(file=os.fspath(file), place=f"weight {quoted(round.weight)}" if round.weight else ""):
+        with located(
+            file=os.fspath(file),
+            place=msg("weight {weight}", weight=quoted(round.weight)) if round.weight else "",
+        ):
             comparisons.append(compare(round))
     if table.coded:
         # Calculated afresh, so that errors have given names, and no name can be left in the result.

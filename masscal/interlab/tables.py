@@ -12,6 +12,7 @@ from typing import TypeVar, cast
 from masscal.core import units
 from masscal.core.errors import InputError, located, quoted, suggest
 from masscal.core.findings import Finding
+from masscal.core.translation import msg
 from masscal.core.units import Quantity
 from masscal.inputs import values
 from masscal.inputs.coverage import U_AT_2, require_k_of_header
@@ -93,7 +94,11 @@ def read_comparison(
     """One round for each weight. `options` are the command's flags, without their dashes."""
     for key in options:
         if key not in OPTIONS:
-            raise InputError(f"the option {quoted(key)} is not known", suggest(key, OPTIONS))
+            raise InputError(
+                msg("the option {key} is not known", key=quoted(key)),
+                suggest(key, OPTIONS),
+                code="option-not-known",
+            )
     rules = _rules(options)
     day_first = _option(options, "date-order", partial(_choice, _ORDERS))
     layouts = [("laboratory", "value", column) for column in ("U", "u", U_AT_2.name)]
@@ -122,7 +127,12 @@ def read_comparison(
                 "value": "Add the given values as rows, and name them with --reference",
                 "pilot-u": "Leave it out, or compare each weight from its own table",
             }.get(key, f"Give it in a column {quoted(key)}")
-            raise InputError(f"--{key} suits one weight, and there are {len(weights)}", mend, file=table.file)
+            raise InputError(
+                msg("--{key} suits one weight, and there are {count}", key=key, count=len(weights)),
+                mend,
+                file=table.file,
+                code="suits-weight",
+            )
     rounds, findings = [], [*table.findings, *coverage_notes(table)]
     for weight, rows in weights.items():
         laboratories = results[weight]
@@ -149,7 +159,12 @@ def _by_date(rows: Sequence[Row]) -> list[slips.Group]:
 
 def _at_most(most: int, count: int, what: str, where: str, table: Table) -> None:
     if count > most:
-        raise InputError(f"there are {count} {what}", f"Give 1 to {most} {where}", file=table.file)
+        raise InputError(
+            msg("there are {count} {what}", count=count, what=what),
+            msg("Give 1 to {most} {where}", most=most, where=where),
+            file=table.file,
+            code="tables",
+        )
 
 
 def _rules(options: Options) -> Rules:
@@ -163,7 +178,9 @@ def _rules(options: Options) -> Rules:
         value, U = _option(options, "value", values.quantity), _option(options, "U", values.size)
         if value is None or U is None or reference:
             raise InputError(
-                "a given value takes --value and --U, and no --reference", "Give one or the other"
+                msg("a given value takes --value and --U, and no --reference"),
+                msg("Give one or the other"),
+                code="given-value-takes",
             )
         k = _option(options, "k", _coverage) or K
         rules = replace(rules, method="given", given_mg=(float(value.base), U / k))
@@ -172,9 +189,13 @@ def _rules(options: Options) -> Rules:
     elif reference:
         rules = replace(rules, method="laboratory", laboratory=reference)
     if rules.subset and rules.method != "weighted-mean":
-        raise InputError("--subset belongs to the weighted mean", "Leave it out, or change the reference")
+        raise InputError(
+            msg("--subset belongs to the weighted mean"),
+            msg("Leave it out, or change the reference"),
+            code="subset-belongs-weighted",
+        )
     if rules.pilot_u_mg and not rules.pilot:
-        raise InputError("--pilot-u has no pilot", "Name it with --pilot")
+        raise InputError(msg("--pilot-u has no pilot"), msg("Name it with --pilot"), code="pilot-u-no")
     return rules
 
 
@@ -184,8 +205,14 @@ def _participant(name: str, rows: Sequence[Row], dated: bool) -> Participant:
 
     def uncertainty(column: str, row: Row) -> Decimal:
         if (size := cast(Quantity, row.quantity(column)).base) <= 0:
-            problem = f"the uncertainty of {quoted(name)} is {'negative' if size else 'zero'}"
-            raise InputError(problem, "Give the uncertainty of its certificate")
+            problem = msg(
+                "the uncertainty of {name} is {detail}",
+                name=quoted(name),
+                detail="negative" if size else "zero",
+            )
+            raise InputError(
+                problem, msg("Give the uncertainty of its certificate"), code="tables-uncertainty"
+            )
         return size
 
     U, u, U_at_2 = (agreed(column, partial(uncertainty, column)) for column in ("U", "u", U_AT_2.name))
@@ -193,25 +220,43 @@ def _participant(name: str, rows: Sequence[Row], dated: bool) -> Participant:
     if U_at_2:
         if U:
             row = next(row for row in rows if row.text(U_AT_2.name))
-            raise row.error(U_AT_2.name, f"U and {U_AT_2.name} both give the uncertainty", "Keep one of them")
+            raise row.error(
+                U_AT_2.name,
+                msg("U and {u_at_2} both give the uncertainty", u_at_2=U_AT_2.name),
+                msg("Keep one of them"),
+                code="u-both-give",
+            )
         require_k_of_header(next((row for row in rows if row.text("k")), rows[0]), k)
         U = U_at_2
     if U is None and u is None:
-        raise rows[0].error(None, f"{quoted(name)} has no uncertainty", "Give the U of its certificate")
+        raise rows[0].error(
+            None,
+            msg("{name} has no uncertainty", name=quoted(name)),
+            msg("Give the U of its certificate"),
+            code="no-uncertainty",
+        )
     standard = float(U) / k if U else float(u or 0)
     if u and abs(float(u) / standard - 1) > 0.1:  # more than the rounding of two digits
         raise rows[0].error(
-            "u", f"u is not U/k for {quoted(name)}", "Correct it, or give only one of the two"
+            "u",
+            msg("u is not U/k for {name}", name=quoted(name)),
+            msg("Correct it, or give only one of the two"),
+            code="u-not-u",
         )
     included = agreed("in reference", lambda row: yes_or_no(row.text("in reference"), if_empty=True))
     try:
         days = [moment.date() for row in rows if dated and (moment := row.time("date"))]
     except AmbiguousDate as doubt:
-        doubt.mend = "Give --date-order day-first or month-first, or write year-month-day"
+        doubt.mend = msg("Give --date-order day-first or month-first, or write year-month-day")
         raise
     if dated and (len(days) < len(rows) or min(days).year == 1):
         row = next(row for row in rows if not (moment := row.time("date")) or moment.year == 1)
-        raise row.error("date", f"{quoted(name)} lacks a date, which the drift needs", "Date every row")
+        raise row.error(
+            "date",
+            msg("{name} lacks a date, which the drift needs", name=quoted(name)),
+            msg("Date every row"),
+            code="lacks-date-drift-needs",
+        )
     results = tuple(float(_value(row).base) for row in rows)
     return Participant(name, results, standard, k, included is not False, tuple(days))
 
@@ -225,7 +270,12 @@ def _with_limits(round: Round, rows: Sequence[Row], options: Options) -> Round:
 
         flag, column = _option(options, key, read), _agreed(rows, key, cell, subject)
         if flag and column and flag != column:
-            raise rows[0].error(key, f"--{key} differs from this column", "Give only one of the two")
+            raise rows[0].error(
+                key,
+                msg("--{key} differs from this column", key=key),
+                msg("Give only one of the two"),
+                code="differs-column",
+            )
         return flag or column
 
     nominal = stated("nominal", lambda text: values.nominal(text).base)
@@ -236,11 +286,17 @@ def _with_limits(round: Round, rows: Sequence[Row], options: Options) -> Round:
             nominal = nominal or values.nominal(round.weight).base
         if not nominal:
             raise InputError(
-                f"{subject} has a class but no nominal value", "Give --nominal, or such a column"
+                msg("{subject} has a class but no nominal value", subject=subject),
+                msg("Give --nominal, or such a column"),
+                code="class-but-no",
             )
         if nominal not in (table := r111_tolerances()[accuracy_class].mpe):
-            problem = f"class {accuracy_class} has no weight of {nominal.normalize():f} mg"
-            raise InputError(problem, "Check both, or give --mpe")
+            problem = msg(
+                "class {accuracy_class} has no weight of {nominal:f} mg",
+                accuracy_class=accuracy_class,
+                nominal=nominal.normalize(),
+            )
+            raise InputError(problem, msg("Check both, or give --mpe"), code="class-no-weight")
         mpe = float(table[nominal])
     nominal_mg = float(nominal) if nominal else None
     return replace(round, nominal_mg=nominal_mg, mpe_mg=mpe, sigma_mg=stated("sigma", _positive))
@@ -256,14 +312,31 @@ def _agreed(rows: Iterable[Row], column: str, read: Callable[[Row], T], subject:
             first = first or (row, found)
             if found != first[1]:
                 here, there = quoted(row.text(column)), quoted(first[0].text(column))
-                problem = f"{subject} has {column} = {here} here, but {there} in row {first[0].number}"
-                raise row.error(column, problem, "Give it one, or give separate results separate names")
+                problem = msg(
+                    "{subject} has {column} = {here} here, but {there} in row {number}",
+                    subject=subject,
+                    column=column,
+                    here=here,
+                    there=there,
+                    number=first[0].number,
+                )
+                raise row.error(
+                    column,
+                    problem,
+                    msg("Give it one, or give separate results separate names"),
+                    code="but-row",
+                )
     return first[1] if first else None
 
 
 def _name(row: Row, column: str) -> str:
     if not row.text(column):
-        raise row.error(column, f"the {column} is missing", "Name it in every row")
+        raise row.error(
+            column,
+            msg("the {column} is missing", column=column),
+            msg("Name it in every row"),
+            code="tables-missing",
+        )
     with row.at(column):
         return values.name(row.text(column))
 
@@ -283,14 +356,19 @@ def _grouped(rows: Iterable[Row], column: str, spellings: Mapping[str, str]) -> 
 def _filled(table: Table) -> Table:
     if not table.rows:
         raise InputError(
-            "the table has a header but no results", "Check that it is the right file", file=table.file
+            msg("the table has a header but no results"),
+            msg("Check that it is the right file"),
+            file=table.file,
+            code="table-header-but-no",
         )
     return table
 
 
 def _value(row: Row) -> Quantity:
     if (value := row.quantity("value")) is None:
-        raise row.error("value", "the value is missing", "Fill it in, or delete the row")
+        raise row.error(
+            "value", msg("the value is missing"), msg("Fill it in, or delete the row"), code="value-missing"
+        )
     return value
 
 
@@ -303,7 +381,11 @@ def _choice(choices: Mapping[str, T], text: str) -> T:
     for name, meaning in choices.items():
         if name.casefold() == text.strip().casefold():
             return meaning
-    raise InputError(f"{quoted(text)} is not known here", f"Use one of {', '.join(choices)}")
+    raise InputError(
+        msg("{text} is not known here", text=quoted(text)),
+        msg("Use one of {choices}", choices=", ".join(choices)),
+        code="not-known",
+    )
 
 
 def _coverage(text: str) -> float:
@@ -313,4 +395,6 @@ def _coverage(text: str) -> float:
 def _positive(text: str) -> float:
     if size := values.size(text):
         return size
-    raise InputError("this cannot be zero", "Give a mass above zero, or leave it out")
+    raise InputError(
+        msg("this cannot be zero"), msg("Give a mass above zero, or leave it out"), code="cannot-zero"
+    )

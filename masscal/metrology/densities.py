@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from masscal.core.errors import InputError, quoted
+from masscal.core.translation import msg
 from masscal.metrology import classes
 from masscal.metrology.buoyancy import CONVENTIONAL_DENSITY
 from masscal.metrology.stated import UncertainValue
@@ -42,8 +43,9 @@ def density_of(piece: Piece, name: str, *, needed_for: str = "") -> Density:
     if stated := known_density(piece):
         if stated.limits[0] <= 0:
             raise InputError(
-                f"the density of {quoted(piece.id)} is so uncertain that it could be zero",
-                "Check its uncertainty and the unit, or give its limits",
+                msg("the density of {piece} is so uncertain that it could be zero", piece=quoted(piece.id)),
+                msg("Check its uncertainty and the unit, or give its limits"),
+                code="density-uncertain-zero",
             )
         source = "stated" if piece.density else f"{piece.material} (R111 table B7)"
         return Density(stated.as_input(f"density of {name}", source), True, stated.limits)
@@ -52,8 +54,9 @@ def density_of(piece: Piece, name: str, *, needed_for: str = "") -> Density:
     if needed_for or limits is None:
         reason = f"{needed_for} needs it" if needed_for else "no class limits it at this nominal value"
         raise InputError(
-            f"the density of {quoted(piece.id)} is unknown, and {reason}",
-            'Give it a density, or a material such as "stainless steel"',
+            msg("the density of {piece} is unknown, and {reason}", piece=quoted(piece.id), reason=reason),
+            msg('Give it a density, or a material such as "stainless steel"'),
+            code="density-unknown",
         )
     # R111 C.5.1.1 takes 8000 kg/m3, which is not the middle of the limits: reach the further one.
     volume = 1 / CONVENTIONAL_DENSITY

@@ -14,8 +14,9 @@ from argon2 import PasswordHasher
 from argon2.exceptions import InvalidHashError, VerificationError
 
 from masscal.core.errors import InputError, quoted
+from masscal.core.translation import msg
 from masscal.inputs import values
-from masscal.record.register import kinds, register
+from masscal.record.register import entry_kinds, register
 from masscal.record.register.forms import PersonForm
 from masscal.record.store import Reader, Writer, revisions, seal
 
@@ -37,14 +38,19 @@ def hashed(password: str) -> str:
     """Slow on purpose, so call it before a write begins."""
     if not SHORTEST_PASSWORD <= len(password) <= 200:
         raise InputError(
-            f"a password needs {SHORTEST_PASSWORD} to 200 characters", "Choose another", place="password"
+            msg(
+                "a password needs {shortest_password} to 200 characters", shortest_password=SHORTEST_PASSWORD
+            ),
+            msg("Choose another"),
+            place="password",
+            code="password-needs-200",
         )
     with _HASHING:
         return _HASHER.hash(_bytes(password))
 
 
 def set_password(writer: Writer, person: str, digest: str) -> None:
-    writer.subject = name = register.get(writer, kinds.PERSON, person).key
+    writer.subject = name = register.get(writer, entry_kinds.PERSON, person).key
     revisions.add(writer, "password", name, {"argon2": digest}, parent="", words="")
 
 
@@ -53,13 +59,13 @@ def has_password(reader: Reader, person: str) -> bool:
 
 
 def has_administrator(reader: Reader) -> bool:
-    people = register.in_use(reader, kinds.PERSON)
+    people = register.in_use(reader, entry_kinds.PERSON)
     return any("administrator" in each.form.role and has_password(reader, each.key) for each in people)
 
 
 def recognised(reader: Reader, name: str, password: str) -> PersonForm | None:
     """An unknown name takes as long as a wrong password."""
-    people = {entry.key: entry.form for entry in register.in_use(reader, kinds.PERSON)}
+    people = {entry.key: entry.form for entry in register.in_use(reader, entry_kinds.PERSON)}
     alike = [key for key in people if key.casefold() == revisions.storable(name).casefold()]
     person = people.get(alike[0] if len(alike) == 1 else revisions.storable(name))
     stored = revisions.last(reader, "password", person.id) if person else None
@@ -95,7 +101,7 @@ def close_session(writer: Writer, secret: str) -> None:
 
 def make_token(writer: Writer, person: str, name: str) -> str:
     """For another program, which then acts with this person's roles. The secret is shown once."""
-    writer.subject = owner = register.get(writer, kinds.PERSON, person).key
+    writer.subject = owner = register.get(writer, entry_kinds.PERSON, person).key
     return _issue(writer, "token", {"person": owner, "name": values.name(name), "made": writer.today})
 
 
@@ -111,7 +117,9 @@ def tokens(reader: Reader) -> list[Token]:
 def revoke_token(writer: Writer, key: str) -> None:
     found = revisions.last(writer, "token", key)
     if not found or not found.body:
-        raise InputError(f"there is no token {quoted(key)}", "It may be revoked already")
+        raise InputError(
+            msg("there is no token {key}", key=quoted(key)), msg("It may be revoked already"), code="no-token"
+        )
     writer.subject = found.body["person"]
     revisions.add(writer, "token", found.key, {}, parent="", words="")
 
@@ -123,7 +131,7 @@ def _issue(writer: Writer, kind: str, body: dict[str, object]) -> str:
 
 
 def _active(reader: Reader, name: str) -> PersonForm | None:
-    entry = register.find(reader, kinds.PERSON, name)
+    entry = register.find(reader, entry_kinds.PERSON, name)
     return entry.form if entry and not entry.retired else None
 
 

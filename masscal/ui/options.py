@@ -52,4 +52,4 @@ def refuse_given(options: Mapping[str, object], problem: str, mend: str = "Leave
     """For options that do not go with another. The first one given fills the {} of `problem`."""
     for name, value in options.items():
         if value is not None and value is not False:
-            raise InputError(problem.format(name), mend)
+            raise InputError(problem.format(name), mend, code="options")

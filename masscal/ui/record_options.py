@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from masscal.core.errors import InputError
+from masscal.core.translation import msg
 
 if TYPE_CHECKING:
     from masscal.record.store import AuditContext, ClockError, Record
@@ -51,4 +52,6 @@ def act(by: str, why: str = "") -> "AuditContext":
     try:
         return AuditContext(by or getpass.getuser(), why)
     except (KeyError, OSError):
-        raise InputError("nobody is logged in", "Say who you are with --by") from None
+        raise InputError(
+            msg("nobody is logged in"), msg("Say who you are with --by"), code="nobody-logged"
+        ) from None

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
 from masscal.core.errors import InputError, located
+from masscal.core.translation import msg
 from masscal.inputs.output import refuse_other_content, write_whole
 from masscal.ui.terminal import printable
 
@@ -26,7 +27,11 @@ class ReportFiles:
             refuse_other_content(path, suffix)
         paths = [path.resolve() for path in (self.pdf, self.png, self.svg) if path]
         if len(set(paths)) < len(paths):
-            raise InputError("two outputs have the same file", "Give each a name of its own")
+            raise InputError(
+                msg("two outputs have the same file"),
+                msg("Give each a name of its own"),
+                code="two-outputs-same",
+            )
 
     def write(
         self, document: Callable[[], "Document"], plots: Callable[[], Sequence["Plot"]] = tuple

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Annotated, Any
 
 from masscal.core.errors import InputError, located, quoted, suggest
+from masscal.core.translation import msg
 from masscal.inputs import values
 from masscal.inputs.forms import Form, check, one_of, parsed, read_toml
 from masscal.validation.expected import Amount, Expected, read_amount, read_expected
@@ -39,7 +40,11 @@ def _words(value: object) -> Words:
     if not isinstance(value, dict):
         return dict.fromkeys(("en", "fr"), values.text(value))
     if set(value) != {"en", "fr"}:
-        raise InputError("the languages are not en and fr", 'Write one text, or { en = "…", fr = "…" }')
+        raise InputError(
+            msg("the languages are not en and fr"),
+            msg('Write one text, or { en = "…", fr = "…" }'),
+            code="languages-not-en",
+        )
     return {language: values.text(text) for language, text in value.items()}
 
 
@@ -136,8 +141,13 @@ def load_cases(own: Iterable[Path] = ()) -> list[Case]:
     for case in cases:
         if (first := seen.setdefault(case.name, case)) is not case:
             where = first.case_file.name if first.own else "masscal itself"
-            problem = f"{where} has a case {quoted(case.name)} already"
-            raise InputError(problem, "Give each case a name of its own", file=str(case.case_file))
+            problem = msg("{where} has a case {case} already", where=where, case=quoted(case.name))
+            raise InputError(
+                problem,
+                msg("Give each case a name of its own"),
+                file=str(case.case_file),
+                code="case-already",
+            )
     return cases
 
 
@@ -152,7 +162,12 @@ def _case_files(given: Path) -> list[Path]:
         and not _is_job(read_toml(path))
     ]
     if not found:
-        raise InputError("this folder holds no case file", "Add a .toml file with [[cases]]", file=str(given))
+        raise InputError(
+            msg("this folder holds no case file"),
+            msg("Add a .toml file with [[cases]]"),
+            file=str(given),
+            code="folder-holds-no",
+        )
     return found
 
 
@@ -165,15 +180,21 @@ def read_cases(path: Path, area: str = "own") -> list[Case]:
     document = read_toml(path)
     with located(file=str(path)):
         if _is_job(document):
-            raise InputError("this is a job file", "Give a file of [[cases]] that names it as its job")
+            raise InputError(
+                msg("this is a job file"),
+                msg("Give a file of [[cases]] that names it as its job"),
+                code="job-file",
+            )
         try:
             tables = check(CaseFile, document).cases
         except InputError as error:
             if "masscal new" in error.mend:
-                error.mend = "Add it; docs/validation.md shows a whole case"
+                error.mend = msg("Add it; docs/validation.md shows a whole case")
             raise
         if not tables:
-            raise InputError("the file holds no case", "Start each with [[cases]]")
+            raise InputError(
+                msg("the file holds no case"), msg("Start each with [[cases]]"), code="file-holds-no-case"
+            )
         return [_case(table, path, area) for table in tables]
 
 
@@ -181,11 +202,23 @@ def _case(table: CaseTable, path: Path, area: str) -> Case:
     with located(place=f"[[cases]] {quoted(table.name)}"):
         key, other = ("job", "table") if table.command in _ON_A_JOB else ("table", "job")
         if not getattr(table, key) or getattr(table, other):
-            raise InputError(f"{table.command} reads a {key}", f'Give {key} = "…", and no {other}')
+            raise InputError(
+                msg("{command} reads a {key}", command=table.command, key=key),
+                msg('Give {key} = "…", and no {other}', key=key, other=other),
+                code="cases-reads",
+            )
         if not all(table.source.values()):
-            raise InputError("the source is empty", "Say where the expected figures come from")
+            raise InputError(
+                msg("the source is empty"),
+                msg("Say where the expected figures come from"),
+                code="source-empty",
+            )
         if not table.figures:
-            raise InputError("a case without figures checks nothing", "Add a path and its expected value")
+            raise InputError(
+                msg("a case without figures checks nothing"),
+                msg("Add a path and its expected value"),
+                code="case-without-figures",
+            )
         return Case(
             name=table.name,
             area=area,
@@ -203,22 +236,34 @@ def _case(table: CaseTable, path: Path, area: str) -> Case:
 def _option(command: str, name: str, value: object) -> str | bool:
     with located(place="options"):
         if name not in OPTIONS[command]:
-            raise InputError(f"a case of {command} takes no {quoted(name)}", suggest(name, OPTIONS[command]))
+            raise InputError(
+                msg("a case of {command} takes no {name}", command=command, name=quoted(name)),
+                suggest(name, OPTIONS[command]),
+                code="case-takes-no",
+            )
         if name in _SWITCHES:
             if not isinstance(value, bool):
-                raise InputError(f"{quoted(name)} is a switch", "Write true or false, without quotes")
+                raise InputError(
+                    msg("{name} is a switch", name=quoted(name)),
+                    msg("Write true or false, without quotes"),
+                    code="cases-switch",
+                )
             return value
         if isinstance(value, bool | list | dict):
-            raise InputError(f"{quoted(name)} takes one value", "Write it as on the command line, in quotes")
+            raise InputError(
+                msg("{name} takes one value", name=quoted(name)),
+                msg("Write it as on the command line, in quotes"),
+                code="takes-value",
+            )
         return values.text(str(value))
 
 
 def _figure(table: FigureTable, origin: str) -> Figure:
-    with located(place=f"figure {quoted(table.path)}"):
+    with located(place=msg("figure {path}", path=quoted(table.path))):
         path = JsonPath.parse(table.path)
         if (table.printed is not None) != all(table.misprint.values()):
-            mend = "Give the figure that the source prints, and why it is wrong"
-            raise InputError('"printed" and "misprint" go together', mend)
+            mend = msg("Give the figure that the source prints, and why it is wrong")
+            raise InputError(msg('"printed" and "misprint" go together'), mend, code="printed-misprint-go")
         with located(place="printed"):
             printed = None if table.printed is None else read_amount(path.key, table.printed)
         expected = read_expected(path.key, table.expected, table.tolerance)

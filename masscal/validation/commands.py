@@ -51,7 +51,7 @@ def output_of(arguments: Sequence[str]) -> str:
             _program().main(list(arguments), "masscal", standalone_mode=False)
         except Exception as error:
             if hasattr(error, "format_message"):  # a bad option; typer's versions differ in its class
-                raise MasscalError(error.format_message()) from None
+                raise MasscalError(error.format_message(), code="commands") from None
             raise
     return printed.getvalue()
 

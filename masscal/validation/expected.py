@@ -6,6 +6,7 @@ from decimal import Decimal
 from masscal.core import units
 from masscal.core.errors import InputError, located, quoted
 from masscal.core.rounding import exact
+from masscal.core.translation import msg
 from masscal.core.units import QuantityKind
 from masscal.inputs import values
 
@@ -51,21 +52,31 @@ def base_unit(key: str) -> str:
 def read_expected(key: str, value: object, tolerance: object) -> Expected:
     if tolerance is None:
         if base_unit(key) or not isinstance(value, bool | str):
-            raise InputError("a number needs a tolerance", "Add one, such as half a unit of its last digit")
+            raise InputError(
+                msg("a number needs a tolerance"),
+                msg("Add one, such as half a unit of its last digit"),
+                code="number-needs-tolerance",
+            )
         return Expected(value)
     with located(place="expected"):
         amount = read_amount(key, value)
     with located(place="tolerance"):
         allowed = read_amount(key, tolerance)
         if allowed.number < 0:
-            raise InputError(f"{quoted(tolerance)} is negative", "Leave the sign out")
+            raise InputError(
+                msg("{tolerance} is negative", tolerance=quoted(tolerance)),
+                msg("Leave the sign out"),
+                code="expected-negative",
+            )
     return Expected(amount, allowed)
 
 
 def read_amount(key: str, written: object) -> Amount:
     if isinstance(written, bool) or not isinstance(written, str | int | float):
         raise InputError(
-            f"{quoted(written)} is not a number", "Write a number; true and false need no tolerance"
+            msg("{written} is not a number", written=quoted(written)),
+            msg("Write a number; true and false need no tolerance"),
+            code="expected-not-number",
         )
     kind: QuantityKind | None = next((kind for ending, kind in _KINDS.items() if key.endswith(ending)), None)
     if kind:
@@ -73,6 +84,14 @@ def read_amount(key: str, written: object) -> Amount:
         return Amount(quantity.number, quantity.unit, kind.factors[quantity.unit])
     number, unit = units.split_quantity(str(written))
     if number and unit != (wanted := base_unit(key)):
-        mend = f'Write "{number} {wanted}" if that is the unit' if wanted else "Write the number alone"
-        raise InputError(f"{quoted(key)} is {f'in {wanted}' if wanted else 'a pure number'}", mend)
+        mend = (
+            msg('Write "{number} {wanted}" if that is the unit', number=number, wanted=wanted)
+            if wanted
+            else msg("Write the number alone")
+        )
+        raise InputError(
+            msg("{key} is {detail}", key=quoted(key), detail=f"in {wanted}" if wanted else "a pure number"),
+            mend,
+            code="expected",
+        )
     return Amount(units.parse_number(number or str(written)), unit)

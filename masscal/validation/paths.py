@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from masscal.core.errors import InputError, quoted, suggest
+from masscal.core.translation import msg
 
 _STEP = re.compile(r'(?:^|\.)(?P<key>\w+)|\[(?:(?P<index>[0-9]{1,9})|"(?P<quoted>[^"]+)"|(?P<name>[^]"]+))\]')
 _NAMING_KEYS = ("id", "name", "laboratory", "group", "date", "weight")
@@ -26,7 +27,11 @@ class JsonPath:
     def parse(cls, text: str) -> "JsonPath":
         matches = list(_STEP.finditer(text))
         if not matches or not matches[0]["key"] or "".join(each[0] for each in matches) != text:
-            raise InputError(f"{quoted(text)} is not a path", 'Write it like "weights[0].error_mg"')
+            raise InputError(
+                msg("{text} is not a path", text=quoted(text)),
+                msg('Write it like "weights[0].error_mg"'),
+                code="not-path",
+            )
         steps = (
             m["key"] or ListItem(int(m["index"]) if m["index"] else m["quoted"] or m["name"]) for m in matches
         )
@@ -45,35 +50,62 @@ class JsonPath:
             else:
                 here, name = _member(here, step, name), quoted(step)
             if here is None:
-                raise InputError(f"{name} has no value in this result", "Check the job and the options")
+                raise InputError(
+                    msg("{name} has no value in this result", name=name),
+                    msg("Check the job and the options"),
+                    code="no-value-result",
+                )
         if not isinstance(here, bool | int | float | str):
-            raise InputError(f"{name} holds several figures", "Lengthen the path to one of them")
+            raise InputError(
+                msg("{name} holds several figures", name=name),
+                msg("Lengthen the path to one of them"),
+                code="holds-several-figures",
+            )
         return here
 
 
 def _member(here: object, key: str, name: str) -> object:
     if not isinstance(here, dict):
-        mend = "Choose an entry first, as in [0]" if isinstance(here, list) else "Shorten the path"
-        raise InputError(f"{name} has no keys", mend)
+        mend = msg("Choose an entry first, as in [0]") if isinstance(here, list) else msg("Shorten the path")
+        raise InputError(msg("{name} has no keys", name=name), mend, code="no-keys")
     if key not in here:
-        raise InputError(f"{name} has no key {quoted(key)}", suggest(key, here))
+        raise InputError(
+            msg("{name} has no key {key}", name=name, key=quoted(key)), suggest(key, here), code="no-key"
+        )
     return here[key]
 
 
 def _entry(here: object, which: int | str, name: str) -> object:
     if not isinstance(here, list):
-        raise InputError(f"{name} is not a list", "Leave the brackets out")
+        raise InputError(
+            msg("{name} is not a list", name=name), msg("Leave the brackets out"), code="not-list"
+        )
     if isinstance(which, int):
         if which >= len(here):
-            mend = 'Count from 0, and put a name made of digits in quotes, as in ["100"]'
-            raise InputError(f"{name} has no entry {which}, as it holds {len(here)}", mend)
+            mend = msg('Count from 0, and put a name made of digits in quotes, as in ["100"]')
+            raise InputError(
+                msg(
+                    "{name} has no entry {which}, as it holds {count}",
+                    name=name,
+                    which=which,
+                    count=len(here),
+                ),
+                mend,
+                code="no-entry-holds",
+            )
         return here[which]
     names = [_name(each) for each in here]
     if names.count(which) > 1:
-        raise InputError(f"{name} has several entries {quoted(which)}", "Give the place of one, as in [0]")
+        raise InputError(
+            msg("{name} has several entries {which}", name=name, which=quoted(which)),
+            msg("Give the place of one, as in [0]"),
+            code="several-entries",
+        )
     if which not in names:
-        mend = suggest(which, filter(None, names)) if any(names) else "Give its place, as in [0]"
-        raise InputError(f"{name} has no entry {quoted(which)}", mend)
+        mend = suggest(which, filter(None, names)) if any(names) else msg("Give its place, as in [0]")
+        raise InputError(
+            msg("{name} has no entry {which}", name=name, which=quoted(which)), mend, code="no-entry"
+        )
     return here[names.index(which)]
 
 

@@ -13,6 +13,7 @@ from starlette.responses import JSONResponse, PlainTextResponse, Response
 from starlette.staticfiles import StaticFiles
 
 from masscal.core.errors import InputError, MasscalError, quoted
+from masscal.core.translation import msg
 from masscal.ui.pages.context import RequestContext
 from masscal.ui.pages.settings import Settings
 from masscal.version import __version__
@@ -72,9 +73,11 @@ def _refusal(request: Request, error: Exception) -> Response:
     if isinstance(error, RequestValidationError):
         first = error.errors()[0]
         place = ", ".join(quoted(step).strip('"') for step in first["loc"][:2])
-        error = InputError(first["msg"], "Send JSON as /api/openapi.json describes it", place=place)
+        error = InputError(
+            first["msg"], msg("Send JSON as /api/openapi.json describes it"), place=place, code="app-2"
+        )
     if isinstance(error, HTTPException):
-        status, headers, error = error.status_code, error.headers, MasscalError(error.detail)
+        status, headers, error = error.status_code, error.headers, MasscalError(error.detail, code="app")
         if status == 303:
             return Response(status_code=303, headers=headers)
     else:

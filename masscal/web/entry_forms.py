@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from masscal.core.errors import InputError, quoted
+from masscal.core.translation import msg
 from masscal.inputs import values
 from masscal.record.store.revisions import Body
 from masscal.web.entry_fields import OTHER_LABELS, PARTS, Field, FieldGroup
@@ -64,7 +65,12 @@ def edits(block: Block, typed: Typed, *, new: bool) -> dict[str, Any]:
             first = cell[0].field
             wanted = first.required and (any(now.values()) or not block.group.rows)
             if wanted and not any(now[each.field.name] for each in cell):
-                raise InputError("this is needed", "Fill it in", place=first.name.replace(".", ", "))
+                raise InputError(
+                    msg("this is needed"),
+                    msg("Fill it in"),
+                    place=first.name.replace(".", ", "),
+                    code="entry-forms-needed",
+                )
             for each in cell:
                 field, text = each.field, now[each.field.name]
                 if text != each.value and field.type != "file" and (new or not field.fixed):
@@ -88,7 +94,9 @@ def edited(kind: str, body: Mapping[str, Any], changed: Mapping[str, Any]) -> Bo
         rows, whole["mpe"] = whole["mpe"], {}
         for row in rows:
             if row["nominal"] in whole["mpe"]:
-                raise InputError(f"{quoted(row['nominal'])} has two rows", "Keep one")
+                raise InputError(
+                    msg("{row} has two rows", row=quoted(row["nominal"])), msg("Keep one"), code="two-rows"
+                )
             whole["mpe"][row["nominal"]] = row["mpe"]
     return whole
 
@@ -111,18 +119,28 @@ def placed(error: InputError, form: list[Block], typed: Typed) -> InputError:
     place = re.sub(r"(?<=ranges) entry (\d+)", lambda at: f", {filled[int(at[1]) - 1]}", error.place)
     if error.problem.endswith("needs its coverage factor"):
         return InputError(
-            "the coverage factor is needed", "Give that of the certificate", place=f"{place}, k"
+            msg("the coverage factor is needed"),
+            msg("Give that of the certificate"),
+            place=f"{place}, k",
+            code="coverage-factor-needed",
         )
     if error.problem == "the uncertainty is missing":
-        return InputError(error.problem, "Give U with k", place=f"{place}, U")
+        return InputError(error.problem, msg("Give U with k"), place=f"{place}, U", code=error.code)
     if error.problem == "the value is missing":
-        return InputError(error.problem, "Fill it in", place=f"{place}, value")
+        return InputError(
+            error.problem, msg("Fill it in"), place=msg("{place}, value", place=place), code=error.code
+        )
     if error.problem.startswith("its calibration needs"):
         missing = "error" if any(typed("calibrated")) else "calibrated"
-        return InputError("a calibration needs its date and its error", "Fill it in", place=missing)
+        return InputError(
+            msg("a calibration needs its date and its error"),
+            msg("Fill it in"),
+            place=missing,
+            code="calibration-needs-date",
+        )
     if any(typed("calibrated")):
         place = re.sub(r", date$", ", calibrated", place)
-    return InputError(error.problem, error.mend, file=error.file, place=place)
+    return InputError(error.problem, error.mend, file=error.file, place=place, code=error.code)
 
 
 def _inputs(field: Field, tree: Body) -> list[FormInput]:

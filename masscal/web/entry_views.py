@@ -7,7 +7,7 @@ from typing import Any
 from fastapi import HTTPException
 
 from masscal.record.register import display
-from masscal.record.register.kinds import KINDS, EntryKind
+from masscal.record.register.entry_kinds import KINDS, EntryKind
 from masscal.record.register.register import Entry
 from masscal.record.store import Reader
 from masscal.ui.pages.context import RequestContext

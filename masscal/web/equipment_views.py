@@ -8,7 +8,7 @@ from masscal.charts.documents import ChartReport
 from masscal.core.errors import InputError
 from masscal.inputs import values
 from masscal.record.certificates import certificates, trace
-from masscal.record.register import display, kinds
+from masscal.record.register import display, entry_kinds
 from masscal.record.register.register import Entry
 from masscal.record.store import Reader
 
@@ -20,7 +20,7 @@ def report(reader: Reader, chart: str, key: str, load: str = "") -> ChartReport:
 
 
 def about(reader: Reader, entry: Entry[Any]) -> dict[str, Any]:
-    comparator = entry.kind is kinds.COMPARATOR
+    comparator = entry.kind is entry_kinds.COMPARATOR
     if comparator:
         wanted = [("comparator", str(each.up_to)) for each in entry.form.ranges] or [("comparator", "")]
     else:

@@ -5,7 +5,7 @@ from datetime import datetime
 from masscal.record.certificates import issuing
 from masscal.record.jobs import approval, jobs, reception
 from masscal.record.readings import readings
-from masscal.record.register import kinds, register
+from masscal.record.register import entry_kinds, register
 from masscal.record.store import AuditContext
 from masscal.weights.record import planning
 
@@ -24,20 +24,23 @@ def calibration(standard, day, value, U, **more):
 
 AIR = {"temperature [°C]": "20.0", "pressure [hPa]": "1013.0", "humidity [%]": "50"}
 ENTRIES = [
-    (kinds.SITE, {"id": "laboratory"}),
-    (kinds.PERSON, {"id": "Anna", "maximum": "1 kg"}),
-    (kinds.PERSON, {"id": "Boris", "role": "approver", "title": "Head", "maximum": "1 kg"}),
-    (kinds.CLIENT, {"id": "Acme", "address": "2 Client Road"}),
-    (kinds.SET, {"id": "S1", "client": "Acme", "serial": "77"}),
-    (kinds.WEIGHT, {"set": "S1", "id": "100 g", "nominal": "100 g", "class": "F1", "density": STEEL}),
+    (entry_kinds.SITE, {"id": "laboratory"}),
+    (entry_kinds.PERSON, {"id": "Anna", "maximum": "1 kg"}),
+    (entry_kinds.PERSON, {"id": "Boris", "role": "approver", "title": "Head", "maximum": "1 kg"}),
+    (entry_kinds.CLIENT, {"id": "Acme", "address": "2 Client Road"}),
+    (entry_kinds.SET, {"id": "S1", "client": "Acme", "serial": "77"}),
+    (entry_kinds.WEIGHT, {"set": "S1", "id": "100 g", "nominal": "100 g", "class": "F1", "density": STEEL}),
     (
-        kinds.STANDARD,
+        entry_kinds.STANDARD,
         {"id": "R100", "nominal": "100 g", "class": "E1", "role": "reference", "density": STEEL},
     ),
-    (kinds.STANDARD, {"id": "W100", "nominal": "100 g", "class": "E2", "density": STEEL}),
-    (kinds.CALIBRATION, calibration("R100", "2024-01-10", 0.02, 0.016, due="2029-01-10")),
-    (kinds.CALIBRATION, calibration("W100", "2024-01-10", 0.05, 0.06)),
-    (kinds.COMPARATOR, {"id": "C", "capacity": "1 kg", "resolution": "0 mg", "repeatability": "0.03 mg"}),
+    (entry_kinds.STANDARD, {"id": "W100", "nominal": "100 g", "class": "E2", "density": STEEL}),
+    (entry_kinds.CALIBRATION, calibration("R100", "2024-01-10", 0.02, 0.016, due="2029-01-10")),
+    (entry_kinds.CALIBRATION, calibration("W100", "2024-01-10", 0.05, 0.06)),
+    (
+        entry_kinds.COMPARATOR,
+        {"id": "C", "capacity": "1 kg", "resolution": "0 mg", "repeatability": "0.03 mg"},
+    ),
 ]
 
 
@@ -46,7 +49,7 @@ class Laboratory:
         self.record = record
         record.checks_clock = False  # its days are invented, and may be years apart
         self.on("2024-03-01")
-        self.put(kinds.LABORATORY, {"name": "Test Laboratory", "address": "1 Test Street", **settings})
+        self.put(entry_kinds.LABORATORY, {"name": "Test Laboratory", "address": "1 Test Street", **settings})
         with record.write(BORIS, "set up") as writer:
             for kind, body in ENTRIES:
                 register.put(writer, kind, body)

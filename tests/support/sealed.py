@@ -7,7 +7,7 @@ from typer.testing import CliRunner
 
 from masscal.cli import app
 from masscal.record.register import register
-from masscal.record.register.kinds import CLIENT, LABORATORY
+from masscal.record.register.entry_kinds import CLIENT, LABORATORY
 from masscal.record.store import AuditContext, Record, formats, tables
 from masscal.record.store.connection import address_of
 

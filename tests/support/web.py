@@ -12,7 +12,7 @@ from jobs import COMMAND
 from starlette.testclient import TestClient
 
 from masscal.record import accounts
-from masscal.record.register import kinds, register
+from masscal.record.register import entry_kinds, register
 from masscal.record.store import AuditContext
 from masscal.ui.pages.settings import Settings
 from masscal.web.app import create_app
@@ -29,8 +29,8 @@ def _digest():
 def give_passwords(record, people=PEOPLE):
     with record.write(AuditContext("test"), "set password") as writer:
         for role, name in people.items():
-            if not register.find(writer, kinds.PERSON, name):
-                register.put(writer, kinds.PERSON, {"id": name, "role": role})
+            if not register.find(writer, entry_kinds.PERSON, name):
+                register.put(writer, entry_kinds.PERSON, {"id": name, "role": role})
             accounts.set_password(writer, name, _digest())
 
 

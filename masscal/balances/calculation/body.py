@@ -10,6 +10,7 @@ from masscal.balances.calculation.result import BodyResult, InUse, MethodResult
 from masscal.balances.calculation.terms import evaluate
 from masscal.core.errors import InputError, quoted
 from masscal.core.rounding import mass_figure
+from masscal.core.translation import msg
 from masscal.metrology import buoyancy
 from masscal.uncertainty import Input, Value
 
@@ -52,16 +53,27 @@ def _mass(weighing: Value, air: Value, density: Value) -> Value:
 def _statement(job: BalanceJob, outcome: MethodResult, body: Body) -> InUse:
     if not outcome.in_use:
         mend = (
-            'Choose the method "cg18", "cofrac" or "dkd"' if job.method == "nistir" else "Add a [use] table"
+            msg('Choose the method "cg18", "cofrac" or "dkd"')
+            if job.method == "nistir"
+            else msg("Add a [use] table")
         )
-        raise InputError(f"the method {quoted(job.method)} gives no uncertainty in use here", mend)
+        raise InputError(
+            msg("the method {method} gives no uncertainty in use here", method=quoted(job.method)),
+            mend,
+            code="method-gives-no-uncertainty",
+        )
     for use in outcome.in_use:
         if use.corrected == body.corrected:
             return use
     kind = "a corrected" if body.corrected else "an uncorrected"
     raise InputError(
-        f"the method {quoted(job.method)} gives no uncertainty for {kind} reading",
-        f"Write corrected = {str(not body.corrected).lower()}",
+        msg(
+            "the method {method} gives no uncertainty for {kind} reading",
+            method=quoted(job.method),
+            kind=kind,
+        ),
+        msg("Write corrected = {corrected}", corrected=str(not body.corrected).lower()),
+        code="method-gives-no",
     )
 
 
@@ -70,8 +82,13 @@ def _check_range(job: BalanceJob, outcome: MethodResult, reading: float) -> None
     if not 0 < reading <= min(largest, float(job.balance.max_mg)):
         top = mass_figure(min(largest, float(job.balance.max_mg)), 7)
         raise InputError(
-            f"the reading {mass_figure(reading, 7)} is outside the calibrated range, from zero to {top}",
-            "Check the reading and its unit, or calibrate up to that load",
+            msg(
+                "the reading {reading} is outside the calibrated range, from zero to {top}",
+                reading=mass_figure(reading, 7),
+                top=top,
+            ),
+            msg("Check the reading and its unit, or calibrate up to that load"),
+            code="reading-outside-calibrated",
         )
 
 
@@ -89,7 +106,11 @@ def _error(job: BalanceJob, outcome: MethodResult, reading: float) -> float:
     # The last point counts up to its load, which may lie above its indication.
     if reading > indications[-1] + abs(points[indications[-1]]):
         raise InputError(
-            f"no error of indication was measured at or above {mass_figure(reading, 7)} in its range",
-            "Calibrate up to that load, or write corrected = false",
+            msg(
+                "no error of indication was measured at or above {reading} in its range",
+                reading=mass_figure(reading, 7),
+            ),
+            msg("Calibrate up to that load, or write corrected = false"),
+            code="no-error-indication",
         )
     return float(np.interp(reading, indications, [points[each] for each in indications]))

@@ -9,6 +9,7 @@ from masscal.balances.calculation.job import BalanceJob, BalanceTests
 from masscal.balances.calculation.result import BalanceResult, BodyResult, LoadResult, MethodResult
 from masscal.balances.calculation.verdicts import mpe_at, nominal_loads, reason
 from masscal.core.errors import InputError, located, quoted
+from masscal.core.translation import msg
 from masscal.weights.calculation.calibration import by_severity
 
 
@@ -28,7 +29,7 @@ def calibrate_balance(job: BalanceJob) -> BalanceResult:
             repeatability=job.as_found.repeatability or job.tests.repeatability,
             eccentricity=job.as_found.eccentricity or job.tests.eccentricity,
         )
-        with located(place="as found"):
+        with located(place=msg("as found")):
             as_found = _stage(job, tests)
         findings += [replace(f, before_adjustment=True) for f in as_found.findings if f not in findings]
         findings += review_readings.of_adjustment(job, as_found.loads, outcome.loads)
@@ -42,7 +43,11 @@ def calibrate_balance(job: BalanceJob) -> BalanceResult:
 
 def _stage(job: BalanceJob, tests: BalanceTests) -> MethodResult:
     if not any(loading.weights for loading in tests.errors):
-        raise InputError("there is no test of the errors of indication", "Add [[errors]] for each load")
+        raise InputError(
+            msg("there is no test of the errors of indication"),
+            msg("Add [[errors]] for each load"),
+            code="no-test-errors",
+        )
     outcome: MethodResult = import_module(f"masscal.balances.calculation.{job.method}").calculate(job, tests)
     nominals = nominal_loads(outcome.loads)
     loads = tuple(_claimed(job, load, nominal) for load, nominal in zip(outcome.loads, nominals, strict=True))

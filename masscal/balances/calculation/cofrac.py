@@ -14,6 +14,7 @@ from masscal.balances.calculation.standards import stated_drift
 from masscal.balances.calculation.terms import evaluate, largest_difference
 from masscal.core.errors import InputError
 from masscal.core.findings import Finding, finding
+from masscal.core.translation import msg
 from masscal.metrology import air
 from masscal.metrology.buoyancy import CONVENTIONAL_DENSITY
 from masscal.metrology.standards import instability_inputs
@@ -65,8 +66,13 @@ def calculate(job: BalanceJob, tests: BalanceTests) -> MethodResult:
     assert isinstance(options, Options)
     rules.refuse_substitution(tests, NAME)
     if any(each.tare_mg for each in tests.errors):
-        mend = 'Leave those loads out, or choose the method "cg18"'
-        raise InputError(f"{NAME} has no rule for loads on a tare", mend, place="[[errors]]")
+        mend = msg('Leave those loads out, or choose the method "cg18"')
+        raise InputError(
+            msg("{name} has no rule for loads on a tare", name=NAME),
+            mend,
+            place="[[errors]]",
+            code="no-rule-loads",
+        )
     loads = tuple(_error(job, tests, options, each) for each in tests.errors)
     if job.use is None or tests is not job.tests:  # the balance is not used as it was found
         return MethodResult(loads=loads)
@@ -80,8 +86,15 @@ def calculate(job: BalanceJob, tests: BalanceTests) -> MethodResult:
     ways = dict.fromkeys((options.in_use, "reference", "alternate"))
     if lone := [each for each in ranges if len({load.load_mg for load in each.loads}) < 2]:
         if options.in_use == "alternate":
-            problem = f"the alternate method needs two different loads in range {lone[0].index + 1}"
-            raise InputError(problem, 'Add a load, or write in_use = "reference"', place="[[errors]]")
+            problem = msg(
+                "the alternate method needs two different loads in range {index}", index=lone[0].index + 1
+            )
+            raise InputError(
+                problem,
+                msg('Add a load, or write in_use = "reference"'),
+                place="[[errors]]",
+                code="alternate-method-needs",
+            )
         del ways["alternate"]
         findings.append(finding("alternate-not-given", range=lone[0].index + 1))
     in_use = tuple(

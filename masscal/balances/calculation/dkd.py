@@ -10,6 +10,7 @@ from masscal.balances.calculation.result import InUse, MethodResult, Uncertainty
 from masscal.balances.calculation.terms import evaluate, largest_difference
 from masscal.core.errors import InputError
 from masscal.core.findings import finding
+from masscal.core.translation import msg
 from masscal.uncertainty import Input
 from schemes.checks import spread
 
@@ -79,8 +80,10 @@ def calculate(job: BalanceJob, tests: BalanceTests) -> MethodResult:
 
 def _check(job: BalanceJob, tests: BalanceTests) -> None:
     if len(job.balance.intervals) > 1:
-        problem = f"{NAME} has no rule for several intervals or ranges"
-        raise InputError(problem, 'Choose the method "cg18" or "cofrac"', place="[balance]")
+        problem = msg("{name} has no rule for several intervals or ranges", name=NAME)
+        raise InputError(
+            problem, msg('Choose the method "cg18" or "cofrac"'), place="[balance]", code="no-rule-several"
+        )
     rules.refuse_substitution(tests, NAME)
     for name, done in (("repeatability", tests.repeatability), ("eccentricity", tests.eccentricity)):
         if not done:
@@ -88,7 +91,8 @@ def _check(job: BalanceJob, tests: BalanceTests) -> None:
     loaded = [each for each in tests.errors if each.weights]
     if len(loaded) < 2 or all(each.tare_mg for each in loaded):
         raise InputError(
-            f"{NAME} needs an accuracy load with no tare, and at least one more load",
-            "Give a load near Max, and a load of about Max/4 on several tares",
+            msg("{name} needs an accuracy load with no tare, and at least one more load", name=NAME),
+            msg("Give a load near Max, and a load of about Max/4 on several tares"),
             place="[[errors]]",
+            code="needs-accuracy-load",
         )

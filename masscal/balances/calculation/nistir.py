@@ -12,6 +12,7 @@ from masscal.balances.calculation.result import LoadResult, MethodResult
 from masscal.balances.calculation.verdicts import mpe_at, nominal_loads
 from masscal.core.errors import InputError
 from masscal.core.findings import Finding, finding
+from masscal.core.translation import msg
 from masscal.metrology.stated import UncertainValue
 from masscal.uncertainty import Input
 
@@ -108,15 +109,39 @@ def calculate(job: BalanceJob, tests: BalanceTests) -> MethodResult:
 
 def _check(job: BalanceJob, tests: BalanceTests, options: Options) -> None:
     if (count := sum(each.substituted is not None for each in tests.errors)) > MOST_SUBSTITUTIONS:
-        problem = f"{NAME} allows {MOST_SUBSTITUTIONS} substitutions, and there are {count}"
-        raise InputError(problem, 'Use more weights, or choose the method "cg18"', place="[[errors]]")
+        problem = msg(
+            "{name} allows {most_substitutions} substitutions, and there are {count}",
+            name=NAME,
+            most_substitutions=MOST_SUBSTITUTIONS,
+            count=count,
+        )
+        raise InputError(
+            problem,
+            msg('Use more weights, or choose the method "cg18"'),
+            place="[[errors]]",
+            code="allows-substitutions",
+        )
     if options.control_chart and len(options.control_chart) != (ranges := len(job.balance.intervals)):
-        problem = f"control_chart has {len(options.control_chart)} values for {ranges} ranges"
-        raise InputError(problem, "Give one standard deviation for each range", place="[nistir]")
+        problem = msg(
+            "control_chart has {count} values for {ranges} ranges",
+            count=len(options.control_chart),
+            ranges=ranges,
+        )
+        raise InputError(
+            problem,
+            msg("Give one standard deviation for each range"),
+            place="[nistir]",
+            code="control-chart-values",
+        )
     weights = (weight for each in tests.errors for weight in each.weights)
     if options.independent_weights and not all(rules.at_certified_value(job, each) for each in weights):
-        problem = "weights used at their nominal values cannot count as independent"
-        raise InputError(problem, "Remove independent_weights, or use certified values", place="[nistir]")
+        problem = msg("weights used at their nominal values cannot count as independent")
+        raise InputError(
+            problem,
+            msg("Remove independent_weights, or use certified values"),
+            place="[nistir]",
+            code="weights-used-nominal",
+        )
 
 
 def _d(job: BalanceJob, index: int) -> float:

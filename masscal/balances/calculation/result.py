@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, ClassVar
 
 from masscal.balances.calculation.job import BalanceJob, Body, TestLoad
 from masscal.core.findings import Finding
@@ -90,6 +90,7 @@ class BodyResult:
 
 @dataclass(frozen=True, kw_only=True)
 class BalanceResult:
+    kind: ClassVar[str] = "balance"
     job: BalanceJob
     outcome: MethodResult  # as left
     as_found: MethodResult | None = None

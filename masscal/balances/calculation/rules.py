@@ -19,6 +19,7 @@ from masscal.balances.calculation.terms import evaluate, standard_deviation
 from masscal.core import units
 from masscal.core.errors import InputError, quoted
 from masscal.core.rounding import mass_figure
+from masscal.core.translation import msg
 from masscal.core.units import Quantity
 from masscal.metrology.indications import to_digits
 from masscal.metrology.standards import fully_correlated
@@ -30,7 +31,12 @@ Lines = dict[str, list[Input]]
 
 def needed(value: T | None, method: str, key: str, place: str, example: str) -> T:
     if value is None:
-        raise InputError(f"{method} needs {key}", f"Add {key} = {quoted(example)}", place=place)
+        raise InputError(
+            msg("{method} needs {key}", method=method, key=key),
+            msg("Add {key} = {example}", key=key, example=quoted(example)),
+            place=place,
+            code="rules-needs",
+        )
     return value
 
 
@@ -41,14 +47,24 @@ def temperature_coefficient(job: BalanceJob, method: str) -> float:
 
 def no_test(method: str, test: str, balance: Balance, index: int) -> InputError:
     where = f" in range {index + 1}" if len(balance.intervals) > 1 else ""
-    mend = f"Add one, with range = {index + 1}" if balance.multiple_range else "Add one"
-    return InputError(f"{method} needs a test of {test}{where}", mend, place=f"[[{test}]]")
+    mend = msg("Add one, with range = {index}", index=index + 1) if balance.multiple_range else msg("Add one")
+    return InputError(
+        msg("{method} needs a test of {test}{where}", method=method, test=test, where=where),
+        mend,
+        place=f"[[{test}]]",
+        code="needs-test",
+    )
 
 
 def refuse_substitution(tests: BalanceTests, method: str) -> None:
     if any(each.substituted is not None for each in tests.errors):
-        problem = f"{method} has no rule for substitution loads"
-        raise InputError(problem, 'Choose the method "cg18" or "nistir"', place="[[errors]]")
+        problem = msg("{method} has no rule for substitution loads", method=method)
+        raise InputError(
+            problem,
+            msg('Choose the method "cg18" or "nistir"'),
+            place="[[errors]]",
+            code="no-rule-substitution",
+        )
 
 
 def repeatability(tests: Sequence[Repeatability], fewest: int, method: str) -> Input:
@@ -56,10 +72,17 @@ def repeatability(tests: Sequence[Repeatability], fewest: int, method: str) -> I
     for test in tests:
         if (count := len(test.indications)) < fewest:
             raise InputError(
-                f"{method} needs at least {fewest} repeated readings, and the test at "
-                f"{mass_figure(test.load_mg)} has {count}",
-                f"Take {fewest - count} more",
+                msg(
+                    "{method} needs at least {fewest} repeated readings, and the test at {load_mg} has "
+                    "{count}",
+                    method=method,
+                    fewest=fewest,
+                    load_mg=mass_figure(test.load_mg),
+                    count=count,
+                ),
+                msg("Take {fewest} more", fewest=fewest - count),
                 place="[[repeatability]]",
+                code="needs-least-repeated",
             )
     worst = max(tests, key=standard_deviation)
     count = len(worst.indications)
@@ -93,11 +116,18 @@ def standard_inputs(job: BalanceJob, weights: Sequence[ReferenceWeight], of_mpe:
                 )
             )
         elif weight.mpe is None:
-            problem = "a weight used at its nominal value needs its MPE"
-            raise InputError(problem, "Give its class or its mpe", place=_place(weight))
+            problem = msg("a weight used at its nominal value needs its MPE")
+            raise InputError(
+                problem, msg("Give its class or its mpe"), place=_place(weight), code="weight-used-nominal"
+            )
         elif weight.certified and abs(conventional_error(weight).value) > weight.mpe:
-            problem = "the weight is outside its MPE, so its nominal value cannot stand for it"
-            raise InputError(problem, 'Write values = "certified" in [procedure]', place=_place(weight))
+            problem = msg("the weight is outside its MPE, so its nominal value cannot stand for it")
+            raise InputError(
+                problem,
+                msg('Write values = "certified" in [procedure]'),
+                place=_place(weight),
+                code="weight-outside-mpe",
+            )
         else:
             inputs.append(Input(name, 0.0, weight.mpe * of_mpe, source=f"MPE × {of_mpe:.3g}"))
     return inputs

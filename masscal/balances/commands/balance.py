@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from masscal.core.errors import InputError
+from masscal.core.translation import msg
 from masscal.ui import options
 from masscal.ui.record_options import By, MaybeLab, Why
 from masscal.ui.terminal import JsonOption, print_json
@@ -60,7 +61,12 @@ def balance(
         results = [each.result for each in attempts if each.result]
         if not results:
             lacks = " ".join(f"{each.method}: {each.lacks}" for each in attempts)
-            raise InputError(f"no method can run. {lacks.rstrip('.')}", "Mend one of these", file=str(job))
+            raise InputError(
+                msg("no method can run. {lacks}", lacks=lacks.rstrip(".")),
+                msg("Mend one of these"),
+                file=str(job),
+                code="no-method-run",
+            )
         if json:
             print_json(comparison_figures(frozen, attempts, outputs.language or frozen.particulars.language))
         else:
@@ -70,7 +76,11 @@ def balance(
         from masscal.cli.lab.job_files import calibrate_in_record
 
         if method:
-            raise InputError("the record keeps the method of the job file", "Set it under [procedure]")
+            raise InputError(
+                msg("the record keeps the method of the job file"),
+                msg("Set it under [procedure]"),
+                code="record-keeps-method",
+            )
         calculation = calibrate_in_record("balance", job, readings, sheet, None, lab, by, why)
         outputs.give(calculation.result, calculation)
     outputs.give(api.balance(job, readings=readings, sheet=sheet, method=method.value if method else None))

@@ -10,6 +10,7 @@ from masscal.balances.jobfile.schema import BalanceFile
 from masscal.balances.weighing import trial as balance_trial
 from masscal.balances.weighing.session import Session, Store, session_of
 from masscal.core.errors import InputError, MasscalError, located
+from masscal.core.translation import msg
 from masscal.inputs.connections import Driven
 from masscal.inputs.forms import check, read_toml
 from masscal.inputs.jobfile import beside, usual_readings
@@ -54,9 +55,12 @@ def weigh_balance(form: BalanceFile, name: str, journal: Store, sitting: Termina
         with located(file=name):
             _at(table, form, session, journal, sitting)
     except (EOFError, KeyboardInterrupt):
-        raise MasscalError(f"stopped before the end. {how_to_resume(journal.name)}") from None
+        raise MasscalError(
+            msg("stopped before the end. {journal}", journal=how_to_resume(journal.name)),
+            code="stopped-before-end",
+        ) from None
     except MasscalError as error:
-        raise MasscalError(f"{error} {how_to_resume(journal.name)}") from None
+        raise MasscalError(f"{error} {how_to_resume(journal.name)}", code="weigh") from None
     say(printable(f"The readings are in {journal.name}."))
 
 
@@ -70,7 +74,9 @@ def _refuse_options(sitting: TerminalSession) -> None:
         ("--delay", sitting.delay is not None, "Leave it out"),
     ):
         if given:
-            raise InputError(f"{option} does not apply to a balance", mend)
+            raise InputError(
+                msg("{option} does not apply to a balance", option=option), mend, code="not-apply-balance"
+            )
 
 
 def _connection(form: BalanceFile, sitting: TerminalSession) -> ComparatorTable:
@@ -80,7 +86,9 @@ def _connection(form: BalanceFile, sitting: TerminalSession) -> ComparatorTable:
     table = overridden(ComparatorTable.model_construct(**keys), **sitting.options)
     with located(place="[balance]"):
         if table.handler:
-            raise InputError("a balance is loaded by hand", "Remove handler")
+            raise InputError(
+                msg("a balance is loaded by hand"), msg("Remove handler"), code="balance-loaded-hand"
+            )
         if not sitting.simulate:
             instruments.check_connection(table, comparators.comparator_protocols(), ", or give --port")
     return table
@@ -122,8 +130,12 @@ def _into_record(sitting: TerminalSession, lab: str, by: str, why: str) -> None:
     with open_record(lab) as record, ExitStack() as stack:
         with record.write(act(by, why), "store job file") as writer:
             if sitting.simulate and not register.laboratory(writer).training:
-                mend = "Leave out --lab, or use a training record (masscal lab demo)"
-                raise InputError("simulated readings would stay in the record for good", mend)
+                mend = msg("Leave out --lab, or use a training record (masscal lab demo)")
+                raise InputError(
+                    msg("simulated readings would stay in the record for good"),
+                    mend,
+                    code="simulated-readings-stay",
+                )
             job = job_files.store(writer, path) if path.is_file() else jobs.get(writer, _id(path))
         if path.is_file() and not (readings or sitting.simulate):
             readings = _usual(path, jobs.form_of(read_toml(path)).job.readings)

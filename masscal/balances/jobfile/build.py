@@ -13,6 +13,7 @@ from masscal.balances.jobfile.indications import Indications
 from masscal.balances.jobfile.schema import BalanceFile, BalanceTable, ReferenceWeightTable
 from masscal.core.errors import InputError, located, quoted, suggest
 from masscal.core.findings import Finding, finding
+from masscal.core.translation import msg
 from masscal.inputs.forms import check, read_toml
 from masscal.inputs.jobfile import StrPath, air_of, by_id, particulars_of, readings_of, scope_of, standard_of
 from masscal.inputs.text import read_bytes
@@ -29,7 +30,11 @@ def read_balance_job(
 ) -> BalanceJob:
     """The last three go before what the job file says."""
     if method is not None and method not in METHODS:
-        raise InputError(f"there is no method {quoted(method)}", suggest(method, METHODS))
+        raise InputError(
+            msg("there is no method {method}", method=quoted(method)),
+            suggest(method, METHODS),
+            code="no-method",
+        )
     with located(file=os.fspath(path)):
         require_balance(document := read_toml(path))
         form = check(BalanceFile, document)
@@ -49,7 +54,11 @@ def read_balance_job(
 def require_balance(document: Mapping[str, Any]) -> None:
     if "balance" not in document and "weights" in document:
         command = "design" if document.get("comparisons") or document.get("series") else "calibrate"
-        raise InputError("this job is a calibration of weights", f"Use `masscal {command}`")
+        raise InputError(
+            msg("this job is a calibration of weights"),
+            msg("Use `masscal {command}`", command=command),
+            code="job-calibration-weights",
+        )
 
 
 def build_balance_job(form: BalanceFile, folder: Path) -> BalanceJob:
@@ -57,8 +66,8 @@ def build_balance_job(form: BalanceFile, folder: Path) -> BalanceJob:
     indications = Indications(form, balance, weights_of(form, folder))
     tests = indications.tests("as-left")
     if tests is None:
-        mend = 'Add [[errors]] for each load; stage = "as-found" is only for tests before an adjustment'
-        raise InputError("the job has no test of the balance as it was left", mend)
+        mend = msg('Add [[errors]] for each load; stage = "as-found" is only for tests before an adjustment')
+        raise InputError(msg("the job has no test of the balance as it was left"), mend, code="job-no-test")
     as_found = indications.tests("as-found")
     return BalanceJob(
         id=form.job.id,
@@ -84,22 +93,44 @@ def build_balance_job(form: BalanceFile, folder: Path) -> BalanceJob:
 def balance_of(table: BalanceTable) -> Balance:
     with located(place="[balance]"):
         if sum(map(bool, (table.max or table.d, table.intervals, table.ranges))) != 1:
-            mend = "Give max and d, or else intervals or ranges as [{ max = …, d = … }, …]"
-            raise InputError("Max and the scale interval must be given in one way", mend)
+            mend = msg("Give max and d, or else intervals or ranges as [{ max = …, d = … }, …]")
+            raise InputError(
+                msg("Max and the scale interval must be given in one way"), mend, code="max-scale-interval"
+            )
         parts = [(each.max, each.d) for each in table.intervals or table.ranges]
         if not parts:
             if table.max is None or table.d is None:
-                raise InputError(f'"{"d" if table.max else "max"}" is missing', "Give both max and d")
+                raise InputError(
+                    msg('"{detail}" is missing', detail="d" if table.max else "max"),
+                    msg("Give both max and d"),
+                    code="build-missing",
+                )
             parts = [(table.max, table.d)]
         for top, d in parts:
             if not 10 <= top.base / d.base <= 10**10:
-                raise InputError(f"d = {d} does not suit Max = {top}", "Check both numbers and their units")
+                raise InputError(
+                    msg("d = {d} does not suit Max = {top}", d=d, top=top),
+                    msg("Check both numbers and their units"),
+                    code="d-not-suit",
+                )
         intervals = tuple(Interval(top.base, d.base) for top, d in parts)
         if any(a.max_mg >= b.max_mg or a.d_mg > b.d_mg for a, b in pairwise(intervals)):
-            raise InputError("max and d do not rise from each part to the next", "Give the finest first")
+            raise InputError(
+                msg("max and d do not rise from each part to the next"),
+                msg("Give the finest first"),
+                code="max-d-not",
+            )
         if table.service_d and table.service_d.base > intervals[0].d_mg:
-            mend = "Give the finer interval that the tests were read in, or leave it out"
-            raise InputError(f"service_d = {table.service_d} is coarser than d = {parts[0][1]}", mend)
+            mend = msg("Give the finer interval that the tests were read in, or leave it out")
+            raise InputError(
+                msg(
+                    "service_d = {service_d} is coarser than d = {parts}",
+                    service_d=table.service_d,
+                    parts=parts[0][1],
+                ),
+                mend,
+                code="service-d-coarser",
+            )
         return Balance(
             intervals=intervals,
             multiple_range=len(table.ranges) > 1,
@@ -116,9 +147,19 @@ def balance_of(table: BalanceTable) -> Balance:
 def _mpe(table: BalanceTable, max_mg: Decimal) -> tuple[tuple[Decimal, float], ...]:
     steps = tuple((step.up_to.base if step.up_to else max_mg, float(step.mpe.base)) for step in table.mpe)
     if any(a[0] >= b[0] for a, b in pairwise(steps)):
-        raise InputError("up_to does not rise from step to step", "Give the smallest load first", place="mpe")
+        raise InputError(
+            msg("up_to does not rise from step to step"),
+            msg("Give the smallest load first"),
+            place="mpe",
+            code="up-not-rise",
+        )
     if steps and steps[-1][0] < max_mg:
-        raise InputError("the last step ends below Max", "Leave out its up_to, or add a step", place="mpe")
+        raise InputError(
+            msg("the last step ends below Max"),
+            msg("Leave out its up_to, or add a step"),
+            place="mpe",
+            code="last-step-ends",
+        )
     return steps
 
 
@@ -132,10 +173,18 @@ def _weight(table: ReferenceWeightTable, tolerances: Tolerances) -> ReferenceWei
     place = f"[[standards]] {quoted(table.id)}"
     if table.check or table.check_sd:
         raise InputError(
-            "check standards belong to weighing designs", "Remove check and check_sd", place=place
+            msg("check standards belong to weighing designs"),
+            msg("Remove check and check_sd"),
+            place=place,
+            code="check-standards-belong",
         )
     if table.drift and table.error is None:
-        raise InputError("drift moves a certified value, and it has none", "Give its error", place=place)
+        raise InputError(
+            msg("drift moves a certified value, and it has none"),
+            msg("Give its error"),
+            place=place,
+            code="drift-moves-certified",
+        )
     standard = standard_of(table.model_copy(update={"error": table.error or NIL}), tolerances)
     of_class = r111_tolerances().get(standard.accuracy_class or "")
     mpe = table.mpe.base if table.mpe else of_class.mpe.get(table.nominal.base) if of_class else None
@@ -152,9 +201,15 @@ def _bodies(form: BalanceFile, balance: Balance) -> tuple[Body, ...]:
     for table in form.bodies:
         with located(place=f"[[bodies]] {quoted(table.id)}"):
             if table.id in bodies:
-                raise InputError("this id is used twice", "Give each body its own")
+                raise InputError(
+                    msg("this id is used twice"), msg("Give each body its own"), code="id-used-twice"
+                )
             if table.reading.base > balance.max_mg:
-                raise InputError(f"the reading {table.reading} is above Max", "Check its number and unit")
+                raise InputError(
+                    msg("the reading {reading} is above Max", reading=table.reading),
+                    msg("Check its number and unit"),
+                    code="reading-above-max",
+                )
         bodies[table.id] = Body(
             id=table.id,
             reading_mg=table.reading.base,

@@ -16,6 +16,7 @@ from masscal.balances.calculation.job import (
 from masscal.balances.jobfile import schema
 from masscal.core.errors import InputError, located, quoted, suggest
 from masscal.core.findings import Finding, finding
+from masscal.core.translation import msg
 from masscal.core.units import MASS, Quantity
 from masscal.metrology.indications import written
 
@@ -56,7 +57,11 @@ class Indications:
         load = self._load(table)
         index = self._range(table, load)
         if len(_present(table.readings)) < 2:
-            raise InputError("one reading shows no repeatability", "Load the balance at least 5 times")
+            raise InputError(
+                msg("one reading shows no repeatability"),
+                msg("Load the balance at least 5 times"),
+                code="reading-shows-no",
+            )
         indications = self._net(table.readings, _zeros(table.zeros, len(table.readings)), load, index)
         return Repeatability(load_mg=load, indications=indications, range_index=index)
 
@@ -64,12 +69,26 @@ class Indications:
         load, count = self._load(table), len(_present(table.readings))
         index = self._range(table, load)
         if count < 2:
-            raise InputError("there is no reading off centre", "Give the centre, then each other position")
+            raise InputError(
+                msg("there is no reading off centre"),
+                msg("Give the centre, then each other position"),
+                code="no-reading-off",
+            )
         if table.zeros and table.centres:
-            raise InputError("zeros and centres belong to different ways of testing", "Keep one of the two")
+            raise InputError(
+                msg("zeros and centres belong to different ways of testing"),
+                msg("Keep one of the two"),
+                code="zeros-centres-belong",
+            )
         if table.centres and len(table.centres) != count - 1:
-            problem = f"there are {len(table.centres)} centres for {count - 1} positions off centre"
-            raise InputError(problem, "Give the reading at the centre before each")
+            problem = msg(
+                "there are {count} centres for {count2} positions off centre",
+                count=len(table.centres),
+                count2=count - 1,
+            )
+            raise InputError(
+                problem, msg("Give the reading at the centre before each"), code="centres-positions-off"
+            )
         # cg-18 5.3: the load may be tared at the centre, and 6.3-2 needs no zero for the centre.
         tared = abs(table.readings[0].base) <= min(2 * self._d(load, index), load / 10)
         shown = Decimal(0) if tared else load
@@ -103,11 +122,19 @@ class Indications:
 
     def _loading(self, table: schema.ErrorsTable, replaced: Decimal, ballast: Decimal) -> TestLoad:
         if table.reading and table.readings:
-            raise InputError("it has both reading and readings", "Keep one of the two")
+            raise InputError(
+                msg("it has both reading and readings"),
+                msg("Keep one of the two"),
+                code="both-reading-readings",
+            )
         readings = _present((table.reading,) if table.reading else table.readings)
         weights, tare = self._named(table.weights), table.tare.base if table.tare else Decimal(0)
         if tare < 0:
-            raise InputError(f"the tare {table.tare} is negative", "Write it without the minus sign")
+            raise InputError(
+                msg("the tare {tare} is negative", tare=table.tare),
+                msg("Write it without the minus sign"),
+                code="tare-negative",
+            )
         if not weights and table.falling and abs(readings[0].base) < ballast / 2:
             replaced = ballast = Decimal(0)
         index = self._range(table, _nominal(weights) + replaced, tare)
@@ -116,11 +143,23 @@ class Indications:
         substituted = None
         if table.substituted:
             if not weights:
-                raise InputError("there are no weights for the ballast to replace", "Name them in weights")
+                raise InputError(
+                    msg("there are no weights for the ballast to replace"),
+                    msg("Name them in weights"),
+                    code="no-weights-ballast",
+                )
             substituted = table.substituted.base - zeros[-1]
             if abs(substituted - load) > _BALLAST_SHARE * _nominal(weights):
-                problem = f"substituted = {table.substituted} is far from the load of {self._shown(load)}"
-                raise InputError(problem, "Give the whole indication with the ballast on, and check its unit")
+                problem = msg(
+                    "substituted = {substituted} is far from the load of {load}",
+                    substituted=table.substituted,
+                    load=self._shown(load),
+                )
+                raise InputError(
+                    problem,
+                    msg("Give the whole indication with the ballast on, and check its unit"),
+                    code="substituted-far-load",
+                )
         return TestLoad(
             weights=weights,
             indications=indications,
@@ -133,33 +172,62 @@ class Indications:
     def _named(self, names: Sequence[str]) -> tuple[ReferenceWeight, ...]:
         for position, name in enumerate(names):
             if name not in self._weights:
-                mend = suggest(name, self._weights) if self._weights else "Describe it under [[standards]]"
-                raise InputError(f"there is no weight {quoted(name)} among the standards", mend)
+                mend = (
+                    suggest(name, self._weights) if self._weights else msg("Describe it under [[standards]]")
+                )
+                raise InputError(
+                    msg("there is no weight {name} among the standards", name=quoted(name)),
+                    mend,
+                    code="no-weight-among",
+                )
             if name in names[:position]:
-                mend = "Give each piece an id of its own under [[standards]]"
-                raise InputError(f"the weight {quoted(name)} is named twice in one load", mend)
+                mend = msg("Give each piece an id of its own under [[standards]]")
+                raise InputError(
+                    msg("the weight {name} is named twice in one load", name=quoted(name)),
+                    mend,
+                    code="weight-named-twice",
+                )
         return tuple(self._weights[name] for name in names)
 
     def _load(self, table: schema.RepeatabilityTable | schema.EccentricityTestTable) -> Decimal:
         named = _nominal(self._named(table.weights))
         if table.load and named and table.load.base != named:
-            problem = f"the load is {table.load}, but its weights make {self._shown(named)}"
-            raise InputError(problem, "Correct one, or leave load out")
+            problem = msg(
+                "the load is {load}, but its weights make {named}", load=table.load, named=self._shown(named)
+            )
+            raise InputError(problem, msg("Correct one, or leave load out"), code="load-but-weights")
         if not (table.load or named):
-            raise InputError("the load is missing", 'Give load = "…", or weights = ["…"]')
+            raise InputError(
+                msg("the load is missing"), msg('Give load = "…", or weights = ["…"]'), code="load-missing"
+            )
         return table.load.base if table.load else named
 
     def _range(self, table: schema.TestTable, load: Decimal, tare: Decimal = Decimal(0)) -> int | None:
         """The range as stated, from 0, once the load is known to fit it."""
         intervals, index = self._balance.intervals, None if table.range is None else table.range - 1
         if index is not None and not self._balance.multiple_range:
-            raise InputError("range is for a balance with several ranges", "Leave it out")
+            raise InputError(
+                msg("range is for a balance with several ranges"),
+                msg("Leave it out"),
+                code="range-balance-several",
+            )
         if index is not None and index >= len(intervals):
-            raise InputError(f"the balance has no range {table.range}", f"Use 1 to {len(intervals)}")
+            raise InputError(
+                msg("the balance has no range {range}", range=table.range),
+                msg("Use 1 to {count}", count=len(intervals)),
+                code="balance-no-range",
+            )
         if load + tare > (top := intervals[-1 if index is None else index].max_mg):
             with_tare = f" on a tare of {self._shown(tare)}" if tare else ""
-            problem = f"the load of {self._shown(load)}{with_tare} is above Max, {self._shown(top)}"
-            raise InputError(problem, "Check the load, its unit, and max under [balance]")
+            problem = msg(
+                "the load of {load}{with_tare} is above Max, {top}",
+                load=self._shown(load),
+                with_tare=with_tare,
+                top=self._shown(top),
+            )
+            raise InputError(
+                problem, msg("Check the load, its unit, and max under [balance]"), code="load-above-max"
+            )
         return index
 
     def _net(
@@ -183,11 +251,24 @@ class Indications:
 
     def _far(self, reading: Quantity, zero: Decimal, load: Decimal, allowed: Decimal) -> InputError:
         less = f", less its zero of {self._shown(zero)}," if zero else ""
-        problem = f"the reading {reading}{less} is far from the load of {self._shown(load)}"
+        problem = msg(
+            "the reading {reading}{less} is far from the load of {load}",
+            reading=reading,
+            less=less,
+            load=self._shown(load),
+        )
         for unit in (self._balance.unit, *MASS.factors):
             if load > allowed and abs(MASS.to_base(reading.number, unit) - zero - load) <= allowed:
-                return InputError(problem, f'Check its unit: "{reading.number:f} {unit}" would fit')
-        return InputError(problem, "Check the reading, its unit, and the weights that made the load")
+                return InputError(
+                    problem,
+                    msg('Check its unit: "{number:f} {unit}" would fit', number=reading.number, unit=unit),
+                    code="reading-far-load",
+                )
+        return InputError(
+            problem,
+            msg("Check the reading, its unit, and the weights that made the load"),
+            code="reading-far-load",
+        )
 
     def _d(self, load: Decimal, index: int | None) -> Decimal:
         return self._balance.intervals[self._balance.interval_of(load, index)].d_mg
@@ -204,8 +285,8 @@ def _of_stage(tables: Sequence[Test], key: str, stage: schema.Stage) -> Iterator
 
 def _present(readings: Sequence[Quantity]) -> Sequence[Quantity]:
     if not readings:
-        mend = "Write them here, name a table with --readings, or take them with `masscal weigh`"
-        raise InputError("this test has no readings", mend)
+        mend = msg("Write them here, name a table with --readings, or take them with `masscal weigh`")
+        raise InputError(msg("this test has no readings"), mend, code="test-no-readings")
     return readings
 
 
@@ -219,6 +300,10 @@ def _zeros(zeros: Sequence[Quantity], count: int) -> list[Decimal]:
     if len(seen) == count + 1:
         return [(before + after) / 2 for before, after in pairwise(seen)]
     if len(seen) not in (1, count):
-        mend = "Give one before each reading, and if you like one more after the last"
-        raise InputError(f"there are {len(seen)} zeros for {count} readings", mend)
+        mend = msg("Give one before each reading, and if you like one more after the last")
+        raise InputError(
+            msg("there are {count} zeros for {count2} readings", count=len(seen), count2=count),
+            mend,
+            code="zeros-readings",
+        )
     return seen * (count // len(seen))

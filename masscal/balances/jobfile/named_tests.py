@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from masscal.core.errors import InputError, located, quoted, suggest
+from masscal.core.translation import msg
 from masscal.inputs import values
 from masscal.inputs.journal import unguarded
 from masscal.inputs.tables import Row
@@ -40,7 +41,7 @@ class NamedTest:
     def count(self) -> int | None:
         if (count := self.entry.get("count")) is None:
             return None
-        with located(place=f"{self.name}, count"):
+        with located(place=msg("{name}, count", name=self.name)):
             return values.whole(count, 1, 100_000)
 
     @property
@@ -69,7 +70,11 @@ def named_tests(document: Mapping[str, Any]) -> dict[str, NamedTest]:
                 with located(place=f"[[{kind}]] entry {index + 1}"):
                     name = values.name(entry.get("id") or f"{kind} {index + 1}")
                     if name in tests:
-                        raise InputError(f"two tests are named {quoted(name)}", "Give each an id of its own")
+                        raise InputError(
+                            msg("two tests are named {name}", name=quoted(name)),
+                            msg("Give each an id of its own"),
+                            code="two-tests-named",
+                        )
                 tests[name] = NamedTest(name, kind, index, entry)
     return tests
 
@@ -101,11 +106,27 @@ class Names:
         if len(found) == 1:
             return self._tests[min(found)]
         if not written:
-            raise row.error(column, "the cell is empty", "Name the test in every row")
+            raise row.error(
+                column, msg("the cell is empty"), msg("Name the test in every row"), code="cell-empty"
+            )
         if found:
-            problem = f"{quoted(written)} could be any of {len(found)} tests"
-            raise row.error(column, problem, f"Write its whole name, such as {quoted(min(found))}")
+            problem = msg(
+                "{written} could be any of {count} tests", written=quoted(written), count=len(found)
+            )
+            raise row.error(
+                column,
+                problem,
+                msg("Write its whole name, such as {found}", found=quoted(min(found))),
+                code="named-tests-tests",
+            )
         mend = (
-            f"{suggest(written, self._tests)}; or add it to the job" if self._tests else "Add it to the job"
+            msg("{suggestion}; or add it to the job", suggestion=suggest(written, self._tests))
+            if self._tests
+            else msg("Add it to the job")
         )
-        raise row.error(column, f"the job has no test {quoted(written)}", mend)
+        raise row.error(
+            column,
+            msg("the job has no test {written}", written=quoted(written)),
+            mend,
+            code="named-tests-job-no-test",
+        )

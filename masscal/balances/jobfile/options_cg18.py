@@ -8,6 +8,7 @@ from pydantic import Field, StrictBool
 from masscal.balances.calculation.cg18 import options
 from masscal.core import units
 from masscal.core.errors import InputError
+from masscal.core.translation import msg
 from masscal.inputs import values
 from masscal.inputs.forms import Form, one_of, parsed
 from masscal.inputs.plausible import Range
@@ -52,6 +53,6 @@ class Table(Form):
 
     def frozen(self) -> options.Options:
         if "degree" in self.model_fields_set and self.curve != "polynomial":
-            mend = 'Add curve = "polynomial", or remove degree'
-            raise InputError("only a polynomial has a degree", mend)
+            mend = msg('Add curve = "polynomial", or remove degree')
+            raise InputError(msg("only a polynomial has a degree"), mend, code="polynomial-degree")
         return options.Options(**{**dict(self), "use": options.UseOptions(**dict(self.use))})

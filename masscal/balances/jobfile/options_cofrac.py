@@ -8,6 +8,7 @@ from pydantic import StrictBool, model_validator
 from masscal.balances.calculation.cofrac import AirExtremes, Options, Way
 from masscal.core import units
 from masscal.core.errors import InputError
+from masscal.core.translation import msg
 from masscal.inputs import plausible, values
 from masscal.inputs.forms import Form, one_of, parsed
 
@@ -18,7 +19,11 @@ _DURABILITY = plausible.Range("durability of the errors", units.FRACTION, 0, 0.0
 def _limits(name: str, value: object) -> tuple[float, float]:
     seen = value if isinstance(value, list) else [value]
     if len(seen) not in (1, 2):
-        raise InputError(f"there are {len(seen)} values", 'Give one, or ["lowest", "highest"]')
+        raise InputError(
+            msg("there are {count} values", count=len(seen)),
+            msg('Give one, or ["lowest", "highest"]'),
+            code="options-cofrac-values",
+        )
     found = [values.within(plausible.AIR[name])(each) for each in seen]
     return min(found), max(found)
 
@@ -45,10 +50,20 @@ class Table(Form):
     def _one_account_of_the_air(self) -> Self:
         if (self.calibration_air is None) != (self.use_air is None):
             raise ValueError(
-                InputError("calibration_air and use_air go together", "Give both, or air_change")
+                InputError(
+                    msg("calibration_air and use_air go together"),
+                    msg("Give both, or air_change"),
+                    code="calibration-air-use",
+                )
             )
         if self.use_air and self.air_change is not None:
-            raise ValueError(InputError("air_change and use_air both give the change of air", "Remove one"))
+            raise ValueError(
+                InputError(
+                    msg("air_change and use_air both give the change of air"),
+                    msg("Remove one"),
+                    code="air-change-use",
+                )
+            )
         return self
 
     def frozen(self) -> Options:

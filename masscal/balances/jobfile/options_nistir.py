@@ -8,6 +8,7 @@ from pydantic import StrictBool, model_validator
 
 from masscal.balances.calculation.nistir import Disturbance, Options, Site
 from masscal.core.errors import InputError, located, quoted
+from masscal.core.translation import msg
 from masscal.inputs import values
 from masscal.inputs.forms import Form, one_of, parsed
 from masscal.metrology.stated import UncertainValue
@@ -20,21 +21,37 @@ def _disturbance(value: object) -> Disturbance:
     if not isinstance(value, list):
         return Disturbance(values.size(value))
     if len(value) < FEWEST_RECORDED:
-        problem = f"a record needs at least {FEWEST_RECORDED} readings, and has {len(value)}"
-        raise InputError(problem, "Record more, or give the largest departure from the reported reading")
+        problem = msg(
+            "a record needs at least {fewest_recorded} readings, and has {count}",
+            fewest_recorded=FEWEST_RECORDED,
+            count=len(value),
+        )
+        raise InputError(
+            problem,
+            msg("Record more, or give the largest departure from the reported reading"),
+            code="record-needs-least",
+        )
     return Disturbance(spread([float(values.quantity(each).base) for each in value]), recorded=True)
 
 
 def _control_chart(value: object) -> tuple[float, ...]:
     deviations = tuple(map(values.size, value if isinstance(value, list) else [value]))
     if not all(deviations):
-        raise InputError("a standard deviation of zero is not possible", "Leave control_chart out")
+        raise InputError(
+            msg("a standard deviation of zero is not possible"),
+            msg("Leave control_chart out"),
+            code="standard-deviation-zero",
+        )
     return deviations
 
 
 def _extra(value: object) -> dict[str, UncertainValue]:
     if not isinstance(value, Mapping):
-        raise InputError("each component needs a name", 'Write { draught = "0.1 mg" }')
+        raise InputError(
+            msg("each component needs a name"),
+            msg('Write { draught = "0.1 mg" }'),
+            code="each-component-needs",
+        )
     components = {}
     for name, each in value.items():
         with located(place=quoted(name)):
@@ -60,10 +77,14 @@ class Table(Form):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if (self.wind or self.vibration) and self.site != "uncontrolled":
-            problem = f"a {self.site} site has no wind or vibration"
-            raise ValueError(InputError(problem, 'Write site = "uncontrolled"'))
+            problem = msg("a {site} site has no wind or vibration", site=self.site)
+            raise ValueError(InputError(problem, msg('Write site = "uncontrolled"'), code="site-no-wind"))
         if self.k != 2 and not self.k_reason:
-            raise ValueError(InputError("a k other than 2 needs its justification", "Add k_reason"))
+            raise ValueError(
+                InputError(
+                    msg("a k other than 2 needs its justification"), msg("Add k_reason"), code="k-other-2"
+                )
+            )
         return self
 
     def frozen(self) -> Options:

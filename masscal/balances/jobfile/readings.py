@@ -10,6 +10,7 @@ from masscal.balances.jobfile.series import Taken
 from masscal.core import units
 from masscal.core.errors import InputError, located, quoted
 from masscal.core.findings import Finding, finding
+from masscal.core.translation import msg
 from masscal.inputs import values
 from masscal.inputs.journal import is_journal, without_torn_rows
 from masscal.inputs.tables import AmbiguousDate, Column, Row, Table, read_table
@@ -63,8 +64,8 @@ def read_into(
     for key, taken in found.items():
         test = tests[key]
         if test.inline:
-            problem = f"{quoted(key)} has readings in the job file, and in the table too"
-            raise taken.rows[0].error(None, problem, "Keep one of the two")
+            problem = msg("{key} has readings in the job file, and in the table too", key=quoted(key))
+            raise taken.rows[0].error(None, problem, msg("Keep one of the two"), code="readings-job-file")
         if not plain and (error := series.misfit(test, taken)):
             raise error
         filled[test.kind][test.index].update(_keys(test, taken))
@@ -75,7 +76,7 @@ def read_into(
         try:
             days = [time.date() for row in rows if (time := row.time("date" if plain else "time"))]
         except AmbiguousDate as doubt:
-            doubt.mend = 'Give date, or date_order = "day-first" or "month-first", in [job]'
+            doubt.mend = msg('Give date, or date_order = "day-first" or "month-first", in [job]')
             raise
         if days:
             filled["job"] = {**job, "date": max(days)}
@@ -121,8 +122,10 @@ def _keys(test: NamedTest, taken: Taken) -> dict[str, Any]:
 
 def _by_hand(table: Table, tests: Mapping[str, NamedTest]) -> dict[str, Taken]:
     if not table.rows:
-        mend = "Check that it is the right file"
-        raise InputError("the table has a header but no readings", mend, file=table.file)
+        mend = msg("Check that it is the right file")
+        raise InputError(
+            msg("the table has a header but no readings"), mend, file=table.file, code="table-header-but"
+        )
     names = Names(tests)
     rows: dict[str, list[Row]] = {}
     for row in table.rows:
@@ -140,16 +143,23 @@ def _taken(test: NamedTest, rows: list[Row]) -> Taken:
     _check_count(test, taken.rows)
     if zeroed := [row for row in rows if row.text("zero")]:
         if taken.centres:
-            mend = "Keep either the zeros or the returns to the centre"
-            raise zeroed[0].error("zero", f"{quoted(test.name)} has both", mend)
+            mend = msg("Keep either the zeros or the returns to the centre")
+            raise zeroed[0].error(
+                "zero", msg("{test} has both", test=quoted(test.name)), mend, code="readings-both"
+            )
         taken.zeros = _column(taken.rows, "zero", "Give a zero for every reading of this test, or for none")
     for row in (row for row in rows if row.text("substituted")):
         if test.kind != "errors" or taken.ballast:
-            problem = f"{quoted(test.name)} cannot have this reading of ballast"
-            raise row.error("substituted", problem, "Give one, beside a load of the errors")
+            problem = msg("{test} cannot have this reading of ballast", test=quoted(test.name))
+            raise row.error(
+                "substituted",
+                problem,
+                msg("Give one, beside a load of the errors"),
+                code="cannot-reading-ballast",
+            )
         if isinstance(test.entry.get("substituted"), str):
-            problem = f"{quoted(test.name)} has it in the job file too"
-            raise row.error("substituted", problem, "Keep one of the two")
+            problem = msg("{test} has it in the job file too", test=quoted(test.name))
+            raise row.error("substituted", problem, msg("Keep one of the two"), code="job-file-too")
         taken.ballast = str(row.quantity("substituted"))
     return taken
 
@@ -157,18 +167,30 @@ def _taken(test: NamedTest, rows: list[Row]) -> Taken:
 def _column(rows: Sequence[Row], name: str, mend: str = "Write the reading, or delete the row") -> list[str]:
     for row in rows:
         if not row.text(name):
-            raise row.error(name, "the cell is empty", mend)
+            raise row.error(name, msg("the cell is empty"), mend, code="cell-empty")
     return [str(row.quantity(name)) for row in rows]
 
 
 def _check_count(test: NamedTest, rows: Sequence[Row]) -> None:
     least = 1 if test.kind == "errors" else 2
     if len(rows) < least or test.count not in (None, len(rows)):
-        has = f"{quoted(test.name)} has {len(rows)} reading{'s' * (len(rows) > 1)}"
+        has = msg(
+            "{test} has {count} reading{detail}",
+            test=quoted(test.name),
+            count=len(rows),
+            detail="s" * (len(rows) > 1),
+        )
         if test.count is None:
-            raise rows[-1].error(None, has, "Add its other readings, each in a row of its own")
-        mend = "Look for a missing or doubled row, or correct count in the job"
-        raise rows[-1].error(None, f"{has}, but the job asks for {test.count}", mend)
+            raise rows[-1].error(
+                None, has, msg("Add its other readings, each in a row of its own"), code="readings-reading"
+            )
+        mend = msg("Look for a missing or doubled row, or correct count in the job")
+        raise rows[-1].error(
+            None,
+            msg("{has}, but the job asks for {count}", has=has, count=test.count),
+            mend,
+            code="but-job-asks",
+        )
 
 
 def _by_position(test: NamedTest, rows: Sequence[Row]) -> tuple[list[Row], list[Row]]:
@@ -177,18 +199,31 @@ def _by_position(test: NamedTest, rows: Sequence[Row]) -> tuple[list[Row], list[
     first: dict[int, int] = {}
     for index, number in enumerate(numbers):
         if first.setdefault(number, index) != index and number != 1:
-            problem = f"{quoted(test.name)} has position {number} twice"
-            raise rows[index].error("position", problem, "Correct it, or give a cause under excluded")
+            problem = msg("{test} has position {number} twice", test=quoted(test.name), number=number)
+            raise rows[index].error(
+                "position", problem, msg("Correct it, or give a cause under excluded"), code="position-twice"
+            )
     if lacking := [n for n in range(1, max(numbers) + 1) if n not in first]:
-        problem = f"{quoted(test.name)} has no reading at position {lacking[0]}"
-        raise rows[-1].error("position", problem, "Add its row; the centre is position 1")
+        problem = msg(
+            "{test} has no reading at position {lacking}", test=quoted(test.name), lacking=lacking[0]
+        )
+        raise rows[-1].error(
+            "position", problem, msg("Add its row; the centre is position 1"), code="no-reading-position"
+        )
     order = [first[number] for number in sorted(first)]
     if numbers.count(1) == 1:
         return [rows[index] for index in order], []
     for index in order[1:]:
         if not index or numbers[index - 1] != 1:
-            problem = f"{quoted(test.name)} returns to the centre, but not before this position"
-            raise rows[index].error("position", problem, "Keep one centre, or one before each other position")
+            problem = msg(
+                "{test} returns to the centre, but not before this position", test=quoted(test.name)
+            )
+            raise rows[index].error(
+                "position",
+                problem,
+                msg("Keep one centre, or one before each other position"),
+                code="returns-centre-but",
+            )
     return [rows[index] for index in order], [rows[index - 1] for index in order[1:]]
 
 
@@ -198,5 +233,10 @@ def _position(row: Row) -> int:
         return _POSITIONS[written]
     if written in map(str, range(1, 100)):
         return int(written)
-    mend = f"Write its number, or one of {', '.join(POSITIONS)}"
-    raise row.error("position", f"{quoted(row.text('position'))} is not a position", mend)
+    mend = msg("Write its number, or one of {positions}", positions=", ".join(POSITIONS))
+    raise row.error(
+        "position",
+        msg("{row} is not a position", row=quoted(row.text("position"))),
+        mend,
+        code="not-position",
+    )

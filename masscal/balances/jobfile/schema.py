@@ -11,6 +11,7 @@ from masscal.balances.calculation.job import Method
 from masscal.balances.jobfile import options_cg18, options_cofrac, options_dkd, options_nistir
 from masscal.core import units
 from masscal.core.errors import InputError, quoted
+from masscal.core.translation import msg
 from masscal.core.units import Quantity
 from masscal.inputs import plausible, schema, values
 from masscal.inputs.connections import Driven
@@ -29,27 +30,41 @@ _ANY_DENSITY = replace(plausible.BODY_DENSITY, low=20)
 def _above_zero(value: object) -> Quantity:
     mass = values.quantity(value)
     if mass.number <= 0:
-        raise InputError(f"{mass} is not above zero", "Check the number and its sign")
+        raise InputError(
+            msg("{mass} is not above zero", mass=mass),
+            msg("Check the number and its sign"),
+            code="not-above-zero",
+        )
     return mass
 
 
 def _per_kelvin(value: object) -> float:
     per_kelvin = values.per_kelvin(value)
     if not 0 <= per_kelvin <= 2e-3:
-        problem = f"{quoted(value)} is not a plausible temperature coefficient"
-        raise InputError(problem, 'A usual value is "1.5e-6 /K", or "1.5 ppm/K"')
+        problem = msg("{value} is not a plausible temperature coefficient", value=quoted(value))
+        raise InputError(
+            problem, msg('A usual value is "1.5e-6 /K", or "1.5 ppm/K"'), code="not-plausible-temperature"
+        )
     return per_kelvin
 
 
 def _span(value: object) -> float:
     if (span := values.size(value, units.TEMPERATURE_DIFFERENCE)) > 100:
-        raise InputError(f"{quoted(value)} is too wide", "Give the highest temperature less the lowest")
+        raise InputError(
+            msg("{value} is too wide", value=quoted(value)),
+            msg("Give the highest temperature less the lowest"),
+            code="too-wide",
+        )
     return span
 
 
 def _accuracy(value: object) -> float:
     if not 0 < (share := values.size(value, units.FRACTION)) < 1:
-        raise InputError(f"{quoted(value)} is not between 0 % and 100 %", 'A usual value is "1 %"')
+        raise InputError(
+            msg("{value} is not between 0 % and 100 %", value=quoted(value)),
+            msg('A usual value is "1 %"'),
+            code="not-between-0",
+        )
     return share
 
 

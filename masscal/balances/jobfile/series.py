@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from masscal.balances.jobfile.named_tests import NamedTest, Names
 from masscal.core import units
 from masscal.core.errors import InputError, quoted
+from masscal.core.translation import msg
 from masscal.inputs.journal import unguarded
 from masscal.inputs.tables import Column, Row, Table, read_table
 from masscal.inputs.tables.words import reason_in
@@ -48,8 +49,12 @@ def read_journal(name: str, content: bytes, sheet: str | None, day_first: bool |
 def refuse_other_job(table: Table, job: str) -> None:
     for row in table.rows if job else ():
         if (other := unguarded(row.text("job"))) not in ("", " ".join(job.split())):
-            problem = f"it holds the readings of job {quoted(other)}, not of {quoted(job)}"
-            raise row.error("job", problem, "Name this job's own file with --readings")
+            problem = msg(
+                "it holds the readings of job {other}, not of {job}", other=quoted(other), job=quoted(job)
+            )
+            raise row.error(
+                "job", problem, msg("Name this job's own file with --readings"), code="holds-readings-job"
+            )
 
 
 def complete_series(table: Table, tests: Mapping[str, NamedTest]) -> dict[str, Taken]:
@@ -93,14 +98,16 @@ def misfit(test: NamedTest, taken: Taken) -> InputError | None:
         problem = f"was weighed {'with' if taken.ballast else 'without'} substitution, unlike the job now"
     else:
         return None
-    mend = "Put the job back as it was, or weigh the test again with `masscal weigh`"
-    return row.error(None, f"{quoted(test.name)} {problem}", mend)
+    mend = msg("Put the job back as it was, or weigh the test again with `masscal weigh`")
+    return row.error(None, f"{quoted(test.name)} {problem}", mend, code="series")
 
 
 def _label_of(row: Row) -> tuple[str, int, int]:
     if not (match := _LABEL.fullmatch(row.text("load"))):
-        problem = f"{quoted(row.text('load'))} is not a loading of a balance test"
-        raise row.error("load", problem, "Check that it is the file of this job")
+        problem = msg("{row} is not a loading of a balance test", row=quoted(row.text("load")))
+        raise row.error(
+            "load", problem, msg("Check that it is the file of this job"), code="not-loading-balance"
+        )
     return match[1], int(match[2]), int(match[3])
 
 
@@ -125,12 +132,19 @@ def _by_test(rows: Sequence[Row], roles: Sequence[str], names: Names) -> dict[st
 def _reading(row: Row) -> str:
     """In the unit of the display."""
     if (reading := row.quantity("reading")) is None:
-        raise row.error("reading", "the cell is empty", "Restore the file as `weigh` wrote it")
+        raise row.error(
+            "reading",
+            msg("the cell is empty"),
+            msg("Restore the file as `weigh` wrote it"),
+            code="cell-empty",
+        )
     with row.at("digits"):
         shown = (
             units.parse_quantity(f"{row.text('digits')} {row.text('unit')}") if row.text("unit") else reading
         )
     if shown.base != reading.base:
-        problem = f"{reading} is not what the balance showed, {shown}"
-        raise row.error("reading", problem, "Restore the file as `weigh` wrote it")
+        problem = msg("{reading} is not what the balance showed, {shown}", reading=reading, shown=shown)
+        raise row.error(
+            "reading", problem, msg("Restore the file as `weigh` wrote it"), code="not-balance-showed"
+        )
     return str(shown)

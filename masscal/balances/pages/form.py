@@ -6,6 +6,7 @@ from typing import Any
 
 from masscal.core import units
 from masscal.core.errors import InputError, located
+from masscal.core.translation import msg
 from masscal.record.store.revisions import Body
 
 ROWS, INTERVALS = 15, 3
@@ -60,7 +61,10 @@ def document_of(typed: Callable[[str], str]) -> Body:
             if typed(f"e{n}.{field}") or (pieces and not stage):
                 if not pieces:
                     raise InputError(
-                        "the load is not named", "Name its weights, or write 0", place=f"e{n}, weights"
+                        msg("the load is not named"),
+                        msg("Name its weights, or write 0"),
+                        place=msg("e{n}, weights", n=n),
+                        code="load-not-named",
                     )
                 loading = {"weights": [] if pieces == ["0"] else pieces, "reading": mass(f"e{n}.{field}")}
                 document.setdefault("errors", []).append({**loading, **stage})

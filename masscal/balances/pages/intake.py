@@ -5,8 +5,9 @@ from starlette.responses import Response
 
 from masscal.balances.pages import form
 from masscal.core.errors import InputError
+from masscal.core.translation import msg
 from masscal.record.jobs import approval, jobs, uploaded_jobs
-from masscal.record.register import display, kinds, register
+from masscal.record.register import display, entry_kinds, register
 from masscal.ui.pages.context import RequestContext, Staff
 
 router = APIRouter()
@@ -38,7 +39,11 @@ def store_balance(visit: Staff) -> Response:
 def _fields(job: jobs.StoredJob) -> dict[str, str]:
     job.require_open()
     if not job.is_balance or (fields := form.fields_of(job.document)) is None:
-        raise InputError("this job has keys that the form cannot show", "Correct its job file instead")
+        raise InputError(
+            msg("this job has keys that the form cannot show"),
+            msg("Correct its job file instead"),
+            code="job-keys-form",
+        )
     return fields
 
 
@@ -55,8 +60,10 @@ def _page(visit: RequestContext, error: InputError | None = None) -> Response:
             "balance.html",
             error=error,
             fields=_fields(jobs.get(reader, visit.text("id"))) if visit.text("id") else fresh,
-            standards=[e.form for e in display.listed(reader, kinds.STANDARD) if e.form.role == "working"],
-            sensors=[entry.key for entry in register.in_use(reader, kinds.SENSOR)],
+            standards=[
+                e.form for e in display.listed(reader, entry_kinds.STANDARD) if e.form.role == "working"
+            ],
+            sensors=[entry.key for entry in register.in_use(reader, entry_kinds.SENSOR)],
             rows=form.ROWS,
             intervals=form.INTERVALS,
         )

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from masscal.balances.jobfile.schema import BalanceFile
 from masscal.core.errors import located, quoted
 from masscal.core.findings import Finding
+from masscal.core.translation import msg
 from masscal.inputs import plausible
 from masscal.inputs.forms import check
 from masscal.record.jobs import jobs
@@ -42,7 +43,7 @@ def compose(reader: Reader, job: StoredJob) -> Inputs:
 
 @plausible.lifted()
 def ready(record: Record, act: AuditContext, job_id: str) -> RecordedBalance:
-    with record.read() as reader, located(place=f"job {quoted(job_id)}"):
+    with record.read() as reader, located(place=msg("job {job_id}", job_id=quoted(job_id))):
         stored = jobs.get(reader, job_id)
         stored.require_open()
         stored = replace(stored, document=register.merged({"job": {"operator": act.who}}, stored.document))

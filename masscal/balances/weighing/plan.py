@@ -10,6 +10,7 @@ from masscal.balances.jobfile.named_tests import KINDS, POSITIONS, NamedTest, na
 from masscal.balances.jobfile.schema import BalanceFile
 from masscal.balances.jobfile.series import BALLAST, LOAD, ZERO, label
 from masscal.core.errors import InputError, located, quoted
+from masscal.core.translation import msg
 from masscal.inputs.equipment import named
 from masscal.metrology.indications import written
 from schemes.comparison import Load
@@ -62,8 +63,13 @@ class Planner:
                 if not (lacking := [test for test in group if test.name not in given]):
                     continue
                 if lacking != group and any(test.entry["substituted"] for test in group):
-                    problem = "it lacks readings, but other loads of the same substitution have theirs"
-                    raise InputError(problem, "Give all of them, or none", place=quoted(lacking[0].name))
+                    problem = msg("it lacks readings, but other loads of the same substitution have theirs")
+                    raise InputError(
+                        problem,
+                        msg("Give all of them, or none"),
+                        place=quoted(lacking[0].name),
+                        code="lacks-readings-but",
+                    )
                 steps = list(self._errors(lacking) if group[0].kind == "errors" else self._repeated(group[0]))
                 placings = (replace(p, label=label(p.role, n, len(steps))) for n, p in enumerate(steps, 1))
                 planned.append(PlannedTest(tuple(placings), as_found, group[0].entry["range"]))
@@ -72,8 +78,8 @@ class Planner:
     def _repeated(self, test: NamedTest) -> Iterator[Placing]:
         """Each load follows a zero of its own: cg-18 5.1, and method 3 of 5.3."""
         if not (load := self._load(test)):
-            mend = 'Give load = "…", or weights = ["…"]'
-            raise InputError("the load is missing", mend, place=quoted(test.name))
+            mend = msg('Give load = "…", or weights = ["…"]')
+            raise InputError(msg("the load is missing"), mend, place=quoted(test.name), code="load-missing")
         what = " + ".join(test.pieces)
         if test.kind == "eccentricity":
             places = {n: f"at position {n}, {name}" for n, name in enumerate(POSITIONS, 1)}
@@ -83,8 +89,13 @@ class Planner:
         else:
             count = test.count or (_REPEATS_OF_HEAVY_LOADS if load >= _HEAVY_MG else _REPEATS)
             if count < 2:
-                mend = f"Set count to {_REPEATS} or more"
-                raise InputError("one reading shows no repeatability", mend, place=quoted(test.name))
+                mend = msg("Set count to {repeats} or more", repeats=_REPEATS)
+                raise InputError(
+                    msg("one reading shows no repeatability"),
+                    mend,
+                    place=quoted(test.name),
+                    code="reading-shows-no",
+                )
             steps = [Placing("", test.name, test.pieces, LOAD, f"{what} at the centre", load)] * count
         for step in steps:
             yield Placing("", test.name, (), ZERO, "nothing on the pan, for the zero")
@@ -122,14 +133,26 @@ class Planner:
             for name in test.entry["weights"]:
                 named(name, self._standards, "standard")
             if len(set(test.pieces)) < len(test.pieces):
-                raise InputError("a weight is named twice in one load", "Give each piece an id of its own")
+                raise InputError(
+                    msg("a weight is named twice in one load"),
+                    msg("Give each piece an id of its own"),
+                    code="weight-named-twice-load",
+                )
             if number and not (self._balance.multiple_range and number <= len(intervals)):
-                raise InputError(f"the balance has no range {number}", "Correct range, or leave it out")
+                raise InputError(
+                    msg("the balance has no range {number}", number=number),
+                    msg("Correct range, or leave it out"),
+                    code="plan-balance-no-range",
+                )
             load = ballast + sum(self.masses[name] for name in test.pieces)
             if load + tare > (top := intervals[(number or 0) - 1].max_mg):
                 gross, limit = (written(mass, self._balance.unit) for mass in (load + tare, top))
-                mend = "Check the load, its unit, and max under [balance]"
-                raise InputError(f"the load of {gross} is above Max, {limit}", mend)
+                mend = msg("Check the load, its unit, and max under [balance]")
+                raise InputError(
+                    msg("the load of {gross} is above Max, {limit}", gross=gross, limit=limit),
+                    mend,
+                    code="plan-load-above-max",
+                )
         return load
 
 
@@ -142,9 +165,12 @@ def _sharing_a_zero(tests: Sequence[NamedTest]) -> Iterator[list[NamedTest]]:
     ballasted = any(test.entry["substituted"] for test in tests)
     runs = [list(run) for _, run in groupby(tests, lambda test: (_tare(test), test.entry["range"]))]
     if ballasted and len(runs) > 1:
-        problem = "ballast stays on the pan, so tare and range cannot change during a substitution"
+        problem = msg("ballast stays on the pan, so tare and range cannot change during a substitution")
         raise InputError(
-            problem, "Give every load the same, or write the readings in the job", place="[[errors]]"
+            problem,
+            msg("Give every load the same, or write the readings in the job"),
+            place="[[errors]]",
+            code="ballast-stays-pan",
         )
     for run in runs:
         if ballasted or any(test.entry["falling"] for test in run):

@@ -6,11 +6,11 @@ from datetime import date
 from typing import Any, Literal
 
 from controlcharts import (
-    Calibration,
-    Check,
     CheckChart,
+    CheckValue,
     ComparatorChart,
     Spread,
+    StandardCalibration,
     StandardChart,
     check_chart,
     comparator_chart,
@@ -140,7 +140,7 @@ class ChartReport:
 
 def standard_report(
     subject: str,
-    points: Iterable[Calibration],
+    points: Iterable[StandardCalibration],
     mpe: float | None,
     *,
     nominal: Quantity | None = None,
@@ -165,7 +165,7 @@ def comparator_report(
 
 def check_report(
     subject: str,
-    points: Iterable[Check],
+    points: Iterable[CheckValue],
     baseline_until: date | None = None,
     *,
     baseline: int | None = None,

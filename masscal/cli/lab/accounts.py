@@ -17,11 +17,11 @@ def password(
 ) -> None:
     """Set a person's password for the web pages, from a hidden prompt or standard input."""
     from masscal.record import accounts
-    from masscal.record.register import kinds, register
+    from masscal.record.register import entry_kinds, register
 
     with open_record(lab) as record:
         with record.read() as reader:
-            person = register.get(reader, kinds.PERSON, name)
+            person = register.get(reader, entry_kinds.PERSON, name)
         if sys.stdin.isatty():
             typed = typer.prompt("New password", hide_input=True, confirmation_prompt=True)
         else:

@@ -8,6 +8,7 @@ import typer
 from masscal.cli.lab.flow import JobId
 from masscal.cli.lab.settings import parse_settings
 from masscal.core.errors import InputError
+from masscal.core.translation import msg
 from masscal.ui.record_options import By, Lab, Why, act, open_record
 from masscal.ui.terminal import JsonOption, print_json, print_table, say
 
@@ -58,7 +59,11 @@ def void(
     from masscal.record.readings import corrections
 
     if every == (cycle is not None):
-        raise InputError("it is not clear which cycles to void", "Give either --cycle or --all")
+        raise InputError(
+            msg("it is not clear which cycles to void"),
+            msg("Give either --cycle or --all"),
+            code="not-clear-cycles",
+        )
     _change(lab, by, why, "void", job, lambda w, j: corrections.void(w, j, weight, cycle, before=before))
 
 

@@ -7,12 +7,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from masscal.core.errors import InputError
+from masscal.core.translation import msg
 from masscal.ui.record_options import Lab, open_record
 from masscal.ui.terminal import JsonOption, print_json, print_table, printable, say
 
 if TYPE_CHECKING:
+    from masscal.record.register.entry_kinds import EntryKind
     from masscal.record.register.entry_warnings import EntryWarning
-    from masscal.record.register.kinds import EntryKind
     from masscal.record.register.register import Entry
     from masscal.record.store import Reader
 
@@ -59,7 +60,11 @@ def show(
 
     named = _kind(kind)
     if not key and named.name != "laboratory":
-        raise InputError(f"no {named.name} is named", f"Name one of `masscal lab list {named.plural}`")
+        raise InputError(
+            msg("no {named} is named", named=named.name),
+            msg("Name one of `masscal lab list {plural}`", plural=named.plural),
+            code="no-named",
+        )
     with open_record(lab) as record, record.read() as reader:
         entry = register.get(reader, named, key or "laboratory")
         steps = display.history(reader, entry)
@@ -87,11 +92,11 @@ def print_warnings(warnings: Iterable["EntryWarning"]) -> None:
 
 
 def _kind(name: str) -> "EntryKind[Any]":
-    from masscal.record.register.kinds import kind_named
+    from masscal.record.register.entry_kinds import kind_named
 
     if (word := name.casefold().removesuffix("s")) in ("job", "certificate"):
-        mend = f"List them with `masscal lab {word}s`, and show one with `masscal lab {word}`"
-        raise InputError(f"{word}s have commands of their own", mend)
+        mend = msg("List them with `masscal lab {word}s`, and show one with `masscal lab {word}`", word=word)
+        raise InputError(msg("{word}s have commands of their own", word=word), mend, code="commands-own")
     return kind_named(name)
 
 

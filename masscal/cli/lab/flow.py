@@ -8,6 +8,7 @@ import typer
 
 from masscal.cli.lab.settings import parse_settings
 from masscal.core.errors import InputError
+from masscal.core.translation import msg
 from masscal.ui import options
 from masscal.ui.record_options import By, Lab, Why, act, open_record
 from masscal.ui.terminal import JsonOption, print_json, printable, say
@@ -40,7 +41,11 @@ def receive(
     from masscal.record.jobs import jobs, reception
 
     if bool(set_id) == bool(standard):
-        raise InputError("a job is for a set or for standards", "Give either --set or --standard")
+        raise InputError(
+            msg("a job is for a set or for standards"),
+            msg("Give either --set or --standard"),
+            code="job-set-standards",
+        )
     tables, each_weight = parse_settings(words or ()), parse_settings(each or ())
     with open_record(lab) as record:
         with record.write(act(by, why), "receive") as writer:
@@ -77,7 +82,9 @@ def edit(
     from masscal.ui.terminal_review import print_changes
 
     if not (words or withdraw):
-        raise InputError("there is nothing to change", "Give KEY=VALUE or --withdraw")
+        raise InputError(
+            msg("there is nothing to change"), msg("Give KEY=VALUE or --withdraw"), code="nothing-change"
+        )
     with open_record(lab) as record, record.write(act(by, why), "edit job", job) as writer:
         stored = reception.revise(writer, jobs.get(writer, job), parse_settings(words or ()), weight or ())
         if withdraw:

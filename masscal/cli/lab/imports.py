@@ -7,6 +7,7 @@ import typer
 
 from masscal.cli.lab.entries import print_warnings
 from masscal.core.errors import InputError, quoted
+from masscal.core.translation import msg
 from masscal.ui import options
 from masscal.ui.record_options import By, Lab, Why, act, open_record
 from masscal.ui.terminal import JsonOption, print_json, print_table, printable, say
@@ -47,9 +48,15 @@ def import_(
     from masscal.record.register.imports import import_dcc, import_table, is_dcc
 
     if date_order not in _DAY_FIRST:
-        raise InputError(f"{quoted(date_order)} is not an order of dates", "Write day-first or month-first")
+        raise InputError(
+            msg("{date_order} is not an order of dates", date_order=quoted(date_order)),
+            msg("Write day-first or month-first"),
+            code="not-order-dates",
+        )
     if ids and not is_dcc(table):
-        raise InputError("--id is for a DCC, whose name ends in .xml", "Leave it out")
+        raise InputError(
+            msg("--id is for a DCC, whose name ends in .xml"), msg("Leave it out"), code="id-dcc-whose"
+        )
     with open_record(lab) as record:
         if is_dcc(table):
             report = import_dcc(

@@ -6,6 +6,7 @@ from typing import Literal
 
 from masscal.balances.jobfile.build import require_balance
 from masscal.core.errors import InputError, located
+from masscal.core.translation import msg
 from masscal.inputs.forms import read_toml
 from masscal.inputs.jobfile import beside, usual_readings
 from masscal.inputs.tolerances import Tolerances
@@ -51,8 +52,12 @@ def weigh_into_record(sitting: TerminalSession, lab: str, by: str, why: str) -> 
     with open_record(lab) as record:
         with record.write(act(by, why), "store job file") as writer:
             if sitting.simulate and not register.laboratory(writer).training:
-                mend = "Leave out --lab, or use a training record (masscal lab demo)"
-                raise InputError("simulated readings would stay in the record for good", mend)
+                mend = msg("Leave out --lab, or use a training record (masscal lab demo)")
+                raise InputError(
+                    msg("simulated readings would stay in the record for good"),
+                    mend,
+                    code="simulated-readings-stay",
+                )
             if path.is_file() or path.suffix == ".toml":
                 job = job_files.store(writer, path)
                 with located(file=str(path)):

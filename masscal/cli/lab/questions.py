@@ -109,12 +109,12 @@ def history(
     from masscal.cli.lab.show import print_history
     from masscal.record import serializers
     from masscal.record.certificates.history import of_weight
-    from masscal.record.register import kinds, register
+    from masscal.record.register import entry_kinds, register
 
     with open_record(lab) as record, record.read() as reader:
         past = of_weight(reader, set_id, weight)
         if not past:
-            register.get(reader, kinds.WEIGHT, kinds.piece_key(set_id, weight))
+            register.get(reader, entry_kinds.WEIGHT, entry_kinds.piece_key(set_id, weight))
     print_json({"history": [serializers.past_figures(each) for each in past]}) if json else print_history(
         past
     )

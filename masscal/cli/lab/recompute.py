@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from masscal.core.errors import InputError, quoted
+from masscal.core.translation import msg
 from masscal.ui import options
 from masscal.ui.record_options import Lab, open_record
 from masscal.ui.terminal import JsonOption, Progress, print_findings, print_json, print_table, printable, say
@@ -32,10 +33,16 @@ def recompute(
     from masscal.record.certificates import certificates, recomputing
 
     if everything == bool(certificate):
-        problem = "a certificate and --all are both given" if everything else "no certificate is named"
-        raise InputError(problem, "Give either its number or --all")
+        problem = (
+            msg("a certificate and --all are both given") if everything else msg("no certificate is named")
+        )
+        raise InputError(problem, msg("Give either its number or --all"), code="certificate-both-given")
     if everything and pdf:
-        raise InputError("--pdf writes one certificate", "Give its number instead of --all")
+        raise InputError(
+            msg("--pdf writes one certificate"),
+            msg("Give its number instead of --all"),
+            code="pdf-writes-certificate",
+        )
     if everything:
         raise typer.Exit(_recompute_all(lab, json))
     refuse_other_content(pdf, ".pdf")

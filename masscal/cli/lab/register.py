@@ -10,6 +10,7 @@ from masscal.cli.lab.entries import KindArgument, list_, print_warnings, show
 from masscal.cli.lab.imports import import_
 from masscal.cli.lab.settings import parse_settings
 from masscal.core.errors import InputError, located
+from masscal.core.translation import msg
 from masscal.ui.record_options import By, Lab, Why, act, open_record
 from masscal.ui.terminal import printable, say
 
@@ -31,12 +32,14 @@ def init(
     why: Why = "",
 ) -> None:
     """Start a record, with the laboratory and its own site."""
-    from masscal.record.register import entry_warnings, founding, kinds, register
+    from masscal.record.register import entry_kinds, entry_warnings, founding, register
 
     body = parse_settings(settings or [])
     for key, value in {"name": name, "address": address, "training": training}.items():
         if value and body.setdefault(key, value) != value:
-            raise InputError(f"--{key} and {key}= are both given", "Keep one")
+            raise InputError(
+                msg("--{key} and {key}= are both given", key=key), msg("Keep one"), code="both-given"
+            )
     with founding.start(lab, act(by, why), body) as record:
         say(
             printable(
@@ -44,7 +47,7 @@ def init(
             )
         )
         with record.read() as reader:
-            laboratory = register.get(reader, kinds.LABORATORY, "laboratory")
+            laboratory = register.get(reader, entry_kinds.LABORATORY, "laboratory")
             print_warnings(entry_warnings.of_entries(reader, [laboratory]))
 
 
@@ -65,11 +68,15 @@ def add(
     """
     from masscal.inputs.forms import read_toml
     from masscal.record.register import entering, entry_warnings
-    from masscal.record.register.kinds import KINDS, kind_named
+    from masscal.record.register.entry_kinds import KINDS, kind_named
 
     if bool(file) == bool(kind):
-        mend = f"Give --file, or else key=value words after one of {', '.join(KINDS)}"
-        raise InputError("a kind and a file are both given" if file else "there is nothing to add", mend)
+        mend = msg("Give --file, or else key=value words after one of {kinds}", kinds=", ".join(KINDS))
+        raise InputError(
+            msg("a kind and a file are both given") if file else msg("there is nothing to add"),
+            mend,
+            code="kind-file-both",
+        )
     with open_record(lab) as record:
         if file:
             document = read_toml(file)
@@ -106,15 +113,21 @@ def revise(
     from masscal.inputs.jobfile import MAX_LOGO_BYTES
     from masscal.inputs.text import read_bytes
     from masscal.record.register import entering, entry_warnings
-    from masscal.record.register.kinds import LABORATORY, kind_named
+    from masscal.record.register.entry_kinds import LABORATORY, kind_named
 
     named, given = kind_named(kind), list(words or [])
     if named is LABORATORY and given[:1] != ["laboratory"]:
         given.insert(0, "laboratory")
     if logo and named is not LABORATORY:
-        raise InputError("only the laboratory has a logo", "Leave out --logo")
+        raise InputError(
+            msg("only the laboratory has a logo"), msg("Leave out --logo"), code="laboratory-logo"
+        )
     if len(given) < 2 and not logo:
-        raise InputError("there is nothing to change", "Name the entry, then give key=value words")
+        raise InputError(
+            msg("there is nothing to change"),
+            msg("Name the entry, then give key=value words"),
+            code="nothing-change",
+        )
     key, changes = given[0], parse_settings(given[1:])
     picture = (str(logo), read_bytes(logo, MAX_LOGO_BYTES)) if logo else None
     with open_record(lab) as record, record.write(act(by, why), f"revise {named.name}") as writer:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from masscal.core.errors import InputError, located, quoted
+from masscal.core.translation import msg
 
 _DEEPEST = 8
 
@@ -18,17 +19,25 @@ def parse_settings(words: Sequence[str]) -> dict[str, Any]:
         key, equals, text = word.partition("=")
         path = tuple(step.strip() for step in key.split("."))
         if not equals or not all(path) or len(path) > _DEEPEST:
-            mend = 'Write key=value, with quotes around a value that has spaces: nominal="100 g"'
-            raise InputError(f"{quoted(word)} is not a setting", mend)
+            mend = msg('Write key=value, with quotes around a value that has spaces: nominal="100 g"')
+            raise InputError(msg("{word} is not a setting", word=quoted(word)), mend, code="not-setting")
         with located(place=quoted(key)):
             given.setdefault(path, []).append(_value(text.strip()))
     settings: dict[str, Any] = {}
     for path, values in given.items():
         if whole := next((path[:n] for n in range(1, len(path)) if path[:n] in given), None):
-            problem = f"{quoted('.'.join(whole))} is given whole, and again by {quoted('.'.join(path))}"
-            raise InputError(problem, "Give it one way")
+            problem = msg(
+                "{whole} is given whole, and again by {path}",
+                whole=quoted(".".join(whole)),
+                path=quoted(".".join(path)),
+            )
+            raise InputError(problem, msg("Give it one way"), code="given-whole-again")
         if len(values) > 1 and None in values:
-            raise InputError(f"{quoted('.'.join(path))} is both given and removed", "Keep one of the two")
+            raise InputError(
+                msg("{path} is both given and removed", path=quoted(".".join(path))),
+                msg("Keep one of the two"),
+                code="both-given-removed",
+            )
         table = settings
         for step in path[:-1]:
             table = table.setdefault(step, {})
@@ -46,6 +55,10 @@ def _value(text: str) -> Any:
     except InputError:
         document = {}
     if len(document) != 1:
-        mend = """Write it as in a job file, inside single quotes: '{ value = "0.29 mg", u = "0.08 mg" }'"""
-        raise InputError(f"{quoted(text)} is not a TOML table or list", mend)
+        mend = msg(
+            'Write it as in a job file, inside single quotes: \'{ value = "0.29 mg", u = "0.08 mg" }\''
+        )
+        raise InputError(
+            msg("{text} is not a TOML table or list", text=quoted(text)), mend, code="not-toml-table"
+        )
     return document["value"]

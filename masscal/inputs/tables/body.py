@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 
 from masscal.core.errors import InputError, quoted
+from masscal.core.translation import msg
 from masscal.inputs.tables import commas
 from masscal.inputs.tables.cells import (
     Cell,
@@ -68,20 +69,23 @@ def _require_same(first: Header, again: Header, number: int) -> None:
 
     if meaning(first) != meaning(again):
         raise InputError(
-            "this second header has other columns or units than the first",
-            "Give both parts the same columns and units, or put them in separate files",
+            msg("this second header has other columns or units than the first"),
+            msg("Give both parts the same columns and units, or put them in separate files"),
             place=place(number),
+            code="second-header-other",
         )
 
 
 def _too_wide(number: int, last: Cell, separator: str) -> InputError:
-    problem = f"the row has more cells than the header, and {quoted(shown(last))} is in no column"
+    problem = msg(
+        "the row has more cells than the header, and {last} is in no column", last=quoted(shown(last))
+    )
     if separator == ",":
         problem += ": a decimal comma, or a comma in a text, splits its cell unless it is in quotes"
-        mend = "Write decimal points, put such cells in quotes, or save the file with semicolons"
+        mend = msg("Write decimal points, put such cells in quotes, or save the file with semicolons")
     else:
-        mend = "Give that column a header, or delete the extra cell"
-    return InputError(problem, mend, place=place(number))
+        mend = msg("Give that column a header, or delete the extra cell")
+    return InputError(problem, mend, place=place(number), code="row-more-cells")
 
 
 def _refuse_other_units(header: Header, records: Sequence[Record]) -> None:
@@ -94,7 +98,13 @@ def _refuse_other_units(header: Header, records: Sequence[Record]) -> None:
                 text = shown(cell_at(cells, index))
                 if text and is_unit(text, kind) and unit_of(text, kind) != heading.unit:
                     raise InputError(
-                        f"the unit is {text} here but {heading.unit} in {quoted(heading.written)}",
-                        "Write the unit in the same cell as the number, and delete this column",
+                        msg(
+                            "the unit is {text} here but {unit} in {written}",
+                            text=text,
+                            unit=heading.unit,
+                            written=quoted(heading.written),
+                        ),
+                        msg("Write the unit in the same cell as the number, and delete this column"),
                         place=place(number, written),
+                        code="unit-but",
                     )

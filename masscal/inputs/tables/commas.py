@@ -7,10 +7,13 @@ import re
 from collections.abc import Sequence
 
 from masscal.core.errors import InputError, quoted
+from masscal.core.translation import msg
 from masscal.inputs.tables.cells import Cell, Record, cell_at, filled_width, looks_numeric, shown
 from masscal.inputs.tables.header import Header, HeaderColumn, place
 
-_MEND = "Write decimal points (12.0 for a whole number), or save the file with semicolons between the columns"
+_MEND = msg(
+    "Write decimal points (12.0 for a whole number), or save the file with semicolons between the columns"
+)
 
 _WHOLE = re.compile(r"[-+−–]? ?\d[\d\s']*")
 _DECIMALS = re.compile(r"\d[\d\s]*(?:[eE][-+]?\d+)?(?P<unit>[^\d\s.:/-][^.:]*)?")
@@ -31,10 +34,14 @@ def refuse_split_numbers(header: Header, records: Sequence[Record]) -> None:
         if suspects and (record := _first_split(header, heading, records, suspects, lengths, any_point)):
             number, cells = record
             raise InputError(
-                f"{quoted(_joined(cells, heading))} may be one number with a decimal comma, "
-                "but commas separate the columns of this file",
+                msg(
+                    "{cells} may be one number with a decimal comma, but commas separate the columns of this "
+                    "file",
+                    cells=quoted(_joined(cells, heading)),
+                ),
                 _MEND,
                 place=place(number, heading.written),
+                code="may-number-decimal",
             )
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from masscal.core.errors import InputError, located, quoted
 from masscal.core.findings import Finding, finding
+from masscal.core.translation import msg
 from masscal.inputs.tables.cells import Cell, Record, cell_at, filled_width, looks_numeric, shown
 from masscal.inputs.tables.columns import Column, Vocabulary, is_unit, unit_of
 from masscal.inputs.tables.limits import MAX_COLUMNS, past_limit
@@ -88,21 +89,37 @@ class HeaderSearch:
     def failure(self) -> InputError:
         wanted = "; or ".join(_listed(layout) for layout in self.layouts)
         if self._closest is None:
-            return InputError("the file holds no table", f"Write a header row with the columns {wanted}")
+            return InputError(
+                msg("the file holds no table"),
+                msg("Write a header row with the columns {wanted}", wanted=wanted),
+                code="file-holds-no",
+            )
         (number, cells), sheet = self._closest
         names = self.names(cells)
         layout = min(self.layouts, key=lambda each: (-len(names.intersection(each)), len(each)))
         lacking = [name for name in layout if name not in names]
         found = [shown(cell) for cell in cells]
-        mend = f"Name the columns {wanted}, with commas, semicolons or tabs between them in a text file"
+        mend = msg(
+            "Name the columns {wanted}, with commas, semicolons or tabs between them in a text file",
+            wanted=wanted,
+        )
         for written in found:
             if not self.vocabulary.match(written) and (name := self.vocabulary.near_miss(written, [*names])):
-                mend = f"Write {quoted(name)} for {quoted(written)} if that is what you mean"
+                mend = msg(
+                    "Write {name} for {written} if that is what you mean",
+                    name=quoted(name),
+                    written=quoted(written),
+                )
                 break
         return InputError(
-            f"no row is a complete header: the closest has {_listed(found)} and lacks {_listed(lacking)}",
+            msg(
+                "no row is a complete header: the closest has {found} and lacks {lacking}",
+                found=_listed(found),
+                lacking=_listed(lacking),
+            ),
             mend,
             place=(f"sheet {quoted(sheet)}, " if sheet else "") + place(number),
+            code="no-row-complete",
         )
 
     def read(self, record: Record) -> Header:
@@ -117,8 +134,14 @@ class HeaderSearch:
                 column, unit = match
                 with located(place=place(number, written)):
                     if first := headings.get(column.name):
-                        problem = f"{quoted(column.name)} is given twice, first as {quoted(first.written)}"
-                        raise InputError(problem, "Delete or rename one of the two columns")
+                        problem = msg(
+                            "{column} is given twice, first as {written}",
+                            column=quoted(column.name),
+                            written=quoted(first.written),
+                        )
+                        raise InputError(
+                            problem, msg("Delete or rename one of the two columns"), code="given-twice-first"
+                        )
                     unit = unit_of(unit, column.kind) if unit and column.kind else ""
                 headings[column.name] = HeaderColumn(column, index, written, unit)
             elif written:
@@ -126,9 +149,13 @@ class HeaderSearch:
         for written in ignored:
             if name := self.vocabulary.near_miss(written, [*headings]):
                 raise InputError(
-                    "this column is not known",
-                    f"Write {quoted(name)} if that is what you mean, or else give it a quite different name",
+                    msg("this column is not known"),
+                    msg(
+                        "Write {name} if that is what you mean, or else give it a quite different name",
+                        name=quoted(name),
+                    ),
                     place=place(number, written),
+                    code="column-not-known",
                 )
         return Header(cells, self.layout(headings) or (), headings, tuple(ignored))
 
@@ -150,7 +177,11 @@ def with_units(header: Header, record: Record) -> Header:
             with located(place=place(number, heading.written)):
                 unit = unit_of(text, heading.column.kind)
                 if heading.unit not in ("", unit):
-                    problem = f"the unit is {unit} here but {heading.unit} above"
-                    raise InputError(problem, "Give the column one unit, or write the unit in each cell")
+                    problem = msg("the unit is {unit} here but {unit2} above", unit=unit, unit2=heading.unit)
+                    raise InputError(
+                        problem,
+                        msg("Give the column one unit, or write the unit in each cell"),
+                        code="unit-but-above",
+                    )
             headings[name] = replace(heading, unit=unit)
     return replace(header, headings=headings)

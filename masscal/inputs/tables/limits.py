@@ -1,6 +1,7 @@
 """Sizes far above any real table, past which a file is refused before it costs time or memory."""
 
 from masscal.core.errors import InputError
+from masscal.core.translation import msg
 
 MAX_FILE_BYTES = 20_000_000
 MAX_ROWS = 200_000
@@ -18,6 +19,7 @@ MAX_WORKBOOK_CELLS = 4_000_000  # in the used ranges of the sheets, filled or no
 def past_limit(limit: int, what: str) -> InputError:
     count = f"{limit:,}".replace(",", " ")
     return InputError(
-        f"there are more than {count} {what}, which is the limit",
-        "Delete what lies outside the table, stray cells included, or split the file",
+        msg("there are more than {count} {what}, which is the limit", count=count, what=what),
+        msg("Delete what lies outside the table, stray cells included, or split the file"),
+        code="more-limit",
     )

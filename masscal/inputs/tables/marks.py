@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Mapping
 
 from masscal.core.errors import InputError, quoted
+from masscal.core.translation import msg
 from masscal.core.units import split_quantity
 from masscal.inputs.tables.cells import Cell
 
@@ -37,12 +38,23 @@ def require_decimal(number: str, proofs: Mapping[str, str], separator: str) -> N
     whole = number.replace(mark, "")
     if other in proofs:
         cause = f"{proofs[other]} has a decimal {_NAMES[other]}"
-        mend = f"Write {whole} or {number.replace(mark, other)}, and use one decimal mark in the whole table"
+        mend = msg(
+            "Write {whole} or {mark}, and use one decimal mark in the whole table",
+            whole=whole,
+            mark=number.replace(mark, other),
+        )
     elif mark == "," and mark not in proofs and separator != ";":
         cause = "no other number in the table shows that the comma is the decimal mark"
-        mend = f"Write {whole} or {number.replace(mark, other)}"
+        mend = msg("Write {whole} or {mark}", whole=whole, mark=number.replace(mark, other))
     else:
         return
     raise InputError(
-        f"the {_NAMES[mark]} in {quoted(number)} could mark decimals or thousands: {cause}", mend
+        msg(
+            "the {names} in {number} could mark decimals or thousands: {cause}",
+            names=_NAMES[mark],
+            number=quoted(number),
+            cause=cause,
+        ),
+        mend,
+        code="mark-decimals-thousands",
     )

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from masscal.core.errors import located, quoted
 from masscal.core.findings import Finding
+from masscal.core.translation import msg
 from masscal.inputs.tables.body import read_body
 from masscal.inputs.tables.columns import Column
 from masscal.inputs.tables.formats import appearance, delimited
@@ -55,7 +56,7 @@ def read_table(
             grid = workbook.read_grid(data, search, sheet)
         else:
             grid = delimited.read_grid(decode(data), search)
-    with located(file=file, place=f"sheet {quoted(grid.sheet)}" if grid.sheet else ""):
+    with located(file=file, place=msg("sheet {sheet}", sheet=quoted(grid.sheet)) if grid.sheet else ""):
         header, records = read_body(grid, search)
     found = sort_rows(header, records, grid.formats.aggregates, names)
     records = appearance.with_percentages(grid.formats, header, found.data)

@@ -8,6 +8,7 @@ from decimal import Decimal
 from functools import cached_property, lru_cache
 
 from masscal.core.errors import InputError, located, quoted
+from masscal.core.translation import msg
 from masscal.core.units import Quantity, QuantityKind, parse_number, parse_quantity, split_quantity
 from masscal.inputs.tables.cells import BadCell, Cell, Record, cell_at, filled_width, shown
 from masscal.inputs.tables.header import Header, place
@@ -56,7 +57,7 @@ def _cell_unit(text: str, kind: QuantityKind) -> str:
     try:
         return parse_quantity(f"1 {text}", kind).unit
     except InputError as error:
-        raise InputError(error.problem.replace('"1 ', '"', 1), error.mend) from None
+        raise InputError(error.problem.replace('"1 ', '"', 1), error.mend, code="rows") from None
 
 
 class Row:
@@ -99,8 +100,13 @@ class Row:
             number, unit = self._number(name, cell)
             if not unit and not heading.unit:
                 raise InputError(
-                    f"{quoted(shown(cell))} has no unit",
-                    f'Add it to each cell or to the header, as in "{name} [{kind.base}]" if that is the one',
+                    msg("{cell} has no unit", cell=quoted(shown(cell))),
+                    msg(
+                        'Add it to each cell or to the header, as in "{name} [{kind}]" if that is the one',
+                        name=name,
+                        kind=kind.base,
+                    ),
+                    code="rows-no-unit",
                 )
             return Quantity(number, _cell_unit(unit, kind) if unit else heading.unit, kind)
         except InputError:
@@ -118,7 +124,12 @@ class Row:
             with self.at(name):
                 raise
         if unit:
-            raise self.error(name, f"{quoted(cell)} is not a plain number", "Write the number alone")
+            raise self.error(
+                name,
+                msg("{cell} is not a plain number", cell=quoted(cell)),
+                msg("Write the number alone"),
+                code="not-plain-number",
+            )
         return number
 
     def time(self, name: str) -> datetime | None:
@@ -132,9 +143,9 @@ class Row:
             with self.at(name):
                 raise
 
-    def error(self, name: str | None, problem: str, mend: str) -> InputError:
+    def error(self, name: str | None, problem: str, mend: str, *, code: str) -> InputError:
         """An error at a cell, or with None at the whole row."""
-        return InputError(problem, mend, file=self._source.file, place=self._place(name))
+        return InputError(problem, mend, file=self._source.file, place=self._place(name), code=code)
 
     def at(self, name: str | None = None) -> AbstractContextManager[None]:
         """Place any InputError that is raised inside at a cell, or with None at the whole row."""
@@ -148,18 +159,24 @@ class Row:
     def _cell(self, name: str) -> Cell:
         cell = self.raw(name)
         if isinstance(cell, BadCell):
-            raise self.error(name, *cell.value)
+            raise self.error(name, *cell.value, code="cell-not-readable")
         return cell
 
     def _number(self, name: str, cell: Cell) -> tuple[Decimal, str]:
         """The number in a cell, and the text after it."""
         if isinstance(cell, date | time | timedelta):
-            problem = f"the cell holds a date or a time ({cell}), not a number"
-            raise InputError(problem, "Format the cell as a number, and type the value again")
+            problem = msg("the cell holds a date or a time ({cell}), not a number", cell=cell)
+            raise InputError(
+                problem, msg("Format the cell as a number, and type the value again"), code="cell-holds-date"
+            )
         text = shown(cell)
         number, rest = split_quantity(text)
         if not number or "\n" in text or (rest and not (rest[0].isalpha() or rest[0] in "%°˚℃℉")):
-            raise InputError(f"{quoted(text)} is not a number", "Write one measured value in digits")
+            raise InputError(
+                msg("{text} is not a number", text=quoted(text)),
+                msg("Write one measured value in digits"),
+                code="not-number",
+            )
         if isinstance(cell, str) and is_doubtful(number):
             require_decimal(number, self._source.marks(name), self._source.separator)
         return parse_number(number), rest

@@ -8,6 +8,7 @@ from functools import lru_cache
 from statistics import median_low
 
 from masscal.core.findings import Finding, finding
+from masscal.core.translation import msg
 from masscal.core.units import Quantity
 from masscal.inputs.tables.header import about_rows, listed_rows
 from masscal.inputs.tables.rows import Row
@@ -75,8 +76,9 @@ def repeated_rows(groups: Collection[Group], *, refuse: bool) -> list[Finding]:
     if refuse and math.prod(chances) < _REFUSE_BELOW and _is_block(pairs):
         raise min((copy for _, copy in pairs), key=lambda row: row.number).error(
             None,
-            f"rows {again} repeat rows {originals}, as if pasted twice",
-            "Delete the copies; or if they are separate results, add a column that numbers the rows",
+            msg("rows {again} repeat rows {originals}, as if pasted twice", again=again, originals=originals),
+            msg("Delete the copies; or if they are separate results, add a column that numbers the rows"),
+            code="rows-repeat-rows",
         )
     return [finding("rows-repeated", rows=again, originals=originals)]
 

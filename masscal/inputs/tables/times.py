@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta, timezone
 
 from masscal.core.errors import InputError, quoted
+from masscal.core.translation import msg
 from masscal.inputs.tables.cells import Cell, shown, unaccented
 
 _MEND = "Write it like 2026-03-12 or 2026-03-12 14:30"
@@ -84,8 +85,12 @@ def parse_time(cell: Cell, order: DateOrder) -> datetime:
     """The moment in a filled cell. A time of day alone falls on the date of `datetime.min`."""
     if isinstance(cell, date) and order.half_converted and cell.day != cell.month:
         raise InputError(
-            f"the spreadsheet may have swapped day and month in {cell}, since it left other dates as text",
-            "Check the dates, and write them all with the year first",
+            msg(
+                "the spreadsheet may have swapped day and month in {cell}, since it left other dates as text",
+                cell=cell,
+            ),
+            msg("Check the dates, and write them all with the year first"),
+            code="spreadsheet-may-swapped",
         )
     if isinstance(cell, datetime):
         return cell
@@ -103,8 +108,12 @@ def parse_time(cell: Cell, order: DateOrder) -> datetime:
             return _in_order(text, match, moment, order)
         return datetime.combine(date.min if clock and not day else _date(day), moment)
     except (ValueError, KeyError):
-        mend = _MEND if isinstance(cell, str) else f"Format the cell as a date, or w{_MEND[1:]}"
-        raise InputError(f"{quoted(text)} is not a date or a time", mend) from None
+        mend = (
+            _MEND if isinstance(cell, str) else msg("Format the cell as a date, or w{mend}", mend=_MEND[1:])
+        )
+        raise InputError(
+            msg("{text} is not a date or a time", text=quoted(text)), mend, code="not-date-time"
+        ) from None
 
 
 def _split(text: str) -> tuple[str, re.Match[str] | None]:
@@ -170,8 +179,12 @@ def _in_order(text: str, match: re.Match[str], moment: time, order: DateOrder) -
     if order.day_first is not None:
         return read(order.day_first)
     one, other = read(True), read(False)
-    problem = f"{quoted(text)} could be {one.date()} or {other.date()}"
-    mend = "Write the dates with the year first"
+    problem = msg("{text} could be {one} or {other}", text=quoted(text), one=one.date(), other=other.date())
+    mend = msg("Write the dates with the year first")
     if order.mixed:
-        raise InputError(f"{problem}, since the column has both day-first and month-first dates", mend)
+        raise InputError(
+            msg("{problem}, since the column has both day-first and month-first dates", problem=problem),
+            mend,
+            code="since-column-both",
+        )
     raise AmbiguousDate(problem, mend, (one, other))

@@ -5,6 +5,7 @@ from enum import Enum, auto
 from functools import lru_cache
 
 from masscal.core.errors import InputError, quoted
+from masscal.core.translation import msg
 from masscal.inputs.tables.cells import unaccented
 
 
@@ -86,7 +87,7 @@ def yes_or_no(text: str, *, if_empty: bool = False) -> bool:
         return if_empty
     if meaning not in (Meaning.YES, Meaning.NO):
         doubt = "could mean yes or no here" if meaning else "is neither yes nor no"
-        raise InputError(f"{quoted(text)} {doubt}", "Write yes or no")
+        raise InputError(f"{quoted(text)} {doubt}", msg("Write yes or no"), code="words")
     return meaning is Meaning.YES
 
 

@@ -8,6 +8,7 @@ from itertools import combinations
 from typing import Literal
 
 from masscal.core.errors import InputError, quoted, suggest
+from masscal.core.translation import msg
 from masscal.interlab.calculation.drift import PilotDrift, by_visit, drift_of
 from masscal.interlab.calculation.reference import ParticipantResult, ReferenceValue, reference_of
 from masscal.interlab.calculation.round import K, Participant, Round
@@ -146,26 +147,48 @@ def _check(round: Round) -> None:
     names = [participant.laboratory for participant in round.participants]
     if not 0 < len(names) <= MOST_PARTICIPANTS:
         raise InputError(
-            f"there are {len(names)} laboratories", f"Give 1 to {MOST_PARTICIPANTS} for a weight"
+            msg("there are {count} laboratories", count=len(names)),
+            msg("Give 1 to {most_participants} for a weight", most_participants=MOST_PARTICIPANTS),
+            code="comparison-laboratories",
         )
     for role, name in (("reference", round.rules.laboratory), ("pilot", round.rules.pilot)):
         if name and name not in names:
             methods = ["weighted-mean", "mean", "robust"] if role == "reference" else []
-            raise InputError(f"the {role} {quoted(name)} has no result", suggest(name, [*methods, *names]))
+            raise InputError(
+                msg("the {role} {name} has no result", role=role, name=quoted(name)),
+                suggest(name, [*methods, *names]),
+                code="comparison-no-result",
+            )
     whole = {bool(round.offset_mg(v)): p.laboratory for p in round.participants for v in p.values_mg}
     if round.rules.method == "given":
         whole[bool(round.offset_mg(round.rules.given_mg[0]))] = "--value"
     if len(whole) > 1:
-        problem = f"{quoted(whole[True])} gives a whole mass, and {quoted(whole[False])} an error"
-        raise InputError(problem, "Write all values the same way")
+        problem = msg(
+            "{whole} gives a whole mass, and {whole2} an error",
+            whole=quoted(whole[True]),
+            whole2=quoted(whole[False]),
+        )
+        raise InputError(problem, msg("Write all values the same way"), code="gives-whole-mass")
     for each in round.participants:
         who = quoted(each.laboratory)
         if not each.u_mg > 0:
-            raise InputError(f"{who} has an uncertainty of zero", "Give the U of its certificate")
+            raise InputError(
+                msg("{who} has an uncertainty of zero", who=who),
+                msg("Give the U of its certificate"),
+                code="uncertainty-zero",
+            )
         if round.rules.pilot and len(each.days) != len(each.values_mg):
-            raise InputError(f"{who} lacks a date, which the drift needs", 'Fill the column "date"')
+            raise InputError(
+                msg("{who} lacks a date, which the drift needs", who=who),
+                msg('Fill the column "date"'),
+                code="lacks-date-drift",
+            )
         if round.mpe_mg and not round.nominal_mg and abs(each.value_mg) > 100 * round.mpe_mg:
-            raise InputError(f"{who} seems to give a whole mass, not an error", "Give --nominal too")
+            raise InputError(
+                msg("{who} seems to give a whole mass, not an error", who=who),
+                msg("Give --nominal too"),
+                code="seems-give-whole",
+            )
         if round.nominal_mg and abs(each.value_mg - round.offset_mg(each.value_mg)) > round.nominal_mg / 4:
-            problem = f"the value of {who} is neither an error nor a mass near the nominal value"
-            raise InputError(problem, "Check both, and their units")
+            problem = msg("the value of {who} is neither an error nor a mass near the nominal value", who=who)
+            raise InputError(problem, msg("Check both, and their units"), code="value-neither-error")

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from statistics import fmean, linear_regression
 
 from masscal.core.errors import InputError, quoted
+from masscal.core.translation import msg
 from masscal.interlab.calculation.round import Participant
 
 YEAR = 365.25
@@ -40,8 +41,15 @@ def by_visit(pilot: Participant) -> Participant:
 def drift_of(visits: Participant, repeat_u_mg: float | None) -> PilotDrift:
     """A straight line. A repeat's uncertainty is never less than the scatter about that line."""
     if len(visits.days) < 2:
-        problem = f"the pilot {quoted(visits.laboratory)} has one date only, which shows no drift"
-        raise InputError(problem, "Add its result from after the circulation, or leave out --pilot")
+        problem = msg(
+            "the pilot {laboratory} has one date only, which shows no drift",
+            laboratory=quoted(visits.laboratory),
+        )
+        raise InputError(
+            problem,
+            msg("Add its result from after the circulation, or leave out --pilot"),
+            code="pilot-date-shows",
+        )
     days, epoch = [day.toordinal() for day in visits.days], visits.day
     years = [(day - epoch) / YEAR for day in days]
     slope, middle = linear_regression(years, visits.values_mg)

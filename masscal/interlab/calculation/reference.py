@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from statistics import fmean
 
 from masscal.core.errors import InputError, quoted
+from masscal.core.translation import msg
 from masscal.interlab.calculation.consistency import ChiSquared, chi_squared, largest_consistent_subset
 from masscal.interlab.calculation.robust import algorithm_a
 from masscal.interlab.calculation.round import K, Participant, Rules
@@ -55,15 +56,25 @@ def reference_of(results: Sequence[ParticipantResult], rules: Rules) -> Referenc
     if rules.method == "laboratory":
         (own,) = (result for result in results if result.laboratory == rules.laboratory)
         if len(results) == 1:
-            raise InputError(f"{quoted(own.laboratory)} is the only laboratory", "Add another's result")
+            raise InputError(
+                msg("{laboratory} is the only laboratory", laboratory=quoted(own.laboratory)),
+                msg("Add another's result"),
+                code="reference-laboratory",
+            )
         return ReferenceValue(own.value_mg, own.participant.u_mg, (own.laboratory,), own.years)
 
     members = [result for result in results if result.participant.in_reference]
     if len(members) < (least := 3 if rules.method == "robust" else 2):
         held = ", ".join(quoted(member.laboratory) for member in members) or "none"
         raise InputError(
-            f"the reference {quoted(rules.method)} needs {least} laboratories or more, and has {held}",
-            "Add results, name a laboratory with --reference, or give --value and --U",
+            msg(
+                "the reference {method} needs {least} laboratories or more, and has {held}",
+                method=quoted(rules.method),
+                least=least,
+                held=held,
+            ),
+            msg("Add results, name a laboratory with --reference, or give --value and --U"),
+            code="reference-needs-laboratories",
         )
     if rules.method == "weighted-mean":
         return _weighted_mean(members, rules.subset)
@@ -84,7 +95,11 @@ def _weighted_mean(members: Sequence[ParticipantResult], only_subset: bool) -> R
     subset = [members[index] for index in found.members]
     if only_subset:
         if not subset:
-            raise InputError("no two results are consistent", "Leave out --subset, or use another reference")
+            raise InputError(
+                msg("no two results are consistent"),
+                msg("Leave out --subset, or use another reference"),
+                code="no-two-results",
+            )
         members = subset
     total = math.fsum(member.u_mg**-2 for member in members)
     shares = [member.u_mg**-2 / total for member in members]

@@ -8,6 +8,7 @@ from statistics import fmean, stdev
 from typing import Literal
 
 from masscal.core.errors import InputError, quoted
+from masscal.core.translation import msg
 
 Flag = Literal["none", "straggler", "outlier"]
 _LEVELS = (0.05, 0.01)  # §7.3.2.1
@@ -110,10 +111,18 @@ def study(groups: Mapping[str, Sequence[float]]) -> Study:
     found = tuple(_group(name, values) for name, values in groups.items())
     p, total = len(found), sum(group.n for group in found)
     if p < 2:
-        problem = f"{quoted(found[0].name)} is the only group" if found else "there is no group"
-        raise InputError(problem, "Give the values of two or more operators or comparators")
+        problem = (
+            msg("{name} is the only group", name=quoted(found[0].name)) if found else msg("there is no group")
+        )
+        raise InputError(
+            problem, msg("Give the values of two or more operators or comparators"), code="study-group"
+        )
     if total == p:
-        raise InputError("each group has one value, so there is no repeatability", "Give each two or more")
+        raise InputError(
+            msg("each group has one value, so there is no repeatability"),
+            msg("Give each two or more"),
+            code="each-group-value",
+        )
     mean = math.fsum(value for group in found for value in group.values_mg) / total
     within = math.fsum(group.squares for group in found) / (total - p)
     between = math.fsum(group.n * (group.mean_mg - mean) ** 2 for group in found) / (p - 1)
@@ -124,5 +133,9 @@ def study(groups: Mapping[str, Sequence[float]]) -> Study:
 def _group(name: str, values: Sequence[float]) -> StudyGroup:
     own = tuple(map(float, values))
     if not own or not all(map(math.isfinite, own)):
-        raise InputError(f"group {quoted(name)} lacks a value", "Give it finite values, or remove it")
+        raise InputError(
+            msg("group {name} lacks a value", name=quoted(name)),
+            msg("Give it finite values, or remove it"),
+            code="group-lacks-value",
+        )
     return StudyGroup(name, own, fmean(own), stdev(own) if len(own) > 1 else None)

@@ -70,7 +70,7 @@ def compare(
         report = comparison_report(table, asked, sheet=sheet, dccs=dccs)
     else:
         from masscal.interlab import record as comparisons
-        from masscal.record.register import kinds, register
+        from masscal.record.register import entry_kinds, register
 
         with open_record(lab) as record:
             if keep:
@@ -89,7 +89,7 @@ def compare(
                     )
             else:
                 with record.read() as reader:
-                    if Path(table).is_file() and not register.find(reader, kinds.COMPARISON, table):
+                    if Path(table).is_file() and not register.find(reader, entry_kinds.COMPARISON, table):
                         content = interlab.table_bytes(table)
                         report = comparisons.comparison_of_table(reader, table, content, asked, sheet, dccs)
                     else:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from masscal.core.errors import InputError, located
+from masscal.core.translation import msg
 from masscal.ui.options import LanguageChoice
 from masscal.ui.report_files import ReportFiles, print_written
 from masscal.ui.terminal import print_json, print_table, printable, say
@@ -36,9 +37,13 @@ def day_of(text: str) -> date | None:
 
 def check_keeping(lab: str | None, keep: str, **details: str) -> None:
     if keep and lab is None:
-        raise InputError("--keep needs a record", "Give --lab")
+        raise InputError(msg("--keep needs a record"), msg("Give --lab"), code="keep-needs-record")
     if not keep and (given := [name for name, text in details.items() if text]):
-        raise InputError(f"--{given[0]} describes a table to keep", "Give --lab and --keep, or leave it out")
+        raise InputError(
+            msg("--{given} describes a table to keep", given=given[0]),
+            msg("Give --lab and --keep, or leave it out"),
+            code="describes-table-keep",
+        )
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from masscal.core.errors import InputError
+from masscal.core.translation import msg
 from masscal.interlab.commands import options as interlab
 from masscal.ui import options
 from masscal.ui.record_options import By, MaybeLab, Why, act, open_record
@@ -39,9 +40,13 @@ def reproducibility(
         destinations.give(study_report(table, sheet=sheet))
         return
     if keep and not (comparator and load):
-        raise InputError("a kept study feeds the budgets of one comparator", "Give --comparator and --load")
+        raise InputError(
+            msg("a kept study feeds the budgets of one comparator"),
+            msg("Give --comparator and --load"),
+            code="kept-study-feeds",
+        )
     from masscal.interlab import record as comparisons
-    from masscal.record.register import equipment, kinds, register
+    from masscal.record.register import entry_kinds, equipment, register
 
     with open_record(lab) as record:
         if keep:
@@ -52,7 +57,7 @@ def reproducibility(
                 )
         else:
             with record.read() as reader:
-                if Path(table).is_file() and not register.find(reader, kinds.STUDY, table):
+                if Path(table).is_file() and not register.find(reader, entry_kinds.STUDY, table):
                     report = replace(
                         study_report(table, sheet=sheet), particulars=equipment.letterhead(reader)
                     )

@@ -7,8 +7,9 @@ from typing import Any
 import sqlalchemy as sa
 
 from masscal.core.errors import InputError, quoted
+from masscal.core.translation import msg
 from masscal.record.jobs.inputs import Inputs
-from masscal.record.register import forms, kinds
+from masscal.record.register import entry_kinds, forms
 from masscal.record.register.register import Entry
 from masscal.record.store import Reader, revisions
 from masscal.record.store.revisions import Body
@@ -48,7 +49,9 @@ def get(reader: Reader, number: str) -> Certificate:
     if row := reader.first(_ALL.where(certificates.c.number == revisions.storable(number))):
         return _certificate(row)
     raise InputError(
-        f"the record has no certificate {quoted(number)}", "`masscal lab certificates` lists them"
+        msg("the record has no certificate {number}", number=quoted(number)),
+        msg("`masscal lab certificates` lists them"),
+        code="record-no-certificate",
     )
 
 
@@ -66,10 +69,10 @@ def values_given(reader: Reader, number: str) -> list[Entry[forms.CalibrationFor
         *(form.weights if form.job.own_standards else ()),
         *(s for s in form.standards if s.check),
     ):
-        for latest in revisions.under(reader, kinds.CALIBRATION.name, weight.id):
+        for latest in revisions.under(reader, entry_kinds.CALIBRATION.name, weight.id):
             every = (
-                Entry(kinds.CALIBRATION, each)
-                for each in revisions.every(reader, kinds.CALIBRATION.name, latest.key)
+                Entry(entry_kinds.CALIBRATION, each)
+                for each in revisions.every(reader, entry_kinds.CALIBRATION.name, latest.key)
             )
             found += [e for e in every if e.form.internal and e.form.certificate == number and not e.retired]
     return found

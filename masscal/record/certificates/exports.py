@@ -1,6 +1,7 @@
 """An issued certificate as data."""
 
 from masscal.core.errors import InputError, quoted
+from masscal.core.translation import msg
 from masscal.record.certificates import trace
 from masscal.record.certificates.certificates import Certificate
 from masscal.record.jobs.inputs import evaluate
@@ -11,8 +12,8 @@ from reports.attachments import embedded
 def issued_dcc(reader: Reader, certificate: Certificate) -> bytes:
     """The one inside the issued PDF, so no later release can change it."""
     if not (found := embedded(reader.file(certificate.pdf))):
-        problem = f"certificate {quoted(certificate.number)} was issued without a DCC"
-        raise InputError(problem, "Use its PDF")
+        problem = msg("certificate {number} was issued without a DCC", number=quoted(certificate.number))
+        raise InputError(problem, msg("Use its PDF"), code="certificate-issued-without")
     return found[0]
 
 
@@ -21,6 +22,10 @@ def issued_workbook(reader: Reader, certificate: Certificate) -> bytes:
     from masscal.documents.exports import workbook_of
 
     if trace.recompute(reader, certificate).differences:
-        problem = f"this release does not reproduce the figures of {quoted(certificate.number)}"
-        raise InputError(problem, "Recompute the certificate to see which differ")
+        problem = msg(
+            "this release does not reproduce the figures of {number}", number=quoted(certificate.number)
+        )
+        raise InputError(
+            problem, msg("Recompute the certificate to see which differ"), code="release-not-reproduce"
+        )
     return workbook_of(evaluate(reader, certificate.frozen_inputs(reader)))

@@ -9,7 +9,7 @@ from statistics import fmean, variance
 import sqlalchemy as sa
 
 from masscal.metrology.stated import UncertainValue
-from masscal.record.register import kinds, register
+from masscal.record.register import entry_kinds, register
 from masscal.record.store import Reader
 from masscal.record.store.tables import certificates, results
 
@@ -47,7 +47,7 @@ def of_weight(reader: Reader, set_id: str, weight: str) -> list[PastResult]:
             as_found_mg=float(row.as_found_mg) if row.as_found_mg else None,
             changed=bool(row.changed),
         )
-        for row in reader.rows(_STANDING, piece=kinds.piece_key(set_id, weight))
+        for row in reader.rows(_STANDING, piece=entry_kinds.piece_key(set_id, weight))
     ]
     found += [
         PastResult(
@@ -59,7 +59,7 @@ def of_weight(reader: Reader, set_id: str, weight: str) -> list[PastResult]:
             as_found_mg=form.as_found.value if form.as_found else None,
             changed=form.adjusted,
         )
-        for entry in register.in_use(reader, kinds.WEIGHT_CALIBRATION, set_id)
+        for entry in register.in_use(reader, entry_kinds.WEIGHT_CALIBRATION, set_id)
         if (form := entry.form).weight == weight
     ]
     return sorted(found, key=lambda past: past.day)

@@ -8,13 +8,14 @@ from datetime import date
 import sqlalchemy as sa
 
 from masscal.core.errors import InputError, quoted
+from masscal.core.translation import msg
 from masscal.core.units import Quantity
 from masscal.inputs import values
 from masscal.record.certificates import certificates
 from masscal.record.certificates.certificates import Certificate
 from masscal.record.certificates.issuing import certified_error
 from masscal.record.jobs.inputs import evaluate
-from masscal.record.register import forms, kinds, register
+from masscal.record.register import entry_kinds, forms, register
 from masscal.record.register.register import Entry
 from masscal.record.store import Reader, revisions, tables
 from masscal.record.store.revisions import Body
@@ -60,9 +61,13 @@ def impact(
     The new value is `error`, or else what the latest calibration found. In doubt is the value before that
     one, or every value that held from `since` on.
     """
-    name = register.get(reader, kinds.STANDARD, standard).key
-    if not (history := register.dated(reader, kinds.CALIBRATION, name)):
-        raise InputError(f"standard {quoted(name)} has no calibration", "Enter its certificates first")
+    name = register.get(reader, entry_kinds.STANDARD, standard).key
+    if not (history := register.dated(reader, entry_kinds.CALIBRATION, name)):
+        raise InputError(
+            msg("standard {name} has no calibration", name=quoted(name)),
+            msg("Enter its certificates first"),
+            code="impact-standard-no-calibration",
+        )
     latest = history[-1]
     new: Body
     if error:
@@ -72,32 +77,43 @@ def impact(
             doubted = history[:-1] or history  # the value as found ended with the adjustment
     else:
         if latest.form.adjusted and not latest.form.as_found:
-            problem = f"standard {quoted(name)} was adjusted, and its value as found is not in the record"
+            problem = msg(
+                "standard {name} was adjusted, and its value as found is not in the record", name=quoted(name)
+            )
             raise InputError(
-                problem, "Give that value (--error with --since), or add as_found to the calibration"
+                problem,
+                msg("Give that value (--error with --since), or add as_found to the calibration"),
+                code="standard-adjusted-value-found",
             )
         new = {"error": latest.body.get("as_found", latest.body["error"]), "basis": latest.form.basis}
         doubted = history[:-1] or history
     first = max((i for i, c in enumerate(doubted) if c.form.day <= (since or date.max)), default=0)
     if adjusted := [c.form.day for c in doubted[first + 1 :] if c.form.adjusted]:
-        problem = (
-            f"standard {quoted(name)} was adjusted on {adjusted[-1]}, so one value cannot hold from {since}"
+        problem = msg(
+            "standard {name} was adjusted on {adjusted}, so one value cannot hold from {since}",
+            name=quoted(name),
+            adjusted=adjusted[-1],
+            since=since,
         )
-        raise InputError(problem, f"Give --since {adjusted[-1]}, or a later day")
+        raise InputError(
+            problem,
+            msg("Give --since {adjusted}, or a later day", adjusted=adjusted[-1]),
+            code="standard-adjusted-value",
+        )
     if latest.form.adjusted and doubted[-1] is latest and not error:
         new = _value(latest)
 
     substitutes: dict[int, Body] = {}
     for calibration in doubted[first:]:
         substitutes |= dict.fromkeys(
-            (r.id for r in revisions.every(reader, kinds.CALIBRATION.name, calibration.key)), new
+            (r.id for r in revisions.every(reader, entry_kinds.CALIBRATION.name, calibration.key)), new
         )
     # A certificate may also rest on an entry that was mistyped or amended, and has been put right since.
-    for each in revisions.under(reader, kinds.CALIBRATION.name, name):
-        day = Entry(kinds.CALIBRATION, each).form.day
+    for each in revisions.under(reader, entry_kinds.CALIBRATION.name, name):
+        day = Entry(entry_kinds.CALIBRATION, each).form.day
         right = next((c for c in reversed(history) if c.form.day <= day), history[0])
-        for earlier in revisions.every(reader, kinds.CALIBRATION.name, each.key):
-            if _value(Entry(kinds.CALIBRATION, earlier)) != _value(right):
+        for earlier in revisions.every(reader, entry_kinds.CALIBRATION.name, each.key):
+            if _value(Entry(entry_kinds.CALIBRATION, earlier)) != _value(right):
                 substitutes.setdefault(earlier.id, _value(right))
     return Impact(
         standard=name,

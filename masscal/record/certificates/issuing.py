@@ -4,13 +4,14 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from masscal.core.errors import InputError, quoted
+from masscal.core.translation import msg
 from masscal.documents.pdf import certificate_pdf
 from masscal.record.certificates import certificates, numbering
 from masscal.record.certificates.certificates import Certificate
 from masscal.record.jobs import approval, jobs
 from masscal.record.jobs.inputs import Inputs, evaluate
 from masscal.record.jobs.jobs import StoredJob
-from masscal.record.register import kinds, register
+from masscal.record.register import entry_kinds, register
 from masscal.record.store import Writer, revisions, seal, tables
 from masscal.record.store.revisions import Body
 from masscal.version import __version__
@@ -23,11 +24,20 @@ def issue(writer: Writer, job: StoredJob) -> Certificate:
     job.require_open()
     approval.require_approver(writer)
     if job.state != "approved":
-        raise InputError(f"job {quoted(job.id)} is not approved", "Calculate and approve it first")
+        raise InputError(
+            msg("job {job} is not approved", job=quoted(job.id)),
+            msg("Calculate and approve it first"),
+            code="job-not-approved",
+        )
     if str(writer.today) < (approved_on := job.steps[-1].at[:10]):
         raise InputError(
-            f"today is {writer.today} by this computer's clock, but the job was approved on {approved_on}",
-            "Correct the clock or, if it is right, approve the job again",
+            msg(
+                "today is {today} by this computer's clock, but the job was approved on {approved_on}",
+                today=writer.today,
+                approved_on=approved_on,
+            ),
+            msg("Correct the clock or, if it is right, approve the job again"),
+            code="today-computer-clock",
         )
     taken = numbering.for_issue(writer)
     approved, number = job.steps[-1].details, taken.number
@@ -35,7 +45,7 @@ def issue(writer: Writer, job: StoredJob) -> Certificate:
     if calculation.obstacles or approval.fingerprint(calculation) != approved["seen"]:
         raise approval.changed_since("approved", job)
 
-    approver = register.get(writer, kinds.PERSON, approved["approver"]).form
+    approver = register.get(writer, entry_kinds.PERSON, approved["approver"]).form
     signed = {
         "number": number,
         "issued": str(writer.today),
@@ -47,7 +57,11 @@ def issue(writer: Writer, job: StoredJob) -> Certificate:
     result = evaluate(writer, inputs)
     for _, found in approval.findings_of(result):  # the date of issue is known only now
         if found.severity == "blocking" and found.code != "simulated-readings":
-            raise InputError(f"job {quoted(job.id)} cannot be issued", found.message.rstrip("."))
+            raise InputError(
+                msg("job {job} cannot be issued", job=quoted(job.id)),
+                found.message.rstrip("."),
+                code="job-cannot-issued",
+            )
     stated = result.job.particulars
     writer.add(
         tables.certificates,
@@ -70,7 +84,7 @@ def issue(writer: Writer, job: StoredJob) -> Certificate:
     # Whatever the amended job is for, a replaced certificate gives no standard its value.
     for earlier in certificates.values_given(writer, job.certificates[-1]) if job.certificates else ():
         writer.act = replace(writer.act, why=writer.act.why or f"certificate {number}")
-        register.change(writer, kinds.CALIBRATION, earlier.key, {"retired": True})
+        register.change(writer, entry_kinds.CALIBRATION, earlier.key, {"retired": True})
     if isinstance(result, JobResult) and job.form.job.own_standards:
         _give_new_values(writer, result, result.weights)
     elif isinstance(result, JobResult) and job.form.job.set:
@@ -90,7 +104,7 @@ def _history_row(set_id: str, result: JobResult, each: WeightResult) -> Body:
     weight, claimed, before = each.weight, each.conventional, each.before_adjustment
     return {
         "certificate": result.job.particulars.number,
-        "piece": kinds.piece_key(set_id, each.id),
+        "piece": entry_kinds.piece_key(set_id, each.id),
         "day": str(result.job.days_of(weight)[-1]),
         "error_mg": repr(float(claimed.error_mg)),
         "expanded_mg": repr(float(claimed.U_mg)),
@@ -105,8 +119,10 @@ def _new_points(writer: Writer, result: DesignResult) -> list[WeightResult]:
     """The record's check standards, unless their charts have a point for that day already."""
     points = []
     for each in (check.result for check in result.checks):
-        taken = register.find(writer, kinds.CALIBRATION, f"{each.id} {result.job.days_of(each.weight)[-1]}")
-        if register.find(writer, kinds.STANDARD, each.id) and (taken is None or taken.retired):
+        taken = register.find(
+            writer, entry_kinds.CALIBRATION, f"{each.id} {result.job.days_of(each.weight)[-1]}"
+        )
+        if register.find(writer, entry_kinds.STANDARD, each.id) and (taken is None or taken.retired):
             points.append(each)
     return points
 
@@ -130,10 +146,17 @@ def _give_new_values(writer: Writer, result: JobResult, standards: Sequence[Weig
             if air and result.job.procedure.buoyancy == "apply"
             else None,
         }
-        taken = register.find(writer, kinds.CALIBRATION, f"{each.id} {body['date']}")
+        taken = register.find(writer, entry_kinds.CALIBRATION, f"{each.id} {body['date']}")
         if taken and not taken.retired:
-            problem = f"standard {quoted(each.id)} has a calibration of {body['date']} already"
-            raise InputError(
-                problem, f"Amend or retire that one ({taken.form.certificate}), or cancel this job"
+            problem = msg(
+                "standard {each} has a calibration of {body} already", each=quoted(each.id), body=body["date"]
             )
-        register.put(writer, kinds.CALIBRATION, register.merged({}, body), revise=True)
+            raise InputError(
+                problem,
+                msg(
+                    "Amend or retire that one ({certificate}), or cancel this job",
+                    certificate=taken.form.certificate,
+                ),
+                code="standard-calibration-already",
+            )
+        register.put(writer, entry_kinds.CALIBRATION, register.merged({}, body), revise=True)

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import sqlalchemy as sa
 
 from masscal.core.errors import InputError
-from masscal.record.register import kinds, register
+from masscal.core.translation import msg
+from masscal.record.register import entry_kinds, register
 from masscal.record.store import Reader, Writer, restores, revisions, tables
 
 CONFIRM = "confirm the next number"
@@ -34,25 +35,40 @@ def current(reader: Reader) -> Numbering:
 def for_issue(writer: Writer) -> Numbering:
     if not (found := current(writer)).confirmed:
         raise InputError(
-            f"the record was restored from a backup, so {found.number} may have been issued already",
-            "Find the last certificate that was sent out, and confirm the next number "
-            "(masscal lab numbering --next N)",
+            msg(
+                "the record was restored from a backup, so {number} may have been issued already",
+                number=found.number,
+            ),
+            msg(
+                "Find the last certificate that was sent out, and confirm the next number (masscal lab "
+                "numbering --next N)"
+            ),
+            code="record-restored-backup",
         )
     return found
 
 
 def confirm(writer: Writer, serial: int) -> Numbering:
     """Confirm or advance the serial number of this year's next certificate."""
-    person = register.get(writer, kinds.PERSON, writer.act.who).form
+    person = register.get(writer, entry_kinds.PERSON, writer.act.who).form
     if person.retired or not {"approver", "administrator"} & {*person.role}:
-        raise InputError(f"{person.id} is no approver or administrator", "Ask one to do this (--by)")
+        raise InputError(
+            msg("{person} is no approver or administrator", person=person.id),
+            msg("Ask one to do this (--by)"),
+            code="no-approver-administrator",
+        )
     before = current(writer)
     if not before.serial <= serial <= LARGEST_SERIAL:
-        problem = f"the next number is {before.number}, and numbers never go back"
+        problem = msg("the next number is {number}, and numbers never go back", number=before.number)
         raise InputError(
-            problem if serial < before.serial else "this number is too large",
-            f"Give a number from {before.serial} to {LARGEST_SERIAL}",
+            problem if serial < before.serial else msg("this number is too large"),
+            msg(
+                "Give a number from {serial} to {largest_serial}",
+                serial=before.serial,
+                largest_serial=LARGEST_SERIAL,
+            ),
             place="next",
+            code="next-number-numbers",
         )
     revisions.add(writer, _KIND, _KEY, {"year": before.year, "next": serial}, parent="", words="")
     after = current(writer)

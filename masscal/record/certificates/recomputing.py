@@ -20,7 +20,7 @@ from masscal.record.jobs import approval, review
 from masscal.record.jobs.composition import with_altitude
 from masscal.record.jobs.inputs import Inputs, evaluate
 from masscal.record.readings import replay, sources
-from masscal.record.register import kinds, register
+from masscal.record.register import entry_kinds, register
 from masscal.record.register.forms import SiteForm
 from masscal.record.register.register import Entry
 from masscal.record.store import Reader, revisions, seal, tables
@@ -142,7 +142,7 @@ class _Recomputer:
         """Today's error of each standard whose value came from a certificate of this record that changes."""
         found = {}
         for name, number in inputs.calibrations.items():
-            used = Entry(kinds.CALIBRATION, revisions.numbered(self._reader, number)).form
+            used = Entry(entry_kinds.CALIBRATION, revisions.numbered(self._reader, number)).form
             if not used.internal:
                 continue
             if used.certificate not in self._new_errors:
@@ -167,7 +167,7 @@ class _Recomputer:
     @cached_property
     def _sites(self) -> list[list[Entry[SiteForm]]]:
         """The revisions of each site, the newest first."""
-        reader, kind = self._reader, kinds.SITE
+        reader, kind = self._reader, entry_kinds.SITE
         return [
             [Entry(kind, each) for each in revisions.every(reader, kind.name, site.key)]
             for site in revisions.listed(reader, kind.name)

@@ -6,7 +6,7 @@ from masscal.inputs.schema import StandardTable
 from masscal.record.certificates import certificates
 from masscal.record.certificates.certificates import Certificate
 from masscal.record.certificates.recomputing import recompute
-from masscal.record.register import forms, kinds
+from masscal.record.register import entry_kinds, forms
 from masscal.record.register.register import Entry
 from masscal.record.store import Reader, revisions
 
@@ -41,8 +41,8 @@ def chain(
         above: tuple[TraceabilityLink, ...] = ()
         corrected = False
         if number := inputs.calibrations.get(standard.id):
-            used = Entry(kinds.CALIBRATION, revisions.numbered(reader, number))
-            corrected = revisions.every(reader, kinds.CALIBRATION.name, used.key)[0].id != number
+            used = Entry(entry_kinds.CALIBRATION, revisions.numbered(reader, number))
+            corrected = revisions.every(reader, entry_kinds.CALIBRATION.name, used.key)[0].id != number
             if used.form.internal:
                 above = chain(reader, certificates.get(reader, used.form.certificate), standard.id)
         links.append(
@@ -59,4 +59,6 @@ def chain(
 
 def sensors_of(reader: Reader, certificate: Certificate) -> list[forms.SensorCalibrationForm]:
     numbers = certificate.frozen_inputs(reader).sensors.values()
-    return [Entry(kinds.SENSOR_CALIBRATION, revisions.numbered(reader, number)).form for number in numbers]
+    return [
+        Entry(entry_kinds.SENSOR_CALIBRATION, revisions.numbered(reader, number)).form for number in numbers
+    ]

@@ -10,6 +10,7 @@ from pathlib import Path
 import sqlalchemy as sa
 
 from masscal.core.errors import InputError
+from masscal.core.translation import msg
 from masscal.record.integrity import placing, sources
 from masscal.record.integrity.damage import DamageError, Verification, shown
 from masscal.record.integrity.scanning import fill, shapes_of, snapshot
@@ -78,7 +79,12 @@ def install(source: str, lab: str) -> None:
 def _filled(source: str, lab: str, damaged: bool) -> Iterator[tuple[sa.Connection, Verification]]:
     address = address_of(lab)
     if formats.stored_format(address):
-        raise InputError("there is a record here already", "Name a new file or database", file=address.name)
+        raise InputError(
+            msg("there is a record here already"),
+            msg("Name a new file or database"),
+            file=address.name,
+            code="record-already",
+        )
     with sources.opened(source, _NOT_RESTORED, damaged) as opened:
         new = address.path if address.path and not address.path.exists() else None
         with _new_file(new) if new else formats.empty(address) as target:
@@ -130,8 +136,15 @@ def _copy(source: CopySource, target: sa.Connection, outcome: str, damaged: bool
     if not (found.intact or (damaged and (damage or not source.found))):
         raise DamageError(source.name, found, outcome)
     if found.digest != source.digest:
-        problem = f"its audit trail ends at {found.digest}, and not at the digest that it states"
-        raise InputError(problem, "Nothing was copied. Use another backup or export", file=source.name)
+        problem = msg(
+            "its audit trail ends at {digest}, and not at the digest that it states", digest=found.digest
+        )
+        raise InputError(
+            problem,
+            msg("Nothing was copied. Use another backup or export"),
+            file=source.name,
+            code="audit-trail-ends",
+        )
     return found
 
 

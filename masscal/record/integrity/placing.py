@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from masscal.core.errors import InputError
+from masscal.core.translation import msg
 from masscal.inputs.output import sync_folder, unwritable
 
 
@@ -33,8 +34,15 @@ def whole(target: Path) -> Iterator[Path]:
 
 def _require_free(target: Path) -> None:
     if os.path.lexists(target):
-        raise InputError("this exists already", "Choose another name", file=str(target))
+        raise InputError(
+            msg("this exists already"), msg("Choose another name"), file=str(target), code="exists-already"
+        )
     for log in (f"{target}-wal", f"{target}-journal"):
         if os.path.lexists(log):  # SQLite would apply it to the new file
-            problem = "an earlier database of this name left its log, which may hold its last writes"
-            raise InputError(problem, "Choose another name, and keep the log with that database", file=log)
+            problem = msg("an earlier database of this name left its log, which may hold its last writes")
+            raise InputError(
+                problem,
+                msg("Choose another name, and keep the log with that database"),
+                file=log,
+                code="earlier-database-name",
+            )

@@ -14,6 +14,7 @@ from typing import IO, Any
 import sqlalchemy as sa
 
 from masscal.core.errors import InputError, quoted
+from masscal.core.translation import msg
 from masscal.record.integrity.damage import DamageError, Verification
 from masscal.record.integrity.exporting import HEAD
 from masscal.record.integrity.scanning import Row, TableLayout, rows_of, snapshot
@@ -24,7 +25,7 @@ from masscal.record.store.connection import address_of, faults_of
 Opener = Callable[[str], IO[bytes]]
 
 _LARGEST = 2**28  # bytes in a line or a stored file, since a small zip file can unpack to any size
-_MEND = "Use a whole export, as `masscal lab export` wrote it"
+_MEND = msg("Use a whole export, as `masscal lab export` wrote it")
 _UNREADABLE = (OSError, KeyError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error)
 _UNSTORABLE = re.compile(rb"\\u(0000|[dD][89a-fA-F])")
 
@@ -58,7 +59,12 @@ def opened(source: str, outcome: str, damaged: bool = False) -> Iterator[CopySou
     address = address_of(source)
     path = address.path
     if path and not path.exists():
-        raise InputError("there is no such file or folder", "Name a backup or an export", file=address.name)
+        raise InputError(
+            msg("there is no such file or folder"),
+            msg("Name a backup or an export"),
+            file=address.name,
+            code="no-such-file-folder",
+        )
     if path and path.is_dir():
         yield _of_export(address.name, partial(_open_inside, path.resolve()))
     elif path and path.suffix.lower() == ".zip":
@@ -70,7 +76,12 @@ def opened(source: str, outcome: str, damaged: bool = False) -> Iterator[CopySou
             members = {name.replace("\\", "/"): name for name in archive.namelist()}
             tops = [n.removesuffix(HEAD) for n in members if re.fullmatch(rf"([^/]+/)?{HEAD}", n)]
             if len(tops) != 1:
-                raise InputError("this does not hold exactly one export", _MEND, file=address.name)
+                raise InputError(
+                    msg("this does not hold exactly one export"),
+                    _MEND,
+                    file=address.name,
+                    code="not-hold-exactly",
+                )
             yield _of_export(address.name, lambda name: archive.open(members[tops[0] + name]))
     else:
         with snapshot(source) as (connection, number):
@@ -90,8 +101,10 @@ def _reading(source: str, member: str) -> Iterator[None]:
         yield
     except _UNREADABLE as error:
         cause = "it is not in the export" if isinstance(error, KeyError) else error
-        problem = f"{quoted(member) if member else 'the file'} cannot be read ({cause})"
-        raise InputError(problem, _MEND, file=source) from None
+        problem = msg(
+            "{member} cannot be read ({cause})", member=quoted(member) if member else "the file", cause=cause
+        )
+        raise InputError(problem, _MEND, file=source, code="cannot-read") from None
 
 
 def _content(source: str, opener: Opener, member: str) -> bytes:
@@ -100,7 +113,9 @@ def _content(source: str, opener: Opener, member: str) -> bytes:
         while part := stream.read(2**20):
             parts.append(part)
             if len(parts) * 2**20 > _LARGEST:
-                raise InputError(f"{quoted(member)} is too large", _MEND, file=source)
+                raise InputError(
+                    msg("{member} is too large", member=quoted(member)), _MEND, file=source, code="too-large"
+                )
     return b"".join(parts)
 
 
@@ -110,7 +125,9 @@ def _of_export(source: str, opener: Opener) -> CopySource:
             return CopySource(
                 source, formats.known(int(number), source), digest, partial(_rows, source, opener)
             )
-    raise InputError("this is not an export of masscal", _MEND, file=source, place=HEAD)
+    raise InputError(
+        msg("this is not an export of masscal"), _MEND, file=source, place=HEAD, code="not-export-masscal"
+    )
 
 
 def _parsed(text: bytes) -> Any:
@@ -139,7 +156,11 @@ def _rows(source: str, opener: Opener, shape: TableLayout) -> Generator[Row, Non
                 or (_UNSTORABLE.search(line) and re.search("[\0\ud800-\udfff]", "".join(map(str, row))))
             ):
                 raise InputError(
-                    f"this is not a row of {shape.name}", _MEND, file=source, place=f"{member}, line {count}"
+                    msg("this is not a row of {shape}", shape=shape.name),
+                    _MEND,
+                    file=source,
+                    place=msg("{member}, line {count}", member=member, count=count),
+                    code="not-row",
                 )
             for index in binary:
                 if row[index] is not None:

@@ -15,6 +15,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from masscal.core.errors import InputError, quoted
+from masscal.core.translation import msg
 from masscal.record.integrity.damage import Fault, Problem, TimeReversal, Verification, shown
 from masscal.record.integrity.scanning import Row, TableLayout, rows_of, shapes_of, snapshot, stored_shapes
 from masscal.record.store import clock, seal, tables
@@ -57,8 +58,8 @@ def examine(
 
 def _kept_digest(text: str) -> str:
     if not re.fullmatch(r"([0-9]{1,12}:)?[0-9a-f]{64}", wanted := "".join(text.split()).lower()):
-        mend = "Give it as `masscal lab verify` printed it: a number, a colon and 64 characters"
-        raise InputError(f"{quoted(text)} is not a digest", mend)
+        mend = msg("Give it as `masscal lab verify` printed it: a number, a colon and 64 characters")
+        raise InputError(msg("{text} is not a digest", text=quoted(text)), mend, code="not-digest")
     return wanted
 
 

@@ -10,7 +10,7 @@ from masscal.charts import spreads
 from masscal.charts.spreads import ComparatorPoint
 from masscal.core.errors import InputError, located, quoted
 from masscal.core.findings import Finding, distinct
-from masscal.core.translation import Language, languages
+from masscal.core.translation import Language, languages, msg
 from masscal.documents.draft import missing_keys
 from masscal.documents.pdf import certificate_pdf
 from masscal.documents.printable import unprintable
@@ -24,7 +24,7 @@ from masscal.record.jobs.jobs import StoredJob
 from masscal.record.jobs.review import Review
 from masscal.record.readings import corrections, readings, replay, reuse
 from masscal.record.readings.changes import Ledger
-from masscal.record.register import forms, kinds, register
+from masscal.record.register import entry_kinds, forms, register
 from masscal.record.store import Reader, Writer, revisions, seal
 from masscal.record.store.revisions import Body
 from masscal.weights.calculation.result import JobResult
@@ -138,7 +138,11 @@ def approve(
     approver = require_approver(writer)
     if not seen:
         if job.state not in ("calculated", "approved"):
-            raise InputError(f"job {quoted(job.id)} has no result to approve", "Calculate it first")
+            raise InputError(
+                msg("job {job} has no result to approve", job=quoted(job.id)),
+                msg("Calculate it first"),
+                code="job-no-result",
+            )
         seen, seed = (
             job.steps[-1].details["seen"],
             Inputs.stored(writer, job.steps[-1].details["inputs"]).seed,
@@ -147,31 +151,46 @@ def approve(
     if fingerprint(calculation) != seen:
         raise changed_since("calculated", job)
     if calculation.obstacles:
-        problem = (
-            f"job {quoted(job.id)} cannot be approved: {' '.join(calculation.obstacles[:5]).rstrip('.')}"
+        problem = msg(
+            "job {job} cannot be approved: {names}",
+            job=quoted(job.id),
+            names=" ".join(calculation.obstacles[:5]).rstrip("."),
         )
-        raise InputError(problem, "Mend that, and calculate again")
+        raise InputError(problem, msg("Mend that, and calculate again"), code="job-cannot-approved")
     raw = readings.raw(writer, job.id)
     uploaders = (revisions.stamp(writer, upload.event).who for upload in raw.uploads)
     operators = {job.form.job.operator, *(row.operator for row in raw.bench), *uploaders}
     operators |= {row.who for row in raw.corrections if row.kind in ("void", "correct")}
     if register.laboratory(writer).separate_approver and approver.id in operators:
         raise InputError(
-            f"{approver.id} weighed this job or gave its readings, and so may not approve it",
-            "Ask another approver",
+            msg(
+                "{approver} weighed this job or gave its readings, and so may not approve it",
+                approver=approver.id,
+            ),
+            msg("Ask another approver"),
+            code="weighed-job-gave",
         )
     with located(place="override"):
         reason = values.text(override)
         if lacking := unprintable(reason):
-            raise InputError(f"a certificate cannot print {quoted(lacking)}", "Write the reason without them")
+            raise InputError(
+                msg("a certificate cannot print {lacking}", lacking=quoted(lacking)),
+                msg("Write the reason without them"),
+                code="certificate-cannot-print",
+            )
     if calculation.checks and not reason:
-        mend = "Mend that, or override with a reason (--override)"
+        mend = msg("Mend that, or override with a reason (--override)")
         if any(change.pending for change in calculation.review.changes):
-            mend = (
-                f"Give the reason (masscal lab calculate {job.id} --why), or override with one (--override)"
+            mend = msg(
+                "Give the reason (masscal lab calculate {job} --why), or override with one (--override)",
+                job=job.id,
             )
         failed = " ".join(check.message for check in calculation.checks[:5]).rstrip(".")
-        raise InputError(f"job {quoted(job.id)} fails its checks: {failed}", mend)
+        raise InputError(
+            msg("job {job} fails its checks: {failed}", job=quoted(job.id), failed=failed),
+            mend,
+            code="job-fails-checks",
+        )
     if any(change.pending for change in calculation.review.changes):
         writer.act = replace(writer.act, why=writer.act.why or reason)
         corrections.give_reason(writer, job, reason)
@@ -203,10 +222,22 @@ def amend(writer: Writer, number: str) -> StoredJob:
     writer.act.reason("an amendment")
     certificate = certificates.get(writer, number)
     if certificate.replaced_by:
-        raise InputError(f"{certificate.replaced_by} has replaced {certificate.number}", "Amend that one")
+        raise InputError(
+            msg(
+                "{replaced_by} has replaced {number}",
+                replaced_by=certificate.replaced_by,
+                number=certificate.number,
+            ),
+            msg("Amend that one"),
+            code="approval-replaced",
+        )
     job = jobs.get(writer, certificate.job)
     if job.state != "issued":
-        raise InputError(f"{certificate.number} is being amended already", f"Go on with job {quoted(job.id)}")
+        raise InputError(
+            msg("{number} is being amended already", number=certificate.number),
+            msg("Go on with job {job}", job=quoted(job.id)),
+            code="being-amended-already",
+        )
     writer.subject = job.id
     return jobs.advance(writer, job, "amending", replaces=certificate.number)
 
@@ -221,15 +252,23 @@ def fingerprint(calculation: Calculation) -> str:
 
 
 def require_approver(writer: Writer) -> forms.PersonForm:
-    person = register.get(writer, kinds.PERSON, writer.act.who).form
+    person = register.get(writer, entry_kinds.PERSON, writer.act.who).form
     if person.retired or "approver" not in person.role:
-        raise InputError(f"{person.id} is not an approver", "Ask one to do this (--by)")
+        raise InputError(
+            msg("{person} is not an approver", person=person.id),
+            msg("Ask one to do this (--by)"),
+            code="not-approver",
+        )
     return person
 
 
 def changed_since(step: str, job: StoredJob) -> InputError:
-    problem = f"job {quoted(job.id)}, or an entry that it rests on, has changed since it was {step}"
-    return InputError(problem, "Calculate it again, and look at the result")
+    problem = msg(
+        "job {job}, or an entry that it rests on, has changed since it was {step}",
+        job=quoted(job.id),
+        step=step,
+    )
+    return InputError(problem, msg("Calculate it again, and look at the result"), code="job-entry-rests")
 
 
 def _kept(writer: Writer, calculation: Calculation) -> dict[str, str]:

@@ -11,7 +11,7 @@ from masscal.metrology.classes import R111_CLASSES, class_needed
 from masscal.record.jobs.inputs import Inputs
 from masscal.record.jobs.jobs import StoredJob
 from masscal.record.readings import readings
-from masscal.record.register import equipment, forms, kinds, register
+from masscal.record.register import entry_kinds, equipment, forms, register
 from masscal.record.register.register import Entry
 from masscal.record.store import Reader, revisions
 from masscal.weights.calculation.climate import air_is_recorded, air_is_stated
@@ -101,7 +101,7 @@ def is_qualified(reader: Reader, name: str, weight: Weight, day: date) -> bool:
 
 
 def _at_work(reader: Reader, name: str, day: date) -> forms.PersonForm | None:
-    entry = register.as_of(reader, kinds.PERSON, name, day)
+    entry = register.as_of(reader, entry_kinds.PERSON, name, day)
     return (
         entry.form
         if entry and not _retired_by(reader, entry, day) and day <= (entry.form.until or day)
@@ -110,7 +110,7 @@ def _at_work(reader: Reader, name: str, day: date) -> forms.PersonForm | None:
 
 
 def _kept(reader: Reader, stored: StoredJob, standard: str, day: date) -> Iterator[Finding]:
-    entry = register.find(reader, kinds.STANDARD, standard)
+    entry = register.find(reader, entry_kinds.STANDARD, standard)
     if entry is None or _retired_by(reader, entry, day):
         yield finding("standard-not-in-record", standard=standard)
     elif entry.form.role == "reference" and not stored.form.job.own_standards:
@@ -142,11 +142,13 @@ def _standards(
 def _comparator(
     reader: Reader, name: str, site: forms.SiteForm | None, received: date | None, day: date
 ) -> Iterator[Finding]:
-    entry = register.find(reader, kinds.COMPARATOR, name)
+    entry = register.find(reader, entry_kinds.COMPARATOR, name)
     if entry is None or _retired_by(reader, entry, day):
         yield finding("comparator-not-in-record", comparator=name)
         return
-    last = next((q.form for q in reversed(register.dated(reader, kinds.QUALIFICATION, name, day))), None)
+    last = next(
+        (q.form for q in reversed(register.dated(reader, entry_kinds.QUALIFICATION, name, day))), None
+    )
     stands_at = last.site if last else entry.form.site
     moved = site and stands_at not in (None, site.id)
     # §8.2: a qualification from an earlier visit says nothing after another journey.
@@ -167,9 +169,9 @@ def _air_is_traceable(reader: Reader, inputs: Inputs, job: Job) -> bool:
 
 def _sensors(reader: Reader, inputs: Inputs, day: date) -> Iterator[Finding]:
     for name, number in inputs.sensors.items():
-        calibration = Entry(kinds.SENSOR_CALIBRATION, revisions.numbered(reader, number)).form
+        calibration = Entry(entry_kinds.SENSOR_CALIBRATION, revisions.numbered(reader, number)).form
         latest = equipment.sensor_calibrations(reader, [name], day)[name]
-        if _retired_by(reader, register.get(reader, kinds.SENSOR, name), day):
+        if _retired_by(reader, register.get(reader, entry_kinds.SENSOR, name), day):
             yield finding("sensor-not-in-record")
         elif latest.revision.id != number:
             yield finding("sensor-changed-during-job", sensor=name, day=str(latest.form.day))

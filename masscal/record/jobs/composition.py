@@ -6,6 +6,7 @@ from datetime import date
 
 from masscal.charts import budgets
 from masscal.core.errors import InputError, quoted
+from masscal.core.translation import msg
 from masscal.documents.wording import Wording
 from masscal.inputs import schema, values
 from masscal.inputs.forms import check
@@ -13,7 +14,7 @@ from masscal.metrology.air import CONVENTIONAL_AIR_DENSITY, at_altitude
 from masscal.record.jobs.inputs import Inputs
 from masscal.record.jobs.jobs import StoredJob
 from masscal.record.readings import readings
-from masscal.record.register import equipment, kinds, register
+from masscal.record.register import entry_kinds, equipment, register
 from masscal.record.register.forms import CalibrationForm, SiteForm
 from masscal.record.register.register import Entry
 from masscal.record.store import Reader, seal
@@ -42,7 +43,7 @@ def with_altitude(document: Body, altitude: float) -> Body:
 class Composition:
     def __init__(self, reader: Reader, job: StoredJob, site: SiteForm | None) -> None:
         self.reader, self.job, self.form, self.site = reader, job, job.form, site
-        self.laboratory = register.get(reader, kinds.LABORATORY, "laboratory")
+        self.laboratory = register.get(reader, entry_kinds.LABORATORY, "laboratory")
         self.raw = readings.raw(reader, job.id)
         self.day = self.form.job.day or reader.today  # the first of weighing, once the readings are known
         self.say = Wording(self._certificate()["language"].strip().casefold())
@@ -54,7 +55,7 @@ class Composition:
         """`tables` replace the job's own. `weighed` names what has readings."""
         own, letterhead = self.job.document, equipment.only(schema.LaboratoryTable, self.laboratory.body)
         letterhead.pop("logo", None)
-        if not scope and register.in_use(self.reader, kinds.SCOPE):
+        if not scope and register.in_use(self.reader, entry_kinds.SCOPE):
             letterhead.pop("accreditation", None)  # the accreditation does not reach this work, place or day
         sensors = equipment.sensor_calibrations(self.reader, self.form.job.sensors, self.day)
         air = equipment.air_table(self.reader, own.get("air", {}), sensors)
@@ -84,9 +85,14 @@ class Composition:
         own = self.job.document.get("standards", [])
         names = [values.name(body["id"]) for body in own]
         for name in names:
-            if register.find(self.reader, kinds.STANDARD, name):
-                problem = "the record has a standard of this id, and two values cannot both hold"
-                raise InputError(problem, "Remove it from the job", place=f"[[standards]] {quoted(name)}")
+            if register.find(self.reader, entry_kinds.STANDARD, name):
+                problem = msg("the record has a standard of this id, and two values cannot both hold")
+                raise InputError(
+                    problem,
+                    msg("Remove it from the job"),
+                    place=f"[[standards]] {quoted(name)}",
+                    code="record-standard-id",
+                )
         return [*own, *(self._standard(name, day) for name, day in first_use.items() if name not in names)]
 
     def for_this_job(self, piece: Body) -> Body:
@@ -98,11 +104,15 @@ class Composition:
         )
 
     def _standard(self, name: str, day: date) -> Body:
-        standard = register.get(self.reader, kinds.STANDARD, name)
+        standard = register.get(self.reader, entry_kinds.STANDARD, name)
         calibration = equipment.calibration_on(self.reader, name, day, self.job.certificates)
         if calibration is None:
-            mend = "Enter its certificate (masscal lab add calibration), or check the date of weighing"
-            raise InputError(f"standard {quoted(name)} has no calibration on or before {day}", mend)
+            mend = msg("Enter its certificate (masscal lab add calibration), or check the date of weighing")
+            raise InputError(
+                msg("standard {name} has no calibration on or before {day}", name=quoted(name), day=day),
+                mend,
+                code="standard-no-calibration-before",
+            )
         table = self.for_this_job(equipment.standard_table(standard, calibration))
         if self.form.is_design and standard.form.role == "check":
             return table | designs.as_check(self.reader, standard.form, calibration.form.day)
@@ -115,7 +125,7 @@ class Composition:
         known: Body = {}
         if stated.own_standards:
             known |= {"client": laboratory.name, "client_address": laboratory.address}
-        elif client := register.find(self.reader, kinds.CLIENT, stated.client):
+        elif client := register.find(self.reader, entry_kinds.CLIENT, stated.client):
             known["client_address"] = client.form.address
         if self.site and self.site.address:
             known["place"] = self.site.address

@@ -12,6 +12,7 @@ from masscal.balances.jobfile.build import build_balance_job
 from masscal.balances.jobfile.schema import BalanceFile
 from masscal.core.errors import located, quoted
 from masscal.core.findings import Finding, distinct
+from masscal.core.translation import msg
 from masscal.inputs import plausible
 from masscal.inputs.forms import check
 from masscal.inputs.schema import StandardTable
@@ -69,7 +70,7 @@ class Inputs:
 
 @plausible.lifted()
 def job_of(reader: Reader, inputs: Inputs) -> Job:
-    with located(place=f"job {quoted(inputs.job)}"):
+    with located(place=msg("job {job}", job=quoted(inputs.job))):
         form = inputs.form
         job = build_job(form, Path())
         stored = readings.raw(reader, inputs.job, inputs.readings_up_to)
@@ -102,7 +103,7 @@ def evaluate(reader: Reader, inputs: Inputs) -> JobResult | BalanceResult:
     if "balance" in inputs.document:
         return _of_balance(reader, inputs)
     job = job_of(reader, inputs)
-    with located(place=f"job {quoted(inputs.job)}"):
+    with located(place=msg("job {job}", job=quoted(inputs.job))):
         result = calibrate_weights(job, inputs.seed)
     accepted = _accepted(inputs, [*result.findings, *(f for each in result.weights for f in each.findings)])
     return replace(
@@ -113,7 +114,7 @@ def evaluate(reader: Reader, inputs: Inputs) -> JobResult | BalanceResult:
 
 
 def _of_balance(reader: Reader, inputs: Inputs) -> BalanceResult:
-    with located(place=f"job {quoted(inputs.job)}"):
+    with located(place=msg("job {job}", job=quoted(inputs.job))):
         stored = readings.raw(reader, inputs.job, inputs.readings_up_to)
         document, noticed = readings.of_balance(reader, stored, inputs.document)
         form = check(BalanceFile, document)

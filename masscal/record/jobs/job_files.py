@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 
 from masscal.core.errors import InputError, located, quoted
+from masscal.core.translation import msg
 from masscal.inputs.forms import read_toml
 from masscal.inputs.jobfile import StrPath, readings_of
 from masscal.inputs.tables.limits import MAX_FILE_BYTES
@@ -12,7 +13,7 @@ from masscal.inputs.tolerances import own_tolerance
 from masscal.record.jobs import jobs, reception
 from masscal.record.jobs.jobs import StoredJob
 from masscal.record.readings import corrections, readings
-from masscal.record.register import kinds, register
+from masscal.record.register import entry_kinds, register
 from masscal.record.store import Writer
 from masscal.weights.record.compose import require_usable
 
@@ -22,9 +23,14 @@ def store(writer: Writer, path: StrPath) -> StoredJob:
         written = read_toml(path)
         form = jobs.form_of(written)
         if not form.job.id:
-            raise InputError("a job needs an id to be kept in the record", "Add one", place="[job]")
+            raise InputError(
+                msg("a job needs an id to be kept in the record"),
+                msg("Add one"),
+                place="[job]",
+                code="job-needs-id",
+            )
         if form.job.set:
-            register.get(writer, kinds.SET, form.job.set)
+            register.get(writer, entry_kinds.SET, form.job.set)
         document = reception.without_outside_keys(written)
         if form.tolerances:
             document["tolerances"] = [

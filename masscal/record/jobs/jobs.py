@@ -11,6 +11,7 @@ import sqlalchemy as sa
 
 from masscal.balances.jobfile.schema import BalanceFile
 from masscal.core.errors import InputError, located, quoted
+from masscal.core.translation import msg
 from masscal.core.units import Quantity
 from masscal.inputs import plausible, values
 from masscal.inputs.forms import check
@@ -79,10 +80,20 @@ class StoredJob:
 
     def require_open(self) -> None:
         if self.state == "issued":
-            mend = f"Amend it first (masscal lab amend {self.certificates[-1]})"
-            raise InputError(f"job {quoted(self.id)} has its certificate, and is closed", mend)
+            mend = msg(
+                "Amend it first (masscal lab amend {certificates})", certificates=self.certificates[-1]
+            )
+            raise InputError(
+                msg("job {id} has its certificate, and is closed", id=quoted(self.id)),
+                mend,
+                code="job-certificate-closed",
+            )
         if self.state == "cancelled":
-            raise InputError(f"job {quoted(self.id)} was cancelled", "Receive the set again, as a new job")
+            raise InputError(
+                msg("job {id} was cancelled", id=quoted(self.id)),
+                msg("Receive the set again, as a new job"),
+                code="job-cancelled",
+            )
 
 
 def form_of(document: Mapping[str, Any]) -> JobFile:
@@ -125,7 +136,11 @@ def find(reader: Reader, job: str) -> StoredJob | None:
 def get(reader: Reader, job: str) -> StoredJob:
     if found := find(reader, job):
         return found
-    raise InputError(f"the record has no job {quoted(job)}", "`masscal lab jobs` lists them")
+    raise InputError(
+        msg("the record has no job {job}", job=quoted(job)),
+        msg("`masscal lab jobs` lists them"),
+        code="record-no-job",
+    )
 
 
 def under_way(reader: Reader) -> list[StoredJob]:

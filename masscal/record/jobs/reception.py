@@ -5,11 +5,12 @@ from datetime import datetime
 from typing import Any
 
 from masscal.core.errors import InputError, located, quoted
+from masscal.core.translation import msg
 from masscal.inputs import schema
 from masscal.inputs.equipment import named
 from masscal.record.jobs import jobs
 from masscal.record.jobs.jobs import StoredJob
-from masscal.record.register import equipment, kinds, register
+from masscal.record.register import entry_kinds, equipment, register
 from masscal.record.store import Reader, Writer
 from masscal.record.store.revisions import Body
 from masscal.weights.jobfile.schema import JobFile
@@ -31,14 +32,22 @@ def receive_set(
     each_weight: Mapping[str, Any] | None = None,
 ) -> StoredJob:
     """`tables` adds to the job's own, and `each_weight` to those of its weights, such as the inspection."""
-    found = register.get(writer, kinds.SET, set_id)
-    pieces = {entry.form.id: entry for entry in register.in_use(writer, kinds.WEIGHT, found.key)}
+    found = register.get(writer, entry_kinds.SET, set_id)
+    pieces = {entry.form.id: entry for entry in register.in_use(writer, entry_kinds.WEIGHT, found.key)}
     if not pieces:
-        raise InputError(f"set {quoted(found.key)} has no weights", "Enter them (masscal lab add weight)")
+        raise InputError(
+            msg("set {found} has no weights", found=quoted(found.key)),
+            msg("Enter them (masscal lab add weight)"),
+            code="set-no-weights",
+        )
     chosen = [named(name, pieces, "weight") for name in dict.fromkeys(weights or pieces)]
     arrived = arrived or writer.now.replace(tzinfo=None)
     if arrived > writer.now.replace(tzinfo=None):
-        raise InputError(f"{arrived} is in the future", "Check the time of arrival")
+        raise InputError(
+            msg("{arrived} is in the future", arrived=arrived),
+            msg("Check the time of arrival"),
+            code="reception-future",
+        )
     job = {
         **equipment.only(schema.JobTable, found.body),
         "set": found.key,
@@ -57,7 +66,7 @@ def receive_standards(
     each_weight: Mapping[str, Any] | None = None,
 ) -> StoredJob:
     """A job whose certificate gives the laboratory's own standards their new values."""
-    bodies = [register.get(writer, kinds.STANDARD, name).body for name in dict.fromkeys(standards)]
+    bodies = [register.get(writer, entry_kinds.STANDARD, name).body for name in dict.fromkeys(standards)]
     job = {"own_standards": True, "received": writer.today}
     return _begin(writer, job, bodies, tables or {}, each_weight or {})
 
@@ -73,7 +82,11 @@ def _begin(
     document = register.merged({"job": {**job, "id": jobs.next_id(writer)}, "weights": weights}, tables)
     writer.subject = (table := _checked(writer, document).job).id
     if jobs.find(writer, table.id):
-        raise InputError(f"there is a job {quoted(table.id)} already", "Choose another id, or leave it out")
+        raise InputError(
+            msg("there is a job {table} already", table=quoted(table.id)),
+            msg("Choose another id, or leave it out"),
+            code="job-already",
+        )
     return jobs.save(writer, document)
 
 
@@ -94,7 +107,9 @@ def revise(
     with jobs.revising(job):
         revised = _checked(writer, document)
     if revised.job.id != job.form.job.id:
-        raise InputError("a job keeps its id", "Cancel it, and receive the set again")
+        raise InputError(
+            msg("a job keeps its id"), msg("Cancel it, and receive the set again"), code="job-keeps-id"
+        )
     return jobs.save(writer, document)
 
 
@@ -124,15 +139,19 @@ def without_outside_keys(document: Mapping[str, Any]) -> Body:
 def _checked(reader: Reader, document: Body) -> JobFile:
     form = jobs.form_of(document)
     if without_outside_keys(document) != document or any(table.table for table in form.tolerances):
-        problem = "a job in the record names no file, laboratory, certificate number or approver"
-        raise InputError(problem, "Leave those keys out: the record supplies them")
+        problem = msg("a job in the record names no file, laboratory, certificate number or approver")
+        raise InputError(
+            problem, msg("Leave those keys out: the record supplies them"), code="job-record-names"
+        )
     if not (form.weights or "balance" in document):
-        raise InputError("the job has no weight", "Keep one at least, or cancel the job")
+        raise InputError(
+            msg("the job has no weight"), msg("Keep one at least, or cancel the job"), code="job-no-weight"
+        )
     with located(place="[job]"):
         if form.weights or form.job.site:
             equipment.site_of(reader, form.job)
         if form.job.set:
-            register.get(reader, kinds.SET, form.job.set)
+            register.get(reader, entry_kinds.SET, form.job.set)
         for sensor in form.job.sensors:
-            register.get(reader, kinds.SENSOR, sensor)
+            register.get(reader, entry_kinds.SENSOR, sensor)
     return form

@@ -20,7 +20,7 @@ from masscal.record.jobs.jobs import StoredJob
 from masscal.record.readings import replay, sources
 from masscal.record.readings.changes import Key, Ledger, ReadingChange
 from masscal.record.readings.corrections import named_values
-from masscal.record.register import kinds, register
+from masscal.record.register import entry_kinds, register
 from masscal.record.store import Reader
 from masscal.record.store.revisions import Body
 from masscal.weights.calculation.result import JobResult, WeightResult
@@ -85,7 +85,9 @@ def against_last_calibrations(
 def against_register(reader: Reader, job: StoredJob) -> Iterator[tuple[str, Finding]]:
     """A job may restate a weight's class or MPE. Another one than the register's changes the verdict."""
     for table in job.form.weights if job.form.job.set else ():
-        if entry := register.find(reader, kinds.WEIGHT, kinds.piece_key(job.form.job.set, table.id)):
+        if entry := register.find(
+            reader, entry_kinds.WEIGHT, entry_kinds.piece_key(job.form.job.set, table.id)
+        ):
             ours, theirs = (each.mpe or each.accuracy_class for each in (table, entry.form))
             if ours and theirs and _comparable(ours) != _comparable(theirs):
                 yield table.id, finding("class-differs-from-register", job=ours, register=theirs)
@@ -100,8 +102,8 @@ def _past(
 ) -> list[PastResult]:
     table = job.form.job
     if table.own_standards:
-        values = charts.calibrations(reader, register.get(reader, kinds.STANDARD, weight.id).form)
-        entries = (entry.form for entry in register.dated(reader, kinds.CALIBRATION, weight.id))
+        values = charts.calibrations(reader, register.get(reader, entry_kinds.STANDARD, weight.id).form)
+        entries = (entry.form for entry in register.dated(reader, entry_kinds.CALIBRATION, weight.id))
         return [
             PastResult(
                 day=form.day, error_mg=each.value, U_mg=2 * form.error.u, k=2, certificate=form.certificate

@@ -6,13 +6,14 @@ from typing import Any, get_args
 
 from masscal.balances.jobfile.schema import BalanceFile
 from masscal.core.errors import InputError, located, quoted
+from masscal.core.translation import msg
 from masscal.inputs import values
 from masscal.inputs.connections import Driven
 from masscal.inputs.forms import MAX_JOB_BYTES, Form, parse_toml
 from masscal.inputs.text import decode
 from masscal.record.jobs import jobs, reception
 from masscal.record.jobs.jobs import StoredJob
-from masscal.record.register import kinds, register
+from masscal.record.register import entry_kinds, register
 from masscal.record.store import Writer
 from masscal.record.store.revisions import Body
 from masscal.weights.jobfile.schema import ComparisonTable, CorrelationTable, JobFile, SeriesTable
@@ -37,8 +38,8 @@ def parse(name: str, content: bytes) -> Body:
     """A job in TOML. The name is only for messages."""
     with located(file=name):
         if len(content) > MAX_JOB_BYTES:
-            problem = f"the job is larger than {MAX_JOB_BYTES // 1_000_000} MB"
-            raise InputError(problem, "Check that it is the right file")
+            problem = msg("the job is larger than {max_job_bytes} MB", max_job_bytes=MAX_JOB_BYTES // 1000000)
+            raise InputError(problem, msg("Check that it is the right file"), code="job-larger-mb")
         document = parse_toml(decode(content))
         refuse_outside(document)
     return document
@@ -49,11 +50,19 @@ def refuse_outside(document: Mapping[str, Any]) -> None:
     for path in outside_keys(BalanceFile if "balance" in document else JobFile):
         if _holds(document, path):
             raise InputError(
-                f"an uploaded job may name no file or instrument, so it cannot have {'.'.join(path)}",
-                "Delete that key. Readings are sent apart, and an administrator sets up instruments",
+                msg(
+                    "an uploaded job may name no file or instrument, so it cannot have {path}",
+                    path=".".join(path),
+                ),
+                msg("Delete that key. Readings are sent apart, and an administrator sets up instruments"),
+                code="uploaded-job-may",
             )
     if isinstance(weights := document.get("weights"), list) and len(weights) > MAX_WEIGHTS:
-        raise InputError(f"the job has more than {MAX_WEIGHTS} weights", "Split it")
+        raise InputError(
+            msg("the job has more than {max_weights} weights", max_weights=MAX_WEIGHTS),
+            msg("Split it"),
+            code="job-more-weights",
+        )
 
 
 def store(writer: Writer, document: Mapping[str, Any]) -> StoredJob:
@@ -63,9 +72,13 @@ def store(writer: Writer, document: Mapping[str, Any]) -> StoredJob:
     with located(place="[job]"):
         name = values.name(table.id or jobs.next_id(writer))
         if jobs.find(writer, name):
-            raise InputError(f"there is a job {quoted(name)} already", "Choose another id, or leave it out")
+            raise InputError(
+                msg("there is a job {name} already", name=quoted(name)),
+                msg("Choose another id, or leave it out"),
+                code="uploaded-jobs-job-already",
+            )
         if table.set:
-            register.get(writer, kinds.SET, table.set)
+            register.get(writer, entry_kinds.SET, table.set)
     writer.subject = name
     job = jobs.save(writer, register.merged(reception.without_outside_keys(document), {"job": {"id": name}}))
     require_usable(writer, job)  # a job that could never be calculated is not kept

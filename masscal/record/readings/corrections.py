@@ -6,6 +6,7 @@ from collections.abc import Mapping
 
 from masscal.core import units
 from masscal.core.errors import InputError, located, quoted, suggest
+from masscal.core.translation import msg
 from masscal.core.units import Quantity
 from masscal.inputs import values
 from masscal.metrology.weighing import Cycle
@@ -41,11 +42,17 @@ def void(writer: Writer, job: StoredJob, weight: str, cycle: str | None, *, befo
     chosen = [entry for entry in chosen if not (entry.out or entry.cycle.excluded)]
     if not chosen:
         what = "every cycle" if cycle is None else f"cycle {cycle}"
-        raise InputError(f"{what} of {quoted(key.text())} is excluded already", "Check which one is meant")
+        raise InputError(
+            msg("{what} of {key} is excluded already", what=what, key=quoted(key.text())),
+            msg("Check which one is meant"),
+            code="excluded-already",
+        )
     # The readings of an eccentricity test, and zeros between loadings, are known by their place.
     if job.is_balance and any(e.cycle.loads not in (inline.READING, inline.ZEROED) for e in entries):
-        problem = f"the readings of {quoted(key.text())} belong together, so none can be voided"
-        raise InputError(problem, "Correct the reading, or repeat the test")
+        problem = msg("the readings of {key} belong together, so none can be voided", key=quoted(key.text()))
+        raise InputError(
+            problem, msg("Correct the reading, or repeat the test"), code="readings-belong-together"
+        )
     for entry in chosen:
         jobs.add_correction(writer, job.id, "void", why, **replay.cells_of(key, entry))
     _reopen(writer, job)
@@ -65,22 +72,38 @@ def correct(
     why = writer.act.reason("correcting a cycle")
     entry = _cycle(key, entries, cycle)
     if not entry.cycle.used:
-        problem = f"cycle {cycle} of {quoted(key.text())} is incomplete, or was excluded when it was recorded"
-        raise InputError(problem, "Weigh it again, or store a corrected table")
+        problem = msg(
+            "cycle {cycle} of {key} is incomplete, or was excluded when it was recorded",
+            cycle=cycle,
+            key=quoted(key.text()),
+        )
+        raise InputError(
+            problem, msg("Weigh it again, or store a corrected table"), code="cycle-incomplete-excluded"
+        )
     old = named_values(entry.cycle)
     new, spellings = dict(old), {name.casefold(): name for name in old}
     for written, value in given.items():
         if (name := spellings.get(written.casefold())) is None:
-            raise InputError(f"cycle {cycle} has no value {quoted(written)}", f"Name one of {', '.join(old)}")
+            raise InputError(
+                msg("cycle {cycle} has no value {written}", cycle=cycle, written=quoted(written)),
+                msg("Name one of {old}", old=", ".join(old)),
+                code="cycle-no-value",
+            )
         with located(place=name):
             new[name] = values.quantity(value, units.MASS)
         if name.startswith("A") and new[name].base != old[name].base and job.form.procedure.scheme == SERIES:
-            problem = f"in the scheme {SERIES}, a reading of the standard serves several weights"
-            raise InputError(problem, "Store a corrected table", place=name)
+            problem = msg(
+                "in the scheme {series}, a reading of the standard serves several weights", series=SERIES
+            )
+            raise InputError(
+                problem, msg("Store a corrected table"), place=name, code="scheme-reading-standard"
+            )
     text = json.dumps([str(each) for each in new.values()])
     if not entry.out and masses(replay.corrected(entry.cycle, text)) == masses(entry.cycle):
-        problem = f"nothing would change in cycle {cycle} of {quoted(key.text())}"
-        raise InputError(problem, f"Give a new value for one of {', '.join(old)}")
+        problem = msg("nothing would change in cycle {cycle} of {key}", cycle=cycle, key=quoted(key.text()))
+        raise InputError(
+            problem, msg("Give a new value for one of {old}", old=", ".join(old)), code="nothing-change-cycle"
+        )
     jobs.add_correction(writer, job.id, "correct", why, **replay.cells_of(key, entry), new=text)
     _reopen(writer, job)
 
@@ -105,18 +128,26 @@ def _stage(writer: Writer, job: StoredJob, weight: str, before: bool) -> tuple[K
     stored = {key: entries for key, entries in _ledger(writer, job).entries.items() if entries}
     if (key := Key(weight, before)) in stored:
         return key, stored[key]
-    mend = suggest(weight, [each.weight for each in stored]) if stored else "Store its readings first"
+    mend = suggest(weight, [each.weight for each in stored]) if stored else msg("Store its readings first")
     if Key(weight, not before) in stored:
-        mend = f"Its cycles are those {'after' if before else 'before'} adjustment (--before)"
-    raise InputError(f"job {quoted(job.id)} has no stored cycle of {quoted(key.text())}", mend)
+        mend = msg(
+            "Its cycles are those {detail} adjustment (--before)", detail="after" if before else "before"
+        )
+    raise InputError(
+        msg("job {job} has no stored cycle of {key}", job=quoted(job.id), key=quoted(key.text())),
+        mend,
+        code="job-no-stored",
+    )
 
 
 def _cycle(key: Key, entries: list[LedgerEntry], label: str) -> LedgerEntry:
     for entry in entries:
         if entry.label == label.strip():
             return entry
-    mend = f"Name one of {', '.join(entry.label for entry in entries[:20])}"
-    raise InputError(f"{quoted(key.text())} has no cycle {quoted(label)}", mend)
+    mend = msg("Name one of {names}", names=", ".join(entry.label for entry in entries[:20]))
+    raise InputError(
+        msg("{key} has no cycle {label}", key=quoted(key.text()), label=quoted(label)), mend, code="no-cycle"
+    )
 
 
 def _reopen(writer: Writer, job: StoredJob) -> None:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from masscal.core.errors import InputError, quoted
+from masscal.core.translation import msg
 from masscal.inputs import journal
 from masscal.record.jobs import jobs
 from masscal.record.readings import readings
@@ -36,13 +37,20 @@ class Recording:
         except RecordError as error:
             if not row.get("digits"):
                 raise
-            raise RecordError(f"{error} The reading was {row['digits']} {row['unit']}.") from None
+            raise RecordError(
+                msg(
+                    "{error} The reading was {row} {row2}.", error=error, row=row["digits"], row2=row["unit"]
+                ),
+                code="recording-reading",
+            ) from None
 
     def take_over(self, content: bytes, name: str) -> None:
         """Add what a readings file holds and the record lacks, as after a crash between the two writes."""
         with self.record.write(self.act, "weigh", self.id) as writer:
             new = readings.missing_rows(readings.raw(writer, self.id), content)
             if new is None or any(row["job"] not in ("", self.id) for row in new):
-                problem = f"it disagrees with the readings of job {quoted(self.id)} in the record"
-                raise InputError(problem, "Name a new file with --readings", file=name)
+                problem = msg("it disagrees with the readings of job {id} in the record", id=quoted(self.id))
+                raise InputError(
+                    problem, msg("Name a new file with --readings"), file=name, code="disagrees-readings-job"
+                )
             readings.append(writer, jobs.get(writer, self.id), new, writer.act.who)

@@ -18,7 +18,7 @@ from masscal.metrology.stated import NIL
 from masscal.metrology.weighing import Cycle
 from masscal.record.jobs import jobs
 from masscal.record.readings.changes import Key, written
-from masscal.record.register import kinds, register
+from masscal.record.register import entry_kinds, register
 from masscal.record.store import Reader, revisions, seal, tables
 from masscal.record.store.revisions import Body
 from masscal.weights.jobfile.design import WeighedTable, pieces_named, weighed_form
@@ -100,7 +100,7 @@ def weighed(reader: Reader, form: JobFile) -> JobFile:
     names = [name for name in pieces_named(form) if name not in own] if form.is_design else []
     if not names or isinstance(form.weights[0], WeighedTable):
         return weighed_form(form)
-    kept = (register.get(reader, kinds.STANDARD, name).form for name in names)
+    kept = (register.get(reader, entry_kinds.STANDARD, name).form for name in names)
     stubs = (
         StandardTable.model_construct(id=s.id, nominal=s.nominal, check=s.role == "check", error=NIL)
         for s in kept

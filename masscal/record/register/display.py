@@ -6,8 +6,8 @@ from datetime import date
 from typing import Any
 
 from masscal.record.register import equipment, register
+from masscal.record.register.entry_kinds import CALIBRATION, KINDS, STANDARD, EntryKind
 from masscal.record.register.forms import CalibrationForm, StandardForm
-from masscal.record.register.kinds import CALIBRATION, KINDS, STANDARD, EntryKind
 from masscal.record.register.register import Entry
 from masscal.record.store import Reader, revisions
 from masscal.record.store.revisions import Stamp

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, timedelta
 
-from masscal.record.register import equipment, kinds, register
+from masscal.record.register import entry_kinds, equipment, register
 from masscal.record.store import Reader
 
 
@@ -27,18 +27,18 @@ def falling_due(reader: Reader, within_days: int = 60) -> list[Due]:
 
 
 def _dates(reader: Reader) -> Iterator[Due]:
-    for standard in register.in_use(reader, kinds.STANDARD):
+    for standard in register.in_use(reader, entry_kinds.STANDARD):
         latest = equipment.calibration_on(reader, standard.key, date.max)
         yield Due(
             "standard", standard.key, equipment.due_date(standard.form, latest.form) if latest else None
         )
-    for sensor in register.in_use(reader, kinds.SENSOR):
-        calibrations = register.dated(reader, kinds.SENSOR_CALIBRATION, sensor.key)
+    for sensor in register.in_use(reader, entry_kinds.SENSOR):
+        calibrations = register.dated(reader, entry_kinds.SENSOR_CALIBRATION, sensor.key)
         yield Due("sensor", sensor.key, calibrations[-1].form.due if calibrations else None)
-    for comparator in register.in_use(reader, kinds.COMPARATOR):
-        for last in register.dated(reader, kinds.QUALIFICATION, comparator.key)[-1:]:
+    for comparator in register.in_use(reader, entry_kinds.COMPARATOR):
+        for last in register.dated(reader, entry_kinds.QUALIFICATION, comparator.key)[-1:]:
             if last.form.due:
                 yield Due("comparator", comparator.key, last.form.due)
-    for person in register.in_use(reader, kinds.PERSON):
+    for person in register.in_use(reader, entry_kinds.PERSON):
         if person.form.until:
             yield Due("person", person.key, person.form.until)

@@ -6,8 +6,16 @@ from pathlib import PurePath
 from typing import Any
 
 from masscal.core.errors import InputError, located, quoted
+from masscal.core.translation import msg
 from masscal.record.register import register
-from masscal.record.register.kinds import CALIBRATION, KINDS, LABORATORY, STANDARD, EntryKind, kind_named
+from masscal.record.register.entry_kinds import (
+    CALIBRATION,
+    KINDS,
+    LABORATORY,
+    STANDARD,
+    EntryKind,
+    kind_named,
+)
 from masscal.record.register.register import Entry, Outcome
 from masscal.record.store import Writer, revisions
 from masscal.record.store.revisions import Body
@@ -35,14 +43,23 @@ def enter(writer: Writer, kind: EntryKind[Any], body: Mapping[str, Any]) -> list
         return [_put(writer, kind, whole)]
     calibration = {there: whole.pop(here) for here, there in _OF_CALIBRATION.items() if here in whole}
     if "date" in whole:
-        raise InputError('a standard has no key "date"', 'Write "calibrated" for the day of its calibration')
+        raise InputError(
+            msg('a standard has no key "date"'),
+            msg('Write "calibrated" for the day of its calibration'),
+            code="standard-no-key",
+        )
     standard = _put(writer, STANDARD, whole)
     if not calibration:
         return [standard]
     if "date" not in calibration or "error" not in calibration:
-        mend = 'Give both, as in calibrated=2026-03-12 error.value="0.29 mg" error.U="0.16 mg" error.k=2'
-        place = f"standard {quoted(standard.key)}"
-        raise InputError('its calibration needs "calibrated" and "error"', mend, place=place)
+        mend = msg('Give both, as in calibrated=2026-03-12 error.value="0.29 mg" error.U="0.16 mg" error.k=2')
+        place = msg("standard {standard}", standard=quoted(standard.key))
+        raise InputError(
+            msg('its calibration needs "calibrated" and "error"'),
+            mend,
+            place=place,
+            code="calibration-needs-calibrated",
+        )
     return [standard, _put(writer, CALIBRATION, {**calibration, "standard": standard.key})]
 
 
@@ -54,10 +71,18 @@ def enter_all(writer: Writer, document: Mapping[str, Any]) -> list[EntryChange]:
         for number, table in enumerate(tables if isinstance(tables, list) else [tables], 1):
             with located(place=f"[[{name}]] entry {number}"):
                 if not isinstance(table, Mapping):
-                    raise InputError("a table of keys is needed here", f"Start each entry with [[{name}]]")
+                    raise InputError(
+                        msg("a table of keys is needed here"),
+                        msg("Start each entry with [[{name}]]", name=name),
+                        code="table-keys-needed",
+                    )
                 changes += enter(writer, kind, table)
     if not changes:
-        raise InputError("it holds no entry", "Start each with its kind, such as [[standards]]")
+        raise InputError(
+            msg("it holds no entry"),
+            msg("Start each with its kind, such as [[standards]]"),
+            code="holds-no-entry",
+        )
     return changes
 
 
@@ -68,10 +93,14 @@ def revise(writer: Writer, kind: EntryKind[Any], key: str, changes: Mapping[str,
         refuse_reserved(kind, changes)
         refuse_internal(before)
         if kind is STANDARD and (misplaced := [name for name in changes if name in _OF_CALIBRATION]):
-            mend = (
+            mend = msg(
                 "Add a new one (masscal lab add calibration), or correct it (masscal lab revise calibration)"
             )
-            raise InputError(f"{quoted(misplaced[0])} belongs to one of its calibrations", mend)
+            raise InputError(
+                msg("{misplaced} belongs to one of its calibrations", misplaced=quoted(misplaced[0])),
+                mend,
+                code="belongs-calibrations",
+            )
         # A misspelt key would be removed without effect.
         for name in changes.keys() - register.keys_of(kind).keys():
             register.checked(kind, {**before.body, name: ""})
@@ -92,7 +121,7 @@ def revise_laboratory(writer: Writer, changes: Mapping[str, Any], logo: tuple[st
     try:
         logo_picture(content)
     except ReportError as error:
-        raise InputError(error.problem, error.mend, file=name) from None
+        raise InputError(error.problem, error.mend, file=name, code="cannot-be-printed") from None
     with located(place=LABORATORY.name):
         refuse_reserved(LABORATORY, changes)
     whole = {**changes, "logo": keep_file(writer, name, content)}
@@ -110,17 +139,22 @@ def file_name(path: str) -> str:
 
 def refuse_reserved(kind: EntryKind[Any], body: Mapping[str, Any]) -> None:
     if kind is CALIBRATION and "internal" in body:
-        mend = "Leave it out: issuing a certificate for a standard enters its calibration"
-        raise InputError("only the record itself sets this", mend, place="internal")
+        mend = msg("Leave it out: issuing a certificate for a standard enters its calibration")
+        raise InputError(
+            msg("only the record itself sets this"), mend, place="internal", code="record-itself-sets"
+        )
     if kind is LABORATORY and body.get("logo"):
-        mend = "Give its file (masscal lab revise laboratory --logo FILE)"
-        raise InputError("a logo is a picture, not a text", mend, place="logo")
+        mend = msg("Give its file (masscal lab revise laboratory --logo FILE)")
+        raise InputError(msg("a logo is a picture, not a text"), mend, place="logo", code="logo-picture-not")
 
 
 def refuse_internal(entry: Entry[Any]) -> None:
     if getattr(entry.form, "internal", False):
-        problem = f"it comes from this record's certificate {quoted(entry.form.certificate)}"
-        raise InputError(problem, "Amend that certificate instead")
+        problem = msg(
+            "it comes from this record's certificate {certificate}",
+            certificate=quoted(entry.form.certificate),
+        )
+        raise InputError(problem, msg("Amend that certificate instead"), code="comes-record-certificate")
 
 
 def _put(writer: Writer, kind: EntryKind[Any], body: Body) -> EntryChange:

@@ -15,7 +15,7 @@ from masscal.inputs.forms import check
 from masscal.inputs.jobfile import standard_of
 from masscal.inputs.tolerances import Tolerances
 from masscal.metrology import agreement
-from masscal.record.register import equipment, kinds, register
+from masscal.record.register import entry_kinds, equipment, register
 from masscal.record.register.register import Entry
 from masscal.record.store import Reader, Writer, tables
 from masscal.record.store.revisions import Body, Revision
@@ -42,10 +42,11 @@ def of_write(writer: Writer) -> tuple[EntryWarning, ...]:
 def of_rows(reader: Reader, first: int, last: int) -> tuple[EntryWarning, ...]:
     """Of the revisions with these ids and those between."""
     table = tables.entries
-    query = table.select().where(table.c.id.between(first, last), table.c.kind.in_(kinds.KINDS))
+    query = table.select().where(table.c.id.between(first, last), table.c.kind.in_(entry_kinds.KINDS))
     latest = {(row.kind, row.key): row for row in reader.rows(query.order_by(table.c.id))}
     return of_entries(
-        reader, (Entry(kinds.KINDS[r.kind], Revision(r.id, r.event, r.key, r.body)) for r in latest.values())
+        reader,
+        (Entry(entry_kinds.KINDS[r.kind], Revision(r.id, r.event, r.key, r.body)) for r in latest.values()),
     )
 
 
@@ -79,19 +80,19 @@ def _texts(value: object) -> Iterator[str]:
 
 def _of_values(reader: Reader, entry: Entry[Any]) -> Iterator[EntryWarning]:
     """A calibration against its standard; or a standard by itself, and against its latest calibration."""
-    if entry.kind is kinds.CALIBRATION:
-        standard, calibrations = register.get(reader, kinds.STANDARD, entry.form.standard), [entry]
-    elif entry.kind is kinds.STANDARD:
-        standard, calibrations = entry, register.dated(reader, kinds.CALIBRATION, entry.key)[-1:]
+    if entry.kind is entry_kinds.CALIBRATION:
+        standard, calibrations = register.get(reader, entry_kinds.STANDARD, entry.form.standard), [entry]
+    elif entry.kind is entry_kinds.STANDARD:
+        standard, calibrations = entry, register.dated(reader, entry_kinds.CALIBRATION, entry.key)[-1:]
     else:
         return
     own = _findings({**equipment.only(schema.StandardTable, standard.body), "error": _NO_ERROR})
     if standard is entry:
-        yield from (EntryWarning(kinds.STANDARD.name, standard.key, each) for each in own)
+        yield from (EntryWarning(entry_kinds.STANDARD.name, standard.key, each) for each in own)
     for calibration in calibrations:
         for each in _findings(equipment.standard_table(standard, calibration)):
             if each not in own:
-                yield EntryWarning(kinds.CALIBRATION.name, calibration.key, each)
+                yield EntryWarning(entry_kinds.CALIBRATION.name, calibration.key, each)
 
 
 @plausible.lifted()

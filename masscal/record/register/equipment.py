@@ -6,11 +6,12 @@ from datetime import date
 from typing import Any, Literal
 
 from masscal.core.errors import InputError, quoted
+from masscal.core.translation import msg
 from masscal.inputs import schema
 from masscal.inputs.connections import Connection
 from masscal.inputs.forms import Form
 from masscal.metrology.weighing import SENSORS, Particulars
-from masscal.record.register import forms, kinds, register
+from masscal.record.register import entry_kinds, forms, register
 from masscal.record.register.register import Entry
 from masscal.record.store import Reader, revisions
 from masscal.record.store.revisions import Body
@@ -26,17 +27,24 @@ def only(form: type[Form], body: Mapping[str, Any]) -> Body:
 def site_of(reader: Reader, job: schema.JobTable) -> forms.SiteForm | None:
     """The one that the job names, or else the laboratory's only own."""
     if job.site:
-        return register.get(reader, kinds.SITE, job.site).form
-    own = [site.form for site in register.in_use(reader, kinds.SITE) if site.form.place == "laboratory"]
+        return register.get(reader, entry_kinds.SITE, job.site).form
+    own = [site.form for site in register.in_use(reader, entry_kinds.SITE) if site.form.place == "laboratory"]
     if len(own) > 1:
         names = ", ".join(quoted(site.id) for site in own)
-        raise InputError(f"the laboratory has the sites {names}", "Name the job's site", place="[job], site")
+        raise InputError(
+            msg("the laboratory has the sites {names}", names=names),
+            msg("Name the job's site"),
+            place="[job], site",
+            code="laboratory-sites",
+        )
     return own[0] if own else None
 
 
 def role_needed(reader: Reader, job: JobFile) -> forms.StandardRole:
     """GTA 22 §7: references serve the working standards alone. A check standard is weighed as a client's."""
-    own = (register.get(reader, kinds.STANDARD, w.id).form for w in job.weights if job.job.own_standards)
+    own = (
+        register.get(reader, entry_kinds.STANDARD, w.id).form for w in job.weights if job.job.own_standards
+    )
     return "reference" if any(standard.role != "check" for standard in own) else "working"
 
 
@@ -44,7 +52,7 @@ def calibration_on(
     reader: Reader, standard: str, day: date, unless: Collection[str] = ()
 ) -> Entry[forms.CalibrationForm] | None:
     """`unless` names certificates of this record that do not count: a job cannot rest on its own."""
-    found = register.dated(reader, kinds.CALIBRATION, standard, day)
+    found = register.dated(reader, entry_kinds.CALIBRATION, standard, day)
     return next((c for c in reversed(found) if not (c.form.internal and c.form.certificate in unless)), None)
 
 
@@ -67,9 +75,9 @@ def comparators_at(
 ) -> list[Entry[forms.ComparatorForm]]:
     """Those that stand at a site, or that were last qualified there."""
     found = []
-    for each in register.in_use(reader, kinds.COMPARATOR):
-        entry = register.as_of(reader, kinds.COMPARATOR, each.key, day)
-        qualified = register.dated(reader, kinds.QUALIFICATION, each.key, day)
+    for each in register.in_use(reader, entry_kinds.COMPARATOR):
+        entry = register.as_of(reader, entry_kinds.COMPARATOR, each.key, day)
+        qualified = register.dated(reader, entry_kinds.QUALIFICATION, each.key, day)
         places = {each.form.site, *(q.form.site for q in qualified[-1:])}
         if entry and (site is None or places & {None, site.id}):
             found.append(entry)
@@ -81,10 +89,14 @@ def sensor_calibrations(
 ) -> dict[str, Entry[forms.SensorCalibrationForm]]:
     found = {}
     for name in sensors:
-        register.get(reader, kinds.SENSOR, name)
-        if not (earlier := register.dated(reader, kinds.SENSOR_CALIBRATION, name, day)):
-            mend = "Enter its certificate (masscal lab add sensor-calibration)"
-            raise InputError(f"sensor {quoted(name)} has no calibration on or before {day}", mend)
+        register.get(reader, entry_kinds.SENSOR, name)
+        if not (earlier := register.dated(reader, entry_kinds.SENSOR_CALIBRATION, name, day)):
+            mend = msg("Enter its certificate (masscal lab add sensor-calibration)")
+            raise InputError(
+                msg("sensor {name} has no calibration on or before {day}", name=quoted(name), day=day),
+                mend,
+                code="sensor-no-calibration",
+            )
         found[name] = earlier[-1]
     return found
 
@@ -95,25 +107,42 @@ def air_table(
     """The job's own [air], with the uncertainty, correction and connection of its sensors."""
     air, measured_by = dict(own), dict[str, str]()
     for name, calibration in calibrations.items():
-        sensor = register.get(reader, kinds.SENSOR, name)
+        sensor = register.get(reader, entry_kinds.SENSOR, name)
         if sensor.form.protocol and "protocol" not in air:
             air |= only(Connection, sensor.body)
         for quantity in (quantity for quantity in SENSORS if quantity in calibration.body):
             if (other := measured_by.setdefault(quantity, name)) != name:
-                problem = f"the sensors {quoted(other)} and {quoted(name)} both measure the {quantity}"
-                raise InputError(problem, "Name only those that were used", place="[job], sensors")
+                problem = msg(
+                    "the sensors {other} and {name} both measure the {quantity}",
+                    other=quoted(other),
+                    name=quoted(name),
+                    quantity=quantity,
+                )
+                raise InputError(
+                    problem,
+                    msg("Name only those that were used"),
+                    place="[job], sensors",
+                    code="sensors-both-measure",
+                )
             stated = own.get(quantity, {})
             if set(stated) - {"value"}:
-                problem = f"the record gives the uncertainty and correction of sensor {quoted(name)}"
-                raise InputError(problem, "Keep the value alone", place=f"[air], {quantity}")
+                problem = msg(
+                    "the record gives the uncertainty and correction of sensor {name}", name=quoted(name)
+                )
+                raise InputError(
+                    problem,
+                    msg("Keep the value alone"),
+                    place=f"[air], {quantity}",
+                    code="record-gives-uncertainty",
+                )
             air[quantity] = {**calibration.body[quantity], **stated}
     return air
 
 
 def scope_lines(reader: Reader, place: forms.Place | Literal["balances"], day: date) -> list[Body]:
     lines = (
-        register.as_of(reader, kinds.SCOPE, each.key, day)
-        for each in revisions.listed(reader, kinds.SCOPE.name)
+        register.as_of(reader, entry_kinds.SCOPE, each.key, day)
+        for each in revisions.listed(reader, entry_kinds.SCOPE.name)
     )
     return [only(schema.ScopeLine, e.body) for e in lines if e and not e.retired and e.key.startswith(place)]
 

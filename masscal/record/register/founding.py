@@ -5,9 +5,10 @@ from collections.abc import Mapping
 from typing import Any
 
 from masscal.core.errors import InputError, located
+from masscal.core.translation import msg
 from masscal.inputs import values
 from masscal.record.register import entering, register
-from masscal.record.register.kinds import LABORATORY, SITE
+from masscal.record.register.entry_kinds import LABORATORY, SITE
 from masscal.record.store import AuditContext, Record
 
 
@@ -16,8 +17,10 @@ def found(record: Record, act: AuditContext, body: Mapping[str, Any]) -> None:
     whole = _laboratory(body)
     with record.write(act, "found the laboratory") as writer:
         if register.find(writer, LABORATORY, "laboratory"):
-            mend = "Name a new file or database, or change this one (masscal lab revise laboratory)"
-            raise InputError("there is a record here already", mend, file=record.address.name)
+            mend = msg("Name a new file or database, or change this one (masscal lab revise laboratory)")
+            raise InputError(
+                msg("there is a record here already"), mend, file=record.address.name, code="record-already"
+            )
         entering.enter(writer, LABORATORY, whole)
         entering.enter(writer, SITE, {"id": "laboratory", "address": whole.get("address")})
         writer.subject = register.laboratory(writer).name

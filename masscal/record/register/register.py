@@ -10,12 +10,13 @@ from functools import lru_cache
 from typing import Any, Generic, Literal, TypeVar
 
 from masscal.core.errors import InputError, located, quoted, suggest
+from masscal.core.translation import msg
 from masscal.inputs import plausible
 from masscal.inputs.forms import Form, check
 from masscal.metrology.stated import UncertainValue
 from masscal.record.register import consistency
+from masscal.record.register.entry_kinds import KINDS, LABORATORY, EntryKind
 from masscal.record.register.forms import LaboratoryForm
-from masscal.record.register.kinds import KINDS, LABORATORY, EntryKind
 from masscal.record.store import Reader, Writer, revisions, seal
 from masscal.record.store.revisions import Body, Revision
 
@@ -70,13 +71,17 @@ def checked(kind: EntryKind[F], body: Mapping[str, Any]) -> F:
         error.place = re.sub(r"^\[+(\w+)\]+", r"\1", error.place)
         keys = f"keys of a {kind.name} are {', '.join(key for key in keys_of(kind) if key != 'internal')}"
         if "masscal new" in error.mend:
-            error.mend = "Add it" if error.place else f"Add it. The {keys}"
+            error.mend = msg("Add it") if error.place else msg("Add it. The {keys}", keys=keys)
         elif error.problem.endswith("is not known") and not error.place:
-            error.mend = f"{error.mend}. The {keys}" if error.mend.startswith("Write") else f"The {keys}"
+            error.mend = (
+                msg("{mend}. The {keys}", mend=error.mend, keys=keys)
+                if error.mend.startswith("Write")
+                else msg("The {keys}", keys=keys)
+            )
         elif error.mend.endswith("double brackets"):
-            error.mend = "Write [{ key = …, … }, …]"
+            error.mend = msg("Write [{ key = …, … }, …]")
         elif error.mend.endswith("single brackets"):
-            error.mend = "Write { key = …, … }"
+            error.mend = msg("Write { key = …, … }")
         raise
 
 
@@ -89,8 +94,10 @@ def get(reader: Reader, kind: EntryKind[F], key: str) -> Entry[F]:
     if found := find(reader, kind, key):
         return found
     known = [each.key for each in revisions.listed(reader, kind.name, limit=2000)]
-    mend = suggest(key, known) if known else f"Enter it first (masscal lab add {kind.name})"
-    raise InputError(f"the record has no {kind.name} {quoted(key)}", mend)
+    mend = suggest(key, known) if known else msg("Enter it first (masscal lab add {kind})", kind=kind.name)
+    raise InputError(
+        msg("the record has no {kind} {key}", kind=kind.name, key=quoted(key)), mend, code="record-no"
+    )
 
 
 def as_of(reader: Reader, kind: EntryKind[F], key: str, day: date) -> Entry[F] | None:
@@ -132,9 +139,11 @@ def put(
             changed = [
                 name for name in {**before.body, **body} if str(before.body.get(name)) != str(body.get(name))
             ]
-            problem = f"the record has it already, with another {', '.join(changed)}"
+            problem = msg("the record has it already, with another {changed}", changed=", ".join(changed))
             raise InputError(
-                problem, f"Give it a name of its own, or change it (masscal lab revise {kind.name})"
+                problem,
+                msg("Give it a name of its own, or change it (masscal lab revise {kind})", kind=kind.name),
+                code="record-already-another",
             )
         if before:
             writer.act.reason("a change")
@@ -161,8 +170,8 @@ def change(
     with revising(before):
         with located(place=f"{kind.name} {quoted(key)}"):
             if kind.key(checked(kind, body)) != before.key:
-                mend = "Retire it (retired=true), and add the right one"
-                raise InputError("this would make it another entry", mend)
+                mend = msg("Retire it (retired=true), and add the right one")
+                raise InputError(msg("this would make it another entry"), mend, code="make-another-entry")
         return put(writer, kind, body, revise=True)
 
 

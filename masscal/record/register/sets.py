@@ -6,9 +6,10 @@ from decimal import Decimal
 
 from masscal.core.errors import InputError, located, quoted
 from masscal.core.rounding import fitting_unit, in_unit
+from masscal.core.translation import msg
 from masscal.inputs import values
 from masscal.metrology.classes import r111_tolerances
-from masscal.record.register import entering, kinds, register
+from masscal.record.register import entering, entry_kinds, register
 from masscal.record.store import Writer
 from masscal.record.store.revisions import Body
 
@@ -23,11 +24,17 @@ def usual_pieces(description: str) -> list[Body]:
         text, name = text[: found.start()], found[1].replace(" ", "").upper()
         if name not in r111_tolerances():
             raise InputError(
-                f"there is no class {quoted(name)}", f"Use one of {', '.join(r111_tolerances())}"
+                msg("there is no class {name}", name=quoted(name)),
+                msg("Use one of {names}", names=", ".join(r111_tolerances())),
+                code="sets-no-class",
             )
     ends = _TO.split(re.sub(r"^(from|de) ", "", text, flags=re.IGNORECASE))
     if not text or len(ends) > 2:
-        raise InputError(f"{quoted(description)} does not describe a set", 'Write it like "1 mg to 1 kg, F1"')
+        raise InputError(
+            msg("{description} does not describe a set", description=quoted(description)),
+            msg('Write it like "1 mg to 1 kg, F1"'),
+            code="not-describe-set",
+        )
     low, high = sorted(values.nominal(end).base for end in (ends[0], ends[-1]))
     series = [Decimal(digit).scaleb(power) for power in range(-2, 10) for digit in (1, 2, 5)]
     nominals = sorted({low, high, *(each for each in series if low < each < high)})
@@ -49,23 +56,30 @@ def enter_set(writer: Writer, client: Body, about: Body, pieces: Sequence[Body])
     """
     with located(place="client"):
         name = values.name(client["id"])
-        if not register.find(writer, kinds.CLIENT, name):
-            entering.enter(writer, kinds.CLIENT, client)
+        if not register.find(writer, entry_kinds.CLIENT, name):
+            entering.enter(writer, entry_kinds.CLIENT, client)
     if not pieces:
-        raise InputError("the set has no weight", "Keep one at least")
+        raise InputError(msg("the set has no weight"), msg("Keep one at least"), code="sets-set-no-weight")
     with located(place="set"):
         set_id = values.name(about["id"])
-        if register.find(writer, kinds.SET, set_id):
+        if register.find(writer, entry_kinds.SET, set_id):
             raise InputError(
-                f"there is a set {quoted(set_id)} already", "Choose it as a returning set, or give another id"
+                msg("there is a set {set_id} already", set_id=quoted(set_id)),
+                msg("Choose it as a returning set, or give another id"),
+                code="set-already",
             )
-    entering.enter(writer, kinds.SET, {**about, "id": set_id, "client": name})
+    entering.enter(writer, entry_kinds.SET, {**about, "id": set_id, "client": name})
     for piece in pieces:
         body = {key: value for key, value in piece.items() if key != "row"}
         try:
-            if register.find(writer, kinds.WEIGHT, kinds.piece_key(set_id, body.get("id", ""))):
-                raise InputError("two weights have this id", "Mark the second, as in 200 g*", place="id")
-            entering.enter(writer, kinds.WEIGHT, {**body, "set": set_id})
+            if register.find(writer, entry_kinds.WEIGHT, entry_kinds.piece_key(set_id, body.get("id", ""))):
+                raise InputError(
+                    msg("two weights have this id"),
+                    msg("Mark the second, as in 200 g*"),
+                    place="id",
+                    code="two-weights-id",
+                )
+            entering.enter(writer, entry_kinds.WEIGHT, {**body, "set": set_id})
         except InputError as error:
             key = next((k for k in ("nominal", "class", "material") if error.place.endswith(k)), "id")
             error.place = f"w{piece['row']}, {key}"

@@ -5,6 +5,7 @@ from datetime import datetime, timedelta
 import sqlalchemy as sa
 
 from masscal.core.errors import MasscalError
+from masscal.core.translation import msg
 from masscal.record.store.tables import audit
 
 LARGEST_SKEW = timedelta(hours=2)  # covers a bench that has missed the change to daylight saving
@@ -24,9 +25,12 @@ class ClockError(MasscalError):
     def __init__(self, now: datetime, last: datetime) -> None:
         self.now, self.last = now, last.astimezone(now.tzinfo)
         when = "before" if now < last else f"{(now - last).days} days after"
-        self.problem = (
-            f"this computer's clock reads {now:%Y-%m-%d %H:%M}, "
-            f"which is {when} the record's last write, at {self.last:%Y-%m-%d %H:%M}"
+        self.problem = msg(
+            "this computer's clock reads {now:%Y-%m-%d %H:%M}, which is {when} the record's last "
+            "write, at {last:%Y-%m-%d %H:%M}",
+            now=now,
+            when=when,
+            last=self.last,
         )
         super().__init__(
             f"{self.problem}. Correct the clock or, if it is right, run `masscal lab clock --confirm`."

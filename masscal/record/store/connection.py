@@ -13,6 +13,7 @@ from urllib.parse import quote
 import sqlalchemy as sa
 
 from masscal.core.errors import InputError, MasscalError
+from masscal.core.translation import msg
 
 PATIENCE = 120  # s that a write waits for its turn
 _WRITE_LOCK = 0x6D617373  # any number, as long as every bench uses the same
@@ -36,19 +37,27 @@ def address_of(target: str | os.PathLike[str]) -> Address:
     # A mistyped URL must not pass for a path, since messages show paths in full.
     if "://" not in text and not re.search(r"^postgres(ql)?(\+\w+)?:|password\s*=", text, re.IGNORECASE):
         return Address(text, Path(text))
-    mend = "Give the path of an SQLite file, or postgresql://USER@HOST/DATABASE"
+    mend = msg("Give the path of an SQLite file, or postgresql://USER@HOST/DATABASE")
     try:
         url = sa.make_url(text)
     except (sa.exc.ArgumentError, ValueError):
-        raise InputError("the address of the record cannot be read", mend) from None
+        raise InputError(
+            msg("the address of the record cannot be read"), mend, code="address-record-cannot"
+        ) from None
     if url.get_backend_name() == "sqlite" and url.database:
         return Address(url.database, Path(url.database))
     if url.password is not None and text.count("@") > 1 + (url.username or "").count("@"):
-        raise InputError("the address of the record cannot be read", "Write an @ in the password as %40")
+        raise InputError(
+            msg("the address of the record cannot be read"),
+            msg("Write an @ in the password as %40"),
+            code="address-record-cannot",
+        )
     secrets = [key for key in url.query if "password" in key.casefold()]
     name = url.difference_update_query(secrets).render_as_string(hide_password=True)
     if url.get_backend_name() not in ("postgresql", "postgres"):
-        raise InputError("this kind of database is not supported", mend, file=name)
+        raise InputError(
+            msg("this kind of database is not supported"), mend, file=name, code="kind-database-not"
+        )
     return Address(name, url=url.set(drivername="postgresql+psycopg"))
 
 
@@ -62,8 +71,13 @@ def require_local(address: Address) -> None:
     """WAL needs shared memory, so benches that wrote over a network would damage the file."""
     # Windows resolves a mapped drive letter to its share. Other systems do not tell.
     if address.path and re.match(r"(?i)\\\\(?![?.]\\(?!UNC))", address.path.resolve().drive):
-        mend = "Keep it on a local disk and its backups on the share, or use PostgreSQL"
-        raise InputError("a record on a network share cannot be written safely", mend, file=address.name)
+        mend = msg("Keep it on a local disk and its backups on the share, or use PostgreSQL")
+        raise InputError(
+            msg("a record on a network share cannot be written safely"),
+            mend,
+            file=address.name,
+            code="record-network-share",
+        )
 
 
 def engine_of(address: Address, mode: Mode = "rw") -> sa.Engine:
@@ -72,8 +86,13 @@ def engine_of(address: Address, mode: Mode = "rw") -> sa.Engine:
             options = {"connect_timeout": 10, "client_encoding": "utf8"}
             return sa.create_engine(address.url, pool_pre_ping=True, max_overflow=45, connect_args=options)
         except ImportError:
-            mend = "Run `pip install 'masscal[postgresql]'`"
-            raise InputError("the driver for PostgreSQL is not installed", mend, file=address.name) from None
+            mend = msg("Run `pip install 'masscal[postgresql]'`")
+            raise InputError(
+                msg("the driver for PostgreSQL is not installed"),
+                mend,
+                file=address.name,
+                code="driver-postgresql-not",
+            ) from None
     assert address.path is not None
     uri = sqlite_uri(address.path.resolve(), mode)
 
@@ -107,7 +126,12 @@ def transaction(engine: sa.Engine, name: str, *, writing: bool) -> Iterator[sa.C
             if error.connection_invalidated:
                 problem = "the connection broke at the end of a write, which is either whole or absent"
                 raise RecordError(
-                    f"{name}: {problem}. Look in `masscal lab audit` before you repeat it."
+                    msg(
+                        "{name}: {problem}. Look in `masscal lab audit` before you repeat it.",
+                        name=name,
+                        problem=problem,
+                    ),
+                    code="look-masscal-lab",
                 ) from None
             raise
 
@@ -127,4 +151,4 @@ def faults_of(name: str, *, writing: bool = False) -> Iterator[None]:
         cause = " ".join(str(getattr(error, "orig", None) or error).split())[:300]
         problem = "this write was not stored" if writing else "the record cannot be read"
         mend = "Check that the database can be reached and has room; `masscal lab verify` looks for damage"
-        raise RecordError(f"{name}: {problem} ({cause}). {mend}.") from None
+        raise RecordError(f"{name}: {problem} ({cause}). {mend}.", code="connection") from None

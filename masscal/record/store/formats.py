@@ -10,6 +10,7 @@ from pathlib import Path
 import sqlalchemy as sa
 
 from masscal.core.errors import InputError
+from masscal.core.translation import msg
 from masscal.record.store.connection import (
     PATIENCE,
     Address,
@@ -45,8 +46,17 @@ def format_of(connection: sa.Connection, address: Address) -> int:
 
 def known(stored: int, name: str) -> int:
     if stored > FORMAT:
-        problem = f"a newer masscal wrote this record (format {stored}; this one knows up to {FORMAT})"
-        raise InputError(problem, "Upgrade masscal. The record is left as it is", file=name)
+        problem = msg(
+            "a newer masscal wrote this record (format {stored}; this one knows up to {format})",
+            stored=stored,
+            format=FORMAT,
+        )
+        raise InputError(
+            problem,
+            msg("Upgrade masscal. The record is left as it is"),
+            file=name,
+            code="newer-masscal-wrote",
+        )
     return stored
 
 
@@ -65,21 +75,31 @@ def require_record(address: Address) -> int:
     """Gives its format, which may be an older one."""
     found = stored_format(address)
     if not found:
-        mend = "Check the name, or start one with `masscal lab init`"
-        raise InputError("there is no record here", mend, file=address.name)
+        mend = msg("Check the name, or start one with `masscal lab init`")
+        raise InputError(msg("there is no record here"), mend, file=address.name, code="no-record")
     return found
 
 
 def require_current(address: Address) -> None:
     if is_older(found := require_record(address)):
-        mend = "Run `masscal lab upgrade`, which backs it up first"
-        raise InputError(f"the record has the older format {found}", mend, file=address.name)
+        mend = msg("Run `masscal lab upgrade`, which backs it up first")
+        raise InputError(
+            msg("the record has the older format {found}", found=found),
+            mend,
+            file=address.name,
+            code="record-older-format",
+        )
 
 
 def require_unchanged(connection: sa.Connection, address: Address) -> None:
     """Another bench may have upgraded the record since this one opened it."""
     if connection.exec_driver_sql(f"SELECT version_num FROM {VERSION_TABLE}").scalar() != str(FORMAT):
-        raise InputError("the record has changed its format", "Upgrade masscal here too", file=address.name)
+        raise InputError(
+            msg("the record has changed its format"),
+            msg("Upgrade masscal here too"),
+            file=address.name,
+            code="record-changed-format",
+        )
 
 
 def create(address: Address) -> None:
@@ -91,7 +111,12 @@ def create(address: Address) -> None:
 def empty(address: Address) -> Iterator[sa.Connection]:
     """A transaction on a database that holds nothing yet."""
     require_local(address)
-    taken = InputError("there is a record here already", "Name a new file or database", file=address.name)
+    taken = InputError(
+        msg("there is a record here already"),
+        msg("Name a new file or database"),
+        file=address.name,
+        code="record-already",
+    )
     if stored_format(address):
         raise taken
     with opened(address, writing=True, mode="rwc") as connection:
@@ -142,12 +167,20 @@ def _holds_data(address: Address, path: Path) -> bool:
     except (OSError, sqlite3.Error) as error:
         if getattr(error, "sqlite_errorname", "") == "SQLITE_NOTADB":
             raise _foreign(address) from None
-        problem = f"the record cannot be opened ({error})"
-        raise InputError(problem, "Name its file, and check your rights to it", file=address.name) from None
+        problem = msg("the record cannot be opened ({error})", error=error)
+        raise InputError(
+            problem,
+            msg("Name its file, and check your rights to it"),
+            file=address.name,
+            code="record-cannot-opened",
+        ) from None
     return True
 
 
 def _foreign(address: Address) -> InputError:
     return InputError(
-        "this is not a record of masscal", "Check the name. It is left as it is", file=address.name
+        msg("this is not a record of masscal"),
+        msg("Check the name. It is left as it is"),
+        file=address.name,
+        code="not-record-masscal",
     )

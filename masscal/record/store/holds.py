@@ -7,6 +7,7 @@ from pathlib import Path
 import sqlalchemy as sa
 
 from masscal.core.errors import InputError
+from masscal.core.translation import msg
 from masscal.inputs.output import try_lock, unwritable
 from masscal.record.store import seal
 from masscal.record.store.connection import Address, faults_of
@@ -15,7 +16,11 @@ from masscal.record.store.connection import Address, faults_of
 @contextmanager
 def hold(engine: sa.Engine, address: Address, what: str) -> Iterator[None]:
     key = int(seal.sha256(what.encode())[:15], 16)
-    busy = InputError(f"{what} is in use at another bench", "Wait until it is free, or stop the run there")
+    busy = InputError(
+        msg("{what} is in use at another bench", what=what),
+        msg("Wait until it is free, or stop the run there"),
+        code="use-another-bench",
+    )
     if address.path:
         path = Path(f"{address.path.resolve()}-locks") / f"{key:x}"
         try:

@@ -10,6 +10,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from masscal.core.errors import InputError, located, quoted
+from masscal.core.translation import msg
 from masscal.inputs import values
 from masscal.record.store import seal, tables
 from masscal.record.store.connection import RecordError
@@ -27,7 +28,9 @@ class AuditContext:
     def reason(self, what: str) -> str:
         """For a write that makes no sense to an assessor without one."""
         if not self.why.strip():
-            raise InputError(f"{what} needs a reason", "Say why (--why)")
+            raise InputError(
+                msg("{what} needs a reason", what=what), msg("Say why (--why)"), code="needs-reason"
+            )
         return self.why.strip()
 
 
@@ -50,7 +53,11 @@ class Reader:
         row = self.first(sa.select(tables.files.c.content).where(tables.files.c.sha256 == sha256))
         if row is None or not isinstance(row.content, bytes) or seal.sha256(row.content) != sha256:
             raise RecordError(
-                f"the stored file {sha256[:12]} is missing or altered. Run `masscal lab verify`."
+                msg(
+                    "the stored file {sha256} is missing or altered. Run `masscal lab verify`.",
+                    sha256=sha256[:12],
+                ),
+                code="stored-file-missing",
             )
         return row.content
 
@@ -131,5 +138,10 @@ def _require_storable(table: sa.Table, rows: Iterable[Mapping[str, object]]) -> 
             if value is not None and (isinstance(value, bool) or not isinstance(value, types[name])):
                 raise TypeError(f"{table.name}.{name} takes {types[name].__name__}, not {value!r:.60}")
             if isinstance(value, str) and _UNSTORABLE.search(value):
-                problem = f"{quoted(value)} holds a character that the record cannot store"
-                raise InputError(problem, "Remove the null or undecodable character", place=name)
+                problem = msg("{value} holds a character that the record cannot store", value=quoted(value))
+                raise InputError(
+                    problem,
+                    msg("Remove the null or undecodable character"),
+                    place=name,
+                    code="holds-character-record",
+                )

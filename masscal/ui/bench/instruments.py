@@ -9,6 +9,7 @@ from comparators import Climate, Identity, Indication, InstrumentError, LineSett
 from comparators.instruments import MILLIGRAMS
 from masscal.core import units
 from masscal.core.errors import InputError, MasscalError, located, quoted, suggest
+from masscal.core.translation import msg
 from masscal.core.units import Quantity
 from masscal.inputs import plausible
 from masscal.inputs.connections import Connection, Driven
@@ -27,19 +28,31 @@ def faults_of(what: str) -> Iterator[None]:
     try:
         yield
     except InstrumentError as fault:
-        raise MasscalError(f"{what}: {fault}") from None
+        raise MasscalError(f"{what}: {fault}", code="instruments") from None
 
 
 def check_connection(table: Connection, known: list[str], option: str = "") -> str:
     """The protocol, in its own spelling."""
     protocol, known = table.protocol.casefold(), [*known, MANUAL]
     if not protocol:
-        mend = f"Add protocol{option and ', or give --protocol'}: one of {', '.join(known)}"
-        raise InputError("the protocol is missing", mend)
+        mend = msg(
+            "Add protocol{option}: one of {known}",
+            option=option and ", or give --protocol",
+            known=", ".join(known),
+        )
+        raise InputError(msg("the protocol is missing"), mend, code="protocol-missing")
     if protocol not in known:
-        raise InputError(f"there is no protocol {quoted(table.protocol)}", suggest(protocol, known))
+        raise InputError(
+            msg("there is no protocol {protocol}", protocol=quoted(table.protocol)),
+            suggest(protocol, known),
+            code="no-protocol",
+        )
     if protocol != MANUAL and not table.port:
-        raise InputError("the port is missing", f"Add port{option}; `masscal instruments` lists the ports")
+        raise InputError(
+            msg("the port is missing"),
+            msg("Add port{option}; `masscal instruments` lists the ports", option=option),
+            code="port-missing",
+        )
     return protocol
 
 
@@ -47,7 +60,11 @@ def check_comparator(table: ComparatorTable) -> str:
     with located(place=f"[[comparators]] {quoted(table.id)}"):
         protocol = check_connection(table, comparators.comparator_protocols(), ", or give --port")
         if table.handler and protocol != "mt-sics":
-            raise InputError("a weight handler needs the protocol mt-sics", "Change it, or remove handler")
+            raise InputError(
+                msg("a weight handler needs the protocol mt-sics"),
+                msg("Change it, or remove handler"),
+                code="weight-handler-needs",
+            )
     return protocol
 
 

@@ -7,6 +7,7 @@ from decimal import Decimal
 from masscal.core import units
 from masscal.core.errors import located
 from masscal.core.rounding import exact
+from masscal.core.translation import msg
 from masscal.core.units import Quantity
 from masscal.inputs import plausible
 from masscal.inputs.schema import AirTable
@@ -65,7 +66,7 @@ class Rows:
                 limits, sensor = plausible.AIR[name], getattr(self.air, name)
                 column = f"{name} [{limits.kind.base}]"
                 indicated = exact(round(raw, 4))
-                with located(place="the climate station"):
+                with located(place=msg("the climate station")):
                     limits.check(Quantity(indicated, limits.kind.base, limits.kind))
                 cells[f"raw {column}"] = f"{indicated:f}"
                 cells[column] = f"{indicated + (exact(sensor.correction) if sensor else Decimal(0)):f}"

@@ -14,9 +14,9 @@ from starlette.datastructures import FormData, UploadFile
 from starlette.responses import HTMLResponse, RedirectResponse, Response
 
 from masscal.core.errors import InputError, MasscalError
-from masscal.core.translation import Language, gettext, languages, translate
+from masscal.core.translation import Language, gettext, languages, msg, translate
 from masscal.record import accounts
-from masscal.record.register import entry_warnings, kinds, register
+from masscal.record.register import entry_kinds, entry_warnings, register
 from masscal.record.register.entering import file_name
 from masscal.record.register.forms import LaboratoryForm, PersonForm, Role
 from masscal.record.store import AuditContext, ClockError, Reader, Writer, tables
@@ -59,7 +59,7 @@ class RequestContext:
 
     def identify(self) -> None:
         with self.read() as reader:
-            entry = register.find(reader, kinds.LABORATORY, "laboratory")
+            entry = register.find(reader, entry_kinds.LABORATORY, "laboratory")
             self.laboratory = entry.form if entry else None
             self.person = accounts.of_session(reader, self.secret) if self.secret else None
 
@@ -104,7 +104,7 @@ class RequestContext:
         """Its name, without any folder, and its content."""
         file = self.form.get(name)
         if not isinstance(file, UploadFile) or not file.filename:
-            raise InputError("no file is chosen", "Choose one", place=name)
+            raise InputError(msg("no file is chosen"), msg("Choose one"), place=name, code="no-file-chosen")
         file.file.seek(0)
         return file_name(file.filename.replace("\\", "/")), file.file.read()
 

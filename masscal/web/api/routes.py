@@ -13,7 +13,7 @@ from fastapi.security import HTTPBearer
 from starlette.responses import JSONResponse, Response
 
 from masscal.core.errors import InputError, located
-from masscal.core.translation import Language
+from masscal.core.translation import Language, msg
 from masscal.documents.exports import DCC_TYPE
 from masscal.inputs.forms import check
 from masscal.record import serializers
@@ -62,7 +62,11 @@ def list_jobs(call: Caller, search: str = "", limit: Limit = 25, offset: Offset 
 def receive_job(call: Caller, asked: shapes.NewJob) -> Response:
     """Receive a set of the record, or keep a job that is written out."""
     if bool(asked.set) == (asked.job is not None) or (asked.weights and not asked.set):
-        raise InputError('a new job takes "set", perhaps with "weights", or else "job"', "Give one of them")
+        raise InputError(
+            msg('a new job takes "set", perhaps with "weights", or else "job"'),
+            msg("Give one of them"),
+            code="new-job-takes",
+        )
     document = None if asked.job is None else _document(asked.job)
     with call.write("receive") as writer, located(place="set" if document is None else ""):
         if document is None:
@@ -89,7 +93,9 @@ def add_readings(call: Caller, id: str, asked: shapes.NewReadings) -> Response:
 def void_cycles(call: Caller, id: str, asked: shapes.Void) -> Response:
     """The cycle no longer counts, and the certificate lists it as excluded."""
     if asked.all == (asked.cycle is not None):
-        raise InputError('voiding takes "cycle", or else "all"', "Give one of them")
+        raise InputError(
+            msg('voiding takes "cycle", or else "all"'), msg("Give one of them"), code="voiding-takes-cycle"
+        )
     cycle = None if asked.all else str(asked.cycle)
     with _changing(call, "void", id, asked.why) as (writer, job):
         corrections.void(writer, job, asked.weight, cycle, before=asked.stage == "before")
@@ -179,9 +185,17 @@ def calculate(asked: shapes.Calculation) -> Response:
         if asked.readings is not None:
             job = with_readings(job, read_readings("readings", form, None, _bytes(asked.readings)))
         if sum(len(w.cycles) + len(w.before_adjustment) for w in job.weighings) > MAX_CYCLES:
-            raise InputError(f"the job has more than {MAX_CYCLES} cycles", "Split it")
+            raise InputError(
+                msg("the job has more than {max_cycles} cycles", max_cycles=MAX_CYCLES),
+                msg("Split it"),
+                code="job-more-cycles",
+            )
         if asked.monte_carlo and len(job.weights) > MAX_SIMULATED:
-            raise InputError(f"Monte Carlo takes up to {MAX_SIMULATED} weights a call", "Split the job")
+            raise InputError(
+                msg("Monte Carlo takes up to {max_simulated} weights a call", max_simulated=MAX_SIMULATED),
+                msg("Split the job"),
+                code="monte-carlo-takes",
+            )
         result = calibrate_weights(job, asked.seed if asked.monte_carlo else None)
     return JSONResponse(job_figures(result, asked.language or job.particulars.language))
 
@@ -207,7 +221,9 @@ def _bytes(text: str) -> bytes:
     try:
         return text.encode()
     except UnicodeEncodeError:
-        raise InputError("the text holds half of a surrogate pair", "Send valid Unicode") from None
+        raise InputError(
+            msg("the text holds half of a surrogate pair"), msg("Send valid Unicode"), code="text-holds-half"
+        ) from None
 
 
 def _job(call: Caller, name: str, status: int = 200) -> Response:

@@ -23,7 +23,10 @@ def audit_trail(visit: Anyone) -> Response:
 @router.post("/audit/verify")
 def verify(visit: Anyone) -> Response:
     if not _VERIFYING.acquire(blocking=False):
-        return _page(visit, error=MasscalError(visit.say("A verification is under way. Try again later.")))
+        return _page(
+            visit,
+            error=MasscalError(visit.say("A verification is under way. Try again later."), code="audit"),
+        )
     try:
         address = visit.settings.record.address
         with formats.opened(address, writing=False) as connection:

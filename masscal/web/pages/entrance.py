@@ -8,9 +8,10 @@ from fastapi import APIRouter, HTTPException
 from starlette.responses import Response
 
 from masscal.core.errors import InputError, MasscalError, located
+from masscal.core.translation import msg
 from masscal.inputs import values
 from masscal.record import accounts
-from masscal.record.register import founding, kinds, register
+from masscal.record.register import entry_kinds, founding, register
 from masscal.record.store import AuditContext, revisions
 from masscal.ui.pages.context import SESSION_COOKIE, Anyone, Public, RequestContext
 
@@ -31,14 +32,16 @@ def sign_in(visit: Public) -> Response:
     counted = revisions.storable(name).casefold()
     if not attempts.allow(counted, visit.request.client.host if visit.request.client else ""):
         return visit.page(
-            "sign_in.html", error=MasscalError("Too many attempts. Wait five minutes."), status=429
+            "sign_in.html",
+            error=MasscalError(msg("Too many attempts. Wait five minutes."), code="too-many-attempts"),
+            status=429,
         )
     with visit.read() as reader:
         person = accounts.recognised(reader, name, visit.text("password"))
     if person is None:
         return visit.page(
             "sign_in.html",
-            error=MasscalError("The name or the password is wrong."),
+            error=MasscalError(msg("The name or the password is wrong."), code="name-password-wrong"),
             at="password",
             status=401,
         )
@@ -76,7 +79,10 @@ def set_up(visit: Public) -> Response:
             visit.text("code").encode(errors="replace"), visit.settings.setup_code.encode()
         ):
             raise InputError(
-                "this is not the set-up code", "Use the address that the server printed", place="code"
+                msg("this is not the set-up code"),
+                msg("Use the address that the server printed"),
+                place="code",
+                code="not-set-up",
             )
         with located(place="person"):
             name = values.name(visit.text("person"))
@@ -89,10 +95,10 @@ def set_up(visit: Public) -> Response:
                 {**body, "language": visit.language, "training": bool(visit.text("training"))},
             )
         with visit.settings.record.write(act, "set up", name) as writer:
-            known = register.find(writer, kinds.PERSON, name)
+            known = register.find(writer, entry_kinds.PERSON, name)
             roles = {"administrator", *(known.form.role if known else ()), *visit.texts("role")}
             person = {**(known.body if known else {"id": name}), "role": sorted(roles), "retired": False}
-            register.put(writer, kinds.PERSON, person, revise=True)
+            register.put(writer, entry_kinds.PERSON, person, revise=True)
             accounts.set_password(writer, name, digest)
     except InputError as error:
         return visit.page("setup.html", error=error)

@@ -7,10 +7,11 @@ from starlette.datastructures import UploadFile
 from starlette.responses import Response
 
 from masscal.core.errors import InputError, located
+from masscal.core.translation import gettext, msg
 from masscal.metrology import classes
 from masscal.record import accounts
-from masscal.record.register import display, entering, kinds, register
-from masscal.record.register.kinds import KINDS, EntryKind
+from masscal.record.register import display, entering, entry_kinds, register
+from masscal.record.register.entry_kinds import KINDS, EntryKind
 from masscal.record.register.register import Entry
 from masscal.record.store import Writer
 from masscal.record.store.revisions import Body
@@ -43,9 +44,9 @@ def add(visit: Anyone) -> Response:
         return visit.go("/entry", notice="The record has this already.", kind=kind.name, key=change.key)
     owner = next((name for name in kind.refers if name in body and name not in ("site", "client")), "")
     name, key = (owner, body[owner]) if owner else (kind.name, change.key)
-    if kind is kinds.WEIGHT_CALIBRATION:
-        name, key = "weight", kinds.piece_key(body["set"], body["weight"])
-    if kind is kinds.SCOPE:
+    if kind is entry_kinds.WEIGHT_CALIBRATION:
+        name, key = "weight", entry_kinds.piece_key(body["set"], body["weight"])
+    if kind is entry_kinds.SCOPE:
         return visit.go("/register", notice="Entered.", kind=kind.name)
     return visit.go("/entry", notice="Entered.", kind=name, key=key)
 
@@ -63,13 +64,17 @@ def revise(visit: Anyone) -> Response:
     try:
         # Its fields would otherwise undo what was changed meanwhile.
         if visit.text("revision") not in ("", str(entry.revision.id)):
-            raise InputError("someone changed this entry meanwhile", "Cancel, and revise it again")
+            raise InputError(
+                msg("someone changed this entry meanwhile"),
+                msg("Cancel, and revise it again"),
+                code="someone-changed-entry",
+            )
         changes = entry_forms.difference(entry.body, _typed(visit, kind, entry))
-        if kind is kinds.LABORATORY and visit.text("no_logo"):
+        if kind is entry_kinds.LABORATORY and visit.text("no_logo"):
             changes["logo"] = None
         _require_reason(visit)
         with visit.write(f"revise {kind.name}", entry.key) as writer:
-            if kind is kinds.LABORATORY and isinstance(logo, UploadFile) and logo.filename:
+            if kind is entry_kinds.LABORATORY and isinstance(logo, UploadFile) and logo.filename:
                 change = entering.revise_laboratory(writer, changes, visit.upload("logo"))
             else:
                 change = _revise(writer, entry, changes)
@@ -92,7 +97,7 @@ def retire(visit: Anyone) -> Response:
 
 def _addable(visit: RequestContext) -> EntryKind[Any]:
     kind = kind_of(visit, to_write=True)
-    require(kind is not kinds.LABORATORY)
+    require(kind is not entry_kinds.LABORATORY)
     return kind
 
 
@@ -111,10 +116,12 @@ def _require_reason(visit: RequestContext) -> None:
 
 def _revise(writer: Writer, entry: Entry[Any], changes: Body) -> entering.EntryChange:
     change = entering.revise(writer, entry.kind, entry.key, changes)
-    if entry.kind is kinds.PERSON and not accounts.has_administrator(writer):
-        problem = "no other administrator can sign in"
-        mend = "Give another person that role and a password first"
-        raise InputError(problem, mend, place="role" if "role" in changes else "")
+    if entry.kind is entry_kinds.PERSON and not accounts.has_administrator(writer):
+        problem = msg("no other administrator can sign in")
+        mend = msg("Give another person that role and a password first")
+        raise InputError(
+            problem, mend, place="role" if "role" in changes else "", code="no-other-administrator"
+        )
     return change
 
 
@@ -145,9 +152,9 @@ def _form(
             for field in fields
             if field.type == "entry"
         }
-        own = [each.key for each in register.in_use(reader, kinds.TOLERANCE)]
+        own = [each.key for each in register.in_use(reader, entry_kinds.TOLERANCE)]
         today = reader.today
-    protocols = station_protocols() if kind is kinds.SENSOR else comparator_protocols()
+    protocols = station_protocols() if kind is entry_kinds.SENSOR else comparator_protocols()
     return visit.page(
         "entry_form.html",
         error=error and entry_forms.placed(error, form, visit.texts),
@@ -161,12 +168,14 @@ def _form(
         choices=choices,
         # A certificate's date is never guessed.
         defaults={"date": str(today)}
-        if kind in (kinds.ACTION, kinds.QUALIFICATION, kinds.REPEATABILITY)
+        if kind in (entry_kinds.ACTION, entry_kinds.QUALIFICATION, entry_kinds.REPEATABILITY)
         else {},
         suggestions={
             "class": [*classes.R111_CLASSES, *own],
             "best_class": classes.R111_CLASSES,
-            "material": dict.fromkeys(alloy.names[visit.language] for alloy in classes.alloys().values()),
+            "material": dict.fromkeys(
+                gettext(visit.language, alloy.name, "material") for alloy in classes.alloys().values()
+            ),
             "protocol": protocols,
         },
     )

@@ -8,7 +8,7 @@ from masscal.core.errors import InputError, located
 from masscal.documents.pdf import rendered
 from masscal.inputs import values
 from masscal.record.certificates.impact import impact
-from masscal.record.register import kinds, register
+from masscal.record.register import entry_kinds, register
 from masscal.ui.pages.context import Anyone, RequestContext, download
 from masscal.web import equipment_views
 from reports.plot import picture
@@ -31,7 +31,7 @@ def chart_pdf(visit: Anyone) -> Response:
 @router.get("/impact")
 def impact_page(visit: Anyone) -> Response:
     with visit.read() as reader:
-        name = register.get(reader, kinds.STANDARD, visit.text("standard")).key
+        name = register.get(reader, entry_kinds.STANDARD, visit.text("standard")).key
         try:
             with located(place="error"):
                 error = values.quantity(visit.text("error")) if visit.text("error") else None

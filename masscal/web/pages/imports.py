@@ -6,6 +6,7 @@ from fastapi import APIRouter
 from starlette.responses import Response
 
 from masscal.core.errors import InputError, located
+from masscal.core.translation import msg
 from masscal.record.register import display
 from masscal.record.register.entering import file_name
 from masscal.ui.pages.context import Anyone, RequestContext, format_error
@@ -34,7 +35,12 @@ def run_import(visit: Anyone) -> Response:
     try:
         name, content = _carried(visit) if confirmed else visit.upload("table")
         if len(content) > _LARGEST:
-            raise InputError("the file is larger than 7 MB", "Split the table", place="table")
+            raise InputError(
+                msg("the file is larger than 7 MB"),
+                msg("Split the table"),
+                place="table",
+                code="file-larger-7",
+            )
         if visit.text("revise"):
             with located(place="why"):
                 visit.act().reason("a change")
@@ -85,4 +91,6 @@ def _carried(visit: RequestContext) -> tuple[str, bytes]:
     try:
         return file_name(visit.text("name")), base64.urlsafe_b64decode("".join(visit.texts("content")))
     except ValueError:
-        raise InputError("no file is chosen", "Choose one", place="table") from None
+        raise InputError(
+            msg("no file is chosen"), msg("Choose one"), place="table", code="no-file-chosen"
+        ) from None

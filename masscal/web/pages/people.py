@@ -4,8 +4,9 @@ from fastapi import APIRouter
 from starlette.responses import Response
 
 from masscal.core.errors import InputError, MasscalError, located
+from masscal.core.translation import msg
 from masscal.record import accounts
-from masscal.record.register import kinds
+from masscal.record.register import entry_kinds
 from masscal.ui.pages.context import SESSION_COOKIE, Administrator, Anyone, RequestContext
 from masscal.web.pages.register import show
 
@@ -21,12 +22,17 @@ def account(visit: Anyone) -> Response:
 def change_password(visit: Anyone) -> Response:
     name, attempts = visit.act().who, visit.settings.attempts
     if not attempts.allow(name.casefold(), visit.request.client.host if visit.request.client else ""):
-        error = MasscalError("Too many attempts. Wait five minutes.")
+        error = MasscalError(msg("Too many attempts. Wait five minutes."), code="too-many-attempts")
         return visit.page("account.html", error=error, status=429)
     try:
         with visit.read() as reader:
             if not accounts.recognised(reader, name, visit.text("old")):
-                raise InputError("this is not your password", "Type it again", place="old")
+                raise InputError(
+                    msg("this is not your password"),
+                    msg("Type it again"),
+                    place="old",
+                    code="not-your-password",
+                )
         attempts.forget(name.casefold())
         digest = _digest(visit)
     except InputError as refusal:
@@ -47,9 +53,13 @@ def set_password(visit: Administrator) -> Response:
         with visit.write("set password") as writer:
             accounts.set_password(writer, key, digest)
             if writer.subject == visit.act().who:
-                raise InputError("your own password needs the old one", "Change it on your account page")
+                raise InputError(
+                    msg("your own password needs the old one"),
+                    msg("Change it on your account page"),
+                    code="your-own-password",
+                )
     except InputError as error:
-        return show(visit, kinds.PERSON, key, error=error)
+        return show(visit, entry_kinds.PERSON, key, error=error)
     return visit.go("/entry", notice="The password is set.", kind="person", key=key)
 
 
@@ -60,8 +70,8 @@ def make_token(visit: Administrator) -> Response:
         with visit.write("make token") as writer, located(place="name"):
             secret = accounts.make_token(writer, key, visit.text("name"))
     except InputError as error:
-        return show(visit, kinds.PERSON, key, error=error)
-    return show(visit, kinds.PERSON, key, secret=secret)
+        return show(visit, entry_kinds.PERSON, key, error=error)
+    return show(visit, entry_kinds.PERSON, key, secret=secret)
 
 
 @router.post("/person/revoke")
@@ -73,5 +83,7 @@ def revoke_token(visit: Administrator) -> Response:
 
 def _digest(visit: RequestContext) -> str:
     if visit.text("again") != visit.text("password"):
-        raise InputError("the two passwords differ", "Type it again", place="again")
+        raise InputError(
+            msg("the two passwords differ"), msg("Type it again"), place="again", code="two-passwords-differ"
+        )
     return accounts.hashed(visit.text("password"))

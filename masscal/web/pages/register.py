@@ -6,11 +6,12 @@ from fastapi import APIRouter
 from starlette.responses import Response
 
 from masscal.core.errors import InputError
+from masscal.core.translation import msg
 from masscal.record import accounts
 from masscal.record.certificates import history
 from masscal.record.jobs import jobs
-from masscal.record.register import display, kinds, register
-from masscal.record.register.kinds import KINDS, EntryKind
+from masscal.record.register import display, entry_kinds, register
+from masscal.record.register.entry_kinds import KINDS, EntryKind
 from masscal.record.register.register import Entry
 from masscal.record.store import Reader, revisions
 from masscal.ui.pages.context import Anyone, RequestContext, download
@@ -22,12 +23,12 @@ from masscal.weights.record import scope
 
 router = APIRouter()
 _PAGE = 25
-_BY_SIZE = (kinds.STANDARD, kinds.SCOPE)  # a laboratory has few of these
+_BY_SIZE = (entry_kinds.STANDARD, entry_kinds.SCOPE)  # a laboratory has few of these
 
 
 @router.get("/register")
 def listing(visit: Anyone) -> Response:
-    if (kind := kind_of(visit)) is kinds.LABORATORY:
+    if (kind := kind_of(visit)) is entry_kinds.LABORATORY:
         return visit.go("/laboratory")
     search, offset = visit.text("search"), visit.count("offset")
     with visit.read() as reader:
@@ -43,7 +44,7 @@ def listing(visit: Anyone) -> Response:
             "register.html",
             listed=table(visit, reader, kind, found[:_PAGE]),
             more=len(found) > _PAGE,
-            **(_draft(visit, reader) if kind is kinds.SCOPE else {}),
+            **(_draft(visit, reader) if kind is entry_kinds.SCOPE else {}),
         )
 
 
@@ -54,14 +55,16 @@ def entry_page(visit: Anyone) -> Response:
 
 @router.get("/laboratory")
 def laboratory(visit: Anyone) -> Response:
-    return show(visit, kinds.LABORATORY, "laboratory")
+    return show(visit, entry_kinds.LABORATORY, "laboratory")
 
 
 @router.get("/laboratory/logo")
 def logo(visit: Anyone) -> Response:
     with visit.read() as reader:
         if not (digest := register.laboratory(reader).logo):
-            raise InputError("the record has no logo", "Revise the laboratory to give one")
+            raise InputError(
+                msg("the record has no logo"), msg("Revise the laboratory to give one"), code="record-no-logo"
+            )
         content = reader.file(digest)
     form = "png" if content.startswith(b"\x89PNG") else "jpeg"
     return download(content, f"logo.{form}", f"image/{form}", inline=True)
@@ -88,38 +91,40 @@ def _tables(visit: RequestContext, reader: Reader, entry: Entry[Any]) -> list[En
     """What belongs to an entry, with an empty table for what could."""
     name, under = entry.kind.name, display.under(reader, entry)
     given, below = {name: entry.key}, [KINDS[each] for each in SHEETS if KINDS[each].parent == name]
-    if entry.kind is kinds.SET:
-        below = [kinds.WEIGHT]
-    elif entry.kind is kinds.WEIGHT:
-        given, below = {"set": entry.form.set, "weight": entry.form.id}, [kinds.WEIGHT_CALIBRATION]
+    if entry.kind is entry_kinds.SET:
+        below = [entry_kinds.WEIGHT]
+    elif entry.kind is entry_kinds.WEIGHT:
+        given, below = {"set": entry.form.set, "weight": entry.form.id}, [entry_kinds.WEIGHT_CALIBRATION]
     found = [table(visit, reader, kind, under.get(kind, []), **given) for kind in below]
-    if name in kinds.ACTION.refers:
-        actions = [a for a in display.listed(reader, kinds.ACTION) if getattr(a.form, name) == entry.key]
+    if name in entry_kinds.ACTION.refers:
+        actions = [
+            a for a in display.listed(reader, entry_kinds.ACTION) if getattr(a.form, name) == entry.key
+        ]
         if actions:
-            blank = dict.fromkeys(kinds.ACTION.refers, "")
-            found.append(table(visit, reader, kinds.ACTION, actions, **(blank | given)))
+            blank = dict.fromkeys(entry_kinds.ACTION.refers, "")
+            found.append(table(visit, reader, entry_kinds.ACTION, actions, **(blank | given)))
     return found
 
 
 def _particular(visit: RequestContext, reader: Reader, entry: Entry[Any]) -> dict[str, Any]:
-    if entry.kind is kinds.SET:
+    if entry.kind is entry_kinds.SET:
         return {"jobs": jobs.of_set(reader, entry.key)[::-1]}
-    if entry.kind is kinds.WEIGHT:
+    if entry.kind is entry_kinds.WEIGHT:
         entered = {
             each.form.certificate
-            for each in register.in_use(reader, kinds.WEIGHT_CALIBRATION, entry.form.set)
+            for each in register.in_use(reader, entry_kinds.WEIGHT_CALIBRATION, entry.form.set)
         }
         return {"past": history.of_weight(reader, entry.form.set, entry.form.id), "outside": entered}
-    if entry.kind is kinds.PERSON and visit.may("administrator"):
+    if entry.kind is entry_kinds.PERSON and visit.may("administrator"):
         tokens = [token for token in accounts.tokens(reader) if token.person == entry.key]
         return {"tokens": tokens, "has_password": accounts.has_password(reader, entry.key)}
-    if entry.kind in (kinds.STANDARD, kinds.COMPARATOR):
+    if entry.kind in (entry_kinds.STANDARD, entry_kinds.COMPARATOR):
         return equipment_views.about(reader, entry)
     return {}
 
 
 def _draft(visit: RequestContext, reader: Reader) -> dict[str, Any]:
-    sites = [each.key for each in register.in_use(reader, kinds.SITE)]
+    sites = [each.key for each in register.in_use(reader, entry_kinds.SITE)]
     site = visit.text("site") or ("laboratory" if "laboratory" in sites else next(iter(sites), ""))
     try:
         return {"sites": sites, "site": site, "draft": scope.draft(reader, site=site)}

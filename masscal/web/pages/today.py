@@ -8,7 +8,7 @@ from starlette.responses import Response
 from masscal.charts import record as charts
 from masscal.record.certificates import numbering
 from masscal.record.jobs import jobs
-from masscal.record.register import due, entry_warnings, kinds, register
+from masscal.record.register import due, entry_kinds, entry_warnings, register
 from masscal.record.store import revisions
 from masscal.ui.pages.context import Anyone
 
@@ -21,15 +21,21 @@ def today(visit: Anyone) -> Response:
     with visit.read() as reader:
         # The set-up page enters these two, and leads here.
         own: list[register.Entry[Any]] = [
-            register.get(reader, kinds.LABORATORY, "laboratory"),
-            register.get(reader, kinds.PERSON, visit.act().who),
+            register.get(reader, entry_kinds.LABORATORY, "laboratory"),
+            register.get(reader, entry_kinds.PERSON, visit.act().who),
         ]
         under_way = jobs.under_way(reader)
         entered = {
             kind.name: bool(revisions.listed(reader, kind.name, limit=1))
-            for kind in (kinds.STANDARD, kinds.CALIBRATION, kinds.COMPARATOR, kinds.SENSOR, kinds.SCOPE)
+            for kind in (
+                entry_kinds.STANDARD,
+                entry_kinds.CALIBRATION,
+                entry_kinds.COMPARATOR,
+                entry_kinds.SENSOR,
+                entry_kinds.SCOPE,
+            )
         }
-        entered["person"] = any(each.form.maximum for each in register.in_use(reader, kinds.PERSON))
+        entered["person"] = any(each.form.maximum for each in register.in_use(reader, entry_kinds.PERSON))
         return visit.page(
             "today.html",
             today=reader.today,

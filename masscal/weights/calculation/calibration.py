@@ -8,6 +8,7 @@ from statistics import fmean
 
 from masscal.core.errors import located, quoted
 from masscal.core.findings import Finding, distinct, finding
+from masscal.core.translation import msg
 from masscal.metrology import agreement, conformity
 from masscal.metrology.air import FORMULAS
 from masscal.metrology.densities import known_density
@@ -75,11 +76,11 @@ def _of_job_date(job: Job, days: Sequence[date]) -> Iterator[Finding]:
 
 def calibrate_weight(job: Job, weight: Weight, sampling: Sampling | None = None) -> WeightResult:
     refusals.check_procedure(job)
-    with located(place=f"weight {quoted(weight.id)}"):
+    with located(place=msg("weight {weight}", weight=quoted(weight.id))):
         result = _calibrate(job, weight, sampling)
         if not weight.before_adjustment:
             return result
-        with located(place="before adjustment"):
+        with located(place=msg("before adjustment")):
             found = replace(weight, cycles=weight.before_adjustment, before_adjustment=())
             before = _calibrate(job, found, sampling)
     # The earlier value stands on the certificate too, so what blocks it blocks the weight.

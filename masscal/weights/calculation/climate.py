@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from statistics import fmean
 
 from masscal.core.errors import InputError
+from masscal.core.translation import msg
 from masscal.metrology import air as formulas
 from masscal.metrology.stated import UncertainValue
 from masscal.metrology.weighing import SENSORS, Air, Cycle
@@ -186,7 +187,12 @@ def _needed_density(air: Air, cycle: Cycle, formula: formulas.AirFormula) -> flo
     if density is None:
         lacking = [name for name in SENSORS if name not in conditions(air, cycle)] if air.sensors else []
         raise InputError(
-            f"cycle {cycle.label} has no {' or '.join(lacking) or 'air density'}",
-            "Give it in the readings, or as a value in [air]",
+            msg(
+                "cycle {cycle} has no {lacking}",
+                cycle=cycle.label,
+                lacking=" or ".join(lacking) or "air density",
+            ),
+            msg("Give it in the readings, or as a value in [air]"),
+            code="cycle-no",
         )
     return density

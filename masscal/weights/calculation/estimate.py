@@ -7,6 +7,7 @@ from decimal import Decimal
 
 from masscal.core import rounding
 from masscal.core.errors import InputError
+from masscal.core.translation import msg
 from masscal.core.units import Quantity
 from masscal.metrology.budget import SECOND_ORDER, BudgetLine
 from masscal.metrology.weighing import Measurand
@@ -136,7 +137,11 @@ def _budget(substitution: Substitution, model: Model) -> tuple[GumResult, tuple[
 def budget_lines(result: GumResult, lines: Mapping[str, Sequence[str]]) -> tuple[BudgetLine, ...]:
     """`lines` names the inputs of each."""
     if result.u == 0:
-        raise InputError("every line of the budget is zero", "State the uncertainty of the standard")
+        raise InputError(
+            msg("every line of the budget is zero"),
+            msg("State the uncertainty of the standard"),
+            code="every-line-budget",
+        )
     by_name = {contribution.input.name: contribution for contribution in result.contributions}
     variances = result.variances(lines)
     return tuple(

@@ -6,6 +6,7 @@ from dataclasses import replace
 from statistics import fmean
 
 from masscal.core.errors import InputError, quoted
+from masscal.core.translation import msg
 from masscal.metrology import buoyancy
 from masscal.metrology import standards as reference
 from masscal.metrology.budget import SECOND_ORDER
@@ -191,7 +192,9 @@ class Substitution:
         for name, stated in self.weight.extra.items():
             if name in lines or name == SECOND_ORDER:
                 raise InputError(
-                    f"the budget already has a line {quoted(name)}", "Give the extra another name"
+                    msg("the budget already has a line {name}", name=quoted(name)),
+                    msg("Give the extra another name"),
+                    code="budget-already-line",
                 )
             extras.append(stated.as_input(f"extra: {name}", "stated"))
             lines[name] = extras[-1:]

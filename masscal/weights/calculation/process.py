@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from statistics import fmean
 
 from masscal.core.errors import InputError
+from masscal.core.translation import msg
 from masscal.metrology.stated import UncertainValue
 from masscal.metrology.weighing import Comparator, Cycle, Method
 from masscal.uncertainty import Input
@@ -37,9 +38,13 @@ def indication(comparator: Comparator, cycles: Sequence[Cycle]) -> ScaledDetermi
     if added.response:
         if not _plausible(added.response.value, added.mass.value):
             raise InputError(
-                f"a sensitivity weight of {added.mass.value:g} mg cannot move the reading "
-                f"by {added.response.value:g} mg",
-                "Check the units of its mass and of its response",
+                msg(
+                    "a sensitivity weight of {mass:g} mg cannot move the reading by {response:g} mg",
+                    mass=added.mass.value,
+                    response=added.response.value,
+                ),
+                msg("Check the units of its mass and of its response"),
+                code="sensitivity-weight-mg",
             )
         response, responses = added.response, [added.response.value] * len(cycles)
     else:
@@ -58,14 +63,23 @@ def _plausible(response: float, mass: float) -> bool:
 def _response(cycle: Cycle, mass: float) -> float:
     if len(cycle.readings) != 4:
         raise InputError(
-            f"cycle {cycle.label} cannot show the response to the sensitivity weight",
-            "Give four readings a cycle, or state the response in sensitivity_weight",
+            msg("cycle {cycle} cannot show the response to the sensitivity weight", cycle=cycle.label),
+            msg("Give four readings a cycle, or state the response in sensitivity_weight"),
+            code="cycle-cannot-show",
         )
     response = float(sensitivity_response([reading.base for reading in cycle.readings]))
     if not _plausible(response, mass):
         raise InputError(
-            f"in cycle {cycle.label} the added {mass:g} mg moved the reading by {response:g} mg",
-            "Check that it was on the pan for the last two readings, or state sensitivity_weight.response",
+            msg(
+                "in cycle {cycle} the added {mass:g} mg moved the reading by {response:g} mg",
+                cycle=cycle.label,
+                mass=mass,
+                response=response,
+            ),
+            msg(
+                "Check that it was on the pan for the last two readings, or state sensitivity_weight.response"
+            ),
+            code="cycle-added-mg",
         )
     return response
 
@@ -105,8 +119,12 @@ def repeatability(weight: Weight, method: Method, corrected: Sequence[float]) ->
         return replace(established, u=established.u / math.sqrt(n))
     if n < 2:
         raise InputError(
-            "one cycle says nothing of the repeatability",
-            f"Give comparator {weight.comparator.id} its established repeatability, or weigh more cycles",
+            msg("one cycle says nothing of the repeatability"),
+            msg(
+                "Give comparator {comparator} its established repeatability, or weigh more cycles",
+                comparator=weight.comparator.id,
+            ),
+            code="cycle-says-nothing",
         )
     if uses_range_rule(weight, method, n):
         s = (max(corrected) - min(corrected)) / (2 * math.sqrt(3))  # R111 C.6.1.1

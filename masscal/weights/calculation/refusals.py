@@ -2,6 +2,7 @@
 
 from masscal.core.errors import InputError, quoted
 from masscal.core.rounding import mass_figure
+from masscal.core.translation import msg
 from masscal.weights.calculation.climate import air_is_stated
 from masscal.weights.calculation.job import Job, Weight
 from masscal.weights.calculation.model import Substitution
@@ -11,32 +12,42 @@ def check_procedure(job: Job) -> None:
     procedure, air = job.procedure, job.air
     if procedure.measurand == "mass" and procedure.buoyancy != "apply":
         raise InputError(
-            "mass always needs the buoyancy correction",
-            'Give [air] and set buoyancy = "apply", or ask for conventional mass',
+            msg("mass always needs the buoyancy correction"),
+            msg('Give [air] and set buoyancy = "apply", or ask for conventional mass'),
+            code="mass-always-needs",
         )
     if procedure.buoyancy == "apply" and not air_is_stated(air):
         raise InputError(
-            "the buoyancy correction needs the air and its uncertainty",
-            'Give [air], or set buoyancy = "bound"',
+            msg("the buoyancy correction needs the air and its uncertainty"),
+            msg('Give [air], or set buoyancy = "bound"'),
+            code="buoyancy-correction-needs-air",
         )
     if air.co2 and procedure.air_formula == "approximate":
         raise InputError(
-            "the approximate formula has no term for carbon dioxide",
-            'Leave it out, or set air_formula = "cipm-2007"',
+            msg("the approximate formula has no term for carbon dioxide"),
+            msg('Leave it out, or set air_formula = "cipm-2007"'),
+            code="approximate-formula-no",
         )
 
 
 def check_weight(weight: Weight) -> None:
     if not weight.used_cycles:
         raise InputError(
-            "no complete cycle is left to use" if weight.cycles else "there are no readings",
-            "Give its determinations, or its cycles in a readings table (job.readings or --readings)",
+            msg("no complete cycle is left to use") if weight.cycles else msg("there are no readings"),
+            msg("Give its determinations, or its cycles in a readings table (job.readings or --readings)"),
+            code="no-complete-cycle",
         )
     names = [standard.id for standard in weight.standards]
     if not names:
-        raise InputError("it has no standard", "Name the standards that were on the pan")
+        raise InputError(
+            msg("it has no standard"), msg("Name the standards that were on the pan"), code="no-standard"
+        )
     if twice := [name for name in names if names.count(name) > 1]:
-        raise InputError(f"standard {quoted(twice[0])} is named twice", "Give each standard its own id")
+        raise InputError(
+            msg("standard {twice} is named twice", twice=quoted(twice[0])),
+            msg("Give each standard its own id"),
+            code="standard-named-twice",
+        )
 
 
 def check_nominal_values(substitution: Substitution) -> None:
@@ -44,7 +55,11 @@ def check_nominal_values(substitution: Substitution) -> None:
     gap, mean = substitution.nominal_gap, substitution.mean
     if abs(gap) > 0.01 * substitution.nominal and abs(gap + mean) > abs(gap) / 2:
         raise InputError(
-            f"its standards differ from it by {mass_figure(gap)} in nominal value, "
-            f"but the readings differ by {mass_figure(-mean)}",
-            "Name the standards that were on the pan, and check the nominal values",
+            msg(
+                "its standards differ from it by {gap} in nominal value, but the readings differ by {mean}",
+                gap=mass_figure(gap),
+                mean=mass_figure(-mean),
+            ),
+            msg("Name the standards that were on the pan, and check the nominal values"),
+            code="standards-differ-nominal",
         )

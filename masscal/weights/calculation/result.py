@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import ClassVar
 
 from masscal.core.findings import Finding
 from masscal.core.rounding import Reported
@@ -76,6 +77,7 @@ class WeightResult(Estimate):
 
 @dataclass(frozen=True)
 class JobResult:
+    kind: ClassVar[str] = "weights"
     job: Job
     weights: tuple[WeightResult, ...]
 

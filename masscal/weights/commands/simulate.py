@@ -15,6 +15,7 @@ import typer
 
 from masscal.core import units
 from masscal.core.errors import InputError, MasscalError, located, quoted, suggest
+from masscal.core.translation import msg
 from masscal.ui.terminal import print_table
 
 if TYPE_CHECKING:
@@ -70,9 +71,16 @@ def simulate(
 
     _choose("--protocol", protocol, (*simulator.COMPARATORS, *simulator.STATIONS))
     if pty and port is not None:
-        raise InputError("--port and --pty are both given", "Keep one of them")
+        raise InputError(
+            msg("--port and --pty are both given"), msg("Keep one of them"), code="port-pty-both"
+        )
     if not 0 <= (port or 0) <= 65535:
-        raise InputError(f"there is no port {port}", "Give a number up to 65535", place="--port")
+        raise InputError(
+            msg("there is no port {port}", port=port),
+            msg("Give a number up to 65535"),
+            place="--port",
+            code="no-port",
+        )
     faults = tuple(map(_fault, fault or ()))
     weighing = _quantities(
         noise=noise, drift=drift, settling=settling, air_density=air_density, resolution=resolution
@@ -92,7 +100,12 @@ def simulate(
         if handler is not None:
             _choose("--handler", handler, simulator.HANDLERS)
         elif any(each.kind == "handler" for each in faults):
-            raise InputError("there is no handler to fail", "Add --handler ax1006", place="--fault")
+            raise InputError(
+                msg("there is no handler to fail"),
+                msg("Add --handler ax1006"),
+                place="--fault",
+                code="no-handler-fail",
+            )
         read = read_job_alone(job) if job else None
         pieces = _pieces(read, mass or [], seed)
         device = _comparator(protocol, handler, read, pieces, {**weighing, "faults": faults, "seed": seed})
@@ -103,7 +116,7 @@ def simulate(
     try:
         served = simulator.serve(device, port=port or 0, pty=pty)
     except InstrumentError as error:
-        raise MasscalError(str(error)) from error
+        raise MasscalError(str(error), code="simulate") from error
     with suppress(KeyboardInterrupt), served:
         signal.signal(signal.SIGTERM, signal.default_int_handler)
         # A script may take the address and close the pipe.
@@ -122,14 +135,21 @@ def _flag(name: str) -> str:
 
 def _choose(option: str, name: str, known: Collection[str]) -> None:
     if name not in known:
-        raise InputError(f"{quoted(name)} cannot be simulated here", suggest(name, known), place=option)
+        raise InputError(
+            msg("{name} cannot be simulated here", name=quoted(name)),
+            suggest(name, known),
+            place=option,
+            code="cannot-simulated",
+        )
 
 
 def _refuse(protocol: str, options: Mapping[str, object]) -> None:
     for name, value in options.items():
         if value is not None and value != []:
             raise InputError(
-                f"{_flag(name)} does not apply to {protocol}", "Leave it out, or change --protocol"
+                msg("{name} does not apply to {protocol}", name=_flag(name), protocol=protocol),
+                msg("Leave it out, or change --protocol"),
+                code="not-apply",
             )
 
 
@@ -139,7 +159,11 @@ def _quantity(name: str, text: str) -> Decimal:
         bare_seconds = kind is units.DURATION and not units.split_quantity(text)[1]
         value = units.parse_number(text) if bare_seconds else units.parse_quantity(text, kind).base
         if not units.parse_quantity(least, kind).base <= value <= units.parse_quantity(greatest, kind).base:
-            raise InputError(f"{quoted(text)} is out of range", f"Give a value from {least} to {greatest}")
+            raise InputError(
+                msg("{text} is out of range", text=quoted(text)),
+                msg("Give a value from {least} to {greatest}", least=least, greatest=greatest),
+                code="simulate-out-range",
+            )
     return value
 
 
@@ -147,7 +171,10 @@ def _quantities(**options: str | None) -> dict[str, Any]:
     given = {name: _quantity(name, text) for name, text in options.items() if text is not None}
     if "resolution" in given and given["resolution"].normalize().as_tuple().digits not in ((1,), (2,), (5,)):
         raise InputError(
-            "no display counts like this", "Give 1, 2 or 5 × a power of ten", place="--resolution"
+            msg("no display counts like this"),
+            msg("Give 1, 2 or 5 × a power of ten"),
+            place="--resolution",
+            code="no-display-counts",
         )
     return {name: value if name == "resolution" else float(value) for name, value in given.items()}
 
@@ -156,8 +183,10 @@ def _fault(text: str) -> "Fault":
     from comparators.simulator import FAULTS, Fault
 
     if (match := _FAULT.fullmatch(text)) is None:
-        mend = "Write it like busy, busy@5, busy@5x3 or busy@5x*"
-        raise InputError(f"{quoted(text)} is not a fault", mend, place="--fault")
+        mend = msg("Write it like busy, busy@5, busy@5x3 or busy@5x*")
+        raise InputError(
+            msg("{text} is not a fault", text=quoted(text)), mend, place="--fault", code="not-fault"
+        )
     _choose("--fault", match["kind"], FAULTS)
     times = match["times"] or "1"
     return Fault(match["kind"], int(match["at"] or 1), None if times == "*" else int(times))
@@ -171,9 +200,19 @@ def _pieces(job: "Job | None", masses: list[str], seed: int | None) -> dict[str,
     for text in masses:
         name, _, quantity = (part.strip() for part in text.rpartition("="))
         if not name:
-            raise InputError(f"{quoted(text)} names no piece", 'Write it like "B=100.0002 g"', place="--mass")
+            raise InputError(
+                msg("{text} names no piece", text=quoted(text)),
+                msg('Write it like "B=100.0002 g"'),
+                place="--mass",
+                code="names-no-piece",
+            )
         if job and name not in pieces:
-            raise InputError(f"the job does not weigh {quoted(name)}", suggest(name, pieces), place="--mass")
+            raise InputError(
+                msg("the job does not weigh {name}", name=quoted(name)),
+                suggest(name, pieces),
+                place="--mass",
+                code="job-not-weigh",
+            )
         pieces[name] = replace(
             pieces.get(name, Piece(0)), conventional_mass=float(_quantity("mass", quantity))
         )

@@ -12,6 +12,7 @@ import comparators
 from masscal.core import resources
 from masscal.core.errors import MasscalError, located, quoted
 from masscal.core.rounding import format_quantity, mass_figure
+from masscal.core.translation import msg
 from masscal.inputs.forms import check, read_toml
 from masscal.inputs.jobfile import beside, usual_readings
 from masscal.inputs.journal import Journal
@@ -88,9 +89,12 @@ class TerminalSession:
                     if own := [run for run in runs if run.comparison.comparator == table.id]:
                         self._at(table, own, form, job, journal)
             except (EOFError, KeyboardInterrupt):
-                raise MasscalError(f"stopped before the end. {how_to_resume(target)}") from None
+                raise MasscalError(
+                    msg("stopped before the end. {target}", target=how_to_resume(target)),
+                    code="weigh-stopped-before-end",
+                ) from None
             except MasscalError as error:
-                raise MasscalError(f"{error} {how_to_resume(target)}") from None
+                raise MasscalError(f"{error} {how_to_resume(target)}", code="weigh-2") from None
         self._conclude(runs, target, form, "design" if job.design else "calibrate")
 
     def _journal(self, form: JobFile, stack: ExitStack) -> "Journal | RecordedJob":

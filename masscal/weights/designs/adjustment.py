@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from masscal.core.errors import InputError, quoted
+from masscal.core.translation import msg
 from masscal.metrology.stated import UncertainValue
 from masscal.uncertainty.correlation import Array
 from masscal.weights.designs.differences import Weighed
@@ -63,10 +64,13 @@ def _deviation(adjustment: Adjustment, members: Sequence[Weighed]) -> UncertainV
     dof, first = float(adjustment.redundancy[rows].sum()), members[0].comparison
     if dof < 0.5:
         raise InputError(
-            "nothing gives its uncertainty: the fit has no degrees of freedom for it",
-            f"State its u, give comparator {quoted(first.comparator.id)} its repeatability, "
-            "or add comparisons",
-            place=f"comparison {quoted(first.id)}",
+            msg("nothing gives its uncertainty: the fit has no degrees of freedom for it"),
+            msg(
+                "State its u, give comparator {comparator} its repeatability, or add comparisons",
+                comparator=quoted(first.comparator.id),
+            ),
+            place=msg("comparison {first}", first=quoted(first.id)),
+            code="nothing-gives-uncertainty",
         )
     squares = 0.0
     for each in members:
@@ -98,9 +102,10 @@ class _Problem:
         for each in weighed:
             if not own[each.rows.start, each.rows.start] > 0:
                 raise InputError(
-                    "its standard deviation is zero",
-                    "State its u, or the repeatability or resolution of its comparator",
-                    place=f"comparison {quoted(each.comparison.id)}",
+                    msg("its standard deviation is zero"),
+                    msg("State its u, or the repeatability or resolution of its comparator"),
+                    place=msg("comparison {comparison}", comparison=quoted(each.comparison.id)),
+                    code="adjustment-standard-deviation-zero",
                 )
         covariance = self.shared.copy()
         covariance[:n, :n] += own

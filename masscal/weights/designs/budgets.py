@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from masscal.core.errors import InputError, quoted
+from masscal.core.translation import msg
 from masscal.metrology.air import CONVENTIONAL_AIR_DENSITY
 from masscal.metrology.budget import SECOND_ORDER, BudgetLine
 from masscal.metrology.stated import UncertainValue
@@ -60,10 +61,14 @@ class Budgets:
         try:
             self._given = self.terms.joint()
         except ValueError as error:
-            mend = (
+            mend = msg(
                 "References of one certificate are fully correlated: give every pair under [[correlations]]"
             )
-            raise InputError("the correlations of the references contradict each other", mend) from error
+            raise InputError(
+                msg("the correlations of the references contradict each other"),
+                mend,
+                code="correlations-references-contradict",
+            ) from error
         self._own_scatter = {each.source for each in observed.values()} | {
             each.pool for each in adjustment.weighed if each.origin in ("fit", "drift fit")
         }
@@ -106,7 +111,11 @@ class Budgets:
         for j, result in enumerate(joint.each(values)):
             nominal = self.equations.pieces[j].nominal
             if result.u == 0 and j < self.equations.first_reference:
-                raise InputError("every line of the budget is zero", "State the uncertainty of the reference")
+                raise InputError(
+                    msg("every line of the budget is zero"),
+                    msg("State the uncertainty of the reference"),
+                    code="every-line-budget",
+                )
             parts: dict[str, list[Contribution]] = defaultdict(list)
             for part in result.contributions:
                 parts[line_of[part.input.name]].append(part)
@@ -225,7 +234,9 @@ class Budgets:
             for name in each.extra:
                 if name in _LINES:
                     raise InputError(
-                        f"the budget already has a line {quoted(name)}", "Give the extra another name"
+                        msg("the budget already has a line {name}", name=quoted(name)),
+                        msg("Give the extra another name"),
+                        code="budget-already-line",
                     )
         return Terms(items)
 

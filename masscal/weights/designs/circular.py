@@ -6,6 +6,7 @@ from string import ascii_uppercase
 import numpy as np
 
 from masscal.core.errors import InputError
+from masscal.core.translation import msg
 from masscal.uncertainty.correlation import Array
 from masscal.weights.calculation.job import Comparison
 
@@ -22,15 +23,20 @@ class Circle:
 def fit_circle(comparison: Comparison) -> Circle:
     letters, order = ascii_uppercase[: len(comparison.loads)], comparison.drift_order
     if not 0 <= order <= 3:
-        raise InputError(f"a drift of order {order} cannot be fitted", "Give an order from 0 to 3")
+        raise InputError(
+            msg("a drift of order {order} cannot be fitted", order=order),
+            msg("Give an order from 0 to 3"),
+            code="drift-order-cannot",
+        )
     numbers: list[int] = []
     loads, readings, taken = "", [], 0
     for cycle in comparison.cycles:
         if cycle.used:
             if sorted(cycle.loads) != list(letters) or len(cycle.readings) != len(letters):
                 raise InputError(
-                    f"cycle {cycle.label} is not one round of a circular weighing",
-                    f"Give one reading for each of the loads {', '.join(letters)}",
+                    msg("cycle {cycle} is not one round of a circular weighing", cycle=cycle.label),
+                    msg("Give one reading for each of the loads {letters}", letters=", ".join(letters)),
+                    code="cycle-not-round",
                 )
             numbers += range(taken, taken + len(letters))
             loads += cycle.loads
@@ -41,8 +47,14 @@ def fit_circle(comparison: Comparison) -> Circle:
     terms = np.hstack([levels, (np.array(numbers)[:, None] / taken) ** powers])
     if np.linalg.matrix_rank(terms) < terms.shape[1]:
         raise InputError(
-            f"{len(readings)} readings cannot tell {len(letters)} loads from a drift of order {order}",
-            "Weigh more rounds, or lower the order of the drift",
+            msg(
+                "{count} readings cannot tell {count2} loads from a drift of order {order}",
+                count=len(readings),
+                count2=len(letters),
+                order=order,
+            ),
+            msg("Weigh more rounds, or lower the order of the drift"),
+            code="readings-cannot-tell",
         )
     values = np.array([float(reading - readings[0]) for reading in readings])
     solver = np.linalg.pinv(terms)

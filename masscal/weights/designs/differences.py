@@ -11,6 +11,7 @@ from typing import Literal
 import numpy as np
 
 from masscal.core.errors import InputError, located, quoted
+from masscal.core.translation import msg
 from masscal.metrology.stated import UncertainValue
 from masscal.metrology.weighing import Comparator, Cycle
 from masscal.uncertainty import Input
@@ -52,16 +53,19 @@ def reduce_comparisons(design: Design) -> list[Weighed]:
     for comparison in design.comparisons:
         if not comparison.used_cycles:
             raise InputError(
-                "no complete cycle is left to use" if comparison.cycles else "there are no readings",
-                "Give its difference, or its cycles in a readings table (job.readings or --readings)",
-                place=f"comparison {quoted(comparison.id)}",
+                msg("no complete cycle is left to use")
+                if comparison.cycles
+                else msg("there are no readings"),
+                msg("Give its difference, or its cycles in a readings table (job.readings or --readings)"),
+                place=msg("comparison {comparison}", comparison=quoted(comparison.id)),
+                code="no-complete-cycle",
             )
     found: list[Weighed] = []
     for _, consecutive in groupby(design.comparisons, lambda c: (c.series, c.comparator, c.nominal.base)):
         run = list(consecutive)
         comparator = _with_drift_free_response(run)
         for comparison in run:
-            with located(place=f"comparison {quoted(comparison.id)}"):
+            with located(place=msg("comparison {comparison}", comparison=quoted(comparison.id))):
                 own = series.get(comparison.series) or Series(id=comparison.series)
                 start = found[-1].rows.stop if found else 0
                 found.append(_reduce(comparison, comparator, run[0].id, own, start))
@@ -76,7 +80,7 @@ def _with_drift_free_response(run: Sequence[Comparison]) -> Comparator:
         return comparator
     responses = []
     for comparison in run:
-        with located(place=f"comparison {quoted(comparison.id)}"):
+        with located(place=msg("comparison {comparison}", comparison=quoted(comparison.id))):
             _refuse_circular_substitution(comparison)
             process.indication(comparator, comparison.used_cycles)  # refuses what is no double substitution
         for cycle in comparison.used_cycles:
@@ -96,8 +100,9 @@ def _refuse_circular_substitution(comparison: Comparison) -> None:
     added = comparison.comparator.sensitivity_weight
     if comparison.circular and added and added.response is None:
         raise InputError(
-            "a circular weighing cannot show the response to the sensitivity weight",
-            "State the response in sensitivity_weight",
+            msg("a circular weighing cannot show the response to the sensitivity weight"),
+            msg("State the response in sensitivity_weight"),
+            code="circular-weighing-cannot",
         )
 
 

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from masscal.core.errors import InputError
+from masscal.core.translation import msg
 from masscal.metrology import buoyancy, standards
 from masscal.metrology.air import CONVENTIONAL_AIR_DENSITY
 from masscal.metrology.densities import Density, density_of
@@ -183,7 +184,9 @@ class Equations:
         try:
             checked_correlations(recorded, [standard.id for standard in self.references])
         except ValueError as error:
-            raise InputError(str(error), "Check the correlations of the references") from error
+            raise InputError(
+                str(error), msg("Check the correlations of the references"), code="equations"
+            ) from error
         found = {(f"standard {a}", f"standard {b}"): r for (a, b), r in recorded.items()}
         every = range(len(self.references))
         for group in [every] if self._adds_linearly() else [[i] for i in every]:

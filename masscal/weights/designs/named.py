@@ -8,6 +8,7 @@ from itertools import combinations
 
 from masscal.core.errors import InputError, quoted
 from masscal.core.rounding import in_unit
+from masscal.core.translation import msg
 from masscal.core.units import Quantity
 
 Group = tuple[str, ...]
@@ -47,9 +48,18 @@ def expand(name: str, positions: Sequence[Group], nominals: Mapping[str, Decimal
     """A position is a piece or a group. Its nominal value is checked if `nominals` has its pieces."""
     design = DESIGNS[name]
     order = ", ".join(map(str, design.ratios))
-    mend = f"List the pieces in the order {order}, with each group in brackets of its own"
+    mend = msg("List the pieces in the order {order}, with each group in brackets of its own", order=order)
     if len(positions) != len(design.ratios):
-        raise InputError(f"design {name} has {len(design.ratios)} positions, not {len(positions)}", mend)
+        raise InputError(
+            msg(
+                "design {name} has {count} positions, not {count2}",
+                name=name,
+                count=len(design.ratios),
+                count2=len(positions),
+            ),
+            mend,
+            code="design-positions-not",
+        )
     known = [
         (position, sum(nominals[piece] for piece in position) / Decimal(ratio))
         for position, ratio in zip(positions, design.ratios, strict=True)
@@ -58,7 +68,16 @@ def expand(name: str, positions: Sequence[Group], nominals: Mapping[str, Decimal
     for position, unit in known:
         if unit != known[0][1]:
             first, this = (quoted("+".join(each)) for each in (known[0][0], position))
-            raise InputError(f"{first} and {this} are not in the proportion of design {name}", mend)
+            raise InputError(
+                msg(
+                    "{first} and {this} are not in the proportion of design {name}",
+                    first=first,
+                    this=this,
+                    name=name,
+                ),
+                mend,
+                code="not-proportion-design",
+            )
     return _pairs(design, positions)
 
 
@@ -82,7 +101,11 @@ def chain(nominals: Mapping[str, Decimal]) -> Iterator[tuple[str, list[Pair]]]:
         pieces[nominal].append((piece,))
     units = sorted((n / 5 for n in pieces if n.normalize().as_tuple().digits == (5,)), reverse=True)
     if not units:
-        raise InputError("the job has no decade", "A decade needs pieces of 5, 2, 2 and 1, or 5, 3, 2 and 1")
+        raise InputError(
+            msg("the job has no decade"),
+            msg("A decade needs pieces of 5, 2, 2 and 1, or 5, 3, 2 and 1"),
+            code="job-no-decade",
+        )
     large = {unit: _large(pieces, unit) for unit in units}
     # What makes up ten units: 5 + 3 + 2, or 5 + 2 + 2 + 1.
     sums = {
@@ -96,8 +119,13 @@ def chain(nominals: Mapping[str, Decimal]) -> Iterator[tuple[str, list[Pair]]]:
         needed = 3 if pieces[3 * unit] else 2
         if len(ones) < needed or not pieces[unit]:
             raise InputError(
-                f"the decade of {handy(5 * unit)} needs another piece of {handy(unit)}",
-                "Add a check standard of that value, or write the comparisons of this decade out",
+                msg(
+                    "the decade of {detail} needs another piece of {unit}",
+                    detail=handy(5 * unit),
+                    unit=handy(unit),
+                ),
+                msg("Add a check standard of that value, or write the comparisons of this decade out"),
+                code="decade-needs-another",
             )
         if needed == 3:
             pairs = [(ten, sums[10 * unit])] * 2 + _pairs(DESIGNS["5-3-2-1-1-1"], [*large[unit], *ones[:3]])
@@ -111,7 +139,8 @@ def _large(pieces: Mapping[Decimal, list[Group]], unit: Decimal) -> list[Group]:
     found = [pieces[ratio * unit] for ratio in (5, 3, 2)]
     if [len(each) for each in found] not in ([1, 0, 2], [1, 1, 1]):
         raise InputError(
-            f"the decade of {handy(5 * unit)} is neither 5, 2, 2, 1 nor 5, 3, 2, 1",
-            "Check the nominal values, or give each decade a [[series]] of its own",
+            msg("the decade of {detail} is neither 5, 2, 2, 1 nor 5, 3, 2, 1", detail=handy(5 * unit)),
+            msg("Check the nominal values, or give each decade a [[series]] of its own"),
+            code="decade-neither-5",
         )
     return [group for each in found for group in each]

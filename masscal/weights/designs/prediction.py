@@ -6,6 +6,7 @@ from decimal import Decimal
 from string import ascii_uppercase
 
 from masscal.core.errors import InputError, quoted
+from masscal.core.translation import msg
 from masscal.core.units import Quantity
 from masscal.metrology.weighing import Cycle
 from masscal.weights.calculation.climate import usual_air
@@ -25,10 +26,14 @@ def predict(job: Job, altitude: float | None = None) -> DesignResult:
     for each in design.comparisons:
         if each.u is None and each.series not in accepted and each.comparator.repeatability is None:
             raise InputError(
-                "before it is weighed, nothing gives its standard deviation",
-                f"Give comparator {quoted(each.comparator.id)} its repeatability, "
-                "its series an accepted standard deviation, or the comparison its u",
-                place=f"comparison {quoted(each.id)}",
+                msg("before it is weighed, nothing gives its standard deviation"),
+                msg(
+                    "Give comparator {comparator} its repeatability, its series an accepted standard "
+                    "deviation, or the comparison its u",
+                    comparator=quoted(each.comparator.id),
+                ),
+                place=msg("comparison {each}", each=quoted(each.id)),
+                code="before-weighed-nothing",
             )
     nominals = {piece.id: piece.nominal.base for piece in pieces_of(job)}
     usual = usual_air(job.air, altitude)

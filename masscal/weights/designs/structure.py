@@ -10,6 +10,7 @@ import numpy as np
 
 from masscal.core.errors import InputError, located, quoted, suggest
 from masscal.core.rounding import mass_figure
+from masscal.core.translation import msg
 from masscal.metrology.classes import r111_mpe
 from masscal.metrology.weighing import Piece
 from masscal.uncertainty.correlation import Array
@@ -20,7 +21,11 @@ Sides = tuple[tuple[str, ...], tuple[str, ...]]  # minus, then plus
 
 def design_of(job: Job) -> Design:
     if job.design is None or not job.design.comparisons:
-        raise InputError("the job has no comparisons", "Give [[comparisons]], or use masscal calibrate")
+        raise InputError(
+            msg("the job has no comparisons"),
+            msg("Give [[comparisons]], or use masscal calibrate"),
+            code="job-no-comparisons",
+        )
     return job.design
 
 
@@ -55,23 +60,36 @@ def check_design(job: Job) -> None:
     """Refuse a design that could only give a wrong number, or none. It needs no readings."""
     design, pieces = design_of(job), pieces_of(job)
     if not design.references:
-        raise InputError("the design has no reference", "Give at least one standard of known value")
+        raise InputError(
+            msg("the design has no reference"),
+            msg("Give at least one standard of known value"),
+            code="design-no-reference",
+        )
     for name in _repeated([piece.id for piece in pieces]):
         raise InputError(
-            f"{quoted(name)} stands twice among the weights, check standards and references",
-            "Give each piece its own id and one role: a reference cannot also be solved for",
+            msg("{name} stands twice among the weights, check standards and references", name=quoted(name)),
+            msg("Give each piece its own id and one role: a reference cannot also be solved for"),
+            code="stands-twice-among",
         )
     for name in _repeated([comparison.id for comparison in design.comparisons]):
-        raise InputError(f"two comparisons are named {quoted(name)}", "Give each its own id")
+        raise InputError(
+            msg("two comparisons are named {name}", name=quoted(name)),
+            msg("Give each its own id"),
+            code="two-comparisons-named",
+        )
     for weight in job.weights:
         if weight.cycles or weight.before_adjustment:
             raise InputError(
-                f"weight {quoted(weight.id)} has readings of its own, which a design would not use",
-                "Give them as a comparison",
+                msg(
+                    "weight {weight} has readings of its own, which a design would not use",
+                    weight=quoted(weight.id),
+                ),
+                msg("Give them as a comparison"),
+                code="weight-readings-own",
             )
     by_id = {piece.id: piece for piece in pieces}
     for comparison in design.comparisons:
-        with located(place=f"comparison {quoted(comparison.id)}"):
+        with located(place=msg("comparison {comparison}", comparison=quoted(comparison.id))):
             _check_loads(comparison, by_id)
             _check_nominal_values(comparison, by_id)
     _check_determined(job, pieces)
@@ -84,18 +102,36 @@ def _repeated(names: Sequence[str]) -> Iterator[str]:
 def _check_loads(comparison: Comparison, pieces: Mapping[str, Piece]) -> None:
     loads = comparison.loads
     if len(loads) < 2 or not all(loads):
-        raise InputError("it has an empty side", "Name at least one piece on each side")
+        raise InputError(
+            msg("it has an empty side"), msg("Name at least one piece on each side"), code="empty-side"
+        )
     if len(loads) > (len(ascii_uppercase) if comparison.circular else 2):
-        raise InputError(f"it has {len(loads)} loads", "Give two, or up to 26 in a circular weighing")
+        raise InputError(
+            msg("it has {count} loads", count=len(loads)),
+            msg("Give two, or up to 26 in a circular weighing"),
+            code="structure-loads",
+        )
     names = [name for load in loads for name in load]
     for name in names:
         if name not in pieces:
-            raise InputError(f"there is no weight or standard {quoted(name)}", suggest(name, pieces))
+            raise InputError(
+                msg("there is no weight or standard {name}", name=quoted(name)),
+                suggest(name, pieces),
+                code="no-weight-standard",
+            )
     for name in _repeated(names):
         where = "twice on one side" if any(load.count(name) > 1 for load in loads) else "on both sides"
-        raise InputError(f"{quoted(name)} is {where}", "Name each piece once in a comparison")
+        raise InputError(
+            msg("{name} is {where}", name=quoted(name), where=where),
+            msg("Name each piece once in a comparison"),
+            code="structure",
+        )
     if comparison.u is not None and not comparison.u > 0:
-        raise InputError("its u is not above zero", "State its standard uncertainty, or leave u out")
+        raise InputError(
+            msg("its u is not above zero"),
+            msg("State its standard uncertainty, or leave u out"),
+            code="u-not-above",
+        )
 
 
 def _check_nominal_values(comparison: Comparison, pieces: Mapping[str, Piece]) -> None:
@@ -105,9 +141,15 @@ def _check_nominal_values(comparison: Comparison, pieces: Mapping[str, Piece]) -
         gap = max((nominal_gap(pieces, (other, load)) for other in loads[:i]), key=abs)
         if reach is not None and abs(gap) > reach:
             raise InputError(
-                f"its sides differ by {mass_figure(abs(gap))} in nominal value, "
-                f"beyond the range of comparator {quoted(comparator.id)}, {mass_figure(reach)}",
-                "Name the pieces that were on the pan, and check their nominal values",
+                msg(
+                    "its sides differ by {gap} in nominal value, beyond the range of comparator "
+                    "{comparator}, {reach}",
+                    gap=mass_figure(abs(gap)),
+                    comparator=quoted(comparator.id),
+                    reach=mass_figure(reach),
+                ),
+                msg("Name the pieces that were on the pan, and check their nominal values"),
+                code="structure-sides-differ-nominal",
             )
         gap = nominal_gap(pieces, (loads[0], load))
         # Within a stated range a small tare need not show, since the errors may be as large.
@@ -116,14 +158,22 @@ def _check_nominal_values(comparison: Comparison, pieces: Mapping[str, Piece]) -
         shown = _indicated(comparison, ascii_uppercase[i])
         if shown is None and reach is None:
             raise InputError(
-                f"its sides differ by {mass_figure(abs(gap))} in nominal value",
-                f"Check its pieces, or give comparator {quoted(comparator.id)} its weighing_range",
+                msg("its sides differ by {gap} in nominal value", gap=mass_figure(abs(gap))),
+                msg(
+                    "Check its pieces, or give comparator {comparator} its weighing_range",
+                    comparator=quoted(comparator.id),
+                ),
+                code="sides-differ-nominal-value",
             )
         if shown is not None and abs(shown - gap) > abs(gap) / 2:
             raise InputError(
-                f"its sides differ by {mass_figure(gap)} in nominal value, "
-                f"but the readings differ by {mass_figure(shown)}",
-                "Name the pieces that were on the pan, and check their nominal values",
+                msg(
+                    "its sides differ by {gap} in nominal value, but the readings differ by {shown}",
+                    gap=mass_figure(gap),
+                    shown=mass_figure(shown),
+                ),
+                msg("Name the pieces that were on the pan, and check their nominal values"),
+                code="sides-differ-nominal",
             )
 
 
@@ -155,7 +205,9 @@ def _check_determined(job: Job, pieces: Sequence[Piece]) -> None:
     for j, reference in enumerate(design.references, first):
         if not signs[:, j].any():
             raise InputError(
-                f"reference {quoted(reference.id)} is in no comparison", "Compare it, or leave it out"
+                msg("reference {reference} is in no comparison", reference=quoted(reference.id)),
+                msg("Compare it, or leave it out"),
+                code="reference-no-comparison",
             )
     each = np.eye(len(pieces))[first:]
     fixed = job.procedure.references == "fixed"
@@ -165,15 +217,20 @@ def _check_determined(job: Job, pieces: Sequence[Piece]) -> None:
     if really := _loose(np.vstack([signs, each])):
         names = ", ".join(quoted(pieces[j].id) for j in really)
         raise InputError(
-            f"the design leaves {names} undetermined",
-            "Add comparisons that tell the pieces apart and tie each of them to a reference",
+            msg("the design leaves {names} undetermined", names=names),
+            msg("Add comparisons that tell the pieces apart and tie each of them to a reference"),
+            code="design-leaves-undetermined",
         )
     # References that only ever go together need no values of their own, but are then one standard.
     names = ", ".join(quoted(pieces[j].id) for j in loose if j >= first)
     if any(j < first for j in loose):
         raise InputError(
-            f"one restraint on the sum of {names} cannot fix the design, as nothing compares them",
-            'Compare them with each other, or set references = "weighted"',
+            msg(
+                "one restraint on the sum of {names} cannot fix the design, as nothing compares them",
+                names=names,
+            ),
+            msg('Compare them with each other, or set references = "weighted"'),
+            code="restraint-sum-cannot",
         )
 
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from masscal.core.errors import InputError, located, quoted
 from masscal.core.findings import finding
+from masscal.core.translation import msg
 from masscal.core.units import Quantity
 from masscal.inputs.equipment import at_load
 from masscal.inputs.forms import check, read_toml
@@ -61,17 +62,23 @@ def read_job(
 
 def refuse_balance(document: Mapping[str, Any]) -> None:
     if "balance" in document:
-        raise InputError("this job is the calibration of a balance", "Use `masscal balance`")
+        raise InputError(
+            msg("this job is the calibration of a balance"),
+            msg("Use `masscal balance`"),
+            code="job-calibration-balance",
+        )
 
 
 def require_kind(document: Mapping[str, Any], *, design: bool) -> None:
     refuse_balance(document)
     is_design = bool(document.get("comparisons") or document.get("series"))
     if is_design and not design:
-        raise InputError("this job is a weighing design", "Use `masscal design`")
+        raise InputError(
+            msg("this job is a weighing design"), msg("Use `masscal design`"), code="job-weighing-design"
+        )
     if design and not is_design:
-        mend = "Use `masscal calibrate` for a substitution, or add [[comparisons]] or [[series]]"
-        raise InputError("this job has no weighing design", mend)
+        mend = msg("Use `masscal calibrate` for a substitution, or add [[comparisons]] or [[series]]")
+        raise InputError(msg("this job has no weighing design"), mend, code="job-no-weighing")
 
 
 def build_job(form: JobFile, folder: Path) -> Job:
@@ -85,9 +92,15 @@ def build_job(form: JobFile, folder: Path) -> Job:
     }
     standards = equipment.Standards(held)
     if not form.weights:
-        raise InputError("the job has no weight", "Add a [[weights]] table for each")
+        raise InputError(
+            msg("the job has no weight"), msg("Add a [[weights]] table for each"), code="job-no-weight"
+        )
     if not form.is_design and "comparators" not in form.model_fields_set:
-        raise InputError('"comparators" is missing', "Add it; `masscal new` writes a job that shows how")
+        raise InputError(
+            msg('"comparators" is missing'),
+            msg("Add it; `masscal new` writes a job that shows how"),
+            code="comparators-missing",
+        )
     design_input.refuse_unused_keys(form)
     tables = by_id(form.weights, "weights")
     design = design_input.design_of(form, procedure, held, comparators) if form.is_design else None
@@ -155,9 +168,10 @@ def _with_cycles(weight: Weighed, readings: "Readings", kind: str) -> Weighed:
     after, before = readings.cycles.get(weight.id, ()), readings.before_adjustment.get(weight.id, ())
     if (after and weight.cycles) or (before and weight.before_adjustment):
         raise InputError(
-            "it has determinations here, and readings in the table too",
-            "Keep one of the two",
+            msg("it has determinations here, and readings in the table too"),
+            msg("Keep one of the two"),
             place=f"{kind} {quoted(weight.id)}",
+            code="determinations-readings-table",
         )
     return replace(
         weight, cycles=after or weight.cycles, before_adjustment=before or weight.before_adjustment
@@ -177,7 +191,11 @@ def _procedure(table: ProcedureTable, air: Air) -> Procedure:
     buoyancy = table.buoyancy or ("bound" if air == Air() else "apply")
     with located(place="[procedure]"):
         if table.scheme == SERIES and table.method != "r111":
-            raise InputError(f"LAB GTA 22 has no scheme {SERIES}", 'Set method = "r111"')
+            raise InputError(
+                msg("LAB GTA 22 has no scheme {series}", series=SERIES),
+                msg('Set method = "r111"'),
+                code="lab-gta-22",
+            )
     return Procedure(
         method=table.method,
         scheme=table.scheme or Procedure.scheme,
@@ -203,5 +221,9 @@ def _cycles(determinations: Sequence[Quantity]) -> tuple[Cycle, ...]:
 
 def _extras(extras: Sequence[tuple[str, UncertainValue]]) -> dict[str, UncertainValue]:
     if len(dict(extras)) < len(extras):
-        raise InputError("two extras have the same name", 'Give each its own: { name = "…", u = "…" }')
+        raise InputError(
+            msg("two extras have the same name"),
+            msg('Give each its own: { name = "…", u = "…" }'),
+            code="two-extras-same",
+        )
     return dict(extras)

@@ -6,6 +6,7 @@ from statistics import fmean
 from typing import Any
 
 from masscal.core.errors import InputError, located, quoted, suggest
+from masscal.core.translation import msg
 from masscal.inputs.schema import WeightTable
 from masscal.weights.designs import named
 from masscal.weights.jobfile.schema import MAX_COMPARISONS, AirValues, ComparisonTable, JobFile, SeriesTable
@@ -38,23 +39,37 @@ def comparisons_of(form: JobFile) -> list[ComparisonTable]:
     if weighed := [table.comparison for table in form.weights if isinstance(table, WeighedTable)]:
         return weighed
     if len(form.weights) > MAX_WEIGHTS:
-        raise InputError(f"the design has more than {MAX_WEIGHTS} weights", "Split it")
+        raise InputError(
+            msg("the design has more than {max_weights} weights", max_weights=MAX_WEIGHTS),
+            msg("Split it"),
+            code="design-more-weights",
+        )
     series: dict[str, SeriesTable] = {}
     tables: list[ComparisonTable] = []
     for each in form.series:
         with located(place=f"[[series]] {quoted(each.id)}"):
             if series.setdefault(each.id, each) is not each:
-                raise InputError("this id is used twice", "Give each series an id of its own")
+                raise InputError(
+                    msg("this id is used twice"),
+                    msg("Give each series an id of its own"),
+                    code="id-used-twice",
+                )
             tables += (_inheriting(table, each) for table in _expanded(each, form))
     for number, table in enumerate(form.comparisons, 1):
         with located(place=f"[[comparisons]] {quoted(table.id) if table.id else f'entry {number}'}"):
             _check_loads(table)
             if table.series and table.series not in series:
-                mend = suggest(table.series, series) if series else "Add it under [[series]]"
-                raise InputError(f"there is no series {quoted(table.series)}", mend)
+                mend = suggest(table.series, series) if series else msg("Add it under [[series]]")
+                raise InputError(
+                    msg("there is no series {series}", series=quoted(table.series)), mend, code="no-series"
+                )
             tables.append(_inheriting(table, series[table.series]) if table.series else table)
     if len(tables) > MAX_COMPARISONS:
-        raise InputError(f"the design has more than {MAX_COMPARISONS} comparisons", "Split it")
+        raise InputError(
+            msg("the design has more than {max_comparisons} comparisons", max_comparisons=MAX_COMPARISONS),
+            msg("Split it"),
+            code="design-more-comparisons",
+        )
     return _with_ids(tables)
 
 
@@ -98,8 +113,16 @@ def _expanded(series: SeriesTable, form: JobFile) -> Iterator[ComparisonTable]:
         parts = [(series.id, named.expand(series.design, series.pieces, nominals_of(form)))]
     count = sum(len(pairs) for _, pairs in parts)
     if series.differences and len(series.differences) != count:
-        problem = f"the design has {count} comparisons, but there are {len(series.differences)} differences"
-        raise InputError(problem, "Give one for each, in the order that `masscal design --plan` lists")
+        problem = msg(
+            "the design has {count} comparisons, but there are {count2} differences",
+            count=count,
+            count2=len(series.differences),
+        )
+        raise InputError(
+            problem,
+            msg("Give one for each, in the order that `masscal design --plan` lists"),
+            code="design-comparisons-but",
+        )
     differences = iter(series.differences)
     for part, pairs in parts:
         for plus, minus in pairs:
@@ -114,24 +137,36 @@ def _check_series(series: SeriesTable, form: JobFile) -> None:
     if series.design is None:
         unused, why = ["pieces", "standards", "differences"], "without a design"
         if not any(table.series == series.id for table in form.comparisons):
-            mend = f"Give it a design, or write series = {quoted(series.id)} in its comparisons"
-            raise InputError("it has no comparison", mend)
+            mend = msg(
+                "Give it a design, or write series = {series} in its comparisons", series=quoted(series.id)
+            )
+            raise InputError(msg("it has no comparison"), mend, code="no-comparison")
     elif series.design == named.CHAIN:
         # One figure cannot hold from 1 kg to 1 mg: each decade takes those of its comparator.
         unused, why = ["pieces", "within", "between", "u", "sensitivity_weight"], "in a chain of decades"
     else:
         unused, why = ["standards"], f"in design {series.design}"
     if stated := [key for key in unused if key in series.model_fields_set]:
-        mend = "Remove it, or give each decade a [[series]] with its design and pieces"
-        raise InputError(f"{stated[0]} has no meaning {why}", mend)
+        mend = msg("Remove it, or give each decade a [[series]] with its design and pieces")
+        raise InputError(
+            msg("{stated} has no meaning {why}", stated=stated[0], why=why), mend, code="no-meaning"
+        )
 
 
 def _chained(series: SeriesTable, form: JobFile) -> dict[str, Decimal]:
     standards = {standard.id: standard for standard in form.standards}
     if lacking := [name for name in series.standards if name not in standards]:
-        raise InputError(f"there is no standard {quoted(lacking[0])}", "Add it under [[standards]]")
+        raise InputError(
+            msg("there is no standard {lacking}", lacking=quoted(lacking[0])),
+            msg("Add it under [[standards]]"),
+            code="design-no-standard",
+        )
     if not standards:
-        raise InputError("the chain has no standard", 'Name its reference and checks: standards = ["…"]')
+        raise InputError(
+            msg("the chain has no standard"),
+            msg('Name its reference and checks: standards = ["…"]'),
+            code="chain-no-standard",
+        )
     chosen = [standards[name] for name in series.standards or standards]
     pieces = (*(s for s in chosen if not s.check), *form.weights, *(s for s in chosen if s.check))
     return {piece.id: piece.nominal.base for piece in pieces}
@@ -139,26 +174,54 @@ def _chained(series: SeriesTable, form: JobFile) -> dict[str, Decimal]:
 
 def _check_loads(table: ComparisonTable) -> None:
     if table.loads and (table.plus or table.minus):
-        raise InputError("its loads are given twice", "Keep plus and minus, or loads for a circular weighing")
+        raise InputError(
+            msg("its loads are given twice"),
+            msg("Keep plus and minus, or loads for a circular weighing"),
+            code="loads-given-twice",
+        )
     if len(table.groups) < 2 or not all(table.groups):
-        raise InputError("it has nothing to compare", "Name the pieces of plus and of minus, or of each load")
+        raise InputError(
+            msg("it has nothing to compare"),
+            msg("Name the pieces of plus and of minus, or of each load"),
+            code="nothing-compare",
+        )
     if len(table.groups) > 26:
-        raise InputError("it has more loads than there are letters", "Split it")
+        raise InputError(
+            msg("it has more loads than there are letters"), msg("Split it"), code="more-loads-letters"
+        )
     # In a circular weighing the loads take turns, so one piece may serve in several.
     for pieces in table.loads or [table.plus + table.minus]:
         if twice := [piece for piece in pieces if pieces.count(piece) > 1]:
-            raise InputError(f"{quoted(twice[0])} is named twice", "Name each piece once")
+            raise InputError(
+                msg("{twice} is named twice", twice=quoted(twice[0])),
+                msg("Name each piece once"),
+                code="named-twice",
+            )
     if len({frozenset(group) for group in table.groups}) < len(table.groups):
-        raise InputError("two of its loads are the same", "Name each load once")
+        raise InputError(
+            msg("two of its loads are the same"), msg("Name each load once"), code="two-loads-same"
+        )
     given = [key for key in ("difference", "determinations", "readings") if getattr(table, key)]
     if len(given) > 1:
-        raise InputError(f"it has both {given[0]} and {given[1]}", "Keep one of the two")
+        raise InputError(
+            msg("it has both {given} and {given2}", given=given[0], given2=given[1]),
+            msg("Keep one of the two"),
+            code="design-both",
+        )
     if table.loads:
         for key in ("difference", "determinations", "scheme", "sensitivity_weight"):
             if getattr(table, key):
-                raise InputError(f"a circular weighing has no {key}", "Give its readings, round by round")
+                raise InputError(
+                    msg("a circular weighing has no {key}", key=key),
+                    msg("Give its readings, round by round"),
+                    code="circular-weighing-no",
+                )
     elif table.drift is not None:
-        raise InputError("drift is fitted only in a circular weighing", "Remove it, or give loads")
+        raise InputError(
+            msg("drift is fitted only in a circular weighing"),
+            msg("Remove it, or give loads"),
+            code="drift-fitted-circular",
+        )
 
 
 def _inheriting(table: ComparisonTable, series: SeriesTable) -> ComparisonTable:
@@ -176,8 +239,13 @@ def _with_ids(tables: Sequence[ComparisonTable]) -> list[ComparisonTable]:
     taken: set[str] = set()
     for table in tables:
         if table.id in taken:
-            mend = "Give each an id of its own, or leave id out"
-            raise InputError(f"the id {quoted(table.id)} is used twice", mend, place="[[comparisons]]")
+            mend = msg("Give each an id of its own, or leave id out")
+            raise InputError(
+                msg("the id {table} is used twice", table=quoted(table.id)),
+                mend,
+                place="[[comparisons]]",
+                code="design-id-used-twice",
+            )
         taken.update(filter(None, [table.id]))
     found = []
     for table in tables:

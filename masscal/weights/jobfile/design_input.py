@@ -6,6 +6,7 @@ from decimal import Decimal
 from string import ascii_uppercase
 
 from masscal.core.errors import InputError, located, quoted, suggest
+from masscal.core.translation import msg
 from masscal.inputs.equipment import at_load, named, sensitivity_weight
 from masscal.inputs.forms import Form
 from masscal.inputs.schema import ComparatorTable
@@ -29,10 +30,20 @@ def refuse_unused_keys(form: JobFile) -> None:
             if getattr(table, key) in (None, (), False):
                 continue
             if form.is_design:
-                mend = "Remove it: [[comparisons]] and [[series]] say how a weight is weighed"
-                raise InputError(f"a weight of a design has no {key}", mend, place=place)
-            mend = "Remove it, or describe the weighings as [[comparisons]]"
-            raise InputError(f"only a weighing design uses {key}", mend, place=place)
+                mend = msg("Remove it: [[comparisons]] and [[series]] say how a weight is weighed")
+                raise InputError(
+                    msg("a weight of a design has no {key}", key=key),
+                    mend,
+                    place=place,
+                    code="weight-design-no",
+                )
+            mend = msg("Remove it, or describe the weighings as [[comparisons]]")
+            raise InputError(
+                msg("only a weighing design uses {key}", key=key),
+                mend,
+                place=place,
+                code="design-input-weighing-design-uses",
+            )
 
     for weight in form.weights:
         refuse(weight, _OF_SUBSTITUTION if form.is_design else _OF_PIECES, f"[[weights]] {quoted(weight.id)}")
@@ -49,16 +60,26 @@ def design_of(
     comparators: Mapping[str, ComparatorTable],
 ) -> Design:
     if shared := [weight.id for weight in form.weights if weight.id in standards]:
-        raise InputError(f"{quoted(shared[0])} is both a weight and a standard", "Give each its own id")
+        raise InputError(
+            msg("{shared} is both a weight and a standard", shared=quoted(shared[0])),
+            msg("Give each its own id"),
+            code="both-weight-standard",
+        )
     if procedure.scheme == SERIES:
-        raise InputError(f"a design has no scheme {SERIES}", "Use ABBA, or a circular weighing")
+        raise InputError(
+            msg("a design has no scheme {series}", series=SERIES),
+            msg("Use ABBA, or a circular weighing"),
+            code="design-no-scheme",
+        )
     nominals, comparisons = nominals_of(form), []
     for table in comparisons_of(form):
-        with located(place=f"comparison {quoted(table.id)}"):
+        with located(place=msg("comparison {table}", table=quoted(table.id))):
             pieces = [*dict.fromkeys(piece for group in table.groups for piece in group)]
             if unknown := [piece for piece in pieces if piece not in nominals]:
-                problem = f"there is no weight or standard {quoted(unknown[0])}"
-                raise InputError(problem, suggest(unknown[0], nominals))
+                problem = msg("there is no weight or standard {unknown}", unknown=quoted(unknown[0]))
+                raise InputError(
+                    problem, suggest(unknown[0], nominals), code="design-input-no-weight-standard"
+                )
             as_weight = weighed(table, nominals)
             comparator = _NO_COMPARATOR
             if comparators or table.comparator:
@@ -89,7 +110,12 @@ def design_of(
     for each in form.standards:
         if each.check_sd and not each.check:
             place = f"[[standards]] {quoted(each.id)}"
-            raise InputError("check_sd is for a check standard", "Add check = true", place=place)
+            raise InputError(
+                msg("check_sd is for a check standard"),
+                msg("Add check = true"),
+                place=place,
+                code="check-sd-check",
+            )
     taking_part = [each for each in form.standards if each.id in used]
     accepted = {each.id: Series(id=each.id, within=each.within, between=each.between) for each in form.series}
     names = dict.fromkeys(comparison.series for comparison in comparisons if comparison.series)
@@ -113,8 +139,15 @@ def _read_cycles(table: ComparisonTable, procedure: Procedure) -> list[Cycle]:
     for number, readings in enumerate(table.readings, 1):
         if len(readings) != len(loads):
             raise InputError(
-                f"cycle {number} has {len(readings)} readings, but {loads} needs {len(loads)}",
-                "Write each cycle in brackets of its own, in the order weighed",
+                msg(
+                    "cycle {number} has {count} readings, but {loads} needs {count2}",
+                    number=number,
+                    count=len(readings),
+                    loads=loads,
+                    count2=len(loads),
+                ),
+                msg("Write each cycle in brackets of its own, in the order weighed"),
+                code="cycle-readings-but",
             )
         difference: Decimal = determination(loads, [reading.base for reading in readings])
         cycles.append(Cycle(label="", difference=difference, loads=loads, readings=readings))
@@ -128,15 +161,26 @@ def correlations_of(form: JobFile) -> dict[frozenset[str], float]:
         with located(place=f"[[correlations]] entry {number}"):
             pair = frozenset(named(name, known, "standard").id for name in table.standards)
             if len(pair) != 2 or len(table.standards) != 2:
-                raise InputError("a correlation is between two standards", 'Write standards = ["…", "…"]')
+                raise InputError(
+                    msg("a correlation is between two standards"),
+                    msg('Write standards = ["…", "…"]'),
+                    code="correlation-between-two",
+                )
             if found.setdefault(pair, table.r) != table.r:
-                raise InputError("these standards have another r already", "Keep one")
+                raise InputError(
+                    msg("these standards have another r already"), msg("Keep one"), code="standards-another-r"
+                )
     if len(found) > 1:
         import numpy as np
 
         names = sorted({name for pair in found for name in pair})
         matrix = [[found.get(frozenset((a, b)), float(a == b)) for a in names] for b in names]
         if np.linalg.eigvalsh(matrix)[0] < -1e-9:
-            mend = "Check each r, and give every pair: one that is left out counts as 0"
-            raise InputError("these correlations cannot all hold at once", mend, place="[[correlations]]")
+            mend = msg("Check each r, and give every pair: one that is left out counts as 0")
+            raise InputError(
+                msg("these correlations cannot all hold at once"),
+                mend,
+                place="[[correlations]]",
+                code="correlations-cannot-hold",
+            )
     return found

@@ -6,6 +6,7 @@ from decimal import Decimal
 from itertools import accumulate
 
 from masscal.core.errors import InputError, quoted
+from masscal.core.translation import msg
 from masscal.inputs.equipment import named, takes
 from masscal.inputs.schema import (
     ComparatorTable,
@@ -32,12 +33,20 @@ class Standards:
             return tuple(named(name, self._by_id, "standard") for name in weight.standard)
         same = self._by_nominal.get(weight.nominal.base, [])
         if len(same) > 1:
-            raise InputError(f"the standards {_ids(same)} all fit", 'Name the one used: standard = "…"')
+            raise InputError(
+                msg("the standards {same} all fit", same=_ids(same)),
+                msg('Name the one used: standard = "…"'),
+                code="standards-fit",
+            )
         if chosen := same or _only_combination([*self._by_id.values()], weight.nominal.base):
             return tuple(chosen)
         raise InputError(
-            f"no standard is of {weight.nominal}, and no single combination of them makes it up",
-            'Add the standard, or name those that were on the pan: standard = ["…", "…"]',
+            msg(
+                "no standard is of {nominal}, and no single combination of them makes it up",
+                nominal=weight.nominal,
+            ),
+            msg('Add the standard, or name those that were on the pan: standard = ["…", "…"]'),
+            code="no-standard-no",
         )
 
 
@@ -62,13 +71,31 @@ def comparator_of(weight: WeightTable, comparators: Mapping[str, ComparatorTable
     if weight.comparator:
         comparator = named(weight.comparator, comparators, "comparator")
         if not takes(comparator, weight.nominal):
-            problem = f"{weight.nominal} is outside the range of comparator {quoted(comparator.id)}"
-            raise InputError(problem, "Name another comparator, or correct its minimum, capacity or ranges")
+            problem = msg(
+                "{nominal} is outside the range of comparator {comparator}",
+                nominal=weight.nominal,
+                comparator=quoted(comparator.id),
+            )
+            raise InputError(
+                problem,
+                msg("Name another comparator, or correct its minimum, capacity or ranges"),
+                code="outside-range-comparator",
+            )
         return comparator
     fitting = [comparator for comparator in comparators.values() if takes(comparator, weight.nominal)]
     if not fitting:
-        raise InputError(f"no comparator takes {weight.nominal}", "Add one, or correct minimum and capacity")
+        raise InputError(
+            msg("no comparator takes {nominal}", nominal=weight.nominal),
+            msg("Add one, or correct minimum and capacity"),
+            code="no-comparator-takes",
+        )
     if len(fitting) > 1:
-        mend = 'Name the one used (comparator = "…"), or give each its minimum and capacity'
-        raise InputError(f"the comparators {_ids(fitting)} all take {weight.nominal}", mend)
+        mend = msg('Name the one used (comparator = "…"), or give each its minimum and capacity')
+        raise InputError(
+            msg(
+                "the comparators {fitting} all take {nominal}", fitting=_ids(fitting), nominal=weight.nominal
+            ),
+            mend,
+            code="comparators-take",
+        )
     return fitting[0]

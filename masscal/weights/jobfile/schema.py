@@ -7,6 +7,7 @@ from typing import Annotated, get_args
 from pydantic import BeforeValidator, Field
 
 from masscal.core.errors import InputError, quoted
+from masscal.core.translation import msg
 from masscal.inputs import plausible, values
 from masscal.inputs.forms import ONE_OR_MORE, Form, one_of, parsed
 from masscal.inputs.schema import (
@@ -36,7 +37,11 @@ _DRIFTS = ("none", "linear", "quadratic", "cubic")
 
 def _above_zero(value: object) -> float:
     if not (size := values.size(value)):
-        raise InputError("no weighing is without uncertainty", "Give one above zero, or leave it out")
+        raise InputError(
+            msg("no weighing is without uncertainty"),
+            msg("Give one above zero, or leave it out"),
+            code="no-weighing-without",
+        )
     return size
 
 
@@ -45,13 +50,21 @@ def _drift(value: object) -> int:
         return _DRIFTS.index(word)
     if word in ("0", "1", "2", "3"):
         return int(word)
-    raise InputError(f"{quoted(value)} is not a drift", f"Write one of {', '.join(map(quoted, _DRIFTS))}")
+    raise InputError(
+        msg("{value} is not a drift", value=quoted(value)),
+        msg("Write one of {names}", names=", ".join(map(quoted, _DRIFTS))),
+        code="not-drift",
+    )
 
 
 def _before_and_after(name: str, value: object) -> tuple[float, ...]:
     seen = value if isinstance(value, list) else [value]
     if len(seen) not in (1, 2):
-        raise InputError(f"there are {len(seen)} values", 'Give one, or ["before", "after"]')
+        raise InputError(
+            msg("there are {count} values", count=len(seen)),
+            msg('Give one, or ["before", "after"]'),
+            code="schema-values",
+        )
     return tuple(map(values.within(plausible.AIR[name]), seen))
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from comparators.simulator import Behaviour, Piece
 from comparators.simulator.pan import FINEST
 from masscal.core.errors import InputError, located, quoted
+from masscal.core.translation import msg
 from masscal.inputs.forms import check, read_toml
 from masscal.inputs.jobfile import StrPath
 from masscal.metrology.air import CONVENTIONAL_AIR_DENSITY, FORMULAS
@@ -42,9 +43,13 @@ def invented_pieces(job: Job, seed: int | None) -> dict[str, Piece]:
     for weight in job.weights:
         if weight.id in pieces:
             raise InputError(
-                f"a weight and a standard share the id {quoted(weight.id)}, so the simulator cannot tell "
-                "which is on its pan",
-                "Give one of them another id",
+                msg(
+                    "a weight and a standard share the id {weight}, so the simulator cannot tell which is on "
+                    "its pan",
+                    weight=quoted(weight.id),
+                ),
+                msg("Give one of them another id"),
+                code="weight-standard-share",
             )
         nominal = float(weight.nominal.base)
         limit = float(weight.mpe) / 3 if weight.mpe else nominal * _ERROR_WITHOUT_CLASS

@@ -7,6 +7,7 @@ from fastapi import APIRouter, HTTPException
 from starlette.responses import JSONResponse, Response
 
 from masscal.core.errors import InputError
+from masscal.core.translation import msg
 from masscal.documents.wording import Wording
 from masscal.ui.bench import instruments
 from masscal.ui.bench.rows import typed_reading
@@ -33,11 +34,19 @@ def start(visit: Staff) -> Response:
     places, name = _places(visit), visit.text("comparator")
     try:
         if name not in places:
-            raise InputError("the job does not use this comparator", "Choose one of the list")
+            raise InputError(
+                msg("the job does not use this comparator"), msg("Choose one of the list"), code="job-not-use"
+            )
         if visit.text("extra") not in ("", *map(str, range(_MOST_EXTRA + 1))):
-            raise InputError(f"there may be 0 to {_MOST_EXTRA} extra cycles", "Choose one of the list")
+            raise InputError(
+                msg("there may be 0 to {most_extra} extra cycles", most_extra=_MOST_EXTRA),
+                msg("Choose one of the list"),
+                code="may-0-extra",
+            )
         if (unit := visit.text("unit") or places[name].table.unit or "g") not in _units(places[name]):
-            raise InputError("the bench does not know this unit", "Choose one of the list")
+            raise InputError(
+                msg("the bench does not know this unit"), msg("Choose one of the list"), code="bench-not-know"
+            )
         wish = WeighingOptions(
             source=cast(Source, visit.text("source")),
             weight=visit.text("weight"),

@@ -6,10 +6,11 @@ from fastapi import APIRouter
 from starlette.responses import Response
 
 from masscal.core.errors import InputError, located
+from masscal.core.translation import gettext, msg
 from masscal.inputs import values
 from masscal.metrology import classes
 from masscal.record.jobs import jobs, reception, uploaded_jobs
-from masscal.record.register import display, kinds, register, sets
+from masscal.record.register import display, entry_kinds, register, sets
 from masscal.record.store import Writer, revisions
 from masscal.record.store.revisions import Body
 from masscal.ui.pages.context import RequestContext, Staff
@@ -60,25 +61,27 @@ def upload_job(visit: Staff) -> Response:
 def _client(visit: RequestContext, error: InputError | None = None, at: str = "") -> Response:
     name = visit.text("client")
     with visit.read() as reader:
-        known = register.find(reader, kinds.CLIENT, name)
-        alike = revisions.listed(reader, kinds.CLIENT.name, search=name, limit=12, newest_first=True)
+        known = register.find(reader, entry_kinds.CLIENT, name)
+        alike = revisions.listed(reader, entry_kinds.CLIENT.name, search=name, limit=12, newest_first=True)
         return visit.page(
             "intake_client.html",
             error=error,
             at=at,
             client=known.key if known else name if visit.text("new") else "",
             clients=[each.key for each in alike if not each.body.get("retired")],
-            sets=register.in_use(reader, kinds.SET, known.key) if known else [],
+            sets=register.in_use(reader, entry_kinds.SET, known.key) if known else [],
         )
 
 
 def _inspection(visit: RequestContext, error: InputError | None = None) -> Response:
     with visit.read() as reader:
-        returning = register.get(reader, kinds.SET, visit.text("set")) if visit.text("set") else None
+        returning = register.get(reader, entry_kinds.SET, visit.text("set")) if visit.text("set") else None
         if visit.text("own"):
-            pieces = [e.body for e in display.listed(reader, kinds.STANDARD) if e.form.role != "reference"]
+            pieces = [
+                e.body for e in display.listed(reader, entry_kinds.STANDARD) if e.form.role != "reference"
+            ]
         elif returning:
-            found = register.in_use(reader, kinds.WEIGHT, returning.key)
+            found = register.in_use(reader, entry_kinds.WEIGHT, returning.key)
             pieces = [e.body for e in sorted(found, key=lambda entry: entry.form.nominal.base)]
         else:
             pieces = [*sets.usual_pieces(visit.text("describe")), *[Body()] * _SPARE_ROWS]
@@ -88,11 +91,14 @@ def _inspection(visit: RequestContext, error: InputError | None = None) -> Respo
             own=bool(visit.text("own")),
             returning=returning,
             pieces=pieces,
-            known_client=register.find(reader, kinds.CLIENT, visit.text("client")),
-            sites=[entry.form for entry in register.in_use(reader, kinds.SITE)],
-            standards=[entry.form for entry in reversed(display.listed(reader, kinds.STANDARD))],
+            known_client=register.find(reader, entry_kinds.CLIENT, visit.text("client")),
+            sites=[entry.form for entry in register.in_use(reader, entry_kinds.SITE)],
+            standards=[entry.form for entry in reversed(display.listed(reader, entry_kinds.STANDARD))],
             now=reader.now.strftime("%Y-%m-%d %H:%M"),
-            materials={alloy.names["en"]: alloy.names[visit.language] for alloy in classes.alloys().values()},
+            materials={
+                alloy.name: gettext(visit.language, alloy.name, "material")
+                for alloy in classes.alloys().values()
+            },
         )
 
 
@@ -107,7 +113,7 @@ def _received(visit: RequestContext, writer: Writer) -> str:
     ]
     names = [" ".join((visit.text(f"w{n}.id") or visit.text(f"w{n}.nominal")).split()) for n in rows]
     if not rows:
-        raise InputError("no weight is chosen", "Tick one at least")
+        raise InputError(msg("no weight is chosen"), msg("Tick one at least"), code="no-weight-chosen")
     job = given(site="site", use_history="use_history")
     tables: Body = {
         "job": job,

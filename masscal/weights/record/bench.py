@@ -7,6 +7,7 @@ from pathlib import Path
 
 from masscal.core.errors import InputError, located, quoted
 from masscal.core.findings import Finding
+from masscal.core.translation import msg
 from masscal.inputs import journal
 from masscal.inputs.tables.limits import MAX_FILE_BYTES
 from masscal.inputs.text import read_bytes
@@ -15,7 +16,7 @@ from masscal.record.jobs.checks import failed_checks
 from masscal.record.jobs.inputs import job_of
 from masscal.record.readings import readings
 from masscal.record.readings.recording import Recording
-from masscal.record.register import kinds, register
+from masscal.record.register import entry_kinds, register
 from masscal.record.store import AuditContext, Record
 from masscal.weights.calculation.job import Job
 from masscal.weights.jobfile.build import build_job, with_readings
@@ -53,7 +54,7 @@ class RecordedJob(Recording):
                     "n": tally.count,
                     "file": writer.add_file(path.name, read_bytes(path, MAX_FILE_BYTES)),
                 }
-                register.put(writer, kinds.REPEATABILITY, body, revise=True)
+                register.put(writer, entry_kinds.REPEATABILITY, body, revise=True)
 
     @contextmanager
     def holding(self, comparators: Sequence[str]) -> Iterator[None]:
@@ -69,14 +70,16 @@ def ready(record: Record, act: AuditContext, job_id: str) -> RecordedJob:
         stored.require_open()
         if stored.is_balance:
             raise InputError(
-                "this job is for a balance", "Type its readings, or take them with masscal weigh"
+                msg("this job is for a balance"),
+                msg("Type its readings, or take them with masscal weigh"),
+                code="job-balance",
             )
         stored = replace(
             stored, document={**stored.document, "job": {"operator": act.who, **stored.document["job"]}}
         )
         inputs = compose(reader, stored)
         form, weighed = inputs.form, job_of(reader, inputs)
-        with located(place=f"job {quoted(stored.id)}"):
+        with located(place=msg("job {stored}", stored=quoted(stored.id))):
             job = build_job(form, Path())
         uploaded = readings.uploaded(reader, stored.id, form)
         checks = failed_checks(reader, stored, inputs, weighed)

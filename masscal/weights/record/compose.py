@@ -7,6 +7,7 @@ from functools import cached_property
 from masscal.balances.record import compose as balances
 from masscal.charts import budgets
 from masscal.core.errors import InputError, located, quoted
+from masscal.core.translation import msg
 from masscal.inputs import plausible, schema
 from masscal.inputs.connections import Driven
 from masscal.inputs.forms import check
@@ -17,7 +18,7 @@ from masscal.record.jobs.composition import Composition
 from masscal.record.jobs.inputs import Inputs, job_of
 from masscal.record.jobs.jobs import StoredJob
 from masscal.record.readings import readings
-from masscal.record.register import equipment, kinds, register
+from masscal.record.register import entry_kinds, equipment, register
 from masscal.record.store import Reader, revisions
 from masscal.record.store.revisions import Body
 from masscal.weights.jobfile.design import WeighedTable
@@ -27,7 +28,7 @@ from masscal.weights.record import designs
 
 @plausible.lifted()
 def compose(reader: Reader, job: StoredJob, seed: int | None = None) -> Inputs:
-    with located(place=f"job {quoted(job.id)}"):
+    with located(place=msg("job {job}", job=quoted(job.id))):
         return balances.compose(reader, job) if job.is_balance else _OfWeights(reader, job).inputs(seed)
 
 
@@ -113,7 +114,7 @@ class _OfWeights(Composition):
         unknown, uses = {weight.id for weight in self.form.weights}, {}
         for table in self.weighings:
             assert isinstance(table, WeighedTable)
-            with located(place=f"comparison {quoted(table.id)}"):
+            with located(place=msg("comparison {table}", table=quoted(table.id))):
                 standards = [
                     piece for group in table.comparison.groups for piece in group if piece not in unknown
                 ]
@@ -129,7 +130,7 @@ class _OfWeights(Composition):
         named = {"".join(str(w.accuracy_class).split()).casefold() for w in self.form.weights}
         kept = [
             e
-            for e in register.in_use(self.reader, kinds.TOLERANCE)
+            for e in register.in_use(self.reader, entry_kinds.TOLERANCE)
             if "".join(e.key.split()).casefold() in named
         ]
         return [
@@ -148,7 +149,9 @@ class _OfWeights(Composition):
                 weight["comparator"] = self._comparator_of(table)
             if stated.own_standards and table.id in weight.get("standard", ()):
                 raise InputError(
-                    "a standard cannot be calibrated against itself", "Name a reference standard"
+                    msg("a standard cannot be calibrated against itself"),
+                    msg("Name a reference standard"),
+                    code="standard-cannot-calibrated",
                 )
         times = [
             cycle.time
@@ -174,22 +177,30 @@ class _OfWeights(Composition):
         stated = self.form.job
         known: schema.PieceTable
         if stated.own_standards:
-            known = register.get(self.reader, kinds.STANDARD, table.id).form
+            known = register.get(self.reader, entry_kinds.STANDARD, table.id).form
         elif stated.set and (
-            found := register.find(self.reader, kinds.WEIGHT, kinds.piece_key(stated.set, table.id))
+            found := register.find(
+                self.reader, entry_kinds.WEIGHT, entry_kinds.piece_key(stated.set, table.id)
+            )
         ):
             known = found.form
         else:
             return
         if known.nominal.base != table.nominal.base:
-            raise InputError(f"the record has it with the nominal value {known.nominal}", "Check its id")
+            raise InputError(
+                msg("the record has it with the nominal value {nominal}", nominal=known.nominal),
+                msg("Check its id"),
+                code="record-nominal-value",
+            )
 
     @cached_property
     def _candidates(self) -> Standards:
         """Where a weight names no standard: the job's own, or else those kept for this work (GTA 22 §7)."""
         role = equipment.role_needed(self.reader, self.form)
         pieces: Sequence[schema.PieceTable] = self.form.standards or [
-            entry.form for entry in register.in_use(self.reader, kinds.STANDARD) if entry.form.role == role
+            entry.form
+            for entry in register.in_use(self.reader, entry_kinds.STANDARD)
+            if entry.form.role == role
         ]
         return Standards({p.id: Standard(id=p.id, nominal=p.nominal, error=NIL) for p in pieces})
 
@@ -202,11 +213,17 @@ class _OfWeights(Composition):
         tables = {}
         for body, table in zip(self.job.document["comparators"], self.form.comparators, strict=True):
             tables[table.id] = body
-            if register.find(self.reader, kinds.COMPARATOR, table.id):
+            if register.find(self.reader, entry_kinds.COMPARATOR, table.id):
                 if figures := body.keys() - {"id", *Driven.model_fields}:
-                    problem = f"the record has this comparator, so its {min(figures)} comes from there"
+                    problem = msg(
+                        "the record has this comparator, so its {figures} comes from there",
+                        figures=min(figures),
+                    )
                     raise InputError(
-                        problem, "Remove it from the job", place=f"[[comparators]] {quoted(table.id)}"
+                        problem,
+                        msg("Remove it from the job"),
+                        place=f"[[comparators]] {quoted(table.id)}",
+                        code="record-comparator-comes",
                     )
                 tables[table.id] = {**self._of_the_record(table.id), **body}
         return tables
@@ -216,11 +233,14 @@ class _OfWeights(Composition):
         return {name: check(schema.ComparatorTable, body) for name, body in self._comparators.items()}
 
     def _of_the_record(self, name: str) -> Body:
-        newest = register.get(self.reader, kinds.COMPARATOR, name)
-        entry = register.as_of(self.reader, kinds.COMPARATOR, name, self.day)
+        newest = register.get(self.reader, entry_kinds.COMPARATOR, name)
+        entry = register.as_of(self.reader, entry_kinds.COMPARATOR, name, self.day)
         if entry is None:
-            problem = (
-                f"the figures of comparator {quoted(name)} hold since {newest.form.since}, not on {self.day}"
+            problem = msg(
+                "the figures of comparator {name} hold since {since}, not on {day}",
+                name=quoted(name),
+                since=newest.form.since,
+                day=self.day,
             )
-            raise InputError(problem, "Check both dates")
+            raise InputError(problem, msg("Check both dates"), code="figures-comparator-hold")
         return budgets.comparator_table(self.reader, entry, self.day, self.say, self._begun)

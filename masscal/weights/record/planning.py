@@ -8,6 +8,7 @@ from decimal import Decimal
 from masscal.charts import budgets
 from masscal.core.errors import InputError, located, quoted
 from masscal.core.findings import Finding
+from masscal.core.translation import msg
 from masscal.documents.wording import Wording
 from masscal.inputs import plausible, schema
 from masscal.inputs.equipment import at_load, takes
@@ -18,7 +19,7 @@ from masscal.record.jobs import jobs
 from masscal.record.jobs.checks import failed_checks
 from masscal.record.jobs.inputs import job_of
 from masscal.record.jobs.jobs import StoredJob
-from masscal.record.register import equipment, forms, kinds, register
+from masscal.record.register import entry_kinds, equipment, forms, register
 from masscal.record.store import Reader, Writer
 from masscal.record.store.revisions import Body
 from masscal.weights.calculation.job import Job, Weight
@@ -64,7 +65,11 @@ class _Candidate:
 def draw_up(reader: Reader, job: StoredJob, *, afresh: bool = False) -> Plan:
     """What the job names already stays, unless `afresh`."""
     if job.is_balance:
-        raise InputError("a balance's job names its own loads, and has no plan", "Weigh it, or calculate it")
+        raise InputError(
+            msg("a balance's job names its own loads, and has no plan"),
+            msg("Weigh it, or calculate it"),
+            code="balance-job-names",
+        )
     document = _with_air(reader, job)
     if job.form.is_design:
         return _of_design(reader, replace(job, document=document))
@@ -103,7 +108,7 @@ def draw_up(reader: Reader, job: StoredJob, *, afresh: bool = False) -> Plan:
     pinned = {weight.id for weight in job.form.weights if weight.comparator}
     for each in trial.weights:
         others = [] if each.id in pinned or job.form.comparators else here
-        with located(place=f"job {quoted(job.id)}"):
+        with located(place=msg("job {job}", job=quoted(job.id))):
             lines[each.id] = line = _best(trial, each, others, site.altitude if site else None)
         bodies[each.id] |= {"comparator": line.comparator, "cycles": line.cycles}
     planned = with_weights(possible)
@@ -116,8 +121,12 @@ def adopt(writer: Writer, job: StoredJob, *, afresh: bool = False) -> Plan:
     """Draw up the plan and keep it. A job with a weight that cannot be weighed stays unplanned."""
     job.require_open()
     if job.state not in ("received", "planned"):
-        mend = "Change a weight's standard or cycles by revising the job"
-        raise InputError(f"job {quoted(job.id)} is being weighed, so its plan stands", mend)
+        mend = msg("Change a weight's standard or cycles by revising the job")
+        raise InputError(
+            msg("job {job} is being weighed, so its plan stands", job=quoted(job.id)),
+            mend,
+            code="job-being-weighed",
+        )
     plan = draw_up(writer, job, afresh=afresh)
     if all(line.can_be_weighed for line in plan.weights):
         jobs.save(writer, plan.document, "planned")
@@ -129,7 +138,7 @@ def _of_design(reader: Reader, job: StoredJob) -> Plan:
     inputs, site = compose(reader, job), equipment.site_of(reader, job.form.job)
     built = job_of(reader, inputs)
     try:
-        with located(place=f"job {quoted(job.id)}"):
+        with located(place=msg("job {job}", job=quoted(job.id))):
             results, obstacle = predict_design(built, site.altitude if site else None).weights, ""
     except InputError as error:
         results, obstacle = (), error.problem
@@ -155,9 +164,13 @@ def _with_air(reader: Reader, job: StoredJob) -> Body:
     site, measured, chosen = equipment.site_of(reader, table), set[str](), []
     latest = [
         (dated[-1], sensor.key)
-        for sensor in register.in_use(reader, kinds.SENSOR)
+        for sensor in register.in_use(reader, entry_kinds.SENSOR)
         if site is None or sensor.form.site in (None, site.id)
-        if (dated := register.dated(reader, kinds.SENSOR_CALIBRATION, sensor.key, table.day or reader.today))
+        if (
+            dated := register.dated(
+                reader, entry_kinds.SENSOR_CALIBRATION, sensor.key, table.day or reader.today
+            )
+        )
     ]
     for calibration, name in sorted(latest, key=lambda pair: pair[0].form.due, reverse=True):
         if not measured & (quantities := calibration.body.keys() & set(SENSORS)):
@@ -172,7 +185,7 @@ def _candidates(reader: Reader, job: StoredJob, day: date) -> list[_Candidate]:
     role = equipment.role_needed(reader, job.form)
     return [
         _Candidate(entry.form, found.form.error.u, equipment.due_date(entry.form, found.form) < day)
-        for entry in register.in_use(reader, kinds.STANDARD)
+        for entry in register.in_use(reader, entry_kinds.STANDARD)
         if entry.form.role == role and (found := equipment.calibration_on(reader, entry.key, day))
     ]
 

@@ -8,7 +8,7 @@ from masscal.core.units import Quantity
 from masscal.inputs import plausible
 from masscal.metrology import conformity
 from masscal.record.jobs.jobs import StoredJob, form_of
-from masscal.record.register import equipment, kinds, register
+from masscal.record.register import entry_kinds, equipment, register
 from masscal.record.store import Reader
 from masscal.weights.calculation.estimate import scope_floor
 from masscal.weights.record import planning
@@ -30,7 +30,7 @@ class DraftScopeLine:
 @plausible.lifted()
 def draft(reader: Reader, *, site: str = "", cycles: int = 3) -> list[DraftScopeLine]:
     """One line for each nominal value of the working standards."""
-    standards = (entry.form for entry in register.in_use(reader, kinds.STANDARD))
+    standards = (entry.form for entry in register.in_use(reader, entry_kinds.STANDARD))
     nominals = dict(sorted({s.nominal.base: s.nominal for s in standards if s.role == "working"}.items()))
     weights = [{"id": f"({n})", "nominal": str(n), "material": MATERIAL} for n in nominals.values()]
     if not weights:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from masscal.core.errors import InputError, located, quoted
+from masscal.core.translation import msg
 from masscal.inputs.equipment import named
 from masscal.inputs.journal import rows_of
 from masscal.inputs.schema import ComparatorTable
@@ -43,7 +44,11 @@ def named_weighings(job: Job) -> dict[str, list[Weight]]:
 def chosen_weights(job: Job, choice: Choice) -> list[Weight]:
     """Of a design, its comparisons."""
     if job.design and choice.before_adjustment:
-        raise InputError("a design has no state before adjustment", "Weigh that in a job of its own")
+        raise InputError(
+            msg("a design has no state before adjustment"),
+            msg("Weigh that in a job of its own"),
+            code="design-no-state",
+        )
     names, what = named_weighings(job), "comparison or piece" if job.design else "weight"
     wanted = {each.id for name in choice.weights for each in named(name, names, what)}
     for name in choice.comparators:
@@ -55,23 +60,40 @@ def chosen_weights(job: Job, choice: Choice) -> list[Weight]:
         and weight.comparator.id in (choice.comparators or [weight.comparator.id])
     ]
     if not weights:
-        raise InputError("none of these weights is weighed on that comparator", "Leave --comparator out")
+        raise InputError(
+            msg("none of these weights is weighed on that comparator"),
+            msg("Leave --comparator out"),
+            code="none-weights-weighed",
+        )
     if not weights[0].comparator.id:
-        raise InputError("the job has no comparator to weigh on", "Add a [[comparators]] table")
+        raise InputError(
+            msg("the job has no comparator to weigh on"),
+            msg("Add a [[comparators]] table"),
+            code="job-no-comparator",
+        )
     if choice.repeatability:
         weights = [w for w in weights if not (isinstance(w, Comparison) and w.circular)]
         if not weights:
-            raise InputError("a circular weighing cannot test repeatability", "Use a comparison of two loads")
+            raise InputError(
+                msg("a circular weighing cannot test repeatability"),
+                msg("Use a comparison of two loads"),
+                code="circular-weighing-cannot-test",
+            )
         heaviest = {w.comparator.id: w for w in sorted(weights, key=lambda w: w.nominal.base)}
         return weights if choice.weights else list(heaviest.values())
     lacking = [w for w in weights if not (w.before_adjustment if choice.before_adjustment else w.cycles)]
     if not lacking and job.design:
-        problem = f"comparison {quoted(weights[0].id)} has its result already"
-        raise InputError(problem, "Remove that from the job to weigh it")
-    if not lacking:
-        mend = "Remove them from the job to weigh it"
+        problem = msg("comparison {id} has its result already", id=quoted(weights[0].id))
         raise InputError(
-            "it has its determinations already", mend, place=f"[[weights]] {quoted(weights[0].id)}"
+            problem, msg("Remove that from the job to weigh it"), code="comparison-result-already"
+        )
+    if not lacking:
+        mend = msg("Remove them from the job to weigh it")
+        raise InputError(
+            msg("it has its determinations already"),
+            mend,
+            place=f"[[weights]] {quoted(weights[0].id)}",
+            code="determinations-already",
         )
     return lacking
 
@@ -90,8 +112,12 @@ def remaining_runs(
     for row in rows_of(recorded):
         labels.append((row["weight"], row["cycle"]))
         if row["job"] and job.id and row["job"] != " ".join(job.id.split()):
-            problem = f"it holds the readings of job {quoted(row['job'])}, not of {quoted(job.id)}"
-            raise InputError(problem, "Name a new file with --readings", file=name)
+            problem = msg(
+                "it holds the readings of job {row}, not of {job}", row=quoted(row["job"]), job=quoted(job.id)
+            )
+            raise InputError(
+                problem, msg("Name a new file with --readings"), file=name, code="holds-readings-job-not"
+            )
     earlier = read_readings(name, weighed_form(form), content=recorded) if labels else Readings({}, {})
     if (
         earlier.scheme
@@ -123,23 +149,35 @@ def _check_handler(comparison: schemes.BenchComparison, positions: int, *, swap:
     """A handler moves whole loads, each from a position of its own."""
     loads, name = {load.pieces for load in comparison.loads}, quoted(comparison.weights[0])
     pieces = [piece for load in comparison.loads for piece in load.pieces]
-    by_hand = "Remove handler to weigh it by hand"
+    by_hand = msg("Remove handler to weigh it by hand")
     if len(loads) > positions:
-        fewer = "Use the scheme ABBA, or choose fewer weights with --weight"
-        problem = f"the loads of {name} need more than {positions} positions"
-        raise InputError(problem, by_hand if comparison.of_design else fewer)
+        fewer = msg("Use the scheme ABBA, or choose fewer weights with --weight")
+        problem = msg(
+            "the loads of {name} need more than {positions} positions", name=name, positions=positions
+        )
+        raise InputError(problem, by_hand if comparison.of_design else fewer, code="loads-need-more")
     if shared := [piece for piece in pieces if sum(piece in load for load in loads) > 1]:
-        problem = f"{quoted(shared[0])} is in two loads of {name}, and cannot stand at two positions"
-        raise InputError(problem, by_hand)
+        problem = msg(
+            "{shared} is in two loads of {name}, and cannot stand at two positions",
+            shared=quoted(shared[0]),
+            name=name,
+        )
+        raise InputError(problem, by_hand, code="two-loads-cannot")
     if swap and comparison.circular:
-        raise InputError(f"a swap would interrupt the circular weighing {name}", "Remove swap")
+        raise InputError(
+            msg("a swap would interrupt the circular weighing {name}", name=name),
+            msg("Remove swap"),
+            code="swap-interrupt-circular",
+        )
 
 
 def refuse_mixing(recorded: bytes, name: str, *, simulated: bool) -> None:
     if any(row["load"] and (row["source"] == "simulator") != simulated for row in rows_of(recorded)):
         held, new = ("real", "simulated") if simulated else ("simulated", "real")
-        problem = f"it holds {held} readings, and {new} ones must not join them"
-        raise InputError(problem, "Name a new file with --readings", file=name)
+        problem = msg("it holds {held} readings, and {new} ones must not join them", held=held, new=new)
+        raise InputError(
+            problem, msg("Name a new file with --readings"), file=name, code="holds-readings-ones"
+        )
 
 
 def overridden(table: ComparatorTable, **options: object) -> ComparatorTable:

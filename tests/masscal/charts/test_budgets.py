@@ -3,7 +3,7 @@ from laboratory import Laboratory, calibration
 
 from masscal.charts import budgets
 from masscal.documents.wording import Wording
-from masscal.record.register import kinds, register
+from masscal.record.register import entry_kinds, register
 from masscal.record.store import Record
 
 
@@ -19,13 +19,13 @@ from masscal.record.store import Record
 def test_the_source_of_an_instability_is_true(tmp_path, errors, more, said):
     with Record.create(tmp_path / "lab.db") as record:
         lab = Laboratory(record)
-        lab.put(kinds.STANDARD, {"id": "D", "nominal": "1 kg", "correct_drift": True})
+        lab.put(entry_kinds.STANDARD, {"id": "D", "nominal": "1 kg", "correct_drift": True})
         for year, error in enumerate(errors, 2020):
             last = more if year == 2019 + len(errors) else {}
-            lab.put(kinds.CALIBRATION, calibration("D", f"{year}-01-10", error, 0.3, **last))
+            lab.put(entry_kinds.CALIBRATION, calibration("D", f"{year}-01-10", error, 0.3, **last))
         standard, used = (
-            lab.ask(register.get, kinds.STANDARD, "D"),
-            lab.ask(register.dated, kinds.CALIBRATION, "D"),
+            lab.ask(register.get, entry_kinds.STANDARD, "D"),
+            lab.ask(register.dated, entry_kinds.CALIBRATION, "D"),
         )
         found = lab.ask(budgets.of_standard, standard.form, used[-1].form, used[-1].form.day, Wording("en"))
     assert (found["instability"]["u"], found["instability"]["source"][-len(said) :]) == ("0.15 mg", said)

@@ -18,7 +18,7 @@ from web import Client, application
 import masscal
 from masscal.cli import app
 from masscal.inputs.dcc import read_dcc
-from masscal.record.register import kinds, register
+from masscal.record.register import entry_kinds, register
 from masscal.record.store import Record
 from masscal.weights.documents.dcc import administration
 
@@ -114,7 +114,7 @@ def test_a_dcc_becomes_a_standards_calibration(lab, tmp_path):
         return [entry["outcome"] for entry in json.loads(said)["entries"]]
 
     def entry():
-        return lab.ask(register.find, kinds.CALIBRATION, "R100 2024-02-20")
+        return lab.ask(register.find, entry_kinds.CALIBRATION, "R100 2024-02-20")
 
     (tmp_path / "n.xml").write_bytes(foreign())
     with pytest.raises(masscal.InputError, match="no standard has its id"):
@@ -148,7 +148,7 @@ def test_the_import_page_takes_a_dcc(lab):
     page = client.send("/import", asked, files={"table": ("n.xml", foreign())}).text
     assert "Nothing is written yet" in page
     client.send("/import", dict(re.findall(r'type="hidden" name="(\w+)" value="([^"]*)"', page)))
-    assert lab.ask(register.get, kinds.CALIBRATION, "R100 2024-02-20").form.certificate == "N-7"
+    assert lab.ask(register.get, entry_kinds.CALIBRATION, "R100 2024-02-20").form.certificate == "N-7"
 
 
 @pytest.mark.parametrize("value", ["0.015", "100000.015"])

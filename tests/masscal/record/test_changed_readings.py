@@ -18,7 +18,7 @@ from masscal.record.certificates import trace
 from masscal.record.jobs import approval, job_files, jobs, reception, uploaded_jobs
 from masscal.record.readings import corrections, readings
 from masscal.record.readings.changes import Author, Key, Ledger
-from masscal.record.register import kinds
+from masscal.record.register import entry_kinds
 from masscal.record.store import AuditContext, Record
 from masscal.weights.record import bench
 from masscal.weights.weighing import session
@@ -87,7 +87,7 @@ def printed(lab, certificate):
 
 
 def clear(lab):
-    lab.put(kinds.ACTION, {"comparator": "C", "date": lab.day, "action": "cleaned"})
+    lab.put(entry_kinds.ACTION, {"comparator": "C", "date": lab.day, "action": "cleaned"})
 
 
 @pytest.mark.parametrize("was_calculated", [True, False])
@@ -223,7 +223,7 @@ def test_cycles_that_the_benchs_file_lacks_count_until_there_is_a_reason(small):
 
 def test_a_file_with_nothing_of_a_weight_only_warns(small):
     small.put(
-        kinds.WEIGHT, {"set": "S1", "id": "100 g*", "nominal": "100 g", "class": "F1", "density": STEEL}
+        entry_kinds.WEIGHT, {"set": "S1", "id": "100 g*", "nominal": "100 g", "class": "F1", "density": STEEL}
     )
     job = small.receive()
     small.weigh(job, 0.2, **AIR)
@@ -338,7 +338,7 @@ def test_whatever_the_tables_were_the_last_one_counts_and_no_cycle_leaves_unnote
 
 
 def test_a_balances_indications_are_voided_and_corrected(small):
-    small.change(kinds.PERSON, "Anna", balances=True)
+    small.change(entry_kinds.PERSON, "Anna", balances=True)
     repeats = [f"100.000{n} g" for n in (1, 2, 1, 4, 2, 1, 2)]
     job = written(
         small,
@@ -361,9 +361,9 @@ def test_a_balances_indications_are_voided_and_corrected(small):
 def test_the_table_of_another_job_fails_a_check_in_any_layout_and_under_any_id(lab):
     first = given(lab, table(GOOD))
     lab.finish(first)
-    lab.put(kinds.CLIENT, {"id": "Other"})
-    lab.put(kinds.SET, {"id": "S2", "client": "Other"})
-    lab.put(kinds.WEIGHT, {"set": "S2", "id": "Z", "nominal": "100 g", "class": "F1", "density": STEEL})
+    lab.put(entry_kinds.CLIENT, {"id": "Other"})
+    lab.put(entry_kinds.SET, {"id": "S2", "client": "Other"})
+    lab.put(entry_kinds.WEIGHT, {"set": "S2", "id": "Z", "nominal": "100 g", "class": "F1", "density": STEEL})
     by_reading = "weight;cycle;load;reading [mg]\n" + "".join(
         f"Z;{n};{load};{value}\n"
         for n, row in enumerate(GOOD, 1)
@@ -390,7 +390,7 @@ def test_a_result_is_held_against_the_last_calibration(small):
         return [f.details["old"] for _, f in calculated(small, job).history]
 
     past = {"set": "S1", "weight": "100 g", "date": "2023-03-01", "error": error(0.25, 0.1)}
-    small.put(kinds.WEIGHT_CALIBRATION, past)
+    small.put(entry_kinds.WEIGHT_CALIBRATION, past)
     assert warned(small.weighed(0.05)) == []  # 0.15 mg apart, with U = 0.10 and 0.09 mg
     swapped = small.weighed(-0.2)
     assert warned(swapped) == ["+0.25 mg"]
@@ -420,7 +420,7 @@ def test_at_the_terminal_an_amendment_shows_what_it_changes(small, tmp_path):
     number = small.finish(job).number
     with small.record.write(AuditContext("Boris", "typo"), "amend") as writer:
         approval.amend(writer, number)
-    small.change(kinds.COMPARATOR, "C", repeatability="0.06 mg")
+    small.change(entry_kinds.COMPARATOR, "C", repeatability="0.06 mg")
     small.confirm_the_real_clock()
 
     def said(*words):

@@ -11,7 +11,7 @@ from masscal import InputError
 from masscal.record.certificates import certificates, history, issuing
 from masscal.record.jobs import approval, jobs, reception
 from masscal.record.readings import readings
-from masscal.record.register import kinds
+from masscal.record.register import entry_kinds
 from masscal.record.store import AuditContext, Record
 from masscal.weights.record import planning, scope
 
@@ -62,24 +62,25 @@ def test_the_plan_adds_cycles_and_then_names_the_line_to_blame(lab):
         return lab.do(planning.adopt, lab.receive()).weights[0].prediction
 
     # (0.5/6)² − 2 × 0.03² leaves 0.005144 mg² for s²/n, so s = 0.17 mg needs 5.6 cycles.
-    lab.change(kinds.COMPARATOR, "C", repeatability="0.17 mg")
+    lab.change(entry_kinds.COMPARATOR, "C", repeatability="0.17 mg")
     assert (predicted().cycles, predicted().reached) == (6, True)
-    lab.change(kinds.COMPARATOR, "C", repeatability="0.3 mg")
+    lab.change(entry_kinds.COMPARATOR, "C", repeatability="0.3 mg")
     assert (predicted().reached, predicted().largest) == (False, "repeatability")
     lab.put(
-        kinds.COMPARATOR, {"id": "D", "capacity": "200 g", "resolution": "0 mg", "repeatability": "0.03 mg"}
+        entry_kinds.COMPARATOR,
+        {"id": "D", "capacity": "200 g", "resolution": "0 mg", "repeatability": "0.03 mg"},
     )
     assert lab.do(planning.adopt, lab.receive()).weights[0].comparator == "D"
-    lab.put(kinds.SCOPE, {"nominal": "100 g", "U": "0.2 mg"})
+    lab.put(entry_kinds.SCOPE, {"nominal": "100 g", "U": "0.2 mg"})
     assert (predicted().U_mg, predicted().largest) == (0.2, "scope")
 
 
 def test_the_plan_combines_standards_and_says_what_it_lacks(lab):
     for name, nominal in (("W50", "50 g"), ("W20", "20 g"), ("W20*", "20 g"), ("W10", "10 g")):
-        lab.put(kinds.STANDARD, {"id": name, "nominal": nominal, "class": "E2", "density": STEEL})
-        lab.put(kinds.CALIBRATION, calibration(name, "2024-01-10", 0, 0.02))
+        lab.put(entry_kinds.STANDARD, {"id": name, "nominal": nominal, "class": "E2", "density": STEEL})
+        lab.put(entry_kinds.CALIBRATION, calibration(name, "2024-01-10", 0, 0.02))
     for nominal in ("140 g", "5 g"):
-        lab.put(kinds.WEIGHT, {"set": "S1", "id": nominal, "nominal": nominal, "density": STEEL})
+        lab.put(entry_kinds.WEIGHT, {"set": "S1", "id": nominal, "nominal": nominal, "density": STEEL})
     job = lab.receive()
     plan = {line.id: line for line in lab.do(planning.adopt, job).weights}
     assert plan["140 g"].standards == ("W100", "W20", "W20*")
@@ -131,13 +132,13 @@ def test_an_overdue_standard_blocks_until_an_approver_gives_a_reason(lab):
 )
 def test_an_operator_outside_the_qualification_blocks(lab, limits):
     job = lab.weighed(0.2)
-    lab.change(kinds.PERSON, "Anna", **limits)
+    lab.change(entry_kinds.PERSON, "Anna", **limits)
     assert failed(lab, job) == ["operator-not-qualified"]
 
 
 def test_a_sensor_corrects_the_air_and_blocks_when_overdue(lab):
-    lab.put(kinds.SENSOR, {"id": "PTU"})
-    lab.put(kinds.SENSOR_CALIBRATION, SENSOR)
+    lab.put(entry_kinds.SENSOR, {"id": "PTU"})
+    lab.put(entry_kinds.SENSOR_CALIBRATION, SENSOR)
     for day, expected in (("2024-06-01", []), ("2024-06-02", ["sensor-overdue"])):
         job = lab.on(day).receive()
         lab.do(planning.adopt, job)
@@ -150,21 +151,21 @@ def test_a_sensor_corrects_the_air_and_blocks_when_overdue(lab):
 
 
 def test_new_values_between_two_days_of_weighing_are_noticed(lab):
-    lab.put(kinds.SENSOR, {"id": "PTU"})
-    lab.put(kinds.SENSOR_CALIBRATION, SENSOR)
+    lab.put(entry_kinds.SENSOR, {"id": "PTU"})
+    lab.put(entry_kinds.SENSOR_CALIBRATION, SENSOR)
     lab.weigh(job := lab.receive(sensors="PTU"), 0.2, cycles=[1, 2], **AIR)
-    lab.on("2024-03-05").put(kinds.SENSOR_CALIBRATION, {**SENSOR, "date": "2024-03-04"})
-    lab.put(kinds.CALIBRATION, calibration("W100", "2024-03-04", 0.06, 0.06))
+    lab.on("2024-03-05").put(entry_kinds.SENSOR_CALIBRATION, {**SENSOR, "date": "2024-03-04"})
+    lab.put(entry_kinds.CALIBRATION, calibration("W100", "2024-03-04", 0.06, 0.06))
     lab.weigh(job, 0.2, cycles=[3], **AIR)
     assert failed(lab, job) == ["standard-changed-during-job", "sensor-changed-during-job"]
 
 
 def test_a_comparator_is_requalified_on_site_and_again_at_home(lab):
-    lab.put(kinds.SITE, {"id": "Acme works", "place": "site"})
-    lab.put(kinds.QUALIFICATION, {"comparator": "C", "site": "Acme works", "date": "2024-02-01"})
+    lab.put(entry_kinds.SITE, {"id": "Acme works", "place": "site"})
+    lab.put(entry_kinds.QUALIFICATION, {"comparator": "C", "site": "Acme works", "date": "2024-02-01"})
     away = lab.weighed(0.2, site="Acme works")
     assert failed(lab, away) == ["comparator-not-requalified"]
-    lab.put(kinds.QUALIFICATION, {"comparator": "C", "site": "Acme works", "date": "2024-03-01"})
+    lab.put(entry_kinds.QUALIFICATION, {"comparator": "C", "site": "Acme works", "date": "2024-03-01"})
     assert failed(lab, away) == []
     assert failed(lab, lab.on("2024-03-04").weighed(0.2)) == ["comparator-not-requalified"]
 
@@ -173,7 +174,7 @@ def test_an_approval_lapses_when_anything_under_it_changes(lab):
     job = lab.weighed(0.2)
     lab.do(approval.calculate, job)
     lab.do(approval.approve, job)
-    lab.change(kinds.CALIBRATION, "W100 2024-01-10", error={"value": "0.08 mg"})
+    lab.change(entry_kinds.CALIBRATION, "W100 2024-01-10", error={"value": "0.08 mg"})
     with pytest.raises(InputError, match="changed since it was approved"):
         lab.do(issuing.issue, job)
     with pytest.raises(InputError, match="changed since it was calculated"):
@@ -201,7 +202,7 @@ def test_simulated_readings_never_give_a_valid_certificate(tmp_path, training):
 
 
 def test_the_approver_may_have_to_differ_from_the_operator(lab):
-    lab.change(kinds.LABORATORY, "laboratory", separate_approver=True)
+    lab.change(entry_kinds.LABORATORY, "laboratory", separate_approver=True)
     lab.weigh(job := lab.receive(), 0.2, operator="Boris")
     with pytest.raises(InputError, match="may not approve"):
         lab.finish(job)

@@ -6,7 +6,7 @@ from masscal.inputs import journal
 from masscal.record.certificates import trace
 from masscal.record.jobs import approval, reception
 from masscal.record.readings import readings
-from masscal.record.register import kinds
+from masscal.record.register import entry_kinds
 from masscal.record.store import AuditContext
 from schemes.cycles import SERIES
 
@@ -15,7 +15,9 @@ WHY = AuditContext("Boris", "scratched")
 
 @pytest.fixture
 def pair(lab):
-    lab.put(kinds.WEIGHT, {"set": "S1", "id": "100 g*", "nominal": "100 g", "class": "F1", "density": STEEL})
+    lab.put(
+        entry_kinds.WEIGHT, {"set": "S1", "id": "100 g*", "nominal": "100 g", "class": "F1", "density": STEEL}
+    )
     return lab.receive(operator="Anna", date="2024-03-01")
 
 

@@ -7,7 +7,7 @@ import pytest
 import sqlalchemy as sa
 
 from masscal.core.errors import InputError
-from masscal.record.register import founding, kinds, register
+from masscal.record.register import entry_kinds, founding, register
 from masscal.record.register.imports import BadRows, import_table
 from masscal.record.store import AuditContext, tables
 
@@ -62,8 +62,8 @@ def test_a_french_table_with_full_values(record):
     )
     assert take(record, "standards", text).ignored == ()
     standard, calibration = (
-        form(record, kinds.STANDARD, "É1"),
-        form(record, kinds.CALIBRATION, "É1 2025-03-18"),
+        form(record, entry_kinds.STANDARD, "É1"),
+        form(record, entry_kinds.CALIBRATION, "É1 2025-03-18"),
     )
     assert (standard.accuracy_class, standard.role) == ("E2", "reference")
     assert (standard.density.value, standard.density.u) == (7950, 12 / 2)
@@ -79,10 +79,10 @@ def test_a_disagreement_takes_revise_and_a_reason(record):
     with pytest.raises(InputError, match="needs a reason"):
         take(record, "standards", changed, revise=True)
     assert take(record, "standards", changed, "digits swapped", revise=True).count("revised") == 1
-    calibration = form(record, kinds.CALIBRATION, "W100 2025-06-24")
+    calibration = form(record, entry_kinds.CALIBRATION, "W100 2025-06-24")
     assert calibration.error.value == 0.92
     with record.write(AuditContext("Anne", "issue"), "issue") as writer:
-        register.change(writer, kinds.CALIBRATION, "W100 2025-06-24", {"internal": True})
+        register.change(writer, entry_kinds.CALIBRATION, "W100 2025-06-24", {"internal": True})
     with pytest.raises(BadRows, match="Amend that certificate"):
         take(record, "standards", STANDARDS, "back again", revise=True)
 
@@ -90,12 +90,12 @@ def test_a_disagreement_takes_revise_and_a_reason(record):
 def test_weights_and_their_past_calibrations(record):
     take(record, "standards", STANDARDS)
     take(record, "weights", "client,set,nominal,class\nAcme,S1,100 g,F2\n,S1,200 g,F2\n")
-    assert form(record, kinds.SET, "S1").client == "Acme"
+    assert form(record, entry_kinds.SET, "S1").client == "Acme"
     text = "set,weight,standard,date,error [mg],U [mg],k\nS1,100 g,W100,03/04/2025,-0.3,0.6,3\n"
     with pytest.raises(BadRows, match="could be 2025-04-03 or 2025-03-04"):
         take(record, "calibrations", text)
     assert take(record, "calibrations", text, day_first=False).ignored == ("standard",)
-    assert form(record, kinds.WEIGHT_CALIBRATION, "S1 / 100 g 2025-03-04").error.u == pytest.approx(0.2)
+    assert form(record, entry_kinds.WEIGHT_CALIBRATION, "S1 / 100 g 2025-03-04").error.u == pytest.approx(0.2)
     with pytest.raises(InputError, match="of standards or of weights"):
         take(record, "calibrations", text.replace("set,", "box,"))
 

@@ -12,7 +12,7 @@ from masscal.core.errors import InputError
 from masscal.inputs import plausible
 from masscal.record.jobs import approval, jobs
 from masscal.record.readings import sources
-from masscal.record.register import kinds, register
+from masscal.record.register import entry_kinds, register
 
 
 def stored(lab, weight, **job):
@@ -28,7 +28,7 @@ def failed(calculation):
 
 @pytest.mark.parametrize(("altitude", "buoyancy"), [("1600 m", "apply"), ("150 m", "bound")])
 def test_the_altitude_of_the_site_counts_and_no_air_is_a_failed_check(lab, altitude, buoyancy):
-    lab.put(kinds.SITE, {"id": "laboratory", "altitude": altitude})
+    lab.put(entry_kinds.SITE, {"id": "laboratory", "altitude": altitude})
     brass = {"class": "F1", "material": "brass", "determinations": ["0.38 mg", "0.39 mg", "0.37 mg"]}
     calculation = stored(lab, brass)
     # At 1600 m the air is 1.2 exp(−1.2 × 9.81 × 1600/101325) = 0.9964 kg/m3.
@@ -43,14 +43,14 @@ def test_the_altitude_of_the_site_counts_and_no_air_is_a_failed_check(lab, altit
 @pytest.mark.parametrize(("mpe", "qualified"), [("0.16 mg", False), ("4.9 mg", False), ("5 mg", True)])
 def test_an_operator_is_ranked_by_the_mpe(lab, mpe, qualified):
     """100 g has an MPE of 0.16 mg in class E2, and 5 mg in M1."""
-    lab.change(kinds.PERSON, "Anna", best_class="M1")
-    lab.put(kinds.TOLERANCE, {"name": "Own", "mpe": {"100 g": mpe}})
+    lab.change(entry_kinds.PERSON, "Anna", best_class="M1")
+    lab.put(entry_kinds.TOLERANCE, {"name": "Own", "mpe": {"100 g": mpe}})
     weight = {"class": "Own", "material": "inox", "determinations": ["0.01 mg", "0.02 mg"]}
     assert ("operator-not-qualified" not in failed(stored(lab, weight))) == qualified
 
 
 def test_a_standard_entered_in_grams_needs_a_reason(lab):
-    lab.put(kinds.CALIBRATION, calibration("W100", "2024-02-01", "0.00012", "0.00005"))
+    lab.put(entry_kinds.CALIBRATION, calibration("W100", "2024-02-01", "0.00012", "0.00005"))
     job = lab.weighed(0.2)
     with pytest.raises(InputError, match="not plausible for class E2"):
         lab.finish(job)

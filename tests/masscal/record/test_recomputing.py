@@ -12,7 +12,7 @@ import masscal
 from masscal.record.certificates import certificates, printed, recomputing
 from masscal.record.integrity import copies
 from masscal.record.jobs import approval
-from masscal.record.register import kinds
+from masscal.record.register import entry_kinds
 from masscal.record.store import AuditContext, Record
 
 HERE = Path(__file__).parent
@@ -69,7 +69,7 @@ def test_no_figure_of_the_format_fixtures_changes(tmp_path, fixture):
 
 
 def test_a_blocking_finding_counts_unless_it_was_overridden(lab, database):
-    lab.change(kinds.CALIBRATION, "W100 2024-01-10", due="2024-02-01")
+    lab.change(entry_kinds.CALIBRATION, "W100 2024-01-10", due="2024-02-01")
     issued = lab.finish(lab.weighed(0.2), override="checked against R100")
     assert not lab.ask(recomputing.recompute, issued).affected
     with lab.record.write(AuditContext("test"), "keep") as writer:

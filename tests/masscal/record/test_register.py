@@ -9,7 +9,7 @@ from PIL import Image
 
 from masscal.core.errors import InputError
 from masscal.inputs.forms import read_toml
-from masscal.record.register import display, entering, founding, kinds, register
+from masscal.record.register import display, entering, entry_kinds, founding, register
 from masscal.record.store import AuditContext, Record
 
 ROOT = Path(__file__).parents[3]
@@ -31,37 +31,37 @@ def test_a_start_is_refused_whole_or_finished(database):
             founding.start(database, act, body)
     Record.create(database).close()  # possible only if nothing was created; as if killed before founding
     with founding.start(database, ANNE, {"training": "yes"}) as record, record.read() as reader:
-        assert register.get(reader, kinds.LABORATORY, "laboratory").body == {
+        assert register.get(reader, entry_kinds.LABORATORY, "laboratory").body == {
             "name": "Laboratory",
             "training": True,
         }
-        assert [site.key for site in register.in_use(reader, kinds.SITE)] == ["laboratory"]
+        assert [site.key for site in register.in_use(reader, entry_kinds.SITE)] == ["laboratory"]
     with pytest.raises(InputError, match="a record here already"):
         founding.start(database, ANNE, {})
 
 
 def test_a_standard_brings_its_calibration_and_keeps_its_revisions(record):
     with record.write(ANNE, "add") as writer:
-        assert [each.key for each in entering.enter(writer, kinds.STANDARD, W100)] == [
+        assert [each.key for each in entering.enter(writer, entry_kinds.STANDARD, W100)] == [
             "W100",
             "W100 2024-08-31",
         ]
-        assert {each.outcome for each in entering.enter(writer, kinds.STANDARD, W100)} == {"unchanged"}
+        assert {each.outcome for each in entering.enter(writer, entry_kinds.STANDARD, W100)} == {"unchanged"}
     changes = {"error": {"value": "0.92 mg"}, "retired": "false"}
     with (
         pytest.raises(InputError, match="needs a reason"),
         record.write(AuditContext("Bob"), "revise") as writer,
     ):
-        entering.revise(writer, kinds.CALIBRATION, "W100 2024-08-31", changes)
+        entering.revise(writer, entry_kinds.CALIBRATION, "W100 2024-08-31", changes)
     with record.write(AuditContext("Bob", "digits swapped"), "revise") as writer:
-        entering.revise(writer, kinds.CALIBRATION, "W100 2024-08-31", changes)
+        entering.revise(writer, entry_kinds.CALIBRATION, "W100 2024-08-31", changes)
     with record.read() as reader:
-        standard = register.get(reader, kinds.STANDARD, "W100")
+        standard = register.get(reader, entry_kinds.STANDARD, "W100")
         calibration, due = display.current(reader, standard)
         assert (calibration.form.error.value, calibration.form.error.u) == (0.92, 0.16 / 2)
         assert calibration.body["retired"] is False
         assert due == date(2025, 2, 28)  # six months from 31 August
-        assert display.listing(reader, kinds.STANDARD, [standard]).rows[0][-1] == "overdue"
+        assert display.listing(reader, entry_kinds.STANDARD, [standard]).rows[0][-1] == "overdue"
         (calibrations,) = display.listings_under(reader, standard)
         assert calibrations.rows[0][calibrations.titles.index("due")] == "2025-02-28"
         steps = display.history(reader, calibration)
@@ -85,43 +85,45 @@ def test_a_file_of_entries_is_all_or_nothing_and_repeatable(record):
 
 def test_a_pasted_name_with_an_invisible_character_is_entered_once(record):
     with record.write(ANNE, "add") as writer:
-        twice = [entering.enter(writer, kinds.CLIENT, {"id": "Ac\u200dme"})[0].outcome for _ in range(2)]
+        twice = [
+            entering.enter(writer, entry_kinds.CLIENT, {"id": "Ac\u200dme"})[0].outcome for _ in range(2)
+        ]
     assert twice == ["added", "unchanged"]
 
 
 def test_only_the_record_writes_an_internal_calibration(record):
     own = {"standard": "W100", "date": "2025-01-10", "error": ERROR, "certificate": "C-2025-0001"}
     with record.write(ANNE, "add") as writer:
-        entering.enter(writer, kinds.STANDARD, W100)
+        entering.enter(writer, entry_kinds.STANDARD, W100)
         with pytest.raises(InputError, match="only the record itself"):
-            entering.enter(writer, kinds.CALIBRATION, {**own, "internal": True})
+            entering.enter(writer, entry_kinds.CALIBRATION, {**own, "internal": True})
         with pytest.raises(InputError, match="only the record itself"):
-            entering.revise(writer, kinds.CALIBRATION, "W100 2024-08-31", {"internal": "true"})
-        register.put(writer, kinds.CALIBRATION, {**own, "internal": True})
+            entering.revise(writer, entry_kinds.CALIBRATION, "W100 2024-08-31", {"internal": "true"})
+        register.put(writer, entry_kinds.CALIBRATION, {**own, "internal": True})
         with pytest.raises(InputError, match="Amend that certificate"):
-            entering.revise(writer, kinds.CALIBRATION, "W100 2025-01-10", {"retired": "true"})
+            entering.revise(writer, entry_kinds.CALIBRATION, "W100 2025-01-10", {"retired": "true"})
 
 
 def test_bad_entries_are_explained_in_the_terms_of_the_register(record):
     cases = [
-        (kinds.STANDARD, {"id": "A"}, "keys of a standard are id, nominal, class, role"),
-        (kinds.STANDARD, {"id": "A", "nominl": "1 g"}, 'Write "nominal"'),
-        (kinds.STANDARD, {"id": "A", "nominal": "1"}, 'standard, nominal: "1" has no unit'),
-        (kinds.STANDARD, {"id": "A", "nominal": "1 g", "error": ERROR}, 'needs "calibrated"'),
-        (kinds.STANDARD, {**W100, "calibrated": "2026-03-13"}, "in the future"),
-        (kinds.COMPARATOR, {"id": "C", "ranges": "1 g"}, "ranges: a list is needed"),
-        (kinds.PERSON, {"id": "P", "since": "2025-01-02", "until": "2025-01-01"}, "is before"),
-        (kinds.TOLERANCE, {"name": "Own"}, "has no MPE"),
+        (entry_kinds.STANDARD, {"id": "A"}, "keys of a standard are id, nominal, class, role"),
+        (entry_kinds.STANDARD, {"id": "A", "nominl": "1 g"}, 'Write "nominal"'),
+        (entry_kinds.STANDARD, {"id": "A", "nominal": "1"}, 'standard, nominal: "1" has no unit'),
+        (entry_kinds.STANDARD, {"id": "A", "nominal": "1 g", "error": ERROR}, 'needs "calibrated"'),
+        (entry_kinds.STANDARD, {**W100, "calibrated": "2026-03-13"}, "in the future"),
+        (entry_kinds.COMPARATOR, {"id": "C", "ranges": "1 g"}, "ranges: a list is needed"),
+        (entry_kinds.PERSON, {"id": "P", "since": "2025-01-02", "until": "2025-01-01"}, "is before"),
+        (entry_kinds.TOLERANCE, {"name": "Own"}, "has no MPE"),
     ]
     for kind, body, expected in cases:
         with pytest.raises(InputError, match=expected) as caught, record.write(ANNE, "add") as writer:
             entering.enter(writer, kind, body)
         assert not any(word in str(caught.value) for word in ("masscal new", "[[", "file.csv"))
     with record.write(ANNE, "revise") as writer:
-        entering.enter(writer, kinds.STANDARD, W100)
+        entering.enter(writer, entry_kinds.STANDARD, W100)
         for changes, expected in (({"due": "2027-01-01"}, "its calibrations"), ({"seral": None}, '"serial"')):
             with pytest.raises(InputError, match=expected):
-                entering.revise(writer, kinds.STANDARD, "W100", changes)
+                entering.revise(writer, entry_kinds.STANDARD, "W100", changes)
 
 
 def test_a_logo_is_checked_and_stored(record):

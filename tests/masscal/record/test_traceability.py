@@ -8,7 +8,7 @@ from masscal import InputError
 from masscal.core.units import parse_quantity
 from masscal.record.certificates import impact, trace
 from masscal.record.jobs import approval, reception
-from masscal.record.register import due, kinds
+from masscal.record.register import due, entry_kinds
 from masscal.record.store import AuditContext
 
 
@@ -39,7 +39,7 @@ def test_the_chain_ends_at_an_outside_certificate(lab, issued):
 
 
 def test_a_changed_reference_reaches_clients_through_the_working_standard(lab, issued):
-    lab.on("2025-01-20").put(kinds.CALIBRATION, calibration("R100", "2025-01-15", 0.07, 0.016))
+    lab.on("2025-01-20").put(entry_kinds.CALIBRATION, calibration("R100", "2025-01-15", 0.07, 0.016))
     found = lab.ask(impact.impact, "R100")
     assert shifts(found) == {issued[name].number: 0.05 for name in ("own", "safe", "near")}
     # With an instability of 0.07 mg, U is 0.15 mg and F1 accepts up to 0.35 mg: 0.32 passes, 0.37 does not.
@@ -58,13 +58,13 @@ def test_a_value_can_be_tried_before_it_is_entered(lab, issued):
 
 def test_an_adjusted_standard_counts_as_found(lab, issued):
     found = {"adjusted": True, "as_found": {"value": "-0.01 mg", "u": "0.008 mg"}}
-    lab.put(kinds.CALIBRATION, calibration("R100", "2024-08-01", 0.0, 0.016, **found))
+    lab.put(entry_kinds.CALIBRATION, calibration("R100", "2024-08-01", 0.0, 0.016, **found))
     assert set(shifts(lab.ask(impact.impact, "R100")).values()) == {-0.03}
 
 
 def test_an_amended_working_standard_shows_on_those_that_used_it(lab, issued):
     why = AuditContext("Boris", "wrong sign")
-    lab.change(kinds.CALIBRATION, "R100 2024-01-10", error={"value": "-0.02 mg"})
+    lab.change(entry_kinds.CALIBRATION, "R100 2024-01-10", error={"value": "-0.02 mg"})
     with lab.record.write(why, "amend") as writer:
         job = approval.amend(writer, issued["own"].number).id
     lab.finish(job)
@@ -75,9 +75,9 @@ def test_an_amended_working_standard_shows_on_those_that_used_it(lab, issued):
 
 
 def test_a_certificate_is_reproduced_whatever_was_changed_since(lab, issued):
-    lab.change(kinds.COMPARATOR, "C", repeatability="0.3 mg")
-    lab.change(kinds.CALIBRATION, "W100 2024-01-10", error={"value": "1 mg"})
-    lab.change(kinds.LABORATORY, "laboratory", name="Renamed")
+    lab.change(entry_kinds.COMPARATOR, "C", repeatability="0.3 mg")
+    lab.change(entry_kinds.CALIBRATION, "W100 2024-01-10", error={"value": "1 mg"})
+    lab.change(entry_kinds.LABORATORY, "laboratory", name="Renamed")
     why = AuditContext("Boris", "one more cycle")
     with lab.record.write(why, "amend") as writer:
         job = approval.amend(writer, issued["early"].number).id
@@ -93,8 +93,8 @@ def test_recomputing_notices_other_figures(lab, issued):
 
 
 def test_what_falls_due(lab):
-    lab.put(kinds.STANDARD, {"id": "New", "nominal": "1 g"})
-    lab.change(kinds.PERSON, "Anna", until="2024-12-31")
+    lab.put(entry_kinds.STANDARD, {"id": "New", "nominal": "1 g"})
+    lab.change(entry_kinds.PERSON, "Anna", until="2024-12-31")
     found = lab.on("2024-11-11").ask(due.falling_due, 60)
     assert [(d.id, d.day) for d in found] == [
         ("New", None),
@@ -105,13 +105,15 @@ def test_what_falls_due(lab):
 
 
 def test_doubt_does_not_cross_an_adjustment(lab, issued):
-    lab.on("2024-09-01").put(kinds.CALIBRATION, calibration("W100", "2024-09-01", 0.0, 0.06, adjusted=True))
+    lab.on("2024-09-01").put(
+        entry_kinds.CALIBRATION, calibration("W100", "2024-09-01", 0.0, 0.06, adjusted=True)
+    )
     lab.on("2024-10-01").certify(0.0)
     asked = {"error": parse_quantity("0.15 mg"), "since": date(2024, 6, 1)}
     assert shifts(lab.ask(impact.impact, "W100", **asked)) == {
         issued[n].number: 0.03 for n in ("safe", "near")
     }
-    lab.on("2024-11-01").put(kinds.CALIBRATION, calibration("W100", "2024-11-01", 0.01, 0.06))
+    lab.on("2024-11-01").put(entry_kinds.CALIBRATION, calibration("W100", "2024-11-01", 0.01, 0.06))
     with pytest.raises(InputError, match="--since 2024-09-01"):
         lab.ask(impact.impact, "W100", since=date(2024, 6, 1))
 

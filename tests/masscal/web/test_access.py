@@ -8,7 +8,7 @@ from fastapi.routing import iter_route_contexts
 from served import served
 
 from masscal.interlab import record as comparisons
-from masscal.record.register import kinds
+from masscal.record.register import entry_kinds
 from masscal.record.store import AuditContext
 from masscal.web.entry_sheets import SHEETS
 
@@ -128,8 +128,8 @@ ODD = (MARKUP, "\0'\"%{0}", "-1", "9" * 400)
 def lab(tmp_path_factory):
     """With markup wherever a user may write."""
     with served(tmp_path_factory.mktemp("access")) as lab:
-        lab.put(kinds.CLIENT, {"id": MARKUP, "address": MARKUP})
-        lab.change(kinds.SET, "S1", client=MARKUP, serial=MARKUP, item=MARKUP)
+        lab.put(entry_kinds.CLIENT, {"id": MARKUP, "address": MARKUP})
+        lab.change(entry_kinds.SET, "S1", client=MARKUP, serial=MARKUP, item=MARKUP)
         number, job = lab.certify(0.2).number, lab.weighed(0.1)
         with lab.record.write(AuditContext("Anna", MARKUP), "keep comparison", MARKUP) as writer:
             table = f"laboratory,value [mg],U [mg]\nA,0,1\n{MARKUP},1,1\n".encode()

@@ -5,7 +5,7 @@ from served import served
 from web import PASSWORD, Client
 
 from masscal.record import accounts
-from masscal.record.register import kinds
+from masscal.record.register import entry_kinds
 from masscal.record.store import AuditContext, Record
 from masscal.ui.pages.attempts import MOST_A_NAME, MOST_AN_ADDRESS, WINDOW, Attempts
 from masscal.ui.pages.settings import Settings
@@ -74,7 +74,7 @@ def test_one_address_cannot_try_many_names():
 
 
 def test_a_person_has_no_password_until_one_is_set(lab):
-    lab.put(kinds.PERSON, {"id": "admin", "role": "administrator"})
+    lab.put(entry_kinds.PERSON, {"id": "admin", "role": "administrator"})
     assert [sign_in(lab.browser(), "admin", each).status_code for each in ("", "admin")] == [401, 401]
 
 
@@ -108,7 +108,7 @@ def test_a_session_ends_on_the_server(lab, end):
         with lab.record.write(AuditContext("Carla"), "set password") as writer:
             accounts.set_password(writer, "Anna", accounts.hashed("another password"))
     elif end == "retirement":
-        lab.change(kinds.PERSON, "Anna", retired=True)
+        lab.change(entry_kinds.PERSON, "Anna", retired=True)
     else:
         later = lab.record.clock() + accounts.SESSION + timedelta(seconds=1)
         lab.record.clock = lambda: later

@@ -9,7 +9,7 @@ from served import served
 import masscal
 from masscal.record import accounts
 from masscal.record.jobs import uploaded_jobs
-from masscal.record.register import kinds
+from masscal.record.register import entry_kinds
 from masscal.record.store import AuditContext
 from masscal.web.api import shapes
 
@@ -167,7 +167,7 @@ def test_a_token_ends_when_it_is_revoked_or_its_person_retires(lab, api):
     assert api.get("/api/jobs").status_code == other.get("/api/jobs").status_code == 200
     with lab.record.write(AuditContext("test"), "revoke") as writer:
         accounts.revoke_token(writer, next(t.key for t in accounts.tokens(writer) if t.person == "Boris"))
-    lab.change(kinds.PERSON, "Anna", retired=True)
+    lab.change(entry_kinds.PERSON, "Anna", retired=True)
     assert api.get("/api/jobs").status_code == other.get("/api/jobs").status_code == 401
 
 

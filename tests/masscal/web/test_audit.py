@@ -6,7 +6,7 @@ from html import unescape
 import pytest
 from served import served
 
-from masscal.record.register import kinds
+from masscal.record.register import entry_kinds
 
 
 @pytest.fixture
@@ -17,7 +17,7 @@ def lab(tmp_path):
 
 def test_the_trail_is_paged_and_searched(lab):
     for number in range(55):
-        lab.put(kinds.CLIENT, {"id": f"Client {number}"})
+        lab.put(entry_kinds.CLIENT, {"id": f"Client {number}"})
     client = lab.browser("technician")
     first = client.get("/audit").text
     second = client.get(unescape(re.search(r'href="([^"]+)">Older', first)[1])).text

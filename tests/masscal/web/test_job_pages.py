@@ -7,7 +7,7 @@ from web import Client, application
 from masscal import InputError
 from masscal.record.certificates import certificates
 from masscal.record.jobs import jobs
-from masscal.record.register import kinds, register
+from masscal.record.register import entry_kinds, register
 from masscal.record.register.sets import usual_pieces
 from masscal.record.store import Record
 
@@ -64,7 +64,7 @@ def test_a_bad_piece_is_marked_with_all_else_kept_and_nothing_stored(lab):
     assert all(
         part in page.text for part in ('value="N/1"', 'value="scratched"', "has no unit", "&lt;b&gt;New")
     )
-    assert lab.ask(register.find, kinds.SET, "N/1") is None
+    assert lab.ask(register.find, entry_kinds.SET, "N/1") is None
 
 
 def test_a_new_set_goes_through_upload_approval_issue_and_amendment(lab):

@@ -11,7 +11,7 @@ from web import PASSWORD, Client, application
 from masscal.charts import record as charts
 from masscal.cli.lab import app as lab_commands
 from masscal.record import accounts
-from masscal.record.register import kinds, register
+from masscal.record.register import entry_kinds, register
 from masscal.record.store import Record
 from masscal.ui.pages.rendering import url
 from masscal.web.entry_sheets import SHEETS
@@ -110,9 +110,9 @@ def test_a_standard_and_its_calibration_come_from_one_form(lab, as_):
     assert at_fault(add(boris, "standard", STANDARD | {"error.k": "2", "calibrated": "2030-01-01"})) == [
         "calibrated"
     ]
-    assert lab.ask(register.find, kinds.STANDARD, "W1") is None
+    assert lab.ask(register.find, entry_kinds.STANDARD, "W1") is None
     assert "2025-02-01" in add(boris, "standard", STANDARD | {"error.k": "2"}).text
-    error = lab.ask(register.get, kinds.CALIBRATION, "W1 2024-02-01").form.error
+    error = lab.ask(register.get, entry_kinds.CALIBRATION, "W1 2024-02-01").form.error
     assert (error.value, error.u) == pytest.approx((0.02, 0.01 / 2))
 
 
@@ -138,8 +138,8 @@ def test_every_kind_is_entered_listed_and_unchanged_by_its_own_form(lab, as_):
         "action": {"standard": "W100", "action": "Cleaned"},
     }.items():
         assert "Entered." in add(carla, kind, typed).text, kind
-    assert body(lab, kinds.TOLERANCE, "Own")["mpe"] == {"0.5 g": "1 mg"}
-    assert body(lab, kinds.COMPARATOR, "D") == {
+    assert body(lab, entry_kinds.TOLERANCE, "Own")["mpe"] == {"0.5 g": "1 mg"}
+    assert body(lab, entry_kinds.COMPARATOR, "D") == {
         "id": "D",
         "handler": {},
         "ranges": [{"up_to": "5 g", "resolution": "1 µg"}],
@@ -148,33 +148,37 @@ def test_every_kind_is_entered_listed_and_unchanged_by_its_own_form(lab, as_):
         listed = carla.get(url("/register", kind=kind))
         assert listed.status_code == 200
         assert "<b>Bolt" not in listed.text
-        for entry in lab.ask(register.in_use, kinds.KINDS[kind]):
+        for entry in lab.ask(register.in_use, entry_kinds.KINDS[kind]):
             assert "Nothing was changed." in revise(carla, kind, entry.key, {}).text, entry.key
 
 
 @pytest.mark.parametrize("name", ["Boris", "Carla"])
 def test_a_revision_keeps_all_that_was_not_typed(lab, as_, name):
-    lab.put(kinds.COMPARATOR, ODD_COMPARATOR)
+    lab.put(entry_kinds.COMPARATOR, ODD_COMPARATOR)
     revise(as_(name), "comparator", "X", {"ranges.0.resolution": "0.002 mg", "serial": "9"})
     first, second = ODD_COMPARATOR["ranges"]
     expected = ODD_COMPARATOR | {"serial": "9", "ranges": [first | {"resolution": "0.002 mg"}, second]}
-    assert body(lab, kinds.COMPARATOR, "X") == expected
+    assert body(lab, entry_kinds.COMPARATOR, "X") == expected
 
 
 def test_an_uncertainty_changes_its_form_only_when_the_old_one_is_cleared(lab, as_):
     boris, typed = as_("Boris"), {"density.U": "20 kg/m3", "density.k": "2"}
     assert at_fault(revise(boris, "standard", "W100", typed)) == ["density.value"]
     revise(boris, "standard", "W100", typed | {"density.u": ""})
-    assert body(lab, kinds.STANDARD, "W100")["density"] == {"value": "8000 kg/m3", "U": "20 kg/m3", "k": "2"}
+    assert body(lab, entry_kinds.STANDARD, "W100")["density"] == {
+        "value": "8000 kg/m3",
+        "U": "20 kg/m3",
+        "k": "2",
+    }
 
 
 def test_a_revision_is_refused_without_a_reason_or_on_an_old_page(lab, as_):
     anna = as_("Anna")
     assert at_fault(revise(anna, "client", "Acme", {"contact": "x", "why": ""})) == ["why"]
     old = Fields(anna.get("/entry/revise?kind=client&key=Acme").text).sent
-    lab.change(kinds.CLIENT, "Acme", address="Moved")
+    lab.change(entry_kinds.CLIENT, "Acme", address="Moved")
     assert "meanwhile" in anna.post("/entry/revise", data=old | {"why": "late"}).text
-    assert body(lab, kinds.CLIENT, "Acme") == {"id": "Acme", "address": "Moved"}
+    assert body(lab, entry_kinds.CLIENT, "Acme") == {"id": "Acme", "address": "Moved"}
 
 
 def test_an_error_in_a_range_stands_in_its_row(as_):
@@ -206,7 +210,7 @@ def test_the_last_administrator_stays(lab, as_):
     assert carla.send("/entry/retire", retire).status_code == 422
     revise(carla, "person", "Boris", {"role": "administrator"})
     carla.send("/entry/retire", retire)
-    assert body(lab, kinds.PERSON, "Carla")["retired"] is True
+    assert body(lab, entry_kinds.PERSON, "Carla")["retired"] is True
 
 
 def test_passwords_and_tokens(lab, as_, tmp_path):
@@ -240,7 +244,7 @@ def test_the_logo(lab, as_):
 
 def test_an_alarm_its_chart_its_impact_and_its_action(lab, as_):
     number = lab.certify(0.1).number
-    lab.on("2024-06-01").put(kinds.CALIBRATION, calibration("W100", "2024-05-01", 0.9, 0.06))
+    lab.on("2024-06-01").put(entry_kinds.CALIBRATION, calibration("W100", "2024-05-01", 0.9, 0.06))
     boris = as_("Boris")
     assert "Out of control since 2024-05-01" in boris.get("/entry?kind=standard&key=W100").text
     assert boris.get("/chart/picture?chart=standard&key=W100").content.startswith(b"\x89PNG")
@@ -263,7 +267,7 @@ def test_an_import_is_shown_before_it_is_written_and_its_list_is_paged(lab, as_)
 
     assert "Nothing was imported" in upload("Acme,S9,heavy,a\n").text
     shown = upload("".join(f"Acme,S9,1 g,w{n:02}\n" for n in range(60)))
-    assert lab.ask(register.find, kinds.SET, "S9") is None
+    assert lab.ask(register.find, entry_kinds.SET, "S9") is None
     assert "New: 61." in anna.post("/import", data=Fields(shown.text).sent).text
     pages = [anna.get(url("/register", kind="weight", search="s9", offset=n)).text for n in (0, 25, 50)]
     assert [len(re.findall(r">w\d\d</a>", page)) for page in pages] == [25, 25, 10]

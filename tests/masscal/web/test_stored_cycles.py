@@ -3,7 +3,7 @@ from served import served
 from web import browser, server, sign_in
 
 from masscal.record.jobs import jobs
-from masscal.record.register import kinds
+from masscal.record.register import entry_kinds
 from masscal.web.api import shapes
 
 HEADER = "weight,difference [mg],temperature [°C],pressure [hPa],humidity [%]\n"
@@ -85,7 +85,7 @@ def test_the_results_of_an_amendment_show_each_figure_that_differs(lab):
     issued, boris = lab.certify(0.35), lab.browser("approver")
     boris.send(f"/certificate/amend?number={issued.number}", {"why": "typo"})
     assert "No figure or verdict differs" in boris.get(f"/job/results?id={issued.job}").text
-    lab.change(kinds.COMPARATOR, "C", repeatability="0.06 mg")
+    lab.change(entry_kinds.COMPARATOR, "C", repeatability="0.06 mg")
     boris.cookies.set("masscal-language", "fr")
     page = boris.get(f"/job/results?id={issued.job}").text
     # U = 2 √(0.03² + 0.03² + s²/3), so 0.40 mg + U goes beyond the MPE of 0.5 mg

@@ -8,6 +8,7 @@ from masscal.balances.calculation.cg18.options import Buoyancy, Options
 from masscal.balances.calculation.job import BalanceJob, BalanceTests, ReferenceWeight
 from masscal.core.errors import InputError, quoted
 from masscal.core.findings import Finding, finding
+from masscal.core.translation import msg
 from masscal.metrology import air as formulas
 from masscal.metrology.air import CONVENTIONAL_AIR_DENSITY as RHO_0
 from masscal.metrology.buoyancy import CONVENTIONAL_DENSITY as RHO_C
@@ -30,8 +31,14 @@ def air_variation(temperature_range: float) -> float:
 
 def mpe_of(weight: ReferenceWeight, needed_for: str) -> float:
     if weight.mpe is None:
-        problem = f"the mpe of {quoted(weight.id)} is unknown, and {needed_for} needs it"
-        raise InputError(problem, "Give it a class, or its own mpe", place="[[standards]]")
+        problem = msg(
+            "the mpe of {weight} is unknown, and {needed_for} needs it",
+            weight=quoted(weight.id),
+            needed_for=needed_for,
+        )
+        raise InputError(
+            problem, msg("Give it a class, or its own mpe"), place="[[standards]]", code="mpe-unknown-needs"
+        )
     return weight.mpe
 
 
@@ -79,14 +86,26 @@ class BuoyancyCase:
 
 def _tied(weight: ReferenceWeight, volume_u: float) -> float:
     if weight.calibration_air_density is None:
-        problem = f"buoyancy by cg-18 7.1.2-5b needs the air in which {quoted(weight.id)} was calibrated"
-        raise InputError(problem, 'Give its calibration_air_density, or choose "5a"', place="[[standards]]")
+        problem = msg(
+            "buoyancy by cg-18 7.1.2-5b needs the air in which {weight} was calibrated",
+            weight=quoted(weight.id),
+        )
+        raise InputError(
+            problem,
+            msg('Give its calibration_air_density, or choose "5a"'),
+            place="[[standards]]",
+            code="buoyancy-cg-18",
+        )
     tied = (weight.calibration_air_density - RHO_0) * volume_u
     if abs(tied) > weight.error.u:
         raise InputError(
-            f"the density of {quoted(weight.id)} alone brings more uncertainty than its certificate states",
-            'Check its density and calibration_air_density, or write buoyancy = "5a" in [cg18]',
+            msg(
+                "the density of {weight} alone brings more uncertainty than its certificate states",
+                weight=quoted(weight.id),
+            ),
+            msg('Check its density and calibration_air_density, or write buoyancy = "5a" in [cg18]'),
             place="[[standards]]",
+            code="density-alone-brings",
         )
     return tied
 
@@ -107,11 +126,13 @@ def choose(job: BalanceJob, tests: BalanceTests, options: Options) -> BuoyancyCa
 
     place = "[cg18], buoyancy"
     if name == "5b" and not by_certificate:
-        problem = "7.1.2-5b holds only for weights used at their certified conventional mass"
-        raise InputError(problem, 'Choose "5a"', place=place)
+        problem = msg("7.1.2-5b holds only for weights used at their certified conventional mass")
+        raise InputError(problem, msg('Choose "5a"'), place=place, code="7-1-2-5b")
     if name == "5c" and not tests.adjusted:
-        problem = "7.1.2-5c holds only for tests just after an adjustment"
-        raise InputError(problem, "Write adjusted = true in [balance], or remove this key", place=place)
+        problem = msg("7.1.2-5c holds only for tests just after an adjustment")
+        raise InputError(
+            problem, msg("Write adjusted = true in [balance], or remove this key"), place=place, code="7-1-2"
+        )
     if name in ("5a", "5b"):
         known = conditions(job.air, _JOB_ALONE)
         holds = len(known) < len(SENSORS) or formula.holds_for(*(known[each] for each in SENSORS))
@@ -124,23 +145,33 @@ def choose(job: BalanceJob, tests: BalanceTests, options: Options) -> BuoyancyCa
 
 def _temperature_range(job: BalanceJob, needed_for: str) -> float:
     if job.temperature_range is None:
-        problem = f"{needed_for} needs the temperature range of the site"
-        raise InputError(problem, 'Add temperature_range = "5 K", or its true span', place="[procedure]")
+        problem = msg("{needed_for} needs the temperature range of the site", needed_for=needed_for)
+        raise InputError(
+            problem,
+            msg('Add temperature_range = "5 K", or its true span'),
+            place="[procedure]",
+            code="needs-temperature-range",
+        )
     return job.temperature_range
 
 
 def _air(job: BalanceJob, options: Options, density: float | None) -> UncertainValue:
     if density is None:
-        mend = "Give the values of temperature, pressure and humidity, or the density, or the altitude"
-        raise InputError("the buoyancy correction needs the air density", mend, place="[air]")
+        mend = msg("Give the values of temperature, pressure and humidity, or the density, or the altitude")
+        raise InputError(
+            msg("the buoyancy correction needs the air density"),
+            mend,
+            place="[air]",
+            code="buoyancy-correction-needs",
+        )
     air, formula = job.air, formulas.FORMULAS[job.air_formula]
     measured = len(conditions(air, _JOB_ALONE)) == len(SENSORS)
     if options.air_uncertainty == "A3-2":
         return UncertainValue(density, density * air_variation(_temperature_range(job, "cg-18 A3-2")))
     if options.air_uncertainty == "A3-1":
         if not measured:
-            problem = "cg-18 A3-1 needs temperature, pressure and humidity"
-            raise InputError(problem, "Give each with its uncertainty", place="[air]")
+            problem = msg("cg-18 A3-1 needs temperature, pressure and humidity")
+            raise InputError(problem, msg("Give each with its uncertainty"), place="[air]", code="cg-18-a3")
         inputs = [Input(name, 0.0, c * air.sensors[name].u) for name, c in _SENSITIVITIES.items()]
         inputs.append(Input("air formula", 0.0, formula.relative_u))
         return UncertainValue(density, density * gum(Model(lambda **x: sum(x.values()), inputs)).u)

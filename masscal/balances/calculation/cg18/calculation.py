@@ -16,6 +16,7 @@ from masscal.balances.calculation.result import MethodResult
 from masscal.core.errors import InputError
 from masscal.core.findings import Finding, finding
 from masscal.core.rounding import mass_figure
+from masscal.core.translation import msg
 
 _LEAST_LOADS = 5  # 5.2, zero included
 
@@ -29,7 +30,12 @@ def calculate(job: BalanceJob, tests: BalanceTests) -> MethodResult:
     as_left = tests == job.tests  # nobody weighs on the balance as it was found
     check_repeatability(tests, options)
     if not any(loading.weights for loading in tests.errors):
-        raise InputError("cg-18 needs a test of errors", "Add 5 loads or more", place="[[errors]]")
+        raise InputError(
+            msg("cg-18 needs a test of errors"),
+            msg("Add 5 loads or more"),
+            place="[[errors]]",
+            code="cg-18-needs",
+        )
 
     instrument = IndicationModel(job.balance, tests, options)
     case = buoyancy.choose(job, tests, options)
@@ -59,8 +65,15 @@ def _with_use(outcome: MethodResult, instrument: IndicationModel, use: Use, grou
     for interval in range(len(balance.intervals)):
         key = interval if balance.multiple_range else None
         if key not in curves:
-            problem = f"the uncertainty in use needs the errors of range {interval + 1}"
-            raise InputError(problem, "Test loads in that range, or remove [use]", place="[[errors]]")
+            problem = msg(
+                "the uncertainty in use needs the errors of range {interval}", interval=interval + 1
+            )
+            raise InputError(
+                problem,
+                msg("Test loads in that range, or remove [use]"),
+                place="[[errors]]",
+                code="uncertainty-use-needs",
+            )
         weighings.append(
             WeighingInUse(instrument, interval, curves[key], effects(instrument, use, groups[key]))
         )

@@ -10,6 +10,7 @@ from masscal.balances.calculation.cg18.loads import ErrorPoint
 from masscal.balances.calculation.cg18.options import Options
 from masscal.balances.calculation.result import ErrorCurve
 from masscal.core.errors import InputError
+from masscal.core.translation import msg
 from masscal.uncertainty import Input, JointInputs
 
 _MOST_STEPS = 2**40
@@ -38,10 +39,25 @@ def fit(points: Sequence[ErrorPoint], options: Options, d: float, range_index: i
     powers = {"proportional": [1], "line": [0, 1]}.get(options.curve) or list(range(options.degree + 1))
     loads = len({point.nominal for point in points})
     if len(powers) > 1 and 2 * len(powers) > loads:
-        problem = f"a curve of {len(powers)} parameters needs {2 * len(powers)} loads, and there are {loads}"
-        raise InputError(problem, "Test more loads, or choose a simpler curve", place="[cg18], curve")
+        problem = msg(
+            "a curve of {count} parameters needs {detail} loads, and there are {loads}",
+            count=len(powers),
+            detail=2 * len(powers),
+            loads=loads,
+        )
+        raise InputError(
+            problem,
+            msg("Test more loads, or choose a simpler curve"),
+            place="[cg18], curve",
+            code="curve-parameters-needs",
+        )
     if not any(point.nominal and point.result.indication_mg for point in points):
-        raise InputError("every load reads zero", "Check the readings", place="[[errors]]")
+        raise InputError(
+            msg("every load reads zero"),
+            msg("Check the readings"),
+            place="[[errors]]",
+            code="every-load-reads",
+        )
 
     def attempt(model_u: float) -> CurveFit:
         return _solve(points, powers, options, model_u, range_index)

@@ -13,6 +13,7 @@ from masscal.balances.calculation.cg18.loads import ErrorPoint
 from masscal.balances.calculation.cg18.options import UseOptions
 from masscal.balances.calculation.job import Use
 from masscal.core.errors import InputError
+from masscal.core.translation import msg
 from masscal.metrology.air import CONVENTIONAL_AIR_DENSITY as RHO_0
 from masscal.metrology.buoyancy import CONVENTIONAL_DENSITY as RHO_C
 
@@ -41,16 +42,22 @@ def effects(instrument: IndicationModel, use: Use, points: Sequence[ErrorPoint])
 def _temperature(instrument: IndicationModel, use: Use) -> Effect:
     options, coefficient = instrument.options.use, instrument.balance.temperature_coefficient
     if use.temperature_range is None:
-        mend = "Add temperature_range: the full span, or the step at which the balance adjusts itself"
-        raise InputError("the uncertainty in use needs the temperature range", mend, place="[use]")
+        mend = msg("Add temperature_range: the full span, or the step at which the balance adjusts itself")
+        raise InputError(
+            msg("the uncertainty in use needs the temperature range"),
+            mend,
+            place="[use]",
+            code="uncertainty-use-needs-temperature",
+        )
     if coefficient is None and options.approval_mpe and options.approval_temperature_range:
         capacity = float(instrument.balance.max_mg)
         coefficient = options.approval_mpe / (capacity * options.approval_temperature_range)
     if coefficient is None:
         raise InputError(
-            "the uncertainty in use needs the balance's temperature coefficient",
-            "Add temperature_coefficient, or approval_mpe and approval_temperature_range in [cg18.use]",
+            msg("the uncertainty in use needs the balance's temperature coefficient"),
+            msg("Add temperature_coefficient, or approval_mpe and approval_temperature_range in [cg18.use]"),
             place="[balance]",
+            code="uncertainty-use-needs-balance",
         )
     return abs(coefficient) * use.temperature_range / _ROOT_12, "7.4.3-1"
 
@@ -59,9 +66,12 @@ def _buoyancy(options: UseOptions, use: Use) -> Effect:
     change = options.air_density_change
     if options.adjustment_density_u is not None:
         if change is None or not options.adjusted:
-            problem = "adjustment_density_u counts only in cg-18 7.4.3-2"
+            problem = msg("adjustment_density_u counts only in cg-18 7.4.3-2")
             raise InputError(
-                problem, "Add adjusted = true and air_density_change, or remove it", place=_PLACE
+                problem,
+                msg("Add adjusted = true and air_density_change, or remove it"),
+                place=_PLACE,
+                code="adjustment-density-u",
             )
         return change * options.adjustment_density_u / RHO_C**2, "7.4.3-2"
     if change is not None:
@@ -106,6 +116,8 @@ def _creep(instrument: IndicationModel, points: Sequence[ErrorPoint]) -> Effect 
     if options.approval_mpe is not None:
         return options.approval_mpe / (_ROOT_3 * capacity), "7.4.4-9"
     if options.creep:
-        mend = "Test falling loads or the return to zero, or give approval_mpe"
-        raise InputError("nothing in the job tells the creep", mend, place=_PLACE)
+        mend = msg("Test falling loads or the return to zero, or give approval_mpe")
+        raise InputError(
+            msg("nothing in the job tells the creep"), mend, place=_PLACE, code="nothing-job-tells"
+        )
     return None

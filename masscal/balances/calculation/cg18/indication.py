@@ -9,6 +9,7 @@ from masscal.balances.calculation.cg18.options import Options
 from masscal.balances.calculation.job import Balance, BalanceTests, Repeatability
 from masscal.core.errors import InputError
 from masscal.core.rounding import format_quantity, mass_figure
+from masscal.core.translation import msg
 from masscal.uncertainty import Input
 
 Lines = dict[str, list[Input]]
@@ -23,16 +24,31 @@ def rectangular(name: str, half_width: float, source: str) -> list[Input]:
 def check_repeatability(tests: BalanceTests, options: Options) -> None:
     place = "[[repeatability]]"
     if not tests.repeatability:
-        raise InputError("cg-18 needs a repeatability test", "Add one of 5 readings or more", place=place)
+        raise InputError(
+            msg("cg-18 needs a repeatability test"),
+            msg("Add one of 5 readings or more"),
+            place=place,
+            code="cg-18-needs-repeatability",
+        )
     for test in tests.repeatability:
         if (count := len(test.indications)) < (least := 3 if test.load_mg >= _HEAVY_MG else 5):
             load = format_quantity(mass_figure(test.load_mg))
-            problem = f"the repeatability test at {load} has too few readings: {count}"
-            raise InputError(problem, f"Take at least {least}, as cg-18 5.1 asks", place=place)
+            problem = msg(
+                "the repeatability test at {load} has too few readings: {count}", load=load, count=count
+            )
+            raise InputError(
+                problem,
+                msg("Take at least {least}, as cg-18 5.1 asks", least=least),
+                place=place,
+                code="repeatability-test-too",
+            )
     if (options.repeatability_test or 0) > len(tests.repeatability):
-        problem = f"there is no repeatability test {options.repeatability_test}"
-        mend = f"Write a number from 1 to {len(tests.repeatability)}"
-        raise InputError(problem, mend, place="[cg18], repeatability_test")
+        problem = msg(
+            "there is no repeatability test {repeatability_test}",
+            repeatability_test=options.repeatability_test,
+        )
+        mend = msg("Write a number from 1 to {count}", count=len(tests.repeatability))
+        raise InputError(problem, mend, place="[cg18], repeatability_test", code="no-repeatability-test")
 
 
 @dataclass(frozen=True)

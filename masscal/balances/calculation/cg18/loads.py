@@ -14,6 +14,7 @@ from masscal.balances.calculation.cg18.substitution import Ballast
 from masscal.balances.calculation.job import ReferenceWeight
 from masscal.balances.calculation.result import LoadResult
 from masscal.core.errors import InputError
+from masscal.core.translation import msg
 
 
 @dataclass(frozen=True)
@@ -32,8 +33,13 @@ def points(instrument: IndicationModel, certified_values: bool, case: BuoyancyCa
     ballast = Ballast()
     for loading in instrument.tests.errors:
         if loading.tare_mg and (ballast.replaced or loading.substituted is not None):
-            problem = "cg-18 reads substitution loads from the empty zero, but one has a tare"
-            raise InputError(problem, "Do the tared loads before the substitution", place="[[errors]]")
+            problem = msg("cg-18 reads substitution loads from the empty zero, but one has a tare")
+            raise InputError(
+                problem,
+                msg("Do the tared loads before the substitution"),
+                place="[[errors]]",
+                code="cg-18-reads",
+            )
         weights = ballast.replaced + loading.weights
         nominal = _nominal(weights)
         count = len(loading.indications)

@@ -10,6 +10,7 @@ from masscal.balances.calculation.job import ReferenceWeight
 from masscal.balances.calculation.standards import conventional_error
 from masscal.core import resources
 from masscal.core.errors import InputError, quoted
+from masscal.core.translation import msg
 from masscal.metrology.stated import UncertainValue
 from masscal.uncertainty import Input
 
@@ -83,8 +84,15 @@ def _certified(weight: ReferenceWeight) -> UncertainValue:
 def _nominal(weight: ReferenceWeight) -> UncertainValue:
     mpe = mpe_of(weight, "its use at the nominal value")
     if weight.certified and abs(conventional_error(weight).value) > mpe:
-        problem = f"{quoted(weight.id)} is outside its mpe, so its nominal value cannot stand for it"
-        raise InputError(problem, 'Write values = "certified" in [procedure]', place="[[standards]]")
+        problem = msg(
+            "{weight} is outside its mpe, so its nominal value cannot stand for it", weight=quoted(weight.id)
+        )
+        raise InputError(
+            problem,
+            msg('Write values = "certified" in [procedure]'),
+            place="[[standards]]",
+            code="outside-mpe-nominal",
+        )
     return _limited(mpe, "cg-18 7.1.2-3")
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from itertools import islice
 
 from masscal.core.errors import InputError
+from masscal.core.translation import msg
 from masscal.inputs.tables.cells import Grid, Record, looks_numeric, trimmed
 from masscal.inputs.tables.header import HeaderSearch, place
 from masscal.inputs.tables.limits import MAX_LINE_LENGTH, MAX_LINES, MAX_ROWS, MAX_TITLE_ROWS, past_limit
@@ -71,9 +72,10 @@ def _holds_rows(cell: str, separator: str, columns: int) -> bool:
 
 def _open_quote(index: int) -> InputError:
     return InputError(
-        'a quote (") opens here and is not closed in this row, so it would swallow the rows below',
-        "Close the quote or delete it",
+        msg('a quote (") opens here and is not closed in this row, so it would swallow the rows below'),
+        msg("Close the quote or delete it"),
         place=place(index + 1),
+        code="quote-opens-not",
     )
 
 

@@ -10,13 +10,14 @@ from zipfile import ZipFile
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from masscal.core.errors import InputError, quoted, suggest
+from masscal.core.translation import msg
 from masscal.inputs.tables.cells import Cell, Grid, Record, trimmed
 from masscal.inputs.tables.formats import compound, ods, xls, xlsx
 from masscal.inputs.tables.formats.survey import Survey
 from masscal.inputs.tables.header import HeaderSearch
 from masscal.inputs.tables.limits import MAX_TITLE_ROWS, MAX_UNPACKED_BYTES, MAX_WORKBOOK_TAGS, past_limit
 
-_SAVE_AGAIN = "Open it in a spreadsheet program, and save it again as XLSX or CSV"
+_SAVE_AGAIN = msg("Open it in a spreadsheet program, and save it again as XLSX or CSV")
 
 
 def read_grid(data: bytes, search: HeaderSearch, wanted: str | None) -> Grid:
@@ -32,7 +33,9 @@ def read_grid(data: bytes, search: HeaderSearch, wanted: str | None) -> Grid:
         hidden = {about.name for about in book.sheets_metadata if about.visible != SheetVisibleEnum.Visible}
     names = [name for name in sheets if wanted is None or name.casefold() == wanted.casefold()]
     if wanted is not None and not names:
-        raise InputError(f"there is no sheet {quoted(wanted)}", suggest(wanted, sheets))
+        raise InputError(
+            msg("there is no sheet {wanted}", wanted=quoted(wanted)), suggest(wanted, sheets), code="no-sheet"
+        )
     grids = []
     for name in names:
         with _readable():
@@ -44,8 +47,10 @@ def read_grid(data: bytes, search: HeaderSearch, wanted: str | None) -> Grid:
         raise search.failure()
     if len(grids) > 1:
         listed = ", ".join(quoted(grid.sheet) for grid in grids[:12])
-        mend = "Name the sheet to read, or save it as a file of its own"
-        raise InputError(f"several sheets hold such a table: {listed}", mend)
+        mend = msg("Name the sheet to read, or save it as a file of its own")
+        raise InputError(
+            msg("several sheets hold such a table: {listed}", listed=listed), mend, code="several-sheets-hold"
+        )
     return grids[0]
 
 
@@ -56,11 +61,19 @@ def _readable() -> Iterator[None]:
     except (InputError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # a panic in calamine is not an Exception
-        raise InputError("the workbook is damaged, or is not XLSX, XLS or ODS", _SAVE_AGAIN) from error
+        raise InputError(
+            msg("the workbook is damaged, or is not XLSX, XLS or ODS"),
+            _SAVE_AGAIN,
+            code="workbook-damaged-not",
+        ) from error
 
 
 def _encrypted() -> InputError:
-    return InputError("the workbook is encrypted", "Save a copy without a password or workbook protection")
+    return InputError(
+        msg("the workbook is encrypted"),
+        msg("Save a copy without a password or workbook protection"),
+        code="workbook-encrypted",
+    )
 
 
 def _survey_archive(data: bytes, wanted: str | None) -> list[Survey]:

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from masscal.core.errors import quoted
+from masscal.core.translation import msg
 from masscal.core.units import Quantity
 from masscal.inputs.tables import AmbiguousDate, Row, Table
 from masscal.inputs.tables.uncertainties import coverage_notes
@@ -48,8 +49,10 @@ class Cells:
     def needed(self, name: str) -> str:
         if text := self.row.text(name):
             return text
-        problem = "the cell is empty" if name in self.table.columns else "the table has no such column"
-        raise self.row.error(name, problem, f"Give the {name} in every row")
+        problem = (
+            msg("the cell is empty") if name in self.table.columns else msg("the table has no such column")
+        )
+        raise self.row.error(name, problem, msg("Give the {name} in every row", name=name), code="cell-empty")
 
     def quantity(self, name: str) -> Quantity:
         self.needed(name)
@@ -61,10 +64,15 @@ class Cells:
         try:
             moment = self.row.time(name)
         except AmbiguousDate as doubt:
-            doubt.mend = "Say which (--date-order day-first or month-first), or write year-month-day"
+            doubt.mend = msg("Say which (--date-order day-first or month-first), or write year-month-day")
             raise
         if moment and moment.date() == date.min:
-            raise self.row.error(name, "the cell holds a time but no date", "Write it like 2026-03-12")
+            raise self.row.error(
+                name,
+                msg("the cell holds a time but no date"),
+                msg("Write it like 2026-03-12"),
+                code="cell-holds-time",
+            )
         return moment.date() if moment else None
 
     def word(self, name: str, meanings: Mapping[str, Any]) -> Any:
@@ -83,7 +91,10 @@ class Cells:
         if not given:
             column = next((name for name in VALUES if name in self.table.columns), "error")
             raise self.row.error(
-                column, "the calibration has no value", "Give the error or the conventional mass"
+                column,
+                msg("the calibration has no value"),
+                msg("Give the error or the conventional mass"),
+                code="calibration-no-value",
             )
         errors = dict(given)
         if whole := given.get("conventional mass"):
@@ -91,9 +102,17 @@ class Cells:
         (first, error), *others = errors.items()
         for name, other in others:
             if abs(other.base - error.base) > max(_last_place(given[name]), _last_place(given[first])) / 2:
-                problem = f"this gives an error of {other}, but {quoted(first)} gives {error}"
+                problem = msg(
+                    "this gives an error of {other}, but {first} gives {error}",
+                    other=other,
+                    first=quoted(first),
+                    error=error,
+                )
                 raise self.row.error(
-                    name, problem, "Correct one of them; the error is the value minus nominal"
+                    name,
+                    problem,
+                    msg("Correct one of them; the error is the value minus nominal"),
+                    code="gives-error-but",
                 )
         if first == "correction":
             self.notes['"correction" is read as the certified value minus the nominal value'] = None
@@ -106,28 +125,55 @@ class Cells:
             if standard:
                 return {"u": str(self.quantity(standard))}
             column = next((name for name in (*_EXPANDED, *_STANDARD) if name in self.table.columns), "U")
-            raise self.row.error(column, "the value has no uncertainty", "Give U (expanded) or u (standard)")
+            raise self.row.error(
+                column,
+                msg("the value has no uncertainty"),
+                msg("Give U (expanded) or u (standard)"),
+                code="cells-value-no-uncertainty",
+            )
         U, k = self.quantity(expanded), self._coverage(expanded)
         if standard and abs(self.quantity(standard).base * k - U.base) > _ROUNDING * U.base:
-            raise self.row.error(standard, f"this is not U/k, which is {U} / {k}", "Correct u, U or k")
+            raise self.row.error(
+                standard,
+                msg("this is not U/k, which is {u} / {k}", u=U, k=k),
+                msg("Correct u, U or k"),
+                code="not-u-k",
+            )
         return {"U": str(U), "k": int(k) if k == int(k) else float(k)}
 
     def _coverage(self, column: str) -> Decimal:
         k = self.row.number_in("k")
         if column == "U (k=2)":
             if k not in (None, 2):
-                raise self.row.error("k", f"k is {k} here, but 2 in the header of U", 'Name that column "U"')
+                raise self.row.error(
+                    "k",
+                    msg("k is {k} here, but 2 in the header of U", k=k),
+                    msg('Name that column "U"'),
+                    code="k-but-2-header",
+                )
         elif k is not None:
             if not 1 <= k <= 15:
-                raise self.row.error("k", f"{k} is not a coverage factor", "Give that of the certificate")
+                raise self.row.error(
+                    "k",
+                    msg("{k} is not a coverage factor", k=k),
+                    msg("Give that of the certificate"),
+                    code="not-coverage-factor",
+                )
             if column == "uncertainty":
                 self.notes[f"{quoted(self.table.written[column])} is read as expanded, with k = {k}"] = None
             return k
         elif "k" in self.table.columns:
-            raise self.row.error("k", "the cell is empty", "Give the coverage factor of U")
+            raise self.row.error(
+                "k", msg("the cell is empty"), msg("Give the coverage factor of U"), code="cell-empty"
+            )
         elif column == "uncertainty":
-            mend = 'Name the column "U" if it is expanded or "u" if it is standard, or add a column "k"'
-            raise self.row.error(column, "this uncertainty could be expanded or standard", mend)
+            mend = msg('Name the column "U" if it is expanded or "u" if it is standard, or add a column "k"')
+            raise self.row.error(
+                column,
+                msg("this uncertainty could be expanded or standard"),
+                mend,
+                code="uncertainty-expanded-standard",
+            )
         else:
             self.notes["the table has no column k, so U is taken with k = 2"] = None
         return Decimal(2)
@@ -137,9 +183,18 @@ class Cells:
         if value is None and column is None:
             return None
         if column not in _OF_DENSITY:
-            problem = "this uncertainty could be expanded or standard" if column else "it has no uncertainty"
+            problem = (
+                msg("this uncertainty could be expanded or standard")
+                if column
+                else msg("it has no uncertainty")
+            )
             mend = 'Give it under "density U" (k = 2), "density u" or "density half width"'
-            raise self.row.error(column or "density", problem, f"{mend}; or give the material and no density")
+            raise self.row.error(
+                column or "density",
+                problem,
+                msg("{mend}; or give the material and no density", mend=mend),
+                code="uncertainty-expanded-standard",
+            )
         if column == "density U":
             self.notes["the U of a density is taken with k = 2"] = None
         elif column == "density u" and all(header[0].islower() for header in self.table.written.values()):
@@ -152,10 +207,18 @@ class Cells:
         """The one column of several that gives an uncertainty in this row."""
         filled = [name for name in names if self.row.text(name)]
         if len(filled) > 1:
-            raise self.row.error(filled[1], f"{quoted(filled[0])} gives this uncertainty too", "Keep one")
+            raise self.row.error(
+                filled[1],
+                msg("{filled} gives this uncertainty too", filled=quoted(filled[0])),
+                msg("Keep one"),
+                code="gives-uncertainty-too",
+            )
         if filled and self.quantity(filled[0]).number <= 0:
             raise self.row.error(
-                filled[0], "an uncertainty must be above zero", "Give that of the certificate"
+                filled[0],
+                msg("an uncertainty must be above zero"),
+                msg("Give that of the certificate"),
+                code="uncertainty-must-above",
             )
         return filled[0] if filled else None
 

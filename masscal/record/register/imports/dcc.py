@@ -5,11 +5,12 @@ from collections.abc import Iterable
 from pathlib import PurePath
 
 from masscal.core.errors import InputError, located, quoted, suggest
+from masscal.core.translation import msg
 from masscal.inputs.dcc import Certified, Dcc, read_dcc
 from masscal.inputs.dsi import Mass
 from masscal.inputs.markup import MAX_BYTES
 from masscal.inputs.text import read_bytes
-from masscal.record.register import display, entering, entry_warnings, kinds, register
+from masscal.record.register import display, entering, entry_kinds, entry_warnings, register
 from masscal.record.register.entering import EntryChange
 from masscal.record.register.imports.importer import ImportedEntry, ImportReport, agree
 from masscal.record.store import AuditContext, Reader, Record, Writer
@@ -34,7 +35,12 @@ def import_dcc(
     """All or nothing. Each of `ids` is "ITS_ID=STANDARD", or "ITS_ID=" to leave a weight out."""
     file = os.fspath(path)
     if what != "calibrations":
-        raise InputError("a DCC holds calibrations of standards", "Import it as calibrations", file=file)
+        raise InputError(
+            msg("a DCC holds calibrations of standards"),
+            msg("Import it as calibrations"),
+            file=file,
+            code="dcc-holds-calibrations",
+        )
     if revise:
         act.reason("an import that revises the record")
     data = read_bytes(path, MAX_BYTES) if content is None else content
@@ -47,15 +53,21 @@ def import_dcc(
         record.write(act, "import calibrations", entering.file_name(file), dry_run=dry_run) as writer,
     ):
         if dcc.training and not register.laboratory(writer).training:
-            raise InputError("this DCC is of a training record", "Use a real certificate")
+            raise InputError(
+                msg("this DCC is of a training record"),
+                msg("Use a real certificate"),
+                code="dcc-training-record",
+            )
         mapped, lines = _mapping(ids, dcc), {}
         for number, weight in enumerate(dcc.weights, 1):
-            with located(place=f"weight {quoted(weight.names[0])}"):
+            with located(place=msg("weight {names}", names=quoted(weight.names[0]))):
                 if not (standard := _standard(writer, weight, mapped)):
                     notes.append(f"the weight {quoted(weight.names[0])} is left out")
                 elif standard in lines:
                     raise InputError(
-                        f"another weight is the standard {quoted(standard)} too", "Check the ids"
+                        msg("another weight is the standard {standard} too", standard=quoted(standard)),
+                        msg("Check the ids"),
+                        code="another-weight-standard",
                     )
                 else:
                     body = _body(dcc, weight, standard)
@@ -74,10 +86,16 @@ def _mapping(ids: Iterable[str], dcc: Dcc) -> dict[str, str]:
         name, sign, standard = (" ".join(part.split()) for part in pair.rpartition("="))
         if not sign or name in mapped:
             raise InputError(
-                f"{quoted(pair)} does not map one more id", "Write ITS_ID=STANDARD, once for each"
+                msg("{pair} does not map one more id", pair=quoted(pair)),
+                msg("Write ITS_ID=STANDARD, once for each"),
+                code="not-map-more",
             )
         if name not in known:
-            raise InputError(f"the DCC has no weight {quoted(name)}", suggest(name, known))
+            raise InputError(
+                msg("the DCC has no weight {name}", name=quoted(name)),
+                suggest(name, known),
+                code="dcc-no-weight",
+            )
         mapped[name] = standard
     return mapped
 
@@ -85,18 +103,31 @@ def _mapping(ids: Iterable[str], dcc: Dcc) -> dict[str, str]:
 def _standard(reader: Reader, weight: Certified, mapped: dict[str, str]) -> str:
     """Empty if the weight is left out."""
     names = {mapped[name] for name in weight.names if name in mapped} or {
-        name for name in weight.names if register.find(reader, kinds.STANDARD, name)
+        name for name in weight.names if register.find(reader, entry_kinds.STANDARD, name)
     }
     if len(names) != 1:
         name = weight.names[0]
-        mend = f"Map it as {quoted(f'{name}=STANDARD')}, or leave it out as {quoted(f'{name}=')} (--id)"
-        raise InputError(f"{'several standards have' if names else 'no standard has'} its id", mend)
+        mend = msg(
+            "Map it as {detail}, or leave it out as {detail2} (--id)",
+            detail=quoted(f"{name}=STANDARD"),
+            detail2=quoted(f"{name}="),
+        )
+        raise InputError(
+            msg("{detail} its id", detail="several standards have" if names else "no standard has"),
+            mend,
+            code="dcc-id",
+        )
     if not (name := names.pop()):
         return ""
-    standard = register.get(reader, kinds.STANDARD, name).form
+    standard = register.get(reader, entry_kinds.STANDARD, name).form
     if standard.nominal.base != weight.nominal.base:
-        problem = f"it is of {weight.nominal}, but the standard {quoted(name)} is of {standard.nominal}"
-        raise InputError(problem, "Check the ids")
+        problem = msg(
+            "it is of {nominal}, but the standard {name} is of {nominal2}",
+            nominal=weight.nominal,
+            name=quoted(name),
+            nominal2=standard.nominal,
+        )
+        raise InputError(problem, msg("Check the ids"), code="but-standard")
     return standard.id
 
 
@@ -122,7 +153,7 @@ def _stated(error: Mass) -> Body:
 
 
 def _enter(writer: Writer, body: Body, revise: bool, notes: list[str]) -> EntryChange:
-    kind = kinds.CALIBRATION
+    kind = entry_kinds.CALIBRATION
     form = register.checked(kind, body)
     key = kind.key(form)
     if (before := register.find(writer, kind, key)) is None:
@@ -134,6 +165,14 @@ def _enter(writer: Writer, body: Body, revise: bool, notes: list[str]) -> EntryC
     entering.refuse_internal(before)
     if not revise:
         old, new = display.value_of(before, differing[0]), display.text(body[differing[0]])
-        problem = f"the record has {differing[0]} {quoted(old)} for {quoted(key)}, not {quoted(new)}"
-        raise InputError(problem, "Check the file, or let it revise the record (--revise --why)")
+        problem = msg(
+            "the record has {differing} {old} for {key}, not {new}",
+            differing=differing[0],
+            old=quoted(old),
+            key=quoted(key),
+            new=quoted(new),
+        )
+        raise InputError(
+            problem, msg("Check the file, or let it revise the record (--revise --why)"), code="record-not"
+        )
     return EntryChange(kind.name, key, register.put(writer, kind, before.body | body, revise=True)[1])

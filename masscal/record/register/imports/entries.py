@@ -4,12 +4,13 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from masscal.core.errors import quoted
+from masscal.core.translation import msg
 from masscal.core.units import Quantity
 from masscal.inputs import values
-from masscal.record.register import kinds, register
+from masscal.record.register import entry_kinds, register
+from masscal.record.register.entry_kinds import EntryKind
 from masscal.record.register.imports.cells import VALUES, Cells
 from masscal.record.register.imports.columns import CALIBRATION
-from masscal.record.register.kinds import EntryKind
 from masscal.record.store import Reader
 from masscal.record.store.revisions import Body
 
@@ -32,35 +33,40 @@ def _standards(_: Reader, cells: Cells) -> Entries:
         "instability": instability and str(instability),
         "interval_months": cells.row.text("interval months") or None,
     }
-    yield kinds.STANDARD, {"id": name, **_piece(cells), **cells.texts("description", "serial"), **own}
+    yield entry_kinds.STANDARD, {"id": name, **_piece(cells), **cells.texts("description", "serial"), **own}
     if _is_calibrated(cells):
-        yield kinds.CALIBRATION, _of_standard(cells, name, cells.quantity("nominal"))
+        yield entry_kinds.CALIBRATION, _of_standard(cells, name, cells.quantity("nominal"))
 
 
 def _weights(reader: Reader, cells: Cells) -> Entries:
     box, piece, mpe = cells.needed("set"), _piece(cells), cells.row.quantity("mpe")
-    known = register.find(reader, kinds.SET, box)
+    known = register.find(reader, entry_kinds.SET, box)
     client = cells.row.text("client") or (known.form.client if known else cells.needed("client"))
     name = cells.row.text("id") or piece["nominal"]
-    yield kinds.CLIENT, {"id": client, **cells.texts("address", "contact")}
-    yield kinds.SET, {"id": box, "client": client, **cells.texts("item", "manufacturer", "serial")}
-    yield kinds.WEIGHT, {"set": box, "id": name, **piece, "mpe": mpe and str(mpe)}
+    yield entry_kinds.CLIENT, {"id": client, **cells.texts("address", "contact")}
+    yield entry_kinds.SET, {"id": box, "client": client, **cells.texts("item", "manufacturer", "serial")}
+    yield entry_kinds.WEIGHT, {"set": box, "id": name, **piece, "mpe": mpe and str(mpe)}
     if _is_calibrated(cells):
-        yield kinds.WEIGHT_CALIBRATION, _of_weight(cells, box, name, cells.quantity("nominal"))
+        yield entry_kinds.WEIGHT_CALIBRATION, _of_weight(cells, box, name, cells.quantity("nominal"))
 
 
 def _calibrations(reader: Reader, cells: Cells) -> Entries:
     row = cells.row
     if "set" in cells.table.layout:
         with row.at("set"):
-            box = register.get(reader, kinds.SET, cells.needed("set")).key
+            box = register.get(reader, entry_kinds.SET, cells.needed("set")).key
         with row.at("weight"):
-            weight = register.get(reader, kinds.WEIGHT, kinds.piece_key(box, cells.needed("weight"))).form
-        yield kinds.WEIGHT_CALIBRATION, _of_weight(cells, box, weight.id, _agreed(cells, weight.nominal))
+            weight = register.get(
+                reader, entry_kinds.WEIGHT, entry_kinds.piece_key(box, cells.needed("weight"))
+            ).form
+        yield (
+            entry_kinds.WEIGHT_CALIBRATION,
+            _of_weight(cells, box, weight.id, _agreed(cells, weight.nominal)),
+        )
     else:
         with row.at("standard"):
-            standard = register.get(reader, kinds.STANDARD, cells.needed("standard")).form
-        yield kinds.CALIBRATION, _of_standard(cells, standard.id, _agreed(cells, standard.nominal))
+            standard = register.get(reader, entry_kinds.STANDARD, cells.needed("standard")).form
+        yield entry_kinds.CALIBRATION, _of_standard(cells, standard.id, _agreed(cells, standard.nominal))
 
 
 ENTRIES: dict[str, Callable[[Reader, Cells], Entries]] = {
@@ -84,7 +90,12 @@ def _piece(cells: Cells) -> Body:
 
 def _agreed(cells: Cells, nominal: Quantity) -> Quantity:
     if (given := cells.row.quantity("nominal")) and given.base != nominal.base:
-        raise cells.row.error("nominal", f"the record has {nominal}, not {given}", "Check the id of this row")
+        raise cells.row.error(
+            "nominal",
+            msg("the record has {nominal}, not {given}", nominal=nominal, given=given),
+            msg("Check the id of this row"),
+            code="entries-record-not",
+        )
     return nominal
 
 
@@ -112,13 +123,20 @@ def _of_standard(cells: Cells, name: str, nominal: Quantity) -> Body:
     body, due, basis = _calibration(cells, nominal), cells.day("due"), cells.word("basis", _BASES)
     if basis == "mass" and cells.row.text("conventional mass"):
         raise cells.row.error(
-            "basis", "the row gives a conventional mass", "Correct it, or give the error alone"
+            "basis",
+            msg("the row gives a conventional mass"),
+            msg("Correct it, or give the error alone"),
+            code="row-gives-conventional",
         )
     return {**body, "standard": name, "due": due and str(due), "basis": basis}
 
 
 def _of_weight(cells: Cells, box: str, name: str, nominal: Quantity) -> Body:
     if (basis := cells.word("basis", _BASES)) not in (None, "conventional-mass"):
-        problem = f"the history of a client's weight is in conventional mass, not {quoted(basis)}"
-        raise cells.row.error("basis", problem, "Give its conventional mass")
+        problem = msg(
+            "the history of a client's weight is in conventional mass, not {basis}", basis=quoted(basis)
+        )
+        raise cells.row.error(
+            "basis", problem, msg("Give its conventional mass"), code="history-client-weight"
+        )
     return {**_calibration(cells, nominal), "set": box, "weight": name}

@@ -5,16 +5,17 @@ from dataclasses import dataclass
 from typing import Any
 
 from masscal.core.errors import InputError, quoted, suggest
+from masscal.core.translation import msg
 from masscal.core.units import Quantity
 from masscal.inputs.tables import Table, read_table
 from masscal.inputs.tables.limits import MAX_FILE_BYTES
 from masscal.inputs.text import read_bytes
 from masscal.record.register import display, entering, entry_warnings, register
 from masscal.record.register.entering import EntryChange
+from masscal.record.register.entry_kinds import EntryKind
 from masscal.record.register.imports import columns
 from masscal.record.register.imports.cells import VALUES, Cells
 from masscal.record.register.imports.entries import ENTRIES
-from masscal.record.register.kinds import EntryKind
 from masscal.record.register.register import Entry, Outcome
 from masscal.record.store import AuditContext, Record, Writer
 from masscal.record.store.revisions import Body
@@ -74,7 +75,11 @@ def import_table(
 ) -> ImportReport:
     """`what` is "standards", "weights" or "calibrations". With `content`, the path only names the table."""
     if what not in ENTRIES:
-        raise InputError(f"{quoted(what)} cannot be imported", suggest(what, ENTRIES))
+        raise InputError(
+            msg("{what} cannot be imported", what=quoted(what)),
+            suggest(what, ENTRIES),
+            code="cannot-imported",
+        )
     if revise:
         act.reason("an import that revises the record")
     data = read_bytes(path, MAX_FILE_BYTES) if content is None else content
@@ -97,11 +102,19 @@ def import_table(
 def _require_usable(what: str, table: Table) -> None:
     if not table.rows:
         raise InputError(
-            "the table has a header but no rows", "Check the file and its sheet", file=table.file
+            msg("the table has a header but no rows"),
+            msg("Check the file and its sheet"),
+            file=table.file,
+            code="importer-table-header-but",
         )
     if what == "calibrations" and "standard" in table.layout and {"set", "weight"} & {*table.columns}:
-        mend = 'For clients\' weights give both "set" and "weight"; for standards give neither'
-        raise InputError("these could be calibrations of standards or of weights", mend, file=table.file)
+        mend = msg('For clients\' weights give both "set" and "weight"; for standards give neither')
+        raise InputError(
+            msg("these could be calibrations of standards or of weights"),
+            mend,
+            file=table.file,
+            code="calibrations-standards-weights",
+        )
 
 
 def _unused(what: str, table: Table) -> list[str]:
@@ -129,8 +142,15 @@ class _Importer:
                     line = self._take(cells, kind, register.merged({}, body))
                 # Two weights of 200 g with one id would silently become one.
                 if len(self.lines) == known:
-                    problem = f"row {line.row} has the {line.change.kind} {quoted(line.change.key)} too"
-                    raise row.error(None, problem, "Delete one row, or give each its own id")
+                    problem = msg(
+                        "row {row} has the {kind} {change} too",
+                        row=line.row,
+                        kind=line.change.kind,
+                        change=quoted(line.change.key),
+                    )
+                    raise row.error(
+                        None, problem, msg("Delete one row, or give each its own id"), code="row-too"
+                    )
             except InputError as error:
                 errors.append(error if error.file else _placed(error, cells))
                 if len(errors) > MOST_ERRORS:
@@ -177,13 +197,23 @@ class _Importer:
         column = cells.sources.get(name, name)
         if twice:
             raise cells.row.error(
-                column, f"an earlier row gives {about}", "Make the rows agree, or give each its own id"
+                column,
+                msg("an earlier row gives {about}", about=about),
+                msg("Make the rows agree, or give each its own id"),
+                code="earlier-row-gives",
             )
         if not self.revise:
-            mend = "Correct the table, or let it revise the record (--revise --why)"
+            mend = msg("Correct the table, or let it revise the record (--revise --why)")
             if earlier and earlier.change.outcome == "added":
-                raise cells.row.error(column, f"row {earlier.row} gives {about}", "Give it in that row too")
-            raise cells.row.error(column, f"the record has {about}", mend)
+                raise cells.row.error(
+                    column,
+                    msg("row {row} gives {about}", row=earlier.row, about=about),
+                    msg("Give it in that row too"),
+                    code="row-gives",
+                )
+            raise cells.row.error(
+                column, msg("the record has {about}", about=about), mend, code="importer-record"
+            )
 
 
 def agree(kind: EntryKind[Any], key: str, one: object, other: object) -> bool:
@@ -198,4 +228,4 @@ def _placed(error: InputError, cells: Cells) -> InputError:
     """An error of the register names a key. Here it gets the row, and the column that gave that key."""
     named = (cells.sources.get(part, part) for part in error.place.split(", "))
     column = next((name for name in named if name in cells.table.columns), None)
-    return cells.row.error(column, error.problem, error.mend)
+    return cells.row.error(column, error.problem, error.mend, code=error.code)

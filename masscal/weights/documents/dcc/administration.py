@@ -5,7 +5,7 @@ from xml.etree.ElementTree import Element
 
 from masscal.core.errors import InputError
 from masscal.core.rounding import exact, significant
-from masscal.core.translation import gettext
+from masscal.core.translation import gettext, msg
 from masscal.documents.draft import draft_reasons
 from masscal.documents.wording import Wording
 from masscal.metrology import classes
@@ -80,7 +80,11 @@ def _core_data(job: Job, stages: Sequence[Stage], say: Wording) -> Element:
     stated = job.particulars
     days = sorted(day for stage in stages for day in job.days_of(stage.result.weight))
     if not days:
-        raise InputError("a DCC must state the date of calibration", "Give `date` under [job]")
+        raise InputError(
+            msg("a DCC must state the date of calibration"),
+            msg("Give `date` under [job]"),
+            code="dcc-must-state",
+        )
     replaced = leaf("replacedUniqueIdentifier", stated.replaces)
     number = leaf("uniqueIdentifier", stated.number)
     return node(

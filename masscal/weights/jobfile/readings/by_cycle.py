@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from masscal.core.errors import InputError, quoted
+from masscal.core.translation import msg
 from masscal.inputs.tables import Table
 from masscal.weights.jobfile.readings.columns import DETERMINATIONS, WIDE
 from masscal.weights.jobfile.readings.entries import Entries, FoundCycle, cycle_of
@@ -27,15 +28,29 @@ def read(table: Table, entries: Entries) -> Iterator[FoundCycle]:
     for row in table.rows:
         weight, entry = entries.weight(row), entries.entry(row)
         if entries.round_of(weight):
-            mend = "Give it one reading a row, with the columns weight, cycle, load and reading"
-            raise row.error("weight", f"{quoted(weight)} is a circular weighing", mend)
+            mend = msg("Give it one reading a row, with the columns weight, cycle, load and reading")
+            raise row.error(
+                "weight",
+                msg("{weight} is a circular weighing", weight=quoted(weight)),
+                mend,
+                code="circular-weighing",
+            )
         counts[weight, entry.before_adjustment] += 1
         label = row.text("cycle") or str(counts[weight, entry.before_adjustment])
         first = rows_of_labels.setdefault((weight, entry.before_adjustment, label), row.number)
         if first != row.number:
             with row.at("cycle"):
-                problem = f"cycle {label} of {quoted(weight)} stands in row {first} too"
-                raise InputError(problem, "Remove the copy, or give each cycle its own number")
+                problem = msg(
+                    "cycle {label} of {weight} stands in row {first} too",
+                    label=label,
+                    weight=quoted(weight),
+                    first=first,
+                )
+                raise InputError(
+                    problem,
+                    msg("Remove the copy, or give each cycle its own number"),
+                    code="cycle-stands-row",
+                )
         if columns:
             present = {name: reading for name in columns if (reading := row.quantity(name))}
             complete = len(present) == len(columns)

@@ -8,6 +8,7 @@ from itertools import groupby
 
 from masscal.core.errors import quoted
 from masscal.core.findings import Finding, finding
+from masscal.core.translation import msg
 from masscal.core.units import Quantity
 from masscal.inputs.journal import unguarded
 from masscal.inputs.tables import Row
@@ -39,12 +40,22 @@ def loadings(rows: Sequence[Row], entries: Entries, *, series: bool) -> list[Loa
         circular = entries.round_of(entries.weight(row)) if entries.comparisons else ""
         load = load if load in (circular or "AB") else ""
         if not load and (written or reading or not entry.excluded):
-            problem = f"{quoted(written)} is not a load" if written else "the cell is empty"
+            problem = (
+                msg("{written} is not a load", written=quoted(written))
+                if written
+                else msg("the cell is empty")
+            )
             sides = "minus and B for plus" if entries.comparisons else "the standard and B for the weight"
-            mend = f"Write one of {', '.join(circular)}" if circular else f"Write A for {sides}"
-            raise row.error("load", problem, mend)
+            mend = (
+                msg("Write one of {circular}", circular=", ".join(circular))
+                if circular
+                else msg("Write A for {sides}", sides=sides)
+            )
+            raise row.error("load", problem, mend, code="not-load")
         if not label:
-            raise row.error("cycle", "the cell is empty", "Number the cycle in every row")
+            raise row.error(
+                "cycle", msg("the cell is empty"), msg("Number the cycle in every row"), code="cell-empty"
+            )
         # In a series, a reading of the standard belongs to all the weights next to it.
         weight = "" if series and load == "A" else entries.weight(row)
         found.append(Loading(weight, label, load, reading, entry))
@@ -89,8 +100,18 @@ def read(rows: Sequence[Loading], usual: str, entries: Entries) -> Iterator[Foun
             if not (_is_part(loads, scheme) or (not circular and _is_part(loads, mirrored(scheme)))):
                 raise each.entry.row.error(
                     "load",
-                    f"cycle {label} of {quoted(weight)} runs {loads} up to here, which is not {scheme}",
-                    "Put the rows in the order weighed, remove any copy, and give each cycle its own number",
+                    msg(
+                        "cycle {label} of {weight} runs {loads} up to here, which is not {scheme}",
+                        label=label,
+                        weight=quoted(weight),
+                        loads=loads,
+                        scheme=scheme,
+                    ),
+                    msg(
+                        "Put the rows in the order weighed, remove any copy, "
+                        "and give each cycle its own number"
+                    ),
+                    code="cycle-runs-up",
                 )
         yield FoundCycle(weight, before, _cycle(cycle, len(scheme)))
 
@@ -134,8 +155,12 @@ def read_series(rows: Sequence[Loading], findings: list[Finding]) -> Iterator[Fo
             for each in run:
                 key = (each.weight, each.entry.before_adjustment, label)
                 if key in seen:
-                    problem = f"{quoted(each.weight)} stands twice in cycle {label}"
-                    raise each.entry.row.error("weight", problem, "Give each cycle its own number")
+                    problem = msg(
+                        "{weight} stands twice in cycle {label}", weight=quoted(each.weight), label=label
+                    )
+                    raise each.entry.row.error(
+                        "weight", problem, msg("Give each cycle its own number"), code="stands-twice-cycle"
+                    )
                 seen.add(key)
                 yield FoundCycle(*key[:2], _cycle([*opening, each, *closing, *causes.pop(key, [])], 3))
     for (weight, before, _), stray in causes.items():

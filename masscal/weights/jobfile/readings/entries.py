@@ -9,6 +9,7 @@ from string import ascii_uppercase
 
 from masscal.core.errors import quoted, suggest
 from masscal.core.findings import Finding, finding
+from masscal.core.translation import msg
 from masscal.core.units import Quantity
 from masscal.inputs import plausible
 from masscal.inputs.journal import unguarded
@@ -70,9 +71,19 @@ class Entries:
         if len(ids := self._loosely.get(_squeezed(written), [])) == 1:
             return ids[0]
         if not written:
-            raise row.error("weight", "the cell is empty", f"Name the {self._what} in every row")
-        mend = f"{suggest(written, sorted(self._ids))}; or add it to the job"
-        raise row.error("weight", f"the job has no {self._what} {quoted(written)}", mend)
+            raise row.error(
+                "weight",
+                msg("the cell is empty"),
+                msg("Name the {what} in every row", what=self._what),
+                code="cell-empty",
+            )
+        mend = msg("{suggestion}; or add it to the job", suggestion=suggest(written, sorted(self._ids)))
+        raise row.error(
+            "weight",
+            msg("the job has no {what} {written}", what=self._what, written=quoted(written)),
+            mend,
+            code="job-no",
+        )
 
     def round_of(self, weight: str) -> str:
         """The loads of a circular weighing, such as "ABC". Empty for any other."""
@@ -91,10 +102,17 @@ class Entries:
         ):
             stage = ""
         if stage.casefold() not in _BEFORE:
-            raise row.error("adjustment", f"{quoted(stage)} is not a stage", 'Write "before" or "after"')
+            raise row.error(
+                "adjustment",
+                msg("{stage} is not a stage", stage=quoted(stage)),
+                msg('Write "before" or "after"'),
+                code="not-stage",
+            )
         if self.comparisons and _BEFORE[stage.casefold()]:
-            mend = "Weigh the state as found in a job of its own"
-            raise row.error("adjustment", "a design has no stage before adjustment", mend)
+            mend = msg("Weigh the state as found in a job of its own")
+            raise row.error(
+                "adjustment", msg("a design has no stage before adjustment"), mend, code="design-no-stage"
+            )
         return RowDetails(row, _BEFORE[stage.casefold()], _time(row), self._air(row), cause_of(row))
 
     def _air(self, row: Row) -> dict[str, float]:
@@ -120,8 +138,10 @@ def cause_of(row: Row) -> str:
     if not cause or _is_only_a_cause(row):
         return cause
     if cause.casefold() in _REFUSED:
-        mend = 'Write why the cycle is excluded, such as "door opened"'
-        raise row.error("excluded", f"{quoted(cause)} gives no cause", mend)
+        mend = msg('Write why the cycle is excluded, such as "door opened"')
+        raise row.error(
+            "excluded", msg("{cause} gives no cause", cause=quoted(cause)), mend, code="gives-no-cause"
+        )
     return reason_in(cause)
 
 

@@ -9,6 +9,7 @@ from functools import partial
 
 from masscal.core.errors import InputError, quoted
 from masscal.core.findings import Finding, finding
+from masscal.core.translation import msg
 from masscal.inputs.journal import is_journal, unguarded, without_torn_rows
 from masscal.inputs.tables import AmbiguousDate, Table, read_table, slips
 from masscal.inputs.tables.limits import MAX_FILE_BYTES
@@ -62,7 +63,7 @@ def read_readings(
 def _settled(doubt: AmbiguousDate, day: date | None) -> bool:
     near = [abs((each.date() - day).days) <= _NEAR_THE_JOB for each in doubt.candidates] if day else []
     if near.count(True) != 1:
-        doubt.mend = 'Set date_order = "day-first" or "month-first" in [job], or write year-month-day'
+        doubt.mend = msg('Set date_order = "day-first" or "month-first" in [job], or write year-month-day')
         raise doubt
     return near[0]
 
@@ -70,7 +71,10 @@ def _settled(doubt: AmbiguousDate, day: date | None) -> bool:
 def _readings(table: Table, form: JobFile) -> Readings:
     if not table.rows:
         raise InputError(
-            "the table has a header but no readings", "Check that it is the right file", file=table.file
+            msg("the table has a header but no readings"),
+            msg("Check that it is the right file"),
+            file=table.file,
+            code="table-header-but",
         )
     entries, stated = Entries(table, form), form.procedure.scheme
     unused = [
@@ -130,8 +134,9 @@ def _scheme(table: Table, stated: str | None, shown: str | None) -> str:
     """The scheme that was weighed. It may be the mirror of the stated one, whose formula is the same."""
     if stated and shown and len(loads_of(stated)) != len(shown):
         raise InputError(
-            f"the cycles are {shown}, but the job's scheme is {stated}",
-            "Correct procedure.scheme, or look for a missing column",
+            msg("the cycles are {shown}, but the job's scheme is {stated}", shown=shown, stated=stated),
+            msg("Correct procedure.scheme, or look for a missing column"),
             file=table.file,
+            code="cycles-but-job",
         )
     return stated if stated == SERIES else shown or stated or Procedure.scheme

@@ -4,6 +4,7 @@ import threading
 from dataclasses import dataclass, replace
 
 from comparators import Climate, Indication, InstrumentError
+from masscal.core.translation import msg
 from schemes.bench import LINK_LOST, Bench, Clock
 
 _LAST_GLANCE = 3.0  # s before the reading is due, so that a slow answer cannot delay it
@@ -57,7 +58,9 @@ class AttendedBench(Bench):
         for name in self.needed_air:
             if getattr(air, name, None) is None:
                 if air is None or (typed := getattr(self.typed_air, name, None)) is None:
-                    raise InstrumentError("device", f"It gives no {name}, and the job needs it.")
+                    raise InstrumentError(
+                        "device", msg("It gives no {name}, and the job needs it.", name=name)
+                    )
                 air = replace(air, **{name: typed})
         self.last_air = air
         return air

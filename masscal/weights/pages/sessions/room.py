@@ -3,6 +3,7 @@
 import threading
 
 from masscal.core.errors import InputError, quoted
+from masscal.core.translation import msg
 from masscal.weights.pages.sessions.sitting import Timeouts, WeighingSession
 from masscal.weights.pages.sessions.workplace import WeighingOptions, Workplace
 
@@ -23,8 +24,17 @@ class SessionRegistry:
             if (held := self.sittings().get(name)) is None:
                 held = self._sittings[name] = WeighingSession(place, wish, self.patience)
             elif (held.holder, held.job, held.wish) != (recorded.act.who, recorded.job.id, wish):
-                problem = f"{held.holder} holds comparator {quoted(name)} for job {quoted(held.job)}"
-                raise InputError(problem, "Wait until it is released, or ask an approver to take it over")
+                problem = msg(
+                    "{holder} holds comparator {name} for job {job}",
+                    holder=held.holder,
+                    name=quoted(name),
+                    job=quoted(held.job),
+                )
+                raise InputError(
+                    problem,
+                    msg("Wait until it is released, or ask an approver to take it over"),
+                    code="holds-comparator-job",
+                )
             return held
 
     def close(self) -> None:

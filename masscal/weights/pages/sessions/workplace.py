@@ -5,10 +5,11 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from masscal.core.errors import InputError, quoted
+from masscal.core.translation import msg
 from masscal.inputs.connections import Connection
 from masscal.inputs.schema import AirTable, ComparatorTable
 from masscal.metrology.weighing import SENSORS
-from masscal.record.register import kinds, register
+from masscal.record.register import entry_kinds, register
 from masscal.ui.bench.instruments import MANUAL
 from masscal.weights.calculation.climate import readings_need_air
 from masscal.weights.record.bench import RecordedJob
@@ -111,20 +112,34 @@ class Workplace:
     def check(self, wish: WeighingOptions) -> None:
         density = self.recorded.job.air.density
         if wish.source not in self.sources:
-            problem = f"comparator {quoted(self.table.id)} cannot be read in that way"
-            raise InputError(problem, "Choose one of the ways that are offered")
+            problem = msg("comparator {table} cannot be read in that way", table=quoted(self.table.id))
+            raise InputError(
+                problem, msg("Choose one of the ways that are offered"), code="comparator-cannot-read"
+            )
         if wish.weight and wish.weight not in self.choices:
-            raise InputError(f"weight {quoted(wish.weight)} is not weighed here", "Choose one of the list")
+            raise InputError(
+                msg("weight {weight} is not weighed here", weight=quoted(wish.weight)),
+                msg("Choose one of the list"),
+                code="weight-not-weighed",
+            )
         if density and math.isnan(density.value):
-            problem = "the job takes the air density from its readings, and the bench records none"
-            raise InputError(problem, "Name a climate sensor, or upload a table of readings")
+            problem = msg("the job takes the air density from its readings, and the bench records none")
+            raise InputError(
+                problem, msg("Name a climate sensor, or upload a table of readings"), code="job-takes-air"
+            )
 
     def refuse_mixing(self, *, simulated: bool) -> None:
         try:
             session.refuse_mixing(self.recorded.content(), self.recorded.name, simulated=simulated)
         except InputError as error:
-            problem = f"job {quoted(self.recorded.job.id)} {error.problem.removeprefix('it ')}"
-            raise InputError(problem, "Go on in the way that it was begun") from None
+            problem = msg(
+                "job {job} {problem}",
+                job=quoted(self.recorded.job.id),
+                problem=error.problem.removeprefix("it "),
+            )
+            raise InputError(
+                problem, msg("Go on in the way that it was begun"), code="workplace-job"
+            ) from None
 
 
 def workplaces(recorded: RecordedJob) -> dict[str, Workplace]:
@@ -136,12 +151,12 @@ def workplaces(recorded: RecordedJob) -> dict[str, Workplace]:
     form, found = recorded.form, {}
     with recorded.record.read() as reader:
         training = register.laboratory(reader).training
-        sensors = [register.get(reader, kinds.SENSOR, name).form for name in form.job.sensors]
+        sensors = [register.get(reader, entry_kinds.SENSOR, name).form for name in form.job.sensors]
         air = form.air.model_copy(
             update=connection(next((s for s in sensors if s.port and s.protocol), None))
         )
         for table in form.comparators:
-            entry = register.find(reader, kinds.COMPARATOR, table.id)
+            entry = register.find(reader, entry_kinds.COMPARATOR, table.id)
             reached = table.model_copy(update=connection(entry.form if entry else None))
             found[table.id] = Workplace(recorded, reached, air, training)
     used = (weighing.comparator.id for weighing in recorded.job.weighings)

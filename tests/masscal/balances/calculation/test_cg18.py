@@ -14,7 +14,7 @@ from masscal.balances.calculation.cg18.reference import convection
 from masscal.balances.calculation.result import UncertaintyLine
 from masscal.core.errors import InputError
 
-EXAMPLES = Path(__file__).parents[3] / "examples" / "balances"
+EXAMPLES = Path(__file__).parents[4] / "examples" / "balances"
 ROOT_3, ROOT_12 = math.sqrt(3), math.sqrt(12)
 REPEATS = '["100.001 g", "99.999 g", "100.000 g", "100.001 g", "99.999 g"]'  # s = 1 mg
 JOB = f"""

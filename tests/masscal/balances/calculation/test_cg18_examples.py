@@ -11,7 +11,7 @@ from jobs import ROOT
 import masscal
 from masscal.balances.calculation import cg18, terms
 
-EXAMPLES = Path(__file__).parents[3] / "examples" / "balances"
+EXAMPLES = Path(__file__).parents[4] / "examples" / "balances"
 RECOMPUTED = ROOT.parent / "shared/balances/cg18"
 VARIANTS = {
     "h1": "A_option1_5d",

@@ -192,6 +192,6 @@ def test_a_bad_job_is_refused_before_the_first_loading(sit, tests, options, word
 
 
 def test_the_example_table():
-    job = read_balance_job(Path(__file__).parents[3] / "examples/balances/from-a-table/balance.toml")
+    job = read_balance_job(Path(__file__).parents[4] / "examples/balances/from-a-table/balance.toml")
     assert job.tests.eccentricity[0].differences == tuple(map(Decimal, ("-0.2", "0.1", "0.1", "-0.1")))
     assert job.tests.errors[3].indications == (Decimal("150000.4"),)

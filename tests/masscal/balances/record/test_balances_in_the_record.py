@@ -10,7 +10,7 @@ from web import Client, application
 from masscal.core.units import parse_quantity
 from masscal.record.certificates import certificates, impact, trace
 from masscal.record.jobs import approval, jobs
-from masscal.record.register import kinds
+from masscal.record.register import entry_kinds
 from masscal.record.store import Record
 
 FORM = {
@@ -42,9 +42,9 @@ FORM = {
 def lab(tmp_path):
     with Record.create(tmp_path / "lab.db") as record:
         lab = Laboratory(record)
-        lab.put(kinds.STANDARD, {"id": "W50", "nominal": "50 g", "class": "E2", "density": STEEL})
-        lab.put(kinds.CALIBRATION, calibration("W50", "2024-01-10", -0.02, 0.03))
-        lab.change(kinds.PERSON, "Anna", balances=True)
+        lab.put(entry_kinds.STANDARD, {"id": "W50", "nominal": "50 g", "class": "E2", "density": STEEL})
+        lab.put(entry_kinds.CALIBRATION, calibration("W50", "2024-01-10", -0.02, 0.03))
+        lab.change(entry_kinds.PERSON, "Anna", balances=True)
         lab.boris = Client(application(record), "Boris")
         yield lab
 
@@ -128,10 +128,12 @@ def test_typed_air_takes_its_correction_from_a_sensor_that_is_in_use(lab):
         "pressure": {"u": "1 hPa"},
         "humidity": {"u": "2 %"},
     }
-    lab.on("2024-02-01").put(kinds.SENSOR, {"id": "PTU"})
-    lab.put(kinds.SENSOR_CALIBRATION, {"sensor": "PTU", "date": "2024-01-05", "due": "2025-01-05", **air})
+    lab.on("2024-02-01").put(entry_kinds.SENSOR, {"id": "PTU"})
+    lab.put(
+        entry_kinds.SENSOR_CALIBRATION, {"sensor": "PTU", "date": "2024-01-05", "due": "2025-01-05", **air}
+    )
     typed = {"air.temperature.value": "19,5", "air.pressure.value": "1000", "air.humidity.value": "50"}
-    lab.change(kinds.SENSOR, "PTU", retired=True)
+    lab.change(entry_kinds.SENSOR, "PTU", retired=True)
     lab.on("2024-03-01").boris.send("/balance", {**FORM, **typed, "job.sensors": "PTU"})
     calculation = lab.do(approval.calculate, "2024-0001")
     temperature = calculation.result.job.air.sensors["temperature"]

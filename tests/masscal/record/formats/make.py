@@ -12,7 +12,7 @@ from laboratory import ANNA, Laboratory
 from masscal.record.integrity.exporting import export
 from masscal.record.jobs import approval, reception, uploaded_jobs
 from masscal.record.readings import corrections, readings
-from masscal.record.register import kinds
+from masscal.record.register import entry_kinds
 from masscal.record.store import AuditContext, Record, revisions, tables
 from masscal.weights.record import planning
 
@@ -50,7 +50,7 @@ def design_and_balance(lab):
         "repeatability": [{"load": "100 g", "readings": ["100.0001 g", "100.0002 g"] * 3}],
         "errors": [{"weights": "W100", "reading": "100.0002 g"}],
     }
-    lab.change(kinds.PERSON, "Anna", balances=True)
+    lab.change(entry_kinds.PERSON, "Anna", balances=True)
     for document in (design, balance):
         with lab.record.write(ANNA, "store job file") as writer:
             stored = uploaded_jobs.store(writer, {"job": job, **document})
@@ -58,23 +58,27 @@ def design_and_balance(lab):
 
 
 def fill(lab):
-    lab.put(kinds.SCOPE, {"nominal": "100 g", "U": "0.03 mg"})
-    lab.put(kinds.TOLERANCE, {"name": "House", "mpe": {"100 g": "1 mg"}})
-    lab.put(kinds.WEIGHT_CALIBRATION, {"set": "S1", "weight": "100 g", "date": "2023-03-01", "error": PAST})
-    lab.put(kinds.QUALIFICATION, {"comparator": "C", "site": "laboratory", "date": "2024-02-01"})
+    lab.put(entry_kinds.SCOPE, {"nominal": "100 g", "U": "0.03 mg"})
+    lab.put(entry_kinds.TOLERANCE, {"name": "House", "mpe": {"100 g": "1 mg"}})
     lab.put(
-        kinds.REPEATABILITY,
+        entry_kinds.WEIGHT_CALIBRATION, {"set": "S1", "weight": "100 g", "date": "2023-03-01", "error": PAST}
+    )
+    lab.put(entry_kinds.QUALIFICATION, {"comparator": "C", "site": "laboratory", "date": "2024-02-01"})
+    lab.put(
+        entry_kinds.REPEATABILITY,
         {"comparator": "C", "date": "2024-02-01", "load": "1 kg", "s": "0.04 mg", "n": 10},
     )
-    lab.put(kinds.ACTION, {"comparator": "C", "date": "2024-02-02", "action": "Cleaned"})
+    lab.put(entry_kinds.ACTION, {"comparator": "C", "date": "2024-02-02", "action": "Cleaned"})
     groups = {"Anna": ["0.10 mg", "0.11 mg"], "Boris": ["0.12 mg", "0.13 mg"]}
     lab.put(
-        kinds.STUDY, {"id": "S", "date": "2024-02-03", "comparator": "C", "load": "1 kg", "groups": groups}
+        entry_kinds.STUDY,
+        {"id": "S", "date": "2024-02-03", "comparator": "C", "load": "1 kg", "groups": groups},
     )
     with lab.record.write(ANNA, "keep") as writer:
         table = writer.add_file("ilc.csv", b"laboratory,value [mg],U [mg]\nA,0.1,0.2\nB,0.2,0.2\n")
     lab.put(
-        kinds.COMPARISON, {"id": "ILC", "date": "2024-02-04", "file": table, "options": {"reference": "mean"}}
+        entry_kinds.COMPARISON,
+        {"id": "ILC", "date": "2024-02-04", "file": table, "options": {"reference": "mean"}},
     )
     lab.on("2024-04-02").certify(0.03, "W100")
 
@@ -90,8 +94,10 @@ def fill(lab):
     lab.do(reception.revise, job, {"job": {"serial": "78"}}, act=act)
     lab.finish(job, override=NO_AIR)
 
-    lab.put(kinds.SENSOR, {"id": "T1"})
-    lab.put(kinds.SENSOR_CALIBRATION, {"sensor": "T1", "date": "2023-05-10", "due": "2024-05-10", **AIR})
+    lab.put(entry_kinds.SENSOR, {"id": "T1"})
+    lab.put(
+        entry_kinds.SENSOR_CALIBRATION, {"sensor": "T1", "date": "2023-05-10", "due": "2024-05-10", **AIR}
+    )
     job = lab.on("2024-06-03").receive()
     lab.do(planning.adopt, job)
     air = {"temperature [°C]": "20.1", "raw temperature [°C]": "20.2", "pressure [hPa]": "990"}
@@ -109,7 +115,7 @@ def fill(lab):
     lab.finish(job, override=NO_AIR)
     design_and_balance(lab.on("2024-06-05"))
     lab.on("2024-06-10").receive()
-    assert all(lab.ask(revisions.listed, name) for name in kinds.KINDS)
+    assert all(lab.ask(revisions.listed, name) for name in entry_kinds.KINDS)
 
 
 if __name__ == "__main__":

@@ -15,13 +15,13 @@ from masscal.record.integrity import trail
 from masscal.record.integrity.verifying import verify
 from masscal.record.jobs import approval
 from masscal.record.readings.recording import Recording
-from masscal.record.register import kinds, register
+from masscal.record.register import entry_kinds, register
 from masscal.record.register.imports import import_table
 from masscal.record.store import ClockError, Record
 
 
 def add_client(lab, name="New"):
-    lab.put(kinds.CLIENT, {"id": name})
+    lab.put(entry_kinds.CLIENT, {"id": name})
 
 
 def shifted(lab, **shift):
@@ -44,7 +44,7 @@ def test_holidays_skew_and_time_zones_pass(lab):
     same_moment = lab.record.clock().astimezone(timezone(timedelta(hours=-11)))
     lab.record.clock = lambda: same_moment
     add_client(lab)
-    assert len(lab.ask(register.in_use, kinds.CLIENT)) == 5
+    assert len(lab.ask(register.in_use, entry_kinds.CLIENT)) == 5
 
 
 def test_a_year_ahead_and_back_again_are_each_confirmed(lab, database):
@@ -52,7 +52,7 @@ def test_a_year_ahead_and_back_again_are_each_confirmed(lab, database):
         shifted(lab, days=days)
         with pytest.raises(ClockError, match=both):
             add_client(lab, str(days))
-        assert lab.ask(register.find, kinds.CLIENT, str(days)) is None
+        assert lab.ask(register.find, entry_kinds.CLIENT, str(days)) is None
         lab.record.confirm_clock(ANNA)
         last = lab.ask(trail.page, limit=1).events[0]
         assert (last.who, last.action) == ("Anna", "confirm the clock")
@@ -136,7 +136,7 @@ def test_the_browser_asks_and_keeps_what_was_typed(tmp_path):
         assert 'name="id" value="New &lt;b&gt;"' in asked.text
         assert program.post("/api/jobs", json={"set": "S1"}).status_code == 503
         boris.send("/entry/new", {**typed, "confirm_clock": "true"})
-        assert lab.ask(register.find, kinds.CLIENT, "New <b>")
+        assert lab.ask(register.find, entry_kinds.CLIENT, "New <b>")
         shifted(lab, days=-365)
         boris.send("/clock")
         assert (lab.last_write.who, lab.last_write.action) == ("Boris", "confirm the clock")

@@ -11,7 +11,7 @@ from masscal.record.integrity.damage import DamageError
 from masscal.record.integrity.exporting import export
 from masscal.record.integrity.verifying import verify
 from masscal.record.register import register
-from masscal.record.register.kinds import KINDS
+from masscal.record.register.entry_kinds import KINDS
 from masscal.record.store import Record, RecordError, formats, revisions, tables
 from masscal.ui.record_options import open_record
 

@@ -17,7 +17,7 @@ from masscal.metrology.weighing import Air, Particulars, SensitivityWeight
 from masscal.weights.calculation.calibration import calibrate_job
 from masscal.weights.calculation.estimate import Sampling
 
-EXAMPLES = Path(__file__).parents[3] / "examples"
+EXAMPLES = Path(__file__).parents[4] / "examples"
 ROWS = [(0.01, -0.54, -0.56, 0.02), (0.03, -0.50, -0.55, 0.01), (0.02, -0.59, -0.57, 0.04)]
 OWN_SCATTER = comparator(repeatability=None)
 ADDED = UncertainValue(10.002, 0.003)

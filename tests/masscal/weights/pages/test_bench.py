@@ -15,7 +15,7 @@ from comparators.simulator.schedule import Fault
 from masscal.core.errors import InputError
 from masscal.record.jobs import approval, job_files, reception
 from masscal.record.readings import readings
-from masscal.record.register import kinds
+from masscal.record.register import entry_kinds
 from masscal.record.store import Record
 from masscal.weights.pages.sessions.sitting import Timeouts
 from masscal.weights.record import planning
@@ -73,13 +73,15 @@ class Desk:
     def connect(self, *faults, **settings):
         device = SimulatedComparator("mt-sics", PIECES, Behaviour(faults=faults))
         port = self.stack.enter_context(serve(device)).url
-        self.lab.change(kinds.COMPARATOR, "C", protocol="mt-sics", port=port, **{"settle": "0 s"} | settings)
+        self.lab.change(
+            entry_kinds.COMPARATOR, "C", protocol="mt-sics", port=port, **{"settle": "0 s"} | settings
+        )
 
     def need_air(self, **connection):
-        self.lab.put(kinds.SENSOR, {"id": "T", **connection})
+        self.lab.put(entry_kinds.SENSOR, {"id": "T", **connection})
         air = {"temperature": {"u": "0.1 K"}, "pressure": {"u": "0.5 hPa"}, "humidity": {"u": "2 %"}}
         dates = {"date": "2024-01-10", "due": "2026-01-10", "certificate": "X", "laboratory": "Y"}
-        self.lab.put(kinds.SENSOR_CALIBRATION, {"sensor": "T", **dates, **air})
+        self.lab.put(entry_kinds.SENSOR_CALIBRATION, {"sensor": "T", **dates, **air})
         self.receive(sensors=["T"])
 
 

@@ -9,7 +9,7 @@ from masscal.charts import record as charts
 from masscal.core.units import parse_quantity
 from masscal.record.certificates import impact, trace
 from masscal.record.jobs import approval, jobs, reception
-from masscal.record.register import kinds, register
+from masscal.record.register import entry_kinds, register
 from masscal.record.store import Record
 from masscal.weights.jobfile.design import weighed_form
 from masscal.weights.record import planning
@@ -34,7 +34,7 @@ PAIR = [
 
 
 def add_standard(lab, name, nominal, **more):
-    lab.put(kinds.STANDARD, {"id": name, "nominal": nominal, "density": STEEL, **more})
+    lab.put(entry_kinds.STANDARD, {"id": name, "nominal": nominal, "density": STEEL, **more})
 
 
 def weigh_all(lab, job):
@@ -49,7 +49,7 @@ def halves(lab):
     for name in "ab":
         add_standard(lab, name, "50 g")
     add_standard(lab, "K", "50 g", role="check")
-    lab.put(kinds.CALIBRATION, calibration("K", "2024-01-10", 0.05, 0.03))
+    lab.put(entry_kinds.CALIBRATION, calibration("K", "2024-01-10", 0.05, 0.03))
     with lab.record.write(ANNA, "receive") as writer:
         job = reception.receive_standards(
             writer, ["a", "b"], tables={"comparisons": PAIR, "procedure": {"cycles": 3}}
@@ -65,7 +65,7 @@ def test_a_design_gives_new_values_and_feeds_the_charts(lab, halves):
     # a = (sum + difference)/2, and the difference, seen also through K, has 2/3 of the variance.
     u = math.sqrt(2 * 0.008**2 / 4 + 0.03**2 / 3 * (1 + 2 / 3) / 4)
     assert (lab.figures(halves)["error_mg"], lab.figures(halves)["u_mg"]) == pytest.approx((0.03, u))
-    new = {name: lab.ask(register.dated, kinds.CALIBRATION, name)[-1].form for name in "abK"}
+    new = {name: lab.ask(register.dated, entry_kinds.CALIBRATION, name)[-1].form for name in "abK"}
     assert {name: (form.error.value, form.certificate) for name, form in new.items()} == {
         name: (TRUE[name], halves.number) for name in "abK"
     }
@@ -74,7 +74,7 @@ def test_a_design_gives_new_values_and_feeds_the_charts(lab, halves):
 
 
 def test_standards_of_one_design_may_combine_with_their_true_correlation(lab, halves):
-    lab.change(kinds.STANDARD, "W100", retired=True)
+    lab.change(entry_kinds.STANDARD, "W100", retired=True)
     job = lab.on("2024-03-05").weighed(0.2)
 
     def line():
@@ -82,7 +82,7 @@ def test_standards_of_one_design_may_combine_with_their_true_correlation(lab, ha
         return next(each.u_mg for each in budget if each.name == "standard")
 
     assert line() == pytest.approx(0.025)  # each is certified with U = 25 µg
-    lab.change(kinds.LABORATORY, "laboratory", true_correlation=True)
+    lab.change(entry_kinds.LABORATORY, "laboratory", true_correlation=True)
     common, apart = 2 * 0.008**2 + 0.0003, 0.0003 * 2 / 3
     assert line() == pytest.approx(0.0125 * math.sqrt(2 + 2 * (common - apart) / (common + apart)))
 
@@ -98,7 +98,7 @@ def test_a_decade_from_the_browser(tmp_path):
         for name in names:
             add_standard(lab, name, name.rstrip("*"))
         add_standard(lab, "K", "10 g", role="check")
-        lab.put(kinds.CALIBRATION, calibration("K", "2024-01-10", 0.05, 0.03))
+        lab.put(entry_kinds.CALIBRATION, calibration("K", "2024-01-10", 0.05, 0.03))
         boris = Client(application(record), "Boris")
         rows = {f"w{n}.{key}": name for n, name in enumerate(names) for key in ("id", "take")}
         assert "another piece of 10 g" in boris.send("/jobs/new?own=1", {**rows, "reference": "R100"}).text

@@ -6,6 +6,7 @@ from typing import Any, Generic, TypeVar
 
 from masscal.core.errors import InputError, quoted, suggest
 from masscal.core.rounding import fitting_unit, in_unit
+from masscal.core.translation import msg
 from masscal.inputs.forms import Form
 from masscal.record.register import forms
 
@@ -152,4 +153,8 @@ def kind_named(name: str) -> EntryKind[Any]:
     for kind in KINDS.values():
         if name.casefold() in (kind.name, kind.plural):
             return kind
-    raise InputError(f"the register has no kind {quoted(name)}", suggest(name, KINDS))
+    raise InputError(
+        msg("the register has no kind {name}", name=quoted(name)),
+        suggest(name, KINDS),
+        code="register-no-kind",
+    )

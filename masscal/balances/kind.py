@@ -1,0 +1,31 @@
+"""The calibration of balances, as a CalibrationKind."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from masscal.documents.protocols import KindDocuments
+    from masscal.record.jobs.protocols import KindRecord
+
+NAME = "balance"
+COMMANDS = ("masscal.balances.commands.balance:balance",)
+PAGES = ("masscal.balances.pages.intake",)
+
+
+def recognises(document: Mapping[str, Any]) -> bool:
+    """A job with a [balance] table."""
+    return "balance" in document
+
+
+def documents() -> "KindDocuments[Any]":
+    """See `CalibrationKind`."""
+    from masscal.balances.documents import outputs
+
+    return outputs
+
+
+def record() -> "KindRecord[Any]":
+    """See `CalibrationKind`."""
+    from masscal.balances.record import rules
+
+    return rules

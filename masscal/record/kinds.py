@@ -1,0 +1,44 @@
+"""The kinds of calibration. The record and the shells reach a kind through this module alone."""
+
+from collections.abc import Mapping
+from importlib import import_module
+from typing import TYPE_CHECKING, Any, Protocol
+
+if TYPE_CHECKING:
+    from masscal.documents.protocols import KindDocuments, Result
+    from masscal.record.jobs.protocols import KindRecord
+
+# Imported on first use. A job is of the first kind that recognises it, so the most general comes last.
+KINDS = ["masscal.balances.kind", "masscal.weights.kind"]
+
+
+class CalibrationKind(Protocol):
+    """What a kind's `kind` module holds. It imports nothing heavy until one of its parts is asked for."""
+
+    NAME: str
+    COMMANDS: tuple[str, ...]  # "module:function" of each subcommand
+    PAGES: tuple[str, ...]  # modules, each with a `router`
+
+    def recognises(self, document: Mapping[str, Any]) -> bool:
+        """Whether a job file's tables, not yet checked, are of this kind."""
+
+    def documents(self) -> "KindDocuments[Any]":
+        """Its JSON, certificate and exports."""
+
+    def record(self) -> "KindRecord[Any]":
+        """How its jobs are frozen, calculated, checked and issued."""
+
+
+def every() -> list[CalibrationKind]:
+    """The kinds, in the order in which they are asked to recognise a job."""
+    return [import_module(name) for name in KINDS]
+
+
+def of_document(document: Mapping[str, Any]) -> CalibrationKind:
+    """The kind that a job file, or a job in the record, belongs to."""
+    return next(kind for kind in every() if kind.recognises(document))
+
+
+def of_result(result: "Result") -> CalibrationKind:
+    """The kind that calculated a result."""
+    return next(kind for kind in every() if result.kind == kind.NAME)
