@@ -1,4 +1,4 @@
-"""A link that knows its protocol: it accounts for every line that is not the awaited answer."""
+"""A link with its protocol: it keeps track of every line that is not the awaited answer."""
 
 import re
 from collections.abc import Iterator
@@ -8,8 +8,8 @@ from comparators.faults import InstrumentError
 from comparators.instruments import LineSettings
 from comparators.link import Link
 from comparators.messages import msg
-from comparators.ports import described, merged
-from comparators.wire import WireProtocol, damaged, interpret, text_of
+from comparators.ports import format_settings, merge_settings
+from comparators.wire import WireProtocol, interpret, malformed_error, text_of
 
 # What an instrument says in place of a value, and what it may say to any command.
 STATES = ("overload", "underload", "busy", "timeout", "device")
@@ -17,24 +17,28 @@ REFUSALS = ("syntax", "transmission", "logical")
 
 
 class Channel:
+    """One instrument's link, with a count of the requests that are still unanswered."""
+
     def __init__(self, protocol: WireProtocol, port: str, line: LineSettings, timeout: float) -> None:
         self.protocol = protocol
         self.timeout = timeout
-        self.link = Link(port, merged(protocol.line, line), protocol.bare_cr, protocol.prompt)
-        self.owed = 0  # requests for a value that may still be answered
-        self.unasked = False  # a value came that was not owed
+        self.link = Link(port, merge_settings(protocol.line, line), protocol.bare_cr, protocol.prompt)
+        self.outstanding = 0  # requests for a value that may still be answered
+        self.unrequested = False  # a value came that was not requested
         self.restart = b""  # a restart notice that has not been reported
         self.notice_due = False  # an identity reply that looks like a restart notice is late
-        self.proven = False  # a reading has come
+        self.has_read = False  # so the line settings are right
         self._sent = float("-inf")
 
     def open(self) -> None:
+        """Open the port and send the protocol's opening command, if it has one."""
         self.link.open()
         if self.protocol.opening:
             self.send(self.protocol.opening)
             self.settle()
 
     def send(self, command: bytes) -> None:
+        """Send a command, no sooner after the last than the protocol allows."""
         if (pause := self._sent + self.protocol.interval - monotonic()) > 0:
             sleep(pause)
         self.link.send(command)
@@ -49,6 +53,7 @@ class Channel:
                 return
 
     def kind_of(self, line: bytes) -> str:
+        """The kind of error that a line reports, or "reading" if it contains a value."""
         try:
             interpret(self.protocol, line)
         except InstrumentError as error:
@@ -56,6 +61,7 @@ class Channel:
         return "reading"
 
     def is_notice(self, line: bytes) -> bool:
+        """Whether a line is the one that the instrument sends after a restart."""
         # Searched for, since switching on can put junk in front of it.
         return bool(self.protocol.restart and re.search(self.protocol.restart, text_of(line)))
 
@@ -68,10 +74,10 @@ class Channel:
             return False
         if self.kind_of(line) not in ("reading", *STATES):
             return False
-        if self.owed:
-            self.owed -= 1
+        if self.outstanding:
+            self.outstanding -= 1
         else:
-            self.unasked = True
+            self.unrequested = True
         return True
 
     def drain(self) -> bool:
@@ -82,11 +88,11 @@ class Channel:
         while (line := self.link.arrived()) is not None:
             self.discard(line)
             if monotonic() >= deadline:
-                raise self.garbled(line) or InstrumentError(
+                raise self.line_settings_error(line) or InstrumentError(
                     "malformed",
                     msg(
-                        "{link} sends more than can be read. Switch its continuous output off.",
-                        link=self.link.name,
+                        "{port} sends more than can be read. Switch its continuous output off.",
+                        port=self.link.name,
                     ),
                     line,
                 )
@@ -103,6 +109,7 @@ class Channel:
         return True
 
     def report_restart(self) -> None:
+        """Raise InstrumentError, once, if a restart notice has been received."""
         notice, self.restart = self.restart, b""
         if notice:
             raise InstrumentError(
@@ -111,19 +118,19 @@ class Channel:
                 notice,
             )
 
-    def garbled(self, frame: bytes) -> InstrumentError | None:
-        """The error for bytes that point to wrong line settings, if these do."""
+    def line_settings_error(self, frame: bytes) -> InstrumentError | None:
+        """The error for bytes that suggest wrong line settings, or None if these do not."""
         strange = sum(byte == 0 or byte > 127 for byte in re.sub(rb"(\xc2?\xb5|\xe6)g", b"", frame))
         # On a line that has worked, one strange byte is noise.
-        if strange < (2 if self.proven else 1):
+        if strange < (2 if self.has_read else 1):
             return None
         return InstrumentError(
             "line-settings",
             msg(
-                "{link} sends bytes that make no sense at {settings}. Check the baud rate, data bits and "
+                "{port} sends bytes that make no sense at {settings}. Check the baud rate, data bits and "
                 "parity against the instrument's menu.",
-                link=self.link.name,
-                settings=described(self.link.settings),
+                port=self.link.name,
+                settings=format_settings(self.link.settings),
             ),
             frame,
         )
@@ -134,16 +141,16 @@ class Channel:
         self.discard(fragment)
         self.report_restart()
         if frame := heard + fragment:
-            return self.garbled(frame) or damaged(frame)
-        hint = f", and {self.protocol.hint}" if self.protocol.hint else ""
+            return self.line_settings_error(frame) or malformed_error(frame)
+        hint = msg(", and {hint}", hint=self.protocol.hint) if self.protocol.hint else ""
         return InstrumentError(
             "silent",
             msg(
-                "{link} did not answer within {timeout:g} s. Check that the instrument is on, the cable, "
+                "{port} did not answer within {timeout:g} s. Check that the instrument is on, the cable, "
                 "the line settings ({settings}){hint}.",
-                link=self.link.name,
+                port=self.link.name,
                 timeout=self.timeout,
-                settings=described(self.link.settings),
+                settings=format_settings(self.link.settings),
                 hint=hint,
             ),
         )

@@ -5,10 +5,10 @@ from time import monotonic
 
 from comparators.channel import STATES, Channel
 from comparators.faults import InstrumentError
-from comparators.identity import Inquiry
+from comparators.identity import IdentityQueries
 from comparators.instruments import Climate, Indication
 from comparators.messages import msg
-from comparators.wire import damaged, interpret, is_skipped, shown, text_of
+from comparators.wire import interpret, is_skipped, malformed_error, printable, text_of
 
 STREAM_WAIT = 1.0  # seconds for the next frame of a balance that seems to print by itself
 NEXT_LINE = 0.5  # seconds for the value to follow a line that holds none, such as a date
@@ -16,9 +16,11 @@ REPEATS = 2  # further requests for an irregular frame to come twice running
 
 
 class Dialogue:
+    """Requests values, and resynchronises with the instrument after a reply is lost or late."""
+
     def __init__(self, channel: Channel) -> None:
         self.channel = channel
-        self.inquiry = Inquiry(channel)
+        self.inquiry = IdentityQueries(channel)
         self._protocol = channel.protocol
         self._request = channel.protocol.request
         self._in_step = True
@@ -29,6 +31,7 @@ class Dialogue:
         self._irregular = False
 
     def sample(self) -> Indication | Climate:
+        """One fresh value. A frame in an undocumented layout is trusted only if it comes twice in a row."""
         result, irregular = self._ask(), self._protocol.irregular
         if not (irregular and isinstance(result, Indication)):
             return result
@@ -63,19 +66,19 @@ class Dialogue:
             self._resynchronise()
             channel.report_restart()
         # Asking would stop the stream, and its next frame is as fresh as an answer.
-        if self._protocol.toggles and channel.unasked:
+        if self._protocol.toggles and channel.unrequested:
             for line in channel.lines(min(STREAM_WAIT, channel.timeout)):
                 if channel.kind_of(line) in ("reading", *STATES):
                     return self._accept(line)
             channel.link.fragment()
-        channel.unasked = False
-        # Set first, so that Ctrl-C during the wait also leaves the answer owed.
+        channel.unrequested = False
+        # Set first, so that Ctrl-C during the wait also leaves the request outstanding.
         self._in_step = False
-        channel.owed += 1
+        channel.outstanding += 1
         channel.send(self._request)
         line = self._answer()
         self._refuse_second_value(line)
-        channel.owed, self._in_step = 0, True
+        channel.outstanding, self._in_step = 0, True
         return self._accept(line)
 
     def _answer(self) -> bytes:
@@ -92,7 +95,7 @@ class Dialogue:
                     interpret(self._protocol, line)
                 except InstrumentError as error:
                     if error.kind == "malformed":
-                        raise channel.garbled(line) or error from None
+                        raise channel.line_settings_error(line) or error from None
                     if error.kind in STATES:
                         return line
                     if error.kind != "not-a-reading":
@@ -117,8 +120,8 @@ class Dialogue:
                 msg(
                     "Two values came for one request, {answer} and {line}. Check that automatic printing is "
                     "off and that the printout has one line.",
-                    answer=shown(answer),
-                    line=shown(line),
+                    answer=printable(answer),
+                    line=printable(line),
                 ),
                 answer + line,
             )
@@ -131,9 +134,9 @@ class Dialogue:
             known = self._layout is None or layout in (self._layout, self._last_layout)
             self._last_layout = layout
             if not known:
-                raise damaged(line)
+                raise malformed_error(line)
             self._layout = layout
-        self.channel.proven = True
+        self.channel.has_read = True
         self.channel.notice_due = self.inquiry.overdue = False
         return result
 
@@ -144,9 +147,9 @@ class Dialogue:
             channel.settle()
         if not self.inquiry.made and not self._protocol.listing:
             self.inquiry.identify()
-        if not self._pass_marker() and channel.owed:
-            self._collect_owed()
-        channel.owed = 0
+        if not self._pass_marker() and channel.outstanding:
+            self._discard_outstanding()
+        channel.outstanding = 0
         self._streaming = not channel.settle()
         self._in_step = True
 
@@ -166,26 +169,26 @@ class Dialogue:
             known = is_skipped(self._protocol, line) or text_of(line) in (other.reply for other in markers)
             refused |= not (channel.discard(line) or known)
             channel.report_restart()
-            if error := channel.garbled(line):
+            if error := channel.line_settings_error(line):
                 raise error
         if not refused:
             raise channel.no_answer()
         markers.remove(marker)  # its reply may yet come, and must not count then
         return False
 
-    def _collect_owed(self) -> None:
+    def _discard_outstanding(self) -> None:
         """With no marker: ask once more, and discard answers until all are in or a whole timeout passes."""
         channel = self.channel
-        channel.owed += 1
+        channel.outstanding += 1
         channel.send(self._request)
         alive, other = False, b""
-        while channel.owed:
+        while channel.outstanding:
             for line in channel.lines(channel.timeout):
                 if channel.discard(line):
                     alive = True
                     break
                 channel.report_restart()
-                if error := channel.garbled(line):
+                if error := channel.line_settings_error(line):
                     raise error
                 if not (is_skipped(self._protocol, line) or self.inquiry.is_reply(line)):
                     other = line
@@ -195,4 +198,4 @@ class Dialogue:
             if other:
                 interpret(self._protocol, other)  # raises, with what the instrument said
             raise channel.no_answer()
-        channel.unasked = True  # the extra request may have started automatic printing
+        channel.unrequested = True  # the extra request may have started automatic printing

@@ -17,25 +17,54 @@ FACTORY = LineSettings()
 def open_comparator(
     protocol: str, port: str, line: LineSettings = FACTORY, timeout: float = 3.0
 ) -> Comparator:
-    """Open a comparator on a serial device, socket:// or rfc2217://. `timeout` is the wait for one reply."""
+    """Connect to a comparator or balance.
+
+    Args:
+        protocol: One of `comparator_protocols()`.
+        port: A serial device, socket://host:port or rfc2217://host:port.
+        line: The serial settings that differ from the protocol's factory settings.
+        timeout: Seconds to wait for one reply.
+
+    Returns:
+        The open comparator, which the caller closes.
+
+    Raises:
+        InstrumentError: Of kind "port", if an argument is invalid or the port cannot be opened.
+    """
     return ComparatorDriver(find(protocol, station=False), port, line, timeout)
 
 
 def open_station(protocol: str, port: str, line: LineSettings = FACTORY, timeout: float = 3.0) -> Station:
-    """Open a climate station on a serial device, socket:// or rfc2217://."""
+    """Connect to a climate station.
+
+    Args:
+        protocol: One of `station_protocols()`.
+        port: A serial device, socket://host:port or rfc2217://host:port.
+        line: The serial settings that differ from the protocol's factory settings.
+        timeout: Seconds to wait for one reply.
+
+    Returns:
+        The open station, which the caller closes.
+
+    Raises:
+        InstrumentError: Of kind "port", if an argument is invalid or the port cannot be opened.
+    """
     return StationDriver(find(protocol, station=True), port, line, timeout)
 
 
 def checked_timeout(timeout: float) -> float:
+    """The timeout, refused unless it is positive and finite."""
     if not 0 < timeout < math.inf:
         raise InstrumentError(
             "port",
-            msg("The timeout cannot be {timeout}. Give a positive time in seconds.", timeout=repr(timeout)),
+            msg("The timeout cannot be {timeout}. Use a positive time in seconds.", timeout=repr(timeout)),
         )
     return timeout
 
 
 class Driver:
+    """What comparators and stations share. Creating one opens its port."""
+
     def __init__(self, protocol: WireProtocol, port: str, line: LineSettings, timeout: float) -> None:
         self.channel = Channel(protocol, port, line, checked_timeout(timeout))
         self._dialogue = Dialogue(self.channel)
@@ -48,8 +77,9 @@ class Driver:
             raise
 
     def identify(self) -> Identity:
+        """Query the model, serial number and software, and note whether this is the simulator."""
         identity = self._dialogue.inquiry.identify()
-        if not self.channel.proven:
+        if not self.channel.has_read:
             self.channel.restart = b""  # switched on before the first reading, which does no harm
         # A query that goes unanswered does not turn a simulator into an instrument.
         if identity.serial or self._reopened:
@@ -58,16 +88,19 @@ class Driver:
         return identity
 
     def reconnect(self) -> None:
+        """Reopen the port. Any failure is raised with the kind "disconnected"."""
         self._reopened = True
         try:
             self.channel.open()
         except InstrumentError as error:
-            raise InstrumentError("disconnected", str(error)) from error
+            raise InstrumentError("disconnected", error.message) from error
 
     def close(self) -> None:
+        """Release the port. Closing twice does no harm."""
         self.channel.link.close()
 
     def tell_simulator(self, subject: str, content: object) -> None:
+        """Send a SIM: line, but only to an instrument that has identified itself as the simulator."""
         if self.simulated and self._reopened:
             self.identify()  # something else may be on the port now
         if self.simulated:
@@ -75,17 +108,24 @@ class Driver:
 
 
 class ComparatorDriver(Driver):
+    """The `Comparator` that `open_comparator` returns."""
+
     def read(self) -> Indication:
+        """One fresh indication, stable or not."""
         result = self._dialogue.sample()
         assert isinstance(result, Indication)
         return result
 
     def announce(self, pieces: list[str]) -> None:
+        """Send SIM:LOAD, if this is the simulator."""
         self.tell_simulator("LOAD", pieces)
 
 
 class StationDriver(Driver):
+    """The `Station` that `open_station` returns."""
+
     def read(self) -> Climate:
+        """One fresh, uncorrected sample of the air."""
         result = self._dialogue.sample()
         assert isinstance(result, Climate)
         return result

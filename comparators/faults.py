@@ -1,9 +1,9 @@
-"""What can go wrong between a request and a reading."""
+"""The error that any instrument can raise, and its kinds."""
 
 from typing import Literal
 
 Kind = Literal[
-    # Said by the instrument.
+    # Reported by the instrument.
     "overload",
     "underload",
     "busy",
@@ -13,7 +13,7 @@ Kind = Literal[
     "logical",
     "device",
     "restart",
-    # Seen by us.
+    # Detected by the driver.
     "not-a-reading",  # a legal line that carries no mass
     "malformed",
     "line-settings",  # bytes that only a wrong baud rate or parity gives
@@ -25,9 +25,16 @@ Kind = Literal[
 
 
 class InstrumentError(Exception):
-    """No reading. The text says what happened and what to check; `frame` holds the bytes, if any came."""
+    """An instrument gave no usable reading, or could not be reached.
+
+    Args:
+        kind: The error's code, such as "overload" or "silent". Branch on this, never on the text.
+        message: What happened and what to check. Unlike `str(error)`, this attribute stays translatable.
+        frame: The bytes received, if any.
+    """
 
     def __init__(self, kind: Kind, message: str, frame: bytes = b"") -> None:
         super().__init__(message)
         self.kind = kind
+        self.message = message
         self.frame = frame

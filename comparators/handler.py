@@ -11,7 +11,7 @@ from comparators.faults import InstrumentError
 from comparators.instruments import Comparator, Handler
 from comparators.messages import msg
 from comparators.protocols import mt_sics
-from comparators.wire import shown, text_of
+from comparators.wire import printable, text_of
 
 LEVELS = ("top", "panbraking", "weighing", "calibration")  # downwards; the AX1006 has top and weighing
 STATUS = re.compile(rf"([0-9]+) in ({'|'.join(LEVELS)}) position\. ready")
@@ -20,15 +20,25 @@ PAN_BRAKING = 5.0  # seconds for the pan to stop swinging
 
 
 class Status(NamedTuple):
+    """The turntable's position, from 1, and the lift's level, one of LEVELS."""
+
     position: int
     level: str
 
 
 def open_handler(comparator: Comparator, timeout: float = 60.0) -> Handler:
-    """The handler of an open mt-sics comparator, once it has given its status. `timeout` is for one move."""
+    """Connect to the weight handler of a Mettler AX comparator, and check that it reports its status.
+
+    Args:
+        comparator: An open comparator with the protocol mt-sics, whose link the handler shares.
+        timeout: Seconds to wait for one movement.
+
+    Returns:
+        The handler. Closing the comparator closes it too.
+    """
     if not isinstance(comparator, ComparatorDriver) or comparator.channel.protocol is not mt_sics.PROTOCOL:
         raise InstrumentError(
-            "port", msg("A weight handler needs a comparator that speaks mt-sics. Check the protocol.")
+            "port", msg("A weight handler needs a comparator with the protocol mt-sics. Check the protocol.")
         )
     handler = Turntable(comparator, checked_timeout(timeout))
     handler.status()
@@ -44,6 +54,7 @@ class Turntable:
         self._timeout = timeout
 
     def load(self, position: int) -> None:
+        """Lower one position onto the pan. After a fault, it tries to unload the pan."""
         if position < 1:
             raise InstrumentError(
                 "logical", msg("There is no position {position}. Positions count from 1.", position=position)
@@ -57,13 +68,16 @@ class Turntable:
                 self._move("SINK", position, "weighing")
 
     def unload(self) -> None:
+        """Raise the lift to its top level."""
         with self._unloading_on_fault():
             self._lift()
 
     def announce(self, positions: dict[int, list[str]]) -> None:
+        """Send SIM:POSITIONS, if this is the simulator."""
         self._comparator.tell_simulator("POSITIONS", positions)
 
     def status(self) -> Status:
+        """Query the position and level. Raises InstrumentError if no handler answers."""
         for line in self._replies("STATUS"):
             if match := STATUS.fullmatch(text_of(line).strip()):
                 return Status(int(match[1]), match[2])
@@ -98,12 +112,12 @@ class Turntable:
                 "device",
                 msg(
                     "After {command} the weight handler is at position {position}, level {level}, not "
-                    "position {position2}, level {levels}. Check that nothing blocks it.",
+                    "position {expected_position}, level {expected_levels}. Check that nothing blocks it.",
                     command=command,
                     position=status.position,
                     level=status.level,
-                    position2=position,
-                    levels=" or ".join(levels),
+                    expected_position=position,
+                    expected_levels="/".join(levels),
                 ),
             )
         return status
@@ -121,7 +135,7 @@ class Turntable:
                         "The weight handler answered {command} with {line}. Check its lift, its turntable "
                         "and the weights on it.",
                         command=command,
-                        line=shown(line, 80),
+                        line=printable(line, 80),
                     ),
                     line,
                 )
@@ -134,9 +148,9 @@ class Turntable:
         except InstrumentError as fault:
             if fault.kind == "disconnected":
                 raise
-            message = str(fault)
+            message = fault.message
             try:
                 self._lift()
             except InstrumentError:
-                message = message.removesuffix(".") + "; a weight may still be on the pan."
+                message = msg("{fault} A weight may still be on the pan.", fault=message)
             raise InstrumentError(fault.kind, message, fault.frame) from None

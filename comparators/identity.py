@@ -1,4 +1,4 @@
-"""Asks an instrument who it is. The queries that it answers later serve as markers in its replies."""
+"""Queries an instrument's identity. The queries that it answers later serve to resynchronise with it."""
 
 import re
 from dataclasses import dataclass
@@ -21,7 +21,9 @@ class Marker:
     reply: str
 
 
-class Inquiry:
+class IdentityQueries:
+    """The identity queries of one instrument, and the replies that it is known to give to them."""
+
     def __init__(self, channel: Channel) -> None:
         self._channel = channel
         self.made = False
@@ -29,6 +31,7 @@ class Inquiry:
         self.overdue = False  # a reply may still come
 
     def identify(self) -> Identity:
+        """Send each query of the protocol. Only a lost connection raises."""
         channel = self._channel
         parts: dict[str, str] = {}
         markers = []
@@ -68,7 +71,7 @@ class Inquiry:
             channel.discard(line)
         self.overdue = True
         # The MT-SICS restart notice is also a reply. Before the first reading no zero is at stake.
-        channel.notice_due = not channel.proven
+        channel.notice_due = not channel.has_read
         return b"", {}
 
     def _rest_of_listing(self, pattern: str) -> dict[str, str]:

@@ -20,7 +20,14 @@ SIMULATOR_SERIAL = "MASSCAL-SIM"
 
 @dataclass(frozen=True)
 class Indication:
-    """One displayed value with its digits. `unit` is a key of MILLIGRAMS, or None if the frame has none."""
+    """One displayed value.
+
+    Args:
+        value: The number, with all its displayed digits.
+        unit: "ug", "mg", "g", "kg", "t", "ct", "lb" or "oz"; None if the frame has no unit.
+        stable: The instrument's own stability flag.
+        frame: The bytes received; empty for a typed reading.
+    """
 
     value: Decimal
     unit: str | None
@@ -29,6 +36,7 @@ class Indication:
 
     @property
     def milligrams(self) -> Decimal:
+        """The value in mg, exactly. Raises ValueError if it has no unit."""
         if self.unit is None:
             raise ValueError("An indication without a unit is not a mass.")
         return self.value * MILLIGRAMS[self.unit].normalize()
@@ -36,7 +44,7 @@ class Indication:
 
 @dataclass(frozen=True)
 class Identity:
-    """What an instrument says it is. A query that went unanswered leaves its part empty."""
+    """The model, serial number and software version that an instrument reports; empty where it did not."""
 
     model: str = ""
     serial: str = ""
@@ -44,6 +52,7 @@ class Identity:
 
     @property
     def simulated(self) -> bool:
+        """Whether the serial number is the simulator's."""
         return self.serial == SIMULATOR_SERIAL
 
     def __str__(self) -> str:
@@ -52,7 +61,14 @@ class Identity:
 
 @dataclass(frozen=True)
 class Climate:
-    """A station's uncorrected values in °C, hPa and %; None for a quantity that it does not measure."""
+    """A station's uncorrected values; None for a quantity that it does not measure.
+
+    Args:
+        temperature: In °C.
+        pressure: In hPa.
+        humidity: Relative, in %.
+        frame: The bytes received.
+    """
 
     temperature: float | None
     pressure: float | None
@@ -62,44 +78,85 @@ class Climate:
 
 @dataclass(frozen=True)
 class LineSettings:
-    """Serial line settings. None keeps the protocol's factory setting."""
+    """Serial line settings. None keeps the protocol's factory setting.
+
+    Args:
+        baud: Bits per second.
+        bits: Data bits, 7 or 8.
+        parity: "none", "even" or "odd".
+        stop_bits: 1, 1.5 or 2.
+        handshake: "none", "xon-xoff", "rts-cts" or "dsr-dtr".
+    """
 
     baud: int | None = None
     bits: int | None = None
-    parity: str | None = None  # "none", "even" or "odd"
+    parity: str | None = None
     stop_bits: float | None = None
-    handshake: str | None = None  # "none", "xon-xoff", "rts-cts" or "dsr-dtr"
+    handshake: str | None = None
 
 
 class Instrument(Protocol):
+    """Anything that is connected on a port of its own."""
+
     def identify(self) -> Identity:
-        """Ask who it is. Silence and refusals leave parts empty; only a lost link raises."""
+        """Query the instrument's identity. Only a lost connection raises.
+
+        Returns:
+            The identity, with an empty part for each query that was refused or not answered.
+        """
 
     def reconnect(self) -> None:
         """Open the link again, once. Raises InstrumentError while the cable is still out."""
 
-    def close(self) -> None: ...
+    def close(self) -> None:
+        """Release the port."""
 
 
 class Comparator(Instrument, Protocol):
+    """A mass comparator or a balance."""
+
     def read(self) -> Indication:
-        """One sample taken after this call began, stable or not. No retry: raises InstrumentError."""
+        """Request a value, without retrying. Raises InstrumentError if none comes.
+
+        Returns:
+            An indication taken after this call began, stable or not.
+        """
 
     def announce(self, pieces: list[str]) -> None:
-        """Tell a simulator which pieces go on its pan. Nothing is sent to any other instrument."""
+        """Tell a simulator what is on its pan. Nothing is sent to a real instrument.
+
+        Args:
+            pieces: The ids of the pieces in the load.
+        """
 
 
 class Station(Instrument, Protocol):
+    """A climate station: a thermometer, barometer and hygrometer, or some of them."""
+
     def read(self) -> Climate:
-        """One sample taken after this call began. No retry: raises InstrumentError."""
+        """Request the values, without retrying. Raises InstrumentError if none come.
+
+        Returns:
+            A sample taken after this call began.
+        """
 
 
 class Handler(Protocol):
+    """An automatic weight handler: a turntable and a lift."""
+
     def load(self, position: int) -> None:
-        """Lift, turn to a position and lower it onto the pan, each confirmed by the handler's status."""
+        """Lift, turn and lower a load onto the pan, confirming each movement by the handler's status.
+
+        Args:
+            position: On the turntable, counted from 1.
+        """
 
     def unload(self) -> None:
         """Lift whatever is on the pan."""
 
     def announce(self, positions: dict[int, list[str]]) -> None:
-        """Tell a simulator which pieces stand at each position. Nothing is sent to a real handler."""
+        """Tell a simulator what is on its turntable. Nothing is sent to a real handler.
+
+        Args:
+            positions: The ids of the pieces at each position.
+        """

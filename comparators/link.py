@@ -14,11 +14,13 @@ if TYPE_CHECKING:
 
 LONGEST_LINE = 256
 XON_XOFF = b"\x11\x13"
-FIRST_WORDS = 0.05  # seconds for a device server to hand over what it has stored
+INITIAL_WAIT = 0.05  # seconds for a device server to hand over what it has stored
 OVERTIME = 0.5  # seconds for a line that is still arriving at its deadline
 
 
 class Link:
+    """A port read as lines. It knows line ends and prompts, but no commands."""
+
     def __init__(self, name: str, line: LineSettings, bare_cr: bool, prompt: bytes) -> None:
         self.name = name
         self.settings = line
@@ -34,26 +36,29 @@ class Link:
         self._cr_only = False
 
     def open(self) -> None:
+        """Open or reopen the port, discarding what was left unread."""
         self.close()
         self._buffer = b""
         self._port = open_port(self.name, self.settings)
-        deadline = monotonic() + FIRST_WORDS
+        deadline = monotonic() + INITIAL_WAIT
         try:
             while not self._receive(wait=True) and monotonic() < deadline:
                 pass
         except InstrumentError as error:
             message = msg(
-                "{name} closed the connection at once. Check that no other program is using it.",
-                name=self.name,
+                "{port} closed the connection at once. Check that no other program is using it.",
+                port=self.name,
             )
             raise InstrumentError("port", message) from error
 
     def close(self) -> None:
+        """Release the port, if it is open."""
         port, self._port = self._port, None
         if port is not None:
             close_port(port)
 
     def send(self, data: bytes) -> None:
+        """Write bytes. A write that times out raises "silent", and any other failure "disconnected"."""
         from serial import SerialTimeoutException
 
         if self._port is None:
@@ -62,8 +67,8 @@ class Link:
             self._port.write(data)
         except SerialTimeoutException as error:
             message = msg(
-                "{name} does not take our commands. Check the handshake setting and the cable.",
-                name=self.name,
+                "{port} does not accept commands. Check the handshake setting and the cable.",
+                port=self.name,
             )
             raise InstrumentError("silent", message) from error
         except Exception as error:
@@ -135,6 +140,6 @@ class Link:
     def _lost(self) -> InstrumentError:
         self.close()
         message = msg(
-            "The connection to {name} is lost. Check the cable and that the instrument is on.", name=self.name
+            "The connection to {port} is lost. Check the cable and that the instrument is on.", port=self.name
         )
         return InstrumentError("disconnected", message)

@@ -29,7 +29,11 @@ CHOICES: dict[str, tuple[object, ...]] = {
 
 
 def list_ports() -> list[tuple[str, str]]:
-    """This computer's serial ports, each as its device and a description."""
+    """List this computer's serial ports.
+
+    Returns:
+        For each port, its device name and a description, which may be empty.
+    """
     from serial.tools.list_ports import comports
 
     return [
@@ -37,7 +41,8 @@ def list_ports() -> list[tuple[str, str]]:
     ]
 
 
-def merged(factory: LineSettings, given: LineSettings) -> LineSettings:
+def merge_settings(factory: LineSettings, given: LineSettings) -> LineSettings:
+    """Complete settings: the user's, else the factory's, else 9600 8N1. Invalid ones are refused."""
     line = PLAIN
     for settings in (factory, given):
         line = replace(line, **{key: value for key, value in asdict(settings).items() if value is not None})
@@ -55,20 +60,23 @@ def merged(factory: LineSettings, given: LineSettings) -> LineSettings:
             )
     if not isinstance(line.baud, int) or line.baud <= 0:
         raise InstrumentError(
-            "port", msg("The baud rate cannot be {baud}. Give a rate such as 9600.", baud=repr(line.baud))
+            "port", msg("The baud rate cannot be {baud}. Use a rate such as 9600.", baud=repr(line.baud))
         )
     return line
 
 
-def described(line: LineSettings) -> str:
+def format_settings(line: LineSettings) -> str:
+    """The usual short form, such as "9600 8N1"."""
     return f"{line.baud} {line.bits}{str(line.parity)[0].upper()}{line.stop_bits:g}"
 
 
 def scheme_of(name: str) -> str:
+    """The scheme of a network address in lower case; empty for a serial device."""
     return name.partition("://")[0].lower() if "://" in name else ""
 
 
 def open_port(name: str, line: LineSettings) -> "Serial":
+    """Open a port for exclusive use. Any failure is an InstrumentError of kind "port"."""
     import serial
 
     check_name(name)
@@ -99,11 +107,12 @@ def open_port(name: str, line: LineSettings) -> "Serial":
         if raw := socket_of(port):
             raw.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     except Exception as error:  # pyserial lets ValueError and termios.error through
-        raise InstrumentError("port", why_not(name, line, error)) from error
+        raise InstrumentError("port", explain_open_failure(name, line, error)) from error
     return port
 
 
 def close_port(port: "Serial") -> None:
+    """Close a port at once, ignoring any error."""
     scheme = scheme_of(str(port.port))
     raw = socket_of(port)
     if raw and scheme == "socket":
@@ -119,11 +128,13 @@ def close_port(port: "Serial") -> None:
 
 
 def socket_of(port: "Serial") -> socket.socket | None:
+    """The TCP socket under a network port; None for a serial device."""
     raw = getattr(port, "_socket", None)
     return raw if isinstance(raw, socket.socket) else None
 
 
 def check_name(name: str) -> None:
+    """Refuse anything but a device name, socket://host:port or rfc2217://host:port."""
     if "://" in name:
         # Other schemes are refused because some of pyserial's, such as spy://, write files.
         with suppress(ValueError):
@@ -135,38 +146,56 @@ def check_name(name: str) -> None:
     raise InstrumentError(
         "port",
         msg(
-            "{name} is not a port. Give a serial device such as COM3 or /dev/ttyUSB0, "
-            "socket://host:port or rfc2217://host:port.",
+            "{name} is not a port. Use a serial device such as COM3 or /dev/ttyUSB0, socket://host:port or "
+            "rfc2217://host:port.",
             name=repr(name),
         ),
     )
 
 
-def why_not(name: str, line: LineSettings, error: Exception) -> str:
+def explain_open_failure(name: str, line: LineSettings, error: Exception) -> str:
+    """The likely reason why a port did not open, and what to check."""
     cause = error.__context__ or error
     if scheme_of(name):
         if isinstance(cause, ConnectionRefusedError):
-            return (
-                f"{name} refused the connection. "
-                "Check the port number, and that the instrument is on and no other program is connected."
+            return msg(
+                "{port} refused the connection. Check the port number, and that the instrument is on and no "
+                "other program is connected.",
+                port=name,
             )
         if isinstance(cause, socket.gaierror):
-            return f"The host in {name} is not known. Check its spelling."
+            return msg("The host in {port} is not known. Check its spelling.", port=name)
         if "RFC2217" in str(error):
-            return f"{name} did not accept RFC 2217. Check the device server's mode, or try socket://."
-        return f"{name} cannot be reached ({cause}). Check the address and the network cable."
+            return msg(
+                "{port} did not accept RFC 2217. Check the device server's mode, or try socket://.", port=name
+            )
+        return msg(
+            "{port} cannot be reached ({cause}). Check the address and the network cable.",
+            port=name,
+            cause=str(cause),
+        )
     # On Windows pyserial gives only text, and "access denied" there means that the port is in use.
     code = getattr(cause, "errno", None)
     if code in (errno.EBUSY, errno.EAGAIN) or "PermissionError(" in str(error):
-        return f"The port {name} is busy. Close the other program or run that is using it."
+        return msg("The port {port} is busy. Close the other program or run that is using it.", port=name)
     if code in (errno.EACCES, errno.EPERM):
-        return f"You have no permission to use {name}. Check that you are in its group, usually dialout."
+        return msg(
+            "You have no permission to use {port}. Check that you are in its group, usually dialout.",
+            port=name,
+        )
     if code in (errno.ENOENT, errno.ENODEV, errno.ENXIO) or "FileNotFoundError(" in str(error):
         if name.partition(":")[2].strip("/ "):
-            return f"There is no port {name}. Write a network address as socket://host:port."
-        present = ", ".join(device for device, _ in list_ports()) or "none"
-        return f"There is no port {name}. Check its spelling and the cable (ports found: {present})."
-    return (
-        f"{name} could not be opened at {described(line)} ({cause}). "
-        "Check that it is a serial port and supports these settings."
+            return msg("There is no port {port}. Write a network address as socket://host:port.", port=name)
+        present = ", ".join(device for device, _ in list_ports()) or msg("none")
+        return msg(
+            "There is no port {port}. Check its spelling and the cable (ports found: {found}).",
+            port=name,
+            found=present,
+        )
+    return msg(
+        "{port} could not be opened at {settings} ({cause}). Check that it is a serial port and supports "
+        "these settings.",
+        port=name,
+        settings=format_settings(line),
+        cause=str(cause),
     )

@@ -26,45 +26,65 @@ BUILT_IN = {
 
 
 def comparator_protocols() -> list[str]:
-    """The names that `open_comparator` takes."""
+    """List the protocols of comparators.
+
+    Returns:
+        The names that `open_comparator` accepts: the built-in ones, then those of plug-ins.
+    """
     return names(station=False)
 
 
 def station_protocols() -> list[str]:
-    """The names that `open_station` takes."""
+    """List the protocols of climate stations.
+
+    Returns:
+        The names that `open_station` accepts: the built-in ones, then those of plug-ins.
+    """
     return names(station=True)
 
 
 def factory_line(protocol: str) -> LineSettings:
-    """The line settings that are used unless others are given."""
+    """Look up a protocol's default serial settings.
+
+    Args:
+        protocol: The name of a comparator's or a station's protocol.
+
+    Returns:
+        The settings with which such an instrument leaves the factory.
+    """
     return find(protocol).line
 
 
 def parse_frame(protocol: str, frame: bytes) -> Indication | Climate:
-    """The meaning of one reply, line end included. Raises InstrumentError if it holds no reading."""
+    """Interpret one reply without opening a port. Raises InstrumentError if it contains no reading.
+
+    Args:
+        protocol: The name of a comparator's or a station's protocol.
+        frame: The bytes, with their line end.
+
+    Returns:
+        An `Indication` for a comparator, a `Climate` for a station.
+    """
     return interpret_frame(find(protocol), frame)
 
 
 def find(name: str, station: bool | None = None) -> WireProtocol:
+    """The protocol of this name, which must be of the right type unless `station` is None."""
     protocol = BUILT_IN.get(name)
     if protocol is None and (entry := plugins().get(name)):
         protocol = load(entry)
     if protocol is None or station not in (None, protocol.station):
-        kind = {None: "", False: "comparator ", True: "station "}[station]
-        known = ", ".join(names(station))
-        raise InstrumentError(
-            "port",
-            msg(
-                "There is no {kind}protocol {name}. Choose one of {known}.",
-                kind=kind,
-                name=repr(name),
-                known=known,
-            ),
-        )
+        problem = {
+            None: msg("There is no protocol {name}. Choose one of {known}."),
+            False: msg("There is no comparator protocol {name}. Choose one of {known}."),
+            True: msg("There is no station protocol {name}. Choose one of {known}."),
+        }[station]
+        raise InstrumentError("port", msg(problem, name=repr(name), known=", ".join(names(station))))
     return protocol
 
 
 def names(station: bool | None) -> list[str]:
+    """The protocols of stations (True), comparators (False) or both, without plug-ins that fail to load."""
     protocols = dict(BUILT_IN)
     for name, entry in sorted(plugins().items()):
         with suppress(InstrumentError):  # reported to whoever asks for it by name
@@ -73,6 +93,7 @@ def names(station: bool | None) -> list[str]:
 
 
 def plugins() -> "dict[str, EntryPoint]":
+    """The entry points of other packages, by name. None can replace a built-in protocol."""
     from importlib.metadata import distributions
 
     entries: dict[str, EntryPoint] = {}
@@ -85,6 +106,7 @@ def plugins() -> "dict[str, EntryPoint]":
 
 
 def load(entry: "EntryPoint") -> WireProtocol:
+    """Import a plug-in's protocol. Any failure is an InstrumentError."""
     try:
         protocol = entry.load()
         if not isinstance(protocol, WireProtocol):
@@ -93,10 +115,10 @@ def load(entry: "EntryPoint") -> WireProtocol:
         raise InstrumentError(
             "port",
             msg(
-                "The protocol {entry} could not be loaded from {entry2} ({error}). Check the package "
-                "that provides it.",
-                entry=repr(entry.name),
-                entry2=entry.value,
+                "The protocol {name} could not be loaded from {source} ({error}). Check the package that "
+                "provides it.",
+                name=repr(entry.name),
+                source=entry.value,
                 error=error,
             ),
         ) from error

@@ -30,7 +30,7 @@ class WireProtocol:
     prompt: bytes = b""  # follows a reply, with no line end
     bare_cr: bool = False  # CR alone may end a line
     toggles: bool = False  # `request` also stops and starts automatic printing
-    interval: float = 0.0  # least seconds between commands
+    interval: float = 0.0  # minimum seconds between commands
     # Where models differ in field width, what one instrument keeps the same from frame to frame.
     layout: Callable[[bytes], object] | None = None
     # True of a reading in no documented layout: its width cannot show a lost byte, so it must come twice.
@@ -39,49 +39,52 @@ class WireProtocol:
 
 
 def text_of(line: bytes) -> str:
+    """A line as Latin-1 text, without its line end."""
     return line.strip(b"\r\n").decode("latin-1")
 
 
-def shown(frame: bytes, most: int = 48) -> str:
+def printable(frame: bytes, most: int = 48) -> str:
     """A frame in a form that is safe to print."""
     line = frame.strip(b"\r\n")
     return ascii(line[:most].decode("latin-1")) + ("..." if len(line) > most else "")
 
 
-def damaged(frame: bytes) -> InstrumentError:
+def malformed_error(frame: bytes) -> InstrumentError:
+    """The error for a frame that does not fit the protocol."""
     return InstrumentError(
         "malformed",
         msg(
             "The reply {frame} is damaged or in another format. Check the cable, the protocol and "
             "the output format in the instrument's menu.",
-            frame=shown(frame),
+            frame=printable(frame),
         ),
         frame,
     )
 
 
 def is_skipped(protocol: WireProtocol, line: bytes) -> bool:
+    """Whether a line is only an echo or an acknowledgement."""
     return bool(protocol.skip and re.fullmatch(protocol.skip, text_of(line)))
 
 
 def interpret(protocol: WireProtocol, line: bytes) -> Indication | Climate:
     """The meaning of one line. The parser may be another package's, so its result is checked."""
     if not line.endswith((b"\r", b"\n") if protocol.bare_cr else b"\n"):
-        raise damaged(line)
+        raise malformed_error(line)
     try:
         result = protocol.parse(line)
     except InstrumentError:
         raise
     except Exception as error:
-        raise damaged(line) from error
+        raise malformed_error(line) from error
     if not isinstance(result, Climate if protocol.station else Indication):
-        raise damaged(line)
+        raise malformed_error(line)
     if isinstance(result, Indication) and not (
         isinstance(result.value, Decimal)
         and result.value.is_finite()
         and (result.unit is None or result.unit in MILLIGRAMS)
     ):
-        raise damaged(line)
+        raise malformed_error(line)
     return result
 
 
@@ -90,5 +93,5 @@ def interpret_frame(protocol: WireProtocol, frame: bytes) -> Indication | Climat
     pieces = frame.splitlines(keepends=True) if protocol.bare_cr else re.split(rb"(?<=\n)", frame)
     lines = [line for piece in pieces if text_of(line := piece.lstrip(protocol.prompt))]
     if not lines or not all(is_skipped(protocol, line) for line in lines[:-1]):
-        raise damaged(frame)
+        raise malformed_error(frame)
     return interpret(protocol, lines[-1])

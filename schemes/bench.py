@@ -1,4 +1,4 @@
-"""The instruments at one comparator, and the patience that it takes to get a reading from them."""
+"""The instruments at one comparator, and the waiting and retrying that a stable reading needs."""
 
 import time
 from collections import deque
@@ -14,20 +14,25 @@ from comparators.messages import msg
 
 T = TypeVar("T")
 
-_POLL = 0.2  # s between two looks at an unsettled reading
+_POLL = 0.2  # s between two polls of an unsettled reading
 _PAUSE = 0.4  # s after a fault
 _TRIES = {"busy": 10, "silent": 5}  # of any other fault, three
 LINK_LOST = ("disconnected", "port")
 
 
 class Clock:
+    """The source of time, which a test or a front end may replace."""
+
     def now(self) -> float:
+        """Monotonic seconds, for measuring intervals."""
         return time.monotonic()
 
     def sleep(self, seconds: float) -> None:
+        """Block the calling thread. A subclass may raise to stop the run."""
         time.sleep(seconds)
 
     def wall(self) -> datetime:
+        """The local date and time, with its offset from UTC."""
         return datetime.now().astimezone()
 
 
@@ -46,7 +51,7 @@ class Watcher:
 
 @dataclass(frozen=True)
 class Window:
-    """A reading is stable when so many in a row lie within the band, whatever the instrument's flag."""
+    """A reading is stable when this many in a row lie within the band, whatever the instrument's flag."""
 
     readings: int
     band: Decimal  # mg
@@ -54,7 +59,7 @@ class Window:
 
 @dataclass(frozen=True, kw_only=True)
 class Timing:
-    """In seconds."""
+    """Seconds to wait: after loading, between readings, for stability, and for a lost connection."""
 
     settle: float = 10.0
     interval: float = 0.0
@@ -65,7 +70,7 @@ class Timing:
 
 @dataclass(kw_only=True)
 class Bench:
-    """Without a comparator, the readings are typed."""
+    """The instruments used for a weighing. Without a comparator, the readings are typed."""
 
     comparator: Comparator | None = None
     identity: Identity = field(default_factory=Identity)
@@ -80,19 +85,22 @@ class Bench:
 
     @property
     def simulated(self) -> bool:
+        """Whether the comparator or the station is the simulator."""
         return self.identity.simulated or self.station_identity.simulated
 
     def wait_until(self, moment: float) -> None:
+        """Sleep until a time of `clock.now()`, telling the watcher how long is left."""
         while (left := moment - self.clock.now()) > 0:
             self.watcher.waiting(left)
             self.clock.sleep(min(left, _POLL))
 
     def stable_reading(self) -> Indication:
+        """Poll until a reading is stable. Raises InstrumentError after `timing.timeout`."""
         assert self.comparator is not None
         window, deadline = self.timing.window, self.clock.now() + self.timing.timeout
         recent: deque[Decimal] = deque(maxlen=window.readings if window else 1)
         while True:
-            indication = self._tried(self.comparator.read, self.silences_of_a_restart)
+            indication = self._with_retries(self.comparator.read, self.silences_of_a_restart)
             self.watcher.live(indication)
             if indication.unit is None:
                 recent.clear()
@@ -108,7 +116,7 @@ class Bench:
                     "unstable",
                     msg(
                         "The reading did not become stable within {timeout:g} s. Check the door, draughts "
-                        "and vibration, or give the comparator a longer timeout.",
+                        "and vibration, or increase the comparator's timeout.",
                         timeout=self.timing.timeout,
                     ),
                     indication.frame,
@@ -116,26 +124,29 @@ class Bench:
             self.clock.sleep(_POLL)
 
     def air(self) -> Climate | None:
+        """The station's sample, reconnecting once if need be; without a station, the typed values."""
         if self.station is None:
             return self.typed_air
         try:
-            return self._tried(self.station.read)
+            return self._with_retries(self.station.read)
         except InstrumentError as fault:
             if fault.kind not in LINK_LOST:
                 raise
             self.station_identity = self._reconnected(self.station, self.station_identity, fault)
-        return self._tried(self.station.read)
+        return self._with_retries(self.station.read)
 
     def reconnect(self, fault: InstrumentError) -> None:
+        """Wait for the comparator to come back, and refuse a different instrument."""
         assert self.comparator is not None
         self.identity = self._reconnected(self.comparator, self.identity, fault)
 
     def close(self) -> None:
+        """Release the ports of the comparator and the station."""
         for instrument in (self.comparator, self.station):
             if instrument:
                 instrument.close()
 
-    def _tried(self, read: Callable[[], T], suspect: int | None = None) -> T:
+    def _with_retries(self, read: Callable[[], T], suspect: int | None = None) -> T:
         tries = silences = 0
         while True:
             try:
@@ -148,19 +159,29 @@ class Bench:
                     raise
                 if tries >= _TRIES.get(fault.kind, 3):
                     raise InstrumentError(
-                        fault.kind, msg("{fault} Tried {tries} times.", fault=fault, tries=tries), fault.frame
+                        fault.kind,
+                        msg("{fault} Tried {tries} times.", fault=fault.message, tries=tries),
+                        fault.frame,
                     ) from None
                 if tries == 1:
-                    self.watcher.trouble(f"{fault} Trying again.")
+                    self.watcher.trouble(msg("{fault} Trying again.", fault=fault.message))
             self.clock.sleep(_PAUSE)
         if suspect and silences >= suspect:
-            raise InstrumentError("restart", msg("It fell silent for a while, and may have restarted."))
+            raise InstrumentError(
+                "restart", msg("The comparator stopped answering for a while, and may have restarted.")
+            )
         return sample
 
     def _reconnected(self, instrument: Instrument, before: Identity, fault: InstrumentError) -> Identity:
-        patience = self.timing.reconnect
-        self.watcher.trouble(f"{fault} Waiting up to {patience:g} s for it to come back.")
-        deadline = self.clock.now() + patience
+        timeout = self.timing.reconnect
+        self.watcher.trouble(
+            msg(
+                "{fault} Waiting up to {timeout:g} s for it to come back.",
+                fault=fault.message,
+                timeout=timeout,
+            )
+        )
+        deadline = self.clock.now() + timeout
         while True:
             self.clock.sleep(_PAUSE)
             try:
@@ -170,9 +191,9 @@ class Bench:
             except InstrumentError as again:
                 if self.clock.now() >= deadline:
                     message = msg(
-                        "The connection was lost, and did not come back in {patience:g} s. {again}",
-                        patience=patience,
-                        again=again,
+                        "The connection was lost, and did not come back in {timeout:g} s. {fault}",
+                        timeout=timeout,
+                        fault=again.message,
                     )
                     raise InstrumentError("disconnected", message) from None
         if identity.serial and (identity.serial != before.serial) and (before.serial or identity.simulated):

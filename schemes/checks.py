@@ -1,4 +1,4 @@
-"""A look at the raw readings of one weight (LAB GTA 22 §8.1): swaps, slips of the pen, drift and spread.
+"""Checks on the raw readings of one weight (LAB GTA 22 §8.1): swaps, typing errors, drift and spread.
 
 The levels below are those of single tests on good, normally distributed readings. Those that block are
 shared among the weighings of a job, which keeps its false alarms under 0.5 %; benchmarks/false_alarms.py
@@ -44,6 +44,7 @@ class Observed:
 
     @property
     def corrected(self) -> float:
+        """B − A with the buoyancy correction added."""
         return self.difference + self.correction
 
     @property
@@ -63,6 +64,8 @@ class Observed:
 
 @dataclass(frozen=True)
 class Anomaly:
+    """Something unlikely in the readings: the value seen, and the one to compare it with."""
+
     kind: Kind
     cycles: tuple[int, ...]  # positions in the list that was examined
     seen: float
@@ -86,8 +89,9 @@ def examine(
     mpe: float = math.inf,
     weighings: int = 1,
 ) -> list[Anomaly]:
-    """`step` is the scale interval, or the last digit written; `dof` belongs to the repeatability.
+    """Find the anomalies in one weight's cycles; none if they are in order.
 
+    `step` is the scale interval, or the last digit written, and `dof` belongs to the repeatability.
     `weighings` is how many the job has, each of which could block it by chance.
     """
     rounding = step / 2  # readings that repeat to the last digit prove no smaller scatter than this

@@ -10,12 +10,15 @@ from schemes.cycles import determination
 
 @dataclass(frozen=True)
 class Load:
+    """The pieces that are on the pan for one reading."""
+
     label: str  # "A", "B" and in a circular weighing "C" on; "+S" follows with the sensitivity weight
     weight: str  # whose cycle its reading is filed under
     pieces: tuple[str, ...]
 
     @property
     def side(self) -> str:
+        """The label's letter, without "+S"."""
         return self.label[0]
 
 
@@ -29,6 +32,7 @@ class LoadChange:
 
 
 def change(before: Sequence[str], after: Sequence[str]) -> LoadChange:
+    """Which pieces to take off, put on and leave on the pan."""
     return LoadChange(
         off=tuple(piece for piece in before if piece not in after),
         on=tuple(piece for piece in after if piece not in before),
@@ -62,6 +66,7 @@ class BenchComparison:
 
     @property
     def weights(self) -> tuple[str, ...]:
+        """The ids under which the determinations are recorded: one, or several in a series."""
         return tuple(dict.fromkeys(load.weight for load in self.loads if load.side == "B"))
 
     def order(self, cycles_done: int) -> tuple[Load, ...]:
@@ -69,9 +74,11 @@ class BenchComparison:
         return self.loads[::-1] if len(self.weights) > 1 and cycles_done % 2 else self.loads
 
     def determination(self, weight: str, taken: Sequence[tuple[Load, Decimal]]) -> Decimal:
+        """B − A for one weight, from the readings of a complete cycle."""
         own = own_readings(weight, taken)
         return determination("".join(load.side for load, _ in own), [reading for _, reading in own])
 
 
 def own_readings(weight: str, taken: Sequence[tuple[Load, Decimal]]) -> list[tuple[Load, Decimal]]:
+    """A cycle's readings without those of the other weights of a series."""
     return [(load, reading) for load, reading in taken if load.side != "B" or load.weight == weight]

@@ -13,6 +13,7 @@ def loads_of(scheme: str) -> str:
 
 
 def mirrored(loads: str) -> str:
+    """The order with A and B exchanged: BAAB for ABBA."""
     return loads.translate(str.maketrans("AB", "BA"))
 
 

@@ -13,12 +13,14 @@ from schemes.bench import LINK_LOST, Bench
 from schemes.comparison import BenchComparison, Load, own_readings
 from schemes.tally import Determination, Tally
 
-_MOST_BROKEN = 3  # in a row
+_MAX_BROKEN_CYCLES = 3  # in a row
 _LONGEST_PACE = 120.0  # s; a longer first gap was an interruption, not a pace to keep
 
 
 @dataclass(frozen=True, kw_only=True)
 class Reading:
+    """One loading as it is recorded. `excluded` is the reason for leaving it out, if there is one."""
+
     load: Load
     cycle: str
     indication: Indication
@@ -33,13 +35,17 @@ class Reading:
 class Recorder(Protocol):
     """Each call returns only when what it was given is safely stored."""
 
-    def add(self, reading: Reading) -> None: ...
+    def add(self, reading: Reading) -> None:
+        """Store a reading after all earlier ones."""
 
-    def exclude(self, weight: str, cycle: str, cause: str) -> None: ...
+    def exclude(self, weight: str, cycle: str, cause: str) -> None:
+        """Mark a weight's cycle as left out, without deleting its readings."""
 
 
 @dataclass(frozen=True)
 class Step:
+    """The load to place next, and the progress of the run."""
+
     load: Load
     loading: int  # from 1, within the cycle
     loadings: int
@@ -49,6 +55,8 @@ class Step:
 
 @dataclass(frozen=True)
 class Outcome:
+    """The result of one `take`. There is no reading if a fault ended the cycle first."""
+
     reading: Reading | None
     completed: str = ""  # the cycle that this reading completed
     broken: str = ""  # why the cycle ended early
@@ -88,15 +96,17 @@ class Run:
 
     @property
     def done(self) -> int:
+        """The number of good cycles that count towards the total."""
         return 0 if self.starts_over else self._counted
 
     @property
     def under_way(self) -> tuple[Reading, ...]:
+        """The readings of the cycle in progress; empty between cycles."""
         return tuple(self._taken)
 
     @property
     def step(self) -> Step | None:
-        """What to place now; None when all cycles stand."""
+        """What to place now; None when all cycles are complete."""
         if not self._taken:
             if self.done >= self.comparison.cycles:
                 return None
@@ -120,7 +130,7 @@ class Run:
             try:
                 indication = bench.stable_reading()
             except InstrumentError as fault:
-                if cause := self._survive(bench, fault):
+                if cause := self._recover(bench, fault):
                     return Outcome(None, broken=cause)
                 self._announce(bench, step.load, position)
                 placed = bench.clock.now()
@@ -153,7 +163,7 @@ class Run:
     def repeat(self, cycle: str, cause: str) -> None:
         """Leave a cycle out, with its cause on record. The run then has one more to weigh.
 
-        A round takes the rest of its circular weighing with it.
+        Repeating one round repeats the whole circular weighing.
         """
         if self.comparison.circular:
             self._drop_rounds(cause)
@@ -196,9 +206,14 @@ class Run:
         except InstrumentError as fault:
             if step.loading == 1:
                 raise InstrumentError(
-                    fault.kind, msg("Climate station: {fault}", fault=fault), fault.frame
+                    fault.kind, msg("Climate station: {fault}", fault=fault.message), fault.frame
                 ) from None
-            bench.watcher.trouble(f"Climate station: {fault} The air of this cycle is that of its start.")
+            bench.watcher.trouble(
+                msg(
+                    "Climate station: {fault} This cycle uses the air measured at its start.",
+                    fault=fault.message,
+                )
+            )
             return None
 
     def _due(self, bench: Bench, placed: float) -> float:
@@ -209,11 +224,15 @@ class Run:
             pace = max(pace, moments[1] - moments[0])
         return max(placed + timing.settle, moments[-1] + pace if moments else placed)
 
-    def _survive(self, bench: Bench, fault: InstrumentError) -> str:
-        """After a restart or a lost link the zero may have moved. Gives the cause, if a cycle ends."""
+    def _recover(self, bench: Bench, fault: InstrumentError) -> str:
+        """After a restart or a lost link the zero may have moved. Returns the cause, if a cycle ends."""
         if fault.kind != "restart" and fault.kind not in LINK_LOST:
             raise fault
-        cause = "the instrument may have restarted" if fault.kind == "restart" else "the connection was lost"
+        cause = (
+            msg("the instrument may have restarted")
+            if fault.kind == "restart"
+            else msg("the connection was lost")
+        )
         begun = bool(self._taken) or (self.comparison.circular and self.done > 0)
         self._break(cause)
         if fault.kind in LINK_LOST:
@@ -225,9 +244,9 @@ class Run:
         if self._taken and not first.frame:
             return ""  # typed, so its digits say nothing of the instrument
         if indication.unit != first.unit:
-            return f"the unit changed from {first.unit} to {indication.unit}"
+            return msg("the unit changed from {before} to {after}", before=first.unit, after=indication.unit)
         if indication.value.as_tuple().exponent != first.value.as_tuple().exponent:
-            return "the resolution changed"
+            return msg("the resolution changed")
         return ""
 
     def _break(self, cause: str) -> None:
@@ -236,14 +255,14 @@ class Run:
         self.abandon(cause)
         self._moments = []
         self._broken += 1
-        if self._broken >= _MOST_BROKEN:
+        if self._broken >= _MAX_BROKEN_CYCLES:
             self._broken = 0
             raise InstrumentError(
                 "device",
                 msg(
-                    "{most_broken} cycles in a row ended early, the last because {cause}. Check the power "
-                    "supply and the cable, and that both loads lie in one weighing range.",
-                    most_broken=_MOST_BROKEN,
+                    "{count} cycles in a row ended early, the last because {cause}. Check the power supply "
+                    "and the cable, and that both loads lie in one weighing range.",
+                    count=_MAX_BROKEN_CYCLES,
                     cause=cause,
                 ),
             )

@@ -1,4 +1,4 @@
-"""A series of loadings that stands or falls as a whole, such as one test of a balance."""
+"""A series of loadings that is valid only as a whole, such as one test of a balance."""
 
 from collections.abc import Iterator, Sequence
 
@@ -41,8 +41,8 @@ class LoadingSeries(Run):
             super()._break(cause)
         except InstrumentError as fault:
             message = msg(
-                "The series ended early time after time, the last because {cause}. Check the power "
-                "supply and the cable, and that the job gives every scale interval of the balance.",
+                "The series ended early several times in a row, the last because {cause}. Check the power "
+                "supply and the cable, and that the job lists every scale interval of the balance.",
                 cause=cause,
             )
             raise InstrumentError(fault.kind, message) from None

@@ -13,12 +13,14 @@ _EXAMINED = 20  # the latest cycles; the calculation looks at all of them afterw
 
 @dataclass(frozen=True)
 class Determination:
+    """The result of one complete cycle, with its readings in mg in the order weighed."""
+
     cycle: str
     difference: Decimal  # B − A in mg
     readings: tuple[Decimal, ...] = ()
 
     def against_a(self, comparison: BenchComparison) -> dict[str, Decimal]:
-        """Each other side minus A. Those of a round still hold the drift, which is fitted afterwards."""
+        """Each other side minus A. Those of a round still include the drift, which is fitted afterwards."""
         if not comparison.circular:
             return {"B": self.difference}
         others = zip(comparison.loads[1:], self.readings[1:], strict=False)
@@ -26,23 +28,28 @@ class Determination:
 
 
 class Tally:
+    """The count, mean and standard deviation of one weight's good cycles, and the latest of them."""
+
     def __init__(self, *, whole: bool = False) -> None:
-        """`whole` keeps every cycle, for a circular weighing whose rounds stand or fall together."""
+        """`whole` keeps every cycle, for a circular weighing, whose rounds are valid only together."""
         self.count = 0
         self.latest: deque[Determination] = deque(maxlen=None if whole else _EXAMINED)
         self._sum = self._squares = Decimal(0)
 
     def add(self, determination: Determination) -> None:
+        """Include a cycle in the statistics."""
         self.latest.append(determination)
         self._count(determination.difference, 1)
 
     def remove(self, cycle: str) -> None:
+        """Take a cycle out of the statistics, if it is among the latest."""
         for each in [each for each in self.latest if each.cycle == cycle]:
             self.latest.remove(each)
             self._count(each.difference, -1)
 
     @property
     def mean(self) -> float | None:
+        """The mean of B − A in mg; None before the first cycle."""
         return float(self._sum / self.count) if self.count else None
 
     @property
@@ -53,7 +60,7 @@ class Tally:
         return math.sqrt(max(float(self._squares - self._sum**2 / self.count), 0.0) / (self.count - 1))
 
     def anomalies(self, comparison: BenchComparison) -> list[tuple[Anomaly, tuple[str, ...]]]:
-        """Each with the cycles that it points to."""
+        """The anomalies in the latest cycles, each with the labels of the cycles concerned."""
         if not self.latest:
             return []
         plain = all(len(load.label) == 1 for load in comparison.loads)

@@ -15,6 +15,8 @@ Positions = Mapping[Pieces, int]
 
 @dataclass(frozen=True, kw_only=True)
 class Routine:
+    """How a weight handler is operated."""
+
     positions: int = 4
     centring: int = 2  # times that each load is lowered and lifted, so that it finds its place
     pre_runs: int = 1  # cycles that warm the comparator up, and are not read
@@ -23,11 +25,12 @@ class Routine:
 
 
 def loads_of(run: Run) -> list[Pieces]:
+    """The distinct loads of a run, each of which needs a position."""
     return list(dict.fromkeys(load.pieces for load in run.comparison.loads))
 
 
 def fillings(runs: Sequence[Run], routine: Routine) -> list[list[Run]]:
-    """Runs that can stand on the turntable together."""
+    """Group consecutive runs whose loads fit on the turntable together."""
     found: list[list[Run]] = []
     for run in runs:
         loads = [pieces for each in (*(found[-1] if found else ()), run) for pieces in loads_of(each)]
@@ -42,6 +45,7 @@ def fillings(runs: Sequence[Run], routine: Routine) -> list[list[Run]]:
 
 
 def positions_of(filling: Sequence[Run], *, swapped: bool) -> Positions:
+    """The position of each load, from 1. `swapped` reverses the order within each run."""
     loads = (pieces for run in filling for pieces in loads_of(run)[:: -1 if swapped else 1])
     return {pieces: position for position, pieces in enumerate(dict.fromkeys(loads), 1)}
 
@@ -55,7 +59,7 @@ def weigh_unattended(
     fill: Callable[[Positions], object],
     tell: Callable[[Run, Outcome], object],
 ) -> None:
-    """`fill` returns when the turntable holds what it was given."""
+    """Complete the runs. `fill` returns once the turntable is loaded; `tell` gets each outcome."""
     for filling in fillings(runs, routine):
         for swapped in (False, True) if routine.swap else (False,):
             share = 2 if routine.swap and not swapped else 1

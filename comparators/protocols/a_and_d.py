@@ -4,8 +4,9 @@ import re
 
 from comparators.faults import Kind
 from comparators.instruments import Indication, LineSettings
-from comparators.protocols.fields import UNIT, indication, said
-from comparators.wire import WireProtocol, damaged, text_of
+from comparators.messages import msg
+from comparators.protocols.fields import UNIT, indication, reported_error
+from comparators.wire import WireProtocol, malformed_error, text_of
 
 ACKNOWLEDGE = "\x06"
 ERRORS: dict[str, Kind] = {
@@ -21,19 +22,21 @@ ERRORS: dict[str, Kind] = {
 
 
 def body(frame: bytes) -> str:
+    """A frame's text without any leading acknowledgement."""
     # An acknowledgement may come with no line end of its own.
     return text_of(frame).lstrip(ACKNOWLEDGE)
 
 
 def parse(frame: bytes) -> Indication:
+    """Read a frame such as "ST,+0012.345  g". ST is stable and US unstable."""
     text = body(frame)
     # An overload frame holds a valid number, so the header decides first.
     if text.startswith(("OL,+", "OL,-")):
-        raise said("overload" if text[3] == "+" else "underload", frame)
+        raise reported_error("overload" if text[3] == "+" else "underload", frame)
     if match := re.fullmatch(r"EC, ?E([0-9]{2})", text):
-        raise said(ERRORS.get(match[1], "device"), frame)
+        raise reported_error(ERRORS.get(match[1], "device"), frame)
     if not text or text.startswith(("QT,", "PT,", "SN,", "TN,", "ID,")):
-        raise said("not-a-reading", frame)
+        raise reported_error("not-a-reading", frame)
     header, number, unit = text[:3], text[3:-3], text[-3:].lstrip(" ")
     if not (
         header in ("ST,", "US,")
@@ -41,7 +44,7 @@ def parse(frame: bytes) -> Indication:
         and re.fullmatch(r"[+-][0-9]+(?:[.,][0-9]+)?", number)
         and re.fullmatch(UNIT, unit)
     ):
-        raise damaged(frame)
+        raise malformed_error(frame)
     return indication(number, unit, header == "ST,", frame)
 
 
@@ -55,5 +58,5 @@ PROTOCOL = WireProtocol(
     skip=ACKNOWLEDGE + "+",
     bare_cr=True,
     layout=lambda frame: len(body(frame)),
-    hint="that the output is in the A&D standard format",
+    hint=msg("that the output is in the A&D standard format"),
 )

@@ -4,6 +4,7 @@ from dataclasses import replace
 from functools import partial
 
 from comparators.instruments import LineSettings
+from comparators.messages import msg
 from comparators.protocols import mt_sics
 
 PROTOCOL = replace(
@@ -12,5 +13,5 @@ PROTOCOL = replace(
     parse=partial(mt_sics.parse, narrowest=1),  # the padding is not documented
     skip="",
     interval=0.105,  # Kern asks for more than 100 ms
-    hint="that KCP is chosen in the menu",
+    hint=msg("that KCP is chosen in the menu"),
 )

@@ -4,8 +4,9 @@ import re
 
 from comparators.faults import Kind
 from comparators.instruments import Indication, LineSettings
-from comparators.protocols.fields import NUMBER, UNIT, indication, said
-from comparators.wire import WireProtocol, damaged, text_of
+from comparators.messages import msg
+from comparators.protocols.fields import NUMBER, UNIT, indication, reported_error
+from comparators.wire import WireProtocol, malformed_error, text_of
 
 REFUSALS: dict[str, Kind] = {
     "S +": "overload",
@@ -23,18 +24,19 @@ LONGEST = 20  # of a field with its padding
 
 
 def parse(frame: bytes, narrowest: int = WIDTH) -> Indication:
+    """Read a frame such as "S S    100.000 g". `narrowest` is the least width of its value field."""
     text = text_of(frame)
     if text in REFUSALS:
-        raise said(REFUSALS[text], frame)
+        raise reported_error(REFUSALS[text], frame)
     if re.fullmatch(r"S [SD] +Error +[0-9]+[bt]", text):
-        raise said("device", frame)
+        raise reported_error("device", frame)
     if match := WEIGHT.fullmatch(text):
         status, field, unit = match.groups()
         if narrowest <= len(field) <= LONGEST:
             return indication(field, unit, status == "S", frame)
     elif re.fullmatch(r"(?!S )[A-Z][A-Z0-9]{0,4} [ABDILS+-](?: [ -~]*)?", text):
-        raise said("not-a-reading", frame)
-    raise damaged(frame)
+        raise reported_error("not-a-reading", frame)
+    raise malformed_error(frame)
 
 
 def irregular(frame: bytes) -> bool:
@@ -55,9 +57,9 @@ PROTOCOL = WireProtocol(
         (b"I2\r\n", r'I2 (?:A "(?P<model>.*)"|I)'),
         (b"I3\r\n", r'I3 (?:A "(?P<software>.*)"|I)'),
     ),
-    skip=r"(?:.*\. )?ready",  # a weight handler's late word
+    skip=r"(?:.*\. )?ready",  # a weight handler's late reply
     restart="I4 A",
     bare_cr=True,
     irregular=irregular,
-    hint="that the interface is set to Host (MT-SICS)",
+    hint=msg("that the interface is set to Host (MT-SICS)"),
 )

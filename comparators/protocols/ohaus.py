@@ -3,8 +3,9 @@
 import re
 
 from comparators.instruments import Indication, LineSettings
-from comparators.protocols.fields import NUMBER, UNIT, before_crlf, indication, said
-from comparators.wire import WireProtocol, damaged
+from comparators.messages import msg
+from comparators.protocols.fields import NUMBER, UNIT, before_crlf, indication, reported_error
+from comparators.wire import WireProtocol, malformed_error
 
 WEIGHT = re.compile(rf"((?:- *| *-?){NUMBER}) ( *{UNIT})((?: [ -~]*)?)")
 WEIGHT_LEGEND = re.compile(r"\?|N|NET|G|[0-9]{2}:[0-9]{2}:[0-9]{2}")
@@ -12,27 +13,29 @@ OTHER_LEGENDS = {"T", "PT", "TARE", "TOTAL"}
 
 
 def parse(frame: bytes) -> Indication:
+    """Read a value, its unit and its legends. A question mark means unstable."""
     text = before_crlf(frame)
     if text == "ES":
-        raise said("syntax", frame)
+        raise reported_error("syntax", frame)
     if re.fullmatch(r"(?i) *err(?:or)? *[0-9.]+ *", text):
-        raise said("device", frame)
+        raise reported_error("device", frame)
     if text == "OK!":
-        raise said("not-a-reading", frame)
+        raise reported_error("not-a-reading", frame)
     if not (match := WEIGHT.fullmatch(text)):
-        raise damaged(frame)
+        raise malformed_error(frame)
     field, unit, legends = match[1], match[2], match[3].split()
     if OTHER_LEGENDS.intersection(legends):
-        raise said("not-a-reading", frame)
+        raise reported_error("not-a-reading", frame)
     # The Defender's field is the narrowest, and keeps its first column for the sign.
     fits = 10 <= len(field) <= 12 or (len(field) == 9 and field[0] in "- ")
     aligned = not unit.startswith(" ") or len(unit) == 5
     if not (fits and aligned and all(map(WEIGHT_LEGEND.fullmatch, legends))):
-        raise damaged(frame)
+        raise malformed_error(frame)
     return indication(field, unit.lstrip(" "), "?" not in legends, frame)
 
 
 def field_width(frame: bytes) -> int:
+    """The width of the value field, which differs between models; 0 if there is none."""
     match = WEIGHT.fullmatch(before_crlf(frame))
     return len(match[1]) if match else 0
 
@@ -53,5 +56,5 @@ PROTOCOL = WireProtocol(
     ),
     skip="OK!",
     layout=field_width,
-    hint="that the model takes the IP command",
+    hint=msg("that the model takes the IP command"),
 )

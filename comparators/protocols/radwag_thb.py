@@ -3,22 +3,23 @@
 import re
 
 from comparators.instruments import Climate, LineSettings
-from comparators.protocols.fields import before_crlf, climate, said
-from comparators.wire import WireProtocol, damaged
+from comparators.protocols.fields import before_crlf, climate, reported_error
+from comparators.wire import WireProtocol, malformed_error
 
 
 def parse(frame: bytes) -> Climate:
+    """Read the tags <T=…>, <P=…> and <H=…>, each of which must occur once."""
     # The order of the tags and the text around them are not documented.
     text = before_crlf(frame)
     if "HW_MODEL=" in text:
-        raise said("not-a-reading", frame)
+        raise reported_error("not-a-reading", frame)
     if not re.fullmatch(r"[\t -~]*", text):
-        raise damaged(frame)
+        raise malformed_error(frame)
 
     def tagged(tag: str) -> float:
         found = re.findall(rf"<{tag}=([^<>]*)>", text)
         if len(found) != 1 or not re.fullmatch(r" *[-+]?[0-9]+(?:[.,][0-9]+)? *", found[0]):
-            raise damaged(frame)
+            raise malformed_error(frame)
         return float(found[0].replace(",", "."))
 
     return climate(tagged("T"), tagged("P"), tagged("H"), frame)

@@ -4,8 +4,9 @@ import re
 
 from comparators.faults import Kind
 from comparators.instruments import Indication, LineSettings
-from comparators.protocols.fields import NUMBER, UNIT, before_crlf, indication, said
-from comparators.wire import WireProtocol, damaged
+from comparators.messages import msg
+from comparators.protocols.fields import NUMBER, UNIT, before_crlf, indication, reported_error
+from comparators.wire import WireProtocol, malformed_error
 
 STATES: tuple[tuple[str, Kind], ...] = (
     (r"h|high", "overload"),
@@ -21,6 +22,7 @@ LONG = re.compile(rf"(?:(N|G#?) +)?([+-] *{NUMBER}| *0(?:\.0+)?) +(?:({UNIT}) *)
 
 
 def long_line(frame: bytes) -> re.Match[str] | None:
+    """The code, value and unit of a line longer than the standard frames; otherwise None."""
     text = before_crlf(frame)
     match = LONG.fullmatch(text.replace(",", "."))
     if not match or (len(text) == CODE + BODY and text[:CODE].rstrip(" ") in WEIGHT_CODES):
@@ -29,25 +31,30 @@ def long_line(frame: bytes) -> re.Match[str] | None:
 
 
 def parse(frame: bytes) -> Indication:
+    """Read a gross or net value. SBI marks an unstable one by leaving out its unit."""
     text = before_crlf(frame)
     word = text.lower().removeprefix("stat").strip(" ")
     for pattern, kind in STATES:
         if re.fullmatch(pattern, word):
-            raise said(kind, frame)
+            raise reported_error(kind, frame)
     if text.startswith(("Model ", "SerNo.", "BAC:")):
-        raise said("not-a-reading", frame)
+        raise reported_error("not-a-reading", frame)
     if match := long_line(frame):
         return indication(match[2], match[3], bool(match[3]), frame)
     if len(text) not in (BODY, CODE + BODY):
-        raise damaged(frame)
+        raise malformed_error(frame)
     code, body = text[:-BODY].rstrip(" "), text[-BODY:]
     if code not in WEIGHT_CODES:
-        raise said("not-a-reading", frame) if re.fullmatch(r"[A-Za-z][ -~]*", text) else damaged(frame)
+        raise (
+            reported_error("not-a-reading", frame)
+            if re.fullmatch(r"[A-Za-z][ -~]*", text)
+            else malformed_error(frame)
+        )
     sign, field, unit = body[0], body[1:11].replace(",", "."), body[11:].rstrip(" ")
     # Brackets mark digits that are not legally verified; the closing one takes the place of the space.
     field = re.sub(r"\[([0-9]+)\]\Z", r"\1 ", field)
     if sign not in "+- " or not re.fullmatch(rf" *{NUMBER} ", field) or not re.fullmatch(f"{UNIT}?", unit):
-        raise damaged(frame)
+        raise malformed_error(frame)
     return indication(sign + field, unit or None, bool(unit), frame)
 
 
@@ -68,5 +75,5 @@ PROTOCOL = WireProtocol(
     toggles=True,
     layout=lambda frame: re.findall(rb"^[A-Z#]+", frame),  # gross and net must not be mixed
     irregular=lambda frame: bool(long_line(frame)),
-    hint="that it prints on request without waiting for stability, with automatic printing off",
+    hint=msg("that it prints on request without waiting for stability, with automatic printing off"),
 )

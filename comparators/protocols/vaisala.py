@@ -6,8 +6,8 @@ from decimal import Decimal
 from comparators.faults import InstrumentError
 from comparators.instruments import Climate, LineSettings
 from comparators.messages import msg
-from comparators.protocols.fields import climate, said
-from comparators.wire import WireProtocol, damaged, text_of
+from comparators.protocols.fields import climate, reported_error
+from comparators.wire import WireProtocol, malformed_error, text_of
 
 VALUE = r"[-+]?[0-9]+(?:\.[0-9]+)?|\*[*.]*"
 # Every label is listed, so that a damaged one is not passed over as some other quantity.
@@ -30,15 +30,16 @@ HECTOPASCALS = {
 
 
 def parse(frame: bytes) -> Climate:
+    """Read labelled fields such as "P= 1013.2 hPa", or the unlabelled line of P, T, RH and serial number."""
     text = re.sub("^" + STAMP, "", text_of(frame).strip(" \t"))
     if match := UNLABELLED.fullmatch(text):
         fields = [("P", match[1], "hPa"), ("T", match[2], "'C"), ("RH", match[3], "%RH")]
     elif text and not FIELD.sub("", text):
         fields = FIELD.findall(text)
     else:
-        raise damaged(frame)
+        raise malformed_error(frame)
     if len({label for label, _, _ in fields}) < len(fields):
-        raise damaged(frame)
+        raise malformed_error(frame)
     values = {
         label: converted(label, number, unit, frame)
         for label, number, unit in fields
@@ -48,8 +49,9 @@ def parse(frame: bytes) -> Climate:
 
 
 def converted(label: str, number: str, unit: str, frame: bytes) -> float:
+    """A field's value in hPa, °C or %. Asterisks in place of digits mean a faulty sensor."""
     if "*" in number:
-        raise said("device", frame)
+        raise reported_error("device", frame)
     value = Decimal(number)
     if label == "P" and unit in HECTOPASCALS:
         return float(value * HECTOPASCALS[unit])
@@ -86,5 +88,5 @@ PROTOCOL = WireProtocol(
     prompt=b">",
     bare_cr=True,
     layout=lambda frame: re.findall(rb"(\w+) *=", frame),
-    hint="that its serial mode is STOP",
+    hint=msg("that its serial mode is STOP"),
 )

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 
 from comparators.simulator.device import Device, lines
 from comparators.simulator.dialects import DIALECTS, sics_value
-from comparators.simulator.display import Display, Shown
+from comparators.simulator.display import Display, DisplayedValue
 from comparators.simulator.pan import Behaviour, Pan, Piece
 from comparators.simulator.schedule import FAULTS, REFUSALS, Schedule
 from comparators.simulator.turntable import FATAL, MOTION, SimulatedTurntable
@@ -14,7 +14,15 @@ _IDEAL = Behaviour()
 
 
 class SimulatedComparator(Device):
-    """`behaviour` may be replaced between loadings. `behaviour_for`, if set, chooses it for each load."""
+    """A comparator that answers in a maker's protocol. Pass it to `serve`.
+
+    Args:
+        protocol: One of COMPARATORS.
+        pieces: What can be put on the pan, by id.
+        behaviour: The attribute may be replaced between loadings; `behaviour_for`, if set, chooses it for
+            each load.
+        handler: One of HANDLERS, for the protocol mt-sics only.
+    """
 
     def __init__(
         self,
@@ -33,14 +41,18 @@ class SimulatedComparator(Device):
         self.behaviour = behaviour
         self.behaviour_for: Callable[[list[str]], Behaviour] | None = None
         self._dialect = DIALECTS[protocol]
-        self._display = Display(self._dialect.width, self._dialect.holds_sign)
+        self._display = Display(self._dialect.width, self._dialect.includes_sign)
         self._pan = Pan(pieces, behaviour.seed)
         self._turntable = SimulatedTurntable(handler) if handler else None
         self._positions: dict[str, object] | None = {}
         self._motions = Schedule()
 
     def place(self, pieces: list[str]) -> None:
-        """A new loading, as SIM:LOAD announces it."""
+        """Replace the load on the pan, as SIM:LOAD does.
+
+        Args:
+            pieces: The ids of the new load. An unknown id reads as an underload.
+        """
         with self._lock:
             self._place(list(pieces))
 
@@ -55,7 +67,7 @@ class SimulatedComparator(Device):
     def _schedule_of(self, fault: str) -> Schedule:
         return self._motions if fault == "handler" else self._requests
 
-    def _obey(self, command: str) -> None:
+    def _execute(self, command: str) -> None:
         dialect = self._dialect
         word, _, argument = command.partition(" ")
         if word == "SIM:LOAD":
@@ -88,7 +100,9 @@ class SimulatedComparator(Device):
             return dialect.clear_tare[command]
         pan.tare = gross
         unit = self._display.unit_for(resolution, self.behaviour.unit)
-        tare = Shown.of(gross - self._display.counterweight(gross, resolution, unit), resolution, unit)
+        tare = DisplayedValue.of(
+            gross - self._display.counterweight(gross, resolution, unit), resolution, unit
+        )
         return tuple(reply.format(tare=sics_value(tare)) for reply in dialect.tare[command])
 
     def _handle(self, command: str) -> str | None:
@@ -115,7 +129,7 @@ class SimulatedComparator(Device):
         if "swap" in faults:
             pan.swap()
         if "outlier" in faults:
-            pan.spoil(behaviour)
+            pan.add_outlier(behaviour)
         if "restart" in faults:
             pan.restart(behaviour)
             if not dialect.greeting:
@@ -126,12 +140,12 @@ class SimulatedComparator(Device):
         stable = "unstable" not in faults and (waits or not pan.unsettled_for())
         shown = self._indicate(behaviour, faults, stable)
         outcome = next((fault for fault in REFUSALS if fault in faults), shown)
-        if waits and not stable and isinstance(outcome, Shown):
+        if waits and not stable and isinstance(outcome, DisplayedValue):
             outcome = "timeout"
         if waits and outcome not in ("busy", "device", "syntax") and not faults & {"silent", "garbage"}:
             self._send(lines(dialect.started.format(command=command)))
 
-        if isinstance(outcome, Shown):
+        if isinstance(outcome, DisplayedValue):
             reply = dialect.frame(command, outcome, stable)
         elif waits and dialect.mute_out_of_range and outcome in ("overload", "underload"):
             reply = ""
@@ -139,7 +153,7 @@ class SimulatedComparator(Device):
             reply = dialect.refusals[outcome].format(command=command)
         self._send_reading(lines(reply), faults, behaviour.lateness, pan.unsettled_for() if waits else 0.0)
 
-    def _indicate(self, behaviour: Behaviour, faults: set[str], stable: bool) -> Shown | str:
+    def _indicate(self, behaviour: Behaviour, faults: set[str], stable: bool) -> DisplayedValue | str:
         """The digits, or the name of the refusal that takes their place."""
         display, resolution = self._display, behaviour.resolution
         if (mass := self._pan.net(behaviour)) is None:
@@ -152,7 +166,7 @@ class SimulatedComparator(Device):
             resolution *= 10
         if "unit" in faults:
             unit = display.other_unit(mass, resolution, unit)
-        shown = Shown.of(mass, resolution, unit)
+        shown = DisplayedValue.of(mass, resolution, unit)
         if display.fits(shown):
             return shown
         return "overload" if mass > 0 else "underload"

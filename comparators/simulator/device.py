@@ -10,7 +10,7 @@ from typing import NamedTuple
 from comparators.simulator.schedule import Schedule
 
 LATENESS = 6.0  # s
-_KEPT = 1000  # commands and unsent replies
+_QUEUE_LENGTH = 1000  # commands and unsent replies
 _LONGEST_COMMAND = 65_536
 # An escape sequence needs no line end.
 _COMMAND = re.compile(rb"\n*(?:(\x1b[A-Z]|\x1b[a-z]\d*_)|([^\r\n]*)\r|([^\r\n]+)\n)")
@@ -23,30 +23,36 @@ class _Reply(NamedTuple):
 
 
 class Device(ABC):
-    """`commands` holds the last commands received, without their line ends."""
+    """A simulated instrument. `commands` lists the last commands received, without their line ends."""
 
     def __init__(self, faults: tuple[str, ...]) -> None:
         self.possible_faults = faults
-        self.commands: deque[bytes] = deque(maxlen=_KEPT)
+        self.commands: deque[bytes] = deque(maxlen=_QUEUE_LENGTH)
         self._lock = threading.RLock()
         self._requests = Schedule()
         self._unread = b""
-        self._replies: deque[_Reply] = deque(maxlen=_KEPT)
+        self._replies: deque[_Reply] = deque(maxlen=_QUEUE_LENGTH)
 
     def fail(self, fault: str, times: int | None = 1) -> None:
-        """Spoil the next reading requests: all of them if `times` is None. Zero ends the fault."""
+        """Inject a fault into the next reading requests.
+
+        Args:
+            fault: One of `possible_faults`.
+            times: How many requests are affected. None means all, and 0 ends the fault.
+        """
         self._check(fault)
         with self._lock:
             self._schedule_of(fault).demand(fault, times)
 
     def receive(self, data: bytes) -> None:
+        """Execute each complete command in the bytes, and keep the rest for the next call."""
         with self._lock:
             unread, start = self._unread + data, 0
             while match := _COMMAND.match(unread, start):
                 start, command = match.end(), b"".join(match.groups(b""))
                 if command:
                     self.commands.append(command)
-                self._obey(command.decode("utf-8", "replace"))
+                self._execute(command.decode("utf-8", "replace"))
             self._unread = unread[start:][-_LONGEST_COMMAND:]
 
     def transmit(self) -> tuple[bytes, bool]:
@@ -71,7 +77,7 @@ class Device(ABC):
             self._replies.clear()
 
     @abstractmethod
-    def _obey(self, command: str) -> None: ...
+    def _execute(self, command: str) -> None: ...
 
     def _check(self, fault: str) -> None:
         if fault not in self.possible_faults:
@@ -87,7 +93,9 @@ class Device(ABC):
 
     def _cancel(self) -> None:
         """Drop what waits for stability. A late reply is already on its way."""
-        self._replies = deque((reply for reply in self._replies if not reply.cancellable), maxlen=_KEPT)
+        self._replies = deque(
+            (reply for reply in self._replies if not reply.cancellable), maxlen=_QUEUE_LENGTH
+        )
 
     def _send_reading(self, text: str, faults: set[str], lateness: float, delay: float = 0.0) -> None:
         if "disconnect" in faults:
@@ -114,4 +122,5 @@ def _with_odd_parity(character: str) -> str:
 
 
 def lines(*texts: str) -> str:
+    """Each text that is not empty, followed by CR LF."""
     return "".join(f"{text}\r\n" for text in texts if text)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 
 from comparators.instruments import SIMULATOR_SERIAL as SERIAL
-from comparators.simulator.display import Shown
+from comparators.simulator.display import DisplayedValue
 
 MODEL = "Simulator"
 VERSION = "1.00"
@@ -15,9 +15,9 @@ Replies = Mapping[str, tuple[str, ...]]
 class Dialect:
     """In replies, {command} is the request and {tare} is the value field and unit of the tare."""
 
-    frame: Callable[[str, Shown, bool], str]  # from the request, the value and its stability
+    frame: Callable[[str, DisplayedValue, bool], str]  # from the request, the value and its stability
     width: int  # of the value field
-    holds_sign: bool = False
+    includes_sign: bool = False
     now: tuple[str, ...]
     when_stable: tuple[str, ...] = ()
     started: str = ""  # comes first, after a request for a stable value
@@ -31,32 +31,33 @@ class Dialect:
     greeting: str = ""  # after a restart
 
 
-def sics_value(shown: Shown) -> str:
+def sics_value(shown: DisplayedValue) -> str:
+    """The value field, 10 characters wide, and the unit, as MT-SICS writes them."""
     return f"{shown.value:>10f} {shown.unit.replace('ug', 'µg')}"
 
 
-def _sics(command: str, shown: Shown, stable: bool) -> str:
+def _sics(command: str, shown: DisplayedValue, stable: bool) -> str:
     return f"S {'S' if stable else 'D'} {sics_value(shown)}"
 
 
-def _sbi_16(command: str, shown: Shown, stable: bool) -> str:
+def _sbi_16(command: str, shown: DisplayedValue, stable: bool) -> str:
     return f"{'-' if shown.value < 0 else '+'}{shown.digits:>9} {shown.unit if stable else '':<3}"
 
 
-def _sbi_22(command: str, shown: Shown, stable: bool) -> str:
+def _sbi_22(command: str, shown: DisplayedValue, stable: bool) -> str:
     return f"N     {_sbi_16(command, shown, stable)}"
 
 
-def _a_and_d(command: str, shown: Shown, stable: bool) -> str:
+def _a_and_d(command: str, shown: DisplayedValue, stable: bool) -> str:
     return f"{'ST' if stable else 'US'},{'-' if shown.value < 0 else '+'}{shown.digits:0>8}{shown.unit:>3}"
 
 
-def _radwag(command: str, shown: Shown, stable: bool) -> str:
+def _radwag(command: str, shown: DisplayedValue, stable: bool) -> str:
     sign = "-" if shown.value < 0 else " "
     return f"{command:<3}{' ' if stable else '?'} {sign}{shown.digits:>9} {shown.unit:<3}"
 
 
-def _ohaus(command: str, shown: Shown, stable: bool) -> str:
+def _ohaus(command: str, shown: DisplayedValue, stable: bool) -> str:
     return f"{shown.value:>11f} {shown.unit}{'' if stable else ' ?'}"
 
 
@@ -65,7 +66,7 @@ _LEVEL_0 = ("I0", "I1", "I2", "I3", "I4", "I5", "S", "SI", "Z", "ZI", "@")
 _KCP = Dialect(
     frame=_sics,
     width=10,
-    holds_sign=True,
+    includes_sign=True,
     now=("SI",),
     when_stable=("S",),
     refusals={
@@ -171,7 +172,7 @@ _RADWAG = Dialect(
 _OHAUS = Dialect(
     frame=_ohaus,
     width=11,
-    holds_sign=True,
+    includes_sign=True,
     now=("IP", "P"),
     when_stable=("SP",),
     # Only ES is documented. The other texts stand for "any other line".

@@ -20,6 +20,13 @@ _OUTLIER = 100  # times the noise or the scale interval
 
 @dataclass(frozen=True)
 class Piece:
+    """The true properties of a simulated weight.
+
+    Args:
+        conventional_mass: In mg.
+        density: In kg/m3.
+    """
+
     conventional_mass: float
     density: float = _CONVENTIONAL_DENSITY
 
@@ -32,16 +39,31 @@ class Piece:
 
 @dataclass(frozen=True)
 class Behaviour:
+    """How a simulated comparator weighs. Masses are in mg.
+
+    Args:
+        resolution: The scale interval.
+        unit: The unit sent, if the frame has room for the decimals.
+        noise: The standard deviation of one loading.
+        drift: Added at each loading.
+        drift_per_hour: Added with time.
+        settling: Seconds of unstable values after a loading.
+        air_density: In kg/m3.
+        seed: Makes the noise repeatable. Only that of a comparator's first behaviour is used.
+        faults: The faults to inject.
+        lateness: Seconds by which the fault "late" delays a reply.
+    """
+
     resolution: Decimal = Decimal("0.001")
-    unit: str = "g"  # on the wire, if the frame has room for the decimals
-    noise: float = 0.0  # the standard deviation of one loading
-    drift: float = 0.0  # a loading
+    unit: str = "g"
+    noise: float = 0.0
+    drift: float = 0.0
     drift_per_hour: float = 0.0
-    settling: float = 0.0  # s
+    settling: float = 0.0
     air_density: float = _CONVENTIONAL_AIR
-    seed: int | None = None  # only that of a comparator's first behaviour counts
+    seed: int | None = None
     faults: tuple[Fault, ...] = ()
-    lateness: float = LATENESS  # s, of a reply under the fault "late"
+    lateness: float = LATENESS
 
     def __post_init__(self) -> None:
         if self.unit not in UNITS:
@@ -53,11 +75,13 @@ class Behaviour:
 
 
 class Pan:
+    """The current load, with the noise, drift, zero and tare that affect its indication."""
+
     def __init__(self, pieces: Mapping[str, Piece], seed: int | None) -> None:
         self._pieces = dict(pieces)
         self._noise = random.Random(seed)
         # Apart from the noise, so that the number of polls does not change the settled values.
-        self._accidents = random.Random(self._noise.random())
+        self._disturbances = random.Random(self._noise.random())
         self._announced: list[str] | None = []
         self._before: list[str] = []
         self._load: list[str] | None = []
@@ -77,6 +101,7 @@ class Pan:
         self._settled_at = time.monotonic() + behaviour.settling
 
     def unsettled_for(self) -> float:
+        """Seconds until the indication is stable; 0 if it is already."""
         return max(self._settled_at - time.monotonic(), 0.0)
 
     def net(self, behaviour: Behaviour) -> float | None:
@@ -94,14 +119,16 @@ class Pan:
         if (left := self.unsettled_for()) and behaviour.settling:
             intervals = -math.ceil(_SWING * min(left / behaviour.settling, 1) ** 2)
         else:
-            intervals = self._accidents.choice((-1, 1)) * self._accidents.randint(5, _SWING)
+            intervals = self._disturbances.choice((-1, 1)) * self._disturbances.randint(5, _SWING)
         return intervals * float(behaviour.resolution)
 
-    def spoil(self, behaviour: Behaviour) -> None:
+    def add_outlier(self, behaviour: Behaviour) -> None:
+        """Offset this loading by 100 times the noise or the scale interval, whichever is larger."""
         self._outlier = _OUTLIER * _scale(behaviour)
 
     def restart(self, behaviour: Behaviour) -> None:
-        self.zero += self._accidents.uniform(2, 5) * _OUTLIER * _scale(behaviour)
+        """Shift the zero, as switching off and on does."""
+        self.zero += self._disturbances.uniform(2, 5) * _OUTLIER * _scale(behaviour)
 
     def swap(self) -> None:
         """Put on the other load of the comparison: the last one, or else the piece nearest in mass."""

@@ -1,4 +1,4 @@
-"""Which fault strikes which request."""
+"""Which fault affects which request."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -10,7 +10,13 @@ FAULTS = (*REFUSALS, *LINE_FAULTS, "unstable", "restart", "unit", "resolution", 
 
 @dataclass(frozen=True)
 class Fault:
-    """Strikes `times` reading requests (None: all) from number `at` on. "handler" counts motions instead."""
+    """A fault that is planned in advance.
+
+    Args:
+        kind: One of FAULTS.
+        at: The first reading request affected, from 1. The fault "handler" counts movements instead.
+        times: How many requests are affected; None means all from then on.
+    """
 
     kind: str
     at: int = 1
@@ -20,9 +26,10 @@ class Fault:
         if self.kind not in FAULTS:
             raise ValueError(f"There is no fault {self.kind!r}. Use one of {', '.join(FAULTS)}.")
         if self.at < 1 or (self.times is not None and self.times < 0):
-            raise ValueError("Requests count from 1, and a fault cannot strike fewer than 0 times.")
+            raise ValueError("Requests count from 1, and a fault cannot occur fewer than 0 times.")
 
-    def strikes(self, request: int) -> bool:
+    def affects(self, request: int) -> bool:
+        """Whether the request of this number, from 1, is affected."""
         return request >= self.at and (self.times is None or request < self.at + self.times)
 
 
@@ -34,8 +41,10 @@ class Schedule:
         self._demanded: dict[str, Fault] = {}
 
     def demand(self, kind: str, times: int | None) -> None:
+        """Inject a fault from the next request on, replacing an earlier one of its kind."""
         self._demanded[kind] = Fault(kind, self._count + 1, times)
 
     def next(self, planned: Iterable[Fault] = ()) -> set[str]:
+        """Count one more request, and return the kinds of fault that affect it."""
         self._count += 1
-        return {fault.kind for fault in (*self._demanded.values(), *planned) if fault.strikes(self._count)}
+        return {fault.kind for fault in (*self._demanded.values(), *planned) if fault.affects(self._count)}

@@ -10,6 +10,7 @@ from contextlib import ExitStack, suppress
 from typing import Self
 
 from comparators.faults import InstrumentError
+from comparators.messages import msg
 from comparators.simulator.device import Device
 
 _LOOPBACK = "127.0.0.1"
@@ -30,6 +31,7 @@ class Served:
         self._thread.start()
 
     def close(self) -> None:
+        """Stop the background thread and release the port."""
         self._stop.close()
         self._thread.join()
         self._resources.close()
@@ -44,7 +46,11 @@ class Served:
         try:
             listener = resources.enter_context(socket.create_server((_LOOPBACK, port)))
         except (OSError, OverflowError) as error:
-            message = f"Port {port} cannot be opened: {error}. Choose another, or 0 for any free one."
+            message = msg(
+                "Port {port} cannot be opened: {cause}. Choose another, or 0 for any free one.",
+                port=port,
+                cause=str(error),
+            )
             raise InstrumentError("port", message) from error
 
         def work() -> None:
@@ -59,13 +65,15 @@ class Served:
 
     def _open_terminal(self, resources: ExitStack) -> tuple[str, Callable[[], None]]:
         if sys.platform == "win32":
-            raise InstrumentError("port", "Windows has no pseudo-terminals. Use a socket instead.")
+            raise InstrumentError("port", msg("Windows has no pseudo-terminals. Use a socket instead."))
         import tty
 
         try:
             ours, theirs = os.openpty()
         except OSError as error:
-            message = f"No pseudo-terminal can be opened: {error}. Use a socket instead."
+            message = msg(
+                "No pseudo-terminal can be opened: {cause}. Use a socket instead.", cause=str(error)
+            )
             raise InstrumentError("port", message) from error
         # Their end stays open here too, so that the terminal outlives each client.
         for end in (ours, theirs):
@@ -98,5 +106,14 @@ class Served:
 
 
 def serve(device: Device, *, port: int = 0, pty: bool = False) -> Served:
-    """Serve one client at a time, in the background. Raises InstrumentError if the port cannot be had."""
+    """Serve one client at a time, in the background. Raises InstrumentError if the port cannot be opened.
+
+    Args:
+        device: A `SimulatedComparator` or `SimulatedStation`.
+        port: The TCP port on 127.0.0.1; 0 takes any free one.
+        pty: Use a pseudo-terminal instead of a socket.
+
+    Returns:
+        The running simulator: a context manager with `url` and `close()`.
+    """
     return Served(device, port, pty)

@@ -16,7 +16,17 @@ _CONTROLS = {"R": "\r", "N": "\n", "T": "\t"}
 
 
 class SimulatedStation(Device):
-    """`temperature`, `pressure` and `humidity`, in °C, hPa and %, may be changed at any time."""
+    """A climate station for `serve`. Its three values are attributes, which may be changed at any time.
+
+    Args:
+        protocol: One of STATIONS.
+        temperature: In °C.
+        pressure: In hPa.
+        humidity: Relative, in %.
+        seed: Makes the noise repeatable.
+        noise: Whether the values scatter.
+        faults: The faults to inject.
+    """
 
     def __init__(
         self,
@@ -41,16 +51,16 @@ class SimulatedStation(Device):
         self._echo = True
         self._form = _DEFAULT_FORM
 
-    def _obey(self, command: str) -> None:
+    def _execute(self, command: str) -> None:
         if self._vaisala:
-            self._obey_vaisala(command)
+            self._execute_vaisala(command)
         elif command == "RMX.WHOIS":
             self._send(lines(f"<HW_MODEL=THB_SENSOR><SN={SIMULATOR_SERIAL}>"))
         elif command == "THB.CURR":
             faults = self._requests.next(self._planned)
             self._send_reading(lines(_tags(self._sample(), "device" in faults)), faults, self.lateness)
 
-    def _obey_vaisala(self, command: str) -> None:
+    def _execute_vaisala(self, command: str) -> None:
         word, _, argument = command.strip().partition(" ")
         echo = command.encode("ascii", "replace").decode() + "\r\n" if self._echo else ""
         if word.upper() != "SEND":

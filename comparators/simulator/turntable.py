@@ -12,6 +12,8 @@ MOTION = re.compile(r"SINK|LIFT|MOVE *([1-4]) *")
 
 
 class SimulatedTurntable:
+    """A lift and four positions. It starts raised, at position 1."""
+
     def __init__(self, model: str) -> None:
         if model not in HANDLERS:
             raise ValueError(f"There is no handler {model!r}. Use one of {', '.join(HANDLERS)}.")
@@ -25,6 +27,7 @@ class SimulatedTurntable:
         return self._position if self._level in ("weighing", "calibration") else None
 
     def answer(self, command: str) -> str | None:
+        """The reply to IDENTIFY or STATUS; None for any other command."""
         if command == "IDENTIFY":
             return f"{self._name}, serial number #0001, software V 1.00. ready"
         if command == "STATUS":
@@ -32,6 +35,7 @@ class SimulatedTurntable:
         return None
 
     def move(self, motion: re.Match[str]) -> str:
+        """Execute SINK, LIFT or MOVE, and return the reply."""
         if motion[1]:
             self._position, self._level = int(motion[1]), "top"
             return "ready"
