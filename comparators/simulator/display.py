@@ -18,7 +18,7 @@ class DisplayedValue:
     unit: str
 
     @classmethod
-    def of(cls, mass: float, resolution: Decimal, unit: str) -> "Shown":
+    def of(cls, mass: float, resolution: Decimal, unit: str) -> "DisplayedValue":
         """A mass rounded to the scale interval, both in mg, and expressed in `unit`."""
         interval = (resolution / MILLIGRAMS[unit]).normalize()
         return cls(round(mass / float(resolution)) * interval, unit)

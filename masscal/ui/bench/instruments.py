@@ -28,7 +28,7 @@ def faults_of(what: str) -> Iterator[None]:
     try:
         yield
     except InstrumentError as fault:
-        raise MasscalError(f"{what}: {fault}", code="instruments") from None
+        raise MasscalError(msg("{where}: {text}", where=what, text=fault.message), code=fault.kind) from None
 
 
 def check_connection(table: Connection, known: list[str], option: str = "") -> str:
@@ -87,7 +87,7 @@ def open_bench(table: ComparatorTable, air: AirTable) -> Bench:
     bench = Bench(timing=timing_of(table))
     try:
         if (protocol := check_comparator(table)) != MANUAL:
-            with faults_of(f"comparator {quoted(table.id)}"):
+            with faults_of(msg("comparator {id}", id=quoted(table.id))):
                 bench.comparator = comparators.open_comparator(protocol, table.port, line_of(table))
                 bench.identity = bench.comparator.identify()
             bench.silences_of_a_restart = _SILENCES.get(protocol, 1)
@@ -95,7 +95,7 @@ def open_bench(table: ComparatorTable, air: AirTable) -> Bench:
             with located(place="[air]"):
                 protocol = check_connection(air, comparators.station_protocols())
             if protocol != MANUAL:
-                with faults_of("climate station"):
+                with faults_of(msg("climate station")):
                     bench.station = comparators.open_station(protocol, air.port, line_of(air))
                     bench.station_identity = bench.station.identify()
     except BaseException:

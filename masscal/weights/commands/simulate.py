@@ -116,7 +116,7 @@ def simulate(
     try:
         served = simulator.serve(device, port=port or 0, pty=pty)
     except InstrumentError as error:
-        raise MasscalError(str(error), code="simulate") from error
+        raise MasscalError(error.message, code=error.kind) from error
     with suppress(KeyboardInterrupt), served:
         signal.signal(signal.SIGTERM, signal.default_int_handler)
         # A script may take the address and close the pipe.

@@ -40,7 +40,7 @@ class AttendedBench(Bench):
             if fault.kind == "restart" or fault.kind in LINK_LOST:
                 self._noticed = fault
             elif fault.kind == "silent" and self.silences_of_a_restart:
-                self._noticed = InstrumentError("restart", str(fault))
+                self._noticed = InstrumentError("restart", fault.message)
 
     def stable_reading(self) -> Indication:
         noticed, self._noticed = self._noticed, None

@@ -135,7 +135,7 @@ class WeighingSession(Watcher):
         except InstrumentError as fault:
             if fault.kind in LINK_LOST:
                 self._bench = None
-            return str(fault)
+            return fault.message
         except MasscalError as error:
             return str(error)
         except Exception as error:  # a thread that died would leave the page waiting for good
