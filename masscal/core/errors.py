@@ -10,7 +10,8 @@ from masscal.core.translation import Language, joined, msg, translate
 class MasscalError(Exception):
     """Anything that stops a command for a reason that the user can act on.
 
-    `code` says which error it is, in any language; `parameters` are the values in its message.
+    Attributes:
+        code: Which error it is, whatever the language or the wording.
     """
 
     def __init__(self, *texts: str, code: str = "") -> None:
@@ -19,21 +20,26 @@ class MasscalError(Exception):
 
     @property
     def parameters(self) -> dict[str, object]:
-        """The values that its texts name, by the names of their placeholders."""
-        return {name: value for text in self.args for name, value in getattr(text, "parameters", {}).items()}
+        """The values in its message, by the names of their placeholders."""
+        return _parameters(self.args)
 
     def text(self, language: Language = "en") -> str:
-        """The whole message, in one of the installed languages."""
-        return " ".join(
-            translate(str(text) if not isinstance(text, str) else text, language) for text in self.args
-        )
+        """The whole message, in an installed language; any other gives English."""
+        return " ".join(str(translate(text, language)) for text in self.args)
 
     def __str__(self) -> str:
         return self.text()
 
 
 class InputError(MasscalError):
-    """Bad input: the `problem`, how to `mend` it, and the `file` and `place` where it is."""
+    """Bad input.
+
+    Attributes:
+        problem: What is wrong, in English.
+        mend: How to correct it, in English.
+        file: The file that it is in, or "".
+        place: The keys, row or cell where it is, or "".
+    """
 
     def __init__(self, problem: str, mend: str, *, file: str = "", place: str = "", code: str = "") -> None:
         super().__init__(problem, mend, code=code)
@@ -42,17 +48,30 @@ class InputError(MasscalError):
         self.file = file
         self.place = place
 
+    @property
+    def parameters(self) -> dict[str, object]:
+        """The values in its problem and its correction. A name that both use has the problem's value."""
+        return _parameters((self.mend, self.problem))
+
+    def advice(self, language: Language = "en") -> str:
+        """The problem and its correction, without the file and place."""
+        parts = (translate(part, language) for part in (self.problem, self.mend))
+        return ". ".join(filter(None, parts)) + "."
+
     def text(self, language: Language = "en") -> str:
-        """The file and place, the problem, and the correction."""
-        sentences = joined(". ", (self.problem, self.mend))
+        """The file and place, the problem, and its correction."""
+        advice = self.advice(language)
         where = joined(", ", (self.file, self.place))
-        whole = msg("{where}: {text}", where=where, text=sentences) if where else sentences
-        return f"{translate(whole, language)}."
+        return translate(msg("{where}: {text}", where=where, text=advice), language) if where else advice
+
+
+def _parameters(texts: Iterable[object]) -> dict[str, object]:
+    return {name: value for text in texts for name, value in getattr(text, "parameters", {}).items()}
 
 
 @contextmanager
 def located(*, file: str = "", place: str = "") -> Iterator[None]:
-    """Give an InputError the file and place that the code which raised it could not know."""
+    """Add to an InputError the file and place that the code which raised it could not know."""
     try:
         yield
     except InputError as error:
@@ -69,7 +88,7 @@ def quoted(text: object) -> str:
 
 
 def suggest(word: str, known: Iterable[str]) -> str:
-    """A mend for an unknown name: the nearest known one, or else the choice."""
+    """The correction for an unknown name: the nearest known one, or else a list of them."""
     names = {name.casefold(): name for name in known}
     if nearest := get_close_matches(word.casefold()[:100], names, n=1):
         return msg("Write {name} if that is what you mean", name=quoted(names[nearest[0]]))

@@ -1,11 +1,15 @@
 """Translation by gettext. The source is in English, and each other language is one file in locale/."""
 
 import io
+import re
 import zlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import cache
 from gettext import GNUTranslations, NullTranslations
 from pathlib import Path
+from typing import TYPE_CHECKING, Literal
 
 from reports.messages import Message, msg
 
@@ -15,6 +19,11 @@ Language = str  # one of `languages()`
 
 FOLDER = Path(__file__).parents[1] / "locale"
 
+_PLACEHOLDER = re.compile(r"\{\w+(?:[!:][^{}]*)?\}")
+# A template points to the command line in brackets, "(--why)", or in a closing clause with `masscal ...`.
+_COMMAND_HINT = re.compile(r"\s\((?:masscal |--)[^()]*\)|(?:^|\s?;|(?<=\.)\s)[^.;]*`masscal [^`]*`[^.]*\.?")
+_hints_wanted = ContextVar("hints_wanted", default=True)
+
 
 @cache
 def languages() -> tuple[Language, ...]:
@@ -22,29 +31,21 @@ def languages() -> tuple[Language, ...]:
     return "en", *sorted(path.stem for path in FOLDER.glob("*.po"))
 
 
-def compiled_name(source: Path) -> Path:
-    """The .mo file of a .po file. Its name holds a checksum, so that a stale one is never used."""
-    return source.with_suffix(f".{zlib.crc32(source.read_bytes()):08x}.mo")
+# For pydantic and FastAPI, which check a value against the annotation and publish its choices.
+if TYPE_CHECKING:
+    LanguageCode = str
+else:
+    LanguageCode = Literal[languages()]
 
 
-def compiled(source: Path) -> bytes:
-    """The content of the .mo file. Fuzzy and empty translations are left out, and so fall back to English."""
-    from babel.messages.mofile import write_mo
-    from babel.messages.pofile import read_po
-
-    content = io.BytesIO()
-    with source.open("rb") as file:
-        write_mo(content, read_po(file))
-    return content.getvalue()
+def language_name(language: Language) -> str:
+    """What the language calls itself, such as "Français"."""
+    return gettext(language, "English", "name of this language")
 
 
-@cache
-def _catalogue(language: Language) -> NullTranslations:
-    if language not in languages()[1:]:
-        return NullTranslations()
-    source = FOLDER / f"{language}.po"
-    built = compiled_name(source)
-    return GNUTranslations(io.BytesIO(built.read_bytes() if built.is_file() else compiled(source)))
+def decimal_mark(language: Language) -> str:
+    """A point or a comma."""
+    return gettext(language, ".", "decimal mark")
 
 
 def gettext(language: Language, english: str, context: str = "") -> str:
@@ -56,15 +57,33 @@ def gettext(language: Language, english: str, context: str = "") -> str:
 
 
 def translate(text: str, language: Language) -> str:
-    """A message in a language, with the messages among its parameters. Any other text stays as it is."""
+    """A `msg()` in a language, with the messages and errors among its parameters. Other text is unchanged."""
     if (template := getattr(text, "template", None)) is None:
         return text
-    parameters = {
-        name: translate(value, language) if isinstance(value, str) else value
-        for name, value in vars(text)["parameters"].items()
-    }
+    parameters = {name: _parameter(value, language) for name, value in vars(text)["parameters"].items()}
     translated = gettext(language, template)
+    if not _hints_wanted.get():
+        translated = _COMMAND_HINT.sub("", translated)
     return translated.format_map(parameters) if parameters else translated
+
+
+def _parameter(value: object, language: Language) -> object:
+    if isinstance(value, Exception):
+        if callable(text := getattr(value, "text", None)):
+            return text(language)
+        if value.args == (str(value),):  # from a package that holds no translation
+            value = value.args[0]
+    return translate(value, language) if isinstance(value, str) else value
+
+
+@contextmanager
+def without_command_hints() -> Iterator[None]:
+    """For pages: `translate` drops advice about commands and options from templates, never from values."""
+    token = _hints_wanted.set(False)
+    try:
+        yield
+    finally:
+        _hints_wanted.reset(token)
 
 
 def joined(separator: str, parts: Iterable[str]) -> str:
@@ -73,6 +92,43 @@ def joined(separator: str, parts: Iterable[str]) -> str:
     return msg(separator.join(f"{{{name}}}" for name in named), **named)
 
 
-def decimal_mark(language: Language) -> str:
-    """A point or a comma."""
-    return gettext(language, ".", "decimal mark")
+def placeholders(template: str) -> set[str]:
+    """Each {name} with its format. A translation must have the same as its English."""
+    return set(_PLACEHOLDER.findall(template))
+
+
+def compiled_name(source: Path) -> Path:
+    """The .mo file of a .po file. Its name holds a checksum, so that a stale one is never used."""
+    return source.with_suffix(f".{zlib.crc32(source.read_bytes()):08x}.mo")
+
+
+def compiled(source: Path) -> bytes:
+    """The content of the .mo file. A fuzzy or empty entry, or one with other placeholders, stays English."""
+    from babel.messages.mofile import write_mo
+    from babel.messages.pofile import read_po
+
+    with source.open("rb") as file:
+        catalogue = read_po(file)
+    for entry in catalogue:
+        if entry.id and placeholders(str(entry.id)) != placeholders(str(entry.string)):
+            entry.flags.add("fuzzy")
+    content = io.BytesIO()
+    write_mo(content, catalogue)
+    return content.getvalue()
+
+
+def compile_all() -> None:
+    """Write each language's .mo file and delete stale ones. Without one, every start compiles the .po."""
+    for stale in FOLDER.glob("*.mo"):
+        stale.unlink()
+    for source in FOLDER.glob("*.po"):
+        compiled_name(source).write_bytes(compiled(source))
+
+
+@cache
+def _catalogue(language: Language) -> NullTranslations:
+    if language not in languages()[1:]:
+        return NullTranslations()
+    source = FOLDER / f"{language}.po"
+    built = compiled_name(source)
+    return GNUTranslations(io.BytesIO(built.read_bytes() if built.is_file() else compiled(source)))

@@ -6,6 +6,7 @@ from decimal import Decimal
 from functools import cache
 
 from masscal.core import resources
+from masscal.core.translation import gettext, languages
 from masscal.metrology.stated import UncertainValue
 
 R111_CLASSES = ("E1", "E2", "F1", "F2", "M1", "M1-2", "M2", "M2-3", "M3")  # best first
@@ -95,13 +96,28 @@ def alloys() -> dict[str, Alloy]:
     """Table B7, under every name that a job may use."""
     known: dict[str, Alloy] = {}
     for row in resources.table("r111_alloys.csv"):
-        alloy = Alloy(row["en"], UncertainValue(float(row["density"]), float(row["U"]) / 2))
-        known |= {name: alloy for name in (row["en"], row["fr"], *row["other_names"].split("|")) if name}
+        alloy = Alloy(row["name"], UncertainValue(float(row["density"]), float(row["U"]) / 2))
+        known |= {name: alloy for name in (row["name"], *row["other_names"].split("|")) if name}
     return known
 
 
 def find_alloy(material: str) -> Alloy | None:
-    return alloys().get(" ".join(material.replace("-", " ").casefold().split()))
+    name = _folded(material)
+    return alloys().get(name) or (_translated_alloys().get(name) if name else None)
+
+
+@cache
+def _translated_alloys() -> dict[str, Alloy]:
+    """The pages offer the materials in the user's language."""
+    return {
+        _folded(gettext(language, alloy.name, "material")): alloy
+        for language in languages()
+        for alloy in alloys().values()
+    }
+
+
+def _folded(material: str) -> str:
+    return " ".join(material.replace("-", " ").casefold().split())
 
 
 def _row(table: str, accuracy_class: str | None) -> dict[str, str]:

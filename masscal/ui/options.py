@@ -3,16 +3,20 @@
 from collections.abc import Mapping
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from masscal.core.errors import InputError
+from masscal.core.translation import languages
 
+if TYPE_CHECKING:
 
-class LanguageChoice(StrEnum):
-    en = "en"
-    fr = "fr"
+    class LanguageChoice(StrEnum):
+        en = "en"
+
+else:
+    LanguageChoice = StrEnum("LanguageChoice", languages())
 
 
 class DateOrderChoice(StrEnum):

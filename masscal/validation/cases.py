@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Annotated, Any
 
 from masscal.core.errors import InputError, located, quoted, suggest
-from masscal.core.translation import msg
+from masscal.core.translation import Language, gettext, languages, msg
 from masscal.inputs import values
 from masscal.inputs.forms import Form, check, one_of, parsed, read_toml
 from masscal.validation.expected import Amount, Expected, read_amount, read_expected
@@ -33,19 +33,25 @@ _SWITCHES = ("monte-carlo", "subset")
 _ON_A_JOB = ("calibrate", "design", "balance")
 _PACKAGE = Path(__file__).parents[1]
 
-Words = Mapping[str, str]  # by language
+Words = Mapping[Language, str]  # has every installed language
 
 
 def _words(value: object) -> Words:
-    if not isinstance(value, dict):
-        return dict.fromkeys(("en", "fr"), values.text(value))
-    if set(value) != {"en", "fr"}:
+    """One text, or one for each language. A language that is left out gets the English."""
+    given = value if isinstance(value, dict) else {"en": value}
+    if "en" not in given or not set(given) <= set(languages()):
+        example = ", ".join(f'{language} = "…"' for language in languages())
         raise InputError(
-            msg("the languages are not en and fr"),
-            msg('Write one text, or { en = "…", fr = "…" }'),
-            code="languages-not-en",
+            msg("this text has no English, or has a language that is not installed"),
+            msg("Write one text, or {example}", example=f"{{ {example} }}"),
+            code="case-text-languages",
         )
-    return {language: values.text(text) for language, text in value.items()}
+    return {language: values.text(given.get(language, given["en"])) for language in languages()}
+
+
+def _translated(words: Words, area: str) -> Words:
+    """The texts of the built-in cases are translated in the .po files."""
+    return words if area == "own" else {each: gettext(each, words["en"], "case") for each in words}
 
 
 _Words = Annotated[Words, parsed(_words)]
@@ -222,13 +228,13 @@ def _case(table: CaseTable, path: Path, area: str) -> Case:
         return Case(
             name=table.name,
             area=area,
-            title=table.title,
-            source=table.source,
-            note=table.note,
+            title=_translated(table.title, area),
+            source=_translated(table.source, area),
+            note=_translated(table.note, area),
             command=table.command,
             file=getattr(table, key).replace("\\", "/"),
             options={name: _option(table.command, name, value) for name, value in table.options.items()},
-            figures=tuple(_figure(each, table.origin) for each in table.figures),
+            figures=tuple(_figure(each, table.origin, area) for each in table.figures),
             case_file=path,
         )
 
@@ -258,7 +264,7 @@ def _option(command: str, name: str, value: object) -> str | bool:
         return values.text(str(value))
 
 
-def _figure(table: FigureTable, origin: str) -> Figure:
+def _figure(table: FigureTable, origin: str, area: str) -> Figure:
     with located(place=msg("figure {path}", path=quoted(table.path))):
         path = JsonPath.parse(table.path)
         if (table.printed is not None) != all(table.misprint.values()):
@@ -269,4 +275,4 @@ def _figure(table: FigureTable, origin: str) -> Figure:
         expected = read_expected(path.key, table.expected, table.tolerance)
         # A figure that corrects a publication is not itself published.
         usual = "recomputed" if printed and origin == "published" else origin
-        return Figure(path, expected, table.origin or usual, printed, table.misprint)
+        return Figure(path, expected, table.origin or usual, printed, _translated(table.misprint, area))

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 
+from masscal.core.translation import language_name, languages
 from masscal.record.register.forms import Role
 
 
@@ -160,8 +161,7 @@ WORDS = {
     "conventional-mass": _("Conventional mass"),
     "mass": _("True mass"),
     "true mass": _("True mass"),
-    "en": _("English"),
-    "fr": _("French"),
+    **{language: language_name(language) for language in languages()},
     "gta22": _("LAB GTA 22"),
     "r111": _("OIML R111"),
     "none": _("None"),

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from masscal.core.translation import languages
 from masscal.web.entry_fields import (
     ADDRESS,
     ADJUSTMENT,
@@ -45,7 +46,7 @@ _LABORATORY = main_group(
     Field("name", _("Name of the laboratory"), required=True),
     Field("accreditation", _("Accreditation"), _("Leave it empty if you have none.")),
     Field("prefix", _("Certificate prefix"), _("C gives numbers such as C-2026-0001.")),
-    Field("language", _("Language"), "", "choice", ("en", "fr")),
+    Field("language", _("Language"), "", "choice", languages()),
     ADDRESS,
     CONTACT,
     replace(REMARKS, hint=_("Printed on each certificate.")),

@@ -6,6 +6,7 @@ from typing import Any
 
 from fastapi import HTTPException
 
+from masscal.core.translation import msg
 from masscal.record.register import display
 from masscal.record.register.entry_kinds import KINDS, EntryKind
 from masscal.record.register.register import Entry
@@ -39,7 +40,7 @@ def kind_of(visit: RequestContext, *, to_write: bool = False) -> EntryKind[Any]:
 
 def require(allowed: bool) -> None:
     if not allowed:
-        raise HTTPException(403, "Your role does not allow this.")
+        raise HTTPException(403, msg("Your role does not allow this."))
 
 
 def table(

@@ -14,18 +14,18 @@ from starlette.datastructures import FormData, UploadFile
 from starlette.responses import HTMLResponse, RedirectResponse, Response
 
 from masscal.core.errors import InputError, MasscalError
-from masscal.core.translation import Language, gettext, languages, msg, translate
+from masscal.core.translation import Language, languages, msg, without_command_hints
 from masscal.record import accounts
 from masscal.record.register import entry_kinds, entry_warnings, register
 from masscal.record.register.entering import file_name
 from masscal.record.register.forms import LaboratoryForm, PersonForm, Role
 from masscal.record.store import AuditContext, ClockError, Reader, Writer, tables
-from masscal.ui.pages.language import translated
-from masscal.ui.pages.rendering import environment, url
+from masscal.ui.pages.rendering import environment, translated, url
 from masscal.ui.pages.settings import Settings
 
 SESSION_COOKIE = "masscal-session"
 _ENTERED_COOKIE = "masscal-entered"
+_notices: set[str] = set()  # those that this server has sent: a cookie could hold any text
 
 
 @dataclass
@@ -133,7 +133,7 @@ class RequestContext:
                     error, self.language, beside_a_field=bool(beside) and not isinstance(at, str)
                 ),
                 error_at=beside if error else "",
-                notice=self.say(notice) if gettext("fr", notice) != notice else "",
+                notice=self.say(notice) if notice in _notices else "",
                 entry_warnings=self._entry_warnings(),
                 **context,
             )
@@ -161,9 +161,10 @@ class RequestContext:
             return entry_warnings.of_rows(reader, int(span[1]), int(span[2]))
 
     def go(self, path: str, /, notice: str = "", **query: object) -> Response:
-        """`notice` is a sentence of the catalogue, for the next page to show."""
+        """Redirect. `notice` is a fixed English sentence, which the next page translates and shows."""
         response = RedirectResponse(url(path, **query), 303)
         if notice:
+            _notices.add(notice)
             self.set_cookie(response, "masscal-notice", quote(notice), 60)
         if self.entered:
             self.set_cookie(response, _ENTERED_COOKIE, self.entered, 60)
@@ -180,17 +181,14 @@ def download(content: bytes, name: str, media_type: str, *, inline: bool = False
 
 
 def format_error(error: MasscalError, language: Language, *, beside_a_field: bool = False) -> str:
-    """Without the hints that name a command or an option."""
-    hint = re.compile(r" \((?:masscal |--)[^()]*\)|;? ?`masscal [^`]*`[^.]*")
-    text = str(error)
-    if isinstance(error, InputError):
-        # Some errors list rows after their first line.
-        first = f"{error.problem}. {error.mend}."
-        parts = (hint.sub("", translate(part, language)) for part in (error.problem, error.mend))
-        said = " ".join(f"{part}." for part in parts if part)
-        text = said if beside_a_field else text.replace(first, said, 1)
-    text = hint.sub("", text).replace("..", ".")
-    return translated(language, text[:1].upper() + text[1:])
+    """An error as a page shows it: with no command-line hint and, beside its field, with no file or place."""
+    with without_command_hints():
+        text = (
+            error.advice(language)
+            if beside_a_field and isinstance(error, InputError)
+            else error.text(language)
+        )
+    return text[:1].upper() + text[1:]
 
 
 def _field_of(error: MasscalError | None, names: Iterable[str]) -> str:
@@ -220,7 +218,7 @@ class Access:
             wanted = f"{request.url.path}?{request.url.query}".rstrip("?") if request.method == "GET" else ""
             raise HTTPException(303, headers={"location": url("/sign-in", next=wanted.rstrip("/"))})
         if not self.public and not visit.may(*self.roles):
-            raise HTTPException(403, "Your role does not allow this.")
+            raise HTTPException(403, msg("Your role does not allow this."))
         if request.method in ("GET", "HEAD"):
             yield visit
             return
@@ -229,7 +227,9 @@ class Access:
             given = request.headers.get("x-csrf-token") or visit.text("csrf")
             genuine = hmac.compare_digest(given.encode(errors="replace"), visit.csrf.encode())
             if not (visit.secret and genuine) or origin not in ("", request.headers["host"]):
-                raise HTTPException(403, "This form has expired. Go back, reload the page and try again.")
+                raise HTTPException(
+                    403, msg("This form has expired. Go back, reload the page and try again.")
+                )
             if visit.person and visit.form.get("confirm_clock"):
                 await run_in_threadpool(visit.confirm_clock)
             yield visit

@@ -8,10 +8,9 @@ from urllib.parse import urlencode
 import jinja2
 
 from masscal.core.rounding import deviation, exact, mass_figure, significant
-from masscal.core.translation import Language
+from masscal.core.translation import Language, decimal_mark, language_name, languages, msg, translate
 from masscal.core.units import Quantity
 from masscal.documents.wording import Wording
-from masscal.ui.pages.language import translated
 from masscal.version import __version__
 
 
@@ -23,6 +22,13 @@ def url(path: str, /, **query: object) -> str:
         if value not in (None, "") and not isinstance(value, jinja2.Undefined)
     }
     return f"{path}?{urlencode(given)}" if given else path
+
+
+def translated(language: Language, english: str, /, **details: object) -> str:
+    """`_()` of a template: translates a sentence and fills in its details, or translates a `msg()`."""
+    if not isinstance(english, str) or hasattr(english, "template"):
+        return translate(english, language)
+    return translate(msg(english, **details), language)
 
 
 @cache
@@ -55,6 +61,8 @@ def environment(language: Language) -> jinja2.Environment:
         "_": partial(translated, language),
         "url": url,
         "language": language,
+        "languages": [(each, language_name(each)) for each in languages()],
+        "decimal_mark": decimal_mark(language),
         "say": say,
         "version": __version__,
     }

@@ -8,7 +8,7 @@ from fastapi import APIRouter, HTTPException
 from starlette.responses import Response
 
 from masscal.core.errors import InputError, MasscalError, located
-from masscal.core.translation import msg
+from masscal.core.translation import languages, msg
 from masscal.inputs import values
 from masscal.record import accounts
 from masscal.record.register import entry_kinds, founding, register
@@ -61,7 +61,8 @@ def sign_out(visit: Anyone) -> Response:
 @router.get("/language")
 def choose_language(visit: Public) -> Response:
     response = visit.go(_local(visit.text("next")))
-    visit.set_cookie(response, "masscal-language", "fr" if visit.text("to") == "fr" else "en", 400 * 86400)
+    chosen = visit.text("to")
+    visit.set_cookie(response, "masscal-language", chosen if chosen in languages() else "en", 400 * 86400)
     return response
 
 

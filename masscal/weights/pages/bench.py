@@ -114,7 +114,7 @@ def release(visit: Staff) -> Response:
     if sitting := _own(visit):
         sitting.close(f"{sitting.holder} released the comparator")
     elif visit.text("comparator") in visit.settings.room.sittings():
-        raise HTTPException(403, "Your role does not allow this.")
+        raise HTTPException(403, msg("Your role does not allow this."))
     if any(
         run.step for place in _places(visit).values() for run in place.runs(WeighingOptions(source="typed"))
     ):

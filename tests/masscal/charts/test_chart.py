@@ -8,7 +8,6 @@ from pypdf import PdfReader
 from typer.testing import CliRunner
 
 from masscal.cli import app
-from masscal.core import resources
 from masscal.core.errors import InputError
 
 EXAMPLES = Path(__file__).resolve().parents[3] / "examples" / "charts"
@@ -135,13 +134,6 @@ def test_bad_input(chart, kind, text, more, words):
 def test_a_picture_never_replaces_the_table(chart, tmp_path):
     with pytest.raises(InputError, match="not a PNG"):
         chart("comparator", LOADS, "--png", tmp_path / "table.csv")
-
-
-def test_every_sentence_is_in_both_languages():
-    sections = resources.catalogue("charts.toml").values()
-    assert {frozenset(entry) for section in sections for entry in section.values()} == {
-        frozenset({"en", "fr"})
-    }
 
 
 def test_what_was_noticed_in_the_table_is_in_the_json_and_the_pdf(chart, tmp_path):

@@ -1,15 +1,8 @@
-import re
-
 from jobs import ROOT
 
 from masscal.core import findings
 
 CATALOGUE = findings.catalogue()
-
-
-def test_both_languages_show_the_same_details():
-    for code, entry in CATALOGUE.items():
-        assert set(re.findall(r"{\w+}", entry["en"])) == set(re.findall(r"{\w+}", entry["fr"])), code
 
 
 def test_the_manual_lists_each_code_under_its_severity():

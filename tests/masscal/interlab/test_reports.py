@@ -13,7 +13,6 @@ from pytest import approx
 from typer.testing import CliRunner
 
 from masscal.cli import app
-from masscal.core import resources
 from masscal.core.errors import InputError
 from masscal.documents.pdf import rendered
 from masscal.interlab.reports import comparison_report, study_report
@@ -135,12 +134,6 @@ def test_codes_leave_no_name():
     shown = "".join(page.extract_text() for page in pages) + repr(report.figures()) + repr(report.plots())
     assert f"Résultat de {report.codes['North']}" in shown
     assert not re.search(r"\b(Pilot|North|East|South|West)\b", shown)
-
-
-def test_both_languages_have_the_same_placeholders():
-    for section in resources.catalogue("interlab.toml").values():
-        for entry in section.values():
-            assert set(re.findall(r"{\w+}", entry["en"])) == set(re.findall(r"{\w+}", entry["fr"]))
 
 
 def test_the_command_prints_json_alone_and_writes_pictures(tmp_path):

@@ -5,9 +5,7 @@ from decimal import Decimal
 
 import pytest
 
-from masscal.core import resources
 from masscal.metrology import air, buoyancy, classes, stated
-from masscal.validation import record
 from masscal.validation.cases import AREAS, load_cases
 from masscal.validation.commands import output_of
 from masscal.validation.running import run_case
@@ -40,11 +38,6 @@ def test_a_misprint_is_outside_its_tolerance():
     for figure in misprinted:
         assert figure.origin == "recomputed"
         assert not figure.expected.is_met_by(float(figure.printed.base)), figure.path.text
-
-
-def test_the_wording_has_both_languages():
-    for section in resources.catalogue(record.CATALOGUE).values():
-        assert [key for key, entry in section.items() if set(entry) != {"en", "fr"}] == []
 
 
 @pytest.mark.parametrize("formula", ["cipm-2007", "approximate"])

@@ -3,11 +3,9 @@
 from dataclasses import replace
 from datetime import date, datetime
 from decimal import Decimal
-from string import Formatter
 
 import pytest
 
-from masscal.core import resources
 from masscal.metrology.stated import UncertainValue
 from masscal.metrology.weighing import Air, Cycle
 from masscal.weights.calculation.job import Procedure
@@ -121,10 +119,3 @@ def test_long_set_repeats_its_headers_and_ends_once(annex3, printed):
         assert f"Page {number} of {len(pages)}" in page
         assert "No. C-0142" in page
         assert ("End of certificate" in page) == (number == len(pages))
-
-
-def test_both_languages_have_every_entry_with_the_same_placeholders():
-    for section in resources.catalogue("certificate.toml").values():
-        for name, entry in section.items():
-            en, fr = ({part[1] for part in Formatter().parse(entry[key]) if part[1]} for key in ("en", "fr"))
-            assert en == fr, name

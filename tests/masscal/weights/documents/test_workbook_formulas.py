@@ -10,7 +10,6 @@ from built import comparator, cycles, job, sensors, standard, weighed, weight
 from spreadsheets import by_libreoffice, evaluated, opened, records, stored
 
 import masscal
-from masscal.core import resources
 from masscal.documents.workbook import workbook
 from masscal.metrology.stated import UncertainValue
 from masscal.metrology.weighing import Air, Particulars, SensitivityWeight
@@ -218,8 +217,3 @@ def test_users_text_is_in_no_formula(language):
     kinds = [c.data_type for sheet in book for row in sheet.iter_rows() for c in row if text in str(c.value)]
     assert len(kinds) > 10 and set(kinds) == {"s"}
     assert book.sheetnames[0] == {"en": "Results", "fr": "Résultats"}[language]
-
-
-def test_every_phrase_is_in_both_languages():
-    for section in resources.catalogue("workbook.toml").values():
-        assert all(set(entry) == {"en", "fr"} for entry in section.values())
