@@ -6,7 +6,7 @@ from itertools import cycle, islice
 from pathlib import Path
 
 import masscal
-from masscal.documents.workbook import workbook
+from masscal.weights.documents.outputs import workbook
 
 result = masscal.calibrate(Path(__file__).parents[1] / "examples/weight-set/job.toml")
 many = replace(result, weights=tuple(islice(cycle(result.weights), 250)))

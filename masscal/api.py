@@ -9,17 +9,14 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from masscal.balances.calculation.result import BalanceResult
 from masscal.core.errors import InputError, located, quoted, suggest
 from masscal.core.translation import Language, languages, msg
-from masscal.documents.exports import dcc_of, workbook_of
-from masscal.documents.pdf import certificate_pdf
+from masscal.documents.protocols import KindDocuments, Result
 from masscal.inputs.destinations import check_destinations, tables_of
 from masscal.inputs.jobfile import StrPath
 from masscal.inputs.output import write_whole
-from masscal.weights.calculation.calibration import calibrate_job
-from masscal.weights.calculation.estimate import Sampling
+from masscal.record import kinds
 from masscal.weights.calculation.result import JobResult
 from masscal.weights.designs.result import DesignResult
-from masscal.weights.documents.serializers import job_figures
-from masscal.weights.jobfile.build import read_job
+from masscal.weights.files import calibrate_file, solve_file
 
 if TYPE_CHECKING:
     import pandas
@@ -32,7 +29,7 @@ class Calibration(JobResult):
 
     def as_dict(self, *, language: Language = "en") -> dict[str, Any]:
         """What `masscal calibrate --json` prints."""
-        return job_figures(self, _known(language))
+        return _documents(self).figures(self, _known(language))
 
     def to_frame(self) -> "pandas.DataFrame":
         """One row a weight."""
@@ -65,11 +62,11 @@ class Calibration(JobResult):
 
     def write_dcc(self, path: StrPath, *, language: Language | None = None) -> None:
         """Write the Digital Calibration Certificate."""
-        _export(self, dcc_of, ".xml", path, language)
+        _export(self, _documents(self).dcc, ".xml", path, language)
 
     def write_xlsx(self, path: StrPath, *, language: Language | None = None) -> None:
         """Write the workbook of readings, results and budgets."""
-        _export(self, workbook_of, ".xlsx", path, language)
+        _export(self, _documents(self).workbook, ".xlsx", path, language)
 
 
 class DesignCalibration(DesignResult, Calibration):
@@ -88,7 +85,7 @@ class BalanceCalibration(BalanceResult):
 
     def as_dict(self, *, language: Language = "en") -> dict[str, Any]:
         """What `masscal balance --json` prints."""
-        return job_figures(self, _known(language))
+        return _documents(self).figures(self, _known(language))
 
     def to_frame(self) -> "pandas.DataFrame":
         """One row a load, as left."""
@@ -105,7 +102,7 @@ class BalanceCalibration(BalanceResult):
 
     def write_xlsx(self, path: StrPath, *, language: Language | None = None) -> None:
         """Write the workbook of indications, results and budgets."""
-        _export(self, workbook_of, ".xlsx", path, language)
+        _export(self, _documents(self).workbook, ".xlsx", path, language)
 
 
 def calibrate(
@@ -118,10 +115,7 @@ def calibrate(
     progress: Callable[[int, int], object] | None = None,
 ) -> Calibration:
     """Calibrate the weights of a job file. `progress(done, total)` is called after each."""
-    sampling = _sampling(monte_carlo, seed)
-    frozen = read_job(job, readings, sheet, design=False)
-    with located(file=os.fspath(job)):
-        result = calibrate_job(frozen, sampling, progress)
+    result = calibrate_file(job, readings, sheet, _seed(monte_carlo, seed), progress)
     return _read_from(Calibration(result.job, result.weights), job, readings)
 
 
@@ -134,12 +128,7 @@ def design(
     seed: int = 1,
 ) -> DesignCalibration:
     """Calibrate the weights of a job file by its weighing design."""
-    from masscal.weights.designs.solution import solve
-
-    sampling = _sampling(monte_carlo, seed)
-    frozen = read_job(job, readings, sheet, design=True)
-    with located(file=os.fspath(job)):
-        result = solve(frozen, sampling)
+    result = solve_file(job, readings, sheet, _seed(monte_carlo, seed))
     solved = DesignCalibration(**{field.name: getattr(result, field.name) for field in fields(result)})
     return _read_from(solved, job, readings)
 
@@ -148,19 +137,19 @@ def balance(
     job: StrPath, *, readings: StrPath | None = None, sheet: str | None = None, method: str | None = None
 ) -> BalanceCalibration:
     """Calibrate the balance of a job file. `method` goes before the job's own."""
-    from masscal.balances.calculation.calibration import calibrate_balance
-    from masscal.balances.jobfile.build import read_balance_job
+    from masscal.balances import files
 
-    frozen = read_balance_job(job, readings, sheet, method)
-    with located(file=os.fspath(job)):
-        return _read_from(BalanceCalibration(**vars(calibrate_balance(frozen))), job, readings)
+    result = files.calibrate_file(job, readings, sheet, method)
+    return _read_from(BalanceCalibration(**vars(result)), job, readings)
 
 
-def _write_pdf(
-    result: JobResult | BalanceResult, path: StrPath, language: Language | None, annex: bool | None
-) -> None:
+def _documents(result: Result) -> KindDocuments[Any]:
+    return kinds.of_result(result).documents()
+
+
+def _write_pdf(result: Result, path: StrPath, language: Language | None, annex: bool | None) -> None:
     with located(file=os.fspath(path)):
-        content = certificate_pdf(result, _known(language) if language else None, annex)
+        content = _documents(result).pdf(result, _known(language) if language else None, annex)
     write_whole(path, content)
 
 
@@ -171,8 +160,8 @@ def _read_from(result: R, job: StrPath, readings: StrPath | None) -> R:
 
 
 def _export(
-    result: JobResult | BalanceResult,
-    make: Callable[[JobResult | BalanceResult, Language | None], bytes],
+    result: Result,
+    make: Callable[[Result, Language | None], bytes],
     suffix: str,
     path: StrPath,
     language: Language | None,
@@ -183,14 +172,14 @@ def _export(
     write_whole(path, content)
 
 
-def _sampling(monte_carlo: bool, seed: int) -> Sampling | None:
+def _seed(monte_carlo: bool, seed: int) -> int | None:
     if seed < 0:
         raise InputError(
             msg("the seed {seed} is negative", seed=seed),
             msg("Use a whole number, 0 or more"),
             code="seed-negative",
         )
-    return Sampling(seed) if monte_carlo else None
+    return seed if monte_carlo else None
 
 
 def _known(language: Language) -> Language:

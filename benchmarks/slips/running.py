@@ -14,7 +14,7 @@ from masscal.balances.calculation import verdicts
 from masscal.balances.calculation.result import BalanceResult
 from masscal.core.errors import MasscalError
 from masscal.core.findings import Finding
-from masscal.documents.draft import draft_reasons
+from masscal.record import kinds
 from masscal.record.jobs import approval, job_files
 from masscal.record.register import entering, founding
 from masscal.record.store import AuditContext, Record
@@ -87,7 +87,7 @@ def _from_file(path: Path, case: Case) -> Outcome:
         result = masscal.balance(path)
     else:
         result = masscal.design(path) if "comparisons" in case.job else masscal.calibrate(path)
-    return _outcome(result, draft_reasons(result), ())
+    return _outcome(result, kinds.of_result(result).documents().draft_reasons(result), ())
 
 
 def _outcome(result: JobResult | BalanceResult, reasons: Iterable[str], more: Iterable[Finding]) -> Outcome:

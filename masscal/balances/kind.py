@@ -4,7 +4,9 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from masscal.balances.calculation.result import BalanceResult
     from masscal.documents.protocols import KindDocuments
+    from masscal.inputs.weigh_request import WeighRequest
     from masscal.record.jobs.protocols import KindRecord
 
 NAME = "balance"
@@ -29,3 +31,17 @@ def record() -> "KindRecord[Any]":
     from masscal.balances.record import rules
 
     return rules
+
+
+def print_result(result: "BalanceResult", *, budgets: bool) -> None:
+    """See `CalibrationKind`."""
+    from masscal.balances.commands.results import print_balance
+
+    print_balance(result, budgets=budgets)
+
+
+def weigh(request: "WeighRequest") -> None:
+    """See `CalibrationKind`."""
+    from masscal.balances.commands import weigh
+
+    weigh.weigh(request)

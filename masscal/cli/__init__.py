@@ -4,41 +4,52 @@ import gc
 import io
 import sys
 from collections.abc import Callable
+from importlib import import_module
 from typing import Annotated
 
 import typer
 
-from masscal.balances.commands import balance
 from masscal.charts import commands as chart
 from masscal.cli import instruments, lab, serve, weigh
 from masscal.core.errors import MasscalError
 from masscal.interlab.commands import compare, reproducibility
+from masscal.record import kinds
+from masscal.ui.options import Chosen
 from masscal.ui.terminal import summary_of
 from masscal.validation import commands as validate
 from masscal.version import __version__
-from masscal.weights.commands import calibrate, design, new, simulate
 
 app = typer.Typer(
     add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
 )
-# In the order of the work: one job, then the laboratory, then its tools.
-_COMMANDS: tuple[Callable[..., None], ...] = (
-    new.new,
+_OWN: tuple[Callable[..., None], ...] = (
     weigh.weigh,
-    calibrate.calibrate,
-    design.design,
-    balance.balance,
     compare.compare,
     reproducibility.reproducibility,
     serve.serve,
     validate.validate,
     instruments.instruments,
-    simulate.simulate,
 )
-for _command in _COMMANDS:
-    app.command(short_help=summary_of(_command))(_command)
-app.add_typer(chart.app, name="chart")
-app.add_typer(lab.app, name="lab", short_help="Keep the record: standards, jobs and certificates.")
+# In the order of the work: one job, then the laboratory, then its tools. Any other command goes at "*".
+_ORDER = ("new", "weigh", "*", "compare", "reproducibility", "serve", "validate", "instruments", "simulate")
+
+
+def _assemble() -> None:
+    """Register the shell's own commands and those of each kind, the most general kind first."""
+    commands = {command.__name__: command for command in _OWN}
+    for kind in reversed(kinds.every()):
+        for entry in kind.COMMANDS:
+            name, _, target = entry.rpartition("=")
+            module, _, function = target.partition(":")
+            commands[name or function] = getattr(import_module(module), function)
+    for name in sorted(commands, key=lambda name: _ORDER.index(name if name in _ORDER else "*")):
+        group = lab.app if name.startswith("lab ") else app
+        group.command(name.removeprefix("lab "), short_help=summary_of(commands[name]))(commands[name])
+    app.add_typer(chart.app, name="chart")
+    app.add_typer(lab.app, name="lab", short_help="Manage the record: standards, jobs and certificates.")
+
+
+_assemble()
 
 
 def _print_version(wanted: bool) -> None:
@@ -60,13 +71,15 @@ def _masscal(
 
 
 def main() -> None:
+    """Run the command line. An error is printed in the language of --language, and exits with status 2."""
     gc.set_threshold(20_000)  # imports make many objects and no garbage, so frequent passes only cost time
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             # A console that lacks µ must show that it does, not print "g" for "µg".
             stream.reconfigure(errors="backslashreplace")
+    chosen = Chosen()
     try:
-        app(prog_name="masscal")
+        app(prog_name="masscal", obj=chosen)
     except MasscalError as error:
-        print(f"masscal: {error}", file=sys.stderr)
+        print(f"masscal: {error.text(chosen.language)}", file=sys.stderr)
         sys.exit(2)

@@ -1,14 +1,22 @@
 """masscal weigh"""
 
 import math
+from collections.abc import Mapping
+from itertools import count
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from masscal.core import resources
 from masscal.core.errors import InputError
 from masscal.core.translation import msg
+from masscal.inputs.output import unwritable, write_whole
+from masscal.record import kinds
 from masscal.ui.record_options import By, MaybeLab, Why, open_record
+
+if TYPE_CHECKING:
+    from masscal.inputs.weigh_request import WeighRequest
 
 _LONGEST_WAIT = 7 * 86400
 
@@ -46,9 +54,8 @@ def weigh(
     """Take the readings of a job from its comparators or balance. The same command resumes a run."""
     from masscal.core import units
     from masscal.inputs import values
+    from masscal.inputs.weigh_request import WeighRequest
     from masscal.ui.bench.instruments import typed_air
-    from masscal.weights.commands.weigh import TerminalSession, trial_job
-    from masscal.weights.weighing.session import Choice
 
     if job is None and (lab or not simulate):
         raise InputError(
@@ -69,42 +76,48 @@ def weigh(
             code="settling-time-not",
         )
     air = {"temperature": temperature, "pressure": pressure, "humidity": humidity}
-    sitting = TerminalSession(
-        path=job or trial_job(),
+    request = WeighRequest(
+        path=job or _trial_job(),
         readings=readings,
-        choice=Choice(
-            weights=weight or (),
-            comparators=comparator or (),
-            cycles=cycles,
-            before_adjustment=before_adjustment,
-            repeatability=repeatability,
-        ),
-        options={"port": port, "protocol": protocol, "settle": 0.0 if simulate and not settle else settle},
+        weights=weight or (),
+        comparators=comparator or (),
+        cycles=cycles,
+        before_adjustment=before_adjustment,
+        repeatability=repeatability,
+        overrides={"port": port, "protocol": protocol, "settle": 0.0 if simulate and not settle else settle},
         air=typed_air(air) if any(air.values()) else None,
         delay=None if delay is None else values.size(delay, units.DURATION),
         simulate=simulate,
         seed=seed,
         trial=job is None,
+        lab=lab,
+        by=by,
+        why=why,
     )
-    if _is_balance(sitting.path, lab):
-        from masscal.balances.commands import weigh as weigh_balance
-
-        weigh_balance.hold(sitting, lab, by, why)
-    elif lab is None:
-        sitting.hold()
-    else:
-        from masscal.cli.lab.job_files import weigh_into_record
-
-        weigh_into_record(sitting, lab, by, why)
+    kinds.of_document(_document(request)).weigh(request)
 
 
-def _is_balance(job: Path, lab: str | None) -> bool:
+def _document(request: "WeighRequest") -> Mapping[str, Any]:
     from masscal.inputs.forms import read_toml
 
-    if lab is None or job.is_file() or job.suffix == ".toml":
-        return "balance" in read_toml(job)
+    if request.lab is None or request.job_id is None:
+        return read_toml(request.path)
     from masscal.record.jobs import jobs
 
-    with open_record(lab) as record, record.read() as reader:
-        stored = jobs.find(reader, str(job).replace("\\", "/"))
-    return stored is not None and stored.is_balance
+    with open_record(request.lab) as record, record.read() as reader:
+        return jobs.get(reader, request.job_id).document
+
+
+def _trial_job() -> Path:
+    """An invented job in a new folder."""
+    for n in count(1):
+        folder = Path("masscal-trial" if n == 1 else f"masscal-trial-{n}")
+        try:
+            folder.mkdir()
+            break
+        except FileExistsError:
+            continue
+        except OSError as error:
+            raise unwritable(folder, error) from None
+    write_whole(folder / "job.toml", resources.text("trial_job.toml").encode())
+    return folder / "job.toml"

@@ -22,6 +22,6 @@ def dcc_of(result: JobResult | BalanceResult, language: Language | None = None) 
 
 
 def workbook_of(result: JobResult | BalanceResult, language: Language | None = None) -> bytes:
-    from masscal.documents.workbook import workbook
+    from masscal.record.kinds import of_result
 
-    return workbook(result, language or result.job.particulars.language)
+    return of_result(result).documents().workbook(result, language)

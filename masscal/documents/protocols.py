@@ -14,6 +14,10 @@ class FrozenJob(Protocol):
     """The input of a calibration, as far as documents and the record need it."""
 
     @property
+    def id(self) -> str:
+        """Empty if the job file names none."""
+
+    @property
     def particulars(self) -> Particulars:
         """What the certificate says that no calculation needs."""
 

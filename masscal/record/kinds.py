@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, Protocol
 
 if TYPE_CHECKING:
     from masscal.documents.protocols import KindDocuments, Result
+    from masscal.inputs.weigh_request import WeighRequest
     from masscal.record.jobs.protocols import KindRecord
 
 # Imported on first use. A job is of the first kind that recognises it, so the most general comes last.
@@ -16,8 +17,8 @@ class CalibrationKind(Protocol):
     """What a kind's `kind` module holds. It imports nothing heavy until one of its parts is asked for."""
 
     NAME: str
-    COMMANDS: tuple[str, ...]  # "module:function" of each subcommand
-    PAGES: tuple[str, ...]  # modules, each with a `router`
+    COMMANDS: tuple[str, ...]  # "module:function" each, or "lab NAME=module:function" to go under `lab`
+    PAGES: tuple[str, ...]  # modules, each with a `router`; templates/ and static/ lie beside them
 
     def recognises(self, document: Mapping[str, Any]) -> bool:
         """Whether a job file's tables, not yet checked, are of this kind."""
@@ -27,6 +28,12 @@ class CalibrationKind(Protocol):
 
     def record(self) -> "KindRecord[Any]":
         """How its jobs are frozen, calculated, checked and issued."""
+
+    def print_result(self, result: Any, *, budgets: bool) -> None:
+        """Show one of its results at a terminal."""
+
+    def weigh(self, request: "WeighRequest") -> None:
+        """Take the readings of one of its jobs at a terminal, for `masscal weigh`."""
 
 
 def every() -> list[CalibrationKind]:

@@ -13,10 +13,24 @@ from masscal.core.translation import languages
 if TYPE_CHECKING:
 
     class LanguageChoice(StrEnum):
+        """English, and each language that has a .po file."""
+
         en = "en"
 
 else:
-    LanguageChoice = StrEnum("LanguageChoice", languages())
+    LanguageChoice = StrEnum("LanguageChoice", {code: code for code in languages()})
+
+
+class Chosen:
+    """What the command line chose, for `main` to use when the command has failed."""
+
+    language = "en"
+
+
+def _note_language(context: typer.Context, value: str | None) -> str | None:
+    if value:
+        context.ensure_object(Chosen).language = str(value)
+    return value
 
 
 class DateOrderChoice(StrEnum):
@@ -24,7 +38,7 @@ class DateOrderChoice(StrEnum):
     month_first = "month-first"
 
 
-_LANGUAGE = "The language of the results."
+_LANGUAGE = "The language of the results and of errors."
 _DATE_ORDER = "How to read a date such as 03/04/2025."
 
 JobFile = Annotated[Path, typer.Argument(help="The job file (TOML).")]
@@ -41,8 +55,8 @@ MonteCarlo = Annotated[bool, typer.Option("--monte-carlo", help="Check each resu
 Seed = Annotated[int, typer.Option(min=0, help="The seed of Monte Carlo.")]
 Budgets = Annotated[bool, typer.Option("--budgets", help="Show each uncertainty budget.")]
 
-Language = Annotated[LanguageChoice, typer.Option(help=_LANGUAGE)]
-MaybeLanguage = Annotated[LanguageChoice | None, typer.Option(help=_LANGUAGE)]
+Language = Annotated[LanguageChoice, typer.Option(help=_LANGUAGE, callback=_note_language)]
+MaybeLanguage = Annotated[LanguageChoice | None, typer.Option(help=_LANGUAGE, callback=_note_language)]
 Annex = Annotated[bool | None, typer.Option(help="Add the readings and budgets to the certificate.")]
 CertificatePdf = Annotated[Path | None, typer.Option(help="Write the certificate to this file.")]
 ReportPdf = Annotated[Path | None, typer.Option(help="Write the report to this file.")]

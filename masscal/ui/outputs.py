@@ -9,19 +9,14 @@ from typing import TYPE_CHECKING, NoReturn
 
 import typer
 
-from masscal.balances.calculation.result import BalanceResult
 from masscal.core.errors import located
 from masscal.core.findings import Finding
 from masscal.core.translation import Language
-from masscal.documents.draft import draft_reasons
-from masscal.documents.exports import dcc_of, workbook_of
-from masscal.documents.pdf import certificate_pdf
+from masscal.documents.protocols import Result
 from masscal.inputs.destinations import check_destinations, tables_of
 from masscal.inputs.output import write_whole
+from masscal.record import kinds
 from masscal.ui.terminal import print_findings, print_json, printable, say
-from masscal.weights.calculation.result import JobResult
-from masscal.weights.commands.results import print_results
-from masscal.weights.documents.serializers import job_figures
 
 if TYPE_CHECKING:
     from masscal.record.jobs.approval import Calculation
@@ -43,15 +38,17 @@ class Outputs:
         tables = tables_of(self.job, self.readings) if self.xlsx or self.dcc else []
         check_destinations({".pdf": self.pdf, ".xml": self.dcc, ".xlsx": self.xlsx}, tables)
 
-    def give(self, result: JobResult | BalanceResult, recorded: "Calculation | None" = None) -> NoReturn:
-        """A result from the record comes with what its approver must know."""
+    def write(self, result: Result, recorded: "Calculation | None" = None) -> NoReturn:
+        """Write the files, print the result, and exit. `recorded` adds what its approver must know."""
+        kind = kinds.of_result(result)
+        documents = kind.documents()
         language = self.language or result.job.particulars.language
         # All are made before any is written, so that a refusal leaves no mixed set.
         files = {}
         for path, make in (
-            (self.pdf, partial(certificate_pdf, result, language, self.annex)),
-            (self.dcc, partial(dcc_of, result, language)),
-            (self.xlsx, partial(workbook_of, result, language)),
+            (self.pdf, partial(documents.pdf, result, language, self.annex)),
+            (self.dcc, partial(documents.dcc, result, language)),
+            (self.xlsx, partial(documents.workbook, result, language)),
         ):
             if path:
                 with located(file=str(path)):
@@ -59,20 +56,15 @@ class Outputs:
         for path, content in files.items():
             write_whole(path, content)
         if self.json:
-            print_json(recorded.figures(language) if recorded else job_figures(result, language))
+            print_json(recorded.figures(language) if recorded else documents.figures(result, language))
         else:
-            if isinstance(result, BalanceResult):
-                from masscal.balances.commands.results import print_balance
-
-                print_balance(result, budgets=self.budgets)
-            else:
-                print_results(result, budgets=self.budgets)
+            kind.print_result(result, budgets=self.budgets)
             if recorded:
                 from masscal.ui.terminal_review import print_for_approver
 
                 print_for_approver(recorded)
         if files:
-            reasons = draft_reasons(result)
+            reasons = documents.draft_reasons(result)
             lines = [
                 f"Wrote {', '.join(map(str, files))}{' as a DRAFT:' if reasons else '.'}",
                 *(f"  {each}" for each in reasons),

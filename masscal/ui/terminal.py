@@ -16,6 +16,13 @@ if TYPE_CHECKING:
 
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object instead of the table.")]
 
+VERDICTS = {
+    "conforms": "conforms",
+    "zone-of-doubt": "FAILS: zone of doubt",
+    "out-of-tolerance": "FAILS: out of tolerance",
+    "uncertainty-too-large": "FAILS: U too large",
+    "density-outside-class": "FAILS: density outside the class",
+}
 _BAR = 30  # characters
 _COLOURS = {"blocking": typer.colors.RED, "warning": typer.colors.YELLOW, "note": None}
 
@@ -53,6 +60,11 @@ def say(text: str = "", *, colour: str | None = None, bold: bool = False) -> Non
         )  # an old Windows console needs the codes translated
     else:
         print(text)
+
+
+def warn(message: str) -> None:
+    """Print a warning on standard error, at once."""
+    print(printable(f"warning: {message}"), file=sys.stderr, flush=True)
 
 
 def summary_of(command: Callable[..., object]) -> str:

@@ -8,8 +8,7 @@ from masscal.record.jobs.approval import Calculation
 from masscal.record.jobs.review import review_figures
 from masscal.record.store.revisions import Body
 from masscal.ui.outputs import print_checks
-from masscal.ui.terminal import print_findings, print_table, printable, say
-from masscal.weights.commands.results import VERDICTS
+from masscal.ui.terminal import VERDICTS, print_findings, print_table, printable, say
 
 
 def print_for_approver(calculation: Calculation) -> None:

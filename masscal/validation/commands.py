@@ -3,9 +3,9 @@
 import io
 from collections.abc import Sequence
 from contextlib import redirect_stderr, redirect_stdout
-from functools import cache
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 
 def validate(
+    context: typer.Context,
     cases: Annotated[
         list[Path] | None,
         typer.Option(metavar="FILE_OR_FOLDER", help="Add the laboratory's own cases; may be repeated."),
@@ -34,7 +35,7 @@ def validate(
     from masscal.validation.figures import validation_figures
 
     files = ReportFiles(pdf)
-    validation = running.validate(load_cases(cases or ()), output_of)
+    validation = running.validate(load_cases(cases or ()), partial(output_of, context))
     written = files.write(lambda: record.document(validation, language.value))
     if json:
         print_json(validation_figures(validation, language.value))
@@ -44,23 +45,16 @@ def validate(
     raise typer.Exit(0 if validation.passed else 1)
 
 
-def output_of(arguments: Sequence[str]) -> str:
+def output_of(context: typer.Context, arguments: Sequence[str]) -> str:
     """What `masscal ARGUMENTS` prints. It runs in this process, so that the libraries load once."""
     with redirect_stdout(io.StringIO()) as printed, redirect_stderr(io.StringIO()):
         try:
-            _program().main(list(arguments), "masscal", standalone_mode=False)
+            context.find_root().command.main(list(arguments), "masscal", standalone_mode=False)
         except Exception as error:
             if hasattr(error, "format_message"):  # a bad option; typer's versions differ in its class
-                raise MasscalError(error.format_message(), code="commands") from None
+                raise MasscalError(error.format_message(), code="bad-option") from None
             raise
     return printed.getvalue()
-
-
-@cache
-def _program() -> Any:
-    from masscal.cli import app
-
-    return typer.main.get_command(app)
 
 
 def _print(validation: "ValidationRun", language: "Language") -> None:

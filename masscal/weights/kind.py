@@ -5,10 +5,17 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from masscal.documents.protocols import KindDocuments
+    from masscal.inputs.weigh_request import WeighRequest
     from masscal.record.jobs.protocols import KindRecord
+    from masscal.weights.calculation.result import JobResult
 
 NAME = "weights"
-COMMANDS = ("masscal.weights.commands.calibrate:calibrate", "masscal.weights.commands.design:design")
+COMMANDS = (
+    "masscal.weights.commands.calibrate:new",
+    "masscal.weights.commands.calibrate:calibrate",
+    "masscal.weights.commands.calibrate:design",
+    "masscal.weights.commands.simulate:simulate",
+)
 PAGES = ("masscal.weights.pages.bench", "masscal.weights.pages.intake")
 
 
@@ -29,3 +36,17 @@ def record() -> "KindRecord[Any]":
     from masscal.weights.record import rules
 
     return rules
+
+
+def print_result(result: "JobResult", *, budgets: bool) -> None:
+    """See `CalibrationKind`."""
+    from masscal.weights.commands.results import print_results
+
+    print_results(result, budgets=budgets)
+
+
+def weigh(request: "WeighRequest") -> None:
+    """See `CalibrationKind`."""
+    from masscal.weights.commands import weigh
+
+    weigh.weigh(request)

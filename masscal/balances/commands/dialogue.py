@@ -6,8 +6,8 @@ from masscal.balances.calculation.job import Balance
 from masscal.balances.weighing.plan import PlannedTest
 from masscal.balances.weighing.session import doubtful
 from masscal.metrology.indications import written
-from masscal.ui.terminal import printable, say
-from masscal.weights.commands.dialogue import TerminalDialogue, warn
+from masscal.ui.terminal import printable, say, warn
+from masscal.weights.commands.dialogue import TerminalDialogue
 from schemes.bench import Bench
 from schemes.series import LoadingSeries
 

@@ -9,8 +9,8 @@ from masscal.balances.calculation.terms import largest_difference, standard_devi
 from masscal.balances.documents import rows
 from masscal.core.rounding import format_quantity
 from masscal.metrology.indications import to_digits, written
-from masscal.ui.terminal import print_findings, print_table, printable, say
-from masscal.weights.commands.results import VERDICTS, print_budget
+from masscal.ui.terminal import VERDICTS, print_findings, print_table, printable, say
+from masscal.weights.commands.results import print_budget
 
 _METHODS = {"cg18": "EURAMET cg-18", "cofrac": "Cofrac 2089", "nistir": "NISTIR 6919", "dkd": "Former DKD"}
 _WORDS = rows.wording("en")

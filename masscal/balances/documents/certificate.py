@@ -8,10 +8,10 @@ from masscal.balances.calculation.result import BalanceResult
 from masscal.balances.documents import results
 from masscal.balances.documents.annex import annex_blocks
 from masscal.balances.documents.chart import plot
+from masscal.balances.documents.draft import draft_reasons
 from masscal.balances.documents.rows import BalanceStage, stages_of, wording
 from masscal.balances.documents.use import ABOUT_USE, use_blocks
 from masscal.core.translation import Language
-from masscal.documents.draft import draft_reasons
 from masscal.documents.layout import filled_fields, filled_table, section
 from masscal.documents.letterhead import on_letterhead, signature
 from masscal.documents.wording import Wording

@@ -18,7 +18,7 @@ from reports.formulas import Formula, choose, deviation, largest, mean
 
 def fill(book: Book, result: BalanceResult) -> None:
     job = result.job
-    book.balance = True
+    book.listed_readings = True
     scatter = _tests(book, job.tests, "terms.plain")
     if result.as_found and job.as_found:
         found = _tests(book, job.as_found, "terms.before")

@@ -154,7 +154,7 @@ def calculate(
             stored.require_open()
             corrections.explain(writer, stored)
             calculation = approval.calculate(writer, jobs.get(writer, job), seed if monte_carlo else None)
-    outputs.give(calculation.result, calculation)
+    outputs.write(calculation.result, calculation)
 
 
 def approve(

@@ -11,9 +11,8 @@ from masscal.record.jobs.jobs import StoredJob
 from masscal.record.store import Reader
 from masscal.record.store.revisions import Body
 from masscal.ui.outputs import print_checks
-from masscal.ui.terminal import print_table, printable, say
+from masscal.ui.terminal import VERDICTS, print_table, printable, say
 from masscal.ui.terminal_review import print_review
-from masscal.weights.commands.results import VERDICTS
 from masscal.weights.record.planning import Plan
 from masscal.weights.record.scope import MATERIAL, DraftScopeLine
 

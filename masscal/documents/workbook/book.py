@@ -48,7 +48,7 @@ class Book:
     def __init__(self, language: Language) -> None:
         self.say = Wording(language, "workbook.toml")
         self.most_readings = 4
-        self.balance = False  # its readings are a list, and not cycles
+        self.listed_readings = False  # the readings are a list, and not cycles
         self._sheets: dict[str, Sheet] = {}
         self.begin("", 0.0)
 
@@ -112,7 +112,9 @@ class Book:
 
     def _sheet(self, name: str) -> Sheet:
         readings = " ".join(f"reading_{n}" for n in range(1, self.most_readings + 1))
-        keys = _COLUMNS["tests" if self.balance and name == "readings" else name].format(readings=readings)
+        keys = _COLUMNS["tests" if self.listed_readings and name == "readings" else name].format(
+            readings=readings
+        )
         columns = {key: self._column(key) for key in keys.split()}
         return Sheet(self.say(f"sheets.{name}"), columns, frozen_columns=2 if name == "budgets" else 1)
 

@@ -1,22 +1,19 @@
 """The sheet that says what the job is, what was found, and how to read the others."""
 
-from masscal.balances.calculation.result import BalanceResult
+from collections.abc import Iterable
+
+from masscal.core.findings import Finding
+from masscal.documents.protocols import Result
 from masscal.documents.workbook.book import Book
 from masscal.version import __version__
-from masscal.weights.calculation.result import JobResult
-from masscal.weights.designs.result import DesignResult
+from reports.workbook import xlsx
 
 
-def fill(book: Book, result: JobResult | BalanceResult) -> None:
+def finished(
+    book: Book, result: Result, findings: Iterable[tuple[str, Finding]], *, method: str, guide: str
+) -> bytes:
+    """Add the notes to a filled book, and return the XLSX file. `guide` says how to read its sheets."""
     say, job = book.say, result.job
-    findings = [("", finding) for finding in result.findings]
-    if isinstance(result, BalanceResult):
-        kind, method = "balance", str(result.job.method)
-    else:
-        procedure = result.job.procedure
-        kind = "design" if isinstance(result, DesignResult) else "weights"
-        method = f"{procedure.method}; {say(f'terms.{procedure.buoyancy}')}"
-        findings += [(weight.id, finding) for weight in result.weights for finding in weight.findings]
     if result.blocked or job.particulars.training:
         book.begin(say("notes.blocked" if result.blocked else "notes.training"), 0.0)
         book.row("results")
@@ -30,7 +27,7 @@ def fill(book: Book, result: JobResult | BalanceResult) -> None:
         "method": method,
         "software": f"masscal {__version__}",
         "status": say("notes.status"),
-        "path": say(f"notes.{kind}"),
+        "path": guide,
         "agrees": say("notes.agrees"),
     }
     for topic, text in facts.items():
@@ -42,3 +39,5 @@ def fill(book: Book, result: JobResult | BalanceResult) -> None:
         text = say.finding(finding)
         about = say("common.about", subject=subject, text=text) if subject else text
         book.row("notes", topic=say(f"topics.{finding.severity}"), text=about)
+    title = say("notes.title", job=job.id).strip()
+    return xlsx(book.sheets(), title=title, author=job.particulars.laboratory or "masscal")

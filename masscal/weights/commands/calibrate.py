@@ -1,56 +1,56 @@
-"""masscal calibrate"""
+"""masscal new, calibrate and design"""
 
+from functools import partial
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from masscal.core import resources
+from masscal.inputs.output import write_whole
 from masscal.ui import options
-from masscal.ui.record_options import By, MaybeLab, Why
-from masscal.ui.terminal import JsonOption, Progress
+from masscal.ui.job_command import JobOptions, job_command
+from masscal.ui.terminal import Progress
 
 
-def calibrate(
-    job: options.JobFile,
-    readings: options.Readings = None,
-    sheet: options.Sheet = None,
+def new(file: Annotated[Path, typer.Argument(help="The file to write.")] = Path("job.toml")) -> None:
+    """Write a commented job to start from. An existing file is never overwritten."""
+    write_whole(file, resources.text("new_job.toml").encode("utf-8"), overwrite=False)
+    print(f"Wrote {file}. Edit it, then run: masscal calibrate {file}")
+
+
+@job_command()
+def calibrate(given: JobOptions, monte_carlo: options.MonteCarlo = False, seed: options.Seed = 1) -> None:
+    """Calibrate weights by substitution."""
+    from masscal.weights.files import calibrate_file
+    from masscal.weights.jobfile.build import require_kind
+
+    sampled = seed if monte_carlo else None
+    calculate = partial(calibrate_file, given.job, given.readings, given.sheet, sampled, Progress("Weights"))
+    given.run(calculate, partial(require_kind, design=False), sampled)
+
+
+@job_command()
+def design(
+    given: JobOptions,
+    plan: Annotated[
+        bool, typer.Option("--plan", help="List the comparisons and predict each U, before weighing.")
+    ] = False,
     monte_carlo: options.MonteCarlo = False,
     seed: options.Seed = 1,
-    pdf: options.CertificatePdf = None,
-    dcc: options.Dcc = None,
-    xlsx: options.Xlsx = None,
-    language: options.MaybeLanguage = None,
-    annex: options.Annex = None,
-    budgets: options.Budgets = False,
-    lab: MaybeLab = None,
-    by: By = "",
-    why: Why = "",
-    json: JsonOption = False,
 ) -> None:
-    """Calibrate weights by substitution."""
-    from masscal import api
-    from masscal.ui.outputs import Outputs
+    """Calibrate weights by a weighing design. The job has comparisons or series."""
+    from masscal.weights.files import solve_file
+    from masscal.weights.jobfile.build import require_kind
 
-    outputs = Outputs(
-        pdf=pdf,
-        dcc=dcc,
-        xlsx=xlsx,
-        job=job,
-        readings=readings,
-        language=language.value if language else None,
-        annex=annex,
-        budgets=budgets,
-        json=json,
-    )
-    if lab is not None:
-        from masscal.cli.lab.job_files import calibrate_in_record
+    if plan:
+        from masscal.weights.commands.design_plan import show_plan
 
-        calculation = calibrate_in_record(
-            "substitution", job, readings, sheet, seed if monte_carlo else None, lab, by, why
-        )
-        outputs.give(calculation.result, calculation)
-    outputs.give(
-        api.calibrate(
-            job,
-            readings=readings,
-            sheet=sheet,
-            monte_carlo=monte_carlo,
-            seed=seed,
-            progress=Progress("Weights"),
-        )
-    )
+        unused = {"--readings": given.readings, "--sheet": given.sheet, "--monte-carlo": monte_carlo}
+        unused |= {"--pdf": given.pdf, "--dcc": given.dcc, "--xlsx": given.xlsx, "--lab": given.lab}
+        options.refuse_given(unused, "--plan reads the job file alone, so it takes no {}")
+        show_plan(given.job, json=given.json)
+        return
+    sampled = seed if monte_carlo else None
+    calculate = partial(solve_file, given.job, given.readings, given.sheet, sampled)
+    given.run(calculate, partial(require_kind, design=True), sampled)

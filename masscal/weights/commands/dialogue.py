@@ -10,7 +10,7 @@ from masscal.core.rounding import exact, format_number, format_quantity, mass_fi
 from masscal.metrology.weighing import SENSORS
 from masscal.ui.bench import instruments
 from masscal.ui.bench.rows import typed_reading
-from masscal.ui.terminal import print_findings, printable, say
+from masscal.ui.terminal import print_findings, printable, say, warn
 from masscal.weights.weighing.doubts import doubts
 from schemes.bench import Bench, Watcher
 from schemes.comparison import BenchComparison, change
@@ -18,10 +18,6 @@ from schemes.run import Outcome, Run, Step
 from schemes.turntable import Positions
 
 _AIR_UNITS = dict(zip(SENSORS, ("°C", "hPa", "%"), strict=True))
-
-
-def warn(message: str) -> None:
-    print(printable(f"warning: {message}"), file=sys.stderr, flush=True)
 
 
 class TerminalDialogue(Watcher):

@@ -4,18 +4,12 @@ from collections.abc import Sequence
 
 from masscal.core.rounding import exact, format_number, format_quantity, mass_figure, round_to, significant
 from masscal.metrology.budget import BudgetLine
-from masscal.ui.terminal import print_findings, print_table, printable, say
+from masscal.ui.terminal import VERDICTS, print_findings, print_table, printable, say
 from masscal.weights.calculation.result import JobResult, WeightResult
 from masscal.weights.designs.result import DesignResult
 from masscal.weights.documents.design import beside_u, fits_of, label_of
+from masscal.weights.documents.draft import all_findings
 
-VERDICTS = {
-    "conforms": "conforms",
-    "zone-of-doubt": "FAILS: zone of doubt",
-    "out-of-tolerance": "FAILS: out of tolerance",
-    "uncertainty-too-large": "FAILS: U too large",
-    "density-outside-class": "FAILS: density outside the class",
-}
 _METHODS = {"gta22": "LAB GTA 22", "r111": "OIML R111"}
 _BUOYANCY = {"apply": "applied", "bound": "bounded", "none": "ignored"}
 
@@ -51,8 +45,7 @@ def print_results(result: JobResult, *, budgets: bool = False) -> None:
         if weight.monte_carlo:
             _print_monte_carlo(name, weight)
 
-    findings = [("", f) for f in result.findings] + [(w.id, f) for w in result.weights for f in w.findings]
-    if findings:
+    if findings := all_findings(result):
         say()
         print_findings(findings)
 

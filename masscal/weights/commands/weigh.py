@@ -1,28 +1,27 @@
 """What `masscal weigh` does with its options: each comparator of the job in turn."""
 
 import sys
-from collections.abc import Mapping
 from contextlib import ExitStack, closing
-from dataclasses import dataclass, replace
-from itertools import count
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import comparators
-from masscal.core import resources
 from masscal.core.errors import MasscalError, located, quoted
 from masscal.core.rounding import format_quantity, mass_figure
 from masscal.core.translation import msg
 from masscal.inputs.forms import check, read_toml
 from masscal.inputs.jobfile import beside, usual_readings
 from masscal.inputs.journal import Journal
-from masscal.inputs.output import unwritable, write_whole
+from masscal.inputs.output import write_whole
 from masscal.inputs.schema import ComparatorTable
+from masscal.inputs.weigh_request import WeighRequest
 from masscal.ui.bench import instruments
-from masscal.ui.terminal import print_table, printable, say
+from masscal.ui.record_options import act, open_record
+from masscal.ui.terminal import print_table, printable, say, warn
 from masscal.weights.calculation.climate import readings_need_air
 from masscal.weights.calculation.job import Job
-from masscal.weights.commands.dialogue import TerminalDialogue, warn
+from masscal.weights.commands.dialogue import TerminalDialogue
 from masscal.weights.jobfile.build import build_job
 from masscal.weights.jobfile.schema import JobFile
 from masscal.weights.weighing import session, trial
@@ -35,43 +34,50 @@ if TYPE_CHECKING:
 PATIENCE_OF_A_PERSON = 120.0  # s to find a cable and plug it back in
 
 
-def trial_job() -> Path:
-    """An invented job in a new folder."""
-    for n in count(1):
-        folder = Path("masscal-trial" if n == 1 else f"masscal-trial-{n}")
-        try:
-            folder.mkdir()
-            break
-        except FileExistsError:
-            continue
-        except OSError as error:
-            raise unwritable(folder, error) from None
-    write_whole(folder / "job.toml", resources.text("trial_job.toml").encode())
-    return folder / "job.toml"
+def weigh(request: WeighRequest) -> None:
+    """Take the readings of a job of weights, into a file or, with --lab, into the record."""
+    if request.lab is None:
+        TerminalSession(request, request.readings).run()
+        return
+    from masscal.ui.job_files import store_for_weighing
+    from masscal.weights.record import bench
+    from masscal.weights.record.compose import compose
+
+    with open_record(request.lab) as record:
+        job, readings = store_for_weighing(record, request, compose)
+        recorded = bench.ready(record, act(request.by or job.form.job.operator, request.why), job.id)
+        for finding in recorded.checks:
+            warn(finding.message)
+        TerminalSession(request, readings, recorded).run()
 
 
-@dataclass(frozen=True, kw_only=True)
 class TerminalSession:
-    path: Path
-    readings: Path | None
-    choice: session.Choice
-    options: Mapping[str, object]  # keys of a comparator that the command line replaces
-    air: comparators.Climate | None
-    delay: float | None
-    simulate: bool
-    seed: int
-    trial: bool
-    recorded: "RecordedJob | None" = None
+    """One run of `masscal weigh` on weights. With a `recorded` job, `readings` only gets a copy."""
 
-    def hold(self) -> None:
+    def __init__(
+        self, request: WeighRequest, readings: Path | None, recorded: "RecordedJob | None" = None
+    ) -> None:
+        self.request, self.path, self.readings, self.recorded = request, request.path, readings, recorded
+        self.choice = session.Choice(
+            weights=request.weights,
+            comparators=request.comparators,
+            cycles=request.cycles,
+            before_adjustment=request.before_adjustment,
+            repeatability=request.repeatability,
+        )
+
+    def run(self) -> None:
+        """Weigh what is left on each comparator in turn, then print a summary and the next step."""
         with located(file=str(self.path)):
             form = self.recorded.form if self.recorded else check(JobFile, read_toml(self.path))
             job = self.recorded.job if self.recorded else build_job(form, self.path.parent)
             wanted = {weight.comparator.id for weight in session.chosen_weights(job, self.choice)}
-            tables = [session.overridden(t, **self.options) for t in form.comparators if t.id in wanted]
-            for table in () if self.simulate else tables:
+            tables = [
+                session.overridden(t, **self.request.overrides) for t in form.comparators if t.id in wanted
+            ]
+            for table in () if self.request.simulate else tables:
                 instruments.check_comparator(table)
-        if self.options["port"] and len(tables) > 1:
+        if self.request.overrides["port"] and len(tables) > 1:
             warn(f"--port stands for all of {', '.join(sorted(wanted))}. --comparator picks one of them.")
         with ExitStack() as stack:
             if self.recorded:
@@ -110,8 +116,10 @@ class TerminalSession:
         if self.readings:
             return self.readings
         if self.choice.repeatability:
-            return usual_readings(self.path, "simulated-repeatability" if self.simulate else "repeatability")
-        if self.simulate and not self.trial:
+            return usual_readings(
+                self.path, "simulated-repeatability" if self.request.simulate else "repeatability"
+            )
+        if self.request.simulate and not self.request.trial:
             return usual_readings(self.path, "simulated")
         return beside(self.path.parent, form.job.readings) if form.job.readings else usual_readings(self.path)
 
@@ -125,21 +133,25 @@ class TerminalSession:
     ) -> None:
         if not any(run.step for run in runs):
             return
-        dialogue, air, simulation = TerminalDialogue(goes_on=self.trial), form.air, None
+        dialogue, air, simulation = TerminalDialogue(goes_on=self.request.trial), form.air, None
         with ExitStack() as stack, located(file=str(self.path)):
-            if self.simulate:
-                simulation = stack.enter_context(trial.simulated(job, table, air, self.seed))
+            if self.request.simulate:
+                simulation = stack.enter_context(trial.simulated(job, table, air, self.request.seed))
                 table, air = simulation.table, simulation.air
             bench = stack.enter_context(closing(instruments.open_bench(table, air)))
             session.refuse_mixing(journal.content(), journal.name, simulated=bench.simulated)
-            bench.watcher, bench.typed_air, dialogue.unit = dialogue, self.air, table.unit
+            bench.watcher, bench.typed_air, dialogue.unit = dialogue, self.request.air, table.unit
             if dialogue.person:
                 bench.timing = replace(bench.timing, reconnect=PATIENCE_OF_A_PERSON)
             say(printable(f"Comparator {table.id}: {str(bench.identity) or table.protocol}"), bold=True)
             for warning in instruments.strangers(bench, table, air):
                 warn(warning)
-            unmeasured = not (bench.station or self.air) and (trial.lacks_air(job) or bool(air.protocol))
-            wanted = bool(self.recorded) and not (bench.station or self.air) and readings_need_air(job)
+            unmeasured = not (bench.station or self.request.air) and (
+                trial.lacks_air(job) or bool(air.protocol)
+            )
+            wanted = (
+                bool(self.recorded) and not (bench.station or self.request.air) and readings_need_air(job)
+            )
             # A program that pipes in the readings of such a job expects no question about the air.
             unmeasured |= wanted and sys.stdin.isatty()
             if (unmeasured and not dialogue.person) or (wanted and not unmeasured):
@@ -153,7 +165,9 @@ class TerminalSession:
                 if simulation:
                     simulation.prepare(runs[0].comparison)
                 routine = Routine(**dict(table.handler))
-                routine = routine if self.delay is None else replace(routine, delay=self.delay)
+                routine = (
+                    routine if self.request.delay is None else replace(routine, delay=self.request.delay)
+                )
                 handler = comparators.open_handler(bench.comparator)
                 weigh_unattended(runs, bench, handler, routine, fill=dialogue.fill, tell=dialogue.show)
                 return
@@ -208,7 +222,7 @@ class TerminalSession:
                             f"For {comparison.comparator} at {weight}: no scatter shows in these digits."
                         )
                     )
-        elif self.trial:
+        elif self.request.trial:
             self._finish_trial(Path(target))
         elif self.recorded:
             say(printable(f"Next: masscal lab calculate {self.recorded.job.id}"))
@@ -225,11 +239,14 @@ class TerminalSession:
             )
 
     def _finish_trial(self, target: Path) -> None:
-        from masscal import api
         from masscal.weights.commands.results import print_results
+        from masscal.weights.documents import outputs
+        from masscal.weights.files import calibrate_file
 
-        result, pdf = api.calibrate(self.path, readings=target), self.path.with_name("certificate.pdf")
-        result.write_pdf(pdf)
+        result, pdf = calibrate_file(self.path, target), self.path.with_name("certificate.pdf")
+        with located(file=str(pdf)):
+            content = outputs.pdf(result)
+        write_whole(pdf, content)
         say(f"\nThis is what `masscal calibrate {self.path} --pdf {pdf}` gives:\n")
         print_results(result)
         say(f"\nWrote {pdf} as a DRAFT, as is every certificate from simulated readings.")

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from masscal.core.translation import Language
-from masscal.documents.draft import draft_reasons
 from masscal.documents.layout import filled_fields, section
 from masscal.documents.letterhead import on_letterhead, signature
 from masscal.documents.wording import Wording
@@ -12,6 +11,7 @@ from masscal.weights.calculation.job import Job
 from masscal.weights.calculation.result import JobResult
 from masscal.weights.documents.annex import annex_blocks
 from masscal.weights.documents.conditions import conditions_section
+from masscal.weights.documents.draft import draft_reasons
 from masscal.weights.documents.items import history_section, items_section
 from masscal.weights.documents.method import deviations_section, method_section, traceability_section
 from masscal.weights.documents.results import results_section

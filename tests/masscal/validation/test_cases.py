@@ -2,19 +2,23 @@
 
 from dataclasses import replace
 from decimal import Decimal
+from functools import partial
 
 import pytest
+import typer
 
+from masscal.cli import app
 from masscal.metrology import air, buoyancy, classes, stated
 from masscal.validation.cases import AREAS, load_cases
 from masscal.validation.commands import output_of
 from masscal.validation.running import run_case
 
+PROGRAM = typer.Context(typer.main.get_command(app))
 CASES = {case.name: case for case in load_cases()}
 
 
 def failures(name):
-    outcome = run_case(CASES[name], output_of)
+    outcome = run_case(CASES[name], partial(output_of, PROGRAM))
     assert not outcome.problem
     wrong = {each.figure.path.text: each.problem or each.found for each in outcome.figures if not each.passed}
     assert outcome.passed == (not wrong)

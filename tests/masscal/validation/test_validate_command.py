@@ -3,8 +3,10 @@
 import hashlib
 import json
 import re
+from functools import partial
 
 import pytest
+import typer
 from jobs import ANNEX_3, ROOT, run
 from pypdf import PdfReader
 from typer.testing import CliRunner
@@ -16,6 +18,7 @@ from masscal.validation import cases, record
 from masscal.validation.commands import output_of
 from masscal.validation.running import run_case
 
+PROGRAM = typer.Context(typer.main.get_command(app))
 MANUAL = (ROOT / "docs" / "validation.md").read_text(encoding="utf-8")
 CASE = re.search(r"```toml\n(.*?)```", MANUAL, re.DOTALL)[1]
 FIGURES = CASE[CASE.index("figures = [") :]
@@ -37,7 +40,7 @@ def own(tmp_path):
 
 def outcome_of(path):
     (case,) = cases.read_cases(path)
-    return run_case(case, output_of)
+    return run_case(case, partial(output_of, PROGRAM))
 
 
 def pages(pdf):

@@ -6,7 +6,6 @@ from xml.etree.ElementTree import Element
 from masscal.core.errors import InputError
 from masscal.core.rounding import exact, significant
 from masscal.core.translation import gettext, msg
-from masscal.documents.draft import draft_reasons
 from masscal.documents.wording import Wording
 from masscal.metrology import classes
 from masscal.metrology.densities import known_density
@@ -24,6 +23,7 @@ from masscal.weights.documents.dcc.elements import (
     real,
     text,
 )
+from masscal.weights.documents.draft import draft_reasons
 from masscal.weights.documents.items import history_section, items_section
 from masscal.weights.documents.method import deviations_section
 from masscal.weights.documents.stages import Stage

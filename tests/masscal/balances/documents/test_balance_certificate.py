@@ -8,9 +8,9 @@ import masscal
 from masscal.balances.calculation.calibration import calibrate_balance
 from masscal.balances.calculation.result import ErrorCurve
 from masscal.balances.documents import plot
+from masscal.balances.documents.draft import draft_reasons, missing_keys
+from masscal.balances.documents.outputs import pdf as certificate_pdf
 from masscal.balances.documents.rows import curve_formula, wording
-from masscal.documents.draft import draft_reasons, missing_keys
-from masscal.documents.pdf import certificate_pdf
 from reports.sketch import ticks
 from tests.support.balance_jobs import INVENTED, calibrated
 from tests.support.jobs import EXAMPLES
@@ -41,7 +41,7 @@ def test_the_certificate_keeps_use_apart_from_its_results(language, apart, resul
 
 def test_a_draft_says_what_is_missing(tmp_path):
     result = calibrated(tmp_path, {"place =": "# place =", 'certificate = "N-25-118"': ""})
-    assert missing_keys(result.job) == ["job.place", "standards.certificate (E2-20)"]
+    assert missing_keys(result) == ["job.place", "standards.certificate (E2-20)"]
     assert "DRAFT" in pages(result)[0]
 
 

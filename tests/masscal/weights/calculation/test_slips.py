@@ -9,7 +9,7 @@ from pytest import approx
 from scipy import integrate, stats
 
 import masscal
-from masscal.documents.draft import draft_reasons
+from masscal.weights.documents.draft import draft_reasons
 
 AIR = """
 [air]

@@ -14,13 +14,13 @@ from scipy import stats
 
 import masscal
 from masscal.core.units import parse_quantity
-from masscal.documents.pdf import certificate_pdf
 from masscal.inputs.dcc import read_dcc
 from masscal.metrology.stated import UncertainValue
 from masscal.metrology.weighing import Air
 from masscal.weights.calculation.calibration import calibrate_job
 from masscal.weights.calculation.job import Procedure
 from masscal.weights.documents.dcc import dcc
+from masscal.weights.documents.outputs import pdf as certificate_pdf
 from reports.attachments import embedded
 
 NAMES = {"d": "https://ptb.de/dcc", "si": "https://ptb.de/si"}

@@ -5,9 +5,9 @@ from datetime import date
 
 import pytest
 
-from masscal.documents.draft import draft_reasons
 from masscal.metrology.weighing import Particulars
 from masscal.weights.calculation.calibration import calibrate_job
+from masscal.weights.documents.draft import draft_reasons
 
 
 @pytest.mark.parametrize("language", ["en", "fr"])
@@ -45,6 +45,6 @@ def test_blocking_finding_marks_every_page(annex3, printed, language, mark, reas
 
 
 def test_wording_a_certificate_loads_nothing_heavy():
-    code = "import sys, masscal.documents.draft, masscal.documents.certificate; print(*sys.modules)"
+    code = "import sys, masscal.weights.documents.certificate; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
     assert not {"reportlab", "pandas", "scipy", "matplotlib"} & set(loaded.split())

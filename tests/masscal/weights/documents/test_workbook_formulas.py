@@ -10,11 +10,12 @@ from built import comparator, cycles, job, sensors, standard, weighed, weight
 from spreadsheets import by_libreoffice, evaluated, opened, records, stored
 
 import masscal
-from masscal.documents.workbook import workbook
 from masscal.metrology.stated import UncertainValue
 from masscal.metrology.weighing import Air, Particulars, SensitivityWeight
+from masscal.record import kinds
 from masscal.weights.calculation.calibration import calibrate_job
 from masscal.weights.calculation.estimate import Sampling
+from masscal.weights.documents.outputs import workbook
 
 EXAMPLES = Path(__file__).parents[4] / "examples"
 ROWS = [(0.01, -0.54, -0.56, 0.02), (0.03, -0.50, -0.55, 0.01), (0.02, -0.59, -0.57, 0.04)]
@@ -102,7 +103,7 @@ NAMES = [*JOBS, *OTHERS]
 @cache
 def made(name):
     result = calibrate_job(JOBS[name]) if name in JOBS else OTHERS[name]()
-    return result, workbook(result, "en")
+    return result, kinds.of_result(result).documents().workbook(result, "en")
 
 
 def assert_agrees(name, sheets):
