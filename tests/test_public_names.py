@@ -8,6 +8,7 @@ import json
 import os
 import shlex
 import tempfile
+from decimal import Decimal
 from pathlib import Path
 from typing import get_args
 
@@ -19,11 +20,16 @@ from typer.testing import CliRunner
 
 import comparators
 import masscal
+from comparators import registry, simulator
+from controlcharts.check import SIGNALS
+from controlcharts.series import ZONES
 from masscal import uncertainty
 from masscal.balances.jobfile.schema import BalanceFile
 from masscal.cli import app
-from masscal.core import findings
+from masscal.core import findings, resources
 from masscal.inputs.forms import Form
+from masscal.interlab.calculation.round import Method
+from masscal.interlab.calculation.study import Flag
 from masscal.record.jobs import approval
 from masscal.record.register import entry_kinds
 from masscal.record.store import Record
@@ -74,6 +80,52 @@ lab verify
 """
 # Their keys are users' own, or pinned under another command.
 OPEN_ENDED = {"tables", "values", "result", "versions", "before_adjustment", "details"}
+# The attributes that the manual promises, by the way to an object that has them.
+CALIBRATION = "weights findings blocked"
+WEIGHT = "id nominal_mg determinations_mg error_mg u_mg k U_mg budget conformity best_class findings"
+ATTRIBUTES = {
+    "Calibration": CALIBRATION,
+    "Calibration.weights": WEIGHT,
+    "Calibration.weights.budget": "name u_mg share",
+    "Calibration.weights.conformity": "mpe_mg conforms reason risk",
+    "Calibration.weights.findings": "code severity message",
+    "DesignCalibration": f"{CALIBRATION} fit covariance_mg2",
+    "DesignCalibration.weights": WEIGHT,
+    "DesignCalibration.fit": "s_mg dof",
+    "BalanceCalibration": "findings blocked",
+    "MasscalError": "code parameters",
+    "InputError": "file place problem mend code parameters",
+    "Input": "name value u distribution dof source",
+    "GumResult": "value u dof contributions",
+    "GumResult.contributions": "input sensitivity u share",
+    "MonteCarloResult": "value u shortest symmetric u_defined",
+    "Validation": "agrees tolerance d_low d_high",
+    "JointInputs": "values",
+    "JointResult": "covariance u",
+    "Indication": "value unit stable frame milligrams",
+    "InstrumentError": "kind frame",
+    "Served": "url",
+}
+SIMULATOR = ("Behaviour", "Piece", "SimulatedComparator", "serve")
+# The classes that the manual shows a user constructing.
+CONSTRUCTED = (
+    uncertainty.Input,
+    uncertainty.Model,
+    uncertainty.JointInputs,
+    comparators.Climate,
+    comparators.Indication,
+    comparators.InstrumentError,
+    comparators.LineSettings,
+    comparators.WireProtocol,
+    simulator.Behaviour,
+    simulator.Piece,
+    simulator.SimulatedComparator,
+)
+
+
+def parameter_names(function, path):
+    for place, each in enumerate(inspect.signature(function).parameters.values()):
+        yield f"{path}({'*' if each.kind is each.KEYWORD_ONLY else place}, {each.name})"
 
 
 def python_names():
@@ -83,10 +135,62 @@ def python_names():
             members = inspect.getmembers(thing, inspect.isfunction) if inspect.isclass(thing) else []
             for called, function in [(path, thing), *((f"{path}.{n}", f) for n, f in members if n[0] != "_")]:
                 yield called
-                for place, each in enumerate(
-                    inspect.signature(function).parameters.values() if inspect.isfunction(function) else ()
-                ):
-                    yield f"{called}({'*' if each.kind is each.KEYWORD_ONLY else place}, {each.name})"
+                yield from parameter_names(function, called) if inspect.isfunction(function) else ()
+    yield from (f"python comparators.simulator.{name}" for name in SIMULATOR if hasattr(simulator, name))
+    device = simulator.SimulatedComparator
+    for function in (*CONSTRUCTED, simulator.serve):
+        yield from parameter_names(function, f"call {function.__name__}")
+    for method in ("place", "fail"):
+        yield from parameter_names(getattr(device, method), f"call SimulatedComparator.{method}")
+    yield f"entry-point group {registry.GROUP}"
+
+
+def attribute_names():
+    given = [uncertainty.Input("x", 1, 0.1)]
+    model, joint = uncertainty.Model(lambda x: x, given), uncertainty.JointInputs(given, {})
+    first_order, simulated = uncertainty.gum(model), uncertainty.monte_carlo(model, draws=10_000)
+    with simulator.serve(simulator.SimulatedComparator("mt-sics", {})) as served:
+        samples = (
+            masscal.calibrate("gta22-annex-3.toml"),
+            masscal.design("designs/set/job.toml"),
+            masscal.balance("balances/invented.toml"),
+            masscal.MasscalError("text"),
+            masscal.InputError("problem", "mend"),
+            *given,
+            first_order,
+            simulated,
+            uncertainty.validate(first_order, simulated),
+            joint,
+            joint.propagate(uncertainty.sensitivity_matrix(lambda x: x, joint.values)),
+            comparators.Indication(Decimal(1), "g", True, b""),
+            comparators.InstrumentError("silent", "text"),
+            served,
+        )
+    by_class = {type(each).__name__: each for each in samples}
+    for path, names in ATTRIBUTES.items():
+        first, *steps = path.split(".")
+        thing = by_class[first]
+        for step in steps:
+            thing = getattr(thing, step)
+            thing = thing[0] if isinstance(thing, list | tuple) else thing
+        yield from (f"attribute {path}.{name}" for name in names.split() if hasattr(thing, name))
+    for frame in ("Calibration.to_frame", "Calibration.budget_frame", "BalanceCalibration.to_frame"):
+        first, method = frame.split(".")
+        yield from (f"column {frame} {column}" for column in getattr(by_class[first], method)())
+
+
+def codes():
+    """Of comparisons and charts. Their catalogues word each code under its own name."""
+    comparisons, charts = resources.catalogue("interlab.toml"), resources.catalogue("charts.toml")
+    groups = {
+        "comparison finding": [*comparisons["warning"], *comparisons["note"]],
+        "comparison method": get_args(Method),
+        "study flag": get_args(Flag),
+        "chart note": charts["note"],
+        "chart signal": SIGNALS,
+        "chart zone": ZONES,
+    }
+    return (f"code {group} {code}" for group, names in groups.items() for code in names)
 
 
 def command_names(command, path):
@@ -144,11 +248,15 @@ def record_names(folder):
     yield from (
         f"route {method.upper()} {path}" for path, ways in described["paths"].items() for method in ways
     )
+    for name, shape in described["components"]["schemas"].items():
+        yield from (f"shape {name}.{key}" for key in shape.get("properties", ()))
 
 
 def public_names(folder):
     return {
         *python_names(),
+        *attribute_names(),
+        *codes(),
         *command_names(typer.main.get_command(app), "command masscal"),
         *form_keys(JobFile, "key job"),
         *form_keys(CaseFile, "key case"),
