@@ -1,1 +1,1 @@
-"""Job files and tables in: everything that a user types or saves is checked here."""
+"""Reading and checking of job files, tables and other files that users supply."""

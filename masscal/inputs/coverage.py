@@ -8,7 +8,11 @@ U_AT_2 = Column("U (k=2)", ("U (k = 2)", "U(k=2)", "U k=2"), MASS, case_sensitiv
 
 
 def require_k_of_header(row: Row, k: float) -> None:
+    """Refuse a row whose own coverage factor contradicts the header "U (k=2)"."""
     if k != 2:
         raise row.error(
-            "k", msg("k is {k:g} here, but 2 in the header", k=k), msg('Name that column "U"'), code="k-but-2"
+            "k",
+            msg("k is {k:g} in this row, but the column header says k = 2", k=k),
+            msg('Rename that column to "U"'),
+            code="coverage-factor-contradicts-header",
         )

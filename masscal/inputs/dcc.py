@@ -16,12 +16,12 @@ from masscal.inputs.markup import parse_xml
 from masscal.metrology.weighing import Measurand
 
 _BASES: dict[str, Measurand] = {"mass_conventionalMass": "conventional-mass", "mass_mass": "mass"}
-_BY_HAND = msg("Enter its values from a table instead")
+_USE_A_TABLE = msg("Enter its values from a table instead")
 
 
 @dataclass(frozen=True, kw_only=True)
 class Certified:
-    """One weight: in conventional mass if the file gives that, and else in mass."""
+    """The result for one weight: its conventional mass if the DCC states that, otherwise its mass."""
 
     names: tuple[str, ...]  # those that no other item of the file has
     nominal: Quantity
@@ -35,13 +35,15 @@ class Certified:
 
 @dataclass(frozen=True, kw_only=True)
 class Dcc:
+    """The parts of a DCC that the register imports. `replaces` is empty unless it is an amendment."""
+
     file: str
     number: str
     laboratory: str
     replaces: str
     training: bool
     weights: tuple[Certified, ...]
-    unread: tuple[str, ...]  # the names of results that are no mass
+    unread: tuple[str, ...]  # the names of results that are not masses
 
 
 @dataclass(frozen=True)
@@ -53,24 +55,27 @@ class _Result:
 
 
 def read_dcc(file: str, content: bytes) -> Dcc:
+    """Parse a DCC of schema 3.x; `file` only names it in errors. Drafts are refused."""
     with located(file=file):
         root = parse_xml(content)
         if root.tag != "{https://ptb.de/dcc}digitalCalibrationCertificate":
             raise InputError(
                 msg("this is not a Digital Calibration Certificate"),
                 msg("Check that it is the right file"),
-                code="not-digital-calibration",
+                code="not-a-dcc",
             )
         if not (version := root.get("schemaVersion", "")).startswith("3."):
             raise InputError(
-                msg("the DCC's schema is {version}, and only 3.x is read", version=quoted(version)),
-                _BY_HAND,
-                code="dcc-schema-3",
+                msg(
+                    "the DCC has schema version {version}, and only 3.x can be read", version=quoted(version)
+                ),
+                _USE_A_TABLE,
+                code="dcc-schema-unsupported",
             )
         marks = {
             mark for each in _all(root, "administrativeData/statements/statement") for mark in _types(each)
         }
-        number = _needed(root, "administrativeData/coreData/uniqueIdentifier")
+        number = _required_text(root, "administrativeData/coreData/uniqueIdentifier")
         if any("draft" in mark.casefold() for mark in marks) or number.casefold() == "draft":
             raise InputError(
                 msg("this DCC is a draft"), msg("Ask for the issued certificate"), code="dcc-draft"
@@ -79,14 +84,14 @@ def read_dcc(file: str, content: bytes) -> Dcc:
         weights = tuple(_weights(root, unread))
         if not weights:
             raise InputError(
-                msg("no result has the refType {bases}", bases=" or ".join(_BASES)),
-                _BY_HAND,
-                code="no-result-reftype",
+                msg("no result has the refType mass_conventionalMass or mass_mass"),
+                _USE_A_TABLE,
+                code="dcc-no-mass-result",
             )
         return Dcc(
             file=file,
             number=number,
-            laboratory=_needed(root, "administrativeData/calibrationLaboratory/contact/name/content"),
+            laboratory=_required_text(root, "administrativeData/calibrationLaboratory/contact/name/content"),
             replaces=_text(
                 root, "administrativeData/coreData/reportAmendedSubstituted/replacedUniqueIdentifier"
             ),
@@ -104,14 +109,14 @@ def _weights(root: Element, unread: list[str]) -> Iterator[Certified]:
         raise InputError(
             msg("two items have the same XML id"),
             msg("Ask for a corrected certificate"),
-            code="two-items-same",
+            code="dcc-duplicate-item-id",
         )
-    last_day = _day(_needed(root, "administrativeData/coreData/endPerformanceDate"))
+    last_day = _day(_required_text(root, "administrativeData/coreData/endPerformanceDate"))
     general = _states(root, "measurementResults/influenceConditions//status")
     found: dict[Element, dict[tuple[Measurand, bool], _Result]] = {}
     for measurement in _all(root, "measurementResults/measurementResult"):
         dated = _typed(_all(measurement, "measurementMetaData/metaData"), "masscal_calibrated")
-        day = _day(_needed(dated[0], "date")) if dated else last_day
+        day = _day(_required_text(dated[0], "date")) if dated else last_day
         shared, title = (
             _states(measurement, "influenceConditions//status"),
             _text(measurement, "name/content"),
@@ -126,28 +131,32 @@ def _weights(root: Element, unread: list[str]) -> Iterator[Certified]:
                 own = [by_id[id] for id in ids if id in by_id] if ids else items
                 if len(own) != 1:
                     raise InputError(
-                        msg("its refId does not name exactly one item"), _BY_HAND, code="refid-not-name"
+                        msg("its refId does not name exactly one item"),
+                        _USE_A_TABLE,
+                        code="dcc-result-item-unclear",
                     )
                 states = _states(result, ".//status") or shared or general
                 before = any(state.startswith("before") for state in states)
                 if before and any(state.startswith("after") for state in states):
                     raise InputError(
-                        msg("it is both before and after adjustment"), _BY_HAND, code="both-before-after"
+                        msg("it is both before and after adjustment"),
+                        _USE_A_TABLE,
+                        code="dcc-adjustment-state-unclear",
                     )
                 if (bases[0], before) in (results := found.setdefault(own[0], {})):
                     raise InputError(
-                        msg("{names} has a second result of this kind", names=quoted(names[own[0]][0])),
-                        _BY_HAND,
-                        code="second-result-kind",
+                        msg("{item} has a second result of this kind", item=quoted(names[own[0]][0])),
+                        _USE_A_TABLE,
+                        code="dcc-duplicate-result",
                     )
                 results[bases[0], before] = _Result(*_error(result, own[0]), day, bool(states))
     for item, results in found.items():
         basis: Measurand = "conventional-mass" if ("conventional-mass", False) in results else "mass"
         if not (left := results.get((basis, False))):
             raise InputError(
-                msg("{names} has a result before adjustment only", names=quoted(names[item][0])),
-                _BY_HAND,
-                code="result-before-adjustment",
+                msg("{item} has a result before adjustment only", item=quoted(names[item][0])),
+                _USE_A_TABLE,
+                code="dcc-no-result-after-adjustment",
             )
         as_found = results.get((basis, True))
         yield Certified(
@@ -170,14 +179,14 @@ def _error(result: Element, item: Element) -> tuple[Quantity, Mass]:
     )
     value, error = _one(quantities, "basic_measuredValue"), _one(quantities, "basic_measurementError")
     if not nominal:
-        raise InputError(msg("it has no basic_nominalValue"), _BY_HAND, code="no-basic-nominalvalue")
+        raise InputError(msg("it has no basic_nominalValue"), _USE_A_TABLE, code="dcc-no-nominal-value")
     if value:
         difference = value.value.base - nominal.value.base
         if error and abs(difference - error.value.base) > max(_step(value.value), _step(error.value)):
             raise InputError(
                 msg("its error is not its value minus the nominal value"),
                 msg("Ask for a corrected certificate"),
-                code="error-not-value",
+                code="dcc-error-inconsistent",
             )
         if not error:
             U = value.uncertainty and Quantity(value.uncertainty.base, "mg")
@@ -187,20 +196,20 @@ def _error(result: Element, item: Element) -> tuple[Quantity, Mass]:
     if not error:
         raise InputError(
             msg("it has no basic_measuredValue or basic_measurementError"),
-            _BY_HAND,
-            code="no-basic-measuredvalue",
+            _USE_A_TABLE,
+            code="dcc-no-measured-value",
         )
     if not error.uncertainty:
-        raise InputError(msg("its value has no uncertainty"), _BY_HAND, code="value-no-uncertainty")
+        raise InputError(msg("its value has no uncertainty"), _USE_A_TABLE, code="dcc-no-uncertainty")
     if abs(error.value.base) >= nominal.value.base / 2:
         raise InputError(
             msg(
-                "an error of {error} is not that of a weight of {nominal}",
+                "an error of {error} is too large for a weight of {nominal}",
                 error=error.value,
                 nominal=nominal.value,
             ),
-            _BY_HAND,
-            code="error-not-weight",
+            _USE_A_TABLE,
+            code="error-too-large",
         )
     return nominal.value, error
 
@@ -220,7 +229,9 @@ def _names(items: list[Element]) -> dict[Element, tuple[str, ...]]:
 
 def _one(quantities: Iterable[Element], mark: str) -> Mass | None:
     if len(found := _typed(quantities, mark)) > 1:
-        raise InputError(msg("it has several of {mark}", mark=mark), _BY_HAND, code="dcc-several")
+        raise InputError(
+            msg("it has more than one {ref_type}", ref_type=mark), _USE_A_TABLE, code="dcc-duplicate-quantity"
+        )
     with located(place=mark):
         return mass_of(found[0]) if found else None
 
@@ -253,9 +264,11 @@ def _text(element: Element, path: str) -> str:
     return " ".join(element.findtext(path, "", NAMESPACES).split())
 
 
-def _needed(element: Element, path: str) -> str:
+def _required_text(element: Element, path: str) -> str:
     if written := _text(element, path):
         return written
     raise InputError(
-        msg("the DCC lacks {path}", path=path), msg("Ask for a corrected certificate"), code="dcc-lacks"
+        msg("the DCC lacks {path}", path=path),
+        msg("Ask for a corrected certificate"),
+        code="dcc-element-missing",
     )

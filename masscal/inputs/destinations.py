@@ -1,4 +1,4 @@
-"""Checks on where results are to be written, before anything is."""
+"""Checks of output paths, made before any file is written."""
 
 import os
 from collections.abc import Iterable, Mapping
@@ -13,10 +13,10 @@ from masscal.inputs.output import refuse_other_content
 
 
 def tables_of(job: Path | None, readings: Path | None) -> list[Path]:
-    """The table that was given, and the one that the job file names."""
+    """The readings files of a job: the one passed as an argument, and the one that the job file names."""
     tables = [readings] if readings else []
     if job and job.is_file():
-        with suppress(InputError):  # whoever calculates the job reports its faults
+        with suppress(InputError):  # the calculation reports errors in the job file
             stated = read_toml(job).get("job")
             if isinstance(stated, dict) and isinstance(named := stated.get("readings"), str):
                 tables.append(Path(beside(job.parent, named)))
@@ -24,16 +24,18 @@ def tables_of(job: Path | None, readings: Path | None) -> list[Path]:
 
 
 def check_destinations(paths: Mapping[str, Path | None], tables: Iterable[Path] = ()) -> None:
-    """`paths` are by suffix. A workbook of results must not take the place of one of readings."""
-    taken = dict.fromkeys(tables, "this is the job's table of readings")
+    """Refuse outputs that would overwrite `tables` or each other. `paths` is keyed by file suffix."""
+    taken = dict.fromkeys(tables, msg("this is the job's table of readings"))
     for suffix, path in paths.items():
         if path is None:
             continue
         for other, problem in taken.items():
             if _same(path, other):
-                raise InputError(problem, msg("Choose another name"), file=str(path), code="destinations")
+                raise InputError(
+                    problem, msg("Choose another name"), file=str(path), code="output-file-conflict"
+                )
         refuse_other_content(path, suffix)
-        taken[path] = "two outputs would go to this file"
+        taken[path] = msg("two outputs would go to this file")
 
 
 def _same(one: Path, other: Path) -> bool:

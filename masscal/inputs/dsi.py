@@ -24,7 +24,7 @@ _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 
 @dataclass(frozen=True)
 class Mass:
-    """`uncertainty` is expanded if there is a `k`, and else standard."""
+    """A mass with its uncertainty, which is expanded if `k` is set, and otherwise standard."""
 
     value: Quantity
     uncertainty: Quantity | None = None
@@ -32,7 +32,7 @@ class Mass:
 
 
 def mass_of(quantity: Element) -> Mass:
-    """Of a si:real, a si:realListXMLList of one value, or a si:hybrid of either."""
+    """Read a si:real, a si:realListXMLList of one value, or a si:hybrid of either."""
     holder = quantity.find("si:hybrid", NAMESPACES)
     members = [
         member
@@ -42,18 +42,20 @@ def mass_of(quantity: Element) -> Mass:
     if not members:
         forms = ", ".join(each.tag.rpartition("}")[2] for each in quantity)
         raise InputError(
-            msg("a quantity given as {forms} cannot be read", forms=quoted(forms)),
-            msg("Ask for a si:real"),
-            code="quantity-given-cannot",
+            msg("a quantity of type {types} cannot be read", types=quoted(forms)),
+            msg("Ask for a certificate that uses si:real"),
+            code="dsi-type-unsupported",
         )
     real = next((each for each in members if _part(each, "unit") in _UNITS), None)
     if real is None:
-        problem = msg("{members} is not a D-SI unit of mass", members=quoted(_part(members[0], "unit")))
-        raise InputError(problem, msg("Ask for one of {units}", units=", ".join(_UNITS)), code="not-d-si")
+        problem = msg("{unit} is not a D-SI unit of mass", unit=quoted(_part(members[0], "unit")))
+        raise InputError(
+            problem, msg("Ask for one of {units}", units=", ".join(_UNITS)), code="dsi-unit-not-mass"
+        )
     unit, value = _UNITS[_part(real, "unit")], _number(real, "value")
     if value is None:
         raise InputError(
-            msg("a quantity has no value"), msg("Ask for a corrected certificate"), code="quantity-no-value"
+            msg("a quantity has no value"), msg("Ask for a corrected certificate"), code="dsi-no-value"
         )
     size, k = _number(real, "valueExpandedMU", "uncertainty"), None
     if size is None:
@@ -62,13 +64,13 @@ def mass_of(quantity: Element) -> Mass:
         raise InputError(
             msg("U has no coverage factor from 1 to 15"),
             msg("Ask for a corrected certificate"),
-            code="u-no-coverage",
+            code="dsi-invalid-coverage-factor",
         )
     if size is not None and size <= 0:
         raise InputError(
             msg("an uncertainty must be above zero"),
             msg("Ask for a corrected certificate"),
-            code="uncertainty-must-above",
+            code="uncertainty-not-positive",
         )
     return Mass(Quantity(value, unit), None if size is None else Quantity(size, unit), k)
 
@@ -78,9 +80,9 @@ def _part(real: Element, *names: str) -> str:
     found = [(each.text or "").strip() for path in paths for each in real.findall(path, NAMESPACES)]
     if len(found) > 1 or (found and len(found[0].split()) > 1):
         raise InputError(
-            msg("a quantity has several of si:{names}", names=names[0]),
+            msg("a quantity has more than one si:{element}", element=names[0]),
             msg("Ask for one result for each weight"),
-            code="quantity-several-si",
+            code="dsi-several-values",
         )
     return found[0] if found else ""
 
@@ -90,8 +92,8 @@ def _number(real: Element, *names: str) -> Decimal | None:
         return None
     if not _NUMBER.fullmatch(written):
         raise InputError(
-            msg("{written} is not a D-SI number", written=quoted(written)),
+            msg("{text} is not a D-SI number", text=quoted(written)),
             msg("Ask for a corrected certificate"),
-            code="not-d-si-number",
+            code="dsi-invalid-number",
         )
     return parse_number(written)

@@ -1,11 +1,11 @@
-"""From the tables that every job file shares to frozen inputs, and the files that a job names."""
+"""Converts the tables that all job files share to inputs of the calculation, and resolves file paths."""
 
 import os
 from collections.abc import Iterable
 from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
 from masscal.core.errors import InputError, located, quoted, suggest
 from masscal.core.translation import msg
@@ -15,10 +15,6 @@ from masscal.inputs.tolerances import Tolerances
 from masscal.metrology import classes
 from masscal.metrology.weighing import SENSORS, Air, Particulars, Standard
 
-if TYPE_CHECKING:
-    pass
-
-
 StrPath = str | os.PathLike[str]
 Named = TypeVar("Named", schema.ComparatorTable, schema.StandardTable, schema.WeightTable)
 MAX_LOGO_BYTES = 5_000_000
@@ -27,7 +23,7 @@ MAX_LOGO_BYTES = 5_000_000
 def readings_of(
     path: StrPath, job: schema.JobTable, readings: StrPath | None, sheet: str | None
 ) -> tuple[StrPath | None, str | None]:
-    """The table and sheet that were asked for, or else the job's own, or else what `weigh` left."""
+    """The readings file and sheet: those passed, else the job's own, else the file that `weigh` wrote."""
     if readings is None and job.readings:
         return beside(Path(path).parent, job.readings), sheet or job.sheet or None
     if readings is None and usual_readings(path).is_file():
@@ -41,25 +37,27 @@ def usual_readings(job: StrPath, kind: str = "readings") -> Path:
 
 
 def beside(folder: Path, written: str) -> Path:
-    """A path in a job file, which may have been written on Windows."""
+    """Resolve a path in a job file against its folder. Windows backslashes are accepted."""
     return folder / written.replace("\\", "/")
 
 
 def by_id(tables: Iterable[Named], key: str) -> dict[str, Named]:
+    """Index tables by id, and refuse a duplicate. `key` names their TOML array in the error."""
     found: dict[str, Named] = {}
     for table in tables:
         if found.setdefault(table.id, table) is not table:
-            mend = msg('Give each an id of its own, such as "200 g" and "200 g*"')
+            mend = msg('Use a different id for each, such as "200 g" and "200 g*"')
             raise InputError(
-                msg("the id {table} is used twice", table=quoted(table.id)),
+                msg("the id {id} is used twice", id=quoted(table.id)),
                 mend,
                 place=f"[[{key}]]",
-                code="jobfile-id-used-twice",
+                code="duplicate-id",
             )
     return found
 
 
 def air_of(table: schema.AirTable) -> Air:
+    """The air of a job, with sensor corrections applied: a density or all three sensors, never both."""
     given: dict[str, schema.Sensor] = {name: getattr(table, name) for name in (*SENSORS, "density")}
     corrected = {
         name: replace(sensor.stated, value=sensor.stated.value + sensor.correction)
@@ -71,25 +69,26 @@ def air_of(table: schema.AirTable) -> Air:
         if corrected and density:
             raise InputError(
                 msg("the air is given twice"),
-                msg("Keep density, or temperature, pressure and humidity"),
+                msg("Enter either density, or temperature, pressure and humidity"),
                 code="air-given-twice",
             )
         if (corrected or table.co2) and (lacking := [name for name in SENSORS if name not in corrected]):
             raise InputError(
-                msg("{lacking} is missing", lacking=lacking[0]),
-                msg("Give temperature, pressure and humidity together"),
-                code="jobfile-missing",
+                msg("{key} is missing", key=lacking[0]),
+                msg("Enter temperature, pressure and humidity together"),
+                code="air-incomplete",
             )
     return Air(sensors=corrected, co2=table.co2, density=density, altitude=table.altitude)
 
 
 def piece_of(table: schema.PieceTable, tolerances: Tolerances) -> dict[str, Any]:
+    """The keyword arguments of `Piece`. An unknown material is refused unless a density is stated."""
     if table.material and table.density is None and classes.find_alloy(table.material) is None:
-        mend = msg("{suggestion}; or give its density", suggestion=suggest(table.material, classes.alloys()))
+        mend = msg("{suggestion}; or enter its density", suggestion=suggest(table.material, classes.alloys()))
         raise InputError(
             msg("the density of the material {material} is not known", material=quoted(table.material)),
             mend,
-            code="density-material-not",
+            code="unknown-material",
         )
     return {
         "id": table.id,
@@ -103,11 +102,12 @@ def piece_of(table: schema.PieceTable, tolerances: Tolerances) -> dict[str, Any]
 
 
 def standard_of(table: schema.StandardTable, tolerances: Tolerances) -> Standard:
+    """Build a standard, with its known drift added to the certified error."""
     with located(place=f"[[standards]] {quoted(table.id)}"):
         if abs(table.error.value) > float(table.nominal.base) / 2:
-            mend = msg("Give the certified value minus the nominal value, and check its unit")
+            mend = msg("Enter the certified value minus the nominal value, and check its unit")
             raise InputError(
-                msg("its error is more than half its nominal value"), mend, code="error-more-half"
+                msg("its error is more than half its nominal value"), mend, code="error-too-large"
             )
         own = schema.StandardTable.model_fields.keys() - schema.PieceTable.model_fields.keys()
         stated = {name: getattr(table, name) for name in own if name not in ("drift", "check", "check_sd")}
@@ -117,19 +117,21 @@ def standard_of(table: schema.StandardTable, tolerances: Tolerances) -> Standard
 
 
 def scope_of(lines: Iterable[schema.ScopeLine]) -> dict[Decimal, float]:
+    """The CMC, an expanded uncertainty in mg, by nominal value in mg."""
     scope: dict[Decimal, float] = {}
     for line in lines:
         if scope.setdefault(line.nominal.base, line.U) != line.U:
             raise InputError(
-                msg("{nominal} has two different U", nominal=line.nominal),
-                msg("Keep one"),
+                msg("{nominal} has two different values of U", nominal=line.nominal),
+                msg("Delete one of them"),
                 place="[[scope]]",
-                code="two-different-u",
+                code="duplicate-scope-line",
             )
     return scope
 
 
 def particulars_of(form: schema.AnyJobFile, folder: Path) -> Particulars:
+    """Collect the certificate's administrative data. The logo is read relative to `folder`."""
     laboratory = form.laboratory
     of_the_job = (
         "client",

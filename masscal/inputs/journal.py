@@ -1,4 +1,4 @@
-"""The file that `weigh` writes. It only grows, and each row is on the disk before the call returns."""
+"""The append-only CSV file that `weigh` writes. Each row is on disk before the call returns."""
 
 import csv
 import io
@@ -11,7 +11,7 @@ from masscal.core.errors import InputError
 from masscal.core.translation import msg
 from masscal.inputs.output import sync_folder, try_lock, unwritable
 
-# The source stands last: a row that does not end in one was cut short.
+# The source is the last field, so a row without one was truncated.
 FIELDS = (
     *("weight", "cycle", "load", "reading [mg]", "time"),
     *("temperature [°C]", "pressure [hPa]", "humidity [%]", "excluded", "adjustment"),
@@ -26,11 +26,12 @@ _FORMULA = ("=", "+", "-", "@", "'")
 
 
 def is_journal(data: bytes) -> bool:
+    """Whether the content starts with the exact header that `weigh` writes."""
     return data.startswith((_HEADER, _HEADER[:-1] + b"\r\n"))
 
 
 def without_torn_rows(data: bytes) -> bytes:
-    """A row that a power cut left unfinished becomes an empty one: its number may have lost digits."""
+    """Blank the rows that a power cut truncated, since their readings may have lost digits."""
     if not is_journal(data):
         return data
     *lines, last = data.split(b"\n")
@@ -44,11 +45,12 @@ def _is_whole(line: bytes) -> bool:
 
 
 def unguarded(text: str) -> str:
-    """Text as it was before the apostrophe that keeps a spreadsheet from running it."""
+    """Remove the leading apostrophe that stops a spreadsheet from running a text as a formula."""
     return text[1:] if text[:1] == "'" and text[1:2] in _FORMULA else text
 
 
 def line_of(row: Mapping[str, str]) -> bytes:
+    """One CSV line. Text that a spreadsheet would run as a formula is escaped."""
     cells = {**row}
     for name in _TEXT:
         text = " ".join("".join(c if c.isprintable() else " " for c in row.get(name, "")).split())
@@ -59,17 +61,19 @@ def line_of(row: Mapping[str, str]) -> bytes:
 
 
 def content_of(rows: Iterable[Mapping[str, str]]) -> bytes:
+    """A complete journal file: the header, then these rows."""
     return b"".join([_HEADER, *map(line_of, rows)])
 
 
 def rows_of(data: bytes) -> Iterator[dict[str, str]]:
+    """Parse a journal into rows keyed by FIELDS, skipping truncated ones."""
     text = without_torn_rows(data).decode(errors="replace")
     for row in csv.DictReader(io.StringIO(text), restval=""):
         yield {name: unguarded(row[name]) if name in _TEXT else row[name] for name in FIELDS}
 
 
 class Journal:
-    """Holds the file's lock until it is closed, or the process ends."""
+    """An open journal file, locked until it is closed or the process ends."""
 
     def __init__(self, path: Path) -> None:
         self.path = path
@@ -92,15 +96,22 @@ class Journal:
         self._file.close()
 
     def content(self) -> bytes:
+        """The whole file, including the header and any truncated rows."""
         self._file.seek(0)
         return self._file.readall()
 
     def append(self, row: Mapping[str, str]) -> None:
+        """Write one row and flush it to disk. A failure quotes the reading, so that it can be noted down."""
         try:
             self._write(line_of(row))
         except InputError as error:
             if row.get("digits"):
-                error.problem += f", so the reading {row['digits']} {row['unit']} is not stored"
+                error.problem = msg(
+                    "{problem}, so the reading {digits} {unit} is not stored",
+                    problem=error.problem,
+                    digits=row["digits"],
+                    unit=row["unit"],
+                )
             raise
 
     def _begin(self) -> None:
@@ -110,10 +121,10 @@ class Journal:
             sync_folder(self.path.parent)
         elif not is_journal(data):
             raise InputError(
-                msg("the file exists, and is not one that `weigh` wrote, so it is left as it is"),
+                msg("the file exists and was not written by `weigh`, so it is left unchanged"),
                 msg("Name a new file with --readings"),
                 file=str(self.path),
-                code="file-exists-not",
+                code="not-a-readings-file",
             )
         elif last := data.rpartition(b"\n")[2]:
             self._write(b"\n" if _is_whole(last) else _TORN + b"\n")
@@ -133,5 +144,5 @@ class Journal:
                 msg("another run is writing to this file"),
                 mend,
                 file=str(self.path),
-                code="another-run-writing",
+                code="readings-file-locked",
             )

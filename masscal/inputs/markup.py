@@ -1,4 +1,4 @@
-"""XML from outside, as a tree of bounded size. Nothing that it refers to is ever opened."""
+"""Parsing of untrusted XML, with size limits and no access to external resources."""
 
 from typing import NoReturn
 from xml.etree.ElementTree import Element, TreeBuilder
@@ -10,16 +10,16 @@ from masscal.core.translation import msg
 MAX_BYTES = 10_000_000
 MAX_DEPTH = 60
 MAX_ELEMENTS = 200_000
-_ORIGINAL = msg("Ask its issuer for a plain XML file")
+_ASK_FOR_PLAIN_XML = msg("Ask its issuer for a plain XML file")
 
 
 def parse_xml(content: bytes) -> Element:
-    """Tags are "{namespace}name"."""
+    """The root element, with tags as "{namespace}name". DOCTYPE and XInclude are refused."""
     if len(content) > MAX_BYTES:
         raise InputError(
             msg("the file is larger than the limit of 10 MB"),
             msg("Check that it is the right file"),
-            code="file-larger-limit",
+            code="file-too-large",
         )
     builder, parser = TreeBuilder(), expat.ParserCreate(namespace_separator="}")
     depth = count = 0
@@ -33,10 +33,10 @@ def parse_xml(content: bytes) -> Element:
                 max_depth=MAX_DEPTH,
                 max_elements=MAX_ELEMENTS,
             )
-            raise InputError(problem, msg("Check that it is the right file"), code="xml-more-levels")
+            raise InputError(problem, msg("Check that it is the right file"), code="xml-too-complex")
         if name.startswith("http://www.w3.org/2001/XInclude}"):
             raise InputError(
-                msg("the XML includes another file (XInclude)"), _ORIGINAL, code="xml-includes-another"
+                msg("the XML includes another file (XInclude)"), _ASK_FOR_PLAIN_XML, code="xml-xinclude"
             )
         builder.start("{" + name if "}" in name else name, attributes)
 
@@ -48,8 +48,8 @@ def parse_xml(content: bytes) -> Element:
     def refuse(*_: object) -> NoReturn:
         raise InputError(
             msg("the XML has a DOCTYPE, which could bring in entities or other files"),
-            _ORIGINAL,
-            code="xml-doctype-bring",
+            _ASK_FOR_PLAIN_XML,
+            code="xml-doctype",
         )
 
     # Called once the text is decoded, whatever its encoding, and before any declaration is read.
@@ -59,15 +59,17 @@ def parse_xml(content: bytes) -> Element:
     try:
         parser.Parse(content, True)
     except expat.ExpatError as error:
-        problem = msg("this is not well-formed XML ({code})", code=expat.ErrorString(error.code))
+        problem = msg("this is not well-formed XML ({reason})", reason=expat.ErrorString(error.code))
         raise InputError(
             problem,
             msg("Use the XML file as it was issued"),
-            place=msg("line {lineno}", lineno=error.lineno),
-            code="not-well-formed",
+            place=msg("line {line}", line=error.lineno),
+            code="xml-malformed",
         ) from None
     except (LookupError, ValueError):
         raise InputError(
-            msg("the XML's encoding cannot be read"), msg("Ask for it in UTF-8"), code="xml-encoding-cannot"
+            msg("the XML's encoding cannot be read"),
+            msg("Ask for it in UTF-8"),
+            code="xml-encoding-unsupported",
         ) from None
     return builder.close()

@@ -1,4 +1,4 @@
-"""Write a file whole or not at all."""
+"""Atomic file writes and file locks."""
 
 import os
 import sys
@@ -11,17 +11,18 @@ from masscal.core.translation import msg
 
 
 def write_whole(path: str | os.PathLike[str], content: bytes, *, overwrite: bool = True) -> None:
+    """Atomic write by rename: after a crash the file is either complete or unchanged."""
     target = Path(path)
     if target.is_dir():
         raise InputError(
-            msg("this is a folder"), msg("Name a file inside it"), file=os.fspath(path), code="output-folder"
+            msg("this is a folder"), msg("Name a file inside it"), file=os.fspath(path), code="path-is-folder"
         )
     if not overwrite and os.path.lexists(target):
         raise InputError(
             msg("the file exists already"),
             msg("Choose another name"),
             file=os.fspath(path),
-            code="file-exists-already",
+            code="file-exists",
         )
     scratch = target.with_name(f".masscal-{os.urandom(6).hex()}.part")
     try:
@@ -39,7 +40,7 @@ def write_whole(path: str | os.PathLike[str], content: bytes, *, overwrite: bool
 
 
 def sync_folder(folder: Path) -> None:
-    """A new file survives a power cut only once its folder is on the disk too."""
+    """Flush a folder to disk, so that a new file in it survives a power cut."""
     with suppress(OSError):  # Windows and some network drives cannot sync a folder
         descriptor = os.open(folder, os.O_RDONLY)
         try:
@@ -49,7 +50,7 @@ def sync_folder(folder: Path) -> None:
 
 
 def try_lock(file: IO[bytes]) -> bool:
-    """The lock ends when the file is closed, or the process ends."""
+    """Take an exclusive lock without waiting. It lasts until the file is closed or the process ends."""
     try:
         if sys.platform == "win32":
             import msvcrt
@@ -66,21 +67,25 @@ def try_lock(file: IO[bytes]) -> bool:
 
 
 def unwritable(path: str | os.PathLike[str], error: OSError) -> InputError:
+    """The error to raise for a failed write, with the operating system's reason."""
     return InputError(
-        msg("the file cannot be written ({strerror})", strerror=error.strerror),
-        msg("Check that its folder exists and has room, and that no other program holds it open"),
+        msg("the file cannot be written ({reason})", reason=error.strerror),
+        msg(
+            "Check that its folder exists, that the disk is not full, and that no other program "
+            "has the file open"
+        ),
         file=os.fspath(path),
-        code="file-cannot-written",
+        code="file-not-writable",
     )
 
 
 def refuse_other_content(path: Path | None, suffix: str) -> None:
-    """A slip such as --pdf readings.csv must not cost the readings."""
+    """Refuse to overwrite a file of another type, as in the mistake `--pdf readings.csv`."""
     if path and path.is_file() and path.suffix.casefold() != suffix and path.stat().st_size:
-        problem = msg("this file exists and is not a {suffix}", suffix=suffix[1:].upper())
+        problem = msg("this file exists and is not a {format} file", format=suffix[1:].upper())
         raise InputError(
             problem,
-            msg("Give a name that ends in {suffix}", suffix=suffix),
+            msg("Use a name that ends in {suffix}", suffix=suffix),
             file=str(path),
-            code="output-file-exists-not",
+            code="would-overwrite-other-file",
         )

@@ -1,4 +1,4 @@
-"""What a value can be in a mass laboratory. Outside these ranges it is a slip or a wrong unit."""
+"""Plausible ranges in a mass laboratory. A value outside them is a typing error or has the wrong unit."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -14,7 +14,7 @@ _allows: ContextVar[Callable[[InputError], bool]] = ContextVar("allows", default
 
 
 def refuse(error: InputError) -> None:
-    """Raise this for a value beyond a limit of plausibility, unless the record holds that value already."""
+    """Raise the error of an implausible value, unless the limits are lifted for stored data."""
     if not _allows.get()(error):
         raise error
 
@@ -30,14 +30,14 @@ def _allowing(allows: Callable[[InputError], bool]) -> Iterator[None]:
 
 @contextmanager
 def lifted() -> Iterator[None]:
-    """For reading what is stored. It met the limits of its day, and a later version may tighten them."""
+    """Switch the limits off to read stored data, which may predate a tighter limit."""
     with _allowing(lambda _: True):
         yield
 
 
 @contextmanager
 def lifted_for(load: Callable[[], object]) -> Iterator[None]:
-    """For a revision: the values that `load` reads may stay, and only new ones must meet the limits."""
+    """For a revision: accept the values that `load` reads, and check only new ones against the limits."""
     stored: set[tuple[object, ...]] = set()
 
     def collect(error: InputError) -> bool:
@@ -53,6 +53,8 @@ def lifted_for(load: Callable[[], object]) -> Iterator[None]:
 
 @dataclass(frozen=True)
 class Range:
+    """Inclusive limits in the base unit of `kind`. `what` and `example` appear in the error."""
+
     what: str
     kind: QuantityKind
     low: float
@@ -60,7 +62,7 @@ class Range:
     example: str
 
     def check(self, quantity: Quantity) -> float:
-        """The value in the base unit."""
+        """Return the value in the base unit, or refuse it as implausible."""
         value = float(quantity.base)
         if not self.low <= value <= self.high:
             mend = msg('Check the number and the unit: a usual value is "{example}"', example=self.example)
@@ -68,7 +70,7 @@ class Range:
                 InputError(
                     msg("{quantity} is not a plausible {what}", quantity=quantity, what=self.what),
                     mend,
-                    code="not-plausible",
+                    code="implausible-value",
                 )
             )
         return value
@@ -76,14 +78,14 @@ class Range:
 
 # 1 % and below is refused, because it is how a fraction (0.5 for 50 %) looks.
 AIR = {
-    "temperature": Range("air temperature", units.TEMPERATURE, -10, 50, "20.5 °C"),
-    "pressure": Range("air pressure", units.PRESSURE, 500, 1150, "1010 hPa"),
-    "humidity": Range("relative humidity", units.HUMIDITY, 1.001, 100, "50 %"),
-    "density": Range("air density", units.DENSITY, 0.6, 1.45, "1.2 kg/m3"),
+    "temperature": Range(msg("air temperature"), units.TEMPERATURE, -10, 50, "20.5 °C"),
+    "pressure": Range(msg("air pressure"), units.PRESSURE, 500, 1150, "1010 hPa"),
+    "humidity": Range(msg("relative humidity"), units.HUMIDITY, 1.001, 100, "50 %"),
+    "density": Range(msg("air density"), units.DENSITY, 0.6, 1.45, "1.2 kg/m3"),
 }
-BODY_DENSITY = Range("density of a weight", units.DENSITY, 500, 23_000, "7950 kg/m3")
-CO2 = Range("carbon dioxide content", units.FRACTION, 0, 0.01, "400 ppm")
-ALTITUDE = Range("altitude", units.LENGTH, -500, 5500, "250 m")
-AIR_BAND = Range("band of air density", units.FRACTION, 0.002, 0.5, "5 %")
-HEIGHT = Range("height of a centre of mass", units.LENGTH, 0, 2, "19.5 mm")
-NOMINAL = Range("nominal value", units.MASS, 1e-3, 1e12, "100 g")
+BODY_DENSITY = Range(msg("density of a weight"), units.DENSITY, 500, 23_000, "7950 kg/m3")
+CO2 = Range(msg("carbon dioxide content"), units.FRACTION, 0, 0.01, "400 ppm")
+ALTITUDE = Range(msg("altitude"), units.LENGTH, -500, 5500, "250 m")
+AIR_BAND = Range(msg("band of air density"), units.FRACTION, 0.002, 0.5, "5 %")
+HEIGHT = Range(msg("height of a centre of mass"), units.LENGTH, 0, 2, "19.5 mm")
+NOMINAL = Range(msg("nominal value"), units.MASS, 1e-3, 1e12, "100 g")

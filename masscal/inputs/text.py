@@ -1,4 +1,4 @@
-"""The bytes of a user's file, and their text in whichever encoding it was saved."""
+"""Reading a user's file, and detecting its text encoding."""
 
 import codecs
 import os
@@ -58,7 +58,7 @@ def read_bytes(path: str | os.PathLike[str], limit: int) -> bytes:
                 msg("this is a folder, not a file"),
                 msg("Name a file inside it"),
                 file=name,
-                code="folder-not-file",
+                code="path-is-folder",
             )
         with file.open("rb") as stream:
             # A pipe has no size, so the read is bounded too.
@@ -66,23 +66,31 @@ def read_bytes(path: str | os.PathLike[str], limit: int) -> bytes:
                 return data
     except (FileNotFoundError, NotADirectoryError, ValueError):
         raise InputError(
-            msg("there is no such file"), msg("Check the name and the folder"), file=name, code="no-such-file"
+            msg("there is no such file"),
+            msg("Check the name and the folder"),
+            file=name,
+            code="file-not-found",
         ) from None
     except PermissionError:
         mend = msg("Close it in any other program, and check that you have permission to read it")
-        raise InputError(msg("the file may not be read"), mend, file=name, code="file-may-not") from None
-    except OSError as error:
-        problem = msg("the file cannot be read ({strerror})", strerror=error.strerror)
         raise InputError(
-            problem, msg("Check the name and the drive"), file=name, code="file-cannot-read"
+            msg("you are not permitted to read this file, or it is locked"),
+            mend,
+            file=name,
+            code="file-access-denied",
         ) from None
-    size = f"{limit / 1e6:.3g} MB" if limit >= 1e6 else f"{limit} bytes"
+    except OSError as error:
+        problem = msg("the file cannot be read ({reason})", reason=error.strerror)
+        raise InputError(
+            problem, msg("Check the name and the drive"), file=name, code="file-not-readable"
+        ) from None
+    size = msg("{size:.3g} MB", size=limit / 1e6) if limit >= 1e6 else msg("{size} bytes", size=limit)
     mend = msg("Check that it is the right file, or split it")
     raise InputError(
         msg("the file is larger than the limit of {size}", size=size),
         mend,
         file=name,
-        code="text-file-larger-limit",
+        code="file-too-large",
     )
 
 
@@ -94,9 +102,9 @@ def decode(data: bytes) -> str:
     except UnicodeDecodeError:
         if declared:
             problem = msg(
-                "the file begins as {declared} text but is damaged or cut short", declared=declared.upper()
+                "the file begins as {encoding} text but is damaged or cut short", encoding=declared.upper()
             )
-            raise InputError(problem, msg("Save it again as UTF-8"), code="file-begins-text") from None
+            raise InputError(problem, msg("Save it again as UTF-8"), code="text-damaged") from None
         text = _legacy_text(data)
     text = text.lstrip("\ufeff").rstrip("\x1a")  # DOS programs end a file with Ctrl-Z
     if control := _CONTROL.search(text):
@@ -107,7 +115,7 @@ def decode(data: bytes) -> str:
             control=ord(control[0]),
         )
         raise InputError(
-            problem, msg("Check that it is the right file, and save it as UTF-8 text"), code="file-not-plain"
+            problem, msg("Check that it is the right file, and save it as UTF-8 text"), code="not-plain-text"
         )
     return unicodedata.normalize("NFC", text)
 
@@ -144,7 +152,7 @@ def _western_page(data: bytes) -> str:
                     line=line,
                 ),
                 msg('Save the file as UTF-8 (in Excel, "CSV UTF-8"), or a table as XLSX'),
-                code="line-neither-utf",
+                code="encoding-unsupported",
             )
     return code_page
 

@@ -20,6 +20,8 @@ def _key(name: str) -> str:
 
 
 class Tolerances:
+    """Looks classes up by name, ignoring case and spaces. Table files are read relative to `folder`."""
+
     def __init__(self, tables: Sequence[ToleranceTable], folder: Path) -> None:
         self._known = {_key(name): tolerance for name, tolerance in r111_tolerances().items()}
         self.findings: list[Finding] = []  # on how the files of the laboratory's own tables were read
@@ -28,17 +30,18 @@ class Tolerances:
                 if _key(table.name) in self._known:
                     raise InputError(
                         msg("a class of this name exists already"),
-                        msg("Give yours a name of its own"),
-                        code="class-name-exists",
+                        msg("Choose another name"),
+                        code="duplicate-class",
                     )
                 self._known[_key(table.name)] = own_tolerance(table, folder, self.findings)
 
     def class_name(self, written: str | None) -> str | None:
-        """A class as its table spells it. That of a standard need not have a table."""
+        """The official spelling of a class. An unknown name is returned as written."""
         known = self._known.get(_key(written or ""))
         return known.name if known else written
 
     def of(self, weight: WeightTable) -> Tolerance | None:
+        """The weight's own `mpe` if it has one, else the table of its class; None if it has neither."""
         nominal, name = weight.nominal.base, weight.accuracy_class
         if weight.mpe:
             return Tolerance("", {nominal: _positive(weight.mpe)})
@@ -47,39 +50,36 @@ class Tolerances:
         tolerance = self._known.get(_key(name))
         if tolerance is None:
             names = [known.name for known in self._known.values()]
-            mend = msg(
-                "{suggestion}; or give its table under [[tolerances]]", suggestion=suggest(name, names)
-            )
-            raise InputError(
-                msg("there is no class {name}", name=quoted(name)), mend, code="tolerances-no-class"
-            )
+            mend = msg("{suggestion}; or add its table under [[tolerances]]", suggestion=suggest(name, names))
+            raise InputError(msg("there is no class {name}", name=quoted(name)), mend, code="unknown-class")
         if tolerance.name in r111_tolerances() and in_table_1(nominal) and nominal not in tolerance.mpe:
             problem = msg(
-                "OIML R111 has no weight of {nominal} in class {tolerance}",
+                "OIML R111 has no weight of {nominal} in class {accuracy_class}",
                 nominal=weight.nominal,
-                tolerance=tolerance.name,
+                accuracy_class=tolerance.name,
             )
             raise InputError(
                 problem,
-                msg("Correct the class or the nominal value, or give the weight its own mpe"),
-                code="oiml-r111-no",
+                msg("Correct the class or the nominal value, or enter an mpe for this weight"),
+                code="nominal-not-in-class",
             )
         return tolerance
 
 
 def own_tolerance(table: ToleranceTable, folder: Path, findings: list[Finding] | None = None) -> Tolerance:
+    """Read a laboratory's own MPE table. Doubts about its file are appended to `findings`."""
     mpe: dict[Decimal, Decimal] = {}
     for nominal, limit in _lines(table, folder, [] if findings is None else findings):
         if mpe.setdefault(nominal.base, limit) != limit:
             raise InputError(
                 msg("{nominal} has two different MPEs", nominal=nominal),
-                msg("Keep one"),
-                code="two-different-mpes",
+                msg("Delete one of them"),
+                code="duplicate-mpe",
             )
     if not mpe:
         raise InputError(
             msg("it has no MPE"),
-            msg('Give mpe = { "100 g" = "0.25 mg", … }, or table = "file.csv"'),
+            msg('Enter mpe = { "100 g" = "0.25 mg", … }, or table = "file.csv"'),
             code="no-mpe",
         )
     return Tolerance(table.name, mpe, table.source, table.uncertainty_ratio)
@@ -106,7 +106,7 @@ def _lines(
             nominal, cell = row.quantity("nominal"), row.quantity("mpe")
             if nominal is None:
                 raise row.error(
-                    "nominal", msg("the cell is empty"), msg("Give the nominal value"), code="cell-empty"
+                    "nominal", msg("the cell is empty"), msg("Enter the nominal value"), code="cell-empty"
                 )
             if cell:
                 with row.at("mpe"):
@@ -119,6 +119,6 @@ def _positive(mpe: Quantity) -> Decimal:
         raise InputError(
             msg("an MPE of {mpe} is not above zero", mpe=mpe),
             msg("Write it without a sign"),
-            code="mpe-not-above",
+            code="mpe-not-positive",
         )
     return mpe.base

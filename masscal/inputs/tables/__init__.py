@@ -1,4 +1,4 @@
-"""One reader for every table: CSV, TSV, XLSX, XLS and ODS, as laboratories keep them."""
+"""One reader for every table format: CSV, TSV, XLSX, XLS and ODS."""
 
 from masscal.inputs.tables.columns import Column
 from masscal.inputs.tables.reader import Table, read_table

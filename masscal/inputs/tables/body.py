@@ -56,7 +56,7 @@ def read_body(grid: Grid, search: HeaderSearch) -> tuple[Header, list[Record]]:
         if any(cell_at(cells, index) != "" for index in known) or (grid.separator and len(cells) == 1):
             records.append(record)
             if len(records) > MAX_ROWS:
-                raise past_limit(MAX_ROWS, "rows")
+                raise past_limit(MAX_ROWS, msg("rows"))
     if grid.separator == ",":
         commas.refuse_split_numbers(header, records)
     _refuse_other_units(header, records)
@@ -70,22 +70,25 @@ def _require_same(first: Header, again: Header, number: int) -> None:
     if meaning(first) != meaning(again):
         raise InputError(
             msg("this second header has other columns or units than the first"),
-            msg("Give both parts the same columns and units, or put them in separate files"),
+            msg("Use the same columns and units in both parts, or put them in separate files"),
             place=place(number),
-            code="second-header-other",
+            code="second-header-differs",
         )
 
 
 def _too_wide(number: int, last: Cell, separator: str) -> InputError:
     problem = msg(
-        "the row has more cells than the header, and {last} is in no column", last=quoted(shown(last))
+        "the row has more cells than the header, and {cell} is in no column", cell=quoted(shown(last))
     )
     if separator == ",":
-        problem += ": a decimal comma, or a comma in a text, splits its cell unless it is in quotes"
+        problem = msg(
+            "{problem}: a decimal comma, or a comma in a text, splits its cell unless it is in quotes",
+            problem=problem,
+        )
         mend = msg("Write decimal points, put such cells in quotes, or save the file with semicolons")
     else:
-        mend = msg("Give that column a header, or delete the extra cell")
-    return InputError(problem, mend, place=place(number), code="row-more-cells")
+        mend = msg("Add a header to that column, or delete the extra cell")
+    return InputError(problem, mend, place=place(number), code="row-too-long")
 
 
 def _refuse_other_units(header: Header, records: Sequence[Record]) -> None:
@@ -99,12 +102,12 @@ def _refuse_other_units(header: Header, records: Sequence[Record]) -> None:
                 if text and is_unit(text, kind) and unit_of(text, kind) != heading.unit:
                     raise InputError(
                         msg(
-                            "the unit is {text} here but {unit} in {written}",
-                            text=text,
-                            unit=heading.unit,
-                            written=quoted(heading.written),
+                            "the unit is {unit} here but {header_unit} in {header}",
+                            unit=text,
+                            header_unit=heading.unit,
+                            header=quoted(heading.written),
                         ),
                         msg("Write the unit in the same cell as the number, and delete this column"),
                         place=place(number, written),
-                        code="unit-but",
+                        code="unit-contradicts-header",
                     )

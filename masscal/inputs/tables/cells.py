@@ -7,14 +7,19 @@ from dataclasses import dataclass, field
 from datetime import date, time, timedelta
 from enum import Enum
 
+from masscal.core.translation import msg
+
 
 class BadCell(Enum):
     """A workbook cell that looks empty or zero to calamine, but is neither."""
 
-    ERROR = ("the cell holds an error such as #DIV/0! or #N/A", "Correct its formula, or type the value")
+    ERROR = (
+        msg("the cell contains an error such as #DIV/0! or #N/A"),
+        msg("Correct its formula, or type the value"),
+    )
     NO_VALUE = (
-        "the cell holds a formula with no stored value",
-        "Open the workbook in a spreadsheet program, recalculate it and save it, or type the value",
+        msg("the cell contains a formula with no stored value"),
+        msg("Open the workbook in a spreadsheet program, recalculate it and save it, or type the value"),
     )
 
 
@@ -51,26 +56,31 @@ class Grid:
 
 
 def trimmed(text: str) -> str:
+    """Strip outer spaces and zero-width characters, and normalise to NFC."""
     if text.isascii():
         return text.strip()
     return unicodedata.normalize("NFC", text.translate(_INVISIBLE)).strip()
 
 
 def unaccented(text: str) -> str:
+    """Remove accents, so that "écart" matches "ecart"."""
     if text.isascii():
         return text
     return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
 
 
 def looks_numeric(cell: Cell) -> bool:
+    """Whether a cell is a number, or a text that starts like one."""
     return _NUMERIC.match(cell) is not None if isinstance(cell, str) else isinstance(cell, int | float)
 
 
 def cell_at(cells: Sequence[Cell], index: int) -> Cell:
+    """The cell at an index, or "" beyond the end of a short row."""
     return cells[index] if index < len(cells) else ""
 
 
 def filled_width(cells: Sequence[Cell]) -> int:
+    """The number of cells up to the last one that is not empty."""
     width = len(cells)
     while width and cells[width - 1] == "":
         width -= 1

@@ -18,7 +18,7 @@ _NEAR = 0.8  # "presure" is near "pressure"; "data" is not near "date", nor "inc
 
 @dataclass(frozen=True)
 class Column:
-    """A column that a table may have. One that holds quantities has their `kind`."""
+    """A column that a table may have. `kind` is set if its cells are quantities with a unit."""
 
     name: str
     aliases: tuple[str, ...] = ()
@@ -27,6 +27,7 @@ class Column:
 
     @property
     def is_uncertainty(self) -> bool:
+        """Whether its name starts with the symbol u or U."""
         return self.name.split()[0] in ("u", "U")
 
 
@@ -37,6 +38,7 @@ def unit_of(text: str, kind: QuantityKind) -> str:
 
 
 def is_unit(text: str, kind: QuantityKind) -> bool:
+    """Whether `unit_of` accepts the text for this kind of quantity."""
     try:
         unit_of(text, kind)
     except InputError:
@@ -68,7 +70,7 @@ class Vocabulary:
         return self._exact.get(key) or self._folded.get(key.casefold())
 
     def match(self, cell: Cell) -> tuple[Column, str] | None:
-        """The column that a cell names, and what stands in the place of its unit."""
+        """The column that a header cell names and the text of its unit, or None if it is unknown."""
         if not isinstance(cell, str) or len(cell) > _LONGEST_HEADER:
             return None
         if unaccented(cell.lstrip("_")[:1]).casefold() not in self._first_letters:

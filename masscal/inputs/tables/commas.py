@@ -11,7 +11,7 @@ from masscal.core.translation import msg
 from masscal.inputs.tables.cells import Cell, Record, cell_at, filled_width, looks_numeric, shown
 from masscal.inputs.tables.header import Header, HeaderColumn, place
 
-_MEND = msg(
+_CORRECTION = msg(
     "Write decimal points (12.0 for a whole number), or save the file with semicolons between the columns"
 )
 
@@ -21,6 +21,7 @@ _NEVER_WHOLE = re.compile(r"[-−–]0,.*|.*,0\d.*")
 
 
 def refuse_split_numbers(header: Header, records: Sequence[Record]) -> None:
+    """Raise an error at the first row where two adjacent cells are probably one decimal number."""
     pointed = {
         heading.index: [len(cells) for _, cells in records if "." in shown(cell_at(cells, heading.index))]
         for heading in header.quantities
@@ -39,9 +40,9 @@ def refuse_split_numbers(header: Header, records: Sequence[Record]) -> None:
                     "file",
                     cells=quoted(_joined(cells, heading)),
                 ),
-                _MEND,
+                _CORRECTION,
                 place=place(number, heading.written),
-                code="may-number-decimal",
+                code="split-decimal-comma",
             )
 
 

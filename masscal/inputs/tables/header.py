@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from masscal.core.errors import InputError, located, quoted
 from masscal.core.findings import Finding, finding
-from masscal.core.translation import msg
+from masscal.core.translation import joined, msg
 from masscal.inputs.tables.cells import Cell, Record, cell_at, filled_width, looks_numeric, shown
 from masscal.inputs.tables.columns import Column, Vocabulary, is_unit, unit_of
 from masscal.inputs.tables.limits import MAX_COLUMNS, past_limit
@@ -13,7 +13,7 @@ from masscal.inputs.tables.limits import MAX_COLUMNS, past_limit
 
 @dataclass(frozen=True)
 class HeaderColumn:
-    """A known column as one file has it."""
+    """A known column in one file: its position, its header as written, and its unit."""
 
     column: Column
     index: int
@@ -23,6 +23,8 @@ class HeaderColumn:
 
 @dataclass(frozen=True)
 class Header:
+    """A header row. `layout` is the set of required columns that it has; `ignored` are unknown headers."""
+
     cells: Sequence[Cell]
     layout: tuple[str, ...]
     headings: dict[str, HeaderColumn]
@@ -30,15 +32,20 @@ class Header:
 
     @property
     def quantities(self) -> list[HeaderColumn]:
+        """The columns whose cells are numbers with a unit."""
         return [heading for heading in self.headings.values() if heading.column.kind]
 
 
-def place(number: int, written: str | None = None) -> str:
-    return f"row {number}" if written is None else f"row {number}, column {quoted(written)}"
+def place(number: int, written: str | None = None, sheet: str = "") -> str:
+    """The position of a row or cell for an error, such as 'row 3, column "mass"'."""
+    where = msg("row {row}", row=number)
+    if written is not None:
+        where = msg("row {row}, column {column}", row=number, column=quoted(written))
+    return joined(", ", (msg("sheet {sheet}", sheet=quoted(sheet)), where)) if sheet else where
 
 
 def listed_rows(numbers: Iterable[int]) -> str:
-    """Such as "3, 7–9"."""
+    """Row numbers as ranges, such as "3, 7–9"."""
     runs: list[list[int]] = []
     for number in sorted(set(numbers)):
         if runs and runs[-1][-1] == number - 1:
@@ -67,9 +74,11 @@ class HeaderSearch:
         self._closeness = (0, 0)
 
     def names(self, cells: Sequence[Cell]) -> set[str]:
+        """The names of the known columns among these cells."""
         return {match[0].name for cell in cells if cell != "" and (match := self.vocabulary.match(cell))}
 
     def layout(self, names: Collection[str]) -> tuple[str, ...] | None:
+        """The first layout whose columns are all among `names`, or None."""
         return next((layout for layout in self.layouts if all(name in names for name in layout)), None)
 
     def score(self, record: Record, sheet: str = "") -> int:
@@ -87,12 +96,15 @@ class HeaderSearch:
         return 0
 
     def failure(self) -> InputError:
-        wanted = "; or ".join(_listed(layout) for layout in self.layouts)
+        """The error for a file with no header, which says what the closest row lacks."""
+        wanted, *others = map(_listed, self.layouts)
+        for other in others:
+            wanted = msg("{first}; or {second}", first=wanted, second=other)
         if self._closest is None:
             return InputError(
-                msg("the file holds no table"),
-                msg("Write a header row with the columns {wanted}", wanted=wanted),
-                code="file-holds-no",
+                msg("the file contains no table"),
+                msg("Write a header row with the columns {columns}", columns=wanted),
+                code="no-table",
             )
         (number, cells), sheet = self._closest
         names = self.names(cells)
@@ -100,8 +112,8 @@ class HeaderSearch:
         lacking = [name for name in layout if name not in names]
         found = [shown(cell) for cell in cells]
         mend = msg(
-            "Name the columns {wanted}, with commas, semicolons or tabs between them in a text file",
-            wanted=wanted,
+            "Name the columns {columns}, with commas, semicolons or tabs between them in a text file",
+            columns=wanted,
         )
         for written in found:
             if not self.vocabulary.match(written) and (name := self.vocabulary.near_miss(written, [*names])):
@@ -118,14 +130,15 @@ class HeaderSearch:
                 lacking=_listed(lacking),
             ),
             mend,
-            place=(f"sheet {quoted(sheet)}, " if sheet else "") + place(number),
-            code="no-row-complete",
+            place=place(number, sheet=sheet),
+            code="header-incomplete",
         )
 
     def read(self, record: Record) -> Header:
+        """Parse a header row. A duplicate or apparently misspelt column is refused."""
         number, cells = record
         if filled_width(cells) > MAX_COLUMNS:
-            raise past_limit(MAX_COLUMNS, "columns")
+            raise past_limit(MAX_COLUMNS, msg("columns"))
         headings: dict[str, HeaderColumn] = {}
         ignored = []
         for index, cell in enumerate(cells):
@@ -140,7 +153,7 @@ class HeaderSearch:
                             written=quoted(first.written),
                         )
                         raise InputError(
-                            problem, msg("Delete or rename one of the two columns"), code="given-twice-first"
+                            problem, msg("Delete or rename one of the two columns"), code="duplicate-column"
                         )
                     unit = unit_of(unit, column.kind) if unit and column.kind else ""
                 headings[column.name] = HeaderColumn(column, index, written, unit)
@@ -151,16 +164,17 @@ class HeaderSearch:
                 raise InputError(
                     msg("this column is not known"),
                     msg(
-                        "Write {name} if that is what you mean, or else give it a quite different name",
+                        "Write {name} if that is what you mean, or else choose a clearly different name",
                         name=quoted(name),
                     ),
                     place=place(number, written),
-                    code="column-not-known",
+                    code="column-misspelt",
                 )
         return Header(cells, self.layout(headings) or (), headings, tuple(ignored))
 
 
 def is_units_row(header: Header, cells: Sequence[Cell]) -> bool:
+    """Whether the row has a unit, and no number, under the columns of quantities."""
     under = [(cell_at(cells, heading.index), heading.column.kind) for heading in header.quantities]
     if any(looks_numeric(cell) for cell, _ in under):
         return False
@@ -177,11 +191,13 @@ def with_units(header: Header, record: Record) -> Header:
             with located(place=place(number, heading.written)):
                 unit = unit_of(text, heading.column.kind)
                 if heading.unit not in ("", unit):
-                    problem = msg("the unit is {unit} here but {unit2} above", unit=unit, unit2=heading.unit)
+                    problem = msg(
+                        "the unit is {unit} here but {header_unit} above", unit=unit, header_unit=heading.unit
+                    )
                     raise InputError(
                         problem,
-                        msg("Give the column one unit, or write the unit in each cell"),
-                        code="unit-but-above",
+                        msg("Use one unit for the column, or write the unit in each cell"),
+                        code="unit-contradicts-header",
                     )
             headings[name] = replace(heading, unit=unit)
     return replace(header, headings=headings)

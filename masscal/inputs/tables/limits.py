@@ -17,9 +17,10 @@ MAX_WORKBOOK_CELLS = 4_000_000  # in the used ranges of the sheets, filled or no
 
 
 def past_limit(limit: int, what: str) -> InputError:
+    """The error for a table that exceeds a size limit. `what` is a translatable plural noun."""
     count = f"{limit:,}".replace(",", " ")
     return InputError(
         msg("there are more than {count} {what}, which is the limit", count=count, what=what),
         msg("Delete what lies outside the table, stray cells included, or split the file"),
-        code="more-limit",
+        code="table-too-large",
     )

@@ -10,10 +10,11 @@ from masscal.inputs.tables.cells import Cell
 
 _DOUBTFUL = re.compile(r"[+-]? ?[1-9]\d{0,2}([.,])\d{3}")
 _OTHER = {".": ",", ",": "."}
-_NAMES = {".": "point", ",": "comma"}
+_NAMES = {".": msg("point"), ",": msg("comma")}
 
 
 def is_doubtful(number: str) -> bool:
+    """Whether the mark could separate decimals or thousands, as in 1,013."""
     return _DOUBTFUL.fullmatch(number) is not None
 
 
@@ -27,7 +28,7 @@ def proven_marks(cells: Iterable[tuple[int, Cell]]) -> dict[str, str]:
             if marks and not is_doubtful(number):
                 # A mark that comes twice groups the digits.
                 mark = marks[-1] if marks.count(marks[-1]) == 1 else _OTHER[marks[-1]]
-                proofs.setdefault(mark, f"{quoted(cell)} in row {row}")
+                proofs.setdefault(mark, msg("{cell} in row {row}", cell=quoted(cell), row=row))
     return proofs
 
 
@@ -37,24 +38,24 @@ def require_decimal(number: str, proofs: Mapping[str, str], separator: str) -> N
     other = _OTHER[mark]
     whole = number.replace(mark, "")
     if other in proofs:
-        cause = f"{proofs[other]} has a decimal {_NAMES[other]}"
+        cause = msg("{example} has a decimal {mark}", example=proofs[other], mark=_NAMES[other])
         mend = msg(
-            "Write {whole} or {mark}, and use one decimal mark in the whole table",
+            "Write {whole} or {decimal}, and use one decimal mark in the whole table",
             whole=whole,
-            mark=number.replace(mark, other),
+            decimal=number.replace(mark, other),
         )
     elif mark == "," and mark not in proofs and separator != ";":
-        cause = "no other number in the table shows that the comma is the decimal mark"
-        mend = msg("Write {whole} or {mark}", whole=whole, mark=number.replace(mark, other))
+        cause = msg("no other number in the table shows that the comma is the decimal mark")
+        mend = msg("Write {whole} or {decimal}", whole=whole, decimal=number.replace(mark, other))
     else:
         return
     raise InputError(
         msg(
-            "the {names} in {number} could mark decimals or thousands: {cause}",
-            names=_NAMES[mark],
+            "the {mark} in {number} could mark decimals or thousands: {cause}",
+            mark=_NAMES[mark],
             number=quoted(number),
             cause=cause,
         ),
         mend,
-        code="mark-decimals-thousands",
+        code="ambiguous-decimal-mark",
     )

@@ -13,7 +13,7 @@ from masscal.inputs.tables.formats import appearance, delimited
 from masscal.inputs.tables.header import HeaderSearch, about_rows
 from masscal.inputs.tables.limits import MAX_FILE_BYTES
 from masscal.inputs.tables.rows import Row, TableContext
-from masscal.inputs.tables.summaries import sort_rows
+from masscal.inputs.tables.summaries import classify_rows
 from masscal.inputs.text import decode, read_bytes
 
 _WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
@@ -21,6 +21,8 @@ _WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 @dataclass(frozen=True)
 class Table:
+    """The data rows of one file or sheet. `layout` is the set of required columns that it matched."""
+
     file: str
     layout: tuple[str, ...]
     columns: tuple[str, ...]  # the known columns found, in file order
@@ -40,7 +42,7 @@ def read_table(
     content: bytes | None = None,
     names: Collection[str] = (),
 ) -> Table:
-    """Read the table under the first row that holds every column of one of the `layouts`.
+    """Read the table under the first row that has every column of one of the `layouts`.
 
     `day_first` settles dates that their column leaves in doubt. `sheet` names a sheet of a workbook.
     With `content`, the path only names the table in messages. `names` are those that the caller expects
@@ -58,7 +60,7 @@ def read_table(
             grid = delimited.read_grid(decode(data), search)
     with located(file=file, place=msg("sheet {sheet}", sheet=quoted(grid.sheet)) if grid.sheet else ""):
         header, records = read_body(grid, search)
-    found = sort_rows(header, records, grid.formats.aggregates, names)
+    found = classify_rows(header, records, grid.formats.aggregates, names)
     records = appearance.with_percentages(grid.formats, header, found.data)
     findings = (
         *about_rows("summary-rows-skipped", found.skipped),

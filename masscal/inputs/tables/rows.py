@@ -9,7 +9,7 @@ from functools import cached_property, lru_cache
 
 from masscal.core.errors import InputError, located, quoted
 from masscal.core.translation import msg
-from masscal.core.units import Quantity, QuantityKind, parse_number, parse_quantity, split_quantity
+from masscal.core.units import Quantity, QuantityKind, parse_number, parse_unit, split_quantity
 from masscal.inputs.tables.cells import BadCell, Cell, Record, cell_at, filled_width, shown
 from masscal.inputs.tables.header import Header, place
 from masscal.inputs.tables.marks import is_doubtful, proven_marks, require_decimal
@@ -39,6 +39,7 @@ class TableContext:
         return proven_marks(cell for name in names for cell in self._column(name))
 
     def marks(self, name: str) -> dict[str, str]:
+        """The decimal marks that the table's numbers prove for this column, each with an example."""
         # Other columns without a kind may hold names or dates, whose points prove nothing.
         if self.header.headings[name].column.kind:
             return self._quantity_marks
@@ -47,6 +48,7 @@ class TableContext:
         return self._marks[name]
 
     def order(self, name: str) -> DateOrder:
+        """The order of day and month that the dates of this column show."""
         if name not in self._orders:
             self._orders[name] = date_order({cell for _, cell in self._column(name)}, self.day_first)
         return self._orders[name]
@@ -54,10 +56,10 @@ class TableContext:
 
 @lru_cache(maxsize=256)
 def _cell_unit(text: str, kind: QuantityKind) -> str:
-    try:
-        return parse_quantity(f"1 {text}", kind).unit
-    except InputError as error:
-        raise InputError(error.problem.replace('"1 ', '"', 1), error.mend, code="rows") from None
+    if text == "Mg":
+        problem = msg("{text} could be milligrams or megagrams", text=quoted(text))
+        raise InputError(problem, msg('Write "mg" or "t"'), code="ambiguous-unit")
+    return parse_unit(text, kind)
 
 
 class Row:
@@ -79,7 +81,7 @@ class Row:
         return tuple(self._cells[: filled_width(self._cells)])
 
     def raw(self, name: str) -> Cell:
-        """The cell as it is, even if it holds an error."""
+        """The cell unconverted, even if it contains an error."""
         heading = self._source.header.headings.get(name)
         return cell_at(self._cells, heading.index) if heading else ""
 
@@ -102,11 +104,11 @@ class Row:
                 raise InputError(
                     msg("{cell} has no unit", cell=quoted(shown(cell))),
                     msg(
-                        'Add it to each cell or to the header, as in "{name} [{kind}]" if that is the one',
-                        name=name,
-                        kind=kind.base,
+                        'Add the unit to each cell or to the header, for example "{column} [{unit}]"',
+                        column=name,
+                        unit=kind.base,
                     ),
-                    code="rows-no-unit",
+                    code="unit-missing",
                 )
             return Quantity(number, _cell_unit(unit, kind) if unit else heading.unit, kind)
         except InputError:
@@ -128,7 +130,7 @@ class Row:
                 name,
                 msg("{cell} is not a plain number", cell=quoted(cell)),
                 msg("Write the number alone"),
-                code="not-plain-number",
+                code="unit-not-expected",
             )
         return number
 
@@ -148,13 +150,12 @@ class Row:
         return InputError(problem, mend, file=self._source.file, place=self._place(name), code=code)
 
     def at(self, name: str | None = None) -> AbstractContextManager[None]:
-        """Place any InputError that is raised inside at a cell, or with None at the whole row."""
+        """Give any InputError raised in the block the position of this cell, or with None of the row."""
         return located(file=self._source.file, place=self._place(name))
 
     def _place(self, name: str | None) -> str:
         heading = self._source.header.headings.get(name or "")
-        sheet = f"sheet {quoted(self._source.sheet)}, " if self._source.sheet else ""
-        return sheet + place(self.number, heading.written if heading else name)
+        return place(self.number, heading.written if heading else name, self._source.sheet)
 
     def _cell(self, name: str) -> Cell:
         cell = self.raw(name)
@@ -165,9 +166,11 @@ class Row:
     def _number(self, name: str, cell: Cell) -> tuple[Decimal, str]:
         """The number in a cell, and the text after it."""
         if isinstance(cell, date | time | timedelta):
-            problem = msg("the cell holds a date or a time ({cell}), not a number", cell=cell)
+            problem = msg("the cell contains a date or a time ({cell}), not a number", cell=cell)
             raise InputError(
-                problem, msg("Format the cell as a number, and type the value again"), code="cell-holds-date"
+                problem,
+                msg("Format the cell as a number, and type the value again"),
+                code="date-instead-of-number",
             )
         text = shown(cell)
         number, rest = split_quantity(text)
@@ -175,7 +178,7 @@ class Row:
             raise InputError(
                 msg("{text} is not a number", text=quoted(text)),
                 msg("Write one measured value in digits"),
-                code="not-number",
+                code="not-a-number",
             )
         if isinstance(cell, str) and is_doubtful(number):
             require_decimal(number, self._source.marks(name), self._source.separator)

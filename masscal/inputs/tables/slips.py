@@ -1,4 +1,4 @@
-"""Slips that a table of results shows by itself: rows pasted twice, another unit, a name spelt two ways."""
+"""Mistakes that a table of results reveals: rows pasted twice, a wrong unit, a name spelt two ways."""
 
 import math
 from collections import defaultdict
@@ -23,6 +23,7 @@ _LONGEST_GROUP = 60  # for the search of a repeated run, which is quadratic
 
 
 def with_values(rows: Iterable[Row], column: str) -> list[tuple[Row, Quantity]]:
+    """Each row with its quantity in `column`, leaving out rows where that cell is empty."""
     return [(row, value) for row in rows if (value := row.quantity(column)) is not None]
 
 
@@ -37,7 +38,10 @@ def _last_digit(exponent: int, unit: str) -> Decimal:
 
 
 def repeated_rows(groups: Collection[Group], *, refuse: bool) -> list[Finding]:
-    """A group holds the results of one day, operator or laboratory. Only a sure copy is ever refused."""
+    """Warn of rows that look pasted twice; with `refuse`, raise an error if that is all but certain.
+
+    A group is the results of one day, operator or laboratory.
+    """
     groups = [group for group in groups if group]
     values = [[value.base for _, value in group] for group in groups]
     spans = [
@@ -76,9 +80,11 @@ def repeated_rows(groups: Collection[Group], *, refuse: bool) -> list[Finding]:
     if refuse and math.prod(chances) < _REFUSE_BELOW and _is_block(pairs):
         raise min((copy for _, copy in pairs), key=lambda row: row.number).error(
             None,
-            msg("rows {again} repeat rows {originals}, as if pasted twice", again=again, originals=originals),
+            msg(
+                "rows {copies} repeat rows {originals}, as if pasted twice", copies=again, originals=originals
+            ),
             msg("Delete the copies; or if they are separate results, add a column that numbers the rows"),
-            code="rows-repeat-rows",
+            code="rows-pasted-twice",
         )
     return [finding("rows-repeated", rows=again, originals=originals)]
 
@@ -112,7 +118,7 @@ def _is_block(pairs: Sequence[tuple[Row, Row]]) -> bool:
 
 
 def other_units(rows: Sequence[Row], *columns: str) -> list[Finding]:
-    """Results of one subject. A number in g under a header in mg lies wholly below the others' last digit."""
+    """Warn of results of one subject that seem to be in another unit, such as g under a header in mg."""
     # A workbook stores 0.00 as 0, which says nothing of the last digit.
     results = [(row, value) for column in columns for row, value in with_values(rows, column) if value.number]
     if not results:
@@ -135,7 +141,7 @@ def other_units(rows: Sequence[Row], *columns: str) -> list[Finding]:
 
 
 def similar_names(groups: Iterable[Sequence[Row]], column: str) -> list[Finding]:
-    """A stray dot, space or accent makes a group of its own."""
+    """Warn of group names that differ only by a dot, a space or an accent."""
     alike = defaultdict(list)
     for first, *_ in groups:
         alike["".join(words_of(first.text(column)))].append(first.number)

@@ -52,7 +52,9 @@ class _Verdict(IntEnum):
 
 
 @dataclass(frozen=True)
-class Sorted:
+class ClassifiedRows:
+    """The data rows, and the numbers of the rows that are, or may be, summaries."""
+
     data: list[Record]  # with the doubtful rows
     skipped: list[int]
     doubtful: list[int]
@@ -111,11 +113,11 @@ def _decimals(cell: Cell) -> int:
     return len(match[1]) if (match := _DECIMALS.search(text)) else 0
 
 
-def sort_rows(
+def classify_rows(
     header: Header, records: list[Record], aggregates: Mapping[tuple[int, int], int], names: Collection[str]
-) -> Sorted:
-    """`aggregates` is that of the sheet's `Formats`. `names` are never taken for labels."""
-    table, found = _Table(header, records, aggregates, names), Sorted([], [], [])
+) -> ClassifiedRows:
+    """Separate data from summary rows. `aggregates` is from `Formats`; `names` are never labels."""
+    table, found = _Table(header, records, aggregates, names), ClassifiedRows([], [], [])
     for index, record in enumerate(records):
         verdict = table.judge(index)
         if verdict is _Verdict.SUMMARY:
@@ -125,7 +127,7 @@ def sort_rows(
         if verdict is _Verdict.DOUBTFUL:
             found.doubtful.append(record[0])
     # With no other rows, these are the results, each the mean of readings that are kept elsewhere.
-    return found if found.data else Sorted(records, [], [])
+    return found if found.data else ClassifiedRows(records, [], [])
 
 
 class _Table:

@@ -9,7 +9,6 @@ from masscal.core.errors import InputError, quoted
 from masscal.core.translation import msg
 from masscal.inputs.tables.cells import Cell, shown, unaccented
 
-_MEND = "Write it like 2026-03-12 or 2026-03-12 14:30"
 _MONTH_NAMES = (
     "january janvier", "february fevrier", "march mars", "april avril", "may mai", "june juin",
     "july juillet", "august aout", "september septembre", "october octobre", "november novembre",
@@ -49,7 +48,7 @@ class AmbiguousDate(InputError):
     """A date that reads two ways. `candidates` holds the day-first reading, then the month-first one."""
 
     def __init__(self, problem: str, mend: str, candidates: tuple[datetime, datetime]) -> None:
-        super().__init__(problem, mend)
+        super().__init__(problem, mend, code="ambiguous-date")
         self.candidates = candidates
 
 
@@ -63,6 +62,7 @@ class DateOrder:
 
 
 def date_order(cells: Iterable[Cell], default: bool | None) -> DateOrder:
+    """Infer whether a column's dates are day-first. `default` applies if no cell shows it."""
     proofs = set()
     dotted = False
     latest_day = 0
@@ -82,7 +82,7 @@ def date_order(cells: Iterable[Cell], default: bool | None) -> DateOrder:
 
 
 def parse_time(cell: Cell, order: DateOrder) -> datetime:
-    """The moment in a filled cell. A time of day alone falls on the date of `datetime.min`."""
+    """The date and time in a non-empty cell. A time of day alone gets the date of `datetime.min`."""
     if isinstance(cell, date) and order.half_converted and cell.day != cell.month:
         raise InputError(
             msg(
@@ -90,7 +90,7 @@ def parse_time(cell: Cell, order: DateOrder) -> datetime:
                 cell=cell,
             ),
             msg("Check the dates, and write them all with the year first"),
-            code="spreadsheet-may-swapped",
+            code="day-and-month-swapped",
         )
     if isinstance(cell, datetime):
         return cell
@@ -108,11 +108,11 @@ def parse_time(cell: Cell, order: DateOrder) -> datetime:
             return _in_order(text, match, moment, order)
         return datetime.combine(date.min if clock and not day else _date(day), moment)
     except (ValueError, KeyError):
-        mend = (
-            _MEND if isinstance(cell, str) else msg("Format the cell as a date, or w{mend}", mend=_MEND[1:])
-        )
+        mend = msg("Write it like 2026-03-12 or 2026-03-12 14:30")
+        if not isinstance(cell, str):
+            mend = msg("Format the cell as a date, or write it like 2026-03-12 or 2026-03-12 14:30")
         raise InputError(
-            msg("{text} is not a date or a time", text=quoted(text)), mend, code="not-date-time"
+            msg("{text} is not a date or a time", text=quoted(text)), mend, code="not-a-date-or-time"
         ) from None
 
 
@@ -179,12 +179,17 @@ def _in_order(text: str, match: re.Match[str], moment: time, order: DateOrder) -
     if order.day_first is not None:
         return read(order.day_first)
     one, other = read(True), read(False)
-    problem = msg("{text} could be {one} or {other}", text=quoted(text), one=one.date(), other=other.date())
+    problem = msg(
+        "{text} could be {day_first} or {month_first}",
+        text=quoted(text),
+        day_first=one.date(),
+        month_first=other.date(),
+    )
     mend = msg("Write the dates with the year first")
     if order.mixed:
         raise InputError(
             msg("{problem}, since the column has both day-first and month-first dates", problem=problem),
             mend,
-            code="since-column-both",
+            code="mixed-date-order",
         )
     raise AmbiguousDate(problem, mend, (one, other))

@@ -13,7 +13,7 @@ WORDS = ("uncertainty", "unc", "unc.", "uncert", "uncert.", "incertitude", "ince
 
 
 def read_with_words(read: Callable[[Sequence[Column]], Table], columns: Sequence[Column]) -> Table:
-    """A column "Uncertainty" stands for U, but only in a table that has neither u nor U."""
+    """Read a table, taking a column "Uncertainty" as U if the table has neither u nor U."""
     try:
         return read(columns)
     except InputError:
@@ -24,7 +24,7 @@ def read_with_words(read: Callable[[Sequence[Column]], Table], columns: Sequence
 
 
 def coverage_notes(table: Table) -> list[Finding]:
-    """The case of the symbol says nothing where the other headers begin in the same case."""
+    """Report how u or U was read if the header leaves it in doubt, as when all headers are capitalised."""
     symbols = [name for name in ("u", "U") if name in table.columns]
     if len(symbols) != 1 or not (rows := [row for row in table.rows if row.text(symbols[0])]):
         return []

@@ -10,6 +10,8 @@ from masscal.inputs.tables.cells import unaccented
 
 
 class Meaning(Enum):
+    """What a short answer in a cell says, whatever its language."""
+
     YES = auto()
     NO = auto()
     NOTHING = auto()  # there is nothing to report
@@ -65,7 +67,7 @@ _NO_AND_MORE = re.compile(r"(no|non|nein)\s*([,;:(]|[-–] )", re.IGNORECASE)
 
 @lru_cache(maxsize=1024)
 def meaning_of(text: str) -> Meaning | None:
-    """None for any other text."""
+    """The meaning of a known word, tick or digit; None for any other text."""
     if _EMPTY.fullmatch(text):
         return Meaning.NOTHING
     if digit := _DIGIT.fullmatch(text):
@@ -81,13 +83,17 @@ def meaning_of(text: str) -> Meaning | None:
 
 
 def yes_or_no(text: str, *, if_empty: bool = False) -> bool:
-    """Where an empty cell means no, "none" does too but "OK" is unclear. Elsewhere it is the reverse."""
+    """Read a yes-or-no cell. "none" is accepted only if the default is no, and "OK" only if it is yes."""
     meaning = meaning_of(text)
     if not text or meaning is (Meaning.FINE if if_empty else Meaning.NOTHING):
         return if_empty
     if meaning not in (Meaning.YES, Meaning.NO):
-        doubt = "could mean yes or no here" if meaning else "is neither yes nor no"
-        raise InputError(f"{quoted(text)} {doubt}", msg("Write yes or no"), code="words")
+        problem = (
+            msg("{text} could mean yes or no here", text=quoted(text))
+            if meaning
+            else msg("{text} is neither yes nor no", text=quoted(text))
+        )
+        raise InputError(problem, msg("Write yes or no"), code="not-yes-or-no")
     return meaning is Meaning.YES
 
 

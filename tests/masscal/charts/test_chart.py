@@ -33,7 +33,7 @@ def test_an_expanded_uncertainty_has_k_2_unless_the_table_gives_another(chart):
     mixed = chart("standard", "date,error [mg],U [mg],k\n2024-01-01,0,0.3,3\n2025-01-01,0,0.3,")
     assert [point["u_mg"] for point in bare["points"] + mixed["points"]] == [0.3 / 2, 0.3 / 3, 0.3 / 2]
     assert chart("standard", "date,error [mg],U (k=2) [mg]\n2025-01-01,0,0.3")["points"] == bare["points"]
-    with pytest.raises(InputError, match="2 in the header"):
+    with pytest.raises(InputError, match="header says k = 2"):
         chart("standard", "date,error [mg],U (k=2) [mg],k\n2025-01-01,0,0.3,3")
 
 

@@ -18,14 +18,15 @@ _HEADER_LINES = 20  # a header cell may hold line breaks
 
 
 def read_grid(text: str, search: HeaderSearch) -> Grid:
+    """Find the header row, and the separator that gives it the most known columns."""
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if text.count("\n") > MAX_LINES:
-        raise past_limit(MAX_LINES, "lines")
+        raise past_limit(MAX_LINES, msg("lines"))
     if next(islice(_FILLED_LINE.finditer(text), MAX_ROWS + MAX_TITLE_ROWS, None), None):
-        raise past_limit(MAX_ROWS, "rows")
+        raise past_limit(MAX_ROWS, msg("rows"))
     lines = text.split("\n")
     if max(map(len, lines)) > MAX_LINE_LENGTH:
-        raise past_limit(MAX_LINE_LENGTH, "characters in a line")
+        raise past_limit(MAX_LINE_LENGTH, msg("characters in a line"))
     declared = _DECLARED.match(text)
     separators = _SEPARATORS + (declared[1] if declared else "")
     for index in range(1 if declared else 0, min(len(lines), MAX_TITLE_ROWS)):
@@ -72,10 +73,13 @@ def _holds_rows(cell: str, separator: str, columns: int) -> bool:
 
 def _open_quote(index: int) -> InputError:
     return InputError(
-        msg('a quote (") opens here and is not closed in this row, so it would swallow the rows below'),
+        msg(
+            'a quote (") opens here and is not closed in this row, so the rows below would be '
+            "read as one cell"
+        ),
         msg("Close the quote or delete it"),
         place=place(index + 1),
-        code="quote-opens-not",
+        code="unclosed-quote",
     )
 
 

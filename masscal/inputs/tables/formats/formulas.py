@@ -13,6 +13,7 @@ _LONGEST = 8192  # as in Excel
 
 @lru_cache(maxsize=1024)
 def column_index(letters: str) -> int:
+    """The index from zero of a column's letters: "A" is 0 and "AA" is 26."""
     if not (letters.isascii() and letters.isalpha() and len(letters) <= 3):
         raise ValueError(letters)
     return sum((ord(letter) - 64) * 26**power for power, letter in enumerate(letters.upper()[::-1])) - 1

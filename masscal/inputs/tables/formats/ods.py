@@ -5,6 +5,7 @@ from itertools import product
 from xml.parsers import expat
 from zipfile import ZipFile
 
+from masscal.core.translation import msg
 from masscal.inputs.tables.cells import BadCell
 from masscal.inputs.tables.formats.formulas import last_row_summed
 from masscal.inputs.tables.formats.survey import LEAST_VISIBLE_POINTS, Survey
@@ -18,6 +19,7 @@ _POINTS = {"pt": 1, "mm": 72 / 25.4, "cm": 72 / 2.54, "in": 72}
 
 
 def survey(archive: ZipFile) -> list[Survey]:
+    """Scan every sheet for its extent, error cells and formats, in workbook order."""
     walk = _OdsParser()
     parser = expat.ParserCreate()
     parser.buffer_text = True
@@ -135,7 +137,7 @@ class _OdsParser:
         length = self.length + len(cell.get("office:string-value", "")) + len(cell.get("table:formula", ""))
         self.unpacked += length * self.rows * (self.column - first)
         if self.unpacked > MAX_UNPACKED_BYTES:
-            raise past_limit(MAX_UNPACKED_BYTES, "bytes in the unpacked workbook")
+            raise past_limit(MAX_UNPACKED_BYTES, msg("bytes in the unpacked workbook"))
         self._note_formats(first)
         if cell.get("calcext:value-type") == "error" or (formula and _ERROR.fullmatch(self.text or "")):
             fault = BadCell.ERROR

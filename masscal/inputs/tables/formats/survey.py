@@ -9,6 +9,7 @@ import re
 from dataclasses import dataclass, field
 
 from masscal.core.errors import quoted
+from masscal.core.translation import msg
 from masscal.inputs.tables.cells import BadCell, Formats
 from masscal.inputs.tables.limits import MAX_COLUMNS, MAX_ROWS, MAX_TITLE_ROWS, MAX_WORKBOOK_CELLS, past_limit
 
@@ -32,18 +33,21 @@ class Survey:
         return Survey(name, self.room - self.height * self.width)
 
     def include(self, row: int, column: int) -> None:
+        """Extend the used range to this cell, and refuse a range beyond the size limits."""
         if row < self.height and column < self.width:
             return
         self.height, self.width = max(self.height, row + 1), max(self.width, column + 1)
         if self.height > MAX_ROWS + MAX_TITLE_ROWS:
-            error = past_limit(MAX_ROWS, "rows")
+            error = past_limit(MAX_ROWS, msg("rows"))
         elif self.width > MAX_COLUMNS:
-            error = past_limit(MAX_COLUMNS, "columns")
+            error = past_limit(MAX_COLUMNS, msg("columns"))
         elif self.height * self.width > self.room:
-            error = past_limit(MAX_WORKBOOK_CELLS, "cells in the used range")
+            error = past_limit(MAX_WORKBOOK_CELLS, msg("cells in the used range"))
         else:
             return
-        error.place = f"sheet {quoted(self.name)}, cell {_letters(column)}{row + 1}"
+        error.place = msg(
+            "sheet {sheet}, cell {cell}", sheet=quoted(self.name), cell=f"{_letters(column)}{row + 1}"
+        )
         raise error
 
 

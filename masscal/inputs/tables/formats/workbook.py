@@ -1,4 +1,4 @@
-"""The sheet of a workbook that holds the table."""
+"""Finding the sheet of a workbook that contains the table."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -21,10 +21,11 @@ _SAVE_AGAIN = msg("Open it in a spreadsheet program, and save it again as XLSX o
 
 
 def read_grid(data: bytes, search: HeaderSearch, wanted: str | None) -> Grid:
+    """Read the `wanted` sheet, or else the only sheet that has a matching header."""
     with _readable():
         surveys = _survey_archive(data, wanted) if data.startswith(b"PK") else _survey_compound(data)
         book = CalamineWorkbook.from_filelike(BytesIO(data))
-        # Calamine's names hold: it knows the code pages of old files.
+        # Use calamine's names: it knows the code pages of old files.
         sheets = {
             about.name: survey
             for about, survey in zip(book.sheets_metadata, surveys, strict=True)
@@ -34,7 +35,9 @@ def read_grid(data: bytes, search: HeaderSearch, wanted: str | None) -> Grid:
     names = [name for name in sheets if wanted is None or name.casefold() == wanted.casefold()]
     if wanted is not None and not names:
         raise InputError(
-            msg("there is no sheet {wanted}", wanted=quoted(wanted)), suggest(wanted, sheets), code="no-sheet"
+            msg("there is no sheet {sheet}", sheet=quoted(wanted)),
+            suggest(wanted, sheets),
+            code="sheet-not-found",
         )
     grids = []
     for name in names:
@@ -49,7 +52,9 @@ def read_grid(data: bytes, search: HeaderSearch, wanted: str | None) -> Grid:
         listed = ", ".join(quoted(grid.sheet) for grid in grids[:12])
         mend = msg("Name the sheet to read, or save it as a file of its own")
         raise InputError(
-            msg("several sheets hold such a table: {listed}", listed=listed), mend, code="several-sheets-hold"
+            msg("several sheets contain such a table: {sheets}", sheets=listed),
+            mend,
+            code="several-sheets-match",
         )
     return grids[0]
 
@@ -64,7 +69,7 @@ def _readable() -> Iterator[None]:
         raise InputError(
             msg("the workbook is damaged, or is not XLSX, XLS or ODS"),
             _SAVE_AGAIN,
-            code="workbook-damaged-not",
+            code="workbook-damaged",
         ) from error
 
 
@@ -79,7 +84,7 @@ def _encrypted() -> InputError:
 def _survey_archive(data: bytes, wanted: str | None) -> list[Survey]:
     with ZipFile(BytesIO(data)) as archive:
         if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED_BYTES:
-            raise past_limit(MAX_UNPACKED_BYTES, "bytes in the unpacked workbook")
+            raise past_limit(MAX_UNPACKED_BYTES, msg("bytes in the unpacked workbook"))
         names = archive.namelist()
         if any(part.flag_bits & 1 for part in archive.infolist()):
             raise _encrypted()
@@ -98,7 +103,7 @@ def _read_through(archive: ZipFile) -> None:
         with archive.open(part) as stream:
             while block := stream.read(1 << 20):
                 if (tags := tags + block.count(b"<")) > MAX_WORKBOOK_TAGS:
-                    raise past_limit(MAX_WORKBOOK_TAGS, "XML tags in the workbook")
+                    raise past_limit(MAX_WORKBOOK_TAGS, msg("XML tags in the workbook"))
 
 
 def _survey_compound(data: bytes) -> list[Survey]:

@@ -24,10 +24,12 @@ def _records(stream: bytes, offset: int) -> Iterator[tuple[int, bytes]]:
 
 
 def is_encrypted(stream: bytes) -> bool:
+    """Whether the workbook stream has a FilePass record."""
     return any(kind == _FILE_PASS for kind, _ in _records(stream, 0))
 
 
 def survey(stream: bytes) -> list[Survey]:
+    """Scan every sheet for its extent, error cells and formats. A corrupt stream raises an exception."""
     book = list(_records(stream, 0))
     if any(kind == _SST and unpack_from("<I", data, 4)[0] > len(stream) for kind, data in book):
         raise ValueError("impossible count of strings")

@@ -6,6 +6,7 @@ from xml.etree import ElementTree
 from xml.parsers import expat
 from zipfile import ZipFile
 
+from masscal.core.translation import msg
 from masscal.inputs.tables.cells import BadCell
 from masscal.inputs.tables.formats.formulas import column_index, last_row_summed
 from masscal.inputs.tables.formats.survey import LEAST_VISIBLE_POINTS, PERCENT_FORMATS, Survey, is_percent
@@ -40,7 +41,7 @@ def survey(archive: ZipFile, wanted: str | None) -> list[Survey]:
 
 def _index(archive: ZipFile, part: str) -> ElementTree.Element:
     if archive.getinfo(part).file_size > MAX_INDEX_BYTES:
-        raise past_limit(MAX_INDEX_BYTES, "bytes in the workbook's list of sheets and names")
+        raise past_limit(MAX_INDEX_BYTES, msg("bytes in the workbook's list of sheets and names"))
     return ElementTree.fromstring(archive.read(part))
 
 
@@ -64,7 +65,7 @@ class _SharedTexts:
         elif tag.rpartition(":")[2] == "strike" and attributes.get("val", "1") in _TRUE:
             self.struck.add(str(self._number))
         if max(self._number + 1, int(attributes.get("uniqueCount") or 0)) > MAX_SHARED_TEXTS:
-            raise past_limit(MAX_SHARED_TEXTS, "different texts in the workbook")
+            raise past_limit(MAX_SHARED_TEXTS, msg("different texts in the workbook"))
 
     def _text(self, text: str) -> None:
         self._length += len(text)
@@ -74,7 +75,7 @@ class _SharedTexts:
     def show(self, number: str) -> None:
         self._copied += self.long.get(int(number.strip() or -1), 0)
         if self._copied > MAX_UNPACKED_BYTES:
-            raise past_limit(MAX_UNPACKED_BYTES, "bytes in the unpacked workbook")
+            raise past_limit(MAX_UNPACKED_BYTES, msg("bytes in the unpacked workbook"))
 
 
 class _Styles:

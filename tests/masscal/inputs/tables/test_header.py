@@ -60,7 +60,7 @@ def test_standard_and_expanded_uncertainty_keep_their_case(read):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        ("", "holds no table"),
+        ("", "contains no table"),
         ("Title\nweight;mass\nW1;2", 'row 2: .* has "weight", "mass" and lacks "difference"'),
         ("weight,diference [mg]", 'Write "difference" for "diference'),
         ("weight,difference [mg],écart [g]", "given twice"),

@@ -84,6 +84,8 @@ def test_marks_are_settled_across_columns_but_not_by_names(read):
 
 def test_a_caller_places_its_own_errors(read):
     row = read("Poids,difference [mg]\nW1,0.5").rows[0]
-    assert str(row.error("weight", "unknown", "Mend")).endswith('row 2, column "Poids": unknown. Mend.')
+    assert str(row.error("weight", "unknown", "Mend", code="test")).endswith(
+        'row 2, column "Poids": unknown. Mend.'
+    )
     with pytest.raises(InputError, match=r"table\.dat, row 2: odd"), row.at(None):
         raise InputError("odd", "Mend")

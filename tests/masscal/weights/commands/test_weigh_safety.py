@@ -94,7 +94,7 @@ def test_ctrl_c_and_a_second_run(tmp_path):
 def test_a_file_of_someone_else_is_left_alone(tmp_path):
     file = tmp_path / "job.readings.csv"
     file.write_bytes(content := b"weight,cycle,load,reading [mg]\nW,1,A,0.1")
-    assert "left as it is" in weigh(job(tmp_path), *TYPED, status=2).stderr
+    assert "left unchanged" in weigh(job(tmp_path), *TYPED, status=2).stderr
     assert file.read_bytes() == content
 
 
