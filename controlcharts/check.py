@@ -12,7 +12,7 @@ from datetime import date
 from controlcharts.drift import Drift, fit_drift
 from controlcharts.series import ZONES, Zone, by_day, require
 
-LEAST_BASELINE = 10  # R111 annex D
+MIN_BASELINE = 10  # R111 annex D
 DEFAULT_BASELINE = 20
 ACTION_RISK = 0.0027
 SMOOTHING = 0.2  # the weight of the newest point in the EWMA
@@ -30,6 +30,8 @@ SIGNALS: dict[str, Zone] = {
 
 @dataclass(frozen=True)
 class CheckValue:
+    """One result of the check standard. A value that is not finite is refused."""
+
     day: date
     value: float
 
@@ -69,7 +71,7 @@ def check_chart(
 ) -> CheckChart:
     """The baseline runs up to and including a day, or is the first `baseline` points; else the first 20."""
     if baseline_until and baseline is not None:
-        raise ValueError("give baseline_until or baseline, not both")
+        raise ValueError("pass baseline_until or baseline, not both")
     require("baseline", baseline, 0)
     history = by_day(points)
     values = [each.value for each in history]
@@ -79,8 +81,8 @@ def check_chart(
         count = sum(each.day <= baseline_until for each in history)
     else:
         count = min(DEFAULT_BASELINE if baseline is None else baseline, len(history))
-    if count < LEAST_BASELINE or len(set(values[:count])) == 1:
-        notes.append("short-baseline" if count < LEAST_BASELINE else "flat-baseline")
+    if count < MIN_BASELINE or len(set(values[:count])) == 1:
+        notes.append("short-baseline" if count < MIN_BASELINE else "flat-baseline")
         return CheckChart(tuple(CheckPoint(p.day, p.value) for p in history), count, drift, tuple(notes))
 
     from scipy.special import stdtrit

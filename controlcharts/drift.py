@@ -22,9 +22,11 @@ class Drift:
     count: int
 
     def at(self, day: date) -> float:
+        """The value of the fitted line on a day."""
         return self.at_centre + self.per_year * (years(self.start, day) - self.centre)
 
     def u_at(self, day: date) -> float:
+        """The standard uncertainty of the line on a day, which grows away from its centre."""
         return math.hypot(self.u_at_centre, self.u_per_year * (years(self.start, day) - self.centre))
 
 

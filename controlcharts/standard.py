@@ -32,6 +32,8 @@ class StandardCalibration:
 
 @dataclass(frozen=True)
 class CalibrationPoint:
+    """A calibration with its zone, as left and as found."""
+
     day: date
     value: float
     u: float
@@ -53,6 +55,8 @@ class Crossing:
 
 @dataclass(frozen=True)
 class StandardChart:
+    """A standard's history and forecast. `drift` is fitted only since the last adjustment."""
+
     points: tuple[CalibrationPoint, ...]
     mpe: float | None
     drift: Drift | None
@@ -64,10 +68,12 @@ class StandardChart:
 
     @property
     def crossing(self) -> Crossing | None:
+        """The next limit that the trend reaches; None if it reaches none within 50 years."""
         return self.crossings[0] if self.crossings else None
 
 
 def standard_chart(points: Iterable[StandardCalibration], mpe: float | None) -> StandardChart:
+    """Chart the calibrations. Without an MPE, every zone is "ok" and there is no forecast."""
     require("mpe", mpe, 0)
     history = by_day(points)
     charted = [_point(each, history[i - 1] if i else None, mpe) for i, each in enumerate(history)]

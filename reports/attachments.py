@@ -14,7 +14,7 @@ _STREAM = re.compile(
 
 
 def embed(canvas: Any, attachments: Sequence[Attachment]) -> None:
-    """reportlab has no call for this, so the objects are added to its document."""
+    """Attach files to the PDF. reportlab has no call for this, so the objects are added directly."""
     from reportlab.pdfbase.pdfdoc import PDFArray, PDFDictionary, PDFStream, PDFString
 
     document, names = canvas._doc, []
@@ -33,7 +33,7 @@ def embed(canvas: Any, attachments: Sequence[Attachment]) -> None:
 
 
 def embedded(pdf: bytes) -> list[bytes]:
-    """Stored PDFs are read with this, so it must go on reading what every earlier release wrote."""
+    """The content of each attached file. This must keep reading the PDFs of every earlier release."""
     return [
         zlib.decompress(pdf[found.end() : found.end() + int(found[1])]) for found in _STREAM.finditer(pdf)
     ]

@@ -1,10 +1,10 @@
 """Lays out a document's blocks as strips."""
 
+import math
 from collections.abc import Iterable
 from typing import assert_never
 
 from reports import style
-from reports.bars import bar_strips
 from reports.document import (
     Bars,
     Block,
@@ -34,7 +34,21 @@ from reports.strips import (
     rule,
     spaced,
 )
-from reports.style import ACCENT, BODY, GAP, HAIRLINE, LABEL, MM, MUTED, RULE, STRONG, TEXT_WIDTH, TINT
+from reports.style import (
+    ACCENT,
+    BODY,
+    GAP,
+    HAIRLINE,
+    LABEL,
+    MM,
+    MUTED,
+    RULE,
+    SOFT_ACCENT,
+    STRONG,
+    TEXT_WIDTH,
+    TINT,
+    Type,
+)
 from reports.tables import table_strips
 
 _TEXT_TYPES = {"body": BODY, "small": style.SMALL, "strong": STRONG}
@@ -45,6 +59,7 @@ _ROOM_TO_SIGN = 15 * MM
 
 
 def lay_out(blocks: Iterable[Block]) -> list[Strip]:
+    """The strips of all the blocks in order, not yet divided into pages."""
     return [strip for block in blocks for strip in _strips(block)]
 
 
@@ -62,7 +77,7 @@ def _strips(block: Block) -> list[Strip]:
         case Table():
             return table_strips(block)
         case Bars():
-            return bar_strips(block)
+            return _bars(block)
         case Plot():
             height = TEXT_WIDTH * INCHES[1] / INCHES[0]
             return spaced([Strip(height, [Picture(0, 0, TEXT_WIDTH, height, picture(block, "png"))])], GAP)
@@ -132,3 +147,42 @@ def _signatures(signatures: Signatures) -> list[Strip]:
         names = row([Cell(wrap(one.name, BODY, width), BODY, x) for x, one in placed], 2)
         strips += spaced(hold_together([*roles, room, *names]), 2.5 * GAP)
     return strips
+
+
+_BAR_TYPE = Type(7.5)
+_BAR_PADDING = 1.2
+_BAR_THICKNESS = 7.0
+_BAR_CLEARANCE = 5.0
+
+
+def _bars(chart: Bars) -> list[Strip]:
+    """One row a bar, scaled so that the longest fills the width, and kept on one page."""
+    labels = [wrap(bar.label, _BAR_TYPE, 0.42 * TEXT_WIDTH) for bar in chart.bars]
+    texts = [wrap(bar.text, _BAR_TYPE, 0.25 * TEXT_WIDTH) for bar in chart.bars]
+    lengths = [abs(bar.length) if math.isfinite(bar.length) else 0.0 for bar in chart.bars]
+    # The least indent lets the axes of most charts in a document line up.
+    axis = max(_widest(labels) + _BAR_CLEARANCE, 0.3 * TEXT_WIDTH)
+    room = TEXT_WIDTH - axis - _BAR_CLEARANCE - _widest(texts)
+    longest = max(lengths, default=0.0) or 1.0
+
+    strips = []
+    for label, text, length in zip(labels, texts, lengths, strict=True):
+        width = room * (length / longest)
+        parts = row(
+            [
+                Cell(label, _BAR_TYPE, axis - _BAR_CLEARANCE, anchor=1),
+                Cell(text, _BAR_TYPE, axis + width + _BAR_CLEARANCE),
+            ],
+            _BAR_PADDING,
+        )
+        if width:
+            top = _BAR_PADDING + (_BAR_TYPE.leading - _BAR_THICKNESS) / 2
+            parts[0].marks.append(Box(axis, top, width, _BAR_THICKNESS, SOFT_ACCENT))
+        for part in parts:
+            part.marks.append(Rule(axis, 0, axis, part.height, HAIRLINE, MUTED))
+        strips += parts
+    return spaced(hold_together(strips), 1.5 * GAP)
+
+
+def _widest(cells: list[list[str]]) -> float:
+    return max((_BAR_TYPE.width(line) for lines in cells for line in lines), default=0.0)

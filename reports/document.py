@@ -13,7 +13,7 @@ TextStyle: TypeAlias = Literal["body", "small", "strong"]
 
 
 class ReportError(ValueError):
-    """A document that cannot be printed faithfully: what is wrong, and how to mend it."""
+    """A document that cannot be printed faithfully: the `problem`, and how to correct it (`mend`)."""
 
     def __init__(self, problem: str, mend: str) -> None:
         super().__init__(problem, mend)
@@ -97,6 +97,8 @@ class Sketch:
 
 @dataclass(frozen=True)
 class Signatory:
+    """The role is printed above the space for a signature, and the name below it."""
+
     role: str
     name: str
 

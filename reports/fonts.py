@@ -33,6 +33,7 @@ class Face:
 
 @cache
 def face(bold: bool) -> Face:
+    """DejaVu Sans, regular or bold, loaded once from matplotlib's data."""
     # Importing matplotlib would take longer than typesetting a whole certificate.
     spec = importlib.util.find_spec("matplotlib")
     if spec is not None and spec.origin is not None:

@@ -60,10 +60,12 @@ class Formula:
         return _call("ABS", abs, self)
 
     def equals(self, other: Term) -> "Formula":
+        """The comparison "=". Python's == compares the formulas themselves."""
         return _join(self, "=", other, eq, _COMPARISON)
 
 
 def constant(term: Term) -> Formula:
+    """A number or a quoted text as a formula. A formula is returned unchanged."""
     if isinstance(term, Formula):
         return term
     if isinstance(term, str):
@@ -103,34 +105,42 @@ def _range(cells: Sequence[Formula]) -> str:
 
 
 def total(terms: Sequence[Term]) -> Formula:
+    """SUM; a single term is written alone, and no terms give 0."""
     return constant(terms[0]) if len(terms) == 1 else _over("SUM", math.fsum, terms or [0])
 
 
 def mean(terms: Sequence[Term]) -> Formula:
+    """AVERAGE; a single term is written alone."""
     return constant(terms[0]) if len(terms) == 1 else _over("AVERAGE", fmean, terms)
 
 
 def count(cells: Iterable[Formula]) -> Formula:
+    """COUNT, of cells that must all contain numbers."""
     return _over("COUNT", len, cells)
 
 
 def deviation(terms: Iterable[Term]) -> Formula:
+    """STDEV, the sample standard deviation."""
     return _over("STDEV", stdev, terms)
 
 
 def squares(terms: Sequence[Term]) -> Formula:
+    """SUMSQ, the sum of squares; 0 for no terms."""
     return _over("SUMSQ", lambda values: math.fsum(v * v for v in values), terms or [0])
 
 
 def largest(terms: Iterable[Term]) -> Formula:
+    """MAX, of at least one term."""
     return _over("MAX", max, terms)
 
 
 def smallest(terms: Iterable[Term]) -> Formula:
+    """MIN, of at least one term."""
     return _over("MIN", min, terms)
 
 
 def both(*conditions: Formula) -> Formula:
+    """AND, of any number of conditions."""
     return _over("AND", all, conditions)
 
 
@@ -144,18 +154,22 @@ def all_down(cells: Iterable[Formula]) -> Formula:
 
 
 def choose(condition: Formula, then: Term, otherwise: Term) -> Formula:
+    """IF. Unlike a spreadsheet, Python has already evaluated both branches."""
     return _call("IF", lambda holds, a, b: a if holds else b, condition, then, otherwise)
 
 
 def root(term: Term) -> Formula:
+    """SQRT, of a term that is not negative."""
     return _call("SQRT", math.sqrt, term)
 
 
 def signed_root(term: Formula) -> Formula:
+    """SIGN(x)·SQRT(ABS(x)), for a variance term that may be negative."""
     return _call("SIGN", lambda x: (x > 0) - (x < 0), term) * root(abs(term))
 
 
 def exp(term: Term) -> Formula:
+    """EXP: e to the power of the term."""
     return _call("EXP", math.exp, term)
 
 
@@ -165,6 +179,8 @@ def magnitude(term: Term) -> Formula:
 
 
 def rounded(term: Term, decimals: Term, *, up: bool = False) -> Formula:
+    """ROUND, or ROUNDUP (away from zero), applied to 15 significant digits as a spreadsheet does."""
+
     def as_a_spreadsheet(x: float, places: float) -> float:
         step = Decimal(1).scaleb(-int(places))
         return float(Decimal(f"{x:.15g}").quantize(step, ROUND_UP if up else ROUND_HALF_UP, _WIDE))

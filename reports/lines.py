@@ -16,6 +16,7 @@ def plain_lines(text: str) -> list[str]:
 
 
 def one_line(text: str) -> str:
+    """The printable text, with a space for each line break."""
     return " ".join(plain_lines(text))
 
 

@@ -20,10 +20,9 @@ _SMALLER = msg("Save a smaller copy: 1000 pixels across is ample")
 
 
 def logo_picture(content: bytes) -> Picture:
+    """A PNG or JPEG, fitted into 55 × 19 mm. Raises ReportError if it is unreadable or too large."""
     if len(content) > _MAX_MEGABYTES * 1e6:
-        raise ReportError(
-            msg("the logo is larger than {max_megabytes} MB", max_megabytes=_MAX_MEGABYTES), _SMALLER
-        )
+        raise ReportError(msg("the logo is larger than {limit} MB", limit=_MAX_MEGABYTES), _SMALLER)
     is_png = content.startswith(b"\x89PNG")
     try:
         # Image.open would warn of a huge picture before it could be refused here.
@@ -31,10 +30,10 @@ def logo_picture(content: bytes) -> Picture:
         if source.width * source.height > _MAX_MEGAPIXELS * 1e6:
             raise ReportError(
                 msg(
-                    "the logo has {width} × {height} pixels, more than {max_megapixels} million",
+                    "the logo has {width} × {height} pixels, more than {limit} million",
                     width=source.width,
                     height=source.height,
-                    max_megapixels=_MAX_MEGAPIXELS,
+                    limit=_MAX_MEGAPIXELS,
                 ),
                 _SMALLER,
             )

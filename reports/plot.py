@@ -135,7 +135,7 @@ def _draw(axes: Any, layer: Points | Curve | Level | Event) -> Any:
 def _frame(axes: "Axes", plot: Plot) -> None:
     from matplotlib import dates, ticker
 
-    class Figures(ticker.ScalarFormatter):
+    class DecimalFormatter(ticker.ScalarFormatter):
         def __call__(self, x: float, pos: int | None = None) -> str:
             return super().__call__(x, pos).replace(".", "," if plot.decimal_comma else ".")
 
@@ -147,8 +147,8 @@ def _frame(axes: "Axes", plot: Plot) -> None:
             axis.set_major_locator(dates.AutoDateLocator(minticks=4, maxticks=9))  # type: ignore[no-untyped-call]
             axis.set_major_formatter(dates.DateFormatter(form))  # type: ignore[no-untyped-call]
         else:
-            axis.set_major_formatter(figures := Figures())
-            figures.set_scientific(False)
+            axis.set_major_formatter(formatter := DecimalFormatter())
+            formatter.set_scientific(False)
     if plot.names:
         names = [name if len(name) <= 22 else f"{name[:21]}…" for name in plot.names]
         crowded = len(names) * max(map(len, names)) > 90

@@ -19,25 +19,29 @@ _MARK, _DASH, _PEN = 2.2, 3.0, 0.7
 
 
 def sketch_strips(sketch: Sketch) -> list[Strip]:
+    """A single strip with the axes, points, curves and legend."""
     plot = sketch.plot
     layers = [layer for layer in plot.layers if isinstance(layer, Points | Curve) and layer.x]
     xs = ticks([cast(float, x) for layer in layers for x in layer.x])
     ys = ticks([y + sign * bar for layer in layers for y, bar in _spans(layer) for sign in (-1, 1)])
 
-    def figure(tick: Decimal) -> str:
+    def tick_text(tick: Decimal) -> str:
         return f"{tick:f}".replace("-", "−").replace(".", "," if plot.decimal_comma else ".")
 
-    left, right = max(_TYPE.width(figure(y)) for y in ys) + 5, TEXT_WIDTH - _TYPE.width(figure(xs[-1])) / 2
+    left, right = (
+        max(_TYPE.width(tick_text(y)) for y in ys) + 5,
+        TEXT_WIDTH - _TYPE.width(tick_text(xs[-1])) / 2,
+    )
     bottom = _TOP + _HEIGHT
     across, up = _scale(xs, left + 12, right - 4), _scale(ys, bottom - 4, _TOP)
     marks = Cell([plot.y_label], _TYPE).labels()
     for y in ys:
         level = up(float(y))
         marks.append(Rule(left, level, right, level, HAIRLINE, FAINT if y else MUTED))
-        marks += Cell([figure(y)], _TYPE, left - 4, 1).labels(level - _TYPE.leading / 2)
+        marks += Cell([tick_text(y)], _TYPE, left - 4, 1).labels(level - _TYPE.leading / 2)
     for x in xs:
         marks.append(Rule(across(float(x)), bottom, across(float(x)), bottom + 3, HAIRLINE, MUTED))
-        marks += Cell([figure(x)], _TYPE, across(float(x)), 0.5).labels(bottom + 3)
+        marks += Cell([tick_text(x)], _TYPE, across(float(x)), 0.5).labels(bottom + 3)
     marks += [Rule(left, bottom, *end, HAIRLINE, MUTED) for end in ((left, _TOP), (right, bottom))]
     marks += Cell([plot.x_label], _TYPE, right, 1).labels(bottom + 15)
 

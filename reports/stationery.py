@@ -60,7 +60,7 @@ class Margins:
         if len(footer) > _MAX_FOOTER_LINES:
             raise ReportError(
                 msg("the footer takes {count} lines of each page", count=len(footer)),
-                msg("Shorten it to {max_footer_lines} lines", max_footer_lines=_MAX_FOOTER_LINES),
+                msg("Shorten it to {limit} lines", limit=_MAX_FOOTER_LINES),
             )
         self._footer_top = _FOOTER_END - len(footer) * MARGINAL.leading
         self.bottom = self._footer_top - 5 * MM
@@ -70,9 +70,11 @@ class Margins:
         self._footer = [rule(self._footer_top - 4), *Cell(footer, MARGINAL).labels(self._footer_top)]
 
     def header(self, page: int) -> list[Mark]:
+        """The watermark's word, and from page 2 the issuer, title and reference."""
         return self._status + (self._header if page > 1 else [])
 
     def footer(self, page: int, pages: int) -> list[Mark]:
+        """The footer's text and the page number."""
         label = shorten(self._label(page, pages), MARGINAL, TEXT_WIDTH / 2 - _GUTTER)
         return self._footer + Cell([label], MARGINAL, TEXT_WIDTH, anchor=1).labels(self._footer_top)
 

@@ -34,9 +34,11 @@ class Type:
 
     @property
     def leading(self) -> float:
+        """The distance between baselines, in points."""
         return 1.4 * self.size
 
     def width(self, line: str) -> float:
+        """In points. Raises ReportError for a character that the font cannot print."""
         return self.size * face(self.bold).width(line)
 
 

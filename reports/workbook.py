@@ -1,4 +1,4 @@
-"""Sheets as data in, XLSX out. Only a `Formula` is written as one: a string is text, whatever it holds."""
+"""Sheets as data in, XLSX out. Only a `Formula` is written as one: a string is text, whatever it contains."""
 
 import io
 import math
@@ -30,6 +30,8 @@ _COLOURS = {"given": "0B4FA8", "quiet": "666666"}
 
 @dataclass(frozen=True)
 class SheetColumn:
+    """A column's heading and format. `width` is in characters."""
+
     heading: str
     width: float = 13
     number_format: str = "General"
@@ -48,6 +50,7 @@ class Sheet:
         self.rows: list[SheetRow] = []
 
     def row(self, *, ruled: bool = False, **cells: Content | None) -> "SheetRow":
+        """Append a row, with its cells by column key. `ruled` draws a line above it."""
         row = SheetRow(self, len(self.rows) + 2, ruled)
         self.rows.append(row)
         for key, content in cells.items():
@@ -57,6 +60,8 @@ class Sheet:
 
 
 class SheetRow:
+    """One row. `row[key]` is a reference to its cell, for use in formulas."""
+
     def __init__(self, sheet: Sheet, number: int, ruled: bool) -> None:
         self.sheet, self.number, self.ruled = sheet, number, ruled
         self.cells: dict[str, tuple[Content, Look, str]] = {}
@@ -73,6 +78,7 @@ class SheetRow:
 
 
 def xlsx(sheets: Sequence[Sheet], *, title: str = "", author: str = "") -> bytes:
+    """The file's content. Each formula is stored with its value, for viewers that do not calculate."""
     if len({sheet.name.casefold() for sheet in sheets}) < len(sheets):
         raise ValueError("two sheets have the same name")
     book = Workbook(write_only=True)
