@@ -1,6 +1,6 @@
 """Whether inputs that are each valid agree with each other.
 
-These checks read the frozen input, so they hold for a job file, a table, a form, a DCC and the API alike.
+These checks read the frozen input, so they apply to a job file, a table, a form, a DCC and the API alike.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -23,7 +23,7 @@ _LONGEST_INTERVAL = 5  # years that a standard with no due date is trusted for
 
 
 def of_standard(standard: Standard) -> Iterator[Finding]:
-    """Its error, U and density against its class, and the digits of its error against its U."""
+    """Check its error, U and density against its class, and the digits of its error against its U."""
     yield from of_density(standard)
     name, density = standard.accuracy_class or "", known_density(standard)
     if density and classes.density_rules_out(name, standard.nominal.base, density.value):
@@ -38,7 +38,7 @@ def of_standard(standard: Standard) -> Iterator[Finding]:
 def _against_mpe(standard: Standard, mpe: float) -> Iterator[Finding]:
     U, error, density = 2 * standard.error.u, standard.error.value, known_density(standard)
     if standard.basis == "mass":
-        # The MPE holds for conventional mass. With no density the calculation refuses the standard.
+        # The MPE applies to conventional mass. With no density the calculation refuses the standard.
         mass = float(standard.nominal.base) + error
         error = error + float(buoyancy.conventional_minus_mass(mass, 1 / density.value)) if density else 0.0
 
@@ -73,7 +73,7 @@ def _digits_disagree(standard: Standard, mpe: float | None) -> bool:
 
 
 def of_density(piece: Piece) -> Iterator[Finding]:
-    """A stated density against the stated material, and against what weights are made of."""
+    """Check a stated density against the stated material, and against the usual densities of weights."""
     if piece.density is None:
         return
     density, alloy = piece.density.value, classes.find_alloy(piece.material)
@@ -94,7 +94,7 @@ def of_density(piece: Piece) -> Iterator[Finding]:
 
 
 def of_pressures(pressures: Sequence[float], altitude: float | None) -> Iterator[Finding]:
-    """Those of a job, in hPa, against each other and against the altitude."""
+    """Check a job's pressures, in hPa, against each other and against the altitude, in m."""
     if not pressures:
         return
     low, high = min(pressures), max(pressures)
@@ -109,7 +109,7 @@ def of_pressures(pressures: Sequence[float], altitude: float | None) -> Iterator
 
 
 def of_weather(pressures: Mapping[datetime, float]) -> Iterator[Finding]:
-    """A change between two cycles that is faster than the weather."""
+    """Report the first change of pressure between two cycles that is faster than any weather."""
     for (earlier, first), (later, second) in pairwise(sorted(pressures.items())):
         if abs(second - first) > _JUMP + _HOURLY * (later - earlier).total_seconds() / 3600:
             yield finding("pressure-jump", first=round(first), second=round(second))
@@ -119,7 +119,7 @@ def of_weather(pressures: Mapping[datetime, float]) -> Iterator[Finding]:
 def of_dates(
     particulars: Particulars, days: Sequence[date], standards: Sequence[Standard]
 ) -> Iterator[Finding]:
-    """Receipt, the `days` of weighing and issue come in this order, after the standards' calibrations."""
+    """Check that receipt, the `days` of weighing and issue are in order, and fit the standards' dates."""
     received, issued = particulars.received, particulars.issued
     if received and days and min(days) < received:
         yield finding("weighed-before-receipt", day=str(min(days)), received=str(received))

@@ -48,6 +48,8 @@ def at_altitude(height: float) -> float:
 
 @dataclass(frozen=True)
 class AirFormula:
+    """A formula for air density, its relative standard uncertainty, and its range of validity."""
+
     density: Callable[..., Value]
     relative_u: float
     temperatures: tuple[float, float]
@@ -55,6 +57,7 @@ class AirFormula:
     highest_humidity: float
 
     def holds_for(self, temperature: float, pressure: float, humidity: float) -> bool:
+        """Whether these conditions, in °C, hPa and %, are within the range of validity."""
         return (
             self.temperatures[0] <= temperature <= self.temperatures[1]
             and self.pressures[0] <= pressure <= self.pressures[1]

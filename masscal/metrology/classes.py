@@ -10,14 +10,14 @@ from masscal.core.translation import gettext, languages
 from masscal.metrology.stated import UncertainValue
 
 R111_CLASSES = ("E1", "E2", "F1", "F2", "M1", "M1-2", "M2", "M2-3", "M3")  # best first
-DENSEST = 21_500.0  # stands in for an upper density limit that table 5 leaves open
+DENSEST = 21_500.0  # kg/m3; used where table 5 sets no upper density limit
 _PROPORTIONAL = 100_000
 ALTITUDE_NEEDING_DENSITY = {"E1": 330.0, "E2": 330.0, "F1": 800.0}  # R111 10.2.2, in m
 
 
 @dataclass(frozen=True)
 class Tolerance:
-    """The MPE of one class by nominal value, and how many times U it must be."""
+    """The MPEs of one class by nominal value, in mg. U must not exceed MPE/`uncertainty_ratio`."""
 
     name: str
     mpe: Mapping[Decimal, Decimal]
@@ -27,12 +27,15 @@ class Tolerance:
 
 @dataclass(frozen=True)
 class Alloy:
+    """A material of R111 table B7, with its density in kg/m3."""
+
     name: str
     density: UncertainValue
 
 
 @cache
 def r111_tolerances() -> dict[str, Tolerance]:
+    """The MPEs of R111 table 1 by class name, from the best class to the coarsest."""
     rows = resources.table("r111_mpe.csv")
     return {
         name: Tolerance(
@@ -43,7 +46,7 @@ def r111_tolerances() -> dict[str, Tolerance]:
 
 
 def r111_mpe(accuracy_class: str | None, nominal: Decimal) -> float | None:
-    """None where table 1 has no such class or no such weight."""
+    """The MPE in mg, or None if table 1 has no such class or no such weight."""
     tolerance = r111_tolerances().get(accuracy_class or "")
     return float(tolerance.mpe[nominal]) if tolerance and nominal in tolerance.mpe else None
 
@@ -61,6 +64,7 @@ def class_needed(nominal: Decimal, mpe: float) -> str:
 
 
 def in_table_1(nominal: Decimal) -> bool:
+    """Whether any class of R111 table 1 has this nominal value."""
     return any(nominal in tolerance.mpe for tolerance in r111_tolerances().values())
 
 
@@ -78,12 +82,16 @@ def density_limits(accuracy_class: str | None, nominal: Decimal) -> tuple[float,
 
 
 def density_is_within(density: float, limits: tuple[float, float]) -> bool:
+    """Whether a density lies within `density_limits`, where DENSEST means no upper limit."""
     low, high = limits
     return low <= density and (density <= high or high == DENSEST)
 
 
 def density_rules_out(accuracy_class: str | None, nominal: Decimal, density: float) -> bool:
-    """Beyond both table 5, which rests on one source, and the rule of 10.1 that the table comes from."""
+    """Whether a density fails both table 5 and the rule of 10.1 from which that table is derived.
+
+    Both are required because our copy of the table rests on one source.
+    """
     limits, mpe = density_limits(accuracy_class, nominal), r111_mpe(accuracy_class, nominal)
     if limits is None or mpe is None or density_is_within(density, limits):
         return False
@@ -102,6 +110,7 @@ def alloys() -> dict[str, Alloy]:
 
 
 def find_alloy(material: str) -> Alloy | None:
+    """The alloy of table B7 with this name, ignoring case and hyphens; None if there is none."""
     name = _folded(material)
     return alloys().get(name) or (_translated_alloys().get(name) if name else None)
 

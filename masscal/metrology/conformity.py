@@ -18,6 +18,8 @@ _BINARY_NOISE = 1 + 1e-12
 
 @dataclass(frozen=True, kw_only=True)
 class Conformity:
+    """The verdict on a weight. `risk` is the probability that its true error exceeds the MPE."""
+
     accuracy_class: str | None
     mpe_mg: float
     reason: Reason
@@ -26,10 +28,12 @@ class Conformity:
 
     @property
     def conforms(self) -> bool:
+        """False for every other reason, including the zone of doubt."""
         return self.reason == "conforms"
 
 
 def decide(error: float, U: float, mpe: float, uncertainty_ratio: float = 3.0) -> Reason:
+    """LAB GTA 22 (13) and (14): a weight conforms if |error| + U ≤ MPE and U ≤ MPE/`uncertainty_ratio`."""
     limit = mpe * _BINARY_NOISE
     # (14). A weight that is outside by more than U is out of tolerance however large U is.
     if U * uncertainty_ratio > limit and abs(error) - U <= limit:

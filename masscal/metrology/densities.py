@@ -21,10 +21,12 @@ class Density:
     limits: tuple[float, float]
 
     def volume(self, x: Mapping[str, Value]) -> Value:
+        """The specific volume 1/ρ in m3/kg, from the model's arguments `x`."""
         return 1 / x[self.input.name] if self.known else x[self.input.name]
 
     @property
     def volume_limits(self) -> tuple[float, float]:
+        """The least and the greatest specific volume, in m3/kg."""
         return 1 / self.limits[1], 1 / self.limits[0]
 
     @property
@@ -34,28 +36,36 @@ class Density:
 
 
 def known_density(piece: Piece) -> UncertainValue | None:
+    """The stated density, else that of the material in R111 table B7, else None."""
     alloy = classes.find_alloy(piece.material)
     return piece.density or (alloy.density if alloy else None)
 
 
 def density_of(piece: Piece, name: str, *, needed_for: str = "") -> Density:
-    """`needed_for` names a use for which the limits of the class will not do."""
+    """The density as a model input: the known one, or else derived from the limits of the class.
+
+    `needed_for` names a purpose that requires a known density; the class limits are then refused.
+    """
     if stated := known_density(piece):
         if stated.limits[0] <= 0:
             raise InputError(
                 msg("the density of {piece} is so uncertain that it could be zero", piece=quoted(piece.id)),
-                msg("Check its uncertainty and the unit, or give its limits"),
-                code="density-uncertain-zero",
+                msg("Check its uncertainty and the unit, or enter its limits"),
+                code="density-too-uncertain",
             )
         source = "stated" if piece.density else f"{piece.material} (R111 table B7)"
         return Density(stated.as_input(f"density of {name}", source), True, stated.limits)
 
     limits = classes.density_limits(piece.accuracy_class, piece.nominal.base)
     if needed_for or limits is None:
-        reason = f"{needed_for} needs it" if needed_for else "no class limits it at this nominal value"
+        reason = (
+            msg("{purpose} needs it", purpose=needed_for)
+            if needed_for
+            else msg("no class limits it at this nominal value")
+        )
         raise InputError(
             msg("the density of {piece} is unknown, and {reason}", piece=quoted(piece.id), reason=reason),
-            msg('Give it a density, or a material such as "stainless steel"'),
+            msg('Enter its density, or a material such as "stainless steel"'),
             code="density-unknown",
         )
     # R111 C.5.1.1 takes 8000 kg/m3, which is not the middle of the limits: reach the further one.

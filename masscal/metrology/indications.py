@@ -8,6 +8,7 @@ from masscal.core.units import MASS, Quantity
 
 
 def number_in(mass_mg: float | Decimal, unit: str) -> Decimal:
+    """Convert a mass from mg to `unit`, in decimal arithmetic."""
     return exact(mass_mg) / MASS.factors[unit]
 
 
@@ -18,20 +19,25 @@ def written(mass_mg: float | Decimal, unit: str) -> Quantity:
 
 
 def to_place(mass_mg: float | Decimal, unit: str, place: int) -> Quantity:
+    """A mass in `unit`, rounded to a multiple of 10**`place`."""
     return Quantity(round_to(number_in(mass_mg, unit), place), unit)
 
 
 def to_digits(mass_mg: float | Decimal, unit: str, digits: int = 2, *, up: bool = False) -> Quantity:
+    """A mass in `unit`, rounded to so many significant digits; with `up`, never downwards."""
     number = number_in(mass_mg, unit)
     return Quantity(significant(number, digits, ROUND_CEILING) if up else significant(number, digits), unit)
 
 
 def last_place(quantity: Quantity) -> int:
+    """The power of ten of the last digit written: −2 for 1.20 g."""
     return int(quantity.number.as_tuple().exponent)
 
 
 @dataclass(frozen=True)
 class Printed:
+    """One load of a balance calibration, rounded as the certificate shows it."""
+
     load: Quantity
     indication: Quantity
     error: Quantity

@@ -14,6 +14,7 @@ Correlations = dict[tuple[str, str], float]
 
 
 def error_inputs(standards: Sequence[Standard]) -> list[Input]:
+    """One model input for each standard: its certified error, in mg."""
     return [s.error.as_input(f"standard {s.id}", s.certificate or "certificate") for s in standards]
 
 
@@ -25,6 +26,10 @@ def below_floor(standard: Standard, method: Method) -> bool:
 
 
 def instability_inputs(standards: Sequence[Standard], method: Method) -> list[Input]:
+    """The inputs for instability since calibration (LAB GTA 22 §8.5.1 e, R111 C.6.2).
+
+    Where none is stated, it equals the calibration uncertainty. R111 gives one input for several standards.
+    """
     inputs = [
         s.instability.as_input(f"instability of {s.id}", "stated")
         if s.instability and not below_floor(s, method)

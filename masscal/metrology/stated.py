@@ -17,28 +17,30 @@ DIVISOR: dict[Distribution, float] = {
 
 @dataclass(frozen=True)
 class UncertainValue:
-    """In the base unit of its kind. A pure uncertainty has the value zero."""
+    """A value and its standard uncertainty, in the base unit. A pure uncertainty has the value zero."""
 
     value: float
     u: float
     distribution: Distribution = "normal"
     dof: float = math.inf
-    source: str = ""  # where the figure came from
+    source: str = ""  # where the value came from
     # The powers of ten, in the base unit, of the last digits written of a value and its U.
     last_digits: tuple[int, int] | None = field(default=None, compare=False, repr=False)
     given_as_limits: bool = field(default=False, compare=False, repr=False)
 
     @classmethod
     def within(cls, value: float, half_width: float, distribution: Distribution = "rectangular") -> Self:
+        """A quantity known to lie within value ± half_width (GUM 4.3.7)."""
         return cls(value, half_width / DIVISOR[distribution], distribution)
 
     @property
     def limits(self) -> tuple[float, float]:
+        """The bounds of the distribution; value ± 2u for a normal one."""
         half_width = self.u * DIVISOR[self.distribution]
         return self.value - half_width, self.value + half_width
 
     def as_input(self, name: str, source: str) -> Input:
-        """`source` counts unless the quantity names its own."""
+        """The input of a measurement model. `source` is used unless the value has its own."""
         source = self.source or source
         return Input(name, self.value, self.u, distribution=self.distribution, dof=self.dof, source=source)
 

@@ -31,7 +31,7 @@ class Air:
 
 @dataclass(frozen=True, kw_only=True)
 class Cycle:
-    """One cycle as recorded. `air` holds corrected values, under the names of SENSORS and "density"."""
+    """One cycle as recorded. `air` has corrected values, under the names of SENSORS and "density"."""
 
     label: str
     difference: Decimal | None  # B − A as indicated; None if the cycle is incomplete
@@ -46,26 +46,29 @@ class Cycle:
 
     @property
     def used(self) -> bool:
+        """Whether the cycle is complete and not excluded."""
         return self.difference is not None and not self.excluded
 
     @property
     def day(self) -> date | None:
+        """The date, or None if no time or only a time of day was recorded."""
         return self.time.date() if self.time and self.time.year > 1 else None
 
 
 def same_instrument(serial: str, identity: str) -> bool:
-    """Instruments pad a serial number with zeros that its plate does not show."""
+    """Whether an instrument's identity has this serial number, ignoring leading zeros; True if unknown."""
     parts = [part.strip().casefold().lstrip("0") for part in identity.split(",")]
     return not serial or not identity or serial.casefold().lstrip("0") in parts
 
 
 @dataclass(frozen=True)
 class SensitivityWeight:
+    """A small weight of known mass that calibrates the comparator's scale (R111 C.6.4.2)."""
+
     mass: UncertainValue
     response: UncertainValue | None  # None: it is on the pan for the last two readings of each cycle
-    density: UncertainValue | None = (
-        None  # for the buoyancy of its conventional mass; only designs use it, and the next
-    )
+    # Only weighing designs use these two.
+    density: UncertainValue | None = None  # for the buoyancy of its conventional mass
     drift_free: bool = False  # the response as the NIST Mass Code takes it
 
 
@@ -95,12 +98,15 @@ class Piece:
     accuracy_class: str | None = None
     density: UncertainValue | None = None
     material: str = ""
-    expansion: float = 0.0  # cubic, per K from 20 °C; only designs use it, and the next
+    # Only weighing designs use these two.
+    expansion: float = 0.0  # cubic, per K from 20 °C
     centre_height: UncertainValue | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
 class Standard(Piece):
+    """A reference weight. `error` is its certified value minus nominal, in the measurand `basis`."""
+
     error: UncertainValue
     basis: Measurand = "conventional-mass"
     instability: UncertainValue | None = None
@@ -113,7 +119,7 @@ class Standard(Piece):
 
 @dataclass(frozen=True, kw_only=True)
 class Particulars:
-    """What a certificate says that no calculation needs."""
+    """The administrative data of a certificate, which no calculation uses."""
 
     laboratory: str = ""
     laboratory_address: str = ""
@@ -133,7 +139,7 @@ class Particulars:
     approver: str = ""
     approver_role: str = ""
     replaces: str = ""
-    amendment: str = ""  # why it does
+    amendment: str = ""  # the reason for replacing it
     remarks: str = ""
     language: Language = "en"
     annex: bool = False

@@ -17,18 +17,21 @@ def as_float(number: Any) -> float:
 
 
 def checked_probability(probability: float) -> float:
+    """Return it as a float, or raise ValueError unless it lies strictly between 0 and 1."""
     if not 0 < as_float(probability) < 1:
         raise ValueError(f"probability must lie between 0 and 1, such as 0.95, not {probability!r}")
     return float(probability)
 
 
 def checked_integer(what: str, number: object, *, least: int) -> int:
+    """Return it as an int, or raise ValueError, naming `what`, unless it is an integer ≥ `least`."""
     if not isinstance(number, Integral) or int(number) < least:
         raise ValueError(f"{what} must be an integer of at least {least}, not {number!r}")
     return int(number)
 
 
 def checked_names(what: str, names: Iterable[str], known: Container[str]) -> list[str]:
+    """Return the names as a list, or raise ValueError for a bare string, an unknown name or a repeat."""
     if isinstance(names, str):
         raise ValueError(f"{what} must be a list of names: write [{names!r}]")
     seen: dict[str, None] = {}

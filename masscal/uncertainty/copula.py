@@ -30,6 +30,7 @@ NORMAL = Shape("normal", math.inf)
 
 
 def shape_of(x: Input) -> Shape:
+    """Degrees of freedom count only for a normal input, which they make a Student's t."""
     return Shape(x.distribution, x.dof if x.distribution == "normal" else math.inf)
 
 
@@ -60,7 +61,7 @@ def mixing_matrix(inputs: Sequence[Input], correlations: Correlations) -> Array:
     shapes = [shape_of(x) for x in inputs]
     for i, j in combinations(range(len(inputs)), 2):
         normal[i, j] = normal[j, i] = _normal_correlation(shapes[i], shapes[j], float(normal[i, j]))
-    # Cholesky's method fails on a singular matrix. Dropping eigenvalues does not, and also mends
+    # Cholesky's method fails on a singular matrix. Dropping eigenvalues does not, and also repairs
     # a matrix that the stronger coefficients have left slightly indefinite.
     eigenvalues, vectors = np.linalg.eigh(normal)
     kept = eigenvalues > EIGENVALUE_NOISE * len(inputs)

@@ -16,7 +16,7 @@ EIGENVALUE_NOISE = 1e-12
 
 
 def checked_correlations(correlations: Correlations, names: Collection[str]) -> Correlations:
-    """A copy that holds each pair once, if some joint distribution can have these coefficients."""
+    """A copy with each pair once. Raises ValueError if no distribution has these coefficients."""
     checked: dict[tuple[str, str], float] = {}
     for pair, stated in correlations.items():
         if not isinstance(pair, tuple) or len(pair) != 2:

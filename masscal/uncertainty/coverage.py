@@ -11,7 +11,15 @@ _DOF_ROUNDING = 1e-6
 
 
 def coverage_factor(dof: float, probability: float = 0.9545) -> float:
-    """The two-sided t for this probability, with `dof` rounded down (GUM G.4.1) but at least 1."""
+    """The coverage factor k from Student's t (GUM G.3).
+
+    Args:
+        dof: Degrees of freedom, above 0 and possibly infinite. Rounded down (GUM G.4.1), but not below 1.
+        probability: The two-sided coverage probability. The default gives k = 2 for infinite `dof`.
+
+    Returns:
+        The k for which −k to +k covers that probability.
+    """
     quantile = (1 + checked_probability(probability)) / 2
     if not as_float(dof) > 0:
         raise ValueError(f"dof must be a number above 0, not {dof!r}")

@@ -31,7 +31,14 @@ class Contribution:
 
 @dataclass(frozen=True, slots=True)
 class GumResult:
-    """An estimate, its combined standard uncertainty, effective degrees of freedom and budget."""
+    """The result of `gum`.
+
+    Attributes:
+        value: The estimate of the output.
+        u: Its combined standard uncertainty.
+        dof: The effective degrees of freedom by Welch-Satterthwaite (GUM G.4.1); may be infinite.
+        contributions: The uncertainty budget, in the order of the model's inputs.
+    """
 
     value: float
     u: float
@@ -40,14 +47,26 @@ class GumResult:
     _correlations: Correlations = field(default_factory=dict, repr=False, hash=False, kw_only=True)
 
     def k(self, probability: float = 0.9545) -> float:
-        """The coverage factor for the effective degrees of freedom (GUM G.6.4)."""
+        """The coverage factor for the effective degrees of freedom (GUM G.6.4).
+
+        Args:
+            probability: The two-sided coverage probability.
+
+        Returns:
+            The k of the expanded uncertainty U = k·u.
+        """
         return coverage_factor(self.dof, probability)
 
     def variances(self, groups: Mapping[str, Iterable[str]]) -> dict[str, float]:
-        """The variance that each named group of inputs brings.
+        """The variance that each named group of inputs contributes.
 
-        The covariance of two groups goes wholly to the later one, which may then be negative, as the
-        buoyancy line of OIML R111 C.6.3 can be. An input in no group is left out, with its covariances.
+        Args:
+            groups: The names of the inputs of each group, by its label. An input in no group is left out,
+                with its covariances.
+
+        Returns:
+            The variance by label. The covariance of two groups goes wholly to the later one, which may
+            then be negative, as the buoyancy line of OIML R111 C.6.3 can be.
         """
         u = {line.input.name: line.u for line in self.contributions}
         labels = list(groups)
@@ -65,7 +84,15 @@ class GumResult:
         return {label: _sum_of_terms(group) for label, group in zip(labels, terms, strict=True)}
 
     def with_term(self, name: str, u: float) -> "GumResult":
-        """This result with one more independent contribution, of zero mean and infinite dof."""
+        """Add an independent contribution of zero mean and infinite degrees of freedom.
+
+        Args:
+            name: Its name in the budget, which no input may have already.
+            u: Its standard uncertainty, in the unit of the output.
+
+        Returns:
+            A new result; this one is unchanged.
+        """
         inputs = [line.input for line in self.contributions]
         if any(x.name == name for x in inputs):
             raise ValueError(f"the result already has an input named {name!r}")
@@ -74,7 +101,18 @@ class GumResult:
 
 
 def gum(model: Model) -> GumResult:
-    """Evaluate the model to first order, with exact sensitivity coefficients."""
+    """Evaluate a model by the law of propagation of uncertainty (GUM 5.1.2 and 5.2.2).
+
+    Args:
+        model: The measurement model. Its sensitivity coefficients are found exactly, by automatic
+            differentiation.
+
+    Returns:
+        The estimate, its standard uncertainty, the effective degrees of freedom and the budget.
+
+    Raises:
+        ValueError: If the function cannot be evaluated or differentiated at the inputs' values.
+    """
     value, sensitivities = gradient(model, [x.value for x in model.inputs])
     return _combine(value, model.inputs, sensitivities, model.correlations)
 

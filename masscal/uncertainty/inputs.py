@@ -15,10 +15,16 @@ DIVISORS = {"rectangular": math.sqrt(3), "triangular": math.sqrt(6), "arcsine": 
 
 @dataclass(frozen=True, slots=True)
 class Input:
-    """A named input. `u` is the standard uncertainty whatever the distribution, and may be 0.
+    """An input quantity of a measurement model.
 
-    Monte Carlo draws a normal input with finite `dof` as value + u·t (JCGM 101 6.4.9).
-    `source` is free text that says where the figures come from.
+    Args:
+        name: The keyword under which the model function receives it.
+        value: Its best estimate.
+        u: Its standard uncertainty, whatever the distribution. It may be 0.
+        distribution: "normal", "rectangular", "triangular" or "arcsine".
+        dof: The degrees of freedom of `u`. If they are finite, Monte Carlo draws a normal input as
+            value + u·t (JCGM 101 6.4.9).
+        source: Free text that says where the value and its uncertainty come from.
     """
 
     name: str
@@ -59,7 +65,19 @@ class Input:
         dof: float = math.inf,
         source: str = "",
     ) -> Self:
-        """An input known to lie within value ± half_width."""
+        """An input known to lie within value ± half_width (GUM 4.3.7).
+
+        Args:
+            name: The keyword under which the model function receives it.
+            value: The middle of the interval.
+            half_width: Half the width of the interval, 0 or more.
+            distribution: "rectangular", "triangular" or "arcsine".
+            dof: The degrees of freedom of its uncertainty.
+            source: Free text that says where the limits come from.
+
+        Returns:
+            An input whose u is the half-width divided by √3, √6 or √2 respectively.
+        """
         if distribution not in DIVISORS:
             raise ValueError(
                 f"input {name!r}: a half-width needs a distribution with limits "

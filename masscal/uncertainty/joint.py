@@ -19,16 +19,28 @@ _NOISE = 1e-9  # of an output's u: a contribution below it is the rounding of a 
 
 
 def sensitivity_matrix(function: JointFunction, values: Array) -> Array:
-    """Exact to rounding, by the complex step. The function must be analytic: no abs, no comparison."""
+    """The partial derivatives of several outputs, exact to rounding, by the complex-step method.
+
+    Args:
+        function: Maps an array with a row for each input to one with a row for each output; columns are
+            independent evaluations. It must be analytic: no abs, and no comparison.
+        values: The estimates of the inputs.
+
+    Returns:
+        A matrix with a row for each output and a column for each input.
+    """
     result: Array = function(values[:, None] + 1j * _STEP * np.eye(len(values))).imag / _STEP
     return result
 
 
 class JointInputs:
-    """Inputs, in the order of the columns of a sensitivity matrix.
+    """The inputs that several outputs share.
 
-    `pools` gives the same label to inputs whose u come from one standard deviation. They are
-    independent, but have its degrees of freedom only once.
+    Args:
+        inputs: In the order of the columns of a sensitivity matrix.
+        correlations: The correlation coefficient of each pair of names; other pairs are independent.
+        pools: A label by input name. Inputs with the same label take their u from one standard deviation:
+            they are independent, but its degrees of freedom count only once.
     """
 
     def __init__(
@@ -49,11 +61,25 @@ class JointInputs:
         ]
 
     def covariance(self, sensitivities: Array) -> Array:
-        """Uy = C Ux Cᵀ, JCGM 102 (3)."""
+        """The covariance of the outputs, Uy = C Ux Cᵀ (JCGM 102 equation 3).
+
+        Args:
+            sensitivities: The matrix C, with a row for each output and a column for each input.
+
+        Returns:
+            A symmetric matrix with a row and a column for each output.
+        """
         return self.propagate(sensitivities).covariance
 
     def propagate(self, sensitivities: Array) -> "JointResult":
-        """`sensitivities` has a row for each output."""
+        """Propagate the uncertainties of the inputs to every output.
+
+        Args:
+            sensitivities: A row for each output and a column for each input, as from `sensitivity_matrix`.
+
+        Returns:
+            The uncertainties, covariances and budgets of the outputs.
+        """
         if sensitivities.ndim != 2 or sensitivities.shape[1] != len(self.inputs):
             raise ValueError("a sensitivity matrix needs one column for each input")
         components = sensitivities * self.u
@@ -77,7 +103,14 @@ class JointInputs:
 
 @dataclass(frozen=True)
 class JointResult:
-    """`components` are the signed products of sensitivity and u; `mixed` is that times the correlations."""
+    """The result of `JointInputs.propagate`. Each array has a row for each output.
+
+    Attributes:
+        given: The inputs, in the order of the columns.
+        sensitivities: The sensitivity coefficients.
+        components: The signed products of sensitivity and u.
+        mixed: `components` times the correlation matrix of the inputs.
+    """
 
     given: JointInputs
     sensitivities: Array
@@ -86,16 +119,25 @@ class JointResult:
 
     @property
     def covariance(self) -> Array:
+        """The covariance matrix of the outputs, made exactly symmetric."""
         product = self.components @ self.mixed.T
         return (product + product.T) / 2
 
     @property
     def u(self) -> Array:
+        """The standard uncertainty of each output."""
         result: Array = np.sqrt(np.maximum(np.sum(self.components * self.mixed, axis=1), 0.0))
         return result
 
     def variances(self, groups: Mapping[str, Sequence[str]]) -> dict[str, Array]:
-        """As `GumResult.variances`, for every output: a covariance goes to the later group."""
+        """As `GumResult.variances`, for every output: a covariance goes to the later group.
+
+        Args:
+            groups: The names of the inputs of each group, by its label.
+
+        Returns:
+            By label, an array of the variance that the group contributes to each output.
+        """
         place, components = self.given.place, self.components
         rank = {name: i for i, names in enumerate(groups.values()) for name in names}
         found = [np.sum(components[:, [place[n] for n in names]] ** 2, axis=1) for names in groups.values()]
@@ -105,7 +147,14 @@ class JointResult:
         return dict(zip(groups, found, strict=True))
 
     def each(self, values: Array) -> list[GumResult]:
-        """Every output alone, with the contributions of the inputs that reach it."""
+        """Split into one result for each output.
+
+        Args:
+            values: The estimates of the outputs.
+
+        Returns:
+            Results whose budgets list only the inputs that contribute to that output.
+        """
         u, inputs = self.u, self.given.inputs
         shares = self.components * self.mixed / np.where(u > 0, u * u, np.inf)[:, None]
         inverse = np.zeros(len(u))

@@ -27,7 +27,18 @@ def joint_monte_carlo(
     seed: int = 1,
     probability: float = 0.95,
 ) -> list[MonteCarloResult]:
-    """The result for each output. The normal inputs of a pool are drawn as one multivariate t."""
+    """Evaluate several outputs by Monte Carlo, from the same draws of their inputs (JCGM 102 7).
+
+    Args:
+        function: As for `sensitivity_matrix`; each column is one draw.
+        given: The inputs. The normal inputs of a pool are drawn as one multivariate t.
+        draws: The number of trials.
+        seed: The same seed gives the same result.
+        probability: The coverage probability of the intervals.
+
+    Returns:
+        One result for each output, in the order of the function's rows.
+    """
     draws, seed = checked_integer("draws", draws, least=2), checked_integer("seed", seed, least=0)
     span(draws, checked_probability(probability))
     source = _Source(given)

@@ -13,9 +13,13 @@ Value: TypeAlias = Any
 
 @dataclass(frozen=True, slots=True)
 class Model:
-    """A function, called with one keyword argument for each input, and what is known of the inputs.
+    """A measurement model: a function, and what is known of its inputs.
 
-    `correlations` maps a pair of names to their correlation coefficient; other pairs are independent.
+    Args:
+        function: Called with one keyword argument for each input. It must use operators and numpy's
+            functions, not those of `math`, and must not branch on an input.
+        inputs: The input quantities, with distinct names.
+        correlations: The correlation coefficient of each pair of names; other pairs are independent.
     """
 
     function: Callable[..., Value]

@@ -12,11 +12,19 @@ from .model import Model
 
 
 def product_term(model: Model, first: Iterable[str], second: Iterable[str]) -> float:
-    """The standard uncertainty from the cross terms between two independent lists of inputs.
+    """The second-order uncertainty from the cross terms between two independent lists of inputs.
 
     With Hij = ∂²f/∂xi∂xj · u(xi) · u(xj), its square is Σ Hij² over i in `first` and j in `second`;
     with correlation matrices R1 and R2 within the lists, it is the trace of Hᵀ R1 H R2.
-    The model is evaluated twice for each name in `second`, so that should be the shorter list.
+
+    Args:
+        model: The measurement model.
+        first: Names of inputs.
+        second: Names of other inputs, none correlated with `first`. The model is evaluated twice for
+            each, so this should be the shorter list.
+
+    Returns:
+        A standard uncertainty in the unit of the output, to pass to `GumResult.with_term`.
     """
     place = {x.name: i for i, x in enumerate(model.inputs)}
     rows = checked_names("the first list", first, place)

@@ -23,10 +23,18 @@ _MOST_DEFAULT_THREADS = 8
 
 @dataclass(frozen=True, slots=True)
 class MonteCarloResult:
-    """The mean and standard deviation of the model's values, and two coverage intervals.
+    """The result of `monte_carlo`.
 
-    `u_defined` is False when an input drawn as a t of 2 degrees of freedom or fewer reaches the output.
-    That t has no standard deviation, so `u` does not settle as draws are added; the intervals do.
+    Attributes:
+        value: The mean of the model's values.
+        u: Their standard deviation.
+        shortest: The shortest coverage interval (JCGM 101 7.7.2).
+        symmetric: The probabilistically symmetric coverage interval.
+        probability: The coverage probability of both intervals.
+        draws: The number of trials.
+        seed: The seed that reproduces this result.
+        u_defined: False if the output depends on an input drawn as a t of 2 degrees of freedom or fewer.
+            That t has no standard deviation, so `u` does not converge as draws are added; the intervals do.
     """
 
     value: float
@@ -54,9 +62,21 @@ def monte_carlo(
     threads: int | None = None,
     progress: Callable[[int, int], object] | None = None,
 ) -> MonteCarloResult:
-    """Evaluate the model on random draws of its inputs. The result does not depend on `threads`.
+    """Evaluate a model on random draws of its inputs (JCGM 101 7).
 
-    `progress(done, total)` counts draws, and is called from the calling thread.
+    Args:
+        model: The measurement model.
+        draws: The number of trials.
+        seed: The same seed gives the same result.
+        probability: The coverage probability of the intervals.
+        threads: By default one for each processor, up to 8. The result does not depend on it.
+        progress: Called as `progress(done, total)` with counts of draws, from the calling thread.
+
+    Returns:
+        The mean, the standard deviation and two coverage intervals of the output.
+
+    Raises:
+        ValueError: If the draws are too few for the probability, or the function is not finite for one.
     """
     draws = checked_integer("draws", draws, least=2)
     seed = checked_integer("seed", seed, least=0)

@@ -9,7 +9,7 @@ _MANY = 1000  # from here the expansion about the normal quantile is as good as 
 
 @lru_cache(maxsize=4096)
 def student_factor(dof: int, probability: float) -> float:
-    """The t for which −t to +t holds this probability."""
+    """The t for which −t to +t covers this probability."""
     z = NormalDist().inv_cdf((1 + probability) / 2)
     if dof >= _MANY:
         terms = (

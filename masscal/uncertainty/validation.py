@@ -1,4 +1,4 @@
-"""Whether Monte Carlo bears out the GUM's coverage interval (JCGM 101 8)."""
+"""Validation of the GUM's coverage interval by Monte Carlo (JCGM 101 8)."""
 
 import math
 from dataclasses import dataclass
@@ -10,7 +10,14 @@ from .simulation import MonteCarloResult
 
 @dataclass(frozen=True, slots=True)
 class Validation:
-    """The distances between the ends of the two intervals, and the tolerance that both must meet."""
+    """The result of `validate`.
+
+    Attributes:
+        agrees: Whether both distances are within the tolerance.
+        tolerance: The numerical tolerance δ of the GUM's u (JCGM 101 7.9.2).
+        d_low: The distance between the lower ends of the two intervals.
+        d_high: The distance between their upper ends.
+    """
 
     agrees: bool
     tolerance: float
@@ -21,7 +28,13 @@ class Validation:
 def validate(gum_result: GumResult, monte_carlo_result: MonteCarloResult, *, digits: int = 2) -> Validation:
     """Compare y ± Up with the probabilistically symmetric interval of the same probability.
 
-    `digits` is the number of significant digits of the GUM's u that are held to be meaningful.
+    Args:
+        gum_result: The result of `gum`.
+        monte_carlo_result: The result of `monte_carlo` for the same model.
+        digits: The number of significant digits of the GUM's u that are regarded as meaningful.
+
+    Returns:
+        Whether the intervals agree, with the distances between their ends.
     """
     if not isinstance(gum_result, GumResult) or not isinstance(monte_carlo_result, MonteCarloResult):
         raise ValueError("validate takes the result of gum, then the result of monte_carlo")
