@@ -15,6 +15,7 @@ from starlette.staticfiles import StaticFiles
 from masscal.core.errors import InputError, MasscalError, quoted
 from masscal.core.translation import msg
 from masscal.ui.pages.context import RequestContext
+from masscal.ui.pages.rendering import feature_pages, folders
 from masscal.ui.pages.settings import Settings
 from masscal.version import __version__
 from masscal.web import pages
@@ -23,24 +24,22 @@ from masscal.web.guard import Guard
 
 # Python takes these from the Windows registry, where .js is often text/plain: browsers would not run it.
 _STATIC_TYPES = {".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
-_FEATURE_PAGES = (
-    "masscal.weights.pages.bench",
-    "masscal.weights.pages.intake",
-    "masscal.balances.pages.intake",
-    "masscal.interlab.pages",
-)
+# The errors that mean that what the address names does not exist.
+_NOT_FOUND = frozenset({"record-no", "record-no-certificate", "record-no-job", "record-no-logo"})
 
 
 def routers() -> list[APIRouter]:
-    """The API's, and one of each module of `pages`."""
+    """The API's, then those of the shell's own pages, then those of the features."""
     modules = [
         import_module(f"{pages.__name__}.{each.name}") for each in pkgutil.iter_modules(pages.__path__)
     ]
-    modules += [import_module(name) for name in _FEATURE_PAGES]
+    modules += [import_module(name) for name in feature_pages()]
     return [module.router for module in (description, routes, *modules)]
 
 
 def create_app(settings: Settings) -> FastAPI:
+    """The web application of one record. When it stops, it closes `settings.at_exit`."""
+
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
         with settings.at_exit:
@@ -54,7 +53,9 @@ def create_app(settings: Settings) -> FastAPI:
     app.add_middleware(Guard, settings=settings)
     for suffix, kind in _STATIC_TYPES.items():
         mimetypes.add_type(kind, suffix)
-    app.mount("/static", StaticFiles(packages=[("masscal.web", "static")]))
+    static = StaticFiles()
+    static.all_directories = [*folders("static")]
+    app.mount("/static", static)
     for router in routers():
         app.include_router(router, include_in_schema=False)
     app.add_exception_handler(MasscalError, _refusal)
@@ -74,21 +75,25 @@ def _refusal(request: Request, error: Exception) -> Response:
         first = error.errors()[0]
         place = ", ".join(quoted(step).strip('"') for step in first["loc"][:2])
         error = InputError(
-            first["msg"], msg("Send JSON as /api/openapi.json describes it"), place=place, code="app-2"
+            first["msg"],
+            msg("Send JSON as /api/openapi.json describes it"),
+            place=place,
+            code="invalid-request",
         )
     if isinstance(error, HTTPException):
-        status, headers, error = error.status_code, error.headers, MasscalError(error.detail, code="app")
+        status, headers, error = (
+            error.status_code,
+            error.headers,
+            MasscalError(error.detail, code="http-error"),
+        )
         if status == 303:
             return Response(status_code=303, headers=headers)
     else:
         headers = None
-        status = (
-            503
-            if not isinstance(error, InputError)
-            else 404
-            if error.problem.startswith("the record has no") and not error.place
-            else 422
-        )
+        if not isinstance(error, InputError):
+            status = 503
+        else:  # with a place, it is a field of the request that names something unknown
+            status = 404 if error.code in _NOT_FOUND and not error.place else 422
     assert isinstance(error, MasscalError)
     if _is_api(request) or "x-csrf-token" in request.headers:
         return JSONResponse({"error": str(error).encode(errors="replace").decode()}, status, headers)
@@ -97,8 +102,8 @@ def _refusal(request: Request, error: Exception) -> Response:
 
 
 def _failure(request: Request, _: Exception) -> Response:
-    """A fault of the program. The server then logs its traceback."""
-    text = "masscal has a fault. The server's log has the details."
+    """A bug. The server then logs its traceback."""
+    text = "masscal had an internal error. The server's log has the details."
     return JSONResponse({"error": text}, 500) if _is_api(request) else PlainTextResponse(text, 500)
 
 

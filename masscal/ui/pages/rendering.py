@@ -2,6 +2,8 @@
 
 from datetime import date
 from functools import cache, partial
+from importlib.util import find_spec
+from pathlib import Path
 from typing import Any
 from urllib.parse import urlencode
 
@@ -11,7 +13,20 @@ from masscal.core.rounding import deviation, exact, mass_figure, significant
 from masscal.core.translation import Language, decimal_mark, language_name, languages, msg, translate
 from masscal.core.units import Quantity
 from masscal.documents.wording import Wording
+from masscal.record import kinds
 from masscal.version import __version__
+
+
+def feature_pages() -> list[str]:
+    """The modules outside `web` that have a `router`: those of each kind, and of the comparisons."""
+    return [*(name for kind in reversed(kinds.every()) for name in kind.PAGES), "masscal.interlab.pages"]
+
+
+def folders(name: str) -> list[Path]:
+    """The folders of that name ("templates" or "static") in `web` and beside each feature's pages."""
+    specs = (find_spec(module) for module in ("masscal.web", *feature_pages()))
+    found = dict.fromkeys(Path(spec.origin).with_name(name) for spec in specs if spec and spec.origin)
+    return [folder for folder in found if folder.is_dir()]
 
 
 def url(path: str, /, **query: object) -> str:
@@ -55,7 +70,10 @@ def environment(language: Language) -> jinja2.Environment:
         return str(value or "")[:16].replace("T", "\u00a0")
 
     found = jinja2.Environment(
-        loader=jinja2.PackageLoader("masscal.web"), autoescape=True, trim_blocks=True, lstrip_blocks=True
+        loader=jinja2.FileSystemLoader(folders("templates")),
+        autoescape=True,
+        trim_blocks=True,
+        lstrip_blocks=True,
     )
     names: dict[str, Any] = {
         "_": partial(translated, language),

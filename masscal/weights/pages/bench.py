@@ -13,7 +13,8 @@ from masscal.ui.bench import instruments
 from masscal.ui.bench.rows import typed_reading
 from masscal.ui.pages.context import Approver, RequestContext, Staff, format_error
 from masscal.ui.pages.rendering import environment, url
-from masscal.weights.pages.sessions.sitting import WeighingSession
+from masscal.weights.pages.sessions.registry import SessionRegistry
+from masscal.weights.pages.sessions.session import WeighingSession
 from masscal.weights.pages.sessions.workplace import Source, WeighingOptions, Workplace, workplaces
 from masscal.weights.record import bench
 
@@ -24,8 +25,8 @@ _MOST_EXTRA = 10
 
 @router.get("/bench")
 def page(visit: Staff) -> Response:
-    if sitting := _own(visit):
-        return visit.page("bench.html", sitting=sitting, board=sitting.board)
+    if session := _own(visit):
+        return visit.page("bench.html", session=session, view=session.view)
     return _offers(visit)
 
 
@@ -47,7 +48,7 @@ def start(visit: Staff) -> Response:
             raise InputError(
                 msg("the bench does not know this unit"), msg("Choose one of the list"), code="bench-not-know"
             )
-        wish = WeighingOptions(
+        options = WeighingOptions(
             source=cast(Source, visit.text("source")),
             weight=visit.text("weight"),
             before_adjustment=bool(visit.text("before")),
@@ -55,10 +56,10 @@ def start(visit: Staff) -> Response:
             typed_air=bool(visit.text("typed_air")),
             unit=unit,
         )
-        sitting = visit.settings.room.begin(places[name], wish)
+        session = _registry(visit).begin(places[name], options)
     except InputError as error:
         return _offers(visit, error)
-    return visit.go("/bench", job=sitting.job, comparator=name)
+    return visit.go("/bench", job=session.job, comparator=name)
 
 
 @router.get("/bench/state")
@@ -69,51 +70,51 @@ def state(visit: Staff) -> Response:
 @router.post("/bench/press")
 def press(visit: Staff) -> Response:
     """Whatever the prompt asks for: a reading, the air or another try."""
-    sitting, token = _own(visit), visit.text("token")
-    if sitting is None or token != sitting.token(board := sitting.board):
-        return _state(visit, sitting, accepted=False)
+    session, token = _own(visit), visit.text("token")
+    if session is None or token != session.token(view := session.view):
+        return _state(visit, session, accepted=False)
     field = "reading"
     try:
-        if board.state == "air":
-            for field in board.air_to_type:
+        if view.state == "air":
+            for field in view.air_to_type:
                 if not visit.text(field):
                     return _beside(field, visit.say("Type what the sensor shows."))
                 instruments.typed_air({field: visit.text(field)})
-            air = instruments.typed_air({name: visit.text(name) for name in board.air_to_type})
-            accepted = sitting.give_air(token, air)
-        elif board.state == "fault":
-            accepted = sitting.try_again(token)
-        elif board.state == "ready" and sitting.wish.source == "typed":
+            air = instruments.typed_air({name: visit.text(name) for name in view.air_to_type})
+            accepted = session.enter_air(token, air)
+        elif view.state == "fault":
+            accepted = session.try_again(token)
+        elif view.state == "ready" and session.options.source == "typed":
             if not visit.text(field):
                 return _beside(field, visit.say("Type what the comparator shows."))
-            typed = typed_reading(visit.text(field), sitting.wish.unit)
-            accepted = sitting.read(token, instruments.indication_of(typed))
+            typed = typed_reading(visit.text(field), session.options.unit)
+            accepted = session.read(token, instruments.indication_of(typed))
         else:
-            accepted = board.state == "ready" and sitting.read(token, None)
+            accepted = view.state == "ready" and session.read(token, None)
     except InputError as error:
         return _beside(field, format_error(error, visit.language, beside_a_field=True))
-    return _state(visit, sitting, accepted=accepted)
+    return _state(visit, session, accepted=accepted)
 
 
 @router.post("/bench/repeat")
 def repeat(visit: Staff) -> Response:
-    sitting, token = _own(visit), visit.text("token")
-    if sitting is None or token != sitting.token(board := sitting.board):
-        return _state(visit, sitting, accepted=False)
+    session, token = _own(visit), visit.text("token")
+    if session is None or token != session.token(view := session.view):
+        return _state(visit, session, accepted=False)
     cycle, _, weight = visit.text("cycle").partition(":")
-    if not board.has_cycle(weight, cycle):
+    if not view.has_cycle(weight, cycle):
         return _beside("cycle", visit.say("Choose a cycle."))
     if not (cause := " ".join(visit.text("why").split())) or len(cause) > 200:
         return _beside("why", visit.say("Give the reason, in at most 200 characters."))
-    return _state(visit, sitting, accepted=sitting.repeat(token, weight, cycle, cause))
+    return _state(visit, session, accepted=session.repeat(token, weight, cycle, cause))
 
 
 @router.post("/bench/release")
 def release(visit: Staff) -> Response:
     """Leads to the results once the whole job is weighed."""
-    if sitting := _own(visit):
-        sitting.close(f"{sitting.holder} released the comparator")
-    elif visit.text("comparator") in visit.settings.room.sittings():
+    if session := _own(visit):
+        session.close(f"{session.holder} released the comparator")
+    elif visit.text("comparator") in _registry(visit).sessions():
         raise HTTPException(403, msg("Your role does not allow this."))
     if any(
         run.step for place in _places(visit).values() for run in place.runs(WeighingOptions(source="typed"))
@@ -124,17 +125,21 @@ def release(visit: Staff) -> Response:
 
 @router.post("/bench/take-over")
 def take_over(visit: Approver) -> Response:
-    held = visit.settings.room.sittings().get(visit.text("comparator"))
+    held = _registry(visit).sessions().get(visit.text("comparator"))
     if held and held.id == visit.text("sitting"):  # not one that began after the page was shown
         held.close(f"{visit.act().who} took the comparator over from {held.holder}")
     return visit.go("/bench", job=visit.text("job"))
 
 
+def _registry(visit: RequestContext) -> SessionRegistry:
+    return visit.settings.service(SessionRegistry)
+
+
 def _own(visit: RequestContext) -> WeighingSession | None:
     mine = (visit.act().who, visit.text("job"))
-    sittings = visit.settings.room.sittings().items()
+    sessions = _registry(visit).sessions().items()
     return next(
-        (s for name, s in sittings if (s.holder, s.job) == mine and visit.text("comparator") in ("", name)),
+        (s for name, s in sessions if (s.holder, s.job) == mine and visit.text("comparator") in ("", name)),
         None,
     )
 
@@ -159,7 +164,7 @@ def _offers(visit: RequestContext, error: InputError | None = None) -> Response:
         offers=offers,
         following=next((place for place, runs, _ in offers if any(run.step for run in runs)), None),
         checks=[("", check) for place in places[:1] for check in place.recorded.checks],
-        held=visit.settings.room.sittings(),
+        held=_registry(visit).sessions(),
         most_extra=_MOST_EXTRA,
     )
 
@@ -168,22 +173,22 @@ def _beside(field: str, error: str) -> Response:
     return JSONResponse({"error": error, "field": field}, 422)
 
 
-def _state(visit: RequestContext, sitting: WeighingSession | None, **more: bool) -> Response:
-    """The board's HTML comes along only if the page has not `seen` this state."""
-    if sitting is None:
+def _state(visit: RequestContext, session: WeighingSession | None, **more: bool) -> Response:
+    """The view's HTML comes along only if the page has not `seen` this state."""
+    if session is None:
         return JSONResponse({"ended": url("/bench", job=visit.text("job"), ended=1), **more})
-    board, shown = sitting.board, sitting.indication
-    token = sitting.token(board)
+    view, shown = session.view, session.indication
+    token = session.token(view)
     found: dict[str, object] = {
-        "state": board.state,
-        "step": board.prompt,
+        "state": view.state,
+        "step": view.prompt,
         "token": token,
-        "settling_s": math.ceil(sitting.seconds_left),
+        "settling_s": math.ceil(session.seconds_left),
         "reading": f"{Wording(visit.language).number(shown.value)} {shown.unit or ''}" if shown else "",
         "stable": bool(shown and shown.stable),
-        "remark": sitting.remark,
+        "remark": session.remark,
     }
-    if visit.text("seen") != f"{token} {board.state}":
-        template = environment(visit.language).get_template("bench_board.html")
-        found["html"] = template.render(visit=visit, sitting=sitting, board=board)
+    if visit.text("seen") != f"{token} {view.state}":
+        template = environment(visit.language).get_template("bench_view.html")
+        found["html"] = template.render(visit=visit, session=session, view=view)
     return JSONResponse(found | more)

@@ -11,7 +11,7 @@ _LAST_GLANCE = 3.0  # s before the reading is due, so that a slow answer cannot 
 
 
 class Stopped(Exception):
-    """The sitting has been ended from outside."""
+    """The session has been ended from outside."""
 
 
 class StoppableClock(Clock):

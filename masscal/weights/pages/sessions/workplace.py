@@ -61,9 +61,9 @@ class Workplace:
         job = self.recorded.job
         return not job.air.sensors and readings_need_air(job)
 
-    def needed_air(self, wish: WeighingOptions) -> tuple[str, ...]:
+    def needed_air(self, options: WeighingOptions) -> tuple[str, ...]:
         """The quantities without which a cycle could not be calculated, or that the operator will type."""
-        if self.lacks_air and wish.typed_air:
+        if self.lacks_air and options.typed_air:
             return SENSORS
         stated = self.recorded.job.air.sensors
         return tuple(name for name in SENSORS if name in stated and math.isnan(stated[name].value))
@@ -78,47 +78,51 @@ class Workplace:
         own, names = self.weights, session.named_weighings(self.recorded.job)
         return own + [name for name in names if name not in own and any(w.id in own for w in names[name])]
 
-    def tables(self, wish: WeighingOptions) -> tuple[ComparatorTable, AirTable]:
+    def tables(self, options: WeighingOptions) -> tuple[ComparatorTable, AirTable]:
         changes: dict[str, object] = {"handler": None}
-        if wish.source == "typed":
+        if options.source == "typed":
             changes |= _UNCONNECTED
-        if wish.source == "simulator":
+        if options.source == "simulator":
             changes |= {"settle": 0.0, "interval": 0.0, "window": None}
-        air = self.air.model_copy(update=_UNCONNECTED) if wish.typed_air else self.air
+        air = self.air.model_copy(update=_UNCONNECTED) if options.typed_air else self.air
         return self.table.model_copy(update=changes), air
 
-    def runs(self, wish: WeighingOptions) -> list[Run]:
+    def runs(self, options: WeighingOptions) -> list[Run]:
         """Finished ones too. A weight that an uploaded table covers has none."""
-        recorded, before = self.recorded, wish.before_adjustment
-        chosen = session.named_weighings(recorded.job)[wish.weight] if wish.weight else recorded.job.weighings
+        recorded, before = self.recorded, options.before_adjustment
+        chosen = (
+            session.named_weighings(recorded.job)[options.weight]
+            if options.weight
+            else recorded.job.weighings
+        )
         wanted = [w.id for w in chosen if w.comparator.id == self.table.id]
         if all(w.before_adjustment if before else w.cycles for w in chosen if w.id in wanted):
             return []
         runs = session.remaining_runs(
-            recorded.form.model_copy(update={"comparators": [self.tables(wish)[0]]}),
+            recorded.form.model_copy(update={"comparators": [self.tables(options)[0]]}),
             recorded.job,
             session.Choice(weights=wanted, comparators=[self.table.id], before_adjustment=before),
             recorded=recorded.content(),
             name=recorded.name,
             store=recorded.append,
         )
-        for run in runs if wish.extra_cycles else ():
+        for run in runs if options.extra_cycles else ():
             if run.comparison.circular and not run.step:
                 continue  # further rounds could not join those that stand
-            cycles = max(run.comparison.cycles, run.done) + wish.extra_cycles
+            cycles = max(run.comparison.cycles, run.done) + options.extra_cycles
             run.comparison = replace(run.comparison, cycles=cycles)
         return runs
 
-    def check(self, wish: WeighingOptions) -> None:
+    def check(self, options: WeighingOptions) -> None:
         density = self.recorded.job.air.density
-        if wish.source not in self.sources:
+        if options.source not in self.sources:
             problem = msg("comparator {table} cannot be read in that way", table=quoted(self.table.id))
             raise InputError(
                 problem, msg("Choose one of the ways that are offered"), code="comparator-cannot-read"
             )
-        if wish.weight and wish.weight not in self.choices:
+        if options.weight and options.weight not in self.choices:
             raise InputError(
-                msg("weight {weight} is not weighed here", weight=quoted(wish.weight)),
+                msg("weight {weight} is not weighed here", weight=quoted(options.weight)),
                 msg("Choose one of the list"),
                 code="weight-not-weighed",
             )

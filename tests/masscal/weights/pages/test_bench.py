@@ -17,7 +17,8 @@ from masscal.record.jobs import approval, job_files, reception
 from masscal.record.readings import readings
 from masscal.record.register import entry_kinds
 from masscal.record.store import Record
-from masscal.weights.pages.sessions.sitting import Timeouts
+from masscal.weights.pages.sessions.registry import SessionRegistry
+from masscal.weights.pages.sessions.session import Timeouts
 from masscal.weights.record import planning
 
 PIECES = {"W100": Piece(100_000.05), "100 g": Piece(100_000.25)}
@@ -30,8 +31,8 @@ class Desk:
     def __init__(self, lab, stack):
         self.lab, self.stack = lab, stack
         self.app = application(lab.record)
-        self.room = self.app.state.settings.room
-        self.room.patience = Timeouts(rebound=0, simulated_settling=0)
+        self.registry = self.app.state.settings.service(SessionRegistry)
+        self.registry.timeouts = Timeouts(rebound=0, simulated_settling=0)
         stack.enter_context(self.app.state.settings.at_exit)
         self.anna = Client(self.app, "Anna")
         self.csrf = self.anna.csrf
@@ -119,7 +120,7 @@ def test_a_bad_reading_is_refused_beside_its_field(desk, text):
 
 
 def test_a_prompt_takes_one_answer_and_the_next_is_not_open_at_once(desk):
-    desk.room.patience = Timeouts(rebound=60)
+    desk.registry.timeouts = Timeouts(rebound=60)
     token = desk.start()["token"]
     assert desk.post("press", token=token, reading="1").json()["accepted"]
     while not desk.rows():
@@ -130,7 +131,7 @@ def test_a_prompt_takes_one_answer_and_the_next_is_not_open_at_once(desk):
     assert [row["load"] for row in desk.rows()] == ["A", ""]
     assert desk.rows()[1]["excluded"] == "repeated: Anna released the comparator"
     desk.start()
-    assert not desk.post("press", token=token, reading="1").json()["accepted"]  # a tab of the old sitting
+    assert not desk.post("press", token=token, reading="1").json()["accepted"]  # a tab of the old session
 
 
 def test_a_doubtful_cycle_is_repeated_only_with_a_reason(desk):
@@ -154,7 +155,7 @@ def test_one_holder_whom_only_an_approver_can_replace(desk):
     assert dora.send("/bench/start", desk.where | {"source": "typed"}).status_code == 422
     press = desk.where | {"token": desk.state()["token"], "reading": "1"}
     assert not dora.send("/bench/press", press).json()["accepted"]
-    taking = desk.where | {"sitting": desk.room.sittings()["C"].id}
+    taking = desk.where | {"sitting": desk.registry.sessions()["C"].id}
     assert [dora.send(f"/bench/{step}", taking).status_code for step in ("release", "take-over")] == [
         403,
         403,
@@ -173,11 +174,11 @@ def test_a_terminal_keeps_the_page_out(desk):
 
 
 def test_an_idle_hold_lapses_though_the_page_polls(desk):
-    desk.room.patience = Timeouts(idle=0.05)
+    desk.registry.timeouts = Timeouts(idle=0.05)
     desk.start()
     assert any("ended" in desk.state() for _ in range(2000))
     with desk.lab.record.hold("comparator C"):
-        assert desk.room.sittings() == {}
+        assert desk.registry.sessions() == {}
 
 
 def test_no_simulator_in_a_real_record_and_no_address_but_the_register(desk):

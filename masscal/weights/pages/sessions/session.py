@@ -13,7 +13,7 @@ from comparators import Climate, Indication, InstrumentError
 from masscal.core.errors import MasscalError
 from masscal.ui.bench import instruments
 from masscal.weights.pages.sessions.attended import AttendedBench, StoppableClock, Stopped
-from masscal.weights.pages.sessions.board import SessionView, State, standings
+from masscal.weights.pages.sessions.view import SessionView, State, progress
 from masscal.weights.pages.sessions.workplace import WeighingOptions, Workplace
 from masscal.weights.weighing import trial
 from schemes.bench import LINK_LOST, Watcher
@@ -36,12 +36,12 @@ class Timeouts:
 class WeighingSession(Watcher):
     """It holds the comparator from its making until its thread ends."""
 
-    def __init__(self, place: Workplace, wish: WeighingOptions, patience: Timeouts) -> None:
-        place.check(wish)
-        self.place, self.wish, self._patience = place, wish, patience
+    def __init__(self, place: Workplace, options: WeighingOptions, timeouts: Timeouts) -> None:
+        place.check(options)
+        self.place, self.options, self._timeouts = place, options, timeouts
         self.holder, self.job, self.comparator = place.recorded.act.who, place.recorded.job.id, place.table.id
         self.id = secrets.token_hex(6)
-        self.board = SessionView()
+        self.view = SessionView()
         self._due, self.remark, self.simulated = 0.0, "", False
         self.indication: Indication | None = None
         self._lock, self._clock, self._cause = threading.Lock(), StoppableClock(), ""
@@ -54,9 +54,9 @@ class WeighingSession(Watcher):
         self._air_typed: tuple[Run | None, float] = (None, 0.0)
         with ExitStack() as stack:
             stack.enter_context(place.recorded.holding([self.comparator]))
-            if wish.source != "instrument":  # an instrument has yet to say what it is
-                place.refuse_mixing(simulated=wish.source == "simulator")
-            self._runs = place.runs(wish)  # under the hold, so that nobody adds a cycle meanwhile
+            if options.source != "instrument":  # an instrument has yet to say what it is
+                place.refuse_mixing(simulated=options.source == "simulator")
+            self._runs = place.runs(options)  # under the hold, so that nobody adds a cycle meanwhile
             self._hold = stack.pop_all()
         self._thread = threading.Thread(target=self._work, name=f"bench {self.comparator}", daemon=True)
         self._thread.start()
@@ -69,14 +69,14 @@ class WeighingSession(Watcher):
     def seconds_left(self) -> float:
         return max(self._due - self._clock.now(), 0.0)
 
-    def token(self, board: SessionView) -> str:
-        return f"{self.id}-{board.prompt}"
+    def token(self, view: SessionView) -> str:
+        return f"{self.id}-{view.prompt}"
 
     def read(self, token: str, typed: Indication | None) -> bool:
         return self._order(token, ("ready",), partial(self._take, typed))
 
-    def give_air(self, token: str, air: Climate) -> bool:
-        return self._order(token, ("air",), partial(self._keep_air, air))
+    def enter_air(self, token: str, air: Climate) -> bool:
+        return self._order(token, ("air",), partial(self._use_air, air))
 
     def try_again(self, token: str) -> bool:
         return self._order(token, ("fault",), self._connect)
@@ -105,10 +105,10 @@ class WeighingSession(Watcher):
     def _order(self, token: str, states: tuple[State, ...], order: Callable[[], None]) -> bool:
         """Each prompt takes one answer."""
         with self._lock:
-            if token != self.token(self.board) or self.board.state not in states:
+            if token != self.token(self.view) or self.view.state not in states:
                 return False
             self.remark = ""
-            self.board = replace(self.board, state="busy", fault="", broken="")
+            self.view = replace(self.view, state="busy", fault="", broken="")
             self._orders.put(order)
             return True
 
@@ -118,7 +118,7 @@ class WeighingSession(Watcher):
             try:
                 while not self._clock.stop.is_set():
                     self._show(self._fault_of(order))
-                    order = self._orders.get(timeout=self._patience.idle)
+                    order = self._orders.get(timeout=self._timeouts.idle)
             except queue.Empty:
                 self._cause = "the bench was left idle"
             except Stopped:
@@ -150,20 +150,20 @@ class WeighingSession(Watcher):
         return next((run for run in left if run.under_way), left[0] if left else None)
 
     def _show(self, fault: str) -> None:
-        run, board, (typed_for, moment) = self._run(), self.board, self._air_typed
-        stale = typed_for is not run or self._clock.now() - moment > self._patience.typed_air
-        asks_air = run and board.air_to_type and stale and not run.under_way
+        run, view, (typed_for, moment) = self._run(), self.view, self._air_typed
+        stale = typed_for is not run or self._clock.now() - moment > self._timeouts.typed_air
+        asks_air = run and view.air_to_type and stale and not run.under_way
         shown = self._last_run or run or next(iter(self._runs), None)
-        board = replace(
-            board,
+        view = replace(
+            view,
             state="fault" if fault else "done" if not run else "air" if asks_air else "ready",
-            prompt=board.prompt + 1,
+            prompt=view.prompt + 1,
             step=(step := run.step if run else None),
             comparison=run.comparison if run else None,
             change=change(self._on_pan, step.load.pieces) if step and self._on_pan else None,
             order=run.comparison.order(run.done) if run else (),
             taken=run.under_way if run else (),
-            standings=standings(self._runs),
+            progress=progress(self._runs),
             shown=shown.comparison.weights[0] if shown else "",
             starts_over=bool(run and run.starts_over),
             new_weight=self._last_run not in (None, run),
@@ -171,31 +171,31 @@ class WeighingSession(Watcher):
             fault=fault,
         )
         with self._lock:
-            self._due, self.board = 0.0, board
+            self._due, self.view = 0.0, view
 
     def _connect(self) -> None:
         if self._bench is None:
             self._connections.close()
             for run in self._runs:
                 run.abandon("the connection was lost")
-            table, air = self.place.tables(self.wish)
-            if self.wish.source == "simulator":
+            table, air = self.place.tables(self.options)
+            if self.options.source == "simulator":
                 simulation = trial.simulated(self.place.recorded.job, table, air, _SEED)
                 self._trial = self._connections.enter_context(simulation)
                 table, air, self._last_run = self._trial.table, self._trial.air, None
             opened = self._connections.enter_context(closing(instruments.open_bench(table, air)))
             self.place.refuse_mixing(simulated=opened.simulated)
             opened.clock, opened.watcher, self.simulated = self._clock, self, opened.simulated
-            self.board = replace(self.board, warnings=tuple(instruments.strangers(opened, table, air)))
-            self._bench = AttendedBench(**vars(opened), needed_air=self.place.needed_air(self.wish))
+            self.view = replace(self.view, warnings=tuple(instruments.strangers(opened, table, air)))
+            self._bench = AttendedBench(**vars(opened), needed_air=self.place.needed_air(self.options))
         self._air_typed = (None, 0.0)
-        self.board = replace(self.board, air_to_type=self._bench.unmeasured())
+        self.view = replace(self.view, air_to_type=self._bench.unmeasured())
 
-    def _keep_air(self, air: Climate) -> None:
+    def _use_air(self, air: Climate) -> None:
         assert self._bench is not None
         self._bench.typed_air, self._air_typed = air, (self._run(), self._clock.now())
         self._bench.air()
-        self._clock.sleep(self._patience.rebound)
+        self._clock.sleep(self._timeouts.rebound)
 
     def _take(self, typed: Indication | None) -> None:
         run = self._run()
@@ -205,16 +205,16 @@ class WeighingSession(Watcher):
             self._trial.prepare(run.comparison)
         self._last_run, self.indication = run, None
         if self._trial:  # not the bench's own settling, which would keep the pace of a learner's first gap
-            self._bench.wait_until(self._clock.now() + self._patience.simulated_settling)
+            self._bench.wait_until(self._clock.now() + self._timeouts.simulated_settling)
         try:
             outcome = run.take(self._bench, typed)
         except BaseException:
             self.indication = None  # it was not recorded, so it must not look as if it had been
             raise
         self.indication = outcome.reading.indication if outcome.reading else None
-        self._due, self.board = 0.0, replace(self.board, broken=outcome.broken)
-        self._clock.sleep(self._patience.rebound)
+        self._due, self.view = 0.0, replace(self.view, broken=outcome.broken)
+        self._clock.sleep(self._timeouts.rebound)
 
     def _repeat(self, weight: str, cycle: str, cause: str) -> None:
         next(run for run in self._runs if weight in run.tallies).repeat(cycle, cause)
-        self._clock.sleep(self._patience.rebound)
+        self._clock.sleep(self._timeouts.rebound)

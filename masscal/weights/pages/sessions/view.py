@@ -1,4 +1,4 @@
-"""What the page shows of a sitting. The worker thread replaces it whole, so a request sees no half of it."""
+"""What the page shows of a session. The worker thread replaces it whole, so a request sees no half of it."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -39,7 +39,7 @@ class SessionView:
     change: LoadChange | None = None  # None: what is on the pan is not known
     order: tuple[Load, ...] = ()
     taken: tuple[Reading, ...] = ()
-    standings: tuple[WeightProgress, ...] = ()
+    progress: tuple[WeightProgress, ...] = ()
     shown: str = ""  # the weight that was last on the pan, whose cycles are listed
     new_weight: bool = False
     starts_over: bool = False
@@ -52,11 +52,11 @@ class SessionView:
     @property
     def findings(self) -> list[tuple[str, Finding]]:
         """Those on the weight in hand come first."""
-        ordered = sorted(self.standings, key=lambda standing: standing.weight != self.shown)
-        return [(standing.weight, found) for standing in ordered for found in standing.findings]
+        ordered = sorted(self.progress, key=lambda progress: progress.weight != self.shown)
+        return [(progress.weight, found) for progress in ordered for found in progress.findings]
 
     def has_cycle(self, weight: str, cycle: str) -> bool:
-        complete = ((s.weight, each.cycle) for s in self.standings for each in s.latest)
+        complete = ((s.weight, each.cycle) for s in self.progress for each in s.latest)
         return (weight, cycle) in {*complete, *((each.load.weight, each.cycle) for each in self.taken)}
 
 
@@ -65,7 +65,7 @@ def _mean(tally: Tally) -> Decimal | None:
     return None if tally.mean is None else round_to(exact(tally.mean), min(places, default=-6))
 
 
-def standings(runs: Sequence[Run]) -> tuple[WeightProgress, ...]:
+def progress(runs: Sequence[Run]) -> tuple[WeightProgress, ...]:
     found = []
     for run in runs:
         for weight, tally in run.tallies.items():
