@@ -10,7 +10,7 @@ from masscal.ui.terminal import printable, say
 
 
 def password(
-    name: Annotated[str, typer.Argument(help="A person of the register.")],
+    name: Annotated[str, typer.Argument(help="The person's name in the register.")],
     lab: Lab,
     by: By = "",
     why: Why = "",

@@ -13,16 +13,16 @@ def demo(lab: Lab) -> None:
     from masscal.record.store.connection import address_of
 
     built, name = build(lab), address_of(lab).name
-    say(printable(f"Built a training laboratory in {name}. All its names and figures are invented."))
+    say(printable(f"Built a training laboratory in {name}. All its names and values are invented."))
     say("Try these, each with the same --lab:")
     tries = {
-        "lab jobs": "three are open",
-        'lab history {} "{}"'.format(*built.worn): "a weight wears, and fails",
-        f"lab trace {built.amendment}": "the chain to an outside certificate",
-        f"lab impact {built.changed_standard}": "a reference changed: a verdict flips",
-        "lab due": "what falls due",
-        f'lab approve {built.calculated} --by "{APPROVER}"': "a result awaits approval",
-        f'weigh {built.planned} --simulate --by "{TECHNICIAN}"': "three weights are ready",
+        "lab jobs": "three open jobs",
+        'lab history {} "{}"'.format(*built.worn): "a weight that wears until it fails",
+        f"lab trace {built.amendment}": "traceability to an external certificate",
+        f"lab impact {built.changed_standard}": "a changed standard that reverses a verdict",
+        "lab due": "what is due",
+        f'lab approve {built.calculated} --by "{APPROVER}"': "a result that awaits approval",
+        f'weigh {built.planned} --simulate --by "{TECHNICIAN}"': "three weights ready to weigh",
     }
     print_table(("Command", "Shows"), ((f"masscal {command}", what) for command, what in tries.items()))
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from masscal.core.translation import msg
 from masscal.ui.record_options import By, Lab, Why, act, open_record
 from masscal.ui.terminal import JsonOption, print_json, print_table, printable, say
 
@@ -16,14 +17,20 @@ if TYPE_CHECKING:
     from masscal.record.integrity.damage import Verification
 
 Damaged = Annotated[
-    bool, typer.Option("--damaged", help="Take a record that does not verify as it is, damage and all.")
+    bool,
+    typer.Option(
+        "--damaged", help="Continue even if the record fails verification. The damage is copied too."
+    ),
 ]
 
 
 def verify(
     lab: Lab,
     digest: Annotated[
-        str | None, typer.Option("--digest", help="A digest kept earlier, which must still be in the chain.")
+        str | None,
+        typer.Option(
+            "--digest", help="A digest from an earlier check, which must still be in the audit trail."
+        ),
     ] = None,
     as_json: JsonOption = False,
 ) -> None:
@@ -38,7 +45,7 @@ def verify(
         for reversal in found.time_reversals:
             say(f"warning: {reversal}", colour=typer.colors.YELLOW)
         if found.intact:
-            _summarise(f"The record is intact{', and holds the kept digest' if digest else ''}", found)
+            _summarise(f"The record is intact{', and contains that digest' if digest else ''}", found)
         else:
             say(f"The record is not intact. Problems: {found.problem_count}.", bold=True)
     raise typer.Exit(0 if found.intact else 1)
@@ -46,9 +53,9 @@ def verify(
 
 def audit(
     lab: Lab,
-    subject: Annotated[str, typer.Option("--subject", help="Only the writes on this subject.")] = "",
-    search: Annotated[str, typer.Option("--search", help="Only those with all of these words.")] = "",
-    limit: Annotated[int, typer.Option("--limit", min=1, help="At most so many, the newest first.")] = 50,
+    subject: Annotated[str, typer.Option("--subject", help="Show only entries about this subject.")] = "",
+    search: Annotated[str, typer.Option("--search", help="Show only entries with all of these words.")] = "",
+    limit: Annotated[int, typer.Option("--limit", min=1, help="Show at most this many entries.")] = 50,
     as_json: JsonOption = False,
 ) -> None:
     """List who wrote what, when and why, the newest first."""
@@ -62,7 +69,7 @@ def audit(
     rows = ((str(e.entry), e.at, e.who, e.action, e.subject, e.why) for e in page.events)
     print_table((">Entry", "When", "Who", "Action", "Subject", "Why"), rows)
     if page.before is not None:
-        say("There are older entries: raise --limit.")
+        say("There are older entries. Increase --limit to see them.")
 
 
 def backup(
@@ -86,7 +93,12 @@ def export(folder: Annotated[Path, typer.Argument(help="The folder to create.")]
         found = exporting.export(lab, folder)
         if not found.intact:
             raise DamageError(
-                "the record", found, f"It was exported to {folder}, which only `restore --damaged` takes"
+                msg("the record"),
+                found,
+                msg(
+                    "It was exported to {folder}, and can be restored only with `restore --damaged`",
+                    folder=folder,
+                ),
             )
     _summarise(f"Exported to {folder}", found)
 
@@ -112,12 +124,14 @@ def upgrade(
     file: Annotated[
         Path | None,
         typer.Option(
-            "--backup", metavar="FILE", help="Else beside an SQLite file, or in the current folder."
+            "--backup",
+            metavar="FILE",
+            help="Where to write the backup. Default: beside an SQLite record, else in the current folder.",
         ),
     ] = None,
     damaged: Damaged = False,
 ) -> None:
-    """Back the record up, then bring it to this version's format."""
+    """Back the record up, then convert it to this version's format."""
     from masscal.record.integrity import copies
 
     with _damage_fails():
@@ -128,7 +142,7 @@ def numbering(
     lab: Lab,
     serial: Annotated[
         int | None,
-        typer.Option("--next", metavar="N", help="Confirm or advance it: 42 gives C-YEAR-0042."),
+        typer.Option("--next", metavar="N", help="Set the next serial number: 42 means C-YEAR-0042."),
     ] = None,
     by: By = "",
     why: Why = "",
@@ -151,25 +165,27 @@ def numbering(
     else:
         say(printable(f"The record was restored from a backup. Its next number would be {found.number}."))
         say("Certificates may have been issued since that backup. Find the last one that was sent out,")
-        say("and give the serial number that follows it: masscal lab numbering --next N")
+        say("and enter the serial number that follows it: masscal lab numbering --next N")
 
 
 def clock(
     lab: Lab,
-    confirm: Annotated[bool, typer.Option("--confirm", help="Put on record that it is right.")] = False,
+    confirm: Annotated[
+        bool, typer.Option("--confirm", help="Note in the audit trail that this clock is right.")
+    ] = False,
     by: By = "",
     why: Why = "",
 ) -> None:
     """Compare this computer's clock with the record. Exit status 1 if a write would be refused."""
     with open_record(lab) as record:
-        doubt, now = record.clock_error(), f"{record.clock():%Y-%m-%d %H:%M}"
-        if not doubt:
+        error, now = record.clock_error(), f"{record.clock():%Y-%m-%d %H:%M}"
+        if not error:
             say(f"This computer's clock reads {now}, which agrees with the record.")
         elif confirm:
             record.confirm_clock(act(by, why))
             say(f"The audit trail now says that this computer's clock is right at {now}.")
         else:
-            say(f"Writes are refused: {doubt}")
+            say(f"Writes are refused: {error}")
             raise typer.Exit(1)
 
 

@@ -1,1 +1,1 @@
-"""Why an assessor can believe the record: verification, the audit trail, backups, exports and upgrades."""
+"""The integrity of the record: verification, the audit trail, backups, exports and upgrades."""

@@ -1,4 +1,4 @@
-"""Backup, restore and upgrade. Each copy is verified before it counts."""
+"""Backup, restore and upgrade. Each copy is verified before it is accepted."""
 
 import re
 from collections.abc import Iterator
@@ -19,19 +19,21 @@ from masscal.record.integrity.verifying import examine
 from masscal.record.store import AuditContext, RecordError, Writer, formats, restores
 from masscal.record.store.connection import Address, address_of
 
-_NO_BACKUP = "No backup was made. `masscal lab verify` lists the damage; --damaged copies it as it is"
-_NOT_RESTORED = (
+_NO_BACKUP = msg("No backup was made. `masscal lab verify` lists the damage; --damaged copies it as it is")
+_NOT_RESTORED = msg(
     "Nothing was restored. Use another backup or export, or restore this one as it is with --damaged"
 )
-_NOT_UPGRADED = (
-    "It was not upgraded. `masscal lab verify` lists the damage; restore a backup from before it, "
-    "or keep the damage with `masscal lab upgrade --damaged`"
+_NOT_UPGRADED = msg(
+    "It was not upgraded. `masscal lab verify` lists the damage; restore an earlier backup, "
+    "or accept the damage with `masscal lab upgrade --damaged`"
 )
-_NOT_AS_IT_IS = "A copy cannot hold this damage as it is. `masscal lab export` saves what is there"
+_NOT_COPYABLE = msg("This damage cannot be copied exactly. `masscal lab export` saves what can be read")
 
 
 @dataclass(frozen=True)
 class Upgrade:
+    """The outcome of `upgrade`: the format versions before and after, and the backup that was made."""
+
     name: str
     before: int
     after: int
@@ -46,16 +48,16 @@ class Upgrade:
 
 
 def backup(lab: str, file: Path, *, damaged: bool = False) -> Verification:
-    """One moment of either database as an SQLite file, in the format that the record has."""
+    """Copy a snapshot of the record to a new SQLite file, in the record's own format version."""
     with snapshot(lab) as (connection, number), _new_file(file) as target:
         source = sources.of_record(connection, number, address_of(lab).name, _NO_BACKUP, damaged)
         return _copy(source, target, _NO_BACKUP, damaged)
 
 
 def restore(source: str, lab: str, *, damaged: bool = False, act: AuditContext | None = None) -> Verification:
-    """From a backup or an export into an empty database, at today's format.
+    """Copy a backup or an export into an empty database, and migrate it to the current format.
 
-    Gives the verification of what was copied. The audit entry of the restore follows that.
+    Returns the verification of what was copied, which excludes the audit entry of the restore itself.
     """
     act = act or AuditContext("masscal")
     with _filled(source, lab, damaged) as (target, found):
@@ -68,7 +70,7 @@ def restore(source: str, lab: str, *, damaged: bool = False, act: AuditContext |
 
 
 def install(source: str, lab: str) -> None:
-    """Put a record that was built aside in its place. It is no restore, as nothing was issued since."""
+    """Copy a newly built record to `lab`. Unlike a restore, this adds no audit entry."""
     with _filled(source, lab, False):
         pass
     with formats.opened(address_of(lab), writing=False, mode="rwc"):  # in WAL mode, as a record in use is
@@ -83,18 +85,19 @@ def _filled(source: str, lab: str, damaged: bool) -> Iterator[tuple[sa.Connectio
             msg("there is a record here already"),
             msg("Name a new file or database"),
             file=address.name,
-            code="record-already",
+            code="record-exists",
         )
     with sources.opened(source, _NOT_RESTORED, damaged) as opened:
         new = address.path if address.path and not address.path.exists() else None
         with _new_file(new) if new else formats.empty(address) as target:
             found = _copy(opened, target, _NOT_RESTORED, damaged)
             if formats.is_older(opened.format):
-                found = _migrate(target, address, found, "Nothing was restored")
+                found = _migrate(target, address, found, msg("Nothing was restored"))
             yield target, found
 
 
 def upgrade(lab: str, file: Path | None = None, *, damaged: bool = False) -> Upgrade:
+    """Back the record up to `file`, then migrate it. A record of the current format is left alone."""
     address = address_of(lab)
     if not formats.is_older(number := formats.require_record(address)):
         return Upgrade(address.name, number, number, None)
@@ -106,7 +109,7 @@ def upgrade(lab: str, file: Path | None = None, *, damaged: bool = False) -> Upg
         with _new_file(file) as target:
             source = sources.of_record(connection, number, address.name, _NOT_UPGRADED, damaged)
             before = _copy(source, target, _NOT_UPGRADED, damaged)
-        found = _migrate(connection, address, before, "It was not upgraded, and is left as it was")
+        found = _migrate(connection, address, before, msg("It was not upgraded, and is left as it was"))
     return Upgrade(address.name, number, found.format, file)
 
 
@@ -128,11 +131,11 @@ def _copy(source: CopySource, target: sa.Connection, outcome: str, damaged: bool
                 fill(target, shape, rows)
     except (RecordError, UnicodeEncodeError):
         if damage:
-            raise DamageError(source.name, damage, _NOT_AS_IT_IS) from None
+            raise DamageError(source.name, damage, _NOT_COPYABLE) from None
         raise
     found = examine(target, source.format)
     if damage and not _same_damage(damage, found):
-        raise DamageError(source.name, damage, _NOT_AS_IT_IS)
+        raise DamageError(source.name, damage, _NOT_COPYABLE)
     if not (found.intact or (damaged and (damage or not source.found))):
         raise DamageError(source.name, found, outcome)
     if found.digest != source.digest:
@@ -143,7 +146,7 @@ def _copy(source: CopySource, target: sa.Connection, outcome: str, damaged: bool
             problem,
             msg("Nothing was copied. Use another backup or export"),
             file=source.name,
-            code="audit-trail-ends",
+            code="final-digest-differs",
         )
     return found
 
@@ -154,7 +157,7 @@ def _migrate(connection: sa.Connection, address: Address, before: Verification, 
         connection, formats.format_of(connection, address), before.digest if before.intact else None
     )
     if not _same_damage(before, found) or not (before.intact or found.digest == before.digest):
-        raise DamageError(f"{address.name}, once migrated,", found, outcome)
+        raise DamageError(msg("{name}, once migrated,", name=address.name), found, outcome)
     return found
 
 

@@ -4,18 +4,27 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from masscal.core.errors import MasscalError
+from masscal.core.translation import joined, msg
 
 Fault = Literal["altered", "removed", "inserted", "unsealed", "unreadable", "disagrees"]
+_FAULTS: dict[Fault, str] = {
+    "altered": msg("altered"),
+    "removed": msg("removed"),
+    "inserted": msg("inserted"),
+    "unsealed": msg("unsealed"),
+    "unreadable": msg("unreadable"),
+    "disagrees": msg("disagrees"),
+}
 
 
 def shown(value: object) -> str:
-    """Whatever a cell holds, fit for a terminal and for JSON."""
+    """Any cell value as at most 200 printable characters, safe for a terminal and for JSON."""
     return "".join(c if c.isprintable() else "\ufffd" for c in str(value)[:200])
 
 
 @dataclass(frozen=True)
 class Problem:
-    """`entry`, `action`, `subject` and `at` are those of the write that the row belongs to."""
+    """One fault. `entry`, `action`, `subject` and `at` describe the write that the row belongs to."""
 
     fault: Fault
     table: str
@@ -27,17 +36,22 @@ class Problem:
     subject: str = ""
     at: str = ""
 
-    def __str__(self) -> str:
-        parts = [f"{self.fault}: {self.table}"]
+    @property
+    def message(self) -> str:
+        """One translatable line: the fault, the row, the write that it belongs to, and the detail."""
+        parts = [self.table]
         if self.row is not None:
-            parts.append(f" {'entry' if self.table == 'audit' else 'row'} {self.row}")
+            entry, row = msg("entry {entry}", entry=self.row), msg("row {row}", row=self.row)
+            parts.append(entry if self.table == "audit" else row)
         if self.label:
-            parts.append(f' "{self.label}"')
+            parts.append(f'"{self.label}"')
         if self.at:
-            parts.append(f" (entry {self.entry}: {f'{self.action} {self.subject}'.strip()}, {self.at})")
-        if self.detail:
-            parts.append(f": {self.detail}")
-        return "".join(parts)
+            write = f"{self.action} {self.subject}".strip()
+            parts.append(msg("(entry {entry}: {write}, {at})", entry=self.entry, write=write, at=self.at))
+        return joined(": ", (_FAULTS[self.fault], joined(" ", parts), self.detail))
+
+    def __str__(self) -> str:
+        return self.message
 
 
 @dataclass(frozen=True)
@@ -60,6 +74,8 @@ class TimeReversal:
 
 @dataclass
 class Verification:
+    """The result of comparing a record with its audit trail. Time reversals are only warnings."""
+
     format: int
     digest: str = ""  # the last entry's number and digest, to keep elsewhere
     entries: int = 0
@@ -70,14 +86,24 @@ class Verification:
 
     @property
     def intact(self) -> bool:
+        """Whether no problem was found, whatever the time reversals."""
         return not self.problem_count
 
 
 class DamageError(MasscalError):
-    """Work was refused, because the record does not verify."""
+    """An operation was refused because the record does not verify. `outcome` says what to do."""
 
     def __init__(self, name: str, found: Verification, outcome: str) -> None:
-        more = f"; and {found.problem_count - 3} more" if found.problem_count > 3 else ""
-        first = "; ".join(map(str, found.problems[:3]))
-        super().__init__(f"{name} does not verify ({first}{more}). {outcome}.")
+        problems = [problem.message for problem in found.problems[:3]]
+        if found.problem_count > 3:
+            problems.append(msg("and {count} more", count=found.problem_count - 3))
+        super().__init__(
+            msg(
+                "{name} does not verify ({problems}). {outcome}.",
+                name=name,
+                problems=joined("; ", problems),
+                outcome=outcome,
+            ),
+            code="record-damaged",
+        )
         self.found = found

@@ -46,7 +46,7 @@ _encode = json.JSONEncoder(ensure_ascii=False, separators=(",", ":"), default=re
 
 
 def export(lab: str, folder: Path) -> Verification:
-    """A damaged record is exported too, marked as such: its data are still the laboratory's."""
+    """Write the record to a new folder. A damaged record is exported too, and marked as damaged."""
     with snapshot(lab) as (connection, number), placing.whole(folder) as built:
         found = examine(connection, number)
         stored, listed = stored_shapes(connection), {}

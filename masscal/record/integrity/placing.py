@@ -1,4 +1,4 @@
-"""A large file or folder that gets its name only when it is whole."""
+"""Atomic creation of a large file or folder, by rename."""
 
 import os
 import shutil
@@ -13,7 +13,7 @@ from masscal.inputs.output import sync_folder, unwritable
 
 @contextmanager
 def whole(target: Path) -> Iterator[Path]:
-    """Gives the path to build at. Nothing that exists is replaced."""
+    """Yield a temporary path, and move it to `target` if the block succeeds. Nothing is overwritten."""
     _require_free(target)
     scratch = target.parent / f".masscal-{os.urandom(6).hex()}.part"
     try:
@@ -35,14 +35,17 @@ def whole(target: Path) -> Iterator[Path]:
 def _require_free(target: Path) -> None:
     if os.path.lexists(target):
         raise InputError(
-            msg("this exists already"), msg("Choose another name"), file=str(target), code="exists-already"
+            msg("a file or folder of this name exists already"),
+            msg("Choose another name"),
+            file=str(target),
+            code="file-exists",
         )
     for log in (f"{target}-wal", f"{target}-journal"):
         if os.path.lexists(log):  # SQLite would apply it to the new file
-            problem = msg("an earlier database of this name left its log, which may hold its last writes")
+            problem = msg("an earlier database of this name left its log, which may contain its last writes")
             raise InputError(
                 problem,
                 msg("Choose another name, and keep the log with that database"),
                 file=log,
-                code="earlier-database-name",
+                code="database-log-exists",
             )

@@ -1,4 +1,4 @@
-"""Whole tables in and out, in any format and in constant memory."""
+"""Reading and writing whole tables, in any format version and in constant memory."""
 
 import sqlite3
 from collections.abc import Generator, Iterable, Iterator
@@ -18,7 +18,7 @@ Row = tuple[Any, ...]
 
 @dataclass(frozen=True)
 class TableLayout:
-    """A table as one format has it."""
+    """The columns of a table, and their Python types, in one format version."""
 
     name: str
     columns: tuple[str, ...]
@@ -26,6 +26,7 @@ class TableLayout:
 
     @property
     def sealed(self) -> bool:
+        """Whether the audit trail has a digest of each of its rows."""
         return self.columns[:2] == ("id", "event")
 
     @property
@@ -35,10 +36,11 @@ class TableLayout:
 
     @cached_property
     def listed(self) -> str:
+        """The quoted column names, for an SQL statement."""
         return ", ".join(f'"{column}"' for column in self.columns)
 
     def mistyped(self, row: Row) -> list[str]:
-        """The columns that hold a value of another type, as SQLite allows."""
+        """The columns whose value has the wrong type, which SQLite allows."""
         if tuple(map(type, row)) == self.types:
             return []
         cells = zip(self.columns, self.types, row, strict=True)
@@ -47,7 +49,7 @@ class TableLayout:
 
 @cache
 def shapes_of(number: int) -> dict[str, TableLayout]:
-    """What the migrations build, so a format is described in one place, and not by the suspect database."""
+    """The expected tables of a format, from its migrations rather than from the database under test."""
     engine = sa.create_engine("sqlite://")
     with engine.begin() as connection:
         formats.migrate(connection, number)
@@ -58,6 +60,7 @@ def shapes_of(number: int) -> dict[str, TableLayout]:
 
 
 def stored_shapes(connection: sa.Connection) -> dict[str, TableLayout]:
+    """The tables that this database actually has, by name."""
     kinds = ((sa.Integer, int), (sa.String, str), (sa.LargeBinary, bytes))
     found = {}
     for (_, name), columns in sorted(sa.inspect(connection).get_multi_columns().items()):
@@ -68,7 +71,7 @@ def stored_shapes(connection: sa.Connection) -> dict[str, TableLayout]:
 
 @contextmanager
 def snapshot(lab: str) -> Iterator[tuple[sa.Connection, int]]:
-    """One moment of a record, and its format. An older one is not upgraded."""
+    """Yield a read transaction and the record's format version. An older record is not upgraded."""
     address = address_of(lab)
     formats.require_record(address)
     with formats.opened(address, writing=False) as connection:
@@ -76,7 +79,7 @@ def snapshot(lab: str) -> Iterator[tuple[sa.Connection, int]]:
 
 
 def rows_of(connection: sa.Connection, shape: TableLayout) -> Generator[Row, None, None]:
-    """In the order of the first column. Bytes that are not UTF-8 come as lone surrogates."""
+    """Stream a table, ordered by its first column. Bytes that are not UTF-8 become lone surrogates."""
     query = f'SELECT {shape.listed} FROM "{shape.name}" ORDER BY 1'
     link = connection.connection.driver_connection
     if not isinstance(link, sqlite3.Connection):
@@ -100,6 +103,7 @@ def rows_of(connection: sa.Connection, shape: TableLayout) -> Generator[Row, Non
 
 
 def fill(connection: sa.Connection, shape: TableLayout, rows: Iterable[Row]) -> None:
+    """Bulk-insert rows exactly as they are, with no audit entry."""
     link: Any = connection.connection.driver_connection
     into = f'"{shape.name}" ({shape.listed})'
     if isinstance(link, sqlite3.Connection):

@@ -25,13 +25,15 @@ from masscal.record.store.connection import address_of, faults_of
 Opener = Callable[[str], IO[bytes]]
 
 _LARGEST = 2**28  # bytes in a line or a stored file, since a small zip file can unpack to any size
-_MEND = msg("Use a whole export, as `masscal lab export` wrote it")
+_USE_COMPLETE_EXPORT = msg("Use a complete export, as `masscal lab export` wrote it")
 _UNREADABLE = (OSError, KeyError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error)
 _UNSTORABLE = re.compile(rb"\\u(0000|[dD][89a-fA-F])")
 
 
 @dataclass(frozen=True)
 class CopySource:
+    """A record or an export, opened for copying. `rows` streams one of its tables."""
+
     name: str
     format: int
     digest: str  # that the copy must end with
@@ -42,7 +44,7 @@ class CopySource:
 def of_record(
     connection: sa.Connection, number: int, name: str, outcome: str, damaged: bool = False
 ) -> CopySource:
-    """Verified first, since a copy could hide damage by converting a value."""
+    """A record as a source. It is verified first, since copying could hide damage by converting a value."""
     found = examine(connection, number)
     if not (found.intact or damaged):
         raise DamageError(name, found, outcome)
@@ -56,6 +58,7 @@ def of_record(
 
 @contextmanager
 def opened(source: str, outcome: str, damaged: bool = False) -> Iterator[CopySource]:
+    """Open a backup, an export folder or a zipped export. `outcome` ends the error if it is damaged."""
     address = address_of(source)
     path = address.path
     if path and not path.exists():
@@ -63,7 +66,7 @@ def opened(source: str, outcome: str, damaged: bool = False) -> Iterator[CopySou
             msg("there is no such file or folder"),
             msg("Name a backup or an export"),
             file=address.name,
-            code="no-such-file-folder",
+            code="file-not-found",
         )
     if path and path.is_dir():
         yield _of_export(address.name, partial(_open_inside, path.resolve()))
@@ -72,15 +75,15 @@ def opened(source: str, outcome: str, damaged: bool = False) -> Iterator[CopySou
             archive = zipfile.ZipFile(path)
         with archive:
             # Members are read by name and never unpacked. The export may be inside one folder.
-            # Windows PowerShell's Compress-Archive parts folders with backslashes.
+            # Windows PowerShell's Compress-Archive separates folders with backslashes.
             members = {name.replace("\\", "/"): name for name in archive.namelist()}
             tops = [n.removesuffix(HEAD) for n in members if re.fullmatch(rf"([^/]+/)?{HEAD}", n)]
             if len(tops) != 1:
                 raise InputError(
-                    msg("this does not hold exactly one export"),
-                    _MEND,
+                    msg("this zip file does not contain exactly one export"),
+                    _USE_COMPLETE_EXPORT,
                     file=address.name,
-                    code="not-hold-exactly",
+                    code="zip-not-one-export",
                 )
             yield _of_export(address.name, lambda name: archive.open(members[tops[0] + name]))
     else:
@@ -100,11 +103,13 @@ def _reading(source: str, member: str) -> Iterator[None]:
     try:
         yield
     except _UNREADABLE as error:
-        cause = "it is not in the export" if isinstance(error, KeyError) else error
+        cause = msg("it is not in the export") if isinstance(error, KeyError) else error
         problem = msg(
-            "{member} cannot be read ({cause})", member=quoted(member) if member else "the file", cause=cause
+            "{member} cannot be read ({cause})",
+            member=quoted(member) if member else msg("the file"),
+            cause=cause,
         )
-        raise InputError(problem, _MEND, file=source, code="cannot-read") from None
+        raise InputError(problem, _USE_COMPLETE_EXPORT, file=source, code="export-not-readable") from None
 
 
 def _content(source: str, opener: Opener, member: str) -> bytes:
@@ -114,7 +119,10 @@ def _content(source: str, opener: Opener, member: str) -> bytes:
             parts.append(part)
             if len(parts) * 2**20 > _LARGEST:
                 raise InputError(
-                    msg("{member} is too large", member=quoted(member)), _MEND, file=source, code="too-large"
+                    msg("{member} is too large", member=quoted(member)),
+                    _USE_COMPLETE_EXPORT,
+                    file=source,
+                    code="file-too-large",
                 )
     return b"".join(parts)
 
@@ -126,7 +134,11 @@ def _of_export(source: str, opener: Opener) -> CopySource:
                 source, formats.known(int(number), source), digest, partial(_rows, source, opener)
             )
     raise InputError(
-        msg("this is not an export of masscal"), _MEND, file=source, place=HEAD, code="not-export-masscal"
+        msg("this is not a masscal export"),
+        _USE_COMPLETE_EXPORT,
+        file=source,
+        place=HEAD,
+        code="not-an-export",
     )
 
 
@@ -156,11 +168,11 @@ def _rows(source: str, opener: Opener, shape: TableLayout) -> Generator[Row, Non
                 or (_UNSTORABLE.search(line) and re.search("[\0\ud800-\udfff]", "".join(map(str, row))))
             ):
                 raise InputError(
-                    msg("this is not a row of {shape}", shape=shape.name),
-                    _MEND,
+                    msg("this is not a row of {table}", table=shape.name),
+                    _USE_COMPLETE_EXPORT,
                     file=source,
-                    place=msg("{member}, line {count}", member=member, count=count),
-                    code="not-row",
+                    place=msg("{member}, line {line}", member=member, line=count),
+                    code="export-row-invalid",
                 )
             for index in binary:
                 if row[index] is not None:

@@ -14,6 +14,8 @@ _LAST_ID = 2**31 - 1  # PostgreSQL's integer
 
 @dataclass(frozen=True)
 class AuditEntry:
+    """One write: its number, ISO time, author, reason, action, subject and chained digest."""
+
     entry: int
     at: str
     who: str
@@ -25,14 +27,16 @@ class AuditEntry:
 
 @dataclass(frozen=True)
 class Page:
+    """Consecutive matching entries of the audit trail."""
+
     events: list[AuditEntry]  # the newest first
-    before: int | None  # what to ask for the next page, if there is one
+    before: int | None  # the `before` of the next page; None on the last
 
 
 def page(
     reader: Reader, *, subject: str = "", search: str = "", limit: int = 50, before: int | None = None
 ) -> Page:
-    """`search` is words that must all be in the time, person, reason, action or subject."""
+    """The newest entries below `before`. Each word of `search` must be in one of an entry's texts."""
     words, limit = searchable(search).split(), max(limit, 1)
     query = sa.select(*(column for column in audit.c if column.name != "manifest")).order_by(
         audit.c.id.desc()

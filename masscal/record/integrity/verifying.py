@@ -27,7 +27,7 @@ _KEPT_PROBLEMS = 1000
 
 
 def verify(lab: str, kept: str | None = None, listener: Listener | None = None) -> Verification:
-    """`kept` is a digest from an earlier day. `listener` hears of every problem as it is found."""
+    """Verify a record. `kept` is an earlier digest that the trail must have; `listener` gets problems."""
     with snapshot(lab) as (connection, number):
         return examine(connection, number, kept, listener)
 
@@ -35,6 +35,7 @@ def verify(lab: str, kept: str | None = None, listener: Listener | None = None) 
 def examine(
     connection: sa.Connection, number: int, kept: str | None = None, listener: Listener | None = None
 ) -> Verification:
+    """As `verify`, within an open transaction on a record of format `number`."""
     wanted = None if kept is None else _kept_digest(kept)
     run = _Run(connection, number, listener)
     run.check_file()
@@ -58,8 +59,8 @@ def examine(
 
 def _kept_digest(text: str) -> str:
     if not re.fullmatch(r"([0-9]{1,12}:)?[0-9a-f]{64}", wanted := "".join(text.split()).lower()):
-        mend = msg("Give it as `masscal lab verify` printed it: a number, a colon and 64 characters")
-        raise InputError(msg("{text} is not a digest", text=quoted(text)), mend, code="not-digest")
+        mend = msg("Enter it as `masscal lab verify` printed it: a number, a colon and 64 characters")
+        raise InputError(msg("{text} is not a digest", text=quoted(text)), mend, code="not-a-digest")
     return wanted
 
 
@@ -70,7 +71,7 @@ class _Run:
         self.last_entry = 0
         self.unreadable: set[str] = set()
         self._listener = listener
-        self._lost: list[tuple[int, int]] = []  # spans of entries that vouch for nothing, in order
+        self._lost: list[tuple[int, int]] = []  # spans of entries that are missing or unusable, in order
         self._previous: tuple[datetime, str] | None = None  # the time of the entry before
 
     def report(
@@ -122,19 +123,21 @@ class _Run:
         stored, readable = stored_shapes(self.connection), {}
         for name, shape in shapes_of(self.found.format).items():
             if name not in stored:
-                self.report("removed", name, detail="the whole table is missing")
+                self.report("removed", name, detail=msg("the whole table is missing"))
                 continue
             due = set(zip(shape.columns, shape.types, strict=True))
             there = set(zip(stored[name].columns, stored[name].types, strict=True))
             if changed := sorted({column for column, _ in due ^ there}):
-                detail = f"columns were added, dropped or retyped ({shown(', '.join(changed))})"
+                detail = msg(
+                    "columns were added, dropped or retyped ({columns})", columns=shown(", ".join(changed))
+                )
                 self.report("altered", name, detail=detail)
             if due <= there:
                 readable[name] = shape
         return readable
 
     def chain(self, shape: TableLayout, wanted: str | None) -> Iterator[tuple[Row, bool]]:
-        """Each entry, and whether its digest holds."""
+        """Each entry, and whether its digest is valid."""
         before = [seal.ORIGIN]
         seen = wanted in (None, self.found.digest, seal.ORIGIN)
         for entry in self.scan(shape):
@@ -143,14 +146,14 @@ class _Run:
                 self.report("inserted", "audit", number, by=entry if type(number) is int else ())
                 continue
             if number > (due := self.last_entry + 1):
-                span = f"entries {due} to {number - 1} are missing" if number > due + 1 else ""
-                self.report("removed", "audit", due, detail=span)
+                span = msg("entries {first} to {last} are missing", first=due, last=number - 1)
+                self.report("removed", "audit", due, detail=span if number > due + 1 else "")
                 self.lose(due, number - 1)
                 before = []  # with the link gone, this entry can be neither proved nor blamed
             computed = [seal.entry_digest(each, entry[:7]) for each in before]
             sound = digest in computed and not shape.mistyped(entry)
             if before and not sound:
-                detail = "it does not match its digest, or the entry before it was rewritten"
+                detail = msg("it does not match its digest, or the entry before it was rewritten")
                 self.report("altered", "audit", number, detail=detail, by=entry)
             # If only the digest was changed, the next entry still follows from the computed one.
             before = [digest] if sound else [digest, *computed[:1]]
@@ -160,8 +163,9 @@ class _Run:
             seen = seen or wanted in (self.found.digest, digest)
             yield entry, sound
         if not seen:
-            detail = (
-                f"the digest {wanted} is not in it: it was cut short or rewritten, or is another record's"
+            detail = msg(
+                "the digest {digest} is not in it: it was cut short or rewritten, or is another record's",
+                digest=wanted,
             )
             self.report("disagrees", "audit", detail=detail)
 
@@ -187,12 +191,12 @@ class _Walk:
             return
         # A digest cannot tell bytes from the text of their SHA-256, so types are checked as well.
         if wrong := self._shape.mistyped(row):
-            detail = f"{', '.join(wrong)} holds a value of the wrong type"
+            detail = msg("{columns} has a value of the wrong type", columns=", ".join(wrong))
             self._run.report("altered", name, number, label, detail, entry)
         elif seal.row_digest(row) != digest:
             cells = zip(self._shape.columns, row, strict=True)
             bad = [column for column, v in cells if isinstance(v, str) and re.search("[\udc80-\udcff]", v)]
-            detail = f"{', '.join(bad)} is not valid UTF-8" if bad else ""
+            detail = msg("{columns} is not valid UTF-8", columns=", ".join(bad)) if bad else ""
             self._run.report("altered", name, number, label, detail, entry)
         self._advance()
 
@@ -202,10 +206,14 @@ class _Walk:
             event = row[1]
             if type(event) is int and (self._run.is_lost(event) or event > (entry or self._run.last_entry)):
                 if "audit" not in self._run.unreadable:
-                    detail = f"the trail has no sound entry {event} for it: one was lost, or the row inserted"
+                    detail = msg(
+                        "the audit trail has no valid entry {entry} for it: the entry was lost, or the row "
+                        "was inserted",
+                        entry=event,
+                    )
                     self._run.report("unsealed", self._shape.name, row[0], self._label(row), detail)
             else:
-                detail = "no audit entry names it"
+                detail = msg("no audit entry names it")
                 self._run.report("inserted", self._shape.name, row[0], self._label(row), detail)
             self._advance()
 
@@ -228,7 +236,7 @@ class _Walk:
 def _follow(run: _Run, entry: Row, sound: bool, walks: dict[str, _Walk]) -> None:
     manifest = _manifest(entry[6], shapes_of(run.found.format))
     if manifest is None and sound:
-        run.report("altered", "audit", entry[0], detail="its manifest cannot be read", by=entry)
+        run.report("altered", "audit", entry[0], detail=msg("its manifest cannot be read"), by=entry)
     # One wrong id in a damaged manifest would put the blame on every row after it.
     if manifest is None or not (sound or _continues(manifest, walks, run.is_lost(entry[0] - 1))):
         run.lose(entry[0], entry[0])
@@ -272,8 +280,18 @@ def _check_open_jobs(run: _Run, shape: TableLayout) -> None:
     for (job,) in run.scan(shape):
         if job not in due:
             run.report(
-                "disagrees", "open_jobs", None, job, "it is listed, but its steps do not leave it open"
+                "disagrees",
+                "open_jobs",
+                None,
+                job,
+                msg("it is listed as open, but its history does not show an open job"),
             )
         due.discard(job)
     for job in sorted(due, key=str):
-        run.report("disagrees", "open_jobs", None, job, "its steps leave it open, but it is not listed")
+        run.report(
+            "disagrees",
+            "open_jobs",
+            None,
+            job,
+            msg("its history shows an open job, but it is not listed as open"),
+        )

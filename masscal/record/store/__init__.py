@@ -1,4 +1,4 @@
-"""The database under the record. Rows are only added, and each write is sealed in the audit trail."""
+"""The database of the record. Rows are only ever added, and the audit trail has a digest of each one."""
 
 from masscal.record.store.clock import ClockError
 from masscal.record.store.connection import RecordError

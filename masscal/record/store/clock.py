@@ -13,7 +13,7 @@ LONGEST_PAUSE = timedelta(days=90)
 CONFIRM = "confirm the clock"
 
 # A reading must not be lost, and whoever confirms the clock must be able to restore the record and to
-# sign in first. These writes pass unchecked, so their time vouches for no later one.
+# sign in first. These writes are not checked, so later ones are not compared with their time.
 UNCHECKED = ("weigh", "repeatability test", "restore", "set up", "set password", "sign in", "sign out")
 
 _LAST_CHECKED = sa.select(audit.c.at).where(audit.c.action.not_in(UNCHECKED)).order_by(audit.c.id.desc())
@@ -24,7 +24,7 @@ class ClockError(MasscalError):
 
     def __init__(self, now: datetime, last: datetime) -> None:
         self.now, self.last = now, last.astimezone(now.tzinfo)
-        when = "before" if now < last else f"{(now - last).days} days after"
+        when = msg("before") if now < last else msg("{days} days after", days=(now - last).days)
         self.problem = msg(
             "this computer's clock reads {now:%Y-%m-%d %H:%M}, which is {when} the record's last "
             "write, at {last:%Y-%m-%d %H:%M}",
@@ -33,7 +33,9 @@ class ClockError(MasscalError):
             last=self.last,
         )
         super().__init__(
-            f"{self.problem}. Correct the clock or, if it is right, run `masscal lab clock --confirm`."
+            msg("{problem}.", problem=self.problem),
+            msg("Correct the clock or, if it is right, run `masscal lab clock --confirm`."),
+            code="clock-disagrees",
         )
 
 
@@ -46,10 +48,12 @@ def moment(at: object) -> datetime | None:
 
 
 def runs_backwards(earlier: datetime, later: datetime) -> bool:
+    """Whether the later write is dated before the earlier one by more than LARGEST_SKEW."""
     return earlier - later > LARGEST_SKEW
 
 
 def disagreement(connection: sa.Connection, now: datetime) -> ClockError | None:
+    """The error if `now` is well before the last checked write, or too long after it; else None."""
     last = moment(connection.scalar(_LAST_CHECKED.limit(1)))
     if last and (runs_backwards(last, now) or now - last > LONGEST_PAUSE):
         return ClockError(now, last)

@@ -1,4 +1,4 @@
-"""From a path or URL to an engine, and the database's faults as errors that a user can act on."""
+"""Database engines and transactions, with database failures turned into errors that a user can act on."""
 
 import os
 import re
@@ -15,7 +15,7 @@ import sqlalchemy as sa
 from masscal.core.errors import InputError, MasscalError
 from masscal.core.translation import msg
 
-PATIENCE = 120  # s that a write waits for its turn
+WRITE_TIMEOUT = 120  # seconds that a write waits for the lock
 _WRITE_LOCK = 0x6D617373  # any number, as long as every bench uses the same
 
 Mode = Literal["ro", "rw", "rwc"]  # as SQLite opens a file
@@ -27,22 +27,25 @@ class RecordError(MasscalError):
 
 @dataclass(frozen=True)
 class Address:
-    name: str  # fit for a message: it holds no password
+    """Where a record is. Exactly one of `path` and `url` is set."""
+
+    name: str  # safe to show in a message: it has no password
     path: Path | None = None  # of an SQLite file
     url: sa.URL | None = None  # of a PostgreSQL database
 
 
 def address_of(target: str | os.PathLike[str]) -> Address:
+    """Parse the value of --lab: a path, an sqlite:// URL or a postgresql:// URL."""
     text = os.fspath(target)
     # A mistyped URL must not pass for a path, since messages show paths in full.
     if "://" not in text and not re.search(r"^postgres(ql)?(\+\w+)?:|password\s*=", text, re.IGNORECASE):
         return Address(text, Path(text))
-    mend = msg("Give the path of an SQLite file, or postgresql://USER@HOST/DATABASE")
+    mend = msg("Use the path of an SQLite file, or postgresql://USER@HOST/DATABASE")
     try:
         url = sa.make_url(text)
     except (sa.exc.ArgumentError, ValueError):
         raise InputError(
-            msg("the address of the record cannot be read"), mend, code="address-record-cannot"
+            msg("the address of the record cannot be read"), mend, code="invalid-record-address"
         ) from None
     if url.get_backend_name() == "sqlite" and url.database:
         return Address(url.database, Path(url.database))
@@ -50,13 +53,13 @@ def address_of(target: str | os.PathLike[str]) -> Address:
         raise InputError(
             msg("the address of the record cannot be read"),
             msg("Write an @ in the password as %40"),
-            code="address-record-cannot",
+            code="invalid-record-address",
         )
     secrets = [key for key in url.query if "password" in key.casefold()]
     name = url.difference_update_query(secrets).render_as_string(hide_password=True)
     if url.get_backend_name() not in ("postgresql", "postgres"):
         raise InputError(
-            msg("this kind of database is not supported"), mend, file=name, code="kind-database-not"
+            msg("this kind of database is not supported"), mend, file=name, code="database-unsupported"
         )
     return Address(name, url=url.set(drivername="postgresql+psycopg"))
 
@@ -68,19 +71,20 @@ def sqlite_uri(resolved: PurePath, mode: Mode) -> str:
 
 
 def require_local(address: Address) -> None:
-    """WAL needs shared memory, so benches that wrote over a network would damage the file."""
+    """Refuse an SQLite file on a network share: WAL needs shared memory, so writes would damage it."""
     # Windows resolves a mapped drive letter to its share. Other systems do not tell.
     if address.path and re.match(r"(?i)\\\\(?![?.]\\(?!UNC))", address.path.resolve().drive):
-        mend = msg("Keep it on a local disk and its backups on the share, or use PostgreSQL")
+        mend = msg("Store it on a local disk and its backups on the share, or use PostgreSQL")
         raise InputError(
             msg("a record on a network share cannot be written safely"),
             mend,
             file=address.name,
-            code="record-network-share",
+            code="record-on-network-share",
         )
 
 
 def engine_of(address: Address, mode: Mode = "rw") -> sa.Engine:
+    """A pooled engine. `mode` applies to SQLite only, where only "rwc" creates a missing file."""
     if address.url:
         try:
             options = {"connect_timeout": 10, "client_encoding": "utf8"}
@@ -91,14 +95,14 @@ def engine_of(address: Address, mode: Mode = "rw") -> sa.Engine:
                 msg("the driver for PostgreSQL is not installed"),
                 mend,
                 file=address.name,
-                code="driver-postgresql-not",
+                code="postgresql-driver-missing",
             ) from None
     assert address.path is not None
     uri = sqlite_uri(address.path.resolve(), mode)
 
     def connect() -> sqlite3.Connection:
         # With no isolation level the driver begins nothing itself, so `transaction` decides how.
-        link = sqlite3.connect(uri, PATIENCE, isolation_level=None, check_same_thread=False, uri=True)
+        link = sqlite3.connect(uri, WRITE_TIMEOUT, isolation_level=None, check_same_thread=False, uri=True)
         link.execute("PRAGMA synchronous = FULL")
         return link
 
@@ -107,13 +111,13 @@ def engine_of(address: Address, mode: Mode = "rw") -> sa.Engine:
 
 @contextmanager
 def transaction(engine: sa.Engine, name: str, *, writing: bool) -> Iterator[sa.Connection]:
-    """A reader sees one moment of the record. Writers take turns, so numbers and the chain have no race."""
+    """Readers see a snapshot. Writers take turns, so numbers and the audit trail have no race."""
     with faults_of(name, writing=writing), engine.connect() as connection:
         if engine.dialect.name == "sqlite":
             connection.exec_driver_sql("BEGIN IMMEDIATE" if writing else "BEGIN")
         elif writing:
             connection.execution_options(isolation_level="READ COMMITTED")
-            connection.exec_driver_sql(f"SET LOCAL lock_timeout = '{PATIENCE}s'")
+            connection.exec_driver_sql(f"SET LOCAL lock_timeout = '{WRITE_TIMEOUT}s'")
             connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_WRITE_LOCK})")
         else:
             connection.execution_options(isolation_level="REPEATABLE READ")
@@ -124,20 +128,19 @@ def transaction(engine: sa.Engine, name: str, *, writing: bool) -> Iterator[sa.C
             connection.commit()
         except sa.exc.DBAPIError as error:
             if error.connection_invalidated:
-                problem = "the connection broke at the end of a write, which is either whole or absent"
                 raise RecordError(
                     msg(
-                        "{name}: {problem}. Look in `masscal lab audit` before you repeat it.",
+                        "{name}: the connection broke at the end of a write, so it was stored either "
+                        "completely or not at all. Check `masscal lab audit` before you repeat it.",
                         name=name,
-                        problem=problem,
                     ),
-                    code="look-masscal-lab",
+                    code="commit-outcome-unknown",
                 ) from None
             raise
 
 
 def write_ahead(engine: sa.Engine) -> None:
-    """In SQLite's WAL mode, a long verification or export does not hold up a bench."""
+    """Put SQLite in WAL mode, so that a long verification or export does not block a bench."""
     if engine.dialect.name == "sqlite":
         with engine.connect() as connection:
             connection.exec_driver_sql("PRAGMA journal_mode = WAL")
@@ -145,10 +148,17 @@ def write_ahead(engine: sa.Engine) -> None:
 
 @contextmanager
 def faults_of(name: str, *, writing: bool = False) -> Iterator[None]:
+    """Turn any database exception in the block into a RecordError that names the record."""
     try:
         yield
     except (sa.exc.SQLAlchemyError, sqlite3.Error) as error:
         cause = " ".join(str(getattr(error, "orig", None) or error).split())[:300]
-        problem = "this write was not stored" if writing else "the record cannot be read"
-        mend = "Check that the database can be reached and has room; `masscal lab verify` looks for damage"
-        raise RecordError(f"{name}: {problem} ({cause}). {mend}.", code="connection") from None
+        problem = msg("this write was not stored") if writing else msg("the record cannot be read")
+        raise RecordError(
+            msg("{name}: {problem} ({cause}).", name=name, problem=problem, cause=cause),
+            msg(
+                "Check that the database can be reached and that its disk is not full; `masscal lab "
+                "verify` looks for damage."
+            ),
+            code="record-write-failed" if writing else "record-read-failed",
+        ) from None

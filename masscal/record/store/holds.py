@@ -1,4 +1,4 @@
-"""Locks that end with their process, so that a crash never leaves a comparator held."""
+"""Locks that end with their process, so that a crash never leaves a comparator locked."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -15,11 +15,12 @@ from masscal.record.store.connection import Address, faults_of
 
 @contextmanager
 def hold(engine: sa.Engine, address: Address, what: str) -> Iterator[None]:
+    """Lock `what` against all other benches during the block. Fails at once if it is already locked."""
     key = int(seal.sha256(what.encode())[:15], 16)
     busy = InputError(
         msg("{what} is in use at another bench", what=what),
         msg("Wait until it is free, or stop the run there"),
-        code="use-another-bench",
+        code="in-use-at-another-bench",
     )
     if address.path:
         path = Path(f"{address.path.resolve()}-locks") / f"{key:x}"

@@ -17,7 +17,7 @@ def _now() -> datetime:
     return datetime.now().astimezone()
 
 
-class _TakenBack(Exception):
+class _RollBack(Exception):
     """Ends the transaction of a dry run."""
 
 
@@ -28,14 +28,16 @@ class Record:
         self.address = address_of(target)
         self.clock: Callable[[], datetime] = _now
         self.checks_clock = True  # off for an invented history, which sets the clock itself
-        self.ask_clock: Callable[[clock.ClockError], bool] | None = None  # whether the clock is right
+        self.ask_clock: Callable[[clock.ClockError], bool] | None = (
+            None  # asks the user if the clock is right
+        )
         formats.require_current(self.address)
         self.engine = engine_of(self.address)
         self._in_use = False
 
     @classmethod
     def create(cls, target: str | os.PathLike[str]) -> Self:
-        """An empty record, where there is none yet."""
+        """Create and open an empty record. An existing one is refused."""
         formats.create(address_of(target))
         return cls(target)
 
@@ -46,10 +48,12 @@ class Record:
         self.close()
 
     def close(self) -> None:
+        """Close the pooled database connections."""
         self.engine.dispose()
 
     @contextmanager
     def read(self) -> Iterator[Reader]:
+        """A read transaction, which sees one consistent snapshot of the record."""
         with transaction(self.engine, self.address.name, writing=False) as connection:
             yield Reader(connection, self.clock())
 
@@ -57,28 +61,28 @@ class Record:
     def write(
         self, act: AuditContext, action: str, subject: str = "", *, dry_run: bool = False
     ) -> Iterator[Writer]:
-        """On the disk when the block ends, or not there at all. A dry run is always taken back."""
+        """A write transaction: on disk when the block ends, or else rolled back, as a dry run always is."""
         if not (self._in_use or dry_run):
-            self._put_to_use(act)
+            self._prepare_first_write(act)
         checked = self.checks_clock and not dry_run and action not in clock.UNCHECKED
         # Before the write lock is taken, or the benches would wait for the answer.
-        if checked and self.ask_clock and (doubt := self.clock_error()) and self.ask_clock(doubt):
+        if checked and self.ask_clock and (error := self.clock_error()) and self.ask_clock(error):
             self.confirm_clock(AuditContext(act.who))
-        with suppress(_TakenBack), self._writing(act, action, subject) as writer:
-            if checked and (doubt := clock.disagreement(writer.connection, writer.now)):
-                raise doubt
+        with suppress(_RollBack), self._writing(act, action, subject) as writer:
+            if checked and (error := clock.disagreement(writer.connection, writer.now)):
+                raise error
             yield writer
             if dry_run:
-                raise _TakenBack
+                raise _RollBack
 
     def clock_error(self) -> clock.ClockError | None:
-        """What a write would be refused with now."""
+        """The error that a write would raise now because of the clock, or None."""
         with self.read() as reader:
             return clock.disagreement(reader.connection, reader.now) if self.checks_clock else None
 
     def confirm_clock(self, act: AuditContext) -> None:
-        """Put on record that this computer's clock is right, if the record disagrees with it."""
-        self._put_to_use(act)
+        """Note in the audit trail that this computer's clock is right, if the record disagrees with it."""
+        self._prepare_first_write(act)
         with self._writing(act, clock.CONFIRM, "clock") as writer:
             if clock.disagreement(writer.connection, writer.now):
                 writer.keep_entry()
@@ -91,8 +95,8 @@ class Record:
             yield writer
             writer.close()
 
-    def _put_to_use(self, act: AuditContext) -> None:
-        """The first write to a backup makes it the record, which is a restore by another way."""
+    def _prepare_first_write(self, act: AuditContext) -> None:
+        """Writing to a backup makes it the record, so the audit trail notes that as a restore."""
         require_local(self.address)
         with self.read() as reader:
             is_backup = restores.is_unused_backup(reader)
@@ -106,5 +110,5 @@ class Record:
             self._in_use = True
 
     def hold(self, what: str) -> AbstractContextManager[None]:
-        """Keep others from a thing, such as "comparator C5", until the block or the process ends."""
+        """Lock a resource, such as "comparator C5", until the block or the process ends."""
         return holds.hold(self.engine, self.address, what)

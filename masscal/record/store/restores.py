@@ -1,4 +1,4 @@
-"""A restored record lacks what was written after its backup, so the audit trail says that it is one."""
+"""Restores are noted in the audit trail, because a restored record lacks all writes since its backup."""
 
 import sqlalchemy as sa
 
@@ -9,13 +9,13 @@ ACTION, SUBJECT = "restore", "record"
 
 
 def last_restore(reader: Reader) -> int:
-    """Its audit entry, or zero."""
+    """The number of the audit entry of the latest restore, or 0 if there was none."""
     query = sa.select(sa.func.max(audit.c.id)).where(audit.c.subject == SUBJECT, audit.c.action == ACTION)
     return reader.first(query)[0] or 0
 
 
 def is_unused_backup(reader: Reader) -> bool:
-    """A backup that is opened as it is, or copied back. A record in use is in WAL mode, and no backup is."""
+    """Whether this is a backup opened directly or copied back. Only a record in use is in WAL mode."""
     if reader.connection.dialect.name != "sqlite":
         return False
     last = reader.first(sa.select(audit.c.action).order_by(audit.c.id.desc()).limit(1))

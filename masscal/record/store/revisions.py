@@ -1,4 +1,4 @@
-"""Documents with a history. A change is a new row under the same key, and the last one counts."""
+"""Documents with a history. A change is a new row under the same key, and the latest row is current."""
 
 import json
 import unicodedata
@@ -33,6 +33,8 @@ _OF_PARENT = (
 
 @dataclass(frozen=True)
 class Revision:
+    """One version of a document. `event` is the audit entry that wrote it, and `text` its JSON."""
+
     id: int
     event: int
     key: str
@@ -40,6 +42,7 @@ class Revision:
 
     @cached_property
     def body(self) -> Body:
+        """The parsed JSON. It is cached, so callers must not modify it."""
         found: Body = json.loads(self.text)
         return found
 
@@ -54,29 +57,33 @@ class Stamp:
 
 
 def searchable(*texts: object) -> str:
-    """Without case or accents, which the two databases would fold differently."""
+    """Join texts for searching, without case or accents, which the two databases fold differently."""
     plain = unicodedata.normalize("NFKD", " ".join(str(text) for text in texts if text).casefold())
     return "".join(c for c in plain if c.isprintable() and not unicodedata.combining(c))
 
 
 def matching(words: sa.ColumnElement[str], search: str) -> list[sa.ColumnElement[bool]]:
+    """SQL conditions that require each of the first ten words of `search`."""
     return [words.contains(word, autoescape=True) for word in searchable(search).split()[:10]]
 
 
 def last(reader: Reader, kind: str, key: str) -> Revision | None:
+    """The current revision, or None if the key has none."""
     return next(iter(_revisions(reader.rows(_LAST_OF_KEY, kind=kind, key=storable(key)))), None)
 
 
 def every(reader: Reader, kind: str, key: str) -> list[Revision]:
-    """The newest first."""
+    """All revisions of a key, the newest first."""
     return _revisions(reader.rows(_OF_KEY, kind=kind, key=storable(key)))
 
 
 def numbered(reader: Reader, number: int) -> Revision:
+    """The revision with this row id, which must exist."""
     return _revisions(reader.rows(sa.select(entries).where(entries.c.id == number)))[0]
 
 
 def under(reader: Reader, kind: str, parent: str) -> list[Revision]:
+    """The current revisions whose parent is `parent`, in the order in which they were written."""
     return _revisions(reader.rows(_OF_PARENT, kind=kind, parent=storable(parent)))
 
 
@@ -89,12 +96,14 @@ def listed(
     offset: int = 0,
     newest_first: bool = False,
 ) -> list[Revision]:
+    """The current revisions of a kind that match `search`, ordered by key unless `newest_first`."""
     query = sa.select(entries).where(entries.c.kind == kind, _IS_LAST, *matching(entries.c.words, search))
     order = entries.c.id.desc() if newest_first else entries.c.key
     return _revisions(reader.rows(query.order_by(order).limit(limit).offset(offset)))
 
 
 def add(writer: Writer, kind: str, key: str, body: Mapping[str, Any], *, parent: str, words: str) -> Revision:
+    """Store a new revision. `words` is its text for searches, of which 600 characters are stored."""
     text = seal.canonical(body)
     # PostgreSQL indexes no more than about 2700 bytes.
     number = writer.add(entries, kind=kind, key=key, parent=parent, words=words[:600], body=text)
@@ -102,11 +111,12 @@ def add(writer: Writer, kind: str, key: str, body: Mapping[str, Any], *, parent:
 
 
 def stamp(reader: Reader, event: int) -> Stamp:
+    """When, by whom and why an audit entry was written."""
     return Stamp(*reader.first(sa.select(audit.c.at, audit.c.who, audit.c.why).where(audit.c.id == event)))
 
 
 def storable(key: str) -> str:
-    """A key to look for. No stored one holds a character that a database refuses."""
+    """Normalise a key for a look-up, replacing the characters that a database would refuse."""
     return "".join(
         "\ufffd" if unicodedata.category(c) in ("Cc", "Cs") else c
         for c in unicodedata.normalize("NFC", " ".join(key.split()))

@@ -4,10 +4,11 @@ import hashlib
 import json
 from collections.abc import Sequence
 
-ORIGIN = "0" * 64  # stands before the first entry
+ORIGIN = "0" * 64  # the previous digest of the first entry
 
 
 def sha256(content: bytes) -> str:
+    """The digest in lower-case hexadecimal."""
     return hashlib.sha256(content).hexdigest()
 
 
@@ -15,7 +16,7 @@ _encode = json.JSONEncoder(ensure_ascii=True, separators=(",", ":"), default=sha
 
 
 def row_digest(values: Sequence[object]) -> str:
-    """Of a row's values in column order. Nulls at the end do not count, so a format can add columns."""
+    """Hash a row's values in column order. Trailing nulls are ignored, so a format can add columns."""
     kept = list(values)
     while kept and kept[-1] is None:
         kept.pop()
@@ -23,10 +24,10 @@ def row_digest(values: Sequence[object]) -> str:
 
 
 def entry_digest(previous: str, values: Sequence[object]) -> str:
-    """Of an audit entry's values from `id` to `manifest`, chained to the entry before."""
+    """Hash an audit entry's values from `id` to `manifest`, chained to the previous entry's digest."""
     return sha256(_encode([previous, *values]).encode())
 
 
 def canonical(data: object) -> str:
-    """The same data always gives the same text. Dates become year-month-day."""
+    """JSON with sorted keys, so that equal data give the same text. Dates become year-month-day."""
     return json.dumps(data, ensure_ascii=False, sort_keys=True, separators=(",", ":"), default=str)

@@ -1,6 +1,6 @@
-"""Today's tables. docs/trust.md describes them, and migrations/ creates them.
+"""The tables of the current format. docs/trust.md describes them, and migrations/ creates them.
 
-Figures and dates are text, so that a row has the same digest in every database. A later format may add
+Numbers and dates are text, so that a row has the same digest in every database. A later format may add
 tables, and nullable columns at the end of a table; anything else would break the digests of old rows.
 """
 

@@ -1,4 +1,4 @@
-"""What the rest of the record reads and writes through."""
+"""The reader and writer through which all other code uses the record."""
 
 import re
 from collections import defaultdict
@@ -26,44 +26,52 @@ class AuditContext:
     why: str = ""
 
     def reason(self, what: str) -> str:
-        """For a write that makes no sense to an assessor without one."""
+        """The reason for a write that requires one. `what` names that write in the error if it is empty."""
         if not self.why.strip():
             raise InputError(
-                msg("{what} needs a reason", what=what), msg("Say why (--why)"), code="needs-reason"
+                msg("{what} needs a reason", what=what),
+                msg("Enter the reason (--why)"),
+                code="reason-required",
             )
         return self.why.strip()
 
 
 class Reader:
+    """A transaction on the record. `now` is fixed when it begins."""
+
     def __init__(self, connection: sa.Connection, now: datetime) -> None:
         self.connection = connection
         self.now = now
 
     @property
     def today(self) -> date:
+        """The local date at the start of the transaction."""
         return self.now.date()
 
     def rows(self, query: sa.Executable, **parameters: object) -> list[Any]:
+        """Run a query with these bound parameters, and fetch every row."""
         return list(self.connection.execute(query, parameters))
 
     def first(self, query: sa.Executable, **parameters: object) -> Any:
+        """The first row of a query, or None."""
         return self.connection.execute(query, parameters).first()
 
     def file(self, sha256: str) -> bytes:
+        """The content of a stored file. Raises RecordError if it is missing or fails its digest."""
         row = self.first(sa.select(tables.files.c.content).where(tables.files.c.sha256 == sha256))
         if row is None or not isinstance(row.content, bytes) or seal.sha256(row.content) != sha256:
             raise RecordError(
                 msg(
-                    "the stored file {sha256} is missing or altered. Run `masscal lab verify`.",
-                    sha256=sha256[:12],
+                    "the stored file {digest} is missing or altered. Run `masscal lab verify`.",
+                    digest=sha256[:12],
                 ),
-                code="stored-file-missing",
+                code="stored-file-damaged",
             )
         return row.content
 
 
 class Writer(Reader):
-    """Everything that it adds becomes one entry of the audit trail, or nothing does."""
+    """A write transaction. All the rows that it adds belong to one entry of the audit trail."""
 
     def __init__(
         self, connection: sa.Connection, now: datetime, act: AuditContext, action: str, subject: str
@@ -83,10 +91,11 @@ class Writer(Reader):
         self._keep_entry = False
 
     def add(self, table: sa.Table, **row: object) -> int:
+        """Insert one row, and return its id."""
         return self.add_all(table, [row])[0]
 
     def add_all(self, table: sa.Table, rows: Iterable[Mapping[str, object]]) -> range:
-        """Gives the ids of the new rows."""
+        """Insert rows, note their digests for the audit entry, and return their ids."""
         start = (self.first(sa.select(sa.func.max(table.c.id)))[0] or 0) + 1
         whole = [{**row, "id": number, "event": self.event} for number, row in enumerate(rows, start)]
         names = table.columns.keys()
@@ -99,7 +108,7 @@ class Writer(Reader):
         return range(start, start + len(whole))
 
     def add_file(self, name: str, content: bytes) -> str:
-        """Gives the SHA-256 that the file is known by. The same content is stored once."""
+        """Store a file, and return the SHA-256 that identifies it. The same content is stored once."""
         digest = seal.sha256(content)
         if not self.first(sa.select(tables.files.c.id).where(tables.files.c.sha256 == digest)):
             self.add(tables.files, sha256=digest, name=name, content=content)
@@ -114,6 +123,7 @@ class Writer(Reader):
         self._keep_entry = True
 
     def close(self) -> None:
+        """Append the audit entry, unless no row was added and `keep_entry` was not called."""
         if not (self._manifest or self._keep_entry):
             return
         entry = {
@@ -138,10 +148,12 @@ def _require_storable(table: sa.Table, rows: Iterable[Mapping[str, object]]) -> 
             if value is not None and (isinstance(value, bool) or not isinstance(value, types[name])):
                 raise TypeError(f"{table.name}.{name} takes {types[name].__name__}, not {value!r:.60}")
             if isinstance(value, str) and _UNSTORABLE.search(value):
-                problem = msg("{value} holds a character that the record cannot store", value=quoted(value))
+                problem = msg(
+                    "{value} contains a character that the record cannot store", value=quoted(value)
+                )
                 raise InputError(
                     problem,
                     msg("Remove the null or undecodable character"),
                     place=name,
-                    code="holds-character-record",
+                    code="unstorable-character",
                 )

@@ -54,7 +54,7 @@ def test_a_record_is_never_built_over(demo, path, tmp_path):
         build(path)
     assert verify(path).digest == digest
     (notes := tmp_path / "notes.txt").write_text("mine", encoding="utf-8")
-    with pytest.raises(InputError, match="not a record"):
+    with pytest.raises(InputError, match="not a masscal record"):
         build(notes)
     assert notes.read_text(encoding="utf-8") == "mine"
     with pytest.raises(InputError, match="folder does not exist"):

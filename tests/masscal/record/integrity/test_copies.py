@@ -124,7 +124,7 @@ def test_a_damaged_export_restores_nothing(exported, database, tmp_path):
         ("tables/files.jsonl", b"files/000/2-C-2026_0001.pdf", b"../outside.pdf", "not in the export"),
         ("record.json", b'"5:', b'"6:', "not at the digest that it states"),
         ("record.json", b'"format": ', b'"format": 99', "a newer masscal"),
-        ("record.json", b"masscal", b"other", "not an export"),
+        ("record.json", b"masscal", b"other", "not a masscal export"),
     ]
     for count, (member, old, new, message) in enumerate(cases):
         path = shutil.copytree(exported, tmp_path / str(count)) / member

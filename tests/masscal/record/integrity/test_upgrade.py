@@ -51,7 +51,7 @@ def test_an_upgrade_backs_up_first_and_keeps_the_digest(database, release, tmp_p
         assert verify(database).format == TODAY
         assert f"from format {TODAY} to {TODAY + 1}" in command(database, "upgrade").stdout
         formats.FORMAT = TODAY
-        with pytest.raises(InputError, match="changed its format"), other_bench.write(ACT, "weigh"):
+        with pytest.raises(InputError, match="upgraded to another format"), other_bench.write(ACT, "weigh"):
             pass
         formats.FORMAT = TODAY + 1
     assert "the newest" in command(database, "upgrade").stdout
@@ -151,5 +151,5 @@ def test_a_damaged_record_moves_only_on_request_and_stays_damaged(database, rele
 )
 def test_damage_that_a_copy_would_hide_is_still_refused(tmp_path, damage):
     tamper(lab := build(str(tmp_path / "lab.db")), damage)
-    assert "cannot hold" in command(lab, "backup", tmp_path / "b.db", "--damaged", status=1).output
+    assert "cannot be copied exactly" in command(lab, "backup", tmp_path / "b.db", "--damaged", status=1).output
     assert not (tmp_path / "b.db").exists()

@@ -76,10 +76,10 @@ def test_any_cell_changed_or_row_removed_is_found(database):
     ("change", "detail"),
     [
         ("readings SET reading_mg = CAST(x'ff30' AS TEXT) WHERE id = 2", "reading_mg is not valid UTF-8"),
-        ("readings SET event = 'x' WHERE id = 2", "event holds a value of the wrong type"),
+        ("readings SET event = 'x' WHERE id = 2", "event has a value of the wrong type"),
         # These two leave the row's digest as it was.
-        (f"files SET content = '{seal.sha256(PDF)}' WHERE id = 2", "content holds a value of the wrong type"),
-        (f"certificates SET pdf = x'{PDF.hex()}'", "pdf holds a value of the wrong type"),
+        (f"files SET content = '{seal.sha256(PDF)}' WHERE id = 2", "content has a value of the wrong type"),
+        (f"certificates SET pdf = x'{PDF.hex()}'", "pdf has a value of the wrong type"),
         ("audit SET who = CAST(x'ff1b' AS TEXT), at = x'00' WHERE id = 2", "does not match its digest"),
         ("audit SET digest = x'ff' WHERE id = 5", "does not match its digest"),
     ],

@@ -56,7 +56,7 @@ def test_a_value_that_would_not_come_back_the_same_is_refused(tmp_path, value, e
         writer.add(tables.readings, **row(tables.readings, frame=value))
 
 
-def refused(lab, folder, message="not a record of masscal|a newer masscal"):
+def refused(lab, folder, message="not a masscal record|a newer masscal"):
     def state():
         return {p: p.is_file() and p.read_bytes() for p in folder.rglob("*") if not p.name.endswith("-shm")}
 
