@@ -20,7 +20,7 @@ FIXTURES = sorted((Path(__file__).parents[1] / "formats").glob("format-*"))
 NEXT = f"""
 import sqlalchemy as sa
 from alembic import op
-from masscal.lab.store.migrations.building import sealed_table
+from masscal.record.store.migrations.building import sealed_table
 
 revision, down_revision = "{TODAY + 1}", "{TODAY}"
 
@@ -151,5 +151,7 @@ def test_a_damaged_record_moves_only_on_request_and_stays_damaged(database, rele
 )
 def test_damage_that_a_copy_would_hide_is_still_refused(tmp_path, damage):
     tamper(lab := build(str(tmp_path / "lab.db")), damage)
-    assert "cannot be copied exactly" in command(lab, "backup", tmp_path / "b.db", "--damaged", status=1).output
+    assert (
+        "cannot be copied exactly" in command(lab, "backup", tmp_path / "b.db", "--damaged", status=1).output
+    )
     assert not (tmp_path / "b.db").exists()

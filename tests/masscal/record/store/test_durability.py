@@ -15,12 +15,12 @@ from masscal.record.store import Record, RecordError
 
 START = """
 import os, sys, time
-from masscal.lab.store import Act, Record, RecordError, tables
+from masscal.record.store import AuditContext, Record, RecordError, tables
 record, name = Record(sys.argv[1]), sys.argv[2]
 
 def write(number, size=2000, inside=lambda: None):
     job = f"{name}{number}"
-    with record.write(Act("Ana"), "weigh", job) as writer:
+    with record.write(AuditContext("Ana"), "weigh", job) as writer:
         writer.add_all(tables.readings, [dict.fromkeys(tables.readings.columns.keys(), job)] * 5)
         writer.add_file(job, os.urandom(size))
         inside()
