@@ -31,7 +31,7 @@ class AuditContext:
             raise InputError(
                 msg("{what} needs a reason", what=what),
                 msg("Enter the reason (--why)"),
-                code="reason-required",
+                code="needs-reason",
             )
         return self.why.strip()
 
