@@ -1,10 +1,10 @@
-"""The texts of errors. This package holds no translation, so its caller may supply one."""
+"""The texts of errors. This package contains no translation, so its caller may supply one."""
 
 from collections.abc import Mapping
 
 
 class Message(str):
-    """English text that keeps its template and parameters, so that it can be said in another language."""
+    """English text that keeps its template and parameters, so that it can be translated."""
 
     template: str
     parameters: Mapping[str, object]

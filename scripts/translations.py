@@ -24,7 +24,8 @@ from masscal.core import findings, resources, translation
 
 ROOT = Path(__file__).parents[1]
 PACKAGES = ("masscal", "comparators", "controlcharts", "reports", "schemes")
-JOB_TEMPLATES = ("new_job.toml", "trial_job.toml")  # the other TOML files in data/ word the documents
+# The other TOML files in data/ word the documents.
+NOT_CATALOGUES = ("new_job.toml", "trial_job.toml", "stored_words.toml")
 CASE_TEXTS = ("title", "source", "note", "misprint")
 
 Key = tuple[str, str]  # the context, which may be empty, and the English
@@ -51,7 +52,7 @@ def _without_placeholders(english: str) -> str:
 
 def _sources() -> Iterator[tuple[Path, Iterable[Key]]]:
     data = Path("masscal/data")
-    for name in sorted(path.name for path in (ROOT / data).glob("*.toml") if path.name not in JOB_TEMPLATES):
+    for name in sorted(path.name for path in (ROOT / data).glob("*.toml") if path.name not in NOT_CATALOGUES):
         for section, entries in resources.catalogue(name).items():
             context = f"{name.removesuffix('.toml')}.{section}"
             yield data / name, [(f"{context}.{key}", english) for key, english in entries.items()]
@@ -59,6 +60,8 @@ def _sources() -> Iterator[tuple[Path, Iterable[Key]]]:
         data / "findings",
         [(f"finding.{code}", each["text"]) for code, each in findings.catalogue().items()],
     )
+    for group, listed in resources.catalogue("stored_words.toml").items():
+        yield data / "stored_words.toml", [(f"stored.{group}", english) for english in listed]
     yield data / "r111_alloys.csv", [("material", row["name"]) for row in resources.table("r111_alloys.csv")]
     for name in resources.names_in("cases"):
         if name.endswith(".toml"):

@@ -1,4 +1,4 @@
-"""What a calculation noticed. The severity and wording of each code stand in data/findings/."""
+"""What a calculation noticed. The severity and wording of each code are in data/findings/."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
@@ -8,7 +8,7 @@ from typing import Any, Literal, cast
 
 from masscal.core import resources
 from masscal.core.rounding import format_number, format_quantity
-from masscal.core.translation import Language, gettext, msg, translate
+from masscal.core.translation import Language, Message, gettext, msg, translate, translate_stored
 from masscal.core.units import Quantity
 
 Severity = Literal["note", "warning", "blocking"]
@@ -27,6 +27,8 @@ def catalogue() -> dict[str, Any]:
 
 @dataclass(frozen=True)
 class Finding:
+    """A code from the catalogue, with the details that fill its sentence."""
+
     code: str
     details: Mapping[str, Detail] = field(default_factory=dict)
     before_adjustment: bool = False
@@ -34,6 +36,7 @@ class Finding:
 
     @property
     def severity(self) -> Severity:
+        """That of its code, except that an overridden finding is only a warning."""
         if self.overridden:
             return "warning"
         return cast(Severity, catalogue()[self.code]["severity"])
@@ -50,10 +53,12 @@ class Finding:
 
     @property
     def message(self) -> str:
+        """Its text in English."""
         return self.text("en")
 
     def text(self, language: Language) -> str:
-        details = {name: _written(detail, language) for name, detail in self.details.items()}
+        """The full sentence, with its stage and any override."""
+        details = {name: _written(name, detail, language) for name, detail in self.details.items()}
         sentence = gettext(language, catalogue()[self.code]["text"], f"finding.{self.code}").format_map(
             details
         )
@@ -66,6 +71,7 @@ class Finding:
 
 
 def finding(code: str, **details: Detail) -> Finding:
+    """A finding whose details are the placeholders of its code's text."""
     return Finding(code, details)
 
 
@@ -74,13 +80,11 @@ def distinct(findings: Iterable[Finding]) -> list[Finding]:
     return list({each.identity: replace(each, before_adjustment=False) for each in findings}.values())
 
 
-def _written(detail: Detail, language: Language) -> str:
+def _written(name: str, detail: Detail, language: Language) -> str:
     if isinstance(detail, Quantity):
         return format_quantity(detail, language)
-    return (
-        format_number(detail, language)
-        if isinstance(detail, Decimal)
-        else translate(detail, language)
-        if isinstance(detail, str)
-        else str(detail)
-    )
+    if isinstance(detail, Decimal):
+        return format_number(detail, language)
+    if isinstance(detail, Message):
+        return translate(detail, language)
+    return translate_stored(str(detail), language, f"finding-{name}")

@@ -47,6 +47,7 @@ def format_number(number: Decimal, language: Language = "en", *, signed: bool = 
 
 
 def format_quantity(quantity: Quantity, language: Language = "en", *, signed: bool = False) -> str:
+    """As `format_number`, followed by the unit."""
     return f"{format_number(quantity.number, language, signed=signed)} {quantity.unit}"
 
 

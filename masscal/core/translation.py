@@ -11,6 +11,7 @@ from gettext import GNUTranslations, NullTranslations
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
+from masscal.core import resources
 from reports.messages import Message, msg
 
 __all__ = ["Language", "Message", "decimal_mark", "gettext", "joined", "languages", "msg", "translate"]
@@ -71,7 +72,7 @@ def _parameter(value: object, language: Language) -> object:
     if isinstance(value, Exception):
         if callable(text := getattr(value, "text", None)):
             return text(language)
-        if value.args == (str(value),):  # from a package that holds no translation
+        if value.args == (str(value),):  # from a package with no translations
             value = value.args[0]
     return translate(value, language) if isinstance(value, str) else value
 
@@ -84,6 +85,25 @@ def without_command_hints() -> Iterator[None]:
         yield
     finally:
         _hints_wanted.reset(token)
+
+
+def translate_stored(text: str, language: Language, group: str) -> str:
+    """Text that was stored in English, if that group of data/stored_words.toml lists it; else the text."""
+    for english, pattern in _stored_patterns(group) if language != "en" else ():
+        if match := pattern.fullmatch(text):
+            parts = match.groupdict()
+            if "term" in parts:
+                parts["term"] = translate_stored(parts["term"], language, group)
+            return gettext(language, english, f"stored.{group}").format_map(parts)
+    return text
+
+
+@cache
+def _stored_patterns(group: str) -> list[tuple[str, re.Pattern[str]]]:
+    listed = resources.catalogue("stored_words.toml").get(group, ())
+    return [
+        (each, re.compile(re.sub(r"\\{(\w+)\\}", r"(?P<\1>.{1,200})", re.escape(each)))) for each in listed
+    ]
 
 
 def joined(separator: str, parts: Iterable[str]) -> str:

@@ -20,6 +20,7 @@ class QuantityKind:
     offsets: Mapping[str, Decimal] = field(default_factory=dict)
 
     def to_base(self, number: Decimal, unit: str) -> Decimal:
+        """Convert a number in one of this kind's units to its base unit."""
         return (number + self.offsets.get(unit, 0)) * self.factors[unit]
 
 
@@ -31,26 +32,28 @@ METRIC_MASS = _factors({"ng": "1e-6", "µg": "1e-3", "mg": "1", "g": "1e3", "kg"
 _DEGREES = {"°C": Decimal(1), "K": Decimal(1), "°F": Decimal(5) / 9}
 
 MASS = QuantityKind(
-    "mass", "mg", METRIC_MASS | _factors({"lb": "453592.37", "oz": "28349.523125", "ct": "200"})
+    msg("mass"), "mg", METRIC_MASS | _factors({"lb": "453592.37", "oz": "28349.523125", "ct": "200"})
 )
 DENSITY = QuantityKind(
-    "density", "kg/m3", _factors({"kg/m3": "1", "g/cm3": "1e3", "mg/cm3": "1", "g/l": "1"})
+    msg("density"), "kg/m3", _factors({"kg/m3": "1", "g/cm3": "1e3", "mg/cm3": "1", "g/l": "1"})
 )
-TEMPERATURE = QuantityKind("temperature", "°C", _DEGREES, _factors({"K": "-273.15", "°F": "-32"}))
-TEMPERATURE_DIFFERENCE = QuantityKind("temperature difference", "K", _DEGREES)
+TEMPERATURE = QuantityKind(msg("temperature"), "°C", _DEGREES, _factors({"K": "-273.15", "°F": "-32"}))
+TEMPERATURE_DIFFERENCE = QuantityKind(msg("temperature difference"), "K", _DEGREES)
 PRESSURE = QuantityKind(
-    "pressure",
+    msg("pressure"),
     "hPa",
     _factors({"hPa": "1", "mbar": "1", "Pa": "0.01", "kPa": "10", "bar": "1e3", "mmHg": "1.33322387415"})
     | _factors({"inHg": "33.86388640", "psi": "68.94757293"})
     | {"Torr": Decimal("1013.25") / 760},
 )
-HUMIDITY = QuantityKind("relative humidity", "%", _factors({"%": "1"}))
-FRACTION = QuantityKind("fraction", "%", _factors({"%": "0.01", "ppm": "1e-6"}))  # held as a plain ratio
+HUMIDITY = QuantityKind(msg("relative humidity"), "%", _factors({"%": "1"}))
+FRACTION = QuantityKind(
+    msg("fraction"), "%", _factors({"%": "0.01", "ppm": "1e-6"})
+)  # stored as a plain ratio
 LENGTH = QuantityKind(
-    "length", "m", _factors({"m": "1", "km": "1e3", "cm": "0.01", "mm": "1e-3", "ft": "0.3048"})
+    msg("length"), "m", _factors({"m": "1", "km": "1e3", "cm": "0.01", "mm": "1e-3", "ft": "0.3048"})
 )
-DURATION = QuantityKind("duration", "s", _factors({"s": "1", "min": "60", "h": "3600", "d": "86400"}))
+DURATION = QuantityKind(msg("duration"), "s", _factors({"s": "1", "min": "60", "h": "3600", "d": "86400"}))
 
 # Keys are in the form that _fold gives.
 _SPELLINGS = {
@@ -78,6 +81,7 @@ class Quantity:
 
     @property
     def base(self) -> Decimal:
+        """The number in its kind's base unit, such as mg for a mass."""
         return self.kind.to_base(self.number, self.unit)
 
     def __str__(self) -> str:
@@ -102,7 +106,7 @@ def parse_unit(text: str, kind: QuantityKind) -> str:
     raise InputError(
         msg("{text} is not a unit of {kind}", text=quoted(text), kind=kind.name),
         msg("Use one of {names}", names=", ".join(kind.factors)),
-        code="not-unit",
+        code="unknown-unit",
     )
 
 
@@ -123,12 +127,12 @@ def parse_number(text: str) -> Decimal:
             raise InputError(
                 msg("{text} is far outside any range of use", text=quoted(text)),
                 msg("Correct the number"),
-                code="far-outside-range",
+                code="number-out-of-range",
             )
     raise InputError(
         msg("{text} is not a number", text=quoted(text)),
         msg("Write digits with one decimal point or comma"),
-        code="not-number",
+        code="not-a-number",
     )
 
 
@@ -141,23 +145,24 @@ def split_quantity(text: str) -> tuple[str, str]:
 
 
 def parse_quantity(text: str, kind: QuantityKind = MASS) -> Quantity:
+    """Read a text such as "0,5 mg". A missing unit is refused, never guessed."""
     number, unit = split_quantity(text)
     if not number:
         raise InputError(
             msg("{text} is not a number with a unit", text=quoted(text)),
-            msg('Write the {kind} like "1.5 {kind2}"', kind=kind.name, kind2=kind.base),
-            code="not-number-unit",
+            msg('Write the {kind} like "1.5 {unit}"', kind=kind.name, unit=kind.base),
+            code="not-a-quantity",
         )
     if not unit:
         raise InputError(
             msg("{text} has no unit", text=quoted(text)),
-            msg('Add the unit, as in "{number} {kind}" if that is the one', number=number, kind=kind.base),
-            code="no-unit",
+            msg('Add the unit, as in "{number} {unit}" if that is the one', number=number, unit=kind.base),
+            code="unit-missing",
         )
     if unit == "Mg":
         raise InputError(
             msg("{text} could be milligrams or megagrams", text=quoted(text)),
             msg('Write "mg" or "t"'),
-            code="milligrams-megagrams",
+            code="ambiguous-unit",
         )
     return Quantity(parse_number(number), parse_unit(unit, kind), kind)

@@ -1,1 +1,1 @@
-"""What documents say, in English and French. The package `reports` typesets them."""
+"""What documents say, in each installed language. The package `reports` typesets them."""

@@ -1,4 +1,4 @@
-"""The sentences of a catalogue in data/, and figures as each language writes them."""
+"""The sentences of a catalogue in data/, and numbers as each language writes them."""
 
 import re
 from collections import defaultdict
@@ -14,17 +14,18 @@ from masscal.core.translation import Language, gettext
 from masscal.core.units import Quantity
 
 _NO_BREAK = "\u00a0"
-_HELD_SPACE = re.compile(
+_UNBREAKABLE_SPACE = re.compile(
     r" (?=[:;%=≤+])|(?<=[=≤±+]) |(?<=\d) (?=\d|(?:[µmk]?g|lb|oz)\b|°C|hPa)|(?<=LAB|GTA) |(?<=OIML|JCGM) "
 )
 
 
 def unbroken(text: str) -> str:
     """A line must not end inside a quantity, a formula or a guide's name, or before French punctuation."""
-    return _HELD_SPACE.sub(_NO_BREAK, text)
+    return _UNBREAKABLE_SPACE.sub(_NO_BREAK, text)
 
 
 def listed(names: Iterable[str]) -> str:
+    """Names separated by commas, with no line break inside a quantity."""
     return ", ".join(map(unbroken, names))
 
 
@@ -40,6 +41,8 @@ def _template(key: str, language: Language, file: str) -> str:
 
 @dataclass(frozen=True)
 class Wording:
+    """One language's sentences from one catalogue, and its number formats with no-break spaces."""
+
     language: Language
     file: str = "certificate.toml"
 
@@ -55,12 +58,15 @@ class Wording:
         return self(f"{section}.{name}") if known else name
 
     def finding(self, finding: Finding) -> str:
+        """The finding's sentence, ready to typeset."""
         return unbroken(finding.text(self.language))
 
     def number(self, number: Decimal) -> str:
+        """With exactly its own digits, grouped in threes."""
         return unbroken(format_number(number, self.language))
 
     def quantity(self, quantity: Quantity, *, signed: bool = False) -> str:
+        """The number and its unit; `signed` adds a plus sign to a positive one."""
         return unbroken(format_quantity(quantity, self.language, signed=signed))
 
     def figure(self, number: float, place: int | None = None) -> str:
@@ -68,9 +74,11 @@ class Wording:
         return self.number((exact(number) if place is None else round_to(exact(number), place)).normalize())
 
     def percent(self, fraction: float) -> str:
+        """A fraction as a percentage with one decimal."""
         return f"{self.number(round_to(exact(100 * fraction), -1))}{_NO_BREAK}%"
 
     def span(self, low: str, high: str) -> str:
+        """Such as "20 °C to 21 °C", or one value if both ends are the same."""
         return low if low == high else self("common.span", low=low, high=high)
 
     def by_subject(self, remarks: Iterable[tuple[str, str]]) -> list[str]:

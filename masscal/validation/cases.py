@@ -1,4 +1,4 @@
-"""Case files: ours, and a laboratory's own, in one format. docs/validation.md describes it."""
+"""Case files, both built-in and a laboratory's own, in one format. docs/validation.md describes it."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -61,6 +61,8 @@ _NO_WORDS = _words("")
 
 
 class FigureTable(Form):
+    """One [[cases.figures]] entry: a path into the command's JSON, and its expected value."""
+
     path: _Text
     expected: Any
     tolerance: Any = None
@@ -70,6 +72,8 @@ class FigureTable(Form):
 
 
 class CaseTable(Form):
+    """One [[cases]] entry, as written."""
+
     name: Annotated[str, parsed(values.name)]
     title: _Words = _NO_WORDS
     source: _Words
@@ -83,6 +87,8 @@ class CaseTable(Form):
 
 
 class CaseFile(Form):
+    """The keys of a case file."""
+
     cases: tuple[CaseTable, ...]
 
 
@@ -99,6 +105,8 @@ class Figure:
 
 @dataclass(frozen=True)
 class Case:
+    """A command line, and the values that its JSON must contain."""
+
     name: str
     area: str  # one of AREAS, or "own"
     title: Words
@@ -112,9 +120,11 @@ class Case:
 
     @property
     def own(self) -> bool:
+        """Whether it is the laboratory's, and not built in."""
         return self.area == "own"
 
     def locate(self, written: str) -> Path:
+        """Resolve a path from the case file's folder, or among the shipped examples."""
         if self.own or not written.startswith("examples/"):
             return self.case_file.absolute().parent / written
         # A wheel carries the examples inside the package; a checkout has them beside it.
@@ -137,7 +147,7 @@ class Case:
 
 
 def load_cases(own: Iterable[Path] = ()) -> list[Case]:
-    """Ours, then those of each file or folder. A file that is named twice counts once."""
+    """The built-in cases, then those of each file or folder. A file that is named twice counts once."""
     files = {path.resolve(): path for given in own for path in _case_files(given)}
     cases = [
         case for area in AREAS for case in read_cases(_PACKAGE / "data" / "cases" / f"{area}.toml", area)
@@ -146,13 +156,13 @@ def load_cases(own: Iterable[Path] = ()) -> list[Case]:
     seen: dict[str, Case] = {}
     for case in cases:
         if (first := seen.setdefault(case.name, case)) is not case:
-            where = first.case_file.name if first.own else "masscal itself"
-            problem = msg("{where} has a case {case} already", where=where, case=quoted(case.name))
+            where = first.case_file.name if first.own else msg("masscal itself")
+            problem = msg("{where} already has a case named {case}", where=where, case=quoted(case.name))
             raise InputError(
                 problem,
-                msg("Give each case a name of its own"),
+                msg("Use a different name for each case"),
                 file=str(case.case_file),
-                code="case-already",
+                code="duplicate-case-name",
             )
     return cases
 
@@ -169,10 +179,10 @@ def _case_files(given: Path) -> list[Path]:
     ]
     if not found:
         raise InputError(
-            msg("this folder holds no case file"),
+            msg("this folder contains no case file"),
             msg("Add a .toml file with [[cases]]"),
             file=str(given),
-            code="folder-holds-no",
+            code="no-case-file",
         )
     return found
 
@@ -183,23 +193,24 @@ def _is_job(document: Mapping[str, Any]) -> bool:
 
 
 def read_cases(path: Path, area: str = "own") -> list[Case]:
+    """The cases of one file. A job file, or a file with no case, is refused."""
     document = read_toml(path)
     with located(file=str(path)):
         if _is_job(document):
             raise InputError(
                 msg("this is a job file"),
-                msg("Give a file of [[cases]] that names it as its job"),
-                code="job-file",
+                msg("Pass a file of [[cases]] that names it as its job"),
+                code="job-file-as-cases",
             )
         try:
             tables = check(CaseFile, document).cases
         except InputError as error:
-            if "masscal new" in error.mend:
+            if error.code == "forms-missing":
                 error.mend = msg("Add it; docs/validation.md shows a whole case")
             raise
         if not tables:
             raise InputError(
-                msg("the file holds no case"), msg("Start each with [[cases]]"), code="file-holds-no-case"
+                msg("the file contains no case"), msg("Start each case with [[cases]]"), code="no-cases"
             )
         return [_case(table, path, area) for table in tables]
 
@@ -209,19 +220,19 @@ def _case(table: CaseTable, path: Path, area: str) -> Case:
         key, other = ("job", "table") if table.command in _ON_A_JOB else ("table", "job")
         if not getattr(table, key) or getattr(table, other):
             raise InputError(
-                msg("{command} reads a {key}", command=table.command, key=key),
-                msg('Give {key} = "…", and no {other}', key=key, other=other),
-                code="cases-reads",
+                msg('a case of {command} reads its input from "{key}"', command=table.command, key=key),
+                msg('Write {key} = "…", and remove "{other}"', key=key, other=other),
+                code="case-input-key",
             )
         if not all(table.source.values()):
             raise InputError(
                 msg("the source is empty"),
-                msg("Say where the expected figures come from"),
-                code="source-empty",
+                msg("State where the expected values come from"),
+                code="case-source-empty",
             )
         if not table.figures:
             raise InputError(
-                msg("a case without figures checks nothing"),
+                msg("the case has no figures, so it checks nothing"),
                 msg("Add a path and its expected value"),
                 code="case-without-figures",
             )
@@ -243,23 +254,23 @@ def _option(command: str, name: str, value: object) -> str | bool:
     with located(place="options"):
         if name not in OPTIONS[command]:
             raise InputError(
-                msg("a case of {command} takes no {name}", command=command, name=quoted(name)),
+                msg("a case of {command} has no option {name}", command=command, name=quoted(name)),
                 suggest(name, OPTIONS[command]),
-                code="case-takes-no",
+                code="unknown-case-option",
             )
         if name in _SWITCHES:
             if not isinstance(value, bool):
                 raise InputError(
                     msg("{name} is a switch", name=quoted(name)),
                     msg("Write true or false, without quotes"),
-                    code="cases-switch",
+                    code="case-option-not-boolean",
                 )
             return value
         if isinstance(value, bool | list | dict):
             raise InputError(
                 msg("{name} takes one value", name=quoted(name)),
                 msg("Write it as on the command line, in quotes"),
-                code="takes-value",
+                code="case-option-not-single",
             )
         return values.text(str(value))
 
@@ -268,8 +279,10 @@ def _figure(table: FigureTable, origin: str, area: str) -> Figure:
     with located(place=msg("figure {path}", path=quoted(table.path))):
         path = JsonPath.parse(table.path)
         if (table.printed is not None) != all(table.misprint.values()):
-            mend = msg("Give the figure that the source prints, and why it is wrong")
-            raise InputError(msg('"printed" and "misprint" go together'), mend, code="printed-misprint-go")
+            mend = msg("State both the value that the source prints and why it is wrong")
+            raise InputError(
+                msg('"printed" and "misprint" must be used together'), mend, code="misprint-incomplete"
+            )
         with located(place="printed"):
             printed = None if table.printed is None else read_amount(path.key, table.printed)
         expected = read_expected(path.key, table.expected, table.tolerance)

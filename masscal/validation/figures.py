@@ -2,12 +2,13 @@
 
 from typing import Any
 
-from masscal.core.translation import Language
+from masscal.core.translation import Language, translate
 from masscal.validation.expected import Amount, base_unit
 from masscal.validation.running import Checked, ValidationRun
 
 
 def validation_figures(validation: ValidationRun, language: Language = "en") -> dict[str, Any]:
+    """The whole run as a JSON object, with its texts in that language."""
     return {
         "masscal": validation.versions["masscal"],
         "passed": validation.passed,
@@ -24,7 +25,7 @@ def validation_figures(validation: ValidationRun, language: Language = "en") -> 
                 "note": each.case.note[language],
                 "command": each.case.arguments(as_written=True),
                 "sha256": each.sha256 or None,
-                "problem": each.problem or None,
+                "problem": translate(each.problem, language) or None,
                 "figures": [_figure(checked, language) for checked in each.figures],
             }
             for each in validation.outcomes
@@ -45,7 +46,7 @@ def _figure(checked: Checked, language: Language) -> dict[str, Any]:
         "origin": figure.origin,
         "printed": _plain(figure.printed),
         "misprint": figure.misprint[language] or None,
-        "problem": checked.problem or None,
+        "problem": translate(checked.problem, language) or None,
     }
 
 

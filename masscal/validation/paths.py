@@ -1,4 +1,4 @@
-"""The way to one figure in a command's JSON, such as weights[100 g].budget[standard].u_mg."""
+"""The path to one value in a command's JSON, such as weights[100 g].budget[standard].u_mg."""
 
 import re
 from dataclasses import dataclass
@@ -13,24 +13,27 @@ _NAMING_KEYS = ("id", "name", "laboratory", "group", "date", "weight")
 
 @dataclass(frozen=True)
 class ListItem:
-    """One of a list, by its place from 0 or by its name."""
+    """An item of a list, by its index from 0 or by its name."""
 
     which: int | str
 
 
 @dataclass(frozen=True)
 class JsonPath:
+    """A path as written, and its keys and list items in order."""
+
     text: str
     steps: tuple[str | ListItem, ...]
 
     @classmethod
     def parse(cls, text: str) -> "JsonPath":
+        """Raises InputError unless the whole text is a path that starts with a key."""
         matches = list(_STEP.finditer(text))
         if not matches or not matches[0]["key"] or "".join(each[0] for each in matches) != text:
             raise InputError(
                 msg("{text} is not a path", text=quoted(text)),
                 msg('Write it like "weights[0].error_mg"'),
-                code="not-path",
+                code="malformed-path",
             )
         steps = (
             m["key"] or ListItem(int(m["index"]) if m["index"] else m["quoted"] or m["name"]) for m in matches
@@ -39,11 +42,12 @@ class JsonPath:
 
     @property
     def key(self) -> str:
-        """The last one, which ends in the figure's unit."""
+        """The last key of the path, which ends in the value's unit."""
         return next(step for step in reversed(self.steps) if isinstance(step, str))
 
     def find(self, result: Any) -> bool | int | float | str:
-        here, name = result, "the result"
+        """The single value at this path. Raises InputError if it is missing, null, a list or an object."""
+        here, name = result, msg("the result")
         for step in self.steps:
             if isinstance(step, ListItem):
                 here = _entry(here, step.which, name)
@@ -53,13 +57,13 @@ class JsonPath:
                 raise InputError(
                     msg("{name} has no value in this result", name=name),
                     msg("Check the job and the options"),
-                    code="no-value-result",
+                    code="path-value-null",
                 )
         if not isinstance(here, bool | int | float | str):
             raise InputError(
-                msg("{name} holds several figures", name=name),
-                msg("Lengthen the path to one of them"),
-                code="holds-several-figures",
+                msg("{name} contains several values", name=name),
+                msg("Extend the path to one of them"),
+                code="path-incomplete",
             )
         return here
 
@@ -67,10 +71,12 @@ class JsonPath:
 def _member(here: object, key: str, name: str) -> object:
     if not isinstance(here, dict):
         mend = msg("Choose an entry first, as in [0]") if isinstance(here, list) else msg("Shorten the path")
-        raise InputError(msg("{name} has no keys", name=name), mend, code="no-keys")
+        raise InputError(msg("{name} has no keys", name=name), mend, code="path-not-an-object")
     if key not in here:
         raise InputError(
-            msg("{name} has no key {key}", name=name, key=quoted(key)), suggest(key, here), code="no-key"
+            msg("{name} has no key {key}", name=name, key=quoted(key)),
+            suggest(key, here),
+            code="path-unknown-key",
         )
     return here[key]
 
@@ -78,33 +84,35 @@ def _member(here: object, key: str, name: str) -> object:
 def _entry(here: object, which: int | str, name: str) -> object:
     if not isinstance(here, list):
         raise InputError(
-            msg("{name} is not a list", name=name), msg("Leave the brackets out"), code="not-list"
+            msg("{name} is not a list", name=name), msg("Leave the brackets out"), code="path-not-a-list"
         )
     if isinstance(which, int):
         if which >= len(here):
             mend = msg('Count from 0, and put a name made of digits in quotes, as in ["100"]')
             raise InputError(
                 msg(
-                    "{name} has no entry {which}, as it holds {count}",
+                    "{name} has no entry {which}, because it has only {count}",
                     name=name,
                     which=which,
                     count=len(here),
                 ),
                 mend,
-                code="no-entry-holds",
+                code="path-index-too-large",
             )
         return here[which]
     names = [_name(each) for each in here]
     if names.count(which) > 1:
         raise InputError(
             msg("{name} has several entries {which}", name=name, which=quoted(which)),
-            msg("Give the place of one, as in [0]"),
-            code="several-entries",
+            msg("Use the index of one, as in [0]"),
+            code="path-ambiguous-entry",
         )
     if which not in names:
-        mend = suggest(which, filter(None, names)) if any(names) else msg("Give its place, as in [0]")
+        mend = suggest(which, filter(None, names)) if any(names) else msg("Use its index, as in [0]")
         raise InputError(
-            msg("{name} has no entry {which}", name=name, which=quoted(which)), mend, code="no-entry"
+            msg("{name} has no entry {which}", name=name, which=quoted(which)),
+            mend,
+            code="path-unknown-entry",
         )
     return here[names.index(which)]
 

@@ -5,7 +5,7 @@ from itertools import groupby
 
 from masscal.core import resources
 from masscal.core.rounding import exact, round_to
-from masscal.core.translation import Language
+from masscal.core.translation import Language, msg, translate
 from masscal.documents.layout import filled_fields
 from masscal.documents.wording import Wording, unbroken
 from masscal.validation.cases import ORIGINS
@@ -31,10 +31,12 @@ CATALOGUE = "validation.toml"
 
 
 def wording(language: Language) -> Wording:
+    """The sentences of data/validation.toml."""
     return Wording(language, CATALOGUE)
 
 
 def document(validation: ValidationRun, language: Language = "en") -> Document:
+    """The summary, the signature block and a table for each case. A failed run gets a watermark."""
     say, versions = wording(language), dict(validation.versions)
     program = f"masscal {versions.pop('masscal')}"
     facts = [
@@ -86,12 +88,14 @@ def document(validation: ValidationRun, language: Language = "en") -> Document:
 
 
 def conclusion(validation: ValidationRun, say: Wording) -> str:
+    """One sentence: how many cases and values were checked, and how many cases failed."""
     key = "record.passed" if validation.passed else "record.failed"
     figures = sum(len(each.figures) for each in validation.outcomes)
     return say(key, cases=len(validation.outcomes), figures=figures, failed=len(validation.failed))
 
 
 def summary(validation: ValidationRun, say: Wording) -> Table:
+    """One row for each case, with the failed ones marked."""
     columns = [Column(say("column.area")), Column(say("column.case")), Column(say("column.figures"), "right")]
     rows = [
         [
@@ -107,6 +111,7 @@ def summary(validation: ValidationRun, say: Wording) -> Table:
 
 
 def figure_table(outcome: CaseResult, say: Wording) -> Table:
+    """One row for each value of a case: expected, found, tolerance and outcome."""
     columns = [
         Column(say("column.figure")),
         Column(say("column.origin")),
@@ -127,9 +132,12 @@ def figure_table(outcome: CaseResult, say: Wording) -> Table:
     return Table(columns, rows, frozenset(i for i, each in enumerate(outcome.figures) if not each.passed))
 
 
-def problems(outcome: CaseResult) -> list[str]:
-    lines = [f"{each.figure.path.text}: {each.problem}" for each in outcome.figures if each.problem]
-    return [outcome.problem, *lines] if outcome.problem else lines
+def problems(outcome: CaseResult, language: Language = "en") -> list[str]:
+    """Why the case or some of its values could not be checked; empty if all could."""
+    lines = [
+        msg("{where}: {text}", where=e.figure.path.text, text=e.problem) for e in outcome.figures if e.problem
+    ]
+    return [translate(line, language) for line in (outcome.problem, *lines) if line]
 
 
 def _origins(validation: ValidationRun, say: Wording) -> Table:
@@ -153,7 +161,7 @@ def _case(outcome: CaseResult, say: Wording) -> Iterator[Block]:
             (say("column.outcome"), _verdict(outcome.passed, say)),
         ]
     )
-    if lines := problems(outcome):
+    if lines := problems(outcome, language):
         yield Notice(
             say("record.problem"), ["".join(c if c.isprintable() else " " for c in x) for x in lines]
         )
@@ -205,7 +213,7 @@ def _shown(value: Amount | bool | float | str | None, say: Wording) -> str:
 
 
 def _found(checked: Checked, say: Wording) -> str:
-    """In the unit of the expected figure, and a digit finer than both it and its tolerance."""
+    """In the unit of the expected value, and a digit finer than both it and its tolerance."""
     found, value, tolerance = checked.found, checked.figure.expected.value, checked.figure.expected.tolerance
     if isinstance(found, bool | str | None) or not isinstance(value, Amount) or tolerance is None:
         return _shown(found, say) or "—"

@@ -10,27 +10,33 @@ from datetime import datetime
 from importlib import metadata
 
 from masscal.core.errors import InputError, MasscalError
+from masscal.core.translation import msg
 from masscal.validation.cases import Case, Figure
 from masscal.validation.expected import Amount
 from masscal.version import __version__
 
-# From a command line to what it prints. The layer above gives it, so that no step of a real job is bypassed.
+# Runs a command line and returns its output. It is the real program, so no step of a job is bypassed.
 Command = Callable[[Sequence[str]], str]
 
 
 @dataclass(frozen=True)
 class Checked:
+    """An expected value and what was found; `found` is None if `problem` prevented the check."""
+
     figure: Figure
     found: bool | int | float | str | None = None
     problem: str = ""
 
     @property
     def passed(self) -> bool:
+        """False if nothing was found."""
         return self.figure.expected.is_met_by(self.found)
 
 
 @dataclass(frozen=True)
 class CaseResult:
+    """The checks of one case; `problem` says why its command gave no usable result."""
+
     case: Case
     figures: tuple[Checked, ...]
     sha256: str = ""  # of the job or table
@@ -38,11 +44,14 @@ class CaseResult:
 
     @property
     def passed(self) -> bool:
+        """Whether it ran, and every one of its values agrees."""
         return not self.problem and bool(self.figures) and all(each.passed for each in self.figures)
 
 
 @dataclass(frozen=True)
 class ValidationRun:
+    """The results of all cases, with when and on what software they ran."""
+
     outcomes: tuple[CaseResult, ...]
     time: datetime
     platform: str
@@ -50,14 +59,17 @@ class ValidationRun:
 
     @property
     def failed(self) -> list[CaseResult]:
+        """The cases that did not pass, in the order in which they ran."""
         return [each for each in self.outcomes if not each.passed]
 
     @property
     def passed(self) -> bool:
+        """A run with no case does not pass."""
         return bool(self.outcomes) and not self.failed
 
 
 def validate(cases: Iterable[Case], command: Command) -> ValidationRun:
+    """Run every case, whatever fails, and note the platform and the libraries' versions."""
     now = datetime.now().astimezone().replace(microsecond=0)
     return ValidationRun(
         tuple(run_case(case, command) for case in cases), now, platform.platform(), _versions()
@@ -65,17 +77,22 @@ def validate(cases: Iterable[Case], command: Command) -> ValidationRun:
 
 
 def run_case(case: Case, command: Command) -> CaseResult:
+    """Any exception from the command is recorded as the case's problem, not raised."""
     try:
         result = json.loads(command([*case.arguments(), "--json"]))
         with case.locate(case.file).open("rb") as file:
             digest = hashlib.file_digest(file, "sha256").hexdigest()
     except Exception as error:  # a broken installation is what validation is there to record
-        problem = str(error) if isinstance(error, MasscalError) else f"{type(error).__name__}: {error}"
+        problem = (
+            msg("{error}", error=error)
+            if isinstance(error, MasscalError)
+            else f"{type(error).__name__}: {error}"
+        )
         return CaseResult(case, tuple(map(Checked, case.figures)), problem=problem)
     problem = ""
     if result.get("blocked") and not any(figure.path.text == "blocked" for figure in case.figures):
-        problem = (
-            'A blocking finding stands. Mend the job, or add a figure that expects "blocked" to be true.'
+        problem = msg(
+            'The job has a blocking finding. Resolve it, or add a figure that expects "blocked" to be true.'
         )
     return CaseResult(case, tuple(_checked(figure, result) for figure in case.figures), digest, problem)
 
@@ -84,10 +101,15 @@ def _checked(figure: Figure, result: object) -> Checked:
     try:
         found = figure.path.find(result)
     except InputError as error:
-        return Checked(figure, problem=str(error))
+        return Checked(figure, problem=msg("{error}", error=error))
     if isinstance(figure.expected.value, Amount) == isinstance(found, bool | str):
-        mend = "takes no tolerance" if figure.expected.tolerance else "needs a tolerance"
-        return Checked(figure, found, f"this figure is {json.dumps(found, ensure_ascii=False)}, and {mend}.")
+        value = json.dumps(found, ensure_ascii=False)
+        problem = (
+            msg("this value is {value}, which takes no tolerance.", value=value)
+            if figure.expected.tolerance
+            else msg("this value is {value}, which needs a tolerance.", value=value)
+        )
+        return Checked(figure, found, problem)
     return Checked(figure, found)
 
 

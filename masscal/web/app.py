@@ -24,6 +24,8 @@ from masscal.web.guard import Guard
 
 # Python takes these from the Windows registry, where .js is often text/plain: browsers would not run it.
 _STATIC_TYPES = {".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
+# What Starlette says when no route matches.
+_REASONS = {each: each for each in (msg("Not Found"), msg("Method Not Allowed"))}
 # The errors that mean that what the address names does not exist.
 _NOT_FOUND = frozenset({"record-no", "record-no-certificate", "record-no-job", "record-no-logo"})
 
@@ -84,7 +86,7 @@ def _refusal(request: Request, error: Exception) -> Response:
         status, headers, error = (
             error.status_code,
             error.headers,
-            MasscalError(error.detail, code="http-error"),
+            MasscalError(_REASONS.get(error.detail, error.detail), code="http-error"),
         )
         if status == 303:
             return Response(status_code=303, headers=headers)

@@ -7,10 +7,11 @@ from starlette.exceptions import HTTPException
 from starlette.responses import JSONResponse, PlainTextResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from masscal.core.translation import msg
 from masscal.ui.pages.settings import Settings
 
 MAX_BODY = 10_000_000
-_TOO_LARGE = f"The request is larger than {MAX_BODY // 1_000_000} MB."
+_TOO_LARGE = msg("The request is larger than {limit} MB.", limit=MAX_BODY // 1_000_000)
 _HEADERS = {
     "content-security-policy": "default-src 'none'; script-src 'self'; style-src 'self'; "
     "img-src 'self' data:; connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'",

@@ -30,6 +30,8 @@ _notices: set[str] = set()  # those that this server has sent: a cookie could ho
 
 @dataclass
 class RequestContext:
+    """The request, its form, the signed-in person and the laboratory. Templates know it as `visit`."""
+
     request: Request
     form: FormData = field(default_factory=FormData)
     person: PersonForm | None = None
@@ -38,6 +40,7 @@ class RequestContext:
 
     @property
     def settings(self) -> Settings:
+        """Those of the running server, including its record."""
         found: Settings = self.request.app.state.settings
         return found
 
@@ -48,25 +51,30 @@ class RequestContext:
 
     @property
     def csrf(self) -> str:
+        """The token that every form must send back, derived from the session's secret."""
         return hmac.new(self.secret.encode(errors="replace"), b"csrf", "sha256").hexdigest()
 
     @property
     def language(self) -> Language:
+        """The user's choice, else the laboratory's, else the browser's, else English."""
         if (chosen := self.request.cookies.get("masscal-language")) not in languages():
             browser = self.request.headers.get("accept-language", "")[:2]
             chosen = self.laboratory.language if self.laboratory else browser
         return chosen if chosen in languages() else "en"
 
     def identify(self) -> None:
+        """Load the laboratory and the signed-in person; either may be None."""
         with self.read() as reader:
             entry = register.find(reader, entry_kinds.LABORATORY, "laboratory")
             self.laboratory = entry.form if entry else None
             self.person = accounts.of_session(reader, self.secret) if self.secret else None
 
     def may(self, *roles: Role) -> bool:
+        """Whether the person has one of these roles. With none, whether anyone is signed in."""
         return self.person is not None and (not roles or not set(roles).isdisjoint(self.person.role))
 
     def say(self, english: str, /, **details: object) -> str:
+        """Translate a sentence into the page's language, and fill in its details."""
         return translated(self.language, english, **details)
 
     def act(self) -> AuditContext:
@@ -75,10 +83,12 @@ class RequestContext:
         return AuditContext(self.person.id, self.text("why"))
 
     def read(self) -> AbstractContextManager[Reader]:
+        """A read transaction on the record."""
         return self.settings.record.read()
 
     @contextmanager
     def write(self, action: str, subject: str = "") -> Iterator[Writer]:
+        """An audited write transaction. Warnings about what it enters are shown on the next page."""
         with self.settings.record.write(self.act(), action, subject) as writer:
             yield writer
             if entry_warnings.of_write(writer):
@@ -86,6 +96,7 @@ class RequestContext:
                 self.entered = f"{added[0]}-{added[-1]}"
 
     def confirm_clock(self) -> None:
+        """Record that the signed-in person confirms the server's clock."""
         self.settings.record.confirm_clock(AuditContext(self.act().who))
 
     def text(self, name: str) -> str:
@@ -94,6 +105,7 @@ class RequestContext:
         return value.strip() if isinstance(value, str) else ""
 
     def texts(self, name: str) -> list[str]:
+        """Every value of a field that the form repeats, such as check boxes."""
         return [value.strip() for value in self.form.getlist(name) if isinstance(value, str)]
 
     def count(self, name: str) -> int:
@@ -104,7 +116,9 @@ class RequestContext:
         """Its name, without any folder, and its content."""
         file = self.form.get(name)
         if not isinstance(file, UploadFile) or not file.filename:
-            raise InputError(msg("no file is chosen"), msg("Choose one"), place=name, code="no-file-chosen")
+            raise InputError(
+                msg("no file was chosen"), msg("Choose a file"), place=name, code="no-file-chosen"
+            )
         file.file.seek(0)
         return file_name(file.filename.replace("\\", "/")), file.file.read()
 
@@ -118,7 +132,11 @@ class RequestContext:
         status: int = 200,
         **context: object,
     ) -> HTMLResponse:
-        """An error stands beside the field `at`, or that of several which its place names, or else on top."""
+        """Render a template.
+
+        An error is shown beside the field `at`; if `at` lists several, beside the one that the error's place
+        names; otherwise at the top of the page.
+        """
         if isinstance(error, ClockError):
             return self.page("clock.html", status=409, doubt=error, refused=self._fields_to_resend())
         beside = at if isinstance(at, str) else _field_of(error, at or self.form.keys())
@@ -153,7 +171,7 @@ class RequestContext:
         return [(name, value) for name, value in fields if isinstance(value, str) and name != "csrf"]
 
     def _entry_warnings(self) -> tuple[entry_warnings.EntryWarning, ...]:
-        """Of what the request before has entered."""
+        """The warnings about what the previous request entered."""
         span = re.fullmatch(r"([0-9]{1,9})-([0-9]{1,9})", self.request.cookies.get(_ENTERED_COOKIE, ""))
         if not (span and self.person):
             return ()
@@ -171,10 +189,12 @@ class RequestContext:
         return response
 
     def set_cookie(self, response: Response, name: str, value: str, seconds: int | None = None) -> None:
+        """HttpOnly and SameSite=Lax; without `seconds` it ends with the browser's session."""
         response.set_cookie(name, value, seconds, httponly=True, samesite="lax", secure=self.settings.secure)
 
 
 def download(content: bytes, name: str, media_type: str, *, inline: bool = False) -> Response:
+    """A file as a response, under a name that is safe in a header. `inline` opens it in the browser."""
     plain = re.sub(r"[^A-Za-z0-9._-]+", "_", name)
     disposition = f'{"inline" if inline else "attachment"}; filename="{plain}"'
     return Response(content, media_type=media_type, headers={"content-disposition": disposition})
@@ -205,7 +225,7 @@ def _field_of(error: MasscalError | None, names: Iterable[str]) -> str:
 
 
 class Access:
-    """Every page depends on one of these. With no roles, anyone who has signed in may come."""
+    """Every page depends on one of these. With no roles, anyone who has signed in has access."""
 
     def __init__(self, *roles: Role, public: bool = False) -> None:
         self.roles = roles

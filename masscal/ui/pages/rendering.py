@@ -1,4 +1,4 @@
-"""The templates, and the figures that they may write."""
+"""The templates, and the filters that format their numbers."""
 
 from datetime import date
 from functools import cache, partial
@@ -10,7 +10,15 @@ from urllib.parse import urlencode
 import jinja2
 
 from masscal.core.rounding import deviation, exact, mass_figure, significant
-from masscal.core.translation import Language, decimal_mark, language_name, languages, msg, translate
+from masscal.core.translation import (
+    Language,
+    decimal_mark,
+    language_name,
+    languages,
+    msg,
+    translate,
+    translate_stored,
+)
 from masscal.core.units import Quantity
 from masscal.documents.wording import Wording
 from masscal.record import kinds
@@ -48,6 +56,7 @@ def translated(language: Language, english: str, /, **details: object) -> str:
 
 @cache
 def environment(language: Language) -> jinja2.Environment:
+    """The templates of one language, with `_()` and the number filters bound to it."""
     say = Wording(language)
 
     def mass(mass_mg: float | None, digits: int = 2, signed: bool = False) -> str:
@@ -69,6 +78,9 @@ def environment(language: Language) -> jinja2.Environment:
     def moment(value: str | date | None) -> str:
         return str(value or "")[:16].replace("T", "\u00a0")
 
+    def stored(text: object, group: str) -> str:
+        return translate_stored(str(text or ""), language, group)
+
     found = jinja2.Environment(
         loader=jinja2.FileSystemLoader(folders("templates")),
         autoescape=True,
@@ -82,10 +94,17 @@ def environment(language: Language) -> jinja2.Environment:
         "languages": [(each, language_name(each)) for each in languages()],
         "decimal_mark": decimal_mark(language),
         "say": say,
+        "wording": partial(Wording, language),
         "version": __version__,
     }
     found.globals.update(names)
     found.filters.update(
-        mass=mass, error=error, quantity=quantity, number=number, moment=moment, percent=say.percent
+        stored=stored,
+        mass=mass,
+        error=error,
+        quantity=quantity,
+        number=number,
+        moment=moment,
+        percent=say.percent,
     )
     return found

@@ -6,6 +6,7 @@ from fastapi import APIRouter
 from starlette.responses import Response
 
 from masscal.core.errors import InputError, MasscalError
+from masscal.core.translation import msg
 from masscal.record.integrity import trail, verifying
 from masscal.record.integrity.damage import Verification
 from masscal.record.store import formats
@@ -17,15 +18,19 @@ _VERIFYING = threading.Lock()  # it reads the whole record
 
 @router.get("/audit")
 def audit_trail(visit: Anyone) -> Response:
+    """One page of the trail, the newest entry first."""
     return _page(visit)
 
 
 @router.post("/audit/verify")
 def verify(visit: Anyone) -> Response:
+    """Verifies the whole record, against an earlier digest if one is entered. One runs at a time."""
     if not _VERIFYING.acquire(blocking=False):
         return _page(
             visit,
-            error=MasscalError(visit.say("A verification is under way. Try again later."), code="audit"),
+            error=MasscalError(
+                msg("A verification is under way. Try again later."), code="verification-running"
+            ),
         )
     try:
         address = visit.settings.record.address

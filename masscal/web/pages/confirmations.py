@@ -13,11 +13,13 @@ router = APIRouter()
 
 @router.get("/numbering")
 def show_numbering(visit: Anyone) -> Response:
+    """The next certificate number, and whether it must be confirmed."""
     return _page(visit)
 
 
 @router.post("/numbering")
 def confirm_numbering(visit: Manager) -> Response:
+    """Sets the next certificate number, as is required after a restore."""
     try:
         with located(place="next"):
             serial = values.whole(visit.text("next"), low=1, high=numbering.LARGEST_SERIAL)
@@ -30,6 +32,7 @@ def confirm_numbering(visit: Manager) -> Response:
 
 @router.post("/clock")
 def confirm_clock(visit: Anyone) -> Response:
+    """Lets writes resume after the clock was doubted."""
     visit.confirm_clock()
     return visit.go("/", notice="The clock is confirmed.")
 

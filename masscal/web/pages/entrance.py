@@ -20,6 +20,7 @@ router = APIRouter()
 
 @router.get("/sign-in")
 def sign_in_page(visit: Public) -> Response:
+    """Redirects to the set-up while there is no administrator."""
     with visit.read() as reader:
         if not accounts.has_administrator(reader):
             return visit.go("/setup")
@@ -28,6 +29,7 @@ def sign_in_page(visit: Public) -> Response:
 
 @router.post("/sign-in")
 def sign_in(visit: Public) -> Response:
+    """Opens a session. Attempts are limited by name and by address."""
     name, attempts = visit.text("name")[:200], visit.settings.attempts
     counted = revisions.storable(name).casefold()
     if not attempts.allow(counted, visit.request.client.host if visit.request.client else ""):
@@ -41,7 +43,7 @@ def sign_in(visit: Public) -> Response:
     if person is None:
         return visit.page(
             "sign_in.html",
-            error=MasscalError(msg("The name or the password is wrong."), code="name-password-wrong"),
+            error=MasscalError(msg("The name or the password is wrong."), code="wrong-credentials"),
             at="password",
             status=401,
         )
@@ -51,6 +53,7 @@ def sign_in(visit: Public) -> Response:
 
 @router.post("/sign-out")
 def sign_out(visit: Anyone) -> Response:
+    """Closes the session in the record, as well as in the browser."""
     with visit.write("sign out") as writer:
         accounts.close_session(writer, visit.secret)
     response = visit.go("/sign-in")
@@ -60,6 +63,7 @@ def sign_out(visit: Anyone) -> Response:
 
 @router.get("/language")
 def choose_language(visit: Public) -> Response:
+    """Saves the choice in a cookie; an unknown language gives English."""
     response = visit.go(_local(visit.text("next")))
     chosen = visit.text("to")
     visit.set_cookie(response, "masscal-language", chosen if chosen in languages() else "en", 400 * 86400)
@@ -68,12 +72,14 @@ def choose_language(visit: Public) -> Response:
 
 @router.get("/setup")
 def setup_page(visit: Public) -> Response:
+    """Available only until there is an administrator."""
     _require_no_administrator(visit)
     return _with_a_token(visit, "setup.html")
 
 
 @router.post("/setup")
 def set_up(visit: Public) -> Response:
+    """Creates the laboratory and its first administrator, given the code that the server printed."""
     _require_no_administrator(visit)
     try:
         if not hmac.compare_digest(
@@ -83,7 +89,7 @@ def set_up(visit: Public) -> Response:
                 msg("this is not the set-up code"),
                 msg("Use the address that the server printed"),
                 place="code",
-                code="not-set-up",
+                code="wrong-setup-code",
             )
         with located(place="person"):
             name = values.name(visit.text("person"))

@@ -15,11 +15,13 @@ router = APIRouter()
 
 @router.get("/account")
 def account(visit: Anyone) -> Response:
+    """The form on which users change their own password."""
     return visit.page("account.html")
 
 
 @router.post("/account")
 def change_password(visit: Anyone) -> Response:
+    """Requires the old password, and ends the user's other sessions."""
     name, attempts = visit.act().who, visit.settings.attempts
     if not attempts.allow(name.casefold(), visit.request.client.host if visit.request.client else ""):
         error = MasscalError(msg("Too many attempts. Wait five minutes."), code="too-many-attempts")
@@ -31,7 +33,7 @@ def change_password(visit: Anyone) -> Response:
                     msg("this is not your password"),
                     msg("Type it again"),
                     place="old",
-                    code="not-your-password",
+                    code="wrong-password",
                 )
         attempts.forget(name.casefold())
         digest = _digest(visit)
@@ -39,7 +41,7 @@ def change_password(visit: Anyone) -> Response:
         return visit.page("account.html", error=refusal)
     with visit.write("set password") as writer:
         accounts.set_password(writer, name, digest)
-        secret = accounts.open_session(writer, name)  # the new password ends every other
+        secret = accounts.open_session(writer, name)  # the new password ends every other session
     response = visit.go("/account", notice="The password is set.")
     visit.set_cookie(response, SESSION_COOKIE, secret, int(accounts.SESSION.total_seconds()))
     return response
@@ -47,6 +49,7 @@ def change_password(visit: Anyone) -> Response:
 
 @router.post("/person/password")
 def set_password(visit: Administrator) -> Response:
+    """An administrator sets another person's password, never their own."""
     key = visit.text("key")
     try:
         digest = _digest(visit)
@@ -54,9 +57,9 @@ def set_password(visit: Administrator) -> Response:
             accounts.set_password(writer, key, digest)
             if writer.subject == visit.act().who:
                 raise InputError(
-                    msg("your own password needs the old one"),
+                    msg("changing your own password requires the old one"),
                     msg("Change it on your account page"),
-                    code="your-own-password",
+                    code="own-password-needs-old",
                 )
     except InputError as error:
         return show(visit, entry_kinds.PERSON, key, error=error)
@@ -65,6 +68,7 @@ def set_password(visit: Administrator) -> Response:
 
 @router.post("/person/token")
 def make_token(visit: Administrator) -> Response:
+    """Creates an API token, whose secret is shown only this once."""
     key = visit.text("key")
     try:
         with visit.write("make token") as writer, located(place="name"):
@@ -76,6 +80,7 @@ def make_token(visit: Administrator) -> Response:
 
 @router.post("/person/revoke")
 def revoke_token(visit: Administrator) -> Response:
+    """The token stops working at once."""
     with visit.write("revoke token") as writer:
         accounts.revoke_token(writer, visit.text("token"))
     return visit.go("/entry", notice="The token is revoked.", kind="person", key=writer.subject)
@@ -84,6 +89,6 @@ def revoke_token(visit: Administrator) -> Response:
 def _digest(visit: RequestContext) -> str:
     if visit.text("again") != visit.text("password"):
         raise InputError(
-            msg("the two passwords differ"), msg("Type it again"), place="again", code="two-passwords-differ"
+            msg("the two passwords differ"), msg("Type it again"), place="again", code="passwords-differ"
         )
     return accounts.hashed(visit.text("password"))

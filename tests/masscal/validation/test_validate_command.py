@@ -136,12 +136,12 @@ def test_a_blocked_result_passes_only_where_that_is_expected(own):
     ("old", "new", "message"),
     [
         ("[[cases]]", "[[case]]", 'Write "cases"'),
-        (CASE, "cases = []", "holds no case"),
+        (CASE, "cases = []", "contains no case"),
         (FIGURES, "figures = []", "checks nothing"),
         (FIGURES, "", '"figures" is missing'),
         ('"calibrate"', '"serve"', "is not one of"),
-        ("job = ", "table = ", "calibrate reads a job"),
-        ("monte-carlo = false", 'pdf = "c.pdf"', 'takes no "pdf"'),
+        ("job = ", "table = ", 'calibrate reads its input from "job"'),
+        ("monte-carlo = false", 'pdf = "c.pdf"', 'has no option "pdf"'),
         ("monte-carlo = false", 'monte-carlo = "no"', "is a switch"),
         (', tolerance = "5 µg"', "", "needs a tolerance"),
         ('"5 µg"', '"-5 µg"', "is negative"),
@@ -151,7 +151,7 @@ def test_a_blocked_result_passes_only_where_that_is_expected(own):
         ("expected = 2,", 'expected = "2 mg",', "a pure number"),
         ("expected = 2,", "expected = 2, printed = 3,", "go together"),
         ("[100 g].k", "[100 g.k", "is not a path"),
-        ("spreadsheet-100g", "gta22-annex-3", "has a case"),
+        ("spreadsheet-100g", "gta22-annex-3", "already has a case named"),
     ],
 )
 def test_a_bad_case_file_is_refused(own, tmp_path, old, new, message):
