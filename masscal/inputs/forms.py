@@ -143,7 +143,7 @@ def _explained(
         return InputError(
             msg("{key} is missing", key=quoted(key)),
             msg("Add it; `masscal new` writes a job that shows how"),
-            code="forms-missing",
+            code="missing-key",
         )
     if kind in ("tuple_type", "list_type"):
         mend = (

@@ -205,7 +205,7 @@ def read_cases(path: Path, area: str = "own") -> list[Case]:
         try:
             tables = check(CaseFile, document).cases
         except InputError as error:
-            if error.code == "forms-missing":
+            if error.code == "missing-key":
                 error.mend = msg("Add it; docs/validation.md shows a whole case")
             raise
         if not tables:
