@@ -16,8 +16,6 @@ from reports.messages import Message, msg
 
 __all__ = ["Language", "Message", "decimal_mark", "gettext", "joined", "languages", "msg", "translate"]
 
-Language = str  # one of `languages()`
-
 FOLDER = Path(__file__).parents[1] / "locale"
 
 _PLACEHOLDER = re.compile(r"\{\w+(?:[!:][^{}]*)?\}")
@@ -27,16 +25,16 @@ _hints_wanted = ContextVar("hints_wanted", default=True)
 
 
 @cache
-def languages() -> tuple[Language, ...]:
+def languages() -> tuple[str, ...]:
     """English, and each language that has a .po file."""
     return "en", *sorted(path.stem for path in FOLDER.glob("*.po"))
 
 
-# For pydantic and FastAPI, which check a value against the annotation and publish its choices.
+# One of `languages()`. pydantic and FastAPI check values against the annotation, and publish its choices.
 if TYPE_CHECKING:
-    LanguageCode = str
+    Language = str
 else:
-    LanguageCode = Literal[languages()]
+    Language = Literal[languages()]
 
 
 def language_name(language: Language) -> str:

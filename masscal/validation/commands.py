@@ -65,6 +65,6 @@ def _print(validation: "ValidationRun", language: "Language") -> None:
     for outcome in validation.failed:
         say(f"\n{printable(outcome.case.name)}", bold=True)
         print_report_table(record.figure_table(outcome, words))
-        for line in record.problems(outcome, say.language):
+        for line in record.problems(outcome, language):
             say(printable(line), colour=typer.colors.RED)
     say(f"\n{printable(record.conclusion(validation, words))}", bold=True)

@@ -13,7 +13,7 @@ from fastapi.security import HTTPBearer
 from starlette.responses import JSONResponse, Response
 
 from masscal.core.errors import InputError, located
-from masscal.core.translation import LanguageCode, msg
+from masscal.core.translation import Language, msg
 from masscal.documents.exports import DCC_TYPE
 from masscal.inputs.forms import check
 from masscal.record import serializers
@@ -122,7 +122,7 @@ def get_cycles(call: Caller, id: str) -> Response:
 
 
 @router.get("/jobs/{id:path}/result", response_model=shapes.JobResult)
-def get_result(call: Caller, id: str, language: LanguageCode = "en") -> Response:
+def get_result(call: Caller, id: str, language: Language = "en") -> Response:
     """Calculated now, and not stored. What was issued is with the certificate."""
     with call.read() as reader:
         if whole := jobs.find(reader, f"{id}/result"):

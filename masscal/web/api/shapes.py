@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, ConfigDict, Field
 
 from masscal.core.findings import Severity
-from masscal.core.translation import LanguageCode
+from masscal.core.translation import Language
 from masscal.record.jobs.jobs import State
 from masscal.record.readings.changes import ChangeKind
 
@@ -57,7 +57,7 @@ class Calculation(Asked):
     readings: Table | None = None
     monte_carlo: bool = False
     seed: int = Field(1, ge=0, lt=2**63)
-    language: LanguageCode | None = None
+    language: Language | None = None
 
 
 class Refusal(BaseModel):

@@ -11,7 +11,6 @@ from jobs import ANNEX_3, ROOT, run
 from pypdf import PdfReader
 from typer.testing import CliRunner
 
-from masscal import api
 from masscal.cli import app
 from masscal.core.errors import InputError
 from masscal.validation import cases, record
@@ -109,7 +108,7 @@ def test_a_case_file_from_windows(own, encoding):
         (".error_mg", ".eror_mg", 'Write "error_mg"'),
         (".error_mg", ".monte_carlo.error_mg", '"monte_carlo" has no value'),
         ("[100 g].error_mg", ".error_mg", "Choose an entry"),
-        ("reported.U", "reported", "several figures"),
+        ("reported.U", "reported", "several values"),
         ("expected = true", "expected = 1, tolerance = 0", "takes no tolerance"),
         ("expected = 2, tolerance = 0", 'expected = "2"', "needs a tolerance"),
     ],
@@ -121,7 +120,7 @@ def test_what_cannot_be_checked_fails(own, old, new, problem):
 
 
 def test_a_crash_fails_its_case(own, monkeypatch):
-    monkeypatch.setattr(api, "calibrate_job", lambda *_: 1 / 0)
+    monkeypatch.setattr("masscal.weights.files.calibrate_job", lambda *_: 1 / 0)
     outcome = outcome_of(own())
     assert (outcome.passed, outcome.problem) == (False, "ZeroDivisionError: division by zero")
 
@@ -149,7 +148,7 @@ def test_a_blocked_result_passes_only_where_that_is_expected(own):
         ('"-0.27 mg"', '"-0.27 hPa"', "not a unit of mass"),
         ("tolerance = 0 ", "tolerance = inf ", "tolerance"),
         ("expected = 2,", 'expected = "2 mg",', "a pure number"),
-        ("expected = 2,", "expected = 2, printed = 3,", "go together"),
+        ("expected = 2,", "expected = 2, printed = 3,", "must be used together"),
         ("[100 g].k", "[100 g.k", "is not a path"),
         ("spreadsheet-100g", "gta22-annex-3", "already has a case named"),
     ],
