@@ -1,4 +1,4 @@
-"""masscal chart"""
+"""The `masscal chart` commands, for a standard, a comparator and a check standard."""
 
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, help="Draw a control chart.")
 
-_MOST_SHOWN = 500  # points in the terminal
+_MAX_SHOWN = 500  # points in the terminal
 
 
 @app.command(short_help="A standard over its calibrations.")
@@ -34,7 +34,7 @@ def standard(
         str | None, typer.Option("--class", help="The class of OIML R111, which gives the MPE.")
     ] = None,
     mpe: Annotated[
-        str | None, typer.Option(metavar="MASS", help="An MPE of your own, instead of a class.")
+        str | None, typer.Option(metavar="MASS", help="The MPE, if it does not come from a class.")
     ] = None,
     lab: MaybeLab = None,
     sheet: options.Sheet = None,
@@ -67,16 +67,19 @@ def standard(
             Path(table).stem, file.calibrations(), limit, nominal=value, accuracy_class=name
         )
         report = replace(report, findings=tuple(file.findings))
-    outputs.give(report)
+    outputs.write(report)
 
 
 @app.command()
 def comparator(
     table: options.TableOrId,
     limit: Annotated[
-        str | None, typer.Option(metavar="MASS", help="The repeatability that budgets use.")
+        str | None,
+        typer.Option(metavar="MASS", help="The control limit: the repeatability used in your budgets."),
     ] = None,
-    load: Annotated[str | None, typer.Option(metavar="MASS", help="The load, if there are several.")] = None,
+    load: Annotated[
+        str | None, typer.Option(metavar="MASS", help="The load to chart, if there are several.")
+    ] = None,
     lab: MaybeLab = None,
     sheet: options.Sheet = None,
     date_order: options.DateOrder = None,
@@ -100,7 +103,7 @@ def comparator(
     elif limit is None:
         raise InputError(
             msg("the control limit is missing"),
-            msg('Give the repeatability of your budgets, as in --limit "0.12 mg"'),
+            msg('State the repeatability used in your budgets, as in --limit "0.12 mg"'),
             code="control-limit-missing",
         )
     else:
@@ -109,7 +112,7 @@ def comparator(
         points, found = file.spreads(wanted)
         report = comparator_report(Path(table).stem, points, control, load=found)
         report = replace(report, findings=tuple(file.findings))
-    outputs.give(report)
+    outputs.write(report)
 
 
 @app.command(short_help="A check standard against its baseline.")
@@ -138,9 +141,9 @@ def check(
     outputs = _Outputs(ReportFiles(pdf, png, svg), language.value, json)
     if baseline and baseline_until is not None:
         raise InputError(
-            msg("--baseline and --baseline-until both give the baseline"),
-            msg("Keep one of them"),
-            code="baseline-baseline-until",
+            msg("--baseline and --baseline-until both set the baseline"),
+            msg("Use only one of them"),
+            code="conflicting-options",
         )
     with located(place="--baseline-until"):
         until = None if baseline_until is None else values.day(baseline_until)
@@ -154,7 +157,7 @@ def check(
         file = _file(table, sheet, date_order)
         report = check_report(Path(table).stem, file.checks(), until, baseline=baseline)
         report = replace(report, findings=tuple(file.findings))
-    outputs.give(report)
+    outputs.write(report)
 
 
 def _file(table: str, sheet: str | None, order: options.DateOrderChoice | None) -> "SeriesFile":
@@ -182,7 +185,7 @@ def _limit(option: str, text: str) -> float:
             raise InputError(
                 msg("{text} cannot be a limit", text=quoted(text)),
                 msg("Write a mass above zero"),
-                code="cannot-limit",
+                code="limit-out-of-range",
             )
     return limit
 
@@ -192,32 +195,34 @@ def _of_class(nominal: "Quantity | None", written: str | None, mpe: str | None) 
 
     if mpe:
         raise InputError(
-            msg("--class and --mpe both give the limit"), msg("Keep one of them"), code="class-mpe-both"
+            msg("--class and --mpe both set the limit"),
+            msg("Use only one of them"),
+            code="conflicting-options",
         )
     if nominal is None or written is None:
         raise InputError(
             msg("the standard's MPE is not known"),
-            msg('Give --nominal "100 g" and --class F1, or --mpe'),
-            code="standard-mpe-not",
+            msg('Use --nominal and --class, as in --nominal "100 g" --class F1, or use --mpe'),
+            code="mpe-missing",
         )
     known = r111_tolerances()
     if (tolerance := known.get(written.replace(" ", "").upper())) is None:
         raise InputError(
-            msg("there is no class {written}", written=quoted(written)),
+            msg("there is no class {name}", name=quoted(written)),
             suggest(written, known),
             place="--class",
-            code="no-class",
+            code="unknown-class",
         )
     if nominal.base not in tolerance.mpe:
         problem = msg(
-            "OIML R111 has no weight of {nominal} in class {tolerance}",
+            "OIML R111 has no weight of {nominal} in class {accuracy_class}",
             nominal=nominal,
-            tolerance=tolerance.name,
+            accuracy_class=tolerance.name,
         )
         raise InputError(
             problem,
-            msg("Correct the class or the nominal value, or give --mpe instead of --class"),
-            code="oiml-r111-no",
+            msg("Correct the class or the nominal value, or use --mpe instead of --class"),
+            code="nominal-not-in-class",
         )
     return tolerance.name, float(tolerance.mpe[nominal.base])
 
@@ -228,7 +233,7 @@ class _Outputs:
     language: "Language"
     json: bool
 
-    def give(self, report: "ChartReport") -> None:
+    def write(self, report: "ChartReport") -> None:
         written = self.files.write(
             lambda: report.document(self.language), lambda: [report.plot(self.language)]
         )
@@ -239,9 +244,9 @@ class _Outputs:
         print_written(written, json=self.json)
 
     def _print(self, report: "ChartReport") -> None:
-        table = report.table(self.language, _MOST_SHOWN)
+        table = report.table(self.language, _MAX_SHOWN)
         say(report.title(self.language), bold=True)
-        say(printable(report.omitted(self.language, _MOST_SHOWN)))
+        say(printable(report.omitted(self.language, _MAX_SHOWN)))
         print_report_table(table)
         say()
         summary = report.summary(self.language)

@@ -43,9 +43,9 @@ _SMALLEST, _LARGEST = 1e-15, 1e12  # mg; squares and weights of anything else co
 
 @dataclass(frozen=True)
 class SeriesFile:
-    """Points come in the order of their dates and times. With `content`, the path only names the table.
+    """A table of dated results, read in the order of their dates and times.
 
-    Reading adds to `findings` what was noticed in the table.
+    With `content`, the path only names the table. Reading adds its warnings and notes to `findings`.
     """
 
     path: str | os.PathLike[str]
@@ -55,33 +55,35 @@ class SeriesFile:
     findings: list[Finding] = field(default_factory=list, init=False, compare=False)
 
     def calibrations(self) -> list[StandardCalibration]:
+        """A standard's history, from the columns date, error, and u or U (with k = 2 unless stated)."""
         rows = self._rows(_STANDARD, [("error", "u"), ("error", "U"), ("error", U_AT_2.name)], "standard")
         return [_calibration(day, row) for day, row in rows]
 
     def checks(self) -> list[CheckValue]:
+        """A check standard's results, from the columns date and value."""
         rows = self._rows(_CHECK, [("value",)], "check standard")
         return [CheckValue(day, _mass(row, "value")) for day, row in rows]
 
     def spreads(self, load: Quantity | None = None) -> tuple[list[Spread], Quantity | None]:
         """The results at one load, and that load if it is known. A table of several needs `load`."""
         rows = self._rows(_COMPARATOR, [("s",)], "comparator")
-        points = [Spread(day, _size(row, "s"), _dof(row)) for day, row in rows]
+        points = [Spread(day, _non_negative_mass(row, "s"), _dof(row)) for day, row in rows]
         if not any(row.text("load") for _, row in rows):
             return points, load
-        loads = [_filled(row, "load") for _, row in rows]
+        loads = [_required(row, "load") for _, row in rows]
         known = {each.base: each for each in loads}
         if load.base not in known if load else len(known) > 1:
             problem = (
                 msg("there is no result at {load}", load=load)
                 if load
-                else msg("the table holds several loads")
+                else msg("the table contains several loads")
             )
             choice = ", ".join(str(known[each]) for each in sorted(known)[:15])
             raise InputError(
                 problem,
-                msg("Give --load with one of {choice}", choice=choice),
+                msg("Use --load with one of {loads}", loads=choice),
                 file=os.fspath(self.path),
-                code="no-result",
+                code="no-result-at-load" if load else "several-loads",
             )
         load = load or loads[0]
         return [point for point, each in zip(points, loads, strict=True) if each.base == load.base], load
@@ -101,9 +103,9 @@ class SeriesFile:
         if not table.rows:
             raise InputError(
                 msg("the table has no results"),
-                msg("Add a row for each under the header"),
+                msg("Add one row for each result under the header"),
                 file=table.file,
-                code="table-no-results",
+                code="table-has-no-results",
             )
         if subject in table.columns:
             _require_one(table.rows, subject)
@@ -138,9 +140,13 @@ def _require_one(rows: Sequence[Row], subject: str) -> None:
         if name and name.casefold() != first.casefold():
             raise row.error(
                 subject,
-                msg("{name} is not {first}", name=quoted(name), first=quoted(first)),
-                msg("Keep one {subject} in a table", subject=subject),
-                code="tables-not",
+                msg(
+                    "this row is for {name}, but an earlier one is for {first}",
+                    name=quoted(name),
+                    first=quoted(first),
+                ),
+                msg("Use a separate table for each of them"),
+                code="several-subjects",
             )
 
 
@@ -151,7 +157,7 @@ def _moment(row: Row) -> datetime:
         raise row.error(
             "date",
             error.problem,
-            msg("Give --date-order day-first or month-first, or write the year first"),
+            msg("Use --date-order day-first or month-first, or write the year first"),
             code=error.code,
         ) from None
     if moment is None or moment.date() == date.min:
@@ -161,7 +167,7 @@ def _moment(row: Row) -> datetime:
     return moment.replace(tzinfo=None)
 
 
-def _filled(row: Row, name: str) -> Quantity:
+def _required(row: Row, name: str) -> Quantity:
     if (quantity := row.quantity(name)) is None:
         raise row.error(
             name, msg("the cell is empty"), msg("Fill it in, or delete the row"), code="cell-empty"
@@ -170,24 +176,24 @@ def _filled(row: Row, name: str) -> Quantity:
 
 
 def _mass(row: Row, name: str) -> float:
-    mass = float(_filled(row, name).base)
+    mass = float(_required(row, name).base)
     if mass and not _SMALLEST <= abs(mass) <= _LARGEST:
         raise row.error(
             name,
-            msg("{name} is out of all range", name=quoted(row.text(name))),
+            msg("{value} is far too large or too small", value=quoted(row.text(name))),
             msg("Check its number and unit"),
-            code="out-range",
+            code="value-out-of-range",
         )
     return mass
 
 
-def _size(row: Row, name: str) -> float:
+def _non_negative_mass(row: Row, name: str) -> float:
     if (size := _mass(row, name)) < 0:
         raise row.error(
             name,
-            msg("{name} is negative", name=quoted(row.text(name))),
+            msg("{value} is negative", value=quoted(row.text(name))),
             msg("Write it without the minus sign"),
-            code="tables-negative",
+            code="negative-value",
         )
     return size
 
@@ -208,14 +214,14 @@ def _dof(row: Row) -> float | None:
             "n",
             msg("{count} is not a whole number", count=count),
             msg("Write the number of weighings"),
-            code="not-whole-number",
+            code="not-a-whole-number",
         )
     if count and dof and dof > count:
         raise row.error(
             "dof",
             msg("{count:g} weighings cannot give {dof:g} degrees of freedom", count=count, dof=dof),
             msg("Correct n or dof"),
-            code="weighings-cannot-give",
+            code="dof-exceeds-count",
         )
     return dof or (count - 1 if count else None)
 
@@ -224,21 +230,21 @@ def _uncertainty(row: Row) -> float:
     given = [name for name in ("u", "U", U_AT_2.name) if row.text(name)]
     if not given:
         raise row.error(
-            None, msg("the uncertainty is missing"), msg("Give u or U"), code="uncertainty-missing"
+            None, msg("the uncertainty is missing"), msg("Fill in u or U"), code="uncertainty-missing"
         )
     if len(given) > 1:
         raise row.error(
             given[1],
-            msg("{given} and {given2} both give the uncertainty", given=given[0], given2=given[1]),
-            msg("Keep one of them"),
-            code="both-give-uncertainty",
+            msg("the uncertainty is in both {first} and {second}", first=given[0], second=given[1]),
+            msg("Use only one of them"),
+            code="uncertainty-given-twice",
         )
     if given == ["u"]:
-        return _size(row, "u")
+        return _non_negative_mass(row, "u")
     k = _number(row, "k", 1, 15) or _USUAL_K
     if given == [U_AT_2.name]:
         require_k_of_header(row, k)
-    return _size(row, given[0]) / k
+    return _non_negative_mass(row, given[0]) / k
 
 
 def _calibration(day: date, row: Row) -> StandardCalibration:
@@ -252,6 +258,6 @@ def _calibration(day: date, row: Row) -> StandardCalibration:
             "as found",
             problem,
             msg('Write yes in a column "adjusted", or empty this cell'),
-            code="value-found-differs",
+            code="as-found-without-adjustment",
         )
     return StandardCalibration(day, error, _uncertainty(row), adjusted, as_found if adjusted else None)

@@ -1,6 +1,5 @@
-"""Interlaboratory comparisons, and studies between operators."""
+"""The pages of interlaboratory comparisons, and of studies between operators."""
 
-import re
 from base64 import b64encode
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -10,7 +9,7 @@ from fastapi import APIRouter
 from starlette.responses import Response
 
 from masscal.core.errors import InputError, located
-from masscal.core.translation import msg
+from masscal.core.translation import Message, msg
 from masscal.documents.pdf import rendered
 from masscal.inputs import values
 from masscal.interlab import record as comparisons
@@ -26,7 +25,8 @@ _PAGE = 50
 
 
 @router.get("/comparisons")
-def list_kept(visit: Anyone) -> Response:
+def list_saved(visit: Anyone) -> Response:
+    """The saved comparisons and studies, newest first."""
     with visit.read() as reader:
         found = [
             revisions.listed(
@@ -46,11 +46,13 @@ def list_kept(visit: Anyone) -> Response:
 
 @router.get("/comparisons/new")
 def new_comparison(visit: Staff) -> Response:
+    """The form for a comparison's table and options."""
     return visit.page("comparison_new.html")
 
 
 @router.post("/comparisons/new")
 def keep_comparison(visit: Staff) -> Response:
+    """Evaluate and save the uploaded table, or show the form again with the error."""
     try:
         options = {key: visit.text(key) for key in OPTIONS}
         if options["reference"] == "laboratory":
@@ -59,7 +61,7 @@ def keep_comparison(visit: Staff) -> Response:
         elif visit.text("laboratory"):
             mend = msg("Choose that as the reference, or leave this empty")
             raise InputError(
-                msg("the reference is not one laboratory"),
+                msg('a laboratory is named, but the reference is not "One laboratory"'),
                 mend,
                 place="laboratory",
                 code="reference-not-laboratory",
@@ -68,8 +70,8 @@ def keep_comparison(visit: Staff) -> Response:
             options["reference"] = ""
             if not options["value"]:
                 raise InputError(
-                    msg("the given value is missing"),
-                    msg("Give it, with its U"),
+                    msg("the given reference value is missing"),
+                    msg("Enter it with its expanded uncertainty U"),
                     place="value",
                     code="given-value-missing",
                 )
@@ -91,11 +93,13 @@ def keep_comparison(visit: Staff) -> Response:
 
 @router.get("/comparisons/new-study")
 def new_study(visit: Staff) -> Response:
+    """The form for a study's table, comparator and load."""
     return _study_form(visit)
 
 
 @router.post("/comparisons/new-study")
 def keep_study(visit: Staff) -> Response:
+    """Evaluate and save the uploaded study, or show the form again with the error."""
     try:
         name, day = _id_and_day(visit)
         with visit.write("keep study", name) as writer:
@@ -115,6 +119,7 @@ def keep_study(visit: Staff) -> Response:
 
 @router.get("/comparison")
 def show_report(visit: Anyone) -> Response:
+    """The report of the comparison `id`, or of the `study`."""
     report = _report(visit)
     sections = [(section, _embedded(section.plot)) for section in report.sections(visit.language)]
     return visit.page("comparison.html", report=report, sections=sections)
@@ -122,6 +127,7 @@ def show_report(visit: Anyone) -> Response:
 
 @router.get("/comparison/pdf")
 def report_pdf(visit: Anyone) -> Response:
+    """The same report as a PDF download."""
     report = _report(visit)
     content = rendered(report.document(visit.language))
     return download(content, f"{report.particulars.number}.pdf", "application/pdf")
@@ -155,21 +161,32 @@ def _id_and_day(visit: RequestContext) -> tuple[str, date | None]:
 
 @contextmanager
 def _in_fields() -> Iterator[None]:
-    """The options are the command's flags, which are fields here."""
+    """An error names options of the command in its parameters. Here they are fields of the same name."""
     try:
         yield
     except InputError as error:
-        if not error.place and (flag := re.search(r"--([\w-]+)", error.problem)):
-            error.file, error.place = "", flag[1]
-        error.place = re.sub(r"^--", "", error.place)
-        error.problem, error.mend = (
-            re.sub(r"(?<=[^(])--(?=\w)|^--", "", t) for t in (error.problem, error.mend)
-        )
+        if not error.place and (named := _options_in(error.problem)):
+            error.file, error.place = "", next(iter(named.values()))
+        error.place = error.place.removeprefix("--")
+        error.problem, error.mend = _with_field_names(error.problem), _with_field_names(error.mend)
         raise
 
 
+def _options_in(text: str) -> dict[str, str]:
+    """The parameters of a message that are options, each without its dashes."""
+    fields = {f"--{name}": name for name in OPTIONS}
+    parameters = text.parameters if isinstance(text, Message) else {}
+    return {key: fields[str(value)] for key, value in parameters.items() if str(value) in fields}
+
+
+def _with_field_names(text: str) -> str:
+    if not isinstance(text, Message):
+        return text
+    return msg(text.template, **{**text.parameters, **_options_in(text)})
+
+
 def _field(visit: RequestContext, error: InputError | None) -> str | tuple[()]:
-    """Where the place of the error does not say it."""
-    if error and "--why" in error.mend:
+    """The field to show an error beside, where the error's place does not name one."""
+    if error and error.code == "needs-reason":
         return "why"
     return "table" if error and (error.file or error.place == "table") else ()

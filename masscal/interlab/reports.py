@@ -33,12 +33,12 @@ def comparison_report(
     if options.get("certificate") and not join:
         raise InputError(
             msg("--certificate needs the record that issued it"),
-            msg("Give --lab"),
+            msg("Name the record with --lab"),
             code="certificate-needs-record",
         )
     table = read_comparison(file, options, sheet, content)
     certified = [read_dcc(name, data) for name, data in dccs]
-    rounds = participants.joined(join(table.rounds) if join else table.rounds, certified)
+    rounds = participants.with_dcc_results(join(table.rounds) if join else table.rounds, certified)
     doubts = participants.remarks(certified)
     comparisons = []
     for round in rounds:
@@ -48,7 +48,7 @@ def comparison_report(
         ):
             comparisons.append(compare(round))
     if table.coded:
-        # Calculated afresh, so that errors have given names, and no name can be left in the result.
+        # Calculated again with codes: errors above used the real names, and none can remain in this result.
         codes = _codes(rounds)
         unnamed = (each for each in table.findings if "sheet" not in each.details)
         return ComparisonReport(
@@ -67,12 +67,14 @@ def comparison_report(
 def study_report(
     file: str | os.PathLike[str], *, sheet: str | None = None, content: bytes | None = None
 ) -> StudyReport:
+    """Read and evaluate a study's table. With `content`, the path only names the table."""
     table = read_study(file, sheet, content)
     with located(file=os.fspath(file)):
         return report_of_groups(table, PurePath(file).name)
 
 
 def report_of_groups(table: Groups, name: str = "") -> StudyReport:
+    """Evaluate groups that are already read (ISO 5725-2). `name` is the table's, for the report."""
     found = study({group: [float(value.base) for value in values] for group, values in table.groups.items()})
     return StudyReport(
         study=found, about={"table": name}, remarks=(*table.findings, *_ignored(table.ignored))

@@ -1,4 +1,7 @@
-"""The tables of a comparison and of a study, and the options of a comparison."""
+"""The tables of a comparison and of a study, and the options of a comparison.
+
+An error names an option in a parameter, never in its template, so that a page can show its field instead.
+"""
 
 import os
 from collections import defaultdict
@@ -61,6 +64,8 @@ _ORDERS = {"day-first": True, "month-first": False}
 
 @dataclass(frozen=True)
 class Rounds:
+    """A comparison's table as read: one round a weight. `coded` asks for codes in place of names."""
+
     rounds: tuple[Round, ...]
     ignored: tuple[str, ...]  # headers
     coded: bool
@@ -69,6 +74,8 @@ class Rounds:
 
 @dataclass(frozen=True)
 class Groups:
+    """A study's table as read: each group's determinations, and the headers that were ignored."""
+
     groups: Mapping[str, Sequence[Quantity]]
     ignored: tuple[str, ...] = ()
     findings: tuple[Finding, ...] = ()
@@ -77,9 +84,10 @@ class Groups:
 def read_study(
     path: str | os.PathLike[str], sheet: str | None = None, content: bytes | None = None
 ) -> Groups:
-    table = _filled(read_table(path, _STUDY, [("group", "value")], sheet=sheet, content=content))
+    """Read the columns group and value. Names that differ only in case are one group."""
+    table = _not_empty(read_table(path, _STUDY, [("group", "value")], sheet=sheet, content=content))
     groups = _grouped(table.rows, "group", _spellings(table.rows, "group"))
-    _at_most(MOST_GROUPS, len(groups), "groups", "in a study", table)
+    _at_most(MOST_GROUPS, len(groups), msg("groups in the study"), table)
     found = {name: [_value(row) for row in rows] for name, rows in groups.items()}
     repeated = slips.repeated_rows(
         [slips.with_values(rows, "value") for rows in groups.values()], refuse=True
@@ -97,7 +105,7 @@ def read_comparison(
             raise InputError(
                 msg("the option {key} is not known", key=quoted(key)),
                 suggest(key, OPTIONS),
-                code="option-not-known",
+                code="unknown-option",
             )
     rules = _rules(options)
     day_first = _option(options, "date-order", partial(_choice, _ORDERS))
@@ -106,7 +114,7 @@ def read_comparison(
     read = partial(
         read_table, path, layouts=layouts, day_first=day_first, sheet=sheet, content=content, names=named
     )
-    table = _filled(read_with_words(read, _COMPARISON))
+    table = _not_empty(read_with_words(read, _COMPARISON))
     names = _spellings(table.rows, "laboratory")
     rules = replace(
         rules,
@@ -116,22 +124,28 @@ def read_comparison(
     weights = {"": list(table.rows)}
     if any(row.text("weight") for row in table.rows):
         weights = _grouped(table.rows, "weight", _spellings(table.rows, "weight"))
-    _at_most(MOST_WEIGHTS, len(weights), "weights", "in a table", table)
+    _at_most(MOST_WEIGHTS, len(weights), msg("weights in the table"), table)
     results = {weight: _grouped(rows, "laboratory", names) for weight, rows in weights.items()}
     counts = [len(laboratories) for laboratories in results.values()]
-    _at_most(MOST_PARTICIPANTS, max(counts), "laboratories", "for a weight", table)
-    _at_most(MOST_RESULTS, sum(counts), "results (laboratories × weights)", "in a table", table)
+    _at_most(MOST_PARTICIPANTS, max(counts), msg("laboratories for one weight"), table)
+    _at_most(MOST_RESULTS, sum(counts), msg("results (laboratories × weights) in the table"), table)
     for key in ("value", "nominal", "mpe", "sigma", "pilot-u") if len(weights) > 1 else ():
         if options.get(key):
             mend = {
-                "value": "Add the given values as rows, and name them with --reference",
-                "pilot-u": "Leave it out, or compare each weight from its own table",
-            }.get(key, f"Give it in a column {quoted(key)}")
+                "value": msg(
+                    "Add the given values as rows, and name them with {reference}", reference="--reference"
+                ),
+                "pilot-u": msg("Leave it out, or compare each weight from its own table"),
+            }.get(key, msg("Put it in a column {column}", column=quoted(key)))
             raise InputError(
-                msg("--{key} suits one weight, and there are {count}", key=key, count=len(weights)),
+                msg(
+                    "{option} applies to a single weight, but the table has {count}",
+                    option=f"--{key}",
+                    count=len(weights),
+                ),
                 mend,
                 file=table.file,
-                code="suits-weight",
+                code="option-needs-single-weight",
             )
     rounds, findings = [], [*table.findings, *coverage_notes(table)]
     for weight, rows in weights.items():
@@ -140,7 +154,7 @@ def read_comparison(
         rounds.append(
             _with_limits(Round(participants=participants, rules=rules, weight=weight), rows, options)
         )
-        # Never refused, because a comparison that is kept in a record is read again for each report.
+        # Never refused, because a comparison that is saved in a record is read again for each report.
         visits = [visit for own in laboratories.values() for visit in _by_date(own)]
         findings += [*slips.repeated_rows(visits, refuse=False), *slips.other_units(rows, "value")]
         findings += slips.similar_names(laboratories.values(), "laboratory")
@@ -157,13 +171,13 @@ def _by_date(rows: Sequence[Row]) -> list[slips.Group]:
     return [slips.with_values(own, "value") for own in days.values()]
 
 
-def _at_most(most: int, count: int, what: str, where: str, table: Table) -> None:
+def _at_most(most: int, count: int, what: str, table: Table) -> None:
     if count > most:
         raise InputError(
             msg("there are {count} {what}", count=count, what=what),
-            msg("Give 1 to {most} {where}", most=most, where=where),
+            msg("Reduce them to {limit} or fewer", limit=most),
             file=table.file,
-            code="tables",
+            code="table-too-large",
         )
 
 
@@ -178,9 +192,14 @@ def _rules(options: Options) -> Rules:
         value, U = _option(options, "value", values.quantity), _option(options, "U", values.size)
         if value is None or U is None or reference:
             raise InputError(
-                msg("a given value takes --value and --U, and no --reference"),
-                msg("Give one or the other"),
-                code="given-value-takes",
+                msg(
+                    "a given reference value needs both {value} and {U}, and cannot be used with {reference}",
+                    value="--value",
+                    U="--U",
+                    reference="--reference",
+                ),
+                msg("State the value with its uncertainty, or choose another reference"),
+                code="given-value-incomplete",
             )
         k = _option(options, "k", _coverage) or K
         rules = replace(rules, method="given", given_mg=(float(value.base), U / k))
@@ -190,28 +209,32 @@ def _rules(options: Options) -> Rules:
         rules = replace(rules, method="laboratory", laboratory=reference)
     if rules.subset and rules.method != "weighted-mean":
         raise InputError(
-            msg("--subset belongs to the weighted mean"),
+            msg("{option} applies only to the weighted mean", option="--subset"),
             msg("Leave it out, or change the reference"),
-            code="subset-belongs-weighted",
+            code="subset-needs-weighted-mean",
         )
     if rules.pilot_u_mg and not rules.pilot:
-        raise InputError(msg("--pilot-u has no pilot"), msg("Name it with --pilot"), code="pilot-u-no")
+        raise InputError(
+            msg("{option} needs a pilot laboratory", option="--pilot-u"),
+            msg("Name it with {pilot}", pilot="--pilot"),
+            code="pilot-missing",
+        )
     return rules
 
 
 def _participant(name: str, rows: Sequence[Row], dated: bool) -> Participant:
     def agreed(column: str, read: Callable[[Row], T]) -> T | None:
-        return _agreed(rows, column, read, f"laboratory {quoted(name)}")
+        return _agreed(rows, column, read, msg("laboratory {name}", name=quoted(name)))
 
     def uncertainty(column: str, row: Row) -> Decimal:
         if (size := cast(Quantity, row.quantity(column)).base) <= 0:
-            problem = msg(
-                "the uncertainty of {name} is {detail}",
-                name=quoted(name),
-                detail="negative" if size else "zero",
+            problem = (
+                msg("the uncertainty of {name} is negative", name=quoted(name))
+                if size
+                else msg("the uncertainty of {name} is zero", name=quoted(name))
             )
             raise InputError(
-                problem, msg("Give the uncertainty of its certificate"), code="tables-uncertainty"
+                problem, msg("Enter the U stated on its certificate"), code="uncertainty-not-positive"
             )
         return size
 
@@ -222,9 +245,9 @@ def _participant(name: str, rows: Sequence[Row], dated: bool) -> Participant:
             row = next(row for row in rows if row.text(U_AT_2.name))
             raise row.error(
                 U_AT_2.name,
-                msg("U and {u_at_2} both give the uncertainty", u_at_2=U_AT_2.name),
-                msg("Keep one of them"),
-                code="u-both-give",
+                msg("the uncertainty is in both {first} and {second}", first="U", second=U_AT_2.name),
+                msg("Use only one of them"),
+                code="uncertainty-given-twice",
             )
         require_k_of_header(next((row for row in rows if row.text("k")), rows[0]), k)
         U = U_at_2
@@ -232,37 +255,39 @@ def _participant(name: str, rows: Sequence[Row], dated: bool) -> Participant:
         raise rows[0].error(
             None,
             msg("{name} has no uncertainty", name=quoted(name)),
-            msg("Give the U of its certificate"),
-            code="no-uncertainty",
+            msg("Enter the U stated on its certificate"),
+            code="uncertainty-missing",
         )
     standard = float(U) / k if U else float(u or 0)
     if u and abs(float(u) / standard - 1) > 0.1:  # more than the rounding of two digits
         raise rows[0].error(
             "u",
             msg("u is not U/k for {name}", name=quoted(name)),
-            msg("Correct it, or give only one of the two"),
-            code="u-not-u",
+            msg("Correct it, or fill in only one of u and U"),
+            code="uncertainties-disagree",
         )
     included = agreed("in reference", lambda row: yes_or_no(row.text("in reference"), if_empty=True))
     try:
         days = [moment.date() for row in rows if dated and (moment := row.time("date"))]
     except AmbiguousDate as doubt:
-        doubt.mend = msg("Give --date-order day-first or month-first, or write year-month-day")
+        doubt.mend = msg(
+            "Set {option} to day-first or month-first, or write year-month-day", option="--date-order"
+        )
         raise
     if dated and (len(days) < len(rows) or min(days).year == 1):
         row = next(row for row in rows if not (moment := row.time("date")) or moment.year == 1)
         raise row.error(
             "date",
-            msg("{name} lacks a date, which the drift needs", name=quoted(name)),
-            msg("Date every row"),
-            code="lacks-date-drift-needs",
+            msg("a result of {name} has no date, which the drift correction needs", name=quoted(name)),
+            msg('Fill in the column "date" in every row'),
+            code="date-missing",
         )
     results = tuple(float(_value(row).base) for row in rows)
     return Participant(name, results, standard, k, included is not False, tuple(days))
 
 
 def _with_limits(round: Round, rows: Sequence[Row], options: Options) -> Round:
-    subject = f"weight {quoted(round.weight)}" if round.weight else "the weight"
+    subject = msg("weight {weight}", weight=quoted(round.weight)) if round.weight else msg("the weight")
 
     def stated(key: str, read: Callable[[str], T]) -> T | None:
         def cell(row: Row) -> T:
@@ -272,9 +297,9 @@ def _with_limits(round: Round, rows: Sequence[Row], options: Options) -> Round:
         if flag and column and flag != column:
             raise rows[0].error(
                 key,
-                msg("--{key} differs from this column", key=key),
-                msg("Give only one of the two"),
-                code="differs-column",
+                msg("{option} differs from this column", option=f"--{key}"),
+                msg("Use only one of them"),
+                code="option-differs-from-column",
             )
         return flag or column
 
@@ -287,8 +312,8 @@ def _with_limits(round: Round, rows: Sequence[Row], options: Options) -> Round:
         if not nominal:
             raise InputError(
                 msg("{subject} has a class but no nominal value", subject=subject),
-                msg("Give --nominal, or such a column"),
-                code="class-but-no",
+                msg('Use {option}, or add a column "nominal"', option="--nominal"),
+                code="nominal-missing",
             )
         if nominal not in (table := r111_tolerances()[accuracy_class].mpe):
             problem = msg(
@@ -296,14 +321,18 @@ def _with_limits(round: Round, rows: Sequence[Row], options: Options) -> Round:
                 accuracy_class=accuracy_class,
                 nominal=nominal.normalize(),
             )
-            raise InputError(problem, msg("Check both, or give --mpe"), code="class-no-weight")
+            raise InputError(
+                problem,
+                msg("Check the class and the nominal value, or use {option}", option="--mpe"),
+                code="nominal-not-in-class",
+            )
         mpe = float(table[nominal])
     nominal_mg = float(nominal) if nominal else None
     return replace(round, nominal_mg=nominal_mg, mpe_mg=mpe, sigma_mg=stated("sigma", _positive))
 
 
 def _agreed(rows: Iterable[Row], column: str, read: Callable[[Row], T], subject: str) -> T | None:
-    """What the filled cells of a column say, all alike."""
+    """The one value in a column's filled cells; None if all are empty. Cells that differ are refused."""
     first: tuple[Row, T] | None = None
     for row in rows:
         if row.text(column):
@@ -323,8 +352,8 @@ def _agreed(rows: Iterable[Row], column: str, read: Callable[[Row], T], subject:
                 raise row.error(
                     column,
                     problem,
-                    msg("Give it one, or give separate results separate names"),
-                    code="but-row",
+                    msg("Make the rows agree, or use a different name for each separate result"),
+                    code="rows-disagree",
                 )
     return first[1] if first else None
 
@@ -333,9 +362,9 @@ def _name(row: Row, column: str) -> str:
     if not row.text(column):
         raise row.error(
             column,
-            msg("the {column} is missing", column=column),
-            msg("Name it in every row"),
-            code="tables-missing",
+            msg("the column {column} is empty in this row", column=quoted(column)),
+            msg("Write a name in every row"),
+            code="name-missing",
         )
     with row.at(column):
         return values.name(row.text(column))
@@ -353,13 +382,13 @@ def _grouped(rows: Iterable[Row], column: str, spellings: Mapping[str, str]) -> 
     return groups
 
 
-def _filled(table: Table) -> Table:
+def _not_empty(table: Table) -> Table:
     if not table.rows:
         raise InputError(
             msg("the table has a header but no results"),
             msg("Check that it is the right file"),
             file=table.file,
-            code="table-header-but-no",
+            code="table-has-no-results",
         )
     return table
 
@@ -384,7 +413,7 @@ def _choice(choices: Mapping[str, T], text: str) -> T:
     raise InputError(
         msg("{text} is not known here", text=quoted(text)),
         msg("Use one of {choices}", choices=", ".join(choices)),
-        code="not-known",
+        code="unknown-choice",
     )
 
 
@@ -396,5 +425,5 @@ def _positive(text: str) -> float:
     if size := values.size(text):
         return size
     raise InputError(
-        msg("this cannot be zero"), msg("Give a mass above zero, or leave it out"), code="cannot-zero"
+        msg("this cannot be zero"), msg("Enter a mass above zero, or leave it out"), code="zero-not-allowed"
     )

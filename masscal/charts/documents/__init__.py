@@ -30,7 +30,7 @@ from masscal.metrology.weighing import Particulars
 from reports.document import Block, Document, Table, Text
 from reports.plot import Plot
 
-_MOST_PRINTED = 500  # points in a PDF's table
+_MAX_PRINTED = 500  # points in a PDF's table
 
 
 @dataclass(frozen=True)
@@ -55,9 +55,11 @@ class ChartReport:
         return CheckView(self.chart, say)
 
     def title(self, language: Language = "en") -> str:
+        """The heading for this kind of chart, without its subject."""
         return self._view(language).say(f"title.{self.kind}")
 
     def figures(self, language: Language = "en") -> dict[str, Any]:
+        """The JSON object of `masscal chart --json`, with unrounded values."""
         notes = zip(self.chart.notes, self.notes(language), strict=True)
         return {
             "chart": self.kind,
@@ -75,10 +77,12 @@ class ChartReport:
         }
 
     def notes(self, language: Language = "en") -> list[str]:
+        """The chart's notes as sentences, such as why it has no limits."""
         say = Wording(language, "charts.toml")
         return [say(f"note.{code}") for code in self.chart.notes]
 
     def plot(self, language: Language = "en") -> Plot:
+        """The points, limits and trend; empty axes if there are no points."""
         view = self._view(language)
         return Plot(
             view.layers() if self.chart.points else [],
@@ -88,6 +92,7 @@ class ChartReport:
         )
 
     def summary(self, language: Language = "en") -> list[tuple[str, str]]:
+        """Pairs of a label and its text, ending with the notes. Empty ones are left out."""
         view, points = self._view(language), self.chart.points
         say = view.say
         rows = [
@@ -111,7 +116,7 @@ class ChartReport:
         return [(label, text) for label, text in rows if text]
 
     def table(self, language: Language = "en", last: int | None = None) -> Table:
-        """The points, or the last so many. Those in alert or out are emphasised."""
+        """The points, or only the `last` ones. Those in the zones alert and out are emphasised."""
         view = self._view(language)
         start = max(len(self.chart.points) - last, 0) if last else 0
         zones = [point.zone for point in self.chart.points][start:]
@@ -119,18 +124,19 @@ class ChartReport:
         return view.table(start, marked)
 
     def omitted(self, language: Language, last: int) -> str:
-        """What to say over a table of the last so many points; "" if that is all of them."""
+        """The sentence above a table that shows only the `last` points; "" if it shows them all."""
         count = len(self.chart.points)
         return Wording(language, "charts.toml")("text.cut", shown=last, count=count) if count > last else ""
 
     def document(self, language: Language = "en") -> Document:
+        """The report for the PDF: summary, plot, the last 500 points and the method."""
         say, count = Wording(language, "charts.toml"), len(self.chart.points)
         blocks: list[Block] = [filled_fields(self.summary(language))]
         if count:
-            cut = [Text(self.omitted(language, _MOST_PRINTED))]
+            cut = [Text(self.omitted(language, _MAX_PRINTED))]
             blocks += [
                 self.plot(language),
-                *section(say("label.points"), [*cut, self.table(language, _MOST_PRINTED)]),
+                *section(say("label.points"), [*cut, self.table(language, _MAX_PRINTED)]),
             ]
         blocks += section(say("label.method"), [Text(say(f"method.{self.kind}"), "small")])
         return on_letterhead(
@@ -147,6 +153,7 @@ def standard_report(
     accuracy_class: str | None = None,
     particulars: Particulars | None = None,
 ) -> ChartReport:
+    """Chart a standard's errors against its MPE (LAB GTA 22 §8.7.2)."""
     return ChartReport(
         subject, "standard", standard_chart(points, mpe), nominal, accuracy_class, mpe, particulars
     )
@@ -160,6 +167,7 @@ def comparator_report(
     load: Quantity | None = None,
     particulars: Particulars | None = None,
 ) -> ChartReport:
+    """Chart a comparator's standard deviations at one load against a limit (LAB GTA 22 §8.7.3)."""
     return ChartReport(subject, "comparator", comparator_chart(points, limit), load, None, limit, particulars)
 
 
@@ -173,5 +181,6 @@ def check_report(
     accuracy_class: str | None = None,
     particulars: Particulars | None = None,
 ) -> ChartReport:
+    """Chart a check standard against limits taken from its own baseline (OIML R111-1 annex D)."""
     chart = check_chart(points, baseline_until, baseline=baseline)
     return ChartReport(subject, "check", chart, nominal, accuracy_class, None, particulars)

@@ -1,4 +1,4 @@
-"""The chart of a check standard, in figures, words and lines."""
+"""The chart of a check standard as JSON, text and a plot."""
 
 from collections import Counter
 from typing import Any
@@ -12,12 +12,15 @@ from reports.plot import Curve, Event, Level
 
 
 class CheckView(View):
+    """Shows masses to the third significant digit of the baseline's standard deviation."""
+
     def __init__(self, chart: CheckChart, say: Wording) -> None:
         values = [p.value for p in chart.points] or [0.0]
         super().__init__(say, chart.s or max(values) - min(values) or abs(values[0]) / 10, 3)
         self.chart = chart
 
     def has_limits(self) -> bool:
+        """False if the baseline is too short or has no scatter."""
         return self.chart.s is not None
 
     def _limits(self, multiple: float | None) -> list[float]:
@@ -29,6 +32,7 @@ class CheckView(View):
         )
 
     def figures(self) -> dict[str, Any]:
+        """The baseline, the limits, the drift, and each point with its signals."""
         chart = self.chart
         return {
             "baseline_points": chart.baseline,
@@ -51,6 +55,7 @@ class CheckView(View):
         }
 
     def summary(self) -> list[tuple[str, str]]:
+        """The baseline, its limits and a count of each signal; without limits, only the drift."""
         chart, say = self.chart, self.say
         if not self.has_limits():
             return [self.drift_row(chart.drift)]
@@ -68,6 +73,7 @@ class CheckView(View):
         ]
 
     def rows(self, start: int) -> list[dict[Column, str]]:
+        """Each value with its t, EWMA, zone and signals."""
         return [
             {
                 self.column("date"): str(p.day),
@@ -81,6 +87,7 @@ class CheckView(View):
         ]
 
     def layers(self) -> list[Layer]:
+        """The mean, the t and action limits, the EWMA with its band, and the points."""
         chart, say = self.chart, self.say
         layers: list[Layer] = []
         if chart.mean is not None:

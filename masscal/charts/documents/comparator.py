@@ -1,4 +1,4 @@
-"""The chart of a comparator, in figures, words and lines."""
+"""The chart of a comparator as JSON, text and a plot."""
 
 from typing import Any
 
@@ -11,15 +11,19 @@ from reports.plot import Level
 
 
 class ComparatorView(View):
+    """Shows masses to the third significant digit of the pooled standard deviation."""
+
     def __init__(self, chart: ComparatorChart, say: Wording) -> None:
         super().__init__(say, chart.pooled or chart.limit or 0.0, 3)
         self.chart = chart
         self.alert = None if chart.limit is None else ALERT * chart.limit
 
     def has_limits(self) -> bool:
+        """False if no control limit is known."""
         return self.chart.limit is not None
 
     def figures(self) -> dict[str, Any]:
+        """The limits, the pooled s, and each point with its F test."""
         chart = self.chart
         return {
             "limit_mg": chart.limit,
@@ -41,6 +45,7 @@ class ComparatorView(View):
         }
 
     def summary(self) -> list[tuple[str, str]]:
+        """The limits, the pooled s, the recent range and the number of failed F tests."""
         chart, say = self.chart, self.say
         pooled = self.mass(chart.pooled)
         if chart.pooled_dof:
@@ -58,6 +63,7 @@ class ComparatorView(View):
         ]
 
     def rows(self, start: int) -> list[dict[Column, str]]:
+        """Each s with its degrees of freedom, zone and F test."""
         verdicts = {None: "", True: self.say("text.passed"), False: self.say("text.failed")}
         return [
             {
@@ -73,6 +79,7 @@ class ComparatorView(View):
         ]
 
     def layers(self) -> list[Layer]:
+        """The pooled s, the alert zone under the control limit, and the points."""
         chart, say = self.chart, self.say
         layers: list[Layer] = [
             Level(0),

@@ -1,4 +1,4 @@
-"""The chart of a standard, in figures, words and lines."""
+"""The chart of a standard as JSON, text and a plot."""
 
 from datetime import date
 from itertools import pairwise
@@ -13,15 +13,19 @@ from reports.plot import Curve, Event, Level, Points
 
 
 class StandardView(View):
+    """Shows masses to the second significant digit of the smallest uncertainty."""
+
     def __init__(self, chart: StandardChart, say: Wording) -> None:
         largest = max((abs(p.value) for p in chart.points), default=0.0)
         super().__init__(say, min((p.u for p in chart.points if p.u), default=largest / 100), 2)
         self.chart = chart
 
     def has_limits(self) -> bool:
+        """False if the standard has no MPE."""
         return self.chart.mpe is not None
 
     def figures(self) -> dict[str, Any]:
+        """The drift, the forecast, and each calibration with its zone."""
         chart = self.chart
         return {
             "mpe_mg": chart.mpe,
@@ -43,6 +47,7 @@ class StandardView(View):
         }
 
     def summary(self) -> list[tuple[str, str]]:
+        """The MPE, drift, largest step, forecast crossings and suggested interval."""
         chart, say = self.chart, self.say
         months = chart.interval_months
         paired = any(p.step is not None for p in chart.points)
@@ -64,6 +69,7 @@ class StandardView(View):
         return self.say(key, day=crossing.day, limit=self.mass(crossing.limit))
 
     def rows(self, start: int) -> list[dict[Column, str]]:
+        """Each calibration with its step from the previous one, and any adjustment."""
         return [
             {
                 self.column("date"): str(p.day),
@@ -79,6 +85,7 @@ class StandardView(View):
         ]
 
     def layers(self) -> list[Layer]:
+        """The limits, the trend with its band of 2u, the adjustments, and the points with bars of 2u."""
         chart, say = self.chart, self.say
         first, last = chart.points[0].day, chart.points[-1].day
         # The forecast takes no more of the picture than the history does.

@@ -16,7 +16,7 @@ from masscal.interlab.calculation.study import Study, study
 from masscal.uncertainty import Input, Model, Value, gum
 
 MOST_PARTICIPANTS = 300  # the pairs and the subset search grow with the square
-_TIE = 1e-7  # a figure that is on its limit in decimals may miss it in floats
+_TIE = 1e-7  # a value that is on its limit in decimals may miss it in floats
 Signal = Literal["acceptable", "warning", "action"]
 
 
@@ -29,19 +29,24 @@ class Equivalence:
 
     @property
     def En(self) -> float:
-        return self.d_mg / self.U_mg  # (15)
+        """The normalised error d/U, LAB GTA 22 (15)."""
+        return self.d_mg / self.U_mg
 
     @property
     def satisfactory(self) -> bool:
+        """Whether |En| ≤ 1."""
         return abs(self.En) <= 1 + _TIE
 
     @property
     def zeta(self) -> float:
+        """The difference over its standard uncertainty (ISO 13528 §9)."""
         return K * self.En
 
 
 @dataclass(frozen=True)
 class Score(Equivalence):
+    """A participant's deviation from the reference. z needs a sigma, and the criterion an MPE."""
+
     result: ParticipantResult
     in_reference: bool
     is_reference: bool
@@ -52,6 +57,8 @@ class Score(Equivalence):
 
 @dataclass(frozen=True)
 class ComparisonResult:
+    """One weight, evaluated. `criterion_mg` is the MPE less the reference's absolute error and U."""
+
     round: Round
     reference: ReferenceValue
     U_mg: float  # of the reference
@@ -62,7 +69,7 @@ class ComparisonResult:
 
     @cached_property
     def pairs(self) -> dict[tuple[str, str], Equivalence]:
-        """The first less the second. They do not depend on the reference."""
+        """Each pair's first result minus its second, which does not depend on the reference."""
         u_drift = self.drift.u_mg_per_year if self.drift else 0.0
         return {
             (a.laboratory, b.laboratory): Equivalence(
@@ -74,7 +81,7 @@ class ComparisonResult:
 
     @cached_property
     def study(self) -> Study | None:
-        """Among the laboratories that give their determinations. A pilot's repeats are not such."""
+        """ISO 5725-2 among laboratories that list determinations, pilot aside; None if under two."""
         groups = {
             result.laboratory: [value + result.correction_mg for value in result.participant.values_mg]
             for result in (score.result for score in self.scores)
@@ -84,11 +91,12 @@ class ComparisonResult:
 
 
 def signal(score: float) -> Signal:
-    """For z, z′ and zeta."""
+    """The signal of a z, z′ or zeta score: acceptable up to 2, action from 3, and warning between."""
     return "acceptable" if abs(score) <= 2 + _TIE else "warning" if abs(score) < 3 - _TIE else "action"
 
 
 def compare(round: Round) -> ComparisonResult:
+    """Correct for drift if there is a pilot, find the reference value, and score each participant."""
     _check(round)
     rules = round.rules
     participants = [by_visit(p) if p.laboratory == rules.pilot else p for p in round.participants]
@@ -148,47 +156,57 @@ def _check(round: Round) -> None:
     if not 0 < len(names) <= MOST_PARTICIPANTS:
         raise InputError(
             msg("there are {count} laboratories", count=len(names)),
-            msg("Give 1 to {most_participants} for a weight", most_participants=MOST_PARTICIPANTS),
-            code="comparison-laboratories",
+            msg("Use 1 to {limit} for each weight", limit=MOST_PARTICIPANTS),
+            code="participant-count",
         )
     for role, name in (("reference", round.rules.laboratory), ("pilot", round.rules.pilot)):
         if name and name not in names:
             methods = ["weighted-mean", "mean", "robust"] if role == "reference" else []
+            problem = {
+                "reference": msg("the reference {name} has no result"),
+                "pilot": msg("the pilot {name} has no result"),
+            }[role]
             raise InputError(
-                msg("the {role} {name} has no result", role=role, name=quoted(name)),
+                msg(problem, name=quoted(name)),
                 suggest(name, [*methods, *names]),
-                code="comparison-no-result",
+                code="unknown-laboratory",
             )
-    whole = {bool(round.offset_mg(v)): p.laboratory for p in round.participants for v in p.values_mg}
+    whole = {bool(round.offset_mg(v)): quoted(p.laboratory) for p in round.participants for v in p.values_mg}
     if round.rules.method == "given":
         whole[bool(round.offset_mg(round.rules.given_mg[0]))] = "--value"
     if len(whole) > 1:
         problem = msg(
-            "{whole} gives a whole mass, and {whole2} an error",
-            whole=quoted(whole[True]),
-            whole2=quoted(whole[False]),
+            "{first} gives the mass itself, but {second} gives the error from nominal",
+            first=whole[True],
+            second=whole[False],
         )
-        raise InputError(problem, msg("Write all values the same way"), code="gives-whole-mass")
+        raise InputError(problem, msg("Write all values the same way"), code="masses-and-errors-mixed")
     for each in round.participants:
         who = quoted(each.laboratory)
         if not each.u_mg > 0:
             raise InputError(
-                msg("{who} has an uncertainty of zero", who=who),
-                msg("Give the U of its certificate"),
-                code="uncertainty-zero",
+                msg("the uncertainty of {name} is zero", name=who),
+                msg("Enter the U stated on its certificate"),
+                code="uncertainty-not-positive",
             )
         if round.rules.pilot and len(each.days) != len(each.values_mg):
             raise InputError(
-                msg("{who} lacks a date, which the drift needs", who=who),
-                msg('Fill the column "date"'),
-                code="lacks-date-drift",
+                msg("a result of {name} has no date, which the drift correction needs", name=who),
+                msg('Fill in the column "date" in every row'),
+                code="date-missing",
             )
         if round.mpe_mg and not round.nominal_mg and abs(each.value_mg) > 100 * round.mpe_mg:
             raise InputError(
-                msg("{who} seems to give a whole mass, not an error", who=who),
-                msg("Give --nominal too"),
-                code="seems-give-whole",
+                msg("{name} seems to give the mass itself, not the error from nominal", name=who),
+                msg("State the nominal value with {option}", option="--nominal"),
+                code="nominal-missing",
             )
         if round.nominal_mg and abs(each.value_mg - round.offset_mg(each.value_mg)) > round.nominal_mg / 4:
-            problem = msg("the value of {who} is neither an error nor a mass near the nominal value", who=who)
-            raise InputError(problem, msg("Check both, and their units"), code="value-neither-error")
+            problem = msg(
+                "the value of {name} is neither an error nor a mass near the nominal value", name=who
+            )
+            raise InputError(
+                problem,
+                msg("Check the value, the nominal value and their units"),
+                code="value-far-from-nominal",
+            )

@@ -14,25 +14,32 @@ Array = NDArray[np.float64]
 
 @dataclass(frozen=True)
 class ChiSquared:
+    """The observed χ² of results about their weighted mean."""
+
     value: float
     dof: int
 
     @property
     def probability(self) -> float:
+        """The chance of a χ² at least this large, if the results are consistent."""
         return float(chdtrc(self.dof, self.value))
 
     @property
     def consistent(self) -> bool:
+        """Whether the test passes at the 5 % level."""
         return self.probability >= LEVEL
 
 
 @dataclass(frozen=True)
 class Subset:
+    """The indices of the largest set of results that pass the χ² test together."""
+
     members: tuple[int, ...]  # empty if no two results agree
     unique: bool = True  # no other subset of this size passes
 
 
 def chi_squared(values: Sequence[float] | Array, u: Sequence[float] | Array) -> ChiSquared:
+    """Σ((x − y)/u)² about the weighted mean y, with n − 1 degrees of freedom."""
     x, weights = np.asarray(values) - values[0], np.asarray(u) ** -2.0
     return ChiSquared(float(weights @ (x - weights @ x / weights.sum()) ** 2), len(x) - 1)
 

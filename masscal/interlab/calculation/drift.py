@@ -23,9 +23,11 @@ class PilotDrift:
     repeats: int
 
     def years(self, participant: Participant) -> float:
+        """The signed time from the epoch to a participant's mean date."""
         return (participant.day - self.epoch) / YEAR
 
     def covers(self, participant: Participant) -> bool:
+        """Whether a participant's date lies between the pilot's first and last, so is not extrapolated."""
         return self.span[0] <= participant.day <= self.span[1]
 
 
@@ -42,13 +44,13 @@ def drift_of(visits: Participant, repeat_u_mg: float | None) -> PilotDrift:
     """A straight line. A repeat's uncertainty is never less than the scatter about that line."""
     if len(visits.days) < 2:
         problem = msg(
-            "the pilot {laboratory} has one date only, which shows no drift",
+            "the pilot {laboratory} has results of only one date, so no drift can be fitted",
             laboratory=quoted(visits.laboratory),
         )
         raise InputError(
             problem,
-            msg("Add its result from after the circulation, or leave out --pilot"),
-            code="pilot-date-shows",
+            msg("Add its result from after the circulation, or leave out {option}", option="--pilot"),
+            code="pilot-has-one-date",
         )
     days, epoch = [day.toordinal() for day in visits.days], visits.day
     years = [(day - epoch) / YEAR for day in days]

@@ -23,14 +23,17 @@ class ParticipantResult:
 
     @property
     def laboratory(self) -> str:
+        """The participant's name, or its code in a coded comparison."""
         return self.participant.laboratory
 
     @property
     def U_mg(self) -> float:
+        """The expanded uncertainty at k = 2, whatever k the participant stated."""
         return K * self.u_mg
 
     @property
     def correction_mg(self) -> float:
+        """What was added for drift; 0 without a pilot."""
         return self.value_mg - self.participant.value_mg
 
 
@@ -51,6 +54,7 @@ class ReferenceValue:
 
 
 def reference_of(results: Sequence[ParticipantResult], rules: Rules) -> ReferenceValue:
+    """The reference value by the rules' method. A mean needs two results, and a robust mean three."""
     if rules.method == "given":
         return ReferenceValue(*rules.given_mg)
     if rules.method == "laboratory":
@@ -58,23 +62,28 @@ def reference_of(results: Sequence[ParticipantResult], rules: Rules) -> Referenc
         if len(results) == 1:
             raise InputError(
                 msg("{laboratory} is the only laboratory", laboratory=quoted(own.laboratory)),
-                msg("Add another's result"),
-                code="reference-laboratory",
+                msg("Add the result of another laboratory"),
+                code="too-few-laboratories",
             )
         return ReferenceValue(own.value_mg, own.participant.u_mg, (own.laboratory,), own.years)
 
     members = [result for result in results if result.participant.in_reference]
     if len(members) < (least := 3 if rules.method == "robust" else 2):
-        held = ", ".join(quoted(member.laboratory) for member in members) or "none"
+        held = ", ".join(quoted(member.laboratory) for member in members) or msg("none")
         raise InputError(
             msg(
-                "the reference {method} needs {least} laboratories or more, and has {held}",
+                "the reference {method} needs {minimum} laboratories or more, but has {names}",
                 method=quoted(rules.method),
-                least=least,
-                held=held,
+                minimum=least,
+                names=held,
             ),
-            msg("Add results, name a laboratory with --reference, or give --value and --U"),
-            code="reference-needs-laboratories",
+            msg(
+                "Add results, name a laboratory with {reference}, or use {value} and {U}",
+                reference="--reference",
+                value="--value",
+                U="--U",
+            ),
+            code="too-few-laboratories",
         )
     if rules.method == "weighted-mean":
         return _weighted_mean(members, rules.subset)
@@ -97,8 +106,8 @@ def _weighted_mean(members: Sequence[ParticipantResult], only_subset: bool) -> R
         if not subset:
             raise InputError(
                 msg("no two results are consistent"),
-                msg("Leave out --subset, or use another reference"),
-                code="no-two-results",
+                msg("Leave out {option}, or use another reference", option="--subset"),
+                code="no-consistent-subset",
             )
         members = subset
     total = math.fsum(member.u_mg**-2 for member in members)

@@ -23,15 +23,19 @@ class Participant:
 
     @property
     def value_mg(self) -> float:
+        """The mean of its values, before any drift correction."""
         return fmean(self.values_mg)
 
     @property
     def day(self) -> float:
+        """The mean of its dates, as an ordinal. It needs at least one."""
         return fmean(day.toordinal() for day in self.days)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Rules:
+    """The organiser's choice of reference value and of drift correction."""
+
     method: Method = "weighted-mean"
     laboratory: str = ""  # for the method of that name
     given_mg: tuple[float, float] = (0.0, 0.0)  # value and standard uncertainty
@@ -42,6 +46,8 @@ class Rules:
 
 @dataclass(frozen=True, kw_only=True)
 class Round:
+    """All the results for one travelling weight, and the limits to judge them by."""
+
     participants: tuple[Participant, ...]
     rules: Rules = Rules()
     weight: str = ""
@@ -50,7 +56,7 @@ class Round:
     sigma_mg: float | None = None  # the standard deviation for proficiency assessment
 
     def offset_mg(self, value_mg: float) -> float:
-        """What to take from a value to leave an error: a table may give errors or whole masses."""
+        """What to subtract from a value to get an error: the nominal value for a mass, 0 for an error."""
         return self.nominal_mg if self.nominal_mg and value_mg > self.nominal_mg / 2 else 0.0
 
     def coded(self, codes: Mapping[str, str]) -> Self:

@@ -1,4 +1,4 @@
-"""masscal compare"""
+"""The `masscal compare` command."""
 
 import sys
 from pathlib import Path
@@ -20,7 +20,7 @@ def compare(
     ] = "",
     value: Annotated[str, typer.Option(help='A given reference value, such as "-74.3 mg".')] = "",
     expanded: Annotated[str, typer.Option("--U", help="The expanded uncertainty of --value.")] = "",
-    k: Annotated[str, typer.Option("--k", help="The coverage factor of --U; else 2.")] = "",
+    k: Annotated[str, typer.Option("--k", help="The coverage factor of --U (2 by default).")] = "",
     subset: Annotated[
         bool, typer.Option("--subset", help="Take the weighted mean of the largest consistent subset.")
     ] = False,
@@ -30,10 +30,14 @@ def compare(
     accuracy_class: Annotated[
         str, typer.Option("--class", help="The class of OIML R111, which gives the MPE.")
     ] = "",
-    pilot: Annotated[str, typer.Option(help="Correct for drift, from this laboratory's dated repeats.")] = "",
-    pilot_u: Annotated[str, typer.Option(help="The standard uncertainty of one repeat; else its U/k.")] = "",
+    pilot: Annotated[
+        str, typer.Option(help="Correct for drift, using this laboratory's repeated, dated results.")
+    ] = "",
+    pilot_u: Annotated[
+        str, typer.Option(help="The standard uncertainty of one repeat by the pilot (its U/k by default).")
+    ] = "",
     date_order: options.DateOrderText = "",
-    codes: Annotated[bool | None, typer.Option(help="Replace names with codes.")] = None,
+    codes: Annotated[bool | None, typer.Option(help="Replace the laboratories' names with codes.")] = None,
     sheet: options.Sheet = None,
     pdf: options.ReportPdf = None,
     png: options.Png = None,
@@ -58,7 +62,7 @@ def compare(
     from masscal.interlab.reports import comparison_report
 
     destinations = interlab.Destinations(ReportFiles(pdf, png, svg), language, json)
-    interlab.check_keeping(lab, keep, name=name, date=day)
+    interlab.check_keep_options(lab, keep, name=name, date=day)
     choices = {
         "reference": reference, "value": value, "U": expanded, "k": k, "subset": "yes" if subset else "",
         "sigma": sigma, "mpe": mpe, "nominal": nominal, "class": accuracy_class, "pilot": pilot,
@@ -97,10 +101,10 @@ def compare(
                         unused = choices | {"sheet": sheet, "dcc": dcc}
                         options.refuse_given(
                             {key: text or None for key, text in unused.items()},
-                            "a kept comparison has its own options, so --{} cannot apply",
-                            "Leave it out, or keep its table again with --why",
+                            "a saved comparison has its own options, so --{} cannot apply",
+                            "Leave it out, or save its table again with --keep and --why",
                         )
-    destinations.give(report)
+    destinations.write(report)
     if report.codes:
         key = (printable(f"  {code}  {laboratory}") for laboratory, code in report.codes.items())
-        print("The key to the codes, which no report holds:", *key, sep="\n", file=sys.stderr)
+        print("The key to the codes, which appears in no report:", *key, sep="\n", file=sys.stderr)

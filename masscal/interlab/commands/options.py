@@ -17,11 +17,14 @@ if TYPE_CHECKING:
     from masscal.core.translation import Language
     from masscal.interlab.documents.report import Remark, Report
 
-Keep = Annotated[str, typer.Option(metavar="ID", help="Keep the table in the record under this id.")]
-Day = Annotated[str, typer.Option("--date", metavar="YYYY-MM-DD", help="With --keep: its date; else today.")]
+Keep = Annotated[str, typer.Option(metavar="ID", help="Save the table in the record under this id.")]
+Day = Annotated[
+    str, typer.Option("--date", metavar="YYYY-MM-DD", help="With --keep: its date (today by default).")
+]
 
 
 def table_bytes(path: str) -> bytes:
+    """The file's content, refused if it is larger than a table may be."""
     from masscal.inputs.tables.limits import MAX_FILE_BYTES
     from masscal.inputs.text import read_bytes
 
@@ -29,30 +32,37 @@ def table_bytes(path: str) -> bytes:
 
 
 def day_of(text: str) -> date | None:
+    """The value of --date; None if it was not given."""
     from masscal.inputs import values
 
     with located(place="--date"):
         return values.day(text) if text else None
 
 
-def check_keeping(lab: str | None, keep: str, **details: str) -> None:
+def check_keep_options(lab: str | None, keep: str, **details: str) -> None:
+    """Refuse --keep without --lab, and the options in `details` without --keep."""
     if keep and lab is None:
-        raise InputError(msg("--keep needs a record"), msg("Give --lab"), code="keep-needs-record")
+        raise InputError(
+            msg("--keep needs a record"), msg("Name the record with --lab"), code="keep-needs-record"
+        )
     if not keep and (given := [name for name, text in details.items() if text]):
         raise InputError(
-            msg("--{given} describes a table to keep", given=given[0]),
-            msg("Give --lab and --keep, or leave it out"),
-            code="describes-table-keep",
+            msg("{option} applies only when the table is saved", option=f"--{given[0]}"),
+            msg("Add --lab and --keep, or leave it out"),
+            code="option-needs-keep",
         )
 
 
 @dataclass(frozen=True)
 class Destinations:
+    """Where a report goes: the files asked for, and the terminal as text or JSON."""
+
     files: ReportFiles
     language: LanguageChoice | None
     json: bool
 
-    def give(self, report: "Report") -> None:
+    def write(self, report: "Report") -> None:
+        """Write the files and print the report, by default in the laboratory's language."""
         language = self.language.value if self.language else report.particulars.language
         written = self.files.write(lambda: report.document(language), lambda: report.plots(language))
         if self.json:

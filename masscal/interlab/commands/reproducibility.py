@@ -1,4 +1,4 @@
-"""masscal reproducibility"""
+"""The `masscal reproducibility` command."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -24,7 +24,9 @@ def reproducibility(
     language: options.MaybeLanguage = None,
     lab: MaybeLab = None,
     keep: interlab.Keep = "",
-    comparator: Annotated[str, typer.Option(help="With --keep: the comparator whose budgets it feeds.")] = "",
+    comparator: Annotated[
+        str, typer.Option(help="With --keep: the comparator whose budgets will use the result.")
+    ] = "",
     load: Annotated[str, typer.Option(help='With --keep: the load, such as "1 kg".')] = "",
     day: interlab.Day = "",
     by: By = "",
@@ -35,15 +37,15 @@ def reproducibility(
     from masscal.interlab.reports import study_report
 
     destinations = interlab.Destinations(ReportFiles(pdf, png, svg), language, json)
-    interlab.check_keeping(lab, keep, comparator=comparator, load=load, date=day)
+    interlab.check_keep_options(lab, keep, comparator=comparator, load=load, date=day)
     if lab is None:
-        destinations.give(study_report(table, sheet=sheet))
+        destinations.write(study_report(table, sheet=sheet))
         return
     if keep and not (comparator and load):
         raise InputError(
-            msg("a kept study feeds the budgets of one comparator"),
-            msg("Give --comparator and --load"),
-            code="kept-study-feeds",
+            msg("a saved study applies to one comparator at one load"),
+            msg("Add --comparator and --load"),
+            code="study-needs-comparator-and-load",
         )
     from masscal.interlab import record as comparisons
     from masscal.record.register import entry_kinds, equipment, register
@@ -63,4 +65,4 @@ def reproducibility(
                     )
                 else:
                     report = comparisons.kept_study(reader, table)
-    destinations.give(report)
+    destinations.write(report)

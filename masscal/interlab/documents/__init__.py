@@ -1,1 +1,1 @@
-"""The reports of comparisons and studies: figures, tables, plots and the document."""
+"""The reports of comparisons and studies: JSON, tables, plots and the document."""

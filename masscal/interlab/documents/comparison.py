@@ -23,13 +23,17 @@ _MOST_PAIRS = 66
 
 @dataclass(frozen=True, kw_only=True)
 class ComparisonReport(Report):
+    """The results of a comparison, one for each travelling weight."""
+
     comparisons: tuple[ComparisonResult, ...]
     codes: Mapping[str, str] = field(default_factory=dict)  # by name: for the organiser, and in no output
 
     def title(self, language: Language = "en") -> str:
+        """The heading, without the comparison's id or name."""
         return wording(language)("heading.comparison")
 
     def figures(self, language: Language = "en") -> dict[str, Any]:
+        """The JSON object of `masscal compare --json`."""
         weights = [weight_figures(comparison, language) for comparison in self.comparisons]
         findings = remark_figures(self.remarks, language)
         findings += [
@@ -38,6 +42,7 @@ class ComparisonReport(Report):
         return {"masscal": __version__, **overall_figures(weights), "findings": findings, "weights": weights}
 
     def sections(self, language: Language = "en") -> list[Section]:
+        """One section a weight, in the order of the table."""
         return [_section(comparison, wording(language)) for comparison in self.comparisons]
 
 

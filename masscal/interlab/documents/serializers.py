@@ -15,11 +15,12 @@ _FEW = 12  # results, below which a robust mean is itself uncertain
 
 
 def epoch_of(drift: PilotDrift) -> str:
+    """The date to which results are corrected for drift, as YYYY-MM-DD."""
     return str(date.fromordinal(round(drift.epoch)))
 
 
 def overall_figures(weights: Sequence[dict[str, Any]]) -> dict[str, Any]:
-    """Several weights have no one reference value, and each laboratory stands by its worst result."""
+    """The top-level JSON. With several weights it has each laboratory's worst En and no reference value."""
     if len(weights) == 1:
         return {key: weights[0][key] for key in ("reference", "participants")}
     worst: dict[str, dict[str, Any]] = {}
@@ -31,6 +32,7 @@ def overall_figures(weights: Sequence[dict[str, Any]]) -> dict[str, Any]:
 
 
 def weight_figures(comparison: ComparisonResult, language: Language) -> dict[str, Any]:
+    """One element of "weights" in the JSON, with unrounded values."""
     round, reference, drift = comparison.round, comparison.reference, comparison.drift
     test = reference.test
     return {
@@ -72,6 +74,7 @@ def weight_figures(comparison: ComparisonResult, language: Language) -> dict[str
 
 
 def remarks_on(comparison: ComparisonResult) -> list[Remark]:
+    """The warnings and notes on one weight's comparison, warnings first."""
     reference, rules, drift = comparison.reference, comparison.round.rules, comparison.drift
     participants = [score.result.participant for score in comparison.scores]
     failed = reference.test and not reference.test.consistent

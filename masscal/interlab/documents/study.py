@@ -23,18 +23,23 @@ from reports.plot import Level, Plot, Points
 
 @dataclass(frozen=True, kw_only=True)
 class StudyReport(Report):
+    """The repeatability and reproducibility found in one study (ISO 5725-2)."""
+
     study: Study
 
     def title(self, language: Language = "en") -> str:
+        """The heading, without the study's id."""
         return wording(language)("heading.study")
 
     def figures(self, language: Language = "en") -> dict[str, Any]:
+        """The JSON object of `masscal reproducibility --json`."""
         findings = remark_figures([*self.remarks, *study_remarks(self.study)], language)
         return {"masscal": __version__, **study_figures(self.study), "findings": findings}
 
     def sections(self, language: Language = "en") -> list[Section]:
+        """A single untitled section, with the determinations as its annex."""
         say, study = wording(language), self.study
-        # Three digits, since a budget takes these figures further.
+        # Three digits, since a budget calculates further with these values.
         scale = Scale(say, (study.repeatability_mg or study.between_mg or 0.1) / 10)
         groups = [
             {
@@ -79,10 +84,12 @@ class StudyReport(Report):
 
 
 def study_summary(study: Study, scale: Scale) -> list[tuple[str, str]]:
+    """Labelled standard deviations, starting with repeatability, between groups and reproducibility."""
     return [(scale.say(f"summary.{name}"), scale.mass(size)) for name, size in _deviations(study).items()]
 
 
 def study_figures(study: Study) -> dict[str, Any]:
+    """A study as JSON: standard deviations, groups, and the Cochran and Grubbs tests."""
     return {
         **{f"{name}_mg": size for name, size in _deviations(study).items()},
         "mean_mg": study.mean_mg,
@@ -93,6 +100,7 @@ def study_figures(study: Study) -> dict[str, Any]:
 
 
 def study_remarks(study: Study) -> list[Remark]:
+    """Remarks on stragglers and outliers, zero scatter, and a negative variance between groups."""
     remarks = [
         Remark("warning", f"{name}-{test.flag}", {"name": test.group})
         for name, test in _tests(study).items()

@@ -45,7 +45,7 @@ def test_the_header_may_state_the_coverage_factor():
 
 @pytest.mark.parametrize(
     ("column", "words"),
-    [("k", "k is 3 in this row, but the column header says k = 2"), ("U (mg)", "both give the uncertainty")],
+    [("k", "k is 3 in this row, but the column header says k = 2"), ("U (mg)", "uncertainty is in both")],
 )
 def test_no_other_column_may_contradict_that_header(column, words):
     with pytest.raises(InputError, match=f"row 2.*{words}"):

@@ -43,6 +43,9 @@ def test_a_table_gives_scores_a_plot_and_a_report(lab):
         ("laboratory", {"reference": "mean", "laboratory": "A"}),
         ("subset", {"reference": "mean", "subset": "yes"}),
         ("date", {"date": "soon"}),
+        ("value", {"reference": "mean", "value": "1 mg"}),
+        ("pilot-u", {"reference": "mean", "pilot-u": "1 mg"}),
+        ("table", {"reference": "mean", "class": "F1"}),
     ],
 )
 def test_an_error_stands_beside_its_field_and_nothing_is_kept(lab, field, changes):
@@ -52,6 +55,11 @@ def test_an_error_stands_beside_its_field_and_nothing_is_kept(lab, field, change
     assert "--" not in re.search(f'id="e-{field}"[^>]*>([^<]+)', answer.text)[1]
     assert 'value="Spring round"' in answer.text
     assert lab.last_write == before
+
+
+def test_a_name_that_looks_like_an_option_is_shown_as_typed(lab):
+    answer = upload(lab.browser("technician"), reference="laboratory", laboratory="--pilot")
+    assert "--pilot" in re.search(r'id="e-table"[^>]*>([^<]+)', answer.text)[1]
 
 
 def test_a_study_is_kept_for_a_comparator_and_load(lab):
