@@ -14,6 +14,8 @@ RECENT = 3  # results, the least that the guide watches together
 
 @dataclass(frozen=True)
 class Spread:
+    """One measured standard deviation, with its degrees of freedom if they are known."""
+
     day: date
     s: float
     dof: float | None = None
@@ -37,6 +39,7 @@ class SpreadPoint:
 
     @property
     def f_passed(self) -> bool | None:
+        """Whether the F test passes at 5 %; None if it could not be made."""
         return None if self.f is None or self.f_limit is None else self.f <= self.f_limit
 
 
@@ -53,6 +56,7 @@ class ComparatorChart:
 
 
 def comparator_chart(points: Iterable[Spread], limit: float | None) -> ComparatorChart:
+    """Judge each s against the limit, with an alert above 95 % of it, and against the earlier ones."""
     require("limit", limit, 0)
     history = by_day(points)
     charted = []

@@ -167,7 +167,12 @@ def _file(table: str, sheet: str | None, order: options.DateOrderChoice | None) 
 
 
 def _refuse_with_record(unused: dict[str, object]) -> None:
-    options.refuse_given(unused, "{} is for a table, and does not go with --lab", "Leave it out")
+    if given := [option for option, value in unused.items() if value is not None]:
+        raise InputError(
+            msg("{option} applies to a table, and cannot be used with --lab", option=given[0]),
+            msg("Leave it out"),
+            code="conflicting-options",
+        )
 
 
 def _nominal(option: str, text: str | None) -> "Quantity | None":

@@ -64,7 +64,10 @@ def _test(port: str, protocol: str, line: dict[str, Any]) -> dict[str, Any]:
             code="typed-readings-no",
         )
     opener = comparators.open_station if protocol in stations else comparators.open_comparator
-    with faults_of(f"port {quoted(port)}"), closing(opener(protocol, port, line_of(table))) as instrument:
+    with (
+        faults_of(msg("port {port}", port=quoted(port))),
+        closing(opener(protocol, port, line_of(table))) as instrument,
+    ):
         identity, sample = instrument.identify(), instrument.read()
     seen: dict[str, Any] = {"model": identity.model, "serial": identity.serial, "software": identity.software}
     if isinstance(sample, comparators.Climate):

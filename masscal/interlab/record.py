@@ -140,7 +140,9 @@ def _with_own_results(
         if any(each.laboratory.casefold() == name.casefold() for each in round.participants):
             problem = msg("the table has a result of {name} already", name=quoted(name))
             raise InputError(
-                problem, msg("Delete its rows, or leave out --certificate"), code="table-result-already"
+                problem,
+                msg("Delete its rows, or leave out {option}", option="--certificate"),
+                code="table-result-already",
             )
         found = [w for w in job.weights if w.id.casefold() == round.weight.casefold()]
         if not round.weight:

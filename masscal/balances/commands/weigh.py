@@ -110,7 +110,7 @@ def _at(
         say(printable(f"Balance: {str(bench.identity) or table.protocol}"), bold=True)
         for warning in instruments.strangers(bench, table, air):
             warn(warning.replace("comparator balance", "balance"))
-        stack.enter_context(instruments.faults_of("the balance"))
+        stack.enter_context(instruments.faults_of(msg("the balance")))
         reminded = not form.balance.adjusted
         for planned, run in session.remaining:
             if not (planned.as_found or reminded):

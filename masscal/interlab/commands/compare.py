@@ -1,11 +1,14 @@
 """The `masscal compare` command."""
 
 import sys
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from masscal.core.errors import InputError
+from masscal.core.translation import msg
 from masscal.interlab.commands import options as interlab
 from masscal.ui import options
 from masscal.ui.record_options import By, MaybeLab, Why, act, open_record
@@ -98,13 +101,17 @@ def compare(
                         report = comparisons.comparison_of_table(reader, table, content, asked, sheet, dccs)
                     else:
                         report = comparisons.kept_comparison(reader, table, codes=codes)
-                        unused = choices | {"sheet": sheet, "dcc": dcc}
-                        options.refuse_given(
-                            {key: text or None for key, text in unused.items()},
-                            "a saved comparison has its own options, so --{} cannot apply",
-                            "Leave it out, or save its table again with --keep and --why",
-                        )
+                        _refuse_for_saved(choices | {"sheet": sheet, "dcc": dcc})
     destinations.write(report)
     if report.codes:
         key = (printable(f"  {code}  {laboratory}") for laboratory, code in report.codes.items())
         print("The key to the codes, which appears in no report:", *key, sep="\n", file=sys.stderr)
+
+
+def _refuse_for_saved(unused: Mapping[str, object]) -> None:
+    if given := [key for key, value in unused.items() if value]:
+        raise InputError(
+            msg("a saved comparison has its own options, so {option} cannot apply", option=f"--{given[0]}"),
+            msg("Leave it out, or save its table again with --keep and --why"),
+            code="comparison-already-saved",
+        )

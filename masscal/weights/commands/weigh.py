@@ -157,7 +157,7 @@ class TerminalSession:
             if (unmeasured and not dialogue.person) or (wanted and not unmeasured):
                 warn("The air is not recorded. Give --temperature, --pressure and --humidity, or a station.")
 
-            stack.enter_context(instruments.faults_of(f"comparator {quoted(table.id)}"))
+            stack.enter_context(instruments.faults_of(msg("comparator {id}", id=quoted(table.id))))
             if table.handler:
                 assert bench.comparator is not None
                 if unmeasured and dialogue.person:

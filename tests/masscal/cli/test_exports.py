@@ -166,5 +166,5 @@ def test_a_dcc_is_a_participant_like_a_row(lab, tmp_path, value):
     run("compare", "a.csv", "--dcc", "n.xml", "--lab", "lab.db", "--keep", "K1", "--by", "Boris")
     (tmp_path / "n.xml").rename("moved.xml")
     assert compared("K1", "--lab", "lab.db") == expected
-    with pytest.raises(masscal.InputError, match="has a result already"):
+    with pytest.raises(masscal.InputError, match="already has a result"):
         compared("b.csv", "--dcc", "moved.xml")

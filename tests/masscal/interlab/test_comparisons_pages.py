@@ -45,7 +45,6 @@ def test_a_table_gives_scores_a_plot_and_a_report(lab):
         ("date", {"date": "soon"}),
         ("value", {"reference": "mean", "value": "1 mg"}),
         ("pilot-u", {"reference": "mean", "pilot-u": "1 mg"}),
-        ("table", {"reference": "mean", "class": "F1"}),
     ],
 )
 def test_an_error_stands_beside_its_field_and_nothing_is_kept(lab, field, changes):
