@@ -187,6 +187,6 @@ def _with_field_names(text: str) -> str:
 
 def _field(visit: RequestContext, error: InputError | None) -> str | tuple[()]:
     """The field to show an error beside, where the error's place does not name one."""
-    if error and error.code == "reason-required":
+    if error and error.code == "needs-reason":
         return "why"
     return "table" if error and (error.file or error.place == "table") else ()

@@ -128,7 +128,7 @@ def test_one_load_of_several(chart):
         ("standard", "date,error [mg],u [mg],as found [mg]\n2025-01-01,0,1,2", [], "not marked as adjusted"),
         ("standard", "", ["--class", "F7"], "no class"),
         ("standard", "", ["--nominal", "3 g"], "no weight of 3 g"),
-        ("standard", "", ["--lab", "lab.db"], "does not go with --lab"),
+        ("standard", "", ["--lab", "lab.db"], "cannot be used with --lab"),
     ],
 )
 def test_bad_input(chart, kind, text, more, words):
