@@ -25,14 +25,25 @@ R = TypeVar("R")
 
 
 class Calibration(JobResult):
-    """The results of a job."""
+    """The result of a job of weights: `weights`, `findings` and `blocked`, and its documents."""
 
     def as_dict(self, *, language: Language = "en") -> dict[str, Any]:
-        """What `masscal calibrate --json` prints."""
+        """The result as plain data.
+
+        Args:
+            language: The language of the findings and of the rounded values.
+
+        Returns:
+            The object that `masscal calibrate --json` prints.
+        """
         return _documents(self).figures(self, _known(language))
 
     def to_frame(self) -> "pandas.DataFrame":
-        """One row a weight."""
+        """The results as a table.
+
+        Returns:
+            One row for each weight, with its error, uncertainty and verdict. Masses are in mg, unrounded.
+        """
         import pandas
 
         return pandas.DataFrame(
@@ -45,7 +56,11 @@ class Calibration(JobResult):
         )
 
     def budget_frame(self) -> "pandas.DataFrame":
-        """One row a budget line of each weight."""
+        """The uncertainty budgets as a table.
+
+        Returns:
+            One row for each line of each weight's budget: `id`, `name`, `u_mg` and `share` of the variance.
+        """
         import pandas
 
         return pandas.DataFrame(
@@ -57,23 +72,43 @@ class Calibration(JobResult):
     def write_pdf(
         self, path: StrPath, *, language: Language | None = None, annex: bool | None = None
     ) -> None:
-        """Write the certificate. What is not given here is as the job says."""
+        """Write the certificate. It is marked as a draft if it may not be issued.
+
+        Args:
+            path: The PDF file to write.
+            language: An installed language, such as "fr". By default, the job's.
+            annex: Whether to add the readings and budgets. By default, as the job says.
+        """
         _write_pdf(self, path, language, annex)
 
     def write_dcc(self, path: StrPath, *, language: Language | None = None) -> None:
-        """Write the Digital Calibration Certificate."""
+        """Write the Digital Calibration Certificate.
+
+        Args:
+            path: The XML file to write.
+            language: An installed language, such as "fr". By default, the job's.
+        """
         _export(self, _documents(self).dcc, ".xml", path, language)
 
     def write_xlsx(self, path: StrPath, *, language: Language | None = None) -> None:
-        """Write the workbook of readings, results and budgets."""
+        """Write the workbook, whose live formulas lead from the readings to U.
+
+        Args:
+            path: The XLSX file to write. It must not be a table that the job reads.
+            language: An installed language, such as "fr". By default, the job's.
+        """
         _export(self, _documents(self).workbook, ".xlsx", path, language)
 
 
 class DesignCalibration(DesignResult, Calibration):
-    """The results of a weighing design."""
+    """The result of a weighing design: a `Calibration` with `fit` and `covariance_mg2`."""
 
     def covariance_frame(self) -> "pandas.DataFrame":
-        """In mg², with the weights' ids on both axes."""
+        """The covariance matrix of the results.
+
+        Returns:
+            The covariances in mg², with the weights' ids on both axes.
+        """
         import pandas
 
         ids = [weight.id for weight in self.weights]
@@ -81,14 +116,25 @@ class DesignCalibration(DesignResult, Calibration):
 
 
 class BalanceCalibration(BalanceResult):
-    """The results of a balance."""
+    """The result of a balance's calibration: `findings` and `blocked`, and its documents."""
 
     def as_dict(self, *, language: Language = "en") -> dict[str, Any]:
-        """What `masscal balance --json` prints."""
+        """The result as plain data.
+
+        Args:
+            language: The language of the findings and of the rounded values.
+
+        Returns:
+            The object that `masscal balance --json` prints.
+        """
         return _documents(self).figures(self, _known(language))
 
     def to_frame(self) -> "pandas.DataFrame":
-        """One row a load, as left."""
+        """The errors of indication as a table.
+
+        Returns:
+            One row for each test load, as left. Masses are in mg, unrounded.
+        """
         import pandas
 
         keys = ("load_mg", "indication_mg", "error_mg", "u_mg", "k", "U_mg", "mpe_mg", "conforms")
@@ -97,11 +143,22 @@ class BalanceCalibration(BalanceResult):
     def write_pdf(
         self, path: StrPath, *, language: Language | None = None, annex: bool | None = None
     ) -> None:
-        """Write the certificate. What is not given here is as the job says."""
+        """Write the certificate. It is marked as a draft if it may not be issued.
+
+        Args:
+            path: The PDF file to write.
+            language: An installed language, such as "fr". By default, the job's.
+            annex: Whether to add the readings and budgets. By default, as the job says.
+        """
         _write_pdf(self, path, language, annex)
 
     def write_xlsx(self, path: StrPath, *, language: Language | None = None) -> None:
-        """Write the workbook of indications, results and budgets."""
+        """Write the workbook, whose live formulas lead from the readings to U.
+
+        Args:
+            path: The XLSX file to write. It must not be a table that the job reads.
+            language: An installed language, such as "fr". By default, the job's.
+        """
         _export(self, _documents(self).workbook, ".xlsx", path, language)
 
 
@@ -114,7 +171,22 @@ def calibrate(
     seed: int = 1,
     progress: Callable[[int, int], object] | None = None,
 ) -> Calibration:
-    """Calibrate the weights of a job file. `progress(done, total)` is called after each."""
+    """Calibrate the weights of a job file by substitution.
+
+    Args:
+        job: The job file.
+        readings: A table of readings, instead of the one that the job names.
+        sheet: The sheet, if the table is in a workbook.
+        monte_carlo: Whether to check each result by Monte Carlo (JCGM 101).
+        seed: The seed of Monte Carlo, 0 or more.
+        progress: Called as `progress(done, total)` after each weight.
+
+    Returns:
+        The result. A blocking finding raises nothing: see its `blocked`.
+
+    Raises:
+        InputError: The job or its readings are invalid, or the job is of another kind.
+    """
     result = calibrate_file(job, readings, sheet, _seed(monte_carlo, seed), progress)
     return _read_from(Calibration(result.job, result.weights), job, readings)
 
@@ -127,7 +199,21 @@ def design(
     monte_carlo: bool = False,
     seed: int = 1,
 ) -> DesignCalibration:
-    """Calibrate the weights of a job file by its weighing design."""
+    """Calibrate the weights of a job file by its weighing design.
+
+    Args:
+        job: The job file.
+        readings: A table of readings, instead of the one that the job names.
+        sheet: The sheet, if the table is in a workbook.
+        monte_carlo: Whether to check each result by Monte Carlo (JCGM 101).
+        seed: The seed of Monte Carlo, 0 or more.
+
+    Returns:
+        The result, with the least-squares fit and the covariances.
+
+    Raises:
+        InputError: The job or its readings are invalid, or the job is of another kind.
+    """
     result = solve_file(job, readings, sheet, _seed(monte_carlo, seed))
     solved = DesignCalibration(**{field.name: getattr(result, field.name) for field in fields(result)})
     return _read_from(solved, job, readings)
@@ -136,7 +222,20 @@ def design(
 def balance(
     job: StrPath, *, readings: StrPath | None = None, sheet: str | None = None, method: str | None = None
 ) -> BalanceCalibration:
-    """Calibrate the balance of a job file. `method` goes before the job's own."""
+    """Calibrate the balance of a job file.
+
+    Args:
+        job: The job file.
+        readings: A table of readings, instead of the one that the job names.
+        sheet: The sheet, if the table is in a workbook.
+        method: cg18, cofrac, nistir or dkd, instead of the job's.
+
+    Returns:
+        The result. A blocking finding raises nothing: see its `blocked`.
+
+    Raises:
+        InputError: The job or its readings are invalid, or the job is of another kind.
+    """
     from masscal.balances import files
 
     result = files.calibrate_file(job, readings, sheet, method)
@@ -177,7 +276,7 @@ def _seed(monte_carlo: bool, seed: int) -> int | None:
         raise InputError(
             msg("the seed {seed} is negative", seed=seed),
             msg("Use a whole number, 0 or more"),
-            code="seed-negative",
+            code="negative-seed",
         )
     return seed if monte_carlo else None
 
@@ -187,6 +286,6 @@ def _known(language: Language) -> Language:
         raise InputError(
             msg("there is no language {language}", language=quoted(language)),
             suggest(language, languages()),
-            code="no-language",
+            code="unknown-language",
         )
     return language

@@ -34,7 +34,7 @@ _OWN: tuple[Callable[..., None], ...] = (
 _ORDER = ("new", "weigh", "*", "compare", "reproducibility", "serve", "validate", "instruments", "simulate")
 
 
-def _assemble() -> None:
+def add_commands(top: typer.Typer, under_lab: typer.Typer) -> None:
     """Register the shell's own commands and those of each kind, the most general kind first."""
     commands = {command.__name__: command for command in _OWN}
     for kind in reversed(kinds.every()):
@@ -43,13 +43,13 @@ def _assemble() -> None:
             module, _, function = target.partition(":")
             commands[name or function] = getattr(import_module(module), function)
     for name in sorted(commands, key=lambda name: _ORDER.index(name if name in _ORDER else "*")):
-        group = lab.app if name.startswith("lab ") else app
+        group = under_lab if name.startswith("lab ") else top
         group.command(name.removeprefix("lab "), short_help=summary_of(commands[name]))(commands[name])
-    app.add_typer(chart.app, name="chart")
-    app.add_typer(lab.app, name="lab", short_help="Manage the record: standards, jobs and certificates.")
 
 
-_assemble()
+add_commands(app, lab.app)
+app.add_typer(chart.app, name="chart")
+app.add_typer(lab.app, name="lab", short_help="Manage the record: standards, jobs and certificates.")
 
 
 def _print_version(wanted: bool) -> None:
@@ -66,7 +66,8 @@ def _masscal(
 ) -> None:
     """Calibrate weights and balances, from the readings to the certificate.
 
-    Exit status: 0 done; 1 done, but blocked or failed; 2 bad input or instrument fault.
+    Exit status: 0 done; 1 done, but with a blocking finding or a failed check; 2 bad input or an
+    instrument fault.
     """
 
 

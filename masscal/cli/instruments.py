@@ -12,9 +12,9 @@ from masscal.ui.terminal import JsonOption, print_json, print_table, printable, 
 
 def instruments(
     port: Annotated[str, typer.Option(help="Test this port, such as COM3 or socket://HOST:PORT.")] = "",
-    protocol: Annotated[str, typer.Option(help="What the instrument on it speaks.")] = "",
-    baud: Annotated[int | None, typer.Option(help="Instead of the factory setting.")] = None,
-    bits: Annotated[int | None, typer.Option(help="7 or 8.")] = None,
+    protocol: Annotated[str, typer.Option(help="The protocol of the instrument on that port.")] = "",
+    baud: Annotated[int | None, typer.Option(help="The baud rate, instead of the factory setting.")] = None,
+    bits: Annotated[int | None, typer.Option(help="Data bits: 7 or 8.")] = None,
     parity: Annotated[str | None, typer.Option(help="none, even or odd.")] = None,
     stop_bits: Annotated[float | None, typer.Option(help="1 or 2.")] = None,
     handshake: Annotated[str | None, typer.Option(help="none, xon-xoff, rts-cts or dsr-dtr.")] = None,
@@ -53,15 +53,15 @@ def _test(port: str, protocol: str, line: dict[str, Any]) -> dict[str, Any]:
     from masscal.ui.bench.instruments import MANUAL, check_connection, faults_of, line_of
     from masscal.ui.bench.rows import escaped
 
-    # No protocol is ever tried on chance: one maker's "read" is another's "adjust".
+    # No protocol is ever guessed: one maker's "read" is another's "adjust".
     table = check(Connection, {"port": port, "protocol": protocol, "line": line})
     stations = comparators.station_protocols()
-    protocol = check_connection(table, [*comparators.comparator_protocols(), *stations], " with --port")
+    protocol = check_connection(table, [*comparators.comparator_protocols(), *stations], options=True)
     if protocol == MANUAL:
         raise InputError(
-            msg("typed readings have no connection to test"),
+            msg("the protocol manual is for typed readings, so there is no connection to test"),
             msg("Name the instrument's protocol"),
-            code="typed-readings-no",
+            code="no-connection-to-test",
         )
     opener = comparators.open_station if protocol in stations else comparators.open_comparator
     with (

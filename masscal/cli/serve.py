@@ -22,12 +22,14 @@ if TYPE_CHECKING:
 def serve(
     lab: MaybeLab = None,
     demo: Annotated[
-        bool, typer.Option("--demo", help="An invented laboratory; kept only with --lab.")
+        bool, typer.Option("--demo", help="Serve an invented laboratory. It is saved only with --lab.")
     ] = False,
-    port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes any free one.")] = 8000,
+    port: Annotated[
+        int, typer.Option(min=0, max=65535, help="The port to listen on; 0 chooses a free one.")
+    ] = 8000,
     host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
     name: Annotated[
-        list[str] | None, typer.Option(help="A name that browsers call it by; may be repeated.")
+        list[str] | None, typer.Option(help="A host name by which browsers reach it; may be repeated.")
     ] = None,
     behind_tls: Annotated[bool, typer.Option("--behind-tls", help="A proxy serves it over HTTPS.")] = False,
 ) -> None:
@@ -42,14 +44,14 @@ def serve(
     if not (lab or demo):
         raise InputError(
             msg("there is no record to serve"),
-            msg("Give --lab lab.db, or try --demo"),
-            code="no-record-serve",
+            msg("Use --lab lab.db, or try --demo"),
+            code="no-record-to-serve",
         )
     if host not in (*LOOPBACK, "::1") and not name:
         raise InputError(
-            msg("on {host} the server must know its own name", host=host),
-            msg("Give --name, as browsers will write it"),
-            code="server-must-know",
+            msg("to listen on {host}, the server must know its host name", host=host),
+            msg("Use --name with the host name that browsers will ask for"),
+            code="host-name-missing",
         )
     with ExitStack() as stack:
         listener = stack.enter_context(_listen(host, port))
@@ -85,13 +87,13 @@ def _listen(host: str, port: int) -> socket.socket:
     except OSError as error:
         raise InputError(
             msg(
-                "cannot listen on {host}, port {port} ({strerror})",
+                "cannot listen on {host}, port {port} ({reason})",
                 host=host,
                 port=port,
-                strerror=error.strerror,
+                reason=error.strerror,
             ),
-            msg("Choose another with --port"),
-            code="cannot-listen-port",
+            msg("Choose another port with --port"),
+            code="cannot-listen",
         ) from None
 
 
@@ -128,7 +130,7 @@ def _demo_sign_ins(record: "Record") -> list[str]:
                 msg("this record is not the demo"),
                 msg("Leave out --demo"),
                 file=record.address.name,
-                code="record-not-demo",
+                code="not-the-demo",
             )
         for name in roles:
             accounts.set_password(writer, name, digest)

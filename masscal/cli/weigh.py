@@ -23,9 +23,11 @@ _LONGEST_WAIT = 7 * 86400
 
 def weigh(
     job: Annotated[Path | None, typer.Argument(help="The job file, or with --lab a job's id.")] = None,
-    readings: Annotated[Path | None, typer.Option(help="The file to write, or to go on with.")] = None,
-    port: Annotated[str | None, typer.Option(help="Such as COM3 or socket://HOST:PORT.")] = None,
-    protocol: Annotated[str | None, typer.Option(help="Instead of the job's; manual to type.")] = None,
+    readings: Annotated[Path | None, typer.Option(help="The readings file to write or resume.")] = None,
+    port: Annotated[str | None, typer.Option(help="The port, such as COM3 or socket://HOST:PORT.")] = None,
+    protocol: Annotated[
+        str | None, typer.Option(help="Instead of the job's. With manual, you type the readings.")
+    ] = None,
     settle: Annotated[
         float | None, typer.Option(min=0, max=_LONGEST_WAIT, help="Seconds to wait after each loading.")
     ] = None,
@@ -33,18 +35,22 @@ def weigh(
         list[str] | None,
         typer.Option(help="Only this weight, comparison or test of a balance; may be repeated."),
     ] = None,
-    comparator: Annotated[list[str] | None, typer.Option(help="Only the weights on this one.")] = None,
-    cycles: Annotated[int | None, typer.Option(min=1, help="Instead of the job's number.")] = None,
+    comparator: Annotated[list[str] | None, typer.Option(help="Only the weights on this comparator.")] = None,
+    cycles: Annotated[
+        int | None, typer.Option(min=1, help="The number of cycles, instead of the job's.")
+    ] = None,
     before_adjustment: Annotated[
         bool, typer.Option("--before-adjustment", help="The readings are of the weight as found.")
     ] = False,
     repeatability: Annotated[
         bool, typer.Option("--repeatability", help="Test the comparators' repeatability instead.")
     ] = False,
-    temperature: Annotated[str, typer.Option(help="The air as its sensor shows it, in °C.")] = "",
-    pressure: Annotated[str, typer.Option(help="Likewise, in hPa.")] = "",
-    humidity: Annotated[str, typer.Option(help="Likewise, in %.")] = "",
-    delay: Annotated[str | None, typer.Option(help='How long a handler waits first, as "2 h".')] = None,
+    temperature: Annotated[str, typer.Option(help="The air temperature that the sensor shows, in °C.")] = "",
+    pressure: Annotated[str, typer.Option(help="The air pressure that the sensor shows, in hPa.")] = "",
+    humidity: Annotated[str, typer.Option(help="The relative humidity that the sensor shows, in %.")] = "",
+    delay: Annotated[
+        str | None, typer.Option(help='How long a weight handler waits before it starts, such as "2 h".')
+    ] = None,
     simulate: Annotated[bool, typer.Option("--simulate", help="Try it on a simulated comparator.")] = False,
     seed: Annotated[int, typer.Option(min=0, help="The seed of the simulator.")] = 1,
     lab: MaybeLab = None,
@@ -65,15 +71,15 @@ def weigh(
         )
     if simulate and port:
         raise InputError(
-            msg("--simulate starts a comparator of its own"),
+            msg("--simulate starts its own comparator, so it takes no --port"),
             msg("Leave out --port or --simulate"),
-            code="simulate-starts-comparator",
+            code="simulate-with-port",
         )
     if settle is not None and math.isnan(settle):
         raise InputError(
             msg("the settling time is not a number"),
-            msg("Give --settle in seconds"),
-            code="settling-time-not",
+            msg("Set --settle to a number of seconds"),
+            code="settling-time-not-a-number",
         )
     air = {"temperature": temperature, "pressure": pressure, "humidity": humidity}
     request = WeighRequest(

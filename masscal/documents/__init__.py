@@ -1,1 +1,1 @@
-"""What documents say, in each installed language. The package `reports` typesets them."""
+"""What the documents of every kind of calibration share. The package `reports` typesets them."""

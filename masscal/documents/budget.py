@@ -9,6 +9,8 @@ from reports.document import Bar, Bars, Block, Column, Table, Text
 
 
 class BudgetRow(NamedTuple):
+    """A budget line with its translated label. `share` is its fraction of the variance."""
+
     label: str
     u_mg: float
     share: float
@@ -22,7 +24,7 @@ def budget_mass(mass_mg: float, u_mg: float, unit: str, say: Wording, *, signed:
 def budget_blocks(
     lines: Sequence[BudgetRow], u_mg: float, unit: str, say: Wording, *, closing: Sequence[tuple[str, str]]
 ) -> list[Block]:
-    """`closing` holds the labels and figures that lead from the combined uncertainty to the claimed one."""
+    """A table and its bars. `closing` has the rows from the combined uncertainty to the reported one."""
     rows = [[line.label, budget_mass(line.u_mg, u_mg, unit, say), say.percent(line.share)] for line in lines]
     rows.append([say("budget.combined"), budget_mass(u_mg, u_mg, unit, say), ""])
     rows += [[label, figure, ""] for label, figure in closing]

@@ -6,10 +6,12 @@ from reports.document import Block, Column, Fields, Heading, Table
 
 
 def section(title: str, blocks: Sequence[Block], level: int = 1) -> list[Block]:
+    """A heading and its blocks, or nothing if there are no blocks."""
     return [Heading(title, level), *blocks] if blocks else []
 
 
 def filled_fields(rows: Iterable[tuple[str, str]]) -> Fields:
+    """Labels and values, without those whose value is blank."""
     return Fields([(label, value) for label, value in rows if value.strip()])
 
 

@@ -10,7 +10,7 @@ from reports.document import Block, Document, Notice, Signatory, Signatures, Tex
 def on_letterhead(
     particulars: Particulars, say: Wording, *, title: str, blocks: Sequence[Block], draft: Sequence[str]
 ) -> Document:
-    """`draft` holds the reasons why the document may not be issued."""
+    """Add the heading, footer and end mark. `draft` lists why the document may not be issued."""
     opening: list[Block] = [Notice(say("draft.notice"), draft)] if draft else []
     if particulars.training:
         opening.append(Text(say("training.mark"), "strong"))
@@ -39,5 +39,6 @@ def on_letterhead(
 
 
 def signature(particulars: Particulars, say: Wording) -> Signatures:
+    """The place for the approver to sign, with their name and role."""
     name = "\n".join(filter(None, (particulars.approver, particulars.approver_role)))
     return Signatures([Signatory(say("letterhead.approved"), name)])

@@ -11,6 +11,7 @@ from reports.document import Attachment, Document, ReportError
 
 
 def rendered(document: Document) -> bytes:
+    """Typeset a document. What cannot be printed, such as a missing glyph, is an InputError."""
     from reports.pdf import render
 
     try:

@@ -1,4 +1,4 @@
-"""What every kind of calibration gives, and the documents that it makes of that."""
+"""The result of any kind of calibration, and the documents that its kind writes from it."""
 
 from collections.abc import Sequence
 from typing import Any, ClassVar, Protocol, TypeVar
@@ -37,7 +37,7 @@ class Result(Protocol):
 
     @property
     def blocked(self) -> bool:
-        """Whether any blocking finding stands, on the job or on one of its items."""
+        """Whether there is a blocking finding, on the job or on one of its items."""
 
 
 class KindDocuments(Protocol[R_contra]):

@@ -10,10 +10,12 @@ from masscal.metrology.budget import BudgetLine
 
 
 def finding_figures(findings: Iterable[Finding], language: Language = "en") -> list[dict[str, str]]:
+    """The code, severity and translated message of each finding."""
     return [{"code": f.code, "severity": f.severity, "message": f.text(language)} for f in findings]
 
 
 def line_figures(line: BudgetLine) -> dict[str, Any]:
+    """A budget line with the inputs behind it, unrounded."""
     inputs = [
         {
             "name": part.input.name,
@@ -37,4 +39,5 @@ def line_figures(line: BudgetLine) -> dict[str, Any]:
 
 
 def finite(number: float) -> float | None:
+    """None for an infinite number, which JSON cannot represent."""
     return number if math.isfinite(number) else None

@@ -1,4 +1,4 @@
-"""The options that several commands share, each with one help text. Those of the record are in lab/."""
+"""The options that several commands share, each with one help text. See also record_options."""
 
 from collections.abc import Mapping
 from enum import StrEnum
@@ -34,6 +34,8 @@ def _note_language(context: typer.Context, value: str | None) -> str | None:
 
 
 class DateOrderChoice(StrEnum):
+    """Whether 03/04/2025 is in April or in March."""
+
     day_first = "day-first"
     month_first = "month-first"
 

@@ -24,6 +24,8 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True)
 class Outputs:
+    """The requested outputs. Their paths are checked on creation, before anything is calculated."""
+
     pdf: Path | None = None
     dcc: Path | None = None
     xlsx: Path | None = None
@@ -43,7 +45,7 @@ class Outputs:
         kind = kinds.of_result(result)
         documents = kind.documents()
         language = self.language or result.job.particulars.language
-        # All are made before any is written, so that a refusal leaves no mixed set.
+        # All are rendered before any is written, so that an error leaves no partial set.
         files = {}
         for path, make in (
             (self.pdf, partial(documents.pdf, result, language, self.annex)),
@@ -74,6 +76,7 @@ class Outputs:
 
 
 def print_checks(checks: Sequence[Finding]) -> None:
+    """List the record's failed checks; nothing if there are none."""
     if checks:
-        say("\nTo be mended, or overridden by an approver, before issue:", bold=True)
+        say("\nResolve these before issue, or have an approver override them:", bold=True)
         print_findings(("", check) for check in checks)

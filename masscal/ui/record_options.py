@@ -17,7 +17,12 @@ _LAB = "The record: an SQLite file, or postgresql://USER@HOST/DATABASE."
 
 Lab = Annotated[str, typer.Option("--lab", envvar="MASSCAL_LAB", metavar="PATH_OR_URL", help=_LAB)]
 MaybeLab = Annotated[str | None, typer.Option("--lab", metavar="PATH_OR_URL", help=_LAB)]
-By = Annotated[str, typer.Option("--by", envvar="MASSCAL_USER", help="Who does it; else the login name.")]
+By = Annotated[
+    str,
+    typer.Option(
+        "--by", envvar="MASSCAL_USER", help="Your name, for the audit trail; by default the login name."
+    ),
+]
 Why = Annotated[str, typer.Option("--why", help="The reason, for the audit trail.")]
 
 
@@ -38,20 +43,21 @@ def open_record(lab: str) -> "Record":
     return record
 
 
-def _clock_is_right(doubt: "ClockError") -> bool:
+def _clock_is_right(error: "ClockError") -> bool:
     if threading.current_thread() is not threading.main_thread():
         return False  # a request to `masscal serve`, whose user is at a browser
-    print(f"masscal: {doubt.problem}.\nIs this computer's clock right? [y/N] ", end="", file=sys.stderr)
+    print(f"masscal: {error.problem}.\nIs this computer's clock right? [y/N] ", end="", file=sys.stderr)
     sys.stderr.flush()
     return sys.stdin.readline().strip().casefold() in ("y", "yes")
 
 
 def act(by: str, why: str = "") -> "AuditContext":
+    """Who and why, for the audit trail. Without `by`, it is the login name."""
     from masscal.record.store import AuditContext
 
     try:
         return AuditContext(by or getpass.getuser(), why)
     except (KeyError, OSError):
         raise InputError(
-            msg("nobody is logged in"), msg("Say who you are with --by"), code="nobody-logged"
+            msg("the login name cannot be found"), msg("Use --by with your name"), code="no-login-name"
         ) from None

@@ -1,4 +1,4 @@
-"""The files of a report that is no certificate: its PDF and its charts."""
+"""The files of a report other than a certificate: its PDF and its charts."""
 
 import sys
 from collections.abc import Callable, Sequence
@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class ReportFiles:
+    """Where a report goes. The paths are checked on creation, before anything is calculated."""
+
     pdf: Path | None
     png: Path | None = None
     svg: Path | None = None
@@ -30,13 +32,13 @@ class ReportFiles:
             raise InputError(
                 msg("two outputs have the same file"),
                 msg("Give each a name of its own"),
-                code="two-outputs-same",
+                code="outputs-share-a-file",
             )
 
     def write(
         self, document: Callable[[], "Document"], plots: Callable[[], Sequence["Plot"]] = tuple
     ) -> list[Path]:
-        """All are made before any is written, so that a refusal leaves no mixed set."""
+        """Return the paths written. All are rendered first, so that an error leaves no partial set."""
         files = {}
         if self.pdf:
             from masscal.documents.pdf import rendered
@@ -53,6 +55,7 @@ class ReportFiles:
 
 
 def print_written(paths: Sequence[Path], *, json: bool) -> None:
+    """Name the files written; on standard error if standard output is for JSON."""
     for path in paths:
         print(printable(f"Wrote {path}."), file=sys.stderr if json else sys.stdout)
 

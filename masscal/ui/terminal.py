@@ -28,16 +28,17 @@ _COLOURS = {"blocking": typer.colors.RED, "warning": typer.colors.YELLOW, "note"
 
 
 def print_json(figures: Mapping[str, Any]) -> None:
+    """Print strict JSON: a NaN or an infinity raises ValueError."""
     print(json.dumps(figures, indent=2, allow_nan=False))
 
 
 def printable(text: str) -> str:
-    """Users' text must not drive the terminal."""
+    """Replace control characters by spaces, so that a user's text cannot control the terminal."""
     return "".join(c if c.isprintable() else " " for c in text)
 
 
 def print_table(titles: Sequence[str], rows: Iterable[Sequence[str]], marked: Iterable[int] = ()) -> None:
-    """A title that starts with ">" heads figures. No cell is ever cut or folded: half a number misleads."""
+    """A title that starts with ">" aligns its column right; `marked` rows are red. No cell is ever cut."""
     lines = [[title.lstrip(">") for title in titles], *([printable(cell) for cell in row] for row in rows)]
     widths = [max(len(line[i]) for line in lines) for i in range(len(titles))]
     lines.insert(1, ["-" * width for width in widths])
@@ -49,11 +50,13 @@ def print_table(titles: Sequence[str], rows: Iterable[Sequence[str]], marked: It
 
 
 def print_report_table(table: "Table") -> None:
+    """Print a document's table, with its emphasised rows in red."""
     titles = [("" if column.align == "left" else ">") + column.title for column in table.columns]
     print_table(titles, table.rows, table.emphasised)
 
 
 def say(text: str = "", *, colour: str | None = None, bold: bool = False) -> None:
+    """Print a line; in colour or bold only if standard output is a terminal."""
     if (colour or bold) and sys.stdout.isatty():
         typer.echo(
             typer.style(text, fg=colour, bold=bold)
@@ -73,7 +76,7 @@ def summary_of(command: Callable[..., object]) -> str:
 
 
 def print_findings(findings: Iterable[tuple[str, "Finding"]]) -> None:
-    """The gravest first. Pairs are a subject and its finding; one that many share is shown once."""
+    """The most severe first. Pairs are a subject and its finding; one that many share is shown once."""
     import textwrap
 
     subjects: dict[tuple[str, str], list[str]] = {}

@@ -12,7 +12,7 @@ from masscal.ui.terminal import VERDICTS, print_findings, print_table, printable
 
 
 def print_for_approver(calculation: Calculation) -> None:
-    """After the result, which has its own warnings."""
+    """Print the history, changes and failed checks. The result, printed first, has its own warnings."""
     print_findings(calculation.history)
     print_review(review_figures(calculation.review) | {"warnings": []})
     print_checks(calculation.checks)
@@ -21,22 +21,24 @@ def print_for_approver(calculation: Calculation) -> None:
 
 
 def print_review(review: Body) -> None:
+    """Print the warnings, the changed readings, and what differs from a replaced certificate."""
     for each in review["warnings"]:
         about = f"{each['weight']}: " if each["weight"] else ""
         say(printable(f"warning   {about}{each['message']}"), colour=typer.colors.YELLOW)
     print_changes(review["changes"])
     if review["differences"]:
-        say(f"\nFigures that differ from certificate {printable(review['replaces'])}:", bold=True)
+        say(f"\nValues that differ from certificate {printable(review['replaces'])}:", bold=True)
         rows = [
             (each["item"], each["figure"], *(VERDICTS.get(each[key], each[key]) for key in ("old", "new")))
             for each in review["differences"]
         ]
-        print_table(("Item", "Figure", "Old", "New"), rows)
+        print_table(("Item", "Value", "Old", "New"), rows)
     elif review["replaces"]:
-        say(f"\nNo figure or verdict differs from certificate {printable(review['replaces'])}.")
+        say(f"\nNo value or verdict differs from certificate {printable(review['replaces'])}.")
 
 
 def print_changes(changes: Sequence[Body], *, closed: bool = False) -> None:
+    """List the changes to stored readings and, unless the job is `closed`, what to do about them."""
     if not changes:
         return
     say("\nChanges to stored readings:", bold=True)
@@ -61,4 +63,5 @@ def print_changes(changes: Sequence[Body], *, closed: bool = False) -> None:
 
 
 def weighed(cycle: Body) -> str:
+    """The id of a cycle's weight, marked if it was weighed before adjustment."""
     return f"{cycle['weight']} (before)" if cycle["stage"] == "before" else str(cycle["weight"])

@@ -1,4 +1,4 @@
-"""What holds for every request: a known host, a bounded body, and strict headers on the answer."""
+"""What every request must have: a known host, a bounded body, and strict headers on the answer."""
 
 import re
 
@@ -22,6 +22,8 @@ _HEADERS = {
 
 
 class Guard:
+    """ASGI middleware that refuses an unknown host or a large body, and adds the security headers."""
+
     def __init__(self, app: ASGIApp, settings: Settings) -> None:
         self._app = app
         self._hosts = {host.casefold() for host in settings.hosts}

@@ -14,6 +14,8 @@ from masscal.ui.terminal import print_json
 
 
 class MethodChoice(StrEnum):
+    """EURAMET cg-18, Cofrac 2089, NISTIR 6919, or the former DKD method."""
+
     cg18 = "cg18"
     cofrac = "cofrac"
     nistir = "nistir"

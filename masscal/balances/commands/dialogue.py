@@ -13,7 +13,10 @@ from schemes.series import LoadingSeries
 
 
 class BalanceDialogue(TerminalDialogue):
-    def lead(self, planned: PlannedTest, run: LoadingSeries, bench: Bench, balance: Balance) -> None:
+    """Prompts for a balance's tests, which are series of loadings and not cycles."""
+
+    def weigh_test(self, planned: PlannedTest, run: LoadingSeries, bench: Bench, balance: Balance) -> None:
+        """Prompt for each loading of a test, and warn of an indication far from its load."""
         notes = [*["as found"] * planned.as_found, *[f"in range {planned.range}"] * bool(planned.range)]
         say(printable(f"Test {', '.join([*planned.names, *notes])}"), bold=True)
         while step := run.step:
@@ -35,5 +38,5 @@ class BalanceDialogue(TerminalDialogue):
         for placing, net in doubts:
             shown, load = (written(mass, balance.unit) for mass in (net, placing.nominal_mg))
             warn(f"{placing.weight} shows {shown} for a load of {load}. Check the weights and the unit.")
-        if doubts and self.person:
+        if doubts and self.interactive:
             self._offer_repeat(run, [cycle], "far-from-the-load")

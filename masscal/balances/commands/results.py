@@ -19,6 +19,7 @@ _PLAIN = str.maketrans("−×⁻⁰¹²³⁴⁵⁶⁷⁸⁹\u00a0", "-*-01234567
 
 
 def print_balance(result: BalanceResult, *, budgets: bool = False) -> None:
+    """Print the errors as found and as left, the uncertainty in use, and the findings."""
     job, stages = result.job, rows.stages_of(result)
     if title := ", ".join(filter(None, (f"Job {job.id}" if job.id else "", job.particulars.client))):
         say(printable(title), bold=True)
@@ -117,6 +118,7 @@ def _print_use(result: BalanceResult) -> None:
 
 
 def print_comparison(attempts: Sequence[Attempt]) -> None:
+    """Print one column for each method. At least one attempt must have a result."""
     results = [each.result for each in attempts if each.result]
     unit = results[0].job.balance.unit
     columns = [_column(result, unit) for result in results]

@@ -8,7 +8,7 @@ from masscal.balances.commands.dialogue import BalanceDialogue
 from masscal.balances.jobfile.schema import BalanceFile
 from masscal.balances.weighing import trial as balance_trial
 from masscal.balances.weighing.session import Session, Store, session_of
-from masscal.core.errors import InputError, MasscalError, located
+from masscal.core.errors import InputError, located
 from masscal.core.translation import msg
 from masscal.inputs.connections import Driven
 from masscal.inputs.forms import check, read_toml
@@ -19,7 +19,7 @@ from masscal.inputs.weigh_request import WeighRequest
 from masscal.ui.bench import instruments
 from masscal.ui.record_options import act, open_record
 from masscal.ui.terminal import printable, say, warn
-from masscal.weights.commands.weigh import PATIENCE_OF_A_PERSON, how_to_resume
+from masscal.weights.commands.weigh import RECONNECT_TIMEOUT, resumable
 from masscal.weights.weighing.session import overridden, refuse_mixing
 
 
@@ -47,34 +47,28 @@ def weigh_balance(form: BalanceFile, name: str, journal: Store, request: WeighRe
     if table is None:
         say("Each of these tests has its readings already.")
         return
-    if kept := session.on_file:
-        say(printable(f"Going on with {journal.name}: {kept} complete test{'s' * (kept > 1)} on file."))
+    if done := session.on_file:
+        say(printable(f"Resuming {journal.name}: {done} complete test{'s' * (done > 1)} on file."))
     for warning in session.warnings:
         warn(warning)
-    try:
-        with located(file=name):
-            _at(table, form, session, journal, request)
-    except (EOFError, KeyboardInterrupt):
-        raise MasscalError(
-            msg("stopped before the end. {journal}", journal=how_to_resume(journal.name)),
-            code="stopped-before-end",
-        ) from None
-    except MasscalError as error:
-        raise MasscalError(f"{error} {how_to_resume(journal.name)}", code="weigh") from None
+    with resumable(journal.name), located(file=name):
+        _weigh_on(table, form, session, journal, request)
     say(printable(f"The readings are in {journal.name}."))
 
 
 def _refuse_options(request: WeighRequest) -> None:
     for option, given, mend in (
-        ("--comparator", request.comparators, "Leave it out"),
-        ("--cycles", request.cycles, "Give count under [[repeatability]]"),
-        ("--before-adjustment", request.before_adjustment, 'Give those tests stage = "as-found"'),
-        ("--repeatability", request.repeatability, 'Choose a test as in --weight "repeatability 1"'),
-        ("--delay", request.delay is not None, "Leave it out"),
+        ("--comparator", request.comparators, msg("Leave it out")),
+        ("--cycles", request.cycles, msg("Set count under [[repeatability]]")),
+        ("--before-adjustment", request.before_adjustment, msg('Set stage = "as-found" on those tests')),
+        ("--repeatability", request.repeatability, msg('Choose a test as in --weight "repeatability 1"')),
+        ("--delay", request.delay is not None, msg("Leave it out")),
     ):
         if given:
             raise InputError(
-                msg("{option} does not apply to a balance", option=option), mend, code="not-apply-balance"
+                msg("{option} does not apply to a balance", option=option),
+                mend,
+                code="option-not-for-balance",
             )
 
 
@@ -86,14 +80,16 @@ def _connection(form: BalanceFile, request: WeighRequest) -> ComparatorTable:
     with located(place="[balance]"):
         if table.handler:
             raise InputError(
-                msg("a balance is loaded by hand"), msg("Remove handler"), code="balance-loaded-hand"
+                msg("a balance is loaded by hand, so it cannot have a weight handler"),
+                msg("Remove handler"),
+                code="handler-on-balance",
             )
         if not request.simulate:
-            instruments.check_connection(table, comparators.comparator_protocols(), ", or give --port")
+            instruments.check_connection(table, comparators.comparator_protocols(), options=True)
     return table
 
 
-def _at(
+def _weigh_on(
     table: ComparatorTable, form: BalanceFile, session: Session, journal: Store, request: WeighRequest
 ) -> None:
     dialogue, air = BalanceDialogue(), form.air
@@ -105,18 +101,18 @@ def _at(
         bench = stack.enter_context(closing(instruments.open_bench(table, air)))
         refuse_mixing(journal.content(), journal.name, simulated=bench.simulated)
         bench.watcher, bench.typed_air, dialogue.unit = dialogue, request.air, table.unit
-        if dialogue.person:
-            bench.timing = replace(bench.timing, reconnect=PATIENCE_OF_A_PERSON)
+        if dialogue.interactive:
+            bench.timing = replace(bench.timing, reconnect=RECONNECT_TIMEOUT)
         say(printable(f"Balance: {str(bench.identity) or table.protocol}"), bold=True)
-        for warning in instruments.strangers(bench, table, air):
-            warn(warning.replace("comparator balance", "balance"))
+        for warning in instruments.identity_warnings(bench, table, air, msg("balance")):
+            warn(warning)
         stack.enter_context(instruments.faults_of(msg("the balance")))
         reminded = not form.balance.adjusted
         for planned, run in session.remaining:
             if not (planned.as_found or reminded):
                 say("The tests as left follow. Adjust the balance on its own keys now, unless that is done.")
                 reminded = True
-            dialogue.lead(planned, run, bench, session.balance)
+            dialogue.weigh_test(planned, run, bench, session.balance)
 
 
 def _into_record(request: WeighRequest, lab: str) -> None:

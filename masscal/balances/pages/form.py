@@ -25,6 +25,8 @@ _PLAIN: dict[str, str | None] = {
 
 
 def document_of(typed: Callable[[str], str]) -> Body:
+    """The job's tables, from the text that `typed` returns for each field. Bare numbers get a unit."""
+
     def with_unit(text: str, unit: str | None = None) -> str:
         number, written = units.split_quantity(text)
         return f"{text} {unit or typed('balance.unit')}" if number and not written else text
@@ -63,7 +65,7 @@ def document_of(typed: Callable[[str], str]) -> Body:
                     raise InputError(
                         msg("the load is not named"),
                         msg("Name its weights, or write 0"),
-                        place=msg("e{n}, weights", n=n),
+                        place=f"e{n}, weights",
                         code="load-not-named",
                     )
                 loading = {"weights": [] if pieces == ["0"] else pieces, "reading": mass(f"e{n}.{field}")}
@@ -72,7 +74,7 @@ def document_of(typed: Callable[[str], str]) -> Body:
 
 
 def fields_of(document: Mapping[str, Any]) -> dict[str, str] | None:
-    """None if the form could not hold the whole job, and so would lose a part of it."""
+    """None if the form cannot show the whole job, and so would lose a part of it; otherwise its fields."""
     fields = {}
     for name in _PLAIN:
         value: Any = document

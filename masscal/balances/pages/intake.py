@@ -15,18 +15,20 @@ router = APIRouter()
 
 @router.get("/balance")
 def balance_page(visit: Staff) -> Response:
+    """An empty form or, with an id, that of an open job."""
     return _page(visit)
 
 
 @router.post("/balance")
 def store_balance(visit: Staff) -> Response:
+    """Save and calculate the job in one transaction. Changing an existing one needs a reason."""
     try:
         document = form.document_of(visit.text)
         with visit.write("enter balance", visit.text("id")) as writer:
             if visit.text("id"):
                 job = jobs.get(writer, visit.text("id"))
                 _fields(job)
-                writer.act.reason("a change to a balance's readings")
+                writer.act.reason(msg("a change to a balance's readings"))
                 job = jobs.save(writer, register.merged(document, {"job": {"id": job.id}}))
             else:
                 job = uploaded_jobs.store(writer, document)
@@ -42,7 +44,7 @@ def _fields(job: jobs.StoredJob) -> dict[str, str]:
         raise InputError(
             msg("this job has keys that the form cannot show"),
             msg("Correct its job file instead"),
-            code="job-keys-form",
+            code="job-does-not-fit-form",
         )
     return fields
 

@@ -45,6 +45,8 @@ _FORMATS = {
 
 
 class Book:
+    """A workbook that is filled one subject (a weight or a load) at a time."""
+
     def __init__(self, language: Language) -> None:
         self.say = Wording(language, "workbook.toml")
         self.most_readings = 4
@@ -61,6 +63,7 @@ class Book:
         self._begun: set[str] = set()
 
     def row(self, sheet: str, **cells: Formula | float | str | None) -> SheetRow:
+        """Add a row on the current subject. The sheet is created on first use."""
         first = sheet not in self._begun and sheet not in ("results", "notes")
         self._begun.add(sheet)
         if sheet not in self._sheets:
@@ -76,6 +79,7 @@ class Book:
         *,
         tolerance: float | None = None,
     ) -> None:
+        """Put masscal's `own` value beside a `live` formula, with a cell that says whether they agree."""
         shown = row.put(key, own, "quiet")
         same = (
             live.equals(shown)
@@ -85,7 +89,7 @@ class Book:
         self._checks.append(row.put("agrees", same))
 
     def all_agree(self) -> Formula:
-        """Of every check since the subject began."""
+        """A formula that is true if every check since `begin` passes."""
         return all_down(self._checks)
 
     def step(
@@ -108,6 +112,7 @@ class Book:
         return live
 
     def sheets(self) -> list[Sheet]:
+        """Those that have rows, in the order of the tabs."""
         return [self._sheets[name] for name in _ORDER if name in self._sheets]
 
     def _sheet(self, name: str) -> Sheet:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 
 import comparators
 from comparators import Climate, Identity, Indication, InstrumentError, LineSettings
@@ -31,48 +30,53 @@ def faults_of(what: str) -> Iterator[None]:
         raise MasscalError(msg("{where}: {text}", where=what, text=fault.message), code=fault.kind) from None
 
 
-def check_connection(table: Connection, known: list[str], option: str = "") -> str:
-    """The protocol, in its own spelling."""
+def check_connection(table: Connection, known: list[str], *, options: bool = False) -> str:
+    """The protocol, in lower case. With `options`, the errors also name --protocol and --port."""
     protocol, known = table.protocol.casefold(), [*known, MANUAL]
     if not protocol:
-        mend = msg(
-            "Add protocol{option}: one of {known}",
-            option=option and ", or give --protocol",
-            known=", ".join(known),
+        mend = (
+            msg("Add protocol, or use --protocol: one of {protocols}", protocols=", ".join(known))
+            if options
+            else msg("Add protocol: one of {protocols}", protocols=", ".join(known))
         )
         raise InputError(msg("the protocol is missing"), mend, code="protocol-missing")
     if protocol not in known:
         raise InputError(
             msg("there is no protocol {protocol}", protocol=quoted(table.protocol)),
             suggest(protocol, known),
-            code="no-protocol",
+            code="unknown-protocol",
         )
     if protocol != MANUAL and not table.port:
         raise InputError(
             msg("the port is missing"),
-            msg("Add port{option}; `masscal instruments` lists the ports", option=option),
+            msg("Add port, or use --port; `masscal instruments` lists the ports")
+            if options
+            else msg("Add port; `masscal instruments` lists the ports"),
             code="port-missing",
         )
     return protocol
 
 
 def check_comparator(table: ComparatorTable) -> str:
+    """The protocol, in lower case. A weight handler is refused unless that is MT-SICS."""
     with located(place=f"[[comparators]] {quoted(table.id)}"):
-        protocol = check_connection(table, comparators.comparator_protocols(), ", or give --port")
+        protocol = check_connection(table, comparators.comparator_protocols(), options=True)
         if table.handler and protocol != "mt-sics":
             raise InputError(
                 msg("a weight handler needs the protocol mt-sics"),
                 msg("Change it, or remove handler"),
-                code="weight-handler-needs",
+                code="handler-needs-mt-sics",
             )
     return protocol
 
 
 def line_of(table: Connection) -> LineSettings:
+    """The serial settings that the table states; the others are left to the protocol."""
     return LineSettings(**dict(table.line or {}))
 
 
 def timing_of(table: Driven) -> Timing:
+    """The table's waiting times and stability window, with the run loop's defaults."""
     window = table.window
     return Timing(
         settle=Timing.settle if table.settle is None else table.settle,
@@ -104,34 +108,45 @@ def open_bench(table: ComparatorTable, air: AirTable) -> Bench:
     return bench
 
 
-def strangers(bench: Bench, table: ComparatorTable, air: AirTable) -> Iterator[str]:
-    """Warnings about instruments that are not, or cannot be shown to be, those of the job."""
+def identity_warnings(bench: Bench, table: ComparatorTable, air: AirTable, name: str = "") -> Iterator[str]:
+    """Warnings about instruments that are not, or cannot be shown to be, those of the job.
+
+    `name` is what to call the weighing instrument, if not "comparator" and its id.
+    """
     pairs: list[tuple[object, Identity, Connection, str]] = [
-        (bench.comparator, bench.identity, table, f"comparator {table.id}"),
-        (bench.station, bench.station_identity, air, "climate station"),
+        (bench.comparator, bench.identity, table, name or msg("comparator {id}", id=table.id)),
+        (bench.station, bench.station_identity, air, msg("climate station")),
     ]
-    for instrument, identity, stated, name in pairs:
+    for instrument, identity, stated, called in pairs:
         if instrument is None or identity.simulated:
             continue
         if not identity.serial:
-            yield f"The {name} gave no serial number, so check by eye that it is the right one."
+            yield msg(
+                "The {instrument} gave no serial number, so check by eye that it is the right one.",
+                instrument=called,
+            )
         elif not same_instrument(stated.serial, str(identity)):
-            yield f"This is {identity}, not the job's {name} with serial number {stated.serial}."
+            yield msg(
+                "This is {identity}, not the job's {instrument} with serial number {serial}.",
+                identity=str(identity),
+                instrument=called,
+                serial=stated.serial,
+            )
 
 
 def indication_of(typed: Quantity) -> Indication:
+    """A typed reading as a stable indication, in mg if instruments do not have its unit."""
     unit = typed.unit.replace("µ", "u")
     return Indication(typed.number, unit, True) if unit in MILLIGRAMS else Indication(typed.base, "mg", True)
 
 
 def typed_air(texts: dict[str, str]) -> Climate:
     """A bare number is in °C, hPa or %, which is what each prompt and field says."""
-    air = Climate(None, None, None)
+    values: dict[str, float] = {}
     for name in SENSORS:
         if text := texts.get(name, "").strip():
             limits = plausible.AIR[name]
             with located(place=name):
                 unit = "" if units.split_quantity(text)[1] else limits.kind.base
-                value = limits.check(units.parse_quantity(f"{text} {unit}", limits.kind))
-            air = replace(air, **{name: value})  # type: ignore[arg-type]
-    return air
+                values[name] = limits.check(units.parse_quantity(f"{text} {unit}", limits.kind))
+    return Climate(values.get("temperature"), values.get("pressure"), values.get("humidity"))

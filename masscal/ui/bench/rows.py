@@ -33,6 +33,7 @@ class Rows:
     before_adjustment: bool = False
 
     def add(self, reading: Reading) -> None:
+        """Store a reading with its air, both as indicated and corrected. Implausible air is refused."""
         indication = reading.indication
         self.store(
             {
@@ -52,6 +53,7 @@ class Rows:
         )
 
     def exclude(self, weight: str, cycle: str, cause: str) -> None:
+        """Store a row that excludes a cycle. Its readings are not removed."""
         # A bare "no" or "x" in this column would not be read as a cause.
         self.store({**self._of_cycle(weight, cycle, f"repeated: {cause}"), "source": "operator"})
 

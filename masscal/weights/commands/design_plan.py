@@ -19,6 +19,7 @@ _REACHED = {True: "reached", False: "NOT REACHED", None: ""}
 
 
 def show_plan(path: Path, *, json: bool) -> None:
+    """Print a design's comparisons and each weight's predicted U. No readings are needed."""
     with located(file=str(path)):
         form = check(JobFile, document := read_toml(path))
         require_kind(document, design=True)

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from comparators import Climate, Indication
 from masscal.core.errors import InputError
 from masscal.core.rounding import exact, format_number, format_quantity, mass_figure
+from masscal.core.translation import msg
 from masscal.metrology.weighing import SENSORS
 from masscal.ui.bench import instruments
 from masscal.ui.bench.rows import typed_reading
@@ -21,26 +22,30 @@ _AIR_UNITS = dict(zip(SENSORS, ("°C", "hPa", "%"), strict=True))
 
 
 class TerminalDialogue(Watcher):
-    """With `goes_on`, the end of input answers every prompt, which only a trial may allow."""
+    """Prompts and progress. With `ignore_eof`, for a trial only, the end of input answers every prompt."""
 
-    def __init__(self, *, goes_on: bool = False) -> None:
-        self.person = sys.stdin is not None and sys.stdin.isatty()
+    def __init__(self, *, ignore_eof: bool = False) -> None:
+        self.interactive = sys.stdin is not None and sys.stdin.isatty()
         self.unit: str | None = None
-        self._goes_on = goes_on
+        self._ignore_eof = ignore_eof
         self._on_pan: tuple[str, ...] = ()
         self._offered: set[tuple[str, str, tuple[str, ...]]] = set()
 
     def waiting(self, seconds_left: float) -> None:
+        """Count down the settling time on the status line."""
         self._status(f"settling, {math.ceil(seconds_left)} s")
 
     def live(self, indication: Indication) -> None:
+        """Show an indication on the status line, without recording it."""
         self._status(f"{indication.value:f} {indication.unit or ''}")
 
     def trouble(self, message: str) -> None:
+        """Replace the status line with a warning."""
         self._status("")
         warn(message)
 
     def weigh(self, run: Run, bench: Bench) -> None:
+        """Prompt for each remaining loading of a run, and take its reading."""
         if run.starts_over:
             say("  It was interrupted, so it starts again from its first round.")
         while step := run.step:
@@ -48,13 +53,15 @@ class TerminalDialogue(Watcher):
                 self._tell_change(step.load.pieces)
             typed = self._place(step, run.comparison, typed=bench.comparator is None)
             outcome = run.take(bench, typed)
-            self.show(run, outcome, offer=self.person)
+            self.show(run, outcome, offer=self.interactive)
 
     def fill(self, positions: Positions) -> None:
+        """Wait until the operator has put the pieces on the weight handler."""
         places = ", ".join(f"{' + '.join(pieces)} at position {n}" for pieces, n in positions.items())
         self._ask(f"Place {places}, then press Enter")
 
     def show(self, run: Run, outcome: Outcome, *, offer: bool = False) -> None:
+        """Print a reading and any cycle that it completes. With `offer`, ask to repeat a doubtful one."""
         self._status("")
         if reading := outcome.reading:
             value = f"{reading.indication.value:f} {reading.indication.unit}"
@@ -74,6 +81,7 @@ class TerminalDialogue(Watcher):
         sys.stdout.flush()
 
     def air(self) -> Climate:
+        """Ask for the temperature, pressure and humidity, each until it is plausible."""
         texts = {}
         for name, unit in _AIR_UNITS.items():
             while name not in texts:
@@ -117,8 +125,8 @@ class TerminalDialogue(Watcher):
             try:
                 quantity = typed_reading(answer, self.unit)
             except InputError as error:
-                if not self.person:
-                    error.file = "standard input"
+                if not self.interactive:
+                    error.file = msg("standard input")
                     raise
                 warn(str(error))
             else:
@@ -148,11 +156,11 @@ class TerminalDialogue(Watcher):
                 run.repeat(cycle, code.replace("-", " ") if short else answer)
 
     def _ask(self, prompt: str) -> str:
-        if self.person:
+        if self.interactive:
             _forget_typeahead()
         print(printable(prompt), flush=True)
         line = sys.stdin.buffer.readline(1000) if sys.stdin else b""
-        if not line and not self._goes_on:
+        if not line and not self._ignore_eof:
             raise EOFError
         try:
             return line.decode(sys.stdin.encoding).strip() if line else ""

@@ -15,6 +15,7 @@ _BUOYANCY = {"apply": "applied", "bound": "bounded", "none": "ignored"}
 
 
 def print_results(result: JobResult, *, budgets: bool = False) -> None:
+    """Print each weight's rounded result and verdict, a design's tests, and the findings."""
     job, procedure = result.job, result.job.procedure
     title = ", ".join(filter(None, (f"Job {job.id}" if job.id else "", job.particulars.client)))
     if title:
@@ -133,6 +134,7 @@ def _print_suspects(result: DesignResult) -> None:
 
 
 def print_budget(name: str, budget: Sequence[BudgetLine], u_mg: float) -> None:
+    """Print a budget in mg, to the fourth digit of the combined uncertainty `u_mg`."""
     place = significant(u_mg, 1).adjusted() - 3
 
     def figure(u: float) -> str:

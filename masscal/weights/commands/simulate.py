@@ -60,7 +60,7 @@ def simulate(
     humidity: Annotated[str | None, _text("A station's relative humidity.")] = None,
     fault: Annotated[
         list[str] | None,
-        _text("A fault, from the Nth reading request on; x* is for ever.", "KIND[@N][xTIMES]"),
+        _text("A fault, from the Nth reading request on; x* never ends.", "KIND[@N][xTIMES]"),
     ] = None,
     seed: Annotated[int | None, typer.Option(min=0, help="Gives the same masses and noise again.")] = None,
 ) -> None:
@@ -71,15 +71,13 @@ def simulate(
 
     _choose("--protocol", protocol, (*simulator.COMPARATORS, *simulator.STATIONS))
     if pty and port is not None:
-        raise InputError(
-            msg("--port and --pty are both given"), msg("Keep one of them"), code="port-pty-both"
-        )
+        raise InputError(msg("--port and --pty are both given"), msg("Leave one out"), code="port-and-pty")
     if not 0 <= (port or 0) <= 65535:
         raise InputError(
             msg("there is no port {port}", port=port),
-            msg("Give a number up to 65535"),
+            msg("Use a number up to 65535"),
             place="--port",
-            code="no-port",
+            code="port-out-of-range",
         )
     faults = tuple(map(_fault, fault or ()))
     weighing = _quantities(
@@ -101,10 +99,10 @@ def simulate(
             _choose("--handler", handler, simulator.HANDLERS)
         elif any(each.kind == "handler" for each in faults):
             raise InputError(
-                msg("there is no handler to fail"),
+                msg("a handler fault needs a weight handler"),
                 msg("Add --handler ax1006"),
                 place="--fault",
-                code="no-handler-fail",
+                code="fault-needs-handler",
             )
         read = read_job_alone(job) if job else None
         pieces = _pieces(read, mass or [], seed)
@@ -139,7 +137,7 @@ def _choose(option: str, name: str, known: Collection[str]) -> None:
             msg("{name} cannot be simulated here", name=quoted(name)),
             suggest(name, known),
             place=option,
-            code="cannot-simulated",
+            code="cannot-be-simulated",
         )
 
 
@@ -147,9 +145,9 @@ def _refuse(protocol: str, options: Mapping[str, object]) -> None:
     for name, value in options.items():
         if value is not None and value != []:
             raise InputError(
-                msg("{name} does not apply to {protocol}", name=_flag(name), protocol=protocol),
+                msg("{option} does not apply to {protocol}", option=_flag(name), protocol=protocol),
                 msg("Leave it out, or change --protocol"),
-                code="not-apply",
+                code="option-not-for-protocol",
             )
 
 
@@ -161,8 +159,8 @@ def _quantity(name: str, text: str) -> Decimal:
         if not units.parse_quantity(least, kind).base <= value <= units.parse_quantity(greatest, kind).base:
             raise InputError(
                 msg("{text} is out of range", text=quoted(text)),
-                msg("Give a value from {least} to {greatest}", least=least, greatest=greatest),
-                code="simulate-out-range",
+                msg("Use a value from {least} to {greatest}", least=least, greatest=greatest),
+                code="option-out-of-range",
             )
     return value
 
@@ -171,10 +169,10 @@ def _quantities(**options: str | None) -> dict[str, Any]:
     given = {name: _quantity(name, text) for name, text in options.items() if text is not None}
     if "resolution" in given and given["resolution"].normalize().as_tuple().digits not in ((1,), (2,), (5,)):
         raise InputError(
-            msg("no display counts like this"),
-            msg("Give 1, 2 or 5 × a power of ten"),
+            msg("a display cannot have this scale interval"),
+            msg("Use 1, 2 or 5 × a power of ten"),
             place="--resolution",
-            code="no-display-counts",
+            code="invalid-resolution",
         )
     return {name: value if name == "resolution" else float(value) for name, value in given.items()}
 
@@ -185,7 +183,7 @@ def _fault(text: str) -> "Fault":
     if (match := _FAULT.fullmatch(text)) is None:
         mend = msg("Write it like busy, busy@5, busy@5x3 or busy@5x*")
         raise InputError(
-            msg("{text} is not a fault", text=quoted(text)), mend, place="--fault", code="not-fault"
+            msg("{text} is not a fault", text=quoted(text)), mend, place="--fault", code="invalid-fault"
         )
     _choose("--fault", match["kind"], FAULTS)
     times = match["times"] or "1"
@@ -204,14 +202,14 @@ def _pieces(job: "Job | None", masses: list[str], seed: int | None) -> dict[str,
                 msg("{text} names no piece", text=quoted(text)),
                 msg('Write it like "B=100.0002 g"'),
                 place="--mass",
-                code="names-no-piece",
+                code="mass-without-piece",
             )
         if job and name not in pieces:
             raise InputError(
                 msg("the job does not weigh {name}", name=quoted(name)),
                 suggest(name, pieces),
                 place="--mass",
-                code="job-not-weigh",
+                code="piece-not-in-job",
             )
         pieces[name] = replace(
             pieces.get(name, Piece(0)), conventional_mass=float(_quantity("mass", quantity))

@@ -1,7 +1,8 @@
 """What `masscal weigh` does with its options: each comparator of the job in turn."""
 
 import sys
-from contextlib import ExitStack, closing
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -31,7 +32,7 @@ from schemes.turntable import Routine, weigh_unattended
 if TYPE_CHECKING:
     from masscal.weights.record.bench import RecordedJob
 
-PATIENCE_OF_A_PERSON = 120.0  # s to find a cable and plug it back in
+RECONNECT_TIMEOUT = 120.0  # s to find a cable and plug it back in
 
 
 def weigh(request: WeighRequest) -> None:
@@ -78,7 +79,7 @@ class TerminalSession:
             for table in () if self.request.simulate else tables:
                 instruments.check_comparator(table)
         if self.request.overrides["port"] and len(tables) > 1:
-            warn(f"--port stands for all of {', '.join(sorted(wanted))}. --comparator picks one of them.")
+            warn(f"--port applies to all of {', '.join(sorted(wanted))}. --comparator picks one of them.")
         with ExitStack() as stack:
             if self.recorded:
                 stack.enter_context(self.recorded.holding([table.id for table in tables]))
@@ -88,19 +89,12 @@ class TerminalSession:
                 runs = session.remaining_runs(
                     form, job, self.choice, recorded=journal.content(), name=target, store=journal.append
                 )
-            if kept := sum(t.count for run in runs if not run.starts_over for t in run.tallies.values()):
-                say(printable(f"Going on with {target}: {kept} complete cycle{'s' * (kept > 1)} on file."))
-            try:
+            if done := sum(t.count for run in runs if not run.starts_over for t in run.tallies.values()):
+                say(printable(f"Resuming {target}: {done} complete cycle{'s' * (done > 1)} on file."))
+            with resumable(target):
                 for table in tables:
                     if own := [run for run in runs if run.comparison.comparator == table.id]:
-                        self._at(table, own, form, job, journal)
-            except (EOFError, KeyboardInterrupt):
-                raise MasscalError(
-                    msg("stopped before the end. {target}", target=how_to_resume(target)),
-                    code="weigh-stopped-before-end",
-                ) from None
-            except MasscalError as error:
-                raise MasscalError(f"{error} {how_to_resume(target)}", code="weigh-2") from None
+                        self._weigh_on(table, own, form, job, journal)
         self._conclude(runs, target, form, "design" if job.design else "calibrate")
 
     def _journal(self, form: JobFile, stack: ExitStack) -> "Journal | RecordedJob":
@@ -123,7 +117,7 @@ class TerminalSession:
             return usual_readings(self.path, "simulated")
         return beside(self.path.parent, form.job.readings) if form.job.readings else usual_readings(self.path)
 
-    def _at(
+    def _weigh_on(
         self,
         table: ComparatorTable,
         runs: list[Run],
@@ -133,7 +127,7 @@ class TerminalSession:
     ) -> None:
         if not any(run.step for run in runs):
             return
-        dialogue, air, simulation = TerminalDialogue(goes_on=self.request.trial), form.air, None
+        dialogue, air, simulation = TerminalDialogue(ignore_eof=self.request.trial), form.air, None
         with ExitStack() as stack, located(file=str(self.path)):
             if self.request.simulate:
                 simulation = stack.enter_context(trial.simulated(job, table, air, self.request.seed))
@@ -141,10 +135,10 @@ class TerminalSession:
             bench = stack.enter_context(closing(instruments.open_bench(table, air)))
             session.refuse_mixing(journal.content(), journal.name, simulated=bench.simulated)
             bench.watcher, bench.typed_air, dialogue.unit = dialogue, self.request.air, table.unit
-            if dialogue.person:
-                bench.timing = replace(bench.timing, reconnect=PATIENCE_OF_A_PERSON)
+            if dialogue.interactive:
+                bench.timing = replace(bench.timing, reconnect=RECONNECT_TIMEOUT)
             say(printable(f"Comparator {table.id}: {str(bench.identity) or table.protocol}"), bold=True)
-            for warning in instruments.strangers(bench, table, air):
+            for warning in instruments.identity_warnings(bench, table, air):
                 warn(warning)
             unmeasured = not (bench.station or self.request.air) and (
                 trial.lacks_air(job) or bool(air.protocol)
@@ -154,13 +148,13 @@ class TerminalSession:
             )
             # A program that pipes in the readings of such a job expects no question about the air.
             unmeasured |= wanted and sys.stdin.isatty()
-            if (unmeasured and not dialogue.person) or (wanted and not unmeasured):
-                warn("The air is not recorded. Give --temperature, --pressure and --humidity, or a station.")
+            if (unmeasured and not dialogue.interactive) or (wanted and not unmeasured):
+                warn("The air is not recorded. Use --temperature, --pressure and --humidity, or a station.")
 
             stack.enter_context(instruments.faults_of(msg("comparator {id}", id=quoted(table.id))))
             if table.handler:
                 assert bench.comparator is not None
-                if unmeasured and dialogue.person:
+                if unmeasured and dialogue.interactive:
                     bench.typed_air = dialogue.air()
                 if simulation:
                     simulation.prepare(runs[0].comparison)
@@ -173,7 +167,7 @@ class TerminalSession:
                 return
             for run in (run for run in runs if run.step):
                 say(printable(_heading(run)), bold=True)
-                if unmeasured and dialogue.person:
+                if unmeasured and dialogue.interactive:
                     bench.typed_air = dialogue.air()
                 if simulation:
                     simulation.prepare(run.comparison)
@@ -210,7 +204,7 @@ class TerminalSession:
         say(printable(f"The readings are in {target}."))
         if self.choice.repeatability and self.recorded:
             self.recorded.keep_repeatability(runs, Path(target))
-            say("The record has the test, on the chart of its comparator.")
+            say("The test is saved in the record, and shown on its comparator's control chart.")
         elif self.choice.repeatability:
             for comparison, weight, tally in tallies:
                 if tally.spread:
@@ -219,7 +213,7 @@ class TerminalSession:
                 else:
                     say(
                         printable(
-                            f"For {comparison.comparator} at {weight}: no scatter shows in these digits."
+                            f"For {comparison.comparator} at {weight}: no scatter shows at this resolution."
                         )
                     )
         elif self.request.trial:
@@ -247,7 +241,7 @@ class TerminalSession:
         with located(file=str(pdf)):
             content = outputs.pdf(result)
         write_whole(pdf, content)
-        say(f"\nThis is what `masscal calibrate {self.path} --pdf {pdf}` gives:\n")
+        say(f"\nThis is what `masscal calibrate {self.path} --pdf {pdf}` prints:\n")
         print_results(result)
         say(f"\nWrote {pdf} as a DRAFT, as is every certificate from simulated readings.")
 
@@ -260,5 +254,15 @@ def _heading(run: Run) -> str:
     return f"{'Circular weighing' if comparison.circular else 'Comparison'} {names}: {sides}"
 
 
-def how_to_resume(target: str) -> str:
-    return f"Every reading that was shown is in {target}, and the same command goes on from there."
+@contextmanager
+def resumable(target: str) -> Iterator[None]:
+    """Add to an error or an interruption that the readings are saved in `target`, and how to resume."""
+    advice = msg(
+        "Every reading that was shown is in {file}, and the same command resumes from there.", file=target
+    )
+    try:
+        yield
+    except (EOFError, KeyboardInterrupt):
+        raise MasscalError(msg("stopped before the end."), advice, code="weighing-interrupted") from None
+    except MasscalError as error:
+        raise MasscalError(msg("{error}", error=error), advice, code=error.code) from None

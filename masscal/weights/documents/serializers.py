@@ -12,6 +12,7 @@ from masscal.weights.designs.result import DesignResult, Fit
 
 
 def job_figures(result: JobResult | BalanceResult, language: Language = "en") -> dict[str, Any]:
+    """What `masscal calibrate --json` prints; for a design, also its fit and comparisons."""
     if isinstance(result, BalanceResult):
         from masscal.balances.documents.serializers import balance_figures
 
@@ -76,6 +77,7 @@ def _fit(fit: Fit) -> dict[str, Any]:
 
 
 def weight_figures(result: WeightResult, language: Language = "en") -> dict[str, Any]:
+    """One item of `weights`, with its budget, verdict and any result before adjustment."""
     verdict, simulated, before = result.conformity, result.monte_carlo, result.before_adjustment
     return {
         "id": result.id,

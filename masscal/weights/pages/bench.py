@@ -7,7 +7,7 @@ from fastapi import APIRouter, HTTPException
 from starlette.responses import JSONResponse, Response
 
 from masscal.core.errors import InputError
-from masscal.core.translation import msg
+from masscal.core.translation import msg, translate
 from masscal.documents.wording import Wording
 from masscal.ui.bench import instruments
 from masscal.ui.bench.rows import typed_reading
@@ -25,6 +25,7 @@ _MOST_EXTRA = 10
 
 @router.get("/bench")
 def page(visit: Staff) -> Response:
+    """The user's session on this job or, without one, the comparators to choose from."""
     if session := _own(visit):
         return visit.page("bench.html", session=session, view=session.view)
     return _offers(visit)
@@ -32,21 +33,26 @@ def page(visit: Staff) -> Response:
 
 @router.post("/bench/start")
 def start(visit: Staff) -> Response:
+    """Reserve a comparator with the chosen options, or show why that is refused."""
     places, name = _places(visit), visit.text("comparator")
     try:
         if name not in places:
             raise InputError(
-                msg("the job does not use this comparator"), msg("Choose one of the list"), code="job-not-use"
+                msg("the job does not use this comparator"),
+                msg("Choose one from the list"),
+                code="comparator-not-in-job",
             )
         if visit.text("extra") not in ("", *map(str, range(_MOST_EXTRA + 1))):
             raise InputError(
-                msg("there may be 0 to {most_extra} extra cycles", most_extra=_MOST_EXTRA),
-                msg("Choose one of the list"),
-                code="may-0-extra",
+                msg("the number of extra cycles must be from 0 to {maximum}", maximum=_MOST_EXTRA),
+                msg("Choose one from the list"),
+                code="extra-cycles-out-of-range",
             )
         if (unit := visit.text("unit") or places[name].table.unit or "g") not in _units(places[name]):
             raise InputError(
-                msg("the bench does not know this unit"), msg("Choose one of the list"), code="bench-not-know"
+                msg("this unit cannot be used at the bench"),
+                msg("Choose one from the list"),
+                code="unit-not-offered",
             )
         options = WeighingOptions(
             source=cast(Source, visit.text("source")),
@@ -64,12 +70,13 @@ def start(visit: Staff) -> Response:
 
 @router.get("/bench/state")
 def state(visit: Staff) -> Response:
+    """The session as JSON, which the page polls."""
     return _state(visit, _own(visit))
 
 
 @router.post("/bench/press")
 def press(visit: Staff) -> Response:
-    """Whatever the prompt asks for: a reading, the air or another try."""
+    """Answer the prompt with what it asks for: a reading, the air or another try."""
     session, token = _own(visit), visit.text("token")
     if session is None or token != session.token(view := session.view):
         return _state(visit, session, accepted=False)
@@ -98,6 +105,7 @@ def press(visit: Staff) -> Response:
 
 @router.post("/bench/repeat")
 def repeat(visit: Staff) -> Response:
+    """Exclude a cycle, with a reason, so that it is weighed again."""
     session, token = _own(visit), visit.text("token")
     if session is None or token != session.token(view := session.view):
         return _state(visit, session, accepted=False)
@@ -111,7 +119,7 @@ def repeat(visit: Staff) -> Response:
 
 @router.post("/bench/release")
 def release(visit: Staff) -> Response:
-    """Leads to the results once the whole job is weighed."""
+    """End the session and free its comparator. Once the whole job is weighed, go to the results."""
     if session := _own(visit):
         session.close(f"{session.holder} released the comparator")
     elif visit.text("comparator") in _registry(visit).sessions():
@@ -125,6 +133,7 @@ def release(visit: Staff) -> Response:
 
 @router.post("/bench/take-over")
 def take_over(visit: Approver) -> Response:
+    """Let an approver end another person's session, to free its comparator."""
     held = _registry(visit).sessions().get(visit.text("comparator"))
     if held and held.id == visit.text("sitting"):  # not one that began after the page was shown
         held.close(f"{visit.act().who} took the comparator over from {held.holder}")
@@ -186,7 +195,7 @@ def _state(visit: RequestContext, session: WeighingSession | None, **more: bool)
         "settling_s": math.ceil(session.seconds_left),
         "reading": f"{Wording(visit.language).number(shown.value)} {shown.unit or ''}" if shown else "",
         "stable": bool(shown and shown.stable),
-        "remark": session.remark,
+        "remark": translate(session.remark, visit.language),
     }
     if visit.text("seen") != f"{token} {view.state}":
         template = environment(visit.language).get_template("bench_view.html")

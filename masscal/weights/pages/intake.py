@@ -26,6 +26,7 @@ _MOST_ROWS = 300
 
 @router.get("/jobs/new")
 def new_job(visit: Staff) -> Response:
+    """The form that chooses the client and set, and then the one that inspects the set."""
     if visit.text("own") or visit.text("set") or visit.text("describe"):
         try:
             return _inspection(visit)
@@ -36,6 +37,7 @@ def new_job(visit: Staff) -> Response:
 
 @router.post("/jobs/new")
 def receive(visit: Staff) -> Response:
+    """Store the inspected weights as a job, and plan it if that is possible yet."""
     try:
         with visit.write("receive") as writer:
             job = _received(visit, writer)
@@ -49,6 +51,7 @@ def receive(visit: Staff) -> Response:
 
 @router.post("/jobs/upload")
 def upload_job(visit: Staff) -> Response:
+    """Store an uploaded job file, and go to its job."""
     try:
         document = uploaded_jobs.parse(*visit.upload("file"))
         with visit.write("store job file") as writer:
@@ -113,7 +116,7 @@ def _received(visit: RequestContext, writer: Writer) -> str:
     ]
     names = [" ".join((visit.text(f"w{n}.id") or visit.text(f"w{n}.nominal")).split()) for n in rows]
     if not rows:
-        raise InputError(msg("no weight is chosen"), msg("Tick one at least"), code="no-weight-chosen")
+        raise InputError(msg("no weight is selected"), msg("Tick at least one"), code="no-weight-chosen")
     job = given(site="site", use_history="use_history")
     tables: Body = {
         "job": job,

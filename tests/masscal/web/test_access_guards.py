@@ -7,7 +7,7 @@ from web import PASSWORD, Client
 from masscal.record import accounts
 from masscal.record.register import entry_kinds
 from masscal.record.store import AuditContext, Record
-from masscal.ui.pages.attempts import MOST_A_NAME, MOST_AN_ADDRESS, WINDOW, Attempts
+from masscal.ui.pages.attempts import MAX_PER_ADDRESS, MAX_PER_NAME, WINDOW, Attempts
 from masscal.ui.pages.settings import Settings
 from masscal.web.app import create_app
 from masscal.web.guard import MAX_BODY
@@ -58,7 +58,7 @@ def test_a_body_is_bounded(lab, chunked):
 def test_attempts_are_limited_for_a_while(lab):
     now, client = [0.0], lab.browser()
     lab.app.state.settings.attempts = Attempts(lambda: now[0])
-    for name in (["Anna", " ANNA"] * MOST_A_NAME)[:MOST_A_NAME]:
+    for name in (["Anna", " ANNA"] * MAX_PER_NAME)[:MAX_PER_NAME]:
         assert sign_in(client, name, "wrong").status_code == 401
     assert sign_in(client).status_code == 429
     now[0] += WINDOW
@@ -68,7 +68,7 @@ def test_attempts_are_limited_for_a_while(lab):
 
 def test_one_address_cannot_try_many_names():
     attempts = Attempts()
-    assert all(attempts.allow(str(n), "one") for n in range(MOST_AN_ADDRESS))
+    assert all(attempts.allow(str(n), "one") for n in range(MAX_PER_ADDRESS))
     assert not attempts.allow("more", "one")
     assert attempts.allow("more", "two")
 

@@ -1,1 +1,1 @@
-"""Weighing from a browser: the sessions that a server holds, each with its thread."""
+"""Weighing from a browser: the sessions of a server, each with its own thread."""

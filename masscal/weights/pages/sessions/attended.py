@@ -7,6 +7,11 @@ from comparators import Climate, Indication, InstrumentError
 from masscal.core.translation import msg
 from schemes.bench import LINK_LOST, Bench, Clock
 
+_QUANTITIES = {
+    "temperature": msg("the temperature"),
+    "pressure": msg("the pressure"),
+    "humidity": msg("the humidity"),
+}
 _LAST_GLANCE = 3.0  # s before the reading is due, so that a slow answer cannot delay it
 
 
@@ -15,22 +20,27 @@ class Stopped(Exception):
 
 
 class StoppableClock(Clock):
+    """A clock whose waits another thread can interrupt, by setting `stop`."""
+
     def __init__(self) -> None:
         self.stop = threading.Event()
 
     def sleep(self, seconds: float) -> None:
+        """Wait, or raise Stopped as soon as `stop` is set."""
         if self.stop.wait(seconds):
             raise Stopped
 
 
 @dataclass(kw_only=True)
 class AttendedBench(Bench):
+    """The bench of a browser session. `needed_air` names what each reading must come with."""
+
     needed_air: tuple[str, ...] = ()
     last_air: Climate | None = None
     _noticed: InstrumentError | None = None
 
     def glance(self, seconds_left: float) -> None:
-        """For the display alone. A sign of a restart is kept for the run loop, which must hear of it."""
+        """Read the comparator for the display only. A sign of a restart is saved for the run loop."""
         quiet_until_stable = (self.silences_of_a_restart or 0) > 1
         if self.comparator is None or self._noticed or quiet_until_stable or seconds_left < _LAST_GLANCE:
             return
@@ -43,23 +53,28 @@ class AttendedBench(Bench):
                 self._noticed = InstrumentError("restart", fault.message)
 
     def stable_reading(self) -> Indication:
+        """As for any bench, but first raise a fault that `glance` noticed."""
         noticed, self._noticed = self._noticed, None
         if noticed:
             raise noticed
         return super().stable_reading()
 
     def unmeasured(self) -> tuple[str, ...]:
-        """What has to be typed."""
+        """Read the station, and return the air quantities that it lacks, which must be typed."""
         self.last_air = super().air() if self.station else None
         return tuple(name for name in self.needed_air if getattr(self.last_air, name, None) is None)
 
     def air(self) -> Climate | None:
+        """The station's air, completed with typed values. A needed quantity that is missing is a fault."""
         air = super().air()
         for name in self.needed_air:
             if getattr(air, name, None) is None:
                 if air is None or (typed := getattr(self.typed_air, name, None)) is None:
                     raise InstrumentError(
-                        "device", msg("It gives no {name}, and the job needs it.", name=name)
+                        "device",
+                        msg(
+                            "It does not measure {quantity}, which the job needs.", quantity=_QUANTITIES[name]
+                        ),
                     )
                 air = replace(air, **{name: typed})
         self.last_air = air

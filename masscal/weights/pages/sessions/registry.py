@@ -9,34 +9,38 @@ from masscal.weights.pages.sessions.workplace import WeighingOptions, Workplace
 
 
 class SessionRegistry:
+    """Allows one open session on each comparator."""
+
     def __init__(self) -> None:
         self.timeouts = Timeouts()
         self._sessions: dict[str, WeighingSession] = {}
         self._lock = threading.Lock()
 
     def sessions(self) -> dict[str, WeighingSession]:
+        """Those still open, by the id of their comparator."""
         return {name: session for name, session in self._sessions.copy().items() if session.open}
 
     def begin(self, place: Workplace, options: WeighingOptions) -> WeighingSession:
-        """Asked twice for the same, it gives the session that is under way."""
+        """Start a session, unless the comparator is in use. A repeated request returns the same session."""
         name, recorded = place.table.id, place.recorded
         with self._lock:
             if (held := self.sessions().get(name)) is None:
                 held = self._sessions[name] = WeighingSession(place, options, self.timeouts)
             elif (held.holder, held.job, held.options) != (recorded.act.who, recorded.job.id, options):
                 problem = msg(
-                    "{holder} holds comparator {name} for job {job}",
-                    holder=held.holder,
-                    name=quoted(name),
+                    "{person} is using comparator {comparator} for job {job}",
+                    person=held.holder,
+                    comparator=quoted(name),
                     job=quoted(held.job),
                 )
                 raise InputError(
                     problem,
                     msg("Wait until it is released, or ask an approver to take it over"),
-                    code="holds-comparator-job",
+                    code="comparator-in-use",
                 )
             return held
 
     def close(self) -> None:
+        """End every session, and wait until its comparator is free."""
         for session in self.sessions().values():
             session.close("the server was stopped")

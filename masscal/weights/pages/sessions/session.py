@@ -1,4 +1,4 @@
-"""One person at one comparator. A thread of its own drives the run loop, and requests hand it presses."""
+"""One person at one comparator. A thread of its own drives the run loop, and requests queue the answers."""
 
 import logging
 import queue
@@ -11,6 +11,7 @@ from functools import partial
 
 from comparators import Climate, Indication, InstrumentError
 from masscal.core.errors import MasscalError
+from masscal.core.translation import msg
 from masscal.ui.bench import instruments
 from masscal.weights.pages.sessions.attended import AttendedBench, StoppableClock, Stopped
 from masscal.weights.pages.sessions.view import SessionView, State, progress
@@ -29,12 +30,15 @@ class Timeouts:
 
     rebound: float = 0.6  # after a reading, before a press counts again
     simulated_settling: float = 0.6
-    idle: float = 1800.0  # without a press, before the hold lapses
+    idle: float = 1800.0  # without a press, before the comparator is released
     typed_air: float = 1800.0  # before the air is asked for again
 
 
 class WeighingSession(Watcher):
-    """It holds the comparator from its making until its thread ends."""
+    """Reserves its comparator from when it is created until its thread ends.
+
+    The methods that take a `token` return False if it is not that of the current prompt.
+    """
 
     def __init__(self, place: Workplace, options: WeighingOptions, timeouts: Timeouts) -> None:
         place.check(options)
@@ -56,32 +60,39 @@ class WeighingSession(Watcher):
             stack.enter_context(place.recorded.holding([self.comparator]))
             if options.source != "instrument":  # an instrument has yet to say what it is
                 place.refuse_mixing(simulated=options.source == "simulator")
-            self._runs = place.runs(options)  # under the hold, so that nobody adds a cycle meanwhile
+            self._runs = place.runs(options)  # once reserved, so that nobody adds a cycle meanwhile
             self._hold = stack.pop_all()
         self._thread = threading.Thread(target=self._work, name=f"bench {self.comparator}", daemon=True)
         self._thread.start()
 
     @property
     def open(self) -> bool:
+        """Whether it still has the comparator."""
         return self._thread.is_alive()
 
     @property
     def seconds_left(self) -> float:
+        """Until the load has settled; 0 if none is settling."""
         return max(self._due - self._clock.now(), 0.0)
 
     def token(self, view: SessionView) -> str:
+        """Identifies the view's prompt, so that a late or repeated answer is ignored."""
         return f"{self.id}-{view.prompt}"
 
     def read(self, token: str, typed: Indication | None) -> bool:
+        """Queue a reading: the `typed` one, or else the comparator's."""
         return self._order(token, ("ready",), partial(self._take, typed))
 
     def enter_air(self, token: str, air: Climate) -> bool:
+        """Queue the typed air, for the readings that follow."""
         return self._order(token, ("air",), partial(self._use_air, air))
 
     def try_again(self, token: str) -> bool:
+        """Queue another attempt after a fault, reconnecting if the link was lost."""
         return self._order(token, ("fault",), self._connect)
 
     def repeat(self, token: str, weight: str, cycle: str, cause: str) -> bool:
+        """Queue the exclusion of a cycle. `cause` is recorded with it."""
         return self._order(token, ("ready", "air", "done"), partial(self._repeat, weight, cycle, cause))
 
     def close(self, cause: str) -> None:
@@ -92,14 +103,17 @@ class WeighingSession(Watcher):
         self._thread.join(20)
 
     def waiting(self, seconds_left: float) -> None:
+        """Update the countdown and the live reading while a load settles."""
         self._due = self._clock.now() + seconds_left
         if self._bench:
             self._bench.glance(seconds_left)
 
     def live(self, indication: Indication) -> None:
+        """Show an indication on the page, without recording it."""
         self.indication = indication
 
     def trouble(self, message: str) -> None:
+        """Show a remark on the page until the next answer."""
         self.remark = message
 
     def _order(self, token: str, states: tuple[State, ...], order: Callable[[], None]) -> bool:
@@ -108,7 +122,7 @@ class WeighingSession(Watcher):
             if token != self.token(self.view) or self.view.state not in states:
                 return False
             self.remark = ""
-            self.view = replace(self.view, state="busy", fault="", broken="")
+            self.view = replace(self.view, state="busy", fault=None, broken="")
             self._orders.put(order)
             return True
 
@@ -127,7 +141,7 @@ class WeighingSession(Watcher):
                 for run in self._runs:
                     run.abandon(self._cause)
 
-    def _fault_of(self, order: Callable[[], None]) -> str:
+    def _fault_of(self, order: Callable[[], None]) -> MasscalError | None:
         try:
             order()
         except Stopped:
@@ -135,21 +149,22 @@ class WeighingSession(Watcher):
         except InstrumentError as fault:
             if fault.kind in LINK_LOST:
                 self._bench = None
-            return fault.message
+            return MasscalError(fault.message, code=fault.kind)
         except MasscalError as error:
-            return str(error)
-        except Exception as error:  # a thread that died would leave the page waiting for good
+            return error
+        except Exception as error:  # a thread that died would leave the page waiting for ever
             logging.getLogger(__name__).exception("the bench failed")
             self._bench = None
-            return f"An unexpected error: {error!r}. The server's log has the details."
-        return ""
+            text = msg("An unexpected error: {error}. The server's log has the details.", error=repr(error))
+            return MasscalError(text, code="internal-error")
+        return None
 
     def _run(self) -> Run | None:
         """A cycle under way is finished before one of an earlier weight is repeated."""
         left = [run for run in self._runs if run.step]
         return next((run for run in left if run.under_way), left[0] if left else None)
 
-    def _show(self, fault: str) -> None:
+    def _show(self, fault: MasscalError | None) -> None:
         run, view, (typed_for, moment) = self._run(), self.view, self._air_typed
         stale = typed_for is not run or self._clock.now() - moment > self._timeouts.typed_air
         asks_air = run and view.air_to_type and stale and not run.under_way
@@ -186,7 +201,7 @@ class WeighingSession(Watcher):
             opened = self._connections.enter_context(closing(instruments.open_bench(table, air)))
             self.place.refuse_mixing(simulated=opened.simulated)
             opened.clock, opened.watcher, self.simulated = self._clock, self, opened.simulated
-            self.view = replace(self.view, warnings=tuple(instruments.strangers(opened, table, air)))
+            self.view = replace(self.view, warnings=tuple(instruments.identity_warnings(opened, table, air)))
             self._bench = AttendedBench(**vars(opened), needed_air=self.place.needed_air(self.options))
         self._air_typed = (None, 0.0)
         self.view = replace(self.view, air_to_type=self._bench.unmeasured())

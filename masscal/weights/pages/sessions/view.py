@@ -6,6 +6,7 @@ from decimal import Decimal
 from typing import Literal
 
 from comparators import Climate
+from masscal.core.errors import MasscalError
 from masscal.core.findings import Finding
 from masscal.core.rounding import exact, round_to
 from masscal.weights.weighing.doubts import doubts
@@ -32,6 +33,8 @@ class WeightProgress:
 
 @dataclass(frozen=True, kw_only=True)
 class SessionView:
+    """A snapshot of a session: its prompt, the cycle under way and the results so far."""
+
     state: State = "busy"
     prompt: int = 0  # a press names the prompt that it answers
     step: Step | None = None
@@ -45,17 +48,18 @@ class SessionView:
     starts_over: bool = False
     air: Climate | None = None
     air_to_type: tuple[str, ...] = ()
-    fault: str = ""
+    fault: MasscalError | None = None
     broken: str = ""
     warnings: tuple[str, ...] = ()
 
     @property
     def findings(self) -> list[tuple[str, Finding]]:
-        """Those on the weight in hand come first."""
-        ordered = sorted(self.progress, key=lambda progress: progress.weight != self.shown)
-        return [(progress.weight, found) for progress in ordered for found in progress.findings]
+        """Each with its weight's id. Those on the weight that is shown come first."""
+        ordered = sorted(self.progress, key=lambda each: each.weight != self.shown)
+        return [(each.weight, found) for each in ordered for found in each.findings]
 
     def has_cycle(self, weight: str, cycle: str) -> bool:
+        """Whether it is a complete cycle or the one under way, and so can be repeated."""
         complete = ((s.weight, each.cycle) for s in self.progress for each in s.latest)
         return (weight, cycle) in {*complete, *((each.load.weight, each.cycle) for each in self.taken)}
 
@@ -66,6 +70,7 @@ def _mean(tally: Tally) -> Decimal | None:
 
 
 def progress(runs: Sequence[Run]) -> tuple[WeightProgress, ...]:
+    """The cycles so far of each weight, in the order of weighing."""
     found = []
     for run in runs:
         for weight, tally in run.tallies.items():

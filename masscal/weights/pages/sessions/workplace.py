@@ -22,7 +22,7 @@ _UNCONNECTED = {"protocol": MANUAL, "port": "", "line": None, "serial": ""}
 
 @dataclass(frozen=True, kw_only=True)
 class WeighingOptions:
-    """What the technician chose. It holds no address."""
+    """What the technician chose. It has no port or address: those come from the register alone."""
 
     source: Source
     weight: str = ""
@@ -43,6 +43,7 @@ class Workplace:
 
     @property
     def sources(self) -> list[Source]:
+        """The ways to read this comparator. Only a training record offers the simulator."""
         driven = bool(self.table.port) and self.table.protocol.casefold() != MANUAL
         possible: dict[Source, bool] = {
             "instrument": driven and not self.table.handler,
@@ -53,6 +54,7 @@ class Workplace:
 
     @property
     def has_station(self) -> bool:
+        """Whether the air can be read from a connected climate station."""
         return bool(self.air.port) and self.air.protocol.casefold() != MANUAL
 
     @property
@@ -70,6 +72,7 @@ class Workplace:
 
     @property
     def weights(self) -> list[str]:
+        """The ids of the job's weights, or a design's comparisons, on this comparator."""
         return [w.id for w in self.recorded.job.weighings if w.comparator.id == self.table.id]
 
     @property
@@ -79,6 +82,7 @@ class Workplace:
         return own + [name for name in names if name not in own and any(w.id in own for w in names[name])]
 
     def tables(self, options: WeighingOptions) -> tuple[ComparatorTable, AirTable]:
+        """The comparator and air as the options connect them. A weight handler is never used."""
         changes: dict[str, object] = {"handler": None}
         if options.source == "typed":
             changes |= _UNCONNECTED
@@ -88,7 +92,7 @@ class Workplace:
         return self.table.model_copy(update=changes), air
 
     def runs(self, options: WeighingOptions) -> list[Run]:
-        """Finished ones too. A weight that an uploaded table covers has none."""
+        """The runs here, finished ones included. A weight that an uploaded table covers has none."""
         recorded, before = self.recorded, options.before_adjustment
         chosen = (
             session.named_weighings(recorded.job)[options.weight]
@@ -108,41 +112,48 @@ class Workplace:
         )
         for run in runs if options.extra_cycles else ():
             if run.comparison.circular and not run.step:
-                continue  # further rounds could not join those that stand
+                continue  # further rounds could not be added to the finished ones
             cycles = max(run.comparison.cycles, run.done) + options.extra_cycles
             run.comparison = replace(run.comparison, cycles=cycles)
         return runs
 
     def check(self, options: WeighingOptions) -> None:
+        """Refuse options that are not offered, and a job whose readings must state the air density."""
         density = self.recorded.job.air.density
         if options.source not in self.sources:
-            problem = msg("comparator {table} cannot be read in that way", table=quoted(self.table.id))
+            problem = msg(
+                "comparator {comparator} cannot be read in that way", comparator=quoted(self.table.id)
+            )
             raise InputError(
-                problem, msg("Choose one of the ways that are offered"), code="comparator-cannot-read"
+                problem, msg("Choose one of the ways that are offered"), code="source-not-offered"
             )
         if options.weight and options.weight not in self.choices:
             raise InputError(
-                msg("weight {weight} is not weighed here", weight=quoted(options.weight)),
-                msg("Choose one of the list"),
-                code="weight-not-weighed",
+                msg("weight {weight} is not weighed on this comparator", weight=quoted(options.weight)),
+                msg("Choose one from the list"),
+                code="weight-not-on-comparator",
             )
         if density and math.isnan(density.value):
             problem = msg("the job takes the air density from its readings, and the bench records none")
             raise InputError(
-                problem, msg("Name a climate sensor, or upload a table of readings"), code="job-takes-air"
+                problem,
+                msg("Name a climate sensor, or upload a table of readings"),
+                code="air-density-not-recorded",
             )
 
     def refuse_mixing(self, *, simulated: bool) -> None:
+        """Refuse to add simulated readings to real ones, or the reverse."""
         try:
             session.refuse_mixing(self.recorded.content(), self.recorded.name, simulated=simulated)
         except InputError as error:
-            problem = msg(
-                "job {job} {problem}",
-                job=quoted(self.recorded.job.id),
-                problem=error.problem.removeprefix("it "),
+            job = quoted(self.recorded.job.id)
+            problem = (
+                msg("job {job} has real readings, and simulated ones must not be added to them", job=job)
+                if simulated
+                else msg("job {job} has simulated readings, and real ones must not be added to them", job=job)
             )
             raise InputError(
-                problem, msg("Go on in the way that it was begun"), code="workplace-job"
+                problem, msg("Continue in the way that it was started"), code=error.code
             ) from None
 
 

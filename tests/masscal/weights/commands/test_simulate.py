@@ -90,7 +90,7 @@ def test_a_port_in_use():
         ([str(SET), "--mass", "1kg=1 kg"], 'Write "1 kg"'),
         (["--fault", "busy@0"], "is not a fault"),
         (["--fault", "syntaxx2", "--fault", "buzy"], 'Write "busy"'),
-        (["--fault", "handler"], "no handler to fail"),
+        (["--fault", "handler"], "handler fault needs a weight handler"),
         (["--protocol", "vaisala", "--fault", "overload"], "cannot be simulated here"),
         (["--protocol", "vaisala", "--noise", "0 mg"], "--noise does not apply"),
         (["--humidity", "40 %"], "--humidity does not apply"),

@@ -198,7 +198,7 @@ def test_the_simulator_brings_its_air_and_never_mixes_with_typing(desk):
     assert "hPa" in desk.type([""] * 4)["html"]
     desk.post("release")
     assert {row["source"] for row in desk.rows()} == {"simulator"}
-    assert "holds simulated readings" in desk.post("start", source="typed").text
+    assert "has simulated readings" in desk.post("start", source="typed").text
 
 
 def test_no_cycle_without_the_air_that_the_job_needs(desk):
