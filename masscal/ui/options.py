@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from masscal.core.errors import InputError
-from masscal.core.translation import languages
+from masscal.core.translation import languages, msg
 
 if TYPE_CHECKING:
 
@@ -68,8 +68,9 @@ Dcc = Annotated[Path | None, typer.Option(help="Write the Digital Calibration Ce
 Xlsx = Annotated[Path | None, typer.Option(help="Write a workbook of readings and budgets to this file.")]
 
 
-def refuse_given(options: Mapping[str, object], problem: str, mend: str = "Leave one out") -> None:
-    """For options that do not go with another. The first one given fills the {} of `problem`."""
+def refuse_given(options: Mapping[str, object], reason: str) -> None:
+    """Refuse the first of `options` that has a value. `reason` names the option that excludes them."""
     for name, value in options.items():
         if value is not None and value is not False:
-            raise InputError(problem.format(name), mend, code="options")
+            problem = msg("{reason}, so it takes no {option}", reason=reason, option=name)
+            raise InputError(problem, msg("Leave one out"), code="options-conflict")

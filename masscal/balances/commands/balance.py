@@ -35,7 +35,7 @@ def balance(
     if compare:
         unused = {"--method": method, "--pdf": given.pdf, "--xlsx": given.xlsx}
         unused |= {"--budgets": given.budgets, "--lab": given.lab}
-        options.refuse_given(unused, "--compare sums up every method, so it takes no {}")
+        options.refuse_given(unused, msg("--compare only summarises every method"))
         _compare(given)
     if method and given.lab is not None:
         raise InputError(

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from masscal.core import resources
+from masscal.core.translation import msg
 from masscal.inputs.output import write_whole
 from masscal.ui import options
 from masscal.ui.job_command import JobOptions, job_command
@@ -48,7 +49,7 @@ def design(
 
         unused = {"--readings": given.readings, "--sheet": given.sheet, "--monte-carlo": monte_carlo}
         unused |= {"--pdf": given.pdf, "--dcc": given.dcc, "--xlsx": given.xlsx, "--lab": given.lab}
-        options.refuse_given(unused, "--plan reads the job file alone, so it takes no {}")
+        options.refuse_given(unused, msg("--plan reads only the job file"))
         show_plan(given.job, json=given.json)
         return
     sampled = seed if monte_carlo else None
