@@ -60,20 +60,19 @@ def _statement(job: BalanceJob, outcome: MethodResult, body: Body) -> InUse:
         raise InputError(
             msg("the method {method} gives no uncertainty in use here", method=quoted(job.method)),
             mend,
-            code="method-gives-no-uncertainty",
+            code="no-uncertainty-in-use",
         )
     for use in outcome.in_use:
         if use.corrected == body.corrected:
             return use
-    kind = "a corrected" if body.corrected else "an uncorrected"
     raise InputError(
-        msg(
-            "the method {method} gives no uncertainty for {kind} reading",
-            method=quoted(job.method),
-            kind=kind,
+        msg("the method {method} gives no uncertainty for a corrected reading", method=quoted(job.method))
+        if body.corrected
+        else msg(
+            "the method {method} gives no uncertainty for an uncorrected reading", method=quoted(job.method)
         ),
         msg("Write corrected = {corrected}", corrected=str(not body.corrected).lower()),
-        code="method-gives-no",
+        code="correction-not-in-method",
     )
 
 
@@ -88,7 +87,7 @@ def _check_range(job: BalanceJob, outcome: MethodResult, reading: float) -> None
                 top=top,
             ),
             msg("Check the reading and its unit, or calibrate up to that load"),
-            code="reading-outside-calibrated",
+            code="outside-calibrated-range",
         )
 
 
@@ -111,6 +110,6 @@ def _error(job: BalanceJob, outcome: MethodResult, reading: float) -> float:
                 reading=mass_figure(reading, 7),
             ),
             msg("Calibrate up to that load, or write corrected = false"),
-            code="no-error-indication",
+            code="outside-calibrated-range",
         )
     return float(np.interp(reading, indications, [points[each] for each in indications]))

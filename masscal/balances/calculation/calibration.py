@@ -46,7 +46,7 @@ def _stage(job: BalanceJob, tests: BalanceTests) -> MethodResult:
         raise InputError(
             msg("there is no test of the errors of indication"),
             msg("Add [[errors]] for each load"),
-            code="no-test-errors",
+            code="test-missing",
         )
     outcome: MethodResult = import_module(f"masscal.balances.calculation.{job.method}").calculate(job, tests)
     nominals = nominal_loads(outcome.loads)

@@ -68,10 +68,10 @@ def calculate(job: BalanceJob, tests: BalanceTests) -> MethodResult:
     if any(each.tare_mg for each in tests.errors):
         mend = msg('Leave those loads out, or choose the method "cg18"')
         raise InputError(
-            msg("{name} has no rule for loads on a tare", name=NAME),
+            msg("{method} has no rule for loads on a tare", method=NAME),
             mend,
             place="[[errors]]",
-            code="no-rule-loads",
+            code="tare-not-in-method",
         )
     loads = tuple(_error(job, tests, options, each) for each in tests.errors)
     if job.use is None or tests is not job.tests:  # the balance is not used as it was found
@@ -87,13 +87,13 @@ def calculate(job: BalanceJob, tests: BalanceTests) -> MethodResult:
     if lone := [each for each in ranges if len({load.load_mg for load in each.loads}) < 2]:
         if options.in_use == "alternate":
             problem = msg(
-                "the alternate method needs two different loads in range {index}", index=lone[0].index + 1
+                "the alternate method needs two different loads in range {number}", number=lone[0].index + 1
             )
             raise InputError(
                 problem,
                 msg('Add a load, or write in_use = "reference"'),
                 place="[[errors]]",
-                code="alternate-method-needs",
+                code="too-few-loads-for-alternate",
             )
         del ways["alternate"]
         findings.append(finding("alternate-not-given", range=lone[0].index + 1))

@@ -8,6 +8,7 @@ from masscal.balances.calculation.calibration import calibrate_balance
 from masscal.balances.calculation.job import BalanceJob, Method
 from masscal.balances.calculation.result import BalanceResult
 from masscal.core.errors import InputError
+from masscal.core.translation import Language
 
 
 @dataclass(frozen=True)
@@ -17,19 +18,19 @@ class Attempt:
     lacks: str = ""  # why there is no result, or none in use
 
 
-def compare_methods(job: BalanceJob) -> tuple[Attempt, ...]:
+def compare_methods(job: BalanceJob, language: Language = "en") -> tuple[Attempt, ...]:
     """Of the balance as left."""
     plain = replace(job, as_found=None, bodies=())
-    return tuple(_attempt(replace(plain, method=method)) for method in get_args(Method))
+    return tuple(_attempt(replace(plain, method=method), language) for method in get_args(Method))
 
 
-def _attempt(job: BalanceJob) -> Attempt:
+def _attempt(job: BalanceJob, language: Language) -> Attempt:
     lacks = ""
     for reduced in _reductions(job):
         try:
             return Attempt(job.method, calibrate_balance(reduced), lacks)
         except InputError as error:
-            lacks = str(error)
+            lacks = error.text(language)
     return Attempt(job.method, None, lacks)
 
 

@@ -14,7 +14,7 @@ from masscal.core.translation import msg
 from masscal.uncertainty import Input
 from schemes.checks import spread
 
-NAME = "the former DKD method"
+NAME = msg("the former DKD method")
 FEWEST_REPEATS = 5
 USUAL_REPEATS = 6
 K = 2.0
@@ -80,9 +80,12 @@ def calculate(job: BalanceJob, tests: BalanceTests) -> MethodResult:
 
 def _check(job: BalanceJob, tests: BalanceTests) -> None:
     if len(job.balance.intervals) > 1:
-        problem = msg("{name} has no rule for several intervals or ranges", name=NAME)
+        problem = msg("{method} has no rule for several intervals or ranges", method=NAME)
         raise InputError(
-            problem, msg('Choose the method "cg18" or "cofrac"'), place="[balance]", code="no-rule-several"
+            problem,
+            msg('Choose the method "cg18" or "cofrac"'),
+            place="[balance]",
+            code="ranges-not-in-method",
         )
     rules.refuse_substitution(tests, NAME)
     for name, done in (("repeatability", tests.repeatability), ("eccentricity", tests.eccentricity)):
@@ -91,8 +94,8 @@ def _check(job: BalanceJob, tests: BalanceTests) -> None:
     loaded = [each for each in tests.errors if each.weights]
     if len(loaded) < 2 or all(each.tare_mg for each in loaded):
         raise InputError(
-            msg("{name} needs an accuracy load with no tare, and at least one more load", name=NAME),
-            msg("Give a load near Max, and a load of about Max/4 on several tares"),
+            msg("{method} needs an accuracy load with no tare, and at least one more load", method=NAME),
+            msg("Add a load near Max, and a load of about Max/4 on several tares"),
             place="[[errors]]",
-            code="needs-accuracy-load",
+            code="accuracy-load-missing",
         )

@@ -110,16 +110,16 @@ def calculate(job: BalanceJob, tests: BalanceTests) -> MethodResult:
 def _check(job: BalanceJob, tests: BalanceTests, options: Options) -> None:
     if (count := sum(each.substituted is not None for each in tests.errors)) > MOST_SUBSTITUTIONS:
         problem = msg(
-            "{name} allows {most_substitutions} substitutions, and there are {count}",
-            name=NAME,
-            most_substitutions=MOST_SUBSTITUTIONS,
+            "{method} allows {limit} substitutions, and there are {count}",
+            method=NAME,
+            limit=MOST_SUBSTITUTIONS,
             count=count,
         )
         raise InputError(
             problem,
             msg('Use more weights, or choose the method "cg18"'),
             place="[[errors]]",
-            code="allows-substitutions",
+            code="too-many-substitutions",
         )
     if options.control_chart and len(options.control_chart) != (ranges := len(job.balance.intervals)):
         problem = msg(
@@ -129,9 +129,9 @@ def _check(job: BalanceJob, tests: BalanceTests, options: Options) -> None:
         )
         raise InputError(
             problem,
-            msg("Give one standard deviation for each range"),
+            msg("State one standard deviation for each range"),
             place="[nistir]",
-            code="control-chart-values",
+            code="control-chart-count",
         )
     weights = (weight for each in tests.errors for weight in each.weights)
     if options.independent_weights and not all(rules.at_certified_value(job, each) for each in weights):
@@ -140,7 +140,7 @@ def _check(job: BalanceJob, tests: BalanceTests, options: Options) -> None:
             problem,
             msg("Remove independent_weights, or use certified values"),
             place="[nistir]",
-            code="weights-used-nominal",
+            code="nominal-weights-not-independent",
         )
 
 

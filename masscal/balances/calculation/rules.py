@@ -28,6 +28,12 @@ from masscal.uncertainty import Input
 T = TypeVar("T")
 Lines = dict[str, list[Input]]
 
+_TEST_WORDS = {
+    "repeatability": msg("a test of repeatability"),
+    "eccentricity": msg("a test of eccentricity"),
+    "errors": msg("a test of errors"),
+}
+
 
 def needed(value: T | None, method: str, key: str, place: str, example: str) -> T:
     if value is None:
@@ -35,7 +41,7 @@ def needed(value: T | None, method: str, key: str, place: str, example: str) -> 
             msg("{method} needs {key}", method=method, key=key),
             msg("Add {key} = {example}", key=key, example=quoted(example)),
             place=place,
-            code="rules-needs",
+            code="method-needs-key",
         )
     return value
 
@@ -46,14 +52,13 @@ def temperature_coefficient(job: BalanceJob, method: str) -> float:
 
 
 def no_test(method: str, test: str, balance: Balance, index: int) -> InputError:
-    where = f" in range {index + 1}" if len(balance.intervals) > 1 else ""
-    mend = msg("Add one, with range = {index}", index=index + 1) if balance.multiple_range else msg("Add one")
-    return InputError(
-        msg("{method} needs a test of {test}{where}", method=method, test=test, where=where),
-        mend,
-        place=f"[[{test}]]",
-        code="needs-test",
+    problem = msg("{method} needs {test}", method=method, test=_TEST_WORDS[test])
+    if len(balance.intervals) > 1:
+        problem = msg("{problem} in range {number}", problem=problem, number=index + 1)
+    mend = (
+        msg("Add one, with range = {number}", number=index + 1) if balance.multiple_range else msg("Add one")
     )
+    return InputError(problem, mend, place=f"[[{test}]]", code="test-missing")
 
 
 def refuse_substitution(tests: BalanceTests, method: str) -> None:
@@ -63,7 +68,7 @@ def refuse_substitution(tests: BalanceTests, method: str) -> None:
             problem,
             msg('Choose the method "cg18" or "nistir"'),
             place="[[errors]]",
-            code="no-rule-substitution",
+            code="substitution-not-in-method",
         )
 
 
@@ -73,16 +78,15 @@ def repeatability(tests: Sequence[Repeatability], fewest: int, method: str) -> I
         if (count := len(test.indications)) < fewest:
             raise InputError(
                 msg(
-                    "{method} needs at least {fewest} repeated readings, and the test at {load_mg} has "
-                    "{count}",
+                    "{method} needs at least {fewest} repeated readings, and the test at {load} has {count}",
                     method=method,
                     fewest=fewest,
-                    load_mg=mass_figure(test.load_mg),
+                    load=mass_figure(test.load_mg),
                     count=count,
                 ),
-                msg("Take {fewest} more", fewest=fewest - count),
+                msg("Take {count} more", count=fewest - count),
                 place="[[repeatability]]",
-                code="needs-least-repeated",
+                code="too-few-repeats",
             )
     worst = max(tests, key=standard_deviation)
     count = len(worst.indications)
@@ -118,10 +122,10 @@ def standard_inputs(job: BalanceJob, weights: Sequence[ReferenceWeight], of_mpe:
         elif weight.mpe is None:
             problem = msg("a weight used at its nominal value needs its MPE")
             raise InputError(
-                problem, msg("Give its class or its mpe"), place=_place(weight), code="weight-used-nominal"
+                problem, msg("State its class or its mpe"), place=_place(weight), code="mpe-unknown"
             )
         elif weight.certified and abs(conventional_error(weight).value) > weight.mpe:
-            problem = msg("the weight is outside its MPE, so its nominal value cannot stand for it")
+            problem = msg("the weight is outside its MPE, so it cannot be used at its nominal value")
             raise InputError(
                 problem,
                 msg('Write values = "certified" in [procedure]'),

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from masscal.balances.calculation.job import ReferenceWeight
+from masscal.core.translation import msg
 from masscal.metrology.buoyancy import conventional_minus_mass
 from masscal.metrology.densities import density_of
 from masscal.metrology.stated import UncertainValue
@@ -14,7 +15,7 @@ def conventional_error(weight: ReferenceWeight) -> UncertainValue:
     if weight.basis != "mass":
         return weight.error
     nominal = float(weight.nominal.base)
-    density = density_of(weight, weight.id, needed_for="its conventional mass")
+    density = density_of(weight, weight.id, needed_for=msg("its conventional mass"))
     model = Model(
         lambda **x: x["error"] + conventional_minus_mass(nominal + x["error"], density.volume(x)),
         [weight.error.as_input("error", "certificate"), density.input],

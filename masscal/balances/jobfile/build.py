@@ -33,7 +33,7 @@ def read_balance_job(
         raise InputError(
             msg("there is no method {method}", method=quoted(method)),
             suggest(method, METHODS),
-            code="no-method",
+            code="unknown-method",
         )
     with located(file=os.fspath(path)):
         require_balance(document := read_toml(path))
@@ -57,7 +57,7 @@ def require_balance(document: Mapping[str, Any]) -> None:
         raise InputError(
             msg("this job is a calibration of weights"),
             msg("Use `masscal {command}`", command=command),
-            code="job-calibration-weights",
+            code="job-is-for-weights",
         )
 
 
@@ -67,7 +67,9 @@ def build_balance_job(form: BalanceFile, folder: Path) -> BalanceJob:
     tests = indications.tests("as-left")
     if tests is None:
         mend = msg('Add [[errors]] for each load; stage = "as-found" is only for tests before an adjustment')
-        raise InputError(msg("the job has no test of the balance as it was left"), mend, code="job-no-test")
+        raise InputError(
+            msg("the job has no test of the balance as it was left"), mend, code="no-test-as-left"
+        )
     as_found = indications.tests("as-found")
     return BalanceJob(
         id=form.job.id,
@@ -93,43 +95,45 @@ def build_balance_job(form: BalanceFile, folder: Path) -> BalanceJob:
 def balance_of(table: BalanceTable) -> Balance:
     with located(place="[balance]"):
         if sum(map(bool, (table.max or table.d, table.intervals, table.ranges))) != 1:
-            mend = msg("Give max and d, or else intervals or ranges as [{ max = …, d = … }, …]")
+            mend = msg("State max and d, or else intervals or ranges as [{ max = …, d = … }, …]")
             raise InputError(
-                msg("Max and the scale interval must be given in one way"), mend, code="max-scale-interval"
+                msg("Max and the scale interval must be given in exactly one way"),
+                mend,
+                code="max-and-d-not-given-once",
             )
         parts = [(each.max, each.d) for each in table.intervals or table.ranges]
         if not parts:
             if table.max is None or table.d is None:
                 raise InputError(
-                    msg('"{detail}" is missing', detail="d" if table.max else "max"),
-                    msg("Give both max and d"),
-                    code="build-missing",
+                    msg('"{key}" is missing', key="d" if table.max else "max"),
+                    msg("State both max and d"),
+                    code="key-missing",
                 )
             parts = [(table.max, table.d)]
         for top, d in parts:
             if not 10 <= top.base / d.base <= 10**10:
                 raise InputError(
-                    msg("d = {d} does not suit Max = {top}", d=d, top=top),
+                    msg("d = {d} does not suit Max = {max}", d=d, max=top),
                     msg("Check both numbers and their units"),
-                    code="d-not-suit",
+                    code="scale-interval-implausible",
                 )
         intervals = tuple(Interval(top.base, d.base) for top, d in parts)
         if any(a.max_mg >= b.max_mg or a.d_mg > b.d_mg for a, b in pairwise(intervals)):
             raise InputError(
-                msg("max and d do not rise from each part to the next"),
-                msg("Give the finest first"),
-                code="max-d-not",
+                msg("max and d do not rise from each interval or range to the next"),
+                msg("List the finest first"),
+                code="intervals-out-of-order",
             )
         if table.service_d and table.service_d.base > intervals[0].d_mg:
-            mend = msg("Give the finer interval that the tests were read in, or leave it out")
+            mend = msg("State the finer interval that the tests were read in, or leave it out")
             raise InputError(
                 msg(
-                    "service_d = {service_d} is coarser than d = {parts}",
+                    "service_d = {service_d} is coarser than d = {d}",
                     service_d=table.service_d,
-                    parts=parts[0][1],
+                    d=parts[0][1],
                 ),
                 mend,
-                code="service-d-coarser",
+                code="service-d-too-coarse",
             )
         return Balance(
             intervals=intervals,
@@ -149,16 +153,16 @@ def _mpe(table: BalanceTable, max_mg: Decimal) -> tuple[tuple[Decimal, float], .
     if any(a[0] >= b[0] for a, b in pairwise(steps)):
         raise InputError(
             msg("up_to does not rise from step to step"),
-            msg("Give the smallest load first"),
+            msg("List the smallest load first"),
             place="mpe",
-            code="up-not-rise",
+            code="mpe-steps-out-of-order",
         )
     if steps and steps[-1][0] < max_mg:
         raise InputError(
             msg("the last step ends below Max"),
             msg("Leave out its up_to, or add a step"),
             place="mpe",
-            code="last-step-ends",
+            code="mpe-steps-end-below-max",
         )
     return steps
 
@@ -173,17 +177,17 @@ def _weight(table: ReferenceWeightTable, tolerances: Tolerances) -> ReferenceWei
     place = f"[[standards]] {quoted(table.id)}"
     if table.check or table.check_sd:
         raise InputError(
-            msg("check standards belong to weighing designs"),
+            msg("check standards are used only in weighing designs"),
             msg("Remove check and check_sd"),
             place=place,
-            code="check-standards-belong",
+            code="key-not-applicable",
         )
     if table.drift and table.error is None:
         raise InputError(
-            msg("drift moves a certified value, and it has none"),
-            msg("Give its error"),
+            msg("drift corrects a certified value, and this weight has none"),
+            msg("State its error"),
             place=place,
-            code="drift-moves-certified",
+            code="drift-without-certified-value",
         )
     standard = standard_of(table.model_copy(update={"error": table.error or NIL}), tolerances)
     of_class = r111_tolerances().get(standard.accuracy_class or "")
@@ -202,7 +206,7 @@ def _bodies(form: BalanceFile, balance: Balance) -> tuple[Body, ...]:
         with located(place=f"[[bodies]] {quoted(table.id)}"):
             if table.id in bodies:
                 raise InputError(
-                    msg("this id is used twice"), msg("Give each body its own"), code="id-used-twice"
+                    msg("this id is used twice"), msg("Give each body its own id"), code="duplicate-id"
                 )
             if table.reading.base > balance.max_mg:
                 raise InputError(

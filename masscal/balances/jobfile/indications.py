@@ -22,7 +22,7 @@ from masscal.metrology.indications import written
 
 Test = TypeVar("Test", bound=schema.TestTable)
 
-# A reading further from its load than both of these is a slip, not an error of the balance.
+# A reading further from its load than both of these is a typing mistake, not an error of the balance.
 _FAR_SHARE, _FAR_INTERVALS = Decimal("0.05"), 50
 _BALLAST_SHARE = Decimal("0.25")  # ballast only comes near the weights that it replaces
 
@@ -58,9 +58,9 @@ class Indications:
         index = self._range(table, load)
         if len(_present(table.readings)) < 2:
             raise InputError(
-                msg("one reading shows no repeatability"),
+                msg("the repeatability cannot be estimated from one reading"),
                 msg("Load the balance at least 5 times"),
-                code="reading-shows-no",
+                code="too-few-repeats",
             )
         indications = self._net(table.readings, _zeros(table.zeros, len(table.readings)), load, index)
         return Repeatability(load_mg=load, indications=indications, range_index=index)
@@ -71,23 +71,23 @@ class Indications:
         if count < 2:
             raise InputError(
                 msg("there is no reading off centre"),
-                msg("Give the centre, then each other position"),
-                code="no-reading-off",
+                msg("Enter the reading at the centre, then at each other position"),
+                code="no-off-centre-reading",
             )
         if table.zeros and table.centres:
             raise InputError(
                 msg("zeros and centres belong to different ways of testing"),
                 msg("Keep one of the two"),
-                code="zeros-centres-belong",
+                code="zeros-with-centres",
             )
         if table.centres and len(table.centres) != count - 1:
             problem = msg(
-                "there are {count} centres for {count2} positions off centre",
-                count=len(table.centres),
-                count2=count - 1,
+                "there are {centres} centres for {positions} positions off centre",
+                centres=len(table.centres),
+                positions=count - 1,
             )
             raise InputError(
-                problem, msg("Give the reading at the centre before each"), code="centres-positions-off"
+                problem, msg("Enter the reading at the centre before each position"), code="centre-count"
             )
         # cg-18 5.3: the load may be tared at the centre, and 6.3-2 needs no zero for the centre.
         tared = abs(table.readings[0].base) <= min(2 * self._d(load, index), load / 10)
@@ -125,7 +125,7 @@ class Indications:
             raise InputError(
                 msg("it has both reading and readings"),
                 msg("Keep one of the two"),
-                code="both-reading-readings",
+                code="conflicting-keys",
             )
         readings = _present((table.reading,) if table.reading else table.readings)
         weights, tare = self._named(table.weights), table.tare.base if table.tare else Decimal(0)
@@ -146,7 +146,7 @@ class Indications:
                 raise InputError(
                     msg("there are no weights for the ballast to replace"),
                     msg("Name them in weights"),
-                    code="no-weights-ballast",
+                    code="ballast-without-weights",
                 )
             substituted = table.substituted.base - zeros[-1]
             if abs(substituted - load) > _BALLAST_SHARE * _nominal(weights):
@@ -157,8 +157,8 @@ class Indications:
                 )
                 raise InputError(
                     problem,
-                    msg("Give the whole indication with the ballast on, and check its unit"),
-                    code="substituted-far-load",
+                    msg("Enter the whole indication with the ballast on, and check its unit"),
+                    code="ballast-far-from-load",
                 )
         return TestLoad(
             weights=weights,
@@ -178,14 +178,14 @@ class Indications:
                 raise InputError(
                     msg("there is no weight {name} among the standards", name=quoted(name)),
                     mend,
-                    code="no-weight-among",
+                    code="unknown-standard",
                 )
             if name in names[:position]:
                 mend = msg("Give each piece an id of its own under [[standards]]")
                 raise InputError(
                     msg("the weight {name} is named twice in one load", name=quoted(name)),
                     mend,
-                    code="weight-named-twice",
+                    code="piece-named-twice",
                 )
         return tuple(self._weights[name] for name in names)
 
@@ -193,12 +193,16 @@ class Indications:
         named = _nominal(self._named(table.weights))
         if table.load and named and table.load.base != named:
             problem = msg(
-                "the load is {load}, but its weights make {named}", load=table.load, named=self._shown(named)
+                "the load is {load}, but its weights add up to {total}",
+                load=table.load,
+                total=self._shown(named),
             )
-            raise InputError(problem, msg("Correct one, or leave load out"), code="load-but-weights")
+            raise InputError(
+                problem, msg("Correct load or weights, or leave load out"), code="load-differs-from-weights"
+            )
         if not (table.load or named):
             raise InputError(
-                msg("the load is missing"), msg('Give load = "…", or weights = ["…"]'), code="load-missing"
+                msg("the load is missing"), msg('Write load = "…", or weights = ["…"]'), code="load-missing"
             )
         return table.load.base if table.load else named
 
@@ -209,22 +213,19 @@ class Indications:
             raise InputError(
                 msg("range is for a balance with several ranges"),
                 msg("Leave it out"),
-                code="range-balance-several",
+                code="key-not-applicable",
             )
         if index is not None and index >= len(intervals):
             raise InputError(
-                msg("the balance has no range {range}", range=table.range),
+                msg("the balance has no range {number}", number=table.range),
                 msg("Use 1 to {count}", count=len(intervals)),
-                code="balance-no-range",
+                code="unknown-range",
             )
         if load + tare > (top := intervals[-1 if index is None else index].max_mg):
-            with_tare = f" on a tare of {self._shown(tare)}" if tare else ""
-            problem = msg(
-                "the load of {load}{with_tare} is above Max, {top}",
-                load=self._shown(load),
-                with_tare=with_tare,
-                top=self._shown(top),
-            )
+            shown: object = self._shown(load)
+            if tare:
+                shown = msg("{load} on a tare of {tare}", load=shown, tare=self._shown(tare))
+            problem = msg("the load of {load} is above Max, {max}", load=shown, max=self._shown(top))
             raise InputError(
                 problem, msg("Check the load, its unit, and max under [balance]"), code="load-above-max"
             )
@@ -250,11 +251,10 @@ class Indications:
         return tuple(reading.base - zero for reading, zero in zip(readings, zeros, strict=True))
 
     def _far(self, reading: Quantity, zero: Decimal, load: Decimal, allowed: Decimal) -> InputError:
-        less = f", less its zero of {self._shown(zero)}," if zero else ""
+        net = msg("{reading}, less its zero of {zero},", reading=reading, zero=self._shown(zero))
         problem = msg(
-            "the reading {reading}{less} is far from the load of {load}",
-            reading=reading,
-            less=less,
+            "the reading {reading} is far from the load of {load}",
+            reading=net if zero else reading,
             load=self._shown(load),
         )
         for unit in (self._balance.unit, *MASS.factors):
@@ -262,12 +262,12 @@ class Indications:
                 return InputError(
                     problem,
                     msg('Check its unit: "{number:f} {unit}" would fit', number=reading.number, unit=unit),
-                    code="reading-far-load",
+                    code="reading-far-from-load",
                 )
         return InputError(
             problem,
             msg("Check the reading, its unit, and the weights that made the load"),
-            code="reading-far-load",
+            code="reading-far-from-load",
         )
 
     def _d(self, load: Decimal, index: int | None) -> Decimal:
@@ -280,13 +280,14 @@ class Indications:
 def _of_stage(tables: Sequence[Test], key: str, stage: schema.Stage) -> Iterator[tuple[str, Test]]:
     for number, table in enumerate(tables, 1):
         if table.stage == stage:
-            yield f"[[{key}]] {quoted(table.id) if table.id else f'entry {number}'}", table
+            numbered = msg("{table} entry {number}", table=f"[[{key}]]", number=number)
+            yield f"[[{key}]] {quoted(table.id)}" if table.id else numbered, table
 
 
 def _present(readings: Sequence[Quantity]) -> Sequence[Quantity]:
     if not readings:
         mend = msg("Write them here, name a table with --readings, or take them with `masscal weigh`")
-        raise InputError(msg("this test has no readings"), mend, code="test-no-readings")
+        raise InputError(msg("this test has no readings"), mend, code="test-has-no-readings")
     return readings
 
 
@@ -300,10 +301,10 @@ def _zeros(zeros: Sequence[Quantity], count: int) -> list[Decimal]:
     if len(seen) == count + 1:
         return [(before + after) / 2 for before, after in pairwise(seen)]
     if len(seen) not in (1, count):
-        mend = msg("Give one before each reading, and if you like one more after the last")
+        mend = msg("Enter one zero before each reading, and optionally one more after the last")
         raise InputError(
-            msg("there are {count} zeros for {count2} readings", count=len(seen), count2=count),
+            msg("there are {zeros} zeros for {readings} readings", zeros=len(seen), readings=count),
             mend,
-            code="zeros-readings",
+            code="zero-count",
         )
     return seen * (count // len(seen))

@@ -41,7 +41,7 @@ class NamedTest:
     def count(self) -> int | None:
         if (count := self.entry.get("count")) is None:
             return None
-        with located(place=msg("{name}, count", name=self.name)):
+        with located(place=f"{self.name}, count"):
             return values.whole(count, 1, 100_000)
 
     @property
@@ -67,13 +67,13 @@ def named_tests(document: Mapping[str, Any]) -> dict[str, NamedTest]:
         entries = document.get(kind)
         for index, entry in enumerate(entries if isinstance(entries, list | tuple) else ()):
             if isinstance(entry, Mapping):
-                with located(place=f"[[{kind}]] entry {index + 1}"):
+                with located(place=msg("{table} entry {number}", table=f"[[{kind}]]", number=index + 1)):
                     name = values.name(entry.get("id") or f"{kind} {index + 1}")
                     if name in tests:
                         raise InputError(
                             msg("two tests are named {name}", name=quoted(name)),
                             msg("Give each an id of its own"),
-                            code="two-tests-named",
+                            code="duplicate-id",
                         )
                 tests[name] = NamedTest(name, kind, index, entry)
     return tests
@@ -110,14 +110,12 @@ class Names:
                 column, msg("the cell is empty"), msg("Name the test in every row"), code="cell-empty"
             )
         if found:
-            problem = msg(
-                "{written} could be any of {count} tests", written=quoted(written), count=len(found)
-            )
+            problem = msg("{name} could be any of {count} tests", name=quoted(written), count=len(found))
             raise row.error(
                 column,
                 problem,
-                msg("Write its whole name, such as {found}", found=quoted(min(found))),
-                code="named-tests-tests",
+                msg("Write its whole name, such as {example}", example=quoted(min(found))),
+                code="test-name-ambiguous",
             )
         mend = (
             msg("{suggestion}; or add it to the job", suggestion=suggest(written, self._tests))
@@ -126,7 +124,7 @@ class Names:
         )
         raise row.error(
             column,
-            msg("the job has no test {written}", written=quoted(written)),
+            msg("the job has no test {name}", name=quoted(written)),
             mend,
-            code="named-tests-job-no-test",
+            code="row-not-in-job",
         )

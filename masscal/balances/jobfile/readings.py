@@ -64,8 +64,8 @@ def read_into(
     for key, taken in found.items():
         test = tests[key]
         if test.inline:
-            problem = msg("{key} has readings in the job file, and in the table too", key=quoted(key))
-            raise taken.rows[0].error(None, problem, msg("Keep one of the two"), code="readings-job-file")
+            problem = msg("{test} has readings in the job file, and in the table too", test=quoted(key))
+            raise taken.rows[0].error(None, problem, msg("Keep one of the two"), code="readings-given-twice")
         if not plain and (error := series.misfit(test, taken)):
             raise error
         filled[test.kind][test.index].update(_keys(test, taken))
@@ -76,7 +76,7 @@ def read_into(
         try:
             days = [time.date() for row in rows if (time := row.time("date" if plain else "time"))]
         except AmbiguousDate as doubt:
-            doubt.mend = msg('Give date, or date_order = "day-first" or "month-first", in [job]')
+            doubt.mend = msg('Set date, or date_order = "day-first" or "month-first", in [job]')
             raise
         if days:
             filled["job"] = {**job, "date": max(days)}
@@ -124,7 +124,7 @@ def _by_hand(table: Table, tests: Mapping[str, NamedTest]) -> dict[str, Taken]:
     if not table.rows:
         mend = msg("Check that it is the right file")
         raise InputError(
-            msg("the table has a header but no readings"), mend, file=table.file, code="table-header-but"
+            msg("the table has a header but no readings"), mend, file=table.file, code="table-has-no-readings"
         )
     names = Names(tests)
     rows: dict[str, list[Row]] = {}
@@ -145,28 +145,34 @@ def _taken(test: NamedTest, rows: list[Row]) -> Taken:
         if taken.centres:
             mend = msg("Keep either the zeros or the returns to the centre")
             raise zeroed[0].error(
-                "zero", msg("{test} has both", test=quoted(test.name)), mend, code="readings-both"
+                "zero",
+                msg("{test} has both zeros and returns to the centre", test=quoted(test.name)),
+                mend,
+                code="zeros-with-centres",
             )
-        taken.zeros = _column(taken.rows, "zero", "Give a zero for every reading of this test, or for none")
+        taken.zeros = _column(
+            taken.rows, "zero", msg("Enter a zero for every reading of this test, or for none")
+        )
     for row in (row for row in rows if row.text("substituted")):
         if test.kind != "errors" or taken.ballast:
             problem = msg("{test} cannot have this reading of ballast", test=quoted(test.name))
             raise row.error(
                 "substituted",
                 problem,
-                msg("Give one, beside a load of the errors"),
-                code="cannot-reading-ballast",
+                msg("Enter only one, in a row of a test of errors"),
+                code="ballast-reading-misplaced",
             )
         if isinstance(test.entry.get("substituted"), str):
-            problem = msg("{test} has it in the job file too", test=quoted(test.name))
-            raise row.error("substituted", problem, msg("Keep one of the two"), code="job-file-too")
+            problem = msg("{test} has a reading of ballast in the job file too", test=quoted(test.name))
+            raise row.error("substituted", problem, msg("Keep one of the two"), code="readings-given-twice")
         taken.ballast = str(row.quantity("substituted"))
     return taken
 
 
-def _column(rows: Sequence[Row], name: str, mend: str = "Write the reading, or delete the row") -> list[str]:
+def _column(rows: Sequence[Row], name: str, mend: str = "") -> list[str]:
     for row in rows:
         if not row.text(name):
+            mend = mend or msg("Write the reading, or delete the row")
             raise row.error(name, msg("the cell is empty"), mend, code="cell-empty")
     return [str(row.quantity(name)) for row in rows]
 
@@ -174,22 +180,21 @@ def _column(rows: Sequence[Row], name: str, mend: str = "Write the reading, or d
 def _check_count(test: NamedTest, rows: Sequence[Row]) -> None:
     least = 1 if test.kind == "errors" else 2
     if len(rows) < least or test.count not in (None, len(rows)):
-        has = msg(
-            "{test} has {count} reading{detail}",
-            test=quoted(test.name),
-            count=len(rows),
-            detail="s" * (len(rows) > 1),
+        has = (
+            msg("{test} has {count} readings", test=quoted(test.name), count=len(rows))
+            if len(rows) > 1
+            else msg("{test} has 1 reading", test=quoted(test.name))
         )
         if test.count is None:
             raise rows[-1].error(
-                None, has, msg("Add its other readings, each in a row of its own"), code="readings-reading"
+                None, has, msg("Add its other readings, each in a row of its own"), code="too-few-readings"
             )
         mend = msg("Look for a missing or doubled row, or correct count in the job")
         raise rows[-1].error(
             None,
-            msg("{has}, but the job asks for {count}", has=has, count=test.count),
+            msg("{problem}, but the job asks for {count}", problem=has, count=test.count),
             mend,
-            code="but-job-asks",
+            code="reading-count",
         )
 
 
@@ -201,14 +206,15 @@ def _by_position(test: NamedTest, rows: Sequence[Row]) -> tuple[list[Row], list[
         if first.setdefault(number, index) != index and number != 1:
             problem = msg("{test} has position {number} twice", test=quoted(test.name), number=number)
             raise rows[index].error(
-                "position", problem, msg("Correct it, or give a cause under excluded"), code="position-twice"
+                "position",
+                problem,
+                msg("Correct it, or write a reason in the column excluded"),
+                code="position-twice",
             )
     if lacking := [n for n in range(1, max(numbers) + 1) if n not in first]:
-        problem = msg(
-            "{test} has no reading at position {lacking}", test=quoted(test.name), lacking=lacking[0]
-        )
+        problem = msg("{test} has no reading at position {number}", test=quoted(test.name), number=lacking[0])
         raise rows[-1].error(
-            "position", problem, msg("Add its row; the centre is position 1"), code="no-reading-position"
+            "position", problem, msg("Add its row; the centre is position 1"), code="position-missing"
         )
     order = [first[number] for number in sorted(first)]
     if numbers.count(1) == 1:
@@ -222,7 +228,7 @@ def _by_position(test: NamedTest, rows: Sequence[Row]) -> tuple[list[Row], list[
                 "position",
                 problem,
                 msg("Keep one centre, or one before each other position"),
-                code="returns-centre-but",
+                code="centre-return-missing",
             )
     return [rows[index] for index in order], [rows[index - 1] for index in order[1:]]
 
@@ -236,7 +242,7 @@ def _position(row: Row) -> int:
     mend = msg("Write its number, or one of {positions}", positions=", ".join(POSITIONS))
     raise row.error(
         "position",
-        msg("{row} is not a position", row=quoted(row.text("position"))),
+        msg("{text} is not a position", text=quoted(row.text("position"))),
         mend,
-        code="not-position",
+        code="unknown-position",
     )

@@ -50,10 +50,15 @@ def refuse_other_job(table: Table, job: str) -> None:
     for row in table.rows if job else ():
         if (other := unguarded(row.text("job"))) not in ("", " ".join(job.split())):
             problem = msg(
-                "it holds the readings of job {other}, not of {job}", other=quoted(other), job=quoted(job)
+                "the file contains the readings of job {other}, not of {job}",
+                other=quoted(other),
+                job=quoted(job),
             )
             raise row.error(
-                "job", problem, msg("Name this job's own file with --readings"), code="holds-readings-job"
+                "job",
+                problem,
+                msg("Name this job's own file with --readings"),
+                code="readings-of-another-job",
             )
 
 
@@ -83,30 +88,43 @@ def _excludes(row: Row) -> bool:
 
 def misfit(test: NamedTest, taken: Taken) -> InputError | None:
     """A job may have been edited since, and a test that has no id is known by its position alone."""
-    row = taken.rows[0]
+    row, name = taken.rows[0], quoted(test.name)
     placed = [p for p in unguarded(row.text("pieces")).split(" + ") if p]
     wanted = [part for piece in (*test.preload, *test.pieces) for part in piece.split(" + ")]
     placed = [piece for piece in placed if piece in wanted or not _BALLAST_PIECE.fullmatch(piece)]
     if sorted(placed) != sorted(wanted):
-        was, now = (quoted(" + ".join(each)) if each else "no load" for each in (placed, wanted))
-        problem = f"was weighed with {was}, but the job now has {now}"
+        was, now = (quoted(" + ".join(each)) if each else msg("no load") for each in (placed, wanted))
+        problem = msg("{test} was weighed with {was}, but the job now has {now}", test=name, was=was, now=now)
     elif test.as_found != (row.text("adjustment") == "before"):
-        problem = f"was weighed as {'left' if test.as_found else 'found'}, unlike what the job now says"
+        problem = (
+            msg("{test} was weighed as left, but the job now says as found", test=name)
+            if test.as_found
+            else msg("{test} was weighed as found, but the job now says as left", test=name)
+        )
     elif test.count not in (None, len(taken.readings)):
-        problem = f"has {len(taken.readings)} readings, but the job now asks for {test.count}"
+        problem = msg(
+            "{test} has {count} readings, but the job now asks for {expected}",
+            test=name,
+            count=len(taken.readings),
+            expected=test.count,
+        )
     elif bool(test.entry.get("substituted")) != bool(taken.ballast):
-        problem = f"was weighed {'with' if taken.ballast else 'without'} substitution, unlike the job now"
+        problem = (
+            msg("{test} was weighed with substitution, but the job now has none", test=name)
+            if taken.ballast
+            else msg("{test} was weighed without substitution, but the job now asks for it", test=name)
+        )
     else:
         return None
     mend = msg("Put the job back as it was, or weigh the test again with `masscal weigh`")
-    return row.error(None, f"{quoted(test.name)} {problem}", mend, code="series")
+    return row.error(None, problem, mend, code="job-changed-since-weighing")
 
 
 def _label_of(row: Row) -> tuple[str, int, int]:
     if not (match := _LABEL.fullmatch(row.text("load"))):
-        problem = msg("{row} is not a loading of a balance test", row=quoted(row.text("load")))
+        problem = msg("{text} is not a loading of a balance test", text=quoted(row.text("load")))
         raise row.error(
-            "load", problem, msg("Check that it is the file of this job"), code="not-loading-balance"
+            "load", problem, msg("Check that it is the file of this job"), code="not-a-balance-loading"
         )
     return match[1], int(match[2]), int(match[3])
 
@@ -145,6 +163,6 @@ def _reading(row: Row) -> str:
     if shown.base != reading.base:
         problem = msg("{reading} is not what the balance showed, {shown}", reading=reading, shown=shown)
         raise row.error(
-            "reading", problem, msg("Restore the file as `weigh` wrote it"), code="not-balance-showed"
+            "reading", problem, msg("Restore the file as `weigh` wrote it"), code="reading-altered"
         )
     return str(shown)

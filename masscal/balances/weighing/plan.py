@@ -63,12 +63,12 @@ class Planner:
                 if not (lacking := [test for test in group if test.name not in given]):
                     continue
                 if lacking != group and any(test.entry["substituted"] for test in group):
-                    problem = msg("it lacks readings, but other loads of the same substitution have theirs")
+                    problem = msg("it has no readings, but other loads of the same substitution have theirs")
                     raise InputError(
                         problem,
-                        msg("Give all of them, or none"),
+                        msg("Enter the readings of all of them, or of none"),
                         place=quoted(lacking[0].name),
-                        code="lacks-readings-but",
+                        code="substitution-partly-read",
                     )
                 steps = list(self._errors(lacking) if group[0].kind == "errors" else self._repeated(group[0]))
                 placings = (replace(p, label=label(p.role, n, len(steps))) for n, p in enumerate(steps, 1))
@@ -78,7 +78,7 @@ class Planner:
     def _repeated(self, test: NamedTest) -> Iterator[Placing]:
         """Each load follows a zero of its own: cg-18 5.1, and method 3 of 5.3."""
         if not (load := self._load(test)):
-            mend = msg('Give load = "…", or weights = ["…"]')
+            mend = msg('Write load = "…", or weights = ["…"]')
             raise InputError(msg("the load is missing"), mend, place=quoted(test.name), code="load-missing")
         what = " + ".join(test.pieces)
         if test.kind == "eccentricity":
@@ -91,10 +91,10 @@ class Planner:
             if count < 2:
                 mend = msg("Set count to {repeats} or more", repeats=_REPEATS)
                 raise InputError(
-                    msg("one reading shows no repeatability"),
+                    msg("the repeatability cannot be estimated from one reading"),
                     mend,
                     place=quoted(test.name),
-                    code="reading-shows-no",
+                    code="too-few-repeats",
                 )
             steps = [Placing("", test.name, test.pieces, LOAD, f"{what} at the centre", load)] * count
         for step in steps:
@@ -136,22 +136,22 @@ class Planner:
                 raise InputError(
                     msg("a weight is named twice in one load"),
                     msg("Give each piece an id of its own"),
-                    code="weight-named-twice-load",
+                    code="piece-named-twice",
                 )
             if number and not (self._balance.multiple_range and number <= len(intervals)):
                 raise InputError(
                     msg("the balance has no range {number}", number=number),
                     msg("Correct range, or leave it out"),
-                    code="plan-balance-no-range",
+                    code="unknown-range",
                 )
             load = ballast + sum(self.masses[name] for name in test.pieces)
             if load + tare > (top := intervals[(number or 0) - 1].max_mg):
                 gross, limit = (written(mass, self._balance.unit) for mass in (load + tare, top))
                 mend = msg("Check the load, its unit, and max under [balance]")
                 raise InputError(
-                    msg("the load of {gross} is above Max, {limit}", gross=gross, limit=limit),
+                    msg("the load of {load} is above Max, {max}", load=gross, max=limit),
                     mend,
-                    code="plan-load-above-max",
+                    code="load-above-max",
                 )
         return load
 
@@ -168,9 +168,9 @@ def _sharing_a_zero(tests: Sequence[NamedTest]) -> Iterator[list[NamedTest]]:
         problem = msg("ballast stays on the pan, so tare and range cannot change during a substitution")
         raise InputError(
             problem,
-            msg("Give every load the same, or write the readings in the job"),
+            msg("Use the same tare and range for every load, or write the readings in the job"),
             place="[[errors]]",
-            code="ballast-stays-pan",
+            code="substitution-changes-tare-or-range",
         )
     for run in runs:
         if ballasted or any(test.entry["falling"] for test in run):

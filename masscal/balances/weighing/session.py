@@ -11,6 +11,7 @@ from masscal.balances.jobfile import series
 from masscal.balances.jobfile.build import balance_of
 from masscal.balances.jobfile.schema import BalanceFile
 from masscal.balances.weighing.plan import Placing, PlannedTest, Planner, tests_of
+from masscal.core.translation import msg
 from masscal.inputs.equipment import named
 from masscal.inputs.journal import rows_of, without_torn_rows
 from masscal.ui.bench.rows import Rows
@@ -68,7 +69,10 @@ def session_of(form: BalanceFile, store: Store, chosen: Sequence[str] = ()) -> S
             rows = _PositionedRows(store.append, form.job.id, form.air, planned.as_found)
             run = LoadingSeries(planned.placings, rows, labels, one_resolution=len(balance.intervals) == 1)
             remaining.append((planned, run))
-    warnings = [f"{error.problem}. Those readings stay on file, unused." for error in misfits.values()]
+    warnings = [
+        msg("{problem}. Those readings stay on file, unused.", problem=error.problem)
+        for error in misfits.values()
+    ]
     return Session(balance, remaining, planner.masses, len(done), warnings)
 
 

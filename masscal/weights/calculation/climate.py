@@ -14,8 +14,9 @@ from masscal.uncertainty import Input, Value
 from masscal.weights.calculation.job import Job
 
 _USUAL = {"temperature": 20.0, "pressure": 1013.25, "humidity": 50.0}
-_LOW_PRESSURE = 20.0  # hPa below the mean: a promise must hold in poor weather too
+_LOW_PRESSURE = 20.0  # hPa below the mean: a prediction must be valid in low-pressure weather too
 _ROOM_TEMPERATURES = (15.0, 27.0)
+_SENSOR_WORDS = {"temperature": msg("temperature"), "pressure": msg("pressure"), "humidity": msg("humidity")}
 
 # How one cycle's air departs from the inputs: in each of SENSORS, and in density.
 Offsets = tuple[float, float, float, float]
@@ -67,7 +68,7 @@ def checked_density(air: Air, cycle: Cycle, formula: formulas.AirFormula) -> flo
     measured = recorded_density(replace(air, altitude=None), cycle, formula)
     if measured is not None or "pressure" not in known:
         return recorded_density(air, cycle, formula)
-    # With no temperature, take the one that is kindest among those of a laboratory.
+    # With no temperature, take the most favourable one that a laboratory may have.
     temperatures = [known["temperature"]] if "temperature" in known else _ROOM_TEMPERATURES
     humidity = known.get("humidity", _USUAL["humidity"])
     densities = [float(formula.density(t, known["pressure"], humidity)) for t in temperatures]
@@ -186,13 +187,12 @@ def _needed_density(air: Air, cycle: Cycle, formula: formulas.AirFormula) -> flo
     )
     if density is None:
         lacking = [name for name in SENSORS if name not in conditions(air, cycle)] if air.sensors else []
+        missing, *others = [_SENSOR_WORDS[name] for name in lacking] or [msg("air density")]
+        for other in others:
+            missing = msg("{first} or {second}", first=missing, second=other)
         raise InputError(
-            msg(
-                "cycle {cycle} has no {lacking}",
-                cycle=cycle.label,
-                lacking=" or ".join(lacking) or "air density",
-            ),
-            msg("Give it in the readings, or as a value in [air]"),
-            code="cycle-no",
+            msg("cycle {cycle} has no {quantity}", cycle=cycle.label, quantity=missing),
+            msg("Add it to the readings, or as a value in [air]"),
+            code="air-value-missing",
         )
     return density

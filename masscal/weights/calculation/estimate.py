@@ -140,7 +140,7 @@ def budget_lines(result: GumResult, lines: Mapping[str, Sequence[str]]) -> tuple
         raise InputError(
             msg("every line of the budget is zero"),
             msg("State the uncertainty of the standard"),
-            code="every-line-budget",
+            code="budget-is-zero",
         )
     by_name = {contribution.input.name: contribution for contribution in result.contributions}
     variances = result.variances(lines)

@@ -193,8 +193,8 @@ class Substitution:
             if name in lines or name == SECOND_ORDER:
                 raise InputError(
                     msg("the budget already has a line {name}", name=quoted(name)),
-                    msg("Give the extra another name"),
-                    code="budget-already-line",
+                    msg("Give the extra component another name"),
+                    code="budget-line-name-taken",
                 )
             extras.append(stated.as_input(f"extra: {name}", "stated"))
             lines[name] = extras[-1:]

@@ -44,7 +44,7 @@ def indication(comparator: Comparator, cycles: Sequence[Cycle]) -> ScaledDetermi
                     response=added.response.value,
                 ),
                 msg("Check the units of its mass and of its response"),
-                code="sensitivity-weight-mg",
+                code="sensitivity-response-implausible",
             )
         response, responses = added.response, [added.response.value] * len(cycles)
     else:
@@ -64,8 +64,8 @@ def _response(cycle: Cycle, mass: float) -> float:
     if len(cycle.readings) != 4:
         raise InputError(
             msg("cycle {cycle} cannot show the response to the sensitivity weight", cycle=cycle.label),
-            msg("Give four readings a cycle, or state the response in sensitivity_weight"),
-            code="cycle-cannot-show",
+            msg("Record four readings in each cycle, or state the response in sensitivity_weight"),
+            code="sensitivity-response-missing",
         )
     response = float(sensitivity_response([reading.base for reading in cycle.readings]))
     if not _plausible(response, mass):
@@ -79,7 +79,7 @@ def _response(cycle: Cycle, mass: float) -> float:
             msg(
                 "Check that it was on the pan for the last two readings, or state sensitivity_weight.response"
             ),
-            code="cycle-added-mg",
+            code="sensitivity-response-implausible",
         )
     return response
 
@@ -119,12 +119,12 @@ def repeatability(weight: Weight, method: Method, corrected: Sequence[float]) ->
         return replace(established, u=established.u / math.sqrt(n))
     if n < 2:
         raise InputError(
-            msg("one cycle says nothing of the repeatability"),
+            msg("the repeatability cannot be estimated from one cycle"),
             msg(
-                "Give comparator {comparator} its established repeatability, or weigh more cycles",
+                "State the established repeatability of comparator {comparator}, or weigh more cycles",
                 comparator=weight.comparator.id,
             ),
-            code="cycle-says-nothing",
+            code="repeatability-unknown",
         )
     if uses_range_rule(weight, method, n):
         s = (max(corrected) - min(corrected)) / (2 * math.sqrt(3))  # R111 C.6.1.1

@@ -13,20 +13,20 @@ def check_procedure(job: Job) -> None:
     if procedure.measurand == "mass" and procedure.buoyancy != "apply":
         raise InputError(
             msg("mass always needs the buoyancy correction"),
-            msg('Give [air] and set buoyancy = "apply", or ask for conventional mass'),
-            code="mass-always-needs",
+            msg('Add [air] and set buoyancy = "apply", or ask for conventional mass'),
+            code="mass-needs-buoyancy-correction",
         )
     if procedure.buoyancy == "apply" and not air_is_stated(air):
         raise InputError(
             msg("the buoyancy correction needs the air and its uncertainty"),
-            msg('Give [air], or set buoyancy = "bound"'),
+            msg('Add [air], or set buoyancy = "bound"'),
             code="buoyancy-correction-needs-air",
         )
     if air.co2 and procedure.air_formula == "approximate":
         raise InputError(
             msg("the approximate formula has no term for carbon dioxide"),
             msg('Leave it out, or set air_formula = "cipm-2007"'),
-            code="approximate-formula-no",
+            code="co2-with-approximate-formula",
         )
 
 
@@ -34,17 +34,19 @@ def check_weight(weight: Weight) -> None:
     if not weight.used_cycles:
         raise InputError(
             msg("no complete cycle is left to use") if weight.cycles else msg("there are no readings"),
-            msg("Give its determinations, or its cycles in a readings table (job.readings or --readings)"),
+            msg("Enter its determinations, or its cycles in a readings table (job.readings or --readings)"),
             code="no-complete-cycle",
         )
     names = [standard.id for standard in weight.standards]
     if not names:
         raise InputError(
-            msg("it has no standard"), msg("Name the standards that were on the pan"), code="no-standard"
+            msg("it has no standard"),
+            msg("Name the standards that were on the pan"),
+            code="weight-has-no-standard",
         )
     if twice := [name for name in names if names.count(name) > 1]:
         raise InputError(
-            msg("standard {twice} is named twice", twice=quoted(twice[0])),
+            msg("standard {name} is named twice", name=quoted(twice[0])),
             msg("Give each standard its own id"),
             code="standard-named-twice",
         )
@@ -61,5 +63,5 @@ def check_nominal_values(substitution: Substitution) -> None:
                 mean=mass_figure(-mean),
             ),
             msg("Name the standards that were on the pan, and check the nominal values"),
-            code="standards-differ-nominal",
+            code="nominal-difference-contradicted",
         )

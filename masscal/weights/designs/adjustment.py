@@ -64,13 +64,13 @@ def _deviation(adjustment: Adjustment, members: Sequence[Weighed]) -> UncertainV
     dof, first = float(adjustment.redundancy[rows].sum()), members[0].comparison
     if dof < 0.5:
         raise InputError(
-            msg("nothing gives its uncertainty: the fit has no degrees of freedom for it"),
+            msg("its uncertainty is unknown, and the fit has no degrees of freedom to estimate it"),
             msg(
-                "State its u, give comparator {comparator} its repeatability, or add comparisons",
+                "State its u or the repeatability of comparator {comparator}, or add comparisons",
                 comparator=quoted(first.comparator.id),
             ),
-            place=msg("comparison {first}", first=quoted(first.id)),
-            code="nothing-gives-uncertainty",
+            place=msg("comparison {comparison}", comparison=quoted(first.id)),
+            code="comparison-uncertainty-unknown",
         )
     squares = 0.0
     for each in members:
@@ -105,7 +105,7 @@ class _Problem:
                     msg("its standard deviation is zero"),
                     msg("State its u, or the repeatability or resolution of its comparator"),
                     place=msg("comparison {comparison}", comparison=quoted(each.comparison.id)),
-                    code="adjustment-standard-deviation-zero",
+                    code="standard-deviation-zero",
                 )
         covariance = self.shared.copy()
         covariance[:n, :n] += own

@@ -6,6 +6,7 @@ from statistics import fmean
 
 import numpy as np
 
+from masscal.core.translation import msg
 from masscal.metrology.air import FORMULAS
 from masscal.metrology.weighing import Cycle
 from masscal.uncertainty import Input, Value
@@ -21,7 +22,8 @@ class DesignAir:
         for each in weighed:
             for cycle in each.comparison.used_cycles:
                 if (key := frozenset(cycle.air.items())) not in kinds:
-                    kinds[key] = replace(cycle, label=f"{cycle.label} of comparison {each.comparison.id}")
+                    label = msg("{cycle} of comparison {name}", cycle=cycle.label, name=each.comparison.id)
+                    kinds[key] = replace(cycle, label=label)
         cycles, place = [*kinds.values()], {key: i for i, key in enumerate(kinds)}
         members = [
             tuple(place[frozenset(cycle.air.items())] for cycle in each.comparison.used_cycles)

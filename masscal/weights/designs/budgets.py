@@ -62,12 +62,12 @@ class Budgets:
             self._given = self.terms.joint()
         except ValueError as error:
             mend = msg(
-                "References of one certificate are fully correlated: give every pair under [[correlations]]"
+                "References of one certificate are fully correlated: list every pair under [[correlations]]"
             )
             raise InputError(
                 msg("the correlations of the references contradict each other"),
                 mend,
-                code="correlations-references-contradict",
+                code="correlations-inconsistent",
             ) from error
         self._own_scatter = {each.source for each in observed.values()} | {
             each.pool for each in adjustment.weighed if each.origin in ("fit", "drift fit")
@@ -114,7 +114,7 @@ class Budgets:
                 raise InputError(
                     msg("every line of the budget is zero"),
                     msg("State the uncertainty of the reference"),
-                    code="every-line-budget",
+                    code="budget-is-zero",
                 )
             parts: dict[str, list[Contribution]] = defaultdict(list)
             for part in result.contributions:
@@ -235,8 +235,8 @@ class Budgets:
                 if name in _LINES:
                     raise InputError(
                         msg("the budget already has a line {name}", name=quoted(name)),
-                        msg("Give the extra another name"),
-                        code="budget-already-line",
+                        msg("Give the extra component another name"),
+                        code="budget-line-name-taken",
                     )
         return Terms(items)
 

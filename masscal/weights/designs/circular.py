@@ -25,8 +25,8 @@ def fit_circle(comparison: Comparison) -> Circle:
     if not 0 <= order <= 3:
         raise InputError(
             msg("a drift of order {order} cannot be fitted", order=order),
-            msg("Give an order from 0 to 3"),
-            code="drift-order-cannot",
+            msg("Use an order from 0 to 3"),
+            code="drift-order-out-of-range",
         )
     numbers: list[int] = []
     loads, readings, taken = "", [], 0
@@ -35,8 +35,8 @@ def fit_circle(comparison: Comparison) -> Circle:
             if sorted(cycle.loads) != list(letters) or len(cycle.readings) != len(letters):
                 raise InputError(
                     msg("cycle {cycle} is not one round of a circular weighing", cycle=cycle.label),
-                    msg("Give one reading for each of the loads {letters}", letters=", ".join(letters)),
-                    code="cycle-not-round",
+                    msg("Enter one reading for each of the loads {letters}", letters=", ".join(letters)),
+                    code="circular-round-invalid",
                 )
             numbers += range(taken, taken + len(letters))
             loads += cycle.loads
@@ -48,13 +48,13 @@ def fit_circle(comparison: Comparison) -> Circle:
     if np.linalg.matrix_rank(terms) < terms.shape[1]:
         raise InputError(
             msg(
-                "{count} readings cannot tell {count2} loads from a drift of order {order}",
+                "{count} readings are too few to fit {loads} loads and a drift of order {order}",
                 count=len(readings),
-                count2=len(letters),
+                loads=len(letters),
                 order=order,
             ),
             msg("Weigh more rounds, or lower the order of the drift"),
-            code="readings-cannot-tell",
+            code="too-few-rounds-for-drift",
         )
     values = np.array([float(reading - readings[0]) for reading in readings])
     solver = np.linalg.pinv(terms)

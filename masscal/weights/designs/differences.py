@@ -56,7 +56,7 @@ def reduce_comparisons(design: Design) -> list[Weighed]:
                 msg("no complete cycle is left to use")
                 if comparison.cycles
                 else msg("there are no readings"),
-                msg("Give its difference, or its cycles in a readings table (job.readings or --readings)"),
+                msg("Enter its difference, or its cycles in a readings table (job.readings or --readings)"),
                 place=msg("comparison {comparison}", comparison=quoted(comparison.id)),
                 code="no-complete-cycle",
             )
@@ -102,7 +102,7 @@ def _refuse_circular_substitution(comparison: Comparison) -> None:
         raise InputError(
             msg("a circular weighing cannot show the response to the sensitivity weight"),
             msg("State the response in sensitivity_weight"),
-            code="circular-weighing-cannot",
+            code="sensitivity-response-missing",
         )
 
 

@@ -185,7 +185,9 @@ class Equations:
             checked_correlations(recorded, [standard.id for standard in self.references])
         except ValueError as error:
             raise InputError(
-                str(error), msg("Check the correlations of the references"), code="equations"
+                msg("the correlations of the references contradict each other"),
+                msg("Check the correlations of the references"),
+                code="correlations-inconsistent",
             ) from error
         found = {(f"standard {a}", f"standard {b}"): r for (a, b), r in recorded.items()}
         every = range(len(self.references))

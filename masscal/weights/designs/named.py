@@ -52,13 +52,13 @@ def expand(name: str, positions: Sequence[Group], nominals: Mapping[str, Decimal
     if len(positions) != len(design.ratios):
         raise InputError(
             msg(
-                "design {name} has {count} positions, not {count2}",
+                "design {name} has {expected} positions, not {found}",
                 name=name,
-                count=len(design.ratios),
-                count2=len(positions),
+                expected=len(design.ratios),
+                found=len(positions),
             ),
             mend,
-            code="design-positions-not",
+            code="design-position-count",
         )
     known = [
         (position, sum(nominals[piece] for piece in position) / Decimal(ratio))
@@ -70,13 +70,13 @@ def expand(name: str, positions: Sequence[Group], nominals: Mapping[str, Decimal
             first, this = (quoted("+".join(each)) for each in (known[0][0], position))
             raise InputError(
                 msg(
-                    "{first} and {this} are not in the proportion of design {name}",
+                    "{first} and {second} are not in the proportion of design {name}",
                     first=first,
-                    this=this,
+                    second=this,
                     name=name,
                 ),
                 mend,
-                code="not-proportion-design",
+                code="design-proportions-wrong",
             )
     return _pairs(design, positions)
 
@@ -104,7 +104,7 @@ def chain(nominals: Mapping[str, Decimal]) -> Iterator[tuple[str, list[Pair]]]:
         raise InputError(
             msg("the job has no decade"),
             msg("A decade needs pieces of 5, 2, 2 and 1, or 5, 3, 2 and 1"),
-            code="job-no-decade",
+            code="chain-has-no-decade",
         )
     large = {unit: _large(pieces, unit) for unit in units}
     # What makes up ten units: 5 + 3 + 2, or 5 + 2 + 2 + 1.
@@ -120,12 +120,12 @@ def chain(nominals: Mapping[str, Decimal]) -> Iterator[tuple[str, list[Pair]]]:
         if len(ones) < needed or not pieces[unit]:
             raise InputError(
                 msg(
-                    "the decade of {detail} needs another piece of {unit}",
-                    detail=handy(5 * unit),
-                    unit=handy(unit),
+                    "the decade of {largest} needs another piece of {smallest}",
+                    largest=handy(5 * unit),
+                    smallest=handy(unit),
                 ),
                 msg("Add a check standard of that value, or write the comparisons of this decade out"),
-                code="decade-needs-another",
+                code="decade-piece-missing",
             )
         if needed == 3:
             pairs = [(ten, sums[10 * unit])] * 2 + _pairs(DESIGNS["5-3-2-1-1-1"], [*large[unit], *ones[:3]])
@@ -139,8 +139,8 @@ def _large(pieces: Mapping[Decimal, list[Group]], unit: Decimal) -> list[Group]:
     found = [pieces[ratio * unit] for ratio in (5, 3, 2)]
     if [len(each) for each in found] not in ([1, 0, 2], [1, 1, 1]):
         raise InputError(
-            msg("the decade of {detail} is neither 5, 2, 2, 1 nor 5, 3, 2, 1", detail=handy(5 * unit)),
+            msg("the decade of {largest} is neither 5, 2, 2, 1 nor 5, 3, 2, 1", largest=handy(5 * unit)),
             msg("Check the nominal values, or give each decade a [[series]] of its own"),
-            code="decade-neither-5",
+            code="decade-pattern-unknown",
         )
     return [group for each in found for group in each]

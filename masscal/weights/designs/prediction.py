@@ -26,14 +26,14 @@ def predict(job: Job, altitude: float | None = None) -> DesignResult:
     for each in design.comparisons:
         if each.u is None and each.series not in accepted and each.comparator.repeatability is None:
             raise InputError(
-                msg("before it is weighed, nothing gives its standard deviation"),
+                msg("its standard deviation is unknown before it is weighed"),
                 msg(
-                    "Give comparator {comparator} its repeatability, its series an accepted standard "
-                    "deviation, or the comparison its u",
+                    "State the repeatability of comparator {comparator}, an accepted standard deviation for "
+                    "its series, or the u of the comparison",
                     comparator=quoted(each.comparator.id),
                 ),
-                place=msg("comparison {each}", each=quoted(each.id)),
-                code="before-weighed-nothing",
+                place=msg("comparison {comparison}", comparison=quoted(each.id)),
+                code="comparison-uncertainty-unknown",
             )
     nominals = {piece.id: piece.nominal.base for piece in pieces_of(job)}
     usual = usual_air(job.air, altitude)

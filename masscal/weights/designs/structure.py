@@ -23,8 +23,8 @@ def design_of(job: Job) -> Design:
     if job.design is None or not job.design.comparisons:
         raise InputError(
             msg("the job has no comparisons"),
-            msg("Give [[comparisons]], or use masscal calibrate"),
-            code="job-no-comparisons",
+            msg("Add [[comparisons]], or use masscal calibrate"),
+            code="job-has-no-comparisons",
         )
     return job.design
 
@@ -62,20 +62,20 @@ def check_design(job: Job) -> None:
     if not design.references:
         raise InputError(
             msg("the design has no reference"),
-            msg("Give at least one standard of known value"),
-            code="design-no-reference",
+            msg("Add at least one standard of known value"),
+            code="design-has-no-reference",
         )
     for name in _repeated([piece.id for piece in pieces]):
         raise InputError(
-            msg("{name} stands twice among the weights, check standards and references", name=quoted(name)),
+            msg("{name} appears twice among the weights, check standards and references", name=quoted(name)),
             msg("Give each piece its own id and one role: a reference cannot also be solved for"),
-            code="stands-twice-among",
+            code="duplicate-id",
         )
     for name in _repeated([comparison.id for comparison in design.comparisons]):
         raise InputError(
             msg("two comparisons are named {name}", name=quoted(name)),
             msg("Give each its own id"),
-            code="two-comparisons-named",
+            code="duplicate-id",
         )
     for weight in job.weights:
         if weight.cycles or weight.before_adjustment:
@@ -84,8 +84,8 @@ def check_design(job: Job) -> None:
                     "weight {weight} has readings of its own, which a design would not use",
                     weight=quoted(weight.id),
                 ),
-                msg("Give them as a comparison"),
-                code="weight-readings-own",
+                msg("Enter them as a comparison"),
+                code="design-weight-has-readings",
             )
     by_id = {piece.id: piece for piece in pieces}
     for comparison in design.comparisons:
@@ -103,13 +103,15 @@ def _check_loads(comparison: Comparison, pieces: Mapping[str, Piece]) -> None:
     loads = comparison.loads
     if len(loads) < 2 or not all(loads):
         raise InputError(
-            msg("it has an empty side"), msg("Name at least one piece on each side"), code="empty-side"
+            msg("it has an empty side"),
+            msg("Name at least one piece on each side"),
+            code="comparison-side-empty",
         )
     if len(loads) > (len(ascii_uppercase) if comparison.circular else 2):
         raise InputError(
             msg("it has {count} loads", count=len(loads)),
-            msg("Give two, or up to 26 in a circular weighing"),
-            code="structure-loads",
+            msg("List two loads, or up to 26 in a circular weighing"),
+            code="too-many-loads",
         )
     names = [name for load in loads for name in load]
     for name in names:
@@ -117,20 +119,21 @@ def _check_loads(comparison: Comparison, pieces: Mapping[str, Piece]) -> None:
             raise InputError(
                 msg("there is no weight or standard {name}", name=quoted(name)),
                 suggest(name, pieces),
-                code="no-weight-standard",
+                code="unknown-piece",
             )
     for name in _repeated(names):
-        where = "twice on one side" if any(load.count(name) > 1 for load in loads) else "on both sides"
         raise InputError(
-            msg("{name} is {where}", name=quoted(name), where=where),
+            msg("{name} is twice on one side", name=quoted(name))
+            if any(load.count(name) > 1 for load in loads)
+            else msg("{name} is on both sides", name=quoted(name)),
             msg("Name each piece once in a comparison"),
-            code="structure",
+            code="piece-named-twice",
         )
     if comparison.u is not None and not comparison.u > 0:
         raise InputError(
             msg("its u is not above zero"),
             msg("State its standard uncertainty, or leave u out"),
-            code="u-not-above",
+            code="uncertainty-not-positive",
         )
 
 
@@ -142,14 +145,14 @@ def _check_nominal_values(comparison: Comparison, pieces: Mapping[str, Piece]) -
         if reach is not None and abs(gap) > reach:
             raise InputError(
                 msg(
-                    "its sides differ by {gap} in nominal value, beyond the range of comparator "
-                    "{comparator}, {reach}",
+                    "its sides differ by {gap} in nominal value, beyond the range of comparator {comparator},"
+                    " {range}",
                     gap=mass_figure(abs(gap)),
                     comparator=quoted(comparator.id),
-                    reach=mass_figure(reach),
+                    range=mass_figure(reach),
                 ),
                 msg("Name the pieces that were on the pan, and check their nominal values"),
-                code="structure-sides-differ-nominal",
+                code="nominal-difference-beyond-range",
             )
         gap = nominal_gap(pieces, (loads[0], load))
         # Within a stated range a small tare need not show, since the errors may be as large.
@@ -160,10 +163,10 @@ def _check_nominal_values(comparison: Comparison, pieces: Mapping[str, Piece]) -
             raise InputError(
                 msg("its sides differ by {gap} in nominal value", gap=mass_figure(abs(gap))),
                 msg(
-                    "Check its pieces, or give comparator {comparator} its weighing_range",
+                    "Check its pieces, or state the weighing_range of comparator {comparator}",
                     comparator=quoted(comparator.id),
                 ),
-                code="sides-differ-nominal-value",
+                code="nominal-difference-unconfirmed",
             )
         if shown is not None and abs(shown - gap) > abs(gap) / 2:
             raise InputError(
@@ -173,7 +176,7 @@ def _check_nominal_values(comparison: Comparison, pieces: Mapping[str, Piece]) -
                     shown=mass_figure(shown),
                 ),
                 msg("Name the pieces that were on the pan, and check their nominal values"),
-                code="sides-differ-nominal",
+                code="nominal-difference-contradicted",
             )
 
 
@@ -206,8 +209,8 @@ def _check_determined(job: Job, pieces: Sequence[Piece]) -> None:
         if not signs[:, j].any():
             raise InputError(
                 msg("reference {reference} is in no comparison", reference=quoted(reference.id)),
-                msg("Compare it, or leave it out"),
-                code="reference-no-comparison",
+                msg("Add a comparison that uses it, or leave it out"),
+                code="reference-not-compared",
             )
     each = np.eye(len(pieces))[first:]
     fixed = job.procedure.references == "fixed"
@@ -219,18 +222,19 @@ def _check_determined(job: Job, pieces: Sequence[Piece]) -> None:
         raise InputError(
             msg("the design leaves {names} undetermined", names=names),
             msg("Add comparisons that tell the pieces apart and tie each of them to a reference"),
-            code="design-leaves-undetermined",
+            code="design-undetermined",
         )
     # References that only ever go together need no values of their own, but are then one standard.
     names = ", ".join(quoted(pieces[j].id) for j in loose if j >= first)
     if any(j < first for j in loose):
         raise InputError(
             msg(
-                "one restraint on the sum of {names} cannot fix the design, as nothing compares them",
+                "one restraint on the sum of {names} does not determine the design, as no comparison "
+                "compares them",
                 names=names,
             ),
             msg('Compare them with each other, or set references = "weighted"'),
-            code="restraint-sum-cannot",
+            code="restraint-insufficient",
         )
 
 

@@ -25,7 +25,7 @@ from masscal.inputs.jobfile import (
 from masscal.inputs.tolerances import Tolerances
 from masscal.metrology.stated import UncertainValue
 from masscal.metrology.weighing import Air, Cycle
-from masscal.weights.calculation.job import Job, Procedure, Weight
+from masscal.weights.calculation.job import Comparison, Job, Procedure, Weight
 from masscal.weights.calculation.refusals import check_procedure
 from masscal.weights.designs.structure import check_design
 from masscal.weights.jobfile import design_input, equipment
@@ -36,7 +36,7 @@ if TYPE_CHECKING:
     from masscal.weights.jobfile.readings import Readings
 
 
-Weighed = TypeVar("Weighed", bound=Weight)
+AnyWeight = TypeVar("AnyWeight", bound=Weight)
 
 _R111_AIR_BAND = 0.1  # C.6.3: unmeasured air is within 0.12 kg/m3 of 1.2
 
@@ -65,7 +65,7 @@ def refuse_balance(document: Mapping[str, Any]) -> None:
         raise InputError(
             msg("this job is the calibration of a balance"),
             msg("Use `masscal balance`"),
-            code="job-calibration-balance",
+            code="job-is-for-balance",
         )
 
 
@@ -74,11 +74,11 @@ def require_kind(document: Mapping[str, Any], *, design: bool) -> None:
     is_design = bool(document.get("comparisons") or document.get("series"))
     if is_design and not design:
         raise InputError(
-            msg("this job is a weighing design"), msg("Use `masscal design`"), code="job-weighing-design"
+            msg("this job is a weighing design"), msg("Use `masscal design`"), code="job-is-design"
         )
     if design and not is_design:
         mend = msg("Use `masscal calibrate` for a substitution, or add [[comparisons]] or [[series]]")
-        raise InputError(msg("this job has no weighing design"), mend, code="job-no-weighing")
+        raise InputError(msg("this job has no weighing design"), mend, code="job-is-not-design")
 
 
 def build_job(form: JobFile, folder: Path) -> Job:
@@ -93,7 +93,9 @@ def build_job(form: JobFile, folder: Path) -> Job:
     standards = equipment.Standards(held)
     if not form.weights:
         raise InputError(
-            msg("the job has no weight"), msg("Add a [[weights]] table for each"), code="job-no-weight"
+            msg("the job has no weight"),
+            msg("Add a [[weights]] table for each weight"),
+            code="job-has-no-weights",
         )
     if not form.is_design and "comparators" not in form.model_fields_set:
         raise InputError(
@@ -156,22 +158,24 @@ def build_job(form: JobFile, folder: Path) -> Job:
 
 def with_readings(job: Job, readings: "Readings") -> Job:
     if job.design:
-        comparisons = tuple(_with_cycles(each, readings, "comparison") for each in job.design.comparisons)
+        comparisons = tuple(_with_cycles(each, readings) for each in job.design.comparisons)
         job = replace(job, design=replace(job.design, comparisons=comparisons))
     else:
-        job = replace(job, weights=tuple(_with_cycles(each, readings, "[[weights]]") for each in job.weights))
+        job = replace(job, weights=tuple(_with_cycles(each, readings) for each in job.weights))
     procedure = replace(job.procedure, scheme=readings.scheme or job.procedure.scheme)
     return _noting_unused_air(replace(job, procedure=procedure, findings=(*job.findings, *readings.findings)))
 
 
-def _with_cycles(weight: Weighed, readings: "Readings", kind: str) -> Weighed:
+def _with_cycles(weight: AnyWeight, readings: "Readings") -> AnyWeight:
     after, before = readings.cycles.get(weight.id, ()), readings.before_adjustment.get(weight.id, ())
     if (after and weight.cycles) or (before and weight.before_adjustment):
         raise InputError(
             msg("it has determinations here, and readings in the table too"),
             msg("Keep one of the two"),
-            place=f"{kind} {quoted(weight.id)}",
-            code="determinations-readings-table",
+            place=msg("comparison {comparison}", comparison=quoted(weight.id))
+            if isinstance(weight, Comparison)
+            else f"[[weights]] {quoted(weight.id)}",
+            code="readings-given-twice",
         )
     return replace(
         weight, cycles=after or weight.cycles, before_adjustment=before or weight.before_adjustment
@@ -192,9 +196,9 @@ def _procedure(table: ProcedureTable, air: Air) -> Procedure:
     with located(place="[procedure]"):
         if table.scheme == SERIES and table.method != "r111":
             raise InputError(
-                msg("LAB GTA 22 has no scheme {series}", series=SERIES),
+                msg("LAB GTA 22 has no scheme {scheme}", scheme=SERIES),
                 msg('Set method = "r111"'),
-                code="lab-gta-22",
+                code="scheme-not-in-method",
             )
     return Procedure(
         method=table.method,
@@ -222,8 +226,8 @@ def _cycles(determinations: Sequence[Quantity]) -> tuple[Cycle, ...]:
 def _extras(extras: Sequence[tuple[str, UncertainValue]]) -> dict[str, UncertainValue]:
     if len(dict(extras)) < len(extras):
         raise InputError(
-            msg("two extras have the same name"),
-            msg('Give each its own: { name = "…", u = "…" }'),
-            code="two-extras-same",
+            msg("two extra components have the same name"),
+            msg('Give each its own name: { name = "…", u = "…" }'),
+            code="duplicate-extra-name",
         )
     return dict(extras)

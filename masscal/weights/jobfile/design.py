@@ -40,9 +40,9 @@ def comparisons_of(form: JobFile) -> list[ComparisonTable]:
         return weighed
     if len(form.weights) > MAX_WEIGHTS:
         raise InputError(
-            msg("the design has more than {max_weights} weights", max_weights=MAX_WEIGHTS),
-            msg("Split it"),
-            code="design-more-weights",
+            msg("the design has more than {limit} weights", limit=MAX_WEIGHTS),
+            msg("Split it into smaller ones"),
+            code="too-many-weights",
         )
     series: dict[str, SeriesTable] = {}
     tables: list[ComparisonTable] = []
@@ -52,23 +52,26 @@ def comparisons_of(form: JobFile) -> list[ComparisonTable]:
                 raise InputError(
                     msg("this id is used twice"),
                     msg("Give each series an id of its own"),
-                    code="id-used-twice",
+                    code="duplicate-id",
                 )
             tables += (_inheriting(table, each) for table in _expanded(each, form))
     for number, table in enumerate(form.comparisons, 1):
-        with located(place=f"[[comparisons]] {quoted(table.id) if table.id else f'entry {number}'}"):
+        numbered = msg("{table} entry {number}", table="[[comparisons]]", number=number)
+        with located(place=f"[[comparisons]] {quoted(table.id)}" if table.id else numbered):
             _check_loads(table)
             if table.series and table.series not in series:
                 mend = suggest(table.series, series) if series else msg("Add it under [[series]]")
                 raise InputError(
-                    msg("there is no series {series}", series=quoted(table.series)), mend, code="no-series"
+                    msg("there is no series {series}", series=quoted(table.series)),
+                    mend,
+                    code="unknown-series",
                 )
             tables.append(_inheriting(table, series[table.series]) if table.series else table)
     if len(tables) > MAX_COMPARISONS:
         raise InputError(
-            msg("the design has more than {max_comparisons} comparisons", max_comparisons=MAX_COMPARISONS),
-            msg("Split it"),
-            code="design-more-comparisons",
+            msg("the design has more than {limit} comparisons", limit=MAX_COMPARISONS),
+            msg("Split it into smaller ones"),
+            code="too-many-comparisons",
         )
     return _with_ids(tables)
 
@@ -114,14 +117,14 @@ def _expanded(series: SeriesTable, form: JobFile) -> Iterator[ComparisonTable]:
     count = sum(len(pairs) for _, pairs in parts)
     if series.differences and len(series.differences) != count:
         problem = msg(
-            "the design has {count} comparisons, but there are {count2} differences",
-            count=count,
-            count2=len(series.differences),
+            "the design has {expected} comparisons, but there are {found} differences",
+            expected=count,
+            found=len(series.differences),
         )
         raise InputError(
             problem,
-            msg("Give one for each, in the order that `masscal design --plan` lists"),
-            code="design-comparisons-but",
+            msg("Enter one for each comparison, in the order that `masscal design --plan` lists"),
+            code="difference-count",
         )
     differences = iter(series.differences)
     for part, pairs in parts:
@@ -135,21 +138,22 @@ def _expanded(series: SeriesTable, form: JobFile) -> Iterator[ComparisonTable]:
 
 def _check_series(series: SeriesTable, form: JobFile) -> None:
     if series.design is None:
-        unused, why = ["pieces", "standards", "differences"], "without a design"
+        unused, why = ["pieces", "standards", "differences"], msg("without a design")
         if not any(table.series == series.id for table in form.comparisons):
             mend = msg(
-                "Give it a design, or write series = {series} in its comparisons", series=quoted(series.id)
+                "Set its design, or write series = {series} in its comparisons", series=quoted(series.id)
             )
-            raise InputError(msg("it has no comparison"), mend, code="no-comparison")
+            raise InputError(msg("it has no comparison"), mend, code="series-has-no-comparisons")
     elif series.design == named.CHAIN:
-        # One figure cannot hold from 1 kg to 1 mg: each decade takes those of its comparator.
-        unused, why = ["pieces", "within", "between", "u", "sensitivity_weight"], "in a chain of decades"
+        # No single value is valid from 1 kg to 1 mg: each decade takes those of its comparator.
+        unused = ["pieces", "within", "between", "u", "sensitivity_weight"]
+        why = msg("in a chain of decades")
     else:
-        unused, why = ["standards"], f"in design {series.design}"
+        unused, why = ["standards"], msg("in design {name}", name=series.design)
     if stated := [key for key in unused if key in series.model_fields_set]:
         mend = msg("Remove it, or give each decade a [[series]] with its design and pieces")
         raise InputError(
-            msg("{stated} has no meaning {why}", stated=stated[0], why=why), mend, code="no-meaning"
+            msg("{key} has no meaning {context}", key=stated[0], context=why), mend, code="key-not-applicable"
         )
 
 
@@ -157,15 +161,15 @@ def _chained(series: SeriesTable, form: JobFile) -> dict[str, Decimal]:
     standards = {standard.id: standard for standard in form.standards}
     if lacking := [name for name in series.standards if name not in standards]:
         raise InputError(
-            msg("there is no standard {lacking}", lacking=quoted(lacking[0])),
+            msg("there is no standard {name}", name=quoted(lacking[0])),
             msg("Add it under [[standards]]"),
-            code="design-no-standard",
+            code="unknown-standard",
         )
     if not standards:
         raise InputError(
             msg("the chain has no standard"),
-            msg('Name its reference and checks: standards = ["…"]'),
-            code="chain-no-standard",
+            msg('Name its reference and check standards: standards = ["…"]'),
+            code="chain-has-no-standard",
         )
     chosen = [standards[name] for name in series.standards or standards]
     pieces = (*(s for s in chosen if not s.check), *form.weights, *(s for s in chosen if s.check))
@@ -183,44 +187,46 @@ def _check_loads(table: ComparisonTable) -> None:
         raise InputError(
             msg("it has nothing to compare"),
             msg("Name the pieces of plus and of minus, or of each load"),
-            code="nothing-compare",
+            code="comparison-side-empty",
         )
     if len(table.groups) > 26:
         raise InputError(
-            msg("it has more loads than there are letters"), msg("Split it"), code="more-loads-letters"
+            msg("it has more than 26 loads, one for each letter"),
+            msg("Split it into smaller ones"),
+            code="too-many-loads",
         )
     # In a circular weighing the loads take turns, so one piece may serve in several.
     for pieces in table.loads or [table.plus + table.minus]:
         if twice := [piece for piece in pieces if pieces.count(piece) > 1]:
             raise InputError(
-                msg("{twice} is named twice", twice=quoted(twice[0])),
+                msg("{name} is named twice", name=quoted(twice[0])),
                 msg("Name each piece once"),
-                code="named-twice",
+                code="piece-named-twice",
             )
     if len({frozenset(group) for group in table.groups}) < len(table.groups):
         raise InputError(
-            msg("two of its loads are the same"), msg("Name each load once"), code="two-loads-same"
+            msg("two of its loads are the same"), msg("Name each load once"), code="load-named-twice"
         )
     given = [key for key in ("difference", "determinations", "readings") if getattr(table, key)]
     if len(given) > 1:
         raise InputError(
-            msg("it has both {given} and {given2}", given=given[0], given2=given[1]),
+            msg("it has both {first} and {second}", first=given[0], second=given[1]),
             msg("Keep one of the two"),
-            code="design-both",
+            code="conflicting-keys",
         )
     if table.loads:
         for key in ("difference", "determinations", "scheme", "sensitivity_weight"):
             if getattr(table, key):
                 raise InputError(
                     msg("a circular weighing has no {key}", key=key),
-                    msg("Give its readings, round by round"),
-                    code="circular-weighing-no",
+                    msg("Enter its readings, round by round"),
+                    code="key-not-applicable",
                 )
     elif table.drift is not None:
         raise InputError(
             msg("drift is fitted only in a circular weighing"),
-            msg("Remove it, or give loads"),
-            code="drift-fitted-circular",
+            msg("Remove it, or list the loads of a circular weighing in loads"),
+            code="key-not-applicable",
         )
 
 
@@ -241,10 +247,10 @@ def _with_ids(tables: Sequence[ComparisonTable]) -> list[ComparisonTable]:
         if table.id in taken:
             mend = msg("Give each an id of its own, or leave id out")
             raise InputError(
-                msg("the id {table} is used twice", table=quoted(table.id)),
+                msg("the id {id} is used twice", id=quoted(table.id)),
                 mend,
                 place="[[comparisons]]",
-                code="design-id-used-twice",
+                code="duplicate-id",
             )
         taken.update(filter(None, [table.id]))
     found = []

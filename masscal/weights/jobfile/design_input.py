@@ -35,14 +35,14 @@ def refuse_unused_keys(form: JobFile) -> None:
                     msg("a weight of a design has no {key}", key=key),
                     mend,
                     place=place,
-                    code="weight-design-no",
+                    code="key-not-applicable",
                 )
             mend = msg("Remove it, or describe the weighings as [[comparisons]]")
             raise InputError(
                 msg("only a weighing design uses {key}", key=key),
                 mend,
                 place=place,
-                code="design-input-weighing-design-uses",
+                code="key-not-applicable",
             )
 
     for weight in form.weights:
@@ -61,25 +61,23 @@ def design_of(
 ) -> Design:
     if shared := [weight.id for weight in form.weights if weight.id in standards]:
         raise InputError(
-            msg("{shared} is both a weight and a standard", shared=quoted(shared[0])),
+            msg("{name} is both a weight and a standard", name=quoted(shared[0])),
             msg("Give each its own id"),
-            code="both-weight-standard",
+            code="duplicate-id",
         )
     if procedure.scheme == SERIES:
         raise InputError(
-            msg("a design has no scheme {series}", series=SERIES),
+            msg("a design has no scheme {scheme}", scheme=SERIES),
             msg("Use ABBA, or a circular weighing"),
-            code="design-no-scheme",
+            code="scheme-not-for-design",
         )
     nominals, comparisons = nominals_of(form), []
     for table in comparisons_of(form):
-        with located(place=msg("comparison {table}", table=quoted(table.id))):
+        with located(place=msg("comparison {comparison}", comparison=quoted(table.id))):
             pieces = [*dict.fromkeys(piece for group in table.groups for piece in group)]
             if unknown := [piece for piece in pieces if piece not in nominals]:
-                problem = msg("there is no weight or standard {unknown}", unknown=quoted(unknown[0]))
-                raise InputError(
-                    problem, suggest(unknown[0], nominals), code="design-input-no-weight-standard"
-                )
+                problem = msg("there is no weight or standard {name}", name=quoted(unknown[0]))
+                raise InputError(problem, suggest(unknown[0], nominals), code="unknown-piece")
             as_weight = weighed(table, nominals)
             comparator = _NO_COMPARATOR
             if comparators or table.comparator:
@@ -114,7 +112,7 @@ def design_of(
                 msg("check_sd is for a check standard"),
                 msg("Add check = true"),
                 place=place,
-                code="check-sd-check",
+                code="key-not-applicable",
             )
     taking_part = [each for each in form.standards if each.id in used]
     accepted = {each.id: Series(id=each.id, within=each.within, between=each.between) for each in form.series}
@@ -140,14 +138,14 @@ def _read_cycles(table: ComparisonTable, procedure: Procedure) -> list[Cycle]:
         if len(readings) != len(loads):
             raise InputError(
                 msg(
-                    "cycle {number} has {count} readings, but {loads} needs {count2}",
+                    "cycle {number} has {found} readings, but {loads} needs {expected}",
                     number=number,
-                    count=len(readings),
+                    found=len(readings),
                     loads=loads,
-                    count2=len(loads),
+                    expected=len(loads),
                 ),
                 msg("Write each cycle in brackets of its own, in the order weighed"),
-                code="cycle-readings-but",
+                code="cycle-reading-count",
             )
         difference: Decimal = determination(loads, [reading.base for reading in readings])
         cycles.append(Cycle(label="", difference=difference, loads=loads, readings=readings))
@@ -158,17 +156,19 @@ def correlations_of(form: JobFile) -> dict[frozenset[str], float]:
     known = {standard.id: standard for standard in form.standards}
     found: dict[frozenset[str], float] = {}
     for number, table in enumerate(form.correlations, 1):
-        with located(place=f"[[correlations]] entry {number}"):
+        with located(place=msg("{table} entry {number}", table="[[correlations]]", number=number)):
             pair = frozenset(named(name, known, "standard").id for name in table.standards)
             if len(pair) != 2 or len(table.standards) != 2:
                 raise InputError(
                     msg("a correlation is between two standards"),
                     msg('Write standards = ["…", "…"]'),
-                    code="correlation-between-two",
+                    code="correlation-needs-two-standards",
                 )
             if found.setdefault(pair, table.r) != table.r:
                 raise InputError(
-                    msg("these standards have another r already"), msg("Keep one"), code="standards-another-r"
+                    msg("a different r is already stated for these standards"),
+                    msg("Keep one of the two"),
+                    code="correlation-given-twice",
                 )
     if len(found) > 1:
         import numpy as np
@@ -176,11 +176,11 @@ def correlations_of(form: JobFile) -> dict[frozenset[str], float]:
         names = sorted({name for pair in found for name in pair})
         matrix = [[found.get(frozenset((a, b)), float(a == b)) for a in names] for b in names]
         if np.linalg.eigvalsh(matrix)[0] < -1e-9:
-            mend = msg("Check each r, and give every pair: one that is left out counts as 0")
+            mend = msg("Check each r, and list every pair: one that is left out counts as 0")
             raise InputError(
-                msg("these correlations cannot all hold at once"),
+                msg("these correlations contradict each other"),
                 mend,
                 place="[[correlations]]",
-                code="correlations-cannot-hold",
+                code="correlations-inconsistent",
             )
     return found

@@ -34,19 +34,19 @@ class Standards:
         same = self._by_nominal.get(weight.nominal.base, [])
         if len(same) > 1:
             raise InputError(
-                msg("the standards {same} all fit", same=_ids(same)),
+                msg("the standards {standards} all have this nominal value", standards=_ids(same)),
                 msg('Name the one used: standard = "…"'),
-                code="standards-fit",
+                code="standard-ambiguous",
             )
         if chosen := same or _only_combination([*self._by_id.values()], weight.nominal.base):
             return tuple(chosen)
         raise InputError(
             msg(
-                "no standard is of {nominal}, and no single combination of them makes it up",
+                "no standard is of {nominal}, and no unique combination of standards adds up to it",
                 nominal=weight.nominal,
             ),
             msg('Add the standard, or name those that were on the pan: standard = ["…", "…"]'),
-            code="no-standard-no",
+            code="no-matching-standard",
         )
 
 
@@ -79,23 +79,25 @@ def comparator_of(weight: WeightTable, comparators: Mapping[str, ComparatorTable
             raise InputError(
                 problem,
                 msg("Name another comparator, or correct its minimum, capacity or ranges"),
-                code="outside-range-comparator",
+                code="outside-comparator-range",
             )
         return comparator
     fitting = [comparator for comparator in comparators.values() if takes(comparator, weight.nominal)]
     if not fitting:
         raise InputError(
-            msg("no comparator takes {nominal}", nominal=weight.nominal),
+            msg("no comparator can weigh {nominal}", nominal=weight.nominal),
             msg("Add one, or correct minimum and capacity"),
-            code="no-comparator-takes",
+            code="no-matching-comparator",
         )
     if len(fitting) > 1:
-        mend = msg('Name the one used (comparator = "…"), or give each its minimum and capacity')
+        mend = msg('Name the one used (comparator = "…"), or state the minimum and capacity of each')
         raise InputError(
             msg(
-                "the comparators {fitting} all take {nominal}", fitting=_ids(fitting), nominal=weight.nominal
+                "the comparators {comparators} can all weigh {nominal}",
+                comparators=_ids(fitting),
+                nominal=weight.nominal,
             ),
             mend,
-            code="comparators-take",
+            code="comparator-ambiguous",
         )
     return fitting[0]

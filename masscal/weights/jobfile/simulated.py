@@ -49,7 +49,7 @@ def invented_pieces(job: Job, seed: int | None) -> dict[str, Piece]:
                     weight=quoted(weight.id),
                 ),
                 msg("Give one of them another id"),
-                code="weight-standard-share",
+                code="duplicate-id",
             )
         nominal = float(weight.nominal.base)
         limit = float(weight.mpe) / 3 if weight.mpe else nominal * _ERROR_WITHOUT_CLASS

@@ -45,9 +45,9 @@ def chosen_weights(job: Job, choice: Choice) -> list[Weight]:
     """Of a design, its comparisons."""
     if job.design and choice.before_adjustment:
         raise InputError(
-            msg("a design has no state before adjustment"),
-            msg("Weigh that in a job of its own"),
-            code="design-no-state",
+            msg("a design has no stage before adjustment"),
+            msg("Weigh the state as found in a job of its own"),
+            code="design-before-adjustment",
         )
     names, what = named_weighings(job), "comparison or piece" if job.design else "weight"
     wanted = {each.id for name in choice.weights for each in named(name, names, what)}
@@ -63,13 +63,13 @@ def chosen_weights(job: Job, choice: Choice) -> list[Weight]:
         raise InputError(
             msg("none of these weights is weighed on that comparator"),
             msg("Leave --comparator out"),
-            code="none-weights-weighed",
+            code="no-weight-on-comparator",
         )
     if not weights[0].comparator.id:
         raise InputError(
             msg("the job has no comparator to weigh on"),
             msg("Add a [[comparators]] table"),
-            code="job-no-comparator",
+            code="job-has-no-comparator",
         )
     if choice.repeatability:
         weights = [w for w in weights if not (isinstance(w, Comparison) and w.circular)]
@@ -77,23 +77,21 @@ def chosen_weights(job: Job, choice: Choice) -> list[Weight]:
             raise InputError(
                 msg("a circular weighing cannot test repeatability"),
                 msg("Use a comparison of two loads"),
-                code="circular-weighing-cannot-test",
+                code="circular-repeatability-test",
             )
         heaviest = {w.comparator.id: w for w in sorted(weights, key=lambda w: w.nominal.base)}
         return weights if choice.weights else list(heaviest.values())
     lacking = [w for w in weights if not (w.before_adjustment if choice.before_adjustment else w.cycles)]
     if not lacking and job.design:
-        problem = msg("comparison {id} has its result already", id=quoted(weights[0].id))
-        raise InputError(
-            problem, msg("Remove that from the job to weigh it"), code="comparison-result-already"
-        )
+        problem = msg("comparison {id} already has a result", id=quoted(weights[0].id))
+        raise InputError(problem, msg("Remove that result from the job to weigh it"), code="already-weighed")
     if not lacking:
         mend = msg("Remove them from the job to weigh it")
         raise InputError(
-            msg("it has its determinations already"),
+            msg("it already has determinations"),
             mend,
             place=f"[[weights]] {quoted(weights[0].id)}",
-            code="determinations-already",
+            code="already-weighed",
         )
     return lacking
 
@@ -113,10 +111,12 @@ def remaining_runs(
         labels.append((row["weight"], row["cycle"]))
         if row["job"] and job.id and row["job"] != " ".join(job.id.split()):
             problem = msg(
-                "it holds the readings of job {row}, not of {job}", row=quoted(row["job"]), job=quoted(job.id)
+                "the file contains the readings of job {other}, not of {job}",
+                other=quoted(row["job"]),
+                job=quoted(job.id),
             )
             raise InputError(
-                problem, msg("Name a new file with --readings"), file=name, code="holds-readings-job-not"
+                problem, msg("Name a new file with --readings"), file=name, code="readings-of-another-job"
             )
     earlier = read_readings(name, weighed_form(form), content=recorded) if labels else Readings({}, {})
     if (
@@ -155,28 +155,33 @@ def _check_handler(comparison: schemes.BenchComparison, positions: int, *, swap:
         problem = msg(
             "the loads of {name} need more than {positions} positions", name=name, positions=positions
         )
-        raise InputError(problem, by_hand if comparison.of_design else fewer, code="loads-need-more")
+        raise InputError(
+            problem, by_hand if comparison.of_design else fewer, code="too-few-handler-positions"
+        )
     if shared := [piece for piece in pieces if sum(piece in load for load in loads) > 1]:
         problem = msg(
-            "{shared} is in two loads of {name}, and cannot stand at two positions",
-            shared=quoted(shared[0]),
+            "{piece} is in two loads of {name}, and cannot be at two positions",
+            piece=quoted(shared[0]),
             name=name,
         )
-        raise InputError(problem, by_hand, code="two-loads-cannot")
+        raise InputError(problem, by_hand, code="piece-in-two-handler-loads")
     if swap and comparison.circular:
         raise InputError(
             msg("a swap would interrupt the circular weighing {name}", name=name),
             msg("Remove swap"),
-            code="swap-interrupt-circular",
+            code="swap-in-circular-weighing",
         )
 
 
 def refuse_mixing(recorded: bytes, name: str, *, simulated: bool) -> None:
     if any(row["load"] and (row["source"] == "simulator") != simulated for row in rows_of(recorded)):
-        held, new = ("real", "simulated") if simulated else ("simulated", "real")
-        problem = msg("it holds {held} readings, and {new} ones must not join them", held=held, new=new)
+        problem = (
+            msg("the file contains real readings, and simulated ones must not be added to them")
+            if simulated
+            else msg("the file contains simulated readings, and real ones must not be added to them")
+        )
         raise InputError(
-            problem, msg("Name a new file with --readings"), file=name, code="holds-readings-ones"
+            problem, msg("Name a new file with --readings"), file=name, code="real-and-simulated-readings"
         )
 
 

@@ -32,12 +32,12 @@ def air_variation(temperature_range: float) -> float:
 def mpe_of(weight: ReferenceWeight, needed_for: str) -> float:
     if weight.mpe is None:
         problem = msg(
-            "the mpe of {weight} is unknown, and {needed_for} needs it",
+            "the MPE of {weight} is unknown, and {needed_for} needs it",
             weight=quoted(weight.id),
             needed_for=needed_for,
         )
         raise InputError(
-            problem, msg("Give it a class, or its own mpe"), place="[[standards]]", code="mpe-unknown-needs"
+            problem, msg("State its class or its mpe"), place="[[standards]]", code="mpe-unknown"
         )
     return weight.mpe
 
@@ -65,7 +65,7 @@ class BuoyancyCase:
             return Effect(0.0, [Input("buoyancy", 0.0, u, distribution="rectangular", source=source)])
         volume = volume_u = tied = 0.0
         for weight in weights:
-            density = density_of(weight, weight.id, needed_for="the buoyancy correction").input
+            density = density_of(weight, weight.id, needed_for=msg("the buoyancy correction")).input
             nominal = float(weight.nominal.base)
             volume += nominal * (1 / density.value - 1 / RHO_C)
             volume_u += (own := nominal * density.u / density.value**2)
@@ -79,9 +79,13 @@ class BuoyancyCase:
         return Effect(-excess * volume, inputs, -math.copysign(1, excess) * tied)
 
     def _uncorrected(self, weight: ReferenceWeight) -> float:
-        by_density = mpe_of(weight, f"buoyancy by cg-18 7.1.2-{self.name}") / (4 * math.sqrt(3))
+        by_density = mpe_of(weight, _named(self.name)) / (4 * math.sqrt(3))
         by_air = {"5d": AIR_BAND / math.sqrt(3), "5e": air_variation(self.temperature_range)}
         return by_density + by_air.get(self.name, 0.0) * RHO_0 / RHO_C * float(weight.nominal.base)
+
+
+def _named(case: Buoyancy) -> str:
+    return msg("buoyancy by cg-18 7.1.2-{case}", case=case)
 
 
 def _tied(weight: ReferenceWeight, volume_u: float) -> float:
@@ -92,20 +96,20 @@ def _tied(weight: ReferenceWeight, volume_u: float) -> float:
         )
         raise InputError(
             problem,
-            msg('Give its calibration_air_density, or choose "5a"'),
+            msg('State its calibration_air_density, or choose "5a"'),
             place="[[standards]]",
-            code="buoyancy-cg-18",
+            code="calibration-air-density-missing",
         )
     tied = (weight.calibration_air_density - RHO_0) * volume_u
     if abs(tied) > weight.error.u:
         raise InputError(
             msg(
-                "the density of {weight} alone brings more uncertainty than its certificate states",
+                "the density of {weight} alone contributes more uncertainty than its certificate states",
                 weight=quoted(weight.id),
             ),
             msg('Check its density and calibration_air_density, or write buoyancy = "5a" in [cg18]'),
             place="[[standards]]",
-            code="density-alone-brings",
+            code="density-uncertainty-exceeds-certificate",
         )
     return tied
 
@@ -126,12 +130,15 @@ def choose(job: BalanceJob, tests: BalanceTests, options: Options) -> BuoyancyCa
 
     place = "[cg18], buoyancy"
     if name == "5b" and not by_certificate:
-        problem = msg("7.1.2-5b holds only for weights used at their certified conventional mass")
-        raise InputError(problem, msg('Choose "5a"'), place=place, code="7-1-2-5b")
+        problem = msg("cg-18 7.1.2-5b applies only to weights used at their certified conventional mass")
+        raise InputError(problem, msg('Choose "5a"'), place=place, code="buoyancy-needs-certified-values")
     if name == "5c" and not tests.adjusted:
-        problem = msg("7.1.2-5c holds only for tests just after an adjustment")
+        problem = msg("cg-18 7.1.2-5c applies only to tests just after an adjustment")
         raise InputError(
-            problem, msg("Write adjusted = true in [balance], or remove this key"), place=place, code="7-1-2"
+            problem,
+            msg("Write adjusted = true in [balance], or remove this key"),
+            place=place,
+            code="buoyancy-needs-adjustment",
         )
     if name in ("5a", "5b"):
         known = conditions(job.air, _JOB_ALONE)
@@ -139,7 +146,7 @@ def choose(job: BalanceJob, tests: BalanceTests, options: Options) -> BuoyancyCa
         found = () if holds else (finding("air-formula-range", formula=job.air_formula),)
         return BuoyancyCase(name, _air(job, options, density), findings=found)
     thin = density is not None and abs(density - RHO_0) > AIR_BAND * RHO_0
-    span = _temperature_range(job, "buoyancy by cg-18 7.1.2-5e") if name == "5e" else 0.0
+    span = _temperature_range(job, _named(name)) if name == "5e" else 0.0
     return BuoyancyCase(name, None, span, (finding("cg18-air-outside-band"),) if thin else ())
 
 
@@ -148,21 +155,21 @@ def _temperature_range(job: BalanceJob, needed_for: str) -> float:
         problem = msg("{needed_for} needs the temperature range of the site", needed_for=needed_for)
         raise InputError(
             problem,
-            msg('Add temperature_range = "5 K", or its true span'),
+            msg('Add temperature_range = "5 K", with the actual span of the site'),
             place="[procedure]",
-            code="needs-temperature-range",
+            code="temperature-range-missing",
         )
     return job.temperature_range
 
 
 def _air(job: BalanceJob, options: Options, density: float | None) -> UncertainValue:
     if density is None:
-        mend = msg("Give the values of temperature, pressure and humidity, or the density, or the altitude")
+        mend = msg("State the values of temperature, pressure and humidity, or the density, or the altitude")
         raise InputError(
             msg("the buoyancy correction needs the air density"),
             mend,
             place="[air]",
-            code="buoyancy-correction-needs",
+            code="air-density-missing",
         )
     air, formula = job.air, formulas.FORMULAS[job.air_formula]
     measured = len(conditions(air, _JOB_ALONE)) == len(SENSORS)
@@ -171,7 +178,9 @@ def _air(job: BalanceJob, options: Options, density: float | None) -> UncertainV
     if options.air_uncertainty == "A3-1":
         if not measured:
             problem = msg("cg-18 A3-1 needs temperature, pressure and humidity")
-            raise InputError(problem, msg("Give each with its uncertainty"), place="[air]", code="cg-18-a3")
+            raise InputError(
+                problem, msg("State each with its uncertainty"), place="[air]", code="air-value-missing"
+            )
         inputs = [Input(name, 0.0, c * air.sensors[name].u) for name, c in _SENSITIVITIES.items()]
         inputs.append(Input("air formula", 0.0, formula.relative_u))
         return UncertainValue(density, density * gum(Model(lambda **x: sum(x.values()), inputs)).u)

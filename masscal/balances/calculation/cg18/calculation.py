@@ -34,7 +34,7 @@ def calculate(job: BalanceJob, tests: BalanceTests) -> MethodResult:
             msg("cg-18 needs a test of errors"),
             msg("Add 5 loads or more"),
             place="[[errors]]",
-            code="cg-18-needs",
+            code="test-missing",
         )
 
     instrument = IndicationModel(job.balance, tests, options)
@@ -65,14 +65,12 @@ def _with_use(outcome: MethodResult, instrument: IndicationModel, use: Use, grou
     for interval in range(len(balance.intervals)):
         key = interval if balance.multiple_range else None
         if key not in curves:
-            problem = msg(
-                "the uncertainty in use needs the errors of range {interval}", interval=interval + 1
-            )
+            problem = msg("the uncertainty in use needs the errors of range {number}", number=interval + 1)
             raise InputError(
                 problem,
-                msg("Test loads in that range, or remove [use]"),
+                msg("Add test loads in that range, or remove [use]"),
                 place="[[errors]]",
-                code="uncertainty-use-needs",
+                code="range-not-tested",
             )
         weighings.append(
             WeighingInUse(instrument, interval, curves[key], effects(instrument, use, groups[key]))

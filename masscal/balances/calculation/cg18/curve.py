@@ -40,23 +40,23 @@ def fit(points: Sequence[ErrorPoint], options: Options, d: float, range_index: i
     loads = len({point.nominal for point in points})
     if len(powers) > 1 and 2 * len(powers) > loads:
         problem = msg(
-            "a curve of {count} parameters needs {detail} loads, and there are {loads}",
-            count=len(powers),
-            detail=2 * len(powers),
-            loads=loads,
+            "a curve of {parameters} parameters needs {needed} loads, and there are {found}",
+            parameters=len(powers),
+            needed=2 * len(powers),
+            found=loads,
         )
         raise InputError(
             problem,
             msg("Test more loads, or choose a simpler curve"),
             place="[cg18], curve",
-            code="curve-parameters-needs",
+            code="too-few-loads-for-curve",
         )
     if not any(point.nominal and point.result.indication_mg for point in points):
         raise InputError(
             msg("every load reads zero"),
             msg("Check the readings"),
             place="[[errors]]",
-            code="every-load-reads",
+            code="all-readings-zero",
         )
 
     def attempt(model_u: float) -> CurveFit:

@@ -47,7 +47,7 @@ def _temperature(instrument: IndicationModel, use: Use) -> Effect:
             msg("the uncertainty in use needs the temperature range"),
             mend,
             place="[use]",
-            code="uncertainty-use-needs-temperature",
+            code="temperature-range-missing",
         )
     if coefficient is None and options.approval_mpe and options.approval_temperature_range:
         capacity = float(instrument.balance.max_mg)
@@ -57,7 +57,7 @@ def _temperature(instrument: IndicationModel, use: Use) -> Effect:
             msg("the uncertainty in use needs the balance's temperature coefficient"),
             msg("Add temperature_coefficient, or approval_mpe and approval_temperature_range in [cg18.use]"),
             place="[balance]",
-            code="uncertainty-use-needs-balance",
+            code="temperature-coefficient-missing",
         )
     return abs(coefficient) * use.temperature_range / _ROOT_12, "7.4.3-1"
 
@@ -66,12 +66,12 @@ def _buoyancy(options: UseOptions, use: Use) -> Effect:
     change = options.air_density_change
     if options.adjustment_density_u is not None:
         if change is None or not options.adjusted:
-            problem = msg("adjustment_density_u counts only in cg-18 7.4.3-2")
+            problem = msg("adjustment_density_u is used only in cg-18 7.4.3-2")
             raise InputError(
                 problem,
                 msg("Add adjusted = true and air_density_change, or remove it"),
                 place=_PLACE,
-                code="adjustment-density-u",
+                code="key-not-applicable",
             )
         return change * options.adjustment_density_u / RHO_C**2, "7.4.3-2"
     if change is not None:
@@ -116,8 +116,11 @@ def _creep(instrument: IndicationModel, points: Sequence[ErrorPoint]) -> Effect 
     if options.approval_mpe is not None:
         return options.approval_mpe / (_ROOT_3 * capacity), "7.4.4-9"
     if options.creep:
-        mend = msg("Test falling loads or the return to zero, or give approval_mpe")
+        mend = msg("Test falling loads or the return to zero, or state approval_mpe")
         raise InputError(
-            msg("nothing in the job tells the creep"), mend, place=_PLACE, code="nothing-job-tells"
+            msg("the job has no data from which to estimate the creep"),
+            mend,
+            place=_PLACE,
+            code="creep-unknown",
         )
     return None

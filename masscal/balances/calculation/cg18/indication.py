@@ -28,7 +28,7 @@ def check_repeatability(tests: BalanceTests, options: Options) -> None:
             msg("cg-18 needs a repeatability test"),
             msg("Add one of 5 readings or more"),
             place=place,
-            code="cg-18-needs-repeatability",
+            code="test-missing",
         )
     for test in tests.repeatability:
         if (count := len(test.indications)) < (least := 3 if test.load_mg >= _HEAVY_MG else 5):
@@ -40,15 +40,15 @@ def check_repeatability(tests: BalanceTests, options: Options) -> None:
                 problem,
                 msg("Take at least {least}, as cg-18 5.1 asks", least=least),
                 place=place,
-                code="repeatability-test-too",
+                code="too-few-repeats",
             )
     if (options.repeatability_test or 0) > len(tests.repeatability):
         problem = msg(
-            "there is no repeatability test {repeatability_test}",
-            repeatability_test=options.repeatability_test,
+            "there is no repeatability test {number}",
+            number=options.repeatability_test,
         )
         mend = msg("Write a number from 1 to {count}", count=len(tests.repeatability))
-        raise InputError(problem, mend, place="[cg18], repeatability_test", code="no-repeatability-test")
+        raise InputError(problem, mend, place="[cg18], repeatability_test", code="unknown-repeatability-test")
 
 
 @dataclass(frozen=True)

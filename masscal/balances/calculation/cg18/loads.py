@@ -33,12 +33,12 @@ def points(instrument: IndicationModel, certified_values: bool, case: BuoyancyCa
     ballast = Ballast()
     for loading in instrument.tests.errors:
         if loading.tare_mg and (ballast.replaced or loading.substituted is not None):
-            problem = msg("cg-18 reads substitution loads from the empty zero, but one has a tare")
+            problem = msg("cg-18 reads substitution loads from the zero of the empty pan, but one has a tare")
             raise InputError(
                 problem,
-                msg("Do the tared loads before the substitution"),
+                msg("Test the tared loads before the substitution"),
                 place="[[errors]]",
-                code="cg-18-reads",
+                code="tare-with-substitution",
             )
         weights = ballast.replaced + loading.weights
         nominal = _nominal(weights)

@@ -82,16 +82,16 @@ def _certified(weight: ReferenceWeight) -> UncertainValue:
 
 
 def _nominal(weight: ReferenceWeight) -> UncertainValue:
-    mpe = mpe_of(weight, "its use at the nominal value")
+    mpe = mpe_of(weight, msg("its use at the nominal value"))
     if weight.certified and abs(conventional_error(weight).value) > mpe:
         problem = msg(
-            "{weight} is outside its mpe, so its nominal value cannot stand for it", weight=quoted(weight.id)
+            "{weight} is outside its MPE, so it cannot be used at its nominal value", weight=quoted(weight.id)
         )
         raise InputError(
             problem,
             msg('Write values = "certified" in [procedure]'),
             place="[[standards]]",
-            code="outside-mpe-nominal",
+            code="weight-outside-mpe",
         )
     return _limited(mpe, "cg-18 7.1.2-3")
 
@@ -108,4 +108,4 @@ def _drift(weight: ReferenceWeight, options: Options) -> UncertainValue:
         factor = factor or _LARGEST_DRIFT_FACTOR
         return _limited(factor * 2 * weight.error.u, f"{factor:g} × U (cg-18 7.1.2-10)")
     fraction = 1.0 if fraction is None else fraction
-    return _limited(fraction * mpe_of(weight, "its drift"), f"{fraction:g} × mpe (cg-18 7.1.2-11)")
+    return _limited(fraction * mpe_of(weight, msg("its drift")), f"{fraction:g} × mpe (cg-18 7.1.2-11)")

@@ -82,8 +82,8 @@ def _core_data(job: Job, stages: Sequence[Stage], say: Wording) -> Element:
     if not days:
         raise InputError(
             msg("a DCC must state the date of calibration"),
-            msg("Give `date` under [job]"),
-            code="dcc-must-state",
+            msg("Add `date` under [job]"),
+            code="dcc-needs-date",
         )
     replaced = leaf("replacedUniqueIdentifier", stated.replaces)
     number = leaf("uniqueIdentifier", stated.number)

@@ -28,12 +28,12 @@ def read(table: Table, entries: Entries) -> Iterator[FoundCycle]:
     for row in table.rows:
         weight, entry = entries.weight(row), entries.entry(row)
         if entries.round_of(weight):
-            mend = msg("Give it one reading a row, with the columns weight, cycle, load and reading")
+            mend = msg("Write one reading in each row, with the columns weight, cycle, load and reading")
             raise row.error(
                 "weight",
                 msg("{weight} is a circular weighing", weight=quoted(weight)),
                 mend,
-                code="circular-weighing",
+                code="layout-not-for-circular-weighing",
             )
         counts[weight, entry.before_adjustment] += 1
         label = row.text("cycle") or str(counts[weight, entry.before_adjustment])
@@ -41,15 +41,15 @@ def read(table: Table, entries: Entries) -> Iterator[FoundCycle]:
         if first != row.number:
             with row.at("cycle"):
                 problem = msg(
-                    "cycle {label} of {weight} stands in row {first} too",
-                    label=label,
+                    "cycle {cycle} of {weight} is also in row {row}",
+                    cycle=label,
                     weight=quoted(weight),
-                    first=first,
+                    row=first,
                 )
                 raise InputError(
                     problem,
                     msg("Remove the copy, or give each cycle its own number"),
-                    code="cycle-stands-row",
+                    code="duplicate-cycle",
                 )
         if columns:
             present = {name: reading for name in columns if (reading := row.quantity(name))}

@@ -41,17 +41,16 @@ def loadings(rows: Sequence[Row], entries: Entries, *, series: bool) -> list[Loa
         load = load if load in (circular or "AB") else ""
         if not load and (written or reading or not entry.excluded):
             problem = (
-                msg("{written} is not a load", written=quoted(written))
-                if written
-                else msg("the cell is empty")
+                msg("{text} is not a load", text=quoted(written)) if written else msg("the cell is empty")
             )
-            sides = "minus and B for plus" if entries.comparisons else "the standard and B for the weight"
             mend = (
-                msg("Write one of {circular}", circular=", ".join(circular))
+                msg("Write one of {letters}", letters=", ".join(circular))
                 if circular
-                else msg("Write A for {sides}", sides=sides)
+                else msg("Write A for minus and B for plus")
+                if entries.comparisons
+                else msg("Write A for the standard and B for the weight")
             )
-            raise row.error("load", problem, mend, code="not-load")
+            raise row.error("load", problem, mend, code="unknown-load")
         if not label:
             raise row.error(
                 "cycle", msg("the cell is empty"), msg("Number the cycle in every row"), code="cell-empty"
@@ -101,8 +100,9 @@ def read(rows: Sequence[Loading], usual: str, entries: Entries) -> Iterator[Foun
                 raise each.entry.row.error(
                     "load",
                     msg(
-                        "cycle {label} of {weight} runs {loads} up to here, which is not {scheme}",
-                        label=label,
+                        "cycle {cycle} of {weight} has the order {loads} up to this row, "
+                        "which is not {scheme}",
+                        cycle=label,
                         weight=quoted(weight),
                         loads=loads,
                         scheme=scheme,
@@ -111,7 +111,7 @@ def read(rows: Sequence[Loading], usual: str, entries: Entries) -> Iterator[Foun
                         "Put the rows in the order weighed, remove any copy, "
                         "and give each cycle its own number"
                     ),
-                    code="cycle-runs-up",
+                    code="load-order-not-scheme",
                 )
         yield FoundCycle(weight, before, _cycle(cycle, len(scheme)))
 
@@ -156,10 +156,10 @@ def read_series(rows: Sequence[Loading], findings: list[Finding]) -> Iterator[Fo
                 key = (each.weight, each.entry.before_adjustment, label)
                 if key in seen:
                     problem = msg(
-                        "{weight} stands twice in cycle {label}", weight=quoted(each.weight), label=label
+                        "{weight} appears twice in cycle {cycle}", weight=quoted(each.weight), cycle=label
                     )
                     raise each.entry.row.error(
-                        "weight", problem, msg("Give each cycle its own number"), code="stands-twice-cycle"
+                        "weight", problem, msg("Give each cycle its own number"), code="weight-twice-in-cycle"
                     )
                 seen.add(key)
                 yield FoundCycle(*key[:2], _cycle([*opening, each, *closing, *causes.pop(key, [])], 3))

@@ -22,7 +22,7 @@ from masscal.weights.jobfile.readings.columns import AIR
 from masscal.weights.jobfile.schema import JobFile
 from schemes.cycles import determination
 
-# Any other word for yes may stand in a table that a record holds, so it gets a finding and not an error.
+# Any other word for yes may occur in a table stored in a record, so it gets a finding and not an error.
 _REFUSED = {"yes", "oui", "y", "o", "x", "true", "vrai", "1"}
 _AFTER = ("after", "as left", "après", "apres")
 _BEFORE = dict.fromkeys(("before", "as found", "avant"), True) | dict.fromkeys((*_AFTER, ""), False)
@@ -54,7 +54,6 @@ class Entries:
     def __init__(self, table: Table, form: JobFile) -> None:
         self._ids = {weight.id for weight in form.weights}
         self.comparisons = {w.id: w.comparison for w in form.weights if isinstance(w, WeighedTable)}
-        self._what = "comparison" if self.comparisons else "weight"
         self._loosely: dict[str, list[str]] = {}
         for weight in form.weights:
             self._loosely.setdefault(_squeezed(weight.id), []).append(weight.id)
@@ -74,15 +73,19 @@ class Entries:
             raise row.error(
                 "weight",
                 msg("the cell is empty"),
-                msg("Name the {what} in every row", what=self._what),
+                msg("Name the comparison in every row")
+                if self.comparisons
+                else msg("Name the weight in every row"),
                 code="cell-empty",
             )
         mend = msg("{suggestion}; or add it to the job", suggestion=suggest(written, sorted(self._ids)))
         raise row.error(
             "weight",
-            msg("the job has no {what} {written}", what=self._what, written=quoted(written)),
+            msg("the job has no comparison {name}", name=quoted(written))
+            if self.comparisons
+            else msg("the job has no weight {name}", name=quoted(written)),
             mend,
-            code="job-no",
+            code="row-not-in-job",
         )
 
     def round_of(self, weight: str) -> str:
@@ -104,21 +107,24 @@ class Entries:
         if stage.casefold() not in _BEFORE:
             raise row.error(
                 "adjustment",
-                msg("{stage} is not a stage", stage=quoted(stage)),
+                msg("{stage} is not a stage of adjustment", stage=quoted(stage)),
                 msg('Write "before" or "after"'),
-                code="not-stage",
+                code="unknown-stage",
             )
         if self.comparisons and _BEFORE[stage.casefold()]:
             mend = msg("Weigh the state as found in a job of its own")
             raise row.error(
-                "adjustment", msg("a design has no stage before adjustment"), mend, code="design-no-stage"
+                "adjustment",
+                msg("a design has no stage before adjustment"),
+                mend,
+                code="design-before-adjustment",
             )
         return RowDetails(row, _BEFORE[stage.casefold()], _time(row), self._air(row), cause_of(row))
 
     def _air(self, row: Row) -> dict[str, float]:
         air = {}
         for name, correction in self._corrections.items():
-            # Beside a raw value stands the corrected one, which must not be corrected again.
+            # A raw value comes with the corrected one, which must not be corrected again.
             raw = f"raw {AIR[name]}" if row.text(f"raw {AIR[name]}") else ""
             column = raw if raw and correction else AIR[name]
             if (quantity := row.quantity(column)) is not None:
@@ -140,7 +146,10 @@ def cause_of(row: Row) -> str:
     if cause.casefold() in _REFUSED:
         mend = msg('Write why the cycle is excluded, such as "door opened"')
         raise row.error(
-            "excluded", msg("{cause} gives no cause", cause=quoted(cause)), mend, code="gives-no-cause"
+            "excluded",
+            msg("{text} is not a reason for exclusion", text=quoted(cause)),
+            mend,
+            code="exclusion-reason-missing",
         )
     return reason_in(cause)
 

@@ -74,7 +74,7 @@ def _readings(table: Table, form: JobFile) -> Readings:
             msg("the table has a header but no readings"),
             msg("Check that it is the right file"),
             file=table.file,
-            code="table-header-but",
+            code="table-has-no-readings",
         )
     entries, stated = Entries(table, form), form.procedure.scheme
     unused = [
@@ -137,6 +137,6 @@ def _scheme(table: Table, stated: str | None, shown: str | None) -> str:
             msg("the cycles are {shown}, but the job's scheme is {stated}", shown=shown, stated=stated),
             msg("Correct procedure.scheme, or look for a missing column"),
             file=table.file,
-            code="cycles-but-job",
+            code="scheme-mismatch",
         )
     return stated if stated == SERIES else shown or stated or Procedure.scheme

@@ -49,7 +49,7 @@ def test_a_value_certified_as_mass_takes_in_its_density(run, method):
 @pytest.mark.parametrize("method", METHODS)
 def test_a_nominal_value_is_held_against_the_conventional_mass(run, method):
     # 100 g × 1.2 × (1/8000 − 1/7000) = −2.1 mg, and the MPE is 0.5 mg.
-    with pytest.raises(InputError, match="nominal value cannot stand"):
+    with pytest.raises(InputError, match="cannot be used at its nominal value"):
         run(
             method, 'basis = "mass", density = { value = "7000 kg/m3", u = "2 kg/m3" },', 'values = "nominal"'
         )

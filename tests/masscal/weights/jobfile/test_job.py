@@ -68,7 +68,7 @@ def test_each_form_of_an_uncertain_quantity(tmp_path, written, u):
         ({"7900 kg/m3": "8 kg/m3"}, "", ["density, value", "not a plausible"]),
         ({"140 kg/m3": "140 g/cm3"}, "", ["as large as the value"]),
         ({'"5 %"': "0.05"}, "", ["air_band", "no unit"]),
-        ({'"bound"': '"apply"'}, "", ["[procedure]", "Give [air]"]),
+        ({'"bound"': '"apply"'}, "", ["[procedure]", "Add [air]"]),
         ({"cycles = 3": 'measurand = "mass"'}, "", ["always needs the buoyancy correction"]),
         ({"cycles = 3": 'scheme = "AB1..BnA"'}, "", ['method = "r111"']),
         ({"cycles = 3": 'method = "r11"'}, "", ['Write "r111"']),
@@ -90,7 +90,7 @@ def test_each_form_of_an_uncertain_quantity(tmp_path, written, u):
         ({}, 'extra = [{ name = "x", value = "1 mg", u = "1 mg" }]', ["uncertainty alone"]),
         ({}, standard("W100", "100 g"), ['"W100" is used twice']),
         ({}, standard("other", "100 g"), ['"W100", "other" all fit']),
-        ({}, '[[comparators]]\nid = "C2"\nresolution = "1 mg"', ['"C200", "C2" all take']),
+        ({}, '[[comparators]]\nid = "C2"\nresolution = "1 mg"', ['"C200", "C2" can all weigh']),
         ({REPRODUCIBILITY: 'capacity = "50 g"'}, 'comparator = "C200"', ["outside the range"]),
         ({DETERMINATIONS: ""}, "", ['weight "100 g"', "no readings"]),
         ({"Example Lab": "\\u001b[31m"}, "", ["client", "control character"]),
@@ -119,7 +119,7 @@ def test_the_only_combination_of_standards_is_chosen(tmp_path):
     assert budget(result)["standard"] == pytest.approx(0.01 + 0.01)
     assert (result.conformity, "no-mpe" in codes(result)) == (None, True)
     path = job_file(tmp_path, {WEIGHT: 'id = "x"\nnominal = "30 g"'}, more + standard("d", "5 g"))
-    assert "no single combination" in refusal(path)
+    assert "no unique combination" in refusal(path)
 
 
 def test_the_smallest_range_that_holds_the_load_is_used_and_inherits_the_rest(tmp_path):

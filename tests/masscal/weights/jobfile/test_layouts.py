@@ -170,7 +170,7 @@ def test_a_date_that_reads_two_ways_is_settled_by_the_job_or_refused(files):
         (LONG + "100 g,3,A,0.11\n", ["row 14", "ABBAA"]),
         (LONG.replace("1,B,-0.54", "1,A,-0.54"), ["row 5", "order weighed"]),
         (with_column(WIDE, "cycle", "122"), ["row 4", "row 3 too"]),
-        (with_column(WIDE, "excluded", ["", "yes", ""]), ["row 3", "gives no cause"]),
+        (with_column(WIDE, "excluded", ["", "yes", ""]), ["row 3", "is not a reason for exclusion"]),
         (with_column(WIDE, "humidity [%]", [50, 0.5, 50]), ["row 3", '"humidity [%]"', "not a plausible"]),
         (with_column(WIDE, "pressure [hPa]", [101] * 3), ["row 2", "not a plausible air pressure"]),
         (with_column(WIDE, "air density [kg/m3]", [8] * 3), ["row 2", "not a plausible air density"]),
