@@ -16,7 +16,10 @@ from masscal.uncertainty import Input, Value
 
 
 def weigh_body(job: BalanceJob, outcome: MethodResult, body: Body) -> BodyResult:
-    """The budget is that of the mass. The balance is taken to be adjusted with weights of 8000 kg/m3."""
+    """The mass and conventional mass of a body; the budget is that of the mass.
+
+    The balance is taken to be adjusted with weights of 8000 kg/m3.
+    """
     reading = float(body.reading_mg)
     use = _statement(job, outcome, body)
     _check_range(job, outcome, reading)

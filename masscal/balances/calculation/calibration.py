@@ -14,6 +14,7 @@ from masscal.weights.calculation.calibration import by_severity
 
 
 def calibrate_balance(job: BalanceJob) -> BalanceResult:
+    """Evaluate the tests as left, and any as found, by the job's method."""
     outcome = _stage(job, job.tests)
     findings = [
         *job.findings,
@@ -33,7 +34,7 @@ def calibrate_balance(job: BalanceJob) -> BalanceResult:
             as_found = _stage(job, tests)
         findings += [replace(f, before_adjustment=True) for f in as_found.findings if f not in findings]
         findings += review_readings.of_adjustment(job, as_found.loads, outcome.loads)
-    # An overridden check stands in the job, and takes the place of the same finding here.
+    # An overridden check is among the job's findings, and replaces the same finding here.
     accepted = [replace(f, overridden=None) for f in findings if f.overridden]
     kept = [f for i, f in enumerate(findings) if f not in accepted and f not in findings[:i]]
     return BalanceResult(

@@ -44,6 +44,8 @@ class AirExtremes:
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
+    """The choices that Cofrac 2089 leaves to the laboratory."""
+
     in_use: Way = "reference"  # the one stated first
     air_change: float | None = None  # kg/m3, between calibration and use
     climates: tuple[AirExtremes, AirExtremes] | None = None  # in calibration and in use
@@ -62,6 +64,7 @@ class _Statement:
 
 
 def calculate(job: BalanceJob, tests: BalanceTests) -> MethodResult:
+    """U(EI) at each load and, as left with a [use] table, U(IP). Refuses tares and substitution loads."""
     options = job.options.get("cofrac", Options())
     assert isinstance(options, Options)
     rules.refuse_substitution(tests, NAME)

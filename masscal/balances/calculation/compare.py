@@ -13,13 +13,15 @@ from masscal.core.translation import Language
 
 @dataclass(frozen=True)
 class Attempt:
+    """The result by one method, or the reason why it has none."""
+
     method: Method
     result: BalanceResult | None
     lacks: str = ""  # why there is no result, or none in use
 
 
 def compare_methods(job: BalanceJob, language: Language = "en") -> tuple[Attempt, ...]:
-    """Of the balance as left."""
+    """Evaluate the balance as left by each method. The reasons for a failure are in `language`."""
     plain = replace(job, as_found=None, bodies=())
     return tuple(_attempt(replace(plain, method=method), language) for method in get_args(Method))
 

@@ -26,6 +26,7 @@ class Options:
 
 
 def calculate(job: BalanceJob, tests: BalanceTests) -> MethodResult:
+    """U(W) = 2 u + |mean relative error × reading|, for a balance with a single interval."""
     _check(job, tests)
     balance = job.balance
     top = float(balance.max_mg)

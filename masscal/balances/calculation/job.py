@@ -26,6 +26,8 @@ class Interval:
 
 @dataclass(frozen=True, kw_only=True)
 class Balance:
+    """The instrument: its weighing ranges, scale intervals and the user's tolerances."""
+
     intervals: tuple[Interval, ...]  # rising
     multiple_range: bool = False
     service_d_mg: Decimal | None = None  # dT, where the tests were read in it
@@ -38,17 +40,18 @@ class Balance:
 
     @property
     def max_mg(self) -> Decimal:
+        """Max, the capacity of the highest interval or range."""
         return self.intervals[-1].max_mg
 
     def interval_of(self, load: Decimal | float, range_index: int | None = None) -> int:
-        """The one that shows a load. A multiple-range instrument may be held in a coarser range."""
+        """The index of the interval or range that shows a load, unless `range_index` fixes it."""
         holding = (i for i, each in enumerate(self.intervals) if load <= each.max_mg)
         return next(holding, len(self.intervals) - 1) if range_index is None else range_index
 
 
 @dataclass(frozen=True, kw_only=True)
 class ReferenceWeight(Standard):
-    """`error` is NIL unless it is `certified`. Its `instability` comes from its history."""
+    """A test weight. `error` is NIL unless it is `certified`; `instability` comes from its history."""
 
     certified: bool = True
     mpe: float | None = None  # its own, or that of its class
@@ -57,6 +60,8 @@ class ReferenceWeight(Standard):
 
 @dataclass(frozen=True, kw_only=True)
 class Repeatability:
+    """Repeated indications of one load (cg-18 5.1)."""
+
     load_mg: Decimal
     indications: tuple[Decimal, ...]  # each less its zero
     range_index: int | None = None  # as stated; else the load decides
@@ -64,6 +69,8 @@ class Repeatability:
 
 @dataclass(frozen=True, kw_only=True)
 class Eccentricity:
+    """The indications of one load at the centre and off centre (cg-18 5.3)."""
+
     load_mg: Decimal
     indications: tuple[Decimal, ...]  # the centre first
     differences: tuple[Decimal, ...]  # of each other position from the centre
@@ -85,6 +92,8 @@ class TestLoad:
 
 @dataclass(frozen=True, kw_only=True)
 class BalanceTests:
+    """The three tests of one stage, as found or as left."""
+
     repeatability: tuple[Repeatability, ...] = ()
     eccentricity: tuple[Eccentricity, ...] = ()
     errors: tuple[TestLoad, ...] = ()
@@ -114,6 +123,8 @@ class Body:
 
 @dataclass(frozen=True, kw_only=True)
 class BalanceJob:
+    """Everything that the calculation needs, whether it came from a file or from the record."""
+
     id: str = ""
     day: date | None = None
     method: Method = "cg18"
@@ -134,5 +145,6 @@ class BalanceJob:
 
     @property
     def standards(self) -> tuple[ReferenceWeight, ...]:
+        """Each weight that a test of errors uses, in either stage, once."""
         stages = (self.tests, *filter(None, [self.as_found]))
         return tuple({w.id: w for tests in stages for each in tests.errors for w in each.weights}.values())

@@ -35,6 +35,8 @@ class Disturbance:
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
+    """The site, the sources of uncertainty and the tolerance that NISTIR 6919 asks about."""
+
     site: Site = "semi-controlled"  # unstated, the one of the two indoor sites that claims less
     control_chart: tuple[float, ...] = ()  # its standard deviation, for each range
     discrimination: bool = False  # the test was passed
@@ -51,14 +53,17 @@ class Options:
 
     @property
     def uniform(self) -> float:
+        """1/√3, for a rectangular distribution; or the guide's rounded 0.577."""
         return 0.577 if self.rounded_factors else 1 / math.sqrt(3)
 
     @property
     def half_division(self) -> float:
+        """1/√12, for rounding to d; or the guide's rounded 0.29."""
         return 0.29 if self.rounded_factors else 1 / math.sqrt(12)
 
 
 def calculate(job: BalanceJob, tests: BalanceTests) -> MethodResult:
+    """U at each test load, and its assessment. The method gives no uncertainty in use."""
     options = job.options.get("nistir", Options())
     assert isinstance(options, Options)
     _check(job, tests, options)

@@ -1,4 +1,4 @@
-"""What a balance calibration gives by any method. Figures are unrounded, and names end in their unit."""
+"""The results of a balance by any method. Numbers are unrounded, and names end in their unit."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -11,6 +11,8 @@ from masscal.metrology.budget import BudgetLine
 
 @dataclass(frozen=True, kw_only=True)
 class LoadResult:
+    """The error of indication at one test load, with its uncertainty and verdict."""
+
     loading: TestLoad
     interval: int
     load_mg: float  # the reference value, ballast included
@@ -37,6 +39,7 @@ class UncertaintyLine:
     slope: float
 
     def at(self, reading_mg: float) -> float:
+        """U in mg. The reading is not checked against the ends of the line."""
         return self.U_low_mg + self.slope * (reading_mg - self.low_mg)
 
 
@@ -63,12 +66,13 @@ class ErrorCurve:
     range_index: int | None = None
 
     def at(self, reading_mg: float) -> float:
+        """The fitted error of indication, in mg."""
         return sum(a * reading_mg**power for power, a in enumerate(self.coefficients))
 
 
 @dataclass(frozen=True, kw_only=True)
 class MethodResult:
-    """Of one set of tests by one method. `details` holds the method's own figures, as JSON."""
+    """The result of one stage by one method. `details` has the method's intermediate values, as JSON."""
 
     loads: tuple[LoadResult, ...]
     curves: tuple[ErrorCurve, ...] = ()
@@ -80,6 +84,8 @@ class MethodResult:
 
 @dataclass(frozen=True, kw_only=True)
 class BodyResult:
+    """The mass and conventional mass of a weighed body. The budget is that of the mass."""
+
     body: Body
     mass_mg: float
     U_mg: float
@@ -90,6 +96,8 @@ class BodyResult:
 
 @dataclass(frozen=True, kw_only=True)
 class BalanceResult:
+    """The results as left and as found, with the weighed bodies and all the findings."""
+
     kind: ClassVar[str] = "balance"
     job: BalanceJob
     outcome: MethodResult  # as left
@@ -99,4 +107,5 @@ class BalanceResult:
 
     @property
     def blocked(self) -> bool:
+        """Whether any finding is blocking."""
         return any(finding.severity == "blocking" for finding in self.findings)

@@ -1,4 +1,4 @@
-"""What is worth saying of a balance calibration by any method."""
+"""Findings on the inputs and results of a balance calibration, by any method."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -22,7 +22,7 @@ _INDOORS = (5, 40)  # °C
 
 
 def inputs(job: BalanceJob) -> Iterator[Finding]:
-    """Whether the inputs agree with each other."""
+    """The findings on standards, dates, tolerances and air that contradict each other."""
     yield from _standards(job)
     yield from agreement.of_dates(job.particulars, [job.day] if job.day else [], job.standards)
     yield from _user_mpe(job)
@@ -86,12 +86,16 @@ def _air(job: BalanceJob) -> Iterator[Finding]:
 
 
 def scope_floor(job: BalanceJob, nominal: Decimal) -> float | None:
-    """Each line of the scope covers the loads up to its own. An empty pan has no floor."""
+    """The CMC in mg, from the lowest line of the scope at or above this load.
+
+    It is 0 for an empty pan, and None outside the scope.
+    """
     covering = [load for load in job.scope if load >= nominal]
     return None if not covering else job.scope[min(covering)] if nominal else 0.0
 
 
 def as_printed(job: BalanceJob, load: LoadResult, nominal: Decimal) -> Printed:
+    """The load, indication, error and U, rounded as on the certificate."""
     floor = scope_floor(job, nominal) or 0.0
     return printed(load.load_mg, load.error_mg, load.U_mg, job.balance.unit, floor)
 
@@ -110,6 +114,10 @@ def claims(
     claimed: Sequence[LoadResult],
     nominals: Sequence[Decimal],
 ) -> Iterator[Finding]:
+    """The findings on each load's scope, U and verdict.
+
+    The `claimed` results are the `calculated` ones after the CMC and MPE are applied.
+    """
     unreachable = []
     for own, load, nominal in zip(calculated, claimed, nominals, strict=True):
         name, shown = written(nominal, job.balance.unit), as_printed(job, load, nominal)

@@ -1,7 +1,7 @@
-"""A look at the indications of a balance for slips of the pen, by any method.
+"""Findings on likely transcription errors in the indications of a balance, by any method.
 
-Sizes are in scale intervals. A poor balance must still get its certificate, so a slip is what stands out from
-the balance's own other indications. benchmarks/good_balances.py measures how often good ones do.
+Sizes are in scale intervals. A poor balance must still get its certificate, so a value is suspect only if it
+differs from the balance's own other indications. benchmarks/good_balances.py measures the false alarms.
 """
 
 import math
@@ -28,14 +28,14 @@ _GROSS = 100  # beyond the repeatability and linearity of any balance in working
 
 @dataclass(frozen=True)
 class Limit:
-    """A value stands out if it is further from the others than all of these."""
+    """A value is an outlier if it is further from the others than all of these."""
 
     intervals: float
     scatters: float  # of the others
     uncertainties: float = 0  # U, for an error of indication
 
 
-# The smallest slip of a place turns 1 d into 10 d, and so moves a reading by 9 d.
+# The smallest misplaced digit turns 1 d into 10 d, and so moves a reading by 9 d.
 _SUSPECT = Limit(7, 6, 1.5)
 _OUTLYING = Limit(15, 15, 5)
 _SUSPECT_CORNER = Limit(5, 5)
@@ -44,7 +44,7 @@ _OUTLYING_CORNER = Limit(_GROSS, 15)  # a platform with one bad load cell is no 
 
 @dataclass(frozen=True)
 class Gap:
-    """Between one value and what the others predict for it."""
+    """The difference between one value and what the others predict for it."""
 
     index: int
     size: float
@@ -52,12 +52,14 @@ class Gap:
     U: float = 0.0
 
     def exceeds(self, limit: Limit) -> bool:
+        """Whether the gap is beyond all three parts of the limit."""
         return abs(self.size) > max(
             limit.intervals, limit.scatters * self.scatter, limit.uncertainties * self.U
         )
 
 
 def of_stage(job: BalanceJob, tests: BalanceTests, loads: Sequence[LoadResult]) -> Iterator[Finding]:
+    """The findings on outlying and duplicated indications in the three tests of one stage."""
     balance = job.balance
     yield from _repeats(balance, tests)
     yield from _corners(balance, tests)
@@ -149,7 +151,7 @@ class _Errors:
                 off = finding(code, load=self._name(gap.index), gap=figure(self.balance, size))
                 yield self._piece(gap, pieces) or off
                 return
-        # Two slips, or one weight in several loads, hide each other above.
+        # Two mistakes, or one weight in several loads, hide each other above.
         slope, _ = self._line(everything)
         size, worst = max((abs(self.y[i] - slope * self.x[i]), i) for i in everything)
         if size > max(_GROSS, 10 * self._U(worst), 1e-4 * max(self.x)):
@@ -184,7 +186,7 @@ class _Errors:
         return None
 
     def _U(self, index: int) -> float:
-        """Without the linearity of the former DKD method, which a slip in one error would itself inflate."""
+        """Without the linearity of the former DKD method, which one mistyped error would itself inflate."""
         load = self.loads[index]
         linearity = sum(line.u_mg**2 for line in load.budget if line.name == "linearity")
         return float(load.k * math.sqrt(max(load.u_mg**2 - linearity, 0.0)) / self.d[index])
@@ -194,7 +196,7 @@ class _Errors:
 
 
 def of_scale_interval(job: BalanceJob) -> Iterator[Finding]:
-    """d against the digits that the indications really move in."""
+    """The findings on a stated d that does not fit the steps in which the indications change."""
     balance = job.balance
     errors: dict[Decimal, list[Decimal]] = defaultdict(list)  # indications less their loads, by d
     ranges: dict[Decimal, list[Decimal]] = defaultdict(list)  # of each test at one load
@@ -226,7 +228,7 @@ def of_scale_interval(job: BalanceJob) -> Iterator[Finding]:
 def of_adjustment(
     job: BalanceJob, found: Sequence[LoadResult], left: Sequence[LoadResult]
 ) -> Iterator[Finding]:
-    """An adjustment that leaves the balance worse is more likely two stages swapped."""
+    """A finding if the balance is worse as left than as found, which suggests swapped stages."""
     before, after = (max(loads, key=lambda load: abs(load.error_mg)) for loads in (found, left))
     as_far = max(load.load_mg for load in found) >= 0.9 * after.load_mg
     if as_far and abs(after.error_mg) > 2 * abs(before.error_mg) + after.U_mg:

@@ -1,4 +1,4 @@
-"""What Cofrac 2089, NISTIR 6919 and the former DKD method take from a job alike, or refuse alike."""
+"""The rules and refusals that Cofrac 2089, NISTIR 6919 and the former DKD method share."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -36,6 +36,7 @@ _TEST_WORDS = {
 
 
 def needed(value: T | None, method: str, key: str, place: str, example: str) -> T:
+    """The value of a key that a method requires. Raises InputError, with an example, if it is None."""
     if value is None:
         raise InputError(
             msg("{method} needs {key}", method=method, key=key),
@@ -47,11 +48,13 @@ def needed(value: T | None, method: str, key: str, place: str, example: str) -> 
 
 
 def temperature_coefficient(job: BalanceJob, method: str) -> float:
+    """The absolute value of the balance's coefficient, per K. Refuses a job without one."""
     stated = job.balance.temperature_coefficient
     return abs(needed(stated, method, "temperature_coefficient", "[balance]", "1.5e-6 /K"))
 
 
 def no_test(method: str, test: str, balance: Balance, index: int) -> InputError:
+    """The error to raise when a method lacks a test in the interval or range `index`."""
     problem = msg("{method} needs {test}", method=method, test=_TEST_WORDS[test])
     if len(balance.intervals) > 1:
         problem = msg("{problem} in range {number}", problem=problem, number=index + 1)
@@ -62,6 +65,7 @@ def no_test(method: str, test: str, balance: Balance, index: int) -> InputError:
 
 
 def refuse_substitution(tests: BalanceTests, method: str) -> None:
+    """Raise InputError if ballast replaces weights, for a method with no rule for that."""
     if any(each.substituted is not None for each in tests.errors):
         problem = msg("{method} has no rule for substitution loads", method=method)
         raise InputError(
@@ -95,11 +99,12 @@ def repeatability(tests: Sequence[Repeatability], fewest: int, method: str) -> I
 
 
 def at_certified_value(job: BalanceJob, weight: ReferenceWeight) -> bool:
+    """Whether the weight is used at its certified value, and not at its nominal value."""
     return job.certified_values and weight.certified
 
 
 def reference_value(job: BalanceJob, weights: Sequence[ReferenceWeight]) -> float:
-    """The conventional mass that the weights count for."""
+    """The conventional mass of the weights in mg, from their certified or nominal values."""
     errors = (conventional_error(weight).value for weight in weights if at_certified_value(job, weight))
     return float(sum(weight.nominal.base for weight in weights)) + sum(errors)
 
@@ -109,7 +114,10 @@ def _place(weight: ReferenceWeight) -> str:
 
 
 def standard_inputs(job: BalanceJob, weights: Sequence[ReferenceWeight], of_mpe: float) -> list[Input]:
-    """Uncertainties alone: that of the certificate, or the part `of_mpe` of the MPE at nominal value."""
+    """An input of value zero for each weight.
+
+    Its u is that of the certificate or, at nominal value, the fraction `of_mpe` of the MPE.
+    """
     inputs = []
     for weight in weights:
         name = f"standard {weight.id}"
@@ -138,11 +146,15 @@ def standard_inputs(job: BalanceJob, weights: Sequence[ReferenceWeight], of_mpe:
 
 
 def indication(loading: TestLoad) -> float:
+    """The mean indication of a load, less its zero, in mg."""
     return float(sum(loading.indications, Decimal(0)) / len(loading.indications))
 
 
 def interval_of(balance: Balance, loading: TestLoad, ballast: float = 0.0) -> int:
-    """By nominal values, so that a weight a little heavy stays in the range that it is the Max of."""
+    """The index of a load's interval or range.
+
+    It goes by nominal values, so that a slightly heavy weight stays in the range that it is the Max of.
+    """
     net = float(sum(weight.nominal.base for weight in loading.weights)) + ballast
     gross = net + float(loading.tare_mg)
     return balance.interval_of(gross if balance.multiple_range else net, loading.range_index)
@@ -151,7 +163,10 @@ def interval_of(balance: Balance, loading: TestLoad, ballast: float = 0.0) -> in
 def load_result(
     loading: TestLoad, interval: int, load: float, lines: Lines, k: float = 2.0, *, independent: bool = False
 ) -> LoadResult:
-    """The weights of a load add linearly, unless they are known to be independent."""
+    """The error and budget at one load.
+
+    The weights' uncertainties add linearly, unless they are `independent`.
+    """
     together = () if independent else ("standard", "instability")
     correlations = {pair: r for name in together for pair, r in fully_correlated(lines.get(name, [])).items()}
     result, budget = evaluate(lines, correlations=correlations)
@@ -170,7 +185,7 @@ def load_result(
 
 
 def figure(balance: Balance, mass_mg: float, digits: int = 3) -> Quantity:
-    """For a finding: a scale that shows pounds is spoken of in pounds."""
+    """A mass for a finding, in the balance's own unit if that is not metric."""
     if balance.unit in units.METRIC_MASS:
         return mass_figure(mass_mg, digits)
     return to_digits(mass_mg, balance.unit, digits)

@@ -25,7 +25,7 @@ def conventional_error(weight: ReferenceWeight) -> UncertainValue:
 
 
 def stated_drift(weight: ReferenceWeight) -> UncertainValue | None:
-    """A stated limit goes before the instability that the history gives."""
+    """The uncertainty from a weight's drift: its stated limit, else its instability, else None."""
     if weight.drift_limit is not None:
         return UncertainValue(0.0, UncertainValue.within(0.0, weight.drift_limit).u, "rectangular")
     return replace(weight.instability, value=0.0) if weight.instability else None

@@ -14,7 +14,10 @@ def evaluate(
     function: Callable[..., Value] | None = None,
     correlations: Mapping[tuple[str, str], float] | None = None,
 ) -> tuple[GumResult, tuple[BudgetLine, ...]]:
-    """Without a function, the model is the sum of its inputs. Lines with no input are left out."""
+    """The GUM result and budget of these lines, without the empty ones.
+
+    Without a function, the model is the sum of its inputs.
+    """
     inputs = [each for line in lines.values() for each in line]
     result = gum(Model(function or (lambda **x: sum(x.values())), inputs, correlations or {}))
     return result, budget_lines(
@@ -23,9 +26,13 @@ def evaluate(
 
 
 def standard_deviation(test: Repeatability) -> float:
-    """Of a single reading. The first is taken off in decimal, so that large loads keep their digits."""
+    """s of a single reading, in mg.
+
+    The first reading is subtracted in decimal, so that large loads keep their digits.
+    """
     return spread([float(each - test.indications[0]) for each in test.indications])
 
 
 def largest_difference(test: Eccentricity) -> float:
+    """|ΔIecc|max: the largest difference from the centre, in mg."""
     return float(max(abs(each) for each in test.differences))

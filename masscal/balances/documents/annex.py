@@ -12,6 +12,7 @@ from reports.document import Block, Fields, Heading, PageBreak, Together
 
 
 def annex_blocks(job: BalanceJob, stages: Sequence[BalanceStage], say: Wording) -> list[Block]:
+    """The annex, from a new page: for each stage, its indications and the budget of each load."""
     balance = job.balance
     blocks: list[Block] = [PageBreak(), Heading(say("annex.title"))]
     for stage in stages:

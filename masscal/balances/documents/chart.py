@@ -8,6 +8,7 @@ from reports.plot import Curve, Plot, Points
 
 
 def plot(result: BalanceResult, language: Language = "en") -> Plot:
+    """E ± U against the load for each stage, in the unit of the balance."""
     say, balance, stages = wording(language), result.job.balance, stages_of(result)
     factor = float(MASS.factors[balance.unit])
     top = max(float(row.nominal_mg) for stage in stages for row in stage.rows)

@@ -19,6 +19,7 @@ _FEW_DOF = 9  # ten loadings make k = 2 reliable (cg-18 B2)
 
 
 def stage_blocks(job: BalanceJob, stage: BalanceStage, say: Wording) -> list[Block]:
+    """The tables of errors, repeatability and eccentricity of one stage."""
     balance, tests = job.balance, stage.tests
     parts: dict[str, list[Block]] = {
         "errors": [filled_table([_error_row(job, row, say) for row in stage.rows])]
@@ -97,6 +98,7 @@ def _moved(balance: Balance, test: Eccentricity, say: Wording) -> dict[Column, s
 
 
 def notes(job: BalanceJob, stages: Sequence[BalanceStage], say: Wording) -> list[Block]:
+    """The notes under the results that apply: definitions, coverage, service mode and scope."""
     loads = [row.load for stage in stages for row in stage.rows]
     found = job.as_found
     said = {
@@ -113,6 +115,7 @@ def notes(job: BalanceJob, stages: Sequence[BalanceStage], say: Wording) -> list
 
 
 def verdicts(stages: Sequence[BalanceStage], say: Wording) -> list[str]:
+    """A sentence on conformity for each stage; none without an MPE."""
     lines = []
     for stage in stages:
         if (verdict := conforms(stage.outcome)) is not None:

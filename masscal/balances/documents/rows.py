@@ -1,4 +1,4 @@
-"""The figures of a balance as they are printed, alike for the terminal, JSON, pages and the certificate."""
+"""The results of a balance as printed, shared by the terminal, JSON, pages and the certificate."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -27,11 +27,14 @@ _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def wording(language: Language) -> Wording:
+    """The texts of documents, with those for balances."""
     return Wording(language, "balance.toml")
 
 
 @dataclass(frozen=True)
 class LoadRow:
+    """One test load with its rounded values and its verdict."""
+
     id: str  # unique in its stage, and the same in every language
     load: LoadResult
     nominal_mg: Decimal
@@ -41,6 +44,8 @@ class LoadRow:
 
 @dataclass(frozen=True)
 class BalanceStage:
+    """The tests, result and printed rows of the balance as found or as left."""
+
     name: str  # "as-found" or "as-left"
     tests: BalanceTests
     outcome: MethodResult
@@ -48,6 +53,7 @@ class BalanceStage:
 
 
 def stages_of(result: BalanceResult) -> list[BalanceStage]:
+    """The stage as found, if there is one, then the stage as left."""
     job = result.job
     both = (("as-found", job.as_found, result.as_found), ("as-left", job.tests, result.outcome))
     return [
@@ -56,6 +62,7 @@ def stages_of(result: BalanceResult) -> list[BalanceStage]:
 
 
 def rows_of(job: BalanceJob, outcome: MethodResult) -> list[LoadRow]:
+    """A row for each load, in the order of loading. The id of a repeated load gets a number."""
     rows, seen, say = [], Counter[str](), wording("en")
     for load, nominal in zip(outcome.loads, nominal_loads(outcome.loads), strict=True):
         name = label(job.balance, load, nominal, say).replace("\u00a0", " ")
@@ -66,6 +73,7 @@ def rows_of(job: BalanceJob, outcome: MethodResult) -> list[LoadRow]:
 
 
 def label(balance: Balance, load: LoadResult, nominal: Decimal, say: Wording) -> str:
+    """The nominal load with any range, tare and direction, such as "50 g, tare 25 g"."""
     return ", ".join([say.quantity(written(nominal, balance.unit)), *manner(balance, load, say)])
 
 
@@ -80,7 +88,7 @@ def manner(balance: Balance, load: LoadResult, say: Wording) -> list[str]:
 
 
 def like_display(balance: Balance, mass_mg: Decimal, load_mg: Decimal, index: int | None) -> Quantity:
-    """To the place of the scale interval, or finer if the mean of two zeros made it so."""
+    """A mass rounded to the place of d, or one place finer if the mean of two zeros needs it."""
     d = balance.service_d_mg or balance.intervals[balance.interval_of(load_mg, index)].d_mg
     place = last_place(written(d, balance.unit))
     finer = last_place(written(mass_mg, balance.unit)) < place
@@ -88,24 +96,26 @@ def like_display(balance: Balance, mass_mg: Decimal, load_mg: Decimal, index: in
 
 
 def body_masses(body: BodyResult, unit: str) -> list[Printed]:
-    """Its mass, then its conventional mass. Each value stands as the indication."""
+    """The rounded mass, then conventional mass, of a body. Each value is in `indication`."""
     both = ((body.mass_mg, body.U_mg), (body.conventional_mass_mg, body.conventional_U_mg))
     return [printed(mass, 0.0, U, unit) for mass, U in both]
 
 
 def minimum_weight(outcome: MethodResult, unit: str) -> Quantity | None:
+    """The minimum weight, rounded up to three digits; None if there is none."""
     least = outcome.minimum_weight_mg
     return None if least is None else to_digits(least, unit, 3, up=True)
 
 
 def line_formula(line: UncertaintyLine, unit: str, say: Wording) -> str:
+    """The uncertainty in use as text, in the form U0 + slope × R."""
     reading = f"(R − {say.quantity(written(line.low_mg, unit))})" if line.low_mg else "R"
     start = say.quantity(to_digits(line.U_low_mg, unit, 3))
     return f"{start} {_term(line.slope, say)} × {reading}" if line.slope else start
 
 
 def curve_formula(curve: ErrorCurve, unit: str, say: Wording) -> str:
-    """With E and R as numbers in the unit."""
+    """The error curve as text, with E and R as numbers in `unit`."""
     factor = float(MASS.factors[unit])
     terms = [
         _term(a * factor ** (power - 1), say)

@@ -16,6 +16,7 @@ from masscal.version import __version__
 
 
 def balance_figures(result: BalanceResult, language: Language = "en") -> dict[str, Any]:
+    """The JSON object of `masscal balance --json`."""
     job, (*found, left) = result.job, stages_of(result)
     intervals = [{"max_mg": float(each.max_mg), "d_mg": float(each.d_mg)} for each in job.balance.intervals]
     return {
@@ -36,6 +37,7 @@ def balance_figures(result: BalanceResult, language: Language = "en") -> dict[st
 
 
 def comparison_figures(job: BalanceJob, attempts: Sequence[Attempt], language: Language) -> dict[str, Any]:
+    """The JSON object of `masscal balance --compare --json`."""
     methods = [
         {
             "method": each.method,

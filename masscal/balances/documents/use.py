@@ -1,4 +1,4 @@
-"""What follows from a calibration for the user's weighings. It is no result of it (cg-18 8.4)."""
+"""The part of the certificate on use, which is not a result of the calibration (cg-18 8.4)."""
 
 from masscal.balances.calculation.job import BalanceJob
 from masscal.balances.calculation.result import BalanceResult, BodyResult, InUse, MethodResult
@@ -8,7 +8,7 @@ from masscal.documents.wording import Wording
 from masscal.metrology.indications import to_digits, written
 from reports.document import Block, Column, Heading, Notice, PageBreak, Text, Together
 
-# These findings stand in this part, and not among the deviations from the method.
+# These findings are printed in this part, and not among the deviations from the method.
 ABOUT_USE = frozenset(
     {
         "air-change-assumed",
@@ -26,6 +26,7 @@ ABOUT_USE = frozenset(
 
 
 def use_blocks(result: BalanceResult, say: Wording) -> list[Block]:
+    """The error curve, uncertainty in use, minimum weight and bodies, on a new page; or nothing."""
     job, outcome, unit = result.job, result.outcome, result.job.balance.unit
     if not (outcome.in_use or result.bodies):
         return []

@@ -28,7 +28,7 @@ MAX_TABLE_BYTES = 20_000_000
 def read_balance_job(
     path: StrPath, readings: StrPath | None = None, sheet: str | None = None, method: str | None = None
 ) -> BalanceJob:
-    """The last three go before what the job file says."""
+    """Read a job file and its table of readings. The last three arguments override the file."""
     if method is not None and method not in METHODS:
         raise InputError(
             msg("there is no method {method}", method=quoted(method)),
@@ -52,6 +52,7 @@ def read_balance_job(
 
 
 def require_balance(document: Mapping[str, Any]) -> None:
+    """Raise InputError, naming the right command, if the job document is for weights."""
     if "balance" not in document and "weights" in document:
         command = "design" if document.get("comparisons") or document.get("series") else "calibrate"
         raise InputError(
@@ -62,6 +63,7 @@ def require_balance(document: Mapping[str, Any]) -> None:
 
 
 def build_balance_job(form: BalanceFile, folder: Path) -> BalanceJob:
+    """The frozen job, with paths relative to `folder`. Refuses one with no test as left."""
     balance = balance_of(form.balance)
     indications = Indications(form, balance, weights_of(form, folder))
     tests = indications.tests("as-left")
@@ -93,6 +95,7 @@ def build_balance_job(form: BalanceFile, folder: Path) -> BalanceJob:
 
 
 def balance_of(table: BalanceTable) -> Balance:
+    """The instrument from its [balance] table. Refuses a Max, d or MPE that are inconsistent."""
     with located(place="[balance]"):
         if sum(map(bool, (table.max or table.d, table.intervals, table.ranges))) != 1:
             mend = msg("State max and d, or else intervals or ranges as [{ max = …, d = … }, …]")
@@ -168,6 +171,7 @@ def _mpe(table: BalanceTable, max_mg: Decimal) -> tuple[tuple[Decimal, float], .
 
 
 def weights_of(form: BalanceFile, folder: Path) -> dict[str, ReferenceWeight]:
+    """The test weights by id, each with its own MPE or that of its R111 class."""
     tolerances = Tolerances((), folder)
     by_id(form.standards, "standards")
     return {table.id: _weight(table, tolerances) for table in form.standards}

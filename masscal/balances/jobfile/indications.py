@@ -1,4 +1,4 @@
-"""The tests of a job file as indications less their zeros, each held against its load."""
+"""The tests of a job file as indications less their zeros, each checked against its load."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
@@ -28,6 +28,8 @@ _BALLAST_SHARE = Decimal("0.25")  # ballast only comes near the weights that it 
 
 
 class Indications:
+    """Converts the tests of a job file, and collects the `findings` on their readings."""
+
     def __init__(
         self, form: schema.BalanceFile, balance: Balance, weights: Mapping[str, ReferenceWeight]
     ) -> None:
@@ -35,6 +37,7 @@ class Indications:
         self.findings: list[Finding] = []
 
     def tests(self, stage: schema.Stage) -> BalanceTests | None:
+        """The tests of one stage; None if it has none."""
         repeatability, eccentricity = [], []
         for place, repeated in _of_stage(self._form.repeatability, "repeatability", stage):
             with located(place=place):
@@ -105,7 +108,7 @@ class Indications:
 
     def _errors(self, stage: schema.Stage) -> tuple[tuple[TestLoad, ...], Decimal | None]:
         loadings: list[TestLoad] = []
-        replaced = ballast = Decimal(0)  # the nominal values that ballast stands for, and what it shows
+        replaced = ballast = Decimal(0)  # the nominal values that ballast replaces, and what it shows
         for place, table in _of_stage(self._form.errors, "errors", stage):
             with located(place=place):
                 loading = self._loading(table, replaced, ballast)

@@ -24,6 +24,8 @@ _READ = ("reading", "readings", "zero", "zeros", "centres")
 
 @dataclass(frozen=True)
 class NamedTest:
+    """One test in a job document, named by its id or else by its kind and number."""
+
     name: str
     kind: str
     index: int  # in the list of its kind
@@ -31,14 +33,17 @@ class NamedTest:
 
     @property
     def inline(self) -> bool:
+        """Whether the job file itself has its readings."""
         return any(self.entry.get(key) not in (None, [], ()) for key in _READ)
 
     @property
     def as_found(self) -> bool:
+        """Whether it is a test before adjustment."""
         return str(self.entry.get("stage")).strip().casefold() == "as-found"
 
     @property
     def count(self) -> int | None:
+        """The number of readings that the job asks for, if it states one."""
         if (count := self.entry.get("count")) is None:
             return None
         with located(place=f"{self.name}, count"):
@@ -61,7 +66,10 @@ class NamedTest:
 
 
 def named_tests(document: Mapping[str, Any]) -> dict[str, NamedTest]:
-    """The document need not have been checked: what is malformed is left to that check."""
+    """The tests by name, from a document that need not be validated yet.
+
+    Malformed entries are left for validation to report.
+    """
     tests: dict[str, NamedTest] = {}
     for kind in KINDS:
         entries = document.get(kind)
@@ -80,6 +88,7 @@ def named_tests(document: Mapping[str, Any]) -> dict[str, NamedTest]:
 
 
 def loosely(name: str) -> str:
+    """A name without accents, spaces or case, for matching."""
     return "".join(unaccented(name).split()).casefold()
 
 
@@ -100,6 +109,7 @@ class Names:
         return [f"{word}{n}" for word in (test.kind, *KINDS[test.kind]) for n in ("", test.index + 1)]
 
     def of(self, row: Row, column: str) -> NamedTest:
+        """The test that a cell names. Raises InputError if it names none, or several."""
         written = row.text(column)
         written = written if written in self._tests else unguarded(written)
         found = {written} if written in self._tests else self._loosely.get(loosely(written), set())

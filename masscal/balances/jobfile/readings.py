@@ -40,6 +40,7 @@ _POSITIONS = {loosely(w): n for n, name in enumerate(POSITIONS, 1) for w in (nam
 def with_table(
     document: Mapping[str, Any], name: str, content: bytes, sheet: str | None = None
 ) -> dict[str, Any]:
+    """As `read_into`, without the findings."""
     return read_into(document, name, content, sheet)[0]
 
 

@@ -39,14 +39,17 @@ class Taken:
 
 
 def label(role: str, loading: int, loadings: int) -> str:
+    """The text in the load column, such as "zero 3 of 10"."""
     return f"{role} {loading} of {loadings}"
 
 
 def read_journal(name: str, content: bytes, sheet: str | None, day_first: bool | None = None) -> Table:
+    """Read a file that `weigh` wrote. `name` only names it in messages."""
     return read_table(name, _COLUMNS, [_LAYOUT], sheet=sheet, content=content, day_first=day_first)
 
 
 def refuse_other_job(table: Table, job: str) -> None:
+    """Raise InputError at the first row that names a job other than this one."""
     for row in table.rows if job else ():
         if (other := unguarded(row.text("job"))) not in ("", " ".join(job.split())):
             problem = msg(
@@ -87,7 +90,10 @@ def _excludes(row: Row) -> bool:
 
 
 def misfit(test: NamedTest, taken: Taken) -> InputError | None:
-    """A job may have been edited since, and a test that has no id is known by its position alone."""
+    """The error to raise if the readings no longer match the test; else None.
+
+    A job may have been edited since, and a test that has no id is known by its position alone.
+    """
     row, name = taken.rows[0], quoted(test.name)
     placed = [p for p in unguarded(row.text("pieces")).split(" + ") if p]
     wanted = [part for piece in (*test.preload, *test.pieces) for part in piece.split(" + ")]

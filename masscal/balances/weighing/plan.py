@@ -21,7 +21,7 @@ _REPEATS, _REPEATS_OF_HEAVY_LOADS, _HEAVY_MG = 5, 3, Decimal(100_000_000)
 
 @dataclass(frozen=True)
 class Placing(Load):
-    """`weight` is the name of its test, and `pieces` all that is on the pan."""
+    """One loading of the balance. `weight` is the name of its test, and `pieces` all that is on the pan."""
 
     role: str
     words: str  # what follows "Place"
@@ -31,21 +31,28 @@ class Placing(Load):
 
 @dataclass(frozen=True)
 class PlannedTest:
+    """One series of loadings: a test, or the test loads that share a zero."""
+
     placings: tuple[Placing, ...]
     as_found: bool
     range: int | None
 
     @property
     def names(self) -> list[str]:
+        """The tests that this series has readings for, in order."""
         return list(dict.fromkeys(placing.weight for placing in self.placings))
 
 
 def tests_of(form: BalanceFile) -> dict[str, NamedTest]:
+    """The tests of a validated job file, by name."""
     return named_tests({kind: [dict(table) for table in getattr(form, kind)] for kind in KINDS})
 
 
 class Planner:
-    """`masses` gains the nominal value of each piece that is no standard: a load, a preload or ballast."""
+    """Turns tests into loadings.
+
+    `masses` gains the nominal value of each piece that is not a standard: a load, a preload or ballast.
+    """
 
     def __init__(self, form: BalanceFile, balance: Balance) -> None:
         self._balance = balance
@@ -53,7 +60,7 @@ class Planner:
         self.masses = dict(self._standards)
 
     def plan(self, tests: Mapping[str, NamedTest], given: set[str]) -> list[PlannedTest]:
-        """As found first. The tests in `given` have their readings in the job."""
+        """The series to weigh, those as found first. The tests in `given` have their readings in the job."""
         planned = []
         for as_found in (True, False):
             staged = [test for test in tests.values() if test.as_found == as_found]

@@ -1,4 +1,4 @@
-"""One sitting at a balance: the series that remain, and the rows that their readings become."""
+"""One session at a balance: the series that remain, and the rows that their readings become."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -26,11 +26,14 @@ class Store(Protocol):
     """A readings file, or a job of the record."""
 
     @property
-    def name(self) -> str: ...
+    def name(self) -> str:
+        """What messages call it."""
 
-    def content(self) -> bytes: ...
+    def content(self) -> bytes:
+        """The rows recorded so far, as the bytes of a readings file."""
 
-    def append(self, row: Mapping[str, str]) -> None: ...
+    def append(self, row: Mapping[str, str]) -> None:
+        """Record one row, given by column name."""
 
 
 class _PositionedRows(Rows):
@@ -41,6 +44,8 @@ class _PositionedRows(Rows):
 
 @dataclass(frozen=True)
 class Session:
+    """The series still to weigh, and the warnings about recorded ones that no longer match the job."""
+
     balance: Balance
     remaining: Sequence[tuple[PlannedTest, LoadingSeries]]
     masses: Mapping[str, Decimal]  # nominal, of every piece that goes on the pan
@@ -49,7 +54,10 @@ class Session:
 
 
 def session_of(form: BalanceFile, store: Store, chosen: Sequence[str] = ()) -> Session:
-    """`chosen` names tests; none means all. A test brings with it those that share its zero."""
+    """Plan the tests that have no readings yet; `chosen` names some, or if empty all.
+
+    A test brings with it those that share its zero.
+    """
     balance, tests, content = balance_of(form.balance), tests_of(form), store.content()
     for name in chosen:
         named(name, tests, "test")

@@ -16,7 +16,10 @@ _NOISE = 0.6  # scale intervals
 
 @contextmanager
 def simulated(form: BalanceFile, balance: Balance, masses: Mapping[str, Decimal], seed: int) -> Iterator[str]:
-    """Its port, which speaks mt-sics. The weights are as certified, and the span error is invented."""
+    """Serve a simulated balance that speaks mt-sics, and yield its port.
+
+    The weights are as certified, and the span error is invented.
+    """
     limit = _SPAN_ERROR * float(balance.intervals[-1].d_mg / balance.max_mg)
     span = 1 + random.Random(seed).uniform(-limit, limit)
     errors = {table.id: table.error.value for table in form.standards if table.error}

@@ -35,6 +35,7 @@ _NEAR_THE_JOB = 26  # days; swapping day and month moves a date by 27 or more
 def calibrate_job(
     job: Job, sampling: Sampling | None = None, progress: Callable[[int, int], object] | None = None
 ) -> JobResult:
+    """Calibrate every weight by substitution; `progress(done, total)` is called after each."""
     results = []
     for weight in job.weights:
         results.append(calibrate_weight(job, weight, sampling))
@@ -44,7 +45,7 @@ def calibrate_job(
 
 
 def of_job(job: Job) -> list[Finding]:
-    """What the inputs say against each other, however the weights were weighed."""
+    """The findings on inputs that contradict each other, for a substitution or a design."""
     weighed = [replace(w, cycles=(*w.before_adjustment, *w.cycles)) for w in job.weighings]
     standards = [*{s.id: s for each in job.weights for s in each.standards}.values()]
     days = sorted({day for each in weighed for day in job.days_of(each)})
@@ -75,6 +76,7 @@ def _of_job_date(job: Job, days: Sequence[date]) -> Iterator[Finding]:
 
 
 def calibrate_weight(job: Job, weight: Weight, sampling: Sampling | None = None) -> WeightResult:
+    """The result of one weight, with its result before adjustment if it has such cycles."""
     refusals.check_procedure(job)
     with located(place=msg("weight {weight}", weight=quoted(weight.id))):
         result = _calibrate(job, weight, sampling)
@@ -83,7 +85,7 @@ def calibrate_weight(job: Job, weight: Weight, sampling: Sampling | None = None)
         with located(place=msg("before adjustment")):
             found = replace(weight, cycles=weight.before_adjustment, before_adjustment=())
             before = _calibrate(job, found, sampling)
-    # The earlier value stands on the certificate too, so what blocks it blocks the weight.
+    # The earlier value is on the certificate too, so what blocks it blocks the weight.
     earlier = [replace(f, before_adjustment=True) for f in before.findings if f not in result.findings]
     if _made_worse(before, result):
         earlier.append(finding("adjustment-made-worse"))
@@ -135,7 +137,7 @@ def conclude(
     determinations: tuple[float, ...] = (),
     scatter: float = 0.0,
 ) -> WeightResult:
-    """The verdict on a weight, with no findings yet. `correction` is for buoyancy, or its bound."""
+    """A weight's result and verdict, without findings. `correction` is for buoyancy, or its bound."""
     conventional = estimates["conventional-mass"]
     density = known_density(weight)
     floor, accredited = scope_floor(job.scope, weight.nominal.base)
@@ -158,6 +160,7 @@ def conclude(
 
 
 def by_severity(findings: list[Finding]) -> tuple[Finding, ...]:
+    """Blocking findings first, then warnings, then notes; otherwise in their given order."""
     return tuple(sorted(findings, key=lambda f: ("blocking", "warning", "note").index(f.severity)))
 
 

@@ -24,13 +24,17 @@ Offsets = tuple[float, float, float, float]
 
 @dataclass(frozen=True)
 class AirModel:
-    """The inputs are means over the cycles, so an error of a sensor is common to all of them."""
+    """The air as model inputs.
+
+    They are means over the cycles, so an error of a sensor is common to all cycles.
+    """
 
     inputs: tuple[Input, ...]
     offsets: tuple[Offsets, ...]
     formula: formulas.AirFormula
 
     def density(self, x: Mapping[str, Value], offsets: Offsets) -> Value:
+        """The air density of one cycle in kg/m3, at the input values `x`."""
         if "air density" in x:
             return x["air density"] + offsets[3]
         readings = [x[name] + offset for name, offset in zip(SENSORS, offsets, strict=False)]
@@ -40,6 +44,7 @@ class AirModel:
 
 
 def air_is_stated(air: Air) -> bool:
+    """Whether the job has sensors, an air density or an altitude."""
     return bool(air.sensors or air.density or air.altitude is not None)
 
 
@@ -50,7 +55,10 @@ def conditions(air: Air, cycle: Cycle) -> dict[str, float]:
 
 
 def recorded_density(air: Air, cycle: Cycle, formula: formulas.AirFormula) -> float | None:
-    """The air density of a cycle. The readings go before the job, and a measurement before the altitude."""
+    """A cycle's air density in kg/m3, or None.
+
+    The readings take precedence over the job, and a measurement over the altitude.
+    """
     known = conditions(air, cycle)
     if "density" in cycle.air and not (air.sensors and all(name in cycle.air for name in SENSORS)):
         return cycle.air["density"]
@@ -63,7 +71,7 @@ def recorded_density(air: Air, cycle: Cycle, formula: formulas.AirFormula) -> fl
 
 
 def checked_density(air: Air, cycle: Cycle, formula: formulas.AirFormula) -> float | None:
-    """The density to hold against the band. Humidity moves it by under 1 %, so it may be missing."""
+    """The air density to check against the band. Humidity changes it by under 1 %, so it may be missing."""
     known = conditions(air, cycle)
     measured = recorded_density(replace(air, altitude=None), cycle, formula)
     if measured is not None or "pressure" not in known:
@@ -76,7 +84,7 @@ def checked_density(air: Air, cycle: Cycle, formula: formulas.AirFormula) -> flo
 
 
 def pressure_of(air: Air, cycle: Cycle) -> float | None:
-    """As recorded; or, near enough to check it, from a recorded density."""
+    """A cycle's pressure in hPa: as recorded, or else roughly from a recorded air density."""
     if pressure := conditions(air, cycle).get("pressure"):
         return pressure
     density = recorded_density(replace(air, altitude=None), cycle, formulas.FORMULAS["cipm-2007"])
@@ -102,7 +110,10 @@ def extremes(air: Air) -> list[Air]:
 
 
 def air_is_recorded(job: Job) -> bool:
-    """LAB GTA 22 §8.4.2 has the air determined even where no correction is made. Stated limits will do."""
+    """Whether the air is known for every weighing, at least as stated limits.
+
+    LAB GTA 22 §8.4.2 requires this even where no correction is made.
+    """
     stages = (cycles for each in job.weighings for cycles in (each.before_adjustment, each.cycles))
     used = ([cycle for cycle in cycles if cycle.used] for cycles in stages)
     return all(any(_air_is_known(job, cycle) for cycle in cycles) for cycles in used if cycles)
@@ -114,14 +125,14 @@ def readings_need_air(job: Job) -> bool:
 
 
 def _air_is_known(job: Job, cycle: Cycle) -> bool:
-    # An altitude stands in for a barometer, but not for all three instruments.
+    # An altitude can replace a barometer, but not for all three instruments.
     air = job.air if conditions(job.air, cycle) else replace(job.air, altitude=None)
     formula = formulas.FORMULAS[job.procedure.air_formula]
     return job.procedure.air_band_stated or checked_density(air, cycle, formula) is not None
 
 
 def usual_air(air: Air, altitude: float | None) -> dict[str, float]:
-    """For a prediction: what the job leaves to the readings. Without an altitude, the job's own counts."""
+    """Typical values, for a prediction, of the air quantities that the job leaves to the readings."""
     density = formulas.at_altitude((air.altitude or 0.0) if altitude is None else altitude)
     pressure = _USUAL["pressure"] * density / formulas.CONVENTIONAL_AIR_DENSITY - _LOW_PRESSURE
     usual = _USUAL | {"pressure": pressure}
@@ -132,7 +143,10 @@ def usual_air(air: Air, altitude: float | None) -> dict[str, float]:
 
 
 def climate_of(job: Job, cycles: Sequence[Cycle]) -> AirModel | None:
-    """The air, where the model needs it: R111 propagates it even when the correction is left out."""
+    """The air model, or None if the method needs none.
+
+    R111 propagates the air even when the correction is left out.
+    """
     procedure, formula = job.procedure, formulas.FORMULAS[job.procedure.air_formula]
     if procedure.buoyancy == "none" or (procedure.buoyancy == "bound" and procedure.method == "gta22"):
         return None
@@ -142,7 +156,7 @@ def climate_of(job: Job, cycles: Sequence[Cycle]) -> AirModel | None:
 
 
 def measured_climate(air: Air, cycles: Sequence[Cycle], formula: formulas.AirFormula) -> AirModel:
-    """The air for a correction that is applied."""
+    """The air model from sensors, a stated density or the altitude (R111 E.3-2)."""
     densities = [_needed_density(air, cycle, formula) for cycle in cycles]
     if not air.sensors:
         if air.density:
@@ -181,7 +195,7 @@ def _by_density(
 
 
 def _needed_density(air: Air, cycle: Cycle, formula: formulas.AirFormula) -> float:
-    # With sensors, the altitude is only for the rule on densities: it must not stand in for a reading.
+    # With sensors, the altitude is only for the rule on densities: it must not replace a reading.
     density = recorded_density(
         replace(air, altitude=None) if air.sensors or air.density else air, cycle, formula
     )

@@ -52,6 +52,7 @@ class _Repeats:
 
 
 def review(job: Job) -> Iterator[Finding]:
+    """The findings on cycles that repeat within a weighing, or are the same for two weighings."""
     weighings = _weighings(job)
     repeats = [found for each in weighings if (found := _repeats(each))]
     # The established repeatability may be far above the day's scatter, so only the latter can block.

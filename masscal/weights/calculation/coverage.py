@@ -40,7 +40,7 @@ def student_factor(effective_dof: float) -> float:
 
 
 def probability(U: float, normal_variance: float, parts: Sequence[Estimated]) -> float:
-    """That ± U holds the true value, with a t distribution for each part (JCGM 101, 6.4.9)."""
+    """The probability that ± U covers the true value, with a t distribution a part (JCGM 101, 6.4.9)."""
     parts = [part for part in parts if part.variance > 0]
     if not parts:
         return math.erf(U / math.sqrt(2 * normal_variance)) if normal_variance > 0 else 1.0

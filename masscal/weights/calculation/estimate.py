@@ -32,6 +32,8 @@ _SAME_NOMINAL = Decimal("0.05")  # LAB GTA 22 §8.5.2
 
 @dataclass(frozen=True)
 class Sampling:
+    """The settings of a Monte Carlo evaluation (JCGM 101)."""
+
     seed: int = 1
     draws: int = 1_000_000
 
@@ -55,6 +57,7 @@ def estimate(
     unit: str | None,
     sampling: Sampling | None,
 ) -> Estimate:
+    """One measurand of a weight by the GUM, checked by Monte Carlo if there is a `sampling`."""
     model = substitution.model(measurand)
     result, budget = _budget(substitution, model)
     estimated = [
@@ -95,7 +98,7 @@ def claim(
     floor: float,
     unit: str | None,
 ) -> Estimate:
-    """What is claimed of a result, however it was weighed.
+    """The value and U to report, for a substitution or a design. U is at least `floor`, the CMC.
 
     `understated` is the variance that the `estimated` parts have beyond what the budget gives them.
     """
@@ -135,7 +138,7 @@ def _budget(substitution: Substitution, model: Model) -> tuple[GumResult, tuple[
 
 
 def budget_lines(result: GumResult, lines: Mapping[str, Sequence[str]]) -> tuple[BudgetLine, ...]:
-    """`lines` names the inputs of each."""
+    """The contributions grouped into budget lines; `lines` names the inputs of each. Refuses u = 0."""
     if result.u == 0:
         raise InputError(
             msg("every line of the budget is zero"),

@@ -21,6 +21,8 @@ Indicated = Literal["conventional", "apparent"]
 
 @dataclass(frozen=True, kw_only=True)
 class Procedure:
+    """How a job is weighed and evaluated: its [procedure] table, with the defaults filled in."""
+
     method: Method = "gta22"
     scheme: str = "ABBA"
     cycles: int | None = None
@@ -36,6 +38,8 @@ class Procedure:
 
 @dataclass(frozen=True, kw_only=True)
 class Weight(Piece):
+    """A weight to calibrate, with its standards, comparator and cycles."""
+
     standards: tuple[Standard, ...]
     comparator: Comparator
     planned_cycles: int | None = None
@@ -52,10 +56,12 @@ class Weight(Piece):
 
     @property
     def mpe(self) -> Decimal | None:
+        """The maximum permissible error in mg; None without a tolerance at this nominal value."""
         return self.tolerance.mpe.get(self.nominal.base) if self.tolerance else None
 
     @property
     def used_cycles(self) -> list[Cycle]:
+        """The cycles that are complete and not excluded."""
         return [cycle for cycle in self.cycles if cycle.used]
 
 
@@ -85,7 +91,7 @@ class Series:
 
 @dataclass(frozen=True, kw_only=True)
 class CheckStandard:
-    """Solved for like a weight, and held against the accepted `standard.error`."""
+    """A standard that is solved for like a weight, then compared with its accepted `standard.error`."""
 
     standard: Standard
     sd: UncertainValue | None = None  # long-term; else what the design predicts
@@ -93,7 +99,10 @@ class CheckStandard:
 
 @dataclass(frozen=True, kw_only=True)
 class Design:
-    """The job's weights are its unknowns. Each has the references as its standards, and no cycles."""
+    """A weighing design.
+
+    The job's weights are its unknowns: each has the references as its standards, and no cycles.
+    """
 
     references: tuple[Standard, ...]
     comparisons: tuple[Comparison, ...]
@@ -103,6 +112,8 @@ class Design:
 
 @dataclass(frozen=True, kw_only=True)
 class Job:
+    """Everything that the calculation needs, whether it came from a file or from the record."""
+
     id: str = ""
     day: date | None = None
     procedure: Procedure = Procedure()

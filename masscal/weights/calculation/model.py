@@ -62,6 +62,8 @@ class Substitution:
         self._airs = self._cycles_by_air()
 
     def model(self, measurand: Measurand) -> Model:
+        """The model of the measurand minus nominal, with every input and their correlations."""
+
         def error(**x: Value) -> Value:
             conventional = self.conventional_error(x)
             if measurand == "conventional-mass" or self.density is None:
@@ -108,6 +110,7 @@ class Substitution:
         return float(self.model("mass").function(**x) - (self.nominal_gap + standards + self.mean))
 
     def air_and_density_names(self) -> tuple[list[str], list[str]]:
+        """The two groups of inputs whose product is the second-order term (JCGM 101, 9.3)."""
         air = self.climate.inputs if self.climate else ()
         return [i.name for i in air], [i.name for i in self._density_inputs()]
 

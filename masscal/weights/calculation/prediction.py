@@ -16,6 +16,8 @@ _FEWEST_CYCLES, _MOST_CYCLES = 3, 10
 
 @dataclass(frozen=True, kw_only=True)
 class Prediction:
+    """The uncertainty expected of one weight's conventional mass, before it is weighed."""
+
     cycles: int
     U_mg: float  # as it would be claimed
     computed_U_mg: float  # before the scope's floor
@@ -24,6 +26,7 @@ class Prediction:
 
     @property
     def reached(self) -> bool | None:
+        """Whether U meets MPE/3; None without an MPE."""
         return None if self.limit_mg is None else self.U_mg <= self.limit_mg * (1 + 1e-12)
 
     @property
@@ -37,7 +40,10 @@ class Prediction:
 
 
 def predict(job: Job, weight: Weight, altitude: float | None = None) -> Prediction:
-    """With the job's cycles, or else the fewest that reach MPE/3. The comparator has its repeatability."""
+    """Predict U for the job's number of cycles, or else for the fewest that meet MPE/3.
+
+    The comparator must have an established repeatability.
+    """
     if stated := weight.planned_cycles or job.procedure.cycles:
         return _with_cycles(job, weight, stated, altitude)
     fewest = max(_FEWEST_CYCLES, classes.least_cycles(weight.accuracy_class, job.procedure.scheme))
@@ -64,6 +70,7 @@ def _with_cycles(job: Job, weight: Weight, cycles: int, altitude: float | None) 
 
 
 def prediction_of(result: WeightResult, cycles: int) -> Prediction:
+    """The U and budget of a result that was calculated from placeholder readings."""
     weight, claimed = result.weight, result.conventional
     return Prediction(
         cycles=cycles,

@@ -27,6 +27,7 @@ class ScaledDeterminations:
 
 
 def indication(comparator: Comparator, cycles: Sequence[Cycle]) -> ScaledDeterminations:
+    """The determinations of these cycles, scaled by any sensitivity weight (R111 C.6.4.2)."""
     differences = [float(cycle.difference or 0) for cycle in cycles]
     scale = []
     if comparator.sensitivity:
@@ -92,6 +93,7 @@ def _response_u(comparator: Comparator, responses: Sequence[float]) -> float:
 
 
 def uses_range_rule(weight: Weight, method: Method, n: int) -> bool:
+    """Whether s is estimated from the range of n determinations (R111 C.6.1.1)."""
     return (
         method == "r111"
         and weight.comparator.repeatability is None
@@ -101,6 +103,7 @@ def uses_range_rule(weight: Weight, method: Method, n: int) -> bool:
 
 
 def last_digit(cycles: Sequence[Cycle]) -> float:
+    """The finest decimal place of the determinations, in mg; used where d is not stated."""
     return 10.0 ** min(int(c.difference.as_tuple().exponent) for c in cycles if c.difference is not None)
 
 
@@ -134,7 +137,10 @@ def repeatability(weight: Weight, method: Method, corrected: Sequence[float]) ->
 
 
 def resolution_inputs(comparator: Comparator) -> list[Input]:
-    """Never reduced by the number of cycles (LAB GTA 22 §8.5.1 c)."""
+    """The rounding of the indication, by LAB GTA 22 (8), or (9) and R111 C.6.4.3.
+
+    It is never reduced by the number of cycles (LAB GTA 22 §8.5.1 c).
+    """
     d = comparator.resolution
     if d == 0:
         return []

@@ -9,6 +9,7 @@ from masscal.weights.calculation.model import Substitution
 
 
 def check_procedure(job: Job) -> None:
+    """Refuse a measurand, buoyancy treatment and air that do not go together."""
     procedure, air = job.procedure, job.air
     if procedure.measurand == "mass" and procedure.buoyancy != "apply":
         raise InputError(
@@ -31,6 +32,7 @@ def check_procedure(job: Job) -> None:
 
 
 def check_weight(weight: Weight) -> None:
+    """Refuse a weight with no usable cycle, no standard, or the same standard twice."""
     if not weight.used_cycles:
         raise InputError(
             msg("no complete cycle is left to use") if weight.cycles else msg("there are no readings"),
@@ -53,7 +55,7 @@ def check_weight(weight: Weight) -> None:
 
 
 def check_nominal_values(substitution: Substitution) -> None:
-    """Standards of another nominal value are right only if the readings show that difference."""
+    """Refuse standards of another nominal value, unless the readings show that difference."""
     gap, mean = substitution.nominal_gap, substitution.mean
     if abs(gap) > 0.01 * substitution.nominal and abs(gap + mean) > abs(gap) / 2:
         raise InputError(

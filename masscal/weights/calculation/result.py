@@ -1,4 +1,4 @@
-"""What a calibration gives. Every figure is unrounded, and its name ends in its unit."""
+"""The results of a calibration of weights. Every number is unrounded, and its name ends in its unit."""
 
 import math
 from dataclasses import dataclass
@@ -13,6 +13,8 @@ from masscal.weights.calculation.job import Job, Weight
 
 @dataclass(frozen=True, kw_only=True)
 class MonteCarlo:
+    """A Monte Carlo evaluation, and whether it validates the GUM result (JCGM 101)."""
+
     error_mg: float
     u_mg: float
     interval_mg: tuple[float, float]  # the shortest for 95 %
@@ -32,7 +34,7 @@ class Estimate:
     k: float
     U_mg: float
     dof: float
-    coverage: float  # the probability that ± U holds the true value
+    coverage: float  # the probability that ± U covers the true value
     gum_error_mg: float
     gum_u_mg: float
     buoyancy_correction_mg: float
@@ -53,6 +55,8 @@ class Estimate:
 
 @dataclass(frozen=True, kw_only=True)
 class WeightResult(Estimate):
+    """One weight's estimate of the job's measurand, with its verdict and findings."""
+
     weight: Weight
     determinations_mg: tuple[float, ...]
     spread_mg: float  # of the determinations, each corrected for its own air
@@ -68,25 +72,30 @@ class WeightResult(Estimate):
 
     @property
     def id(self) -> str:
+        """The weight's id in the job."""
         return self.weight.id
 
     @property
     def nominal_mg(self) -> float:
+        """The nominal value m0."""
         return float(self.weight.nominal.base)
 
 
 @dataclass(frozen=True)
 class JobResult:
+    """The result of each weight, in the order of the job."""
+
     kind: ClassVar[str] = "weights"
     job: Job
     weights: tuple[WeightResult, ...]
 
     @property
     def findings(self) -> tuple[Finding, ...]:
-        """Those that concern the whole job. Each weight carries its own."""
+        """The findings on the whole job. Each weight has its own too."""
         return self.job.findings
 
     @property
     def blocked(self) -> bool:
+        """Whether the job or any weight has a blocking finding."""
         everything = (*self.findings, *(f for weight in self.weights for f in weight.findings))
         return any(f.severity == "blocking" for f in everything)

@@ -21,13 +21,14 @@ _WORST_DIFFERENCE = 20.0  # K; the largest in R111 table B.2
 
 
 def review(job: Job, weight: Weight) -> Iterator[Finding]:
+    """The findings on the standards, air, density and stabilisation of a weight weighed by substitution."""
     yield from standards(weight, weight.standards, job.days_of(weight))
     yield from air(job, weight)
     yield from fitness(job, weight)
 
 
 def fitness(job: Job, weight: Weight) -> Iterator[Finding]:
-    """Whether the room, the density and the wait suit the weight's class."""
+    """The findings on whether the ambient conditions, density and stabilisation suit the weight's class."""
     yield from _ambient(job, weight)
     yield from _density(job, weight)
     yield from agreement.of_density(weight)
@@ -35,6 +36,7 @@ def fitness(job: Job, weight: Weight) -> Iterator[Finding]:
 
 
 def standards(weight: Weight, used: Sequence[Standard], days: Sequence[date]) -> Iterator[Finding]:
+    """The findings on standards that are not valid on these days, or of no better class than the weight."""
     order = classes.R111_CLASSES
     for standard in used:
         if standard.due and not days:
@@ -50,6 +52,7 @@ def standards(weight: Weight, used: Sequence[Standard], days: Sequence[date]) ->
 
 
 def air(job: Job, weight: Weight) -> Iterator[Finding]:
+    """The findings on air outside the range of the formula, or outside the band that bounds buoyancy."""
     procedure, formula = job.procedure, FORMULAS[job.procedure.air_formula]
     if procedure.buoyancy == "none":
         return
@@ -141,6 +144,6 @@ def _stabilisation(weight: Weight) -> Iterator[Finding]:
 
 
 def density_fails(weight: Weight) -> bool:
-    """Whether what is known of its density keeps a weight out of the class that its verdict names."""
+    """Whether a weight's known density excludes it from the class that it is judged against."""
     density, name = known_density(weight), weight.tolerance.name if weight.tolerance else None
     return density is not None and classes.density_rules_out(name, weight.nominal.base, density.value)

@@ -20,6 +20,7 @@ _HEAVY = 100_000_000  # mg; from 100 kg LAB GTA 22 §8.1 admits other schemes th
 
 
 def review(job: Job, substitution: Substitution) -> Iterator[Finding]:
+    """The findings on the origin, digits, scatter and number of a weight's cycles."""
     weight = substitution.weight
     yield from provenance(weight)
     yield from digits(weight)
@@ -30,7 +31,7 @@ def review(job: Job, substitution: Substitution) -> Iterator[Finding]:
 
 
 def provenance(weight: Weight) -> Iterator[Finding]:
-    """Which cycles are left out, and where the others come from."""
+    """The findings on cycles that are left out, simulated, or weighed with other equipment."""
     for cycle in weight.cycles:
         if cycle.excluded:
             yield finding("excluded-cycle", cycle=cycle.label, reason=cycle.excluded)
@@ -58,7 +59,7 @@ def _origin(weight: Weight) -> Iterator[Finding]:
 def anomalies(
     weight: Weight, determinations: Sequence[float], corrections: Sequence[float], weighings: int
 ) -> list[Finding]:
-    """What stands out among the cycles in use, in a job of so many weighings."""
+    """The findings on outliers, drift and scatter. The limits allow for the job's number of `weighings`."""
     cycles, comparator = weight.used_cycles, weight.comparator
     added = comparator.sensitivity_weight
     plain = added is None or added.response is not None  # else the readings jump within each cycle
@@ -87,7 +88,7 @@ def anomalies(
 
 
 def digits(weight: Weight) -> Iterator[Finding]:
-    """The digits of the readings against the scale interval d."""
+    """The findings on readings whose last digit does not fit the scale interval d."""
     cycles, comparator = weight.used_cycles, weight.comparator
     if not (d := comparator.resolution):
         return
@@ -144,11 +145,11 @@ def _number_of_cycles(job: Job, weight: Weight) -> Iterator[Finding]:
             yield finding("no-spread", comparator=weight.comparator.id)
 
 
-_WRONG_UNIT = 200  # a figure so many times what the readings show is in the next larger unit
+_WRONG_UNIT = 200  # a value so many times what the readings show is in the next larger unit
 
 
 def of_comparator(weight: Weight) -> Iterator[Finding]:
-    """Its repeatability and reproducibility against its scale interval, and against the cycles."""
+    """The findings on a stated repeatability or reproducibility that does not fit d or the cycles."""
     comparator, cycles = weight.comparator, weight.used_cycles
     d, seen = comparator.resolution, spread([float(cycle.difference or 0) for cycle in cycles])
     sx, between = (
@@ -167,7 +168,7 @@ def of_comparator(weight: Weight) -> Iterator[Finding]:
 
 
 def of_stages(weight: Weight) -> Iterator[Finding]:
-    """The readings before adjustment must be the earlier ones."""
+    """A finding if the readings before adjustment are later than those after it."""
     before, after = (
         [cycle for cycle in cycles if cycle.used and cycle.time]
         for cycles in (weight.before_adjustment, weight.cycles)

@@ -29,7 +29,10 @@ _MOVED = 3.0  # standard uncertainties between a result and its prior
 
 
 def prior_holds(weight: Weight, conventional: Estimate) -> bool:
-    """LAB GTA 22 §8.6.2 D: past values say nothing of a weight that was worked on, or that has moved."""
+    """Whether earlier values may serve as a prior (LAB GTA 22 §8.6.2 D).
+
+    They may not if the weight was worked on, or its mass has changed.
+    """
     if weight.prior is None or weight.before_adjustment or weight.restoration or weight.replaces:
         return False
     gap = abs(conventional.error_mg - weight.prior.value)
@@ -37,6 +40,7 @@ def prior_holds(weight: Weight, conventional: Estimate) -> bool:
 
 
 def review(job: Job, substitution: Substitution, result: WeightResult) -> Iterator[Finding]:
+    """The findings on the budget, uncertainty and verdict of a weight weighed by substitution."""
     weight = result.weight
     yield from budget(job, result, weight, substitution.largest_correction, substitution.inherited)
     if not any(factor.u for factor in substitution.indication.scale):
@@ -45,7 +49,10 @@ def review(job: Job, substitution: Substitution, result: WeightResult) -> Iterat
 
 
 def outcome(job: Job, result: WeightResult, nominal_gap: float = 0.0) -> Iterator[Finding]:
-    """`nominal_gap` is by how much the nominal value of its standards exceeds the weight's."""
+    """The findings on the claimed U, the size of the error and the verdict.
+
+    `nominal_gap` is the nominal value of the standards minus that of the weight.
+    """
     yield from _claim(result)
     yield from _size_of_error(job, result, nominal_gap)
     yield from _verdict(result)
@@ -54,9 +61,10 @@ def outcome(job: Job, result: WeightResult, nominal_gap: float = 0.0) -> Iterato
 def budget(
     job: Job, result: WeightResult, weight: Weight, bound: float | None, inherited: float
 ) -> Iterator[Finding]:
-    """`weight` has the cycles that it was weighed in.
+    """The findings on buoyancy and on the standards in a budget.
 
-    `bound` is the largest correction that was left out; `inherited` the correlation of R111 C.6.3.
+    `weight` has the cycles that it was weighed in. `bound` is the largest correction that was left out, and
+    `inherited` the correlation of R111 C.6.3.
     """
     procedure = job.procedure
     if procedure.buoyancy == "none":
@@ -97,7 +105,10 @@ def _ignored_buoyancy(job: Job, weight: Weight, result: WeightResult) -> Finding
 def unchecked_scale(
     difference: float, u: float, comparator: str, *, complete: bool = False
 ) -> Iterator[Finding]:
-    """LAB GTA 22 §8.5.2. A `complete` u is one that the laboratory states for the whole comparison."""
+    """The findings on a difference too large for an unchecked sensitivity (LAB GTA 22 §8.5.2).
+
+    A `complete` u is one that the laboratory states for the whole comparison.
+    """
     comparator = comparator or "–"
     if _ORDINARY_SCALE * abs(difference) > (2 * u if complete else u / 2):
         effect = mass_figure(_ORDINARY_SCALE * abs(difference), 2)

@@ -21,6 +21,8 @@ _MOST_ROUNDS = 100
 
 @dataclass(frozen=True, kw_only=True)
 class Adjustment:
+    """The least-squares solution of a design, with its residuals and their statistics."""
+
     weighed: Sequence[Weighed]  # each with its deviation
     terms: Terms  # all that add to the observations
     solver: Array  # from the observations to the errors
@@ -35,7 +37,11 @@ class Adjustment:
 
 
 def adjust(equations: Equations) -> Adjustment:
-    """Where no standard deviation is known, the residuals give it, and it the weights, until they agree."""
+    """Solve a design by generalised least squares.
+
+    Where a standard deviation is unknown, it is estimated from the residuals, and the fit is repeated until
+    it converges.
+    """
     weighed = list(equations.weighed)
     problem = _Problem(equations)
     pools = defaultdict(list)

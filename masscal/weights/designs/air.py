@@ -16,6 +16,8 @@ from masscal.weights.designs.differences import Weighed
 
 
 class DesignAir:
+    """The mean air density and temperature of each difference, and the model inputs behind them."""
+
     def __init__(self, job: Job, weighed: Sequence[Weighed]) -> None:
         # Cycles in the same air are worked out once.
         kinds: dict[frozenset[tuple[str, float]], Cycle] = {}
@@ -53,7 +55,7 @@ class DesignAir:
             self._offsets = t, p, h, density
 
     def densities(self, x: Mapping[str, Value]) -> Value:
-        """A row for each difference."""
+        """The air density in kg/m3 at the input values `x`, with a row for each difference."""
         assert self.climate is not None
         return self.climate.density(x, self._offsets)[self._which]
 

@@ -36,7 +36,10 @@ _LINES = (
 
 
 class Budgets:
-    """The inputs are those of the equations, then those that only add, to observations or to results."""
+    """The uncertainty budgets of all the pieces.
+
+    The inputs are those of the equations, then those that only add to observations or to results.
+    """
 
     def __init__(
         self,
@@ -77,7 +80,7 @@ class Budgets:
         self._products, self._product_sensitivities = self._second_order()
 
     def estimates(self, measurand: Measurand, sampling: Sampling | None) -> tuple[list[Estimate], Array]:
-        """Of every piece, and their covariance."""
+        """The estimate of every piece, and their covariance matrix in mg²."""
         values, sensitivities = self._first_order(measurand)
         terms, given = self.terms, self._given
         joint = given.propagate(sensitivities)

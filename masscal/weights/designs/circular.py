@@ -13,6 +13,8 @@ from masscal.weights.calculation.job import Comparison
 
 @dataclass(frozen=True)
 class Circle:
+    """The least-squares fit of a circular weighing, in mg."""
+
     differences: Array  # B − A, C − B and so on
     cofactors: Array  # their covariance, over the variance of one reading
     s: float  # of one reading; 0 with no degrees of freedom
@@ -21,6 +23,7 @@ class Circle:
 
 
 def fit_circle(comparison: Comparison) -> Circle:
+    """Fit the loads and the drift to the rounds. Refuses too few readings for the order of the drift."""
     letters, order = ascii_uppercase[: len(comparison.loads)], comparison.drift_order
     if not 0 <= order <= 3:
         raise InputError(

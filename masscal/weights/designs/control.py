@@ -26,6 +26,8 @@ _PLAIN = 2.8  # no smaller standardised residual reaches WARN, even alone
 
 @dataclass(frozen=True)
 class Control:
+    """The outcome of the F tests and of the test of the residuals."""
+
     fit: Fit
     series: tuple[Fit, ...]
     suspects: frozenset[int]  # rows
@@ -48,6 +50,7 @@ def _f_limit(dof: int, accepted_dof: float, level: float = 1 - _F_LEVEL) -> floa
 
 
 def examine(adjustment: Adjustment, *, planned: bool) -> Control:
+    """Test each series and the whole design. A `planned` design has no readings to test."""
     by_series = defaultdict(list)
     for each in adjustment.weighed:
         by_series[each.series.id].append(each)
@@ -78,6 +81,7 @@ def _typical(deviations: Sequence[float]) -> float:
 
 
 def dof_accepted(members: Sequence[Weighed]) -> float:
+    """The fewest degrees of freedom among the standard deviations of these comparisons."""
     return min(each.deviation.dof for each in members if each.deviation)
 
 
@@ -150,7 +154,7 @@ def _chance(each: Weighed, z: float, u: float) -> float:
     assert each.deviation is not None
     dof = each.deviation.dof
     if each.origin == "fit":
-        # This residual is part of the fit's s, so it is held against the s of the others.
+        # This residual is part of the fit's s, so it is compared with the s of the others.
         if dof < 2:
             return 1.0
         others = max((dof - z * z) / (dof - 1), (each.rounding / u) ** 2)
@@ -159,7 +163,10 @@ def _chance(each: Weighed, z: float, u: float) -> float:
 
 
 def t_test(check: Check, count: int) -> Iterator[Finding]:
-    """`count` is the number of check standards in the job, each of which could block it by chance."""
+    """The finding on a check standard that departs from its accepted value.
+
+    `count` is the number of check standards in the job, each of which could block it by chance.
+    """
     if abs(check.t) > _T_WARN:
         level = f_tail(_T_BLOCK**2, 1, math.inf) if count == 1 else _CHECKS_BLOCK / count
         limit = math.sqrt(_f_limit(1, check.dof, level))
@@ -173,7 +180,7 @@ def t_test(check: Check, count: int) -> Iterator[Finding]:
 
 
 def reference_test(name: str, departure: float, u: float, count: int) -> Iterator[Finding]:
-    """References that are compared with each other must bear out their certificates."""
+    """The finding on one of `count` references whose fitted value contradicts its certificate."""
     z = abs(departure) / u if u > 1e-12 else 0.0
     if z > _PLAIN and (chance := count * f_tail(z * z, 1, math.inf)) < WARN:
         code = "reference-contradicted" if chance < BLOCK else "reference-doubtful"

@@ -27,7 +27,7 @@ _ALONE = np.ones((1, 1))
 
 @dataclass(frozen=True, kw_only=True)
 class Weighed:
-    """One comparison. The covariance of its differences is `deviation`² times `cofactors`."""
+    """One comparison, reduced to its differences. Their covariance is `deviation`² times `cofactors`."""
 
     comparison: Comparison
     series: Series
@@ -43,12 +43,13 @@ class Weighed:
 
     @property
     def rounding(self) -> float:
-        """Readings that agree to the last digit prove no smaller standard deviation than this."""
+        """d/√12: the smallest standard deviation that readings with this last digit can prove."""
         step = self.comparison.comparator.resolution or process.last_digit(self.comparison.used_cycles)
         return step / math.sqrt(12)
 
 
 def reduce_comparisons(design: Design) -> list[Weighed]:
+    """The differences and standard deviation of each comparison. Refuses one with no usable cycle."""
     series = {each.id: each for each in design.series}
     for comparison in design.comparisons:
         if not comparison.used_cycles:

@@ -33,7 +33,10 @@ Table = NDArray[Any]  # a column for each evaluation: the estimates, a complex s
 
 
 class Equations:
-    """Its rows are the differences, then the references. `terms` are the inputs that it is a function of."""
+    """The observation equations: a row for each difference, then for each reference.
+
+    `terms` are the inputs that they depend on.
+    """
 
     def __init__(self, job: Job, weighed: Sequence[Weighed]) -> None:
         self.job, self.weighed, self.references = job, weighed, design_of(job).references
@@ -78,7 +81,10 @@ class Equations:
         return found
 
     def observations(self, x: Table, errors: Array | None = None, *, in_air: bool = True) -> Table:
-        """The other side of the equations. With `errors`, what those lose to air and height is on it too."""
+        """The right-hand side of the equations, in mg, at the input values `x`.
+
+        With `errors`, it also includes the effect of buoyancy and height on those errors.
+        """
         volumes = self.volumes(x)
         masses = self.nominal if errors is None else self.nominal + errors
         signed = self.signs[self._row, self._column] * masses[self._column]
@@ -101,6 +107,7 @@ class Equations:
         return found
 
     def sensitivities(self, errors: Array | None = None) -> Array:
+        """The derivative of each observation (row) with respect to each input (column)."""
         return sensitivity_matrix(lambda x: self.observations(x, errors), self.values)
 
     def masses(self, x: Table, errors: Table) -> Table:
@@ -111,6 +118,7 @@ class Equations:
         return found
 
     def air_densities(self, x: Table) -> Table:
+        """The air density of each difference, in kg/m3."""
         found: Table = self.air.densities({i.name: x[self._place[i.name]] for i in self.air.inputs})
         return found
 
@@ -229,6 +237,7 @@ class Equations:
         return found
 
     def instability(self) -> Terms:
+        """The instability of the references since their calibration, as terms of their rows."""
         method, first = self.job.procedure.method, len(self.sides)
         if self._adds_linearly():
             # R111 gives one input for them all. Only their sum counts, so it may enter any row.

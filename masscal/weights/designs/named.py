@@ -1,4 +1,4 @@
-"""The usual designs, as the comparisons that they stand for."""
+"""The standard weighing designs, expanded into their comparisons."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -19,6 +19,8 @@ CHAIN = "decades"
 
 @dataclass(frozen=True)
 class Named:
+    """The design matrix of a published design."""
+
     ratios: tuple[int, ...]  # the nominal value of each position
     rows: tuple[str, ...]  # one sign a position
 
@@ -45,7 +47,10 @@ DESIGNS = {
 
 
 def expand(name: str, positions: Sequence[Group], nominals: Mapping[str, Decimal]) -> list[Pair]:
-    """A position is a piece or a group. Its nominal value is checked if `nominals` has its pieces."""
+    """The comparisons of a named design, given the piece or group at each position.
+
+    The nominal value of a position is checked if `nominals` has its pieces.
+    """
     design = DESIGNS[name]
     order = ", ".join(map(str, design.ratios))
     mend = msg("List the pieces in the order {order}, with each group in brackets of its own", order=order)
@@ -95,7 +100,10 @@ def handy(mass_mg: Decimal) -> Quantity:
 
 
 def chain(nominals: Mapping[str, Decimal]) -> Iterator[tuple[str, list[Pair]]]:
-    """The series of a whole set, heaviest first. Of equal pieces, the first links two decades."""
+    """The name and comparisons of each series of a whole set, heaviest first.
+
+    Of equal pieces, the first links two decades.
+    """
     pieces: dict[Decimal, list[Group]] = defaultdict(list)
     for piece, nominal in nominals.items():
         pieces[nominal].append((piece,))

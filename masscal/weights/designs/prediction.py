@@ -19,7 +19,10 @@ _FEWEST_ROUNDS = 3  # of a circular weighing; they carry a drift of any order th
 
 
 def predict(job: Job, altitude: float | None = None) -> DesignResult:
-    """Every error of conventional mass is zero in it, so a verdict only says whether U is small enough."""
+    """The result of a design with placeholder readings.
+
+    Every error of conventional mass is zero, so a verdict only says whether U is small enough.
+    """
     check_design(job)
     design = design_of(job)
     accepted = {series.id for series in design.series if series.within}

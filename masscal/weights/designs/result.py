@@ -8,7 +8,10 @@ from masscal.weights.calculation.result import JobResult, WeightResult
 
 @dataclass(frozen=True, kw_only=True)
 class Observation:
-    """One difference, plus minus minus. A circular weighing of n loads gives n − 1."""
+    """One difference: the pieces of `plus` less those of `minus`.
+
+    A circular weighing of n loads gives n − 1.
+    """
 
     comparison: Comparison
     plus: tuple[str, ...]
@@ -24,7 +27,7 @@ class Observation:
 
 @dataclass(frozen=True, kw_only=True)
 class Fit:
-    """Of one series, or of the whole design. The tests are None where they cannot be made."""
+    """The F test of one series, or of the whole design. A statistic is None where it cannot be calculated."""
 
     series: str
     s_mg: float | None  # of one comparison
@@ -36,6 +39,8 @@ class Fit:
 
 @dataclass(frozen=True, kw_only=True)
 class Check:
+    """The t test of a check standard or a reference against its accepted value."""
+
     result: WeightResult
     accepted_mg: float  # in the measurand of `result`
     sd_mg: float
@@ -45,7 +50,7 @@ class Check:
 
 @dataclass(frozen=True)
 class DesignResult(JobResult):
-    """`covariance_mg2` is that of the weights' measurand, in their order."""
+    """The result of a design. `covariance_mg2` is that of the weights' measurand, in their order."""
 
     observations: tuple[Observation, ...]
     fit: Fit

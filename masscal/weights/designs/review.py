@@ -23,11 +23,12 @@ _TALL = 10_000.0  # mg; the height of a lighter piece is worth under 0.1 µg
 
 @dataclass(frozen=True)
 class ComparisonFinding(Finding):
-    """The sentences on cycles do not say which comparison those belong to."""
+    """A finding on cycles, with the comparison that they belong to."""
 
     comparison: str = ""
 
     def text(self, language: Language) -> str:
+        """The finding's sentence, preceded by the id of the comparison."""
         said = msg(
             "Comparison {comparison}: {finding}", comparison=self.comparison, finding=super().text(language)
         )
@@ -35,7 +36,10 @@ class ComparisonFinding(Finding):
 
 
 def of_comparisons(equations: Equations, leverage: Sequence[float]) -> Iterator[Finding]:
-    """`leverage` is the largest of a weight's sensitivity to a difference, over that weight's u."""
+    """The findings on the readings and air of each comparison.
+
+    `leverage` is, for each difference, the largest sensitivity of a weight to it, divided by that weight's u.
+    """
     job, said = equations.job, set()
     corrections = cycle_corrections(equations)
     airs: set[frozenset[tuple[str, float]]] = set()
@@ -92,6 +96,8 @@ def _scatter(equations: Equations, each: Weighed, corrections: Sequence[float]) 
 
 
 class WeightReview:
+    """Reviews each weight of a design against the cycles in which it was on the pan."""
+
     def __init__(self, equations: Equations) -> None:
         self.job: Job = equations.job
         self.inherited = equations.inherited
@@ -110,6 +116,7 @@ class WeightReview:
         }
 
     def findings(self, result: WeightResult, bound: float | None) -> Iterator[Finding]:
+        """The findings on one weight. `bound` is the largest buoyancy correction that was left out."""
         weight = result.weight
         for standard in weight.standards:
             yield from review_conditions.standards(weight, [standard], self.days[standard.id])

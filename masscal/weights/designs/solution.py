@@ -26,12 +26,13 @@ from masscal.weights.designs.structure import check_design, design_of
 
 
 def solve(job: Job, sampling: Sampling | None = None) -> DesignResult:
+    """Check and solve a design; with `sampling`, validate each result by Monte Carlo."""
     check_design(job)
     return evaluate(job, sampling, planned=False)
 
 
 def evaluate(job: Job, sampling: Sampling | None, *, planned: bool) -> DesignResult:
-    """Of a design that has been checked. If it is only `planned`, its readings are stand-ins."""
+    """Solve a design that has been checked. If it is only `planned`, its readings are placeholders."""
     refusals.check_procedure(job)
     design = design_of(job)
     equations = Equations(job, reduce_comparisons(design))

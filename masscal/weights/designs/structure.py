@@ -1,4 +1,4 @@
-"""What a design must be before anything is weighed."""
+"""The design matrix, and the checks of a design that need no readings."""
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
@@ -20,6 +20,7 @@ Sides = tuple[tuple[str, ...], tuple[str, ...]]  # minus, then plus
 
 
 def design_of(job: Job) -> Design:
+    """The job's design. Refuses a job that has no comparisons."""
     if job.design is None or not job.design.comparisons:
         raise InputError(
             msg("the job has no comparisons"),
@@ -36,11 +37,12 @@ def pieces_of(job: Job) -> list[Piece]:
 
 
 def sides_of(comparison: Comparison) -> list[Sides]:
-    """B − A; and in a circular weighing C − B and so on."""
+    """The two sides of each difference: B − A, and in a circular weighing C − B and so on."""
     return list(pairwise(comparison.loads))
 
 
 def design_matrix(pieces: Sequence[Piece], rows: Sequence[Sides]) -> Array:
+    """A row for each difference and a column for each piece: +1, −1, or 0 if it is not on the pan."""
     column = {piece.id: j for j, piece in enumerate(pieces)}
     signs = np.zeros((len(rows), len(pieces)))
     for i, (minus, plus) in enumerate(rows):
@@ -52,6 +54,7 @@ def design_matrix(pieces: Sequence[Piece], rows: Sequence[Sides]) -> Array:
 
 
 def nominal_gap(pieces: Mapping[str, Piece], sides: Sides) -> float:
+    """The nominal value of the plus side less that of the minus side, in mg."""
     minus, plus = (sum(pieces[name].nominal.base for name in side) for side in sides)
     return float(plus - minus)
 

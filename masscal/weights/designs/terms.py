@@ -30,6 +30,8 @@ class Term:
 
 @dataclass
 class Terms:
+    """A list of terms, with the correlations between their inputs."""
+
     items: list[Term] = field(default_factory=list)
     correlations: Correlations = field(default_factory=dict)
 
@@ -37,7 +39,10 @@ class Terms:
         return Terms(self.items + other.items, self.correlations | other.correlations)
 
     def merged(self) -> "Terms":
-        """With each shared error once. Repeating reduces it no more than cycles do (LAB GTA 22 §8.5.1 c)."""
+        """These terms, with each shared error counted once.
+
+        Repeating a comparison does not reduce such an error (LAB GTA 22 §8.5.1 c).
+        """
         items: dict[Hashable, Term] = {}
         for index, term in enumerate(self.items):
             first = items.get(key := term.shared or index)
@@ -45,10 +50,12 @@ class Terms:
         return Terms([*items.values()], self.correlations)
 
     def joint(self) -> JointInputs:
+        """The inputs for propagation. Terms of one pool share one estimated standard deviation."""
         pools = {term.input.name: term.pool for term in self.items if term.pool}
         return JointInputs([term.input for term in self.items], self.correlations, pools)
 
     def matrix(self, rows: int) -> Array:
+        """The coefficient of each term (column) in each observation (row)."""
         coefficients = np.zeros((rows, len(self.items)))
         for j, term in enumerate(self.items):
             for i, coefficient in term.rows.items():
@@ -56,11 +63,15 @@ class Terms:
         return coefficients
 
     def covariance(self, rows: int) -> Array:
+        """The covariance matrix that these terms give the observations, in mg²."""
         return self.joint().covariance(self.matrix(rows))
 
 
 def within_day(weighed: Sequence[Weighed]) -> Terms:
-    """What is a comparison's own. Every deviation must be known."""
+    """The repeatability, resolution, eccentricity and extra terms of each comparison.
+
+    Every standard deviation must be known.
+    """
     terms = Terms()
     for each in weighed:
         assert each.deviation is not None
@@ -108,7 +119,10 @@ def _at_each_load(each: Weighed, line: str, error: Input, of_one_load: bool = Fa
 
 
 def between_days(weighed: Sequence[Weighed], pieces: Sequence[Piece], signs: Array) -> Terms:
-    """One error for each piece in each series; pieces that always go together there have one between them."""
+    """The reproducibility: one error for each piece in each series.
+
+    Pieces that always go together in a series share one.
+    """
     groups: dict[tuple[str, str, UncertainValue], list[int]] = defaultdict(list)
     for each in weighed:
         comparator = each.comparison.comparator

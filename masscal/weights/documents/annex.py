@@ -20,6 +20,7 @@ from reports.document import Block, Column, Fields, Heading, PageBreak, Table, T
 
 
 def annex_blocks(result: JobResult, stages: Sequence[Stage], say: Wording) -> list[Block]:
+    """The annex, from a new page. For a design it also has the fit and the correlations."""
     if isinstance(result, DesignResult):
         return _design_annex(result, stages, say)
     blocks: list[Block] = [PageBreak(), Heading(say("annex.title")), Text(say("annex.key"), "small")]
@@ -36,7 +37,7 @@ def _design_annex(result: DesignResult, stages: Sequence[Stage], say: Wording) -
     job = result.job
     blocks: list[Block] = [PageBreak(), Heading(say("design.annex-title")), *_findings(result.findings, say)]
     blocks += [*design_blocks(result, say), *correlation_blocks(result, say)]
-    # A difference that was only stated stands in the table of comparisons already.
+    # A difference that was only stated is in the table of comparisons already.
     read = [each for each in job.weighings if len(each.cycles) > 1 or any(c.readings for c in each.cycles)]
     opening: list[Block] = [Heading(say("design.readings"), 2), Text(say("annex.key"), "small")]
     for each in read:
@@ -74,7 +75,7 @@ def _sources(weight: Weight, say: Wording) -> list[Block]:
 
 
 def _findings(findings: Sequence[Finding], say: Wording) -> list[Block]:
-    # Those from before an adjustment stand with the readings of that stage.
+    # Those from before an adjustment are printed with the readings of that stage.
     own = (f for f in findings if not f.before_adjustment)
     return [Text(say(f"annex.{f.severity}", text=say.finding(f)), "small") for f in own]
 

@@ -25,6 +25,7 @@ AIR_UNITS = {
 
 
 def conditions_section(job: Job, stages: Sequence[Stage], say: Wording) -> list[Block]:
+    """The range of each air quantity over the cycles used, and the weighings that have none."""
     readings: dict[str, list[float]] = {name: [] for name in SENSORS}
     densities: dict[str, list[float]] = defaultdict(list)
     unrecorded = []
@@ -58,13 +59,14 @@ def conditions_section(job: Job, stages: Sequence[Stage], say: Wording) -> list[
 
 
 def air_figures(name: str, values: Sequence[float], say: Wording) -> list[str]:
-    """All to one decimal place: the coarsest that loses nothing worth printing."""
+    """The values as text, all to the coarsest decimal place that loses nothing worth printing."""
     rounded = [round_to(exact(value), AIR_UNITS[name][1]) for value in values]
     place = min([0, *(int(number.normalize().as_tuple().exponent) for number in rounded)])
     return [say.number(round_to(number, place)) for number in rounded]
 
 
 def air_range(name: str, values: Sequence[float], say: Wording) -> str:
+    """The lowest and the highest value of an air quantity, as text with the unit."""
     ends = air_figures(name, [min(values), max(values)], say)
     return say.span(*(unbroken(f"{end} {AIR_UNITS[name][0]}") for end in ends))
 

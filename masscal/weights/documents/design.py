@@ -36,13 +36,13 @@ def design_rows(design: Design, procedure: Procedure, say: Wording) -> dict[str,
 
 
 def beside_u(mass_mg: float, u_mg: float) -> Quantity:
-    """To the second digit of an uncertainty, in the unit that suits that."""
+    """A mass rounded to the second digit of its uncertainty, in a unit that suits the uncertainty."""
     place = significant(u_mg, 2).adjusted() - 1 if u_mg else significant(mass_mg, 4).adjusted() - 3
     return in_unit(round_to(exact(mass_mg), place), "µg" if u_mg < 0.1 else "mg" if u_mg < 1000 else "g")
 
 
 def label_of(observation: Observation) -> str:
-    """A circular weighing gives several differences, which its id alone does not tell apart."""
+    """The comparison's id, with its two sides where the id alone does not identify the difference."""
     comparison = observation.comparison
     sides = f"{'+'.join(observation.plus)} vs {'+'.join(observation.minus)}"
     if comparison.id.startswith(sides) and not comparison.circular:
@@ -51,11 +51,15 @@ def label_of(observation: Observation) -> str:
 
 
 def fits_of(result: DesignResult) -> Sequence[Fit]:
-    """One figure for series of different loads and comparators would mean little."""
+    """The fit of each series, or else of the whole design.
+
+    One statistic for series of different loads and comparators would mean little.
+    """
     return result.series or [result.fit]
 
 
 def design_blocks(result: DesignResult, say: Wording) -> list[Block]:
+    """The F and t tests, then a table of differences and residuals for each series."""
     blocks: list[Block] = [Together(section(say("design.tests"), _tests(result, say), 2))]
     series = dict.fromkeys(each.comparison.series for each in result.observations)
     for at, name in enumerate(series):
@@ -126,7 +130,7 @@ def _observations(observations: Sequence[Observation], say: Wording) -> Table:
 
 
 def correlation_blocks(result: DesignResult, say: Wording) -> list[Block]:
-    """The lower triangle, in strips that fit the page."""
+    """The lower triangle of the weights' correlation matrix, in strips that fit the page."""
     covariance, count = result.covariance_mg2, len(result.weights)
 
     def r(i: int, j: int) -> str:

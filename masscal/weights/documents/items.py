@@ -14,6 +14,7 @@ from reports.document import Block, Column, Table, Text
 
 
 def items_section(job: Job, say: Wording) -> list[Block]:
+    """The class, material and density of the weights; those that are alike share a row."""
     alike: dict[tuple[str, str, str, str], list[str]] = defaultdict(list)
     for weight in job.weights:
         alloy = classes.find_alloy(weight.material)
@@ -54,7 +55,7 @@ def _density(weight: Weight, procedure: Procedure, say: Wording) -> tuple[str, s
 
 
 def history_section(job: Job, say: Wording) -> list[Block]:
-    """LAB GTA 22 §8.6.2 A."""
+    """The inspection, adjustment, replacement and restoration of weights (LAB GTA 22 §8.6.2 A)."""
     blocks: list[Block] = []
     if inspected := [weight for weight in job.weights if weight.inspection]:
         aspects = [*dict.fromkeys(aspect for weight in inspected for aspect in weight.inspection)]

@@ -39,6 +39,7 @@ _DEVIATIONS = frozenset(
 
 
 def method_section(job: Job, stages: Sequence[Stage], say: Wording) -> list[Block]:
+    """The procedure, cycles, measurand, treatment of buoyancy and software version."""
     procedure = job.procedure
     buoyancy = f"bound-{procedure.method}" if procedure.buoyancy == "bound" else procedure.buoyancy
     rows = {
@@ -67,6 +68,7 @@ def _substitution_rows(job: Job, stages: Sequence[Stage], say: Wording) -> dict[
 
 
 def traceability_section(job: Job, say: Wording) -> list[Block]:
+    """The standards and comparators, each with what it was used for."""
     standards: dict[Standard, list[str]] = defaultdict(list)
     comparators: dict[tuple[str, str, float], list[str]] = defaultdict(list)
     if job.design:
@@ -104,6 +106,7 @@ def traceability_section(job: Job, say: Wording) -> list[Block]:
 
 
 def standard_row(standard: Standard, say: Wording) -> dict[Column, str]:
+    """A standard's cells in the table of traceability, by column."""
     return {
         Column(say("traceability.standard")): standard.id,
         Column(say("common.nominal"), "right"): say.quantity(standard.nominal),
@@ -121,6 +124,7 @@ def _scale_interval(resolution_mg: float, say: Wording) -> str:
 
 
 def deviations_section(job: Job, stages: Sequence[Stage], say: Wording) -> list[Block]:
+    """Excluded cycles, overridden checks and departures from the method (ISO/IEC 17025 §7.8.2.1 n)."""
     remarks = []
     for label, weight in weighings_of(job, stages):
         for cycle in weight.cycles:

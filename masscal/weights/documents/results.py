@@ -15,15 +15,17 @@ from reports.document import Block, Column, Heading, Text
 
 
 def estimates_of(job: Job, result: WeightResult) -> dict[Measurand, Estimate]:
-    """The measurand first; then the conventional mass, if that is another."""
+    """The estimate of the job's measurand first; then of the conventional mass, if that is another."""
     return {job.procedure.measurand: result, "conventional-mass": result.conventional}
 
 
 def coverage_figure(estimate: Estimate, say: Wording) -> str:
+    """k as text: "2", or else to three significant digits."""
     return "2" if estimate.k == 2 else say.number(significant(estimate.k, 3))
 
 
 def results_section(job: Job, stages: Sequence[Stage], say: Wording) -> list[Block]:
+    """A table of values and uncertainties for each measurand, with notes on coverage and scope."""
     measurands = estimates_of(job, stages[0].result)
     blocks: list[Block] = []
     for measurand in measurands:
@@ -66,7 +68,7 @@ def _table(job: Job, stages: Sequence[Stage], measurand: Measurand, say: Wording
 
 
 def unusual_coverage(estimate: Estimate, say: Wording) -> str:
-    """Empty where it is true to say that k = 2 covers about 95 %."""
+    """The note on what U covers; empty where k = 2 covers about 95 %."""
     simulated = estimate.monte_carlo
     if simulated and simulated.adopted:
         printed = estimate.reported.U

@@ -9,19 +9,22 @@ from masscal.weights.calculation.result import JobResult, WeightResult
 
 
 class Stage(NamedTuple):
+    """The result of a weight before adjustment or in its final state, with its printed label."""
+
     label: str
     result: WeightResult
     final: bool  # the state in which the weight leaves the laboratory
 
 
 def weighings_of(job: Job, stages: Sequence[Stage]) -> list[tuple[str, Weight]]:
-    """What has readings, with its label."""
+    """The stages of the weights, or the comparisons of a design, each with its label."""
     if job.design:
         return [(comparison.id, comparison) for comparison in job.design.comparisons]
     return [(stage.label, stage.result.weight) for stage in stages]
 
 
 def stages_of(result: JobResult, say: Wording) -> list[Stage]:
+    """The stages in the order printed. A dagger marks a weight outside the accredited scope."""
     stages = []
     for weight in result.weights:
         name = f"{weight.id}\u00a0†" if weight.accredited is False else weight.id

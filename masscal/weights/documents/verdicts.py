@@ -20,7 +20,7 @@ _SMALLEST_RISK = 0.001  # further out, the tail of the distribution is not known
 
 
 def conformity_summary(stages: Sequence[Stage], say: Wording) -> str:
-    """For the first page, so that a weight that fails is not missed in a long set."""
+    """The count of verdicts for the first page, so that a weight that fails is not missed."""
     judged = [(s.label, s.result.conformity.conforms) for s in stages if s.final and s.result.conformity]
     if not judged:
         return ""
@@ -42,6 +42,7 @@ def _by_density(result: WeightResult, say: Wording) -> str:
 
 
 def conformity_section(stages: Sequence[Stage], say: Wording) -> list[Block]:
+    """The decision rule, and the verdict and risk of each stage that has an MPE."""
     judged = [(stage, stage.result.conformity) for stage in stages if stage.result.conformity]
     remarks = say.by_subject((s.label, remark) for s in stages for remark in _remarks(s.result, say))
     if not judged:

@@ -36,7 +36,7 @@ if TYPE_CHECKING:
     from masscal.weights.jobfile.readings import Readings
 
 
-AnyWeight = TypeVar("AnyWeight", bound=Weight)
+Weighed = TypeVar("Weighed", bound=Weight)
 
 _R111_AIR_BAND = 0.1  # C.6.3: unmeasured air is within 0.12 kg/m3 of 1.2
 
@@ -44,7 +44,11 @@ _R111_AIR_BAND = 0.1  # C.6.3: unmeasured air is within 0.12 kg/m3 of 1.2
 def read_job(
     path: StrPath, readings: StrPath | None = None, sheet: str | None = None, *, design: bool | None = None
 ) -> Job:
-    """`readings` and `sheet` go before those that the job file names. `design` is the kind expected."""
+    """Read a job file and its table of readings.
+
+    `readings` and `sheet` override those that the file names. `design` says whether a weighing design is
+    expected; None accepts either kind.
+    """
     from masscal.weights.jobfile.readings import (
         read_readings,  # a balance with inline readings needs no table reader
     )
@@ -61,6 +65,7 @@ def read_job(
 
 
 def refuse_balance(document: Mapping[str, Any]) -> None:
+    """Raise InputError, naming the right command, if the job document is for a balance."""
     if "balance" in document:
         raise InputError(
             msg("this job is the calibration of a balance"),
@@ -70,6 +75,7 @@ def refuse_balance(document: Mapping[str, Any]) -> None:
 
 
 def require_kind(document: Mapping[str, Any], *, design: bool) -> None:
+    """Raise InputError, naming the right command, unless the job is of the expected kind."""
     refuse_balance(document)
     is_design = bool(document.get("comparisons") or document.get("series"))
     if is_design and not design:
@@ -82,7 +88,7 @@ def require_kind(document: Mapping[str, Any], *, design: bool) -> None:
 
 
 def build_job(form: JobFile, folder: Path) -> Job:
-    """The job with the determinations of its own file."""
+    """The job with only the determinations in its own file. Its paths are relative to `folder`."""
     air = air_of(form.air)
     procedure = _procedure(form.procedure, air)
     tolerances = Tolerances(form.tolerances, folder)
@@ -157,6 +163,7 @@ def build_job(form: JobFile, folder: Path) -> Job:
 
 
 def with_readings(job: Job, readings: "Readings") -> Job:
+    """The job with the cycles of a table. Refuses a weighing that has readings in both."""
     if job.design:
         comparisons = tuple(_with_cycles(each, readings) for each in job.design.comparisons)
         job = replace(job, design=replace(job.design, comparisons=comparisons))
@@ -166,7 +173,7 @@ def with_readings(job: Job, readings: "Readings") -> Job:
     return _noting_unused_air(replace(job, procedure=procedure, findings=(*job.findings, *readings.findings)))
 
 
-def _with_cycles(weight: AnyWeight, readings: "Readings") -> AnyWeight:
+def _with_cycles(weight: Weighed, readings: "Readings") -> Weighed:
     after, before = readings.cycles.get(weight.id, ()), readings.before_adjustment.get(weight.id, ())
     if (after and weight.cycles) or (before and weight.before_adjustment):
         raise InputError(
@@ -216,6 +223,7 @@ def _procedure(table: ProcedureTable, air: Air) -> Procedure:
 
 
 def air_band_of(table: ProcedureTable) -> float:
+    """The relative half-width of the air density band: as stated, or the method's default."""
     return table.air_band or (_R111_AIR_BAND if table.method == "r111" else Procedure.air_band)
 
 

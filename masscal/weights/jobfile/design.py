@@ -17,7 +17,10 @@ _INHERITED = ("u", "comparator", "cycles", "scheme", "sensitivity_weight")
 
 
 class WeighedTable(WeightTable):
-    """A comparison, standing where a weight does. Its nominal value is 0 if no load is known yet."""
+    """A comparison in the form of a weight, for the reader of readings.
+
+    Its nominal value is 0 if no load is known yet.
+    """
 
     comparison: ComparisonTable
 
@@ -31,11 +34,15 @@ def pieces_named(form: JobFile) -> list[str]:
 
 
 def nominals_of(form: JobFile) -> dict[str, Decimal]:
+    """The nominal value in mg of each weight and standard, by id."""
     return {piece.id: piece.nominal.base for piece in (*form.weights, *form.standards)}
 
 
 def comparisons_of(form: JobFile) -> list[ComparisonTable]:
-    """Those of named designs, then those written out. Each has an id, and what its series states."""
+    """All the comparisons: those of named designs, then those written out.
+
+    Each has an id, and inherits what its series states.
+    """
     if weighed := [table.comparison for table in form.weights if isinstance(table, WeighedTable)]:
         return weighed
     if len(form.weights) > MAX_WEIGHTS:
@@ -77,7 +84,7 @@ def comparisons_of(form: JobFile) -> list[ComparisonTable]:
 
 
 def weighed_form(form: JobFile) -> JobFile:
-    """The form whose weights are what has readings: for a design, its comparisons."""
+    """The job file with a design's comparisons in place of its weights; any other job unchanged."""
     if not form.is_design or any(isinstance(table, WeighedTable) for table in form.weights):
         return form
     nominals = nominals_of(form)
@@ -85,6 +92,7 @@ def weighed_form(form: JobFile) -> JobFile:
 
 
 def weighed(table: ComparisonTable, nominals: Mapping[str, Decimal]) -> WeighedTable:
+    """A comparison as a weight, with the nominal value of its first load whose pieces are all known."""
     known = (group for group in table.groups if all(piece in nominals for piece in group))
     return WeighedTable.model_construct(
         id=table.id,
@@ -98,7 +106,7 @@ def weighed(table: ComparisonTable, nominals: Mapping[str, Decimal]) -> WeighedT
 
 
 def air_of(table: ComparisonTable, form: JobFile) -> dict[str, float]:
-    """The mean of before and after, corrected as a table's values are."""
+    """A comparison's air: the mean of the values before and after it, plus each sensor's correction."""
     return {
         name: fmean(seen) + getattr(getattr(form.air, name), "correction", 0.0)
         for name, seen in table.air or ()

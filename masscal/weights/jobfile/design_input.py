@@ -23,7 +23,7 @@ _OF_SUBSTITUTION = ("standard", "comparator", "cycles", "determinations", "befor
 
 
 def refuse_unused_keys(form: JobFile) -> None:
-    """A key that changes nothing would let its writer believe that it had."""
+    """Refuse a key that has no effect in this kind of job, since its writer expects one."""
 
     def refuse(table: Form, keys: Iterable[str], place: str) -> None:
         for key in keys:
@@ -59,6 +59,7 @@ def design_of(
     standards: Mapping[str, Standard],
     comparators: Mapping[str, ComparatorTable],
 ) -> Design:
+    """The frozen design. Standards that are in no comparison are left out of it."""
     if shared := [weight.id for weight in form.weights if weight.id in standards]:
         raise InputError(
             msg("{name} is both a weight and a standard", name=quoted(shared[0])),
@@ -126,7 +127,7 @@ def design_of(
 
 
 def comparator_in(design: Design, weight: str) -> Comparator:
-    """That of the lightest comparison that the weight is in."""
+    """The comparator of the lightest comparison that the weight is in."""
     own = [each for each in design.comparisons if any(weight in load for load in each.loads)]
     return min(own, key=lambda each: each.nominal.base).comparator if own else _NO_COMPARATOR
 
@@ -153,6 +154,7 @@ def _read_cycles(table: ComparisonTable, procedure: Procedure) -> list[Cycle]:
 
 
 def correlations_of(form: JobFile) -> dict[frozenset[str], float]:
+    """The correlation coefficient of each pair of standards. Refuses an inconsistent set."""
     known = {standard.id: standard for standard in form.standards}
     found: dict[frozenset[str], float] = {}
     for number, table in enumerate(form.correlations, 1):

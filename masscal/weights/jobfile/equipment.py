@@ -22,6 +22,8 @@ def _ids(items: Iterable[Standard | ComparatorTable]) -> str:
 
 
 class Standards:
+    """The standards of a job, indexed by id and by nominal value."""
+
     def __init__(self, standards: Mapping[str, Standard]) -> None:
         self._by_id = standards
         self._by_nominal: dict[Decimal, list[Standard]] = defaultdict(list)
@@ -29,6 +31,7 @@ class Standards:
             self._by_nominal[standard.nominal.base].append(standard)
 
     def of(self, weight: WeightTable) -> tuple[Standard, ...]:
+        """The standards that a weight names, or else the only standard or combination of its value."""
         if weight.standard:
             return tuple(named(name, self._by_id, "standard") for name in weight.standard)
         same = self._by_nominal.get(weight.nominal.base, [])
@@ -68,6 +71,7 @@ def _only_combination(standards: Sequence[Standard], nominal: Decimal) -> list[S
 
 
 def comparator_of(weight: WeightTable, comparators: Mapping[str, ComparatorTable]) -> ComparatorTable:
+    """The comparator that a weight names, or else the only one whose range includes it."""
     if weight.comparator:
         comparator = named(weight.comparator, comparators, "comparator")
         if not takes(comparator, weight.nominal):

@@ -32,6 +32,7 @@ def read_job_alone(path: StrPath) -> Job:
 
 
 def standards_of(job: Job) -> list[Standard]:
+    """The references and check standards of a design, or else the standards of each weight."""
     if job.design:
         return [*job.design.references, *(check.standard for check in job.design.checks)]
     return [standard for weight in job.weights for standard in weight.standards]
@@ -61,6 +62,7 @@ def invented_pieces(job: Job, seed: int | None) -> dict[str, Piece]:
 def behaviour_of(
     comparator: Comparator, seed: int | None, air_density: float = CONVENTIONAL_AIR_DENSITY
 ) -> Behaviour:
+    """A simulated comparator that performs a little better than the job states."""
     resolution = Behaviour.resolution
     if comparator.resolution:
         # Downwards, so that the rounding stays inside what the budget allows for.
@@ -73,7 +75,7 @@ def behaviour_of(
 
 
 def comparators_for(job: Job, pieces: list[str]) -> list[Comparator]:
-    """Those on which the job weighs this load. Standards may serve on several."""
+    """The comparators on which the job weighs this load. A standard may be used on several."""
     load = set(pieces)
     if job.design:
         return [c.comparator for c in job.design.comparisons if load in map(set, c.loads)]
@@ -81,6 +83,7 @@ def comparators_for(job: Job, pieces: list[str]) -> list[Comparator]:
 
 
 def air_density_of(job: Job) -> float:
+    """The air density that the job itself states, or else 1.2 kg/m3."""
     unrecorded = Cycle(label="", difference=None)
     stated = recorded_density(job.air, unrecorded, FORMULAS[job.procedure.air_formula])
     return CONVENTIONAL_AIR_DENSITY if stated is None else stated

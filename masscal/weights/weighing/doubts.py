@@ -1,4 +1,4 @@
-"""What the bench has to say of the cycles so far, while the loads are still at hand."""
+"""Checks of the cycles during a weighing, while they can still be repeated."""
 
 from collections.abc import Iterator
 

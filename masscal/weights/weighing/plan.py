@@ -1,4 +1,4 @@
-"""The comparisons that a job asks for, and how far earlier readings have taken them."""
+"""The comparisons that a job asks for, and how many of their cycles are already recorded."""
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -23,7 +23,10 @@ _PLAUSIBLE = 10  # MPEs
 
 
 def planned_cycles(job: Job, weight: Weight) -> int:
-    """What the job says; else enough for the class, and for a repeatability where none is established."""
+    """The number of cycles that the job states.
+
+    By default, enough for the class, and for a repeatability where none is established.
+    """
     least = classes.least_cycles(weight.accuracy_class, job.procedure.scheme)
     usual = _USUAL_CYCLES if weight.comparator.repeatability else 5
     return weight.planned_cycles or job.procedure.cycles or max(least, usual)
@@ -32,7 +35,10 @@ def planned_cycles(job: Job, weight: Weight) -> int:
 def comparisons(
     job: Job, weights: Sequence[Weight], cycles: int | None = None, schemes: Mapping[str, str] | None = None
 ) -> Iterator[BenchComparison]:
-    """`schemes` holds those that comparisons of a design state for themselves."""
+    """The loads and number of cycles of each comparison, with up to five weights a series (R111 C.4.3).
+
+    `schemes` has the schemes that comparisons of a design state for themselves.
+    """
     scheme = job.procedure.scheme
     if scheme != SERIES:
         for weight in weights:
@@ -52,14 +58,17 @@ def comparisons(
 
 
 def pieces_of(weight: Weight) -> dict[str, tuple[str, ...]]:
-    """By side."""
+    """The ids of the pieces in each load, by its letter."""
     if isinstance(weight, jobs.Comparison):
         return dict(zip(ascii_uppercase, weight.loads, strict=False))
     return {"A": tuple(standard.id for standard in weight.standards), "B": (weight.id,)}
 
 
 def sensitivity_piece(weight: Weight) -> str:
-    """Its name, if one goes on the pan. A design may use several, so there the name gives the mass."""
+    """The name of the sensitivity weight; empty if none goes on the pan.
+
+    A design may use several, so there the name gives the mass.
+    """
     added = weight.comparator.sensitivity_weight
     if added is None or added.response is not None:
         return ""
@@ -113,7 +122,7 @@ def _comparison(weights: Sequence[Weight], loads: Sequence[Load], cycles: int) -
 
 
 def in_halves(comparison: BenchComparison) -> BenchComparison:
-    """As many cycles before a swap of positions as after it."""
+    """The comparison with an even number of cycles: half before the swap of positions, half after."""
     return replace(comparison, cycles=comparison.cycles + comparison.cycles % 2)
 
 
@@ -125,7 +134,10 @@ def runs(
     *,
     series: bool,
 ) -> list[Run]:
-    """`labels` holds the weight and cycle of each row on record. No number is ever used again."""
+    """A run for each comparison, continuing from the `earlier` cycles.
+
+    `labels` has the weight and cycle of each recorded row, so that no cycle number is used again.
+    """
     highest: dict[str, int] = {}
     for weight, label in labels:
         if label.isdecimal():

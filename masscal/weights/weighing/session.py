@@ -1,4 +1,4 @@
-"""One sitting at the bench: which weights of a job are wanted, and the runs that remain."""
+"""One weighing session: which weights of a job are selected, and the runs that remain."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -23,7 +23,7 @@ _REPEATABILITY_CYCLES = 10  # LAB GTA 22 §8.5.1 a asks for five at least
 
 @dataclass(frozen=True, kw_only=True)
 class Choice:
-    """Empty lists mean all."""
+    """What to weigh in a session. An empty list selects all."""
 
     weights: Sequence[str] = ()
     comparators: Sequence[str] = ()
@@ -33,7 +33,7 @@ class Choice:
 
 
 def named_weighings(job: Job) -> dict[str, list[Weight]]:
-    """What each name chooses. In a design, a piece stands for the comparisons that it is in."""
+    """The weighings that each name selects. In a design, a piece selects the comparisons that it is in."""
     found: dict[str, list[Weight]] = {}
     for each in job.design.comparisons if job.design else ():
         for piece in dict.fromkeys(piece for load in each.loads for piece in load):
@@ -42,7 +42,10 @@ def named_weighings(job: Job) -> dict[str, list[Weight]]:
 
 
 def chosen_weights(job: Job, choice: Choice) -> list[Weight]:
-    """Of a design, its comparisons."""
+    """The selected weights, or comparisons of a design, that have no result in the job file.
+
+    For a repeatability test, by default the heaviest on each comparator.
+    """
     if job.design and choice.before_adjustment:
         raise InputError(
             msg("a design has no stage before adjustment"),
@@ -105,7 +108,10 @@ def remaining_runs(
     name: str,
     store: Callable[[Mapping[str, str]], object],
 ) -> list[Run]:
-    """`recorded` is the readings file so far and `name` its name. Finished runs are in the list too."""
+    """The runs of the selected weights, including those that are finished.
+
+    `recorded` is the content of the readings file so far, and `name` its name.
+    """
     labels = []
     for row in rows_of(recorded):
         labels.append((row["weight"], row["cycle"]))
@@ -174,6 +180,7 @@ def _check_handler(comparison: schemes.BenchComparison, positions: int, *, swap:
 
 
 def refuse_mixing(recorded: bytes, name: str, *, simulated: bool) -> None:
+    """Refuse to add simulated readings to a file of real ones, or the reverse."""
     if any(row["load"] and (row["source"] == "simulator") != simulated for row in rows_of(recorded)):
         problem = (
             msg("the file contains real readings, and simulated ones must not be added to them")
@@ -186,4 +193,5 @@ def refuse_mixing(recorded: bytes, name: str, *, simulated: bool) -> None:
 
 
 def overridden(table: ComparatorTable, **options: object) -> ComparatorTable:
+    """A copy of the comparator's table with each option that is not None."""
     return table.model_copy(update={key: value for key, value in options.items() if value is not None})

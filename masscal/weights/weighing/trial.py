@@ -20,7 +20,7 @@ _USUAL_AIR = {"temperature": 20.3, "pressure": 1008.0, "humidity": 48.0}
 
 @dataclass(frozen=True)
 class Trial:
-    """`table` and `air` are the job's, with the simulators' addresses."""
+    """A simulated bench. `table` and `air` are the job's, with the simulators' addresses."""
 
     table: ComparatorTable
     air: AirTable
@@ -42,6 +42,7 @@ def lacks_air(job: Job) -> bool:
 
 @contextmanager
 def simulated(job: Job, table: ComparatorTable, air: AirTable, seed: int | None) -> Iterator[Trial]:
+    """Serve a simulated comparator, and a climate station if one is needed, until the block ends."""
     with ExitStack() as stack:
         density, station = air_density_of(job), {"protocol": "", "port": "", "line": None}
         if lacks_air(job) or readings_need_air(job) or air.port:

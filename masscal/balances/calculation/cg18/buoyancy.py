@@ -30,6 +30,7 @@ def air_variation(temperature_range: float) -> float:
 
 
 def mpe_of(weight: ReferenceWeight, needed_for: str) -> float:
+    """The weight's MPE in mg. Raises InputError, naming what it is `needed_for`, if it is unknown."""
     if weight.mpe is None:
         problem = msg(
             "the MPE of {weight} is unknown, and {needed_for} needs it",
@@ -44,7 +45,10 @@ def mpe_of(weight: ReferenceWeight, needed_for: str) -> float:
 
 @dataclass(frozen=True)
 class Effect:
-    """On some weights together. `tied` is the signed part of their certificates' u that density brought."""
+    """The buoyancy correction of a load in mg, and the inputs of its uncertainty.
+
+    `tied` is the signed part of the certificates' u that came from the weights' density (7.1.2-5b).
+    """
 
     correction: float
     inputs: list[Input]
@@ -53,12 +57,15 @@ class Effect:
 
 @dataclass(frozen=True)
 class BuoyancyCase:
+    """One of the equations 7.1.2-5a to -5e, with the air or temperature range that it needs."""
+
     name: Buoyancy
     air: UncertainValue | None = None  # where the correction is applied
     temperature_range: float = 0.0
     findings: tuple[Finding, ...] = ()
 
     def on(self, weights: Sequence[ReferenceWeight]) -> Effect:
+        """The effect on these weights together. Only 7.1.2-5a and -5b apply a correction."""
         source = f"cg-18 7.1.2-{self.name}"
         if self.air is None:
             u = sum(map(self._uncorrected, weights))
@@ -115,6 +122,7 @@ def _tied(weight: ReferenceWeight, volume_u: float) -> float:
 
 
 def choose(job: BalanceJob, tests: BalanceTests, options: Options) -> BuoyancyCase:
+    """The equation 7.1.2-5 that the options name, or else the best one that the job has data for."""
     weights = [weight for loading in tests.errors for weight in loading.weights]
     formula = formulas.FORMULAS[job.air_formula]
     density = recorded_density(job.air, _JOB_ALONE, formula)

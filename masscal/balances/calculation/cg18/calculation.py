@@ -25,6 +25,10 @@ Groups = dict[int | None, list[loads.ErrorPoint]]
 
 
 def calculate(job: BalanceJob, tests: BalanceTests) -> MethodResult:
+    """The errors (7.1) and their curve (C2.2) and, as left with a [use] table, the uncertainty in use.
+
+    That includes the minimum weight (appendix G) if an accuracy is required.
+    """
     options = job.options.get("cg18")
     options = options if isinstance(options, Options) else Options()
     as_left = tests == job.tests  # nobody weighs on the balance as it was found

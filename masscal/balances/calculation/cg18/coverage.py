@@ -10,6 +10,7 @@ _DOMINANT = {"rectangular": 1.65, "triangular": 1.90, "arcsine": 1.41}
 
 
 def factor(result: GumResult, options: Options) -> float:
+    """k from the effective degrees of freedom or, if the options allow, from a dominant term (B4)."""
     if options.dominant_term and (k := _by_dominant_term(result)):
         return k
     if options.coverage == "student":

@@ -18,6 +18,8 @@ _MOST_STEPS = 2**40
 
 @dataclass(frozen=True)
 class CurveFit:
+    """An error curve with its residuals, and their tests by C2.2-2a and -2b."""
+
     curve: ErrorCurve
     model_u: float  # sm
     residuals: tuple[float, ...]
@@ -32,10 +34,15 @@ def u_at(curve: ErrorCurve, reading: float) -> float:
 
 
 def slope_at(curve: ErrorCurve, reading: float) -> float:
+    """dE/dR, for the first term of C2.2-13."""
     return sum(power * a * reading ** (power - 1) for power, a in enumerate(curve.coefficients) if power)
 
 
 def fit(points: Sequence[ErrorPoint], options: Options, d: float, range_index: int | None) -> CurveFit:
+    """Fit the curve by C2.2-6.
+
+    Unless the model uncertainty sm is stated, it is raised from zero until the curve passes its test.
+    """
     powers = {"proportional": [1], "line": [0, 1]}.get(options.curve) or list(range(options.degree + 1))
     loads = len({point.nominal for point in points})
     if len(powers) > 1 and 2 * len(powers) > loads:

@@ -24,7 +24,7 @@ _PLACE = "[cg18], use"
 
 
 def effects(instrument: IndicationModel, use: Use, points: Sequence[ErrorPoint]) -> dict[str, Effect]:
-    """`points` are those of one curve. An effect that does not apply is left out."""
+    """Each relative uncertainty that applies, by name, with its equation. `points` are those of one curve."""
     options, capacity = instrument.options.use, float(instrument.balance.max_mg)
     found = {
         "eccentricity": (instrument.eccentricity / _ROOT_12, "7.4.1-5")

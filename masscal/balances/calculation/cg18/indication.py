@@ -14,14 +14,16 @@ from masscal.uncertainty import Input
 
 Lines = dict[str, list[Input]]
 
-_HEAVY_MG = 100_000_000  # 5.1: from 100 kg, three loadings will do
+_HEAVY_MG = 100_000_000  # 5.1: from 100 kg, three loadings are enough
 
 
 def rectangular(name: str, half_width: float, source: str) -> list[Input]:
+    """A budget line of one input with value zero and u = half_width/√3."""
     return [Input.from_half_width(name, 0.0, half_width, source=source)]
 
 
 def check_repeatability(tests: BalanceTests, options: Options) -> None:
+    """Refuse a repeatability test that is missing, or has fewer loadings than 5.1 asks for."""
     place = "[[repeatability]]"
     if not tests.repeatability:
         raise InputError(
@@ -53,7 +55,7 @@ def check_repeatability(tests: BalanceTests, options: Options) -> None:
 
 @dataclass(frozen=True)
 class IndicationModel:
-    """What the tests tell of any indication."""
+    """The uncertainty of any indication, from the tests of repeatability and eccentricity (7.1.1)."""
 
     balance: Balance
     tests: BalanceTests
@@ -71,26 +73,33 @@ class IndicationModel:
         return float(each[interval if self.balance.multiple_range else 0].d_mg), float(each[interval].d_mg)
 
     def own_tests(self, interval: int) -> list[Repeatability]:
+        """The repeatability tests made in an interval, or the one that the options choose for all."""
         if chosen := self.options.repeatability_test:
             return [self.tests.repeatability[chosen - 1]]
         interval_of = self.balance.interval_of
         return [t for t in self.tests.repeatability if interval_of(t.load_mg, t.range_index) == interval]
 
     def repeatability_at(self, load: Decimal | float, interval: int) -> Repeatability:
-        """7.1.1.3: the interval's own tests go first, and of two around the load, the worse."""
+        """The test that applies at a load (7.1.1.3).
+
+        The interval's own tests take precedence; of two around the load, the one with the larger s.
+        """
         tests = self.own_tests(interval) or self.tests.repeatability
         below = max((t.load_mg for t in tests if t.load_mg <= load), default=None)
         above = min((t.load_mg for t in tests if t.load_mg >= load), default=None)
         return max((t for t in tests if t.load_mg in (below, above)), key=terms.standard_deviation)
 
     def worst_repeatability(self, interval: int) -> Repeatability:
-        """For any reading of an interval."""
+        """The test with the largest s in an interval, which applies to any reading in use."""
         tests = self.own_tests(interval)
         tests = tests or [self.repeatability_at(self.balance.intervals[interval].max_mg, interval)]
         return max(tests, key=terms.standard_deviation)
 
     def lines(self, indication: float, load: Decimal, interval: int, count: int) -> Lines:
-        """For the mean of `count` indications at calibration. `load` is nominal, and zero for no load."""
+        """The budget lines of the mean of `count` indications at calibration (7.1.1-2 to -10).
+
+        `load` is nominal, and zero for no load.
+        """
         d_zero, d_load = self.scale_intervals(interval)
         if self.balance.service_d_mg:
             d_zero = d_load = float(self.balance.service_d_mg)
@@ -113,6 +122,7 @@ class IndicationModel:
 
 
 def repeatability(test: Repeatability, count: int = 1) -> list[Input]:
+    """s/√count: 7.1.1-5 for one indication, and 7.1.1-6 for a mean."""
     u = terms.standard_deviation(test) / math.sqrt(count)
     source = f"cg-18 7.1.1-{5 if count == 1 else 6}"
     return [Input("repeatability", 0.0, u, dof=len(test.indications) - 1, source=source)]

@@ -29,6 +29,7 @@ class ErrorPoint:
 
 
 def points(instrument: IndicationModel, certified_values: bool, case: BuoyancyCase) -> Iterator[ErrorPoint]:
+    """The error E = I − mref at each test load (6.2), with its budget (7.1) and coverage factor (7.3)."""
     balance, options = instrument.balance, instrument.options
     ballast = Ballast()
     for loading in instrument.tests.errors:

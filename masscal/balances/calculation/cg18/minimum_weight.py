@@ -6,7 +6,7 @@ from masscal.balances.calculation.result import UncertaintyLine
 
 
 def on_line(line: UncertaintyLine, accuracy: float, safety_factor: float) -> float | None:
-    """G-9, held to the line's own interval: None if not even its top will do."""
+    """The minimum weight in mg within one interval (G-9); None if even its Max lacks the accuracy."""
     allowed = accuracy / safety_factor
     if line.at(line.high_mg) > allowed * line.high_mg:
         return None
@@ -16,7 +16,10 @@ def on_line(line: UncertaintyLine, accuracy: float, safety_factor: float) -> flo
 
 
 def minimum_weight(lines: Sequence[UncertaintyLine], accuracy: float, safety_factor: float) -> float | None:
-    """From here every load up to Max will do, though U jumps where a coarser interval begins."""
+    """The least load in mg from which every load up to Max has the accuracy, or None.
+
+    U jumps where a coarser interval begins, so each interval is checked.
+    """
     least = None
     starts = [0.0, *(line.high_mg for line in lines[:-1])]
     for line, start in reversed(list(zip(lines, starts, strict=True))):

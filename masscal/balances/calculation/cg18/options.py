@@ -31,6 +31,8 @@ class UseOptions:
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
+    """The [cg18] table of a job, with its defaults."""
+
     buoyancy: Buoyancy | None = None  # None: by what the job gives
     air_uncertainty: AirUncertainty = "stated"
     drift_factor: float | None = None  # kD

@@ -19,6 +19,8 @@ _LARGEST_DRIFT_FACTOR = 3.0  # 7.1.2-10
 
 @dataclass(frozen=True)
 class ReferenceMass:
+    """mref of one load as its departure from nominal, in mg, with its budget lines."""
+
     departure: float  # mref − mN, buoyancy included
     buoyancy_correction: float
     lines: Lines
@@ -28,7 +30,10 @@ class ReferenceMass:
 def reference(
     weights: Sequence[ReferenceWeight], certified_values: bool, case: BuoyancyCase, options: Options
 ) -> ReferenceMass:
-    """The pieces count as fully correlated, so each line is the plain sum of theirs."""
+    """mref and the lines of 7.1.2: conventional mass, drift, buoyancy and convection.
+
+    The pieces count as fully correlated, so each line is the plain sum of theirs.
+    """
     if not weights:
         return ReferenceMass(0.0, 0.0, {}, {})
     errors = [_certified(w) if certified_values and w.certified else _nominal(w) for w in weights]
@@ -50,7 +55,10 @@ def reference(
 
 
 def convection(nominal_mg: float, temperature_difference: float) -> float:
-    """Δmconv in mg. The guide gives no rule between entries, so the next larger one counts."""
+    """Δmconv in mg, from table F2.1.
+
+    The guide gives no rule between entries, so the next larger one counts.
+    """
     rows = {float(row["nominal_g"]) * 1000: row for row in resources.table("cg18_convection.csv")}
     mass = min((each for each in rows if each >= nominal_mg), default=max(rows))
     columns = [int(name) for name in rows[mass] if name.isdigit()]

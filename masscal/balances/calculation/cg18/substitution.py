@@ -11,11 +11,12 @@ from masscal.uncertainty import Input
 class Ballast:
     """What is on the load receptor under the test weights."""
 
-    replaced: tuple[ReferenceWeight, ...] = ()  # a weight stands here once for each step that it made
+    replaced: tuple[ReferenceWeight, ...] = ()  # a weight is listed once for each step that it made
     difference: float = 0.0  # ΣΔIj
     indications_u: tuple[float, ...] = ()  # two a step: with the weights, and with the ballast
 
     def after(self, weights: tuple[ReferenceWeight, ...], difference: float, *u: float) -> "Ballast":
+        """The ballast after one more step, with its ΔIj and the u of its two indications."""
         return Ballast(self.replaced + weights, self.difference + difference, self.indications_u + u)
 
     def lines(self, buoyancy_u: float) -> Lines:

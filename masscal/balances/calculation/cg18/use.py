@@ -19,7 +19,7 @@ _OF_THE_READING = ("repeatability", "resolution-zero", "resolution", "eccentrici
 
 @dataclass(frozen=True)
 class WeighingInUse:
-    """In one interval or range. It is read once, and in the normal d."""
+    """A weighing in one interval or range. It is read once, and in the normal d."""
 
     instrument: IndicationModel
     interval: int
@@ -27,6 +27,7 @@ class WeighingInUse:
     effects: Mapping[str, Effect]
 
     def u(self, reading: float) -> float:
+        """u(W) in mg: the reading (7.4.1-6), the effects of use (7.4.3, 7.4.4) and the curve (C2.2-13)."""
         d_zero, d_load = self.instrument.scale_intervals(self.interval)
         lines = {
             "repeatability": repeatability(self.instrument.worst_repeatability(self.interval)),
@@ -41,15 +42,18 @@ class WeighingInUse:
         return terms.evaluate(lines)[0].u
 
     def U(self, reading: float) -> float:
+        """U(W) in mg of a reading that is corrected for its error, with k = 2 (7.5.1)."""
         return _K * self.u(reading)
 
     def U_global(self, reading: float) -> float:
+        """The global uncertainty in mg of a reading that is not corrected (7.5.2-3a, or 7.5.2-2)."""
         if self.instrument.options.use.global_form == "quadrature":
             return _K * math.hypot(self.u(reading), self.curve.at(reading))  # 7.5.2-2
         return self.U(reading) + abs(self.curve.at(reading))  # 7.5.2-3a
 
 
 def statements(balance: Balance, weighings: Sequence[WeighingInUse]) -> tuple[InUse, InUse]:
+    """The corrected and the global uncertainty, as a straight line an interval (7.5.2-3d to -3f)."""
     bent = len(weighings[0].curve.coefficients) > 2
 
     def statement(corrected: bool) -> InUse:

@@ -33,11 +33,12 @@ _UNKNOWN_COUNTRY = "ZZ"  # ISO 3166-1 gives it to no country; a job's addresses 
 
 
 def item_ids(job: Job) -> dict[str, str]:
-    """A weight's own id need not be an XML name."""
+    """The XML id of each weight, since its own id need not be an XML name."""
     return {weight.id: f"weight{number}" for number, weight in enumerate(job.weights, 1)}
 
 
 def administrative_data(result: JobResult, stages: Sequence[Stage], say: Wording) -> Element:
+    """The dcc:administrativeData element. Refuses a job with no date of calibration."""
     job, stated = result.job, result.job.particulars
     laboratory = _contact(
         "contact", stated.laboratory, say, stated.laboratory_address, stated.laboratory_contact

@@ -29,14 +29,14 @@ _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def node(tag: str, /, *children: Child, **attributes: str) -> Element:
-    """Children that are None and attributes that are empty are left out."""
+    """An element, by default in the dcc namespace, without None children or empty attributes."""
     element = Element(tag if ":" in tag else f"dcc:{tag}", {k: v for k, v in attributes.items() if v})
     element.extend([child for child in children if child is not None])
     return element
 
 
 def leaf(tag: str, value: object) -> Child:
-    """None if there is nothing to say, since the schema takes no empty string."""
+    """An element with text; None if the text is empty, which the schema does not allow."""
     if isinstance(value, Decimal):
         value = f"{value:f}"
     element = node(tag)
@@ -45,33 +45,36 @@ def leaf(tag: str, value: object) -> Child:
 
 
 def filled(tag: str, *children: Child) -> Child:
+    """An element with these children; None if all of them are None."""
     element = node(tag, *children)
     return element if len(element) else None
 
 
 def text(tag: str, *paragraphs: str) -> Child:
-    """One content, because several would be taken for translations of each other."""
+    """The paragraphs in one dcc:content, because several would be taken for translations of each other."""
     return filled(tag, leaf("content", "\n".join(filter(None, paragraphs))))
 
 
 def identification(issuer: str, value: str, name: str, ref_type: str = "") -> Child:
+    """A dcc:identification element; None if the value is empty."""
     if (stated := leaf("value", value)) is None:
         return None
     return node("identification", leaf("issuer", issuer), stated, text("name", name), refType=ref_type)
 
 
 def metric(mass: Quantity) -> Quantity:
-    """D-SI has no pounds."""
+    """The mass in a metric unit, since D-SI has no pounds."""
     return mass if mass.unit in METRIC_MASS else in_unit(mass.base, fitting_unit(mass.base))
 
 
 def real(number: Decimal, unit: str, uncertainty: Child = None) -> Element:
-    """D-SI takes an uncertainty in the unit of its value."""
+    """A si:real element. D-SI takes the uncertainty in the unit of the value."""
     stated = filled("si:measurementUncertaintyUnivariate", uncertainty)
     return node("si:real", leaf("si:value", number), leaf("si:unit", UNITS[unit]), stated)
 
 
 def quantity(name: str, value: Element | Quantity, ref_type: str, tag: str = "quantity") -> Element:
+    """A named quantity, from a mass or from a si:real element."""
     if isinstance(value, Quantity):
         value = real(metric(value).number, metric(value).unit)
     return node(tag, text("name", name), value, refType=ref_type)
@@ -91,6 +94,7 @@ def prose(blocks: Iterable[Block], *, tables: bool = True) -> Iterator[str]:
 
 
 def serialised(parts: Iterable[Element], language: Language) -> bytes:
+    """The whole document as indented UTF-8 XML, with each text marked with its language."""
     root = node("digitalCalibrationCertificate", *parts, **_ROOT)
     for content in root.iter("dcc:content"):
         content.set("lang", language)

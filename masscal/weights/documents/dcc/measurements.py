@@ -42,6 +42,7 @@ _NINETY_FIVE = Decimal("0.95")
 
 
 def measurement_results(job: Job, stages: Sequence[Stage], say: Wording) -> Element:
+    """The dcc:measurementResults element, with one measurementResult for each stage."""
     ids = item_ids(job)
     method = node(
         "usedMethod",

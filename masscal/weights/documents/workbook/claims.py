@@ -15,21 +15,26 @@ _GUARD_DIGITS = 6  # so that binary noise does not decide a tie
 
 @dataclass(frozen=True)
 class Claim:
+    """masscal's own estimate, and the cells that recalculate it."""
+
     own: Estimate
     figures: Mapping[str, Formula]  # by their column among the results
 
 
 def estimates(result: WeightResult, measurand: Measurand) -> dict[Measurand, Estimate]:
+    """The conventional mass first, since the mass is derived from it; then the measurand."""
     return {"conventional-mass": result.conventional, measurand: result}
 
 
 def heading(book: Book, measurand: Measurand) -> None:
+    """Begin a measurand's part of the sheet of budgets."""
     book.row("budgets").put("step", book.say(f"terms.{measurand}").upper(), "strong")
 
 
 def claim(
     book: Book, own: Estimate, nominal: Formula, error: Formula, u: Formula, scope: float | None
 ) -> Claim:
+    """Write the rows from uc to U, at least the CMC `scope`, and to the rounded values."""
     if own.monte_carlo and own.monte_carlo.adopted:
         error = book.step("drawn-error", own.error_mg, note="monte-carlo")
         u = book.step("drawn-u", own.u_mg, note="monte-carlo")
@@ -55,7 +60,7 @@ def claim(
 
 
 def conclude(book: Book, result: WeightResult, claims: Mapping[Measurand, Claim]) -> None:
-    """The verdict, and the weight's rows among the results."""
+    """Write the verdict, and the weight's rows among the results."""
     judged = _verdict(book, result, claims["conventional-mass"])
     for measurand, each in reversed([*claims.items()]):
         row = book.row(
@@ -97,6 +102,7 @@ def _verdict(book: Book, result: WeightResult, conventional: Claim) -> dict[str,
 
 
 def verdict_row(book: Book, verdict: Formula, own: str) -> Formula:
+    """Write the formula of a verdict, with a check against masscal's `own`."""
     row = book.row("budgets", step=book.say("columns.verdict"))
     live = row.put("figure", verdict, "strong")
     book.check(row, live, own)

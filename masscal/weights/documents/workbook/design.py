@@ -12,6 +12,7 @@ from reports.formulas import Formula, mean
 
 
 def fill(book: Book, result: DesignResult) -> None:
+    """Write the readings, differences, budgets and statistical tests of a design."""
     book.most_readings = readings.most_readings(result.job.weighings)
     observations = defaultdict(list)
     for each in result.observations:

@@ -14,6 +14,7 @@ from reports.workbook import SheetRow
 
 
 def most_readings(weighings: Iterable[Weight]) -> int:
+    """The number of columns that the readings of a cycle need; at least four."""
     return max([4, *(len(c.readings) for each in weighings for c in (*each.cycles, *each.before_adjustment))])
 
 
@@ -37,6 +38,7 @@ def cycle_row(book: Book, cycle: Cycle) -> tuple[SheetRow, list[Formula]]:
 
 
 def decimals(places: int) -> str:
+    """The spreadsheet number format for so many decimal places."""
     return "0." + "0" * min(places, 20) if places > 0 else "0"
 
 
@@ -49,7 +51,7 @@ def difference(row: SheetRow, cycle: Cycle, readings: Sequence[Formula]) -> Form
 
 
 def determinations(book: Book, weight: Weight, own: Sequence[float]) -> list[Formula]:
-    """Of the cycles that are used. The others are shown, and nothing refers to them."""
+    """Write every cycle, and return the determinations of those that are used."""
     found: list[Formula] = []
     for cycle in weight.cycles:
         row, readings = cycle_row(book, cycle)
@@ -71,7 +73,7 @@ def _response(row: SheetRow, added: SensitivityWeight, readings: Sequence[Formul
 
 
 def air_density(book: Book, job: Job, cycle: Cycle, own: float) -> Formula:
-    """From the same source as `climate.recorded_density` takes."""
+    """Write a cycle's air density, from the same source as `climate.recorded_density` takes."""
     air, known = job.air, conditions(job.air, cycle)
     row = book.row("air", cycle=cycle.label)
     sensors = [row.put(name, known[name], "given") for name in SENSORS if name in known]

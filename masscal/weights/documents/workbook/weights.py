@@ -1,4 +1,4 @@
-"""A weight by substitution, as `weights.model.Substitution` solves it."""
+"""The workbook of a substitution, with the formulas of `calculation.model.Substitution`."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -41,6 +41,7 @@ class _Cycles:
 
 
 def fill(book: Book, result: JobResult) -> None:
+    """Write each weight from its readings to its verdict, as formulas checked against masscal's values."""
     book.most_readings = readings.most_readings(result.job.weights)
     for each in result.weights:
         if each.before_adjustment:

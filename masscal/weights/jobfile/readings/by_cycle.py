@@ -12,16 +12,21 @@ from schemes.cycles import SCHEMES
 
 
 def order_weighed(table: Table) -> list[str]:
-    """The columns of readings. Where they stand sorted, as A1 A2 B1 B2, their numbers give the order."""
+    """The columns of readings in the order weighed.
+
+    If they are sorted, as A1 A2 B1 B2, their numbers give the order.
+    """
     written = [name for name in table.columns if name in WIDE]
     return written if loads(written) in SCHEMES else list(table.layout[1:])
 
 
 def loads(columns: list[str]) -> str:
+    """The order of loads that these columns mean: A1, B1, B2, A2 gives "ABBA"."""
     return "".join(name[0] for name in columns)
 
 
 def read(table: Table, entries: Entries) -> Iterator[FoundCycle]:
+    """A cycle from each row. Refuses a circular weighing, and a cycle number that is used twice."""
     columns = [] if table.layout == DETERMINATIONS else order_weighed(table)
     counts: Counter[tuple[str, bool]] = Counter()
     rows_of_labels: dict[tuple[str, bool, str], int] = {}

@@ -22,7 +22,7 @@ _LONGEST_SERIES = 5  # R111 C.4.3
 
 @dataclass(frozen=True, slots=True)
 class Loading:
-    """A row. One with no load and no reading only gives the cause for excluding its cycle."""
+    """One row. A row with no load and no reading only gives the reason for excluding its cycle."""
 
     weight: str
     label: str
@@ -32,6 +32,7 @@ class Loading:
 
 
 def loadings(rows: Sequence[Row], entries: Entries, *, series: bool) -> list[Loading]:
+    """Each row as a loading. Refuses a row with no cycle number or an unknown load."""
     found = []
     for row in rows:
         entry, label, reading = entries.entry(row), row.text("cycle"), row.quantity("reading")
@@ -91,6 +92,7 @@ def _is_part(loads: str, scheme: str) -> bool:
 
 
 def read(rows: Sequence[Loading], usual: str, entries: Entries) -> Iterator[FoundCycle]:
+    """Group the loadings into cycles, which must follow their scheme or its mirror image."""
     for (weight, before, label), cycle in _by_cycle(rows).items():
         loads, circular = "", entries.round_of(weight)
         scheme = circular or entries.own_scheme(weight) or usual
@@ -117,7 +119,7 @@ def read(rows: Sequence[Loading], usual: str, entries: Entries) -> Iterator[Foun
 
 
 def other_pieces(rows: Sequence[Loading], entries: Entries) -> Iterator[Finding]:
-    """Where `weigh` asked for other pieces than the comparison now has: the job has changed since."""
+    """A finding where `weigh` asked for other pieces than the comparison now has."""
     seen = set()
     for (weight, _, _), cycle in _by_cycle(rows).items():
         if weight not in entries.comparisons or any(each.entry.excluded for each in cycle):

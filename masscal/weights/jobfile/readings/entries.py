@@ -30,6 +30,8 @@ _BEFORE = dict.fromkeys(("before", "as found", "avant"), True) | dict.fromkeys((
 
 @dataclass(frozen=True, slots=True)
 class RowDetails:
+    """The stage, time, corrected air and reason for exclusion in one row."""
+
     row: Row
     before_adjustment: bool
     time: datetime | None
@@ -39,6 +41,8 @@ class RowDetails:
 
 @dataclass(frozen=True, slots=True)
 class FoundCycle:
+    """A cycle, with the weight or comparison and the stage that it belongs to."""
+
     weight: str
     before_adjustment: bool
     cycle: Cycle
@@ -63,6 +67,7 @@ class Entries:
         self._corrections = {name: sensor.correction if sensor else 0.0 for name, sensor in sensors.items()}
 
     def weight(self, row: Row) -> str:
+        """The id of the row's weight or comparison, matched regardless of case and spaces."""
         written = row.text("weight")
         written = written if written in self._ids else unguarded(written)
         if written in self._ids:
@@ -93,9 +98,11 @@ class Entries:
         return ascii_uppercase[: len(self.comparisons[weight].loads)] if weight in self.comparisons else ""
 
     def own_scheme(self, weight: str) -> str | None:
+        """The scheme that a comparison states for itself, if any."""
         return self.comparisons[weight].scheme if weight in self.comparisons else None
 
     def entry(self, row: Row) -> RowDetails:
+        """What a row says besides its masses. Refuses an unknown stage and implausible air."""
         stage = row.text("adjustment")
         # Beside rows marked "after", a "no" could mean the state before the adjustment.
         if (
@@ -140,6 +147,7 @@ def _time(row: Row) -> datetime | None:
 
 
 def cause_of(row: Row) -> str:
+    """The reason why a row is excluded; empty if it is not. Refuses a bare "yes"."""
     cause = row.text("excluded")
     if not cause or _is_only_a_cause(row):
         return cause
@@ -160,6 +168,7 @@ def _is_only_a_cause(row: Row) -> bool:
 
 
 def unclear_causes(rows: Sequence[Row]) -> list[Finding]:
+    """The findings on cells under `excluded` that may not have been meant to exclude."""
     found: dict[str, list[int]] = {}
     for row in rows:
         if (cause := cause_of(row)) and not _is_only_a_cause(row) and is_unclear(cause):

@@ -28,6 +28,8 @@ _NEAR_THE_JOB = 13  # days. Swapping day and month moves a date by 27 or more, s
 
 @dataclass(frozen=True)
 class Readings:
+    """The cycles in a table of readings, the scheme that they follow, and the findings on the table."""
+
     cycles: Mapping[str, tuple[Cycle, ...]]  # by the id of the weight
     before_adjustment: Mapping[str, tuple[Cycle, ...]]
     scheme: str | None = None
@@ -37,7 +39,7 @@ class Readings:
 def read_readings(
     path: str | os.PathLike[str], form: JobFile, sheet: str | None = None, content: bytes | None = None
 ) -> Readings:
-    """With `content`, the path only names the table in messages."""
+    """Read a table in any layout. With `content`, the path only names the table in messages."""
     form = weighed_form(form)
     data = without_torn_rows(read_bytes(path, MAX_FILE_BYTES) if content is None else content)
 
