@@ -235,7 +235,7 @@ def test_every_load_from_the_minimum_weight_up_is_accurate_enough():
     [
         ("", [(', "99.999 g"]', "]")], "too few readings: 4"),
         ("", [("repeatability =", "#")], "needs a repeatability test"),
-        ("", [(' class = "F1",', "")], 'mpe of "a" is unknown'),
+        ("", [(' class = "F1",', "")], 'MPE of "a" is unknown'),
         ('[cg18]\nbuoyancy = "5a"', [], "needs the air density"),
         (f'{AIR}[cg18]\nbuoyancy = "5a"', [], 'density of "a" is unknown'),
         (f'{AIR}[cg18]\nbuoyancy = "5b"', [DENSE], "calibration_air_density"),
@@ -245,7 +245,7 @@ def test_every_load_from_the_minimum_weight_up_is_accurate_enough():
         ("[cg18]\nrepeatability_test = 2", [], "no repeatability test 2"),
         ('[cg18]\ncurve = "polynomial"\ndegree = 3', [], "needs 8 loads"),
         ("[cg18]\ndegree = 3", [], "only a polynomial"),
-        ('[procedure]\nvalues = "nominal"', [('value = "0.1 mg"', 'value = "1 mg"')], "outside its mpe"),
+        ('[procedure]\nvalues = "nominal"', [('value = "0.1 mg"', 'value = "1 mg"')], "outside its MPE"),
         ("[use]\nsafety_factor = 2", [], "temperature range"),
         (USE, [("temperature_coefficient", "#")], "temperature coefficient"),
         (f"{USE}[cg18.use]\ncreep = true", [], "creep"),

@@ -171,7 +171,7 @@ def test_the_simulator_follows_several_intervals_and_keeps_to_its_own_file(sit):
     job = read_balance_job(sit.path, target := sit.path.with_name("job.simulated.csv"))
     assert job.simulated
     assert job.tests.errors[-1].indications[0] == pytest.approx(Decimal(200_000), abs=12)
-    with pytest.raises(MasscalError, match="must not join"):
+    with pytest.raises(MasscalError, match="must not be added"):
         sit(tests + REPEATED, protocol="manual", readings=target)
 
 

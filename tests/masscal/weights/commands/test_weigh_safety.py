@@ -110,7 +110,7 @@ def test_simulated_readings_never_join_real_ones(tmp_path):
     path = job(tmp_path)
     weigh(path, *TYPED, answers=CYCLE, status=2)
     with comparator() as device:
-        assert "must not join" in weigh(path, *device.options, status=2).stderr
+        assert "must not be added" in weigh(path, *device.options, status=2).stderr
 
 
 def test_the_mark_of_the_simulator_survives_a_spreadsheet(tmp_path):

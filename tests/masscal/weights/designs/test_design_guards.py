@@ -39,7 +39,7 @@ def test_refusals(standards, weights, comparisons, message):
 
 
 def test_a_prediction_says_what_it_lacks():
-    with pytest.raises(InputError, match="its repeatability"):
+    with pytest.raises(InputError, match="State the repeatability of comparator"):
         predict(three_one(0, 0, 0))
 
 

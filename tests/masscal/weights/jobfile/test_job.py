@@ -89,7 +89,7 @@ def test_each_form_of_an_uncertain_quantity(tmp_path, written, u):
         ({}, 'material = "stainles steel"', ['Write "stainless steel"']),
         ({}, 'extra = [{ name = "x", value = "1 mg", u = "1 mg" }]', ["uncertainty alone"]),
         ({}, standard("W100", "100 g"), ['"W100" is used twice']),
-        ({}, standard("other", "100 g"), ['"W100", "other" all fit']),
+        ({}, standard("other", "100 g"), ['"W100", "other" all have this nominal value']),
         ({}, '[[comparators]]\nid = "C2"\nresolution = "1 mg"', ['"C200", "C2" can all weigh']),
         ({REPRODUCIBILITY: 'capacity = "50 g"'}, 'comparator = "C200"', ["outside the range"]),
         ({DETERMINATIONS: ""}, "", ['weight "100 g"', "no readings"]),

@@ -169,7 +169,7 @@ def test_a_date_that_reads_two_ways_is_settled_by_the_job_or_refused(files):
         (LONG.replace("2,B,-0.52", "2,C,-0.52"), ["row 7", '"load"', "A for the standard"]),
         (LONG + "100 g,3,A,0.11\n", ["row 14", "ABBAA"]),
         (LONG.replace("1,B,-0.54", "1,A,-0.54"), ["row 5", "order weighed"]),
-        (with_column(WIDE, "cycle", "122"), ["row 4", "row 3 too"]),
+        (with_column(WIDE, "cycle", "122"), ["row 4", "also in row 3"]),
         (with_column(WIDE, "excluded", ["", "yes", ""]), ["row 3", "is not a reason for exclusion"]),
         (with_column(WIDE, "humidity [%]", [50, 0.5, 50]), ["row 3", '"humidity [%]"', "not a plausible"]),
         (with_column(WIDE, "pressure [hPa]", [101] * 3), ["row 2", "not a plausible air pressure"]),
