@@ -8,6 +8,8 @@ import sys
 import pytest
 from jobs import EXAMPLES, ROOT
 
+from masscal.core.translation import compiled_name
+
 
 @pytest.mark.parametrize("source", ["wheel", "git"])
 def test_an_install_outside_the_checkout_has_all_its_files(tmp_path, source):
@@ -26,6 +28,9 @@ def test_an_install_outside_the_checkout_has_all_its_files(tmp_path, source):
     package = next(tmp_path.glob("*.whl"), f"git+{ROOT.as_uri()}")
     site = tmp_path / "site"
     python("-m", "pip", "install", "--no-deps", "--target", site, package)
+
+    locale = site / "masscal" / "locale"
+    assert compiled_name(locale / "fr.po").is_file()
 
     outside = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(site)}}
     script = "import masscal, reports, schemes; print(masscal.__file__, reports.__file__, schemes.__file__)"

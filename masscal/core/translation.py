@@ -19,8 +19,12 @@ __all__ = ["Language", "Message", "decimal_mark", "gettext", "joined", "language
 FOLDER = Path(__file__).parents[1] / "locale"
 
 _PLACEHOLDER = re.compile(r"\{\w+(?:[!:][^{}]*)?\}")
-# A template points to the command line in brackets, "(--why)", or in a closing clause with `masscal ...`.
-_COMMAND_HINT = re.compile(r"\s\((?:masscal |--)[^()]*\)|(?:^|\s?;|(?<=\.)\s)[^.;]*`masscal [^`]*`[^.]*\.?")
+# A template points to the command line in brackets, after a semicolon, or in a sentence of its own.
+_COMMAND_HINT = re.compile(
+    r"\s\((?:masscal |--)[^()]*\)"
+    r"|\s?;[^.;]*`masscal [^`]*`[^.]*"
+    r"|(?:^|(?<=\.)\s)[^.;]*`masscal [^`]*`[^.]*\.?"
+)
 _hints_wanted = ContextVar("hints_wanted", default=True)
 
 

@@ -9,6 +9,7 @@ import sqlalchemy as sa
 from masscal.balances.calculation.result import BalanceResult
 from masscal.core.errors import MasscalError
 from masscal.core.findings import Finding
+from masscal.core.translation import msg
 from masscal.documents.pdf import certificate_pdf
 from masscal.inputs import plausible
 from masscal.inputs.forms import check
@@ -85,7 +86,7 @@ class _Recomputer:
         try:
             return self._compared(certificate)
         except MasscalError as error:
-            return Recomputation(certificate, error=str(error))
+            return Recomputation(certificate, error=msg("{error}", error=error))
         except Exception as error:  # a fault of the program with one certificate must not hide the others
             return Recomputation(certificate, error=f"masscal has a fault here: {error!r}")
 

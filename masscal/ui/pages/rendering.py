@@ -12,6 +12,7 @@ import jinja2
 from masscal.core.rounding import deviation, exact, mass_figure, significant
 from masscal.core.translation import (
     Language,
+    Message,
     decimal_mark,
     language_name,
     languages,
@@ -78,12 +79,17 @@ def environment(language: Language) -> jinja2.Environment:
     def moment(value: str | date | None) -> str:
         return str(value or "")[:16].replace("T", "\u00a0")
 
+    def shown(value: object) -> object:
+        """A `msg()` is translated wherever a template writes it."""
+        return translate(value, language) if isinstance(value, Message) else value
+
     def stored(text: object, group: str) -> str:
         return translate_stored(str(text or ""), language, group)
 
     found = jinja2.Environment(
         loader=jinja2.FileSystemLoader(folders("templates")),
         autoescape=True,
+        finalize=shown,
         trim_blocks=True,
         lstrip_blocks=True,
     )

@@ -6,6 +6,7 @@ import translations
 from comparators import InstrumentError
 from masscal.core import translation
 from masscal.core.errors import InputError, MasscalError, located
+from masscal.core.findings import finding
 from masscal.core.translation import msg, translate, without_command_hints
 
 
@@ -87,3 +88,23 @@ def test_command_hints_are_left_out_of_templates_but_never_out_of_values(mend, l
     with without_command_hints():
         assert error.text() == f"A (--b) is unknown.{left}"
     assert mend in error.text()
+
+
+@pytest.mark.parametrize(
+    ("stored", "group", "french"),
+    [
+        ("sign in", "action", "connexion"),
+        ("revise standard, through the API", "action", "révision : étalon, par l’API"),
+        ("comparator sensor", "budget", "comparateur sensor"),  # an id, though it is also a listed word
+        ("the {door} was open", "action", "the {door} was open"),
+    ],
+)
+def test_stored_english_is_translated_only_if_it_is_listed(stored, group, french):
+    assert translation.translate_stored(stored, "fr", group) == french
+    assert translation.translate_stored(stored, "en", group) == stored
+
+
+def test_a_budget_line_in_a_finding_is_translated():
+    found = finding("uncertainty-too-large", U="1 mg", mpe="1 mg", line="buoyancy")
+    assert "poussée de l’air" in found.text("fr")
+    assert "is buoyancy:" in found.message
