@@ -33,7 +33,7 @@ def balance(
     from masscal.balances.jobfile.build import require_balance
 
     if compare:
-        unused = {"--method": method, "--pdf": given.pdf, "--xlsx": given.xlsx}
+        unused: dict[str, object] = {"--method": method, "--pdf": given.pdf, "--xlsx": given.xlsx}
         unused |= {"--budgets": given.budgets, "--lab": given.lab}
         options.refuse_given(unused, msg("--compare only summarises every method"))
         _compare(given)

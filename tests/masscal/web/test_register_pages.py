@@ -271,3 +271,12 @@ def test_an_import_is_shown_before_it_is_written_and_its_list_is_paged(lab, as_)
     assert "New: 61." in anna.post("/import", data=Fields(shown.text).sent).text
     pages = [anna.get(url("/register", kind="weight", search="s9", offset=n)).text for n in (0, 25, 50)]
     assert [len(re.findall(r">w\d\d</a>", page)) for page in pages] == [25, 25, 10]
+
+
+@pytest.mark.parametrize(
+    "path", ["/entry?kind=standard&key=none", "/laboratory/logo", "/job?id=none", "/certificate?number=none"]
+)
+def test_an_address_that_names_nothing_in_the_record_is_not_found(as_, path):
+    answer = as_("Anna").get(path)
+    assert answer.status_code == 404
+    assert "The record has no" in answer.text
