@@ -8,7 +8,7 @@ from masscal.balances.calculation.calibration import calibrate_balance
 from masscal.balances.calculation.job import BalanceJob, Method
 from masscal.balances.calculation.result import BalanceResult
 from masscal.core.errors import InputError
-from masscal.core.translation import Language
+from masscal.core.translation import msg
 
 
 @dataclass(frozen=True)
@@ -17,22 +17,22 @@ class Attempt:
 
     method: Method
     result: BalanceResult | None
-    lacks: str = ""  # why there is no result, or none in use
+    lacks: str = ""  # a translatable text: why there is no result, or none in use
 
 
-def compare_methods(job: BalanceJob, language: Language = "en") -> tuple[Attempt, ...]:
-    """Evaluate the balance as left by each method. The reasons for a failure are in `language`."""
+def compare_methods(job: BalanceJob) -> tuple[Attempt, ...]:
+    """Evaluate the balance as left by each method. A method that cannot run gives its reason."""
     plain = replace(job, as_found=None, bodies=())
-    return tuple(_attempt(replace(plain, method=method), language) for method in get_args(Method))
+    return tuple(_attempt(replace(plain, method=method)) for method in get_args(Method))
 
 
-def _attempt(job: BalanceJob, language: Language) -> Attempt:
+def _attempt(job: BalanceJob) -> Attempt:
     lacks = ""
     for reduced in _reductions(job):
         try:
             return Attempt(job.method, calibrate_balance(reduced), lacks)
         except InputError as error:
-            lacks = error.text(language)
+            lacks = msg("{error}", error=error)
     return Attempt(job.method, None, lacks)
 
 

@@ -27,7 +27,7 @@ _GROSS = 100  # beyond the repeatability and linearity of any balance in working
 
 
 @dataclass(frozen=True)
-class Limit:
+class OutlierLimit:
     """A value is an outlier if it is further from the others than all of these."""
 
     intervals: float
@@ -36,10 +36,10 @@ class Limit:
 
 
 # The smallest misplaced digit turns 1 d into 10 d, and so moves a reading by 9 d.
-_SUSPECT = Limit(7, 6, 1.5)
-_OUTLYING = Limit(15, 15, 5)
-_SUSPECT_CORNER = Limit(5, 5)
-_OUTLYING_CORNER = Limit(_GROSS, 15)  # a platform with one bad load cell is no rarity
+_SUSPECT = OutlierLimit(7, 6, 1.5)
+_OUTLYING = OutlierLimit(15, 15, 5)
+_SUSPECT_CORNER = OutlierLimit(5, 5)
+_OUTLYING_CORNER = OutlierLimit(_GROSS, 15)  # a platform with one bad load cell is no rarity
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ class Gap:
     scatter: float
     U: float = 0.0
 
-    def exceeds(self, limit: Limit) -> bool:
+    def exceeds(self, limit: OutlierLimit) -> bool:
         """Whether the gap is beyond all three parts of the limit."""
         return abs(self.size) > max(
             limit.intervals, limit.scatters * self.scatter, limit.uncertainties * self.U

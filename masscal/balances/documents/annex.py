@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from masscal.balances.calculation.job import BalanceJob
-from masscal.balances.documents.rows import BalanceStage, label, like_display
+from masscal.balances.documents.rows import BalanceStage, label, round_like_display
 from masscal.documents.budget import BudgetRow, budget_blocks
 from masscal.documents.layout import section
 from masscal.documents.wording import Wording, listed
@@ -21,7 +21,7 @@ def annex_blocks(job: BalanceJob, stages: Sequence[BalanceStage], say: Wording) 
             (
                 f"{say(f'{kind}.title')}, {say.quantity(written(test.load_mg, balance.unit))}",
                 " | ".join(
-                    say.quantity(like_display(balance, each, test.load_mg, test.range_index))
+                    say.quantity(round_like_display(balance, each, test.load_mg, test.range_index))
                     for each in test.indications
                 ),
             )

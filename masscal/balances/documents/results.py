@@ -7,7 +7,7 @@ from masscal.balances.calculation.job import Balance, BalanceJob, Eccentricity, 
 from masscal.balances.calculation.result import LoadResult
 from masscal.balances.calculation.terms import largest_difference, standard_deviation
 from masscal.balances.calculation.verdicts import conforms
-from masscal.balances.documents.rows import BalanceStage, LoadRow, like_display, manner
+from masscal.balances.documents.rows import BalanceStage, LoadRow, loading_notes, round_like_display
 from masscal.core.rounding import exact
 from masscal.documents.layout import filled_table, section
 from masscal.documents.wording import Wording
@@ -25,17 +25,21 @@ def stage_blocks(job: BalanceJob, stage: BalanceStage, say: Wording) -> list[Blo
         "errors": [filled_table([_error_row(job, row, say) for row in stage.rows])]
     }
     if tests.zero_return_mg is not None:
-        shown = like_display(balance, tests.zero_return_mg, exact(0), None)
+        shown = round_like_display(balance, tests.zero_return_mg, exact(0), None)
         parts["errors"].append(Text(say("errors.zero-return", zero=say.quantity(shown, signed=True))))
     if tests.repeatability:
-        parts["repeatability"] = [filled_table([_repeated(balance, t, say) for t in tests.repeatability])]
-    parts["eccentricity"] = [filled_table([_moved(balance, test, say)]) for test in tests.eccentricity]
+        parts["repeatability"] = [
+            filled_table([_repeatability_row(balance, t, say) for t in tests.repeatability])
+        ]
+    parts["eccentricity"] = [
+        filled_table([_eccentricity_row(balance, test, say)]) for test in tests.eccentricity
+    ]
     return [Together(section(say(f"{key}.title"), blocks, 2)) for key, blocks in parts.items() if blocks]
 
 
 def _error_row(job: BalanceJob, row: LoadRow, say: Wording) -> dict[Column, str]:
     balance, load, printed, coverage = job.balance, row.load, row.printed, _coverage(job, row.load)
-    notes = manner(balance, load, say)
+    notes = loading_notes(balance, load, say)
     if row.nominal_mg != sum(weight.nominal.base for weight in load.loading.weights):
         notes.append(say("errors.ballast"))
     if len(load.loading.indications) > 1:
@@ -76,7 +80,7 @@ def _test_load(balance: Balance, test: Repeatability | Eccentricity, say: Wordin
     }
 
 
-def _repeated(balance: Balance, test: Repeatability, say: Wording) -> dict[Column, str]:
+def _repeatability_row(balance: Balance, test: Repeatability, say: Wording) -> dict[Column, str]:
     s = standard_deviation(test)
     return {
         **_test_load(balance, test, say),
@@ -86,14 +90,14 @@ def _repeated(balance: Balance, test: Repeatability, say: Wording) -> dict[Colum
     }
 
 
-def _moved(balance: Balance, test: Eccentricity, say: Wording) -> dict[Column, str]:
+def _eccentricity_row(balance: Balance, test: Eccentricity, say: Wording) -> dict[Column, str]:
     usual = len(test.differences) == _USUAL_POSITIONS
     row = _test_load(balance, test, say)
     for n, difference in enumerate(test.differences, 2):
         title = say(f"eccentricity.position-{n}") if usual else say("eccentricity.position", n=n)
-        shown = like_display(balance, difference, test.load_mg, test.range_index)
+        shown = round_like_display(balance, difference, test.load_mg, test.range_index)
         row[Column(title, "decimal")] = say.quantity(shown, signed=True)
-    largest = like_display(balance, exact(largest_difference(test)), test.load_mg, test.range_index)
+    largest = round_like_display(balance, exact(largest_difference(test)), test.load_mg, test.range_index)
     return {**row, Column(say("eccentricity.largest"), "decimal"): say.quantity(largest)}
 
 

@@ -74,10 +74,10 @@ def rows_of(job: BalanceJob, outcome: MethodResult) -> list[LoadRow]:
 
 def label(balance: Balance, load: LoadResult, nominal: Decimal, say: Wording) -> str:
     """The nominal load with any range, tare and direction, such as "50 g, tare 25 g"."""
-    return ", ".join([say.quantity(written(nominal, balance.unit)), *manner(balance, load, say)])
+    return ", ".join([say.quantity(written(nominal, balance.unit)), *loading_notes(balance, load, say)])
 
 
-def manner(balance: Balance, load: LoadResult, say: Wording) -> list[str]:
+def loading_notes(balance: Balance, load: LoadResult, say: Wording) -> list[str]:
     """How a load was put on, where that is not the plain way."""
     loading, said = load.loading, []
     if balance.multiple_range:
@@ -87,7 +87,7 @@ def manner(balance: Balance, load: LoadResult, say: Wording) -> list[str]:
     return [*said, say("errors.falling")] if loading.falling else said
 
 
-def like_display(balance: Balance, mass_mg: Decimal, load_mg: Decimal, index: int | None) -> Quantity:
+def round_like_display(balance: Balance, mass_mg: Decimal, load_mg: Decimal, index: int | None) -> Quantity:
     """A mass rounded to the place of d, or one place finer if the mean of two zeros needs it."""
     d = balance.service_d_mg or balance.intervals[balance.interval_of(load_mg, index)].d_mg
     place = last_place(written(d, balance.unit))

@@ -10,7 +10,7 @@ from masscal.balances.calculation.terms import largest_difference, standard_devi
 from masscal.balances.calculation.verdicts import conforms
 from masscal.balances.documents.rows import BalanceStage, LoadRow, stages_of
 from masscal.core.rounding import format_quantity
-from masscal.core.translation import Language
+from masscal.core.translation import Language, translate
 from masscal.documents.serializers import finding_figures, finite, line_figures
 from masscal.version import __version__
 
@@ -41,7 +41,7 @@ def comparison_figures(job: BalanceJob, attempts: Sequence[Attempt], language: L
     methods = [
         {
             "method": each.method,
-            "lacks": each.lacks or None,
+            "lacks": translate(each.lacks, language) or None,
             "result": each.result and balance_figures(each.result, language),
         }
         for each in attempts

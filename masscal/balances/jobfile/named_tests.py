@@ -87,12 +87,12 @@ def named_tests(document: Mapping[str, Any]) -> dict[str, NamedTest]:
     return tests
 
 
-def loosely(name: str) -> str:
+def match_key(name: str) -> str:
     """A name without accents, spaces or case, for matching."""
     return "".join(unaccented(name).split()).casefold()
 
 
-class Names:
+class NameIndex:
     """Finds the test that a row names, in any case and in either language."""
 
     def __init__(self, tests: Mapping[str, NamedTest]) -> None:
@@ -100,7 +100,7 @@ class Names:
         self._loosely: dict[str, set[str]] = {}
         for test in tests.values():
             for name in self._spellings(test):
-                self._loosely.setdefault(loosely(name), set()).add(test.name)
+                self._loosely.setdefault(match_key(name), set()).add(test.name)
 
     @staticmethod
     def _spellings(test: NamedTest) -> Sequence[str]:
@@ -112,7 +112,7 @@ class Names:
         """The test that a cell names. Raises InputError if it names none, or several."""
         written = row.text(column)
         written = written if written in self._tests else unguarded(written)
-        found = {written} if written in self._tests else self._loosely.get(loosely(written), set())
+        found = {written} if written in self._tests else self._loosely.get(match_key(written), set())
         if len(found) == 1:
             return self._tests[min(found)]
         if not written:

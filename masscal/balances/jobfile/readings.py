@@ -5,8 +5,8 @@ from copy import deepcopy
 from typing import Any
 
 from masscal.balances.jobfile import series
-from masscal.balances.jobfile.named_tests import POSITIONS, NamedTest, Names, loosely, named_tests
-from masscal.balances.jobfile.series import Taken
+from masscal.balances.jobfile.named_tests import POSITIONS, NamedTest, NameIndex, match_key, named_tests
+from masscal.balances.jobfile.series import RecordedTest
 from masscal.core import units
 from masscal.core.errors import InputError, located, quoted
 from masscal.core.findings import Finding, finding
@@ -34,7 +34,7 @@ _OTHER_WORDS = (
     ("rear right", "arrière droit", "arrière droite"),
     ("avant droit", "avant droite"),
 )
-_POSITIONS = {loosely(w): n for n, name in enumerate(POSITIONS, 1) for w in (name, *_OTHER_WORDS[n - 1])}
+_POSITIONS = {match_key(w): n for n, name in enumerate(POSITIONS, 1) for w in (name, *_OTHER_WORDS[n - 1])}
 
 
 def with_table(
@@ -61,13 +61,13 @@ def read_into(
     with located(place="[job], id"):
         series.refuse_other_job(table, values.text(job.get("id", "")))
     plain = "test" in table.layout
-    found = _by_hand(table, tests) if plain else series.complete_series(table, tests)
+    found = _from_plain_table(table, tests) if plain else series.complete_series(table, tests)
     for key, taken in found.items():
         test = tests[key]
         if test.inline:
             problem = msg("{test} has readings in the job file, and in the table too", test=quoted(key))
             raise taken.rows[0].error(None, problem, msg("Keep one of the two"), code="readings-given-twice")
-        if not plain and (error := series.misfit(test, taken)):
+        if not plain and (error := series.mismatch_error(test, taken)):
             raise error
         filled[test.kind][test.index].update(_keys(test, taken))
     rows = [row for taken in found.values() for row in taken.rows]
@@ -112,7 +112,7 @@ def _table(
             raise error from None
 
 
-def _keys(test: NamedTest, taken: Taken) -> dict[str, Any]:
+def _keys(test: NamedTest, taken: RecordedTest) -> dict[str, Any]:
     keys: dict[str, Any] = {"readings": taken.readings}
     if test.kind == "errors":
         keys |= {"zero": taken.zeros, "substituted": taken.ballast}
@@ -121,13 +121,13 @@ def _keys(test: NamedTest, taken: Taken) -> dict[str, Any]:
     return {key: value for key, value in keys.items() if value}
 
 
-def _by_hand(table: Table, tests: Mapping[str, NamedTest]) -> dict[str, Taken]:
+def _from_plain_table(table: Table, tests: Mapping[str, NamedTest]) -> dict[str, RecordedTest]:
     if not table.rows:
         mend = msg("Check that it is the right file")
         raise InputError(
             msg("the table has a header but no readings"), mend, file=table.file, code="table-has-no-readings"
         )
-    names = Names(tests)
+    names = NameIndex(tests)
     rows: dict[str, list[Row]] = {}
     for row in table.rows:
         if not cause_of_exclusion(row):
@@ -135,8 +135,8 @@ def _by_hand(table: Table, tests: Mapping[str, NamedTest]) -> dict[str, Taken]:
     return {name: _taken(tests[name], own) for name, own in rows.items()}
 
 
-def _taken(test: NamedTest, rows: list[Row]) -> Taken:
-    taken = Taken(rows)
+def _taken(test: NamedTest, rows: list[Row]) -> RecordedTest:
+    taken = RecordedTest(rows)
     if test.kind == "eccentricity" and any(row.text("position") for row in rows):
         taken.rows, centres = _by_position(test, rows)
         taken.centres = _column(centres, "reading")
@@ -235,7 +235,7 @@ def _by_position(test: NamedTest, rows: Sequence[Row]) -> tuple[list[Row], list[
 
 
 def _position(row: Row) -> int:
-    written = loosely(row.text("position").replace("-", " "))
+    written = match_key(row.text("position").replace("-", " "))
     if written in _POSITIONS:
         return _POSITIONS[written]
     if written in map(str, range(1, 100)):

@@ -7,7 +7,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from masscal.balances.jobfile.named_tests import NamedTest, Names
+from masscal.balances.jobfile.named_tests import NamedTest, NameIndex
 from masscal.core import units
 from masscal.core.errors import InputError, quoted
 from masscal.core.translation import msg
@@ -28,7 +28,7 @@ _COLUMNS = (
 
 
 @dataclass
-class Taken:
+class RecordedTest:
     """The readings of one test. `rows` has the row of each."""
 
     rows: list[Row] = field(default_factory=list)
@@ -65,13 +65,13 @@ def refuse_other_job(table: Table, job: str) -> None:
             )
 
 
-def complete_series(table: Table, tests: Mapping[str, NamedTest]) -> dict[str, Taken]:
+def complete_series(table: Table, tests: Mapping[str, NamedTest]) -> dict[str, RecordedTest]:
     """Of each test, the last series that was finished, is not excluded, and fits the job if any does."""
-    names = Names(tests)
+    names = NameIndex(tests)
     cycles: dict[str, list[Row]] = {}
     for row in table.rows:
         cycles.setdefault(row.text("cycle"), []).append(row)
-    found: dict[str, Taken] = {}
+    found: dict[str, RecordedTest] = {}
     for rows in cycles.values():
         if any(_excludes(row) for row in rows):
             continue
@@ -79,7 +79,11 @@ def complete_series(table: Table, tests: Mapping[str, NamedTest]) -> dict[str, T
         if [each[1:] for each in labels] != [(n + 1, len(rows)) for n in range(len(rows))]:
             continue
         for name, taken in _by_test(rows, [role for role, _, _ in labels], names).items():
-            if name not in found or misfit(tests[name], found[name]) or not misfit(tests[name], taken):
+            if (
+                name not in found
+                or mismatch_error(tests[name], found[name])
+                or not mismatch_error(tests[name], taken)
+            ):
                 found[name] = taken
     return found
 
@@ -89,7 +93,7 @@ def _excludes(row: Row) -> bool:
     return bool(reason_in(row.text("excluded")) if row.text("reading") else row.text("excluded"))
 
 
-def misfit(test: NamedTest, taken: Taken) -> InputError | None:
+def mismatch_error(test: NamedTest, taken: RecordedTest) -> InputError | None:
     """The error to raise if the readings no longer match the test; else None.
 
     A job may have been edited since, and a test that has no id is known by its position alone.
@@ -135,9 +139,9 @@ def _label_of(row: Row) -> tuple[str, int, int]:
     return match[1], int(match[2]), int(match[3])
 
 
-def _by_test(rows: Sequence[Row], roles: Sequence[str], names: Names) -> dict[str, Taken]:
+def _by_test(rows: Sequence[Row], roles: Sequence[str], names: NameIndex) -> dict[str, RecordedTest]:
     """A zero serves every load up to the next zero."""
-    found: dict[str, Taken] = {}
+    found: dict[str, RecordedTest] = {}
     zero = ""
     for row, role in zip(rows, roles, strict=True):
         name, reading = names.of(row, "weight").name, _reading(row)
@@ -146,7 +150,7 @@ def _by_test(rows: Sequence[Row], roles: Sequence[str], names: Names) -> dict[st
         elif role == BALLAST and name in found:
             found[name].ballast = reading
         else:
-            taken = found.setdefault(name, Taken())
+            taken = found.setdefault(name, RecordedTest())
             taken.rows.append(row)
             taken.readings.append(reading)
             taken.zeros += [zero] if zero else []

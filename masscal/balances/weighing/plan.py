@@ -20,7 +20,7 @@ _REPEATS, _REPEATS_OF_HEAVY_LOADS, _HEAVY_MG = 5, 3, Decimal(100_000_000)
 
 
 @dataclass(frozen=True)
-class Placing(Load):
+class PlannedLoading(Load):
     """One loading of the balance. `weight` is the name of its test, and `pieces` all that is on the pan."""
 
     role: str
@@ -33,7 +33,7 @@ class Placing(Load):
 class PlannedTest:
     """One series of loadings: a test, or the test loads that share a zero."""
 
-    placings: tuple[Placing, ...]
+    placings: tuple[PlannedLoading, ...]
     as_found: bool
     range: int | None
 
@@ -82,7 +82,7 @@ class Planner:
                 planned.append(PlannedTest(tuple(placings), as_found, group[0].entry["range"]))
         return planned
 
-    def _repeated(self, test: NamedTest) -> Iterator[Placing]:
+    def _repeated(self, test: NamedTest) -> Iterator[PlannedLoading]:
         """Each load follows a zero of its own: cg-18 5.1, and method 3 of 5.3."""
         if not (load := self._load(test)):
             mend = msg('Write load = "…", or weights = ["…"]')
@@ -91,7 +91,8 @@ class Planner:
         if test.kind == "eccentricity":
             places = {n: f"at position {n}, {name}" for n, name in enumerate(POSITIONS, 1)}
             steps = [
-                Placing("", test.name, test.pieces, LOAD, f"{what} {places[n]}", load, n) for n in places
+                PlannedLoading("", test.name, test.pieces, LOAD, f"{what} {places[n]}", load, n)
+                for n in places
             ]
         else:
             count = test.count or (_REPEATS_OF_HEAVY_LOADS if load >= _HEAVY_MG else _REPEATS)
@@ -103,19 +104,19 @@ class Planner:
                     place=quoted(test.name),
                     code="too-few-repeats",
                 )
-            steps = [Placing("", test.name, test.pieces, LOAD, f"{what} at the centre", load)] * count
+            steps = [PlannedLoading("", test.name, test.pieces, LOAD, f"{what} at the centre", load)] * count
         for step in steps:
-            yield Placing("", test.name, (), ZERO, "nothing on the pan, for the zero")
+            yield PlannedLoading("", test.name, (), ZERO, "nothing on the pan, for the zero")
             yield step
 
-    def _errors(self, tests: Sequence[NamedTest]) -> Iterator[Placing]:
+    def _errors(self, tests: Sequence[NamedTest]) -> Iterator[PlannedLoading]:
         """Ballast stays on under all later loads, up to the return to zero (cg-18 4.3.3)."""
         preload = tests[0].preload
         ballast: tuple[str, ...] = ()
         if tare := _tare(tests[0]):
             self.masses[preload[0]] = tare
         empty = f"{preload[0]} alone" if preload else "nothing on the pan"
-        yield Placing("", tests[0].name, preload, ZERO, f"{empty}, for the zero")
+        yield PlannedLoading("", tests[0].name, preload, ZERO, f"{empty}, for the zero")
         for test in tests:
             if test is tests[-1] and test.entry["falling"] and not test.pieces:
                 ballast = ()
@@ -124,12 +125,12 @@ class Planner:
             words = f"{' + '.join(pieces)} at the centre" if pieces != preload else empty
             if len(tests) > 1 and pieces != preload and test is not tests[0]:
                 words += ", without clearing the pan"
-            yield Placing("", test.name, pieces, LOAD, words, load)
+            yield PlannedLoading("", test.name, pieces, LOAD, words, load)
             if test.entry["substituted"]:
                 ballast += (f"{BALLAST} {test.index + 1}",)
                 self.masses[ballast[-1]] = sum((self.masses[name] for name in test.pieces), Decimal(0))
                 words = f"{ballast[-1]} instead of {' + '.join(test.pieces)}, to about the same indication"
-                yield Placing("", test.name, (*preload, *ballast), BALLAST, words, load)
+                yield PlannedLoading("", test.name, (*preload, *ballast), BALLAST, words, load)
 
     def _load(self, test: NamedTest, ballast: Decimal = Decimal(0), tare: Decimal = Decimal(0)) -> Decimal:
         """Checked now, before a balance is overloaded or a test is taken in vain."""

@@ -10,7 +10,7 @@ from masscal.balances.calculation.job import Balance
 from masscal.balances.jobfile import series
 from masscal.balances.jobfile.build import balance_of
 from masscal.balances.jobfile.schema import BalanceFile
-from masscal.balances.weighing.plan import Placing, PlannedTest, Planner, tests_of
+from masscal.balances.weighing.plan import PlannedLoading, PlannedTest, Planner, tests_of
 from masscal.core.translation import msg
 from masscal.inputs.equipment import named
 from masscal.inputs.journal import rows_of, without_torn_rows
@@ -38,7 +38,7 @@ class Store(Protocol):
 
 class _PositionedRows(Rows):
     def add(self, reading: Reading) -> None:
-        assert isinstance(reading.load, Placing)
+        assert isinstance(reading.load, PlannedLoading)
         super().add(replace(reading, position=reading.load.position))
 
 
@@ -62,13 +62,13 @@ def session_of(form: BalanceFile, store: Store, chosen: Sequence[str] = ()) -> S
     for name in chosen:
         named(name, tests, "test")
     cycles = [row["cycle"] for row in rows_of(content)]
-    found: dict[str, series.Taken] = {}
+    found: dict[str, series.RecordedTest] = {}
     if cycles:
         table = series.read_journal(store.name, without_torn_rows(content), None)
         series.refuse_other_job(table, form.job.id)
         found = series.complete_series(table, tests)
-    misfits = {name: error for name in found if (error := series.misfit(tests[name], found[name]))}
-    done = found.keys() - misfits.keys()
+    mismatches = {name: error for name in found if (error := series.mismatch_error(tests[name], found[name]))}
+    done = found.keys() - mismatches.keys()
     planner = Planner(form, balance)
     labels = count(1 + max((int(cycle) for cycle in cycles if cycle.isdecimal()), default=0))
     remaining = []
@@ -79,18 +79,18 @@ def session_of(form: BalanceFile, store: Store, chosen: Sequence[str] = ()) -> S
             remaining.append((planned, run))
     warnings = [
         msg("{problem}. Those readings stay on file, unused.", problem=error.problem)
-        for error in misfits.values()
+        for error in mismatches.values()
     ]
     return Session(balance, remaining, planner.masses, len(done), warnings)
 
 
-def doubtful(readings: Sequence[Reading], balance: Balance) -> Iterator[tuple[Placing, Decimal]]:
+def doubtful(readings: Sequence[Reading], balance: Balance) -> Iterator[tuple[PlannedLoading, Decimal]]:
     """The loads whose indication, less its zero, suggests a wrong weight or unit."""
     zero = Decimal(0)
     ballast = Decimal(0)  # what it showed over its nominal value
     for reading in readings:
         placing, shown = reading.load, reading.indication.milligrams
-        assert isinstance(placing, Placing)
+        assert isinstance(placing, PlannedLoading)
         off = shown - zero - placing.nominal_mg
         if placing.role == series.ZERO:
             zero = shown

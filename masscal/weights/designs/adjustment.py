@@ -11,7 +11,7 @@ from masscal.core.errors import InputError, quoted
 from masscal.core.translation import msg
 from masscal.metrology.stated import UncertainValue
 from masscal.uncertainty.correlation import Array
-from masscal.weights.designs.differences import Weighed
+from masscal.weights.designs.differences import ReducedComparison
 from masscal.weights.designs.equations import Equations
 from masscal.weights.designs.terms import Terms, between_days, within_day
 
@@ -23,7 +23,7 @@ _MOST_ROUNDS = 100
 class Adjustment:
     """The least-squares solution of a design, with its residuals and their statistics."""
 
-    weighed: Sequence[Weighed]  # each with its deviation
+    weighed: Sequence[ReducedComparison]  # each with its deviation
     terms: Terms  # all that add to the observations
     solver: Array  # from the observations to the errors
     errors: Array
@@ -65,7 +65,7 @@ def adjust(equations: Equations) -> Adjustment:
     return adjustment
 
 
-def _deviation(adjustment: Adjustment, members: Sequence[Weighed]) -> UncertainValue:
+def _deviation(adjustment: Adjustment, members: Sequence[ReducedComparison]) -> UncertainValue:
     rows = [row for each in members for row in each.rows]
     dof, first = float(adjustment.redundancy[rows].sum()), members[0].comparison
     if dof < 0.5:
@@ -102,7 +102,7 @@ class _Problem:
         if not self.fixed:
             self.shared += equations.terms.joint().covariance(equations.sensitivities())
 
-    def solve(self, weighed: Sequence[Weighed]) -> Adjustment:
+    def solve(self, weighed: Sequence[ReducedComparison]) -> Adjustment:
         n, within = self.n, within_day(weighed)
         own = within.covariance(n)
         for each in weighed:

@@ -12,13 +12,13 @@ from masscal.metrology.weighing import Cycle
 from masscal.uncertainty import Input, Value
 from masscal.weights.calculation.climate import climate_of, conditions, recorded_density
 from masscal.weights.calculation.job import Job
-from masscal.weights.designs.differences import Weighed
+from masscal.weights.designs.differences import ReducedComparison
 
 
 class DesignAir:
     """The mean air density and temperature of each difference, and the model inputs behind them."""
 
-    def __init__(self, job: Job, weighed: Sequence[Weighed]) -> None:
+    def __init__(self, job: Job, weighed: Sequence[ReducedComparison]) -> None:
         # Cycles in the same air are worked out once.
         kinds: dict[frozenset[tuple[str, float]], Cycle] = {}
         for each in weighed:

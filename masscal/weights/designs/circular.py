@@ -12,7 +12,7 @@ from masscal.weights.calculation.job import Comparison
 
 
 @dataclass(frozen=True)
-class Circle:
+class CircularFit:
     """The least-squares fit of a circular weighing, in mg."""
 
     differences: Array  # B − A, C − B and so on
@@ -22,7 +22,7 @@ class Circle:
     drift: tuple[float, ...]  # for each reading, for its square, and so on
 
 
-def fit_circle(comparison: Comparison) -> Circle:
+def fit_circle(comparison: Comparison) -> CircularFit:
     """Fit the loads and the drift to the rounds. Refuses too few readings for the order of the drift."""
     letters, order = ascii_uppercase[: len(comparison.loads)], comparison.drift_order
     if not 0 <= order <= 3:
@@ -65,4 +65,4 @@ def fit_circle(comparison: Comparison) -> Circle:
     dof = len(values) - terms.shape[1]
     s = float(np.linalg.norm(values - terms @ fitted) / np.sqrt(dof)) if dof else 0.0
     drift = fitted[len(letters) :] / float(taken) ** powers
-    return Circle(successive @ values, successive @ successive.T, s, dof, tuple(drift.tolist()))
+    return CircularFit(successive @ values, successive @ successive.T, s, dof, tuple(drift.tolist()))

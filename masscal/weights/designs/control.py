@@ -13,7 +13,7 @@ import numpy as np
 from masscal.core.findings import Finding, finding
 from masscal.core.rounding import mass_figure, significant
 from masscal.weights.designs.adjustment import Adjustment
-from masscal.weights.designs.differences import Weighed
+from masscal.weights.designs.differences import ReducedComparison
 from masscal.weights.designs.result import Check, Fit
 
 BLOCK = 0.0005
@@ -21,11 +21,11 @@ WARN = 0.004
 _F_LEVEL = 0.95
 _T_WARN, _T_BLOCK = 2.0, 3.0
 _CHECKS_BLOCK = 0.0015  # shared among several check standards
-_PLAIN = 2.8  # no smaller standardised residual reaches WARN, even alone
+_UNREMARKABLE = 2.8  # no smaller standardised residual reaches WARN, even alone
 
 
 @dataclass(frozen=True)
-class Control:
+class ControlTests:
     """The outcome of the F tests and of the test of the residuals."""
 
     fit: Fit
@@ -49,7 +49,7 @@ def _f_limit(dof: int, accepted_dof: float, level: float = 1 - _F_LEVEL) -> floa
     )
 
 
-def examine(adjustment: Adjustment, *, planned: bool) -> Control:
+def examine(adjustment: Adjustment, *, planned: bool) -> ControlTests:
     """Test each series and the whole design. A `planned` design has no readings to test."""
     by_series = defaultdict(list)
     for each in adjustment.weighed:
@@ -72,7 +72,7 @@ def examine(adjustment: Adjustment, *, planned: bool) -> Control:
         findings.append(finding("design-unchecked"))
     elif len(fits) > 1 and whole.dof > sum(fit.dof for fit in fits):
         findings += _f_test(whole, adjustment.weighed, len(fits))  # the series also check each other
-    return Control(whole, tuple(fits), frozenset(suspects), tuple(findings))
+    return ControlTests(whole, tuple(fits), frozenset(suspects), tuple(findings))
 
 
 def _typical(deviations: Sequence[float]) -> float:
@@ -80,13 +80,13 @@ def _typical(deviations: Sequence[float]) -> float:
     return float(np.mean(np.array(deviations) ** -2.0) ** -0.5)
 
 
-def dof_accepted(members: Sequence[Weighed]) -> float:
+def dof_accepted(members: Sequence[ReducedComparison]) -> float:
     """The fewest degrees of freedom among the standard deviations of these comparisons."""
     return min(each.deviation.dof for each in members if each.deviation)
 
 
 def _fit(
-    adjustment: Adjustment, name: str, members: Sequence[Weighed], squares: float | None, dof: float
+    adjustment: Adjustment, name: str, members: Sequence[ReducedComparison], squares: float | None, dof: float
 ) -> Fit:
     whole = round(dof)
     u, accepted = [], []
@@ -115,7 +115,7 @@ def _fit(
     )
 
 
-def _f_test(fit: Fit, members: Sequence[Weighed], count: int) -> Iterator[Finding]:
+def _f_test(fit: Fit, members: Sequence[ReducedComparison], count: int) -> Iterator[Finding]:
     if fit.F is None or fit.F_limit is None or fit.F_limit >= fit.F:
         return
     gross = count * f_tail(fit.F, fit.dof, dof_accepted(members)) < BLOCK
@@ -129,7 +129,7 @@ def _f_test(fit: Fit, members: Sequence[Weighed], count: int) -> Iterator[Findin
     )
 
 
-def _suspects(adjustment: Adjustment, members: Sequence[Weighed]) -> Iterator[tuple[int, Finding]]:
+def _suspects(adjustment: Adjustment, members: Sequence[ReducedComparison]) -> Iterator[tuple[int, Finding]]:
     """One wrong difference spoils its neighbours' residuals, so only the worst is named, with its equals."""
     sizes = np.nan_to_num(np.abs(adjustment.standardised))
     worst = max(sizes[row] for each in members for row in each.rows)
@@ -150,7 +150,7 @@ def _suspects(adjustment: Adjustment, members: Sequence[Weighed]) -> Iterator[tu
                 )
 
 
-def _chance(each: Weighed, z: float, u: float) -> float:
+def _chance(each: ReducedComparison, z: float, u: float) -> float:
     assert each.deviation is not None
     dof = each.deviation.dof
     if each.origin == "fit":
@@ -159,7 +159,7 @@ def _chance(each: Weighed, z: float, u: float) -> float:
             return 1.0
         others = max((dof - z * z) / (dof - 1), (each.rounding / u) ** 2)
         z, dof = z / math.sqrt(others), dof - 1
-    return f_tail(z * z, 1, dof) if z > _PLAIN else 1.0
+    return f_tail(z * z, 1, dof) if z > _UNREMARKABLE else 1.0
 
 
 def t_test(check: Check, count: int) -> Iterator[Finding]:
@@ -182,6 +182,6 @@ def t_test(check: Check, count: int) -> Iterator[Finding]:
 def reference_test(name: str, departure: float, u: float, count: int) -> Iterator[Finding]:
     """The finding on one of `count` references whose fitted value contradicts its certificate."""
     z = abs(departure) / u if u > 1e-12 else 0.0
-    if z > _PLAIN and (chance := count * f_tail(z * z, 1, math.inf)) < WARN:
+    if z > _UNREMARKABLE and (chance := count * f_tail(z * z, 1, math.inf)) < WARN:
         code = "reference-contradicted" if chance < BLOCK else "reference-doubtful"
         yield finding(code, standard=name, seen=mass_figure(departure), z=significant(z, 2))

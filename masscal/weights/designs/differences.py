@@ -18,7 +18,7 @@ from masscal.uncertainty import Input
 from masscal.uncertainty.correlation import Array
 from masscal.weights.calculation import process
 from masscal.weights.calculation.job import Comparison, Design, Series
-from masscal.weights.designs.circular import Circle, fit_circle
+from masscal.weights.designs.circular import CircularFit, fit_circle
 from schemes.checks import spread
 
 Origin = Literal["stated", "series", "comparator", "drift fit", "fit"]
@@ -26,7 +26,7 @@ _ALONE = np.ones((1, 1))
 
 
 @dataclass(frozen=True, kw_only=True)
-class Weighed:
+class ReducedComparison:
     """One comparison, reduced to its differences. Their covariance is `deviation`² times `cofactors`."""
 
     comparison: Comparison
@@ -35,7 +35,7 @@ class Weighed:
     differences: tuple[float, ...]
     determinations: tuple[float, ...]
     scale: tuple[Input, ...]  # factors of value 1; those of one name are the same in every comparison
-    circle: Circle | None
+    circle: CircularFit | None
     origin: Origin
     deviation: UncertainValue | None  # None until the fit gives it
     cofactors: Array
@@ -48,7 +48,7 @@ class Weighed:
         return step / math.sqrt(12)
 
 
-def reduce_comparisons(design: Design) -> list[Weighed]:
+def reduce_comparisons(design: Design) -> list[ReducedComparison]:
     """The differences and standard deviation of each comparison. Refuses one with no usable cycle."""
     series = {each.id: each for each in design.series}
     for comparison in design.comparisons:
@@ -61,7 +61,7 @@ def reduce_comparisons(design: Design) -> list[Weighed]:
                 place=msg("comparison {comparison}", comparison=quoted(comparison.id)),
                 code="no-complete-cycle",
             )
-    found: list[Weighed] = []
+    found: list[ReducedComparison] = []
     for _, consecutive in groupby(design.comparisons, lambda c: (c.series, c.comparator, c.nominal.base)):
         run = list(consecutive)
         comparator = _with_drift_free_response(run)
@@ -107,7 +107,9 @@ def _refuse_circular_substitution(comparison: Comparison) -> None:
         )
 
 
-def _reduce(comparison: Comparison, comparator: Comparator, run: str, series: Series, start: int) -> Weighed:
+def _reduce(
+    comparison: Comparison, comparator: Comparator, run: str, series: Series, start: int
+) -> ReducedComparison:
     _refuse_circular_substitution(comparison)
     circle, cycles = None, comparison.used_cycles
     if comparison.circular:
@@ -118,7 +120,7 @@ def _reduce(comparison: Comparison, comparator: Comparator, run: str, series: Se
     origin, deviation, pool = _deviation(comparison, series, circle)
     if origin in ("stated", "series"):
         cofactors = cofactors / cofactors[0, 0]  # these are of the whole comparison, not of one cycle
-    return Weighed(
+    return ReducedComparison(
         comparison=comparison,
         series=series,
         rows=range(start, start + len(cofactors)),
@@ -141,7 +143,7 @@ def _scale_name(factor: Input, comparison: Comparison, run: str) -> str:
 
 
 def _deviation(
-    comparison: Comparison, series: Series, circle: Circle | None
+    comparison: Comparison, series: Series, circle: CircularFit | None
 ) -> tuple[Origin, UncertainValue | None, str]:
     comparator = comparison.comparator
     if comparison.u is not None:

@@ -22,7 +22,7 @@ from masscal.uncertainty import Input, sensitivity_matrix
 from masscal.uncertainty.correlation import Array, checked_correlations
 from masscal.weights.calculation.job import Job
 from masscal.weights.designs.air import DesignAir
-from masscal.weights.designs.differences import Weighed
+from masscal.weights.designs.differences import ReducedComparison
 from masscal.weights.designs.structure import design_matrix, design_of, nominal_gap, pieces_of, sides_of
 from masscal.weights.designs.terms import Term, Terms
 
@@ -38,7 +38,7 @@ class Equations:
     `terms` are the inputs that they depend on.
     """
 
-    def __init__(self, job: Job, weighed: Sequence[Weighed]) -> None:
+    def __init__(self, job: Job, weighed: Sequence[ReducedComparison]) -> None:
         self.job, self.weighed, self.references = job, weighed, design_of(job).references
         self.pieces = pieces_of(job)
         self.first_reference = len(self.pieces) - len(self.references)

@@ -18,7 +18,7 @@ CHAIN = "decades"
 
 
 @dataclass(frozen=True)
-class Named:
+class NamedDesign:
     """The design matrix of a published design."""
 
     ratios: tuple[int, ...]  # the nominal value of each position
@@ -27,18 +27,18 @@ class Named:
 
 # The NIST/SEMATECH e-Handbook, 2.3.4.1, and R111 table C.2.
 DESIGNS = {
-    "3-1": Named((1, 1, 1), ("+-.", "+.-", ".+-")),
-    "4-1": Named((1, 1, 1, 1), ("+-..", "+.-.", "+..-", ".+-.", ".+.-", "..+-")),
-    "5-2-2-1-1-1": Named(
+    "3-1": NamedDesign((1, 1, 1), ("+-.", "+.-", ".+-")),
+    "4-1": NamedDesign((1, 1, 1, 1), ("+-..", "+.-.", "+..-", ".+-.", ".+.-", "..+-")),
+    "5-2-2-1-1-1": NamedDesign(
         (5, 2, 2, 1, 1, 1),
         ("+----+", "+---+-", "+--+--", "+-.---", "+.----", ".+-+-.", ".+--.+", ".+-.+-"),
     ),
-    "5-3-2-1-1-1": Named(
+    "5-3-2-1-1-1": NamedDesign(
         (5, 3, 2, 1, 1, 1),
         ("+--+-.", "+--.+-", "+---.+", "+--...", "+.----", ".+-+--",
          ".+--+-", ".+---+", "..+--.", "..+-.-", "..+.--"),
     ),
-    "r111": Named(
+    "r111": NamedDesign(
         (10, 5, 2, 2, 1, 1),
         ("+----.", "+---.-", ".+---.", ".+--.-", "..+-+-", "..+-+-",
          "..+--+", "..+--+", "..+.--", "..+.--", "...+--", "...+--"),
@@ -86,14 +86,14 @@ def expand(name: str, positions: Sequence[Group], nominals: Mapping[str, Decimal
     return _pairs(design, positions)
 
 
-def _pairs(design: Named, positions: Sequence[Group]) -> list[Pair]:
+def _pairs(design: NamedDesign, positions: Sequence[Group]) -> list[Pair]:
     def side(row: str, sign: str) -> Group:
         return tuple(piece for s, group in zip(row, positions, strict=True) if s == sign for piece in group)
 
     return [(side(row, "+"), side(row, "-")) for row in design.rows]
 
 
-def handy(mass_mg: Decimal) -> Quantity:
+def marked_nominal(mass_mg: Decimal) -> Quantity:
     """A nominal value in the unit that it would be marked with."""
     quantity = in_unit(mass_mg, "kg" if mass_mg >= 1_000_000 else "g" if mass_mg >= 1000 else "mg")
     return Quantity(Decimal(f"{quantity.number.normalize():f}"), quantity.unit)
@@ -120,7 +120,7 @@ def chain(nominals: Mapping[str, Decimal]) -> Iterator[tuple[str, list[Pair]]]:
         10 * unit: sum([*large[unit], *([] if pieces[3 * unit] else pieces[unit][:1])], ()) for unit in units
     }
     if len(top := pieces[10 * units[0]]) > 1:
-        yield str(handy(10 * units[0])), [*combinations([*top, sums[10 * units[0]]], 2)]
+        yield str(marked_nominal(10 * units[0])), [*combinations([*top, sums[10 * units[0]]], 2)]
     for unit in units:
         ones = [*pieces[unit], *([sums[unit]] if unit in sums else [])]
         ten = pieces[10 * unit][0] if pieces[10 * unit] else ()
@@ -129,8 +129,8 @@ def chain(nominals: Mapping[str, Decimal]) -> Iterator[tuple[str, list[Pair]]]:
             raise InputError(
                 msg(
                     "the decade of {largest} needs another piece of {smallest}",
-                    largest=handy(5 * unit),
-                    smallest=handy(unit),
+                    largest=marked_nominal(5 * unit),
+                    smallest=marked_nominal(unit),
                 ),
                 msg("Add a check standard of that value, or write the comparisons of this decade out"),
                 code="decade-piece-missing",
@@ -140,14 +140,17 @@ def chain(nominals: Mapping[str, Decimal]) -> Iterator[tuple[str, list[Pair]]]:
         else:
             pairs = _pairs(DESIGNS["r111"], [ten, *large[unit], *ones[:2]])
         pairs += [(one, spare) for spare in pieces[unit][needed:] for one in ones[:2]]
-        yield f"{handy(5 * unit)} to {handy(unit)}", [pair for pair in pairs if all(pair)]
+        yield f"{marked_nominal(5 * unit)} to {marked_nominal(unit)}", [pair for pair in pairs if all(pair)]
 
 
 def _large(pieces: Mapping[Decimal, list[Group]], unit: Decimal) -> list[Group]:
     found = [pieces[ratio * unit] for ratio in (5, 3, 2)]
     if [len(each) for each in found] not in ([1, 0, 2], [1, 1, 1]):
         raise InputError(
-            msg("the decade of {largest} is neither 5, 2, 2, 1 nor 5, 3, 2, 1", largest=handy(5 * unit)),
+            msg(
+                "the decade of {largest} is neither 5, 2, 2, 1 nor 5, 3, 2, 1",
+                largest=marked_nominal(5 * unit),
+            ),
             msg("Check the nominal values, or give each decade a [[series]] of its own"),
             code="decade-pattern-unknown",
         )

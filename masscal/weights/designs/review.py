@@ -14,7 +14,7 @@ from masscal.weights.calculation.job import Job
 from masscal.weights.calculation.process import established_holds
 from masscal.weights.calculation.result import WeightResult
 from masscal.weights.designs.control import BLOCK, WARN, f_tail
-from masscal.weights.designs.differences import Weighed
+from masscal.weights.designs.differences import ReducedComparison
 from masscal.weights.designs.equations import Equations
 from masscal.weights.designs.scatter import cycle_corrections
 
@@ -77,7 +77,9 @@ def of_comparisons(equations: Equations, leverage: Sequence[float]) -> Iterator[
                 yield finding("centre-height-missing", piece=piece.id)
 
 
-def _scatter(equations: Equations, each: Weighed, corrections: Sequence[float]) -> Iterator[Finding]:
+def _scatter(
+    equations: Equations, each: ReducedComparison, corrections: Sequence[float]
+) -> Iterator[Finding]:
     comparison, circle, comparator = each.comparison, each.circle, each.comparison.comparator
     if circle is None:
         # The tests of the fit can block too, so these get half of what they have in a substitution.

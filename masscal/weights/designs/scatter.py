@@ -9,7 +9,7 @@ from masscal.weights.calculation.climate import recorded_density
 from masscal.weights.calculation.process import established_holds
 from masscal.weights.designs.adjustment import Adjustment
 from masscal.weights.designs.control import dof_accepted, f_tail
-from masscal.weights.designs.differences import Weighed
+from masscal.weights.designs.differences import ReducedComparison
 from masscal.weights.designs.equations import Equations
 from masscal.weights.designs.result import Fit
 from schemes.checks import spread
@@ -43,7 +43,7 @@ def observed(equations: Equations, adjustment: Adjustment, fits: Sequence[Fit]) 
     return dict(sorted(candidates, key=lambda each: each[1].u))  # the larger counts
 
 
-def _of_cycles(each: Weighed, corrections: Sequence[float]) -> Iterator[tuple[int, UncertainValue]]:
+def _of_cycles(each: ReducedComparison, corrections: Sequence[float]) -> Iterator[tuple[int, UncertainValue]]:
     comparison, circle, n = each.comparison, each.circle, len(each.determinations)
     if circle:
         s, dof, cofactors = circle.s, circle.dof, circle.cofactors.diagonal().tolist()
@@ -61,7 +61,7 @@ def _of_cycles(each: Weighed, corrections: Sequence[float]) -> Iterator[tuple[in
 
 
 def _of_series(
-    adjustment: Adjustment, fit: Fit, members: Sequence[Weighed]
+    adjustment: Adjustment, fit: Fit, members: Sequence[ReducedComparison]
 ) -> Iterator[tuple[int, UncertainValue]]:
     if not members or fit.F is None or f_tail(fit.F, fit.dof, dof_accepted(members)) >= _LEVEL:
         return

@@ -217,10 +217,10 @@ def _check_determined(job: Job, pieces: Sequence[Piece]) -> None:
             )
     each = np.eye(len(pieces))[first:]
     fixed = job.procedure.references == "fixed"
-    loose = _loose(np.vstack([signs, each.sum(axis=0) if fixed else each]))
+    loose = _undetermined(np.vstack([signs, each.sum(axis=0) if fixed else each]))
     if not loose:
         return
-    if really := _loose(np.vstack([signs, each])):
+    if really := _undetermined(np.vstack([signs, each])):
         names = ", ".join(quoted(pieces[j].id) for j in really)
         raise InputError(
             msg("the design leaves {names} undetermined", names=names),
@@ -241,7 +241,7 @@ def _check_determined(job: Job, pieces: Sequence[Piece]) -> None:
         )
 
 
-def _loose(equations: Array) -> list[int]:
+def _undetermined(equations: Array) -> list[int]:
     """The columns that can change while every equation still holds."""
     square = np.linalg.qr(equations, mode="r")
     if len(square) == equations.shape[1] and np.abs(np.diag(square)).min() > 1e-4:

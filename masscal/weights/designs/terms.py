@@ -14,7 +14,7 @@ from masscal.metrology.weighing import Piece
 from masscal.uncertainty import Input, JointInputs
 from masscal.uncertainty.correlation import Array
 from masscal.weights.calculation import process
-from masscal.weights.designs.differences import Weighed
+from masscal.weights.designs.differences import ReducedComparison
 
 
 @dataclass(frozen=True)
@@ -67,7 +67,7 @@ class Terms:
         return self.joint().covariance(self.matrix(rows))
 
 
-def within_day(weighed: Sequence[Weighed]) -> Terms:
+def within_day(weighed: Sequence[ReducedComparison]) -> Terms:
     """The repeatability, resolution, eccentricity and extra terms of each comparison.
 
     Every standard deviation must be known.
@@ -91,7 +91,7 @@ def within_day(weighed: Sequence[Weighed]) -> Terms:
     return terms
 
 
-def _of_the_comparator(each: Weighed) -> Iterator[Term]:
+def _of_the_comparator(each: ReducedComparison) -> Iterator[Term]:
     comparator = each.comparison.comparator
     if steps := process.resolution_inputs(comparator):
         yield from _at_each_load(each, "resolution", replace(steps[0], name="resolution"), len(steps) == 2)
@@ -100,7 +100,9 @@ def _of_the_comparator(each: Weighed) -> Iterator[Term]:
         yield from _at_each_load(each, "eccentricity", error)
 
 
-def _at_each_load(each: Weighed, line: str, error: Input, of_one_load: bool = False) -> Iterator[Term]:
+def _at_each_load(
+    each: ReducedComparison, line: str, error: Input, of_one_load: bool = False
+) -> Iterator[Term]:
     """The differences of a circular weighing share loads, and so the errors made in reading them."""
     name, rows, loads = f"{error.name} in {each.comparison.id}", each.rows, each.comparison.loads
     sides = [tuple(sorted(load)) for load in loads]
@@ -118,7 +120,7 @@ def _at_each_load(each: Weighed, line: str, error: Input, of_one_load: bool = Fa
         yield Term(line, at_load, signs, shared=(weighing, side))
 
 
-def between_days(weighed: Sequence[Weighed], pieces: Sequence[Piece], signs: Array) -> Terms:
+def between_days(weighed: Sequence[ReducedComparison], pieces: Sequence[Piece], signs: Array) -> Terms:
     """The reproducibility: one error for each piece in each series.
 
     Pieces that always go together in a series share one.

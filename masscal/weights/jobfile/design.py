@@ -96,7 +96,7 @@ def weighed(table: ComparisonTable, nominals: Mapping[str, Decimal]) -> WeighedT
     known = (group for group in table.groups if all(piece in nominals for piece in group))
     return WeighedTable.model_construct(
         id=table.id,
-        nominal=named.handy(sum((nominals[piece] for piece in next(known, ())), Decimal(0))),
+        nominal=named.marked_nominal(sum((nominals[piece] for piece in next(known, ())), Decimal(0))),
         comparator=table.comparator,
         cycles=table.cycles,
         determinations=(table.difference,) if table.difference else table.determinations,

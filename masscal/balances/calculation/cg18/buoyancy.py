@@ -44,7 +44,7 @@ def mpe_of(weight: ReferenceWeight, needed_for: str) -> float:
 
 
 @dataclass(frozen=True)
-class Effect:
+class BuoyancyEffect:
     """The buoyancy correction of a load in mg, and the inputs of its uncertainty.
 
     `tied` is the signed part of the certificates' u that came from the weights' density (7.1.2-5b).
@@ -64,12 +64,12 @@ class BuoyancyCase:
     temperature_range: float = 0.0
     findings: tuple[Finding, ...] = ()
 
-    def on(self, weights: Sequence[ReferenceWeight]) -> Effect:
+    def on(self, weights: Sequence[ReferenceWeight]) -> BuoyancyEffect:
         """The effect on these weights together. Only 7.1.2-5a and -5b apply a correction."""
         source = f"cg-18 7.1.2-{self.name}"
         if self.air is None:
             u = sum(map(self._uncorrected, weights))
-            return Effect(0.0, [Input("buoyancy", 0.0, u, distribution="rectangular", source=source)])
+            return BuoyancyEffect(0.0, [Input("buoyancy", 0.0, u, distribution="rectangular", source=source)])
         volume = volume_u = tied = 0.0
         for weight in weights:
             density = density_of(weight, weight.id, needed_for=msg("the buoyancy correction")).input
@@ -83,7 +83,7 @@ class BuoyancyCase:
             Input("air density", 0.0, abs(volume) * self.air.u, source=source),
             Input("density of the weights", 0.0, abs(excess) * volume_u, source=source),
         ]
-        return Effect(-excess * volume, inputs, -math.copysign(1, excess) * tied)
+        return BuoyancyEffect(-excess * volume, inputs, -math.copysign(1, excess) * tied)
 
     def _uncorrected(self, weight: ReferenceWeight) -> float:
         by_density = mpe_of(weight, _named(self.name)) / (4 * math.sqrt(3))

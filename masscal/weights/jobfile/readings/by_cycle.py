@@ -7,7 +7,7 @@ from masscal.core.errors import InputError, quoted
 from masscal.core.translation import msg
 from masscal.inputs.tables import Table
 from masscal.weights.jobfile.readings.columns import DETERMINATIONS, WIDE
-from masscal.weights.jobfile.readings.entries import Entries, FoundCycle, cycle_of
+from masscal.weights.jobfile.readings.entries import FoundCycle, RowReader, cycle_of
 from schemes.cycles import SCHEMES
 
 
@@ -25,7 +25,7 @@ def loads(columns: list[str]) -> str:
     return "".join(name[0] for name in columns)
 
 
-def read(table: Table, entries: Entries) -> Iterator[FoundCycle]:
+def read(table: Table, entries: RowReader) -> Iterator[FoundCycle]:
     """A cycle from each row. Refuses a circular weighing, and a cycle number that is used twice."""
     columns = [] if table.layout == DETERMINATIONS else order_weighed(table)
     counts: Counter[tuple[str, bool]] = Counter()

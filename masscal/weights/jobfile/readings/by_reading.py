@@ -13,7 +13,7 @@ from masscal.core.units import Quantity
 from masscal.inputs.journal import unguarded
 from masscal.inputs.tables import Row
 from masscal.metrology.weighing import Cycle
-from masscal.weights.jobfile.readings.entries import Entries, FoundCycle, RowDetails, cycle_of
+from masscal.weights.jobfile.readings.entries import FoundCycle, RowDetails, RowReader, cycle_of
 from schemes.cycles import SCHEMES, mirrored
 
 _LOAD = re.compile(r"([A-Z])\d?(\+M?SW?)?")  # A, B2, or B + s with the sensitivity weight
@@ -31,7 +31,7 @@ class Loading:
     entry: RowDetails
 
 
-def loadings(rows: Sequence[Row], entries: Entries, *, series: bool) -> list[Loading]:
+def loadings(rows: Sequence[Row], entries: RowReader, *, series: bool) -> list[Loading]:
     """Each row as a loading. Refuses a row with no cycle number or an unknown load."""
     found = []
     for row in rows:
@@ -91,7 +91,7 @@ def _is_part(loads: str, scheme: str) -> bool:
     return all(load in remaining for load in loads)
 
 
-def read(rows: Sequence[Loading], usual: str, entries: Entries) -> Iterator[FoundCycle]:
+def read(rows: Sequence[Loading], usual: str, entries: RowReader) -> Iterator[FoundCycle]:
     """Group the loadings into cycles, which must follow their scheme or its mirror image."""
     for (weight, before, label), cycle in _by_cycle(rows).items():
         loads, circular = "", entries.round_of(weight)
@@ -118,7 +118,7 @@ def read(rows: Sequence[Loading], usual: str, entries: Entries) -> Iterator[Foun
         yield FoundCycle(weight, before, _cycle(cycle, len(scheme)))
 
 
-def other_pieces(rows: Sequence[Loading], entries: Entries) -> Iterator[Finding]:
+def other_pieces(rows: Sequence[Loading], entries: RowReader) -> Iterator[Finding]:
     """A finding where `weigh` asked for other pieces than the comparison now has."""
     seen = set()
     for (weight, _, _), cycle in _by_cycle(rows).items():

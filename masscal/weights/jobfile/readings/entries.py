@@ -52,7 +52,7 @@ def _squeezed(name: str) -> str:
     return "".join(name.split()).casefold()
 
 
-class Entries:
+class RowReader:
     """Reads the rows of one table for one job."""
 
     def __init__(self, table: Table, form: JobFile) -> None:

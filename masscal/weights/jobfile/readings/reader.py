@@ -19,7 +19,7 @@ from masscal.weights.calculation.job import Procedure
 from masscal.weights.jobfile.design import air_of, weighed_form
 from masscal.weights.jobfile.readings import by_cycle, by_reading
 from masscal.weights.jobfile.readings.columns import COLUMNS, DETERMINATIONS, LAYOUTS, LONG, OF_WEIGH, WIDE
-from masscal.weights.jobfile.readings.entries import Entries, FoundCycle, cause_of, unclear_causes
+from masscal.weights.jobfile.readings.entries import FoundCycle, RowReader, cause_of, unclear_causes
 from masscal.weights.jobfile.schema import JobFile
 from schemes.cycles import SERIES, loads_of
 
@@ -58,11 +58,11 @@ def read_readings(
     try:
         return _readings(table({"day-first": True, "month-first": False}.get(form.job.date_order)), form)
     except AmbiguousDate as doubt:
-        day_first = _settled(doubt, form.job.day)
+        day_first = _day_first_near(doubt, form.job.day)
     return _readings(table(day_first), form)
 
 
-def _settled(doubt: AmbiguousDate, day: date | None) -> bool:
+def _day_first_near(doubt: AmbiguousDate, day: date | None) -> bool:
     near = [abs((each.date() - day).days) <= _NEAR_THE_JOB for each in doubt.candidates] if day else []
     if near.count(True) != 1:
         doubt.mend = msg('Set date_order = "day-first" or "month-first" in [job], or write year-month-day')
@@ -78,7 +78,7 @@ def _readings(table: Table, form: JobFile) -> Readings:
             file=table.file,
             code="table-has-no-readings",
         )
-    entries, stated = Entries(table, form), form.procedure.scheme
+    entries, stated = RowReader(table, form), form.procedure.scheme
     unused = [
         name
         for name in ("reading", *WIDE, "difference")
@@ -123,7 +123,7 @@ def _readings(table: Table, form: JobFile) -> Readings:
     return Readings(after, before, scheme, tuple(findings))
 
 
-def _other_units(table: Table, entries: Entries) -> list[Finding]:
+def _other_units(table: Table, entries: RowReader) -> list[Finding]:
     """Weight by weight, since each may have had a comparator of its own."""
     by_weight = defaultdict(list)
     for row in table.rows:
