@@ -1,4 +1,4 @@
-"""The keys of a job file that say how an instrument is reached and driven."""
+"""The keys that say how an instrument is connected and operated."""
 
 from functools import partial
 from typing import Annotated
@@ -8,7 +8,8 @@ from masscal.core.errors import InputError
 from masscal.core.translation import msg
 from masscal.core.units import Quantity
 from masscal.inputs import values
-from masscal.inputs.forms import Form, one_of, parsed
+from masscal.inputs.forms import Form, one_of, parsed, whole_number
+from masscal.inputs.keys import Key
 
 
 def _choice(*choices: float) -> object:
@@ -18,56 +19,88 @@ def _choice(*choices: float) -> object:
             raise InputError(
                 msg("{value} is not possible here", value=value),
                 msg("Use one of {names}", names=", ".join(map(str, choices))),
-                code="not-possible",
+                code="not-a-choice",
             )
         return choices[choices.index(value)]
 
-    return parsed(parse)
-
-
-def _whole(low: int, high: int) -> object:
-    return parsed(partial(values.whole, low=low, high=high))
+    return parsed(parse, "choice", choices=tuple(map(str, choices)))
 
 
 def _unit(value: object) -> str:
     return units.parse_unit(values.text(value), units.MASS)
 
 
-Seconds = Annotated[float, parsed(partial(values.size, kind=units.DURATION))]
+Seconds = Annotated[float, parsed(partial(values.size, kind=units.DURATION), "duration")]
+_IN_SECONDS = msg("With its unit, such as 10 s.")
+SERIAL = Key(
+    msg("Serial number"),
+    spellings="s/n | serial number | serial no | serial no. | serial n° | serial # | n° série | "
+    "n° de série | n° du série | no série | no de série | no du série | numéro série | numéro de série | "
+    "numéro du série",
+)
 
 
 class LineTable(Form):
-    baud: Annotated[int | None, _whole(50, 1_000_000)] = None
-    bits: Annotated[int | None, _choice(7, 8)] = None
-    parity: Annotated[str | None, one_of("none", "even", "odd")] = None
-    stop_bits: Annotated[float | None, _choice(1, 1.5, 2)] = None
-    handshake: Annotated[str | None, one_of("none", "xon-xoff", "rts-cts", "dsr-dtr")] = None
+    """Serial settings that differ from the manufacturer's defaults."""
+
+    baud: Annotated[
+        int | None, whole_number(50, 1_000_000), Key(msg("Baud rate"), msg("Empty for the factory setting."))
+    ] = None
+    bits: Annotated[int | None, _choice(7, 8), Key(msg("Data bits"))] = None
+    parity: Annotated[str | None, one_of("none", "even", "odd"), Key(msg("Parity"))] = None
+    stop_bits: Annotated[float | None, _choice(1, 1.5, 2), Key(msg("Stop bits"))] = None
+    handshake: Annotated[
+        str | None, one_of("none", "xon-xoff", "rts-cts", "dsr-dtr"), Key(msg("Handshake"))
+    ] = None
 
 
 class WindowTable(Form):
-    readings: Annotated[int, _whole(2, 100)] = 5
-    band: Annotated[Quantity, parsed(values.quantity)]
+    """A reading is stable when this many samples lie within the band."""
+
+    readings: Annotated[int, whole_number(2, 100), Key(msg("Samples within the band"))] = 5
+    band: Annotated[
+        Quantity,
+        parsed(values.quantity, "mass"),
+        Key(msg("Stability band"), msg("Empty to trust the instrument’s flag.")),
+    ]
+    """The band that the samples must lie within."""
 
 
 class HandlerTable(Form):
-    positions: Annotated[int, _whole(2, 12)] = 4
-    centring: Annotated[int, _whole(0, 20)] = 2
-    pre_runs: Annotated[int, _whole(0, 20)] = 1
-    delay: Seconds = 0.0
-    swap: bool = False
+    """An automatic weight handler with a turntable."""
+
+    positions: Annotated[int, whole_number(2, 12), Key(msg("Positions"))] = 4
+    centring: Annotated[int, whole_number(0, 20), Key(msg("Centring runs"))] = 2
+    pre_runs: Annotated[int, whole_number(0, 20), Key(msg("Pre-runs"))] = 1
+    delay: Annotated[Seconds, Key(msg("Start delay"), _IN_SECONDS)] = 0.0
+    swap: Annotated[bool, Key(msg("Swap the positions"))] = False
 
 
 class Connection(Form):
-    protocol: Annotated[str, parsed(values.text)] = ""
-    port: Annotated[str, parsed(values.text)] = ""
-    line: LineTable | None = None
-    serial: Annotated[str, parsed(values.text)] = ""
+    """How a comparator, balance or climate station is connected."""
+
+    protocol: Annotated[
+        str, parsed(values.text), Key(msg("Protocol"), msg("Empty if readings are typed."), on_server=True)
+    ] = ""
+    port: Annotated[
+        str, parsed(values.text), Key(msg("Port"), msg("Such as COM3 or /dev/ttyUSB0."), on_server=True)
+    ] = ""
+    line: Annotated[LineTable | None, Key(msg("Serial line"), on_server=True)] = None
+    serial: Annotated[str, parsed(values.text), SERIAL] = ""
 
 
 class Driven(Connection):
-    unit: Annotated[str | None, parsed(_unit)] = None  # of typed readings
-    settle: Seconds | None = None
-    interval: Seconds = 0.0
-    timeout: Seconds | None = None
-    window: WindowTable | None = None
-    handler: HandlerTable | None = None
+    """An instrument that masscal takes weighings from, and the timing of its readings."""
+
+    unit: Annotated[
+        str | None, parsed(_unit), Key(msg("Unit of typed readings"), offered=("µg", "mg", "g", "kg"))
+    ] = None
+    """The unit of typed readings. For a balance, that of its display and certificate; by default that of
+    Max."""
+    settle: Annotated[Seconds | None, Key(msg("Settling time"), _IN_SECONDS)] = None
+    interval: Annotated[Seconds, Key(msg("Least time between readings"), _IN_SECONDS)] = 0.0
+    timeout: Annotated[Seconds | None, Key(msg("Longest wait for stability"), _IN_SECONDS)] = None
+    window: Annotated[WindowTable | None, Key(msg("Stability window"))] = None
+    """Judge stability from samples, not from the instrument's flag."""
+    handler: Annotated[HandlerTable | None, Key(msg("It has a weight handler"), on_server=True)] = None
+    """Its [weight handler](weighing.md#job-keys); `{}` for the defaults."""

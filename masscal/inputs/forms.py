@@ -1,15 +1,18 @@
-"""Check a TOML document against a form, and say where it is wrong in the user's own terms."""
+"""Validate a TOML document against its model, and report an error with the key where it occurs."""
 
 import os
 import re
 import tomllib
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, ClassVar, TypeVar, get_args
+from functools import partial
+from typing import Any, ClassVar, TypeVar
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, PlainValidator, ValidationError
+from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError
 
 from masscal.core.errors import InputError, located, quoted, suggest
-from masscal.core.translation import msg
+from masscal.core.translation import joined, msg
+from masscal.inputs import values
+from masscal.inputs.keys import Parser, ValueType, keys_of
 from masscal.inputs.text import decode, read_bytes
 
 MAX_JOB_BYTES = 2_000_000
@@ -20,17 +23,23 @@ _DEEP_KEY = re.compile(
 
 
 class Form(BaseModel):
-    """A table of a TOML file. A validator may raise InputError."""
+    """The model of a TOML table. It is immutable, and refuses unknown keys."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
-    MOST_ENTRIES: ClassVar[Mapping[str, int]] = {}  # of its lists, where their cost is not in the file's size
+    MOST_ENTRIES: ClassVar[Mapping[str, int]] = {}  # for lists that are costly even in a small file
 
 
 F = TypeVar("F", bound=Form)
 
 
-def parsed(parse: Callable[[Any], object]) -> PlainValidator:
-    """A field's parser, whose InputError gets the field's place."""
+def parsed(
+    parse: Callable[[Any], object],
+    value_type: ValueType | None = None,
+    *,
+    choices: tuple[str, ...] = (),
+    limits: tuple[float, float] | None = None,
+) -> Parser:
+    """A field's validator, from a function that may raise InputError. `check` adds the field's place."""
 
     def validate(value: object) -> object:
         try:
@@ -38,11 +47,11 @@ def parsed(parse: Callable[[Any], object]) -> PlainValidator:
         except InputError as error:
             raise ValueError(error) from None
 
-    return PlainValidator(validate)
+    return Parser(validate, value_type=value_type, choices=choices, limits=limits)
 
 
-def one_of(*choices: str) -> PlainValidator:
-    """One of some words, in any case."""
+def one_of(*choices: str) -> Parser:
+    """Accepts one of these words, in upper or lower case."""
 
     def parse(value: object) -> str:
         for choice in choices:
@@ -50,32 +59,44 @@ def one_of(*choices: str) -> PlainValidator:
                 return choice
         listed = ", ".join(map(quoted, choices))
         raise InputError(
-            msg("{value} is not one of {listed}", value=quoted(value), listed=listed),
+            msg("{value} is not one of {choices}", value=quoted(value), choices=listed),
             suggest(str(value), choices),
-            code="forms-not",
+            code="not-a-choice",
         )
 
-    return parsed(parse)
+    return parsed(parse, "choice", choices=choices)
+
+
+def number(low: float, high: float) -> Parser:
+    """Accepts a number without a unit, from `low` to `high` inclusive."""
+    return parsed(partial(values.number, low=low, high=high), "number", limits=(low, high))
+
+
+def whole_number(low: int, high: int) -> Parser:
+    """Accepts an integer from `low` to `high` inclusive."""
+    return parsed(partial(values.whole, low=low, high=high), "whole number", limits=(low, high))
 
 
 ONE_OR_MORE = BeforeValidator(lambda value: value if isinstance(value, list) else [value])
 
 
 def read_toml(path: str | os.PathLike[str]) -> dict[str, Any]:
+    """The tables of a TOML file of at most MAX_JOB_BYTES. An error names the file."""
     data = read_bytes(path, MAX_JOB_BYTES)
     with located(file=os.fspath(path)):
         return parse_toml(decode(data))
 
 
 def parse_toml(text: str) -> dict[str, Any]:
+    """The tables of a TOML text. An error names the line and the likely cause."""
     text = re.sub(r"\r+\n?", "\n", text)
     if deep := _DEEP_KEY.search(text):
-        place = msg("line {count}", count=len(text[: deep.end()].splitlines()))
+        place = msg("line {number}", number=len(text[: deep.end()].splitlines()))
         raise InputError(
             msg("a key has more than 50 parts"),
             msg("Check that it is the right file"),
             place=place,
-            code="key-more-50",
+            code="key-too-deep",
         )
     try:
         return tomllib.loads(text)
@@ -83,38 +104,39 @@ def parse_toml(text: str) -> dict[str, Any]:
         raise InputError(
             msg("brackets are nested too deeply"),
             msg("Check that it is the right file"),
-            code="brackets-nested-too",
+            code="brackets-too-deep",
         ) from None
     except ValueError as error:
         problem, _, place = str(error).rstrip(")").partition(" (at ")
         at = re.match(r"line (\d+)", place)
         line = text.split("\n")[int(at[1]) - 1] if at else ""
-        shown = f" in {quoted(line.strip())}" if line.strip() else ""
+        what = msg("this is not valid TOML ({problem})", problem=problem)
         raise InputError(
-            msg("this is not valid TOML ({problem}){shown}", problem=problem, shown=shown),
-            _toml_mend(line, problem),
+            msg("{problem} in {line}", problem=what, line=quoted(line.strip())) if line.strip() else what,
+            _toml_correction(line, problem),
             place=place,
-            code="not-valid-toml",
+            code="invalid-toml",
         ) from None
 
 
-def _toml_mend(line: str, problem: str) -> str:
+def _toml_correction(line: str, problem: str) -> str:
     if re.search("[“”„«»‘’]", line):
-        return 'Use straight quotes ("), not those of a word processor'
+        return msg('Use straight quotes ("), not those of a word processor')
     if "\\" in line:
-        return "Write a path with / between its folders"
+        return msg("Write a path with / between its folders")
     if "\xa0" in line:
-        return "Replace the no-break spaces outside quotes with plain ones"
-    if "twice" in problem or "overwrite" in problem:
-        return "Give each key once, and start each entry of a list with its own [[header]]"
-    return 'Write key = "value", with text and quantities in double quotes and dates as 2026-03-12'
+        return msg("Replace the no-break spaces outside quotes with plain ones")
+    if "twice" in problem or "overwrite" in problem:  # tomllib's errors have no codes
+        return msg("Write each key once, and start each entry of a list with its own [[header]]")
+    return msg('Write key = "value", with text and quantities in double quotes and dates as 2026-03-12')
 
 
 def check(form: type[F], document: Mapping[str, Any]) -> F:
+    """The document as an instance of `form`. Raises InputError for its first fault."""
     for key, most in form.MOST_ENTRIES.items():
         if isinstance(entries := document.get(key), list | tuple) and len(entries) > most:
             problem = msg("there are {count} entries, and the limit is {most}", count=len(entries), most=most)
-            raise InputError(problem, msg("Split the job"), place=f"[[{key}]]", code="entries-limit")
+            raise InputError(problem, msg("Split the job"), place=f"[[{key}]]", code="too-many-entries")
     try:
         return form.model_validate(document)
     except ValidationError as failure:
@@ -123,7 +145,7 @@ def check(form: type[F], document: Mapping[str, Any]) -> F:
         first = next((e for e in errors if e["type"] == "extra_forbidden"), errors[0])
         error = _explained(form, first["type"], first["loc"], first.get("ctx", {}), first["msg"])
         path = first["loc"][:-1] if first["type"] in ("extra_forbidden", "missing") else first["loc"]
-        error.place = ", ".join(filter(None, (_place(document, path), error.place)))
+        error.place = joined(", ", (_place(document, path), error.place))
         raise error from None
 
 
@@ -137,7 +159,7 @@ def _explained(
         return InputError(
             msg("the key {key} is not known", key=quoted(key)),
             suggest(key, _keys(form, path[:-1])),
-            code="key-not-known",
+            code="unknown-key",
         )
     if kind == "missing":
         return InputError(
@@ -158,22 +180,19 @@ def _explained(
             if len(path) == 1
             else msg("Write { key = …, … }")
         )
-        return InputError(msg("a table of keys is needed here"), mend, code="table-keys-needed")
-    return InputError(message[0].lower() + message[1:], msg("Correct the value"), code="forms")
+        return InputError(msg("a table of keys is needed here"), mend, code="table-needed")
+    if kind in ("bool_type", "bool_parsing"):
+        return InputError(
+            msg("the value is not a valid boolean"), msg("Write true or false"), code="not-boolean"
+        )
+    return InputError(message[0].lower() + message[1:], msg("Correct the value"), code="invalid-value")
 
 
-def _keys(form: type[Form], path: Sequence[str | int]) -> list[str]:
-    fields = {field.alias or name: field for name, field in form.model_fields.items()}
-    for position, step in enumerate(path):
+def _keys(form: type[BaseModel], path: Sequence[str | int]) -> list[str]:
+    for step in path:
         if isinstance(step, str):
-            return _keys(_form_in(fields[step].annotation) or form, path[position + 1 :])
-    return list(fields)
-
-
-def _form_in(annotation: object) -> type[Form] | None:
-    if isinstance(annotation, type) and issubclass(annotation, Form):
-        return annotation
-    return next(filter(None, map(_form_in, get_args(annotation))), None)
+            form = keys_of(form)[step].table or form
+    return list(keys_of(form))
 
 
 def _place(document: Mapping[str, Any], path: Sequence[str | int]) -> str:
@@ -187,5 +206,6 @@ def _place(document: Mapping[str, Any], path: Sequence[str | int]) -> str:
         elif isinstance(here, list):
             here = here[step]
             label = here.get("id", here.get("name")) if isinstance(here, Mapping) else None
-            parts[-1] += f" {quoted(label)}" if label else f" entry {step + 1}"
-    return ", ".join(parts)
+            numbered = msg("{list} entry {number}", list=parts[-1], number=step + 1)
+            parts[-1] = joined(" ", (parts[-1], quoted(label))) if label else numbered
+    return joined(", ", parts)

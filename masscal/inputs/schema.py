@@ -1,4 +1,4 @@
-"""The keys of a job file. docs/job-file.md says what each one means."""
+"""The keys that all kinds of job file share. `inputs.keys` says how a key is defined."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -14,14 +14,15 @@ from masscal.core.translation import Language, languages, msg
 from masscal.core.units import Quantity
 from masscal.inputs import plausible, values
 from masscal.inputs.connections import Connection, Driven
-from masscal.inputs.forms import ONE_OR_MORE, Form, one_of, parsed
+from masscal.inputs.forms import ONE_OR_MORE, Form, number, one_of, parsed, whole_number
+from masscal.inputs.keys import Key
 from masscal.metrology.stated import UncertainValue
 from masscal.metrology.weighing import Measurand, Resolution
 
 
 @dataclass(frozen=True)
 class Sensor:
-    """`correction` comes from the sensor's certificate, and is added to what it indicates."""
+    """A quantity of the air. `correction` is from the sensor's certificate, and is added to its readings."""
 
     stated: UncertainValue
     correction: float
@@ -36,12 +37,9 @@ def _sensor(name: str, value: object) -> Sensor:
             if abs(correction) > (limits.high - limits.low) / 6:
                 plausible.refuse(
                     InputError(
-                        msg(
-                            "{parsed_correction} is too large a correction",
-                            parsed_correction=parsed_correction,
-                        ),
-                        msg("Check number and unit"),
-                        code="too-large-correction",
+                        msg("{correction} is too large a correction", correction=parsed_correction),
+                        msg("Check its number and unit"),
+                        code="correction-too-large",
                     )
                 )
         value = {key: entry for key, entry in value.items() if key != "correction"}
@@ -64,7 +62,7 @@ def _relative(value: object) -> UncertainValue:
 def _positive(value: object) -> UncertainValue:
     stated = values.uncertain(value)
     if stated.value <= 0:
-        raise InputError(msg("the value must be above zero"), msg("Check its sign"), code="value-must-above")
+        raise InputError(msg("the value must be above zero"), msg("Check its sign"), code="not-above-zero")
     return stated
 
 
@@ -72,7 +70,9 @@ def _expansion(value: object) -> float:
     per_kelvin = values.per_kelvin(value)
     if not 0 <= per_kelvin <= 3e-4:
         problem = msg("{value} is not a plausible cubic expansion", value=quoted(value))
-        plausible.refuse(InputError(problem, msg('A usual value is "45e-6 /K"'), code="not-plausible-cubic"))
+        plausible.refuse(
+            InputError(problem, msg('A usual value is "45e-6 /K"'), code="implausible-expansion")
+        )
     return per_kelvin
 
 
@@ -85,184 +85,411 @@ def _exact_or_uncertain(limits: plausible.Range, value: object) -> UncertainValu
 Text = Annotated[str, parsed(values.text)]
 Name = Annotated[str, parsed(values.name)]
 Day = Annotated[date, parsed(values.day)]
-Count = Annotated[int, parsed(partial(values.whole, low=1, high=100_000))]
-Mass = Annotated[Quantity, parsed(values.quantity)]
-Size = Annotated[float, parsed(values.size)]
-Nominal = Annotated[Quantity, parsed(values.nominal)]
-Duration = Annotated[float, parsed(partial(values.size, kind=units.DURATION))]
+Count = Annotated[int, whole_number(1, 100_000)]
+Mass = Annotated[Quantity, parsed(values.quantity, "mass")]
+Size = Annotated[float, parsed(values.size, "mass")]
+Nominal = Annotated[Quantity, parsed(values.nominal, "mass")]
+Duration = Annotated[float, parsed(partial(values.size, kind=units.DURATION), "duration")]
 UncertainMass = Annotated[UncertainValue, parsed(values.uncertain)]
 PositiveMass = Annotated[UncertainValue, parsed(_positive)]
-Uncertainty = Annotated[UncertainValue, parsed(values.uncertainty)]
+Uncertainty = Annotated[UncertainValue, parsed(values.uncertainty, "uncertainty")]
 Basis = Annotated[Measurand, one_of(*get_args(Measurand))]
-Temperature = Annotated[Sensor | None, parsed(partial(_sensor, "temperature"))]
-Pressure = Annotated[Sensor | None, parsed(partial(_sensor, "pressure"))]
-Humidity = Annotated[Sensor | None, parsed(partial(_sensor, "humidity"))]
+Temperature = Annotated[Sensor | None, parsed(partial(_sensor, "temperature"), "sensor")]
+Pressure = Annotated[Sensor | None, parsed(partial(_sensor, "pressure"), "sensor")]
+Humidity = Annotated[Sensor | None, parsed(partial(_sensor, "humidity"), "sensor")]
+AirDensity = Annotated[float | None, parsed(values.within(plausible.AIR["density"]))]
+ServerFile = Annotated[Text, Key(on_server=True)]
+
+# Keys that several tables have, here or in the register.
+Identifier = Annotated[
+    Name,
+    Key(
+        msg("Identifier"),
+        msg("As marked on it. It cannot be changed later."),
+        "identifier | identification | identifiant | repère | code",
+    ),
+]
+NominalValue = Annotated[
+    Nominal,
+    Key(
+        msg("Nominal value"),
+        msg("With its unit, such as 100 g."),
+        "nominal value | nominal mass | denomination | valeur nominale | masse nominale",
+    ),
+]
+Description = Annotated[Text, Key(msg("Description"), spellings="désignation")]
+OwnMpe = Annotated[Mass | None, Key(msg("MPE"), msg("Only if it is not that of its class."), "emt")]
+CertifiedError = Annotated[
+    UncertainMass,
+    Key(
+        msg("Error"),
+        msg("Certified value minus nominal, such as 0.29 mg."),
+        "deviation | conventional mass error | as left | écart | écart au nominal | erreur",
+    ),
+]
+CertifiedBasis = Annotated[
+    Basis,
+    Key(
+        msg("The certificate gives"),
+        spellings="measurand | mesurande",
+        synonyms=dict.fromkeys(
+            ("conventional", "conventional mass", "masse conventionnelle"), "conventional-mass"
+        )
+        | dict.fromkeys(("mass", "true mass", "masse", "masse vraie"), "mass"),
+    ),
+]
+CertificateNumber = Annotated[
+    Text,
+    Key(
+        msg("Certificate number"),
+        spellings="certificat | certificate number | certificate no | certificate no. | certificate n° | "
+        "certificate # | n° certificat | n° de certificat | n° du certificat | no certificat | "
+        "no de certificat | no du certificat | numéro certificat | numéro de certificat | "
+        "numéro du certificat",
+    ),
+]
+Issuer = Annotated[Text, Key(msg("Issued by"), spellings="lab | calibrated by | laboratoire | étalonné par")]
+CalibrationDue = Annotated[
+    Day | None,
+    Key(
+        msg("Due on"),
+        msg("If empty, after the standard’s interval."),
+        "due date | next calibration | valid until | échéance | date d'échéance | prochain étalonnage",
+    ),
+]
+CalibrationAir = Annotated[
+    AirDensity, Key(msg("Air density at calibration"), msg("If stated, such as 1.19 kg/m3."))
+]
+_STANDARD_U = msg("A standard uncertainty, with its unit.")
+Instability = Annotated[Uncertainty | None, Key(msg("Instability"), _STANDARD_U, "instabilité | pérennité")]
 
 
 class JobTable(Form):
+    """[job]: the item, its client and where its readings are."""
+
     id: Text = ""
+    """The job's name or number."""
     day: Day | None = Field(None, alias="date")
+    """The date of weighing, for readings that have none."""
     client: Text = ""
+    """The client's name."""
     client_address: Text = ""
+    """The client's address."""
     item: Text = ""
+    """A description of the set or the balance."""
     manufacturer: Text = ""
+    """The item's manufacturer."""
     serial: Text = ""
+    """The item's serial number."""
     received: Day | None = None
+    """The date on which the item was received."""
     place: Text = ""
+    """The place of calibration."""
     operator: Text = ""
-    readings: Text = ""
+    """Who weighed."""
+    readings: ServerFile = ""
+    """The file with the [table of readings](readings.md)."""
     sheet: Text = ""
+    """The sheet of that workbook."""
     date_order: Annotated[str, one_of("day-first", "month-first")] = ""
-    # These name entries of the laboratory's record.
+    """How to read a date such as 03/04/2025 in that table."""
     site: Text = ""
+    """In [the record](record.md#job-files): the site of the weighing."""
     set: Text = ""
+    """In the record: the client's set."""
     sensors: Annotated[tuple[Name, ...], ONE_OR_MORE] = ()
+    """In the record: the sensors that measured the air."""
     arrived: Annotated[datetime | None, parsed(values.moment)] = None
+    """In the record: when the weights arrived and began to stabilise."""
     own_standards: bool = False
+    """In the record: the weights are the laboratory's own standards."""
     use_history: bool = False
+    """In the record: add the risk with each weight's history as prior (LAB GTA 22 §8.6.2 D)."""
 
 
 class LaboratoryTable(Form):
+    """[laboratory]: the letterhead of a job that is not in the record."""
+
     name: Text = ""
+    """The laboratory's name."""
     address: Text = ""
+    """Its address."""
     contact: Text = ""
+    """Its contact details."""
     accreditation: Text = ""
-    logo: Text = ""
+    """Its accreditation, if it has one."""
+    logo: ServerFile = ""
+    """A PNG or JPEG file of at most 5 MB."""
 
 
 class CertificateTable(Form):
+    """[certificate]: its number, approver and presentation."""
+
     number: Text = ""
+    """The certificate's number."""
     issued: Day | None = None
+    """The date of issue."""
     approver: Text = ""
+    """Who approved it."""
     approver_role: Text = ""
+    """The approver's job title."""
     replaces: Text = ""
+    """The number of the certificate that this one replaces."""
     amendment: Text = ""
+    """The reason for replacing it."""
     remarks: Text = ""
+    """Free text to print."""
     language: Annotated[Language, one_of(*languages())] = "en"
+    """The certificate's language."""
     annex: bool = False
+    """Add the annex."""
     training: bool = False
+    """Mark the certificate as not valid."""
     unit: Annotated[Literal["mg", "g", "kg", "t"] | None, one_of("mg", "g", "kg", "t")] = None
+    """The unit of the printed values."""
 
 
 class AirTable(Connection):
+    """[air]: the ambient conditions, and the station that measures them."""
+
     temperature: Temperature = None
+    """The air's temperature; see [air](job-file.md#air)."""
     pressure: Pressure = None
+    """Its pressure."""
     humidity: Humidity = None
-    density: Annotated[Sensor | None, parsed(partial(_sensor, "density"))] = None
+    """Its relative humidity."""
+    density: Annotated[Sensor | None, parsed(partial(_sensor, "density"), "sensor")] = None
+    """Its density, instead of those three."""
     co2: Annotated[UncertainValue | None, parsed(partial(values.uncertain, limits=plausible.CO2))] = None
+    """Its mole fraction of carbon dioxide."""
     altitude: Annotated[float | None, parsed(values.within(plausible.ALTITUDE))] = None
+    """The altitude. If the air is known from this alone, the certificate is a draft."""
 
 
 class ScopeLine(Form):
-    nominal: Nominal
-    U: Size
+    """[[scope]]: the accredited best uncertainty (CMC) at one nominal value."""
+
+    nominal: NominalValue
+    """The nominal value. For a balance, the largest load that the line covers."""
+    U: Annotated[Size, Key(msg("Accredited U"), msg("For k = 2, such as 0.16 mg."))]
+    """The accredited best U (the CMC). No smaller U is reported."""
 
 
 class ToleranceTable(Form):
-    name: Name
-    source: Text = ""
-    uncertainty_ratio: Annotated[float, parsed(partial(values.number, low=1, high=100))] = 3.0
-    mpe: dict[str, Mass] = Field(default_factory=dict)
-    table: Text = ""
+    """[[tolerances]]: maximum permissible errors other than those of OIML R111."""
+
+    name: Annotated[Name, Key(msg("Name"))]
+    """The name that a weight gives as its `class`."""
+    source: Annotated[Text, Key(msg("Source"))] = ""
+    """The document that the table comes from."""
+    uncertainty_ratio: Annotated[
+        float, number(1, 100), Key(msg("Least ratio of MPE to U"), msg("3 if empty."))
+    ] = 3.0
+    """The MPE must be at least this many times U."""
+    mpe: Annotated[dict[str, Mass], Key(msg("MPE"))] = Field(default_factory=dict)
+    """The MPE of each nominal value: `{ "100 g" = "0.5 mg" }`."""
+    table: Annotated[Text, Key(msg("File"), on_server=True)] = ""
+    """In a job file, instead of `mpe`: a file with the columns `nominal` and `mpe`."""
 
 
 class SensitivityWeightTable(Form):
+    """A small weight of known mass, which calibrates the comparator's scale."""
+
     mass: PositiveMass
+    """Its conventional mass. Without `response`, it is on the pan for the last two readings of each cycle."""
     response: PositiveMass | None = None
+    """The change of indication that it causes."""
     density: Annotated[
         UncertainValue | None, parsed(partial(_exact_or_uncertain, plausible.BODY_DENSITY))
     ] = None
+    """In a design: its density, for its buoyancy. It may be a plain quantity."""
     drift_free: bool = False
+    """In a design: take its response as the NIST Mass Code does."""
 
 
 class EccentricityTable(Form):
-    spread: Size | None = None
-    offset_ratio: Annotated[float, parsed(partial(values.number, low=0, high=1))] = 1.0
+    """The result of a comparator's eccentricity test."""
+
+    spread: Annotated[Size | None, Key(msg("Spread of the eccentricity test"))] = None
+    offset_ratio: Annotated[float, number(0, 1), Key(msg("Offset ratio"), msg("From 0 to 1."))] = 1.0
+    """A weight's offset from the centre, as a fraction of the offset in that test."""
     position_difference: Mass | None = None
+    """Instead of those two, for a weight exchanger: the difference between its positions."""
 
 
 class Performance(Form):
-    """What may differ from one range of a comparator to the next."""
+    """The characteristics that may differ from one range of a comparator to the next."""
 
-    resolution: Size | None = None
-    repeatability: Uncertainty | None = None
-    reproducibility: Uncertainty | None = None
-    sensitivity: Annotated[UncertainValue | None, parsed(_relative)] = None
-    sensitivity_weight: SensitivityWeightTable | None = None
-    eccentricity: EccentricityTable | None = None
-    weighing_range: Size | None = None
+    resolution: Annotated[
+        Size | None, Key(msg("Resolution"), msg("The scale interval d, such as 0.01 mg."))
+    ] = None
+    """The scale interval d. Zero leaves its line out of the budget."""
+    repeatability: Annotated[
+        Uncertainty | None, Key(msg("Repeatability"), msg("Standard deviation of one determination."))
+    ] = None
+    """The established standard deviation of one determination. If absent, it comes from the cycles."""
+    reproducibility: Annotated[Uncertainty | None, Key(msg("Reproducibility"), _STANDARD_U)] = None
+    """Zero if absent."""
+    sensitivity: Annotated[
+        UncertainValue | None,
+        parsed(_relative, "uncertainty"),
+        Key(msg("Sensitivity"), msg("Relative, such as 0.05 %.")),
+    ] = None
+    """The relative uncertainty of a difference, such as `"0.05 %"`."""
+    sensitivity_weight: Annotated[SensitivityWeightTable | None, Key(msg("Sensitivity weight"))] = None
+    """The sensitivity weight, with method `r111` or in a design."""
+    eccentricity: Annotated[EccentricityTable | None, Key(msg("Eccentricity"))] = None
+    weighing_range: Annotated[Size | None, Key(msg("Weighing range"))] = None
+    """In a design: how far two loads may differ in nominal value."""
 
 
 class RangeTable(Performance):
-    up_to: Nominal
+    """A comparator's characteristics for loads up to a limit."""
+
+    up_to: Annotated[Nominal, Key(msg("Up to"))]
+    """The largest load of the range."""
 
 
 class ComparatorTable(Performance, Driven):
-    id: Name
-    description: Text = ""
-    resolution_rule: Annotated[Resolution | None, one_of(*get_args(Resolution))] = None
-    minimum: Nominal | None = None
-    capacity: Nominal | None = None
-    ranges: tuple[RangeTable, ...] = ()
+    """[[comparators]]: its characteristics and its connection."""
+
+    id: Identifier
+    """The comparator's identifier."""
+    description: Description = ""
+    resolution_rule: Annotated[
+        Resolution | None, one_of(*get_args(Resolution)), Key(msg("Resolution rule"))
+    ] = None
+    """In that order: d/√3 (the default of `gta22`), d/√6 (that of `r111`) and d/2."""
+    minimum: Annotated[Nominal | None, Key(msg("Smallest load"), msg("With its unit, such as 1 mg."))] = None
+    """The smallest nominal value that it takes."""
+    capacity: Annotated[Nominal | None, Key(msg("Capacity"), msg("With its unit, such as 100 g."))] = None
+    """The largest nominal value that it takes."""
+    ranges: Annotated[tuple[RangeTable, ...], Key(msg("Ranges"))] = ()
+    """The smallest range that covers the load applies, and inherits what it does not state."""
 
 
 class PieceTable(Form):
-    id: Name
-    nominal: Nominal
-    accuracy_class: Name | None = Field(None, alias="class")
+    """The keys of any weight, a client's or a standard, in a job file and in the register."""
+
+    id: Identifier
+    """The weight's identifier, as marked on it."""
+    nominal: NominalValue
+    accuracy_class: Annotated[
+        Name | None,
+        Key(
+            msg("Class"),
+            msg("Such as E2 or F1."),
+            "accuracy class | OIML class | classe | classe OIML | classe d'exactitude",
+        ),
+    ] = Field(None, alias="class")
+    """An R111 class, or the name of a table of tolerances."""
     density: Annotated[
-        UncertainValue | None, parsed(partial(values.uncertain, limits=plausible.BODY_DENSITY))
+        UncertainValue | None,
+        parsed(partial(values.uncertain, limits=plausible.BODY_DENSITY)),
+        Key(msg("Density"), msg("With its unit, such as 7950 kg/m3."), "masse volumique | densité"),
     ] = None
-    material: Text = ""
-    expansion: Annotated[float | None, parsed(_expansion)] = None
+    """Its density. With neither this nor `material`, the limits of its class apply."""
+    material: Annotated[
+        Text,
+        Key(
+            msg("Material"),
+            msg("An alloy of OIML R111 gives the density."),
+            "matériau | matière | alloy | alliage",
+        ),
+    ] = ""
+    """An alloy of R111 table B7, which gives the density."""
+    expansion: Annotated[float | None, parsed(_expansion), Key(msg("Cubic expansion"))] = None
+    """In a design: its cubic expansion from 20 °C, such as `"45e-6 /K"`."""
     centre_height: Annotated[
-        UncertainValue | None, parsed(partial(_exact_or_uncertain, plausible.HEIGHT))
+        UncertainValue | None,
+        parsed(partial(_exact_or_uncertain, plausible.HEIGHT)),
+        Key(msg("Height of the centre of mass")),
     ] = None
+    """In a design: the height of its centre of mass above the pan. It may be a plain quantity."""
 
 
 class StandardTable(PieceTable):
-    error: UncertainMass
-    basis: Basis = "conventional-mass"
-    instability: Uncertainty | None = None
+    """[[standards]]: a weight with the values of its certificate."""
+
+    error: CertifiedError
+    """The certified value minus nominal, with the digits of the certificate."""
+    basis: CertifiedBasis = "conventional-mass"
+    """`mass` if the certificate gives true mass."""
+    instability: Instability = None
+    """If absent, the uncertainty of `error`."""
     drift: Mass | None = None
-    calibration_air_density: Annotated[float | None, parsed(values.within(plausible.AIR["density"]))] = None
-    certificate: Text = ""
-    laboratory: Text = ""
-    calibrated: Day | None = None
-    due: Day | None = None
+    """A correction that is added to `error`, for the change since its calibration."""
+    calibration_air_density: CalibrationAir = None
+    """The air density at its own calibration, for R111's covariance term."""
+    certificate: CertificateNumber = ""
+    laboratory: Issuer = ""
+    """The laboratory that issued its certificate."""
+    calibrated: Annotated[Day | None, Key(msg("Calibrated on"))] = None
+    due: CalibrationDue = None
+    """When its next calibration is due. Use after that date is a blocking finding."""
     check: bool = False
+    """In a design: it is a check standard."""
     check_sd: Uncertainty | None = None
+    """A check standard's long-term standard deviation, for the t test."""
 
 
 class InspectionTable(Form):
+    """What the inspection of a weight found (LAB GTA 22 §8.6.2 A)."""
+
     shape: Text = ""
+    """What was observed of its shape."""
     material: Text = ""
+    """Of its material."""
     marking: Text = ""
+    """Of its marking."""
     surface: Text = ""
+    """Of its surface."""
     magnetism: Text = ""
+    """Of its magnetism."""
 
 
 class WeightTable(PieceTable):
+    """[[weights]]: a weight to calibrate, and how it is weighed."""
+
     standard: Annotated[tuple[Name, ...], ONE_OR_MORE] = ()
+    """The standards that it is compared with. May be left out where exactly one standard, or else exactly one
+    combination, has the nominal value."""
     comparator: Name | None = None
+    """May be left out where exactly one comparator takes the nominal value."""
     cycles: Count | None = None
+    """Instead of `procedure.cycles`."""
     determinations: Annotated[tuple[Mass, ...], ONE_OR_MORE] = ()
+    """The differences B − A, unless the table of readings gives them."""
     before_adjustment: Annotated[tuple[Mass, ...], ONE_OR_MORE] = ()
-    mpe: Mass | None = None
-    extra: Annotated[tuple[Annotated[tuple[str, UncertainValue], parsed(_extra)], ...], ONE_OR_MORE] = ()
+    """The differences B − A before it was adjusted."""
+    mpe: OwnMpe = None
+    """Its own MPE. The verdict then names no class."""
+    extra: Annotated[
+        tuple[Annotated[tuple[str, UncertainValue], parsed(_extra, "uncertainty")], ...], ONE_OR_MORE
+    ] = ()
+    """Further budget lines: `[{ name = "magnetism", half_width = "0.01 mg" }]`."""
     prior: UncertainMass | None = None
+    """The error that its history predicts, for a second estimate of the risk."""
     stabilisation: Duration | None = None
+    """How long it rested before weighing."""
     temperature_difference: Annotated[
         Quantity | None, parsed(partial(values.quantity, kind=units.TEMPERATURE_DIFFERENCE))
     ] = None
+    """Its temperature difference from the room when it began to rest; 20 K if absent."""
     inspection: InspectionTable = Field(default_factory=InspectionTable)
+    """The inspection on receipt, for the certificate."""
     replaces: Text = ""
+    """For the certificate: the weight that it replaces."""
     restoration: Text = ""
+    """For the certificate: how it was restored."""
 
 
 class AnyJobFile(Form):
-    """What a job of weights and one of a balance say alike."""
+    """The tables that a job of any kind has."""
 
     job: JobTable = Field(default_factory=lambda: JobTable(date=None))
+    """What was calibrated, for whom and when."""
     laboratory: LaboratoryTable = Field(default_factory=LaboratoryTable)
+    """The letterhead."""
     certificate: CertificateTable = Field(default_factory=CertificateTable)
+    """[The certificate](certificate.md) is a draft until the mandatory particulars are stated."""

@@ -1,4 +1,4 @@
-"""The values of a job file: text, dates, quantities and uncertain quantities."""
+"""Parsers for the values of a job file: text, dates, quantities and uncertain quantities."""
 
 import math
 import re
@@ -27,6 +27,7 @@ _LONGEST_TEXT = 5000
 
 
 def text(value: object) -> str:
+    """Trimmed text in Unicode form NFC. Refuses control characters, and more than 5000 characters."""
     if isinstance(value, bool) or not isinstance(value, str | int):
         raise InputError(
             msg("{value} is not text", value=quoted(value)), msg("Put it in double quotes"), code="not-text"
@@ -34,31 +35,33 @@ def text(value: object) -> str:
     written = unicodedata.normalize("NFC", str(value)).replace("\r\n", "\n").strip()
     if _CONTROL.search(written):
         raise InputError(
-            msg("{written} holds a control character", written=quoted(written)),
+            msg("{text} contains a control character", text=quoted(written)),
             msg("Write a backslash as \\\\"),
-            code="holds-control-character",
+            code="control-character",
         )
     if len(written) > _LONGEST_TEXT:
         plausible.refuse(
             InputError(
-                msg("the text is longer than {longest_text} characters", longest_text=_LONGEST_TEXT),
+                msg("the text is longer than {limit} characters", limit=_LONGEST_TEXT),
                 msg("Shorten it"),
-                code="text-longer-characters",
+                code="text-too-long",
             )
         )
     return written
 
 
 def name(value: object) -> str:
+    """An identifier: text of 1 to 100 characters, with each run of spaces reduced to one."""
     written = " ".join(text(value).split())
     if not 0 < len(written) <= 100:
         raise InputError(
-            msg("a name must have 1 to 100 characters"), msg('Write one such as "W100"'), code="name-must-1"
+            msg("a name must have 1 to 100 characters"), msg('Write one such as "W100"'), code="name-length"
         )
     return written
 
 
 def day(value: object) -> date:
+    """A TOML date, or text as year-month-day. A TOML time of day is dropped."""
     if isinstance(value, date):
         return value.date() if isinstance(value, datetime) else value
     try:
@@ -72,7 +75,7 @@ def day(value: object) -> date:
 
 
 def moment(value: object) -> datetime:
-    """By the laboratory's own clock."""
+    """A date with a time, in the laboratory's local time. A time zone is dropped."""
     try:
         if not re.match(r"\d{4}-\d\d-\d\d[ T]\d\d:\d\d", written := str(value).strip()):
             raise ValueError
@@ -81,19 +84,20 @@ def moment(value: object) -> datetime:
         raise InputError(
             msg("{value} is not a date with a time", value=quoted(value)),
             msg("Write it as 2026-03-12 09:30"),
-            code="values-not-date-time",
+            code="not-date-and-time",
         ) from None
 
 
 def number(value: object, low: float, high: float) -> float:
-    """A plain number within limits."""
+    """A number without a unit, from `low` to `high` inclusive."""
     if isinstance(value, str):
         value = float(units.parse_number(value))
-    span = f"{low:g} or more" if math.isinf(high) else f"from {low:g} to {high:g}"
     error = InputError(
-        msg("{value} is out of place here", value=quoted(value)),
-        msg("Write a number, {span}", span=span),
-        code="out-place",
+        msg("{value} is not allowed here", value=quoted(value)),
+        msg("Write a number, {low:g} or more", low=low)
+        if math.isinf(high)
+        else msg("Write a number, from {low:g} to {high:g}", low=low, high=high),
+        code="number-out-of-range",
     )
     if isinstance(value, bool) or not isinstance(value, int | float):
         raise error
@@ -103,10 +107,11 @@ def number(value: object, low: float, high: float) -> float:
 
 
 def whole(value: object, low: int, high: int) -> int:
+    """An integer from `low` to `high` inclusive."""
     count = number(value, low, high)
     if not count.is_integer():
         raise InputError(
-            msg("{count} is not a whole number", count=count),
+            msg("{value} is not a whole number", value=count),
             msg("Write a whole number"),
             code="not-whole-number",
         )
@@ -114,10 +119,11 @@ def whole(value: object, low: int, high: int) -> int:
 
 
 def quantity(value: object, kind: QuantityKind = units.MASS) -> Quantity:
+    """Text such as "1.5 mg", with its digits and its unit as written."""
     if isinstance(value, Mapping | list):
         raise InputError(
             msg("one plain quantity is needed here"),
-            msg('Write it like "1.5 {kind}"', kind=kind.base),
+            msg('Write it like "1.5 {unit}"', unit=kind.base),
             code="plain-quantity-needed",
         )
     return units.parse_quantity(str(value), kind)
@@ -130,29 +136,31 @@ def size(value: object, kind: QuantityKind = units.MASS) -> float:
         raise InputError(
             msg("{value} is negative", value=quoted(value)),
             msg("Write it without the minus sign"),
-            code="values-negative",
+            code="negative-value",
         )
     return float(parsed.base)
 
 
 def nominal(value: object) -> Quantity:
+    """A plausible nominal mass. Refuses "1,000 g", whose comma is ambiguous."""
     parsed = quantity(value)
     if re.fullmatch(r"[1-9]\d{0,2},000", units.split_quantity(str(value))[0]):
         raise InputError(
             msg("the comma in {value} could mark thousands", value=quoted(value)),
             msg("Write it without the comma"),
-            code="comma-mark-thousands",
+            code="ambiguous-comma",
         )
     plausible.NOMINAL.check(parsed)
     return parsed
 
 
 def within(limits: Range) -> Callable[[object], float]:
+    """A parser that returns a quantity in its base unit, and refuses one outside `limits`."""
     return lambda value: limits.check(quantity(value, limits.kind))
 
 
 def uncertain(value: object, limits: Range | None = None, *, value_needed: bool = True) -> UncertainValue:
-    """A mass, or a quantity of the kind of `limits`. A value that may be and is left out is NaN."""
+    """A mass with its uncertainty, or a quantity of the kind of `limits`. An omitted value is NaN."""
     kind = limits.kind if limits else units.MASS
     example = f'{{ value = "{value if isinstance(value, str) else "…"}", u = "… {kind.base}" }}'
     if not isinstance(value, Mapping):
@@ -168,7 +176,7 @@ def uncertain(value: object, limits: Range | None = None, *, value_needed: bool 
             raise InputError(
                 msg("limits already give the value"),
                 msg("Remove value, or use half_width for limits"),
-                code="limits-already-give",
+                code="value-with-limits",
             )
         with located(place="value"):
             stated = replace(stated, value=read(value["value"]))
@@ -179,7 +187,7 @@ def uncertain(value: object, limits: Range | None = None, *, value_needed: bool 
     else:
         if value_needed:
             raise InputError(
-                msg("the value is missing"), msg("Write {example}", example=example), code="value-missing"
+                msg("the value is missing"), msg("Write {example}", example=example), code="missing-value"
             )
         stated = replace(stated, value=math.nan)
     # A model divides by a density or a pressure, so its limits must stay clear of zero.
@@ -188,7 +196,7 @@ def uncertain(value: object, limits: Range | None = None, *, value_needed: bool 
             InputError(
                 msg("the uncertainty is about as large as the value"),
                 msg("Check its number and unit"),
-                code="uncertainty-about-large",
+                code="uncertainty-too-large",
             )
         )
     return stated
@@ -201,16 +209,16 @@ def _last_digit(mass: object) -> int:
 
 
 def uncertainty(value: object, kind: QuantityKind = units.MASS) -> UncertainValue:
-    """An uncertainty alone. Plain text is a standard uncertainty."""
+    """An uncertainty without a value. Plain text is a standard uncertainty."""
     if not isinstance(value, Mapping):
         return UncertainValue(0.0, size(value, kind))
     stated = _spread(value, kind, lambda each: float(quantity(each, kind).base))
     if "value" in value or abs(stated.value) > 1e-9 * stated.u:
-        mend = msg("Give u, U with k, half_width, or limits on both sides of zero alike")
+        mend = msg("State u, U with k, half_width, or limits that are symmetric about zero")
         raise InputError(
-            msg("this is an uncertainty alone, so it cannot move the result"),
+            msg("this key takes only an uncertainty, so it cannot move the result"),
             mend,
-            code="uncertainty-alone-cannot",
+            code="uncertainty-with-value",
         )
     return replace(stated, value=0.0)
 
@@ -219,18 +227,15 @@ def _spread(table: Mapping[str, Any], kind: QuantityKind, read: Callable[[object
     for key in table:
         if key not in _KEYS:
             raise InputError(
-                msg("the key {key} is not known", key=quoted(key)), suggest(key, _KEYS), code="key-not-known"
+                msg("the key {key} is not known", key=quoted(key)), suggest(key, _KEYS), code="unknown-key"
             )
     forms = [form for form in _FORMS if form in table]
     if len(forms) != 1:
-        problem = (
-            msg("{forms} both give the uncertainty", forms=" and ".join(forms))
-            if forms
-            else msg("the uncertainty is missing")
-        )
-        raise InputError(
-            problem, msg("Give one of u, U with k, half_width or limits"), code="values-both-give-uncertainty"
-        )
+        mend = msg("State one of u, U with k, half_width or limits")
+        if not forms:
+            raise InputError(msg("the uncertainty is missing"), mend, code="missing-uncertainty")
+        problem = msg("{first} and {second} both give the uncertainty", first=forms[0], second=forms[1])
+        raise InputError(problem, mend, code="uncertainty-stated-twice")
     (form,) = forms
     distribution = _distribution(table, "normal" if form in ("u", "U") else "rectangular")
     needs_k = form == "U" or (form != "u" and distribution == "normal")
@@ -238,13 +243,13 @@ def _spread(table: Mapping[str, Any], kind: QuantityKind, read: Callable[[object
         raise InputError(
             msg("{form} needs its coverage factor", form=form),
             msg("Add k = 2, or the factor of the certificate"),
-            code="needs-coverage-factor",
+            code="missing-coverage-factor",
         )
     if "k" in table and not needs_k:
         raise InputError(
             msg("k does not go with {form}", form=form),
             msg("Write U for an expanded uncertainty, or remove k"),
-            code="k-not-go",
+            code="unexpected-coverage-factor",
         )
     with located(place="k"):
         divisor = number(table["k"], 1, 15) if needs_k else 1.0 if form == "u" else DIVISOR[distribution]
@@ -269,9 +274,9 @@ def _distribution(table: Mapping[str, Any], default: Distribution) -> Distributi
     if found := _DISTRIBUTIONS.get(written.strip().casefold()):
         return found
     raise InputError(
-        msg("{written} is not a known distribution", written=quoted(written)),
+        msg("{name} is not a known distribution", name=quoted(written)),
         suggest(written, DIVISOR),
-        code="not-known-distribution",
+        code="unknown-distribution",
     )
 
 
@@ -280,19 +285,19 @@ def _limits(pair: object, read: Callable[[object], float]) -> tuple[float, float
         raise InputError(
             msg("limits are two quantities"),
             msg('Write ["lower", "upper"], each with its unit'),
-            code="limits-two-quantities",
+            code="limits-not-a-pair",
         )
     low, high = map(read, pair)
     if low > high:
         raise InputError(
             msg("the lower limit is above the upper"),
             msg("Check both, and write the lower first"),
-            code="lower-limit-above",
+            code="limits-reversed",
         )
     return (low + high) / 2, (high - low) / 2
 
 
 def per_kelvin(value: object) -> float:
-    """Such as 45e-6 /K or 1.5 ppm/°C."""
+    """A temperature coefficient in 1/K, from text such as "45e-6 /K" or "1.5 ppm/°C"."""
     written = re.sub(r"\s*(/\s*(K|°C)|K(\^?-1|⁻¹))$", "", str(value).strip())
     return float(units.parse_number(written.removesuffix("ppm"))) * (1e-6 if "ppm" in written else 1)

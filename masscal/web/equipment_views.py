@@ -14,12 +14,14 @@ from masscal.record.store import Reader
 
 
 def report(reader: Reader, chart: str, key: str, load: str = "") -> ChartReport:
+    """The chart "comparator", "check" or "standard" of an entry. `load` chooses a comparator's range."""
     if chart == "comparator":
         return charts.comparator_report(reader, key, values.nominal(load) if load else None)
     return (charts.check_report if chart == "check" else charts.standard_report)(reader, key)
 
 
 def about(reader: Reader, entry: Entry[Any]) -> dict[str, Any]:
+    """For the template: its charts and alarms, and a standard's current calibration and traceability."""
     comparator = entry.kind is entry_kinds.COMPARATOR
     if comparator:
         wanted = [("comparator", str(each.up_to)) for each in entry.form.ranges] or [("comparator", "")]

@@ -5,5 +5,8 @@ from masscal.inputs.forms import Form
 
 
 class Table(Form):
+    """Empty, so that any key under [dkd] is refused."""
+
     def frozen(self) -> Options:
+        """The options for the calculation, which are always the same."""
         return Options()

@@ -41,7 +41,7 @@ def list_(
     with open_record(lab) as record, record.read() as reader:
         entries = display.listed(reader, named, search, retired=everything)
         if as_json:
-            print_json({"kind": named.name, "entries": [_figures(reader, entry) for entry in entries]})
+            print_json({"kind": named.name, "entries": [_as_json(reader, entry) for entry in entries]})
         elif entries:
             listing = display.listing(reader, named, entries)
             print_table(listing.titles, listing.rows)
@@ -61,9 +61,9 @@ def show(
     named = _kind(kind)
     if not key and named.name != "laboratory":
         raise InputError(
-            msg("no {named} is named", named=named.name),
+            msg("no {kind} is named", kind=named.name),
             msg("Name one of `masscal lab list {plural}`", plural=named.plural),
-            code="no-named",
+            code="no-entry-named",
         )
     with open_record(lab) as record, record.read() as reader:
         entry = register.get(reader, named, key or "laboratory")
@@ -72,9 +72,9 @@ def show(
             under = display.under(reader, entry).items()
             more = {
                 "revisions": [{**vars(step.stamp), "values": _values(step.entry)} for step in steps],
-                "under": {of.plural: [_figures(reader, each) for each in found] for of, found in under},
+                "under": {of.plural: [_as_json(reader, each) for each in found] for of, found in under},
             }
-            print_json({"kind": named.name, **_figures(reader, entry), **more})
+            print_json({"kind": named.name, **_as_json(reader, entry), **more})
             return
         print_table((named.name, printable(entry.key)), display.fields(entry))
         rows = [[step.stamp.at, step.stamp.who, step.stamp.why, step.changed] for step in steps]
@@ -86,6 +86,7 @@ def show(
 
 
 def print_warnings(warnings: Iterable["EntryWarning"]) -> None:
+    """One yellow line for each, with the entry that it is about."""
     for each in warnings:
         line = f'warning    {each.kind} "{each.key}": {each.finding.message}'
         say(printable(line), colour=typer.colors.YELLOW)
@@ -95,8 +96,15 @@ def _kind(name: str) -> "EntryKind[Any]":
     from masscal.record.register.entry_kinds import kind_named
 
     if (word := name.casefold().removesuffix("s")) in ("job", "certificate"):
-        mend = msg("List them with `masscal lab {word}s`, and show one with `masscal lab {word}`", word=word)
-        raise InputError(msg("{word}s have commands of their own", word=word), mend, code="commands-own")
+        mend = msg(
+            "List them with `masscal lab {command}s`, and show one with `masscal lab {command}`", command=word
+        )
+        problem = (
+            msg("jobs have commands of their own")
+            if word == "job"
+            else msg("certificates have commands of their own")
+        )
+        raise InputError(problem, mend, code="not-a-register-kind")
     return kind_named(name)
 
 
@@ -104,15 +112,15 @@ def _values(entry: "Entry[Any]") -> Any:
     return json.loads(entry.revision.text, parse_constant=str)  # JSON has no number for dof = inf
 
 
-def _figures(reader: "Reader", entry: "Entry[Any]") -> dict[str, Any]:
+def _as_json(reader: "Reader", entry: "Entry[Any]") -> dict[str, Any]:
     from masscal.record.register import display
 
-    figures = {"key": entry.key, "retired": entry.retired, "values": _values(entry)}
+    document = {"key": entry.key, "retired": entry.retired, "values": _values(entry)}
     if entry.kind.name == "standard":
-        figures["current"] = None
+        document["current"] = None
         if found := display.current(reader, entry):
             form, due = found[0].form, found[1]
-            figures["current"] = {
+            document["current"] = {
                 "error_mg": form.error.value,
                 "u_mg": form.error.u,
                 "basis": form.basis,
@@ -120,4 +128,4 @@ def _figures(reader: "Reader", entry: "Entry[Any]") -> dict[str, Any]:
                 "calibrated": str(form.day),
                 "due": str(due),
             }
-    return figures
+    return document

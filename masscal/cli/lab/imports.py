@@ -34,7 +34,7 @@ def import_(
     ids: Annotated[
         list[str] | None,
         typer.Option(
-            "--id", metavar="ITS_ID=STANDARD", help="The standard that a DCC's weight is; may be repeated."
+            "--id", metavar="ITS_ID=STANDARD", help="Match a DCC's weight to a standard; may be repeated."
         ),
     ] = None,
     revise: Annotated[
@@ -51,11 +51,11 @@ def import_(
         raise InputError(
             msg("{date_order} is not an order of dates", date_order=quoted(date_order)),
             msg("Write day-first or month-first"),
-            code="not-order-dates",
+            code="unknown-date-order",
         )
     if ids and not is_dcc(table):
         raise InputError(
-            msg("--id is for a DCC, whose name ends in .xml"), msg("Leave it out"), code="id-dcc-whose"
+            msg("--id is for a DCC, whose name ends in .xml"), msg("Leave it out"), code="id-without-dcc"
         )
     with open_record(lab) as record:
         if is_dcc(table):

@@ -1,4 +1,4 @@
-"""masscal lab: init, add and revise. COMMANDS holds every command on the register."""
+"""masscal lab: init, add and revise. COMMANDS lists every command on the register."""
 
 from collections.abc import Callable, Iterable
 from pathlib import Path
@@ -23,10 +23,10 @@ Settings = Annotated[list[str] | None, typer.Argument(metavar="[KEY=VALUE]...", 
 def init(
     lab: Lab,
     settings: Settings = None,
-    name: Annotated[str, typer.Option(help="The laboratory's name, as certificates give it.")] = "",
+    name: Annotated[str, typer.Option(help="The laboratory's name, as printed on certificates.")] = "",
     address: Annotated[str, typer.Option(help="Its address.")] = "",
     training: Annotated[
-        bool, typer.Option("--training", help="A record to practise on: it takes simulated readings.")
+        bool, typer.Option("--training", help="A record to practise on: it accepts simulated readings.")
     ] = False,
     by: By = "",
     why: Why = "",
@@ -38,7 +38,9 @@ def init(
     for key, value in {"name": name, "address": address, "training": training}.items():
         if value and body.setdefault(key, value) != value:
             raise InputError(
-                msg("--{key} and {key}= are both given", key=key), msg("Keep one"), code="both-given"
+                msg("--{key} and {key}= are both given", key=key),
+                msg("Remove one"),
+                code="option-and-key-given",
             )
     with founding.start(lab, act(by, why), body) as record:
         say(
@@ -71,11 +73,11 @@ def add(
     from masscal.record.register.entry_kinds import KINDS, kind_named
 
     if bool(file) == bool(kind):
-        mend = msg("Give --file, or else key=value words after one of {kinds}", kinds=", ".join(KINDS))
+        mend = msg("Use --file, or write KEY=VALUE after one of {kinds}", kinds=", ".join(KINDS))
         raise InputError(
             msg("a kind and a file are both given") if file else msg("there is nothing to add"),
             mend,
-            code="kind-file-both",
+            code="kind-and-file-given" if file else "nothing-to-add",
         )
     with open_record(lab) as record:
         if file:
@@ -120,13 +122,13 @@ def revise(
         given.insert(0, "laboratory")
     if logo and named is not LABORATORY:
         raise InputError(
-            msg("only the laboratory has a logo"), msg("Leave out --logo"), code="laboratory-logo"
+            msg("only the laboratory has a logo"), msg("Leave out --logo"), code="logo-for-other-kind"
         )
     if len(given) < 2 and not logo:
         raise InputError(
             msg("there is nothing to change"),
-            msg("Name the entry, then give key=value words"),
-            code="nothing-change",
+            msg("Name the entry, then write each change as KEY=VALUE"),
+            code="nothing-to-change",
         )
     key, changes = given[0], parse_settings(given[1:])
     picture = (str(logo), read_bytes(logo, MAX_LOGO_BYTES)) if logo else None

@@ -20,23 +20,23 @@ def parse_settings(words: Sequence[str]) -> dict[str, Any]:
         path = tuple(step.strip() for step in key.split("."))
         if not equals or not all(path) or len(path) > _DEEPEST:
             mend = msg('Write key=value, with quotes around a value that has spaces: nominal="100 g"')
-            raise InputError(msg("{word} is not a setting", word=quoted(word)), mend, code="not-setting")
+            raise InputError(msg("{word} is not a setting", word=quoted(word)), mend, code="invalid-setting")
         with located(place=quoted(key)):
             given.setdefault(path, []).append(_value(text.strip()))
     settings: dict[str, Any] = {}
     for path, values in given.items():
         if whole := next((path[:n] for n in range(1, len(path)) if path[:n] in given), None):
             problem = msg(
-                "{whole} is given whole, and again by {path}",
-                whole=quoted(".".join(whole)),
-                path=quoted(".".join(path)),
+                "{table} is set as a whole, and again by {key}",
+                table=quoted(".".join(whole)),
+                key=quoted(".".join(path)),
             )
-            raise InputError(problem, msg("Give it one way"), code="given-whole-again")
+            raise InputError(problem, msg("Use only one of the two"), code="key-set-twice")
         if len(values) > 1 and None in values:
             raise InputError(
-                msg("{path} is both given and removed", path=quoted(".".join(path))),
-                msg("Keep one of the two"),
-                code="both-given-removed",
+                msg("{key} is both set and removed", key=quoted(".".join(path))),
+                msg("Use only one of the two"),
+                code="key-set-and-removed",
             )
         table = settings
         for step in path[:-1]:
@@ -59,6 +59,6 @@ def _value(text: str) -> Any:
             'Write it as in a job file, inside single quotes: \'{ value = "0.29 mg", u = "0.08 mg" }\''
         )
         raise InputError(
-            msg("{text} is not a TOML table or list", text=quoted(text)), mend, code="not-toml-table"
+            msg("{text} is not a TOML table or list", text=quoted(text)), mend, code="invalid-toml-value"
         )
     return document["value"]

@@ -1,10 +1,11 @@
-"""The register as text for people, on a terminal or a page. Figures keep the digits that they were given."""
+"""The register as text, for a terminal or a page. Numbers keep the digits that they were entered with."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
+from masscal.inputs.keys import keys_of
 from masscal.record.register import equipment, register
 from masscal.record.register.entry_kinds import CALIBRATION, KINDS, STANDARD, EntryKind
 from masscal.record.register.forms import CalibrationForm, StandardForm
@@ -18,6 +19,8 @@ _RANGE_KEYS = ("up_to", "resolution", "repeatability", "reproducibility")
 
 @dataclass(frozen=True)
 class Listing:
+    """A table of text. `titles` are the keys of its columns."""
+
     title: str
     titles: tuple[str, ...]
     rows: list[list[str]]
@@ -33,7 +36,7 @@ class RevisionSummary:
 
 
 def text(value: object) -> str:
-    """Such as: 0.29 mg, U = 0.16 mg, k = 2"""
+    """A stored value on one line, such as: 0.29 mg, U = 0.16 mg, k = 2"""
     if isinstance(value, Mapping):
         keys = sorted(value, key=lambda key: _FIRST.index(key) if key in _FIRST else len(_FIRST))
         return ", ".join(_inner(value[k]) if k == "value" else f"{k} = {_inner(value[k])}" for k in keys)
@@ -50,19 +53,19 @@ def _inner(value: object) -> str:
 
 def value_of(entry: Entry[Any], key: str) -> str:
     """A key as it was written, or else its default."""
-    field = entry.kind.form.model_fields[register.keys_of(entry.kind)[key]]
+    default = keys_of(entry.kind.form)[key].default
     if key in entry.body:
         return text(entry.body[key])
-    return "" if isinstance(field.default, float) or field.default_factory else text(field.default)
+    return "" if isinstance(default, float) else text(default)
 
 
 def fields(entry: Entry[Any]) -> list[tuple[str, str]]:
     """Every key. A comparator's ranges are a listing of their own."""
-    return [(key, value_of(entry, key)) for key in register.keys_of(entry.kind) if key != "ranges"]
+    return [(key, value_of(entry, key)) for key in register.shown_keys(entry.kind) if key != "ranges"]
 
 
 def current(reader: Reader, standard: Entry[StandardForm]) -> tuple[Entry[CalibrationForm], date] | None:
-    """The calibration that holds today, and the day on which it falls due."""
+    """The latest calibration up to today and the day on which it falls due, or None."""
     found = register.dated(reader, CALIBRATION, standard.key, reader.today)
     if not found:
         return None
@@ -70,7 +73,7 @@ def current(reader: Reader, standard: Entry[StandardForm]) -> tuple[Entry[Calibr
 
 
 def listing(reader: Reader, kind: EntryKind[Any], entries: list[Entry[Any]], without: str = "") -> Listing:
-    """One row an entry, in the order given."""
+    """One row for each entry, in the order given, without the column `without`."""
     keys = [key for key in kind.columns if key != without]
     rows = [[value_of(entry, key) for key in keys] for entry in entries]
     notes = [_note(entry) for entry in entries]
@@ -108,6 +111,7 @@ def _basis(entry: Entry[Any]) -> str:
 def listed(
     reader: Reader, kind: EntryKind[Any], search: str = "", *, retired: bool = False
 ) -> list[Entry[Any]]:
+    """The entries that contain all the words of `search`, by nominal value or else by name."""
     found = (Entry(kind, each) for each in revisions.listed(reader, kind.name, search=search))
     return sorted((entry for entry in found if retired or not entry.retired), key=_order)
 
@@ -127,6 +131,7 @@ def under(reader: Reader, entry: Entry[Any]) -> dict[EntryKind[Any], list[Entry[
 
 
 def listings_under(reader: Reader, entry: Entry[Any]) -> list[Listing]:
+    """The entries of `under` as tables, after a comparator's ranges."""
     found = [listing(reader, kind, entries, kind.parent) for kind, entries in under(reader, entry).items()]
     if ranges := entry.body.get("ranges"):
         keys = tuple(dict.fromkeys((*_RANGE_KEYS, *(key for each in ranges for key in each))))
@@ -135,7 +140,7 @@ def listings_under(reader: Reader, entry: Entry[Any]) -> list[Listing]:
 
 
 def history(reader: Reader, entry: Entry[Any]) -> list[RevisionSummary]:
-    """The oldest first."""
+    """Every revision of an entry with what it changed, the oldest first."""
     steps: list[RevisionSummary] = []
     for revision in reversed(revisions.every(reader, entry.kind.name, entry.key)):
         changed = _changed(steps[-1].entry.body, revision.body) if steps else "entered"

@@ -10,16 +10,19 @@ from masscal.record.store import Reader
 
 @dataclass(frozen=True)
 class Due:
+    """The day on which an entry's calibration or qualification expires."""
+
     kind: str
     id: str
     day: date | None  # None: it was never calibrated
 
     def overdue(self, today: date) -> bool:
+        """True from the day after it falls due, and if it was never calibrated."""
         return self.day is None or self.day < today
 
 
 def falling_due(reader: Reader, within_days: int = 60) -> list[Due]:
-    """The most urgent first."""
+    """What is overdue or falls due within so many days, the most urgent first."""
     horizon = reader.today + timedelta(days=within_days)
     return sorted(
         (d for d in _dates(reader) if (d.day or date.min) <= horizon), key=lambda d: d.day or date.min

@@ -7,6 +7,7 @@ from typing import Any
 
 from masscal.core.errors import InputError, located, quoted
 from masscal.core.translation import msg
+from masscal.inputs.keys import keys_of
 from masscal.record.register import register
 from masscal.record.register.entry_kinds import (
     CALIBRATION,
@@ -29,6 +30,8 @@ _OF_CALIBRATION = {
 
 @dataclass(frozen=True)
 class EntryChange:
+    """What a write did to one entry."""
+
     kind: str
     key: str
     outcome: Outcome
@@ -46,42 +49,44 @@ def enter(writer: Writer, kind: EntryKind[Any], body: Mapping[str, Any]) -> list
         raise InputError(
             msg('a standard has no key "date"'),
             msg('Write "calibrated" for the day of its calibration'),
-            code="standard-no-key",
+            code="date-on-standard",
         )
     standard = _put(writer, STANDARD, whole)
     if not calibration:
         return [standard]
     if "date" not in calibration or "error" not in calibration:
-        mend = msg('Give both, as in calibrated=2026-03-12 error.value="0.29 mg" error.U="0.16 mg" error.k=2')
+        mend = msg(
+            'State both, as in calibrated=2026-03-12 error.value="0.29 mg" error.U="0.16 mg" error.k=2'
+        )
         place = msg("standard {standard}", standard=quoted(standard.key))
         raise InputError(
             msg('its calibration needs "calibrated" and "error"'),
             mend,
             place=place,
-            code="calibration-needs-calibrated",
+            code="incomplete-calibration",
         )
     return [standard, _put(writer, CALIBRATION, {**calibration, "standard": standard.key})]
 
 
 def enter_all(writer: Writer, document: Mapping[str, Any]) -> list[EntryChange]:
-    """The tables of a TOML document, such as [[standards]] and [[people]], in any order."""
+    """Add the tables of a TOML document, such as [[standards]] and [[people]], which may be in any order."""
     named = [(kind_named(name), name, tables) for name, tables in document.items()]
     changes: list[EntryChange] = []
     for kind, name, tables in sorted(named, key=lambda each: [*KINDS].index(each[0].name)):
         for number, table in enumerate(tables if isinstance(tables, list) else [tables], 1):
-            with located(place=f"[[{name}]] entry {number}"):
+            with located(place=msg("{list} entry {number}", list=f"[[{name}]]", number=number)):
                 if not isinstance(table, Mapping):
                     raise InputError(
                         msg("a table of keys is needed here"),
-                        msg("Start each entry with [[{name}]]", name=name),
-                        code="table-keys-needed",
+                        msg("Start each entry with [[{kind}]]", kind=name),
+                        code="table-needed",
                     )
                 changes += enter(writer, kind, table)
     if not changes:
         raise InputError(
-            msg("it holds no entry"),
+            msg("the file contains no entry"),
             msg("Start each with its kind, such as [[standards]]"),
-            code="holds-no-entry",
+            code="no-entries",
         )
     return changes
 
@@ -97,12 +102,12 @@ def revise(writer: Writer, kind: EntryKind[Any], key: str, changes: Mapping[str,
                 "Add a new one (masscal lab add calibration), or correct it (masscal lab revise calibration)"
             )
             raise InputError(
-                msg("{misplaced} belongs to one of its calibrations", misplaced=quoted(misplaced[0])),
+                msg("{key} belongs to one of its calibrations", key=quoted(misplaced[0])),
                 mend,
-                code="belongs-calibrations",
+                code="key-of-calibration",
             )
         # A misspelt key would be removed without effect.
-        for name in changes.keys() - register.keys_of(kind).keys():
+        for name in changes.keys() - keys_of(kind.form).keys():
             register.checked(kind, {**before.body, name: ""})
         body = _typed(kind, register.merged(before.body, changes))
     typed = {
@@ -121,7 +126,7 @@ def revise_laboratory(writer: Writer, changes: Mapping[str, Any], logo: tuple[st
     try:
         logo_picture(content)
     except ReportError as error:
-        raise InputError(error.problem, error.mend, file=name, code="cannot-be-printed") from None
+        raise InputError(error.problem, error.mend, file=name, code="unprintable-logo") from None
     with located(place=LABORATORY.name):
         refuse_reserved(LABORATORY, changes)
     whole = {**changes, "logo": keep_file(writer, name, content)}
@@ -130,31 +135,35 @@ def revise_laboratory(writer: Writer, changes: Mapping[str, Any], logo: tuple[st
 
 
 def keep_file(writer: Writer, path: str, content: bytes) -> str:
+    """Store a file in the record, and return its SHA-256."""
     return writer.add_file(file_name(path), content)
 
 
 def file_name(path: str) -> str:
+    """The name under which a file is stored: without its folder, and of at most 200 characters."""
     return revisions.storable(PurePath(path).name)[:200]
 
 
 def refuse_reserved(kind: EntryKind[Any], body: Mapping[str, Any]) -> None:
+    """Refuse the keys that a user may not write: a calibration's `internal`, and the logo's hash."""
     if kind is CALIBRATION and "internal" in body:
         mend = msg("Leave it out: issuing a certificate for a standard enters its calibration")
-        raise InputError(
-            msg("only the record itself sets this"), mend, place="internal", code="record-itself-sets"
-        )
+        raise InputError(msg("only the record itself sets this"), mend, place="internal", code="reserved-key")
     if kind is LABORATORY and body.get("logo"):
-        mend = msg("Give its file (masscal lab revise laboratory --logo FILE)")
-        raise InputError(msg("a logo is a picture, not a text"), mend, place="logo", code="logo-picture-not")
+        mend = msg("Supply its file (masscal lab revise laboratory --logo FILE)")
+        raise InputError(
+            msg("a logo is a picture, not a text"), mend, place="logo", code="logo-given-as-text"
+        )
 
 
 def refuse_internal(entry: Entry[Any]) -> None:
+    """Refuse to change a calibration that came from one of this record's certificates."""
     if getattr(entry.form, "internal", False):
         problem = msg(
             "it comes from this record's certificate {certificate}",
             certificate=quoted(entry.form.certificate),
         )
-        raise InputError(problem, msg("Amend that certificate instead"), code="comes-record-certificate")
+        raise InputError(problem, msg("Amend that certificate instead"), code="internal-calibration")
 
 
 def _put(writer: Writer, kind: EntryKind[Any], body: Body) -> EntryChange:
@@ -165,7 +174,7 @@ def _put(writer: Writer, kind: EntryKind[Any], body: Body) -> EntryChange:
 
 
 def _flags(kind: EntryKind[Any]) -> list[str]:
-    return [name for name, field in kind.form.model_fields.items() if field.annotation is bool]
+    return [name for name, key in keys_of(kind.form).items() if key.value_type == "flag"]
 
 
 def _typed(kind: EntryKind[Any], body: Body) -> Body:

@@ -8,6 +8,7 @@ from masscal.core.errors import InputError, quoted, suggest
 from masscal.core.rounding import fitting_unit, in_unit
 from masscal.core.translation import msg
 from masscal.inputs.forms import Form
+from masscal.inputs.keys import keys_of
 from masscal.record.register import forms
 
 F_co = TypeVar("F_co", bound=Form, covariant=True)
@@ -15,16 +16,26 @@ F_co = TypeVar("F_co", bound=Form, covariant=True)
 
 @dataclass(frozen=True, eq=False)
 class EntryKind(Generic[F_co]):
+    """A kind of entry: its model, and how its entries are named, listed and linked."""
+
     name: str
     plural: str
     form: type[F_co]
     columns: tuple[str, ...]  # the keys that a list shows
-    key: Callable[[Any], str] = lambda form: form.id
+    named_by: tuple[str, ...] = ("id",)  # the keys that identify an entry
     parent: str = ""  # the key by whose value its entries are looked up
     refers: Mapping[str, str] = field(default_factory=dict)  # a key, and the kind of entry that it names
+    naming: Callable[[Any], str] | None = None  # where the name is not just those values with spaces between
+
+    def key(self, form: Form) -> str:
+        """The name under which an entry is stored, such as "W100 2025-06-24"."""
+        if self.naming:
+            return self.naming(form)
+        return " ".join(str(getattr(form, keys_of(self.form)[name].attribute)) for name in self.named_by)
 
 
 def piece_key(set_id: str, weight_id: str) -> str:
+    """The name of a client's weight, such as "EP-1 / 100 g"."""
     return f"{set_id} / {weight_id}"
 
 
@@ -38,13 +49,19 @@ LABORATORY = EntryKind(
     "laboratory",
     forms.LaboratoryForm,
     ("name", "address", "accreditation"),
-    lambda _: "laboratory",
+    (),
+    naming=lambda _: "laboratory",
 )
 SITE = EntryKind("site", "sites", forms.SiteForm, ("id", "place", "address", "altitude"))
-SCOPE = EntryKind("scope", "scope", forms.ScopeForm, ("place", "nominal", "U", "since"), _scope_key)
-TOLERANCE = EntryKind(
-    "tolerance", "tolerances", forms.ToleranceForm, ("name", "source"), lambda form: form.name
+SCOPE = EntryKind(
+    "scope",
+    "scope",
+    forms.ScopeForm,
+    ("place", "nominal", "U", "since"),
+    ("place", "nominal", "balances"),
+    naming=_scope_key,
 )
+TOLERANCE = EntryKind("tolerance", "tolerances", forms.ToleranceForm, ("name", "source"), ("name",))
 PERSON = EntryKind(
     "person", "people", forms.PersonForm, ("id", "role", "minimum", "maximum", "best_class", "until")
 )
@@ -62,18 +79,20 @@ WEIGHT = EntryKind(
     "weights",
     forms.WeightForm,
     ("set", "id", "nominal", "class", "material"),
-    lambda form: piece_key(form.set, form.id),
+    ("set", "id"),
     "set",
     {"set": "set"},
+    lambda form: piece_key(form.set, form.id),
 )
 WEIGHT_CALIBRATION = EntryKind(
     "weight-calibration",
     "weight-calibrations",
     forms.WeightCalibrationForm,
     ("set", "weight", "date", "error", "certificate"),
-    lambda form: f"{piece_key(form.set, form.weight)} {form.day}",
+    ("set", "weight", "date"),
     "set",
     {"set": "set"},
+    lambda form: f"{piece_key(form.set, form.weight)} {form.day}",
 )
 STANDARD = EntryKind(
     "standard", "standards", forms.StandardForm, ("id", "nominal", "class", "role", "description")
@@ -83,7 +102,7 @@ CALIBRATION = EntryKind(
     "calibrations",
     forms.CalibrationForm,
     ("standard", "date", "error", "certificate", "laboratory", "due"),
-    lambda form: f"{form.standard} {form.day}",
+    ("standard", "date"),
     "standard",
     {"standard": "standard"},
 )
@@ -99,7 +118,7 @@ QUALIFICATION = EntryKind(
     "qualifications",
     forms.QualificationForm,
     ("comparator", "site", "date", "due"),
-    lambda form: f"{form.comparator} {form.day} {form.site}",
+    ("comparator", "date", "site"),
     "comparator",
     {"comparator": "comparator", "site": "site"},
 )
@@ -111,7 +130,7 @@ SENSOR_CALIBRATION = EntryKind(
     "sensor-calibrations",
     forms.SensorCalibrationForm,
     ("sensor", "date", "certificate", "laboratory", "due"),
-    lambda form: f"{form.sensor} {form.day}",
+    ("sensor", "date"),
     "sensor",
     {"sensor": "sensor"},
 )
@@ -120,7 +139,7 @@ REPEATABILITY = EntryKind(
     "repeatability-tests",
     forms.RepeatabilityForm,
     ("comparator", "date", "load", "s", "n"),
-    lambda form: f"{form.comparator} {form.day} {form.load}",
+    ("comparator", "date", "load"),
     "comparator",
     {"comparator": "comparator"},
 )
@@ -129,7 +148,8 @@ ACTION = EntryKind(
     "actions",
     forms.ActionForm,
     ("date", "standard", "comparator", "action"),
-    lambda form: f"{form.standard or form.comparator} {form.day}",
+    ("standard", "comparator", "date"),
+    naming=lambda form: f"{form.standard or form.comparator} {form.day}",
     refers={"standard": "standard", "comparator": "comparator"},
 )
 STUDY = EntryKind(
@@ -142,19 +162,19 @@ STUDY = EntryKind(
 )
 COMPARISON = EntryKind("comparison", "comparisons", forms.ComparisonForm, ("id", "date", "name"))
 
-# A kind stands after those that it refers to.
+# A kind comes after those that it refers to.
 KINDS: dict[str, EntryKind[Any]] = {
     kind.name: kind for kind in list(globals().values()) if isinstance(kind, EntryKind)
 }
 
 
 def kind_named(name: str) -> EntryKind[Any]:
-    """By its name or its plural."""
+    """The kind with this name or plural, in upper or lower case. Refuses any other."""
     for kind in KINDS.values():
         if name.casefold() in (kind.name, kind.plural):
             return kind
     raise InputError(
         msg("the register has no kind {name}", name=quoted(name)),
         suggest(name, KINDS),
-        code="register-no-kind",
+        code="unknown-entry-kind",
     )

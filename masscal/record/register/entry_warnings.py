@@ -27,7 +27,7 @@ _NO_ERROR = {"value": "0 mg", "u": "0 mg"}
 
 @dataclass(frozen=True)
 class EntryWarning:
-    """The finding may block an approval. Here it only warns, whatever its severity."""
+    """A finding about an entry. It may block an approval later, but on entry it only warns."""
 
     kind: str
     key: str
@@ -35,12 +35,13 @@ class EntryWarning:
 
 
 def of_write(writer: Writer) -> tuple[EntryWarning, ...]:
+    """The warnings on the entries that this write has added so far."""
     added = writer.added(tables.entries)
     return of_rows(writer, added[0], added[-1]) if added else ()
 
 
 def of_rows(reader: Reader, first: int, last: int) -> tuple[EntryWarning, ...]:
-    """Of the revisions with these ids and those between."""
+    """The warnings on the revisions whose ids are from `first` to `last`."""
     table = tables.entries
     query = table.select().where(table.c.id.between(first, last), table.c.kind.in_(entry_kinds.KINDS))
     latest = {(row.kind, row.key): row for row in reader.rows(query.order_by(table.c.id))}
@@ -51,6 +52,7 @@ def of_rows(reader: Reader, first: int, last: int) -> tuple[EntryWarning, ...]:
 
 
 def of_entries(reader: Reader, entries: Iterable[Entry[Any]]) -> tuple[EntryWarning, ...]:
+    """The warnings on those of the entries that are not retired, each warning once."""
     found = (
         each
         for entry in entries

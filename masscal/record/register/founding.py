@@ -19,7 +19,7 @@ def found(record: Record, act: AuditContext, body: Mapping[str, Any]) -> None:
         if register.find(writer, LABORATORY, "laboratory"):
             mend = msg("Name a new file or database, or change this one (masscal lab revise laboratory)")
             raise InputError(
-                msg("there is a record here already"), mend, file=record.address.name, code="record-already"
+                msg("there is a record here already"), mend, file=record.address.name, code="record-exists"
             )
         entering.enter(writer, LABORATORY, whole)
         entering.enter(writer, SITE, {"id": "laboratory", "address": whole.get("address")})
@@ -27,7 +27,7 @@ def found(record: Record, act: AuditContext, body: Mapping[str, Any]) -> None:
 
 
 def start(target: str | os.PathLike[str], act: AuditContext, body: Mapping[str, Any]) -> Record:
-    """Create a record and found it. Bad input is refused before anything is created."""
+    """Create a record with its first entries. Bad input is refused before anything is created."""
     _laboratory(body)
     with located(place="who"):
         values.name(act.who)

@@ -10,9 +10,10 @@ from functools import lru_cache
 from typing import Any, Generic, Literal, TypeVar
 
 from masscal.core.errors import InputError, located, quoted, suggest
-from masscal.core.translation import msg
+from masscal.core.translation import joined, msg
 from masscal.inputs import plausible
 from masscal.inputs.forms import Form, check
+from masscal.inputs.keys import keys_of
 from masscal.metrology.stated import UncertainValue
 from masscal.record.register import consistency
 from masscal.record.register.entry_kinds import KINDS, LABORATORY, EntryKind
@@ -27,26 +28,30 @@ Outcome = Literal["added", "revised", "unchanged"]
 
 @dataclass(frozen=True)
 class Entry(Generic[F_co]):
-    """`body` is the entry as it was written, in the terms of a job file, and `form` what that means."""
+    """One revision of an entry of the register."""
 
     kind: EntryKind[F_co]
     revision: Revision
 
     @property
     def key(self) -> str:
+        """The name that all its revisions share."""
         return self.revision.key
 
     @property
     def body(self) -> Body:
+        """Its keys and values as they were written, in the terms of a job file."""
         return self.revision.body
 
     @property
     def form(self) -> F_co:
+        """Its parsed values. Limits of plausibility do not apply, so whatever is stored loads."""
         form: F_co = _parsed(self.kind, self.revision.text)
         return form
 
     @property
     def retired(self) -> bool:
+        """Whether it was taken out of use. The laboratory's own entry never is."""
         return bool(getattr(self.form, "retired", False))
 
 
@@ -56,58 +61,56 @@ def _parsed(kind: EntryKind[Any], text: str) -> Any:
     return check(kind.form, json.loads(text))
 
 
-def keys_of(kind: EntryKind[Any]) -> dict[str, str]:
-    """The keys as they are written, those that a list shows first, each with its name in the form."""
-    fields = {field.alias or name: name for name, field in kind.form.model_fields.items()}
-    last = sorted(fields, key=lambda key: key == "retired")
-    return {key: fields[key] for key in (*kind.columns, *last)}
+def shown_keys(kind: EntryKind[Any]) -> list[str]:
+    """All keys of a kind in the order in which they are shown: a list's columns first, `retired` last."""
+    return list(dict.fromkeys((*kind.columns, *sorted(keys_of(kind.form), key=lambda key: key == "retired"))))
 
 
 def checked(kind: EntryKind[F], body: Mapping[str, Any]) -> F:
-    """What an entry means. An error speaks of the register's keys, not of a job file's tables."""
+    """An entry as its model. An error speaks of the register's keys, not of a job file's tables."""
     try:
         return check(kind.form, json.loads(seal.canonical(body)))
     except InputError as error:
         error.place = re.sub(r"^\[+(\w+)\]+", r"\1", error.place)
-        keys = f"keys of a {kind.name} are {', '.join(key for key in keys_of(kind) if key != 'internal')}"
-        if "masscal new" in error.mend:
-            error.mend = msg("Add it") if error.place else msg("Add it. The {keys}", keys=keys)
-        elif error.problem.endswith("is not known") and not error.place:
-            error.mend = (
-                msg("{mend}. The {keys}", mend=error.mend, keys=keys)
-                if error.mend.startswith("Write")
-                else msg("The {keys}", keys=keys)
-            )
-        elif error.mend.endswith("double brackets"):
+        names = ", ".join(key for key in shown_keys(kind) if key != "internal")
+        keys = "" if error.place else msg("The keys of a {kind} are {keys}", kind=kind.name, keys=names)
+        if error.code == "missing-key":
+            error.mend = joined(". ", (msg("Add it"), keys))
+        elif error.code == "unknown-key" and keys:
+            nearest = error.mend if "name" in error.parameters else ""  # `suggest` found a similar key
+            error.mend = joined(". ", (nearest, keys))
+        elif error.code == "list-needed" and "key" in error.parameters:
             error.mend = msg("Write [{ key = …, … }, …]")
-        elif error.mend.endswith("single brackets"):
+        elif error.code == "table-needed":
             error.mend = msg("Write { key = …, … }")
         raise
 
 
 def find(reader: Reader, kind: EntryKind[F], key: str) -> Entry[F] | None:
+    """The latest revision, retired or not, or None."""
     found = revisions.last(reader, kind.name, key)
     return Entry(kind, found) if found else None
 
 
 def get(reader: Reader, kind: EntryKind[F], key: str) -> Entry[F]:
+    """As `find`, but raises InputError with the nearest name if there is no such entry."""
     if found := find(reader, kind, key):
         return found
     known = [each.key for each in revisions.listed(reader, kind.name, limit=2000)]
     mend = suggest(key, known) if known else msg("Enter it first (masscal lab add {kind})", kind=kind.name)
     raise InputError(
-        msg("the record has no {kind} {key}", kind=kind.name, key=quoted(key)), mend, code="record-no"
+        msg("the record has no {kind} {key}", kind=kind.name, key=quoted(key)), mend, code="entry-not-found"
     )
 
 
 def as_of(reader: Reader, kind: EntryKind[F], key: str, day: date) -> Entry[F] | None:
-    """The newest revision that holds on a day. One with no `since` holds for all days."""
+    """The newest revision that is valid on a day, or None. One with no `since` is valid on all days."""
     found = (Entry(kind, each) for each in revisions.every(reader, kind.name, key))
     return next((entry for entry in found if (getattr(entry.form, "since", None) or day) <= day), None)
 
 
 def in_use(reader: Reader, kind: EntryKind[F], parent: str | None = None) -> list[Entry[F]]:
-    """All that are not retired, or those under one parent."""
+    """The entries that are not retired: all of them, or those that belong to `parent`."""
     found = (
         revisions.listed(reader, kind.name) if parent is None else revisions.under(reader, kind.name, parent)
     )
@@ -115,19 +118,20 @@ def in_use(reader: Reader, kind: EntryKind[F], parent: str | None = None) -> lis
 
 
 def dated(reader: Reader, kind: EntryKind[F], parent: str, up_to: date = date.max) -> list[Entry[F]]:
-    """Calibrations or qualifications, the oldest first."""
+    """The calibrations or qualifications of `parent` on or before a day, the oldest first."""
     found = [(vars(entry.form)["day"], entry.revision.id, entry) for entry in in_use(reader, kind, parent)]
     return [entry for day, _, entry in sorted(found) if day <= up_to]
 
 
 def laboratory(reader: Reader) -> LaboratoryForm:
+    """The laboratory's current particulars and policies."""
     return get(reader, LABORATORY, "laboratory").form
 
 
 def put(
     writer: Writer, kind: EntryKind[F], body: Mapping[str, Any], *, revise: bool = False
 ) -> tuple[Entry[F], Outcome]:
-    """Enter a whole entry. To change one that exists takes `revise` and a reason."""
+    """Save a whole entry. Changing an existing one needs `revise` and a reason."""
     with located(place=kind.name):
         form = checked(kind, body)
     key = kind.key(form)
@@ -139,11 +143,14 @@ def put(
             changed = [
                 name for name in {**before.body, **body} if str(before.body.get(name)) != str(body.get(name))
             ]
-            problem = msg("the record has it already, with another {changed}", changed=", ".join(changed))
+            problem = msg("the record has it already, with another {keys}", keys=", ".join(changed))
             raise InputError(
                 problem,
-                msg("Give it a name of its own, or change it (masscal lab revise {kind})", kind=kind.name),
-                code="record-already-another",
+                msg(
+                    "Use another name, or revise the existing entry (masscal lab revise {kind})",
+                    kind=kind.name,
+                ),
+                code="entry-exists",
             )
         if before:
             writer.act.reason("a change")
@@ -164,24 +171,26 @@ def put(
 def change(
     writer: Writer, kind: EntryKind[F], key: str, changes: Mapping[str, Any]
 ) -> tuple[Entry[F], Outcome]:
-    """Revise some keys of an entry."""
+    """Revise some keys of an entry. Refuses a change to the keys that identify it."""
     before = get(writer, kind, key)
     body = merged(before.body, changes)
     with revising(before):
         with located(place=f"{kind.name} {quoted(key)}"):
             if kind.key(checked(kind, body)) != before.key:
                 mend = msg("Retire it (retired=true), and add the right one")
-                raise InputError(msg("this would make it another entry"), mend, code="make-another-entry")
+                raise InputError(
+                    msg("this would make it another entry"), mend, code="revision-changes-identity"
+                )
         return put(writer, kind, body, revise=True)
 
 
 def revising(entry: Entry[Form]) -> AbstractContextManager[None]:
-    """Within this, the values that the entry has need not meet today's limits of plausibility."""
+    """A context in which the entry's existing values need not meet today's limits of plausibility."""
     return plausible.lifted_for(lambda: check(entry.kind.form, entry.body))
 
 
 def merged(body: Mapping[str, Any], changes: Mapping[str, Any]) -> Body:
-    """Tables merge key by key. None removes a key."""
+    """A copy of `body` with the changes. Tables merge key by key, and None removes a key."""
     whole = dict(body)
     for name, value in changes.items():
         if isinstance(value, Mapping):

@@ -26,14 +26,14 @@ def usual_pieces(description: str) -> list[Body]:
             raise InputError(
                 msg("there is no class {name}", name=quoted(name)),
                 msg("Use one of {names}", names=", ".join(r111_tolerances())),
-                code="sets-no-class",
+                code="unknown-class",
             )
     ends = _TO.split(re.sub(r"^(from|de) ", "", text, flags=re.IGNORECASE))
     if not text or len(ends) > 2:
         raise InputError(
             msg("{description} does not describe a set", description=quoted(description)),
             msg('Write it like "1 mg to 1 kg, F1"'),
-            code="not-describe-set",
+            code="invalid-set-description",
         )
     low, high = sorted(values.nominal(end).base for end in (ends[0], ends[-1]))
     series = [Decimal(digit).scaleb(power) for power in range(-2, 10) for digit in (1, 2, 5)]
@@ -50,7 +50,7 @@ def usual_pieces(description: str) -> list[Body]:
 
 
 def enter_set(writer: Writer, client: Body, about: Body, pieces: Sequence[Body]) -> str:
-    """A new set with its weights, and its client if that is new too. Gives the set's id.
+    """A new set with its weights, and its client if that is new too. Returns the set's id.
 
     Each piece has the `row` that an error names it by.
     """
@@ -59,14 +59,14 @@ def enter_set(writer: Writer, client: Body, about: Body, pieces: Sequence[Body])
         if not register.find(writer, entry_kinds.CLIENT, name):
             entering.enter(writer, entry_kinds.CLIENT, client)
     if not pieces:
-        raise InputError(msg("the set has no weight"), msg("Keep one at least"), code="sets-set-no-weight")
+        raise InputError(msg("the set has no weight"), msg("Include at least one"), code="empty-set")
     with located(place="set"):
         set_id = values.name(about["id"])
         if register.find(writer, entry_kinds.SET, set_id):
             raise InputError(
                 msg("there is a set {set_id} already", set_id=quoted(set_id)),
-                msg("Choose it as a returning set, or give another id"),
-                code="set-already",
+                msg("Choose it as a returning set, or use another id"),
+                code="set-exists",
             )
     entering.enter(writer, entry_kinds.SET, {**about, "id": set_id, "client": name})
     for piece in pieces:
@@ -77,11 +77,11 @@ def enter_set(writer: Writer, client: Body, about: Body, pieces: Sequence[Body])
                     msg("two weights have this id"),
                     msg("Mark the second, as in 200 g*"),
                     place="id",
-                    code="two-weights-id",
+                    code="duplicate-weight-id",
                 )
             entering.enter(writer, entry_kinds.WEIGHT, {**body, "set": set_id})
         except InputError as error:
-            key = next((k for k in ("nominal", "class", "material") if error.place.endswith(k)), "id")
-            error.place = f"w{piece['row']}, {key}"
+            key = error.place.rpartition(", ")[2]  # a place ends in the key at fault, in any language
+            error.place = f"w{piece['row']}, {key if key in ('nominal', 'class', 'material') else 'id'}"
             raise
     return set_id

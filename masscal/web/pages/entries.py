@@ -16,22 +16,24 @@ from masscal.record.register.register import Entry
 from masscal.record.store import Writer
 from masscal.record.store.revisions import Body
 from masscal.ui.pages.context import Anyone, RequestContext
-from masscal.web import entry_forms
-from masscal.web.entry_fields import WORDS
-from masscal.web.entry_forms import Block
-from masscal.web.entry_sheets import SHEETS
-from masscal.web.entry_views import kind_of, require
+from masscal.web.register import forms
+from masscal.web.register.fields import WORDS
+from masscal.web.register.forms import Block
+from masscal.web.register.layouts import LAYOUTS
+from masscal.web.register.views import kind_of, require
 
-router = APIRouter()  # who may write depends on the kind: see SHEETS
+router = APIRouter()  # who may write depends on the kind: see LAYOUTS
 
 
 @router.get("/entry/new")
 def new_page(visit: Anyone) -> Response:
+    """The empty form of a kind. The query may fill in some of its fields."""
     return _form(visit, _addable(visit), None)
 
 
 @router.post("/entry/new")
 def add(visit: Anyone) -> Response:
+    """Save a new entry, then show it or the entry that it belongs to."""
     kind = _addable(visit)
     try:
         body = _typed(visit, kind, None)
@@ -53,12 +55,14 @@ def add(visit: Anyone) -> Response:
 
 @router.get("/entry/revise")
 def revise_page(visit: Anyone) -> Response:
+    """An entry's form, filled in with its latest revision."""
     entry = _entry(visit)
     return _form(visit, entry.kind, entry)
 
 
 @router.post("/entry/revise")
 def revise(visit: Anyone) -> Response:
+    """Save the changed fields as a new revision. Refused if the entry changed since the form was shown."""
     entry = _entry(visit)
     kind, logo = entry.kind, visit.form.get("logo")
     try:
@@ -67,9 +71,9 @@ def revise(visit: Anyone) -> Response:
             raise InputError(
                 msg("someone changed this entry meanwhile"),
                 msg("Cancel, and revise it again"),
-                code="someone-changed-entry",
+                code="entry-changed-meanwhile",
             )
-        changes = entry_forms.difference(entry.body, _typed(visit, kind, entry))
+        changes = forms.difference(entry.body, _typed(visit, kind, entry))
         if kind is entry_kinds.LABORATORY and visit.text("no_logo"):
             changes["logo"] = None
         _require_reason(visit)
@@ -87,7 +91,7 @@ def revise(visit: Anyone) -> Response:
 
 @router.post("/entry/retire")
 def retire(visit: Anyone) -> Response:
-    """Or, with `back`, put it in use again."""
+    """Take an entry out of use or, with `back`, put it in use again. Both need a reason."""
     entry, back = _entry(visit), bool(visit.text("back"))
     _require_reason(visit)
     with visit.write(f"revise {entry.kind.name}", entry.key) as writer:
@@ -118,7 +122,7 @@ def _revise(writer: Writer, entry: Entry[Any], changes: Body) -> entering.EntryC
     change = entering.revise(writer, entry.kind, entry.key, changes)
     if entry.kind is entry_kinds.PERSON and not accounts.has_administrator(writer):
         problem = msg("no other administrator can sign in")
-        mend = msg("Give another person that role and a password first")
+        mend = msg("First assign that role and a password to another person")
         raise InputError(
             problem, mend, place="role" if "role" in changes else "", code="no-other-administrator"
         )
@@ -126,16 +130,16 @@ def _revise(writer: Writer, entry: Entry[Any], changes: Body) -> entering.EntryC
 
 
 def _blocks(kind: EntryKind[Any], entry: Entry[Any] | None) -> list[Block]:
-    return entry_forms.blocks(kind.name, entry.body if entry else {}, new=entry is None)
+    return forms.blocks(kind.name, entry.body if entry else {}, new=entry is None)
 
 
 def _typed(visit: RequestContext, kind: EntryKind[Any], entry: Entry[Any] | None) -> Body:
     changed: Body = {}
     for block in _blocks(kind, entry):
-        edits = entry_forms.edits(block, visit.texts, new=entry is None)
+        edits = forms.edits(block, visit.texts, new=entry is None)
         require(not (edits and block.group.administrator) or visit.may("administrator"))
         changed |= edits
-    return entry_forms.edited(kind.name, entry.body if entry else {}, changed)
+    return forms.edited(kind.name, entry.body if entry else {}, changed)
 
 
 def _form(
@@ -157,10 +161,10 @@ def _form(
     protocols = station_protocols() if kind is entry_kinds.SENSOR else comparator_protocols()
     return visit.page(
         "entry_form.html",
-        error=error and entry_forms.placed(error, form, visit.texts),
+        error=error and forms.placed(error, form, visit.texts),
         at=["why", *(field.name for field in fields)],
         kind=kind.name,
-        sheet=SHEETS[kind.name],
+        layout=LAYOUTS[kind.name],
         entry=entry,
         form=form,
         withheld=len(form) < len(every),

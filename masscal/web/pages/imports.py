@@ -10,10 +10,9 @@ from masscal.core.translation import msg
 from masscal.record.register import display
 from masscal.record.register.entering import file_name
 from masscal.ui.pages.context import Anyone, RequestContext, format_error
-from masscal.web.entry_fields import MANAGERS
-from masscal.web.entry_forms import label
-from masscal.web.entry_sheets import SHEETS
-from masscal.web.entry_views import require
+from masscal.web.register.fields import label
+from masscal.web.register.layouts import LAYOUTS, MANAGERS
+from masscal.web.register.views import require
 
 router = APIRouter()
 _LARGEST = 7_000_000  # bytes, so that it fits a request in base64
@@ -23,11 +22,13 @@ _SHOWN = 500
 
 @router.get("/import")
 def import_page(visit: Anyone) -> Response:
+    """The form for choosing a table or a DCC."""
     return visit.page("import.html")
 
 
 @router.post("/import")
 def run_import(visit: Anyone) -> Response:
+    """A dry run or, with `confirm`, the import itself. Technicians may import only clients' weights."""
     from masscal.record.register.imports import BadRows, import_dcc, import_table, is_dcc
 
     what, confirmed = visit.text("what"), bool(visit.text("confirm"))
@@ -39,7 +40,7 @@ def run_import(visit: Anyone) -> Response:
                 msg("the file is larger than 7 MB"),
                 msg("Split the table"),
                 place="table",
-                code="file-larger-7",
+                code="file-too-large",
             )
         if visit.text("revise"):
             with located(place="why"):
@@ -81,7 +82,7 @@ def run_import(visit: Anyone) -> Response:
         shown=_SHOWN,
         name=name,
         parts=[carried[start : start + _PART] for start in range(0, len(carried), _PART)],
-        sheets=SHEETS,
+        layouts=LAYOUTS,
         label=label,
         text=display.text,
     )

@@ -16,9 +16,9 @@ from masscal.record.register.register import Entry
 from masscal.record.store import Reader, revisions
 from masscal.ui.pages.context import Anyone, RequestContext, download
 from masscal.web import equipment_views
-from masscal.web.entry_forms import label
-from masscal.web.entry_sheets import SHEETS
-from masscal.web.entry_views import EntryTable, facts, kind_of, table
+from masscal.web.register.fields import label
+from masscal.web.register.layouts import LAYOUTS
+from masscal.web.register.views import EntryTable, facts, kind_of, table
 from masscal.weights.record import scope
 
 router = APIRouter()
@@ -28,6 +28,7 @@ _BY_SIZE = (entry_kinds.STANDARD, entry_kinds.SCOPE)  # a laboratory has few of 
 
 @router.get("/register")
 def listing(visit: Anyone) -> Response:
+    """One page of the entries of a kind, retired ones included."""
     if (kind := kind_of(visit)) is entry_kinds.LABORATORY:
         return visit.go("/laboratory")
     search, offset = visit.text("search"), visit.count("offset")
@@ -50,20 +51,23 @@ def listing(visit: Anyone) -> Response:
 
 @router.get("/entry")
 def entry_page(visit: Anyone) -> Response:
+    """The page of the entry that the query names by `kind` and `key`."""
     return show(visit, kind_of(visit), visit.text("key"))
 
 
 @router.get("/laboratory")
 def laboratory(visit: Anyone) -> Response:
+    """The page of the laboratory's own entry."""
     return show(visit, entry_kinds.LABORATORY, "laboratory")
 
 
 @router.get("/laboratory/logo")
 def logo(visit: Anyone) -> Response:
+    """The stored logo, as a PNG or JPEG image."""
     with visit.read() as reader:
         if not (digest := register.laboratory(reader).logo):
             raise InputError(
-                msg("the record has no logo"), msg("Revise the laboratory to give one"), code="record-no-logo"
+                msg("the record has no logo"), msg("Revise the laboratory to add one"), code="no-logo"
             )
         content = reader.file(digest)
     form = "png" if content.startswith(b"\x89PNG") else "jpeg"
@@ -71,13 +75,14 @@ def logo(visit: Anyone) -> Response:
 
 
 def show(visit: RequestContext, kind: EntryKind[Any], key: str, **more: Any) -> Response:
+    """An entry with what belongs to it and its revisions. `more` goes to the template."""
     with visit.read() as reader:
         entry = register.get(reader, kind, key)
         return visit.page(
             "entry.html",
             entry=entry,
             kind=kind.name,
-            sheet=SHEETS[kind.name],
+            layout=LAYOUTS[kind.name],
             facts=facts(visit, entry),
             links=[(label(kind.name, n), n, key) for n in kind.refers if (key := getattr(entry.form, n))],
             tables=_tables(visit, reader, entry),
@@ -90,7 +95,7 @@ def show(visit: RequestContext, kind: EntryKind[Any], key: str, **more: Any) -> 
 def _tables(visit: RequestContext, reader: Reader, entry: Entry[Any]) -> list[EntryTable]:
     """What belongs to an entry, with an empty table for what could."""
     name, under = entry.kind.name, display.under(reader, entry)
-    given, below = {name: entry.key}, [KINDS[each] for each in SHEETS if KINDS[each].parent == name]
+    given, below = {name: entry.key}, [KINDS[each] for each in LAYOUTS if KINDS[each].parent == name]
     if entry.kind is entry_kinds.SET:
         below = [entry_kinds.WEIGHT]
     elif entry.kind is entry_kinds.WEIGHT:

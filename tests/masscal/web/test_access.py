@@ -10,7 +10,7 @@ from served import served
 from masscal.interlab import record as comparisons
 from masscal.record.register import entry_kinds
 from masscal.record.store import AuditContext
-from masscal.web.entry_sheets import SHEETS
+from masscal.web.register.layouts import LAYOUTS
 
 ROLES = (None, "technician", "approver", "administrator")
 PUBLIC, ANYONE = set(ROLES), set(ROLES[1:])
@@ -216,7 +216,7 @@ def test_a_route_admits_its_roles_and_survives_odd_input(lab, route, monkeypatch
 
 
 def test_each_kind_of_entry_admits_its_writers(lab):
-    assert WRITERS.keys() == SHEETS.keys()
+    assert WRITERS.keys() == LAYOUTS.keys()
     for kind, allowed in WRITERS.items():
         steps = ["revise"] if kind == "laboratory" else ["new", "revise", "retire"]
         for role in ROLES[1:]:

@@ -12,6 +12,7 @@ from masscal.record.jobs import uploaded_jobs
 from masscal.record.register import entry_kinds
 from masscal.record.store import AuditContext
 from masscal.web.api import shapes
+from masscal.weights.jobfile.schema import JobFile
 
 READINGS = "weight,cycle,load,reading [mg]\n" + "".join(
     f"100 g,{n},{load},{difference if load == 'B' else 0}\n"
@@ -99,8 +100,7 @@ OUTSIDE = [
 
 
 def test_a_job_names_no_file_or_port(lab, api, tmp_path):
-    """A new key of the schema shows up here. If it opens nothing, list it as harmless."""
-    assert sorted(map(".".join, uploaded_jobs.outside_keys())) == sorted(OUTSIDE)
+    assert sorted(uploaded_jobs.outside_keys(JobFile)) == sorted(OUTSIDE)
     before = lab.last_write
     for name in OUTSIDE:
         table, key = name.split(".")

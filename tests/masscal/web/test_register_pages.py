@@ -14,7 +14,7 @@ from masscal.record import accounts
 from masscal.record.register import entry_kinds, register
 from masscal.record.store import Record
 from masscal.ui.pages.rendering import url
-from masscal.web.entry_sheets import SHEETS
+from masscal.web.register.layouts import LAYOUTS
 
 
 @pytest.fixture
@@ -144,7 +144,7 @@ def test_every_kind_is_entered_listed_and_unchanged_by_its_own_form(lab, as_):
         "handler": {},
         "ranges": [{"up_to": "5 g", "resolution": "1 µg"}],
     }
-    for kind in SHEETS:
+    for kind in LAYOUTS:
         listed = carla.get(url("/register", kind=kind))
         assert listed.status_code == 200
         assert "<b>Bolt" not in listed.text
@@ -190,9 +190,9 @@ def test_roles(lab, as_):
     anna, boris = as_("Anna"), as_("Boris")
     for client, allowed in (
         (anna, ["client", "set", "weight", "weight-calibration", "qualification", "repeatability-test"]),
-        (boris, SHEETS.keys() - {"person", "site", "laboratory"}),
+        (boris, LAYOUTS.keys() - {"person", "site", "laboratory"}),
     ):
-        for kind in SHEETS:
+        for kind in LAYOUTS:
             for path in ("/entry/new", "/entry/revise", "/entry/retire"):
                 assert (client.send(path, {"kind": kind}).status_code != 403) == (kind in allowed), (
                     kind,

@@ -1,7 +1,6 @@
 """From the cells of a row to the keys of an entry."""
 
 import re
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
@@ -11,11 +10,14 @@ from typing import Any
 from masscal.core.errors import quoted
 from masscal.core.translation import msg
 from masscal.core.units import Quantity
+from masscal.inputs.forms import Form
+from masscal.inputs.keys import KeyInfo
 from masscal.inputs.tables import AmbiguousDate, Row, Table
 from masscal.inputs.tables.uncertainties import coverage_notes
 from masscal.inputs.tables.words import yes_or_no
 from masscal.inputs.tolerances import Tolerances
-from masscal.record.store.revisions import searchable
+from masscal.record.register.imports.columns import MASS_TYPES, header, imported_keys
+from masscal.record.store.revisions import Body, searchable
 
 VALUES = ("error", "correction", "conventional mass")
 _EXPANDED = ("U", "expanded uncertainty", "U (k=2)", "uncertainty")
@@ -37,30 +39,58 @@ class Cells:
         if self.row is self.table.rows[0]:
             standard = (f for f in coverage_notes(self.table) if f.code == "uncertainty-read-as-standard")
             for each in (*self.table.findings, *standard):
-                self.notes[each.message.removesuffix(".")] = None
+                self.note(each.message.removesuffix("."))
 
-    def answer(self, name: str) -> bool | None:
-        with self.row.at(name):
-            return yes_or_no(self.row.text(name)) if self.row.text(name) else None
+    def note(self, assumption: str) -> None:
+        """Add an assumption to the report, unless an earlier row did."""
+        self.notes[assumption] = None
 
-    def texts(self, *names: str) -> dict[str, Any]:
-        return {name: text for name in names if (text := self.row.text(name))}
+    def body(self, form: type[Form], **given: object) -> Body:
+        """The keys of an entry: those that are `given`, and each other one from its column."""
+        rest = (key for key in imported_keys(form) if key.name not in given)
+        return given | {key.name: self.value(key) for key in rest}
+
+    def value(self, key: KeyInfo) -> object:
+        """The cell of a key as a job file would write it, or None if it is empty."""
+        name = self.sources[key.name] = header(key.name)
+        if not (text := self.row.text(name)):
+            return None
+        if key.name == "class":
+            r111 = re.fullmatch(r"(?:(?:oiml|classe?) )*([efm][\d –-]+)", searchable(text))
+            return Tolerances([], Path()).class_name(r111[1].upper() if r111 else text) or None
+        if key.value_type == "flag":
+            with self.row.at(name):
+                return yes_or_no(text)
+        if key.value_type == "date":
+            return str(day) if (day := self.day(name)) else None
+        if key.value_type in MASS_TYPES:
+            return str(mass) if (mass := self.row.quantity(name)) else None
+        # An unknown word is left for the entry's model to refuse.
+        return key.about.synonyms.get(searchable(text), text) if key.about.synonyms else text
 
     def needed(self, name: str) -> str:
+        """The text of a cell. Refuses an empty one, and a missing column."""
         if text := self.row.text(name):
             return text
         problem = (
             msg("the cell is empty") if name in self.table.columns else msg("the table has no such column")
         )
-        raise self.row.error(name, problem, msg("Give the {name} in every row", name=name), code="cell-empty")
+        raise self.row.error(
+            name,
+            problem,
+            msg("Fill in the column {column} in every row", column=quoted(name)),
+            code="empty-cell",
+        )
 
     def quantity(self, name: str) -> Quantity:
+        """The quantity in a cell, with the unit of the cell or of its header. Refuses an empty one."""
         self.needed(name)
         found = self.row.quantity(name)
         assert found is not None
         return found
 
     def day(self, name: str) -> date | None:
+        """The date in a cell, or None if it is empty. Refuses one whose day and month are ambiguous."""
         try:
             moment = self.row.time(name)
         except AmbiguousDate as doubt:
@@ -69,21 +99,11 @@ class Cells:
         if moment and moment.date() == date.min:
             raise self.row.error(
                 name,
-                msg("the cell holds a time but no date"),
+                msg("the cell contains a time but no date"),
                 msg("Write it like 2026-03-12"),
-                code="cell-holds-time",
+                code="time-without-date",
             )
         return moment.date() if moment else None
-
-    def word(self, name: str, meanings: Mapping[str, Any]) -> Any:
-        """What one of some words means. Any other is left for the entry's form to refuse."""
-        text = self.row.text(name)
-        return meanings.get(searchable(text), text or None)
-
-    def accuracy_class(self) -> str | None:
-        written = self.row.text("class")
-        r111 = re.fullmatch(r"(?:(?:oiml|classe?) )*([efm][\d –-]+)", searchable(written))
-        return Tolerances([], Path()).class_name(r111[1].upper() if r111 else written) or None
 
     def error(self, nominal: Quantity) -> dict[str, Any]:
         """The certified value minus nominal, with its uncertainty."""
@@ -93,8 +113,8 @@ class Cells:
             raise self.row.error(
                 column,
                 msg("the calibration has no value"),
-                msg("Give the error or the conventional mass"),
-                code="calibration-no-value",
+                msg("State the error or the conventional mass"),
+                code="missing-value",
             )
         errors = dict(given)
         if whole := given.get("conventional mass"):
@@ -103,19 +123,19 @@ class Cells:
         for name, other in others:
             if abs(other.base - error.base) > max(_last_place(given[name]), _last_place(given[first])) / 2:
                 problem = msg(
-                    "this gives an error of {other}, but {first} gives {error}",
+                    "this gives an error of {other}, but {column} gives {error}",
                     other=other,
-                    first=quoted(first),
+                    column=quoted(first),
                     error=error,
                 )
                 raise self.row.error(
                     name,
                     problem,
                     msg("Correct one of them; the error is the value minus nominal"),
-                    code="gives-error-but",
+                    code="values-disagree",
                 )
         if first == "correction":
-            self.notes['"correction" is read as the certified value minus the nominal value'] = None
+            self.note(msg('"correction" is read as the certified value minus the nominal value'))
         self.sources["error"] = first
         return {"value": str(error), **self._uncertainty()}
 
@@ -128,16 +148,16 @@ class Cells:
             raise self.row.error(
                 column,
                 msg("the value has no uncertainty"),
-                msg("Give U (expanded) or u (standard)"),
-                code="cells-value-no-uncertainty",
+                msg("State U (expanded) or u (standard)"),
+                code="missing-uncertainty",
             )
         U, k = self.quantity(expanded), self._coverage(expanded)
         if standard and abs(self.quantity(standard).base * k - U.base) > _ROUNDING * U.base:
             raise self.row.error(
                 standard,
-                msg("this is not U/k, which is {u} / {k}", u=U, k=k),
+                msg("this is not U/k, which is {U} / {k}", U=U, k=k),
                 msg("Correct u, U or k"),
-                code="not-u-k",
+                code="uncertainties-disagree",
             )
         return {"U": str(U), "k": int(k) if k == int(k) else float(k)}
 
@@ -149,22 +169,23 @@ class Cells:
                     "k",
                     msg("k is {k} here, but 2 in the header of U", k=k),
                     msg('Name that column "U"'),
-                    code="k-but-2-header",
+                    code="k-contradicts-header",
                 )
         elif k is not None:
             if not 1 <= k <= 15:
                 raise self.row.error(
                     "k",
                     msg("{k} is not a coverage factor", k=k),
-                    msg("Give that of the certificate"),
-                    code="not-coverage-factor",
+                    msg("Use that of the certificate"),
+                    code="invalid-coverage-factor",
                 )
             if column == "uncertainty":
-                self.notes[f"{quoted(self.table.written[column])} is read as expanded, with k = {k}"] = None
+                written = quoted(self.table.written[column])
+                self.note(msg("{column} is read as expanded, with k = {k}", column=written, k=k))
             return k
         elif "k" in self.table.columns:
             raise self.row.error(
-                "k", msg("the cell is empty"), msg("Give the coverage factor of U"), code="cell-empty"
+                "k", msg("the cell is empty"), msg("State the coverage factor of U"), code="empty-cell"
             )
         elif column == "uncertainty":
             mend = msg('Name the column "U" if it is expanded or "u" if it is standard, or add a column "k"')
@@ -172,13 +193,14 @@ class Cells:
                 column,
                 msg("this uncertainty could be expanded or standard"),
                 mend,
-                code="uncertainty-expanded-standard",
+                code="ambiguous-uncertainty",
             )
         else:
-            self.notes["the table has no column k, so U is taken with k = 2"] = None
+            self.note(msg("the table has no column k, so U is taken with k = 2"))
         return Decimal(2)
 
     def density(self) -> dict[str, Any] | None:
+        """The density with its uncertainty, or None if the row has neither. Refuses one without the other."""
         value, column = self.row.quantity("density"), self._one_of(*_OF_DENSITY, "density uncertainty")
         if value is None and column is None:
             return None
@@ -188,17 +210,16 @@ class Cells:
                 if column
                 else msg("it has no uncertainty")
             )
-            mend = 'Give it under "density U" (k = 2), "density u" or "density half width"'
-            raise self.row.error(
-                column or "density",
-                problem,
-                msg("{mend}; or give the material and no density", mend=mend),
-                code="uncertainty-expanded-standard",
+            mend = msg(
+                'State it under "density U" (k = 2), "density u" or "density half width"; '
+                "or state the material and no density"
             )
+            code = "ambiguous-uncertainty" if column else "missing-uncertainty"
+            raise self.row.error(column or "density", problem, mend, code=code)
         if column == "density U":
-            self.notes["the U of a density is taken with k = 2"] = None
-        elif column == "density u" and all(header[0].islower() for header in self.table.written.values()):
-            self.notes["the u of a density is taken as a standard uncertainty, with k = 1"] = None
+            self.note(msg("the U of a density is taken with k = 2"))
+        elif column == "density u" and all(each[0].islower() for each in self.table.written.values()):
+            self.note(msg("the u of a density is taken as a standard uncertainty, with k = 1"))
         form = _OF_DENSITY[column]
         stated = {"value": str(self.quantity("density")), form: str(self.quantity(column))}
         return {**stated, "k": 2} if form == "U" else stated
@@ -209,16 +230,16 @@ class Cells:
         if len(filled) > 1:
             raise self.row.error(
                 filled[1],
-                msg("{filled} gives this uncertainty too", filled=quoted(filled[0])),
-                msg("Keep one"),
-                code="gives-uncertainty-too",
+                msg("{column} gives this uncertainty too", column=quoted(filled[0])),
+                msg("Remove one"),
+                code="uncertainty-stated-twice",
             )
         if filled and self.quantity(filled[0]).number <= 0:
             raise self.row.error(
                 filled[0],
                 msg("an uncertainty must be above zero"),
-                msg("Give that of the certificate"),
-                code="uncertainty-must-above",
+                msg("Use that of the certificate"),
+                code="zero-uncertainty",
             )
         return filled[0] if filled else None
 

@@ -1,18 +1,26 @@
-"""The headers of each table, in English and French. docs/register.md lists them."""
+"""The columns of each table that can be imported, from the keys of the entries that its rows become.
+
+A key has a column if it is text or has `spellings`. Only the columns that are not keys are defined here.
+"""
+
+from dataclasses import replace
 
 from masscal.core.units import DENSITY, MASS
+from masscal.inputs.forms import Form
+from masscal.inputs.keys import KeyInfo, keys_of
 from masscal.inputs.tables import Column, uncertainties
+from masscal.record.register import forms
 
 
-def _names(listed: str) -> tuple[str, ...]:
-    return tuple(name.strip() for name in listed.split("|"))
+def imported_keys(form: type[Form]) -> list[KeyInfo]:
+    """The keys of an entry that a table may have a column for."""
+    keys = (key for key in keys_of(form).values() if not key.about.on_server)
+    return [key for key in keys if key.spellings or key.value_type == "text"]
 
 
-def _numbered(english: str, french: str) -> tuple[str, ...]:
-    return (
-        *(f"{english} {word}" for word in ("number", "no", "no.", "n°", "#")),
-        *(f"{word} {of}{french}" for word in ("n°", "no", "numéro") for of in ("", "de ", "du ")),
-    )
+def header(key: str) -> str:
+    """The name of a key's column."""
+    return key.replace("_", " ")
 
 
 def _of_density(symbol: str) -> tuple[str, ...]:
@@ -28,105 +36,82 @@ def _with_k2(*names: str) -> tuple[str, ...]:
     return tuple(form.format(name) for name in names for form in forms)
 
 
-_ID = _names("id | identifier | identification | identifiant | repère | code")
-_STANDARD = _names("standard id | étalon | masse étalon")
-_WEIGHT = _names("weight id | poids | marking | marquage")
-_SET = Column("set", _names("set id | weight set | jeu | série | boîte | coffret"))
-_SERIAL = Column("serial", ("s/n", *_numbered("serial", "série")))
-_NOMINAL = Column(
-    "nominal", _names("nominal value | nominal mass | denomination | valeur nominale | masse nominale"), MASS
-)
-
-PIECE = (
-    _NOMINAL,
-    Column("class", _names("accuracy class | OIML class | classe | classe OIML | classe d'exactitude")),
-    Column("material", _names("matériau | matière | alloy | alliage")),
-    Column("density", _names("masse volumique | densité"), DENSITY),
-    Column("density U", _of_density("U"), DENSITY, case_sensitive=True),
-    Column("density u", _of_density("u"), DENSITY, case_sensitive=True),
-    Column(
-        "density U (k=2)",
-        _with_k2("density U", "density uncertainty", "incertitude masse volumique"),
-        DENSITY,
-    ),
-    Column("density half width", _names("demi-étendue masse volumique"), DENSITY),
-    Column("density uncertainty", _names("incertitude masse volumique"), DENSITY),
-)
-CALIBRATION = (
-    Column(
-        "date",
-        _names("calibrated | calibrated on | calibration date | date of calibration | cal date")
-        + _names("last calibration | date d'étalonnage | date étalonnage | étalonné le | dernier étalonnage"),
-    ),
-    Column(
-        "error",
-        _names("deviation | conventional mass error | as left | écart | écart au nominal | erreur"),
-        MASS,
-    ),
-    Column("correction", _names("conventional mass correction | mass correction"), MASS),
-    Column(
-        "conventional mass",
-        _names(
-            "conventional value | conventional mass value | masse conventionnelle | valeur conventionnelle"
+# The columns that, with a key's own, make up one uncertain value.
+_PARTS = {
+    "density": (
+        Column("density U", _of_density("U"), DENSITY, case_sensitive=True),
+        Column("density u", _of_density("u"), DENSITY, case_sensitive=True),
+        Column(
+            "density U (k=2)",
+            _with_k2("density U", "density uncertainty", "incertitude masse volumique"),
+            DENSITY,
         ),
-        MASS,
+        Column("density half width", ("demi-étendue masse volumique",), DENSITY),
+        Column("density uncertainty", ("incertitude masse volumique",), DENSITY),
     ),
-    Column("U", (), MASS, case_sensitive=True),
-    Column("u", (), MASS, case_sensitive=True),
-    Column(
-        "U (k=2)",
-        _with_k2("U", "uncertainty", "expanded uncertainty", "incertitude", "incertitude élargie"),
-        MASS,
-    ),
-    Column("expanded uncertainty", _names("incertitude élargie"), MASS),
-    Column("standard uncertainty", _names("incertitude type"), MASS),
-    Column("uncertainty", uncertainties.WORDS, MASS),
-    Column("k", _names("coverage factor | facteur d'élargissement")),
-    Column("certificate", ("certificat", *_numbered("certificate", "certificat"))),
-    Column("laboratory", _names("lab | calibrated by | laboratoire | étalonné par")),
-    Column("adjusted", _names("ajusté | ajustage")),
-    Column("as found", _names("before adjustment | avant ajustage"), MASS),
-    Column("basis", _names("measurand | mesurande")),
-    Column(
-        "due",
-        _names(
-            "due date | next calibration | valid until | échéance | date d'échéance | prochain étalonnage"
+    "error": (
+        Column("correction", ("conventional mass correction", "mass correction"), MASS),
+        Column(
+            "conventional mass",
+            (
+                "conventional value",
+                "conventional mass value",
+                "masse conventionnelle",
+                "valeur conventionnelle",
+            ),
+            MASS,
         ),
-    ),
-)
-
-COLUMNS = {
-    "standards": (
-        Column("id", (*_ID, "standard", *_STANDARD)),
-        *PIECE,
-        Column("role", _names("rôle")),
-        Column("description", _names("désignation")),
-        _SERIAL,
-        Column("instability", _names("instabilité | pérennité"), MASS),
-        Column("interval months", _names("interval (months) | interval [months] | périodicité (mois)")),
-        *CALIBRATION,
-    ),
-    "weights": (
-        Column("client", _names("customer | owner | propriétaire")),
-        Column("address", _names("client address | adresse")),
-        Column("contact"),
-        _SET,
-        Column("item", _names("description | désignation")),
-        Column("manufacturer", _names("maker | fabricant | constructeur")),
-        _SERIAL,
-        Column("id", (*_ID, "weight", *_WEIGHT)),
-        *PIECE,
-        Column("mpe", _names("emt"), MASS),
-        *CALIBRATION,
-    ),
-    "calibrations": (
-        Column("standard", (*_ID, *_STANDARD)),
-        _SET,
-        Column("weight", _WEIGHT),
-        _NOMINAL,
-        *CALIBRATION,
+        Column("U", (), MASS, case_sensitive=True),
+        Column("u", (), MASS, case_sensitive=True),
+        Column(
+            "U (k=2)",
+            _with_k2("U", "uncertainty", "expanded uncertainty", "incertitude", "incertitude élargie"),
+            MASS,
+        ),
+        Column("expanded uncertainty", ("incertitude élargie",), MASS),
+        Column("standard uncertainty", ("incertitude type",), MASS),
+        Column("uncertainty", uncertainties.WORDS, MASS),
+        Column("k", ("coverage factor", "facteur d'élargissement")),
     ),
 }
+MASS_TYPES = ("mass", "uncertainty", "uncertain quantity")
+
+
+def columns_of(form: type[Form], *without: str) -> dict[str, Column]:
+    """The columns of an entry's keys, by name."""
+    found = {}
+    for key in (each for each in imported_keys(form) if each.name not in without):
+        kind = DENSITY if key.name == "density" else MASS if key.value_type in MASS_TYPES else None
+        for column in (Column(header(key.name), key.spellings, kind), *_PARTS.get(key.name, ())):
+            found[column.name] = column
+    return found
+
+
+def _also(column: Column, other: Column) -> Column:
+    """An id may be headed by the name of what it identifies, and the other way round."""
+    return replace(column, aliases=(*column.aliases, other.name, *other.aliases))
+
+
+_STANDARD, _WEIGHT = columns_of(forms.StandardForm), columns_of(forms.WeightForm)
+_OF_STANDARD, _OF_WEIGHT = columns_of(forms.CalibrationForm), columns_of(forms.WeightCalibrationForm)
+_OF_CALIBRATION = columns_of(forms.WeightCalibrationForm, "set", "weight") | columns_of(
+    forms.CalibrationForm, "standard"
+)
+CALIBRATION = tuple(_OF_CALIBRATION.values())
+_TABLES = {
+    "standards": _STANDARD | {"id": _also(_STANDARD["id"], _OF_STANDARD["standard"])},
+    "weights": columns_of(forms.ClientForm, "id")
+    | columns_of(forms.SetForm, "id")
+    | _WEIGHT
+    | {"id": _also(_WEIGHT["id"], _OF_WEIGHT["weight"])},
+    "calibrations": {
+        "standard": _also(_OF_STANDARD["standard"], _STANDARD["id"]),
+        "set": _OF_WEIGHT["set"],
+        "weight": _OF_WEIGHT["weight"],
+        "nominal": _WEIGHT["nominal"],
+    },
+}
+COLUMNS = {what: tuple((own | _OF_CALIBRATION).values()) for what, own in _TABLES.items()}
 LAYOUTS: dict[str, list[tuple[str, ...]]] = {
     "standards": [("id", "nominal")],
     "weights": [("set", "nominal")],

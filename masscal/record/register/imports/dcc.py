@@ -1,4 +1,4 @@
-"""A Digital Calibration Certificate into the record, as new calibrations of its standards."""
+"""Import a Digital Calibration Certificate, as new calibrations of the record's standards."""
 
 import os
 from collections.abc import Iterable
@@ -12,12 +12,13 @@ from masscal.inputs.markup import MAX_BYTES
 from masscal.inputs.text import read_bytes
 from masscal.record.register import display, entering, entry_kinds, entry_warnings, register
 from masscal.record.register.entering import EntryChange
-from masscal.record.register.imports.importer import ImportedEntry, ImportReport, agree
+from masscal.record.register.imports.importer import ImportedEntry, ImportReport, agree, still_retired
 from masscal.record.store import AuditContext, Reader, Record, Writer
 from masscal.record.store.revisions import Body
 
 
 def is_dcc(path: str | os.PathLike[str]) -> bool:
+    """Judged by the extension .xml alone."""
     return PurePath(path).suffix.casefold() == ".xml"
 
 
@@ -36,42 +37,47 @@ def import_dcc(
     file = os.fspath(path)
     if what != "calibrations":
         raise InputError(
-            msg("a DCC holds calibrations of standards"),
+            msg("a DCC contains calibrations of standards"),
             msg("Import it as calibrations"),
             file=file,
-            code="dcc-holds-calibrations",
+            code="dcc-not-as-calibrations",
         )
     if revise:
         act.reason("an import that revises the record")
     data = read_bytes(path, MAX_BYTES) if content is None else content
     dcc = read_dcc(file, data)
-    notes = [f"the result {quoted(name)} is not a mass, and is not read" for name in dcc.unread]
+    notes = [
+        msg("the result {name} is not a mass, and is not read", name=quoted(name)) for name in dcc.unread
+    ]
     if dcc.replaces:
-        notes.append(f"it replaces {quoted(dcc.replaces)}: retire any calibration that still cites that one")
+        number = quoted(dcc.replaces)
+        notes.append(
+            msg("it replaces {number}: retire any calibration that still cites that one", number=number)
+        )
     with (
         located(file=file),
         record.write(act, "import calibrations", entering.file_name(file), dry_run=dry_run) as writer,
     ):
         if dcc.training and not register.laboratory(writer).training:
             raise InputError(
-                msg("this DCC is of a training record"),
+                msg("this DCC comes from a training record"),
                 msg("Use a real certificate"),
-                code="dcc-training-record",
+                code="training-dcc",
             )
         mapped, lines = _mapping(ids, dcc), {}
-        for number, weight in enumerate(dcc.weights, 1):
-            with located(place=msg("weight {names}", names=quoted(weight.names[0]))):
+        for row, weight in enumerate(dcc.weights, 1):
+            with located(place=msg("weight {name}", name=quoted(weight.names[0]))):
                 if not (standard := _standard(writer, weight, mapped)):
-                    notes.append(f"the weight {quoted(weight.names[0])} is left out")
+                    notes.append(msg("the weight {name} is left out", name=quoted(weight.names[0])))
                 elif standard in lines:
                     raise InputError(
                         msg("another weight is the standard {standard} too", standard=quoted(standard)),
                         msg("Check the ids"),
-                        code="another-weight-standard",
+                        code="standard-matched-twice",
                     )
                 else:
                     body = _body(dcc, weight, standard)
-                    lines[standard] = ImportedEntry(number, _enter(writer, body, revise, notes), body)
+                    lines[standard] = ImportedEntry(row, _enter(writer, body, revise, notes), body)
         report = ImportReport(
             dry_run, tuple(lines.values()), (), tuple(notes), entry_warnings.of_write(writer)
         )
@@ -86,15 +92,15 @@ def _mapping(ids: Iterable[str], dcc: Dcc) -> dict[str, str]:
         name, sign, standard = (" ".join(part.split()) for part in pair.rpartition("="))
         if not sign or name in mapped:
             raise InputError(
-                msg("{pair} does not map one more id", pair=quoted(pair)),
+                msg("{pair} is not a mapping, or maps an id a second time", pair=quoted(pair)),
                 msg("Write ITS_ID=STANDARD, once for each"),
-                code="not-map-more",
+                code="invalid-id-mapping",
             )
         if name not in known:
             raise InputError(
                 msg("the DCC has no weight {name}", name=quoted(name)),
                 suggest(name, known),
-                code="dcc-no-weight",
+                code="unknown-dcc-weight",
             )
         mapped[name] = standard
     return mapped
@@ -107,27 +113,24 @@ def _standard(reader: Reader, weight: Certified, mapped: dict[str, str]) -> str:
     }
     if len(names) != 1:
         name = weight.names[0]
+        problem = msg("several standards have its id") if names else msg("no standard has its id")
         mend = msg(
-            "Map it as {detail}, or leave it out as {detail2} (--id)",
-            detail=quoted(f"{name}=STANDARD"),
-            detail2=quoted(f"{name}="),
+            "Map it as {mapped}, or leave it out as {omitted} (--id)",
+            mapped=quoted(f"{name}=STANDARD"),
+            omitted=quoted(f"{name}="),
         )
-        raise InputError(
-            msg("{detail} its id", detail="several standards have" if names else "no standard has"),
-            mend,
-            code="dcc-id",
-        )
+        raise InputError(problem, mend, code="dcc-weight-unmatched")
     if not (name := names.pop()):
         return ""
     standard = register.get(reader, entry_kinds.STANDARD, name).form
     if standard.nominal.base != weight.nominal.base:
         problem = msg(
-            "it is of {nominal}, but the standard {name} is of {nominal2}",
+            "its nominal value is {nominal}, but that of the standard {name} is {expected}",
             nominal=weight.nominal,
             name=quoted(name),
-            nominal2=standard.nominal,
+            expected=standard.nominal,
         )
-        raise InputError(problem, msg("Check the ids"), code="but-standard")
+        raise InputError(problem, msg("Check the ids"), code="nominal-differs")
     return standard.id
 
 
@@ -159,20 +162,22 @@ def _enter(writer: Writer, body: Body, revise: bool, notes: list[str]) -> EntryC
     if (before := register.find(writer, kind, key)) is None:
         return EntryChange(kind.name, key, register.put(writer, kind, body)[1])
     if before.retired:
-        notes.append(f"the calibration {quoted(key)} is retired, and stays so")
+        notes.append(still_retired(kind, key))
     if not (differing := [name for name in body if not agree(kind, name, before.form, form)]):
         return EntryChange(kind.name, key, "unchanged")
     entering.refuse_internal(before)
     if not revise:
         old, new = display.value_of(before, differing[0]), display.text(body[differing[0]])
         problem = msg(
-            "the record has {differing} {old} for {key}, not {new}",
-            differing=differing[0],
+            "the record has {name} {old} for {key}, not {new}",
+            name=differing[0],
             old=quoted(old),
             key=quoted(key),
             new=quoted(new),
         )
         raise InputError(
-            problem, msg("Check the file, or let it revise the record (--revise --why)"), code="record-not"
+            problem,
+            msg("Check the file, or let it revise the record (--revise --why)"),
+            code="differs-from-record",
         )
     return EntryChange(kind.name, key, register.put(writer, kind, before.body | body, revise=True)[1])

@@ -1,4 +1,4 @@
-"""The entries that a row of each table stands for, each after those that it refers to."""
+"""The entries that a row of each table becomes, each after those that it refers to."""
 
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -7,7 +7,8 @@ from masscal.core.errors import quoted
 from masscal.core.translation import msg
 from masscal.core.units import Quantity
 from masscal.inputs import values
-from masscal.record.register import entry_kinds, register
+from masscal.inputs.keys import keys_of
+from masscal.record.register import entry_kinds, forms, register
 from masscal.record.register.entry_kinds import EntryKind
 from masscal.record.register.imports.cells import VALUES, Cells
 from masscal.record.register.imports.columns import CALIBRATION
@@ -16,52 +17,42 @@ from masscal.record.store.revisions import Body
 
 Entries = Iterator[tuple[EntryKind[Any], Body]]
 
-_ROLES = {"reference": "reference", "travail": "working", "controle": "check", "control": "check"}
-_BASES = {
-    **dict.fromkeys(("conventional", "conventional mass", "masse conventionnelle"), "conventional-mass"),
-    **dict.fromkeys(("mass", "true mass", "masse", "masse vraie"), "mass"),
-}
-
 
 def _standards(_: Reader, cells: Cells) -> Entries:
-    name, instability = cells.needed("id"), cells.row.quantity("instability")
-    cells.sources["interval_months"] = "interval months"
-    if instability:
-        cells.notes['"instability" is read as a standard uncertainty'] = None
-    own = {
-        "role": cells.word("role", _ROLES),
-        "instability": instability and str(instability),
-        "interval_months": cells.row.text("interval months") or None,
-    }
-    yield entry_kinds.STANDARD, {"id": name, **_piece(cells), **cells.texts("description", "serial"), **own}
+    name = cells.needed("id")
+    standard = cells.body(forms.StandardForm, id=name, **_piece(cells))
+    if standard["instability"]:
+        cells.note(msg('"instability" is read as a standard uncertainty'))
+    yield entry_kinds.STANDARD, standard
     if _is_calibrated(cells):
         yield entry_kinds.CALIBRATION, _of_standard(cells, name, cells.quantity("nominal"))
 
 
 def _weights(reader: Reader, cells: Cells) -> Entries:
-    box, piece, mpe = cells.needed("set"), _piece(cells), cells.row.quantity("mpe")
-    known = register.find(reader, entry_kinds.SET, box)
+    set_id, piece = cells.needed("set"), _piece(cells)
+    known = register.find(reader, entry_kinds.SET, set_id)
     client = cells.row.text("client") or (known.form.client if known else cells.needed("client"))
     name = cells.row.text("id") or piece["nominal"]
-    yield entry_kinds.CLIENT, {"id": client, **cells.texts("address", "contact")}
-    yield entry_kinds.SET, {"id": box, "client": client, **cells.texts("item", "manufacturer", "serial")}
-    yield entry_kinds.WEIGHT, {"set": box, "id": name, **piece, "mpe": mpe and str(mpe)}
+    weight = cells.body(forms.WeightForm, set=set_id, id=name, **piece)
+    yield entry_kinds.CLIENT, cells.body(forms.ClientForm, id=client)
+    yield entry_kinds.SET, cells.body(forms.SetForm, id=set_id, client=client)
+    yield entry_kinds.WEIGHT, weight
     if _is_calibrated(cells):
-        yield entry_kinds.WEIGHT_CALIBRATION, _of_weight(cells, box, name, cells.quantity("nominal"))
+        yield entry_kinds.WEIGHT_CALIBRATION, _of_weight(cells, set_id, name, cells.quantity("nominal"))
 
 
 def _calibrations(reader: Reader, cells: Cells) -> Entries:
     row = cells.row
     if "set" in cells.table.layout:
         with row.at("set"):
-            box = register.get(reader, entry_kinds.SET, cells.needed("set")).key
+            set_id = register.get(reader, entry_kinds.SET, cells.needed("set")).key
         with row.at("weight"):
             weight = register.get(
-                reader, entry_kinds.WEIGHT, entry_kinds.piece_key(box, cells.needed("weight"))
+                reader, entry_kinds.WEIGHT, entry_kinds.piece_key(set_id, cells.needed("weight"))
             ).form
         yield (
             entry_kinds.WEIGHT_CALIBRATION,
-            _of_weight(cells, box, weight.id, _agreed(cells, weight.nominal)),
+            _of_weight(cells, set_id, weight.id, _agreed(cells, weight.nominal)),
         )
     else:
         with row.at("standard"):
@@ -80,12 +71,8 @@ def _piece(cells: Cells) -> Body:
     nominal = str(cells.quantity("nominal"))
     with cells.row.at("nominal"):
         values.nominal(nominal)
-    return {
-        "nominal": nominal,
-        "class": cells.accuracy_class(),
-        "density": cells.density(),
-        **cells.texts("material"),
-    }
+    accuracy_class = cells.value(keys_of(forms.WeightForm)["class"])
+    return {"nominal": nominal, "class": accuracy_class, "density": cells.density()}
 
 
 def _agreed(cells: Cells, nominal: Quantity) -> Quantity:
@@ -94,7 +81,7 @@ def _agreed(cells: Cells, nominal: Quantity) -> Quantity:
             "nominal",
             msg("the record has {nominal}, not {given}", nominal=nominal, given=given),
             msg("Check the id of this row"),
-            code="entries-record-not",
+            code="nominal-differs",
         )
     return nominal
 
@@ -109,34 +96,24 @@ def _calibration(cells: Cells, nominal: Quantity) -> Body:
     day, error, as_found = cells.day("date"), cells.error(nominal), cells.row.quantity("as found")
     cells.sources["as_found"] = "as found"
     if as_found:
-        cells.notes['"as found" is read as an error, with the uncertainty of its row'] = None
-    return {
-        "date": str(day),
-        "error": error,
-        "adjusted": cells.answer("adjusted"),
-        "as_found": as_found and {**error, "value": str(as_found)},
-        **cells.texts("certificate", "laboratory"),
-    }
+        cells.note(msg('"as found" is read as an error, with the uncertainty of its row'))
+    return {"date": str(day), "error": error, "as_found": as_found and {**error, "value": str(as_found)}}
 
 
 def _of_standard(cells: Cells, name: str, nominal: Quantity) -> Body:
-    body, due, basis = _calibration(cells, nominal), cells.day("due"), cells.word("basis", _BASES)
-    if basis == "mass" and cells.row.text("conventional mass"):
-        raise cells.row.error(
-            "basis",
-            msg("the row gives a conventional mass"),
-            msg("Correct it, or give the error alone"),
-            code="row-gives-conventional",
-        )
-    return {**body, "standard": name, "due": due and str(due), "basis": basis}
+    body = cells.body(forms.CalibrationForm, **_calibration(cells, nominal), standard=name)
+    if body["basis"] == "mass" and cells.row.text("conventional mass"):
+        problem, mend = msg("the row gives a conventional mass"), msg("Correct it, or state the error alone")
+        raise cells.row.error("basis", problem, mend, code="basis-contradicts-value")
+    return body
 
 
-def _of_weight(cells: Cells, box: str, name: str, nominal: Quantity) -> Body:
-    if (basis := cells.word("basis", _BASES)) not in (None, "conventional-mass"):
+def _of_weight(cells: Cells, set_id: str, name: str, nominal: Quantity) -> Body:
+    if (basis := cells.value(keys_of(forms.CalibrationForm)["basis"])) not in (None, "conventional-mass"):
         problem = msg(
             "the history of a client's weight is in conventional mass, not {basis}", basis=quoted(basis)
         )
         raise cells.row.error(
-            "basis", problem, msg("Give its conventional mass"), code="history-client-weight"
+            "basis", problem, msg("State its conventional mass"), code="not-conventional-mass"
         )
-    return {**_calibration(cells, nominal), "set": box, "weight": name}
+    return cells.body(forms.WeightCalibrationForm, **_calibration(cells, nominal), set=set_id, weight=name)

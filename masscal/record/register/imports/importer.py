@@ -1,12 +1,13 @@
-"""A table into the record, all or nothing."""
+"""Import a table into the record, all or nothing."""
 
 import os
 from dataclasses import dataclass
 from typing import Any
 
 from masscal.core.errors import InputError, quoted, suggest
-from masscal.core.translation import msg
+from masscal.core.translation import Language, msg, translate
 from masscal.core.units import Quantity
+from masscal.inputs.keys import keys_of
 from masscal.inputs.tables import Table, read_table
 from masscal.inputs.tables.limits import MAX_FILE_BYTES
 from masscal.inputs.text import read_bytes
@@ -34,6 +35,8 @@ class ImportedEntry:
 
 @dataclass(frozen=True)
 class ImportReport:
+    """What an import did or would do. `ignored` are unread columns, and `notes` are its assumptions."""
+
     dry_run: bool
     lines: tuple[ImportedEntry, ...]
     ignored: tuple[str, ...]
@@ -41,24 +44,31 @@ class ImportReport:
     warnings: tuple[entry_warnings.EntryWarning, ...]
 
     def count(self, outcome: Outcome) -> int:
+        """How many entries had this outcome."""
         return sum(line.change.outcome == outcome for line in self.lines)
 
 
 class BadRows(InputError):
-    """`errors` holds one error a bad row, up to MOST_ERRORS."""
+    """A table that was not imported. `errors` has one error for each bad row, up to MOST_ERRORS."""
 
     def __init__(self, file: str, errors: list[InputError], more: bool, ignored: tuple[str, ...]) -> None:
-        count = f"{'more than ' if more else ''}{len(errors)} {'row is' if len(errors) == 1 else 'rows are'}"
-        super().__init__(
-            f"{count} wrong, so nothing was imported", "Mend the table and import it again", file=file
-        )
+        if more:
+            problem = msg("more than {count} rows are wrong, so nothing was imported", count=len(errors))
+        elif len(errors) > 1:
+            problem = msg("{count} rows are wrong, so nothing was imported", count=len(errors))
+        else:
+            problem = msg("1 row is wrong, so nothing was imported")
+        super().__init__(problem, msg("Correct the table and import it again"), file=file, code="bad-rows")
         self.errors = errors
         self.ignored = ignored
 
-    def __str__(self) -> str:
-        lines = [f"  {error.place}: {error.problem}. {error.mend}." for error in self.errors]
-        unread = [f"  Columns not read: {', '.join(map(quoted, self.ignored))}."] if self.ignored else []
-        return "\n".join((super().__str__(), *lines, *unread))
+    def text(self, language: Language = "en") -> str:
+        """The summary, then a line for each bad row and one for the columns that were not read."""
+        lines = [InputError(each.problem, each.mend, place=each.place).text(language) for each in self.errors]
+        if self.ignored:
+            names = ", ".join(map(quoted, self.ignored))
+            lines.append(translate(msg("Columns not read: {names}", names=names), language) + ".")
+        return "\n  ".join((super().text(language), *lines))
 
 
 def import_table(
@@ -78,7 +88,7 @@ def import_table(
         raise InputError(
             msg("{what} cannot be imported", what=quoted(what)),
             suggest(what, ENTRIES),
-            code="cannot-imported",
+            code="unknown-import",
         )
     if revise:
         act.reason("an import that revises the record")
@@ -105,15 +115,15 @@ def _require_usable(what: str, table: Table) -> None:
             msg("the table has a header but no rows"),
             msg("Check the file and its sheet"),
             file=table.file,
-            code="importer-table-header-but",
+            code="no-rows",
         )
     if what == "calibrations" and "standard" in table.layout and {"set", "weight"} & {*table.columns}:
-        mend = msg('For clients\' weights give both "set" and "weight"; for standards give neither')
+        mend = msg('For clients\' weights use both "set" and "weight"; for standards use neither')
         raise InputError(
             msg("these could be calibrations of standards or of weights"),
             mend,
             file=table.file,
-            code="calibrations-standards-weights",
+            code="ambiguous-calibrations",
         )
 
 
@@ -133,7 +143,7 @@ class _Importer:
 
     def take_rows(self, what: str, ignored: tuple[str, ...]) -> None:
         if not {*VALUES} & {*self.table.columns}:
-            self.notes["the table has no error or conventional mass, so no calibration is read"] = None
+            self.notes[msg("the table has no error or conventional mass, so no calibration is read")] = None
         errors: list[InputError] = []
         for row in self.table.rows:
             cells, known = Cells(self.table, row, self.notes), len(self.lines)
@@ -143,13 +153,16 @@ class _Importer:
                 # Two weights of 200 g with one id would silently become one.
                 if len(self.lines) == known:
                     problem = msg(
-                        "row {row} has the {kind} {change} too",
+                        "row {row} has the {kind} {key} too",
                         row=line.row,
                         kind=line.change.kind,
-                        change=quoted(line.change.key),
+                        key=quoted(line.change.key),
                     )
                     raise row.error(
-                        None, problem, msg("Delete one row, or give each its own id"), code="row-too"
+                        None,
+                        problem,
+                        msg("Delete one row, or use a different id in each"),
+                        code="duplicate-row",
                     )
             except InputError as error:
                 errors.append(error if error.file else _placed(error, cells))
@@ -171,7 +184,7 @@ class _Importer:
             whole = before.body | {name: body[name] for name in differing}
             _, outcome = register.put(self.writer, kind, whole, revise=True)
         if before and before.retired:
-            self.notes[f"the {kind.name} {quoted(key)} is retired, and stays so"] = None
+            cells.note(still_retired(kind, key))
         if earlier:
             outcome = outcome if earlier.change.outcome == "unchanged" else earlier.change.outcome
             line = ImportedEntry(earlier.row, EntryChange(kind.name, key, outcome), body | earlier.body)
@@ -192,32 +205,36 @@ class _Importer:
         twice = [name for name in differing if earlier and name in earlier.body]
         name = (twice or differing)[0]
         old, new = display.value_of(before, name), display.text(body[name])
-        entry = f"{before.kind.name} {quoted(before.key)}"
-        about = f"{quoted(old) if old else 'nothing'} for the {entry}, not {quoted(new)}"
+        about = msg(
+            "{old} for the {kind} {key}, not {new}",
+            old=quoted(old) if old else msg("nothing"),
+            kind=before.kind.name,
+            key=quoted(before.key),
+            new=quoted(new),
+        )
         column = cells.sources.get(name, name)
         if twice:
-            raise cells.row.error(
-                column,
-                msg("an earlier row gives {about}", about=about),
-                msg("Make the rows agree, or give each its own id"),
-                code="earlier-row-gives",
-            )
-        if not self.revise:
-            mend = msg("Correct the table, or let it revise the record (--revise --why)")
-            if earlier and earlier.change.outcome == "added":
-                raise cells.row.error(
-                    column,
-                    msg("row {row} gives {about}", row=earlier.row, about=about),
-                    msg("Give it in that row too"),
-                    code="row-gives",
-                )
-            raise cells.row.error(
-                column, msg("the record has {about}", about=about), mend, code="importer-record"
-            )
+            problem = msg("an earlier row gives {values}", values=about)
+            mend = msg("Make the rows agree, or use a different id in each")
+            raise cells.row.error(column, problem, mend, code="rows-disagree")
+        if self.revise:
+            return
+        if earlier and earlier.change.outcome == "added":
+            problem = msg("row {row} gives {values}", row=earlier.row, values=about)
+            raise cells.row.error(column, problem, msg("State it in that row too"), code="rows-disagree")
+        problem = msg("the record has {values}", values=about)
+        mend = msg("Correct the table, or let it revise the record (--revise --why)")
+        raise cells.row.error(column, problem, mend, code="differs-from-record")
+
+
+def still_retired(kind: EntryKind[Any], key: str) -> str:
+    """The note for an imported entry that the record has retired."""
+    return msg("the {kind} {key} is retired, and stays so", kind=kind.name, key=quoted(key))
 
 
 def agree(kind: EntryKind[Any], key: str, one: object, other: object) -> bool:
-    name = register.keys_of(kind)[key]
+    """Whether two entries have the same value for a key, in whatever unit it is written."""
+    name = keys_of(kind.form)[key].attribute
     old, new = getattr(one, name), getattr(other, name)
     if isinstance(old, Quantity) and isinstance(new, Quantity):
         return old.base == new.base

@@ -1,4 +1,4 @@
-"""Between an entry of the register and its form. A revision holds only the fields that were changed."""
+"""From an entry of the register to its form, and back. A revision has only the fields that were changed."""
 
 import re
 from collections.abc import Callable, Iterator, Mapping
@@ -9,8 +9,7 @@ from masscal.core.errors import InputError, quoted
 from masscal.core.translation import msg
 from masscal.inputs import values
 from masscal.record.store.revisions import Body
-from masscal.web.entry_fields import OTHER_LABELS, PARTS, Field, FieldGroup
-from masscal.web.entry_sheets import SHEETS
+from masscal.web.register.fields import PARTS, Field, FieldGroup, groups
 
 Typed = Callable[[str], list[str]]  # what a field's name brought; nothing if it was not sent
 _OFFERED = {"uncertain": ("value", "U", "k"), "sensor": ("correction", "U", "k"), "uncertainty": ()}
@@ -18,7 +17,7 @@ _OFFERED = {"uncertain": ("value", "U", "k"), "sensor": ("correction", "U", "k")
 
 @dataclass(frozen=True)
 class FormInput:
-    """`part` labels one key inside an uncertain value."""
+    """One HTML input and its text. `part` labels one key inside an uncertain value."""
 
     field: Field
     value: str
@@ -27,25 +26,21 @@ class FormInput:
 
 @dataclass(frozen=True)
 class Block:
-    """A cell holds the inputs of one field. Only a list has several rows."""
+    """One group as shown. A cell has the inputs of one field, and only a list has several rows."""
 
     group: FieldGroup
     rows: list[list[list[FormInput]]]
 
     @property
     def inputs(self) -> list[FormInput]:
+        """Those of all its cells, in reading order."""
         return [each for row in self.rows for cell in row for each in cell]
-
-
-def label(kind: str, key: str) -> str:
-    fields = (f for group in SHEETS[kind].groups if not group.rows for f in group.fields if f.name == key)
-    return next((field.label for field in fields), OTHER_LABELS.get(key, key))
 
 
 def blocks(kind: str, body: Mapping[str, Any], *, new: bool) -> list[Block]:
     """The form of an entry. An uncertainty gets a field for each key that it was stated with."""
     tree, found = _opened(kind, body), []
-    for group in (each for each in SHEETS[kind].groups if new or not each.new_only):
+    for group in (each for each in groups(kind) if new or not each.new_only):
         count = len(tree.get(group.rows, ())) + group.spare
         prefixes = [f"{group.rows}.{row}." for row in range(count)] if group.rows else [""]
         rows = [
@@ -57,7 +52,8 @@ def blocks(kind: str, body: Mapping[str, Any], *, new: bool) -> list[Block]:
 
 
 def edits(block: Block, typed: Typed, *, new: bool) -> dict[str, Any]:
-    """The fields that came back other than they were shown. None removes a key."""
+    """The fields whose text was changed, by dotted key. None removes a key. Refuses an empty required
+    field."""
     found: dict[str, Any] = {}
     for row in block.rows:
         now = {each.field.name: _text(each, typed) for cell in row for each in cell}
@@ -69,7 +65,7 @@ def edits(block: Block, typed: Typed, *, new: bool) -> dict[str, Any]:
                     msg("this is needed"),
                     msg("Fill it in"),
                     place=first.name.replace(".", ", "),
-                    code="entry-forms-needed",
+                    code="field-required",
                 )
             for each in cell:
                 field, text = each.field, now[each.field.name]
@@ -80,6 +76,7 @@ def edits(block: Block, typed: Typed, *, new: bool) -> dict[str, Any]:
 
 
 def edited(kind: str, body: Mapping[str, Any], changed: Mapping[str, Any]) -> Body:
+    """A copy of an entry with the changes of `edits` applied."""
     tree = _opened(kind, body)
     for name, value in changed.items():
         if name != "handler":
@@ -95,14 +92,16 @@ def edited(kind: str, body: Mapping[str, Any], changed: Mapping[str, Any]) -> Bo
         for row in rows:
             if row["nominal"] in whole["mpe"]:
                 raise InputError(
-                    msg("{row} has two rows", row=quoted(row["nominal"])), msg("Keep one"), code="two-rows"
+                    msg("{nominal} has two rows", nominal=quoted(row["nominal"])),
+                    msg("Remove one"),
+                    code="duplicate-nominal",
                 )
             whole["mpe"][row["nominal"]] = row["mpe"]
     return whole
 
 
 def difference(old: Mapping[str, Any], new: Mapping[str, Any]) -> Body:
-    """In the terms of `entering.revise`."""
+    """The changes that turn `old` into `new`, as `entering.revise` takes them."""
     return {
         key: difference(old[key], new[key])
         if isinstance(old.get(key), Mapping) and isinstance(new.get(key), Mapping)
@@ -117,27 +116,17 @@ def placed(error: InputError, form: list[Block], typed: Typed) -> InputError:
     rows = [row for block in form if block.group.rows for row in block.rows]
     filled = [n for n, row in enumerate(rows) if any(_text(each, typed) for cell in row for each in cell)]
     place = re.sub(r"(?<=ranges) entry (\d+)", lambda at: f", {filled[int(at[1]) - 1]}", error.place)
-    if error.problem.endswith("needs its coverage factor"):
-        return InputError(
-            msg("the coverage factor is needed"),
-            msg("Give that of the certificate"),
-            place=f"{place}, k",
-            code="coverage-factor-needed",
-        )
-    if error.problem == "the uncertainty is missing":
-        return InputError(error.problem, msg("Give U with k"), place=f"{place}, U", code=error.code)
-    if error.problem == "the value is missing":
-        return InputError(
-            error.problem, msg("Fill it in"), place=msg("{place}, value", place=place), code=error.code
-        )
-    if error.problem.startswith("its calibration needs"):
+    if error.code == "missing-coverage-factor":
+        problem, mend = msg("the coverage factor is needed"), msg("Enter that of the certificate")
+        return InputError(problem, mend, place=f"{place}, k", code=error.code)
+    if error.code == "missing-uncertainty":
+        return InputError(error.problem, msg("Enter U with k"), place=f"{place}, U", code=error.code)
+    if error.code == "missing-value":
+        return InputError(error.problem, msg("Fill it in"), place=f"{place}, value", code=error.code)
+    if error.code == "incomplete-calibration":
+        problem = msg("a calibration needs its date and its error")
         missing = "error" if any(typed("calibrated")) else "calibrated"
-        return InputError(
-            msg("a calibration needs its date and its error"),
-            msg("Fill it in"),
-            place=missing,
-            code="calibration-needs-date",
-        )
+        return InputError(problem, msg("Fill it in"), place=missing, code=error.code)
     if any(typed("calibrated")):
         place = re.sub(r", date$", ", calibrated", place)
     return InputError(error.problem, error.mend, file=error.file, place=place, code=error.code)
@@ -158,7 +147,9 @@ def _inputs(field: Field, tree: Body) -> list[FormInput]:
         replace(each, part=PARTS[part])
         for part in parts
         for each in _inputs(
-            replace(field, name=f"{field.name}.{part}", type="text", hint=field.hint * (part == parts[0])),
+            replace(
+                field, name=f"{field.name}.{part}", type="text", hint=field.hint if part == parts[0] else ""
+            ),
             tree,
         )
     ]

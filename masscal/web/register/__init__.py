@@ -1,0 +1,1 @@
+"""The forms and tables of the register's pages."""
