@@ -115,7 +115,7 @@ def _sections() -> Iterator[str]:
             _table(entry.form, entry.name, seen),
         )
     yield "## Columns of imports"
-    yield "[Imports](register.md#imports) says how they are read. Up to eight other headers are shown for each."
+    yield "[Imports](register.md#imports) says how they are read. At most eight other headers are listed."
     tables: dict[tuple[str, tuple[str, ...]], list[str]] = {}
     for what, columns in COLUMNS.items():
         for column in columns:

@@ -38,9 +38,7 @@ def refuse_outside(document: Mapping[str, Any]) -> None:
         if _has(document, path.split(".")):
             raise InputError(
                 msg("an uploaded job may name no file or instrument, so it cannot have {key}", key=path),
-                msg(
-                    "Delete that key. Readings are uploaded separately, and an administrator sets up instruments"
-                ),
+                msg("Delete that key. Upload readings separately; an administrator sets up instruments"),
                 code="upload-names-server-resource",
             )
     if isinstance(weights := document.get("weights"), list) and len(weights) > MAX_WEIGHTS:

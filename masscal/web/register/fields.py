@@ -74,7 +74,7 @@ class Field:
     type: str
     options: tuple[str, ...]  # the first is the default
     required: bool
-    fixed: bool  # it identifies the entry, so a revision cannot change it
+    fixed: bool  # a revision cannot change what identifies an entry, or its nominal value
 
 
 @dataclass(frozen=True)
@@ -138,5 +138,5 @@ def _fields(kind: str, group: Group) -> Iterator[Field]:
             input_type = key.about.widget or _INPUT_TYPES.get(key.value_type, "text")
         # The keys of an optional table, or of an optional calibration, are needed only if it is there.
         required = input_type == "ticks" or (key.required and "." not in name and not group.new_only)
-        fixed = name in entry_kind.named_by and not group.rows
+        fixed = name in (*entry_kind.named_by, "nominal") and not group.rows
         yield Field(name, key.about.label or name, key.about.hint, input_type, choices, required, fixed)
