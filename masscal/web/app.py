@@ -27,7 +27,7 @@ _STATIC_TYPES = {".css": "text/css", ".js": "text/javascript", ".svg": "image/sv
 # What Starlette says when no route matches.
 _REASONS = {each: each for each in (msg("Not Found"), msg("Method Not Allowed"))}
 # The errors that mean that what the address names does not exist.
-_NOT_FOUND = frozenset({"record-no", "record-no-certificate", "record-no-job", "record-no-logo"})
+_NOT_FOUND = frozenset({"entry-not-found", "record-no-certificate", "record-no-job", "no-logo"})
 
 
 def routers() -> list[APIRouter]:
