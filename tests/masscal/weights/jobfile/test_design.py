@@ -118,7 +118,7 @@ def test_the_pieces_that_were_placed_must_be_those_of_the_job(placed, codes):
         (THREE + PAIR + 'readings = ["1 mg", "2 mg"]', "cycle 1 has 2 readings, but ABBA needs 4"),
         (THREE + PAIR + 'series = "t"', 'no series "t"'),
         (THREE + PAIR + 'drift = "linear"', "only in a circular weighing"),
-        (THREE + PAIR + 'u = "0 mg"', "without uncertainty"),
+        (THREE + PAIR + 'u = "0 mg"', "uncertainty of a weighing cannot be zero"),
         (CIRCLE + 'difference = "1 mg"', "circular weighing has no difference"),
         (THREE.replace("3-1", "4-1"), "has 4 positions, not 3"),
         (THREE.replace('"X", "Y"', '"X", ["X", "Y"]'), "not in the proportion"),
