@@ -36,7 +36,7 @@ class Clock:
         return datetime.now().astimezone()
 
 
-class Watcher:
+class BenchObserver:
     """What a front end may show while the bench works."""
 
     def waiting(self, seconds_left: float) -> None:
@@ -81,7 +81,7 @@ class Bench:
     silences_of_a_restart: int | None = None
     timing: Timing = field(default_factory=Timing)
     clock: Clock = field(default_factory=Clock)
-    watcher: Watcher = field(default_factory=Watcher)
+    watcher: BenchObserver = field(default_factory=BenchObserver)
 
     @property
     def simulated(self) -> bool:

@@ -14,7 +14,7 @@ Positions = Mapping[Pieces, int]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Routine:
+class HandlerSettings:
     """How a weight handler is operated."""
 
     positions: int = 4
@@ -29,7 +29,7 @@ def loads_of(run: Run) -> list[Pieces]:
     return list(dict.fromkeys(load.pieces for load in run.comparison.loads))
 
 
-def fillings(runs: Sequence[Run], routine: Routine) -> list[list[Run]]:
+def fillings(runs: Sequence[Run], routine: HandlerSettings) -> list[list[Run]]:
     """Group consecutive runs whose loads fit on the turntable together."""
     found: list[list[Run]] = []
     for run in runs:
@@ -54,7 +54,7 @@ def weigh_unattended(
     runs: Sequence[Run],
     bench: Bench,
     handler: Handler,
-    routine: Routine,
+    routine: HandlerSettings,
     *,
     fill: Callable[[Positions], object],
     tell: Callable[[Run, Outcome], object],

@@ -18,9 +18,8 @@ from masscal.core.findings import Finding
 from masscal.core.translation import msg
 from masscal.core.units import Quantity
 from masscal.inputs import values
-from masscal.inputs.coverage import U_AT_2, require_k_of_header
 from masscal.inputs.tables import AmbiguousDate, Column, Row, Table, read_table, slips
-from masscal.inputs.tables.uncertainties import coverage_notes, read_with_words
+from masscal.inputs.tables.uncertainties import U_AT_2, coverage_notes, read_with_words, require_k_of_header
 from masscal.inputs.tables.words import yes_or_no
 from masscal.interlab.calculation.comparison import MOST_PARTICIPANTS
 from masscal.interlab.calculation.round import K, Method, Participant, Round, Rules

@@ -9,11 +9,10 @@ import numpy as np
 
 from .arguments import checked_integer, checked_probability
 from .correlation import Array
-from .intervals import coverage_intervals, span
 from .joint import JointFunction, JointInputs
 from .model import Model
 from .sampling import Sampler
-from .simulation import MonteCarloResult
+from .simulation import MonteCarloResult, coverage_intervals, span
 
 _BLOCK = 4096  # changing it changes the result for a given seed
 _MOST_VALUES = 40_000_000  # held at once; further outputs take another pass over the same draws

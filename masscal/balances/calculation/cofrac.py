@@ -10,8 +10,7 @@ from typing import Any, Literal
 from masscal.balances.calculation import rules
 from masscal.balances.calculation.job import BalanceJob, BalanceTests, TestLoad
 from masscal.balances.calculation.result import ErrorCurve, InUse, LoadResult, MethodResult, UncertaintyLine
-from masscal.balances.calculation.standards import stated_drift
-from masscal.balances.calculation.terms import evaluate, largest_difference
+from masscal.balances.calculation.terms import evaluate, largest_difference, stated_drift
 from masscal.core.errors import InputError
 from masscal.core.findings import Finding, finding
 from masscal.core.translation import msg
@@ -43,7 +42,7 @@ class AirExtremes:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Options:
+class CofracOptions:
     """The choices that Cofrac 2089 leaves to the laboratory."""
 
     in_use: Way = "reference"  # the one stated first
@@ -65,8 +64,8 @@ class _Statement:
 
 def calculate(job: BalanceJob, tests: BalanceTests) -> MethodResult:
     """U(EI) at each load and, as left with a [use] table, U(IP). Refuses tares and substitution loads."""
-    options = job.options.get("cofrac", Options())
-    assert isinstance(options, Options)
+    options = job.options.get("cofrac", CofracOptions())
+    assert isinstance(options, CofracOptions)
     rules.refuse_substitution(tests, NAME)
     if any(each.tare_mg for each in tests.errors):
         mend = msg('Leave those loads out, or choose the method "cg18"')
@@ -114,7 +113,7 @@ def calculate(job: BalanceJob, tests: BalanceTests) -> MethodResult:
     )
 
 
-def _error(job: BalanceJob, tests: BalanceTests, options: Options, loading: TestLoad) -> LoadResult:
+def _error(job: BalanceJob, tests: BalanceTests, options: CofracOptions, loading: TestLoad) -> LoadResult:
     index = rules.interval_of(job.balance, loading)
     load = rules.reference_value(job, loading.weights)
     span = rules.needed(job.temperature_range, NAME, "temperature_range", "[procedure]", "0.5 K")
@@ -137,7 +136,7 @@ def _error(job: BalanceJob, tests: BalanceTests, options: Options, loading: Test
 
 
 def _reading(
-    job: BalanceJob, tests: BalanceTests, options: Options, index: int, *, in_test: bool
+    job: BalanceJob, tests: BalanceTests, options: CofracOptions, index: int, *, in_test: bool
 ) -> rules.Lines:
     """The terms that do not grow with the load."""
     balance = job.balance
@@ -169,7 +168,7 @@ def _eccentricity(job: BalanceJob, tests: BalanceTests, index: int) -> tuple[flo
     return u, u / float(worst.load_mg)
 
 
-def _air_change(job: BalanceJob, options: Options) -> float | None:
+def _air_change(job: BalanceJob, options: CofracOptions) -> float | None:
     if options.climates is None:
         return options.air_change
     calibration, use = options.climates
@@ -187,7 +186,7 @@ class _Range:
         self,
         job: BalanceJob,
         tests: BalanceTests,
-        options: Options,
+        options: CofracOptions,
         index: int,
         loads: Sequence[LoadResult],
         air_change: float,

@@ -21,7 +21,7 @@ K = 2.0
 
 
 @dataclass(frozen=True)
-class Options:
+class DkdOptions:
     """The method leaves nothing to choose."""
 
 

@@ -34,7 +34,7 @@ class Disturbance:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Options:
+class NistirOptions:
     """The site, the sources of uncertainty and the tolerance that NISTIR 6919 asks about."""
 
     site: Site = "semi-controlled"  # unstated, the one of the two indoor sites that claims less
@@ -64,8 +64,8 @@ class Options:
 
 def calculate(job: BalanceJob, tests: BalanceTests) -> MethodResult:
     """U at each test load, and its assessment. The method gives no uncertainty in use."""
-    options = job.options.get("nistir", Options())
-    assert isinstance(options, Options)
+    options = job.options.get("nistir", NistirOptions())
+    assert isinstance(options, NistirOptions)
     _check(job, tests, options)
     loads, findings = [], []
     ballast, nominal_ballast = 0.0, 0.0
@@ -112,7 +112,7 @@ def calculate(job: BalanceJob, tests: BalanceTests) -> MethodResult:
     )
 
 
-def _check(job: BalanceJob, tests: BalanceTests, options: Options) -> None:
+def _check(job: BalanceJob, tests: BalanceTests, options: NistirOptions) -> None:
     if (count := sum(each.substituted is not None for each in tests.errors)) > MOST_SUBSTITUTIONS:
         problem = msg(
             "{method} allows {limit} substitutions, and there are {count}",
@@ -157,7 +157,7 @@ def _uniform(name: str, u: float, source: str) -> Input:
     return Input(name, 0.0, u, distribution="rectangular", source=source)
 
 
-def _process(job: BalanceJob, tests: BalanceTests, options: Options, index: int) -> tuple[Input, bool]:
+def _process(job: BalanceJob, tests: BalanceTests, options: NistirOptions, index: int) -> tuple[Input, bool]:
     """s_p by the guide's order of preference, and whether it had to be estimated from d."""
     if options.control_chart:
         return Input("repeatability", 0.0, options.control_chart[index], source="control chart"), False
@@ -176,7 +176,7 @@ def _process(job: BalanceJob, tests: BalanceTests, options: Options, index: int)
     return _uniform("repeatability", u, source), True
 
 
-def _surroundings(job: BalanceJob, options: Options, load: float) -> rules.Lines:
+def _surroundings(job: BalanceJob, options: NistirOptions, load: float) -> rules.Lines:
     lines = {}
     for name, seen in (("wind", options.wind), ("vibration", options.vibration)):
         if seen and seen.recorded:
@@ -190,7 +190,7 @@ def _surroundings(job: BalanceJob, options: Options, load: float) -> rules.Lines
     return lines
 
 
-def _tolerance(job: BalanceJob, options: Options, load: LoadResult, nominal: Decimal) -> float | None:
+def _tolerance(job: BalanceJob, options: NistirOptions, load: LoadResult, nominal: Decimal) -> float | None:
     """The maintenance tolerance of Handbook 44, or the user's own."""
     d = float(job.balance.intervals[load.interval].d_mg)
     divisions = round(float(nominal) / d)
@@ -201,7 +201,9 @@ def _tolerance(job: BalanceJob, options: Options, load: LoadResult, nominal: Dec
     return mpe_at(job.balance, nominal)
 
 
-def _assessment(job: BalanceJob, options: Options, load: LoadResult, nominal: Decimal) -> dict[str, Any]:
+def _assessment(
+    job: BalanceJob, options: NistirOptions, load: LoadResult, nominal: Decimal
+) -> dict[str, Any]:
     largest = max(load.budget, key=lambda line: line.u_mg)
     tolerance = _tolerance(job, options, load, nominal)
     limit = None if tolerance is None else tolerance / options.uncertainty_ratio

@@ -8,7 +8,7 @@ from itertools import pairwise
 from masscal.balances.calculation import rules
 from masscal.balances.calculation.job import BalanceJob, ReferenceWeight
 from masscal.balances.calculation.result import LoadResult
-from masscal.balances.calculation.standards import stated_drift
+from masscal.balances.calculation.terms import stated_drift
 from masscal.core.findings import Finding, finding
 from masscal.core.rounding import exact, mass_figure, significant
 from masscal.metrology import agreement, classes

@@ -14,8 +14,7 @@ from masscal.balances.calculation.job import (
     TestLoad,
 )
 from masscal.balances.calculation.result import LoadResult
-from masscal.balances.calculation.standards import conventional_error
-from masscal.balances.calculation.terms import evaluate, standard_deviation
+from masscal.balances.calculation.terms import conventional_error, evaluate, standard_deviation
 from masscal.core import units
 from masscal.core.errors import InputError, quoted
 from masscal.core.rounding import mass_figure

@@ -46,7 +46,7 @@ class Cg18UseTable(Form):
     """The global uncertainty by 7.5.2-3a (`sum`) or 7.5.2-2 (`quadrature`)."""
 
 
-class Table(Form):
+class Cg18Table(Form):
     """The choices that EURAMET cg-18 leaves to the laboratory."""
 
     buoyancy: Annotated[options.Buoyancy | None, one_of(*get_args(options.Buoyancy))] = None
@@ -80,9 +80,9 @@ class Table(Form):
     use: Cg18UseTable = Field(default_factory=Cg18UseTable)
     """The options of the uncertainty in use."""
 
-    def frozen(self) -> options.Options:
+    def frozen(self) -> options.Cg18Options:
         """The options for the calculation. Refuses a degree without a polynomial."""
         if "degree" in self.model_fields_set and self.curve != "polynomial":
             mend = msg('Add curve = "polynomial", or remove degree')
             raise InputError(msg("only a polynomial has a degree"), mend, code="degree-without-polynomial")
-        return options.Options(**{**dict(self), "use": options.UseOptions(**dict(self.use))})
+        return options.Cg18Options(**{**dict(self), "use": options.UseOptions(**dict(self.use))})

@@ -1,16 +1,26 @@
-"""The table [cofrac] of a job file."""
+"""The tables [cofrac] and [dkd] of a job file."""
 
 from functools import partial
 from typing import Annotated, Self
 
 from pydantic import StrictBool, model_validator
 
-from masscal.balances.calculation.cofrac import AirExtremes, Options, Way
+from masscal.balances.calculation.cofrac import AirExtremes, CofracOptions, Way
+from masscal.balances.calculation.dkd import DkdOptions
 from masscal.core import units
 from masscal.core.errors import InputError
 from masscal.core.translation import msg
 from masscal.inputs import plausible, values
 from masscal.inputs.forms import Form, one_of, parsed
+
+
+class DkdTable(Form):
+    """Empty, so that any key under [dkd] is refused."""
+
+    def frozen(self) -> DkdOptions:
+        """The options for the calculation, which are always the same."""
+        return DkdOptions()
+
 
 _AIR_CHANGE = plausible.Range("change of air density", units.DENSITY, -0.5, 0.5, "0.05 kg/m3")
 _DURABILITY = plausible.Range("durability of the errors", units.FRACTION, 0, 0.01, "5 ppm")
@@ -43,7 +53,7 @@ class ClimateTable(Form):
         return AirExtremes(temperature=self.temperature, pressure=self.pressure, humidity=self.humidity)
 
 
-class Table(Form):
+class CofracTable(Form):
     """The choices that the Cofrac method leaves to the laboratory."""
 
     in_use: Annotated[Way, one_of("reference", "alternate", "quadrature")] = "reference"
@@ -81,10 +91,10 @@ class Table(Form):
             )
         return self
 
-    def frozen(self) -> Options:
+    def frozen(self) -> CofracOptions:
         """The options for the calculation, with the two climates as a pair."""
         before, after = self.calibration_air, self.use_air
-        return Options(
+        return CofracOptions(
             in_use=self.in_use,
             air_change=self.air_change,
             climates=(before.frozen(), after.frozen()) if before and after else None,

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import StrictBool, model_validator
 
-from masscal.balances.calculation.nistir import Disturbance, Options, Site
+from masscal.balances.calculation.nistir import Disturbance, NistirOptions, Site
 from masscal.core.errors import InputError, located, quoted
 from masscal.core.translation import msg
 from masscal.inputs import values
@@ -58,7 +58,7 @@ def _extra(value: object) -> dict[str, UncertainValue]:
     return components
 
 
-class Table(Form):
+class NistirTable(Form):
     """The choices that the NISTIR method leaves to the laboratory."""
 
     site: Annotated[Site, one_of("laboratory", "semi-controlled", "uncontrolled")] = "semi-controlled"
@@ -105,7 +105,7 @@ class Table(Form):
             )
         return self
 
-    def frozen(self) -> Options:
+    def frozen(self) -> NistirOptions:
         """The options for the calculation, with masses in mg."""
         keys: dict[str, Any] = {**dict(self), "extra": self.extra or {}}
-        return Options(**keys)
+        return NistirOptions(**keys)

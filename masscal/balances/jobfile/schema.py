@@ -8,7 +8,7 @@ from typing import Annotated, Literal, get_args
 from pydantic import BeforeValidator, Field
 
 from masscal.balances.calculation.job import Method
-from masscal.balances.jobfile import options_cg18, options_cofrac, options_dkd, options_nistir
+from masscal.balances.jobfile import options_cg18, options_cofrac, options_nistir
 from masscal.core import units
 from masscal.core.errors import InputError, quoted
 from masscal.core.translation import msg
@@ -254,11 +254,11 @@ class BalanceFile(schema.AnyJobFile):
     """The conditions of use. This table asks for the uncertainty in use."""
     bodies: tuple[BodyTable, ...] = ()
     """Objects weighed on the balance, whose mass is to be calculated."""
-    cg18: options_cg18.Table | None = None
+    cg18: options_cg18.Cg18Table | None = None
     """The options of [EURAMET cg-18](balance-cg18.md)."""
-    cofrac: options_cofrac.Table | None = None
+    cofrac: options_cofrac.CofracTable | None = None
     """The options of the [method](balance-methods.md) `cofrac`."""
-    nistir: options_nistir.Table | None = None
+    nistir: options_nistir.NistirTable | None = None
     """The options of the [method](balance-methods.md) `nistir`."""
-    dkd: options_dkd.Table | None = None
+    dkd: options_cofrac.DkdTable | None = None
     """The [method](balance-methods.md) `dkd` has no options."""

@@ -1,4 +1,4 @@
-"""Headers that leave open whether an uncertainty is the standard one, u, or the expanded one, U."""
+"""Whether an uncertainty in a table is the standard one, u, or the expanded one, U, and its k."""
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -6,8 +6,25 @@ from dataclasses import replace
 
 from masscal.core.errors import InputError, quoted
 from masscal.core.findings import Finding, finding
+from masscal.core.translation import msg
+from masscal.core.units import MASS
 from masscal.inputs.tables.columns import Column
 from masscal.inputs.tables.reader import Table
+from masscal.inputs.tables.rows import Row
+
+U_AT_2 = Column("U (k=2)", ("U (k = 2)", "U(k=2)", "U k=2"), MASS, case_sensitive=True)
+
+
+def require_k_of_header(row: Row, k: float) -> None:
+    """Refuse a row whose own coverage factor contradicts the header "U (k=2)"."""
+    if k != 2:
+        raise row.error(
+            "k",
+            msg("k is {k:g} in this row, but the column header says k = 2", k=k),
+            msg('Rename that column to "U"'),
+            code="coverage-factor-contradicts-header",
+        )
+
 
 WORDS = ("uncertainty", "unc", "unc.", "uncert", "uncert.", "incertitude", "incert.", "inc.")
 

@@ -1,10 +1,10 @@
-"""Database engines and transactions, with database failures turned into errors that a user can act on."""
+"""Database engines, transactions and locks, with failures turned into errors that a user can act on."""
 
 import os
 import re
 import sqlite3
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path, PurePath
 from typing import Literal
@@ -14,6 +14,8 @@ import sqlalchemy as sa
 
 from masscal.core.errors import InputError, MasscalError
 from masscal.core.translation import msg
+from masscal.inputs.output import try_lock, unwritable
+from masscal.record.store import seal
 
 WRITE_TIMEOUT = 120  # seconds that a write waits for the lock
 _WRITE_LOCK = 0x6D617373  # any number, as long as every bench uses the same
@@ -162,3 +164,40 @@ def faults_of(name: str, *, writing: bool = False) -> Iterator[None]:
             ),
             code="record-write-failed" if writing else "record-read-failed",
         ) from None
+
+
+@contextmanager
+def hold(engine: sa.Engine, address: Address, what: str) -> Iterator[None]:
+    """Lock `what` against all other benches during the block. Fails at once if it is already locked."""
+    key = int(seal.sha256(what.encode())[:15], 16)
+    busy = InputError(
+        msg("{what} is in use at another bench", what=what),
+        msg("Wait until it is free, or stop the run there"),
+        code="in-use-at-another-bench",
+    )
+    if address.path:
+        path = Path(f"{address.path.resolve()}-locks") / f"{key:x}"
+        try:
+            path.parent.mkdir(exist_ok=True)
+            file = path.open("a+b", buffering=0)
+        except OSError as error:
+            raise unwritable(path, error) from None
+        with file:
+            if not try_lock(file):
+                raise busy
+            yield
+        return
+    with faults_of(address.name):
+        connection = engine.connect().execution_options(isolation_level="AUTOCOMMIT")
+    try:
+        with faults_of(address.name):
+            if not connection.scalar(sa.select(sa.func.pg_try_advisory_lock(key))):
+                raise busy
+        try:
+            yield
+        finally:
+            with suppress(sa.exc.SQLAlchemyError):
+                connection.scalar(sa.select(sa.func.pg_advisory_unlock(key)))
+    finally:
+        connection.invalidate()  # never back into the pool with a lock on it
+        connection.close()

@@ -8,7 +8,7 @@ from typing import Self
 
 import sqlalchemy as sa
 
-from masscal.record.store import clock, formats, holds, restores
+from masscal.record.store import clock, connection, formats, restores
 from masscal.record.store.connection import address_of, engine_of, require_local, transaction, write_ahead
 from masscal.record.store.transaction import AuditContext, Reader, Writer
 
@@ -111,4 +111,4 @@ class Record:
 
     def hold(self, what: str) -> AbstractContextManager[None]:
         """Lock a resource, such as "comparator C5", until the block or the process ends."""
-        return holds.hold(self.engine, self.address, what)
+        return connection.hold(self.engine, self.address, what)

@@ -13,7 +13,7 @@ from masscal.ui.bench import instruments
 from masscal.ui.bench.rows import typed_reading
 from masscal.ui.terminal import print_findings, printable, say, warn
 from masscal.weights.weighing.doubts import doubts
-from schemes.bench import Bench, Watcher
+from schemes.bench import Bench, BenchObserver
 from schemes.comparison import BenchComparison, change
 from schemes.run import Outcome, Run, Step
 from schemes.turntable import Positions
@@ -21,7 +21,7 @@ from schemes.turntable import Positions
 _AIR_UNITS = dict(zip(SENSORS, ("°C", "hPa", "%"), strict=True))
 
 
-class TerminalDialogue(Watcher):
+class TerminalDialogue(BenchObserver):
     """Prompts and progress. With `ignore_eof`, for a trial only, the end of input answers every prompt."""
 
     def __init__(self, *, ignore_eof: bool = False) -> None:

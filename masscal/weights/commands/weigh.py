@@ -27,7 +27,7 @@ from masscal.weights.jobfile.build import build_job
 from masscal.weights.jobfile.schema import JobFile
 from masscal.weights.weighing import session, trial
 from schemes.run import Run
-from schemes.turntable import Routine, weigh_unattended
+from schemes.turntable import HandlerSettings, weigh_unattended
 
 if TYPE_CHECKING:
     from masscal.weights.record.bench import RecordedJob
@@ -158,7 +158,7 @@ class TerminalSession:
                     bench.typed_air = dialogue.air()
                 if simulation:
                     simulation.prepare(runs[0].comparison)
-                routine = Routine(**dict(table.handler))
+                routine = HandlerSettings(**dict(table.handler))
                 routine = (
                     routine if self.request.delay is None else replace(routine, delay=self.request.delay)
                 )

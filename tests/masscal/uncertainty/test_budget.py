@@ -10,7 +10,7 @@ import pytest
 from pytest import approx
 
 from masscal.uncertainty import Input, Model, gum, product_term
-from masscal.uncertainty.derivatives import BINARY, UNARY
+from masscal.uncertainty.differentiation import BINARY, UNARY
 
 
 def total(**x):

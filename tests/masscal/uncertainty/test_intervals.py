@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from masscal.uncertainty.intervals import coverage_intervals
+from masscal.uncertainty.simulation import coverage_intervals
 
 ARRANGEMENTS = {
     "random": lambda y: y,

@@ -1,7 +1,7 @@
 import pytest
 from scipy import stats
 
-from masscal.uncertainty.student import student_factor
+from masscal.uncertainty.coverage import student_factor
 
 
 @pytest.mark.parametrize("probability", [0.01, 0.6827, 0.95, 0.9545, 0.9973, 0.99999])

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from masscal.balances.calculation.cg18.options import Buoyancy, Options
+from masscal.balances.calculation.cg18.options import Buoyancy, Cg18Options
 from masscal.balances.calculation.job import BalanceJob, BalanceTests, ReferenceWeight
 from masscal.core.errors import InputError, quoted
 from masscal.core.findings import Finding, finding
@@ -121,7 +121,7 @@ def _tied(weight: ReferenceWeight, volume_u: float) -> float:
     return tied
 
 
-def choose(job: BalanceJob, tests: BalanceTests, options: Options) -> BuoyancyCase:
+def choose(job: BalanceJob, tests: BalanceTests, options: Cg18Options) -> BuoyancyCase:
     """The equation 7.1.2-5 that the options name, or else the best one that the job has data for."""
     weights = [weight for loading in tests.errors for weight in loading.weights]
     formula = formulas.FORMULAS[job.air_formula]
@@ -170,7 +170,7 @@ def _temperature_range(job: BalanceJob, needed_for: str) -> float:
     return job.temperature_range
 
 
-def _air(job: BalanceJob, options: Options, density: float | None) -> UncertainValue:
+def _air(job: BalanceJob, options: Cg18Options, density: float | None) -> UncertainValue:
     if density is None:
         mend = msg("State the values of temperature, pressure and humidity, or the density, or the altitude")
         raise InputError(

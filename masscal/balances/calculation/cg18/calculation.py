@@ -1,5 +1,6 @@
 """One set of tests by cg-18, from the errors to the minimum weight."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -8,15 +9,47 @@ from masscal.balances.calculation import terms
 from masscal.balances.calculation.cg18 import buoyancy, curve, loads
 from masscal.balances.calculation.cg18.effects import effects
 from masscal.balances.calculation.cg18.indication import IndicationModel, check_repeatability
-from masscal.balances.calculation.cg18.minimum_weight import minimum_weight, on_line
-from masscal.balances.calculation.cg18.options import Options
-from masscal.balances.calculation.cg18.use import WeighingInUse, statements
+from masscal.balances.calculation.cg18.options import Cg18Options
+from masscal.balances.calculation.cg18.use import WeighingInUse, minimum_weight, on_line, statements
 from masscal.balances.calculation.job import BalanceJob, BalanceTests, Use
 from masscal.balances.calculation.result import MethodResult
 from masscal.core.errors import InputError
 from masscal.core.findings import Finding, finding
 from masscal.core.rounding import mass_figure
 from masscal.core.translation import msg
+from masscal.uncertainty import GumResult, coverage_factor
+
+_ROWS = (*range(1, 21), 25, 30, 35, 40, 45, 50, 100)  # JCGM 100 table G.2
+_DOMINANT = {"rectangular": 1.65, "triangular": 1.90, "arcsine": 1.41}
+
+
+def factor(result: GumResult, options: Cg18Options) -> float:
+    """k from the effective degrees of freedom or, if the options allow, from a dominant term (B4)."""
+    if options.dominant_term and (k := _by_dominant_term(result)):
+        return k
+    if options.coverage == "student":
+        return result.k()
+    if options.coverage == "student-rounded" or math.isinf(result.dof):
+        return round(result.k(), 2)
+    row = max((each for each in _ROWS if each <= result.dof + 1e-6), default=1)
+    return round(coverage_factor(row), 3 if row == 100 else 2)
+
+
+def _by_dominant_term(result: GumResult) -> float | None:
+    """B4: one term with limits, or two rectangular ones, beside which the rest is 0.3 or less."""
+    first, second, *_ = sorted(result.contributions, key=lambda each: -abs(each.u))
+
+    def dominates(u: float) -> bool:
+        return result.u**2 - u**2 <= (0.3 * u) ** 2
+
+    if dominates(first.u):
+        return _DOMINANT.get(first.input.distribution)
+    shapes = {first.input.distribution, second.input.distribution}
+    if shapes == {"rectangular"} and dominates(math.hypot(first.u, second.u)):
+        beta = (abs(first.u) - abs(second.u)) / (abs(first.u) + abs(second.u))
+        return (1 - math.sqrt(0.05 * (1 - beta**2))) / math.sqrt((1 + beta**2) / 6)  # B4-1
+    return None
+
 
 _LEAST_LOADS = 5  # 5.2, zero included
 
@@ -30,7 +63,7 @@ def calculate(job: BalanceJob, tests: BalanceTests) -> MethodResult:
     That includes the minimum weight (appendix G) if an accuracy is required.
     """
     options = job.options.get("cg18")
-    options = options if isinstance(options, Options) else Options()
+    options = options if isinstance(options, Cg18Options) else Cg18Options()
     as_left = tests == job.tests  # nobody weighs on the balance as it was found
     check_repeatability(tests, options)
     if not any(loading.weights for loading in tests.errors):
@@ -136,7 +169,7 @@ def _of_tests(tests: BalanceTests, groups: Groups) -> list[Finding]:
     return found
 
 
-def _of_fits(fits: Sequence[curve.CurveFit], options: Options) -> list[Finding]:
+def _of_fits(fits: Sequence[curve.CurveFit], options: Cg18Options) -> list[Finding]:
     if any(fit.curve.accepted is False for fit in fits):
         return [finding("cg18-curve-rejected")]
     raised = [fit.model_u for fit in fits if fit.model_u and options.model_u is None]

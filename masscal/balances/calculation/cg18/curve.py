@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from masscal.balances.calculation.cg18.loads import ErrorPoint
-from masscal.balances.calculation.cg18.options import Options
+from masscal.balances.calculation.cg18.options import Cg18Options
 from masscal.balances.calculation.result import ErrorCurve
 from masscal.core.errors import InputError
 from masscal.core.translation import msg
@@ -38,7 +38,7 @@ def slope_at(curve: ErrorCurve, reading: float) -> float:
     return sum(power * a * reading ** (power - 1) for power, a in enumerate(curve.coefficients) if power)
 
 
-def fit(points: Sequence[ErrorPoint], options: Options, d: float, range_index: int | None) -> CurveFit:
+def fit(points: Sequence[ErrorPoint], options: Cg18Options, d: float, range_index: int | None) -> CurveFit:
     """Fit the curve by C2.2-6.
 
     Unless the model uncertainty sm is stated, it is raised from zero until the curve passes its test.
@@ -89,7 +89,11 @@ def _least_accepted(attempt: Callable[[int], CurveFit]) -> CurveFit:
 
 
 def _solve(
-    points: Sequence[ErrorPoint], powers: list[int], options: Options, model_u: float, range_index: int | None
+    points: Sequence[ErrorPoint],
+    powers: list[int],
+    options: Cg18Options,
+    model_u: float,
+    range_index: int | None,
 ) -> CurveFit:
     # Each error has an input of its own; in C2.2-3a, one more is common to all the reference masses.
     full = options.covariance == "full"

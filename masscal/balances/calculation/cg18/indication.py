@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from masscal.balances.calculation import terms
-from masscal.balances.calculation.cg18.options import Options
+from masscal.balances.calculation.cg18.options import Cg18Options
 from masscal.balances.calculation.job import Balance, BalanceTests, Repeatability
 from masscal.core.errors import InputError
 from masscal.core.rounding import format_quantity, mass_figure
@@ -22,7 +22,7 @@ def rectangular(name: str, half_width: float, source: str) -> list[Input]:
     return [Input.from_half_width(name, 0.0, half_width, source=source)]
 
 
-def check_repeatability(tests: BalanceTests, options: Options) -> None:
+def check_repeatability(tests: BalanceTests, options: Cg18Options) -> None:
     """Refuse a repeatability test that is missing, or has fewer loadings than 5.1 asks for."""
     place = "[[repeatability]]"
     if not tests.repeatability:
@@ -59,7 +59,7 @@ class IndicationModel:
 
     balance: Balance
     tests: BalanceTests
-    options: Options
+    options: Cg18Options
 
     @property
     def eccentricity(self) -> float:

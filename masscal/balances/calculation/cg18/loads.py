@@ -1,4 +1,4 @@
-"""The errors of indication and their budgets (cg-18 6.2 and 7.1)."""
+"""The errors of indication, with substitution loads, and their budgets (cg-18 4.3.3, 6.2 and 7.1)."""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -6,15 +6,37 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from masscal.balances.calculation import terms
-from masscal.balances.calculation.cg18 import coverage
+from masscal.balances.calculation.cg18 import calculation
 from masscal.balances.calculation.cg18.buoyancy import BuoyancyCase
-from masscal.balances.calculation.cg18.indication import IndicationModel
+from masscal.balances.calculation.cg18.indication import IndicationModel, Lines
 from masscal.balances.calculation.cg18.reference import reference
-from masscal.balances.calculation.cg18.substitution import Ballast
 from masscal.balances.calculation.job import ReferenceWeight
 from masscal.balances.calculation.result import LoadResult
 from masscal.core.errors import InputError
 from masscal.core.translation import msg
+from masscal.uncertainty import Input
+
+
+@dataclass(frozen=True)
+class Ballast:
+    """What is on the load receptor under the test weights."""
+
+    replaced: tuple[ReferenceWeight, ...] = ()  # a weight is listed once for each step that it made
+    difference: float = 0.0  # ΣΔIj
+    indications_u: tuple[float, ...] = ()  # two a step: with the weights, and with the ballast
+
+    def after(self, weights: tuple[ReferenceWeight, ...], difference: float, *u: float) -> "Ballast":
+        """The ballast after one more step, with its ΔIj and the u of its two indications."""
+        return Ballast(self.replaced + weights, self.difference + difference, self.indications_u + u)
+
+    def lines(self, buoyancy_u: float) -> Lines:
+        """The second term of 7.1.2-15b. The first is in the lines of the weights, replaced ones included."""
+        inputs = [
+            Input(f"step {i // 2 + 1}, {'ballast' if i % 2 else 'weights'}", 0.0, u, source="cg-18 7.1.2-15")
+            for i, u in enumerate(self.indications_u)
+        ]
+        inputs.append(Input("buoyancy of the ballast", 0.0, buoyancy_u, source="as that of the weights"))
+        return {"substitution": inputs}
 
 
 @dataclass(frozen=True)
@@ -59,7 +81,7 @@ def points(instrument: IndicationModel, certified_values: bool, case: BuoyancyCa
         evaluated, budget = terms.evaluate(lines, correlations=mass.correlations)
 
         departure = mass.departure + ballast.difference
-        k = coverage.factor(evaluated, options)
+        k = calculation.factor(evaluated, options)
         result = LoadResult(
             loading=loading,
             interval=interval,

@@ -30,7 +30,7 @@ class UseOptions:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Options:
+class Cg18Options:
     """The [cg18] table of a job, with its defaults."""
 
     buoyancy: Buoyancy | None = None  # None: by what the job gives

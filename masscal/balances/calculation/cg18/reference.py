@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 from masscal.balances.calculation.cg18.buoyancy import BuoyancyCase, mpe_of
 from masscal.balances.calculation.cg18.indication import Lines, rectangular
-from masscal.balances.calculation.cg18.options import Options
+from masscal.balances.calculation.cg18.options import Cg18Options
 from masscal.balances.calculation.job import ReferenceWeight
-from masscal.balances.calculation.standards import conventional_error
+from masscal.balances.calculation.terms import conventional_error
 from masscal.core import resources
 from masscal.core.errors import InputError, quoted
 from masscal.core.translation import msg
@@ -28,7 +28,7 @@ class ReferenceMass:
 
 
 def reference(
-    weights: Sequence[ReferenceWeight], certified_values: bool, case: BuoyancyCase, options: Options
+    weights: Sequence[ReferenceWeight], certified_values: bool, case: BuoyancyCase, options: Cg18Options
 ) -> ReferenceMass:
     """mref and the lines of 7.1.2: conventional mass, drift, buoyancy and convection.
 
@@ -104,7 +104,7 @@ def _nominal(weight: ReferenceWeight) -> UncertainValue:
     return _limited(mpe, "cg-18 7.1.2-3")
 
 
-def _drift(weight: ReferenceWeight, options: Options) -> UncertainValue:
+def _drift(weight: ReferenceWeight, options: Cg18Options) -> UncertainValue:
     if weight.drift_limit is not None:
         return _limited(weight.drift_limit, "stated limit (cg-18 7.1.2-11)")
     if known := weight.instability:

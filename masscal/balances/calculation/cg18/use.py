@@ -1,4 +1,4 @@
-"""The uncertainty of a weighing in use, corrected and global (cg-18 7.4 and 7.5)."""
+"""The uncertainty of a weighing in use, and the minimum weight (cg-18 7.4, 7.5 and appendix G)."""
 
 import math
 from collections.abc import Callable, Mapping, Sequence
@@ -11,6 +11,34 @@ from masscal.balances.calculation.cg18.indication import IndicationModel, rectan
 from masscal.balances.calculation.job import Balance
 from masscal.balances.calculation.result import ErrorCurve, InUse, UncertaintyLine
 from masscal.uncertainty import Input
+
+
+def on_line(line: UncertaintyLine, accuracy: float, safety_factor: float) -> float | None:
+    """The minimum weight in mg within one interval (G-9); None if even its Max lacks the accuracy."""
+    allowed = accuracy / safety_factor
+    if line.at(line.high_mg) > allowed * line.high_mg:
+        return None
+    if line.U_low_mg <= allowed * line.low_mg:
+        return line.low_mg
+    return line.at(0.0) / (allowed - line.slope)
+
+
+def minimum_weight(lines: Sequence[UncertaintyLine], accuracy: float, safety_factor: float) -> float | None:
+    """The least load in mg from which every load up to Max has the accuracy, or None.
+
+    U jumps where a coarser interval begins, so each interval is checked.
+    """
+    least = None
+    starts = [0.0, *(line.high_mg for line in lines[:-1])]
+    for line, start in reversed(list(zip(lines, starts, strict=True))):
+        found = on_line(line, accuracy, safety_factor)
+        if found is None:
+            break
+        least = max(found, start)
+        if found > start:
+            break
+    return least
+
 
 _K = 2.0  # 7.5.1
 _SAMPLES = 50

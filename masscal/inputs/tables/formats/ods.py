@@ -7,8 +7,8 @@ from zipfile import ZipFile
 
 from masscal.core.translation import msg
 from masscal.inputs.tables.cells import BadCell
-from masscal.inputs.tables.formats.formulas import last_row_summed
 from masscal.inputs.tables.formats.survey import LEAST_VISIBLE_POINTS, Survey
+from masscal.inputs.tables.formats.xlsx import last_row_summed
 from masscal.inputs.tables.limits import MAX_COLUMNS, MAX_UNPACKED_BYTES, past_limit
 
 _CELLS = ("table:table-cell", "table:covered-table-cell")

@@ -1,16 +1,46 @@
 """The survey of an XLSX workbook."""
 
 import posixpath
+import re
 from contextlib import suppress
+from functools import lru_cache
 from xml.etree import ElementTree
 from xml.parsers import expat
 from zipfile import ZipFile
 
 from masscal.core.translation import msg
 from masscal.inputs.tables.cells import BadCell
-from masscal.inputs.tables.formats.formulas import column_index, last_row_summed
 from masscal.inputs.tables.formats.survey import LEAST_VISIBLE_POINTS, PERCENT_FORMATS, Survey, is_percent
 from masscal.inputs.tables.limits import MAX_INDEX_BYTES, MAX_SHARED_TEXTS, MAX_UNPACKED_BYTES, past_limit
+
+_OTHER_SHEET = re.compile(r"(?:'[^']*'|[\w.]+)![$A-Z\d:]+|\[[^.\]][^\]]*\]|\"[^\"]*\"")  # or a text
+_REFERENCE = re.compile(r"\b([A-Z]{1,3})(\d+)(?::([A-Z]{1,3})(\d+))?\b(?!\()")
+_AGGREGATE = re.compile(
+    r"\b(AVERAGE|SUM|SUBTOTAL|AGGREGATE|MEDIAN|STDEV|VAR|MIN|MAX|COUNT|TRIMMEAN|AVEDEV)[A-Z.]*\(|\+[^-]*\) ?/"
+)
+_LONGEST = 8192  # as in Excel
+
+
+@lru_cache(maxsize=1024)
+def column_index(letters: str) -> int:
+    """The index from zero of a column's letters: "A" is 0 and "AA" is 26."""
+    if not (letters.isascii() and letters.isalpha() and len(letters) <= 3):
+        raise ValueError(letters)
+    return sum((ord(letter) - 64) * 26**power for power, letter in enumerate(letters.upper()[::-1])) - 1
+
+
+def last_row_summed(formula: str, row: int, column: int) -> int | None:
+    """The lowest of two or more cells above this one that the formula aggregates. All count from zero."""
+    text = formula[:_LONGEST].upper()
+    if "(" not in text or not _AGGREGATE.search(text):
+        return None
+    text = re.sub(r"[$\[\]]|(?<=[\[:])\.", "", _OTHER_SHEET.sub("", text))  # ODS writes [.C2:.C4]
+    rows = set()
+    for left, top, right, bottom in _REFERENCE.findall(text):
+        if column_index(left) <= column <= column_index(right or left):
+            rows |= {int(top) - 1, int(bottom or top) - 1}
+    return max(rows) if len(rows) > 1 and max(rows) < row else None
+
 
 _TRUE = ("1", "true")
 _LEAST_VISIBLE_WIDTH = 0.5  # characters

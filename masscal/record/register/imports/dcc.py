@@ -6,8 +6,7 @@ from pathlib import PurePath
 
 from masscal.core.errors import InputError, located, quoted, suggest
 from masscal.core.translation import msg
-from masscal.inputs.dcc import Certified, Dcc, read_dcc
-from masscal.inputs.dsi import Mass
+from masscal.inputs.dcc import Certified, Dcc, Mass, read_dcc
 from masscal.inputs.markup import MAX_BYTES
 from masscal.inputs.text import read_bytes
 from masscal.record.register import display, entering, entry_kinds, entry_warnings, register

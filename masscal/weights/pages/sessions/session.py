@@ -17,7 +17,7 @@ from masscal.weights.pages.sessions.attended import AttendedBench, StoppableCloc
 from masscal.weights.pages.sessions.view import SessionView, State, progress
 from masscal.weights.pages.sessions.workplace import WeighingOptions, Workplace
 from masscal.weights.weighing import trial
-from schemes.bench import LINK_LOST, Watcher
+from schemes.bench import LINK_LOST, BenchObserver
 from schemes.comparison import change
 from schemes.run import Run
 
@@ -34,7 +34,7 @@ class Timeouts:
     typed_air: float = 1800.0  # before the air is asked for again
 
 
-class WeighingSession(Watcher):
+class WeighingSession(BenchObserver):
     """Reserves its comparator from when it is created until its thread ends.
 
     The methods that take a `token` return False if it is not that of the current prompt.

@@ -9,8 +9,8 @@ import pytest
 from pytest import approx
 
 import masscal
-from masscal.balances.calculation.cg18.minimum_weight import minimum_weight
 from masscal.balances.calculation.cg18.reference import convection
+from masscal.balances.calculation.cg18.use import minimum_weight
 from masscal.balances.calculation.result import UncertaintyLine
 from masscal.core.errors import InputError
 

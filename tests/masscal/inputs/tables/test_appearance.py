@@ -10,7 +10,7 @@ from openpyxl.cell.rich_text import CellRichText, TextBlock
 from openpyxl.cell.text import InlineFont
 from openpyxl.styles import Font
 
-from masscal.inputs.tables.formats.formulas import last_row_summed
+from masscal.inputs.tables.formats.xlsx import last_row_summed
 
 HEADER = ["weight", "difference [mg]", "humidity [%]"]
 VALUES = [0.31, 0.35, 0.32, 0.37]
