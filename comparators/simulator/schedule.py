@@ -28,7 +28,7 @@ class Fault:
         if self.at < 1 or (self.times is not None and self.times < 0):
             raise ValueError("Requests count from 1, and a fault cannot occur fewer than 0 times.")
 
-    def affects(self, request: int) -> bool:
+    def strikes(self, request: int) -> bool:
         """Whether the request of this number, from 1, is affected."""
         return request >= self.at and (self.times is None or request < self.at + self.times)
 
@@ -47,4 +47,4 @@ class Schedule:
     def next(self, planned: Iterable[Fault] = ()) -> set[str]:
         """Count one more request, and return the kinds of fault that affect it."""
         self._count += 1
-        return {fault.kind for fault in (*self._demanded.values(), *planned) if fault.affects(self._count)}
+        return {fault.kind for fault in (*self._demanded.values(), *planned) if fault.strikes(self._count)}
