@@ -1,10 +1,11 @@
 """The one family of errors that a user is meant to read."""
 
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
 
-from masscal.core.translation import Language, joined, msg, translate
+from masscal.core.translation import Language, Message, joined, msg, translate
 
 
 class MasscalError(Exception):
@@ -53,6 +54,11 @@ class InputError(MasscalError):
         """The values in its problem and its correction. A name that both use has the problem's value."""
         return _parameters((self.mend, self.problem))
 
+    @property
+    def keys(self) -> tuple[str, ...]:
+        """The keys and entry numbers in its place, outermost first, such as ("ranges", "2", "up_to")."""
+        return tuple(_keys(self.place))
+
     def advice(self, language: Language = "en") -> str:
         """The problem and its correction, without the file and place."""
         parts = (translate(part, language) for part in (self.problem, self.mend))
@@ -67,6 +73,15 @@ class InputError(MasscalError):
 
 def _parameters(texts: Iterable[object]) -> dict[str, object]:
     return {name: value for text in texts for name, value in getattr(text, "parameters", {}).items()}
+
+
+def _keys(place: object) -> Iterator[str]:
+    """A `msg()` gives only its parameters, so that its wording never matters. A quoted id is not a key."""
+    if isinstance(place, Message):
+        for value in place.parameters.values():
+            yield from _keys(value)
+    else:
+        yield from filter(None, (key.strip(" []") for key in re.sub(r'"[^"]*"', "", str(place)).split(",")))
 
 
 @contextmanager

@@ -8,7 +8,7 @@ from typing import Any, Literal, cast
 
 from masscal.core import resources
 from masscal.core.rounding import format_number, format_quantity
-from masscal.core.translation import Language, Message, gettext, msg, translate, translate_stored
+from masscal.core.translation import Language, Message, deferred, gettext, msg, translate, translate_stored
 from masscal.core.units import Quantity
 
 Severity = Literal["note", "warning", "blocking"]
@@ -55,6 +55,11 @@ class Finding:
     def message(self) -> str:
         """Its text in English."""
         return self.text("en")
+
+    @property
+    def clause(self) -> str:
+        """Its text as a `msg()` without the final full stop, for use inside another message."""
+        return deferred(lambda language: self.text(language).removesuffix("."))
 
     def text(self, language: Language) -> str:
         """The full sentence, with its stage and any override."""

@@ -3,9 +3,10 @@
 import io
 import re
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from dataclasses import dataclass
 from functools import cache
 from gettext import GNUTranslations, NullTranslations
 from pathlib import Path
@@ -70,7 +71,22 @@ def translate(text: str, language: Language) -> str:
     return translated.format_map(parameters) if parameters else translated
 
 
+@dataclass(frozen=True)
+class _Deferred:
+    write: Callable[[Language], str]
+
+    def __str__(self) -> str:
+        return self.write("en")
+
+
+def deferred(write: Callable[[Language], str]) -> str:
+    """A `msg()` for a text that is not one template. `translate` calls `write` with its language."""
+    return msg("{text}", text=_Deferred(write))
+
+
 def _parameter(value: object, language: Language) -> object:
+    if isinstance(value, _Deferred):
+        return value.write(language)
     if isinstance(value, Exception):
         if callable(text := getattr(value, "text", None)):
             return text(language)

@@ -108,8 +108,12 @@ def parse_toml(text: str) -> dict[str, Any]:
         ) from None
     except ValueError as error:
         problem, _, place = str(error).rstrip(")").partition(" (at ")
-        at = re.match(r"line (\d+)", place)
+        at = re.match(r"line (\d+), column (\d+)", place)
         line = text.split("\n")[int(at[1]) - 1] if at else ""
+        if at:
+            place = msg("line {line}, column {column}", line=at[1], column=at[2])
+        elif place:
+            place = msg("end of document")
         what = msg("this is not valid TOML ({problem})", problem=problem)
         raise InputError(
             msg("{problem} in {line}", problem=what, line=quoted(line.strip())) if line.strip() else what,

@@ -13,7 +13,7 @@ from starlette.responses import JSONResponse, PlainTextResponse, Response
 from starlette.staticfiles import StaticFiles
 
 from masscal.core.errors import InputError, MasscalError, quoted
-from masscal.core.translation import msg
+from masscal.core.translation import Message, msg
 from masscal.ui.pages.context import RequestContext
 from masscal.ui.pages.rendering import feature_pages, folders
 from masscal.ui.pages.settings import Settings
@@ -25,7 +25,7 @@ from masscal.web.guard import Guard
 # Python takes these from the Windows registry, where .js is often text/plain: browsers would not run it.
 _STATIC_TYPES = {".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
 # What Starlette says when no route matches.
-_REASONS = {each: each for each in (msg("Not Found"), msg("Method Not Allowed"))}
+_REASONS = {404: msg("Not Found"), 405: msg("Method Not Allowed")}
 # The errors that mean that what the address names does not exist.
 _NOT_FOUND = frozenset({"entry-not-found", "record-no-certificate", "record-no-job", "no-logo"})
 
@@ -83,11 +83,9 @@ def _refusal(request: Request, error: Exception) -> Response:
             code="invalid-request",
         )
     if isinstance(error, HTTPException):
-        status, headers, error = (
-            error.status_code,
-            error.headers,
-            MasscalError(_REASONS.get(error.detail, error.detail), code="http-error"),
-        )
+        status, headers = error.status_code, error.headers
+        reason = error.detail if isinstance(error.detail, Message) else _REASONS.get(status, error.detail)
+        error = MasscalError(reason, code="http-error")
         if status == 303:
             return Response(status_code=303, headers=headers)
     else:

@@ -7,7 +7,7 @@ from typing import Annotated, NoReturn
 import typer
 
 from masscal.core.errors import InputError
-from masscal.core.translation import msg
+from masscal.core.translation import deferred, joined, msg, translate
 from masscal.ui import options
 from masscal.ui.job_command import JobOptions, job_command
 from masscal.ui.terminal import print_json
@@ -56,9 +56,10 @@ def _compare(given: JobOptions) -> NoReturn:
     attempts = compare_methods(job := read_balance_job(given.job, given.readings, given.sheet))
     results = [each.result for each in attempts if each.result]
     if not results:
-        lacks = " ".join(f"{each.method}: {each.lacks}" for each in attempts)
+        reasons = joined(" ", (msg("{where}: {text}", where=a.method, text=a.lacks) for a in attempts))
+        lacks = deferred(lambda language: translate(reasons, language).rstrip("."))
         raise InputError(
-            msg("no method can run. {lacks}", lacks=lacks.rstrip(".")),
+            msg("no method can run. {lacks}", lacks=lacks),
             msg("Resolve one of these"),
             file=str(given.job),
             code="no-method-can-run",

@@ -13,10 +13,10 @@ from masscal.inputs.forms import Form, number, one_of, parsed, whole_number
 from masscal.inputs.plausible import Range
 from masscal.inputs.schema import Size
 
-_CONVECTION = Range("temperature difference of table F2.1", units.TEMPERATURE_DIFFERENCE, -20, 20, "2 K")
-_APPROVAL = Range("temperature range of a type approval", units.TEMPERATURE_DIFFERENCE, 1, 100, "20 K")
-_AIR_CHANGE = Range("change of air density", units.DENSITY, 0, 0.6, "0.05 kg/m3")
-_DENSITY_U = Range("uncertainty of a weight's density", units.DENSITY, 0, 2000, "70 kg/m3")
+_CONVECTION = Range(msg("temperature difference of table F2.1"), units.TEMPERATURE_DIFFERENCE, -20, 20, "2 K")
+_APPROVAL = Range(msg("temperature range of a type approval"), units.TEMPERATURE_DIFFERENCE, 1, 100, "20 K")
+_AIR_CHANGE = Range(msg("change of air density"), units.DENSITY, 0, 0.6, "0.05 kg/m3")
+_DENSITY_U = Range(msg("uncertainty of a weight's density"), units.DENSITY, 0, 2000, "70 kg/m3")
 
 
 class Cg18UseTable(Form):

@@ -22,8 +22,8 @@ class DkdTable(Form):
         return DkdOptions()
 
 
-_AIR_CHANGE = plausible.Range("change of air density", units.DENSITY, -0.5, 0.5, "0.05 kg/m3")
-_DURABILITY = plausible.Range("durability of the errors", units.FRACTION, 0, 0.01, "5 ppm")
+_AIR_CHANGE = plausible.Range(msg("change of air density"), units.DENSITY, -0.5, 0.5, "0.05 kg/m3")
+_DURABILITY = plausible.Range(msg("durability of the errors"), units.FRACTION, 0, 0.01, "5 ppm")
 
 
 def _limits(name: str, value: object) -> tuple[float, float]:

@@ -78,9 +78,8 @@ def check(reader: Reader, form: Form, before: Form | None, named: Mapping[str, A
         try:
             Tolerances([form], Path())
         except InputError as error:
-            raise InputError(
-                error.problem, error.mend.partition(", or table =")[0], code=error.code
-            ) from None
+            mend = msg('Enter mpe = { "100 g" = "0.25 mg", … }') if error.code == "no-mpe" else error.mend
+            raise InputError(error.problem, mend, code=error.code) from None
     elif isinstance(form, forms.LaboratoryForm):
         _laboratory(reader, form, before)
     low = getattr(form, "minimum", None)
@@ -118,7 +117,11 @@ def _piece(reader: Reader, form: schema.PieceTable, before: Form | None) -> None
             try:
                 Tolerances(own, Path()).of(table)
             except InputError as error:
-                error.mend = error.mend.replace("under [[tolerances]]", "first (masscal lab add tolerance)")
+                if error.code == "unknown-class":
+                    error.mend = msg(
+                        "{suggestion}; or add its table first (masscal lab add tolerance)",
+                        suggestion=error.parameters["suggestion"],
+                    )
                 raise
 
 

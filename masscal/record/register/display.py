@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
+from masscal.core.translation import msg
 from masscal.inputs.keys import keys_of
 from masscal.record.register import equipment, register
 from masscal.record.register.entry_kinds import CALIBRATION, KINDS, STANDARD, EntryKind
@@ -27,12 +28,29 @@ class Listing:
 
 
 @dataclass(frozen=True)
+class KeyChange:
+    """One key that a revision changed. Its label, and the words yes, no and none, are `msg()` texts."""
+
+    key: str
+    label: str
+    old: str
+    new: str
+
+
+@dataclass(frozen=True)
 class RevisionSummary:
     """One revision, and what it changed."""
 
     entry: Entry[Any]
     stamp: Stamp
-    changed: str
+    changes: tuple[KeyChange, ...] | None  # None for the first revision
+
+    @property
+    def changed(self) -> str:
+        """The changes on one line, by the names of the keys."""
+        if self.changes is None:
+            return "entered"
+        return "; ".join(f"{each.key}: {each.old} -> {each.new}" for each in self.changes)
 
 
 def text(value: object) -> str:
@@ -43,7 +61,7 @@ def text(value: object) -> str:
     if isinstance(value, list | tuple):
         return ", ".join(map(_inner, value))
     if isinstance(value, bool):
-        return "yes" if value else "no"
+        return msg("yes") if value else msg("no")
     return "" if value is None else str(value).replace("\n", ", ")
 
 
@@ -143,16 +161,18 @@ def history(reader: Reader, entry: Entry[Any]) -> list[RevisionSummary]:
     """Every revision of an entry with what it changed, the oldest first."""
     steps: list[RevisionSummary] = []
     for revision in reversed(revisions.every(reader, entry.kind.name, entry.key)):
-        changed = _changed(steps[-1].entry.body, revision.body) if steps else "entered"
+        changes = _changes(steps[-1].entry, revision.body) if steps else None
         steps.append(
-            RevisionSummary(Entry(entry.kind, revision), revisions.stamp(reader, revision.event), changed)
+            RevisionSummary(Entry(entry.kind, revision), revisions.stamp(reader, revision.event), changes)
         )
     return steps
 
 
-def _changed(old: Mapping[str, Any], new: Mapping[str, Any]) -> str:
-    return "; ".join(
-        f"{key}: {text(old.get(key)) or 'none'} -> {text(new.get(key)) or 'none'}"
+def _changes(before: Entry[Any], new: Mapping[str, Any]) -> tuple[KeyChange, ...]:
+    old, none = before.body, msg("none")
+    labels = {name: key.about.label for name, key in keys_of(before.kind.form).items()}
+    return tuple(
+        KeyChange(key, labels.get(key) or key, text(old.get(key)) or none, text(new.get(key)) or none)
         for key in {**old, **new}
         if old.get(key) != new.get(key)
     )

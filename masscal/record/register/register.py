@@ -10,7 +10,7 @@ from functools import lru_cache
 from typing import Any, Generic, Literal, TypeVar
 
 from masscal.core.errors import InputError, located, quoted, suggest
-from masscal.core.translation import joined, msg
+from masscal.core.translation import Message, joined, msg
 from masscal.inputs import plausible
 from masscal.inputs.forms import Form, check
 from masscal.inputs.keys import keys_of
@@ -66,12 +66,19 @@ def shown_keys(kind: EntryKind[Any]) -> list[str]:
     return list(dict.fromkeys((*kind.columns, *sorted(keys_of(kind.form), key=lambda key: key == "retired"))))
 
 
+def _without_brackets(place: str) -> str:
+    if not isinstance(place, Message):
+        return re.sub(r"^\[+(\w+)\]+", r"\1", place)
+    parts = {k: _without_brackets(v) if isinstance(v, str) else v for k, v in place.parameters.items()}
+    return msg(place.template, **parts)
+
+
 def checked(kind: EntryKind[F], body: Mapping[str, Any]) -> F:
     """An entry as its model. An error speaks of the register's keys, not of a job file's tables."""
     try:
         return check(kind.form, json.loads(seal.canonical(body)))
     except InputError as error:
-        error.place = re.sub(r"^\[+(\w+)\]+", r"\1", error.place)
+        error.place = _without_brackets(error.place)
         names = ", ".join(key for key in shown_keys(kind) if key != "internal")
         keys = "" if error.place else msg("The keys of a {kind} are {keys}", kind=kind.name, keys=names)
         if error.code == "missing-key":
@@ -153,7 +160,7 @@ def put(
                 code="entry-exists",
             )
         if before:
-            writer.act.reason("a change")
+            writer.act.reason(msg("a change"))
         named = {
             name: get(writer, KINDS[other], getattr(form, name)).form
             for name, other in kind.refers.items()

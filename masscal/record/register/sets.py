@@ -81,7 +81,7 @@ def enter_set(writer: Writer, client: Body, about: Body, pieces: Sequence[Body])
                 )
             entering.enter(writer, entry_kinds.WEIGHT, {**body, "set": set_id})
         except InputError as error:
-            key = error.place.rpartition(", ")[2]  # a place ends in the key at fault, in any language
+            key = error.keys[-1] if error.keys else ""
             error.place = f"w{piece['row']}, {key if key in ('nominal', 'class', 'material') else 'id'}"
             raise
     return set_id

@@ -212,9 +212,8 @@ def format_error(error: MasscalError, language: Language, *, beside_a_field: boo
 
 
 def _field_of(error: MasscalError | None, names: Iterable[str]) -> str:
-    """A place such as `calibration, error, U` belongs to the field "error.U", or else to "error.value"."""
-    place = re.sub(r'"[^"]*"', "", getattr(error, "place", ""))
-    steps, known = [step.strip(" []") for step in place.split(",")], list(names)
+    """The keys (calibration, error, U) belong to the field "error.U", or else to "error.value"."""
+    steps, known = error.keys if isinstance(error, InputError) else (), list(names)
     paths = [".".join(steps[i:j]) for j in range(len(steps), 0, -1) for i in range(j)]
     for path in filter(None, paths):
         if found := [name for name in known if name == path] or [

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from masscal.core.errors import InputError, quoted
-from masscal.core.translation import msg
+from masscal.core.translation import joined, msg
 from masscal.inputs import values
 from masscal.record.store.revisions import Body
 from masscal.web.register.fields import PARTS, Field, FieldGroup, groups
@@ -115,20 +115,27 @@ def placed(error: InputError, form: list[Block], typed: Typed) -> InputError:
     """An error of the register, with its place in terms of the form's fields."""
     rows = [row for block in form if block.group.rows for row in block.rows]
     filled = [n for n, row in enumerate(rows) if any(_text(each, typed) for cell in row for each in cell)]
-    place = re.sub(r"(?<=ranges) entry (\d+)", lambda at: f", {filled[int(at[1]) - 1]}", error.place)
+    place, keys = error.place, list(error.keys)
+    if "ranges" in keys[:-1] and keys[at := keys.index("ranges") + 1].isdecimal():
+        keys[at] = str(filled[int(keys[at]) - 1])  # the form may have empty rows between the entries
+        place = ", ".join(keys)
     if error.code == "missing-coverage-factor":
         problem, mend = msg("the coverage factor is needed"), msg("Enter that of the certificate")
-        return InputError(problem, mend, place=f"{place}, k", code=error.code)
+        return InputError(problem, mend, place=joined(", ", (place, "k")), code=error.code)
     if error.code == "missing-uncertainty":
-        return InputError(error.problem, msg("Enter U with k"), place=f"{place}, U", code=error.code)
+        return InputError(
+            error.problem, msg("Enter U with k"), place=joined(", ", (place, "U")), code=error.code
+        )
     if error.code == "missing-value":
-        return InputError(error.problem, msg("Fill it in"), place=f"{place}, value", code=error.code)
+        return InputError(
+            error.problem, msg("Fill it in"), place=joined(", ", (place, "value")), code=error.code
+        )
     if error.code == "incomplete-calibration":
         problem = msg("a calibration needs its date and its error")
         missing = "error" if any(typed("calibrated")) else "calibrated"
         return InputError(problem, msg("Fill it in"), place=missing, code=error.code)
-    if any(typed("calibrated")):
-        place = re.sub(r", date$", ", calibrated", place)
+    if any(typed("calibrated")) and keys[-1:] == ["date"]:
+        place = "calibrated"
     return InputError(error.problem, error.mend, file=error.file, place=place, code=error.code)
 
 

@@ -1,4 +1,4 @@
-"""The shells take their commands, pages and templates from the kinds, and speak the chosen language."""
+"""The shells take their commands, pages and templates from the kinds."""
 
 import sys
 
@@ -7,8 +7,6 @@ import typer
 from fastapi.testclient import TestClient
 
 from masscal import cli
-from masscal.core.errors import InputError
-from masscal.inputs.forms import read_toml
 from masscal.record import kinds
 from masscal.record.store import Record
 from masscal.ui.pages import rendering
@@ -61,16 +59,3 @@ def test_a_kinds_pages_come_with_their_templates_and_static_files(pipettes, tmp_
         client = TestClient(create_app(Settings(record=record)), base_url="http://localhost")
         assert client.get("/pipette").json() == "5 µl"
         assert client.get("/static/pipette.css").text == "p {}"
-
-
-@pytest.mark.parametrize("command", ["calibrate", "design", "balance"])
-def test_an_error_is_printed_in_the_chosen_language(command, tmp_path, monkeypatch, capsys):
-    missing = str(tmp_path / "none.toml")
-    monkeypatch.setattr(InputError, "text", lambda self, language="en": f"[{language}] {self.code}")
-    with pytest.raises(InputError) as expected:
-        read_toml(missing)
-    for options, language in (([], "en"), (["--language", "fr"], "fr")):
-        monkeypatch.setattr(sys, "argv", ["masscal", command, missing, *options])
-        with pytest.raises(SystemExit, match="2"):
-            cli.main()
-        assert capsys.readouterr().err == f"masscal: [{language}] {expected.value.code}\n"

@@ -42,6 +42,9 @@ def test_an_altered_reading_is_named(lab):
         for (name,) in link.execute("SELECT name FROM sqlite_master WHERE type = 'trigger'").fetchall():
             link.execute(f'DROP TRIGGER "{name}"')
         link.execute("UPDATE readings SET reading_mg = '9' WHERE id = 2")
-    text = lab.browser("approver").send("/audit/verify").text
+    client = lab.browser("approver")
+    text = client.send("/audit/verify").text
     assert "altered: readings row 2" in text
+    client.cookies.set("masscal-language", "fr", "localhost.local")
+    assert re.search(r"modifié\s?: readings ligne 2", client.send("/audit/verify").text)
     assert 'id="digest"' not in text

@@ -181,6 +181,14 @@ def test_a_revision_is_refused_without_a_reason_or_on_an_old_page(lab, as_):
     assert body(lab, entry_kinds.CLIENT, "Acme") == {"id": "Acme", "address": "Moved"}
 
 
+def test_the_revisions_name_each_key_by_its_label_in_the_language_of_the_page(as_):
+    boris = as_("Boris")
+    revise(boris, "standard", "W100", {"serial": "{7}<b>"})
+    boris.cookies.set("masscal-language", "fr", "localhost.local")
+    revisions = boris.get("/entry?kind=standard&key=W100").text.partition('class="revisions"')[2]
+    assert re.search(r"série\s: <span[^>]*>\w+ → \{7\}&lt;b&gt;", revisions)
+
+
 def test_an_error_in_a_range_stands_in_its_row(as_):
     typed = {"id": "D", "ranges.2.up_to": "5 g", "ranges.2.resolution": "fine"}
     assert at_fault(add(as_("Boris"), "comparator", typed)) == ["ranges.2.resolution"]

@@ -39,7 +39,7 @@ class Cells:
         if self.row is self.table.rows[0]:
             standard = (f for f in coverage_notes(self.table) if f.code == "uncertainty-read-as-standard")
             for each in (*self.table.findings, *standard):
-                self.note(each.message.removesuffix("."))
+                self.note(each.clause)
 
     def note(self, assumption: str) -> None:
         """Add an assumption to the report, unless an earlier row did."""

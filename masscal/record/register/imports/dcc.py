@@ -42,7 +42,7 @@ def import_dcc(
             code="dcc-not-as-calibrations",
         )
     if revise:
-        act.reason("an import that revises the record")
+        act.reason(msg("an import that revises the record"))
     data = read_bytes(path, MAX_BYTES) if content is None else content
     dcc = read_dcc(file, data)
     notes = [

@@ -91,7 +91,7 @@ def import_table(
             code="unknown-import",
         )
     if revise:
-        act.reason("an import that revises the record")
+        act.reason(msg("an import that revises the record"))
     data = read_bytes(path, MAX_FILE_BYTES) if content is None else content
     table = read_table(
         path, columns.COLUMNS[what], columns.LAYOUTS[what], day_first=day_first, sheet=sheet, content=data
@@ -243,6 +243,6 @@ def agree(kind: EntryKind[Any], key: str, one: object, other: object) -> bool:
 
 def _placed(error: InputError, cells: Cells) -> InputError:
     """An error of the register names a key. Here it gets the row, and the column that gave that key."""
-    named = (cells.sources.get(part, part) for part in error.place.split(", "))
+    named = (cells.sources.get(part, part) for part in error.keys)
     column = next((name for name in named if name in cells.table.columns), None)
     return cells.row.error(column, error.problem, error.mend, code=error.code)
