@@ -6,7 +6,7 @@ The register's forms, the columns of imports, the check of uploaded jobs and doc
 A string under a field is its description in docs/keys.md. A key that only job files have needs no `Key`.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from functools import cache
@@ -73,10 +73,13 @@ class KeyInfo:
         return tuple(name.strip() for name in self.about.spellings.split("|") if name)
 
 
-@cache
-def keys_of(model: type[BaseModel]) -> Mapping[str, KeyInfo]:
+def _keys_of(model: type[BaseModel]) -> Mapping[str, KeyInfo]:
     """The keys of a table by their written names, in the order of its fields."""
     return {each.alias or name: _described(name, each) for name, each in model.model_fields.items()}
+
+
+# As a decorator, `cache` would hide the signature, and mypy takes a model class for unhashable.
+keys_of: Callable[[type[BaseModel]], Mapping[str, KeyInfo]] = cache(_keys_of)
 
 
 def all_keys(model: type[BaseModel]) -> Iterator[tuple[str, KeyInfo]]:
