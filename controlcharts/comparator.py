@@ -1,7 +1,7 @@
 """A comparator's repeatability at one load (LAB GTA 22 §8.7.3, figure 5; OIML R111-1 annex D)."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
 
@@ -55,6 +55,14 @@ class ComparatorChart:
     notes: tuple[str, ...]
 
 
+def pool(points: Sequence[Spread]) -> Spread:
+    """The pooled standard deviation (R111 C.6.1.4), dated as the latest point. Some point must have dof."""
+    dof = sum(point.dof or 0 for point in points)
+    return Spread(
+        max(p.day for p in points), math.sqrt(sum((p.dof or 0) * p.s**2 for p in points) / dof), dof
+    )
+
+
 def comparator_chart(points: Iterable[Spread], limit: float | None) -> ComparatorChart:
     """Judge each s against the limit, with an alert above 95 % of it, and against the earlier ones."""
     require("limit", limit, 0)
@@ -69,7 +77,7 @@ def comparator_chart(points: Iterable[Spread], limit: float | None) -> Comparato
     counted = all(each.dof for each in history)
     pooled = None
     if history:
-        pooled = math.sqrt(squares / dof if counted else math.fsum(p.s**2 for p in history) / len(history))
+        pooled = pool(history).s if counted else math.sqrt(math.fsum(p.s**2 for p in history) / len(history))
     recent = [each.s for each in history[-RECENT:]]
     notes = {"no-dof": not counted, "no-limit": limit is None}
     return ComparatorChart(

@@ -29,7 +29,7 @@ from masscal.cli import app
 from masscal.core import findings, resources
 from masscal.inputs.forms import Form
 from masscal.interlab.calculation.round import Method
-from masscal.interlab.calculation.study import Flag
+from masscal.metrology.reproducibility import Flag
 from masscal.record.jobs import approval
 from masscal.record.register import entry_kinds
 from masscal.record.store import Record

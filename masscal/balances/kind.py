@@ -5,9 +5,12 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from masscal.balances.calculation.result import BalanceResult
+    from masscal.core.translation import Language
     from masscal.documents.protocols import KindDocuments
     from masscal.inputs.weigh_request import WeighRequest
+    from masscal.record.jobs.jobs import StoredJob
     from masscal.record.jobs.protocols import KindRecord
+    from masscal.record.store import Reader
 
 NAME = "balance"
 COMMANDS = ("masscal.balances.commands.balance:balance",)
@@ -31,6 +34,11 @@ def record() -> "KindRecord[Any]":
     from masscal.balances.record import rules
 
     return rules
+
+
+def job_page(reader: "Reader", job: "StoredJob", language: "Language") -> tuple[str, dict[str, Any]]:
+    """See `CalibrationKind`."""
+    return "balance_job.html", {}
 
 
 def print_result(result: "BalanceResult", *, budgets: bool) -> None:

@@ -4,14 +4,15 @@ import math
 from dataclasses import replace
 from datetime import date
 
-from controlcharts import standard_chart
+from controlcharts import pool, standard_chart
 from controlcharts.series import DAYS_A_YEAR
 from masscal.charts import record as charts
 from masscal.charts import spreads
 from masscal.core.rounding import format_quantity, mass_figure
 from masscal.documents.wording import Wording
 from masscal.inputs import schema
-from masscal.interlab.calculation.study import study
+from masscal.metrology.reproducibility import study
+from masscal.record.jobs.composition import Composition
 from masscal.record.register import entry_kinds, equipment, forms, register
 from masscal.record.register.register import Entry
 from masscal.record.store import Reader
@@ -21,6 +22,18 @@ _SOURCES = "sources.toml"
 _POINTS_POOLED = 200
 _LEAST_DOF = 4  # LAB GTA 22 §8.5.1 a asks for five determinations
 _LEAST_FOR_DRIFT = 3  # two points always lie on a line
+
+
+class ChartedComposition(Composition):
+    """Frozen inputs in which each standard has the instability and drift that its chart shows."""
+
+    def standard_table(
+        self, standard: Entry[forms.StandardForm], used: Entry[forms.CalibrationForm], day: date
+    ) -> Body:
+        """With the source of each value that comes from the chart."""
+        table = super().standard_table(standard, used, day)
+        charted = of_standard(self.reader, standard.form, used.form, day, self.say)
+        return {**table, **charted, "error": {**table["error"], **charted.get("error", {})}}
 
 
 def of_standard(
@@ -92,7 +105,7 @@ def comparator_table(
         ]
         if (
             own
-            and (pooled := spreads.pool(own)).s
+            and (pooled := pool(own)).s
             and (pooled.dof or 0) >= _LEAST_DOF
             and (not limit or form.use_pooled or pooled.s > limit.u)
         ):

@@ -1,6 +1,6 @@
 """Control charts that fill themselves from the record, and the alarms that block certificates."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
@@ -8,7 +8,6 @@ from typing import Any
 
 from controlcharts import CheckValue, StandardCalibration, check_chart, standard_chart
 from controlcharts.series import beyond
-from masscal.balances.calculation.result import BalanceResult
 from masscal.charts import documents as reports
 from masscal.charts import spreads
 from masscal.core.errors import InputError, quoted
@@ -19,7 +18,6 @@ from masscal.metrology import buoyancy, classes
 from masscal.record.certificates import certificates
 from masscal.record.register import entry_kinds, equipment, forms, register
 from masscal.record.store import Reader
-from masscal.weights.calculation.result import JobResult
 
 _BASELINE = 10  # values of a check standard, R111 D.1
 _SHOWN = 2000  # points from jobs
@@ -127,17 +125,15 @@ def alarms(reader: Reader) -> list[Alarm]:
 
 
 def alarms_of(
-    reader: Reader, result: JobResult | BalanceResult, spread: Iterable[spreads.ComparatorPoint]
+    reader: Reader,
+    names: Collection[str],
+    comparators: Collection[str] = (),
+    spread: Iterable[spreads.ComparatorPoint] = (),
 ) -> list[Alarm]:
-    """Those that block a job. `spread` are its own points, which need not be stored yet."""
-    weights = result.job.weighings if isinstance(result, JobResult) else ()
-    comparators = sorted({weight.comparator.id for weight in weights})
-    names = {standard.id for weight in weights for standard in weight.standards}
-    if isinstance(result, BalanceResult):
-        names = {standard.id for standard in result.job.standards}
+    """Those that block a job with these standards and comparators. `spread` are its own, unstored points."""
     used = {*(f"comparator {name}" for name in comparators), *(f"standard {name}" for name in names)}
     standards = [entry.form for entry in register.in_use(reader, entry_kinds.STANDARD)]
-    points = [p for name in comparators for p in _alarming(reader, name)]
+    points = [p for name in sorted(comparators) for p in _alarming(reader, name)]
     points += [point for point in spread if point.alarm]
     # Retired ones too: to retire a standard says nothing of what was weighed with it.
     own = [
@@ -197,10 +193,11 @@ def _weighed_with(reader: Reader, name: str, day: date) -> frozenset[str]:
     calibration = register.get(reader, entry_kinds.CALIBRATION, f"{name} {day}").form
     if not calibration.internal:
         return frozenset()
-    form = certificates.get(reader, calibration.certificate).frozen_inputs(reader).form
-    standards, comparators = [s.id for s in form.standards if not s.check], [c.id for c in form.comparators]
-    for weight in (each for each in form.weights if each.id == name and not form.is_design):
-        standards, comparators = list(weight.standard), [weight.comparator or ""]
+    inputs = certificates.get(reader, calibration.certificate).frozen_inputs(reader)
+    items = inputs.kind.record().CERTIFICATES.usage(inputs).items
+    used = [items[name]] if name in items else items.values()  # a check standard of a design is no item
+    standards = (standard for each in used for standard in each.standards)
+    comparators = (comparator for each in used for comparator in each.comparators)
     return frozenset(
         {*(f"comparator {each}" for each in comparators), *(f"standard {each}" for each in standards)}
     )

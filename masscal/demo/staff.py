@@ -7,15 +7,16 @@ from typing import Any, TypeVar
 
 from masscal.demo import world
 from masscal.record.certificates import issuing
-from masscal.record.jobs import approval, jobs, reception
-from masscal.record.jobs.inputs import job_of
+from masscal.record.jobs import approval, jobs
+from masscal.record.jobs.composition import compose
 from masscal.record.readings import readings
 from masscal.record.register import entering, entry_kinds
 from masscal.record.register.entry_kinds import EntryKind
 from masscal.record.store import AuditContext, Record
 from masscal.record.store.revisions import Body
 from masscal.weights.record import planning
-from masscal.weights.record.compose import compose
+from masscal.weights.record.evaluation import job_of
+from masscal.weights.record.reception import receive_set, receive_standards
 
 T = TypeVar("T")
 Event = tuple[int, Callable[[], object]]  # so many working days ago, this happened
@@ -62,12 +63,12 @@ class Staff:
         self.at(self.ago, 14)
         with self.record.write(AuditContext(TECHNICIAN), "receive") as writer:
             each = {"inspection": _INSPECTION}
-            return reception.receive_set(writer, set_id, tables={"job": table}, each_weight=each).id
+            return receive_set(writer, set_id, tables={"job": table}, each_weight=each).id
 
     def take_out(self, standards: Sequence[str], **each: object) -> str:
         self.at(self.ago, 14)
         with self.record.write(AuditContext(TECHNICIAN), "receive") as writer:
-            return reception.receive_standards(writer, standards, each_weight=each).id
+            return receive_standards(writer, standards, each_weight=each).id
 
     def plan(self, job: str) -> str:
         self.do(AuditContext(TECHNICIAN), "plan", job, planning.adopt)

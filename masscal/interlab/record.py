@@ -16,11 +16,10 @@ from masscal.interlab.documents.study import StudyReport
 from masscal.interlab.reports import Files, comparison_report, report_of_groups
 from masscal.interlab.tables import Groups, Options, read_study
 from masscal.record.certificates import certificates
-from masscal.record.jobs.inputs import job_of
+from masscal.record.jobs.protocols import WeighedItems
 from masscal.record.register import entering, entry_kinds, register
 from masscal.record.register.equipment import letterhead
 from masscal.record.store import Reader, Writer
-from masscal.weights.calculation.job import Job
 
 
 def comparison_of_table(
@@ -31,12 +30,18 @@ def comparison_of_table(
         report = comparison_report(file, options, sheet=sheet, content=content, dccs=dccs)
         return replace(report, particulars=letterhead(reader))
     certificate = certificates.get(reader, options["certificate"])
-    job = job_of(reader, certificate.frozen_inputs(reader))
-    join = partial(_with_own_results, reader, certificate, job)
+    inputs = certificate.frozen_inputs(reader)
+    if (weighed := inputs.kind.record().CERTIFICATES.weighed_items(reader, inputs)) is None:
+        raise InputError(
+            msg("certificate {number} gives the mass of no weight", number=quoted(certificate.number)),
+            msg("Name a certificate of weights"),
+            code="certificate-not-of-weights",
+        )
+    join = partial(_with_own_results, reader, certificate, weighed)
     report = comparison_report(file, options, sheet=sheet, content=content, join=join, dccs=dccs)
     doubts = {
         "certificate-replaced": certificate.replaced_by,
-        "certificate-mass": job.procedure.measurand == "mass",
+        "certificate-mass": weighed.true_mass,
     }
     return replace(
         report,
@@ -130,10 +135,10 @@ def kept_study(reader: Reader, id: str) -> StudyReport:
 
 
 def _with_own_results(
-    reader: Reader, certificate: certificates.Certificate, job: Job, rounds: Sequence[Round]
+    reader: Reader, certificate: certificates.Certificate, weighed: WeighedItems, rounds: Sequence[Round]
 ) -> list[Round]:
     """As printed, since that is what the laboratory claimed."""
-    name, source = job.particulars.laboratory, f"certificate {quoted(certificate.number)}"
+    name, source = weighed.laboratory, f"certificate {quoted(certificate.number)}"
     printed = {each["id"]: each for each in certificate.figures(reader)["weights"]}
     joined = []
     for round in rounds:
@@ -144,9 +149,9 @@ def _with_own_results(
                 msg("Delete its rows, or leave out {option}", option="--certificate"),
                 code="table-result-already",
             )
-        found = [w for w in job.weights if w.id.casefold() == round.weight.casefold()]
+        found = [each for each in weighed.days if each.casefold() == round.weight.casefold()]
         if not round.weight:
-            found = [w for w in job.weights if round.nominal_mg in (None, printed[w.id]["nominal_mg"])]
+            found = [each for each in weighed.days if round.nominal_mg in (None, printed[each]["nominal_mg"])]
         if len(found) != 1:
             ids = ", ".join(map(quoted, printed))
             problem = msg(
@@ -160,7 +165,7 @@ def _with_own_results(
                 msg('Give the certificate\'s id of the weight in a column "weight"'),
                 code="record-no-result",
             )
-        own = printed[found[0].id]
+        own = printed[found[0]]
         if round.nominal_mg not in (None, own["nominal_mg"]):
             raise InputError(
                 msg("{source} has another nominal value for {own}", source=source, own=quoted(own["id"])),
@@ -170,6 +175,6 @@ def _with_own_results(
         whole = replace(round, nominal_mg=own["nominal_mg"])
         error, U = (float(values.quantity(own["reported"][key]).base) for key in ("error", "U"))
         value = error + whole.offset_mg(round.participants[0].value_mg)
-        result = Participant(name, (value,), U / own["k"], own["k"], days=tuple(job.days_of(found[0])[-1:]))
+        result = Participant(name, (value,), U / own["k"], own["k"], days=tuple(weighed.days[found[0]][-1:]))
         joined.append(replace(whole, participants=(*round.participants, result)))
     return joined

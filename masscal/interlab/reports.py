@@ -11,11 +11,11 @@ from masscal.inputs.dcc import read_dcc
 from masscal.interlab import participants
 from masscal.interlab.calculation.comparison import compare
 from masscal.interlab.calculation.round import Round
-from masscal.interlab.calculation.study import study
 from masscal.interlab.documents.comparison import ComparisonReport
 from masscal.interlab.documents.report import Remark
 from masscal.interlab.documents.study import StudyReport
 from masscal.interlab.tables import Groups, Options, read_comparison, read_study
+from masscal.metrology.reproducibility import study
 
 Files = Sequence[tuple[str, bytes]]  # each with its name
 

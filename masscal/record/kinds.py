@@ -5,9 +5,12 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any, Protocol
 
 if TYPE_CHECKING:
+    from masscal.core.translation import Language
     from masscal.documents.protocols import KindDocuments, Result
     from masscal.inputs.weigh_request import WeighRequest
+    from masscal.record.jobs.jobs import StoredJob
     from masscal.record.jobs.protocols import KindRecord
+    from masscal.record.store import Reader
 
 # Imported on first use. A job is of the first kind that recognises it, so the most general comes last.
 KINDS = ["masscal.balances.kind", "masscal.weights.kind"]
@@ -28,6 +31,14 @@ class CalibrationKind(Protocol):
 
     def record(self) -> "KindRecord[Any]":
         """How its jobs are frozen, calculated, checked and issued."""
+
+    def job_page(
+        self, reader: "Reader", job: "StoredJob", language: "Language"
+    ) -> tuple[str, dict[str, Any]]:
+        """The template of a job's page, and the values that it needs besides the job and its changes.
+
+        The page of results includes NAME_result_buttons.html, if the kind has such a template.
+        """
 
     def print_result(self, result: Any, *, budgets: bool) -> None:
         """Show one of its results at a terminal."""

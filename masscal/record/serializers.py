@@ -2,15 +2,12 @@
 
 from dataclasses import asdict
 
-from masscal.documents.serializers import finding_figures
 from masscal.record.certificates.certificates import Certificate
 from masscal.record.certificates.history import PastResult
 from masscal.record.certificates.impact import Impact
 from masscal.record.certificates.trace import TraceabilityLink
 from masscal.record.jobs.jobs import StoredJob
 from masscal.record.store.revisions import Body
-from masscal.weights.record.planning import Plan, PlannedWeight
-from masscal.weights.record.scope import DraftScopeLine
 
 
 def job_summary(job: StoredJob) -> Body:
@@ -40,38 +37,6 @@ def certificate_summary(certificate: Certificate) -> Body:
     }
     links = {key: getattr(certificate, key) or None for key in ("replaces", "replaced_by")}
     return {**plain, **links, "pdf_sha256": certificate.pdf}
-
-
-def plan_figures(plan: Plan) -> Body:
-    return {"weights": [_planned(line) for line in plan.weights], "checks": finding_figures(plan.checks)}
-
-
-def _planned(line: PlannedWeight) -> Body:
-    predicted = line.prediction
-    return {
-        "id": line.id,
-        "standards": list(line.standards),
-        "comparator": line.comparator or None,
-        "cycles": line.cycles,
-        "U_mg": predicted and predicted.U_mg,
-        "limit_mg": predicted and predicted.limit_mg,
-        "reached": predicted and predicted.reached,
-        "largest": predicted and predicted.largest,
-        "budget": [{"name": b.name, "u_mg": b.u_mg} for b in (predicted.budget if predicted else ())],
-        "obstacle": line.obstacle or None,
-    }
-
-
-def scope_figures(line: DraftScopeLine) -> Body:
-    planned = _planned(line.planned)
-    return {
-        "nominal_mg": float(line.nominal.base),
-        "place": line.place,
-        "U_mg": float(line.U.base) if line.U else None,
-        "accredited_U_mg": line.accredited_U_mg,
-        "best_class": line.best_class,
-        **{key: planned[key] for key in ("standards", "comparator", "cycles", "budget", "obstacle")},
-    }
 
 
 def link_figures(link: TraceabilityLink) -> Body:

@@ -5,8 +5,9 @@ from pathlib import Path
 
 from masscal.core.errors import InputError, located
 from masscal.core.translation import msg
-from masscal.inputs.forms import read_toml
+from masscal.inputs.forms import check, read_toml
 from masscal.inputs.jobfile import beside, usual_readings
+from masscal.inputs.schema import ToleranceTable
 from masscal.inputs.tolerances import Tolerances
 from masscal.inputs.weigh_request import WeighRequest
 from masscal.record.jobs import approval, job_files, jobs
@@ -29,18 +30,19 @@ def calibrate_in_record(
     with record.write(audit, "store job file") as writer:
         job = job_files.store_with_readings(writer, path, readings, sheet)
     # The record stores the values of a table of tolerances, and not how its workbook looked.
-    for each in Tolerances(jobs.form_of(read_toml(path)).tolerances, path.parent).findings:
+    tables = [check(ToleranceTable, body) for body in read_toml(path).get("tolerances", ())]
+    for each in Tolerances(tables, path.parent).findings:
         warn(each.message)
     with record.write(audit, "calculate", job.id) as writer, located(file=str(path)):
         return approval.calculate(writer, jobs.get(writer, job.id), seed)
 
 
 def store_for_weighing(
-    record: Record, request: WeighRequest, check: Callable[[Writer, jobs.StoredJob], object] | None = None
+    record: Record, request: WeighRequest, validate: Callable[[Writer, jobs.StoredJob], object] | None = None
 ) -> tuple[jobs.StoredJob, Path | None]:
     """The job to weigh into the record, and the file that gets a copy of its readings, if any.
 
-    A job file is stored first, unless `check` refuses it. A job of the record needs no copy.
+    A job file is stored first, unless `validate` refuses it. A job of the record needs no copy.
     """
     path, readings = request.path, request.readings
     with record.write(act(request.by, request.why), "store job file") as writer:
@@ -53,9 +55,9 @@ def store_for_weighing(
         if request.job_id is not None:
             return jobs.get(writer, request.job_id), readings
         job = job_files.store(writer, path)
-        if check:
+        if validate:
             with located(file=str(path)):
-                check(writer, job)
+                validate(writer, job)
         if not (readings or request.simulate or request.repeatability):
             named = jobs.form_of(read_toml(path)).job.readings
             readings = beside(path.parent, named) if named else usual_readings(path)

@@ -24,6 +24,8 @@ By = Annotated[
     ),
 ]
 Why = Annotated[str, typer.Option("--why", help="The reason, for the audit trail.")]
+JobId = Annotated[str, typer.Argument(metavar="JOB", help="The job's id.")]
+Words = Annotated[list[str] | None, typer.Argument(metavar="[KEY=VALUE]...", help="As in a job file.")]
 
 
 def open_record(lab: str) -> "Record":

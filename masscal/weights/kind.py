@@ -4,9 +4,12 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from masscal.core.translation import Language
     from masscal.documents.protocols import KindDocuments
     from masscal.inputs.weigh_request import WeighRequest
+    from masscal.record.jobs.jobs import StoredJob
     from masscal.record.jobs.protocols import KindRecord
+    from masscal.record.store import Reader
     from masscal.weights.calculation.result import JobResult
 
 NAME = "weights"
@@ -15,8 +18,11 @@ COMMANDS = (
     "masscal.weights.commands.calibrate:calibrate",
     "masscal.weights.commands.calibrate:design",
     "masscal.weights.commands.simulate:simulate",
+    "lab receive=masscal.weights.commands.lab:receive",
+    "lab plan=masscal.weights.commands.lab:plan",
+    "lab scope=masscal.weights.commands.lab:scope",
 )
-PAGES = ("masscal.weights.pages.bench", "masscal.weights.pages.intake")
+PAGES = ("masscal.weights.pages.bench", "masscal.weights.pages.intake", "masscal.weights.pages.job")
 
 
 def recognises(document: Mapping[str, Any]) -> bool:
@@ -36,6 +42,13 @@ def record() -> "KindRecord[Any]":
     from masscal.weights.record import rules
 
     return rules
+
+
+def job_page(reader: "Reader", job: "StoredJob", language: "Language") -> tuple[str, dict[str, Any]]:
+    """See `CalibrationKind`."""
+    from masscal.weights.pages.job import page_values
+
+    return "job.html", page_values(reader, job, language)
 
 
 def print_result(result: "JobResult", *, budgets: bool) -> None:

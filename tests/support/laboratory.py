@@ -3,11 +3,12 @@
 from datetime import datetime
 
 from masscal.record.certificates import issuing
-from masscal.record.jobs import approval, jobs, reception
+from masscal.record.jobs import approval, jobs
 from masscal.record.readings import readings
 from masscal.record.register import entry_kinds, register
 from masscal.record.store import AuditContext
 from masscal.weights.record import planning
+from masscal.weights.record.reception import receive_set, receive_standards
 
 STEEL = {"value": "8000 kg/m3", "u": "0 kg/m3"}
 ANNA, BORIS = AuditContext("Anna"), AuditContext("Boris")  # a technician and an approver
@@ -84,8 +85,8 @@ class Laboratory:
     def receive(self, standards=(), set_id="S1", **table):
         with self.record.write(ANNA, "receive") as writer:
             if standards:
-                return reception.receive_standards(writer, standards, tables={"job": table}).id
-            return reception.receive_set(writer, set_id, tables={"job": table}).id
+                return receive_standards(writer, standards, tables={"job": table}).id
+            return receive_set(writer, set_id, tables={"job": table}).id
 
     def weigh(self, job, difference, weight="100 g", operator="Anna", cycles=(1, 2, 3), **cells):
         """ABBA cycles whose determinations are the difference − 0.01, ± 0 and + 0.01 mg."""

@@ -3,6 +3,7 @@
 from fastapi import APIRouter
 from starlette.responses import Response
 
+from masscal.balances import kind
 from masscal.balances.pages import form
 from masscal.core.errors import InputError
 from masscal.core.translation import msg
@@ -40,7 +41,7 @@ def store_balance(visit: Staff) -> Response:
 
 def _fields(job: jobs.StoredJob) -> dict[str, str]:
     job.require_open()
-    if not job.is_balance or (fields := form.fields_of(job.document)) is None:
+    if job.kind.NAME != kind.NAME or (fields := form.fields_of(job.document)) is None:
         raise InputError(
             msg("this job has keys that the form cannot show"),
             msg("Correct its job file instead"),

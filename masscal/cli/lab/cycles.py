@@ -5,11 +5,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from masscal.cli.lab.flow import JobId
-from masscal.cli.lab.settings import parse_settings
 from masscal.core.errors import InputError
 from masscal.core.translation import msg
-from masscal.ui.record_options import By, Lab, Why, act, open_record
+from masscal.ui.key_values import parse_settings
+from masscal.ui.record_options import By, JobId, Lab, Why, act, open_record
 from masscal.ui.terminal import JsonOption, print_json, print_table, say
 
 if TYPE_CHECKING:

@@ -6,64 +6,14 @@ from typing import Annotated
 
 import typer
 
-from masscal.cli.lab.settings import parse_settings
 from masscal.core.errors import InputError
 from masscal.core.translation import msg
 from masscal.ui import options
-from masscal.ui.record_options import By, Lab, Why, act, open_record
+from masscal.ui.key_values import parse_settings
+from masscal.ui.record_options import By, JobId, Lab, Why, Words, act, open_record
 from masscal.ui.terminal import JsonOption, print_json, printable, say
 
-JobId = Annotated[str, typer.Argument(metavar="JOB", help="The job's id.")]
 Number = Annotated[str, typer.Argument(metavar="CERTIFICATE", help="The certificate's number.")]
-Words = Annotated[list[str] | None, typer.Argument(metavar="[KEY=VALUE]...", help="As in a job file.")]
-
-
-def receive(
-    lab: Lab,
-    words: Words = None,
-    set_id: Annotated[str, typer.Option("--set", help="The client's set that has come in.")] = "",
-    weight: Annotated[list[str] | None, typer.Option(help="Only this weight of it; may be repeated.")] = None,
-    standard: Annotated[
-        list[str] | None, typer.Option(help="Or one of your own standards; may be repeated.")
-    ] = None,
-    arrived: Annotated[str, typer.Option(help='As "2026-03-12 09:30"; else now.')] = "",
-    each: Annotated[
-        list[str] | None, typer.Option(help="KEY=VALUE for each weight: inspection.surface=clean.")
-    ] = None,
-    by: By = "",
-    why: Why = "",
-    json: JsonOption = False,
-) -> None:
-    """Open a job for a set, or for the laboratory's own standards."""
-    from masscal.cli.lab.show import print_job
-    from masscal.inputs import values
-    from masscal.record import serializers
-    from masscal.record.jobs import jobs, reception
-
-    if bool(set_id) == bool(standard):
-        raise InputError(
-            msg("a job is for a set or for standards"),
-            msg("Give either --set or --standard"),
-            code="job-set-standards",
-        )
-    tables, each_weight = parse_settings(words or ()), parse_settings(each or ())
-    with open_record(lab) as record:
-        with record.write(act(by, why), "receive") as writer:
-            if standard:
-                job = reception.receive_standards(writer, standard, tables=tables, each_weight=each_weight)
-            else:
-                moment = values.moment(arrived) if arrived else None
-                job = reception.receive_set(
-                    writer,
-                    set_id,
-                    weights=weight or (),
-                    arrived=moment,
-                    tables=tables,
-                    each_weight=each_weight,
-                )
-        with record.read() as reader:
-            job = jobs.get(reader, job.id)
-            print_json(serializers.job_details(job)) if json else print_job(reader, job)
 
 
 def edit(
@@ -96,28 +46,6 @@ def edit(
             ]
     print_changes([review.change_figures(each) for each in changes])
     say(printable(f"Job {stored.id} is stored, and is {stored.state}."))
-
-
-def plan(
-    job: JobId,
-    lab: Lab,
-    afresh: Annotated[
-        bool, typer.Option("--afresh", help="Choose again what the job names already.")
-    ] = False,
-    by: By = "",
-    why: Why = "",
-    json: JsonOption = False,
-) -> None:
-    """Choose standards, comparator and cycles for each weight, and predict U."""
-    from masscal.cli.lab.show import print_plan
-    from masscal.record import serializers
-    from masscal.record.jobs import jobs
-    from masscal.weights.record import planning
-
-    with open_record(lab) as record, record.write(act(by, why), "plan", job) as writer:
-        made = planning.adopt(writer, jobs.get(writer, job), afresh=afresh)
-    print_json(serializers.plan_figures(made)) if json else print_plan(made)
-    raise typer.Exit(0 if all(line.can_be_weighed for line in made.weights) else 1)
 
 
 def calculate(
@@ -227,4 +155,4 @@ def cancel(job: JobId, lab: Lab, by: By = "", why: Why = "") -> None:
     say(printable(f"Job {stored.id} is {stored.state}."))
 
 
-COMMANDS = (receive, edit, plan, calculate, approve, issue, amend, cancel)
+COMMANDS = (edit, calculate, approve, issue, amend, cancel)

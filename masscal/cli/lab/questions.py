@@ -5,10 +5,10 @@ from typing import Annotated
 
 import typer
 
-from masscal.cli.lab.flow import JobId, Number
+from masscal.cli.lab.flow import Number
 from masscal.cli.lab.recompute import recompute
 from masscal.ui import options
-from masscal.ui.record_options import Lab, open_record
+from masscal.ui.record_options import JobId, Lab, open_record
 from masscal.ui.terminal import JsonOption, print_json, print_table, printable, say
 
 Search = Annotated[str, typer.Option(help="Words of the id, client, set or serial number.")]
@@ -42,12 +42,12 @@ def job(
     json: JsonOption = False,
 ) -> None:
     """Show a job: its weights, their history, and who did what."""
-    from masscal.cli.lab.show import print_job
     from masscal.inputs import journal
     from masscal.inputs.output import write_whole
     from masscal.record import serializers
     from masscal.record.jobs.jobs import get
     from masscal.record.readings.readings import raw
+    from masscal.ui.terminal_jobs import print_job
 
     with open_record(lab) as record, record.read() as reader:
         stored = get(reader, job)
@@ -96,7 +96,8 @@ def certificate(
         for path, content in files.items():
             write_whole(path, content)
         whole = {**serializers.certificate_summary(found), "result": found.figures(reader)}
-    print_json(whole) if json else print_certificate(whole)
+        estimates = found.estimates(reader)
+    print_json(whole) if json else print_certificate(whole, estimates)
 
 
 def history(
@@ -120,22 +121,6 @@ def history(
     )
 
 
-def scope(
-    lab: Lab,
-    site: Annotated[str, typer.Option(help="Where, if the laboratory has several sites.")] = "",
-    cycles: Annotated[int, typer.Option(min=1, max=100, help="Of a routine calibration.")] = 3,
-    json: JsonOption = False,
-) -> None:
-    """Draft the scope table (LAB GTA 22 §6) from today's standards and comparators."""
-    from masscal.cli.lab.show import print_scope
-    from masscal.record import serializers
-    from masscal.weights.record.scope import draft
-
-    with open_record(lab) as record, record.read() as reader:
-        lines = draft(reader, site=site, cycles=cycles)
-    print_json({"scope": [serializers.scope_figures(line) for line in lines]}) if json else print_scope(lines)
-
-
 def trace(
     certificate: Number,
     lab: Lab,
@@ -152,7 +137,8 @@ def trace(
     with open_record(lab) as record, record.read() as reader:
         found = get(reader, certificate)
         if weight is not None:
-            named(weight, {each.id: each for each in found.frozen_inputs(reader).form.weights}, "weight")
+            inputs = found.frozen_inputs(reader)
+            named(weight, inputs.kind.record().CERTIFICATES.usage(inputs).items, "weight")
         links = chain(reader, found, weight)
         sensors = [
             {
@@ -234,4 +220,4 @@ def due(
         say(f"Nothing falls due within {within} days.")
 
 
-COMMANDS = (jobs, job, certificates, certificate, history, scope, trace, impact, recompute, due)
+COMMANDS = (jobs, job, certificates, certificate, history, trace, impact, recompute, due)

@@ -8,9 +8,9 @@ import typer
 
 from masscal.cli.lab.entries import KindArgument, list_, print_warnings, show
 from masscal.cli.lab.imports import import_
-from masscal.cli.lab.settings import parse_settings
 from masscal.core.errors import InputError, located
 from masscal.core.translation import msg
+from masscal.ui.key_values import parse_settings
 from masscal.ui.record_options import By, Lab, Why, act, open_record
 from masscal.ui.terminal import printable, say
 

@@ -12,7 +12,7 @@ from masscal.core.translation import msg
 from masscal.interlab.calculation.drift import PilotDrift, by_visit, drift_of
 from masscal.interlab.calculation.reference import ParticipantResult, ReferenceValue, reference_of
 from masscal.interlab.calculation.round import K, Participant, Round
-from masscal.interlab.calculation.study import Study, study
+from masscal.metrology.reproducibility import Study, study
 from masscal.uncertainty import Input, Model, Value, gum
 
 MOST_PARTICIPANTS = 300  # the pairs and the subset search grow with the square

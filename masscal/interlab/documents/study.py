@@ -6,7 +6,6 @@ from typing import Any
 
 from masscal.core.translation import Language, decimal_mark
 from masscal.documents.layout import filled_table
-from masscal.interlab.calculation.study import OutlierTest, Study
 from masscal.interlab.documents.report import (
     Remark,
     Report,
@@ -16,6 +15,7 @@ from masscal.interlab.documents.report import (
     score_text,
     wording,
 )
+from masscal.metrology.reproducibility import OutlierTest, Study
 from masscal.version import __version__
 from reports.document import Column
 from reports.plot import Level, Plot, Points

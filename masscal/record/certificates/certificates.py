@@ -1,6 +1,7 @@
 """Issued certificates."""
 
 import json
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,6 +9,9 @@ import sqlalchemy as sa
 
 from masscal.core.errors import InputError, quoted
 from masscal.core.translation import msg
+from masscal.documents.protocols import Result
+from masscal.record import kinds
+from masscal.record.certificates import printed
 from masscal.record.jobs.inputs import Inputs
 from masscal.record.register import entry_kinds, forms
 from masscal.record.register.register import Entry
@@ -44,6 +48,18 @@ class Certificate:
         found: Body = json.loads(reader.file(self.result))
         return found
 
+    def estimates(self, reader: Reader) -> dict[str, Body]:
+        """The issued result of each item by its name, with those before adjustment."""
+        return self.frozen_inputs(reader).kind.record().CERTIFICATES.estimates(self.figures(reader))
+
+    def changes(self, reader: Reader, result: Result) -> Iterator[printed.FigureChange]:
+        """What a certificate of `result` would print differently from this one."""
+        then, now = self.frozen_inputs(reader).kind, kinds.of_result(result)
+        return printed.changes(
+            then.record().CERTIFICATES.printed(self.figures(reader)),
+            now.record().CERTIFICATES.printed(now.documents().figures(result)),
+        )
+
 
 def get(reader: Reader, number: str) -> Certificate:
     if row := reader.first(_ALL.where(certificates.c.number == revisions.storable(number))):
@@ -63,30 +79,19 @@ def listed(reader: Reader, *, search: str = "", limit: int = 50, offset: int = 0
 
 def values_given(reader: Reader, number: str) -> list[Entry[forms.CalibrationForm]]:
     """The calibrations that a certificate gave the laboratory's own standards, as first written."""
-    form = get(reader, number).frozen_inputs(reader).form
-    found = []
-    for weight in (
-        *(form.weights if form.job.own_standards else ()),
-        *(s for s in form.standards if s.check),
+    inputs = get(reader, number).frozen_inputs(reader)
+    usage, found = inputs.kind.record().CERTIFICATES.usage(inputs), []
+    for name in (
+        *(usage.items if inputs.form.job.own_standards else ()),
+        *(s.id for s in usage.standards if s.check),
     ):
-        for latest in revisions.under(reader, entry_kinds.CALIBRATION.name, weight.id):
+        for latest in revisions.under(reader, entry_kinds.CALIBRATION.name, name):
             every = (
                 Entry(entry_kinds.CALIBRATION, each)
                 for each in revisions.every(reader, entry_kinds.CALIBRATION.name, latest.key)
             )
             found += [e for e in every if e.form.internal and e.form.certificate == number and not e.retired]
     return found
-
-
-def items_of(figures: Body) -> dict[str, Body]:
-    """Each weight or load of a result, by its name: those as found too."""
-    found = (figures.get("as_found") or {}).get("loads", ())
-    items = {f"{each['id']} (before)": each for each in found}
-    for each in figures.get("loads") or figures["weights"]:
-        if before := each.get("before_adjustment"):
-            items[f"{each['id']} (before)"] = before
-        items[each["id"]] = each
-    return items
 
 
 def _certificate(row: Any) -> Certificate:

@@ -19,8 +19,6 @@ def issued_dcc(reader: Reader, certificate: Certificate) -> bytes:
 
 def issued_workbook(reader: Reader, certificate: Certificate) -> bytes:
     """Worked out from the frozen inputs, and only if that gives the issued figures."""
-    from masscal.documents.exports import workbook_of
-
     if trace.recompute(reader, certificate).differences:
         problem = msg(
             "this release does not reproduce the figures of {number}", number=quoted(certificate.number)
@@ -28,4 +26,5 @@ def issued_workbook(reader: Reader, certificate: Certificate) -> bytes:
         raise InputError(
             problem, msg("Recompute the certificate to see which differ"), code="release-not-reproduce"
         )
-    return workbook_of(evaluate(reader, certificate.frozen_inputs(reader)))
+    inputs = certificate.frozen_inputs(reader)
+    return inputs.kind.documents().workbook(evaluate(reader, inputs))

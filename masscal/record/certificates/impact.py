@@ -13,14 +13,11 @@ from masscal.core.units import Quantity
 from masscal.inputs import values
 from masscal.record.certificates import certificates
 from masscal.record.certificates.certificates import Certificate
-from masscal.record.certificates.issuing import certified_error
 from masscal.record.jobs.inputs import evaluate
 from masscal.record.register import entry_kinds, forms, register
 from masscal.record.register.register import Entry
 from masscal.record.store import Reader, revisions, tables
 from masscal.record.store.revisions import Body
-from masscal.weights.calculation.result import JobResult
-from masscal.weights.documents.serializers import job_figures
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -141,10 +138,15 @@ def _recalculated(reader: Reader, substitutes: dict[int, Body]) -> Iterable[Affe
             for table in inputs.document["standards"]
         ]
         result = evaluate(reader, replace(inputs, document={**inputs.document, "standards": standards}))
-        weights = result.weights if isinstance(result, JobResult) else ()
-        touched = {w.id: w for w in weights if any(s.id in changed for s in w.weight.standards)}
+        rules = inputs.kind.record().CERTIFICATES
+        items = rules.usage(inputs).items
+        touched = {
+            name: value.error
+            for name, value in rules.certified_values(result).items()
+            if changed.keys() & items[name].standards
+        }
         further = {
-            given.revision.id: {"error": certified_error(touched[given.form.standard])}
+            given.revision.id: {"error": touched[given.form.standard]}
             for given in certificates.values_given(reader, certificate.number)
             if given.form.standard in touched
         }
@@ -152,9 +154,7 @@ def _recalculated(reader: Reader, substitutes: dict[int, Body]) -> Iterable[Affe
         waiting |= _users(reader, further)
         if certificate.replaced_by:
             continue
-        then, now = (
-            certificates.items_of(each) for each in (certificate.figures(reader), job_figures(result))
-        )
+        then, now = certificate.estimates(reader), rules.estimates(inputs.kind.documents().figures(result))
         changes = [
             _change(name, then[name], each)
             for name, each in now.items()

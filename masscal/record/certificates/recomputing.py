@@ -6,34 +6,29 @@ from functools import cached_property
 
 import sqlalchemy as sa
 
-from masscal.balances.calculation.result import BalanceResult
 from masscal.core.errors import MasscalError
 from masscal.core.findings import Finding
 from masscal.core.translation import msg
-from masscal.documents.pdf import certificate_pdf
+from masscal.documents.protocols import Result
 from masscal.inputs import plausible
 from masscal.inputs.forms import check
 from masscal.inputs.schema import JobTable
+from masscal.record import kinds
 from masscal.record.certificates import certificates, printed
 from masscal.record.certificates.certificates import Certificate
-from masscal.record.certificates.issuing import certified_error
 from masscal.record.jobs import approval, review
-from masscal.record.jobs.composition import with_altitude
 from masscal.record.jobs.inputs import Inputs, evaluate
 from masscal.record.readings import replay, sources
 from masscal.record.register import entry_kinds, register
-from masscal.record.register.forms import SiteForm
 from masscal.record.register.register import Entry
 from masscal.record.store import Reader, revisions, seal, tables
 from masscal.record.store.revisions import Body
-from masscal.weights.calculation.result import JobResult
-from masscal.weights.documents.serializers import job_figures
 
 
 @dataclass(frozen=True)
 class Recomputation:
     certificate: Certificate
-    result: JobResult | BalanceResult | None = None
+    result: Result | None = None
     error: str = ""  # why there is no result
     changes: tuple[printed.FigureChange, ...] = ()
     withheld: tuple[tuple[str, Finding], ...] = ()  # blocking findings, each with its weight if it has one
@@ -54,7 +49,7 @@ class Recomputation:
 
     @cached_property
     def pdf(self) -> bytes | None:
-        return certificate_pdf(self.result) if self.result else None
+        return kinds.of_result(self.result).documents().pdf(self.result) if self.result else None
 
     @property
     def same_pdf(self) -> bool:
@@ -99,17 +94,14 @@ class _Recomputer:
             register.merged(table, {"error": new_errors[table["id"]]}) if table["id"] in new_errors else table
             for table in inputs.document["standards"]
         ]
-        document = {**inputs.document, "standards": standards}
-        if "balance" not in document and (altitude := self._altitude(certificate, job.site)) is not None:
-            # Version 0.1.0 froze no altitude for a job without [air].
-            document = with_altitude(document, altitude)
-        result = evaluate(self._reader, replace(inputs, document=document))
-        changes = tuple(printed.changes(certificate.figures(self._reader), job_figures(result)))
-        weights = result.weights if job.own_standards and isinstance(result, JobResult) else ()
-        if weights:
+        rules = inputs.kind.record().CERTIFICATES
+        today = replace(inputs, document={**inputs.document, "standards": standards})
+        result = evaluate(self._reader, rules.upgraded(self._reader, certificate, today))
+        changes = tuple(certificate.changes(self._reader, result))
+        if given := rules.certified_values(result) if job.own_standards else {}:
             changed = {change.item for change in changes}
             self._new_errors[certificate.number] = {
-                each.id: certified_error(each) for each in weights if each.id in changed
+                name: value.error for name, value in given.items() if name in changed
             }
         allowed = ("simulated-readings",) if result.job.particulars.training else ()
         withheld = tuple(
@@ -123,7 +115,7 @@ class _Recomputer:
             changes=changes,
             withheld=withheld,
             through=tuple(new_errors),
-            standards=tuple(each.id for each in weights),
+            standards=tuple(given),
         )
 
     def _unexplained(self, inputs: Inputs) -> tuple[tuple[str, Finding], ...]:
@@ -152,24 +144,3 @@ class _Recomputer:
             if error := self._new_errors[used.certificate].get(name):
                 found[name] = error
         return found
-
-    def _altitude(self, certificate: Certificate, named: str | None) -> float | None:
-        """Of the job's site when the certificate was issued, or as it has been entered since."""
-        table = tables.certificates
-        issued_at = self._reader.first(sa.select(table.c.event).where(table.c.id == certificate.id)).event
-        for history in self._sites:
-            then = next((each for each in history if each.revision.event < issued_at), None)
-            if then and (
-                then.key == named if named else then.form.place == "laboratory" and not then.retired
-            ):
-                return history[0].form.altitude if then.form.altitude is None else then.form.altitude
-        return None
-
-    @cached_property
-    def _sites(self) -> list[list[Entry[SiteForm]]]:
-        """The revisions of each site, the newest first."""
-        reader, kind = self._reader, entry_kinds.SITE
-        return [
-            [Entry(kind, each) for each in revisions.every(reader, kind.name, site.key)]
-            for site in revisions.listed(reader, kind.name)
-        ]

@@ -29,13 +29,11 @@ def chain(
 ) -> tuple[TraceabilityLink, ...]:
     """Of all the certificate's weights, or of one."""
     inputs = certificate.frozen_inputs(reader)
-    form, links = inputs.form, []
-    own = {each.id for each in form.weights}  # else it is a check standard of a design
-    for standard in form.standards:
-        # Every weight of a design rests on all its references.
-        resting = (w for w in form.weights if standard.id in w.standard or form.is_design)
-        used_for = tuple(w.id for w in resting if weight in (None, w.id) or weight not in own)
-        used_for = used_for if form.weights else (form.job.item or "balance",)
+    usage, links = inputs.kind.record().CERTIFICATES.usage(inputs), []
+    # A check standard of a design is no item. It rests on all that the items rest on.
+    items = {weight: usage.items[weight]} if weight and weight in usage.items else usage.items
+    for standard in usage.standards:
+        used_for = tuple(name for name, used in items.items() if standard.id in used.standards)
         if standard.check or not used_for:
             continue
         above: tuple[TraceabilityLink, ...] = ()

@@ -1,35 +1,27 @@
 """Calculate, approve and amend. An approval is of one set of inputs, and lapses when any of them changes."""
 
-from collections.abc import Iterator
-from contextlib import suppress
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from masscal.balances.calculation.result import BalanceResult
-from masscal.charts import record as charts
-from masscal.charts import spreads
-from masscal.charts.spreads import ComparatorPoint
 from masscal.core.errors import InputError, located, quoted
 from masscal.core.findings import Finding, distinct
 from masscal.core.translation import Language, languages, msg
-from masscal.documents.draft import missing_keys
-from masscal.documents.pdf import certificate_pdf
 from masscal.documents.printable import unprintable
+from masscal.documents.protocols import Result
 from masscal.documents.serializers import finding_figures
 from masscal.inputs import values
-from masscal.record.certificates import certificates, printed
+from masscal.record import kinds
+from masscal.record.certificates import certificates
 from masscal.record.jobs import jobs, review
-from masscal.record.jobs.checks import failed_checks, failed_checks_of_balance
-from masscal.record.jobs.inputs import Inputs, calibrate_weights, evaluate, with_cycles
+from masscal.record.jobs.composition import compose
+from masscal.record.jobs.inputs import Inputs, evaluate
 from masscal.record.jobs.jobs import StoredJob
 from masscal.record.jobs.review import Review
-from masscal.record.readings import corrections, readings, replay, reuse
+from masscal.record.readings import corrections, readings, replay
 from masscal.record.readings.changes import Ledger
 from masscal.record.register import entry_kinds, forms, register
 from masscal.record.store import Reader, Writer, revisions, seal
 from masscal.record.store.revisions import Body
-from masscal.weights.calculation.result import JobResult
-from masscal.weights.documents.serializers import job_figures
-from masscal.weights.record.compose import compose
 
 _GIVEN_AT_ISSUE = ("certificate.number", "certificate.issued", "certificate.approver")
 
@@ -37,16 +29,15 @@ _GIVEN_AT_ISSUE = ("certificate.number", "certificate.issued", "certificate.appr
 @dataclass(frozen=True)
 class Calculation:
     inputs: Inputs
-    result: JobResult | BalanceResult
+    result: Result
     checks: tuple[Finding, ...]  # these block issue unless an approver overrides them
     obstacles: tuple[str, ...]  # these nobody can override
     review: Review
     history: tuple[tuple[str, Finding], ...]  # those warnings of the review that the result does not have
-    points: tuple[ComparatorPoint, ...]  # for the charts of its comparators
-    former_alarms: tuple[ComparatorPoint, ...]  # raised by cycles that no longer count
+    save: Callable[[Writer], None] | None = None  # stores what its kind keeps with a result
 
     def figures(self, language: Language = "en") -> Body:
-        return job_figures(self.result, language) | {
+        return self.inputs.kind.documents().figures(self.result, language) | {
             "checks": finding_figures(self.checks, language),
             "obstacles": self.obstacles,
             "review": review.review_figures(self.review, language),
@@ -57,16 +48,9 @@ def preview(reader: Reader, job: StoredJob, seed: int | None = None) -> Calculat
     inputs = compose(reader, job, seed)
     result = evaluate(reader, inputs)
     ledger = replay.of_job(reader, readings.raw(reader, job.id), inputs.document)
-    history, points, former = [*review.missing_cycles(ledger)], [], []
-    if isinstance(result, BalanceResult):
-        checks = failed_checks_of_balance(reader, job, inputs, result.job.day or reader.today)
-    else:
-        checks = failed_checks(reader, job, inputs, result.job)
-        history += review.against_last_calibrations(reader, job, result)
-        history += review.against_register(reader, job)
-        points = spreads.of_result(reader, job.id, result)
-        former = [*_former_alarms(reader, job, result, ledger)]
-    checks += [*review.reason_checks(ledger), *reuse.check(reader, job, ledger, points)]
+    assessed = job.kind.record().assess(reader, job, inputs, result, ledger)
+    history = [*review.missing_cycles(ledger), *assessed.history]
+    checks = [*assessed.checks, *review.reason_checks(ledger), *assessed.reuse]
     checks = distinct([*checks, *(f for _, f in findings_of(result) if f.overridable)])
     allowed = {check.code for check in checks}
     if register.laboratory(reader).training:
@@ -75,50 +59,37 @@ def preview(reader: Reader, job: StoredJob, seed: int | None = None) -> Calculat
         (name, f) for name, f in findings_of(result) if f.severity == "blocking" and f.code not in allowed
     )
     obstacles = [f"{name}: {found.message}" if name else found.message for name, found in blocking]
-    obstacles += [alarm.message for alarm in charts.alarms_of(reader, result, [*points, *former])]
-    if missing := [key for key in missing_keys(result.job) if key not in _GIVEN_AT_ISSUE]:
+    obstacles += assessed.obstacles
+    if missing := [key for key in job.kind.documents().missing_keys(result) if key not in _GIVEN_AT_ISSUE]:
         obstacles.append(f"The certificate lacks {', '.join(missing)}.")
     obstacles += _unprintable(inputs, result, ledger)
     replaces, differences = "", []
     if job.certificates and job.state != "issued":
-        old = certificates.get(reader, replaces := job.certificates[-1]).figures(reader)
-        differences = [*printed.changes(old, job_figures(result))]
+        old = certificates.get(reader, replaces := job.certificates[-1])
+        differences = [*old.changes(reader, result)]
     shown = Review(
         warnings=(*(each for each in findings_of(result) if each[1].severity == "warning"), *history),
         changes=tuple(ledger.changes),
         replaces=replaces,
         differences=tuple(differences),
     )
-    return Calculation(
-        inputs, result, tuple(checks), tuple(obstacles), shown, tuple(history), tuple(points), tuple(former)
-    )
+    return Calculation(inputs, result, tuple(checks), tuple(obstacles), shown, tuple(history), assessed.save)
 
 
-def _unprintable(inputs: Inputs, result: JobResult | BalanceResult, ledger: Ledger) -> list[str]:
+def _unprintable(inputs: Inputs, result: Result, ledger: Ledger) -> list[str]:
     """Not every text of a job is printed, so only typesetting tells. It is tried where there is a doubt."""
     reasons = [change.why for change in ledger.changes]
     if unprintable(seal.canonical([inputs.document, reasons, [f.details for _, f in findings_of(result)]])):
         try:
-            certificate_pdf(result)
+            inputs.kind.documents().pdf(result)
         except InputError as error:
             return [f"The certificate cannot be printed: {error}"]
     return []
 
 
-def _former_alarms(
-    reader: Reader, job: StoredJob, result: JobResult, ledger: Ledger
-) -> Iterator[ComparatorPoint]:
-    """Those that the job would have raised, had it been calculated before a cycle was taken away."""
-    for cycles in ledger.earlier:
-        with suppress(InputError):
-            then = calibrate_weights(with_cycles(result.job, {**ledger.cycles(), **cycles}), None)
-            yield from (point for point in spreads.of_result(reader, job.id, then) if point.alarm)
-
-
-def findings_of(result: JobResult | BalanceResult) -> list[tuple[str, Finding]]:
-    """Each with the weight that it concerns, if any."""
-    weights = result.weights if isinstance(result, JobResult) else ()
-    return [*(("", f) for f in result.findings), *((w.id, f) for w in weights for f in w.findings)]
+def findings_of(result: Result) -> list[tuple[str, Finding]]:
+    """All findings of a result, each with the id of the item that it concerns, or an empty text."""
+    return kinds.of_result(result).documents().all_findings(result)
 
 
 def calculate(writer: Writer, job: StoredJob, seed: int | None = None) -> Calculation:
@@ -244,7 +215,8 @@ def amend(writer: Writer, number: str) -> StoredJob:
 
 def fingerprint(calculation: Calculation) -> str:
     """Of all that an approver decides on. The figures count too: another release may calculate others."""
-    items = certificates.items_of(job_figures(calculation.result)).values()
+    kind = calculation.inputs.kind
+    items = kind.record().CERTIFICATES.estimates(kind.documents().figures(calculation.result)).values()
     reported = [(each["reported"], each["conformity"] and each["conformity"]["reason"]) for each in items]
     checks = [(check.code, check.details) for check in calculation.checks]
     history = [(name, found.identity) for name, found in calculation.history]
@@ -272,8 +244,10 @@ def changed_since(step: str, job: StoredJob) -> InputError:
 
 
 def _kept(writer: Writer, calculation: Calculation) -> dict[str, str]:
-    spreads.keep(writer, calculation.inputs.job, calculation.points, calculation.former_alarms)
-    name, result = calculation.inputs.job, seal.canonical(job_figures(calculation.result)).encode()
+    if calculation.save:
+        calculation.save(writer)
+    figures = calculation.inputs.kind.documents().figures(calculation.result)
+    name, result = calculation.inputs.job, seal.canonical(figures).encode()
     return {
         "inputs": writer.add_file(f"{name} inputs.json", calculation.inputs.content),
         "result": writer.add_file(f"{name} result.json", result),

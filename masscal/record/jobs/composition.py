@@ -4,43 +4,37 @@ import json
 from collections.abc import Collection, Mapping
 from datetime import date
 
-from masscal.charts import budgets
-from masscal.core.errors import InputError, quoted
+from masscal.core.errors import InputError, located, quoted
 from masscal.core.translation import msg
 from masscal.documents.wording import Wording
-from masscal.inputs import schema, values
-from masscal.inputs.forms import check
-from masscal.metrology.air import CONVENTIONAL_AIR_DENSITY, at_altitude
+from masscal.inputs import plausible, schema, values
 from masscal.record.jobs.inputs import Inputs
 from masscal.record.jobs.jobs import StoredJob
 from masscal.record.readings import readings
 from masscal.record.register import entry_kinds, equipment, register
-from masscal.record.register.forms import CalibrationForm, SiteForm
+from masscal.record.register.forms import CalibrationForm, SiteForm, StandardForm
 from masscal.record.register.register import Entry
 from masscal.record.store import Reader, seal
 from masscal.record.store.revisions import Body
-from masscal.weights.jobfile.build import air_band_of
-from masscal.weights.jobfile.schema import ProcedureTable
-from masscal.weights.record import designs
 
 
-def with_altitude(document: Body, altitude: float) -> Body:
-    """A job file with its site's altitude in m, unless it states its own.
+@plausible.lifted()
+def compose(reader: Reader, job: StoredJob, seed: int | None = None) -> Inputs:
+    """Freeze a job's inputs as they are now. A seed asks for Monte Carlo."""
+    with located(place=msg("job {job}", job=quoted(job.id))):
+        return job.kind.record().freeze(reader, job, seed)
 
-    A job that says nothing of the air keeps its bounded buoyancy while the site's air is within the band.
-    """
-    air, procedure = document.get("air", {}), document.get("procedure", {})
-    placed = {**document, "air": {"altitude": f"{altitude!r} m", **air}}
-    if "balance" in document:
-        return placed if air else document
-    stated = check(ProcedureTable, procedure)
-    within = abs(at_altitude(altitude) / CONVENTIONAL_AIR_DENSITY - 1) <= air_band_of(stated)
-    if within and not air and stated.buoyancy is None and stated.measurand != "mass":
-        placed["procedure"] = {**procedure, "buoyancy": "bound"}
-    return placed
+
+def require_usable(reader: Reader, job: StoredJob) -> None:
+    """Refuse a job that could never be calculated. Its readings may still be to come."""
+    job.kind.record().check_inputs(reader, compose(reader, job))
 
 
 class Composition:
+    """Builds the frozen inputs of one job. A kind adds its own tables, and may override the hooks."""
+
+    uses_geometry = False  # whether the expansion and centre height of weights count
+
     def __init__(self, reader: Reader, job: StoredJob, site: SiteForm | None) -> None:
         self.reader, self.job, self.form, self.site = reader, job, job.form, site
         self.laboratory = register.get(reader, entry_kinds.LABORATORY, "laboratory")
@@ -69,7 +63,7 @@ class Composition:
             "scope": scope or own.get("scope", []),
         }
         if self.site and self.site.altitude is not None:
-            document = with_altitude(document, self.site.altitude)
+            document = self.with_altitude(document, self.site.altitude)
         return Inputs(
             job=self.job.id,
             document=json.loads(seal.canonical(document)),
@@ -95,13 +89,20 @@ class Composition:
                 )
         return [*own, *(self._standard(name, day) for name, day in first_use.items() if name not in names)]
 
+    def with_altitude(self, document: Body, altitude: float) -> Body:
+        """The job file with its site's altitude in m, if it describes the air and states no altitude."""
+        air = document["air"]
+        return {**document, "air": {"altitude": f"{altitude!r} m", **air}} if air else document
+
     def for_this_job(self, piece: Body) -> Body:
-        """Only a design uses these keys of the register."""
-        return (
-            piece
-            if self.form.is_design
-            else register.merged(piece, {"expansion": None, "centre_height": None})
-        )
+        """A weight's entry in the register, without the keys that this job does not use."""
+        unused = {"expansion": None, "centre_height": None}
+        return piece if self.uses_geometry else register.merged(piece, unused)
+
+    def standard_table(self, standard: Entry[StandardForm], used: Entry[CalibrationForm], day: date) -> Body:
+        """A standard's table for its first `day` of use. The calibration is noted for traceability."""
+        self.calibrations[standard.key] = used
+        return self.for_this_job(equipment.standard_table(standard, used))
 
     def _standard(self, name: str, day: date) -> Body:
         standard = register.get(self.reader, entry_kinds.STANDARD, name)
@@ -113,12 +114,7 @@ class Composition:
                 mend,
                 code="standard-no-calibration-before",
             )
-        table = self.for_this_job(equipment.standard_table(standard, calibration))
-        if self.form.is_design and standard.form.role == "check":
-            return table | designs.as_check(self.reader, standard.form, calibration.form.day)
-        self.calibrations[name] = calibration
-        charted = budgets.of_standard(self.reader, standard.form, calibration.form, day, self.say)
-        return {**table, **charted, "error": {**table["error"], **charted.get("error", {})}}
+        return self.standard_table(standard, calibration, day)
 
     def _job_table(self, weighed: Collection[str]) -> Body:
         stated, laboratory = self.form.job, self.laboratory.form

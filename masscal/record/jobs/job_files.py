@@ -5,17 +5,18 @@ from pathlib import Path
 
 from masscal.core.errors import InputError, located, quoted
 from masscal.core.translation import msg
-from masscal.inputs.forms import read_toml
+from masscal.inputs.forms import check, read_toml
 from masscal.inputs.jobfile import StrPath, readings_of
+from masscal.inputs.schema import ToleranceTable
 from masscal.inputs.tables.limits import MAX_FILE_BYTES
 from masscal.inputs.text import read_bytes
 from masscal.inputs.tolerances import own_tolerance
 from masscal.record.jobs import jobs, reception
+from masscal.record.jobs.composition import require_usable
 from masscal.record.jobs.jobs import StoredJob
 from masscal.record.readings import corrections, readings
 from masscal.record.register import entry_kinds, register
 from masscal.record.store import Writer
-from masscal.weights.record.compose import require_usable
 
 
 def store(writer: Writer, path: StrPath) -> StoredJob:
@@ -32,16 +33,18 @@ def store(writer: Writer, path: StrPath) -> StoredJob:
         if form.job.set:
             register.get(writer, entry_kinds.SET, form.job.set)
         document = reception.without_outside_keys(written)
-        if form.tolerances:
+        if written.get("tolerances"):
             document["tolerances"] = [
                 {
                     **{key: value for key, value in body.items() if key != "table"},
                     "mpe": {
                         f"{n:f} mg": f"{mpe:f} mg"
-                        for n, mpe in own_tolerance(table, Path(path).parent).mpe.items()
+                        for n, mpe in own_tolerance(
+                            check(ToleranceTable, body), Path(path).parent
+                        ).mpe.items()
                     },
                 }
-                for body, table in zip(written["tolerances"], form.tolerances, strict=True)
+                for body in written["tolerances"]
             ]
         before = jobs.find(writer, form.job.id)
         if before and (before.form.job.client, before.form.job.set) != (form.job.client, form.job.set):

@@ -9,30 +9,21 @@ from typing import Any, Literal
 
 import sqlalchemy as sa
 
-from masscal.balances.jobfile.schema import BalanceFile
 from masscal.core.errors import InputError, located, quoted
 from masscal.core.translation import msg
 from masscal.core.units import Quantity
 from masscal.inputs import plausible, values
-from masscal.inputs.forms import check
-from masscal.inputs.jobfile import by_id
+from masscal.inputs.schema import AnyJobFile
 from masscal.metrology.weighing import SENSORS
+from masscal.record import kinds
 from masscal.record.store import Reader, Writer, revisions, seal
 from masscal.record.store.revisions import Body, Revision
 from masscal.record.store.tables import CLOSED, audit, corrections, entries, open_jobs, steps
-from masscal.weights.jobfile.schema import JobFile
 
 State = Literal[
     "received", "planned", "weighing", "calculated", "approved", "issued", "amending", "cancelled"
 ]
 _KIND = "job"
-# The tables of a job that may hold readings, the keys that do, and those that say what was on the pan.
-_WITH_READINGS = ("weights", "comparisons", "series", "repeatability", "eccentricity", "errors")
-_READINGS = frozenset({
-    "determinations", "before_adjustment", "difference", "differences", "reading", "readings", "zero",
-    "zeros", "centres", "substituted", "air",
-    "id", "plus", "minus", "loads", "design", "pieces", "scheme", "weights", "load", "stage", "falling",
-})  # fmt: skip
 _STEPS = (
     sa.select(steps.c.job, steps.c.state, steps.c.details, audit.c.at, audit.c.who, audit.c.why)
     .outerjoin(audit, audit.c.id == steps.c.event)
@@ -61,13 +52,14 @@ class StoredJob:
         return self.steps[-1].state
 
     @property
-    def is_balance(self) -> bool:
-        return "balance" in self.document
+    def kind(self) -> kinds.CalibrationKind:
+        """The kind of calibration that recognises its document."""
+        return kinds.of_document(self.document)
 
     @cached_property
     @plausible.lifted()
-    def form(self) -> JobFile:
-        """The job's own tables, before the record adds to them."""
+    def form(self) -> AnyJobFile:
+        """The job's own tables as its kind parses them, before the register adds to them."""
         return form_of(self.document)
 
     @property
@@ -96,18 +88,9 @@ class StoredJob:
             )
 
 
-def form_of(document: Mapping[str, Any]) -> JobFile:
-    """Of a balance's job, only the tables that it shares with any other."""
-    document = awaiting_sensors(document)
-    if "balance" in document:
-        check(BalanceFile, {"standards": [], **document})
-        document = {
-            "weights": [],
-            **{name: document[name] for name in ("job", "certificate", "air") if name in document},
-        }
-    form = check(JobFile, {"comparators": [], "standards": [], **document})
-    by_id(form.weights, "weights")
-    return form
+def form_of(document: Mapping[str, Any]) -> AnyJobFile:
+    """Validate a job's own tables against the schema of its kind."""
+    return kinds.of_document(document).record().parse(awaiting_sensors(document))
 
 
 def revising(job: StoredJob | None) -> AbstractContextManager[None]:
@@ -195,16 +178,18 @@ def save(writer: Writer, document: Mapping[str, Any], state: State | None = None
 def readings_part(document: Mapping[str, Any]) -> list[object]:
     """Two revisions that agree in this have the same readings."""
     in_tables = [
-        [{key: value for key, value in table.items() if key in _READINGS} for table in document.get(name, ())]
-        for name in _WITH_READINGS
+        [{key: value for key, value in table.items() if key in keys} for table in document.get(name, ())]
+        for name, keys in kinds.of_document(document).record().READINGS.READING_KEYS.items()
     ]
     return [*in_tables, single_readings(document)]
 
 
 def single_readings(document: Mapping[str, Any]) -> dict[tuple[str, str], Quantity]:
-    """Those that belong to no cycle: the air of the whole job, and a body weighed on a balance."""
+    """Those that belong to no cycle: the air of the whole job, and any that its kind names."""
     found = {
-        (str(body["id"]), "reading"): values.quantity(body["reading"]) for body in document.get("bodies", ())
+        (str(body["id"]), "reading"): values.quantity(body["reading"])
+        for name in kinds.of_document(document).record().READINGS.SINGLE_READINGS
+        for body in document.get(name, ())
     }
     for name, limits in plausible.AIR.items():
         if value := document.get("air", {}).get(name, {}).get("value"):

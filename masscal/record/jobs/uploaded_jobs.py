@@ -12,11 +12,11 @@ from masscal.inputs.keys import all_keys
 from masscal.inputs.text import decode
 from masscal.record import kinds
 from masscal.record.jobs import jobs, reception
+from masscal.record.jobs.composition import require_usable
 from masscal.record.jobs.jobs import StoredJob
 from masscal.record.register import entry_kinds, register
 from masscal.record.store import Writer
 from masscal.record.store.revisions import Body
-from masscal.weights.record.compose import require_usable
 
 MAX_WEIGHTS = 250
 

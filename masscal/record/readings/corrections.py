@@ -12,11 +12,10 @@ from masscal.inputs import values
 from masscal.metrology.weighing import Cycle
 from masscal.record.jobs import jobs
 from masscal.record.jobs.jobs import StoredJob
-from masscal.record.readings import inline, replay, sources
+from masscal.record.readings import replay, sources
 from masscal.record.readings.changes import Key, Ledger, LedgerEntry, masses, values_of
 from masscal.record.store import Writer
 from masscal.record.store.tables import CLOSED
-from schemes.cycles import SERIES
 
 
 def named_values(cycle: Cycle) -> dict[str, Quantity]:
@@ -47,12 +46,7 @@ def void(writer: Writer, job: StoredJob, weight: str, cycle: str | None, *, befo
             msg("Check which one is meant"),
             code="excluded-already",
         )
-    # The readings of an eccentricity test, and zeros between loadings, are known by their place.
-    if job.is_balance and any(e.cycle.loads not in (inline.READING, inline.ZEROED) for e in entries):
-        problem = msg("the readings of {key} belong together, so none can be voided", key=quoted(key.text()))
-        raise InputError(
-            problem, msg("Correct the reading, or repeat the test"), code="readings-belong-together"
-        )
+    job.kind.record().READINGS.check_change(job, key, entries, None)
     for entry in chosen:
         jobs.add_correction(writer, job.id, "void", why, **replay.cells_of(key, entry))
     _reopen(writer, job)
@@ -91,13 +85,8 @@ def correct(
             )
         with located(place=name):
             new[name] = values.quantity(value, units.MASS)
-        if name.startswith("A") and new[name].base != old[name].base and job.form.procedure.scheme == SERIES:
-            problem = msg(
-                "in the scheme {series}, a reading of the standard serves several weights", series=SERIES
-            )
-            raise InputError(
-                problem, msg("Store a corrected table"), place=name, code="scheme-reading-standard"
-            )
+        if new[name].base != old[name].base:
+            job.kind.record().READINGS.check_change(job, key, entries, name)
     text = json.dumps([str(each) for each in new.values()])
     if not entry.out and masses(replay.corrected(entry.cycle, text)) == masses(entry.cycle):
         problem = msg("nothing would change in cycle {cycle} of {key}", cycle=cycle, key=quoted(key.text()))

@@ -1,28 +1,19 @@
-"""The readings of a job: store them, and give those that count."""
+"""Store the readings of a job: rows from the bench, or a whole table."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Iterable, Sequence
 
-from masscal.balances.jobfile.readings import with_table
 from masscal.core.errors import InputError
-from masscal.core.findings import Finding
 from masscal.inputs import journal
 from masscal.metrology.weighing import Cycle
 from masscal.record.jobs import jobs
 from masscal.record.jobs.jobs import StoredJob
-from masscal.record.readings import corrections, inline, replay, sources
+from masscal.record.readings import corrections, replay
 from masscal.record.readings.changes import Cycles, Key, Ledger, LedgerEntry, masses
-from masscal.record.readings.sources import COLUMNS, Row, StoredReadings, missing_rows, raw, weighed
-from masscal.record.store import Reader, Writer, tables
-from masscal.record.store.revisions import Body
-from masscal.weights.jobfile.readings import Readings, read_readings
-from masscal.weights.jobfile.schema import JobFile
+from masscal.record.readings.sources import COLUMNS, Row, missing_rows, raw
+from masscal.record.store import Writer, tables
 
-__all__ = [
-    "append", "cycles", "for_the_bench", "missing_rows", "of_balance", "raw", "take_file", "uploaded",
-    "weighed",
-]  # fmt: skip
+__all__ = ["append", "missing_rows", "raw", "take_file"]
 
 
 def append(writer: Writer, job: StoredJob, rows: Iterable[Row], operator: str) -> None:
@@ -39,16 +30,14 @@ def take_file(writer: Writer, job: StoredJob, name: str, content: bytes, sheet: 
 
     The reason of the write is that of every change which has none yet.
     """
-    remarks: Sequence[object] = ()
-    if job.is_balance:
-        held: Cycles = inline.of_balance(with_table(job.document, name, content, sheet or None))
-    else:
-        form = sources.with_withdrawn(writer, job.id, weighed(writer, job.form))
-        found = read_readings(name, form, sheet or None, content)
-        held, remarks = sources.by_key(found), found.findings
+    table = job.kind.record().READINGS.read_table(writer, job, name, content, sheet)
     stored = raw(writer, job.id)
     of_bench = journal.is_journal(content)
-    if of_bench and not (stored.uploads or remarks) and (new := missing_rows(stored, content)) is not None:
+    if (
+        of_bench
+        and not (stored.uploads or table.findings)
+        and (new := missing_rows(stored, content)) is not None
+    ):
         if new:
             append(writer, job, new, job.form.job.operator)
     else:
@@ -67,10 +56,11 @@ def take_file(writer: Writer, job: StoredJob, name: str, content: bytes, sheet: 
         jobs.add_correction(writer, job.id, "source", writer.act.why)
     # The bench's file should hold all that the bench has stored, and a table what its last version held.
     expected: set[Key] = {Key(row.weight, row.adjustment == "before") for row in stored.bench if of_bench}
-    for upload in (each for each in stored.uploads if each.name == name and not job.is_balance):
-        if (last := sources.by_key(sources.of_upload(writer, upload, form))).keys() & held.keys():
+    for upload in stored.uploads:
+        last = table.reread(upload) if table.reread and upload.name == name else {}
+        if last.keys() & table.cycles.keys():
             expected |= last.keys()
-    _note_missing(writer, job, ledger, name, held, expected, of_bench=of_bench)
+    _note_missing(writer, job, ledger, name, table.cycles, expected, of_bench=of_bench)
     corrections.explain(writer, job)
 
 
@@ -116,48 +106,3 @@ def _lacking(entries: Sequence[LedgerEntry], held: Sequence[Cycle]) -> set[Ledge
         if left[masses(entry.source)] < 0:
             lacking.add(entry)
     return lacking
-
-
-def of_balance(reader: Reader, stored: StoredReadings, document: Body) -> tuple[Body, list[Finding]]:
-    """A balance's job with the readings that count, and the findings on their table."""
-    filled, noticed = sources.latest_of_balance(reader, stored, document)
-    if not stored.corrections:
-        return filled, noticed
-    return inline.into_balance(filled, replay.of_balance(reader, stored, document).cycles()), noticed
-
-
-def cycles(reader: Reader, stored: StoredReadings, form: JobFile) -> Readings:
-    """Those of the tables and the bench, as they count."""
-    found = sources.latest(reader, stored, form)
-    if not stored.corrections:
-        return found
-    counted = replay.of_weights(reader, stored, form).cycles(form.certificate.language)
-    return _with(found, counted)
-
-
-def uploaded(reader: Reader, job: str, form: JobFile) -> Readings:
-    """What the tables cover. A weight whose cycles were all voided is to be weighed again."""
-    stored = raw(reader, job)
-    found, counted = sources.latest(reader, replace(stored, bench=()), form), cycles(reader, stored, form)
-    in_use = {key for key, own in sources.by_key(counted).items() if any(cycle.used for cycle in own)}
-    covered = sources.by_key(found).items()
-    return _with(found, {key: own for key, own in covered if key in in_use or not stored.corrections})
-
-
-def for_the_bench(reader: Reader, job: str, form: JobFile) -> list[dict[str, str]]:
-    """The bench's rows, and one that excludes each voided cycle, so that it is weighed again."""
-    stored = raw(reader, job)
-    rows = stored.rows_for(form)
-    taken = {(Key(row["weight"], row["adjustment"] == "before"), row["cycle"]) for row in rows}
-    for key, entry in replay.of_weights(reader, stored, form) if stored.corrections else ():
-        if entry.out and entry.out.kind == "voided" and (key, entry.source.label) in taken:
-            about = {"weight": key.weight, "cycle": entry.source.label, "adjustment": "before" * key.before}
-            rows.append({**about, "excluded": "voided", "job": job, "source": "operator"})
-    return rows
-
-
-def _with(found: Readings, own: Mapping[Key, tuple[Cycle, ...]]) -> Readings:
-    """Other cycles, for the weights and stages that `found` has."""
-    keys = [key for key in sources.by_key(found) if key in own]
-    after, before = ({key.weight: own[key] for key in keys if key.before == stage} for stage in (False, True))
-    return replace(found, cycles=after, before_adjustment=before)

@@ -9,8 +9,8 @@ from typing import Any
 from masscal.core.errors import InputError
 from masscal.inputs import plausible, values
 from masscal.metrology.weighing import Cycle
+from masscal.record import kinds
 from masscal.record.jobs import jobs
-from masscal.record.readings import inline, sources
 from masscal.record.readings.changes import (
     Author,
     Cycles,
@@ -24,39 +24,18 @@ from masscal.record.readings.changes import (
 from masscal.record.readings.sources import StoredReadings
 from masscal.record.store import Reader, Writer, revisions
 from masscal.record.store.revisions import Body
-from masscal.weights.jobfile.schema import JobFile
 from schemes.cycles import determination
 
 
 @plausible.lifted()
 def of_job(reader: Reader, stored: StoredReadings, document: Body) -> Ledger:
-    if "balance" in document:
-        return of_balance(reader, stored, document)
-    return of_weights(reader, stored, jobs.form_of(document))
+    """The history of a job's cycles. `document` is the job as it is today."""
+    return replayed(
+        reader, stored, kinds.of_document(document).record().READINGS.cycle_reader(reader, document)
+    )
 
 
-@plausible.lifted()
-def of_weights(reader: Reader, stored: StoredReadings, form: JobFile) -> Ledger:
-    weighed = sources.weighed(reader, form)
-
-    def given(then: StoredReadings, document: Body | None) -> Cycles:
-        own = weighed if document is None else sources.weighed(reader, jobs.form_of(document))
-        # Today's sensors and scheme for every state, or a change of those would seem one of the readings.
-        found = sources.latest(reader, then, weighed.model_copy(update={"weights": own.weights}))
-        return inline.of_weights(own, form) | sources.by_key(found)
-
-    return _replay(reader, stored, given)
-
-
-@plausible.lifted()
-def of_balance(reader: Reader, stored: StoredReadings, latest: Body) -> Ledger:
-    def given(then: StoredReadings, document: Body | None) -> Cycles:
-        return inline.of_balance(sources.latest_of_balance(reader, then, document or latest)[0])
-
-    return _replay(reader, stored, given)
-
-
-def _replay(
+def replayed(
     reader: Reader, stored: StoredReadings, given: Callable[[StoredReadings, Body | None], Cycles]
 ) -> Ledger:
     """`given` says what the sources held with a revision of the job, or with today's."""

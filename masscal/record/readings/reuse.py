@@ -1,13 +1,12 @@
 """Readings that another job has used already, in whatever file and under whatever ids."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
 import sqlalchemy as sa
 
-from masscal.charts.spreads import ComparatorPoint, stored_s
 from masscal.core.errors import InputError
 from masscal.core.findings import Finding, finding
 from masscal.metrology.weighing import Cycle
@@ -17,40 +16,49 @@ from masscal.record.readings import replay, sources
 from masscal.record.readings.changes import Ledger, masses, values_of
 from masscal.record.readings.sources import StoredReadings
 from masscal.record.store import Reader, revisions
-from masscal.record.store.tables import audit, spreads, uploads
+from masscal.record.store.tables import audit, uploads
 
-_LOOKED_AT = 5  # the latest jobs of each kind of candidate
+LOOKED_AT = 5  # the latest jobs of each kind of candidate
 _IMPORTS = ("store job file", "store readings", "upload readings")  # actions of the audit trail
 # A coarse display often repeats itself, so a match counts only with this many different values in it.
 _IN_ONE_FILE, _IN_HALF_A_JOB, _IN_ONE_WEIGHING = 3, 5, 6
 
 
 @dataclass(frozen=True)
-class _Weighing:
+class Weighing:
+    """The cycles of one item that count, and its nominal value in mg if it has one."""
+
     nominal: Decimal | None
     cycles: Sequence[Cycle]
 
 
 def check(
-    reader: Reader, job: StoredJob, ledger: Ledger, points: Sequence[ComparatorPoint]
+    reader: Reader,
+    job: StoredJob,
+    ledger: Ledger,
+    weighings: Callable[[StoredJob, Ledger, set[str]], list[Weighing]],
+    similar: Iterable[str] = (),
 ) -> Iterator[Finding]:
-    """`points` are the job's spreads, by which any client's job with the same determinations is found."""
+    """Compare with the jobs of the same kind that uploaded the same file, and with those named in `similar`.
+
+    `weighings` groups a job's cycles, leaving out the items that were weighed live at the bench.
+    """
     stored = sources.raw(reader, job.id)
     live = set() if stored.uploads or _imported(reader, stored) else {row.weight for row in stored.bench}
-    if not (ours := _weighings(reader, job, ledger, live)):
+    if not (ours := weighings(job, ledger, live)):
         return
     files = {upload.file for upload in stored.uploads}
-    same_file = _latest(reader, uploads, uploads.c.file.in_(files), job.id) if files else []
-    alike = [] if job.is_balance else _alike(reader, job, points)
-    for name in dict.fromkeys((*same_file, *alike)):
+    same_file = latest_jobs(reader, uploads, uploads.c.file.in_(files), job.id) if files else []
+    for name in dict.fromkeys((*same_file, *similar)):
         other = jobs.find(reader, name)
-        if other is None or other.state == "cancelled":  # its set may have been received again
+        # The set of a cancelled job may have been received again.
+        if other is None or other.state == "cancelled" or other.kind is not job.kind:
             continue
         raw = sources.raw(reader, name)
         if not _came_first(reader, other, raw, job, stored):
             continue
         try:
-            theirs = _weighings(reader, other, replay.of_job(reader, raw, other.document), set())
+            theirs = weighings(other, replay.of_job(reader, raw, other.document), set())
         except InputError:
             continue
         if _reused(ours, theirs, same_file=name in same_file):
@@ -64,18 +72,9 @@ def _imported(reader: Reader, stored: StoredReadings) -> bool:
     return bool(events and reader.first(query))
 
 
-def _latest(reader: Reader, table: sa.Table, condition: sa.ColumnElement[bool], but: str) -> list[str]:
+def latest_jobs(reader: Reader, table: sa.Table, condition: sa.ColumnElement[bool], but: str) -> list[str]:
     query = sa.select(table.c.job).where(condition, table.c.job != but).group_by(table.c.job)
-    return [row.job for row in reader.rows(query.order_by(sa.func.max(table.c.id).desc()).limit(_LOOKED_AT))]
-
-
-def _alike(reader: Reader, job: StoredJob, points: Sequence[ComparatorPoint]) -> list[str]:
-    """The latest jobs of the same set, of the same client, and with the same spread."""
-    table, figures = job.form.job, [stored_s(point) for point in points if point.spread.s]
-    near = revisions.under(reader, "job", table.set)[-_LOOKED_AT - 1 :] if table.set else []
-    near += revisions.listed(reader, "job", search=table.client, limit=_LOOKED_AT + 1, newest_first=True)
-    same = _latest(reader, spreads, spreads.c.s_mg.in_(figures), job.id) if figures else []
-    return [*(each.key for each in near if each.key != job.id and "balance" not in each.body), *same]
+    return [row.job for row in reader.rows(query.order_by(sa.func.max(table.c.id).desc()).limit(LOOKED_AT))]
 
 
 def _came_first(
@@ -87,19 +86,7 @@ def _came_first(
     return begun[0] < begun[1]
 
 
-def _weighings(reader: Reader, job: StoredJob, ledger: Ledger, without: set[str]) -> list[_Weighing]:
-    if job.is_balance:
-        cycles = [entry.source for _, entry in ledger if entry.counts]
-        return [_Weighing(None, cycles)] if cycles and not without else []
-    nominals = {table.id: table.nominal.base for table in sources.weighed(reader, job.form).weights}
-    return [
-        _Weighing(nominals.get(key.weight), cycles)
-        for key, entries in ledger.entries.items()
-        if key.weight not in without and (cycles := [entry.source for entry in entries if entry.counts])
-    ]
-
-
-def _reused(ours: Sequence[_Weighing], theirs: Sequence[_Weighing], *, same_file: bool) -> bool:
+def _reused(ours: Sequence[Weighing], theirs: Sequence[Weighing], *, same_file: bool) -> bool:
     matched = 0
     seen: set[object] = set()
     for place, own in enumerate(ours):

@@ -3,29 +3,13 @@
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
 import sqlalchemy as sa
 
-from masscal.balances.jobfile.readings import read_into
-from masscal.core.errors import InputError
-from masscal.core.findings import Finding, finding
-from masscal.inputs import journal, plausible
-from masscal.inputs.schema import StandardTable, WeightTable
-from masscal.metrology.stated import NIL
-from masscal.metrology.weighing import Cycle
-from masscal.record.jobs import jobs
-from masscal.record.readings.changes import Key, written
-from masscal.record.register import entry_kinds, register
-from masscal.record.store import Reader, revisions, seal, tables
-from masscal.record.store.revisions import Body
-from masscal.weights.jobfile.design import WeighedTable, pieces_named, weighed_form
-from masscal.weights.jobfile.readings import Readings, read_readings
-from masscal.weights.jobfile.readings.columns import AIR
-from masscal.weights.jobfile.schema import JobFile
-from schemes.cycles import SERIES
+from masscal.inputs import journal
+from masscal.record.store import Reader, tables
 
 Row = Mapping[str, str]
 
@@ -35,7 +19,6 @@ COLUMNS = {
     for field in journal.FIELDS
     if field != "job"
 }
-_RECENT: dict[object, Readings] = {}
 
 
 @dataclass(frozen=True)
@@ -72,14 +55,6 @@ class StoredReadings:
             for row in self.bench
         ]
 
-    def rows_for(self, form: JobFile) -> list[dict[str, str]]:
-        """Without withdrawn weights. In a series, a reading of the standard serves the others too."""
-        wanted, series = {weight.id for weight in weighed_form(form).weights}, form.procedure.scheme == SERIES
-        rows = self.rows()
-        if not any(row["weight"] in wanted for row in rows):
-            return []
-        return [row for row in rows if row["weight"] in wanted or (series and row["load"].startswith("A"))]
-
     def operators(self, weight: str) -> set[str]:
         return {row.operator for row in self.bench if row.weight == weight and row.load}
 
@@ -92,20 +67,6 @@ def raw(reader: Reader, job: str, up_to: int | None = None) -> StoredReadings:
 
     whole = StoredReadings(job, rows(tables.readings), rows(tables.uploads), rows(tables.corrections))
     return whole if up_to is None else whole.until(up_to)
-
-
-def weighed(reader: Reader, form: JobFile) -> JobFile:
-    """The form whose weights are what has readings. A design needs its standards' nominal values for that."""
-    own = {standard.id for standard in form.standards}
-    names = [name for name in pieces_named(form) if name not in own] if form.is_design else []
-    if not names or isinstance(form.weights[0], WeighedTable):
-        return weighed_form(form)
-    kept = (register.get(reader, entry_kinds.STANDARD, name).form for name in names)
-    stubs = (
-        StandardTable.model_construct(id=s.id, nominal=s.nominal, check=s.role == "check", error=NIL)
-        for s in kept
-    )
-    return weighed_form(form.model_copy(update={"standards": (*form.standards, *stubs)}))
 
 
 def missing_rows(stored: StoredReadings, content: bytes) -> list[dict[str, str]] | None:
@@ -130,118 +91,3 @@ def missing_rows(stored: StoredReadings, content: bytes) -> list[dict[str, str]]
     # A reading that the file has under another weight, stage or cycle is no new one.
     taken = {*map(cycle, only_here), *(reading(row) for row in only_here if row["load"])}
     return None if any(row["load"] and taken & {cycle(row), reading(row)} for row in new) else new
-
-
-@plausible.lifted()
-def latest_of_balance(reader: Reader, stored: StoredReadings, document: Body) -> tuple[Body, list[Finding]]:
-    """A balance's job with the readings of the table or the bench, whichever was written last.
-
-    The findings are on how that table was read.
-    """
-    if stored.uploads and (upload := stored.uploads[-1]).event == stored.last_source:
-        return read_into(document, upload.name, reader.file(upload.file), upload.sheet or None)
-    if not stored.bench:
-        return document, []
-    return read_into(document, f"the readings of job {stored.job}", journal.content_of(stored.rows()))
-
-
-def latest(reader: Reader, stored: StoredReadings, form: JobFile) -> Readings:
-    """Of each weight, the source that was written last counts, and a finding says what it replaced."""
-    form = weighed(reader, form)
-    sources: list[tuple[dict[tuple[str, int], int], str, Readings]] = []
-    wanted = [(weight.id, stage) for weight in form.weights for stage in (0, 1)]
-    for upload in stored.uploads:
-        sources.append((dict.fromkeys(wanted, upload.event), upload.name, of_upload(reader, upload, form)))
-    if rows := [_uncorrected(row) for row in stored.rows_for(form)]:
-        name = f"the readings of job {stored.job}"
-        found = read(name, form, "", journal.content_of(rows))
-        # By stage, or weighing after an adjustment would undo a table that corrected the state as found.
-        loaded = [row for row in stored.bench if row.load]
-        events = {(row.weight, stage): row.event for row in loaded for stage in (0, 1)}
-        events |= {(row.weight, int(row.adjustment == "before")): row.event for row in loaded}
-        sources.append((events, "the bench", found))
-
-    stages: list[dict[str, tuple[Cycle, ...]]] = [{}, {}]
-    findings, counted = [], {}
-    for weight in form.weights:
-        for index, stage in enumerate(stages):
-            given = [
-                (events.get((weight.id, index), 0), name, own, found)
-                for events, name, found in sources
-                if (own := (found.cycles, found.before_adjustment)[index].get(weight.id))
-            ]
-            if given:
-                _, name, stage[weight.id], counted[name] = max(given, key=lambda each: each[0])
-                newest = stage[weight.id]
-                if older := [each for each in given if _digits(each[2]) != _digits(newest)]:
-                    old = max(older, key=lambda each: each[0])[2]
-                    values = {"old": _only_in(old, newest, form), "new": _only_in(newest, old, form)}
-                    findings.append(finding("readings-replaced", weight=weight.id, source=name, **values))
-    findings += [each for found in counted.values() for each in found.findings]
-    scheme = next((found.scheme for found in counted.values()), None)
-    return Readings(stages[0], stages[1], scheme, tuple(findings))
-
-
-def of_upload(reader: Reader, upload: Any, form: JobFile) -> Readings:
-    whole = with_withdrawn(reader, upload.job, form, upload.event)
-    return read(upload.name, whole, upload.sheet, reader.file(upload.file))
-
-
-def by_key(found: Readings) -> dict[Key, tuple[Cycle, ...]]:
-    stages = ((True, found.before_adjustment), (False, found.cycles))
-    return {Key(weight, before): own for before, stage in stages for weight, own in stage.items() if own}
-
-
-@plausible.lifted()
-def read(name: str, form: JobFile, sheet: str, content: bytes) -> Readings:
-    """One step of the flow reads the same table several times."""
-    table, corrections = form.job, [getattr(getattr(form.air, each), "correction", 0.0) for each in AIR]
-    read_by = (
-        table.id,
-        table.day,
-        table.date_order,
-        form.procedure.scheme,
-        *corrections,
-        *(w.id for w in form.weights),
-    )
-    key = (name, sheet, seal.sha256(content), read_by, repr((form.series, form.comparisons)))
-    if (found := _RECENT.get(key)) is None:
-        if len(_RECENT) >= 32:
-            _RECENT.clear()
-        _RECENT[key] = found = read_readings(name, form, sheet or None, content)
-    return found
-
-
-@plausible.lifted()
-def with_withdrawn(reader: Reader, job: str, form: JobFile, up_to: int | None = None) -> JobFile:
-    """A table stays in the record for good, and may name weights or comparisons that have left the job."""
-
-    def loosely(name: str) -> str:
-        return "".join(name.split()).casefold()
-
-    present = {loosely(weight.id) for weight in form.weights}
-    gone: dict[str, WeightTable] = {}
-    for revision in revisions.every(reader, "job", job):
-        if up_to is None or revision.event <= up_to:
-            with suppress(InputError):  # no table was read for a design that had a fault
-                then = weighed(reader, jobs.form_of(revision.body)).weights
-                gone |= {weight.id: weight for weight in then if loosely(weight.id) not in present}
-    return form.model_copy(update={"weights": [*form.weights, *gone.values()]}) if gone else form
-
-
-def _digits(weighed: Sequence[Cycle]) -> list[object]:
-    return [cycle.difference for cycle in weighed if cycle.used]
-
-
-def _only_in(these: Sequence[Cycle], others: Sequence[Cycle], form: JobFile) -> str:
-    own, other = (
-        Counter(written(cycle, form.certificate.language) for cycle in each if cycle.used)
-        for each in (these, others)
-    )
-    differing = [*(own - other).elements()]
-    return "; ".join([*differing[:5], *["…"] * (len(differing) > 5)]) or "–"
-
-
-def _uncorrected(row: dict[str, str]) -> dict[str, str]:
-    """A sensor's certificate may be corrected after the weighing, so only raw values of the air count."""
-    return row | {name[4:]: cell for name, cell in row.items() if name.startswith("raw ") and cell}

@@ -14,8 +14,8 @@ from masscal.inputs.equipment import at_load
 from masscal.inputs.forms import Form
 from masscal.inputs.forms import check as check_form
 from masscal.inputs.tolerances import Tolerances
-from masscal.interlab.calculation.study import study
 from masscal.metrology import classes
+from masscal.metrology.reproducibility import study
 from masscal.metrology.weighing import SENSORS
 from masscal.record.register import forms
 from masscal.record.register.entry_kinds import TOLERANCE, WEIGHT, piece_key

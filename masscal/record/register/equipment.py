@@ -15,7 +15,6 @@ from masscal.record.register import entry_kinds, forms, register
 from masscal.record.register.register import Entry
 from masscal.record.store import Reader, revisions
 from masscal.record.store.revisions import Body
-from masscal.weights.jobfile.schema import JobFile
 
 
 def only(form: type[Form], body: Mapping[str, Any]) -> Body:
@@ -38,14 +37,6 @@ def site_of(reader: Reader, job: schema.JobTable) -> forms.SiteForm | None:
             code="laboratory-sites",
         )
     return own[0] if own else None
-
-
-def role_needed(reader: Reader, job: JobFile) -> forms.StandardRole:
-    """GTA 22 §7: references serve the working standards alone. A check standard is weighed as a client's."""
-    own = (
-        register.get(reader, entry_kinds.STANDARD, w.id).form for w in job.weights if job.job.own_standards
-    )
-    return "reference" if any(standard.role != "check" for standard in own) else "working"
 
 
 def calibration_on(

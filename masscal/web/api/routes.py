@@ -18,8 +18,8 @@ from masscal.documents.exports import DCC_TYPE
 from masscal.inputs.forms import check
 from masscal.record import serializers
 from masscal.record.certificates import certificates, exports
-from masscal.record.jobs import approval, jobs, reception, review, uploaded_jobs
-from masscal.record.jobs.inputs import calibrate_weights
+from masscal.record.jobs import approval, jobs, review, uploaded_jobs
+from masscal.record.jobs.composition import require_usable
 from masscal.record.readings import corrections, readings
 from masscal.record.register.entering import file_name
 from masscal.record.store import Writer
@@ -31,7 +31,8 @@ from masscal.weights.documents.serializers import job_figures
 from masscal.weights.jobfile.build import build_job, with_readings
 from masscal.weights.jobfile.readings import read_readings
 from masscal.weights.jobfile.schema import JobFile
-from masscal.weights.record.compose import require_usable
+from masscal.weights.record.evaluation import calibrate_weights
+from masscal.weights.record.reception import receive_set
 
 T = TypeVar("T")
 Limit = Annotated[int, Query(ge=1, le=500)]
@@ -70,7 +71,7 @@ def receive_job(call: Caller, asked: shapes.NewJob) -> Response:
     document = None if asked.job is None else _document(asked.job)
     with call.write("receive") as writer, located(place="set" if document is None else ""):
         if document is None:
-            name = reception.receive_set(writer, asked.set, weights=asked.weights).id
+            name = receive_set(writer, asked.set, weights=asked.weights).id
         else:
             name = uploaded_jobs.store(writer, document).id
     return _job(call, name, 201)

@@ -7,7 +7,7 @@ from starlette.responses import Response
 
 from masscal.core.errors import InputError
 from masscal.core.translation import msg
-from masscal.record import accounts
+from masscal.record import accounts, kinds
 from masscal.record.certificates import history
 from masscal.record.jobs import jobs
 from masscal.record.register import display, entry_kinds, register
@@ -19,7 +19,6 @@ from masscal.web import equipment_views
 from masscal.web.register.fields import label
 from masscal.web.register.layouts import LAYOUTS
 from masscal.web.register.views import EntryTable, facts, kind_of, table
-from masscal.weights.record import scope
 
 router = APIRouter()
 _PAGE = 25
@@ -132,6 +131,7 @@ def _draft(visit: RequestContext, reader: Reader) -> dict[str, Any]:
     sites = [each.key for each in register.in_use(reader, entry_kinds.SITE)]
     site = visit.text("site") or ("laboratory" if "laboratory" in sites else next(iter(sites), ""))
     try:
-        return {"sites": sites, "site": site, "draft": scope.draft(reader, site=site)}
+        lines = [line for kind in kinds.every() for line in kind.record().draft_scope(reader, site=site)]
+        return {"sites": sites, "site": site, "draft": lines}
     except InputError as error:
         return {"sites": sites, "site": site, "draft": [], "obstacle": error.problem}

@@ -40,9 +40,9 @@ def weigh(request: WeighRequest) -> None:
     if request.lab is None:
         TerminalSession(request, request.readings).run()
         return
+    from masscal.record.jobs.composition import compose
     from masscal.ui.job_files import store_for_weighing
     from masscal.weights.record import bench
-    from masscal.weights.record.compose import compose
 
     with open_record(request.lab) as record:
         job, readings = store_for_weighing(record, request, compose)

@@ -15,6 +15,8 @@ from masscal.record.store import Writer, revisions
 from masscal.record.store.revisions import Body
 from masscal.ui.pages.context import RequestContext, Staff
 from masscal.weights.record import planning
+from masscal.weights.record.forms import own_form
+from masscal.weights.record.reception import receive_set, receive_standards
 
 router = APIRouter()
 
@@ -131,7 +133,7 @@ def _received(visit: RequestContext, writer: Writer) -> str:
         **given(temperature_difference="temperature_difference"),
     }
     if visit.text("own"):
-        stored = reception.receive_standards(writer, names, tables=tables, each_weight=each)
+        stored = receive_standards(writer, names, tables=tables, each_weight=each)
     else:
         with located(place="arrived"):
             arrived = values.moment(visit.text("arrived"))
@@ -149,13 +151,11 @@ def _received(visit: RequestContext, writer: Writer) -> str:
                 for n, name in zip(rows, names, strict=True)
             ],
         )
-        stored = reception.receive_set(
-            writer, set_id, weights=names, arrived=arrived, tables=tables, each_weight=each
-        )
+        stored = receive_set(writer, set_id, weights=names, arrived=arrived, tables=tables, each_weight=each)
     for n, name in zip(rows, names, strict=True):
         if seen := visit.text(f"w{n}.surface"):
             stored = reception.revise(writer, stored, {"inspection": {"surface": seen}}, [name])
-    if stored.form.is_design:
+    if own_form(stored).is_design:
         with located(place="reference"):
             planning.draw_up(writer, stored)  # or refuse a set that makes no chain of decades
     return stored.id

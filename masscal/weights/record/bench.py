@@ -5,16 +5,14 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from masscal.core.errors import InputError, located, quoted
+from masscal.core.errors import located, quoted
 from masscal.core.findings import Finding
 from masscal.core.translation import msg
 from masscal.inputs import journal
 from masscal.inputs.tables.limits import MAX_FILE_BYTES
 from masscal.inputs.text import read_bytes
 from masscal.record.jobs import jobs
-from masscal.record.jobs.checks import failed_checks
-from masscal.record.jobs.inputs import job_of
-from masscal.record.readings import readings
+from masscal.record.jobs.composition import compose
 from masscal.record.readings.recording import Recording
 from masscal.record.register import entry_kinds, register
 from masscal.record.store import AuditContext, Record
@@ -23,7 +21,10 @@ from masscal.weights.jobfile.build import build_job, with_readings
 from masscal.weights.jobfile.design import weighed_form
 from masscal.weights.jobfile.readings import read_readings
 from masscal.weights.jobfile.schema import JobFile
-from masscal.weights.record.compose import compose
+from masscal.weights.record import readings
+from masscal.weights.record.checks import failed_checks
+from masscal.weights.record.evaluation import job_of
+from masscal.weights.record.forms import frozen_form, own_form
 from schemes.run import Run
 
 
@@ -68,17 +69,12 @@ def ready(record: Record, act: AuditContext, job_id: str) -> RecordedJob:
     with record.read() as reader:
         stored = jobs.get(reader, job_id)
         stored.require_open()
-        if stored.is_balance:
-            raise InputError(
-                msg("this job is for a balance"),
-                msg("Type its readings, or take them with masscal weigh"),
-                code="job-balance",
-            )
+        own_form(stored)  # refuses a job of another kind
         stored = replace(
             stored, document={**stored.document, "job": {"operator": act.who, **stored.document["job"]}}
         )
         inputs = compose(reader, stored)
-        form, weighed = inputs.form, job_of(reader, inputs)
+        form, weighed = frozen_form(inputs), job_of(reader, inputs)
         with located(place=msg("job {stored}", stored=quoted(stored.id))):
             job = build_job(form, Path())
         uploaded = readings.uploaded(reader, stored.id, form)

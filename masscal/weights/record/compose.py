@@ -4,45 +4,65 @@ from collections.abc import Mapping, Sequence
 from datetime import date, datetime
 from functools import cached_property
 
-from masscal.balances.record import compose as balances
 from masscal.charts import budgets
 from masscal.core.errors import InputError, located, quoted
 from masscal.core.translation import msg
-from masscal.inputs import plausible, schema
+from masscal.inputs import schema
 from masscal.inputs.connections import Driven
 from masscal.inputs.forms import check
+from masscal.metrology.air import CONVENTIONAL_AIR_DENSITY, at_altitude
 from masscal.metrology.stated import NIL
 from masscal.metrology.weighing import Cycle, Standard
 from masscal.record.certificates import history
-from masscal.record.jobs.composition import Composition
-from masscal.record.jobs.inputs import Inputs, job_of
+from masscal.record.jobs.inputs import Inputs
 from masscal.record.jobs.jobs import StoredJob
-from masscal.record.readings import readings
-from masscal.record.register import entry_kinds, equipment, register
+from masscal.record.register import entry_kinds, equipment, forms, register
+from masscal.record.register.register import Entry
 from masscal.record.store import Reader, revisions
 from masscal.record.store.revisions import Body
+from masscal.weights.jobfile.build import air_band_of
 from masscal.weights.jobfile.design import WeighedTable
 from masscal.weights.jobfile.equipment import Standards, comparator_of
-from masscal.weights.record import designs
+from masscal.weights.jobfile.schema import JobFile, ProcedureTable
+from masscal.weights.record import designs, readings, sources
+from masscal.weights.record.forms import own_form
 
 
-@plausible.lifted()
-def compose(reader: Reader, job: StoredJob, seed: int | None = None) -> Inputs:
-    with located(place=msg("job {job}", job=quoted(job.id))):
-        return balances.compose(reader, job) if job.is_balance else _OfWeights(reader, job).inputs(seed)
+def freeze(reader: Reader, job: StoredJob, seed: int | None) -> Inputs:
+    """The job with its standards, comparators, tolerances and scope from the register."""
+    return _OfWeights(reader, job).inputs(seed)
 
 
-def require_usable(reader: Reader, job: StoredJob) -> None:
-    """Refuse a job that could never be calculated. Its readings may still be to come."""
-    inputs = compose(reader, job)
-    if not job.is_balance:
-        job_of(reader, inputs)
+def with_altitude(document: Body, altitude: float) -> Body:
+    """A job file with its site's altitude in m, unless it states its own.
+
+    A job that says nothing of the air keeps its bounded buoyancy while the site's air is within the band.
+    """
+    air, procedure = document.get("air", {}), document.get("procedure", {})
+    placed = {**document, "air": {"altitude": f"{altitude!r} m", **air}}
+    stated = check(ProcedureTable, procedure)
+    within = abs(at_altitude(altitude) / CONVENTIONAL_AIR_DENSITY - 1) <= air_band_of(stated)
+    if within and not air and stated.buoyancy is None and stated.measurand != "mass":
+        placed["procedure"] = {**procedure, "buoyancy": "bound"}
+    return placed
 
 
-class _OfWeights(Composition):
+def role_needed(reader: Reader, job: JobFile) -> forms.StandardRole:
+    """GTA 22 §7: references serve the working standards alone. A check standard is weighed as a client's."""
+    own = (
+        register.get(reader, entry_kinds.STANDARD, w.id).form for w in job.weights if job.job.own_standards
+    )
+    return "reference" if any(standard.role != "check" for standard in own) else "working"
+
+
+class _OfWeights(budgets.ChartedComposition):
+    form: JobFile
+
     def __init__(self, reader: Reader, job: StoredJob) -> None:
         super().__init__(reader, job, equipment.site_of(reader, job.form.job))
-        self.weighings = readings.weighed(reader, self.form).weights
+        self.form = own_form(job)
+        self.uses_geometry = self.form.is_design
+        self.weighings = sources.weighed(reader, self.form).weights
         found = readings.cycles(reader, self.raw, self.form)
         self.cycles: dict[str, Sequence[Cycle]] = {
             w.id: [c for s in (found.before_adjustment, found.cycles) for c in s.get(w.id, ()) if c.used]
@@ -82,6 +102,17 @@ class _OfWeights(Composition):
             tables["correlations"] = [*own.get("correlations", []), *recorded]
         # The scope is the best U for a client. As a floor under the standards, it could never be reached.
         return self.frozen(tables, [] if self.form.job.own_standards else scope, self.cycles, seed)
+
+    def with_altitude(self, document: Body, altitude: float) -> Body:
+        return with_altitude(document, altitude)
+
+    def standard_table(
+        self, standard: Entry[forms.StandardForm], used: Entry[forms.CalibrationForm], day: date
+    ) -> Body:
+        if self.form.is_design and standard.form.role == "check":  # it gives no weight its value
+            accepted = designs.as_check(self.reader, standard.form, used.form.day)
+            return equipment.standard_table(standard, used) | accepted
+        return super().standard_table(standard, used, day)
 
     @cached_property
     def _begun(self) -> int | None:
@@ -196,7 +227,7 @@ class _OfWeights(Composition):
     @cached_property
     def _candidates(self) -> Standards:
         """Where a weight names no standard: the job's own, or else those kept for this work (GTA 22 §7)."""
-        role = equipment.role_needed(self.reader, self.form)
+        role = role_needed(self.reader, self.form)
         pieces: Sequence[schema.PieceTable] = self.form.standards or [
             entry.form
             for entry in register.in_use(self.reader, entry_kinds.STANDARD)

@@ -16,8 +16,7 @@ from masscal.inputs.forms import check
 from masscal.metrology import classes
 from masscal.metrology.weighing import SENSORS
 from masscal.record.jobs import jobs
-from masscal.record.jobs.checks import failed_checks
-from masscal.record.jobs.inputs import job_of
+from masscal.record.jobs.composition import compose
 from masscal.record.jobs.jobs import StoredJob
 from masscal.record.register import entry_kinds, equipment, forms, register
 from masscal.record.store import Reader, Writer
@@ -25,7 +24,10 @@ from masscal.record.store.revisions import Body
 from masscal.weights.calculation.job import Job, Weight
 from masscal.weights.calculation.prediction import Prediction, predict, prediction_of
 from masscal.weights.designs.prediction import predict as predict_design
-from masscal.weights.record.compose import compose
+from masscal.weights.record.checks import failed_checks
+from masscal.weights.record.compose import role_needed
+from masscal.weights.record.evaluation import job_of
+from masscal.weights.record.forms import own_form
 from masscal.weights.weighing.plan import planned_cycles
 
 _MOST_PIECES = 6  # on one pan
@@ -64,14 +66,8 @@ class _Candidate:
 @plausible.lifted()
 def draw_up(reader: Reader, job: StoredJob, *, afresh: bool = False) -> Plan:
     """What the job names already stays, unless `afresh`."""
-    if job.is_balance:
-        raise InputError(
-            msg("a balance's job names its own loads, and has no plan"),
-            msg("Weigh it, or calculate it"),
-            code="balance-job-names",
-        )
     document = _with_air(reader, job)
-    if job.form.is_design:
+    if own_form(job).is_design:
         return _of_design(reader, replace(job, document=document))
     if afresh:
         free = dict.fromkeys(("standard", "comparator", "cycles"))
@@ -80,14 +76,14 @@ def draw_up(reader: Reader, job: StoredJob, *, afresh: bool = False) -> Plan:
     table = job.form.job
     day = table.day or reader.today
     site = equipment.site_of(reader, table)
-    here = [*job.form.comparators] or [
+    here = [*own_form(job).comparators] or [
         check(schema.ComparatorTable, budgets.comparator_table(reader, entry, day, Wording("en")))
         for entry in equipment.comparators_at(reader, site, day)
     ]
     standards = _candidates(reader, job, day)
 
     lines, bodies = {}, {}
-    for body, weight in zip(document["weights"], job.form.weights, strict=True):
+    for body, weight in zip(document["weights"], own_form(job).weights, strict=True):
         chosen = weight.standard or _standards_for(weight, standards)
         comparator = weight.comparator or next((c.id for c in here if takes(c, weight.nominal)), "")
         lacking = (
@@ -105,9 +101,9 @@ def draw_up(reader: Reader, job: StoredJob, *, afresh: bool = False) -> Plan:
         return replace(job, document={**document, "weights": [bodies[name] for name in names]})
 
     trial = job_of(reader, replace(compose(reader, with_weights(possible)), readings_up_to=0))
-    pinned = {weight.id for weight in job.form.weights if weight.comparator}
+    pinned = {weight.id for weight in own_form(job).weights if weight.comparator}
     for each in trial.weights:
-        others = [] if each.id in pinned or job.form.comparators else here
+        others = [] if each.id in pinned or own_form(job).comparators else here
         with located(place=msg("job {job}", job=quoted(job.id))):
             lines[each.id] = line = _best(trial, each, others, site.altitude if site else None)
         bodies[each.id] |= {"comparator": line.comparator, "cycles": line.cycles}
@@ -159,7 +155,7 @@ def _of_design(reader: Reader, job: StoredJob) -> Plan:
 def _with_air(reader: Reader, job: StoredJob) -> Body:
     """The sensors of the site measure the air, unless the job says how it is known."""
     document, table = dict(job.document), job.form.job
-    if table.sensors or document.get("air") or job.form.procedure.buoyancy in ("none", "bound"):
+    if table.sensors or document.get("air") or own_form(job).procedure.buoyancy in ("none", "bound"):
         return document
     site, measured, chosen = equipment.site_of(reader, table), set[str](), []
     latest = [
@@ -178,11 +174,11 @@ def _with_air(reader: Reader, job: StoredJob) -> Body:
             chosen.append(name)
     if measured == set(SENSORS):
         return register.merged(document, {"job": {"sensors": chosen}})
-    return register.merged(document, {"procedure": {"buoyancy": job.form.procedure.buoyancy or "bound"}})
+    return register.merged(document, {"procedure": {"buoyancy": own_form(job).procedure.buoyancy or "bound"}})
 
 
 def _candidates(reader: Reader, job: StoredJob, day: date) -> list[_Candidate]:
-    role = equipment.role_needed(reader, job.form)
+    role = role_needed(reader, own_form(job))
     return [
         _Candidate(entry.form, found.form.error.u, equipment.due_date(entry.form, found.form) < day)
         for entry in register.in_use(reader, entry_kinds.STANDARD)

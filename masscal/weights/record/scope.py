@@ -7,11 +7,12 @@ from masscal.core.rounding import fitting_unit, in_unit, significant
 from masscal.core.units import Quantity
 from masscal.inputs import plausible
 from masscal.metrology import conformity
-from masscal.record.jobs.jobs import StoredJob, form_of
+from masscal.record.jobs.jobs import StoredJob
 from masscal.record.register import entry_kinds, equipment, register
 from masscal.record.store import Reader
 from masscal.weights.calculation.estimate import scope_floor
 from masscal.weights.record import planning
+from masscal.weights.record.forms import parse
 from masscal.weights.record.planning import PlannedWeight
 
 MATERIAL = "stainless steel"  # §6 asks for a U that a client's real weight can get
@@ -38,7 +39,7 @@ def draft(reader: Reader, *, site: str = "", cycles: int = 3) -> list[DraftScope
     job = StoredJob("scope", {"job": {"site": site}, "procedure": {"cycles": cycles}, "weights": weights}, ())
     where = equipment.site_of(reader, job.form.job)
     place = where.place if where else "laboratory"
-    accredited = form_of({"weights": [], "scope": equipment.scope_lines(reader, place, reader.today)}).scope
+    accredited = parse({"weights": [], "scope": equipment.scope_lines(reader, place, reader.today)}).scope
     floors = {line.nominal.base: line.U for line in accredited}
     lines = []
     for nominal, planned in zip(nominals.values(), planning.draw_up(reader, job).weights, strict=True):

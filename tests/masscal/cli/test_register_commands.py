@@ -10,8 +10,8 @@ import pytest
 from typer.testing import CliRunner
 
 from masscal.cli import app
-from masscal.cli.lab.settings import parse_settings
 from masscal.core.errors import InputError
+from masscal.ui.key_values import parse_settings
 
 ROOT = Path(__file__).parents[3]
 

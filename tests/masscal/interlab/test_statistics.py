@@ -9,7 +9,7 @@ from scipy import stats
 from masscal.core.errors import InputError
 from masscal.interlab.calculation.consistency import largest_consistent_subset
 from masscal.interlab.calculation.robust import algorithm_a
-from masscal.interlab.calculation.study import study
+from masscal.metrology.reproducibility import study
 
 
 @pytest.mark.parametrize("values", [[5, 5, 5], [5] * 9 + [7]])

@@ -7,8 +7,9 @@ from laboratory import ANNA, STEEL, calibration
 
 from masscal import InputError
 from masscal.charts import record as charts
-from masscal.record.jobs import approval, reception
+from masscal.record.jobs import approval
 from masscal.record.register import entry_kinds
+from masscal.weights.record.reception import receive_set
 
 
 def line(lab, name):
@@ -71,7 +72,7 @@ def test_every_quantity_of_the_air_needs_a_sensor_of_the_record(lab):
     lab.put(entry_kinds.SENSOR_CALIBRATION, {"sensor": "T", **dates, "temperature": {"u": "0.1 K"}})
     air = {"pressure": {"value": "1000 hPa", "u": "1 hPa"}, "humidity": {"value": "50 %", "u": "2 %"}}
     with lab.record.write(ANNA, "receive") as writer:
-        job = reception.receive_set(writer, "S1", tables={"job": {"sensors": ["T"]}, "air": air}).id
+        job = receive_set(writer, "S1", tables={"job": {"sensors": ["T"]}, "air": air}).id
     lab.weigh(job, 0.2, **{"temperature [°C]": "20"})
     assert [check.code for check in lab.do(approval.calculate, job).checks] == ["sensor-not-in-record"]
 

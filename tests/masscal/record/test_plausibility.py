@@ -11,8 +11,8 @@ from masscal.cli import app
 from masscal.core.errors import InputError
 from masscal.inputs import plausible
 from masscal.record.jobs import approval, jobs
-from masscal.record.readings import sources
 from masscal.record.register import entry_kinds, register
+from masscal.weights.record import sources
 
 
 def stored(lab, weight, **job):

@@ -9,11 +9,13 @@ from sealed import command, tamper
 from web import Client, application
 
 import masscal
+from masscal.balances.record.certificates import printed as of_balance
 from masscal.record.certificates import certificates, printed, recomputing
 from masscal.record.integrity import copies
 from masscal.record.jobs import approval
 from masscal.record.register import entry_kinds
 from masscal.record.store import AuditContext, Record
+from masscal.weights.record.certificates import printed as of_weights
 
 HERE = Path(__file__).parent
 
@@ -94,9 +96,9 @@ def test_labels_budgets_findings_and_unprinted_digits_do_not_count(lab):
     weight["U_mg"] *= 1.0001
     assert weight["reported"]["error"] == "+250 µg"
     weight["reported"]["error"] = "+0.250 mg"
-    assert not [*printed.changes(issued, now)]
+    assert not [*printed.changes(of_weights(issued), of_weights(now))]
     weight["k"], weight["best_class"], weight["before_adjustment"] = 2.3, None, issued["weights"][0]
-    found = {(each.item, each.figure) for each in printed.changes(issued, now)}
+    found = {(each.item, each.figure) for each in printed.changes(of_weights(issued), of_weights(now))}
     assert found >= {("100 g", "k"), ("100 g", "best class"), ("100 g (before adjustment)", "error")}
 
 
@@ -109,7 +111,7 @@ def test_each_printed_part_of_a_balance_counts():
         for step in path[:-1]:
             place = place[step]
         place[path[-1]] = to
-        return [each.figure for each in printed.changes(issued, now)]
+        return [each.figure for each in printed.changes(of_balance(issued), of_balance(now))]
 
     assert changed("loads", 1, "id", to="renamed") == []
     assert changed("as_found", "loads", 1, "reported", "U", to="1 g") == ["U"]

@@ -13,13 +13,14 @@ from web import Client, application, give_passwords
 from comparators.simulator import Behaviour, Piece, SimulatedComparator, SimulatedStation, serve
 from comparators.simulator.schedule import Fault
 from masscal.core.errors import InputError
-from masscal.record.jobs import approval, job_files, reception
+from masscal.record.jobs import approval, job_files
 from masscal.record.readings import readings
 from masscal.record.register import entry_kinds
 from masscal.record.store import Record
 from masscal.weights.pages.sessions.registry import SessionRegistry
 from masscal.weights.pages.sessions.session import Timeouts
 from masscal.weights.record import planning
+from masscal.weights.record.reception import receive_set
 
 PIECES = {"W100": Piece(100_000.05), "100 g": Piece(100_000.25)}
 CYCLE = ("0", "0,20", "0,22", "0,02")  # B − A = (0.20 + 0.22 − 0 − 0.02)/2 = 0.20
@@ -186,7 +187,7 @@ def test_no_simulator_in_a_real_record_and_no_address_but_the_register(desk):
         connection = {"protocol": "mt-sics", "port": own.url}
         with desk.lab.record.write(ANNA, "receive") as writer:
             tables = {"comparators": [{"id": "C", **connection}]}
-            desk.job = reception.receive_set(writer, "S1", tables=tables).id
+            desk.job = receive_set(writer, "S1", tables=tables).id
         for source in ("simulator", "instrument", ""):
             assert "cannot be read in that way" in desk.post("start", source=source, **connection).text
 

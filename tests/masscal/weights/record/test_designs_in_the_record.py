@@ -8,12 +8,13 @@ from web import Client, application
 from masscal.charts import record as charts
 from masscal.core.units import parse_quantity
 from masscal.record.certificates import impact, trace
-from masscal.record.jobs import approval, jobs, reception
+from masscal.record.jobs import approval, jobs
+from masscal.record.jobs.composition import compose
 from masscal.record.register import entry_kinds, register
 from masscal.record.store import Record
 from masscal.weights.jobfile.design import weighed_form
 from masscal.weights.record import planning
-from masscal.weights.record.compose import compose
+from masscal.weights.record.reception import receive_standards
 
 TRUE = {
     "R100": 0.02,
@@ -51,7 +52,7 @@ def halves(lab):
     add_standard(lab, "K", "50 g", role="check")
     lab.put(entry_kinds.CALIBRATION, calibration("K", "2024-01-10", 0.05, 0.03))
     with lab.record.write(ANNA, "receive") as writer:
-        job = reception.receive_standards(
+        job = receive_standards(
             writer, ["a", "b"], tables={"comparisons": PAIR, "procedure": {"cycles": 3}}
         ).id
     predicted = lab.do(planning.adopt, job).weights[0].prediction.U_mg
