@@ -16,7 +16,7 @@ from masscal.core.errors import InputError, located
 from masscal.core.translation import Language, msg
 from masscal.documents.exports import DCC_TYPE
 from masscal.inputs.forms import check
-from masscal.record import serializers
+from masscal.record import kinds, serializers
 from masscal.record.certificates import certificates, exports
 from masscal.record.jobs import approval, jobs, review, uploaded_jobs
 from masscal.record.jobs.composition import require_usable
@@ -27,7 +27,6 @@ from masscal.record.store.revisions import Body
 from masscal.ui.pages.context import download
 from masscal.web.api import shapes
 from masscal.web.api.access import WRITES, Caller, TokenRoute
-from masscal.weights.documents.serializers import job_figures
 from masscal.weights.jobfile.build import build_job, with_readings
 from masscal.weights.jobfile.readings import read_readings
 from masscal.weights.jobfile.schema import JobFile
@@ -198,7 +197,8 @@ def calculate(asked: shapes.Calculation) -> Response:
                 code="monte-carlo-takes",
             )
         result = calibrate_weights(job, asked.seed if asked.monte_carlo else None)
-    return JSONResponse(job_figures(result, asked.language or job.particulars.language))
+    documents = kinds.of_result(result).documents()
+    return JSONResponse(documents.figures(result, asked.language or job.particulars.language))
 
 
 @contextmanager

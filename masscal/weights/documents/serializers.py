@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from masscal.balances.calculation.result import BalanceResult
 from masscal.core.rounding import format_quantity
 from masscal.core.translation import Language
 from masscal.documents.serializers import finding_figures, finite, line_figures
@@ -11,12 +10,8 @@ from masscal.weights.calculation.result import Estimate, JobResult, WeightResult
 from masscal.weights.designs.result import DesignResult, Fit
 
 
-def job_figures(result: JobResult | BalanceResult, language: Language = "en") -> dict[str, Any]:
+def job_figures(result: JobResult, language: Language = "en") -> dict[str, Any]:
     """What `masscal calibrate --json` prints; for a design, also its fit and comparisons."""
-    if isinstance(result, BalanceResult):
-        from masscal.balances.documents.serializers import balance_figures
-
-        return balance_figures(result, language)
     job = result.job
     return {
         "masscal": __version__,
