@@ -135,3 +135,24 @@ def test_a_logo_is_checked_and_stored(record):
         entering.revise_laboratory(writer, {}, ("a.png", png.getvalue()))
     with record.read() as reader:
         assert reader.file(register.laboratory(reader).logo) == png.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("kind", "body", "advice"),
+    [
+        (entry_kinds.TOLERANCE, {"name": "Own"}, '"0.25 mg", … }.'),
+        (
+            entry_kinds.WEIGHT,
+            {"set": "S", "id": "a", "nominal": "1 g", "class": "Own"},
+            "(masscal lab add tolerance).",
+        ),
+    ],
+)
+def test_advice_on_a_class_is_for_the_record_and_not_for_a_job_file(record, kind, body, advice):
+    with record.write(ANNE, "add") as writer:
+        entering.enter(writer, entry_kinds.CLIENT, {"id": "Acme"})
+        entering.enter(writer, entry_kinds.SET, {"id": "S", "client": "Acme"})
+    with pytest.raises(InputError) as refused, record.write(ANNE, "add") as writer:
+        entering.enter(writer, kind, body)
+    assert refused.value.text("en").endswith(advice)
+    assert refused.value.text("fr").endswith(advice)
