@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
+from functools import partial
 from typing import Any
 
 from controlcharts import CheckValue, StandardCalibration, check_chart, standard_chart
@@ -12,8 +13,9 @@ from masscal.charts import documents as reports
 from masscal.charts import spreads
 from masscal.core.errors import InputError, quoted
 from masscal.core.rounding import mass_figure
-from masscal.core.translation import msg
+from masscal.core.translation import Language, deferred, msg
 from masscal.core.units import Quantity
+from masscal.documents.wording import Wording
 from masscal.metrology import buoyancy, classes
 from masscal.record.certificates import certificates
 from masscal.record.register import entry_kinds, equipment, forms, register
@@ -28,14 +30,18 @@ class Alarm:
     kind: str  # "standard", "comparator" or "check"
     id: str
     day: date
-    cause: str
+    cause: str  # a translatable text
     suspects: frozenset[str]  # the standards and comparators that may not be used, as "standard W100"
 
     @property
     def message(self) -> str:
-        name = {"check": "Check standard"}.get(self.kind, self.kind.capitalize())
-        return (
-            f"{name} {self.id} is out of control since {self.day} ({self.cause}), and no action is recorded."
+        name = {"check": msg("Check standard"), "standard": msg("Standard"), "comparator": msg("Comparator")}
+        return msg(
+            "{kind} {id} is out of control since {day} ({cause}), and no action is recorded.",
+            kind=name[self.kind],
+            id=self.id,
+            day=self.day,
+            cause=self.cause,
         )
 
 
@@ -163,7 +169,8 @@ def _alarming(reader: Reader, comparator: str) -> list[spreads.ComparatorPoint]:
 
 
 def _of_point(point: spreads.ComparatorPoint) -> Alarm:
-    cause = f"s = {mass_figure(point.spread.s, 2)} in {f'job {point.job}' if point.job else 'a test'}"
+    s = mass_figure(point.spread.s, 2)
+    cause = msg("s = {s} in job {job}", s=s, job=point.job) if point.job else msg("s = {s} in a test", s=s)
     return Alarm(
         "comparator", point.comparator, point.spread.day, cause, frozenset({f"comparator {point.comparator}"})
     )
@@ -174,7 +181,7 @@ def _of_standards(reader: Reader, standards: Iterable[forms.StandardForm]) -> It
         mpe = mpe_of(standard)
         for last in calibrations(reader, standard)[-1:] if mpe else ():
             if standard_chart([last], mpe).points[0].zone == "out":
-                cause = f"its error of {mass_figure(last.value)} is beyond its MPE"
+                cause = msg("its error of {error} is beyond its MPE", error=mass_figure(last.value))
                 yield Alarm("standard", standard.id, last.day, cause, frozenset({f"standard {standard.id}"}))
 
 
@@ -186,7 +193,12 @@ def _of_checks(reader: Reader, standards: Iterable[forms.StandardForm]) -> Itera
         for point in check_chart(values, until).points:
             if point.zone == "out" and point.day > until:
                 suspects = _weighed_with(reader, standard.id, point.day)
-                yield Alarm("check", standard.id, point.day, ", ".join(point.signals), suspects)
+                cause = deferred(partial(_signals, point.signals))
+                yield Alarm("check", standard.id, point.day, cause, suspects)
+
+
+def _signals(names: Iterable[str], language: Language) -> str:
+    return ", ".join(Wording(language, "charts.toml")(f"signal.{name}") for name in names)
 
 
 def _weighed_with(reader: Reader, name: str, day: date) -> frozenset[str]:

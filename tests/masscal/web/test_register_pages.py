@@ -255,6 +255,9 @@ def test_an_alarm_its_chart_its_impact_and_its_action(lab, as_):
     lab.on("2024-06-01").put(entry_kinds.CALIBRATION, calibration("W100", "2024-05-01", 0.9, 0.06))
     boris = as_("Boris")
     assert "Out of control since 2024-05-01" in boris.get("/entry?kind=standard&key=W100").text
+    french = as_("Boris")
+    french.cookies.set("masscal-language", "fr", "localhost.local")
+    assert "dépasse son EMT" in french.get("/entry?kind=standard&key=W100").text
     assert boris.get("/chart/picture?chart=standard&key=W100").content.startswith(b"\x89PNG")
     assert boris.get("/chart/pdf?chart=comparator&key=C").content.startswith(b"%PDF")
     # 0.05 + 0.1 mg was issued; 0.9 + 0.1 mg is beyond the 0.5 mg of class F1.
