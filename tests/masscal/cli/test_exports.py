@@ -77,7 +77,7 @@ def test_an_issued_dcc_is_frozen_and_served(lab, tmp_path, monkeypatch):
     run("lab", "calculate", job, "--lab", "lab.db", "--by", "Anna", "--dcc", "d.xml", "--xlsx", "d.xlsx")
     assert b"masscal_draft" in (tmp_path / "d.xml").read_bytes()
     links = re.findall(r'href="(/job/(?:dcc|xlsx)[^"]+)"', client.get(f"/job/results?id={job}").text)
-    assert [client.get(link).content[:2] for link in links] == [b"PK", b"<?"]
+    assert [client.get(link).content[:2] for link in sorted(links)] == [b"<?", b"PK"]
 
     number = lab.finish(job).number
     monkeypatch.setattr(administration, "__version__", "a later release")
@@ -131,7 +131,7 @@ def test_a_dcc_becomes_a_standards_calibration(lab, tmp_path):
         imported("--id", "A12=R100")
     assert imported("--id", "A12=R100", "--revise", "--why", "amended") == ["revised"]
     for content, said in (
-        (foreign("0.100000045", "0.2").replace(b">100<", b">200<"), "is of 100 g"),
+        (foreign("0.100000045", "0.2").replace(b">100<", b">200<"), "is 100 g"),
         (
             foreign("</items>", '</items><statements><statement refType="masscal_training"/></statements>'),
             "training",
