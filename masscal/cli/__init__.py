@@ -45,6 +45,7 @@ def add_commands(top: typer.Typer, under_lab: typer.Typer) -> None:
     for name in sorted(commands, key=lambda name: _ORDER.index(name if name in _ORDER else "*")):
         group = under_lab if name.startswith("lab ") else top
         group.command(name.removeprefix("lab "), short_help=summary_of(commands[name]))(commands[name])
+    under_lab.registered_commands.sort(key=lambda command: lab.position(command.name or ""))
 
 
 add_commands(app, lab.app)

@@ -62,7 +62,7 @@ class InputError(MasscalError):
     def advice(self, language: Language = "en") -> str:
         """The problem and its correction, without the file and place."""
         parts = (translate(part, language) for part in (self.problem, self.mend))
-        return ". ".join(filter(None, parts)) + "."
+        return " ".join(part if part.endswith(".") else f"{part}." for part in parts if part)
 
     def text(self, language: Language = "en") -> str:
         """The file and place, the problem, and its correction."""

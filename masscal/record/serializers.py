@@ -11,6 +11,7 @@ from masscal.record.store.revisions import Body
 
 
 def job_summary(job: StoredJob) -> Body:
+    """One row of a list of jobs."""
     table = job.document["job"]
     return {
         "id": job.id,
@@ -23,6 +24,7 @@ def job_summary(job: StoredJob) -> Body:
 
 
 def job_details(job: StoredJob) -> Body:
+    """The summary, with the job's steps and tables."""
     steps = [
         {"state": step.state, "at": step.at, "who": step.who, "why": step.why}
         | {"shown": step.details.get("shown", {}).get("en")}
@@ -32,6 +34,7 @@ def job_details(job: StoredJob) -> Body:
 
 
 def certificate_summary(certificate: Certificate) -> Body:
+    """One row of a list of certificates, with the digest of its PDF."""
     plain = {
         key: getattr(certificate, key) for key in ("number", "job", "issued", "client", "approver", "version")
     }
@@ -40,6 +43,7 @@ def certificate_summary(certificate: Certificate) -> Body:
 
 
 def link_figures(link: TraceabilityLink) -> Body:
+    """A standard as it was used, with the chain above it nested in `rests_on`."""
     standard = link.standard
     return {
         "standard": standard.id,
@@ -57,6 +61,7 @@ def link_figures(link: TraceabilityLink) -> Body:
 
 
 def impact_figures(impact: Impact) -> Body:
+    """Each affected certificate, with the old and new result of its items."""
     return {
         "standard": impact.standard,
         "since": str(impact.since),
@@ -74,5 +79,6 @@ def impact_figures(impact: Impact) -> Body:
 
 
 def past_figures(past: PastResult) -> Body:
+    """One row of a weight's history."""
     figures = asdict(past)
     return {"date": str(figures.pop("day")), **figures, "verdict": past.verdict or None}

@@ -121,7 +121,7 @@ def _into_record(request: WeighRequest, lab: str) -> None:
 
     with open_record(lab) as record, ExitStack() as stack:
         job, readings = store_for_weighing(record, request)
-        stack.enter_context(record.hold(f"job {job.id}"))
+        stack.enter_context(record.hold(msg("job {job}", job=job.id)))
         recorded = compose.ready(record, act(request.by or job.form.job.operator, request.why), job.id)
         for finding in recorded.checks:
             warn(finding.message)

@@ -24,6 +24,7 @@ class RecordedBalance(Recording):
 
 @plausible.lifted()
 def ready(record: Record, act: AuditContext, job_id: str) -> RecordedBalance:
+    """Freeze an open job for the bench, and run today's checks on it."""
     with record.read() as reader, located(place=msg("job {job_id}", job_id=quoted(job_id))):
         stored = jobs.get(reader, job_id)
         stored.require_open()

@@ -93,6 +93,7 @@ def draft_scope(reader: Reader, *, site: str) -> tuple[()]:
 
 
 def failed_checks(reader: Reader, stored: StoredJob, inputs: Inputs, day: date) -> list[Finding]:
+    """What is wrong on that day with the sensors, test weights and operators."""
     found = list(sensor_checks(reader, inputs, day))
     for table in inputs.document["standards"]:
         found += standard_checks(reader, stored, name := str(table["id"]), day)

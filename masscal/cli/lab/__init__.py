@@ -13,3 +13,13 @@ app = typer.Typer(
 for _module in (register, accounts, flow, cycles, questions, trust, demo):
     for _command in _module.COMMANDS:
         app.command(_command.__name__.rstrip("_"), short_help=summary_of(_command))(_command)
+
+# A kind's command is listed in the help just before the shell's command that follows it in the work.
+_BEFORE = {"receive": "edit", "plan": "calculate", "scope": "trace"}
+_NAMES = [command.name for command in app.registered_commands]
+
+
+def position(name: str) -> tuple[int, bool]:
+    """The sort key of a command in `masscal lab --help`. An unknown one comes last."""
+    anchor = _BEFORE.get(name, name)
+    return _NAMES.index(anchor) if anchor in _NAMES else len(_NAMES), anchor == name

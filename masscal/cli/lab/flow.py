@@ -63,7 +63,7 @@ def calculate(
     why: Why = "",
     json: JsonOption = False,
 ) -> None:
-    """Calculate a job, and keep the result for its approver. --why explains any changed readings."""
+    """Calculate a job, and save the result for its approver. --why explains any changed readings."""
     from masscal.inputs.tables.limits import MAX_FILE_BYTES
     from masscal.inputs.text import read_bytes
     from masscal.record.jobs import approval, jobs
@@ -131,8 +131,10 @@ def issue(
         try:
             write_whole(pdf, content)
         except InputError as error:
-            error.mend += (
-                f". The certificate is issued: `masscal lab certificate {issued.number} --pdf` writes it"
+            error.mend = msg(
+                "{advice}. The certificate is issued: `masscal lab certificate {number} --pdf` writes it",
+                advice=error.mend,
+                number=issued.number,
             )
             raise
 

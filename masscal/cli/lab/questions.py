@@ -127,7 +127,7 @@ def trace(
     weight: Annotated[str | None, typer.Option(help="Only the chain of this weight.")] = None,
     json: JsonOption = False,
 ) -> None:
-    """Follow a certificate through each standard to an outside certificate."""
+    """Follow a certificate through each standard to an external certificate."""
     from masscal.cli.lab.show import print_chain
     from masscal.inputs.equipment import named
     from masscal.record import serializers
@@ -175,10 +175,10 @@ def impact(
     standard: Annotated[str, typer.Argument(help="The standard that came back changed.")],
     lab: Lab,
     error: Annotated[str, typer.Option(help="Its error as found, if that is not entered yet.")] = "",
-    since: Annotated[str, typer.Option(help="Doubt its values from this day on, not the last alone.")] = "",
+    since: Annotated[str, typer.Option(help="Treat all calibrations since this date as suspect.")] = "",
     json: JsonOption = False,
 ) -> None:
-    """Recalculate every certificate that rests on a standard, and show the verdicts that would flip."""
+    """Recalculate every certificate that used a standard, and show the verdicts that change."""
     from masscal.cli.lab.show import print_impact
     from masscal.inputs import values
     from masscal.record import serializers

@@ -42,9 +42,11 @@ class Certificate:
     pdf: str
 
     def frozen_inputs(self, reader: Reader) -> Inputs:
+        """The inputs as they were stored at issue."""
         return Inputs.stored(reader, self.inputs)
 
     def figures(self, reader: Reader) -> Body:
+        """The JSON result as it was stored at issue."""
         found: Body = json.loads(reader.file(self.result))
         return found
 
@@ -62,6 +64,7 @@ class Certificate:
 
 
 def get(reader: Reader, number: str) -> Certificate:
+    """The certificate of this number, or an InputError."""
     if row := reader.first(_ALL.where(certificates.c.number == revisions.storable(number))):
         return _certificate(row)
     raise InputError(

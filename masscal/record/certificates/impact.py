@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 
 import sqlalchemy as sa
@@ -31,6 +31,7 @@ class ResultChange:
 
     @property
     def flips(self) -> bool:
+        """Whether the item would pass where it failed, or fail where it passed."""
         return (self.verdict == "conforms") != (self.new_verdict == "conforms")
 
 
@@ -87,7 +88,7 @@ def impact(
     first = max((i for i, c in enumerate(doubted) if c.form.day <= (since or date.max)), default=0)
     if adjusted := [c.form.day for c in doubted[first + 1 :] if c.form.adjusted]:
         problem = msg(
-            "standard {name} was adjusted on {adjusted}, so one value cannot hold from {since}",
+            "standard {name} was adjusted on {adjusted}, so no single value is valid from {since}",
             name=quoted(name),
             adjusted=adjusted[-1],
             since=since,
@@ -133,11 +134,9 @@ def _recalculated(reader: Reader, substitutes: dict[int, Body]) -> Iterable[Affe
         inputs = certificate.frozen_inputs(reader)
         changed = {name: substitutes[n] for name, n in inputs.calibrations.items() if n in substitutes}
         # A value as found has its drift in it already.
-        standards = [
-            {**table, "drift": "0 mg", **changed[table["id"]]} if table["id"] in changed else table
-            for table in inputs.document["standards"]
-        ]
-        result = evaluate(reader, replace(inputs, document={**inputs.document, "standards": standards}))
+        result = evaluate(
+            reader, inputs.with_standards({name: {"drift": "0 mg", **new} for name, new in changed.items()})
+        )
         rules = inputs.kind.record().CERTIFICATES
         items = rules.usage(inputs).items
         touched = {

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from masscal.core.errors import InputError, quoted
-from masscal.core.translation import msg
+from masscal.core.translation import deferred, msg
 from masscal.record.certificates import certificates, numbering
 from masscal.record.certificates.certificates import Certificate
 from masscal.record.jobs import approval, jobs
@@ -15,6 +15,7 @@ from masscal.version import __version__
 
 
 def issue(writer: Writer, job: StoredJob) -> Certificate:
+    """Number, sign and store an approved job. Refused if its inputs have changed since approval."""
     job.require_open()
     approval.require_approver(writer)
     if job.state != "approved":
@@ -53,7 +54,7 @@ def issue(writer: Writer, job: StoredJob) -> Certificate:
         if found.severity == "blocking" and found.code != "simulated-readings":
             raise InputError(
                 msg("job {job} cannot be issued", job=quoted(job.id)),
-                found.message.rstrip("."),
+                deferred(found.text),
                 code="job-cannot-issued",
             )
     stated, documents = result.job.particulars, job.kind.documents()

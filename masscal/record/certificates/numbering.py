@@ -23,6 +23,7 @@ class Numbering:
 
 
 def current(reader: Reader) -> Numbering:
+    """The number that the next certificate of this year would take."""
     table, year = tables.certificates, reader.today.year
     issued = reader.first(sa.select(sa.func.max(table.c.serial)).where(table.c.year == year))[0] or 0
     given = revisions.every(reader, _KIND, _KEY)
@@ -33,6 +34,7 @@ def current(reader: Reader) -> Numbering:
 
 
 def for_issue(writer: Writer) -> Numbering:
+    """The next number, refused after a restore until someone has confirmed it."""
     if not (found := current(writer)).confirmed:
         raise InputError(
             msg(
@@ -53,7 +55,7 @@ def confirm(writer: Writer, serial: int) -> Numbering:
     person = register.get(writer, entry_kinds.PERSON, writer.act.who).form
     if person.retired or not {"approver", "administrator"} & {*person.role}:
         raise InputError(
-            msg("{person} is no approver or administrator", person=person.id),
+            msg("{person} is neither an approver nor an administrator", person=person.id),
             msg("Ask one to do this (--by)"),
             code="no-approver-administrator",
         )

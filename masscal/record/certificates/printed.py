@@ -50,6 +50,7 @@ def _text(value: Value, figure: str) -> str:
 
 
 def estimate(figures: Body, prefix: str = "") -> dict[str, Value]:
+    """The value, error, U and k of a JSON result as printed. `prefix` starts each name."""
     found: dict[str, Value] = {
         prefix + name: parse_quantity(figures["reported"][name]) for name in ("value", "error", "U")
     }
@@ -57,6 +58,7 @@ def estimate(figures: Body, prefix: str = "") -> dict[str, Value]:
 
 
 def decisions(figures: Body) -> dict[str, Value]:
+    """The verdict, MPE and statement of accreditation of a JSON result."""
     verdict, accredited = figures["conformity"], figures["accredited"]
     return {
         "verdict": verdict and verdict["reason"],

@@ -37,22 +37,27 @@ class Recomputation:
 
     @property
     def differences(self) -> tuple[str, ...]:
+        """One line for each printed figure that would change."""
         return tuple(map(str, self.changes))
 
     @property
     def reproduced(self) -> bool:
+        """Whether every printed figure came out the same."""
         return not (self.changes or self.error)
 
     @property
     def affected(self) -> bool:
+        """Whether this version would change the certificate, withhold it, or fail on it."""
         return not self.reproduced or bool(self.withheld)
 
     @cached_property
     def pdf(self) -> bytes | None:
+        """The certificate as this version typesets it, if there is a result."""
         return kinds.of_result(self.result).documents().pdf(self.result) if self.result else None
 
     @property
     def same_pdf(self) -> bool:
+        """Whether that PDF equals the issued one byte for byte."""
         return self.pdf is not None and seal.sha256(self.pdf) == self.certificate.pdf
 
 
@@ -83,19 +88,23 @@ class _Recomputer:
         except MasscalError as error:
             return Recomputation(certificate, error=msg("{error}", error=error))
         except Exception as error:  # a fault of the program with one certificate must not hide the others
-            return Recomputation(certificate, error=f"masscal has a fault here: {error!r}")
+            return Recomputation(
+                certificate, error=msg("masscal has a fault here: {error}", error=repr(error))
+            )
 
     @plausible.lifted()
     def _compared(self, certificate: Certificate) -> Recomputation:
         inputs = certificate.frozen_inputs(self._reader)
         job = check(JobTable, inputs.document["job"])
         new_errors = self._changed_standards(inputs)
-        standards = [
-            register.merged(table, {"error": new_errors[table["id"]]}) if table["id"] in new_errors else table
-            for table in inputs.document["standards"]
-        ]
         rules = inputs.kind.record().CERTIFICATES
-        today = replace(inputs, document={**inputs.document, "standards": standards})
+        today = inputs.with_standards(
+            {
+                table["id"]: register.merged(table, {"error": new_errors[table["id"]]})
+                for table in inputs.document.get("standards", ())
+                if table["id"] in new_errors
+            }
+        )
         result = evaluate(self._reader, rules.upgraded(self._reader, certificate, today))
         changes = tuple(certificate.changes(self._reader, result))
         if given := rules.certified_values(result) if job.own_standards else {}:

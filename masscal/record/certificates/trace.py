@@ -56,6 +56,7 @@ def chain(
 
 
 def sensors_of(reader: Reader, certificate: Certificate) -> list[forms.SensorCalibrationForm]:
+    """The calibrations of the climate sensors, as the certificate used them."""
     numbers = certificate.frozen_inputs(reader).sensors.values()
     return [
         Entry(entry_kinds.SENSOR_CALIBRATION, revisions.numbered(reader, number)).form for number in numbers

@@ -2,10 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Literal
 
 from masscal.core.errors import InputError, located, quoted
 from masscal.core.findings import Finding, distinct
-from masscal.core.translation import Language, languages, msg
+from masscal.core.translation import Language, deferred, joined, languages, msg, translate
 from masscal.documents.printable import unprintable
 from masscal.documents.protocols import Result
 from masscal.documents.serializers import finding_figures
@@ -37,14 +38,16 @@ class Calculation:
     save: Callable[[Writer], None] | None = None  # stores what its kind keeps with a result
 
     def figures(self, language: Language = "en") -> Body:
+        """The result as JSON, with its checks, obstacles and review."""
         return self.inputs.kind.documents().figures(self.result, language) | {
             "checks": finding_figures(self.checks, language),
-            "obstacles": self.obstacles,
+            "obstacles": [translate(each, language) for each in self.obstacles],
             "review": review.review_figures(self.review, language),
         }
 
 
 def preview(reader: Reader, job: StoredJob, seed: int | None = None) -> Calculation:
+    """Calculate and check a job as it stands, and store nothing. A seed asks for Monte Carlo."""
     inputs = compose(reader, job, seed)
     result = evaluate(reader, inputs)
     ledger = replay.of_job(reader, readings.raw(reader, job.id), inputs.document)
@@ -58,10 +61,10 @@ def preview(reader: Reader, job: StoredJob, seed: int | None = None) -> Calculat
     blocking = (
         (name, f) for name, f in findings_of(result) if f.severity == "blocking" and f.code not in allowed
     )
-    obstacles = [f"{name}: {found.message}" if name else found.message for name, found in blocking]
+    obstacles = [joined(": ", (name, deferred(found.text))) for name, found in blocking]
     obstacles += assessed.obstacles
     if missing := [key for key in job.kind.documents().missing_keys(result) if key not in _GIVEN_AT_ISSUE]:
-        obstacles.append(f"The certificate lacks {', '.join(missing)}.")
+        obstacles.append(msg("The certificate lacks {keys}.", keys=", ".join(missing)))
     obstacles += _unprintable(inputs, result, ledger)
     replaces, differences = "", []
     if job.certificates and job.state != "issued":
@@ -83,7 +86,7 @@ def _unprintable(inputs: Inputs, result: Result, ledger: Ledger) -> list[str]:
         try:
             inputs.kind.documents().pdf(result)
         except InputError as error:
-            return [f"The certificate cannot be printed: {error}"]
+            return [msg("The certificate cannot be printed: {error}", error=error)]
     return []
 
 
@@ -97,7 +100,7 @@ def calculate(writer: Writer, job: StoredJob, seed: int | None = None) -> Calcul
     calculation = preview(writer, job, seed)
     unchanged = job.steps[-1].details.get("seen") == fingerprint(calculation)
     if not unchanged and job.state not in ("issued", "cancelled"):
-        jobs.advance(writer, job, "calculated", **_kept(writer, calculation))
+        jobs.advance(writer, job, "calculated", **_save_calculation(writer, calculation))
     return calculation
 
 
@@ -125,9 +128,9 @@ def approve(
         problem = msg(
             "job {job} cannot be approved: {names}",
             job=quoted(job.id),
-            names=" ".join(calculation.obstacles[:5]).rstrip("."),
+            names=joined(" ", calculation.obstacles[:5]),
         )
-        raise InputError(problem, msg("Mend that, and calculate again"), code="job-cannot-approved")
+        raise InputError(problem, msg("Correct this, and calculate again"), code="job-cannot-approved")
     raw = readings.raw(writer, job.id)
     uploaders = (revisions.stamp(writer, upload.event).who for upload in raw.uploads)
     operators = {job.form.job.operator, *(row.operator for row in raw.bench), *uploaders}
@@ -150,13 +153,13 @@ def approve(
                 code="certificate-cannot-print",
             )
     if calculation.checks and not reason:
-        mend = msg("Mend that, or override with a reason (--override)")
+        mend = msg("Resolve these findings, or override them with a reason (--override)")
         if any(change.pending for change in calculation.review.changes):
             mend = msg(
                 "Give the reason (masscal lab calculate {job} --why), or override with one (--override)",
                 job=job.id,
             )
-        failed = " ".join(check.message for check in calculation.checks[:5]).rstrip(".")
+        failed = joined(" ", (deferred(check.text) for check in calculation.checks[:5]))
         raise InputError(
             msg("job {job} fails its checks: {failed}", job=quoted(job.id), failed=failed),
             mend,
@@ -173,7 +176,7 @@ def approve(
         writer.act = replace(writer.act, why="; ".join(filter(None, (writer.act.why, f"override: {reason}"))))
     # In each language, so that it reads the same after a later release has reworded its findings.
     shown = {language: review.review_figures(calculation.review, language) for language in languages()}
-    kept = _kept(writer, calculation)
+    kept = _save_calculation(writer, calculation)
     jobs.advance(
         writer,
         job,
@@ -190,7 +193,7 @@ def approve(
 def amend(writer: Writer, number: str) -> StoredJob:
     """Open the job of a certificate again. The next certificate replaces this one."""
     require_approver(writer)
-    writer.act.reason("an amendment")
+    writer.act.reason(msg("an amendment"))
     certificate = certificates.get(writer, number)
     if certificate.replaced_by:
         raise InputError(
@@ -206,7 +209,7 @@ def amend(writer: Writer, number: str) -> StoredJob:
     if job.state != "issued":
         raise InputError(
             msg("{number} is being amended already", number=certificate.number),
-            msg("Go on with job {job}", job=quoted(job.id)),
+            msg("Continue with job {job}", job=quoted(job.id)),
             code="being-amended-already",
         )
     writer.subject = job.id
@@ -224,26 +227,29 @@ def fingerprint(calculation: Calculation) -> str:
 
 
 def require_approver(writer: Writer) -> forms.PersonForm:
+    """The author of this write, or an InputError unless they are an active approver."""
     person = register.get(writer, entry_kinds.PERSON, writer.act.who).form
     if person.retired or "approver" not in person.role:
         raise InputError(
             msg("{person} is not an approver", person=person.id),
-            msg("Ask one to do this (--by)"),
+            msg("Ask an approver to do this (--by)"),
             code="not-approver",
         )
     return person
 
 
-def changed_since(step: str, job: StoredJob) -> InputError:
-    problem = msg(
-        "job {job}, or an entry that it rests on, has changed since it was {step}",
-        job=quoted(job.id),
-        step=step,
+def changed_since(step: Literal["calculated", "approved"], job: StoredJob) -> InputError:
+    """The error for a job whose inputs are no longer those of that step."""
+    name = quoted(job.id)
+    problem = (
+        msg("job {job}, or a register entry that it uses, has changed since it was approved", job=name)
+        if step == "approved"
+        else msg("job {job}, or a register entry that it uses, has changed since it was calculated", job=name)
     )
-    return InputError(problem, msg("Calculate it again, and look at the result"), code="job-entry-rests")
+    return InputError(problem, msg("Calculate it again, and review the result"), code="job-entry-rests")
 
 
-def _kept(writer: Writer, calculation: Calculation) -> dict[str, str]:
+def _save_calculation(writer: Writer, calculation: Calculation) -> dict[str, str]:
     if calculation.save:
         calculation.save(writer)
     figures = calculation.inputs.kind.documents().figures(calculation.result)

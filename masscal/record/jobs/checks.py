@@ -12,6 +12,7 @@ from masscal.record.store import Reader, revisions
 
 
 def at_work(reader: Reader, name: str, day: date) -> forms.PersonForm | None:
+    """The person's entry as of that day, or None if they were unknown, retired or expired."""
     entry = register.as_of(reader, entry_kinds.PERSON, name, day)
     return (
         entry.form
@@ -21,6 +22,7 @@ def at_work(reader: Reader, name: str, day: date) -> forms.PersonForm | None:
 
 
 def standard_checks(reader: Reader, stored: StoredJob, standard: str, day: date) -> Iterator[Finding]:
+    """A standard must be in use in the register, and a reference must not serve a client."""
     entry = register.find(reader, entry_kinds.STANDARD, standard)
     if entry is None or retired_by(reader, entry, day):
         yield finding("standard-not-in-record", standard=standard)
@@ -29,10 +31,12 @@ def standard_checks(reader: Reader, stored: StoredJob, standard: str, day: date)
 
 
 def retired_by(reader: Reader, entry: Entry[forms.RetirableEntry], day: date) -> bool:
+    """Whether the entry was retired before that day."""
     return entry.retired and revisions.stamp(reader, entry.revision.event).at[:10] < str(day)
 
 
 def sensor_checks(reader: Reader, inputs: Inputs, day: date) -> Iterator[Finding]:
+    """Each sensor must be in use, with the same calibration as in the inputs, and not overdue."""
     for name, number in inputs.sensors.items():
         calibration = Entry(entry_kinds.SENSOR_CALIBRATION, revisions.numbered(reader, number)).form
         latest = equipment.sensor_calibrations(reader, [name], day)[name]

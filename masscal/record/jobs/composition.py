@@ -53,14 +53,14 @@ class Composition:
             letterhead.pop("accreditation", None)  # the accreditation does not reach this work, place or day
         sensors = equipment.sensor_calibrations(self.reader, self.form.job.sensors, self.day)
         air = equipment.air_table(self.reader, own.get("air", {}), sensors)
+        optional = {"air": air, "scope": scope or own.get("scope", [])}  # a kind may lack them
         document = {
             **own,
             **tables,
             "job": self._job_table(weighed),
             "laboratory": letterhead,
             "certificate": self._certificate(),
-            "air": air,
-            "scope": scope or own.get("scope", []),
+            **{name: table for name, table in optional.items() if name in type(self.form).model_fields},
         }
         if self.site and self.site.altitude is not None:
             document = self.with_altitude(document, self.site.altitude)
@@ -80,7 +80,9 @@ class Composition:
         names = [values.name(body["id"]) for body in own]
         for name in names:
             if register.find(self.reader, entry_kinds.STANDARD, name):
-                problem = msg("the record has a standard of this id, and two values cannot both hold")
+                problem = msg(
+                    "the register has a standard with this id, so the job cannot give it another value"
+                )
                 raise InputError(
                     problem,
                     msg("Remove it from the job"),
@@ -91,7 +93,7 @@ class Composition:
 
     def with_altitude(self, document: Body, altitude: float) -> Body:
         """The job file with its site's altitude in m, if it describes the air and states no altitude."""
-        air = document["air"]
+        air = document.get("air")
         return {**document, "air": {"altitude": f"{altitude!r} m", **air}} if air else document
 
     def for_this_job(self, piece: Body) -> Body:

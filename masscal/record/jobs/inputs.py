@@ -32,14 +32,24 @@ class Inputs:
 
     @classmethod
     def stored(cls, reader: Reader, sha256: str) -> Self:
+        """Load inputs by the digest of their stored file."""
         return cls(**json.loads(reader.file(sha256)))
+
+    def with_standards(self, changes: Mapping[str, Body]) -> Self:
+        """A copy in which the standards of these ids have these keys replaced."""
+        if not changes:
+            return self
+        standards = [{**table, **changes.get(table["id"], {})} for table in self.document["standards"]]
+        return replace(self, document={**self.document, "standards": standards})
 
     @property
     def content(self) -> bytes:
+        """Canonical JSON, as it is stored."""
         return seal.canonical(asdict(self)).encode()
 
     @property
     def digest(self) -> str:
+        """The SHA-256 of `content`, which an approval refers to."""
         return seal.sha256(self.content)
 
     @property
@@ -70,5 +80,6 @@ def overridden(inputs: Inputs, found: Sequence[Finding]) -> list[Finding]:
 
 
 def without_overridden(findings: Sequence[Finding], accepted: Sequence[Finding]) -> tuple[Finding, ...]:
+    """Drop each finding that has the code and standard of an accepted one."""
     covered = {(each.code, each.details.get("standard")) for each in accepted}
     return tuple(each for each in findings if (each.code, each.details.get("standard")) not in covered)

@@ -20,12 +20,13 @@ from masscal.record.store import Writer
 
 
 def store(writer: Writer, path: StrPath) -> StoredJob:
+    """Save a job file as a new job or a revision. Files of tolerances are copied into it."""
     with located(file=os.fspath(path)):
         written = read_toml(path)
         form = jobs.form_of(written)
         if not form.job.id:
             raise InputError(
-                msg("a job needs an id to be kept in the record"),
+                msg("a job needs an id to be saved in the record"),
                 msg("Add one"),
                 place="[job]",
                 code="job-needs-id",
@@ -49,13 +50,16 @@ def store(writer: Writer, path: StrPath) -> StoredJob:
         before = jobs.find(writer, form.job.id)
         if before and (before.form.job.client, before.form.job.set) != (form.job.client, form.job.set):
             # Most likely a copied file whose id was not changed.
-            writer.act.reason(f"job {quoted(before.id)} is in the record for another client or set, so this")
+            writer.act.reason(
+                msg("job {job} is in the record for another client or set, so this", job=quoted(before.id))
+            )
         job = jobs.save(writer, document)
         writer.subject = job.id
         return job
 
 
 def store_with_readings(writer: Writer, path: StrPath, table: StrPath | None, sheet: str | None) -> StoredJob:
+    """Save a job file and its table of readings. A job that cannot be calculated is refused."""
     job = store(writer, path)
     table, sheet = readings_of(path, jobs.form_of(read_toml(path)).job, table, sheet)
     if table is not None and (Path(table).exists() or not readings.raw(writer, job.id).last_source):

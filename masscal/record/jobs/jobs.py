@@ -49,6 +49,7 @@ class StoredJob:
 
     @property
     def state(self) -> State:
+        """The state that its latest step reached."""
         return self.steps[-1].state
 
     @property
@@ -68,15 +69,17 @@ class StoredJob:
         return [*dict.fromkeys(step.details["number"] for step in self.steps if step.state == "issued")]
 
     def last(self, state: State) -> JobStep | None:
+        """The latest step that reached this state, if any."""
         return next((step for step in reversed(self.steps) if step.state == state), None)
 
     def require_open(self) -> None:
+        """Raise an InputError if the job is issued or cancelled."""
         if self.state == "issued":
             mend = msg(
                 "Amend it first (masscal lab amend {certificates})", certificates=self.certificates[-1]
             )
             raise InputError(
-                msg("job {id} has its certificate, and is closed", id=quoted(self.id)),
+                msg("job {id} is closed, since its certificate is issued", id=quoted(self.id)),
                 mend,
                 code="job-certificate-closed",
             )
@@ -112,11 +115,13 @@ def awaiting_sensors(document: Mapping[str, Any]) -> Mapping[str, Any]:
 
 
 def find(reader: Reader, job: str) -> StoredJob | None:
+    """The latest revision of a job with its steps, or None."""
     found = revisions.last(reader, _KIND, job)
     return _with_steps(reader, [found])[0] if found else None
 
 
 def get(reader: Reader, job: str) -> StoredJob:
+    """As `find`, but an unknown id is an InputError."""
     if found := find(reader, job):
         return found
     raise InputError(
@@ -127,6 +132,7 @@ def get(reader: Reader, job: str) -> StoredJob:
 
 
 def under_way(reader: Reader) -> list[StoredJob]:
+    """The jobs that are neither issued nor cancelled, by id."""
     return [get(reader, row.job) for row in reader.rows(sa.select(open_jobs).order_by(open_jobs.c.job))]
 
 
@@ -137,10 +143,12 @@ def listed(reader: Reader, *, search: str = "", limit: int = 50, offset: int = 0
 
 
 def of_set(reader: Reader, set_id: str) -> list[StoredJob]:
+    """Every job for this set of the register, closed ones included."""
     return _with_steps(reader, revisions.under(reader, _KIND, set_id))
 
 
 def next_id(reader: Reader) -> str:
+    """The next free id of this year, such as 2026-0012."""
     year = reader.today.year
     within = (entries.c.key >= f"{year}-0000") & (entries.c.key <= f"{year}-9999")
     query = sa.select(entries.c.key).where(entries.c.kind == _KIND, within).order_by(entries.c.key.desc())

@@ -39,7 +39,7 @@ def revise(
     """The changes are to the job's tables, or else to the named weights."""
     job.require_open()
     if job.state not in ("received", "planned"):
-        writer.act.reason("a change after weighing has begun")
+        writer.act.reason(msg("a change after weighing has begun"))
     if weights and (bodies := _items(job)):
         bodies |= {name: register.merged(named(name, bodies, "weight"), changes) for name in weights}
         changes = {job.kind.record().ITEMS: list(bodies.values())}
@@ -48,14 +48,16 @@ def revise(
         revised = _checked(writer, document)
     if revised.job.id != job.form.job.id:
         raise InputError(
-            msg("a job keeps its id"), msg("Cancel it, and receive the set again"), code="job-keeps-id"
+            msg("the id of a job cannot be changed"),
+            msg("Cancel it, and receive the set again"),
+            code="job-keeps-id",
         )
     return jobs.save(writer, document)
 
 
 def withdraw(writer: Writer, job: StoredJob, weights: Sequence[str]) -> StoredJob:
     """Take weights out of a job. Their readings stay in the record."""
-    writer.act.reason("withdrawing a weight")
+    writer.act.reason(msg("withdrawing a weight"))
     bodies = _items(job)
     for name in weights:
         named(name, bodies, "weight")
@@ -70,13 +72,14 @@ def _items(job: StoredJob) -> dict[str, Body]:
 def cancel(writer: Writer, job: StoredJob) -> StoredJob:
     """A cancelled amendment leaves the certificate standing."""
     job.require_open()
-    writer.act.reason("cancelling")
+    writer.act.reason(msg("cancelling"))
     if job.certificates:
         return jobs.advance(writer, job, "issued", number=job.certificates[-1])
     return jobs.advance(writer, job, "cancelled")
 
 
 def without_outside_keys(document: Mapping[str, Any]) -> Body:
+    """Remove what only the record may supply: files, letterhead, number and approver."""
     absent = {table: dict.fromkeys(keys) for table, keys in _NOT_IN_THE_RECORD.items() if table in document}
     return register.merged(document, {**absent, "laboratory": None})
 
@@ -91,7 +94,9 @@ def _checked(reader: Reader, document: Body) -> schema.AnyJobFile:
         )
     if items and not document[items]:
         raise InputError(
-            msg("the job has no weight"), msg("Keep one at least, or cancel the job"), code="job-no-weight"
+            msg("the job has no weight"),
+            msg("Keep at least one weight, or cancel the job"),
+            code="job-no-weight",
         )
     with located(place="[job]"):
         if items or form.job.site:

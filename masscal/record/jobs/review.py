@@ -36,6 +36,7 @@ def ledger_of(reader: Reader, job: StoredJob) -> Ledger:
 
 
 def reason_checks(ledger: Ledger) -> Iterator[Finding]:
+    """One finding if any changed reading lacks a reason. It shows the first of them."""
     for first in (pending := ledger.pending)[:1]:
         old, new = first.texts()
         about = {"weight": first.key.text(), "cycle": first.old.label}
@@ -43,6 +44,7 @@ def reason_checks(ledger: Ledger) -> Iterator[Finding]:
 
 
 def missing_cycles(ledger: Ledger) -> Iterator[tuple[str, Finding]]:
+    """Warn, by item, of stored cycles that a later file lacks."""
     labels: dict[tuple[Key, str], list[str]] = defaultdict(list)
     for key, entry in ledger:
         if entry.missing:
@@ -53,6 +55,7 @@ def missing_cycles(ledger: Ledger) -> Iterator[tuple[str, Finding]]:
 
 
 def review_figures(review: Review, language: Language = "en") -> Body:
+    """What the approver is shown, as JSON. An approval stores it in every language."""
     warnings = finding_figures((found for _, found in review.warnings), language)
     return {
         "warnings": [{"weight": name, **f} for (name, _), f in zip(review.warnings, warnings, strict=True)],
@@ -66,6 +69,7 @@ def review_figures(review: Review, language: Language = "en") -> Body:
 
 
 def change_figures(change: ReadingChange, language: Language = "en") -> Body:
+    """A changed reading as JSON: old and new values, who and why."""
     old, new = change.texts(language)
     about = {"weight": change.key.weight, "stage": change.key.stage, "cycle": change.old.label}
     by = {"who": change.who, "why": change.why, "awaits_reason": change.pending}
@@ -73,6 +77,7 @@ def change_figures(change: ReadingChange, language: Language = "en") -> Body:
 
 
 def cycles_figures(job: StoredJob, ledger: Ledger, language: Language = "en") -> Body:
+    """Every stored cycle of a job and every change to one, as JSON."""
     cycles = [
         {
             "weight": key.weight,

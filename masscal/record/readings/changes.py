@@ -33,9 +33,11 @@ class Key(NamedTuple):
 
     @property
     def stage(self) -> str:
+        """Either "before" or "after" adjustment, as the record stores it."""
         return "before" if self.before else "after"
 
     def text(self, language: Language = "en", *, staged: bool = False) -> str:
+        """The item's id, with its stage if that is before adjustment or `staged` is set."""
         return (
             f"{self.weight} ({translate(_STAGES[self.before], language)})"
             if staged or self.before
@@ -67,6 +69,7 @@ class ReadingChange:
 
     @property
     def pending(self) -> bool:
+        """Still waiting for a reason."""
         return self.needs_reason and not self.why
 
     def texts(self, language: Language = "en") -> tuple[str, str]:
@@ -98,9 +101,11 @@ class LedgerEntry:
 
     @property
     def counts(self) -> bool:
+        """Whether the calculation uses this cycle."""
         return self.cycle.used and not self.out
 
     def current(self, language: Language = "en") -> Cycle:
+        """The corrected cycle, with the reason if it is excluded."""
         cause = (self.out.why or translate(_NO_REASON, language)) if self.out else self.cycle.excluded
         return replace(self.cycle, label=self.label, excluded=cause)
 
@@ -119,6 +124,7 @@ class Ledger:
 
     @property
     def pending(self) -> list[ReadingChange]:
+        """Still waiting for a reason."""
         return [change for change in self.changes if change.pending]
 
     def cycles(self, language: Language = "en") -> dict[Key, tuple[Cycle, ...]]:
@@ -163,12 +169,14 @@ class Ledger:
     def note(
         self, kind: ChangeKind, key: Key, entry: LedgerEntry, by: Author, new: Cycle | None = None
     ) -> ReadingChange:
+        """Add a change to the history, and return it for the caller to complete."""
         old = replace(entry.cycle, label=entry.label)
         change = ReadingChange(kind=kind, key=key, old=old, new=new, event=by.event, who=by.who, why=by.why)
         self.changes.append(change)
         return change
 
     def explain(self, why: str) -> None:
+        """Give this reason to every change that lacks one."""
         for change in self.pending:
             change.why = why
 
@@ -243,6 +251,7 @@ def masses(cycle: Cycle) -> tuple[object, ...]:
 
 
 def values_of(cycle: Cycle) -> tuple[Quantity, ...]:
+    """A cycle's readings, or else its difference alone."""
     return cycle.readings or (() if cycle.difference is None else (Quantity(cycle.difference, "mg"),))
 
 

@@ -36,13 +36,15 @@ def named_values(cycle: Cycle) -> dict[str, Quantity]:
 def void(writer: Writer, job: StoredJob, weight: str, cycle: str | None, *, before: bool = False) -> None:
     """One cycle, or with None all of that stage."""
     key, entries = _stage(writer, job, weight, before)
-    why = writer.act.reason("voiding a cycle")
+    why = writer.act.reason(msg("voiding a cycle"))
     chosen = entries if cycle is None else [_cycle(key, entries, cycle)]
     chosen = [entry for entry in chosen if not (entry.out or entry.cycle.excluded)]
     if not chosen:
-        what = "every cycle" if cycle is None else f"cycle {cycle}"
+        name = quoted(key.text())
         raise InputError(
-            msg("{what} of {key} is excluded already", what=what, key=quoted(key.text())),
+            msg("every cycle of {key} is excluded already", key=name)
+            if cycle is None
+            else msg("cycle {cycle} of {key} is excluded already", cycle=cycle, key=name),
             msg("Check which one is meant"),
             code="excluded-already",
         )
@@ -63,7 +65,7 @@ def correct(
 ) -> None:
     """A voided or removed cycle counts again, with or without new values."""
     key, entries = _stage(writer, job, weight, before)
-    why = writer.act.reason("correcting a cycle")
+    why = writer.act.reason(msg("correcting a cycle"))
     entry = _cycle(key, entries, cycle)
     if not entry.cycle.used:
         problem = msg(
@@ -105,6 +107,7 @@ def explain(writer: Writer, job: StoredJob) -> None:
 
 
 def give_reason(writer: Writer, job: StoredJob, why: str) -> None:
+    """Store a reason for all earlier changes that lack one."""
     jobs.add_correction(writer, job.id, "reason", why)
 
 
@@ -119,8 +122,10 @@ def _stage(writer: Writer, job: StoredJob, weight: str, before: bool) -> tuple[K
         return key, stored[key]
     mend = suggest(weight, [each.weight for each in stored]) if stored else msg("Store its readings first")
     if Key(weight, not before) in stored:
-        mend = msg(
-            "Its cycles are those {detail} adjustment (--before)", detail="after" if before else "before"
+        mend = (
+            msg("It only has cycles after adjustment (--before)")
+            if before
+            else msg("It only has cycles before adjustment (--before)")
         )
     raise InputError(
         msg("job {job} has no stored cycle of {key}", job=quoted(job.id), key=quoted(key.text())),

@@ -20,9 +20,11 @@ class Recording:
 
     @property
     def name(self) -> str:
+        """The job and its record, for messages."""
         return f"job {self.id} of {self.record.address.name}"
 
     def content(self) -> bytes:
+        """The stored rows of the bench, as a readings file."""
         with self.record.read() as reader:
             return journal.content_of(readings.raw(reader, self.id).rows())
 

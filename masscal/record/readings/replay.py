@@ -133,6 +133,7 @@ def cells_of(key: Key, entry: LedgerEntry) -> Mapping[str, str]:
 
 
 def corrected(cycle: Cycle, new: str) -> Cycle:
+    """The cycle with new values, given as a JSON list of quantities."""
     readings = tuple(map(values.quantity, json.loads(new)))
     if not cycle.readings:
         return replace(cycle, difference=readings[0].base)

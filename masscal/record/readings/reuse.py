@@ -73,6 +73,7 @@ def _imported(reader: Reader, stored: StoredReadings) -> bool:
 
 
 def latest_jobs(reader: Reader, table: sa.Table, condition: sa.ColumnElement[bool], but: str) -> list[str]:
+    """The ids of the last few jobs, other than `but`, that have a matching row in the table."""
     query = sa.select(table.c.job).where(condition, table.c.job != but).group_by(table.c.job)
     return [row.job for row in reader.rows(query.order_by(sa.func.max(table.c.id).desc()).limit(LOOKED_AT))]
 

@@ -33,6 +33,7 @@ class StoredReadings:
 
     @property
     def first_event(self) -> int | None:
+        """The audit entry of the oldest table or reading, if any."""
         return min((rows[0].event for rows in (self.bench, self.uploads) if rows), default=None)
 
     @property
@@ -42,20 +43,24 @@ class StoredReadings:
 
     @property
     def last_event(self) -> int:
+        """The audit entry of the newest table, reading or correction."""
         return max(self.last_source, self.corrections[-1].event if self.corrections else 0)
 
     def until(self, event: int) -> "StoredReadings":
+        """The rows as they stood after that audit entry."""
         every = (self.bench, self.uploads, self.corrections)
         bench, uploads, corrections = ([row for row in rows if row.event <= event] for rows in every)
         return replace(self, bench=bench, uploads=uploads, corrections=corrections, up_to=event)
 
     def rows(self) -> list[dict[str, str]]:
+        """The rows of the bench, with the field names of a readings file."""
         return [
             {"job": self.job, **{field: getattr(row, column) for field, column in COLUMNS.items()}}
             for row in self.bench
         ]
 
     def operators(self, weight: str) -> set[str]:
+        """Who took readings of this item at the bench."""
         return {row.operator for row in self.bench if row.weight == weight and row.load}
 
 
@@ -63,6 +68,7 @@ def raw(reader: Reader, job: str, up_to: int | None = None) -> StoredReadings:
     """As they stood after the audit entry `up_to`."""
 
     def rows(table: sa.Table) -> list[Any]:
+        """The rows of the bench, with the field names of a readings file."""
         return reader.rows(sa.select(table).where(table.c.job == job).order_by(table.c.id))
 
     whole = StoredReadings(job, rows(tables.readings), rows(tables.uploads), rows(tables.corrections))

@@ -64,7 +64,7 @@ def plan(
     job: JobId,
     lab: Lab,
     afresh: Annotated[
-        bool, typer.Option("--afresh", help="Choose again what the job names already.")
+        bool, typer.Option("--afresh", help="Plan again, replacing what the job already names.")
     ] = False,
     by: By = "",
     why: Why = "",

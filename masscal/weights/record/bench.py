@@ -37,6 +37,7 @@ class RecordedJob(Recording):
     checks: tuple[Finding, ...]
 
     def content(self) -> bytes:
+        """The stored rows, with voided cycles excluded so that they are weighed again."""
         with self.record.read() as reader:
             return journal.content_of(readings.for_the_bench(reader, self.id, self.form))
 
@@ -59,13 +60,15 @@ class RecordedJob(Recording):
 
     @contextmanager
     def holding(self, comparators: Sequence[str]) -> Iterator[None]:
+        """Lock the comparators against other benches. The English text is the key of each lock."""
         with ExitStack() as stack:
             for name in comparators:
-                stack.enter_context(self.record.hold(f"comparator {name}"))
+                stack.enter_context(self.record.hold(msg("comparator {id}", id=name)))
             yield
 
 
 def ready(record: Record, act: AuditContext, job_id: str) -> RecordedJob:
+    """Freeze an open job of weights for the bench, and run today's checks on it."""
     with record.read() as reader:
         stored = jobs.get(reader, job_id)
         stored.require_open()

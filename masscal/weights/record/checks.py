@@ -72,6 +72,7 @@ def _class_of(weight: Weight) -> str | None:
 
 
 def is_qualified(reader: Reader, name: str, weight: Weight, day: date) -> bool:
+    """Whether the person may calibrate this class and nominal value on that day."""
     if (person := at_work(reader, name, day)) is None:
         return False
     order = R111_CLASSES

@@ -219,7 +219,7 @@ class _OfWeights(budgets.ChartedComposition):
             return
         if known.nominal.base != table.nominal.base:
             raise InputError(
-                msg("the record has it with the nominal value {nominal}", nominal=known.nominal),
+                msg("its nominal value in the register is {nominal}", nominal=known.nominal),
                 msg("Check its id"),
                 code="record-nominal-value",
             )
@@ -268,7 +268,7 @@ class _OfWeights(budgets.ChartedComposition):
         entry = register.as_of(self.reader, entry_kinds.COMPARATOR, name, self.day)
         if entry is None:
             problem = msg(
-                "the figures of comparator {name} hold since {since}, not on {day}",
+                "the data of comparator {name} are valid from {since}, not on {day}",
                 name=quoted(name),
                 since=newest.form.since,
                 day=self.day,

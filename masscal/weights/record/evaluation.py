@@ -25,6 +25,7 @@ from masscal.weights.record.readings import ledger_of
 
 @plausible.lifted()
 def job_of(reader: Reader, inputs: Inputs) -> Job:
+    """The job to calculate: frozen inputs, with the stored readings and their corrections."""
     with located(place=msg("job {job}", job=quoted(inputs.job))):
         form = frozen_form(inputs)
         job = build_job(form, Path())

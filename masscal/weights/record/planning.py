@@ -46,6 +46,7 @@ class PlannedWeight:
 
     @property
     def can_be_weighed(self) -> bool:
+        """Whether the plan has found what this weight needs."""
         return bool(self.standards and self.comparator)
 
 

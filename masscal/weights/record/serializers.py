@@ -7,6 +7,7 @@ from masscal.weights.record.scope import DraftScopeLine
 
 
 def plan_figures(plan: Plan) -> Body:
+    """Each weight's equipment and predicted budget, and the failed checks."""
     return {"weights": [_planned(line) for line in plan.weights], "checks": finding_figures(plan.checks)}
 
 
@@ -27,6 +28,7 @@ def _planned(line: PlannedWeight) -> Body:
 
 
 def scope_figures(line: DraftScopeLine) -> Body:
+    """The best U at one nominal value, with the plan that gives it."""
     planned = _planned(line.planned)
     return {
         "nominal_mg": float(line.nominal.base),

@@ -81,11 +81,13 @@ def latest(reader: Reader, stored: StoredReadings, form: JobFile) -> Readings:
 
 
 def of_upload(reader: Reader, upload: Any, form: JobFile) -> Readings:
+    """Parse a stored table, allowing the weights that the job had when it was uploaded."""
     whole = with_withdrawn(reader, upload.job, form, upload.event)
     return read(upload.name, whole, upload.sheet, reader.file(upload.file))
 
 
 def by_key(found: Readings) -> dict[Key, tuple[Cycle, ...]]:
+    """The cycles by weight and stage, without the empty stages."""
     stages = ((True, found.before_adjustment), (False, found.cycles))
     return {Key(weight, before): own for before, stage in stages for weight, own in stage.items() if own}
 
