@@ -24,10 +24,10 @@ def invented(sets: int) -> Any:
     """Sets of 30 weights, each from the same kilogram down to 1 mg."""
     from masscal.core.units import Quantity
     from masscal.metrology.stated import UncertainValue
-    from masscal.metrology.weighing import Air, Comparator, Cycle, Standard
+    from masscal.metrology.weighing import Air, ComparatorData, Cycle, Standard
     from masscal.weights.calculation import job as j
 
-    comparator = Comparator(id="C", resolution=0, resolution_rule="rectangular")
+    comparator = ComparatorData(id="C", resolution=0, resolution_rule="rectangular")
     kilogram = Standard(
         id="K",
         nominal=Quantity(Decimal(10**6), "mg"),

@@ -12,7 +12,7 @@ from itertools import combinations
 
 from masscal.core.units import Quantity, parse_quantity
 from masscal.metrology.stated import UncertainValue
-from masscal.metrology.weighing import Comparator, Cycle, Standard
+from masscal.metrology.weighing import ComparatorData, Cycle, Standard
 from masscal.weights.calculation.calibration import calibrate_job
 from masscal.weights.calculation.job import CheckStandard, Comparison, Design, Job, Procedure, Weight
 from masscal.weights.calculation.result import JobResult
@@ -26,8 +26,8 @@ REFERENCE = Standard(id="S", nominal=KILOGRAM, error=UncertainValue(0.0, 0.05))
 PROCEDURE = Procedure(buoyancy="none")
 
 
-def comparator(d: str) -> Comparator:
-    return Comparator(
+def comparator(d: str) -> ComparatorData:
+    return ComparatorData(
         id="C", resolution=float(d), resolution_rule="triangular", repeatability=UncertainValue(0.0, S)
     )
 

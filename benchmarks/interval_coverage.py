@@ -14,7 +14,7 @@ from scipy import stats
 
 from masscal.core.units import parse_quantity
 from masscal.metrology.stated import UncertainValue
-from masscal.metrology.weighing import Comparator, Cycle, Method, Standard
+from masscal.metrology.weighing import ComparatorData, Cycle, Method, Standard
 from masscal.weights.calculation.calibration import calibrate_weight
 from masscal.weights.calculation.job import Job, Procedure, Weight
 
@@ -54,7 +54,7 @@ def coverage(case: str, n: int, sigma: float, trials: int) -> tuple[float, float
             nominal=KILOGRAM,
             accuracy_class=name,
             standards=(STANDARD,),
-            comparator=Comparator(
+            comparator=ComparatorData(
                 id="C", resolution=0, resolution_rule="triangular", repeatability=established
             ),
             cycles=tuple(Cycle(label=str(i), difference=Decimal(f"{x:.6f}")) for i, x in enumerate(values)),

@@ -44,7 +44,7 @@ def large_record(weights: int) -> Path:
     path = Path(tempfile.gettempdir(), "masscal-benchmarks", f"record-{weights}-format-{tables.FORMAT}.db")
     if not path.exists():
         path.parent.mkdir(exist_ok=True)
-        with placing.whole(path) as built, Record.create(built) as record:
+        with placing.atomic_path(path) as built, Record.create(built) as record:
             _build(Staff(record, TODAY), -(-weights // WEIGHTS_A_SET))
     return path
 
@@ -83,12 +83,12 @@ def _visit(staff: Staff, sets: int) -> None:
 
 @dataclass(frozen=True)
 class _Template:
-    certificate: certificates.Certificate
+    certificate: certificates.IssuedCertificate
     rows: dict[sa.Table, list[Row]]
     files: dict[str, tuple[str, bytes]]  # by digest
 
     @classmethod
-    def of(cls, reader: Reader, issued: certificates.Certificate) -> "_Template":
+    def of(cls, reader: Reader, issued: certificates.IssuedCertificate) -> "_Template":
         job, number, entries = issued.job, issued.number, tables.entries
         rows = {
             entries: _rows(reader, entries, (entries.c.kind == "job") & (entries.c.key == job)),

@@ -57,7 +57,7 @@ class Server:
 @contextmanager
 def serving(path: Path) -> Iterator[Server]:
     (number, job), set_id = add_like_jobs(path), large_record.set_id(NEW_SET)
-    digest = accounts.hashed("only for this copy")
+    digest = accounts.hash_password("only for this copy")
     with Record(path) as record, record.write(AuditContext(APPROVER), "sign in") as writer:
         accounts.set_password(writer, APPROVER, digest)
         headers = {

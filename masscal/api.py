@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from masscal.balances.calculation.result import BalanceResult
 from masscal.core.errors import InputError, located, quoted, suggest
 from masscal.core.translation import Language, languages, msg
-from masscal.documents.protocols import KindDocuments, Result
+from masscal.documents.protocols import CalibrationResult, KindDocuments
 from masscal.inputs.destinations import check_destinations, tables_of
 from masscal.inputs.jobfile import StrPath
-from masscal.inputs.output import write_whole
+from masscal.inputs.output import write_atomically
 from masscal.record import kinds
 from masscal.weights.calculation.result import JobResult
 from masscal.weights.designs.result import DesignResult
@@ -242,14 +242,16 @@ def balance(
     return _read_from(BalanceCalibration(**vars(result)), job, readings)
 
 
-def _documents(result: Result) -> KindDocuments[Any]:
+def _documents(result: CalibrationResult) -> KindDocuments[Any]:
     return kinds.of_result(result).documents()
 
 
-def _write_pdf(result: Result, path: StrPath, language: Language | None, annex: bool | None) -> None:
+def _write_pdf(
+    result: CalibrationResult, path: StrPath, language: Language | None, annex: bool | None
+) -> None:
     with located(file=os.fspath(path)):
         content = _documents(result).pdf(result, _known(language) if language else None, annex)
-    write_whole(path, content)
+    write_atomically(path, content)
 
 
 def _read_from(result: R, job: StrPath, readings: StrPath | None) -> R:
@@ -259,8 +261,8 @@ def _read_from(result: R, job: StrPath, readings: StrPath | None) -> R:
 
 
 def _export(
-    result: Result,
-    make: Callable[[Result, Language | None], bytes],
+    result: CalibrationResult,
+    make: Callable[[CalibrationResult, Language | None], bytes],
     suffix: str,
     path: StrPath,
     language: Language | None,
@@ -268,7 +270,7 @@ def _export(
     check_destinations({suffix: Path(path)}, tables_of(*vars(result).get("_read_from", (None, None))))
     with located(file=os.fspath(path)):
         content = make(result, _known(language) if language else None)
-    write_whole(path, content)
+    write_atomically(path, content)
 
 
 def _seed(monte_carlo: bool, seed: int) -> int | None:

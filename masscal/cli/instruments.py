@@ -50,7 +50,7 @@ def _test(port: str, protocol: str, line: dict[str, Any]) -> dict[str, Any]:
     import comparators
     from masscal.inputs.connections import Connection
     from masscal.inputs.forms import check
-    from masscal.ui.bench.instruments import MANUAL, check_connection, faults_of, line_of
+    from masscal.ui.bench.instruments import MANUAL, check_connection, instrument_errors, line_of
     from masscal.ui.bench.rows import escaped
 
     # No protocol is ever guessed: one maker's "read" is another's "adjust".
@@ -65,7 +65,7 @@ def _test(port: str, protocol: str, line: dict[str, Any]) -> dict[str, Any]:
         )
     opener = comparators.open_station if protocol in stations else comparators.open_comparator
     with (
-        faults_of(msg("port {port}", port=quoted(port))),
+        instrument_errors(msg("port {port}", port=quoted(port))),
         closing(opener(protocol, port, line_of(table))) as instrument,
     ):
         identity, sample = instrument.identify(), instrument.read()

@@ -119,7 +119,7 @@ def _demo_sign_ins(record: "Record") -> list[str]:
     from masscal.record.store import AuditContext
 
     password = secrets.token_hex(6)
-    digest = accounts.hashed(password)
+    digest = accounts.hash_password(password)
     roles = {staff.TECHNICIAN: "technician", staff.APPROVER: "approver", staff.ADMINISTRATOR: "administrator"}
     with record.write(AuditContext(staff.ADMINISTRATOR, "demo"), "set password") as writer:
         if not (

@@ -11,7 +11,7 @@ import typer
 from masscal.core import resources
 from masscal.core.errors import InputError
 from masscal.core.translation import msg
-from masscal.inputs.output import unwritable, write_whole
+from masscal.inputs.output import unwritable, write_atomically
 from masscal.record import kinds
 from masscal.ui.record_options import By, MaybeLab, Why, open_record
 
@@ -125,5 +125,5 @@ def _trial_job() -> Path:
             continue
         except OSError as error:
             raise unwritable(folder, error) from None
-    write_whole(folder / "job.toml", resources.text("trial_job.toml").encode())
+    write_atomically(folder / "job.toml", resources.text("trial_job.toml").encode())
     return folder / "job.toml"

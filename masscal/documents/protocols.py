@@ -22,7 +22,7 @@ class FrozenJob(Protocol):
         """What the certificate says that no calculation needs."""
 
 
-class Result(Protocol):
+class CalibrationResult(Protocol):
     """A calculated job. `kind` is the NAME of its kind."""
 
     kind: ClassVar[str]

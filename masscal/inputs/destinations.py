@@ -8,7 +8,7 @@ from pathlib import Path
 from masscal.core.errors import InputError
 from masscal.core.translation import msg
 from masscal.inputs.forms import read_toml
-from masscal.inputs.jobfile import beside
+from masscal.inputs.jobfile import resolve_path
 from masscal.inputs.output import refuse_other_content
 
 
@@ -19,7 +19,7 @@ def tables_of(job: Path | None, readings: Path | None) -> list[Path]:
         with suppress(InputError):  # the calculation reports errors in the job file
             stated = read_toml(job).get("job")
             if isinstance(stated, dict) and isinstance(named := stated.get("readings"), str):
-                tables.append(Path(beside(job.parent, named)))
+                tables.append(Path(resolve_path(job.parent, named)))
     return tables
 
 

@@ -13,7 +13,7 @@ from masscal.inputs.schema import (
     SensitivityWeightTable,
 )
 from masscal.metrology.stated import NIL, UncertainValue
-from masscal.metrology.weighing import Comparator, Method, SensitivityWeight
+from masscal.metrology.weighing import ComparatorData, Method, SensitivityWeight
 
 
 def eccentricity(test_spread: float, offset_ratio: float) -> UncertainValue:
@@ -42,7 +42,7 @@ def named(name: str, known: Mapping[str, T], what: str) -> T:
     return known[name]
 
 
-def takes(comparator: ComparatorTable, nominal: Quantity) -> bool:
+def accepts_load(comparator: ComparatorTable, nominal: Quantity) -> bool:
     """Whether the load lies between the comparator's minimum and its capacity or highest range."""
     limits = [comparator.capacity.base] if comparator.capacity else []
     if comparator.ranges and (comparator.resolution is None or not limits):
@@ -53,7 +53,7 @@ def takes(comparator: ComparatorTable, nominal: Quantity) -> bool:
 
 def at_load(
     table: ComparatorTable, nominal: Quantity, method: Method, *, in_design: bool = False
-) -> Comparator:
+) -> ComparatorData:
     """The comparator in the smallest range that covers the load. A range inherits what it does not state."""
     ranges = sorted((r for r in table.ranges if r.up_to.base >= nominal.base), key=lambda r: r.up_to.base)
     stated = ranges[0].model_fields_set & set(Performance.model_fields) if ranges else ()
@@ -83,7 +83,7 @@ def at_load(
             comparator=quoted_id,
         )
         raise InputError(problem, msg("Remove it"), code="sensitivity-key-needs-design")
-    return Comparator(
+    return ComparatorData(
         id=table.id,
         description=table.description,
         serial=table.serial,

@@ -25,7 +25,7 @@ def readings_of(
 ) -> tuple[StrPath | None, str | None]:
     """The readings file and sheet: those passed, else the job's own, else the file that `weigh` wrote."""
     if readings is None and job.readings:
-        return beside(Path(path).parent, job.readings), sheet or job.sheet or None
+        return resolve_path(Path(path).parent, job.readings), sheet or job.sheet or None
     if readings is None and usual_readings(path).is_file():
         readings = usual_readings(path)
     return readings, sheet or None
@@ -36,7 +36,7 @@ def usual_readings(job: StrPath, kind: str = "readings") -> Path:
     return Path(job).with_name(f"{Path(job).stem}.{kind}.csv")
 
 
-def beside(folder: Path, written: str) -> Path:
+def resolve_path(folder: Path, written: str) -> Path:
     """Resolve a path in a job file against its folder. Windows backslashes are accepted."""
     return folder / written.replace("\\", "/")
 
@@ -148,7 +148,7 @@ def particulars_of(form: schema.AnyJobFile, folder: Path) -> Particulars:
         laboratory_address=laboratory.address,
         laboratory_contact=laboratory.contact,
         accreditation=laboratory.accreditation,
-        logo=read_bytes(beside(folder, laboratory.logo), MAX_LOGO_BYTES) if laboratory.logo else None,
+        logo=read_bytes(resolve_path(folder, laboratory.logo), MAX_LOGO_BYTES) if laboratory.logo else None,
         **{name: getattr(form.job, name) for name in of_the_job},
         **dict(form.certificate),
     )

@@ -10,7 +10,7 @@ from masscal.core.errors import InputError
 from masscal.core.translation import msg
 
 
-def write_whole(path: str | os.PathLike[str], content: bytes, *, overwrite: bool = True) -> None:
+def write_atomically(path: str | os.PathLike[str], content: bytes, *, overwrite: bool = True) -> None:
     """Atomic write by rename: after a crash the file is either complete or unchanged."""
     target = Path(path)
     if target.is_dir():

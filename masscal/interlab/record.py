@@ -135,7 +135,10 @@ def kept_study(reader: Reader, id: str) -> StudyReport:
 
 
 def _with_own_results(
-    reader: Reader, certificate: certificates.Certificate, weighed: WeighedItems, rounds: Sequence[Round]
+    reader: Reader,
+    certificate: certificates.IssuedCertificate,
+    weighed: WeighedItems,
+    rounds: Sequence[Round],
 ) -> list[Round]:
     """As printed, since that is what the laboratory claimed."""
     name, source = weighed.laboratory, f"certificate {quoted(certificate.number)}"

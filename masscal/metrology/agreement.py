@@ -11,7 +11,7 @@ from masscal.core.findings import Finding, finding
 from masscal.core.rounding import exact, mass_figure
 from masscal.metrology import buoyancy, classes
 from masscal.metrology.densities import known_density
-from masscal.metrology.weighing import Particulars, Piece, Standard
+from masscal.metrology.weighing import Particulars, Standard, WeighedPiece
 
 _LIGHTEST = 1400.0  # kg/m3; below every limit of R111 table 5, and above a metal with its point misplaced
 _OTHER_ALLOY = 1.25  # no grade of an alloy is so far from the density of R111 table B7
@@ -72,7 +72,7 @@ def _digits_disagree(standard: Standard, mpe: float | None) -> bool:
     return of_value > of_U and matters
 
 
-def of_density(piece: Piece) -> Iterator[Finding]:
+def of_density(piece: WeighedPiece) -> Iterator[Finding]:
     """Check a stated density against the stated material, and against the usual densities of weights."""
     if piece.density is None:
         return

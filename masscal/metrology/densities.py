@@ -8,7 +8,7 @@ from masscal.core.translation import msg
 from masscal.metrology import classes
 from masscal.metrology.buoyancy import CONVENTIONAL_DENSITY
 from masscal.metrology.stated import UncertainValue
-from masscal.metrology.weighing import Piece
+from masscal.metrology.weighing import WeighedPiece
 from masscal.uncertainty import Input, Value
 
 
@@ -35,13 +35,13 @@ class Density:
         return -self.input.u / self.input.value**2 if self.known else self.input.u
 
 
-def known_density(piece: Piece) -> UncertainValue | None:
+def known_density(piece: WeighedPiece) -> UncertainValue | None:
     """The stated density, else that of the material in R111 table B7, else None."""
     alloy = classes.find_alloy(piece.material)
     return piece.density or (alloy.density if alloy else None)
 
 
-def density_of(piece: Piece, name: str, *, needed_for: str = "") -> Density:
+def density_of(piece: WeighedPiece, name: str, *, needed_for: str = "") -> Density:
     """The density as a model input: the known one, or else derived from the limits of the class.
 
     `needed_for` names a purpose that requires a known density; the class limits are then refused.

@@ -73,7 +73,7 @@ class SensitivityWeight:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Comparator:
+class ComparatorData:
     """A comparator in the range that one weight is weighed in."""
 
     id: str
@@ -90,7 +90,7 @@ class Comparator:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Piece:
+class WeighedPiece:
     """What standards and weights have in common."""
 
     id: str
@@ -104,7 +104,7 @@ class Piece:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Standard(Piece):
+class Standard(WeighedPiece):
     """A reference weight. `error` is its certified value minus nominal, in the measurand `basis`."""
 
     error: UncertainValue

@@ -36,7 +36,7 @@ class Token:
     made: str
 
 
-def hashed(password: str) -> str:
+def hash_password(password: str) -> str:
     """Check a password's length, and return its Argon2 hash. It is slow, so call it before a write begins."""
     if not SHORTEST_PASSWORD <= len(password) <= 200:
         raise InputError(
@@ -66,7 +66,7 @@ def has_administrator(reader: Reader) -> bool:
     return any("administrator" in each.form.role and has_password(reader, each.key) for each in people)
 
 
-def recognised(reader: Reader, name: str, password: str) -> PersonForm | None:
+def authenticate(reader: Reader, name: str, password: str) -> PersonForm | None:
     """The person with this name and password, or None. An unknown name takes as long as a wrong password."""
     people = {entry.key: entry.form for entry in register.in_use(reader, entry_kinds.PERSON)}
     alike = [key for key in people if key.casefold() == revisions.storable(name).casefold()]

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, Protocol
 
 if TYPE_CHECKING:
     from masscal.core.translation import Language
-    from masscal.documents.protocols import KindDocuments, Result
+    from masscal.documents.protocols import CalibrationResult, KindDocuments
     from masscal.inputs.weigh_request import WeighRequest
     from masscal.record.jobs.jobs import StoredJob
     from masscal.record.jobs.protocols import KindRecord
@@ -57,6 +57,6 @@ def of_document(document: Mapping[str, Any]) -> CalibrationKind:
     return next(kind for kind in every() if kind.recognises(document))
 
 
-def of_result(result: "Result") -> CalibrationKind:
+def of_result(result: "CalibrationResult") -> CalibrationKind:
     """The kind that calculated a result."""
     return next(kind for kind in every() if result.kind == kind.NAME)

@@ -2,7 +2,7 @@
 
 from dataclasses import asdict
 
-from masscal.record.certificates.certificates import Certificate
+from masscal.record.certificates.certificates import IssuedCertificate
 from masscal.record.certificates.history import PastResult
 from masscal.record.certificates.impact import Impact
 from masscal.record.certificates.trace import TraceabilityLink
@@ -33,7 +33,7 @@ def job_details(job: StoredJob) -> Body:
     return {**job_summary(job), "steps": steps, "tables": job.document}
 
 
-def certificate_summary(certificate: Certificate) -> Body:
+def certificate_summary(certificate: IssuedCertificate) -> Body:
     """One row of a list of certificates, with the digest of its PDF."""
     plain = {
         key: getattr(certificate, key) for key in ("number", "job", "issued", "client", "approver", "version")

@@ -12,7 +12,7 @@ from masscal.ui.record_options import By, MaybeLab, Why, act, open_record
 from masscal.ui.terminal import JsonOption
 
 if TYPE_CHECKING:
-    from masscal.documents.protocols import Result
+    from masscal.documents.protocols import CalibrationResult
     from masscal.ui.outputs import Outputs
 
 _INPUTS = 3  # a command's own options are listed after job, readings and sheet
@@ -54,7 +54,7 @@ class JobOptions:
 
     def run(
         self,
-        calculate: Callable[[], "Result"],
+        calculate: Callable[[], "CalibrationResult"],
         require: Callable[[Mapping[str, Any]], None],
         seed: int | None = None,
     ) -> NoReturn:

@@ -6,7 +6,7 @@ from pathlib import Path
 from masscal.core.errors import InputError, located
 from masscal.core.translation import msg
 from masscal.inputs.forms import check, read_toml
-from masscal.inputs.jobfile import beside, usual_readings
+from masscal.inputs.jobfile import resolve_path, usual_readings
 from masscal.inputs.schema import ToleranceTable
 from masscal.inputs.tolerances import Tolerances
 from masscal.inputs.weigh_request import WeighRequest
@@ -24,7 +24,7 @@ def calibrate_in_record(
     readings: Path | None,
     sheet: str | None,
     seed: int | None,
-) -> approval.Calculation:
+) -> approval.JobCalculation:
     """Store a job file and its readings, then calculate it. A `seed` asks for Monte Carlo."""
     # In a write of their own, so that the readings are stored even if they cannot be calculated yet.
     with record.write(audit, "store job file") as writer:
@@ -60,5 +60,5 @@ def store_for_weighing(
                 validate(writer, job)
         if not (readings or request.simulate or request.repeatability):
             named = jobs.form_of(read_toml(path)).job.readings
-            readings = beside(path.parent, named) if named else usual_readings(path)
+            readings = resolve_path(path.parent, named) if named else usual_readings(path)
         return job, readings

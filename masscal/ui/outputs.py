@@ -12,14 +12,14 @@ import typer
 from masscal.core.errors import located
 from masscal.core.findings import Finding
 from masscal.core.translation import Language
-from masscal.documents.protocols import Result
+from masscal.documents.protocols import CalibrationResult
 from masscal.inputs.destinations import check_destinations, tables_of
-from masscal.inputs.output import write_whole
+from masscal.inputs.output import write_atomically
 from masscal.record import kinds
 from masscal.ui.terminal import print_findings, print_json, printable, say
 
 if TYPE_CHECKING:
-    from masscal.record.jobs.approval import Calculation
+    from masscal.record.jobs.approval import JobCalculation
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,7 +40,7 @@ class Outputs:
         tables = tables_of(self.job, self.readings) if self.xlsx or self.dcc else []
         check_destinations({".pdf": self.pdf, ".xml": self.dcc, ".xlsx": self.xlsx}, tables)
 
-    def write(self, result: Result, recorded: "Calculation | None" = None) -> NoReturn:
+    def write(self, result: CalibrationResult, recorded: "JobCalculation | None" = None) -> NoReturn:
         """Write the files, print the result, and exit. `recorded` adds what its approver must know."""
         kind = kinds.of_result(result)
         documents = kind.documents()
@@ -56,7 +56,7 @@ class Outputs:
                 with located(file=str(path)):
                     files[path] = make()
         for path, content in files.items():
-            write_whole(path, content)
+            write_atomically(path, content)
         if self.json:
             print_json(recorded.figures(language) if recorded else documents.figures(result, language))
         else:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Literal
 
 from masscal.core.errors import InputError, located
 from masscal.core.translation import msg
-from masscal.inputs.output import refuse_other_content, write_whole
+from masscal.inputs.output import refuse_other_content, write_atomically
 from masscal.ui.terminal import printable
 
 if TYPE_CHECKING:
@@ -50,7 +50,7 @@ class ReportFiles:
         if self.svg:
             files |= _pictures(plots(), self.svg, "svg")
         for path, content in files.items():
-            write_whole(path, content)
+            write_atomically(path, content)
         return list(files)
 
 

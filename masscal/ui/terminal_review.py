@@ -4,14 +4,14 @@ from collections.abc import Sequence
 
 import typer
 
-from masscal.record.jobs.approval import Calculation
+from masscal.record.jobs.approval import JobCalculation
 from masscal.record.jobs.review import review_figures
 from masscal.record.store.revisions import Body
 from masscal.ui.outputs import print_checks
 from masscal.ui.terminal import VERDICTS, print_findings, print_table, printable, say
 
 
-def print_for_approver(calculation: Calculation) -> None:
+def print_for_approver(calculation: JobCalculation) -> None:
     """Print the history, changes and failed checks. The result, printed first, has its own warnings."""
     print_findings(calculation.history)
     print_review(review_figures(calculation.review) | {"warnings": []})

@@ -5,7 +5,7 @@ from decimal import Decimal
 from masscal.core.units import Quantity, parse_quantity
 from masscal.metrology.classes import r111_tolerances
 from masscal.metrology.stated import UncertainValue
-from masscal.metrology.weighing import Air, Comparator, Cycle, Standard
+from masscal.metrology.weighing import Air, ComparatorData, Cycle, Standard
 from masscal.weights.calculation.calibration import calibrate_job
 from masscal.weights.calculation.job import Job, Procedure, Weight
 from schemes.cycles import determination
@@ -41,7 +41,7 @@ def comparator(**changes):
         "repeatability": UncertainValue(0, 0.12),
         "reproducibility": UncertainValue(0, 0.06),
     }
-    return Comparator(**usual | changes)
+    return ComparatorData(**usual | changes)
 
 
 def plain_comparator(repeatability, **changes):

@@ -23,7 +23,7 @@ PEOPLE = {"technician": "Anna", "approver": "Boris", "administrator": "Carla"}
 
 @cache
 def _digest():
-    return accounts.hashed(PASSWORD)
+    return accounts.hash_password(PASSWORD)
 
 
 def give_passwords(record, people=PEOPLE):

@@ -12,7 +12,7 @@ from masscal.core.errors import InputError, located
 from masscal.core.translation import msg
 from masscal.inputs.connections import Driven
 from masscal.inputs.forms import check, read_toml
-from masscal.inputs.jobfile import beside, usual_readings
+from masscal.inputs.jobfile import resolve_path, usual_readings
 from masscal.inputs.journal import Journal
 from masscal.inputs.schema import AirTable, ComparatorTable
 from masscal.inputs.weigh_request import WeighRequest
@@ -32,7 +32,7 @@ def weigh(request: WeighRequest) -> None:
     path = request.path
     with located(file=str(path)):
         form = check(BalanceFile, read_toml(path))
-    usual = beside(path.parent, form.job.readings) if form.job.readings else usual_readings(path)
+    usual = resolve_path(path.parent, form.job.readings) if form.job.readings else usual_readings(path)
     target = request.readings or (usual_readings(path, "simulated") if request.simulate else usual)
     with Journal(target) as journal:
         weigh_balance(form, str(path), journal, request)
@@ -106,7 +106,7 @@ def _weigh_on(
         say(printable(f"Balance: {str(bench.identity) or table.protocol}"), bold=True)
         for warning in instruments.identity_warnings(bench, table, air, msg("balance")):
             warn(warning)
-        stack.enter_context(instruments.faults_of(msg("the balance")))
+        stack.enter_context(instruments.instrument_errors(msg("the balance")))
         reminded = not form.balance.adjusted
         for planned, run in session.remaining:
             if not (planned.as_found or reminded):

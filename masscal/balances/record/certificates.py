@@ -10,7 +10,7 @@ from masscal.inputs.forms import check
 from masscal.inputs.schema import JobTable, StandardTable
 from masscal.metrology import indications
 from masscal.metrology.indications import to_digits, written
-from masscal.record.certificates.certificates import Certificate
+from masscal.record.certificates.certificates import IssuedCertificate
 from masscal.record.certificates.printed import Item, Value, decisions, estimate
 from masscal.record.jobs.inputs import Inputs
 from masscal.record.jobs.jobs import StoredJob
@@ -59,7 +59,7 @@ def weighed_items(reader: Reader, inputs: Inputs) -> None:
     """A balance's certificate gives the mass of nothing."""
 
 
-def upgraded(reader: Reader, certificate: Certificate, inputs: Inputs) -> Inputs:
+def upgraded(reader: Reader, certificate: IssuedCertificate, inputs: Inputs) -> Inputs:
     """Every version has frozen all that a balance needs."""
     return inputs
 

@@ -16,7 +16,7 @@ from masscal.metrology.weighing import Cycle
 from masscal.record.jobs.jobs import StoredJob
 from masscal.record.jobs.protocols import UploadedTable
 from masscal.record.readings import replay
-from masscal.record.readings.changes import Cycles, Key, LedgerEntry
+from masscal.record.readings.changes import CycleKey, Cycles, LedgerEntry
 from masscal.record.readings.sources import StoredReadings
 from masscal.record.store import Reader
 from masscal.record.store.revisions import Body
@@ -44,7 +44,7 @@ def read_table(reader: Reader, job: StoredJob, name: str, content: bytes, sheet:
     return UploadedTable(_cycles(with_table(job.document, name, content, sheet or None)))
 
 
-def check_change(job: StoredJob, key: Key, entries: Sequence[LedgerEntry], value: str | None) -> None:
+def check_change(job: StoredJob, key: CycleKey, entries: Sequence[LedgerEntry], value: str | None) -> None:
     """The readings of an eccentricity test, and zeros between loadings, are known by their place."""
     if value is None and any(entry.cycle.loads not in (READING, ZEROED) for entry in entries):
         raise InputError(
@@ -75,7 +75,7 @@ def _latest(reader: Reader, stored: StoredReadings, document: Body) -> tuple[Bod
     return read_into(document, f"the readings of job {stored.job}", journal.content_of(stored.rows()))
 
 
-def _cycles(document: Mapping[str, Any]) -> dict[Key, tuple[Cycle, ...]]:
+def _cycles(document: Mapping[str, Any]) -> dict[CycleKey, tuple[Cycle, ...]]:
     return {key: cycles for key, test in _tests(document) if (cycles := tuple(_indications(test)))}
 
 
@@ -95,14 +95,14 @@ def _filled(document: Mapping[str, Any], cycles: Cycles) -> Body:
     return filled
 
 
-def _tests(document: Mapping[str, Any]) -> Iterator[tuple[Key, NamedTest]]:
+def _tests(document: Mapping[str, Any]) -> Iterator[tuple[CycleKey, NamedTest]]:
     """One without an id is named by its load, because deleting another would change its number."""
-    seen: Counter[Key] = Counter()
+    seen: Counter[CycleKey] = Counter()
     for test in named_tests(document).values():
         load = f"{test.kind} {' + '.join((*test.preload, *test.pieces)) or '0'}"
         name = test.name if test.entry.get("id") else load + " falling" * bool(test.entry.get("falling"))
-        seen[key := Key(name, test.as_found)] += 1
-        yield (key if seen[key] == 1 else Key(f"{name} ({seen[key]})", key.before)), test
+        seen[key := CycleKey(name, test.as_found)] += 1
+        yield (key if seen[key] == 1 else CycleKey(f"{name} ({seen[key]})", key.before)), test
 
 
 def _indications(test: NamedTest) -> Iterator[Cycle]:

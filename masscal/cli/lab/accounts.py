@@ -26,7 +26,7 @@ def password(
             typed = typer.prompt("New password", hide_input=True, confirmation_prompt=True)
         else:
             typed = sys.stdin.readline()
-        digest = accounts.hashed(typed.strip())  # as the sign-in page does
+        digest = accounts.hash_password(typed.strip())  # as the sign-in page does
         with record.write(act(by, why), "set password") as writer:
             accounts.set_password(writer, person.key, digest)
     retired = " They are retired, so they cannot sign in." * person.retired

@@ -115,7 +115,7 @@ def issue(
     json: JsonOption = False,
 ) -> None:
     """Give an approved job the next certificate number, and freeze it."""
-    from masscal.inputs.output import refuse_other_content, write_whole
+    from masscal.inputs.output import refuse_other_content, write_atomically
     from masscal.record import serializers
     from masscal.record.certificates import issuing
     from masscal.record.jobs import jobs
@@ -129,7 +129,7 @@ def issue(
     )
     if pdf:
         try:
-            write_whole(pdf, content)
+            write_atomically(pdf, content)
         except InputError as error:
             error.mend = msg(
                 "{advice}. The certificate is issued: `masscal lab certificate {number} --pdf` writes it",

@@ -43,7 +43,7 @@ def job(
 ) -> None:
     """Show a job: its weights, their history, and who did what."""
     from masscal.inputs import journal
-    from masscal.inputs.output import write_whole
+    from masscal.inputs.output import write_atomically
     from masscal.record import serializers
     from masscal.record.jobs.jobs import get
     from masscal.record.readings.readings import raw
@@ -52,7 +52,7 @@ def job(
     with open_record(lab) as record, record.read() as reader:
         stored = get(reader, job)
         if readings:
-            write_whole(readings, journal.content_of(raw(reader, stored.id).rows()), overwrite=False)
+            write_atomically(readings, journal.content_of(raw(reader, stored.id).rows()), overwrite=False)
         print_json(serializers.job_details(stored)) if json else print_job(reader, stored)
 
 
@@ -80,7 +80,7 @@ def certificate(
     """Show a certificate as it was issued."""
     from masscal.cli.lab.show import print_certificate
     from masscal.inputs.destinations import check_destinations
-    from masscal.inputs.output import write_whole
+    from masscal.inputs.output import write_atomically
     from masscal.record import serializers
     from masscal.record.certificates import exports
     from masscal.record.certificates.certificates import get
@@ -94,7 +94,7 @@ def certificate(
         if xlsx:
             files[xlsx] = exports.issued_workbook(reader, found)
         for path, content in files.items():
-            write_whole(path, content)
+            write_atomically(path, content)
         whole = {**serializers.certificate_summary(found), "result": found.figures(reader)}
         estimates = found.estimates(reader)
     print_json(whole) if json else print_certificate(whole, estimates)

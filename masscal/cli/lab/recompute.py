@@ -29,7 +29,7 @@ def recompute(
     Exit status 1 if this version would change a printed figure or a verdict, would withhold a certificate, or
     cannot calculate one.
     """
-    from masscal.inputs.output import refuse_other_content, write_whole
+    from masscal.inputs.output import refuse_other_content, write_atomically
     from masscal.record.certificates import certificates, recomputing
 
     if everything == bool(certificate):
@@ -49,7 +49,7 @@ def recompute(
     with open_record(lab) as record, record.read() as reader:
         again = recomputing.recompute(reader, certificates.get(reader, certificate))
     if pdf and again.pdf:
-        write_whole(pdf, again.pdf)
+        write_atomically(pdf, again.pdf)
     if json:
         print_json({**_figures(again), "same_pdf": again.same_pdf})
     elif again.affected:

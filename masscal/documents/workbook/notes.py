@@ -3,14 +3,14 @@
 from collections.abc import Iterable
 
 from masscal.core.findings import Finding
-from masscal.documents.protocols import Result
+from masscal.documents.protocols import CalibrationResult
 from masscal.documents.workbook.book import Book
 from masscal.version import __version__
 from reports.workbook import xlsx
 
 
 def finished(
-    book: Book, result: Result, findings: Iterable[tuple[str, Finding]], *, method: str, guide: str
+    book: Book, result: CalibrationResult, findings: Iterable[tuple[str, Finding]], *, method: str, guide: str
 ) -> bytes:
     """Add the notes to a filled book, and return the XLSX file. `guide` says how to read its sheets."""
     say, job = book.say, result.job

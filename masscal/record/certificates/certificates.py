@@ -9,7 +9,7 @@ import sqlalchemy as sa
 
 from masscal.core.errors import InputError, quoted
 from masscal.core.translation import msg
-from masscal.documents.protocols import Result
+from masscal.documents.protocols import CalibrationResult
 from masscal.record import kinds
 from masscal.record.certificates import printed
 from masscal.record.jobs.inputs import Inputs
@@ -25,7 +25,7 @@ _ALL = sa.select(certificates, _REPLACED_BY.label("replaced_by"))
 
 
 @dataclass(frozen=True, kw_only=True)
-class Certificate:
+class IssuedCertificate:
     """`inputs`, `result` and `pdf` are the digests of stored files."""
 
     id: int  # in the order of issue
@@ -54,7 +54,7 @@ class Certificate:
         """The issued result of each item by its name, with those before adjustment."""
         return self.frozen_inputs(reader).kind.record().CERTIFICATES.estimates(self.figures(reader))
 
-    def changes(self, reader: Reader, result: Result) -> Iterator[printed.FigureChange]:
+    def changes(self, reader: Reader, result: CalibrationResult) -> Iterator[printed.FigureChange]:
         """What a certificate of `result` would print differently from this one."""
         then, now = self.frozen_inputs(reader).kind, kinds.of_result(result)
         return printed.changes(
@@ -63,7 +63,7 @@ class Certificate:
         )
 
 
-def get(reader: Reader, number: str) -> Certificate:
+def get(reader: Reader, number: str) -> IssuedCertificate:
     """The certificate of this number, or an InputError."""
     if row := reader.first(_ALL.where(certificates.c.number == revisions.storable(number))):
         return _certificate(row)
@@ -74,7 +74,7 @@ def get(reader: Reader, number: str) -> Certificate:
     )
 
 
-def listed(reader: Reader, *, search: str = "", limit: int = 50, offset: int = 0) -> list[Certificate]:
+def listed(reader: Reader, *, search: str = "", limit: int = 50, offset: int = 0) -> list[IssuedCertificate]:
     """The newest first."""
     query = _ALL.where(*revisions.matching(certificates.c.words, search)).order_by(certificates.c.id.desc())
     return [_certificate(row) for row in reader.rows(query.limit(limit).offset(offset))]
@@ -97,5 +97,5 @@ def values_given(reader: Reader, number: str) -> list[Entry[forms.CalibrationFor
     return found
 
 
-def _certificate(row: Any) -> Certificate:
-    return Certificate(**{name: getattr(row, name) or "" for name in Certificate.__annotations__})  # type: ignore[arg-type]
+def _certificate(row: Any) -> IssuedCertificate:
+    return IssuedCertificate(**{name: getattr(row, name) or "" for name in IssuedCertificate.__annotations__})  # type: ignore[arg-type]

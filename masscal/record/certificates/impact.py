@@ -12,7 +12,7 @@ from masscal.core.translation import msg
 from masscal.core.units import Quantity
 from masscal.inputs import values
 from masscal.record.certificates import certificates
-from masscal.record.certificates.certificates import Certificate
+from masscal.record.certificates.certificates import IssuedCertificate
 from masscal.record.jobs.inputs import evaluate
 from masscal.record.register import entry_kinds, forms, register
 from masscal.record.register.register import Entry
@@ -37,7 +37,7 @@ class ResultChange:
 
 @dataclass(frozen=True)
 class Affected:
-    certificate: Certificate
+    certificate: IssuedCertificate
     through: tuple[str, ...]  # the standards by which the change reaches it
     changes: tuple[ResultChange, ...]
 
@@ -175,7 +175,7 @@ def _change(name: str, then: Body, now: Body) -> ResultChange:
     )
 
 
-def _users(reader: Reader, calibrations: Mapping[int, Body]) -> dict[int, Certificate]:
+def _users(reader: Reader, calibrations: Mapping[int, Body]) -> dict[int, IssuedCertificate]:
     query = (
         sa.select(tables.uses.c.certificate)
         .where(tables.uses.c.calibration.in_(list(calibrations)))

@@ -5,7 +5,7 @@ from dataclasses import replace
 from masscal.core.errors import InputError, quoted
 from masscal.core.translation import deferred, msg
 from masscal.record.certificates import certificates, numbering
-from masscal.record.certificates.certificates import Certificate
+from masscal.record.certificates.certificates import IssuedCertificate
 from masscal.record.jobs import approval, jobs
 from masscal.record.jobs.inputs import Inputs, evaluate
 from masscal.record.jobs.jobs import StoredJob
@@ -14,7 +14,7 @@ from masscal.record.store import Writer, revisions, seal, tables
 from masscal.version import __version__
 
 
-def issue(writer: Writer, job: StoredJob) -> Certificate:
+def issue(writer: Writer, job: StoredJob) -> IssuedCertificate:
     """Number, sign and store an approved job. Refused if its inputs have changed since approval."""
     job.require_open()
     approval.require_approver(writer)

@@ -9,13 +9,13 @@ import sqlalchemy as sa
 from masscal.core.errors import MasscalError
 from masscal.core.findings import Finding
 from masscal.core.translation import msg
-from masscal.documents.protocols import Result
+from masscal.documents.protocols import CalibrationResult
 from masscal.inputs import plausible
 from masscal.inputs.forms import check
 from masscal.inputs.schema import JobTable
 from masscal.record import kinds
 from masscal.record.certificates import certificates, printed
-from masscal.record.certificates.certificates import Certificate
+from masscal.record.certificates.certificates import IssuedCertificate
 from masscal.record.jobs import approval, review
 from masscal.record.jobs.inputs import Inputs, evaluate
 from masscal.record.readings import replay, sources
@@ -27,8 +27,8 @@ from masscal.record.store.revisions import Body
 
 @dataclass(frozen=True)
 class Recomputation:
-    certificate: Certificate
-    result: Result | None = None
+    certificate: IssuedCertificate
+    result: CalibrationResult | None = None
     error: str = ""  # why there is no result
     changes: tuple[printed.FigureChange, ...] = ()
     withheld: tuple[tuple[str, Finding], ...] = ()  # blocking findings, each with its weight if it has one
@@ -61,13 +61,13 @@ class Recomputation:
         return self.pdf is not None and seal.sha256(self.pdf) == self.certificate.pdf
 
 
-def recompute(reader: Reader, certificate: Certificate) -> Recomputation:
+def recompute(reader: Reader, certificate: IssuedCertificate) -> Recomputation:
     """From the raw readings and the frozen inputs."""
     return _Recomputer(reader).of(certificate)
 
 
 def affected(
-    reader: Reader, issued: Sequence[Certificate], progress: Callable[[int, int], None]
+    reader: Reader, issued: Sequence[IssuedCertificate], progress: Callable[[int, int], None]
 ) -> Iterator[Recomputation]:
     """Those that today's version would change, would withhold or cannot calculate."""
     recomputer = _Recomputer(reader)
@@ -82,7 +82,7 @@ class _Recomputer:
         self._reader = reader
         self._new_errors: dict[str, dict[str, Body]] = {}  # by certificate and standard, where they change
 
-    def of(self, certificate: Certificate) -> Recomputation:
+    def of(self, certificate: IssuedCertificate) -> Recomputation:
         try:
             return self._compared(certificate)
         except MasscalError as error:
@@ -93,7 +93,7 @@ class _Recomputer:
             )
 
     @plausible.lifted()
-    def _compared(self, certificate: Certificate) -> Recomputation:
+    def _compared(self, certificate: IssuedCertificate) -> Recomputation:
         inputs = certificate.frozen_inputs(self._reader)
         job = check(JobTable, inputs.document["job"])
         new_errors = self._changed_standards(inputs)

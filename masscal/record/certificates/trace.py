@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from masscal.inputs.schema import StandardTable
 from masscal.record.certificates import certificates
-from masscal.record.certificates.certificates import Certificate
+from masscal.record.certificates.certificates import IssuedCertificate
 from masscal.record.certificates.recomputing import recompute
 from masscal.record.register import entry_kinds, forms
 from masscal.record.register.register import Entry
@@ -25,7 +25,7 @@ class TraceabilityLink:
 
 
 def chain(
-    reader: Reader, certificate: Certificate, weight: str | None = None
+    reader: Reader, certificate: IssuedCertificate, weight: str | None = None
 ) -> tuple[TraceabilityLink, ...]:
     """Of all the certificate's weights, or of one."""
     inputs = certificate.frozen_inputs(reader)
@@ -55,7 +55,7 @@ def chain(
     return tuple(links)
 
 
-def sensors_of(reader: Reader, certificate: Certificate) -> list[forms.SensorCalibrationForm]:
+def sensors_of(reader: Reader, certificate: IssuedCertificate) -> list[forms.SensorCalibrationForm]:
     """The calibrations of the climate sensors, as the certificate used them."""
     numbers = certificate.frozen_inputs(reader).sensors.values()
     return [

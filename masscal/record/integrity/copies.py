@@ -13,7 +13,7 @@ from masscal.core.errors import InputError
 from masscal.core.translation import msg
 from masscal.record.integrity import placing, sources
 from masscal.record.integrity.damage import DamageError, Verification, shown
-from masscal.record.integrity.scanning import fill, shapes_of, snapshot
+from masscal.record.integrity.scanning import expected_layouts, fill, snapshot
 from masscal.record.integrity.sources import CopySource
 from masscal.record.integrity.verifying import examine
 from masscal.record.store import AuditContext, RecordError, Writer, formats, restores
@@ -116,7 +116,7 @@ def upgrade(lab: str, file: Path | None = None, *, damaged: bool = False) -> Upg
 @contextmanager
 def _new_file(file: Path) -> Iterator[sa.Connection]:
     """Not in WAL mode: the file is whole by itself, and opens on a read-only disk."""
-    with placing.whole(file) as built:
+    with placing.atomic_path(file) as built:
         built.touch()
         with formats.opened(Address(str(file), built), writing=True) as connection:
             yield connection
@@ -126,7 +126,7 @@ def _copy(source: CopySource, target: sa.Connection, outcome: str, damaged: bool
     formats.migrate(target, source.format)
     damage = source.found if source.found and not source.found.intact else None
     try:
-        for shape in shapes_of(source.format).values():
+        for shape in expected_layouts(source.format).values():
             with closing(source.rows(shape)) as rows:
                 fill(target, shape, rows)
     except (RecordError, UnicodeEncodeError):

@@ -12,7 +12,7 @@ import sqlalchemy as sa
 from masscal.inputs.output import sync_folder
 from masscal.record.integrity import placing
 from masscal.record.integrity.damage import Verification
-from masscal.record.integrity.scanning import TableLayout, rows_of, shapes_of, snapshot, stored_shapes
+from masscal.record.integrity.scanning import TableLayout, expected_layouts, rows_of, snapshot, stored_layouts
 from masscal.record.integrity.verifying import examine
 from masscal.record.store.revisions import searchable
 from masscal.version import __version__
@@ -47,10 +47,10 @@ _encode = json.JSONEncoder(ensure_ascii=False, separators=(",", ":"), default=re
 
 def export(lab: str, folder: Path) -> Verification:
     """Write the record to a new folder. A damaged record is exported too, and marked as damaged."""
-    with snapshot(lab) as (connection, number), placing.whole(folder) as built:
+    with snapshot(lab) as (connection, number), placing.atomic_path(folder) as built:
         found = examine(connection, number)
-        stored, listed = stored_shapes(connection), {}
-        for name, due in shapes_of(number).items():
+        stored, listed = stored_layouts(connection), {}
+        for name, due in expected_layouts(number).items():
             if shape := stored.get(name):
                 shape = due if set(shape.columns) == set(due.columns) else shape
                 count = _write(built / "tables" / f"{name}.jsonl", _lines(connection, shape, built))

@@ -12,7 +12,7 @@ from masscal.inputs.output import sync_folder, unwritable
 
 
 @contextmanager
-def whole(target: Path) -> Iterator[Path]:
+def atomic_path(target: Path) -> Iterator[Path]:
     """Yield a temporary path, and move it to `target` if the block succeeds. Nothing is overwritten."""
     _require_free(target)
     scratch = target.parent / f".masscal-{os.urandom(6).hex()}.part"

@@ -48,18 +48,18 @@ class TableLayout:
 
 
 @cache
-def shapes_of(number: int) -> dict[str, TableLayout]:
+def expected_layouts(number: int) -> dict[str, TableLayout]:
     """The expected tables of a format, from its migrations rather than from the database under test."""
     engine = sa.create_engine("sqlite://")
     with engine.begin() as connection:
         formats.migrate(connection, number)
-        found = stored_shapes(connection)
+        found = stored_layouts(connection)
     engine.dispose()
     del found[tables.VERSION_TABLE]
     return found
 
 
-def stored_shapes(connection: sa.Connection) -> dict[str, TableLayout]:
+def stored_layouts(connection: sa.Connection) -> dict[str, TableLayout]:
     """The tables that this database actually has, by name."""
     kinds = ((sa.Integer, int), (sa.String, str), (sa.LargeBinary, bytes))
     found = {}

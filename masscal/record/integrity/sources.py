@@ -20,7 +20,7 @@ from masscal.record.integrity.exporting import HEAD
 from masscal.record.integrity.scanning import Row, TableLayout, rows_of, snapshot
 from masscal.record.integrity.verifying import examine
 from masscal.record.store import formats
-from masscal.record.store.connection import address_of, faults_of
+from masscal.record.store.connection import address_of, database_errors
 
 Opener = Callable[[str], IO[bytes]]
 
@@ -50,7 +50,7 @@ def of_record(
         raise DamageError(name, found, outcome)
 
     def rows(shape: TableLayout) -> Generator[Row, None, None]:
-        with faults_of(name):
+        with database_errors(name):
             yield from rows_of(connection, shape)
 
     return CopySource(name, number, found.digest, rows, found)

@@ -17,7 +17,14 @@ import sqlalchemy as sa
 from masscal.core.errors import InputError, quoted
 from masscal.core.translation import msg
 from masscal.record.integrity.damage import Fault, Problem, TimeReversal, Verification, shown
-from masscal.record.integrity.scanning import Row, TableLayout, rows_of, shapes_of, snapshot, stored_shapes
+from masscal.record.integrity.scanning import (
+    Row,
+    TableLayout,
+    expected_layouts,
+    rows_of,
+    snapshot,
+    stored_layouts,
+)
 from masscal.record.store import clock, seal, tables
 
 Listener = Callable[[Problem], None]
@@ -120,8 +127,8 @@ class _Run:
                 self.report("unreadable", "database", detail=shown(" ".join(str(fault).split())))
 
     def readable_shapes(self) -> dict[str, TableLayout]:
-        stored, readable = stored_shapes(self.connection), {}
-        for name, shape in shapes_of(self.found.format).items():
+        stored, readable = stored_layouts(self.connection), {}
+        for name, shape in expected_layouts(self.found.format).items():
             if name not in stored:
                 self.report("removed", name, detail=msg("the whole table is missing"))
                 continue
@@ -234,7 +241,7 @@ class _Walk:
 
 
 def _follow(run: _Run, entry: Row, sound: bool, walks: dict[str, _Walk]) -> None:
-    manifest = _manifest(entry[6], shapes_of(run.found.format))
+    manifest = _manifest(entry[6], expected_layouts(run.found.format))
     if manifest is None and sound:
         run.report("altered", "audit", entry[0], detail=msg("its manifest cannot be read"), by=entry)
     # One wrong id in a damaged manifest would put the blame on every row after it.

@@ -8,7 +8,7 @@ from masscal.core.errors import InputError, located, quoted
 from masscal.core.findings import Finding, distinct
 from masscal.core.translation import Language, deferred, joined, languages, msg, translate
 from masscal.documents.printable import unprintable
-from masscal.documents.protocols import Result
+from masscal.documents.protocols import CalibrationResult
 from masscal.documents.serializers import finding_figures
 from masscal.inputs import values
 from masscal.record import kinds
@@ -17,7 +17,7 @@ from masscal.record.jobs import jobs, review
 from masscal.record.jobs.composition import compose
 from masscal.record.jobs.inputs import Inputs, evaluate
 from masscal.record.jobs.jobs import StoredJob
-from masscal.record.jobs.review import Review
+from masscal.record.jobs.review import JobReview
 from masscal.record.readings import corrections, readings, replay
 from masscal.record.readings.changes import Ledger
 from masscal.record.register import entry_kinds, forms, register
@@ -28,12 +28,12 @@ _GIVEN_AT_ISSUE = ("certificate.number", "certificate.issued", "certificate.appr
 
 
 @dataclass(frozen=True)
-class Calculation:
+class JobCalculation:
     inputs: Inputs
-    result: Result
+    result: CalibrationResult
     checks: tuple[Finding, ...]  # these block issue unless an approver overrides them
     obstacles: tuple[str, ...]  # these nobody can override
-    review: Review
+    review: JobReview
     history: tuple[tuple[str, Finding], ...]  # those warnings of the review that the result does not have
     save: Callable[[Writer], None] | None = None  # stores what its kind keeps with a result
 
@@ -46,7 +46,7 @@ class Calculation:
         }
 
 
-def preview(reader: Reader, job: StoredJob, seed: int | None = None) -> Calculation:
+def preview(reader: Reader, job: StoredJob, seed: int | None = None) -> JobCalculation:
     """Calculate and check a job as it stands, and store nothing. A seed asks for Monte Carlo."""
     inputs = compose(reader, job, seed)
     result = evaluate(reader, inputs)
@@ -70,16 +70,18 @@ def preview(reader: Reader, job: StoredJob, seed: int | None = None) -> Calculat
     if job.certificates and job.state != "issued":
         old = certificates.get(reader, replaces := job.certificates[-1])
         differences = [*old.changes(reader, result)]
-    shown = Review(
+    shown = JobReview(
         warnings=(*(each for each in findings_of(result) if each[1].severity == "warning"), *history),
         changes=tuple(ledger.changes),
         replaces=replaces,
         differences=tuple(differences),
     )
-    return Calculation(inputs, result, tuple(checks), tuple(obstacles), shown, tuple(history), assessed.save)
+    return JobCalculation(
+        inputs, result, tuple(checks), tuple(obstacles), shown, tuple(history), assessed.save
+    )
 
 
-def _unprintable(inputs: Inputs, result: Result, ledger: Ledger) -> list[str]:
+def _unprintable(inputs: Inputs, result: CalibrationResult, ledger: Ledger) -> list[str]:
     """Not every text of a job is printed, so only typesetting tells. It is tried where there is a doubt."""
     reasons = [change.why for change in ledger.changes]
     if unprintable(seal.canonical([inputs.document, reasons, [f.details for _, f in findings_of(result)]])):
@@ -90,12 +92,12 @@ def _unprintable(inputs: Inputs, result: Result, ledger: Ledger) -> list[str]:
     return []
 
 
-def findings_of(result: Result) -> list[tuple[str, Finding]]:
+def findings_of(result: CalibrationResult) -> list[tuple[str, Finding]]:
     """All findings of a result, each with the id of the item that it concerns, or an empty text."""
     return kinds.of_result(result).documents().all_findings(result)
 
 
-def calculate(writer: Writer, job: StoredJob, seed: int | None = None) -> Calculation:
+def calculate(writer: Writer, job: StoredJob, seed: int | None = None) -> JobCalculation:
     """Keep the result and its inputs. Where nothing has changed, an approval stands."""
     calculation = preview(writer, job, seed)
     unchanged = job.steps[-1].details.get("seen") == fingerprint(calculation)
@@ -106,7 +108,7 @@ def calculate(writer: Writer, job: StoredJob, seed: int | None = None) -> Calcul
 
 def approve(
     writer: Writer, job: StoredJob, *, override: str = "", seen: str = "", seed: int | None = None
-) -> Calculation:
+) -> JobCalculation:
     """`seen` is the fingerprint of what the approver looked at; without it, the last calculation counts."""
     job.require_open()
     approver = require_approver(writer)
@@ -216,7 +218,7 @@ def amend(writer: Writer, number: str) -> StoredJob:
     return jobs.advance(writer, job, "amending", replaces=certificate.number)
 
 
-def fingerprint(calculation: Calculation) -> str:
+def fingerprint(calculation: JobCalculation) -> str:
     """Of all that an approver decides on. The figures count too: another release may calculate others."""
     kind = calculation.inputs.kind
     items = kind.record().CERTIFICATES.estimates(kind.documents().figures(calculation.result)).values()
@@ -249,7 +251,7 @@ def changed_since(step: Literal["calculated", "approved"], job: StoredJob) -> In
     return InputError(problem, msg("Calculate it again, and review the result"), code="job-entry-rests")
 
 
-def _save_calculation(writer: Writer, calculation: Calculation) -> dict[str, str]:
+def _save_calculation(writer: Writer, calculation: JobCalculation) -> dict[str, str]:
     if calculation.save:
         calculation.save(writer)
     figures = calculation.inputs.kind.documents().figures(calculation.result)

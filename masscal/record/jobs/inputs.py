@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass, field, replace
 from typing import Self
 
 from masscal.core.findings import Finding, distinct
-from masscal.documents.protocols import Result
+from masscal.documents.protocols import CalibrationResult
 from masscal.inputs import plausible
 from masscal.inputs.forms import check
 from masscal.inputs.schema import AnyJobFile
@@ -65,9 +65,9 @@ class Inputs:
 
 
 @plausible.lifted()
-def evaluate(reader: Reader, inputs: Inputs) -> Result:
+def evaluate(reader: Reader, inputs: Inputs) -> CalibrationResult:
     """Calculate from frozen inputs. Today's limits of plausibility do not apply to them."""
-    result: Result = inputs.kind.record().evaluate(reader, inputs)
+    result: CalibrationResult = inputs.kind.record().evaluate(reader, inputs)
     return result
 
 

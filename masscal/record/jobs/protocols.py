@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING, Any, Protocol, TypeVar
 if TYPE_CHECKING:
     from masscal.core.findings import Finding
     from masscal.inputs.schema import AnyJobFile, StandardTable
-    from masscal.record.certificates.certificates import Certificate
+    from masscal.record.certificates.certificates import IssuedCertificate
     from masscal.record.certificates.printed import Item
     from masscal.record.jobs.inputs import Inputs
     from masscal.record.jobs.jobs import StoredJob
-    from masscal.record.readings.changes import Cycles, Key, Ledger, LedgerEntry
+    from masscal.record.readings.changes import CycleKey, Cycles, Ledger, LedgerEntry
     from masscal.record.readings.sources import StoredReadings
     from masscal.record.store import Reader, Writer
     from masscal.record.store.revisions import Body
@@ -96,7 +96,7 @@ class KindReadings(Protocol):
         """Parse an upload, or refuse one that does not fit the job."""
 
     def check_change(
-        self, job: StoredJob, key: Key, entries: Sequence[LedgerEntry], value: str | None
+        self, job: StoredJob, key: CycleKey, entries: Sequence[LedgerEntry], value: str | None
     ) -> None:
         """Refuse to correct the `value` of this name, or with None to void a cycle, if the method forbids."""
 
@@ -122,7 +122,7 @@ class KindCertificates(Protocol[R_contra]):
     def weighed_items(self, reader: Reader, inputs: Inputs) -> WeighedItems | None:
         """None if the certificate gives the mass of nothing."""
 
-    def upgraded(self, reader: Reader, certificate: Certificate, inputs: Inputs) -> Inputs:
+    def upgraded(self, reader: Reader, certificate: IssuedCertificate, inputs: Inputs) -> Inputs:
         """The inputs of an issued certificate, with anything that its version failed to freeze."""
 
 

@@ -13,14 +13,14 @@ from masscal.record.certificates import printed
 from masscal.record.jobs.composition import compose
 from masscal.record.jobs.jobs import StoredJob
 from masscal.record.readings import replay, sources
-from masscal.record.readings.changes import Key, Ledger, ReadingChange
+from masscal.record.readings.changes import CycleKey, Ledger, ReadingChange
 from masscal.record.readings.corrections import named_values
 from masscal.record.store import Reader
 from masscal.record.store.revisions import Body
 
 
 @dataclass(frozen=True, kw_only=True)
-class Review:
+class JobReview:
     warnings: tuple[tuple[str, Finding], ...]  # of the calculation and the history, each with its weight
     changes: tuple[ReadingChange, ...]
     replaces: str
@@ -45,7 +45,7 @@ def reason_checks(ledger: Ledger) -> Iterator[Finding]:
 
 def missing_cycles(ledger: Ledger) -> Iterator[tuple[str, Finding]]:
     """Warn, by item, of stored cycles that a later file lacks."""
-    labels: dict[tuple[Key, str], list[str]] = defaultdict(list)
+    labels: dict[tuple[CycleKey, str], list[str]] = defaultdict(list)
     for key, entry in ledger:
         if entry.missing:
             labels[key, entry.missing.file].append(entry.label)
@@ -54,7 +54,7 @@ def missing_cycles(ledger: Ledger) -> Iterator[tuple[str, Finding]]:
         yield key.weight, found
 
 
-def review_figures(review: Review, language: Language = "en") -> Body:
+def review_figures(review: JobReview, language: Language = "en") -> Body:
     """What the approver is shown, as JSON. An approval stores it in every language."""
     warnings = finding_figures((found for _, found in review.warnings), language)
     return {

@@ -25,7 +25,7 @@ _NO_REASON = msg("no reason is given yet")
 _STAGES = (msg("after adjustment"), msg("before adjustment"))
 
 
-class Key(NamedTuple):
+class CycleKey(NamedTuple):
     """What has cycles: a weight, a comparison or a balance's test, in one stage."""
 
     weight: str
@@ -45,7 +45,7 @@ class Key(NamedTuple):
         )
 
 
-Cycles = Mapping[Key, tuple[Cycle, ...]]
+Cycles = Mapping[CycleKey, tuple[Cycle, ...]]
 
 
 class Author(NamedTuple):
@@ -57,10 +57,10 @@ class Author(NamedTuple):
 @dataclass(kw_only=True)
 class ReadingChange:
     kind: ChangeKind
-    key: Key
+    key: CycleKey
     old: Cycle
     new: Cycle | None = None
-    origin: Key | None = None  # of a moved cycle
+    origin: CycleKey | None = None  # of a moved cycle
     file: str = ""  # that lacks the cycle
     event: int
     who: str
@@ -112,14 +112,14 @@ class LedgerEntry:
 
 class Ledger:
     def __init__(self) -> None:
-        self.entries: dict[Key, list[LedgerEntry]] = defaultdict(list)
+        self.entries: dict[CycleKey, list[LedgerEntry]] = defaultdict(list)
         self.changes: list[ReadingChange] = []
         self.earlier: list[Cycles] = []  # what counted before each write that took a cycle away
         self.single: dict[tuple[str, str], Quantity] = {}  # readings that belong to no cycle
         self.single_edits: list[ReadingChange] = []
         self.given: Cycles = {}  # by the sources, when they were last read
 
-    def __iter__(self) -> Iterator[tuple[Key, LedgerEntry]]:
+    def __iter__(self) -> Iterator[tuple[CycleKey, LedgerEntry]]:
         return ((key, entry) for key, entries in self.entries.items() for entry in entries)
 
     @property
@@ -127,7 +127,7 @@ class Ledger:
         """Still waiting for a reason."""
         return [change for change in self.changes if change.pending]
 
-    def cycles(self, language: Language = "en") -> dict[Key, tuple[Cycle, ...]]:
+    def cycles(self, language: Language = "en") -> dict[CycleKey, tuple[Cycle, ...]]:
         """For the calculation. A state as found of which nothing is left is no longer a stage."""
         return {
             key: tuple(entry.current(language) for entry in entries)
@@ -163,11 +163,13 @@ class Ledger:
                 was = Cycle(label=name, difference=old.base, readings=(old,))
                 now = replace(was, difference=new.base, readings=(new,)) if new else None
                 kind: ChangeKind = "corrected" if now else "removed"
-                self.single_edits.append(self.note(kind, Key(subject), LedgerEntry(name, was, was), by, now))
+                self.single_edits.append(
+                    self.note(kind, CycleKey(subject), LedgerEntry(name, was, was), by, now)
+                )
         self.single = given
 
     def note(
-        self, kind: ChangeKind, key: Key, entry: LedgerEntry, by: Author, new: Cycle | None = None
+        self, kind: ChangeKind, key: CycleKey, entry: LedgerEntry, by: Author, new: Cycle | None = None
     ) -> ReadingChange:
         """Add a change to the history, and return it for the caller to complete."""
         old = replace(entry.cycle, label=entry.label)
@@ -189,11 +191,11 @@ class Ledger:
         for key in keys:
             self._follow(key, pairs[key], by)
 
-    def _find_moves(self, pairs: Mapping[Key, list[LedgerEntry | None]], by: Author) -> None:
-        def unpaired(key: Key) -> list[int]:
+    def _find_moves(self, pairs: Mapping[CycleKey, list[LedgerEntry | None]], by: Author) -> None:
+        def unpaired(key: CycleKey) -> list[int]:
             return [index for index, entry in enumerate(pairs[key]) if entry is None]
 
-        left: dict[Hashable, list[tuple[Key, LedgerEntry]]] = defaultdict(list)
+        left: dict[Hashable, list[tuple[CycleKey, LedgerEntry]]] = defaultdict(list)
         for key, paired in pairs.items():
             found = set(paired)
             for entry in (e for e in self.entries[key] if e.counts and e not in found):
@@ -206,7 +208,7 @@ class Ledger:
                     entry.edits.append(change := self.note("moved", key, entry, by, entry.cycle))
                     paired[index], change.origin, entry.label = entry, origin, cycle.label
 
-    def _follow(self, key: Key, paired: list[LedgerEntry | None], by: Author) -> None:
+    def _follow(self, key: CycleKey, paired: list[LedgerEntry | None], by: Author) -> None:
         earlier, cycles = self.entries[key], self.given.get(key, ())
         found = set(paired)
         gone = [entry for entry in earlier if entry not in found]
@@ -231,7 +233,7 @@ class Ledger:
             now.insert(len(now) if masses(entry.cycle) in present else place, entry)
         self.entries[key] = now
 
-    def _update(self, key: Key, entry: LedgerEntry, given: Cycle, by: Author) -> None:
+    def _update(self, key: CycleKey, entry: LedgerEntry, given: Cycle, by: Author) -> None:
         old, new = entry.cycle, given
         if masses(given) == masses(entry.source):  # so a correction still holds
             new = replace(given, readings=old.readings, difference=old.difference)

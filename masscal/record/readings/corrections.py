@@ -13,7 +13,7 @@ from masscal.metrology.weighing import Cycle
 from masscal.record.jobs import jobs
 from masscal.record.jobs.jobs import StoredJob
 from masscal.record.readings import replay, sources
-from masscal.record.readings.changes import Key, Ledger, LedgerEntry, masses, values_of
+from masscal.record.readings.changes import CycleKey, Ledger, LedgerEntry, masses, values_of
 from masscal.record.store import Writer
 from masscal.record.store.tables import CLOSED
 
@@ -115,13 +115,13 @@ def _ledger(writer: Writer, job: StoredJob) -> Ledger:
     return replay.of_job(writer, sources.raw(writer, job.id), job.document)
 
 
-def _stage(writer: Writer, job: StoredJob, weight: str, before: bool) -> tuple[Key, list[LedgerEntry]]:
+def _stage(writer: Writer, job: StoredJob, weight: str, before: bool) -> tuple[CycleKey, list[LedgerEntry]]:
     job.require_open()
     stored = {key: entries for key, entries in _ledger(writer, job).entries.items() if entries}
-    if (key := Key(weight, before)) in stored:
+    if (key := CycleKey(weight, before)) in stored:
         return key, stored[key]
     mend = suggest(weight, [each.weight for each in stored]) if stored else msg("Store its readings first")
-    if Key(weight, not before) in stored:
+    if CycleKey(weight, not before) in stored:
         mend = (
             msg("It only has cycles after adjustment (--before)")
             if before
@@ -134,7 +134,7 @@ def _stage(writer: Writer, job: StoredJob, weight: str, before: bool) -> tuple[K
     )
 
 
-def _cycle(key: Key, entries: list[LedgerEntry], label: str) -> LedgerEntry:
+def _cycle(key: CycleKey, entries: list[LedgerEntry], label: str) -> LedgerEntry:
     for entry in entries:
         if entry.label == label.strip():
             return entry

@@ -9,7 +9,7 @@ from masscal.metrology.weighing import Cycle
 from masscal.record.jobs import jobs
 from masscal.record.jobs.jobs import StoredJob
 from masscal.record.readings import corrections, replay
-from masscal.record.readings.changes import Cycles, Key, Ledger, LedgerEntry, masses
+from masscal.record.readings.changes import CycleKey, Cycles, Ledger, LedgerEntry, masses
 from masscal.record.readings.sources import COLUMNS, Row, missing_rows, raw
 from masscal.record.store import Writer, tables
 
@@ -55,7 +55,9 @@ def take_file(writer: Writer, job: StoredJob, name: str, content: bytes, sheet: 
     if any(change.event == writer.event for change in ledger.changes):
         jobs.add_correction(writer, job.id, "source", writer.act.why)
     # The bench's file should hold all that the bench has stored, and a table what its last version held.
-    expected: set[Key] = {Key(row.weight, row.adjustment == "before") for row in stored.bench if of_bench}
+    expected: set[CycleKey] = {
+        CycleKey(row.weight, row.adjustment == "before") for row in stored.bench if of_bench
+    }
     for upload in stored.uploads:
         last = table.reread(upload) if table.reread and upload.name == name else {}
         if last.keys() & table.cycles.keys():
@@ -70,21 +72,21 @@ def _note_missing(
     ledger: Ledger,
     name: str,
     held: Cycles,
-    expected: set[Key],
+    expected: set[CycleKey],
     *,
     of_bench: bool,
 ) -> None:
     """Stored cycles that a file lacks still count until there is a reason: it may be one of several."""
     why, weights = writer.act.why, {key.weight for key in held}
 
-    def add(kind: str, key: Key, entry: LedgerEntry, why: str = "") -> None:
+    def add(kind: str, key: CycleKey, entry: LedgerEntry, why: str = "") -> None:
         jobs.add_correction(writer, job.id, kind, why, **replay.cells_of(key, entry), new=name)
         jobs.advance(writer, jobs.get(writer, job.id), "weighing")
 
     for key, entries in ledger.entries.items():
         lacking = _lacking(entries, held.get(key, ()))
         # The file may have the cycles of a whole stage under the other stage.
-        moved = key not in held and not _lacking(entries, held.get(Key(key.weight, not key.before), ()))
+        moved = key not in held and not _lacking(entries, held.get(CycleKey(key.weight, not key.before), ()))
         # A file with nothing of a weight, or with only its state as found, may be one of several.
         deleted = moved or key in held or (key.before and key.weight in weights)
         for entry in entries:

@@ -13,8 +13,8 @@ from masscal.record import kinds
 from masscal.record.jobs import jobs
 from masscal.record.readings.changes import (
     Author,
+    CycleKey,
     Cycles,
-    Key,
     Ledger,
     LedgerEntry,
     ReadingChange,
@@ -98,7 +98,7 @@ def _takes_away(change: ReadingChange) -> bool:
 
 
 def _apply(ledger: Ledger, row: Any) -> None:
-    key, by = Key(row.weight, row.stage == "before"), Author(row.event, row.who, row.why)
+    key, by = CycleKey(row.weight, row.stage == "before"), Author(row.event, row.who, row.why)
     if row.kind == "reason":
         ledger.explain(row.why)
     if row.kind in ("source", "reason") or (entry := _entry(ledger, key, row)) is None:
@@ -120,13 +120,13 @@ def _apply(ledger: Ledger, row: Any) -> None:
         entry.cycle = new
 
 
-def _entry(ledger: Ledger, key: Key, row: Any) -> LedgerEntry | None:
+def _entry(ledger: Ledger, key: CycleKey, row: Any) -> LedgerEntry | None:
     old = [values.quantity(each).base for each in json.loads(row.old)]
     same = [e for e in ledger.entries.get(key, ()) if [each.base for each in values_of(e.cycle)] == old]
     return next((entry for entry in same if entry.label == row.cycle), same[0] if same else None)
 
 
-def cells_of(key: Key, entry: LedgerEntry) -> Mapping[str, str]:
+def cells_of(key: CycleKey, entry: LedgerEntry) -> Mapping[str, str]:
     """How a row of `corrections` names a cycle."""
     old = json.dumps([str(each) for each in values_of(entry.cycle)])
     return {"weight": key.weight, "stage": key.stage, "cycle": entry.label, "old": old}

@@ -114,7 +114,7 @@ def engine_of(address: Address, mode: Mode = "rw") -> sa.Engine:
 @contextmanager
 def transaction(engine: sa.Engine, name: str, *, writing: bool) -> Iterator[sa.Connection]:
     """Readers see a snapshot. Writers take turns, so numbers and the audit trail have no race."""
-    with faults_of(name, writing=writing), engine.connect() as connection:
+    with database_errors(name, writing=writing), engine.connect() as connection:
         if engine.dialect.name == "sqlite":
             connection.exec_driver_sql("BEGIN IMMEDIATE" if writing else "BEGIN")
         elif writing:
@@ -149,7 +149,7 @@ def write_ahead(engine: sa.Engine) -> None:
 
 
 @contextmanager
-def faults_of(name: str, *, writing: bool = False) -> Iterator[None]:
+def database_errors(name: str, *, writing: bool = False) -> Iterator[None]:
     """Turn any database exception in the block into a RecordError that names the record."""
     try:
         yield
@@ -187,10 +187,10 @@ def hold(engine: sa.Engine, address: Address, what: str) -> Iterator[None]:
                 raise busy
             yield
         return
-    with faults_of(address.name):
+    with database_errors(address.name):
         connection = engine.connect().execution_options(isolation_level="AUTOCOMMIT")
     try:
-        with faults_of(address.name):
+        with database_errors(address.name):
             if not connection.scalar(sa.select(sa.func.pg_try_advisory_lock(key))):
                 raise busy
         try:

@@ -15,8 +15,8 @@ from masscal.record.store.connection import (
     WRITE_TIMEOUT,
     Address,
     Mode,
+    database_errors,
     engine_of,
-    faults_of,
     require_local,
     sqlite_uri,
     transaction,
@@ -136,7 +136,7 @@ def opened(address: Address, *, writing: bool, mode: Mode = "rw") -> Iterator[sa
     engine = engine_of(address, mode)
     try:
         if mode == "rwc":
-            with faults_of(address.name, writing=True):
+            with database_errors(address.name, writing=True):
                 write_ahead(engine)
         with transaction(engine, address.name, writing=writing) as connection:
             yield connection

@@ -22,7 +22,7 @@ _SILENCES = {"mt-sics": None, "kcp": None, "sbi": 2}
 
 
 @contextmanager
-def faults_of(what: str) -> Iterator[None]:
+def instrument_errors(what: str) -> Iterator[None]:
     """An instrument's fault as an error that the user is shown."""
     try:
         yield
@@ -91,7 +91,7 @@ def open_bench(table: ComparatorTable, air: AirTable) -> Bench:
     bench = Bench(timing=timing_of(table))
     try:
         if (protocol := check_comparator(table)) != MANUAL:
-            with faults_of(msg("comparator {id}", id=quoted(table.id))):
+            with instrument_errors(msg("comparator {id}", id=quoted(table.id))):
                 bench.comparator = comparators.open_comparator(protocol, table.port, line_of(table))
                 bench.identity = bench.comparator.identify()
             bench.silences_of_a_restart = _SILENCES.get(protocol, 1)
@@ -99,7 +99,7 @@ def open_bench(table: ComparatorTable, air: AirTable) -> Bench:
             with located(place="[air]"):
                 protocol = check_connection(air, comparators.station_protocols())
             if protocol != MANUAL:
-                with faults_of(msg("climate station")):
+                with instrument_errors(msg("climate station")):
                     bench.station = comparators.open_station(protocol, air.port, line_of(air))
                     bench.station_identity = bench.station.identify()
     except BaseException:

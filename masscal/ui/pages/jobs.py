@@ -54,7 +54,7 @@ def seed_of(visit: RequestContext, reader: Reader, job: StoredJob) -> int | None
     return Inputs.stored(reader, kept).seed if kept else None
 
 
-def preview_job(visit: RequestContext, reader: Reader, job: StoredJob) -> approval.Calculation:
+def preview_job(visit: RequestContext, reader: Reader, job: StoredJob) -> approval.JobCalculation:
     """Calculate an open job as the request asks, and store nothing."""
     job.require_open()
     return approval.preview(reader, job, seed_of(visit, reader, job))

@@ -39,7 +39,7 @@ def sign_in(visit: Public) -> Response:
             status=429,
         )
     with visit.read() as reader:
-        person = accounts.recognised(reader, name, visit.text("password"))
+        person = accounts.authenticate(reader, name, visit.text("password"))
     if person is None:
         return visit.page(
             "sign_in.html",
@@ -93,7 +93,7 @@ def set_up(visit: Public) -> Response:
             )
         with located(place="person"):
             name = values.name(visit.text("person"))
-        digest, act = accounts.hashed(visit.text("password")), AuditContext(name, "first start")
+        digest, act = accounts.hash_password(visit.text("password")), AuditContext(name, "first start")
         if visit.laboratory is None:
             body = {key: visit.text(key) for key in ("name", "address", "accreditation")}
             founding.found(

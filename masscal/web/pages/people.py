@@ -28,7 +28,7 @@ def change_password(visit: Anyone) -> Response:
         return visit.page("account.html", error=error, status=429)
     try:
         with visit.read() as reader:
-            if not accounts.recognised(reader, name, visit.text("old")):
+            if not accounts.authenticate(reader, name, visit.text("old")):
                 raise InputError(
                     msg("this is not your password"),
                     msg("Type it again"),
@@ -91,4 +91,4 @@ def _digest(visit: RequestContext) -> str:
         raise InputError(
             msg("the two passwords differ"), msg("Type it again"), place="again", code="passwords-differ"
         )
-    return accounts.hashed(visit.text("password"))
+    return accounts.hash_password(visit.text("password"))

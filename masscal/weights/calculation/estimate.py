@@ -24,7 +24,7 @@ from masscal.weights.calculation import coverage
 from masscal.weights.calculation.coverage import Estimated
 from masscal.weights.calculation.model import Substitution
 from masscal.weights.calculation.process import uses_range_rule
-from masscal.weights.calculation.result import Estimate, MonteCarlo
+from masscal.weights.calculation.result import Estimate, MonteCarloCheck
 
 SECOND_ORDER_MATTERS = 1.05  # it gets a line when it raises uc by more than 5 %
 _SAME_NOMINAL = Decimal("0.05")  # LAB GTA 22 §8.5.2
@@ -167,9 +167,9 @@ def _coverage_factor(
     return coverage.student_factor(result.dof) if student else 2.0
 
 
-def _validated(result: GumResult, simulated: MonteCarloResult) -> MonteCarlo:
+def _validated(result: GumResult, simulated: MonteCarloResult) -> MonteCarloCheck:
     agrees = validate(result, simulated).agrees
-    return MonteCarlo(
+    return MonteCarloCheck(
         error_mg=simulated.value,
         u_mg=simulated.u,
         interval_mg=simulated.shortest,

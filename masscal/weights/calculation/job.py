@@ -12,7 +12,16 @@ from typing import Literal
 from masscal.core.findings import Finding
 from masscal.metrology.classes import Tolerance
 from masscal.metrology.stated import UncertainValue
-from masscal.metrology.weighing import Air, Comparator, Cycle, Measurand, Method, Particulars, Piece, Standard
+from masscal.metrology.weighing import (
+    Air,
+    ComparatorData,
+    Cycle,
+    Measurand,
+    Method,
+    Particulars,
+    Standard,
+    WeighedPiece,
+)
 
 Buoyancy = Literal["apply", "bound", "none"]
 References = Literal["fixed", "weighted"]
@@ -37,11 +46,11 @@ class Procedure:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Weight(Piece):
+class Weight(WeighedPiece):
     """A weight to calibrate, with its standards, comparator and cycles."""
 
     standards: tuple[Standard, ...]
-    comparator: Comparator
+    comparator: ComparatorData
     planned_cycles: int | None = None
     cycles: tuple[Cycle, ...] = ()
     before_adjustment: tuple[Cycle, ...] = ()

@@ -8,7 +8,7 @@ from statistics import fmean
 from masscal.core.errors import InputError
 from masscal.core.translation import msg
 from masscal.metrology.stated import UncertainValue
-from masscal.metrology.weighing import Comparator, Cycle, Method
+from masscal.metrology.weighing import ComparatorData, Cycle, Method
 from masscal.uncertainty import Input
 from masscal.weights.calculation.job import Weight
 from schemes.checks import exceeds, spread
@@ -26,7 +26,7 @@ class ScaledDeterminations:
     scale: tuple[Input, ...]
 
 
-def indication(comparator: Comparator, cycles: Sequence[Cycle]) -> ScaledDeterminations:
+def indication(comparator: ComparatorData, cycles: Sequence[Cycle]) -> ScaledDeterminations:
     """The determinations of these cycles, scaled by any sensitivity weight (R111 C.6.4.2)."""
     differences = [float(cycle.difference or 0) for cycle in cycles]
     scale = []
@@ -85,7 +85,7 @@ def _response(cycle: Cycle, mass: float) -> float:
     return response
 
 
-def _response_u(comparator: Comparator, responses: Sequence[float]) -> float:
+def _response_u(comparator: ComparatorData, responses: Sequence[float]) -> float:
     # A response is the difference of two single readings, each of which scatters as an ABBA result does.
     established = math.sqrt(2) * comparator.repeatability.u if comparator.repeatability else 0.0
     scatter = max(spread(responses), established) / math.sqrt(len(responses))
@@ -136,7 +136,7 @@ def repeatability(weight: Weight, method: Method, corrected: Sequence[float]) ->
     return UncertainValue(0.0, s / math.sqrt(n), dof=n - 1)
 
 
-def resolution_inputs(comparator: Comparator) -> list[Input]:
+def resolution_inputs(comparator: ComparatorData) -> list[Input]:
     """The rounding of the indication, by LAB GTA 22 (8), or (9) and R111 C.6.4.3.
 
     It is never reduced by the number of cycles (LAB GTA 22 §8.5.1 c).

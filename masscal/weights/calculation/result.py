@@ -12,7 +12,7 @@ from masscal.weights.calculation.job import Job, Weight
 
 
 @dataclass(frozen=True, kw_only=True)
-class MonteCarlo:
+class MonteCarloCheck:
     """A Monte Carlo evaluation, and whether it validates the GUM result (JCGM 101)."""
 
     error_mg: float
@@ -39,7 +39,7 @@ class Estimate:
     gum_u_mg: float
     buoyancy_correction_mg: float
     budget: tuple[BudgetLine, ...]
-    monte_carlo: MonteCarlo | None
+    monte_carlo: MonteCarloCheck | None
     reported: Reported
 
     @property

@@ -8,7 +8,7 @@ import typer
 
 from masscal.core import resources
 from masscal.core.translation import msg
-from masscal.inputs.output import write_whole
+from masscal.inputs.output import write_atomically
 from masscal.ui import options
 from masscal.ui.job_command import JobOptions, job_command
 from masscal.ui.terminal import Progress
@@ -16,7 +16,7 @@ from masscal.ui.terminal import Progress
 
 def new(file: Annotated[Path, typer.Argument(help="The file to write.")] = Path("job.toml")) -> None:
     """Write a commented job to start from. An existing file is never overwritten."""
-    write_whole(file, resources.text("new_job.toml").encode("utf-8"), overwrite=False)
+    write_atomically(file, resources.text("new_job.toml").encode("utf-8"), overwrite=False)
     print(f"Wrote {file}. Edit it, then run: masscal calibrate {file}")
 
 

@@ -12,9 +12,9 @@ from masscal.core.errors import MasscalError, located, quoted
 from masscal.core.rounding import format_quantity, mass_figure
 from masscal.core.translation import msg
 from masscal.inputs.forms import check, read_toml
-from masscal.inputs.jobfile import beside, usual_readings
+from masscal.inputs.jobfile import resolve_path, usual_readings
 from masscal.inputs.journal import Journal
-from masscal.inputs.output import write_whole
+from masscal.inputs.output import write_atomically
 from masscal.inputs.schema import ComparatorTable
 from masscal.inputs.weigh_request import WeighRequest
 from masscal.ui.bench import instruments
@@ -115,7 +115,11 @@ class TerminalSession:
             )
         if self.request.simulate and not self.request.trial:
             return usual_readings(self.path, "simulated")
-        return beside(self.path.parent, form.job.readings) if form.job.readings else usual_readings(self.path)
+        return (
+            resolve_path(self.path.parent, form.job.readings)
+            if form.job.readings
+            else usual_readings(self.path)
+        )
 
     def _weigh_on(
         self,
@@ -151,7 +155,7 @@ class TerminalSession:
             if (unmeasured and not dialogue.interactive) or (wanted and not unmeasured):
                 warn("The air is not recorded. Use --temperature, --pressure and --humidity, or a station.")
 
-            stack.enter_context(instruments.faults_of(msg("comparator {id}", id=quoted(table.id))))
+            stack.enter_context(instruments.instrument_errors(msg("comparator {id}", id=quoted(table.id))))
             if table.handler:
                 assert bench.comparator is not None
                 if unmeasured and dialogue.interactive:
@@ -222,7 +226,7 @@ class TerminalSession:
             say(printable(f"Next: masscal lab calculate {self.recorded.job.id}"))
         else:
             usual = (
-                beside(self.path.parent, form.job.readings)
+                resolve_path(self.path.parent, form.job.readings)
                 if form.job.readings
                 else usual_readings(self.path)
             )
@@ -240,7 +244,7 @@ class TerminalSession:
         result, pdf = calibrate_file(self.path, target), self.path.with_name("certificate.pdf")
         with located(file=str(pdf)):
             content = outputs.pdf(result)
-        write_whole(pdf, content)
+        write_atomically(pdf, content)
         say(f"\nThis is what `masscal calibrate {self.path} --pdf {pdf}` prints:\n")
         print_results(result)
         say(f"\nWrote {pdf} as a DRAFT, as is every certificate from simulated readings.")

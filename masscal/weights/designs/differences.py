@@ -13,7 +13,7 @@ import numpy as np
 from masscal.core.errors import InputError, located, quoted
 from masscal.core.translation import msg
 from masscal.metrology.stated import UncertainValue
-from masscal.metrology.weighing import Comparator, Cycle
+from masscal.metrology.weighing import ComparatorData, Cycle
 from masscal.uncertainty import Input
 from masscal.uncertainty.correlation import Array
 from masscal.weights.calculation import process
@@ -73,7 +73,7 @@ def reduce_comparisons(design: Design) -> list[ReducedComparison]:
     return found
 
 
-def _with_drift_free_response(run: Sequence[Comparison]) -> Comparator:
+def _with_drift_free_response(run: Sequence[Comparison]) -> ComparatorData:
     """NIST's response (O1 − 3 O2 + 3 O3 − O4)/2, over consecutive comparisons of one load."""
     comparator = run[0].comparator
     added = comparator.sensitivity_weight
@@ -108,7 +108,7 @@ def _refuse_circular_substitution(comparison: Comparison) -> None:
 
 
 def _reduce(
-    comparison: Comparison, comparator: Comparator, run: str, series: Series, start: int
+    comparison: Comparison, comparator: ComparatorData, run: str, series: Series, start: int
 ) -> ReducedComparison:
     _refuse_circular_substitution(comparison)
     circle, cycles = None, comparison.used_cycles

@@ -17,7 +17,7 @@ from masscal.core.translation import msg
 from masscal.metrology import buoyancy, standards
 from masscal.metrology.air import CONVENTIONAL_AIR_DENSITY
 from masscal.metrology.densities import Density, density_of
-from masscal.metrology.weighing import Piece, Standard
+from masscal.metrology.weighing import Standard, WeighedPiece
 from masscal.uncertainty import Input, sensitivity_matrix
 from masscal.uncertainty.correlation import Array, checked_correlations
 from masscal.weights.calculation.job import Job
@@ -249,7 +249,7 @@ class Equations:
         return Terms(items, standards.fully_correlated(inputs) if fixed else {})
 
 
-def _density(job: Job, piece: Piece) -> Density | None:
+def _density(job: Job, piece: WeighedPiece) -> Density | None:
     if isinstance(piece, Standard) and piece.basis == "mass":
         return density_of(piece, piece.id, needed_for='basis = "mass"')
     if job.procedure.buoyancy == "none":

@@ -8,7 +8,7 @@ import numpy as np
 
 from masscal.metrology import buoyancy
 from masscal.metrology.stated import UncertainValue
-from masscal.metrology.weighing import Measurand, Piece, Standard
+from masscal.metrology.weighing import Measurand, Standard, WeighedPiece
 from masscal.uncertainty import Input, Model, gum
 from masscal.uncertainty.correlation import Array
 from masscal.weights.calculation import refusals
@@ -98,12 +98,12 @@ def _results(budgets: Budgets, sampling: Sampling | None) -> tuple[list[WeightRe
     return results, evaluated[job.procedure.measurand][1]
 
 
-def _as_weight(job: Job, piece: Piece) -> Weight:
+def _as_weight(job: Job, piece: WeighedPiece) -> Weight:
     design = design_of(job)
     if isinstance(piece, Weight):
         return piece if piece.standards == design.references else replace(piece, standards=design.references)
     comparator = next(c.comparator for c in design.comparisons if any(piece.id in load for load in c.loads))
-    shared = {name: getattr(piece, name) for name in Piece.__dataclass_fields__}
+    shared = {name: getattr(piece, name) for name in WeighedPiece.__dataclass_fields__}
     return Weight(**shared, standards=design.references, comparator=comparator)
 
 

@@ -12,7 +12,7 @@ from masscal.core.errors import InputError, located, quoted, suggest
 from masscal.core.rounding import mass_figure
 from masscal.core.translation import msg
 from masscal.metrology.classes import r111_mpe
-from masscal.metrology.weighing import Piece
+from masscal.metrology.weighing import WeighedPiece
 from masscal.uncertainty.correlation import Array
 from masscal.weights.calculation.job import Comparison, Design, Job
 
@@ -30,7 +30,7 @@ def design_of(job: Job) -> Design:
     return job.design
 
 
-def pieces_of(job: Job) -> list[Piece]:
+def pieces_of(job: Job) -> list[WeighedPiece]:
     """The columns of the design matrix: weights, check standards, references."""
     design = design_of(job)
     return [*job.weights, *(check.standard for check in design.checks), *design.references]
@@ -41,7 +41,7 @@ def sides_of(comparison: Comparison) -> list[Sides]:
     return list(pairwise(comparison.loads))
 
 
-def design_matrix(pieces: Sequence[Piece], rows: Sequence[Sides]) -> Array:
+def design_matrix(pieces: Sequence[WeighedPiece], rows: Sequence[Sides]) -> Array:
     """A row for each difference and a column for each piece: +1, −1, or 0 if it is not on the pan."""
     column = {piece.id: j for j, piece in enumerate(pieces)}
     signs = np.zeros((len(rows), len(pieces)))
@@ -53,7 +53,7 @@ def design_matrix(pieces: Sequence[Piece], rows: Sequence[Sides]) -> Array:
     return signs
 
 
-def nominal_gap(pieces: Mapping[str, Piece], sides: Sides) -> float:
+def nominal_gap(pieces: Mapping[str, WeighedPiece], sides: Sides) -> float:
     """The nominal value of the plus side less that of the minus side, in mg."""
     minus, plus = (sum(pieces[name].nominal.base for name in side) for side in sides)
     return float(plus - minus)
@@ -102,7 +102,7 @@ def _repeated(names: Sequence[str]) -> Iterator[str]:
     return (name for name, count in Counter(names).items() if count > 1)
 
 
-def _check_loads(comparison: Comparison, pieces: Mapping[str, Piece]) -> None:
+def _check_loads(comparison: Comparison, pieces: Mapping[str, WeighedPiece]) -> None:
     loads = comparison.loads
     if len(loads) < 2 or not all(loads):
         raise InputError(
@@ -140,7 +140,7 @@ def _check_loads(comparison: Comparison, pieces: Mapping[str, Piece]) -> None:
         )
 
 
-def _check_nominal_values(comparison: Comparison, pieces: Mapping[str, Piece]) -> None:
+def _check_nominal_values(comparison: Comparison, pieces: Mapping[str, WeighedPiece]) -> None:
     comparator, loads = comparison.comparator, comparison.loads
     reach = comparator.weighing_range
     for i, load in enumerate(loads[1:], 1):
@@ -183,7 +183,7 @@ def _check_nominal_values(comparison: Comparison, pieces: Mapping[str, Piece]) -
             )
 
 
-def _largest_error(names: Sequence[str], pieces: Mapping[str, Piece]) -> float:
+def _largest_error(names: Sequence[str], pieces: Mapping[str, WeighedPiece]) -> float:
     """How far these pieces may be from nominal together: ten times their MPEs, or 0.5 % of one with none."""
     on_the_pan = (pieces[name] for name in names)
     return sum(
@@ -204,7 +204,7 @@ def _indicated(comparison: Comparison, load: str) -> float | None:
     return fmean(shown) if shown else None
 
 
-def _check_determined(job: Job, pieces: Sequence[Piece]) -> None:
+def _check_determined(job: Job, pieces: Sequence[WeighedPiece]) -> None:
     design = design_of(job)
     signs = design_matrix(pieces, [sides for each in design.comparisons for sides in sides_of(each)])
     first = len(pieces) - len(design.references)

@@ -10,7 +10,7 @@ import numpy as np
 
 from masscal.metrology.standards import Correlations
 from masscal.metrology.stated import UncertainValue
-from masscal.metrology.weighing import Piece
+from masscal.metrology.weighing import WeighedPiece
 from masscal.uncertainty import Input, JointInputs
 from masscal.uncertainty.correlation import Array
 from masscal.weights.calculation import process
@@ -120,7 +120,7 @@ def _at_each_load(
         yield Term(line, at_load, signs, shared=(weighing, side))
 
 
-def between_days(weighed: Sequence[ReducedComparison], pieces: Sequence[Piece], signs: Array) -> Terms:
+def between_days(weighed: Sequence[ReducedComparison], pieces: Sequence[WeighedPiece], signs: Array) -> Terms:
     """The reproducibility: one error for each piece in each series.
 
     Pieces that always go together in a series share one.

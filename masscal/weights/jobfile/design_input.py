@@ -10,14 +10,14 @@ from masscal.core.translation import msg
 from masscal.inputs.equipment import at_load, named, sensitivity_weight
 from masscal.inputs.forms import Form
 from masscal.inputs.schema import ComparatorTable
-from masscal.metrology.weighing import Comparator, Cycle, Standard
+from masscal.metrology.weighing import ComparatorData, Cycle, Standard
 from masscal.weights.calculation.job import CheckStandard, Comparison, Design, Procedure, Series
 from masscal.weights.jobfile import equipment
 from masscal.weights.jobfile.design import air_of, comparisons_of, nominals_of, weighed
 from masscal.weights.jobfile.schema import ComparisonTable, JobFile
 from schemes.cycles import SERIES, determination
 
-_NO_COMPARATOR = Comparator(id="", resolution=0.0, resolution_rule="triangular")
+_NO_COMPARATOR = ComparatorData(id="", resolution=0.0, resolution_rule="triangular")
 _OF_PIECES = ("expansion", "centre_height")
 _OF_SUBSTITUTION = ("standard", "comparator", "cycles", "determinations", "before_adjustment")
 
@@ -126,7 +126,7 @@ def design_of(
     )
 
 
-def comparator_in(design: Design, weight: str) -> Comparator:
+def comparator_in(design: Design, weight: str) -> ComparatorData:
     """The comparator of the lightest comparison that the weight is in."""
     own = [each for each in design.comparisons if any(weight in load for load in each.loads)]
     return min(own, key=lambda each: each.nominal.base).comparator if own else _NO_COMPARATOR

@@ -7,7 +7,7 @@ from itertools import accumulate
 
 from masscal.core.errors import InputError, quoted
 from masscal.core.translation import msg
-from masscal.inputs.equipment import named, takes
+from masscal.inputs.equipment import accepts_load, named
 from masscal.inputs.schema import (
     ComparatorTable,
     WeightTable,
@@ -74,7 +74,7 @@ def comparator_of(weight: WeightTable, comparators: Mapping[str, ComparatorTable
     """The comparator that a weight names, or else the only one whose range includes it."""
     if weight.comparator:
         comparator = named(weight.comparator, comparators, "comparator")
-        if not takes(comparator, weight.nominal):
+        if not accepts_load(comparator, weight.nominal):
             problem = msg(
                 "{nominal} is outside the range of comparator {comparator}",
                 nominal=weight.nominal,
@@ -86,7 +86,7 @@ def comparator_of(weight: WeightTable, comparators: Mapping[str, ComparatorTable
                 code="outside-comparator-range",
             )
         return comparator
-    fitting = [comparator for comparator in comparators.values() if takes(comparator, weight.nominal)]
+    fitting = [comparator for comparator in comparators.values() if accepts_load(comparator, weight.nominal)]
     if not fitting:
         raise InputError(
             msg("no comparator can weigh {nominal}", nominal=weight.nominal),

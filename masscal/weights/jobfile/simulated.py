@@ -14,7 +14,7 @@ from masscal.inputs.jobfile import StrPath
 from masscal.metrology.air import CONVENTIONAL_AIR_DENSITY, FORMULAS
 from masscal.metrology.buoyancy import CONVENTIONAL_DENSITY, conventional_minus_mass
 from masscal.metrology.densities import known_density
-from masscal.metrology.weighing import Comparator, Cycle, Standard
+from masscal.metrology.weighing import ComparatorData, Cycle, Standard
 from masscal.weights.calculation.climate import recorded_density
 from masscal.weights.calculation.job import Job, Weight
 from masscal.weights.jobfile.build import build_job
@@ -60,7 +60,7 @@ def invented_pieces(job: Job, seed: int | None) -> dict[str, Piece]:
 
 
 def behaviour_of(
-    comparator: Comparator, seed: int | None, air_density: float = CONVENTIONAL_AIR_DENSITY
+    comparator: ComparatorData, seed: int | None, air_density: float = CONVENTIONAL_AIR_DENSITY
 ) -> Behaviour:
     """A simulated comparator that performs a little better than the job states."""
     resolution = Behaviour.resolution
@@ -74,7 +74,7 @@ def behaviour_of(
     )
 
 
-def comparators_for(job: Job, pieces: list[str]) -> list[Comparator]:
+def comparators_for(job: Job, pieces: list[str]) -> list[ComparatorData]:
     """The comparators on which the job weighs this load. A standard may be used on several."""
     load = set(pieces)
     if job.design:

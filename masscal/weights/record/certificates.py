@@ -9,7 +9,7 @@ from masscal.core.errors import InputError, quoted
 from masscal.core.rounding import deviation
 from masscal.core.translation import msg
 from masscal.inputs import values
-from masscal.record.certificates.certificates import Certificate
+from masscal.record.certificates.certificates import IssuedCertificate
 from masscal.record.certificates.printed import Item, Value, decisions, estimate
 from masscal.record.jobs.inputs import Inputs
 from masscal.record.jobs.jobs import StoredJob
@@ -80,13 +80,13 @@ def weighed_items(reader: Reader, inputs: Inputs) -> WeighedItems:
     return WeighedItems(job.particulars.laboratory, days, job.procedure.measurand == "mass")
 
 
-def upgraded(reader: Reader, certificate: Certificate, inputs: Inputs) -> Inputs:
+def upgraded(reader: Reader, certificate: IssuedCertificate, inputs: Inputs) -> Inputs:
     """Version 0.1.0 froze no altitude for a job without [air]."""
     altitude = _altitude(reader, certificate, values.text(inputs.document["job"].get("site", "")))
     return inputs if altitude is None else replace(inputs, document=with_altitude(inputs.document, altitude))
 
 
-def _altitude(reader: Reader, certificate: Certificate, named: str) -> float | None:
+def _altitude(reader: Reader, certificate: IssuedCertificate, named: str) -> float | None:
     """Of the job's site when the certificate was issued, or as it has been entered since."""
     table, kind = tables.certificates, entry_kinds.SITE
     issued_at = reader.first(sa.select(table.c.event).where(table.c.id == certificate.id)).event

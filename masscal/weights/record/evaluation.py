@@ -10,7 +10,7 @@ from masscal.inputs import plausible
 from masscal.metrology.weighing import Cycle
 from masscal.record.jobs.inputs import Inputs, overridden, without_overridden
 from masscal.record.readings import readings
-from masscal.record.readings.changes import Key
+from masscal.record.readings.changes import CycleKey
 from masscal.record.store import Reader
 from masscal.weights.calculation.calibration import calibrate_job
 from masscal.weights.calculation.estimate import Sampling
@@ -41,11 +41,11 @@ def job_of(reader: Reader, inputs: Inputs) -> Job:
     return replace(job, particulars=replace(job.particulars, logo=logo))
 
 
-def with_cycles(job: Job, cycles: Mapping[Key, tuple[Cycle, ...]]) -> Job:
+def with_cycles(job: Job, cycles: Mapping[CycleKey, tuple[Cycle, ...]]) -> Job:
     """With these cycles in place of its own."""
 
     def weighed(each: Weighed) -> Weighed:
-        after, before = (cycles.get(Key(each.id, stage), ()) for stage in (False, True))
+        after, before = (cycles.get(CycleKey(each.id, stage), ()) for stage in (False, True))
         return replace(each, cycles=after, before_adjustment=before)
 
     if job.design:

@@ -11,7 +11,7 @@ from masscal.core.findings import Finding
 from masscal.core.translation import msg
 from masscal.documents.wording import Wording
 from masscal.inputs import plausible, schema
-from masscal.inputs.equipment import at_load, takes
+from masscal.inputs.equipment import accepts_load, at_load
 from masscal.inputs.forms import check
 from masscal.metrology import classes
 from masscal.metrology.weighing import SENSORS
@@ -86,7 +86,7 @@ def draw_up(reader: Reader, job: StoredJob, *, afresh: bool = False) -> Plan:
     lines, bodies = {}, {}
     for body, weight in zip(document["weights"], own_form(job).weights, strict=True):
         chosen = weight.standard or _standards_for(weight, standards)
-        comparator = weight.comparator or next((c.id for c in here if takes(c, weight.nominal)), "")
+        comparator = weight.comparator or next((c.id for c in here if accepts_load(c, weight.nominal)), "")
         lacking = (
             "no standard or combination of them" if not chosen else "" if comparator else "no comparator"
         )
@@ -221,9 +221,9 @@ def _best(
     job: Job, weight: Weight, comparators: Sequence[schema.ComparatorTable], altitude: float | None
 ) -> PlannedWeight:
     method = job.procedure.method
-    choices = [at_load(c, weight.nominal, method) for c in comparators if takes(c, weight.nominal)] or [
-        weight.comparator
-    ]
+    choices = [
+        at_load(c, weight.nominal, method) for c in comparators if accepts_load(c, weight.nominal)
+    ] or [weight.comparator]
     standards = tuple(standard.id for standard in weight.standards)
     predictions = [
         (predict(job, replace(weight, comparator=c), altitude), c.id) for c in choices if c.repeatability

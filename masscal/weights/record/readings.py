@@ -10,7 +10,7 @@ from masscal.metrology.weighing import Cycle
 from masscal.record.jobs.jobs import StoredJob
 from masscal.record.jobs.protocols import UploadedTable
 from masscal.record.readings import replay
-from masscal.record.readings.changes import Cycles, Key, Ledger, LedgerEntry
+from masscal.record.readings.changes import CycleKey, Cycles, Ledger, LedgerEntry
 from masscal.record.readings.sources import StoredReadings, raw
 from masscal.record.store import Reader
 from masscal.record.store.revisions import Body
@@ -62,7 +62,7 @@ def read_table(reader: Reader, job: StoredJob, name: str, content: bytes, sheet:
     )
 
 
-def check_change(job: StoredJob, key: Key, entries: Sequence[LedgerEntry], value: str | None) -> None:
+def check_change(job: StoredJob, key: CycleKey, entries: Sequence[LedgerEntry], value: str | None) -> None:
     """In a series, a reading of the standard cannot be corrected for one weight alone."""
     if value and value.startswith("A") and own_form(job).procedure.scheme == SERIES:
         raise InputError(
@@ -95,7 +95,7 @@ def for_the_bench(reader: Reader, job: str, form: JobFile) -> list[dict[str, str
     """The bench's rows, and one that excludes each voided cycle, so that it is weighed again."""
     stored = raw(reader, job)
     rows = sources.bench_rows(stored, form)
-    taken = {(Key(row["weight"], row["adjustment"] == "before"), row["cycle"]) for row in rows}
+    taken = {(CycleKey(row["weight"], row["adjustment"] == "before"), row["cycle"]) for row in rows}
     for key, entry in ledger_of(reader, stored, form) if stored.corrections else ():
         if entry.out and entry.out.kind == "voided" and (key, entry.source.label) in taken:
             about = {"weight": key.weight, "cycle": entry.source.label, "adjustment": "before" * key.before}
@@ -103,7 +103,7 @@ def for_the_bench(reader: Reader, job: str, form: JobFile) -> list[dict[str, str
     return rows
 
 
-def _with(found: Readings, own: Mapping[Key, tuple[Cycle, ...]]) -> Readings:
+def _with(found: Readings, own: Mapping[CycleKey, tuple[Cycle, ...]]) -> Readings:
     """Other cycles, for the weights and stages that `found` has."""
     keys = [key for key in sources.by_key(found) if key in own]
     after, before = ({key.weight: own[key] for key in keys if key.before == stage} for stage in (False, True))

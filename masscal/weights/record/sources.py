@@ -14,7 +14,7 @@ from masscal.inputs import journal, plausible
 from masscal.inputs.schema import StandardTable, WeightTable
 from masscal.metrology.stated import NIL
 from masscal.metrology.weighing import Cycle
-from masscal.record.readings.changes import Key, written
+from masscal.record.readings.changes import CycleKey, written
 from masscal.record.readings.sources import StoredReadings
 from masscal.record.register import entry_kinds, register
 from masscal.record.store import Reader, revisions, seal
@@ -86,10 +86,10 @@ def of_upload(reader: Reader, upload: Any, form: JobFile) -> Readings:
     return read(upload.name, whole, upload.sheet, reader.file(upload.file))
 
 
-def by_key(found: Readings) -> dict[Key, tuple[Cycle, ...]]:
+def by_key(found: Readings) -> dict[CycleKey, tuple[Cycle, ...]]:
     """The cycles by weight and stage, without the empty stages."""
     stages = ((True, found.before_adjustment), (False, found.cycles))
-    return {Key(weight, before): own for before, stage in stages for weight, own in stage.items() if own}
+    return {CycleKey(weight, before): own for before, stage in stages for weight, own in stage.items() if own}
 
 
 @plausible.lifted()
@@ -156,7 +156,7 @@ def bench_rows(stored: StoredReadings, form: JobFile) -> list[dict[str, str]]:
     return [row for row in rows if row["weight"] in wanted or (series and row["load"].startswith("A"))]
 
 
-def inline(weighed: JobFile, today: JobFile) -> dict[Key, tuple[Cycle, ...]]:
+def inline(weighed: JobFile, today: JobFile) -> dict[CycleKey, tuple[Cycle, ...]]:
     """`today` gives the scheme and the sensors' corrections, which must be the same for every revision."""
     found = {}
     for table in weighed.weights:
@@ -169,7 +169,7 @@ def inline(weighed: JobFile, today: JobFile) -> dict[Key, tuple[Cycle, ...]]:
                 cycles += [_of_readings(loads, each) for each in own.readings]
             if cycles:
                 numbered = (replace(cycle, label=str(n), air=air) for n, cycle in enumerate(cycles, 1))
-                found[Key(table.id, before)] = tuple(numbered)
+                found[CycleKey(table.id, before)] = tuple(numbered)
     return found
 
 

@@ -17,7 +17,7 @@ from masscal.metrology.weighing import Cycle
 from masscal.record.certificates import trace
 from masscal.record.jobs import approval, job_files, jobs, reception, uploaded_jobs
 from masscal.record.readings import corrections, readings
-from masscal.record.readings.changes import Author, Key, Ledger
+from masscal.record.readings.changes import Author, CycleKey, Ledger
 from masscal.record.register import entry_kinds
 from masscal.record.store import AuditContext, Record
 from masscal.weights.record import bench
@@ -323,7 +323,7 @@ def test_whatever_the_tables_were_the_last_one_counts_and_no_cycle_leaves_unnote
                     Cycle(label=str(n), difference=Decimal(chance.randrange(4)))
                     for n in range(1, chance.randint(2, 6))
                 )
-                for key in (Key("a"), Key("a", before=True), Key("b"))
+                for key in (CycleKey("a"), CycleKey("a", before=True), CycleKey("b"))
             }
             noted = len(ledger.changes)
             ledger.take(sources, Author(event, "Anna"))

@@ -11,7 +11,7 @@ from masscal.core.errors import InputError
 from masscal.inputs.tables import AmbiguousDate, Column, read_table
 from masscal.record.integrity.damage import DamageError, Problem, Verification
 from masscal.record.store import ClockError, RecordError
-from masscal.record.store.connection import faults_of
+from masscal.record.store.connection import database_errors
 
 EARLY, LATE = datetime(2025, 1, 1, tzinfo=UTC), datetime(2026, 1, 1, tzinfo=UTC)
 
@@ -44,7 +44,7 @@ def test_damage():
 
 @pytest.mark.parametrize(("writing", "code"), [(True, "record-write-failed"), (False, "record-read-failed")])
 def test_a_failing_database(writing, code):
-    with pytest.raises(RecordError) as caught, faults_of("LAB", writing=writing):
+    with pytest.raises(RecordError) as caught, database_errors("LAB", writing=writing):
         raise sqlite3.OperationalError("FULL")
     assert_translated(caught.value, code)
 

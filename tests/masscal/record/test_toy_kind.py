@@ -28,11 +28,11 @@ from masscal.record.jobs import approval, jobs, uploaded_jobs
 from masscal.record.jobs.composition import Composition
 from masscal.record.jobs.protocols import Assessment, Equipment, UploadedTable, Usage
 from masscal.record.readings import corrections, readings, replay
-from masscal.record.readings.changes import Key
+from masscal.record.readings.changes import CycleKey
 from masscal.record.store import AuditContext
 
 NAME, COMMANDS, PAGES = "tare", (), ()
-TARE = Key("tare")
+TARE = CycleKey("tare")
 
 
 class TareFile(AnyJobFile):

@@ -106,7 +106,7 @@ def test_a_session_ends_on_the_server(lab, end):
         client.send("/sign-out")
     elif end == "password":
         with lab.record.write(AuditContext("Carla"), "set password") as writer:
-            accounts.set_password(writer, "Anna", accounts.hashed("another password"))
+            accounts.set_password(writer, "Anna", accounts.hash_password("another password"))
     elif end == "retirement":
         lab.change(entry_kinds.PERSON, "Anna", retired=True)
     else:

@@ -227,7 +227,7 @@ def test_passwords_and_tokens(lab, as_, tmp_path):
     assert "The password is set." in anna.send("/account", {"old": PASSWORD, **new}).text
     assert carla.send("/person/password", {"key": "Carla", **new}).status_code == 422
     carla.send("/person/password", {"key": "Boris", **new})
-    assert lab.ask(accounts.recognised, "Boris", "another long one")
+    assert lab.ask(accounts.authenticate, "Boris", "another long one")
     made = carla.send("/person/token", {"key": "Anna", "name": "LIMS"})
     secret = re.search(r'id="secret">([^<]+)', made.text)[1]
     assert lab.ask(accounts.of_token, secret).id == "Anna"
@@ -236,7 +236,7 @@ def test_passwords_and_tokens(lab, as_, tmp_path):
     assert lab.ask(accounts.of_token, secret) is None
     command = ["password", "Carla", "--lab", str(tmp_path / "lab.db"), "--by", "root"]
     assert CliRunner().invoke(lab_commands, command, input="lost and found\n").exit_code == 0
-    assert lab.ask(accounts.recognised, "Carla", "lost and found")
+    assert lab.ask(accounts.authenticate, "Carla", "lost and found")
 
 
 def test_the_logo(lab, as_):

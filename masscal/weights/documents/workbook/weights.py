@@ -9,7 +9,7 @@ from masscal.metrology import buoyancy
 from masscal.metrology import standards as reference
 from masscal.metrology.air import CONVENTIONAL_AIR_DENSITY, FORMULAS
 from masscal.metrology.densities import Density
-from masscal.metrology.weighing import Piece, Standard
+from masscal.metrology.weighing import Standard, WeighedPiece
 from masscal.weights.calculation import process
 from masscal.weights.calculation.climate import recorded_density
 from masscal.weights.calculation.job import Job
@@ -78,7 +78,7 @@ def _lifted(function: Any, *cells: Formula) -> Formula:
     return formula
 
 
-def _piece(book: Book, piece: Piece, density: Density | None, role: str) -> SheetRow:
+def _piece(book: Book, piece: WeighedPiece, density: Density | None, role: str) -> SheetRow:
     row = book.row("pieces", piece=piece.id, role=book.say(f"terms.{role}"))
     row.put("nominal", float(piece.nominal.base), "given")
     if density:

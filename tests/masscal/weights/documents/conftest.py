@@ -11,7 +11,7 @@ from pypdf import PdfReader
 from masscal.core.units import Quantity
 from masscal.metrology.classes import r111_tolerances
 from masscal.metrology.stated import UncertainValue
-from masscal.metrology.weighing import Comparator, Cycle, Particulars, Standard
+from masscal.metrology.weighing import ComparatorData, Cycle, Particulars, Standard
 from masscal.weights.calculation.calibration import calibrate_job
 from masscal.weights.calculation.job import Job, Procedure, Weight
 from masscal.weights.documents.certificate import certificate
@@ -32,7 +32,7 @@ class Annex3:
         calibrated=date(2025, 6, 2),
         due=date(2027, 6, 2),
     )
-    comparator = Comparator(
+    comparator = ComparatorData(
         id="C200",
         resolution=0.01,
         resolution_rule="triangular",
