@@ -2,6 +2,7 @@
 
 import gc
 import io
+import os
 import sys
 from collections.abc import Callable
 from importlib import import_module
@@ -14,8 +15,8 @@ from masscal.cli import instruments, lab, serve, weigh
 from masscal.core.errors import MasscalError
 from masscal.interlab.commands import compare, reproducibility
 from masscal.record import kinds
-from masscal.ui.options import Chosen
-from masscal.ui.terminal import summary_of
+from masscal.ui.options import add_language
+from masscal.ui.terminal import LANGUAGE, summary_of
 from masscal.validation import commands as validate
 from masscal.version import __version__
 
@@ -79,9 +80,13 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             # A console that lacks µ must show that it does, not print "g" for "µg".
             stream.reconfigure(errors="backslashreplace")
-    chosen = Chosen()
+    command = typer.main.get_command(app)
+    add_language(command)
+    before = LANGUAGE.set(os.environ.get("MASSCAL_LANGUAGE", "en"))
     try:
-        app(prog_name="masscal", obj=chosen)
+        command(prog_name="masscal")
     except MasscalError as error:
-        print(f"masscal: {error.text(chosen.language)}", file=sys.stderr)
+        print(f"masscal: {error.text(LANGUAGE.get())}", file=sys.stderr)
         sys.exit(2)
+    finally:
+        LANGUAGE.reset(before)

@@ -14,7 +14,7 @@ from masscal.record.jobs import approval, job_files, jobs
 from masscal.record.register import register
 from masscal.record.store import AuditContext, Record, Writer
 from masscal.ui.record_options import act
-from masscal.ui.terminal import warn
+from masscal.ui.terminal import LANGUAGE, warn
 
 
 def calibrate_in_record(
@@ -32,7 +32,7 @@ def calibrate_in_record(
     # The record stores the values of a table of tolerances, and not how its workbook looked.
     tables = [check(ToleranceTable, body) for body in read_toml(path).get("tolerances", ())]
     for each in Tolerances(tables, path.parent).findings:
-        warn(each.message)
+        warn(each.text(LANGUAGE.get()))
     with record.write(audit, "calculate", job.id) as writer, located(file=str(path)):
         return approval.calculate(writer, jobs.get(writer, job.id), seed)
 

@@ -3,12 +3,13 @@
 from collections.abc import Mapping
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from masscal.core.errors import InputError
 from masscal.core.translation import languages, msg
+from masscal.ui import terminal
 
 if TYPE_CHECKING:
 
@@ -21,16 +22,27 @@ else:
     LanguageChoice = StrEnum("LanguageChoice", {code: code for code in languages()})
 
 
-class Chosen:
-    """What the command line chose, for `main` to use when the command has failed."""
-
-    language = "en"
-
-
 def _note_language(context: typer.Context, value: str | None) -> str | None:
-    if value:
-        context.ensure_object(Chosen).language = str(value)
+    if value and getattr(context.get_parameter_source("language"), "name", "") != "DEFAULT":
+        terminal.LANGUAGE.set(str(value))
     return value
+
+
+def add_language(command: Any) -> None:
+    """Give --language, for errors and findings, to each command under this one that lacks it."""
+    donor = typer.Typer(add_completion=False)
+
+    @donor.command()
+    def only_option(language: MaybeLanguage = None) -> None:
+        """Typer builds an option only from a function's signature."""
+
+    option: Any = typer.main.get_command(donor).params[0]
+    option.expose_value, option.help = False, "The language of errors and findings."
+    waiting = [command]
+    for each in waiting:
+        waiting += getattr(each, "commands", {}).values()
+        if not hasattr(each, "commands") and not any("--language" in own.opts for own in each.params):
+            each.params.append(option)
 
 
 class DateOrderChoice(StrEnum):

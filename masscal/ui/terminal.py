@@ -6,15 +6,20 @@ import shutil
 import sys
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextvars import ContextVar
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
+
+from masscal.core.translation import msg, translate
 
 if TYPE_CHECKING:
     from masscal.core.findings import Finding
     from reports.document import Table
 
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object instead of the table.")]
+
+LANGUAGE = ContextVar("language", default="en")  # of errors, warnings and findings
 
 VERDICTS = {
     "conforms": "conforms",
@@ -25,6 +30,7 @@ VERDICTS = {
 }
 _BAR = 30  # characters
 _COLOURS = {"blocking": typer.colors.RED, "warning": typer.colors.YELLOW, "note": None}
+_SEVERITIES = {"blocking": msg("Blocking"), "warning": msg("Warning"), "note": msg("Note")}
 
 
 def print_json(figures: Mapping[str, Any]) -> None:
@@ -67,7 +73,11 @@ def say(text: str = "", *, colour: str | None = None, bold: bool = False) -> Non
 
 def warn(message: str) -> None:
     """Print a warning on standard error, at once."""
-    print(printable(f"warning: {message}"), file=sys.stderr, flush=True)
+    print(
+        printable(translate(msg("warning: {text}", text=message), LANGUAGE.get())),
+        file=sys.stderr,
+        flush=True,
+    )
 
 
 def summary_of(command: Callable[..., object]) -> str:
@@ -81,13 +91,14 @@ def print_findings(findings: Iterable[tuple[str, "Finding"]]) -> None:
 
     subjects: dict[tuple[str, str], list[str]] = {}
     for subject, finding in findings:
-        subjects.setdefault((finding.severity, finding.message), []).append(subject)
+        subjects.setdefault((finding.severity, finding.text(LANGUAGE.get())), []).append(subject)
     width = shutil.get_terminal_size().columns if sys.stdout.isatty() else sys.maxsize
     for (severity, message), names in sorted(
         subjects.items(), key=lambda item: [*_COLOURS].index(item[0][0])
     ):
         about = ", ".join(filter(None, names))
-        line = printable(f"{severity:<9} {about}{': ' if about else ''}{message}")
+        label = translate(_SEVERITIES[severity], LANGUAGE.get()).lower()
+        line = printable(f"{label:<9} {about}{': ' if about else ''}{message}")
         say(textwrap.fill(line, width, subsequent_indent=" " * 10), colour=_COLOURS[severity])
 
 

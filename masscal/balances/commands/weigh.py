@@ -18,7 +18,7 @@ from masscal.inputs.schema import AirTable, ComparatorTable
 from masscal.inputs.weigh_request import WeighRequest
 from masscal.ui.bench import instruments
 from masscal.ui.record_options import act, open_record
-from masscal.ui.terminal import printable, say, warn
+from masscal.ui.terminal import LANGUAGE, printable, say, warn
 from masscal.weights.commands.weigh import RECONNECT_TIMEOUT, resumable
 from masscal.weights.weighing.session import overridden, refuse_mixing
 
@@ -124,7 +124,7 @@ def _into_record(request: WeighRequest, lab: str) -> None:
         stack.enter_context(record.hold(msg("job {job}", job=job.id)))
         recorded = compose.ready(record, act(request.by or job.form.job.operator, request.why), job.id)
         for finding in recorded.checks:
-            warn(finding.message)
+            warn(finding.text(LANGUAGE.get()))
         if readings:
             copy = stack.enter_context(Journal(readings))
             recorded.take_over(copy.content(), copy.name)

@@ -19,7 +19,7 @@ from masscal.inputs.schema import ComparatorTable
 from masscal.inputs.weigh_request import WeighRequest
 from masscal.ui.bench import instruments
 from masscal.ui.record_options import act, open_record
-from masscal.ui.terminal import print_table, printable, say, warn
+from masscal.ui.terminal import LANGUAGE, print_table, printable, say, warn
 from masscal.weights.calculation.climate import readings_need_air
 from masscal.weights.calculation.job import Job
 from masscal.weights.commands.dialogue import TerminalDialogue
@@ -48,7 +48,7 @@ def weigh(request: WeighRequest) -> None:
         job, readings = store_for_weighing(record, request, compose)
         recorded = bench.ready(record, act(request.by or job.form.job.operator, request.why), job.id)
         for finding in recorded.checks:
-            warn(finding.message)
+            warn(finding.text(LANGUAGE.get()))
         TerminalSession(request, readings, recorded).run()
 
 

@@ -68,3 +68,15 @@ def test_a_bad_job_file(command, refused):
 def test_a_bad_table(command, refused):
     job = [str(EXAMPLES / JOBS[command]), "--readings"] if command in JOBS else []
     refused([*command.split(), *job, "bad.csv"], "header", "en-tête")
+
+
+def test_a_command_of_the_record(refused):
+    refused(["lab", "verify", "--lab", "absent.db"], "absent.db: there", "absent.db : ")
+
+
+def test_findings_follow_the_environment(monkeypatch, capsys):
+    monkeypatch.setenv("MASSCAL_LANGUAGE", "fr")
+    monkeypatch.setattr(sys, "argv", ["masscal", "calibrate", str(EXAMPLES / "gta22-annex-3.toml")])
+    with pytest.raises(SystemExit):
+        cli.main()
+    assert "la poussée de l’air" in capsys.readouterr().out

@@ -47,7 +47,7 @@ def test_back_up_issue_restore_issue(tmp_path, database, way):
             "Carla",
             "the disk failed; from backup.db",
         )
-        with pytest.raises(InputError, match="no approver or administrator"):
+        with pytest.raises(InputError, match="neither an approver nor an administrator"):
             confirm(lab, 2, ANNA)
         confirm(lab, 2)
         assert lab.do(issuing.issue, job).number == "C-2024-0002"

@@ -87,7 +87,7 @@ def test_each_form_of_an_uncertain_quantity(tmp_path, written, u):
         ({}, 'standard = "W10"', ['Write "W100"']),
         ({}, 'standard = ["W100", "W100"]', ["named twice"]),
         ({}, 'material = "stainles steel"', ['Write "stainless steel"']),
-        ({}, 'extra = [{ name = "x", value = "1 mg", u = "1 mg" }]', ["uncertainty alone"]),
+        ({}, 'extra = [{ name = "x", value = "1 mg", u = "1 mg" }]', ["only an uncertainty"]),
         ({}, standard("W100", "100 g"), ['"W100" is used twice']),
         ({}, standard("other", "100 g"), ['"W100", "other" all have this nominal value']),
         ({}, '[[comparators]]\nid = "C2"\nresolution = "1 mg"', ['"C200", "C2" can all weigh']),
