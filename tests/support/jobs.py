@@ -2,11 +2,11 @@
 
 import json
 import shutil
-import subprocess
 import sysconfig
 from pathlib import Path
 
 import pytest
+import warm
 
 import masscal
 
@@ -44,8 +44,7 @@ def codes(result):
 
 
 def run(*arguments, **options):
-    command = [COMMAND, *map(str, arguments)]
-    done = subprocess.run(command, capture_output=True, encoding="utf-8", check=False, timeout=120, **options)
+    done = warm.run([COMMAND, *map(str, arguments)], 120, **options)
     assert "Traceback" not in done.stderr, done.stderr
     return done
 
