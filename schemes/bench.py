@@ -9,8 +9,9 @@ from decimal import Decimal
 from typing import TypeVar
 
 from comparators.faults import InstrumentError
-from comparators.instruments import Climate, Comparator, Identity, Indication, Instrument, Station
+from comparators.instruments import Climate, Comparator, Identity, Indication, Instrument
 from comparators.messages import msg
+from schemes.air import ConnectedStation, Stations
 
 T = TypeVar("T")
 
@@ -74,8 +75,7 @@ class Bench:
 
     comparator: Comparator | None = None
     identity: Identity = field(default_factory=Identity)
-    station: Station | None = None
-    station_identity: Identity = field(default_factory=Identity)
+    stations: Stations = field(default_factory=Stations)
     typed_air: Climate | None = None
     # Most makes do not announce a restart, so this many unanswered requests are taken for one.
     silences_of_a_restart: int | None = None
@@ -85,8 +85,8 @@ class Bench:
 
     @property
     def simulated(self) -> bool:
-        """Whether the comparator or the station is the simulator."""
-        return self.identity.simulated or self.station_identity.simulated
+        """Whether the comparator or a station is the simulator."""
+        return self.identity.simulated or any(station.identity.simulated for station in self.stations)
 
     def wait_until(self, moment: float) -> None:
         """Sleep until a time of `clock.now()`, telling the watcher how long is left."""
@@ -124,16 +124,18 @@ class Bench:
             self.clock.sleep(_POLL)
 
     def air(self) -> Climate | None:
-        """The station's sample, reconnecting once if need be; without a station, the typed values."""
-        if self.station is None:
-            return self.typed_air
+        """The stations' samples, completed with the typed values."""
+        return self.stations.air(self.read_station, self.typed_air, self.watcher.trouble)
+
+    def read_station(self, station: ConnectedStation) -> Climate:
+        """One sample of a station, reconnecting once if need be."""
         try:
-            return self._with_retries(self.station.read)
+            return self._with_retries(station.driver.read)
         except InstrumentError as fault:
             if fault.kind not in LINK_LOST:
                 raise
-            self.station_identity = self._reconnected(self.station, self.station_identity, fault)
-        return self._with_retries(self.station.read)
+            station.identity = self._reconnected(station.driver, station.identity, fault)
+        return self._with_retries(station.driver.read)
 
     def reconnect(self, fault: InstrumentError) -> None:
         """Wait for the comparator to come back, and refuse a different instrument."""
@@ -141,8 +143,8 @@ class Bench:
         self.identity = self._reconnected(self.comparator, self.identity, fault)
 
     def close(self) -> None:
-        """Release the ports of the comparator and the station."""
-        for instrument in (self.comparator, self.station):
+        """Release the ports of the comparator and the stations."""
+        for instrument in (self.comparator, *(station.driver for station in self.stations)):
             if instrument:
                 instrument.close()
 

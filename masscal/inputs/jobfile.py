@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 from masscal.core.errors import InputError, located, quoted, suggest
 from masscal.core.translation import msg
 from masscal.inputs import schema
+from masscal.inputs.air import Sensor
 from masscal.inputs.text import read_bytes
 from masscal.inputs.tolerances import Tolerances
 from masscal.metrology import classes
@@ -58,7 +59,7 @@ def by_id(tables: Iterable[Named], key: str) -> dict[str, Named]:
 
 def air_of(table: schema.AirTable) -> Air:
     """The air of a job, with sensor corrections applied: a density or all three sensors, never both."""
-    given: dict[str, schema.Sensor] = {name: getattr(table, name) for name in (*SENSORS, "density")}
+    given: dict[str, Sensor] = {name: getattr(table, name) for name in (*SENSORS, "density")}
     corrected = {
         name: replace(sensor.stated, value=sensor.stated.value + sensor.correction)
         for name, sensor in given.items()

@@ -1,7 +1,6 @@
 """The keys that all kinds of job file share. `inputs.keys` says how a key is defined."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from datetime import date, datetime
 from functools import partial
 from typing import Annotated, Literal, get_args
@@ -9,41 +8,16 @@ from typing import Annotated, Literal, get_args
 from pydantic import Field
 
 from masscal.core import units
-from masscal.core.errors import InputError, located, quoted
+from masscal.core.errors import InputError, quoted
 from masscal.core.translation import Language, languages, msg
 from masscal.core.units import Quantity
 from masscal.inputs import plausible, values
-from masscal.inputs.connections import Connection, Driven
+from masscal.inputs.air import AirTable as AirTable
+from masscal.inputs.connections import Driven
 from masscal.inputs.forms import ONE_OR_MORE, Form, number, one_of, parsed, whole_number
 from masscal.inputs.keys import Key
 from masscal.metrology.stated import UncertainValue
 from masscal.metrology.weighing import Measurand, Resolution
-
-
-@dataclass(frozen=True)
-class Sensor:
-    """A quantity of the air. `correction` is from the sensor's certificate, and is added to its readings."""
-
-    stated: UncertainValue
-    correction: float
-
-
-def _sensor(name: str, value: object) -> Sensor:
-    limits, correction = plausible.AIR[name], 0.0
-    if isinstance(value, Mapping) and "correction" in value:
-        with located(place="correction"):
-            parsed_correction = values.quantity(value["correction"], values.difference_kind(limits.kind))
-            correction = float(parsed_correction.base)
-            if abs(correction) > (limits.high - limits.low) / 6:
-                plausible.refuse(
-                    InputError(
-                        msg("{correction} is too large a correction", correction=parsed_correction),
-                        msg("Check its number and unit"),
-                        code="correction-too-large",
-                    )
-                )
-        value = {key: entry for key, entry in value.items() if key != "correction"}
-    return Sensor(values.uncertain(value, limits, value_needed=False), correction)
 
 
 def _extra(value: object) -> tuple[str, UncertainValue]:
@@ -94,9 +68,6 @@ UncertainMass = Annotated[UncertainValue, parsed(values.uncertain)]
 PositiveMass = Annotated[UncertainValue, parsed(_positive)]
 Uncertainty = Annotated[UncertainValue, parsed(values.uncertainty, "uncertainty")]
 Basis = Annotated[Measurand, one_of(*get_args(Measurand))]
-Temperature = Annotated[Sensor | None, parsed(partial(_sensor, "temperature"), "sensor")]
-Pressure = Annotated[Sensor | None, parsed(partial(_sensor, "pressure"), "sensor")]
-Humidity = Annotated[Sensor | None, parsed(partial(_sensor, "humidity"), "sensor")]
 AirDensity = Annotated[float | None, parsed(values.within(plausible.AIR["density"]))]
 ServerFile = Annotated[Text, Key(on_server=True)]
 
@@ -247,23 +218,6 @@ class CertificateTable(Form):
     """Mark the certificate as not valid."""
     unit: Annotated[Literal["mg", "g", "kg", "t"] | None, one_of("mg", "g", "kg", "t")] = None
     """The unit of the printed values."""
-
-
-class AirTable(Connection):
-    """[air]: the ambient conditions, and the station that measures them."""
-
-    temperature: Temperature = None
-    """The air's temperature; see [air](job-file.md#air)."""
-    pressure: Pressure = None
-    """Its pressure."""
-    humidity: Humidity = None
-    """Its relative humidity."""
-    density: Annotated[Sensor | None, parsed(partial(_sensor, "density"), "sensor")] = None
-    """Its density, instead of those three."""
-    co2: Annotated[UncertainValue | None, parsed(partial(values.uncertain, limits=plausible.CO2))] = None
-    """Its mole fraction of carbon dioxide."""
-    altitude: Annotated[float | None, parsed(values.within(plausible.ALTITUDE))] = None
-    """The altitude. If the air is known from this alone, the certificate is a draft."""
 
 
 class ScopeLine(Form):

@@ -12,7 +12,7 @@ from masscal.inputs.forms import check
 from masscal.record.jobs import jobs
 from masscal.record.jobs.composition import compose
 from masscal.record.readings.recording import Recording
-from masscal.record.register import register
+from masscal.record.register import equipment, register
 from masscal.record.store import AuditContext, Record
 
 
@@ -31,6 +31,7 @@ def ready(record: Record, act: AuditContext, job_id: str) -> RecordedBalance:
         stored = replace(stored, document=register.merged({"job": {"operator": act.who}}, stored.document))
         inputs = compose(reader, stored)
         checks = failed_checks(reader, stored, inputs, reader.today)
-    return RecordedBalance(
-        record=record, act=act, id=stored.id, form=check(BalanceFile, inputs.document), checks=tuple(checks)
-    )
+        form = check(BalanceFile, inputs.document)
+        air = equipment.connected_air(reader, stored.document.get("air", {}), form.job, form.air)
+    form = form.model_copy(update={"air": air})
+    return RecordedBalance(record=record, act=act, id=stored.id, form=form, checks=tuple(checks))

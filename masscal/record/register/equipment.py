@@ -8,6 +8,7 @@ from typing import Any, Literal
 from masscal.core.errors import InputError, quoted
 from masscal.core.translation import msg
 from masscal.inputs import schema
+from masscal.inputs.air import AirTable, StationTable
 from masscal.inputs.connections import Connection
 from masscal.inputs.forms import Form
 from masscal.metrology.weighing import SENSORS, Particulars
@@ -99,7 +100,7 @@ def air_table(
     air, measured_by = dict(own), dict[str, str]()
     for name, calibration in calibrations.items():
         sensor = register.get(reader, entry_kinds.SENSOR, name)
-        if sensor.form.protocol and "protocol" not in air:
+        if sensor.form.protocol and not air.keys() & {"protocol", "stations"}:
             air |= only(Connection, sensor.body)
         for quantity in (quantity for quantity in SENSORS if quantity in calibration.body):
             if (other := measured_by.setdefault(quantity, name)) != name:
@@ -128,6 +129,26 @@ def air_table(
                 )
             air[quantity] = {**calibration.body[quantity], **stated}
     return air
+
+
+def stations_of(reader: Reader, sensors: Sequence[str]) -> list[StationTable]:
+    """The sensors that have a connection. Of several, each gives the quantities that it is calibrated for."""
+    stations, several = [], len(set(sensors)) > 1
+    for name in dict.fromkeys(sensors):
+        sensor = register.get(reader, entry_kinds.SENSOR, name).form
+        if sensor.protocol:
+            latest = register.dated(reader, entry_kinds.SENSOR_CALIBRATION, name, reader.today)[-1:]
+            calibrated = tuple(q for each in latest for q in SENSORS if q in each.body and several)
+            keys = {key: getattr(sensor, key) for key in Connection.model_fields}
+            stations.append(StationTable.model_construct(**keys, quantities=calibrated))
+    return stations
+
+
+def connected_air(reader: Reader, own: Mapping[str, Any], job: schema.JobTable, air: AirTable) -> AirTable:
+    """`air` with the stations of the job's sensors, unless the job's `own` [air] connects some."""
+    if own.keys() & {"protocol", "port", "stations"}:
+        return air
+    return air.with_stations(stations_of(reader, job.sensors))
 
 
 def scope_lines(reader: Reader, place: forms.Place | Literal["balances"], day: date) -> list[Body]:

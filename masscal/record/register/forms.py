@@ -5,7 +5,7 @@ from typing import Annotated, Literal, get_args
 from pydantic import Field
 
 from masscal.core.translation import Language, languages, msg
-from masscal.inputs import plausible, schema, values
+from masscal.inputs import air, plausible, schema, values
 from masscal.inputs.connections import SERIAL, Connection
 from masscal.inputs.forms import ONE_OR_MORE, Form, one_of, parsed, whole_number
 from masscal.inputs.keys import Key
@@ -242,15 +242,15 @@ class SensorCalibrationForm(DatedCertificateForm):
     sensor: Annotated[Name, Key(msg("Sensor"))]
     due: Annotated[Day, _DUE]
     temperature: Annotated[
-        schema.Temperature, Key(msg("Temperature"), msg("Added to the indication, such as -0.1 °C."))
+        air.Temperature, Key(msg("Temperature"), msg("Added to the indication, such as -0.1 °C."))
     ] = None
     """Its uncertainty and `correction`. At least one of these three quantities is needed."""
     pressure: Annotated[
-        schema.Pressure, Key(msg("Pressure"), msg("Added to the indication, such as 0.3 hPa."))
+        air.Pressure, Key(msg("Pressure"), msg("Added to the indication, such as 0.3 hPa."))
     ] = None
     """Likewise."""
     humidity: Annotated[
-        schema.Humidity, Key(msg("Humidity"), msg("Added to the indication, such as 1.5 %."))
+        air.Humidity, Key(msg("Humidity"), msg("Added to the indication, such as 1.5 %."))
     ] = None
     """Likewise."""
 

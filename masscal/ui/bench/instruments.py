@@ -11,9 +11,11 @@ from masscal.core.errors import InputError, MasscalError, located, quoted, sugge
 from masscal.core.translation import msg
 from masscal.core.units import Quantity
 from masscal.inputs import plausible
+from masscal.inputs.air import StationTable
 from masscal.inputs.connections import Connection, Driven
 from masscal.inputs.schema import AirTable, ComparatorTable
 from masscal.metrology.weighing import SENSORS, same_instrument
+from schemes.air import ConnectedStation
 from schemes.bench import Bench, Timing, Window
 
 MANUAL = "manual"
@@ -95,17 +97,37 @@ def open_bench(table: ComparatorTable, air: AirTable) -> Bench:
                 bench.comparator = comparators.open_comparator(protocol, table.port, line_of(table))
                 bench.identity = bench.comparator.identify()
             bench.silences_of_a_restart = _SILENCES.get(protocol, 1)
-        if air.protocol or air.port:
-            with located(place="[air]"):
-                protocol = check_connection(air, comparators.station_protocols())
-            if protocol != MANUAL:
-                with instrument_errors(msg("climate station")):
-                    bench.station = comparators.open_station(protocol, air.port, line_of(air))
-                    bench.station_identity = bench.station.identify()
+        _open_stations(bench, air)
     except BaseException:
         bench.close()
         raise
     return bench
+
+
+def _station_name(table: StationTable, air: AirTable) -> str:
+    several = len(air.every_station) > 1
+    return msg("climate station on {port}", port=table.port) if several else msg("climate station")
+
+
+def _open_stations(bench: Bench, air: AirTable) -> None:
+    for number, table in enumerate(air.every_station, 1):
+        entry = msg("{table} entry {number}", table="[[air.stations]]", number=number)
+        with located(place=entry if air.stations else "[air]"):
+            protocol = check_connection(table, comparators.station_protocols())
+        if protocol != MANUAL:
+            with instrument_errors(_station_name(table, air)):
+                station = ConnectedStation(
+                    driver=comparators.open_station(protocol, table.port, line_of(table)),
+                    quantities=table.quantities,
+                    name=table.port if len(air.every_station) > 1 else "",
+                )
+                bench.stations.connected.append(station)
+                station.identity = station.driver.identify()
+
+
+def driven_stations(air: AirTable) -> list[StationTable]:
+    """The stations that are read over a port, in the order in which a bench has them."""
+    return [table for table in air.every_station if table.port and table.protocol.casefold() != MANUAL]
 
 
 def identity_warnings(bench: Bench, table: ComparatorTable, air: AirTable, name: str = "") -> Iterator[str]:
@@ -115,7 +137,10 @@ def identity_warnings(bench: Bench, table: ComparatorTable, air: AirTable, name:
     """
     pairs: list[tuple[object, Identity, Connection, str]] = [
         (bench.comparator, bench.identity, table, name or msg("comparator {id}", id=table.id)),
-        (bench.station, bench.station_identity, air, msg("climate station")),
+        *(
+            (station.driver, station.identity, stated, _station_name(stated, air))
+            for station, stated in zip(bench.stations, driven_stations(air), strict=False)
+        ),
     ]
     for instrument, identity, stated, called in pairs:
         if instrument is None or identity.simulated:

@@ -144,11 +144,11 @@ class TerminalSession:
             say(printable(f"Comparator {table.id}: {str(bench.identity) or table.protocol}"), bold=True)
             for warning in instruments.identity_warnings(bench, table, air):
                 warn(warning)
-            unmeasured = not (bench.station or self.request.air) and (
-                trial.lacks_air(job) or bool(air.protocol)
+            unmeasured = not (bench.stations or self.request.air) and (
+                trial.lacks_air(job) or bool(air.every_station)
             )
             wanted = (
-                bool(self.recorded) and not (bench.station or self.request.air) and readings_need_air(job)
+                bool(self.recorded) and not (bench.stations or self.request.air) and readings_need_air(job)
             )
             # A program that pipes in the readings of such a job expects no question about the air.
             unmeasured |= wanted and sys.stdin.isatty()

@@ -14,7 +14,7 @@ from masscal.inputs.text import read_bytes
 from masscal.record.jobs import jobs
 from masscal.record.jobs.composition import compose
 from masscal.record.readings.recording import Recording
-from masscal.record.register import entry_kinds, register
+from masscal.record.register import entry_kinds, equipment, register
 from masscal.record.store import AuditContext, Record
 from masscal.weights.calculation.job import Job
 from masscal.weights.jobfile.build import build_job, with_readings
@@ -80,6 +80,8 @@ def ready(record: Record, act: AuditContext, job_id: str) -> RecordedJob:
         form, weighed = frozen_form(inputs), job_of(reader, inputs)
         with located(place=msg("job {stored}", stored=quoted(stored.id))):
             job = build_job(form, Path())
+        air = equipment.connected_air(reader, stored.document.get("air", {}), form.job, form.air)
+        form = form.model_copy(update={"air": air})
         uploaded = readings.uploaded(reader, stored.id, form)
         checks = failed_checks(reader, stored, inputs, weighed)
     job = with_readings(job, replace(uploaded, scheme=None))

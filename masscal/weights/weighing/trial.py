@@ -6,6 +6,7 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
 
 from comparators.simulator import Piece, SimulatedComparator, SimulatedStation, serve
+from masscal.inputs.air import StationTable
 from masscal.inputs.schema import AirTable, ComparatorTable
 from masscal.metrology.air import cipm_2007
 from masscal.metrology.weighing import SENSORS
@@ -44,15 +45,15 @@ def lacks_air(job: Job) -> bool:
 def simulated(job: Job, table: ComparatorTable, air: AirTable, seed: int | None) -> Iterator[Trial]:
     """Serve a simulated comparator, and a climate station if one is needed, until the block ends."""
     with ExitStack() as stack:
-        density, station = air_density_of(job), {"protocol": "", "port": "", "line": None}
-        if lacks_air(job) or readings_need_air(job) or air.port:
+        density, stations = air_density_of(job), []
+        if lacks_air(job) or readings_need_air(job) or any(each.port for each in air.every_station):
             sensors = {name: getattr(air, name) for name in SENSORS}
             shown = {name: _USUAL_AIR[name] - (s.correction if s else 0) for name, s in sensors.items()}
             density = float(cipm_2007(*_USUAL_AIR.values()))
             device = SimulatedStation(
                 "vaisala", shown["temperature"], shown["pressure"], shown["humidity"], seed
             )
-            station |= {"protocol": "vaisala", "port": stack.enter_context(serve(device)).url}
+            stations.append(StationTable(protocol="vaisala", port=stack.enter_context(serve(device)).url))
         pieces = invented_pieces(job, seed)
         own = [weight for weight in job.weighings if weight.comparator.id == table.id]
         for weight in own:
@@ -66,4 +67,4 @@ def simulated(job: Job, table: ComparatorTable, air: AirTable, seed: int | None)
             protocol, pieces, behaviour_of(own[0].comparator, seed, density), handler
         )
         reached = {"protocol": protocol, "port": stack.enter_context(serve(comparator)).url, "line": None}
-        yield Trial(table.model_copy(update=reached), air.model_copy(update=station), job, comparator, seed)
+        yield Trial(table.model_copy(update=reached), air.with_stations(stations), job, comparator, seed)

@@ -1,17 +1,13 @@
 """A bench that someone watches: it shows the reading while a load settles, and never lacks the air."""
 
 import threading
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from comparators import Climate, Indication, InstrumentError
 from masscal.core.translation import msg
+from schemes.air import QUANTITIES
 from schemes.bench import LINK_LOST, Bench, Clock
 
-_QUANTITIES = {
-    "temperature": msg("the temperature"),
-    "pressure": msg("the pressure"),
-    "humidity": msg("the humidity"),
-}
 _LAST_GLANCE = 3.0  # s before the reading is due, so that a slow answer cannot delay it
 
 
@@ -61,21 +57,18 @@ class AttendedBench(Bench):
 
     def unmeasured(self) -> tuple[str, ...]:
         """Read the station, and return the air quantities that it lacks, which must be typed."""
-        self.last_air = super().air() if self.station else None
-        return tuple(name for name in self.needed_air if getattr(self.last_air, name, None) is None)
+        self.last_air = self.stations.measured(self.read_station) if self.stations else None
+        wanted = {*self.needed_air, *(name for station in self.stations for name in station.quantities)}
+        return tuple(n for n in QUANTITIES if n in wanted and getattr(self.last_air, n, None) is None)
 
     def air(self) -> Climate | None:
         """The station's air, completed with typed values. A needed quantity that is missing is a fault."""
         air = super().air()
         for name in self.needed_air:
             if getattr(air, name, None) is None:
-                if air is None or (typed := getattr(self.typed_air, name, None)) is None:
-                    raise InstrumentError(
-                        "device",
-                        msg(
-                            "It does not measure {quantity}, which the job needs.", quantity=_QUANTITIES[name]
-                        ),
-                    )
-                air = replace(air, **{name: typed})
+                problem = msg(
+                    "It does not measure {quantity}, which the job needs.", quantity=QUANTITIES[name]
+                )
+                raise InstrumentError("device", problem)
         self.last_air = air
         return air

@@ -9,8 +9,8 @@ from masscal.core.translation import msg
 from masscal.inputs.connections import Connection
 from masscal.inputs.schema import AirTable, ComparatorTable
 from masscal.metrology.weighing import SENSORS
-from masscal.record.register import entry_kinds, register
-from masscal.ui.bench.instruments import MANUAL
+from masscal.record.register import entry_kinds, equipment, register
+from masscal.ui.bench.instruments import MANUAL, driven_stations
 from masscal.weights.calculation.climate import readings_need_air
 from masscal.weights.record.bench import RecordedJob
 from masscal.weights.weighing import session
@@ -55,7 +55,7 @@ class Workplace:
     @property
     def has_station(self) -> bool:
         """Whether the air can be read from a connected climate station."""
-        return bool(self.air.port) and self.air.protocol.casefold() != MANUAL
+        return bool(driven_stations(self.air))
 
     @property
     def lacks_air(self) -> bool:
@@ -88,7 +88,7 @@ class Workplace:
             changes |= _UNCONNECTED
         if options.source == "simulator":
             changes |= {"settle": 0.0, "interval": 0.0, "window": None}
-        air = self.air.model_copy(update=_UNCONNECTED) if options.typed_air else self.air
+        air = self.air.with_stations() if options.typed_air else self.air
         return self.table.model_copy(update=changes), air
 
     def runs(self, options: WeighingOptions) -> list[Run]:
@@ -166,10 +166,7 @@ def workplaces(recorded: RecordedJob) -> dict[str, Workplace]:
     form, found = recorded.form, {}
     with recorded.record.read() as reader:
         training = register.laboratory(reader).training
-        sensors = [register.get(reader, entry_kinds.SENSOR, name).form for name in form.job.sensors]
-        air = form.air.model_copy(
-            update=connection(next((s for s in sensors if s.port and s.protocol), None))
-        )
+        air = form.air.with_stations(equipment.stations_of(reader, form.job.sensors))
         for table in form.comparators:
             entry = register.find(reader, entry_kinds.COMPARATOR, table.id)
             reached = table.model_copy(update=connection(entry.form if entry else None))
