@@ -14,9 +14,14 @@ from comparators.protocols import mt_sics
 from comparators.wire import printable, text_of
 
 LEVELS = ("top", "panbraking", "weighing", "calibration")  # downwards; the AX1006 has top and weighing
-STATUS = re.compile(rf"([0-9]+) in ({'|'.join(LEVELS)}) position\. ready")
-HARMLESS = re.compile(r"ERROR: In \w+ position already\. ready")
+STATUS = re.compile(rf"([0-9]+) +in +({'|'.join(LEVELS)}) +position\.\s*ready")
+HARMLESS = re.compile(r"ERROR: +In +\w+ +position +already\.\s*ready")
 PAN_BRAKING = 5.0  # seconds for the pan to stop swinging
+PAUSE = 5.0  # seconds for a load to stop swinging after a turn, as at MSL New Zealand
+
+
+class HandlerFault(InstrumentError):
+    """A movement failed, so something may be jammed."""
 
 
 class Status(NamedTuple):
@@ -26,12 +31,13 @@ class Status(NamedTuple):
     level: str
 
 
-def open_handler(comparator: Comparator, timeout: float = 60.0) -> Handler:
+def open_handler(comparator: Comparator, timeout: float = 60.0, *, pause: float = PAUSE) -> Handler:
     """Connect to the weight handler of a Mettler AX comparator, and check that it reports its status.
 
     Args:
         comparator: An open comparator with the protocol mt-sics, whose link the handler shares.
         timeout: Seconds to wait for one movement.
+        pause: Seconds that `load` waits between turning and lowering, except on the simulator.
 
     Returns:
         The handler. Closing the comparator closes it too.
@@ -40,7 +46,7 @@ def open_handler(comparator: Comparator, timeout: float = 60.0) -> Handler:
         raise InstrumentError(
             "port", msg("A weight handler needs a comparator with the protocol mt-sics. Check the protocol.")
         )
-    handler = Turntable(comparator, checked_timeout(timeout))
+    handler = Turntable(comparator, checked_timeout(timeout), pause)
     handler.status()
     return handler
 
@@ -48,13 +54,21 @@ def open_handler(comparator: Comparator, timeout: float = 60.0) -> Handler:
 class Turntable:
     """SINK and LIFT are relative moves, so each is chosen from a fresh STATUS and checked by another."""
 
-    def __init__(self, comparator: ComparatorDriver, timeout: float) -> None:
+    def __init__(self, comparator: ComparatorDriver, timeout: float, pause: float = PAUSE) -> None:
         self._comparator = comparator
         self._channel = comparator.channel
         self._timeout = timeout
+        self._pause = pause
 
     def load(self, position: int) -> None:
         """Lower one position onto the pan. After a fault, it tries to unload the pan."""
+        self.turn(position)
+        if not self._comparator.simulated:
+            sleep(self._pause)
+        self.lower(position)
+
+    def turn(self, position: int) -> None:
+        """Lift, and bring a position over the pan."""
         if position < 1:
             raise InstrumentError(
                 "logical", msg("There is no position {position}. Positions count from 1.", position=position)
@@ -62,6 +76,11 @@ class Turntable:
         with self._unloading_on_fault():
             self._lift()
             self._move(f"MOVE{position:d}", position, "top")
+
+    def lower(self, position: int) -> None:
+        """Sink to the weighing level, provided that this position is still raised over the pan."""
+        with self._unloading_on_fault():
+            self._expect(f"MOVE{position:d}", position, "top")
             if self._move("SINK", position, "panbraking", "weighing").level == "panbraking":
                 if not self._comparator.simulated:
                     sleep(PAN_BRAKING)
@@ -106,9 +125,12 @@ class Turntable:
             text = text_of(line).strip()
             if text in ("ES", "ET", "EL") or (text.endswith("ready") and not STATUS.fullmatch(text)):
                 break
+        return self._expect(command, position, *levels)
+
+    def _expect(self, command: str, position: int, *levels: str) -> Status:
         status = self.status()
         if status.position != position or status.level not in levels:
-            raise InstrumentError(
+            raise HandlerFault(
                 "device",
                 msg(
                     "After {command} the weight handler is at position {position}, level {level}, not "
@@ -129,7 +151,7 @@ class Turntable:
         for line in channel.lines(self._timeout):
             channel.discard(line)  # keeps a restart notice for the next reading
             if b"ERROR" in line and not HARMLESS.fullmatch(text_of(line).strip()):
-                raise InstrumentError(
+                raise HandlerFault(
                     "device",
                     msg(
                         "The weight handler answered {command} with {line}. Check its lift, its turntable "
@@ -153,4 +175,4 @@ class Turntable:
                 self._lift()
             except InstrumentError:
                 message = msg("{fault} A weight may still be on the pan.", fault=message)
-            raise InstrumentError(fault.kind, message, fault.frame) from None
+            raise type(fault)(fault.kind, message, fault.frame) from None

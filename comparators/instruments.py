@@ -151,6 +151,20 @@ class Handler(Protocol):
             position: On the turntable, counted from 1.
         """
 
+    def turn(self, position: int) -> None:
+        """The first half of `load`: lift, and bring a position over the pan.
+
+        Args:
+            position: On the turntable, counted from 1.
+        """
+
+    def lower(self, position: int) -> None:
+        """The second half of `load`: put the position that is over the pan onto it.
+
+        Args:
+            position: The one that must be there; any other is a fault.
+        """
+
     def unload(self) -> None:
         """Lift whatever is on the pan."""
 

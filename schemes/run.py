@@ -1,7 +1,8 @@
 """The run loop: one comparison, one loading at a time. A front end shows `step` and calls `take`."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from decimal import Decimal
 from typing import Protocol
@@ -62,6 +63,23 @@ class Outcome:
     broken: str = ""  # why the cycle ended early
 
 
+class StationFault(InstrumentError):
+    """A fault of the climate station, which says nothing of the comparator."""
+
+
+def cause_of(fault: InstrumentError) -> str:
+    """The reason on record for a cycle that this fault ended."""
+    if isinstance(fault, StationFault):
+        return msg("the climate station gave no values")
+    if fault.kind == "restart":
+        return msg("the instrument may have restarted")
+    if fault.kind in LINK_LOST:
+        return msg("the connection was lost")
+    if fault.kind in ("unstable", "timeout"):
+        return msg("a reading did not become stable")
+    return msg("a fault was reported ({fault})", fault=fault.message)
+
+
 class Run:
     """`labels` numbers the new cycles. `tallies` holds the good cycles of an earlier run, by weight."""
 
@@ -83,6 +101,9 @@ class Run:
         self._order: tuple[Load, ...] = ()
         self._taken: list[Reading] = []
         self._moments: list[float] = []
+        self._quickest = math.inf  # s that a reading takes
+        self._air_time = 0.0  # s that the last sample of the air took
+        self._early_air: tuple[float, Climate | None] | None = None
         self._broken = 0
 
     @property
@@ -114,29 +135,61 @@ class Run:
         taken, order = len(self._taken), self._order
         return Step(order[taken], taken + 1, len(order), self.done + 1, self.comparison.cycles)
 
+    def rest(self, bench: Bench) -> None:
+        """Call before asking for the load of `step`: slack that is spent now does not add to its creep."""
+        step, timing = self.step, bench.timing
+        if step is None or bench.comparator is None:
+            return
+        if step.loading == 1:
+            air = self.air(bench)
+            self._early_air = (bench.clock.now(), air)
+        if self._moments:
+            between_rounds = 2 * self._air_time if self.comparison.circular else 0.0
+            bench.wait_until(self._moments[-1] + max(timing.interval - timing.settle, between_rounds))
+
     def take(self, bench: Bench, typed: Indication | None = None, position: int | None = None) -> Outcome:
         """The load of `step` is on the pan: wait, read and record. A typed reading is taken as it is."""
         step = self.step
         assert step is not None
-        if self.starts_over:
-            self._drop_rounds("the circular weighing was interrupted")
         placed = bench.clock.now()
         if bench.comparator and not typed:
             self._announce(bench, step.load, position)
-        air = self._air(bench, step)
+        early, self._early_air, air = self._early_air, None, None
+        if step.loading == 1:
+            air = early[1] if early and placed - early[0] <= _LONGEST_PACE else self.air(bench)
         indication = typed
         while indication is None:
             bench.wait_until(self._due(bench, placed))
+            began = bench.clock.now()
             try:
                 indication = bench.stable_reading()
+                self._quickest = min(self._quickest, bench.clock.now() - began)
             except InstrumentError as fault:
                 if cause := self._recover(bench, fault):
                     return Outcome(None, broken=cause)
                 self._announce(bench, step.load, position)
                 placed = bench.clock.now()
-        self._moments.append(bench.clock.now())
-        change = "" if typed else self._change(indication)
-        reading = Reading(
+        moment = bench.clock.now()
+        outcome = self.record(bench, self.reading(bench, indication, air, position, typed=bool(typed)))
+        if outcome.broken:
+            self._break(outcome.broken)
+        elif not outcome.completed or self.comparison.circular:  # the pace goes on across rounds
+            self._moments = [*self._moments[:2], moment]
+        return outcome
+
+    def reading(
+        self,
+        bench: Bench,
+        indication: Indication,
+        air: Climate | None,
+        position: int | None,
+        *,
+        typed: bool = False,
+    ) -> Reading:
+        """The reading of `step` at this moment, for `record`."""
+        step = self.step
+        assert step is not None
+        return Reading(
             load=step.load,
             cycle=self._taken[0].cycle if self._taken else str(next(self._labels)),
             indication=indication,
@@ -145,20 +198,41 @@ class Run:
             instrument=bench.identity,
             source="simulator" if bench.simulated else "manual" if typed else "instrument",
             position=position,
-            excluded=change,
+            excluded="" if typed else self._change(indication),
         )
+
+    def record(self, bench: Bench, reading: Reading) -> Outcome:
+        """Store a reading, with the air if it is the cycle's last. One that is excluded ends the cycle."""
+        step = self.step
+        assert step is not None
+        if self.starts_over:
+            self._drop_rounds("the circular weighing was interrupted")
+        last = step.loading == step.loadings
+        if last and step.loading > 1:
+            reading = replace(reading, air=self._closing_air(bench))
         try:
             self._recorder.add(reading)
         except BaseException:
             self._taken, self._moments = [], []  # whether it was stored is unknown, so the cycle cannot go on
             self._earlier_rounds = self.comparison.circular
             raise
-        if change:
-            self._taken = []  # its own row gives the cause
-            self._break(change)
-            return Outcome(reading, broken=change)
+        if reading.excluded:
+            self._taken, self._moments = [], []  # its own row gives the cause
+            for weight in (weight for weight in self.tallies if len(self.tallies) > 1):
+                self._recorder.exclude(weight, reading.cycle, reading.excluded)
+            if self.comparison.circular:
+                self._drop_rounds(reading.excluded)
+            return Outcome(reading, broken=reading.excluded)
         self._taken.append(reading)
-        return Outcome(reading, completed=self._complete() if step.loading == step.loadings else "")
+        return Outcome(reading, completed=self._complete() if last else "")
+
+    def interrupt(self, cause: str) -> None:
+        """Put on record why a cycle ended early, even before its first reading."""
+        if not self._taken:
+            self._leave_out(str(next(self._labels)), cause)
+        if self.comparison.circular:
+            self._drop_rounds(cause)
+        self.abandon(cause)
 
     def repeat(self, cycle: str, cause: str) -> None:
         """Leave a cycle out, with its cause on record. The run then has one more to weigh.
@@ -175,7 +249,7 @@ class Run:
         self._earlier_rounds = True  # so that a failure to record below cannot let the rounds go on
         for cycle in [each.cycle for each in self._taken[:1]] + [each.cycle for each in tally.latest]:
             self._leave_out(cycle, cause)
-        self._earlier_rounds = False
+        self._earlier_rounds, self._moments = False, []
 
     def _leave_out(self, cycle: str, cause: str) -> None:
         for weight, tally in self.tallies.items():
@@ -197,17 +271,22 @@ class Run:
                 if fault.kind not in LINK_LOST:  # a lost link shows again at the reading
                     raise
 
-    def _air(self, bench: Bench, step: Step) -> Climate | None:
-        """At both ends of a cycle, so that the mean belongs to its middle."""
-        if step.loading not in (1, step.loadings):
-            return None
+    def air(self, bench: Bench) -> Climate | None:
+        """A sample for one end of a cycle; the mean of both ends belongs to its middle."""
+        began = bench.clock.now()
+        try:
+            air = bench.air()
+        except InstrumentError as fault:
+            raise StationFault(
+                fault.kind, msg("Climate station: {fault}", fault=fault.message), fault.frame
+            ) from None
+        self._air_time = bench.clock.now() - began
+        return air
+
+    def _closing_air(self, bench: Bench) -> Climate | None:
         try:
             return bench.air()
         except InstrumentError as fault:
-            if step.loading == 1:
-                raise InstrumentError(
-                    fault.kind, msg("Climate station: {fault}", fault=fault.message), fault.frame
-                ) from None
             bench.watcher.trouble(
                 msg(
                     "Climate station: {fault} This cycle uses the air measured at its start.",
@@ -222,17 +301,14 @@ class Run:
         pace = timing.interval
         if timing.settle and len(moments) > 1 and moments[1] - moments[0] <= _LONGEST_PACE:
             pace = max(pace, moments[1] - moments[0])
-        return max(placed + timing.settle, moments[-1] + pace if moments else placed)
+        reading = self._quickest if self._quickest < math.inf else 0.0
+        return max(placed + timing.settle, moments[-1] + pace - reading if moments else placed)
 
     def _recover(self, bench: Bench, fault: InstrumentError) -> str:
         """After a restart or a lost link the zero may have moved. Returns the cause, if a cycle ends."""
         if fault.kind != "restart" and fault.kind not in LINK_LOST:
             raise fault
-        cause = (
-            msg("the instrument may have restarted")
-            if fault.kind == "restart"
-            else msg("the connection was lost")
-        )
+        cause = cause_of(fault)
         begun = bool(self._taken) or (self.comparison.circular and self.done > 0)
         self._break(cause)
         if fault.kind in LINK_LOST:
@@ -273,7 +349,9 @@ class Run:
         for weight, tally in self.tallies.items():
             readings = tuple(reading for _, reading in own_readings(weight, taken))
             tally.add(Determination(cycle, self.comparison.determination(weight, taken), readings))
-        self._taken, self._moments, self._broken = [], [], 0
+        self._taken, self._broken = [], 0
+        if not self.comparison.circular:
+            self._moments = []
         return cycle
 
 

@@ -74,6 +74,12 @@ class HandlerTable(Form):
     pre_runs: Annotated[int, whole_number(0, 20), Key(msg("Pre-runs"))] = 1
     delay: Annotated[Seconds, Key(msg("Start delay"), _IN_SECONDS)] = 0.0
     swap: Annotated[bool, Key(msg("Swap the positions"))] = False
+    pause: Annotated[Seconds | None, Key(msg("Pause before lowering"), _IN_SECONDS)] = None
+    """Between turning and lowering; 5 s by default."""
+    centring_time: Annotated[Seconds | None, Key(msg("Time on the pan when centring"), _IN_SECONDS)] = None
+    """How long each centring leaves the load on the pan; 20 s by default."""
+    retries: Annotated[int, whole_number(0, 1000), Key(msg("Retries in a row"))] = 10
+    """The failures in a row that an unattended run survives."""
 
 
 class Connection(Form):

@@ -45,7 +45,7 @@ def test_moves_and_readings_share_one_link(wired, outcome, transport):
     instrument, connect = wired("mt-sics", transport)
     table = Table(instrument, AX1006)
     comparator = connect()
-    handler = open_handler(comparator)
+    handler = open_handler(comparator, pause=0)
     for position in (3, 2):
         handler.load(position)
         assert (table.position, table.level, outcome(comparator)) == (position, "weighing", "-0.0153")

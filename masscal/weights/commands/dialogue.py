@@ -15,19 +15,27 @@ from masscal.ui.terminal import print_findings, printable, say, warn
 from masscal.weights.weighing.doubts import doubts
 from schemes.bench import Bench, BenchObserver
 from schemes.comparison import BenchComparison, change
+from schemes.progress import PositionProblem, RunProgress, UnattendedObserver
 from schemes.run import Outcome, Run, Step
 from schemes.turntable import Positions
 
 _AIR_UNITS = dict(zip(SENSORS, ("°C", "hPa", "%"), strict=True))
+_PHASES = {
+    "checking": "Checking each position; please stay",
+    "delay": "The positions are checked, and you may leave",
+    "centring": "Centring",
+    "pre-runs": "Timing the moves, then the pre-runs",
+}
 
 
-class TerminalDialogue(BenchObserver):
+class TerminalDialogue(BenchObserver, UnattendedObserver):
     """Prompts and progress. With `ignore_eof`, for a trial only, the end of input answers every prompt."""
 
     def __init__(self, *, ignore_eof: bool = False) -> None:
         self.interactive = sys.stdin is not None and sys.stdin.isatty()
         self.unit: str | None = None
         self._ignore_eof = ignore_eof
+        self._phase = ""
         self._on_pan: tuple[str, ...] = ()
         self._offered: set[tuple[str, str, tuple[str, ...]]] = set()
 
@@ -49,6 +57,7 @@ class TerminalDialogue(BenchObserver):
         if run.starts_over:
             say("  It was interrupted, so it starts again from its first round.")
         while step := run.step:
+            run.rest(bench)
             if run.comparison.of_design:
                 self._tell_change(step.load.pieces)
             typed = self._place(step, run.comparison, typed=bench.comparator is None)
@@ -59,6 +68,26 @@ class TerminalDialogue(BenchObserver):
         """Wait until the operator has put the pieces on the weight handler."""
         places = ", ".join(f"{' + '.join(pieces)} at position {n}" for pieces, n in positions.items())
         self._ask(f"Place {places}, then press Enter")
+
+    def misplaced(self, problems: Sequence[PositionProblem]) -> bool:
+        """Let a person correct the positions. A script's run ends."""
+        if not self.interactive:
+            return super().misplaced(problems)
+        for problem in problems:
+            self.trouble(problem.message)
+        answer = self._ask("Correct the positions and press Enter, or type ignore to weigh them as they are:")
+        return answer.casefold() != "ignore"
+
+    def progress(self, progress: RunProgress) -> None:
+        """Print each new phase, and the count of cycles with the expected end."""
+        self._status("")
+        end = f"expected end {progress.end:%Y-%m-%d %H:%M}" if progress.end else ""
+        if progress.phase == "weighing":
+            say(f"  {progress.done} of {progress.total} cycles done; {end}")
+        elif progress.phase != self._phase:
+            say(f"  {_PHASES[progress.phase]}{f'; {end}' if end else ''}")
+        self._phase = progress.phase
+        sys.stdout.flush()
 
     def show(self, run: Run, outcome: Outcome, *, offer: bool = False) -> None:
         """Print a reading and any cycle that it completes. With `offer`, ask to repeat a doubtful one."""

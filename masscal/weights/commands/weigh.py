@@ -167,7 +167,9 @@ class TerminalSession:
                     routine if self.request.delay is None else replace(routine, delay=self.request.delay)
                 )
                 handler = comparators.open_handler(bench.comparator)
-                weigh_unattended(runs, bench, handler, routine, fill=dialogue.fill, tell=dialogue.show)
+                weigh_unattended(
+                    runs, bench, handler, routine, fill=dialogue.fill, tell=dialogue.show, observer=dialogue
+                )
                 return
             for run in (run for run in runs if run.step):
                 say(printable(_heading(run)), bold=True)

@@ -83,7 +83,7 @@ def test_a_fault_gives_an_error_and_the_next_reading_is_of_the_next_load():
 def test_handlers():
     def check(model, pty):
         with comparator("mt-sics", pty, model) as (device, driver):
-            handler = open_handler(driver, timeout=5)
+            handler = open_handler(driver, timeout=5, pause=0)
             handler.announce({1: ["A"], 3: ["B"]})
             handler.load(3)
             assert driver.read().milligrams == Decimal("1000.25")
