@@ -6,9 +6,11 @@ from typing import cast
 from fastapi import APIRouter, HTTPException
 from starlette.responses import JSONResponse, Response
 
-from masscal.core.errors import InputError
+from masscal.core import units
+from masscal.core.errors import InputError, located
 from masscal.core.translation import msg, translate
 from masscal.documents.wording import Wording
+from masscal.inputs import values
 from masscal.ui.bench import instruments
 from masscal.ui.bench.rows import typed_reading
 from masscal.ui.pages.context import Approver, RequestContext, Staff, format_error
@@ -21,6 +23,8 @@ from masscal.weights.record import bench
 router = APIRouter()
 _UNITS = ("g", "mg", "µg", "kg")
 _MOST_EXTRA = 10
+_MOST_CYCLES = 1000
+_LONGEST_WAIT = 7  # days
 
 
 @router.get("/bench")
@@ -56,7 +60,11 @@ def start(visit: Staff) -> Response:
             )
         options = WeighingOptions(
             source=cast(Source, visit.text("source")),
-            weight=visit.text("weight"),
+            weights=tuple(filter(None, visit.texts("weight"))),
+            repeatability=bool(visit.text("repeatability")),
+            cycles=_cycles(visit),
+            settle=_seconds(visit.text("settle"), msg("Settling time")),
+            delay=_seconds(visit.text("delay"), msg("Start delay")),
             before_adjustment=bool(visit.text("before")),
             extra_cycles=visit.count("extra"),
             typed_air=bool(visit.text("typed_air")),
@@ -89,6 +97,10 @@ def press(visit: Staff) -> Response:
                 instruments.typed_air({field: visit.text(field)})
             air = instruments.typed_air({name: visit.text(name) for name in view.air_to_type})
             accepted = session.enter_air(token, air)
+        elif view.state == "review":
+            if not (why := _reason(visit, "replaces")) and view.needs_reason:
+                return _beside("replaces", visit.say("Give the reason, in at most 200 characters."))
+            accepted = session.save_test(token, why)
         elif view.state == "fault":
             accepted = session.try_again(token)
         elif view.state == "ready" and session.options.source == "typed":
@@ -112,7 +124,7 @@ def repeat(visit: Staff) -> Response:
     cycle, _, weight = visit.text("cycle").partition(":")
     if not view.has_cycle(weight, cycle):
         return _beside("cycle", visit.say("Choose a cycle."))
-    if not (cause := " ".join(visit.text("why").split())) or len(cause) > 200:
+    if not (cause := _reason(visit, "why")):
         return _beside("why", visit.say("Give the reason, in at most 200 characters."))
     return _state(visit, session, accepted=session.repeat(token, weight, cycle, cause))
 
@@ -122,6 +134,10 @@ def release(visit: Staff) -> Response:
     """End the session and free its comparator. Once the whole job is weighed, go to the results."""
     if session := _own(visit):
         session.close(f"{session.holder} released the comparator")
+        if session.view.saved:
+            return visit.go("/entry", kind="comparator", key=session.comparator)
+        if session.view.state != "done":
+            return visit.go("/bench", job=session.job, unfinished=1)
     elif visit.text("comparator") in _registry(visit).sessions():
         raise HTTPException(403, msg("Your role does not allow this."))
     if any(
@@ -155,6 +171,35 @@ def _own(visit: RequestContext) -> WeighingSession | None:
 
 def _places(visit: RequestContext) -> dict[str, Workplace]:
     return workplaces(bench.ready(visit.settings.record, visit.act(), visit.text("job")))
+
+
+def _cycles(visit: RequestContext) -> int | None:
+    if visit.text("cycles") and not 1 <= visit.count("cycles") <= _MOST_CYCLES:
+        raise InputError(
+            msg("the number of cycles must be from 1 to {maximum}", maximum=_MOST_CYCLES),
+            msg("Correct it, or leave it empty"),
+            code="cycles-out-of-range",
+        )
+    return visit.count("cycles") or None
+
+
+def _seconds(text: str, label: str) -> float | None:
+    if not text:
+        return None
+    with located(place=label):
+        if (seconds := values.size(text, units.DURATION)) > _LONGEST_WAIT * 86400:
+            raise InputError(
+                msg("a wait cannot be longer than {days} days", days=_LONGEST_WAIT),
+                msg("Correct it, or leave it empty"),
+                code="wait-too-long",
+            )
+    return seconds
+
+
+def _reason(visit: RequestContext, field: str) -> str:
+    """Empty if it is missing or too long."""
+    text = " ".join(visit.text(field).split())
+    return text if len(text) <= 200 else ""
 
 
 def _units(place: Workplace) -> list[str]:

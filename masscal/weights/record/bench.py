@@ -1,8 +1,10 @@
 """A job of weights from the record, ready for the bench."""
 
-from collections.abc import Iterator, Sequence
+import json
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
 from pathlib import Path
 
 from masscal.core.errors import located, quoted
@@ -15,7 +17,7 @@ from masscal.record.jobs import jobs
 from masscal.record.jobs.composition import compose
 from masscal.record.readings.recording import Recording
 from masscal.record.register import entry_kinds, equipment, register
-from masscal.record.store import AuditContext, Record
+from masscal.record.store import AuditContext, Reader, Record, Writer, revisions
 from masscal.weights.calculation.job import Job
 from masscal.weights.jobfile.build import build_job, with_readings
 from masscal.weights.jobfile.design import weighed_form
@@ -26,6 +28,9 @@ from masscal.weights.record.checks import failed_checks
 from masscal.weights.record.evaluation import job_of
 from masscal.weights.record.forms import frozen_form, own_form
 from schemes.run import Run
+
+_TEST_ROW = "repeatability-reading"  # a kind of revision; one with an empty body ends a test
+_LONGEST_BREAK = timedelta(hours=24)  # after a longer one, the spread would not be a repeatability
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,20 +48,23 @@ class RecordedJob(Recording):
 
     def keep_repeatability(self, runs: Sequence[Run], path: Path) -> None:
         """A test's readings are no calibration, so they are kept as their file."""
-        weighed = read_readings(path, weighed_form(self.form)).cycles
         with self.record.write(self.act, "repeatability test") as writer:
-            for run in runs:
-                weight = next(w for w in self.job.weighings if w.id == run.comparison.weights[0])
-                tally, writer.subject = run.tallies[weight.id], run.comparison.comparator
-                body = {
-                    "comparator": run.comparison.comparator,
-                    "date": max(cycle.day or writer.today for cycle in weighed[weight.id]),
-                    "load": str(weight.nominal),
-                    "s": f"{tally.spread or 0:.6g} mg",
-                    "n": tally.count,
-                    "file": writer.add_file(path.name, read_bytes(path, MAX_FILE_BYTES)),
-                }
-                register.put(writer, entry_kinds.REPEATABILITY, body, revise=True)
+            self._enter_tests(writer, runs, path.name, read_bytes(path, MAX_FILE_BYTES))
+
+    def _enter_tests(self, writer: Writer, runs: Sequence[Run], name: str, content: bytes) -> None:
+        weighed = read_readings(name, weighed_form(self.form), content=content).cycles
+        for run in runs:
+            weight = next(w for w in self.job.weighings if w.id == run.comparison.weights[0])
+            tally, writer.subject = run.tallies[weight.id], run.comparison.comparator
+            body = {
+                "comparator": run.comparison.comparator,
+                "date": max(cycle.day or writer.today for cycle in weighed[weight.id]),
+                "load": str(weight.nominal),
+                "s": f"{tally.spread or 0:.6g} mg",
+                "n": tally.count,
+                "file": writer.add_file(name, content),
+            }
+            register.put(writer, entry_kinds.REPEATABILITY, body, revise=True)
 
     @contextmanager
     def holding(self, comparators: Sequence[str]) -> Iterator[None]:
@@ -65,6 +73,56 @@ class RecordedJob(Recording):
             for name in comparators:
                 stack.enter_context(self.record.hold(msg("comparator {id}", id=name)))
             yield
+
+
+@dataclass(frozen=True, kw_only=True)
+class RecordedTest(RecordedJob):
+    """A repeatability test with a job's weights. Its rows are stored with the comparator, not the job."""
+
+    comparator: str
+
+    @property
+    def name(self) -> str:
+        """That of the file which the register's entry will have."""
+        return "repeatability.csv"
+
+    def content(self) -> bytes:
+        """The rows of the test under way, as a readings file."""
+        with self.record.read() as reader:
+            return journal.content_of(each.body for each in self._rows(reader))
+
+    def append(self, row: Mapping[str, str]) -> None:
+        """Returns when the row is on the disk."""
+        act = replace(self.act, why=row.get("excluded") or self.act.why)
+        with self.record.write(act, "repeatability test", self.comparator) as writer:
+            self._add(writer, next(journal.rows_of(journal.content_of([row]))))
+
+    def end_if_stale(self) -> None:
+        """End a test that was left unfinished for too long. Its rows stay in the record."""
+        act = replace(self.act, why="the test was left unfinished")
+        with self.record.write(act, "repeatability test", self.comparator) as writer:
+            for last in self._rows(writer)[-1:]:
+                written = datetime.fromisoformat(revisions.stamp(writer, last.event).at)
+                if writer.now - written > _LONGEST_BREAK:
+                    self._add(writer, {})
+
+    def save(self, runs: Sequence[Run], why: str) -> None:
+        """Enter the test in the register, and end it. Replacing one of that day and load needs `why`."""
+        with self.record.write(replace(self.act, why=why), "repeatability test") as writer:
+            content = journal.content_of(each.body for each in self._rows(writer))
+            self._enter_tests(writer, runs, self.name, content)
+            self._add(writer, {})
+
+    @property
+    def _parent(self) -> str:
+        return json.dumps([self.comparator, self.id])
+
+    def _rows(self, reader: Reader) -> list[revisions.Revision]:
+        every = revisions.under(reader, _TEST_ROW, self._parent)
+        return every[max((n for n, each in enumerate(every, 1) if not each.body), default=0) :]
+
+    def _add(self, writer: Writer, row: Mapping[str, str]) -> None:
+        revisions.add(writer, _TEST_ROW, str(writer.event), row, parent=self._parent, words="")
 
 
 def ready(record: Record, act: AuditContext, job_id: str) -> RecordedJob:

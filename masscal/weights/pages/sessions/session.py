@@ -16,7 +16,9 @@ from masscal.ui.bench import instruments
 from masscal.weights.pages.sessions.attended import AttendedBench, StoppableClock, Stopped
 from masscal.weights.pages.sessions.view import SessionView, State, progress
 from masscal.weights.pages.sessions.workplace import WeighingOptions, Workplace
+from masscal.weights.record.bench import RecordedTest
 from masscal.weights.weighing import trial
+from masscal.weights.weighing.doubts import doubts
 from schemes.bench import LINK_LOST, BenchObserver
 from schemes.comparison import change
 from schemes.run import Run
@@ -58,6 +60,7 @@ class WeighingSession(BenchObserver):
         self._air_typed: tuple[Run | None, float] = (None, 0.0)
         with ExitStack() as stack:
             stack.enter_context(place.recorded.holding([self.comparator]))
+            self.place = place = place.begun(options)
             if options.source != "instrument":  # an instrument has yet to say what it is
                 place.refuse_mixing(simulated=options.source == "simulator")
             self._runs = place.runs(options)  # once reserved, so that nobody adds a cycle meanwhile
@@ -93,7 +96,12 @@ class WeighingSession(BenchObserver):
 
     def repeat(self, token: str, weight: str, cycle: str, cause: str) -> bool:
         """Queue the exclusion of a cycle. `cause` is recorded with it."""
-        return self._order(token, ("ready", "air", "done"), partial(self._repeat, weight, cycle, cause))
+        order = partial(self._repeat, weight, cycle, cause)
+        return not self.view.saved and self._order(token, ("ready", "air", "review", "done"), order)
+
+    def save_test(self, token: str, why: str) -> bool:
+        """Queue the saving of a repeatability test that waits for a decision."""
+        return self._order(token, ("review",), partial(self._save_test, why))
 
     def close(self, cause: str) -> None:
         """Returns when the comparator is free. `cause` goes on record if a cycle is under way."""
@@ -131,7 +139,7 @@ class WeighingSession(BenchObserver):
         with self._hold, self._connections:
             try:
                 while not self._clock.stop.is_set():
-                    self._show(self._fault_of(order))
+                    self._show(self._fault_of(order) or self._fault_of(self._save_if_clear))
                     order = self._orders.get(timeout=self._timeouts.idle)
             except queue.Empty:
                 self._cause = "the bench was left idle"
@@ -169,9 +177,10 @@ class WeighingSession(BenchObserver):
         stale = typed_for is not run or self._clock.now() - moment > self._timeouts.typed_air
         asks_air = run and view.air_to_type and stale and not run.under_way
         shown = self._last_run or run or next(iter(self._runs), None)
+        end: State = "review" if self.options.repeatability and not view.saved else "done"
         view = replace(
             view,
-            state="fault" if fault else "done" if not run else "air" if asks_air else "ready",
+            state="fault" if fault else end if not run else "air" if asks_air else "ready",
             prompt=view.prompt + 1,
             step=(step := run.step if run else None),
             comparison=run.comparison if run else None,
@@ -229,6 +238,24 @@ class WeighingSession(BenchObserver):
         self.indication = outcome.reading.indication if outcome.reading else None
         self._due, self.view = 0.0, replace(self.view, broken=outcome.broken)
         self._clock.sleep(self._timeouts.rebound)
+
+    def _save_if_clear(self) -> None:
+        """A test with a doubtful cycle waits, since a saved one can no longer be repeated."""
+        if self.options.repeatability and not (self._run() or self.view.saved):
+            doubted = (cycles for run in self._runs for w in run.tallies for _, cycles in doubts(run, w))
+            if not any(doubted):
+                self._save_test("")
+
+    def _save_test(self, why: str) -> None:
+        assert isinstance(self.place.recorded, RecordedTest)
+        try:
+            self.place.recorded.save(self._runs, why)
+        except MasscalError as error:
+            if error.code != "needs-reason":
+                raise
+            self.view = replace(self.view, needs_reason=True)
+        else:
+            self.view = replace(self.view, saved=True)
 
     def _repeat(self, weight: str, cycle: str, cause: str) -> None:
         next(run for run in self._runs if weight in run.tallies).repeat(cycle, cause)

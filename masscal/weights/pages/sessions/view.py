@@ -14,7 +14,7 @@ from schemes.comparison import BenchComparison, Load, LoadChange
 from schemes.run import Reading, Run, Step
 from schemes.tally import Determination, Tally
 
-State = Literal["ready", "busy", "done", "fault", "air"]
+State = Literal["ready", "busy", "done", "fault", "air", "review"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,6 +50,8 @@ class SessionView:
     air_to_type: tuple[str, ...] = ()
     fault: MasscalError | None = None
     broken: str = ""
+    needs_reason: bool = False  # to save a repeatability test that replaces another
+    saved: bool = False  # the repeatability test is in the register
     warnings: tuple[str, ...] = ()
 
     @property

@@ -12,11 +12,13 @@ from masscal.metrology.weighing import SENSORS
 from masscal.record.register import entry_kinds, equipment, register
 from masscal.ui.bench.instruments import MANUAL, driven_stations
 from masscal.weights.calculation.climate import readings_need_air
-from masscal.weights.record.bench import RecordedJob
+from masscal.weights.calculation.job import Weight
+from masscal.weights.record.bench import RecordedJob, RecordedTest
 from masscal.weights.weighing import session
 from schemes.run import Run
 
 Source = Literal["instrument", "typed", "simulator"]
+_LEAST_OF_A_TEST = 5  # cycles (LAB GTA 22 §8.5.1 a)
 _UNCONNECTED = {"protocol": MANUAL, "port": "", "line": None, "serial": ""}
 
 
@@ -25,7 +27,11 @@ class WeighingOptions:
     """What the technician chose. It has no port or address: those come from the register alone."""
 
     source: Source
-    weight: str = ""
+    weights: tuple[str, ...] = ()  # empty means all
+    repeatability: bool = False
+    cycles: int | None = None  # this and the next two replace the job's
+    settle: float | None = None  # s
+    delay: float | None = None  # s
     before_adjustment: bool = False
     extra_cycles: int = 0
     typed_air: bool = False
@@ -88,24 +94,36 @@ class Workplace:
             changes |= _UNCONNECTED
         if options.source == "simulator":
             changes |= {"settle": 0.0, "interval": 0.0, "window": None}
+        if options.settle is not None:
+            changes["settle"] = options.settle
         air = self.air.with_stations() if options.typed_air else self.air
         return self.table.model_copy(update=changes), air
+
+    def begun(self, options: WeighingOptions) -> "Workplace":
+        """The workplace whose `recorded` stores the readings that these options ask for."""
+        if not options.repeatability:
+            return self
+        test = RecordedTest(**vars(self.recorded), comparator=self.table.id)
+        test.end_if_stale()
+        return replace(self, recorded=test)
 
     def runs(self, options: WeighingOptions) -> list[Run]:
         """The runs here, finished ones included. A weight that an uploaded table covers has none."""
         recorded, before = self.recorded, options.before_adjustment
-        chosen = (
-            session.named_weighings(recorded.job)[options.weight]
-            if options.weight
-            else recorded.job.weighings
-        )
-        wanted = [w.id for w in chosen if w.comparator.id == self.table.id]
-        if all(w.before_adjustment if before else w.cycles for w in chosen if w.id in wanted):
+        chosen = self._chosen(options)
+        if not options.repeatability and all(w.before_adjustment if before else w.cycles for w in chosen):
             return []
+        choice = session.Choice(
+            weights=[w.id for w in chosen] if options.weights else (),
+            comparators=[self.table.id],
+            cycles=options.cycles,
+            before_adjustment=before,
+            repeatability=options.repeatability,
+        )
         runs = session.remaining_runs(
             recorded.form.model_copy(update={"comparators": [self.tables(options)[0]]}),
             recorded.job,
-            session.Choice(weights=wanted, comparators=[self.table.id], before_adjustment=before),
+            choice,
             recorded=recorded.content(),
             name=recorded.name,
             store=recorded.append,
@@ -117,6 +135,12 @@ class Workplace:
             run.comparison = replace(run.comparison, cycles=cycles)
         return runs
 
+    def _chosen(self, options: WeighingOptions) -> list[Weight]:
+        job = self.recorded.job
+        names = session.named_weighings(job)
+        wanted = {w.id for name in options.weights or self.weights for w in names[name]}
+        return [w for w in job.weighings if w.id in wanted and w.comparator.id == self.table.id]
+
     def check(self, options: WeighingOptions) -> None:
         """Refuse options that are not offered, and a job whose readings must state the air density."""
         density = self.recorded.job.air.density
@@ -127,18 +151,41 @@ class Workplace:
             raise InputError(
                 problem, msg("Choose one of the ways that are offered"), code="source-not-offered"
             )
-        if options.weight and options.weight not in self.choices:
+        if unknown := [name for name in options.weights if name not in self.choices]:
             raise InputError(
-                msg("weight {weight} is not weighed on this comparator", weight=quoted(options.weight)),
+                msg("weight {weight} is not weighed on this comparator", weight=quoted(unknown[0])),
                 msg("Choose one from the list"),
                 code="weight-not-on-comparator",
             )
-        if density and math.isnan(density.value):
+        if options.repeatability:
+            self._check_test(options)
+        elif density and math.isnan(density.value):
             problem = msg("the job takes the air density from its readings, and the bench records none")
             raise InputError(
                 problem,
                 msg("Name a climate sensor, or upload a table of readings"),
                 code="air-density-not-recorded",
+            )
+
+    def _check_test(self, options: WeighingOptions) -> None:
+        if options.before_adjustment:
+            raise InputError(
+                msg("a repeatability test has no state before adjustment"),
+                msg("Untick one of the two"),
+                code="test-before-adjustment",
+            )
+        if options.cycles and options.cycles + options.extra_cycles < _LEAST_OF_A_TEST:
+            raise InputError(
+                msg("a repeatability test needs at least {least} cycles", least=_LEAST_OF_A_TEST),
+                msg("Leave the number of cycles empty, or increase it"),
+                code="test-too-short",
+            )
+        loads = [w.nominal.base for w in self._chosen(options)]
+        if options.weights and len(set(loads)) < len(loads):
+            raise InputError(
+                msg("the register takes one repeatability test a day at each load"),
+                msg("Choose one weight of each nominal value"),
+                code="tests-at-one-load",
             )
 
     def refuse_mixing(self, *, simulated: bool) -> None:

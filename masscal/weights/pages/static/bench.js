@@ -97,6 +97,7 @@ document.addEventListener("keydown", (event) => {
   if (event.ctrlKey || event.altKey || event.metaKey) return;
   if (moves && event.repeat) return event.preventDefault();
   if (find("repeat").open) return;
+  if (target.id === "f-replaces") return; // free text
   if (key.toLowerCase() === "r") {
     event.preventDefault(); // no unit of mass has this letter
     find("open-repeat").click();

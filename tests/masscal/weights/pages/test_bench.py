@@ -6,16 +6,17 @@ from contextlib import ExitStack
 
 import pytest
 from designed import CIRCULAR, COMPARATOR, DECADE
-from jobs import job_file
+from jobs import job_file, run
 from laboratory import ANNA, Laboratory
 from web import Client, application, give_passwords
 
 from comparators.simulator import Behaviour, Piece, SimulatedComparator, SimulatedStation, serve
 from comparators.simulator.schedule import Fault
 from masscal.core.errors import InputError
+from masscal.inputs import journal
 from masscal.record.jobs import approval, job_files
 from masscal.record.readings import readings
-from masscal.record.register import entry_kinds
+from masscal.record.register import entry_kinds, register
 from masscal.record.store import Record
 from masscal.weights.pages.sessions.registry import SessionRegistry
 from masscal.weights.pages.sessions.session import Timeouts
@@ -71,6 +72,9 @@ class Desk:
 
     def rows(self):
         return self.lab.ask(readings.raw, self.job).rows()
+
+    def tests(self):
+        return [each.body for each in self.lab.ask(register.in_use, entry_kinds.REPEATABILITY)]
 
     def connect(self, *faults, **settings):
         device = SimulatedComparator("mt-sics", PIECES, Behaviour(faults=faults))
@@ -276,3 +280,64 @@ def test_a_circular_weighing_goes_round_and_is_never_pieced_together(desk, tmp_p
     assert "Round 1 of 3" in html and "was interrupted" in html
     assert desk.type(["0", "0.1", "0.2", "0.3"] * 3)["state"] == "done"
     assert [row["cycle"] for row in desk.rows() if row["excluded"]] == ["1"]
+
+
+def cycles(*differences):
+    return [text for each in differences for text in ("0", each, each, "0")]
+
+
+FIVE = cycles("0.18", "0.22", "0.20", "0.18", "0.22")  # s = √(4 × 0.02² / 4) = 0.02
+
+
+def test_a_repeatability_test_resumes_and_ends_in_the_register_not_in_the_job(desk):
+    desk.lab.weigh(desk.job, 0.2)
+    before = desk.rows()
+    assert "Cycle 1 of 10" in desk.start(repeatability="true")["html"]
+    desk.type(FIVE[:9])
+    assert "unfinished" in desk.post("release").headers["location"] and desk.tests() == []
+    assert "Cycle 3 of 5" in desk.start(repeatability="true", cycles="5")["html"]
+    assert "test is saved" in desk.type(FIVE[8:])["html"]
+    assert desk.post("release").headers["location"] == "/entry?kind=comparator&key=C"
+    (test,) = desk.tests()
+    assert (test["load"], test["s"], test["n"]) == ("100 g", "0.02 mg", 5)
+    kept = list(journal.rows_of(desk.lab.ask(lambda reader: reader.file(test["file"]))))
+    assert [row["cycle"] for row in kept if row["excluded"]] == ["3"] and len(kept) == 20 + 2
+    assert desk.rows() == before
+    assert run("lab", "verify", "--lab", desk.lab.record.address.path).returncode == 0
+
+
+def test_a_doubtful_test_waits_and_a_second_of_the_day_needs_a_reason(desk):
+    desk.start(repeatability="true", cycles="5")
+    assert desk.type([*FIVE[:16], *cycles("9")])["state"] == "review" and desk.tests() == []
+    desk.press(action="repeat", cycle="5:100 g", why="door open")
+    assert desk.type(FIVE[16:])["state"] == "done"
+    desk.post("release")
+    desk.start(repeatability="true", cycles="5")
+    asked = desk.type(cycles("0.17", "0.23", "0.20", "0.17", "0.23"))
+    assert desk.post("press", token=asked["token"]).json()["field"] == "replaces"
+    assert [test["s"] for test in desk.tests()] == ["0.02 mg"]
+    desk.press(replaces="levelled since")
+    assert [test["s"] for test in desk.tests()] == ["0.03 mg"]
+
+
+def test_a_test_left_for_days_starts_again(desk):
+    desk.start(repeatability="true")
+    desk.type(CYCLE)
+    desk.post("release")
+    desk.lab.on("2024-03-03")
+    desk.anna = Client(desk.app, "Anna")
+    desk.csrf = desk.anna.csrf
+    assert "Cycle 1 of 10" in desk.start(repeatability="true")["html"]
+
+
+def test_bad_options_start_nothing(desk):
+    for fields, said in (
+        ({"cycles": "0"}, "from 1 to 1000"),
+        ({"cycles": "4", "repeatability": "true"}, "at least 5"),
+        ({"before": "true", "repeatability": "true"}, "no state before"),
+        ({"settle": "20"}, "Settling time"),
+        ({"delay": "999 h"}, "longer than 7 days"),
+        ({"weight": ["100 g", "1 kg"]}, "not weighed on this comparator"),
+    ):
+        assert said in desk.post("start", source="typed", **fields).text
+    assert desk.registry.sessions() == {}
