@@ -12,6 +12,7 @@ from comparators.faults import InstrumentError
 from comparators.instruments import Climate, Comparator, Identity, Indication, Instrument
 from comparators.messages import msg
 from schemes.air import ConnectedStation, Stations
+from schemes.averaging import Sample, mean_of, same_display
 
 T = TypeVar("T")
 
@@ -67,6 +68,18 @@ class Timing:
     timeout: float = 30.0
     reconnect: float = 15.0
     window: Window | None = None
+    samples: int = 1  # consecutive stable ones, whose mean is the reading
+
+
+def _is_stable(indication: Indication, window: Window | None, recent: deque[Decimal]) -> bool:
+    """By the instrument's flag, or by the window over `recent`, which the indication joins."""
+    if indication.unit is None:
+        recent.clear()
+        return False
+    if window is None:
+        return indication.stable
+    recent.append(indication.milligrams)
+    return len(recent) == window.readings and max(recent) - min(recent) <= window.band
 
 
 @dataclass(kw_only=True)
@@ -95,23 +108,26 @@ class Bench:
             self.clock.sleep(min(left, _POLL))
 
     def stable_reading(self) -> Indication:
-        """Poll until a reading is stable. Raises InstrumentError after `timing.timeout`."""
+        """Poll until `timing.samples` in a row are stable, and return their mean.
+
+        Raises InstrumentError after `timing.timeout`, but lets a series of samples that has begun finish.
+        """
         assert self.comparator is not None
         window, deadline = self.timing.window, self.clock.now() + self.timing.timeout
         recent: deque[Decimal] = deque(maxlen=window.readings if window else 1)
+        samples: list[Sample] = []
         while True:
             indication = self._with_retries(self.comparator.read, self.silences_of_a_restart)
             self.watcher.live(indication)
-            if indication.unit is None:
-                recent.clear()
-            elif window is None:
-                if indication.stable:
-                    return indication
-            else:
-                recent.append(indication.milligrams)
-                if len(recent) == window.readings and max(recent) - min(recent) <= window.band:
-                    return indication
-            if self.clock.now() >= deadline:
+            stable = _is_stable(indication, window, recent)
+            unbroken = stable and (not samples or same_display(samples[0].indication, indication))
+            if not unbroken:
+                samples.clear()
+            if stable:
+                samples.append(Sample(indication, self.clock.wall()))
+            if len(samples) == self.timing.samples:
+                return mean_of(samples)
+            if not unbroken and self.clock.now() >= deadline:
                 raise InstrumentError(
                     "unstable",
                     msg(

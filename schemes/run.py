@@ -10,6 +10,7 @@ from typing import Protocol
 from comparators.faults import InstrumentError
 from comparators.instruments import Climate, Identity, Indication
 from comparators.messages import msg
+from schemes.averaging import MeanIndication
 from schemes.bench import LINK_LOST, Bench
 from schemes.comparison import BenchComparison, Load, own_readings
 from schemes.tally import Determination, Tally
@@ -193,7 +194,7 @@ class Run:
             load=step.load,
             cycle=self._taken[0].cycle if self._taken else str(next(self._labels)),
             indication=indication,
-            time=bench.clock.wall(),
+            time=indication.time if isinstance(indication, MeanIndication) else bench.clock.wall(),
             air=air,
             instrument=bench.identity,
             source="simulator" if bench.simulated else "manual" if typed else "instrument",

@@ -7,6 +7,7 @@ from decimal import Decimal
 
 from schemes.checks import Anomaly, Observed, examine
 from schemes.comparison import BenchComparison
+from schemes.frozen import Movement, Stillness, own_scatter, stillness
 
 _EXAMINED = 20  # the latest cycles; the calculation looks at all of them afterwards
 
@@ -91,6 +92,20 @@ class Tally:
                 dof=comparison.dof,
             )
         ]
+
+    def frozen(self, comparison: BenchComparison) -> tuple[Stillness, float, tuple[str, ...]] | None:
+        """Any of the latest cycles that do not change with the load, with the s that they contradict."""
+        if not self.latest:
+            return None
+        loads = [load.side for load in comparison.loads]
+        s = comparison.repeatability or own_scatter([float(each.difference) for each in self.latest])
+        moves = [
+            Movement.of(loads, [float(r - each.readings[0]) for r in each.readings], float(each.difference))
+            for each in self.latest
+        ]
+        step = comparison.resolution or 10.0 ** int(self.latest[-1].difference.as_tuple().exponent)
+        found = stillness(moves, step=step, s=s)
+        return (found, s, tuple(self.latest[i].cycle for i in found.cycles)) if found else None
 
     def _count(self, difference: Decimal, sign: int) -> None:
         self.count += sign

@@ -166,7 +166,7 @@ class SimulatedComparator(Device):
             resolution *= 10
         if "unit" in faults:
             unit = display.other_unit(mass, resolution, unit)
-        shown = DisplayedValue.of(mass, resolution, unit)
+        shown = display.show(DisplayedValue.of(mass, resolution, unit), frozen="frozen" in faults)
         if display.fits(shown):
             return shown
         return "overload" if mass > 0 else "underload"

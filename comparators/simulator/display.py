@@ -36,6 +36,13 @@ class Display:
         self._width = width
         self._includes_sign = includes_sign
         self._ranges: deque[tuple[Decimal, str, float, float]] = deque(maxlen=64)
+        self._last: DisplayedValue | None = None
+
+    def show(self, value: DisplayedValue, *, frozen: bool) -> DisplayedValue:
+        """The value; or, for the fault "frozen", the one that was shown last."""
+        if not (frozen and self._last):
+            self._last = value
+        return self._last
 
     def fits(self, shown: DisplayedValue) -> bool:
         """Whether the field has room for all the digits."""

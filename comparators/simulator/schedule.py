@@ -5,7 +5,18 @@ from dataclasses import dataclass
 
 LINE_FAULTS = ("silent", "garbage", "partial", "late", "disconnect")
 REFUSALS = ("overload", "underload", "busy", "device", "syntax")
-FAULTS = (*REFUSALS, *LINE_FAULTS, "unstable", "restart", "unit", "resolution", "outlier", "swap", "handler")
+FAULTS = (
+    *REFUSALS,
+    *LINE_FAULTS,
+    "unstable",
+    "restart",
+    "unit",
+    "resolution",
+    "outlier",
+    "swap",
+    "frozen",
+    "handler",
+)
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 import csv
 import io
 import os
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Self
 
@@ -22,6 +22,7 @@ _TEXT = ("weight", "excluded", "instrument", "pieces", "job")
 _HEADER = ",".join(FIELDS).encode() + b"\n"
 _ENDINGS = (b",instrument", b",manual", b",simulator", b",operator")
 _TORN = b"<torn>"
+_MEAN = "mean of "
 _FORMULA = ("=", "+", "-", "@", "'")
 
 
@@ -47,6 +48,19 @@ def _is_whole(line: bytes) -> bool:
 def unguarded(text: str) -> str:
     """Remove the leading apostrophe that stops a spreadsheet from running a text as a formula."""
     return text[1:] if text[:1] == "'" and text[1:2] in _FORMULA else text
+
+
+def samples_cell(samples: Sequence[tuple[str, str]]) -> str:
+    """What a mean has under `frame`: the value and the frame of each sample.
+
+    The columns stay as they are, so that a file of any version can be continued.
+    """
+    return f"{_MEAN}{len(samples)}: " + "; ".join(f"{value} {frame}" for value, frame in samples)
+
+
+def is_mean(frame: str) -> bool:
+    """Whether a cell under `frame` lists samples. A single frame starts with a bracket."""
+    return frame.startswith(_MEAN)
 
 
 def line_of(row: Mapping[str, str]) -> bytes:

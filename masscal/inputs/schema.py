@@ -320,6 +320,10 @@ class ComparatorTable(Performance, Driven):
     """The largest nominal value that it takes."""
     ranges: Annotated[tuple[RangeTable, ...], Key(msg("Ranges"))] = ()
     """The smallest range that covers the load applies, and inherits what it does not state."""
+    samples: Annotated[
+        int, whole_number(1, 100), Key(msg("Samples per reading"), msg("A reading is their mean."))
+    ] = 1
+    """A reading is the [mean of so many stable samples](weighing.md#averaging), all of which are kept."""
 
 
 class PieceTable(Form):

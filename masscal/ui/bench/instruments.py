@@ -12,7 +12,7 @@ from masscal.core.translation import msg
 from masscal.core.units import Quantity
 from masscal.inputs import plausible
 from masscal.inputs.air import StationTable
-from masscal.inputs.connections import Connection, Driven
+from masscal.inputs.connections import Connection
 from masscal.inputs.schema import AirTable, ComparatorTable
 from masscal.metrology.weighing import SENSORS, same_instrument
 from schemes.air import ConnectedStation
@@ -77,7 +77,7 @@ def line_of(table: Connection) -> LineSettings:
     return LineSettings(**dict(table.line or {}))
 
 
-def timing_of(table: Driven) -> Timing:
+def timing_of(table: ComparatorTable) -> Timing:
     """The table's waiting times and stability window, with the run loop's defaults."""
     window = table.window
     return Timing(
@@ -85,6 +85,7 @@ def timing_of(table: Driven) -> Timing:
         interval=table.interval,
         timeout=table.timeout or Timing.timeout,
         window=Window(window.readings, abs(window.band.base)) if window else None,
+        samples=table.samples,
     )
 
 

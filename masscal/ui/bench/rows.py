@@ -4,14 +4,17 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 
+from comparators import Indication
 from masscal.core import units
 from masscal.core.errors import located
 from masscal.core.rounding import exact
 from masscal.core.translation import msg
 from masscal.core.units import Quantity
 from masscal.inputs import plausible
+from masscal.inputs.journal import samples_cell
 from masscal.inputs.schema import AirTable
 from masscal.metrology.weighing import SENSORS
+from schemes.averaging import MeanIndication
 from schemes.run import Reading
 
 _ESCAPES = {0x0D: "\\r", 0x0A: "\\n", 0x5C: "\\\\"}
@@ -21,6 +24,12 @@ def escaped(frame: bytes) -> str:
     """Brackets keep its spaces, and keep a spreadsheet from taking its sign for a formula."""
     text = "".join(_ESCAPES.get(b) or (chr(b) if 32 <= b < 127 else f"\\x{b:02x}") for b in frame)
     return f"<{text}>" if frame else ""
+
+
+def _frames(indication: Indication) -> str:
+    if isinstance(indication, MeanIndication):
+        return samples_cell([(f"{each.value:f}", escaped(each.frame)) for each in indication.samples])
+    return escaped(indication.frame)
 
 
 @dataclass(frozen=True)
@@ -41,10 +50,10 @@ class Rows:
                 **self._air(reading),
                 "load": reading.load.label,
                 "reading [mg]": f"{indication.milligrams:f}",
-                "time": reading.time.isoformat(timespec="seconds"),
+                "time": reading.time.isoformat(timespec="milliseconds"),
                 "digits": f"{indication.value:f}",
                 "unit": indication.unit or "",
-                "frame": escaped(indication.frame),
+                "frame": _frames(indication),
                 "instrument": str(reading.instrument),
                 "pieces": " + ".join(reading.load.pieces),
                 "position": str(reading.position or ""),

@@ -18,6 +18,7 @@ from masscal.weights.calculation import (
     coverage,
     refusals,
     review_conditions,
+    review_frozen,
     review_readings,
     review_result,
 )
@@ -55,6 +56,7 @@ def of_job(job: Job) -> list[Finding]:
         *(found for weight in job.weights for found in of_stages(weight)),
         *distinct(found for each in job.weighings for found in of_comparator(each)),
         *copies.review(job),
+        *review_frozen.review(job),
         *_of_air(job, [cycle for each in weighed for cycle in each.used_cycles]),
         *_of_job_date(job, days),
     ]

@@ -104,7 +104,15 @@ def uses_range_rule(weight: Weight, method: Method, n: int) -> bool:
 
 def last_digit(cycles: Sequence[Cycle]) -> float:
     """The finest decimal place of the determinations, in mg; used where d is not stated."""
-    return 10.0 ** min(int(c.difference.as_tuple().exponent) for c in cycles if c.difference is not None)
+    return 10.0 ** min(
+        int(c.difference.as_tuple().exponent) + c.extra_decimals for c in cycles if c.difference is not None
+    )
+
+
+def displayed_digit(cycles: Sequence[Cycle]) -> float:
+    """The finest decimal place of the readings as displayed, in mg; without any, that of `last_digit`."""
+    places = [int(r.base.as_tuple().exponent) + c.extra_decimals for c in cycles for r in c.readings]
+    return 10.0 ** min(places) if places else last_digit(cycles)
 
 
 def established_holds(weight: Weight, s: float, dof: int) -> bool:

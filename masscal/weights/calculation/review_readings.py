@@ -11,7 +11,8 @@ from masscal.metrology import classes
 from masscal.metrology.weighing import Cycle, same_instrument
 from masscal.weights.calculation.job import Job, Weight
 from masscal.weights.calculation.model import Substitution
-from masscal.weights.calculation.process import ENOUGH_CYCLES, last_digit, uses_range_rule
+from masscal.weights.calculation.process import ENOUGH_CYCLES, displayed_digit, last_digit, uses_range_rule
+from masscal.weights.calculation.timing import uneven_drift
 from schemes.checks import Observed, examine, spread
 from schemes.cycles import SERIES
 
@@ -27,6 +28,7 @@ def review(job: Job, substitution: Substitution) -> Iterator[Finding]:
     yield from anomalies(
         weight, substitution.indication.determinations, substitution.corrections, len(job.weights)
     )
+    yield from uneven_drift(weight)
     yield from _number_of_cycles(job, weight)
 
 
@@ -94,7 +96,7 @@ def digits(weight: Weight) -> Iterator[Finding]:
         return
     readings = [reading.base for cycle in cycles for reading in cycle.readings]
     differences = [cycle.difference for cycle in cycles if cycle.difference is not None]
-    written = 10.0 ** min(int(each.as_tuple().exponent) for each in readings or differences)
+    written = displayed_digit(cycles)
     details: dict[str, Detail] = {
         "comparator": comparator.id,
         "d": mass_figure(d, 1),
@@ -102,10 +104,16 @@ def digits(weight: Weight) -> Iterator[Finding]:
     }
     sx = comparator.repeatability.u if comparator.repeatability else 0.0
     scatter = sx or spread([float(each) for each in differences])
-    if written <= d / 50 and _hardly_move(cycles, d, sx):
+    if far_below_d(weight):
         yield finding("readings-far-below-d", **details)
     elif written >= max(5 * d, 1.5 * scatter) and len(set(readings)) >= _ENOUGH_VALUES:
         yield finding("readings-coarser-than-d", **details)
+
+
+def far_below_d(weight: Weight) -> bool:
+    """Whether the readings seem to be in a larger unit than the one that they are given in."""
+    cycles, d, sx = weight.used_cycles, weight.comparator.resolution, weight.comparator.repeatability
+    return displayed_digit(cycles) <= d / 50 and _hardly_move(cycles, d, sx.u if sx else 0.0)
 
 
 def _hardly_move(cycles: Sequence[Cycle], d: float, sx: float) -> bool:

@@ -1,5 +1,6 @@
-"""A circular weighing: one level for each load, and a polynomial drift in the number of the reading."""
+"""A circular weighing: one level for each load, and a polynomial drift in time."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from string import ascii_uppercase
 
@@ -9,6 +10,7 @@ from masscal.core.errors import InputError
 from masscal.core.translation import msg
 from masscal.uncertainty.correlation import Array
 from masscal.weights.calculation.job import Comparison
+from masscal.weights.calculation.timing import are_weighing_times, tick
 
 
 @dataclass(frozen=True)
@@ -19,7 +21,7 @@ class CircularFit:
     cofactors: Array  # their covariance, over the variance of one reading
     s: float  # of one reading; 0 with no degrees of freedom
     dof: int
-    drift: tuple[float, ...]  # for each reading, for its square, and so on
+    drift: tuple[float, ...]  # for each reading (the mean gap between two), for its square, and so on
 
 
 def fit_circle(comparison: Comparison) -> CircularFit:
@@ -45,9 +47,10 @@ def fit_circle(comparison: Comparison) -> CircularFit:
             loads += cycle.loads
             readings += [reading.base for reading in cycle.readings]
         taken += len(cycle.readings)  # the drift went on during a round that is left out
+    times = [time for cycle in comparison.used_cycles for time in cycle.times]
     powers = np.arange(1, order + 1)
     levels = np.array([[load == letter for letter in letters] for load in loads], dtype=float)
-    terms = np.hstack([levels, (np.array(numbers)[:, None] / taken) ** powers])
+    terms = np.hstack([levels, (_positions(numbers, times)[:, None] / taken) ** powers])
     if np.linalg.matrix_rank(terms) < terms.shape[1]:
         raise InputError(
             msg(
@@ -66,3 +69,15 @@ def fit_circle(comparison: Comparison) -> CircularFit:
     s = float(np.linalg.norm(values - terms @ fitted) / np.sqrt(dof)) if dof else 0.0
     drift = fitted[len(letters) :] / float(taken) ** powers
     return CircularFit(successive @ values, successive @ successive.T, s, dof, tuple(drift.tolist()))
+
+
+def _positions(numbers: Sequence[int], times: Sequence[float]) -> Array:
+    """The readings' numbers; or their times on that scale, if they are more uneven than rounding explains."""
+    even = np.array(numbers, dtype=float)
+    if len(times) != len(numbers) or not are_weighing_times(times):
+        return even
+    elapsed = np.array(times) - times[0]
+    if np.ptp(np.diff(elapsed) / np.diff(even)) <= 1.01 * tick(times):
+        return even
+    uneven: Array = even[0] + elapsed * (even[-1] - even[0]) / elapsed[-1]
+    return uneven

@@ -154,8 +154,8 @@ def _deviation(
         # An ABBA determination scatters as one reading does, so this serves a circular weighing too.
         return "comparator", comparator.repeatability, f"comparator {comparator.id}"
     if circle and circle.dof:
-        digit = min(int(r.base.as_tuple().exponent) for c in comparison.used_cycles for r in c.readings)
-        s = circle.s if comparator.resolution else max(circle.s, 10.0**digit / math.sqrt(12))
+        digit = process.displayed_digit(comparison.used_cycles)
+        s = circle.s if comparator.resolution else max(circle.s, digit / math.sqrt(12))
         return "drift fit", UncertainValue(0.0, s, dof=circle.dof), f"the rounds of {comparison.id}"
     return (
         "fit",

@@ -13,6 +13,7 @@ from masscal.weights.calculation import review_conditions, review_readings, revi
 from masscal.weights.calculation.job import Job
 from masscal.weights.calculation.process import established_holds
 from masscal.weights.calculation.result import WeightResult
+from masscal.weights.calculation.timing import uneven_drift
 from masscal.weights.designs.control import BLOCK, WARN, f_tail
 from masscal.weights.designs.differences import ReducedComparison
 from masscal.weights.designs.equations import Equations
@@ -85,6 +86,7 @@ def _scatter(
         # The tests of the fit can block too, so these get half of what they have in a substitution.
         count = 2 * len(equations.weighed)
         yield from review_readings.anomalies(comparison, each.determinations, corrections, count)
+        yield from uneven_drift(comparison)
     elif circle.dof and (established := comparator.repeatability):
         sigma = math.hypot(established.u, comparator.resolution / 2)
         chance = (

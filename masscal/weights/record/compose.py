@@ -245,7 +245,7 @@ class _OfWeights(budgets.ChartedComposition):
         for body, table in zip(self.job.document["comparators"], self.form.comparators, strict=True):
             tables[table.id] = body
             if register.find(self.reader, entry_kinds.COMPARATOR, table.id):
-                if figures := body.keys() - {"id", *Driven.model_fields}:
+                if figures := body.keys() - {"id", "samples", *Driven.model_fields}:
                     problem = msg(
                         "the record has this comparator, so its {figures} comes from there",
                         figures=min(figures),

@@ -24,6 +24,11 @@ def doubts(run: Run, weight: str) -> list[Doubt]:
         ]
     if wrong:
         return wrong
+    if frozen := tally.frozen(comparison):
+        still, s, cycles = frozen
+        return [
+            (finding(still.code, weight=weight, cycle=", ".join(cycles), expected=mass_figure(s, 2)), cycles)
+        ]
     found = list((_of_rounds if comparison.circular else _of_cycles)(tally, comparison))
     named = {cycle for _, cycles in found for cycle in cycles}
     large = _beyond("implausible-difference", comparison.plausible, tally, comparison)

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import UTC, datetime
 from decimal import Decimal
 from statistics import fmean
 from string import ascii_uppercase
@@ -12,7 +12,7 @@ from masscal.core.findings import Finding, finding
 from masscal.core.translation import msg
 from masscal.core.units import Quantity
 from masscal.inputs import plausible
-from masscal.inputs.journal import unguarded
+from masscal.inputs.journal import is_mean, unguarded
 from masscal.inputs.tables import Row, Table
 from masscal.inputs.tables.header import listed_rows
 from masscal.inputs.tables.words import Meaning, is_unclear, meaning_of, reason_in
@@ -20,10 +20,12 @@ from masscal.metrology.weighing import Cycle
 from masscal.weights.jobfile.design import WeighedTable
 from masscal.weights.jobfile.readings.columns import AIR
 from masscal.weights.jobfile.schema import JobFile
+from schemes.averaging import EXTRA_DECIMALS
 from schemes.cycles import determination
 
 # Any other word for yes may occur in a table stored in a record, so it gets a finding and not an error.
 _REFUSED = {"yes", "oui", "y", "o", "x", "true", "vrai", "1"}
+_ORIGIN = datetime(2000, 1, 1, tzinfo=UTC)
 _AFTER = ("after", "as left", "après", "apres")
 _BEFORE = dict.fromkeys(("before", "as found", "avant"), True) | dict.fromkeys((*_AFTER, ""), False)
 
@@ -35,6 +37,7 @@ class RowDetails:
     row: Row
     before_adjustment: bool
     time: datetime | None
+    seconds: float | None  # the time on a scale that a change to summer time does not break
     air: Mapping[str, float]
     excluded: str
 
@@ -126,7 +129,10 @@ class RowReader:
                 mend,
                 code="design-before-adjustment",
             )
-        return RowDetails(row, _BEFORE[stage.casefold()], _time(row), self._air(row), cause_of(row))
+        time = _time(row)
+        local = time.replace(tzinfo=None) if time else None  # due dates go by the laboratory's own clock
+        seconds = (time.replace(tzinfo=time.tzinfo or UTC) - _ORIGIN).total_seconds() if time else None
+        return RowDetails(row, _BEFORE[stage.casefold()], local, seconds, self._air(row), cause_of(row))
 
     def _air(self, row: Row) -> dict[str, float]:
         air = {}
@@ -142,8 +148,7 @@ class RowReader:
 
 def _time(row: Row) -> datetime | None:
     day, time = row.time("date"), row.time("time")
-    moment = datetime.combine(day.date(), time.time()) if day and time and time.year == 1 else time or day
-    return moment.replace(tzinfo=None) if moment else None  # due dates go by the laboratory's own clock
+    return datetime.combine(day.date(), time.timetz()) if day and time and time.year == 1 else time or day
 
 
 def cause_of(row: Row) -> str:
@@ -192,6 +197,7 @@ def cycle_of(
     names = {name: None for entry in entries for name in entry.air}
     rows = [entry.row for entry in entries]
     placed = next((row.text("pieces") for row in rows if row.text("load") == "A"), "")
+    times = [entry.seconds for entry in entries if entry.seconds is not None and entry.row.text("load")]
     return Cycle(
         label=label,
         difference=determination(loads, [reading.base for reading in readings]) if complete else difference,
@@ -203,4 +209,6 @@ def cycle_of(
         simulated=any(row.text("source").casefold() == "simulator" for row in rows),
         instrument=unguarded(rows[0].text("instrument")),
         standards=tuple(unguarded(placed).split(" + ")) if placed else (),
+        times=tuple(times) if len(times) == len(readings) else (),
+        extra_decimals=EXTRA_DECIMALS if any(is_mean(row.text("frame")) for row in rows) else 0,
     )

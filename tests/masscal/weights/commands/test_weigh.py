@@ -37,7 +37,7 @@ def test_each_row_keeps_what_the_instrument_sent(tmp_path):
     assert first["frame"] == r"<S S  100.00010 g\r\n>"
     assert (first["digits"], first["unit"], float(first["reading [mg]"])) == ("100.00010", "g", 100_000.10)
     assert "MASSCAL-SIM" in first["instrument"]
-    assert re.fullmatch(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d[+-]\d\d:\d\d", first["time"])
+    assert re.fullmatch(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d\.\d{3}[+-]\d\d:\d\d", first["time"])
     assert figures("calibrate", path, status=1)["findings"] == []
 
 
