@@ -16,7 +16,7 @@ T = TypeVar("T")
 
 TOLERANCE = 0.5  # s by which two loadings may differ: a few polls of the reading
 _MARGIN = 0.05  # s to store and show a reading
-_CALM = 20  # even cycles, after which a slow loading no longer lengthens the others
+_CALM = 20  # even cycles, within which a second late loading is no accident
 
 
 class Rhythm:
@@ -30,7 +30,7 @@ class Rhythm:
         self._reading = math.inf
         # What late loadings have shown to be needed, from SINK to the reading and from there to SINK.
         self._needed_hold = self._needed_rest = 0.0
-        self._calm = 0
+        self._calm = _CALM  # cycles since a loading was late
         self._sunk = self._rested = 0.0
         self._read_at: float | None = None
         self._first_hold: float | None = None
@@ -40,6 +40,11 @@ class Rhythm:
     def period(self) -> float:
         """Seconds from one reading to the next."""
         return self._rest + self._hold + self._quickest
+
+    @property
+    def allowance(self) -> float:
+        """Grows whenever the pace is slowed for loadings that are late again and again."""
+        return self._needed_hold + self._needed_rest
 
     @property
     def _quickest(self) -> float:
@@ -88,12 +93,13 @@ class Rhythm:
             self._travel = max(self._travel, self._now() - began)
         self._between = self._timed(between) if between else 0.0
 
-    def begin_cycle(self) -> None:
-        """The loadings from here on are compared with each other."""
+    def begin_cycle(self, *, may_hasten: bool) -> None:
+        """The loadings from here on are compared with each other. After a calm spell, the usual pace is tried."""
         self._first_hold = self._first_gap = None
         self._calm += 1
-        if self._calm > _CALM:
+        if may_hasten and self._calm > _CALM and self.allowance:
             self._needed_hold = self._needed_rest = 0.0
+            self._calm = 0
 
     def interrupt(self) -> None:
         """The next loading follows no other."""
@@ -118,7 +124,7 @@ class Rhythm:
         self._handler.unload()
 
     def read(self, read: Callable[[], T], *, evenly: bool) -> tuple[T, str]:
-        """The reading, and why its timing spoils the cycle, if it does. The next cycle then allows for it."""
+        """The reading, and why its timing spoils the cycle, if it does."""
         seen = self._timed_reading(read)
         self._read_at = self._now()
         hold = self._read_at - self._sunk
@@ -126,7 +132,7 @@ class Rhythm:
             self._first_hold = hold
             return seen, ""
         if abs(hold - self._first_hold) > TOLERANCE:
-            self._needed_hold, self._calm = max(hold, self._first_hold), 0
+            self._late(hold=max(hold, self._first_hold))
             return seen, msg(
                 "one load was read after {time:g} s on the pan and another after {other:g} s",
                 time=round(hold, 1),
@@ -135,9 +141,15 @@ class Rhythm:
         if self._first_gap is None:
             self._first_gap = self._rested
         elif evenly and abs(self._rested - self._first_gap) > TOLERANCE:
-            self._needed_rest, self._calm = max(self._rested, self._first_gap), 0
+            self._late(rest=max(self._rested, self._first_gap))
             return seen, msg("the readings were not evenly spaced")
         return seen, ""
+
+    def _late(self, *, hold: float = 0.0, rest: float = 0.0) -> None:
+        if self._calm <= _CALM:
+            self._needed_hold = max(self._needed_hold, hold)
+            self._needed_rest = max(self._needed_rest, rest)
+        self._calm = 0
 
     def _timed_reading(self, read: Callable[[], T]) -> T:
         began = self._now()

@@ -76,6 +76,8 @@ def cause_of(fault: InstrumentError) -> str:
         return msg("the instrument may have restarted")
     if fault.kind in LINK_LOST:
         return msg("the connection was lost")
+    if fault.kind == "silent":
+        return msg("the instrument did not answer")
     if fault.kind in ("unstable", "timeout"):
         return msg("a reading did not become stable")
     return msg("a fault was reported ({fault})", fault=fault.message)

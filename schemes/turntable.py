@@ -242,8 +242,11 @@ class _Filling:
         if self._failures and self.routine.pre_runs and not (circular and run.done):
             # So that the first reading follows a loading, as all the others do.
             rhythm.pre_run(self.positions[run.comparison.order(run.done)[-1].pieces])
+        # The drift in a series cancels against that in the next, which runs backwards at the same pace.
+        second_of_pair = len(run.tallies) > 1 and run.done % 2 == 1
         if not (circular and run.done):
-            rhythm.begin_cycle()
+            rhythm.begin_cycle(may_hasten=not second_of_pair)
+        allowance = rhythm.allowance
         while step := run.step:
             position = self.positions[step.load.pieces]
             air = run.air(bench) if step.loading == 1 else None
@@ -256,6 +259,9 @@ class _Filling:
             self.tell(run, outcome)
             if outcome.broken:
                 self._spoilt = outcome.broken
+                if second_of_pair and rhythm.allowance != allowance:
+                    first = run.tallies[run.comparison.weights[0]].latest[-1].cycle
+                    run.repeat(first, msg("the pace changed before the series was weighed backwards"))
                 return
             if outcome.completed:
                 if not circular or run.done == self.goals[run]:

@@ -87,7 +87,8 @@ class SimulatedComparator(Device):
         elif command in dialect.zero or command in dialect.tare or command in dialect.clear_tare:
             self._send(lines(*self._set_origin(command)))
         elif command:
-            self._send(lines(self._handle(command) or dialect.refusals["syntax"]))
+            travel = self._turntable.distance(command) * self.behaviour.travel if self._turntable else 0.0
+            self._send(lines(self._handle(command) or dialect.refusals["syntax"]), travel)
 
     def _set_origin(self, command: str) -> tuple[str, ...]:
         dialect, pan, resolution = self._dialect, self._pan, self.behaviour.resolution

@@ -52,6 +52,9 @@ class Behaviour:
         seed: Makes the noise repeatable. Only that of a comparator's first behaviour is used.
         faults: The faults to inject.
         lateness: Seconds by which the fault "late" delays a reply.
+        creep: What a load gains on the pan in the end.
+        creep_time: Seconds in which it gains 63 % of that.
+        travel: Seconds that a handler takes to turn by one position.
     """
 
     resolution: Decimal = Decimal("0.001")
@@ -64,6 +67,9 @@ class Behaviour:
     seed: int | None = None
     faults: tuple[Fault, ...] = ()
     lateness: float = LATENESS
+    creep: float = 0.0
+    creep_time: float = 10.0
+    travel: float = 0.0
 
     def __post_init__(self) -> None:
         if self.unit not in UNITS:
@@ -72,6 +78,8 @@ class Behaviour:
             raise ValueError(f"The resolution must be at least {FINEST} mg.")
         if not all(0 <= x < math.inf for x in (self.noise, self.settling, self.air_density, self.lateness)):
             raise ValueError("Noise, settling, air density and lateness must be finite and not negative.")
+        if not (math.isfinite(self.creep) and self.creep_time > 0 and 0 <= self.travel < math.inf):
+            raise ValueError("Creep must be finite, its time positive, and travel finite and not negative.")
 
 
 class Pan:
@@ -86,7 +94,7 @@ class Pan:
         self._before: list[str] = []
         self._load: list[str] | None = []
         self._scatter = self._outlier = self._drifted = 0.0
-        self._drifted_until = self._settled_at = time.monotonic()
+        self._drifted_until = self._placed_at = self._settled_at = time.monotonic()
         self.zero = self.tare = 0.0
 
     def place(self, pieces: Sequence[str] | None, behaviour: Behaviour) -> None:
@@ -98,7 +106,8 @@ class Pan:
         self._announced = self._load = load
         self._scatter, self._outlier = self._noise.gauss(0, behaviour.noise), 0.0
         self._drifted += behaviour.drift if load else 0.0
-        self._settled_at = time.monotonic() + behaviour.settling
+        self._placed_at = time.monotonic()
+        self._settled_at = self._placed_at + behaviour.settling
 
     def unsettled_for(self) -> float:
         """Seconds until the indication is stable; 0 if it is already."""
@@ -112,6 +121,8 @@ class Pan:
         if self._load is None:
             return None
         load = math.fsum(self._pieces[name].indication(behaviour.air_density) for name in self._load)
+        if self._load:
+            load -= behaviour.creep * math.expm1((self._placed_at - now) / behaviour.creep_time)
         return load + self._scatter + self._outlier + self._drifted - self.zero - self.tare
 
     def swing(self, behaviour: Behaviour) -> float:

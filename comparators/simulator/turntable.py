@@ -7,6 +7,7 @@ HANDLERS = {
     "ax1006": ("H1006", ("top", "weighing")),
     "ax10005": ("H10005", ("top", "panbraking", "weighing", "calibration")),
 }
+_POSITIONS = 4
 FATAL = "FATAL ERROR: Top Position, but light barrier (lift) open!"
 MOTION = re.compile(r"SINK|LIFT|MOVE *([1-4]) *")
 
@@ -25,6 +26,12 @@ class SimulatedTurntable:
     def on_pan(self) -> int | None:
         """The position whose pieces the pan carries."""
         return self._position if self._level in ("weighing", "calibration") else None
+
+    def distance(self, command: str) -> int:
+        """The positions by which a command would turn the table, the shorter way round."""
+        motion = MOTION.fullmatch(command)
+        steps = abs(int(motion[1]) - self._position) if motion and motion[1] else 0
+        return min(steps, _POSITIONS - steps)
 
     def answer(self, command: str) -> str | None:
         """The reply to IDENTIFY or STATUS; None for any other command."""

@@ -138,3 +138,14 @@ def test_only_a_simulator_is_told_the_positions(virtual):
         comparator.identify()
         handler.announce({1: ["A"], 2: ["B", "C"]})
         assert instrument.commands[-1] == b'SIM:POSITIONS {"1": ["A"], "2": ["B", "C"]}'
+
+
+def test_any_run_of_spaces_may_come_before_ready(virtual):
+    with virtual("mt-sics") as (instrument, comparator):
+        table = Table(instrument, AX1006)
+        instrument.replies[b"STATUS"] = lambda: table.status().replace(b" ready", b"   ready")
+        harmless = b"ERROR: In weighing position already.  ready\r\n"
+        instrument.replies[b"SINK"] = lambda: table.sink() and harmless
+        open_handler(comparator).load(2)
+        assert (table.position, table.level) == (2, "weighing")
+        assert 5 <= instrument.slept < 10  # the pause after MOVE, and no timeout

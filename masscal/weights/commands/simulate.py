@@ -30,6 +30,8 @@ _LIMITS = {
     "resolution": (units.MASS, "1 ng", "1 t"),
     "mass": (units.MASS, "1 ng", "100 t"),
     "settling": (units.DURATION, "0 s", "1 h"),
+    "creep": (units.MASS, "-1 t", "1 t"),
+    "travel": (units.DURATION, "0 s", "1 h"),
     "air_density": (units.DENSITY, "0 kg/m3", "2 kg/m3"),
     "temperature": (units.TEMPERATURE, "-40 °C", "60 °C"),
     "pressure": (units.PRESSURE, "50 hPa", "1200 hPa"),
@@ -63,6 +65,10 @@ def simulate(
         _text("A fault, from the Nth reading request on; x* never ends.", "KIND[@N][xTIMES]"),
     ] = None,
     seed: Annotated[int | None, typer.Option(min=0, help="Gives the same masses and noise again.")] = None,
+    creep: Annotated[str | None, _text("What a load gains on the pan, with a time constant of 10 s.")] = None,
+    travel: Annotated[
+        str | None, _text("How long the handler takes to turn by one position.", "SECONDS")
+    ] = None,
 ) -> None:
     """Run a simulated comparator or climate station until Ctrl-C. The first line is its address."""
     from comparators import simulator
@@ -81,7 +87,13 @@ def simulate(
         )
     faults = tuple(map(_fault, fault or ()))
     weighing = _quantities(
-        noise=noise, drift=drift, settling=settling, air_density=air_density, resolution=resolution
+        noise=noise,
+        drift=drift,
+        settling=settling,
+        air_density=air_density,
+        resolution=resolution,
+        creep=creep,
+        travel=travel,
     )
     climate = _quantities(temperature=temperature, pressure=pressure, humidity=humidity)
 
