@@ -215,6 +215,7 @@ class Bench:
                     )
                     raise InstrumentError("disconnected", message) from None
         if identity.serial and (identity.serial != before.serial) and (before.serial or identity.simulated):
+            instrument.close()  # so that no later try reads it or moves it
             message = msg(
                 "Another instrument answers now: {identity}. Check which cable was plugged in.",
                 identity=identity,

@@ -31,6 +31,11 @@ def position_problems(
     absolute = lifted is not None and any(
         abs(mass - empty) > gross or mass < -gross for mass in masses.values()
     )
+    scatter = 5 * max(comparison.resolution, comparison.repeatability or 0)
+    # No load moved the indication at all.
+    absolute |= (
+        lifted is not None and abs(empty) < gross and all(abs(m - empty) <= scatter for m in masses.values())
+    )
     limit = min(nominal / 3, comparison.smallest_piece / 2, max(comparison.plausible, nominal / 20))
     first: Pieces | None = None
     for pieces, value in shown.items():

@@ -94,7 +94,7 @@ class Rhythm:
         self._between = self._timed(between) if between else 0.0
 
     def begin_cycle(self, *, may_hasten: bool) -> None:
-        """The loadings from here on are compared with each other. After a calm spell, the usual pace is tried."""
+        """The loadings from here on are compared with each other. A calm spell restores the pace."""
         self._first_hold = self._first_gap = None
         self._calm += 1
         if may_hasten and self._calm > _CALM and self.allowance:

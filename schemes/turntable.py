@@ -182,7 +182,7 @@ class _Filling:
                     self._announce()
                 act()
             except InstrumentError as fault:
-                self._recover(fault, run)
+                self._recover(fault, None if self._lost else run)  # one outage ends one cycle
             else:
                 if run is None:
                     self._failures = self._jams = 0

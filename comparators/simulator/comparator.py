@@ -160,6 +160,8 @@ class SimulatedComparator(Device):
         if (mass := self._pan.net(behaviour)) is None:
             return "underload"
         unit = display.unit_for(resolution, behaviour.unit)
+        if display.counterweight(self._pan.lacks((self._positions or {}).values()), resolution, unit):
+            return "underload"  # the counterweights for a handler's loads stay on
         mass -= display.counterweight(mass, resolution, unit)
         if not stable:
             mass += self._pan.swing(behaviour)

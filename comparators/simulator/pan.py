@@ -3,7 +3,7 @@
 import math
 import random
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
@@ -108,6 +108,13 @@ class Pan:
         self._drifted += behaviour.drift if load else 0.0
         self._placed_at = time.monotonic()
         self._settled_at = self._placed_at + behaviour.settling
+
+    def lacks(self, loads: Iterable[object]) -> float:
+        """While it is empty, the mass of the first of these announced loads; otherwise 0."""
+        load = next(iter(loads), None)
+        if self._mass(self._load or ()) or not isinstance(load, list):
+            return 0.0
+        return self._mass([name for name in load if isinstance(name, str) and name in self._pieces])
 
     def unsettled_for(self) -> float:
         """Seconds until the indication is stable; 0 if it is already."""

@@ -159,6 +159,8 @@ def test_it_gives_up_at_the_limit(fault, scheme, tries):
         ({"S": 0}, "Position 1 is empty"),
         ({"W": None}, "Position 2 is empty"),  # an underload
         ({"S": 2000, "W": 2000}, "position 1 is far from.*position 2 is far from"),
+        ({"S": 0, "W": 0}, "Position 1 is empty.*Position 2 is empty"),
+        ({"S": 1e9, "W": 0}, "Position 2 is empty"),  # with counterweights
         ({"W": 500}, "position 2 is far from"),
     ],
 )

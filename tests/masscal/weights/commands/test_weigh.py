@@ -8,7 +8,7 @@ from jobs import EXAMPLES, codes, figures, run
 from pypdf import PdfReader
 
 import masscal
-from comparators.simulator import Piece, SimulatedStation, serve
+from comparators.simulator import Fault, Piece, SimulatedStation, serve
 
 POSIX = pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")
 AIR = '[air]\ntemperature = { u = "0.1 °C", correction = "-0.2 °C" }\npressure = { u = "0.3 hPa" }\n'
@@ -128,6 +128,24 @@ def test_a_handler_weighs_unattended_and_swaps_at_half_time(tmp_path, handler):
     ]
     assert "".join(row["position"] for row in rows(path)) == "1221" * 2 + "2112" * 2
     assert masscal.calibrate(path).weights[0].determinations_mg == pytest.approx([0.25] * 4)
+
+
+def test_an_unattended_run_survives_and_says_why_cycles_were_left_out(tmp_path):
+    path = job(tmp_path, {"[[standards]]": "handler = { retries = 2 }\n[[standards]]"})
+    # Three requests check the positions. The first fault is then at a first loading, the second at a third.
+    with comparator(handler="ax1006", faults=(Fault("restart", 4), Fault("overload", 11, 3))) as device:
+        done = weigh(path, *device.options, answers="\n")
+    assert re.search(r"you may leave; expected end \d{4}.*3 of 3 cycles done", done.stdout, re.S)
+    assert [row["cycle"] for row in rows(path) if row["excluded"]] == ["1", "3"]
+    assert "restarted" in rows(path)[0]["excluded"]
+    assert masscal.calibrate(path).weights[0].determinations_mg == pytest.approx([0.25] * 3)
+
+
+def test_a_script_is_told_of_an_empty_position_before_the_delay(tmp_path):
+    path = job(tmp_path, {"[[standards]]": 'handler = { delay = "1 h" }\n[[standards]]'})
+    with comparator(handler="ax1006", pieces={"S": Piece(100_000), "W": Piece(0)}) as device:
+        done = weigh(path, *device.options, answers="\n", status=2)
+    assert "Position 2 is empty or far too light. It should hold W." in " ".join(done.stderr.split())
 
 
 def test_one_filling_of_the_turntable_serves_two_weights(tmp_path):
