@@ -1,7 +1,7 @@
 """A link with its protocol: it keeps track of every line that is not the awaited answer."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from time import monotonic, sleep
 
 from comparators.faults import InstrumentError
@@ -24,14 +24,19 @@ class Channel:
         self.timeout = timeout
         self.link = Link(port, merge_settings(protocol.line, line), protocol.bare_cr, protocol.prompt)
         self.outstanding = 0  # requests for a value that may still be answered
+        self.surplus = 0  # repeats of a held request, which may or may not get answers of their own
         self.unrequested = False  # a value came that was not requested
         self.restart = b""  # a restart notice that has not been reported
         self.notice_due = False  # an identity reply that looks like a restart notice is late
         self.has_read = False  # so the line settings are right
+        self.hung_up = False  # the connection was closed right after a complete answer
+        self.commands = 0  # sent since the port was opened
+        self.on_reopen: Callable[[], None] | None = None  # raises if another instrument answers
         self._sent = float("-inf")
 
     def open(self) -> None:
         """Open the port and send the protocol's opening command, if it has one."""
+        self.hung_up, self.commands = False, 0
         self.link.open()
         if self.protocol.opening:
             self.send(self.protocol.opening)
@@ -43,6 +48,7 @@ class Channel:
             sleep(pause)
         self.link.send(command)
         self._sent = monotonic()
+        self.commands += 1
 
     def lines(self, seconds: float) -> Iterator[bytes]:
         """The lines that come within a time, however many more follow."""
@@ -76,12 +82,38 @@ class Channel:
             return False
         if self.outstanding:
             self.outstanding -= 1
+        elif self.surplus:
+            self.surplus -= 1
         else:
             self.unrequested = True
         return True
 
     def drain(self) -> bool:
-        """Discard all that was sent before now. False if the instrument goes on talking."""
+        """Discard all that was sent before now. False if the instrument goes on talking.
+
+        A connection that the other end closed while idle is reopened. That is no sign of a restart: a device
+        that loses power closes nothing, and the loss shows only once a command is sent.
+        """
+        idle = self.link.networked and (self.link.is_open or self.hung_up)
+        try:
+            return self._drain()
+        except InstrumentError as lost:
+            if lost.kind != "disconnected" or not idle:
+                raise
+            try:
+                self.open()
+            except InstrumentError:
+                raise lost from None
+        check, self.on_reopen = self.on_reopen, None  # the check's own queries come through here
+        try:
+            if check:
+                check()
+                return self.drain()
+        finally:
+            self.on_reopen = check
+        return self._drain()
+
+    def _drain(self) -> bool:
         if not self.link.waiting():
             return True
         deadline = monotonic() + self.timeout
@@ -135,8 +167,19 @@ class Channel:
             frame,
         )
 
-    def no_answer(self, heard: bytes = b"") -> InstrumentError:
+    def half_open(self) -> InstrumentError:
+        """Close a network connection that has gone quiet, and return the error for its loss."""
+        self.link.close()
+        message = msg(
+            "{port} has stopped answering, though the connection was not closed. Check the network, the "
+            "device server and that the instrument is on.",
+            port=self.link.name,
+        )
+        return InstrumentError("disconnected", message)
+
+    def no_answer(self, heard: bytes = b"", waited: float = 0.0) -> InstrumentError:
         """The error for a wait that has run out. `heard` is a line that came but was of no use."""
+        self.link.clear_xoff()
         fragment = self.link.fragment()
         self.discard(fragment)
         self.report_restart()
@@ -149,7 +192,7 @@ class Channel:
                 "{port} did not answer within {timeout:g} s. Check that the instrument is on, the cable, "
                 "the line settings ({settings}){hint}.",
                 port=self.link.name,
-                timeout=self.timeout,
+                timeout=waited or self.timeout,
                 settings=format_settings(self.link.settings),
                 hint=hint,
             ),

@@ -2,10 +2,12 @@
 
 import json
 import math
+from collections.abc import Callable
 
 from comparators.channel import Channel
 from comparators.dialogue import Dialogue
 from comparators.faults import InstrumentError
+from comparators.held import Loading
 from comparators.instruments import Climate, Comparator, Identity, Indication, LineSettings, Station
 from comparators.messages import msg
 from comparators.registry import find
@@ -70,6 +72,8 @@ class Driver:
         self._dialogue = Dialogue(self.channel)
         self.simulated = False
         self._reopened = False
+        self._serial = ""
+        self.channel.on_reopen = self._check_serial
         try:
             self.channel.open()
         except BaseException:
@@ -85,7 +89,18 @@ class Driver:
         if identity.serial or self._reopened:
             self.simulated = identity.simulated
         self._reopened = False
+        self._serial = identity.serial or self._serial
         return identity
+
+    def _check_serial(self) -> None:
+        """After an idle connection is reopened, another serial number counts as a lost connection."""
+        if self._serial and (identity := self._dialogue.inquiry.identify()).serial not in ("", self._serial):
+            self.close()
+            message = msg(
+                "Another instrument answers now: {identity}. Check which cable was plugged in.",
+                identity=identity,
+            )
+            raise InstrumentError("disconnected", message)
 
     def reconnect(self) -> None:
         """Reopen the port. Any failure is raised with the kind "disconnected"."""
@@ -97,6 +112,7 @@ class Driver:
 
     def close(self) -> None:
         """Release the port. Closing twice does no harm."""
+        self.channel.hung_up = False
         self.channel.link.close()
 
     def tell_simulator(self, subject: str, content: object) -> None:
@@ -104,6 +120,7 @@ class Driver:
         if self.simulated and self._reopened:
             self.identify()  # something else may be on the port now
         if self.simulated:
+            self.channel.drain()  # reopens a connection that was closed while idle
             self.channel.link.send(f"SIM:{subject} {json.dumps(content)}\r\n".encode("ascii"))
 
 
@@ -116,9 +133,34 @@ class ComparatorDriver(Driver):
         assert isinstance(result, Indication)
         return result
 
+    def reader(self, loading: Loading) -> Callable[[], Indication]:
+        """The function that `loading_reader` returns."""
+
+        def read() -> Indication:
+            result = self._dialogue.sample(loading)
+            assert isinstance(result, Indication)
+            return result
+
+        return read
+
     def announce(self, pieces: list[str]) -> None:
         """Send SIM:LOAD, if this is the simulator."""
         self.tell_simulator("LOAD", pieces)
+
+
+def loading_reader(
+    comparator: Comparator, timeout: float, waiting: Callable[[], None]
+) -> Callable[[], Indication]:
+    """Like `comparator.read`, for the load now on the pan, but it waits for a reply that is held back.
+
+    Args:
+        comparator: One that `open_comparator` did not return is read as usual.
+        timeout: Seconds from now, for all the calls together.
+        waiting: Called every few seconds during such a wait. It may raise to end the wait.
+    """
+    if not isinstance(comparator, ComparatorDriver):
+        return comparator.read
+    return comparator.reader(Loading(timeout, waiting))
 
 
 class StationDriver(Driver):

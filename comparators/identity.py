@@ -29,17 +29,31 @@ class IdentityQueries:
         self.made = False
         self.markers: list[Marker] = []
         self.overdue = False  # a reply may still come
+        self.turn = 0  # markers take turns, so a late reply to the last one cannot pass for the next
+
+    @property
+    def marker(self) -> Marker | None:
+        """The marker whose turn it is, if there is any."""
+        return self.markers[self.turn % len(self.markers)] if self.markers else None
 
     def identify(self) -> Identity:
         """Send each query of the protocol. Only a lost connection raises."""
         channel = self._channel
         parts: dict[str, str] = {}
         markers = []
+        ignored = False
+        queries = list(channel.protocol.identity)
         try:
-            for command, pattern in channel.protocol.identity:
-                channel.drain()
-                channel.send(command)
-                line, found = self._reply(pattern)
+            for number, (command, pattern) in enumerate(queries, 1):
+                line, found = self._ask(command, pattern)
+                # Junk from plugging in spoils the first command, which some makes refuse and others ignore.
+                if number == 1 and line and not found and channel.kind_of(line) in REFUSALS:
+                    line, found = self._ask(command, pattern)
+                if number == 1:
+                    ignored = not line
+                elif ignored and found:
+                    ignored = False
+                    queries.append(queries[0])
                 if found and channel.protocol.listing:
                     found = self._rest_of_listing(pattern) | found
                 elif found and not channel.is_notice(line):
@@ -60,8 +74,10 @@ class IdentityQueries:
             for _, pattern in self._channel.protocol.identity
         )
 
-    def _reply(self, pattern: str) -> tuple[bytes, dict[str, str]]:
+    def _ask(self, command: bytes, pattern: str) -> tuple[bytes, dict[str, str]]:
         channel = self._channel
+        channel.drain()
+        channel.send(command)
         for line in channel.lines(QUERY_TIMEOUT):
             if channel.kind_of(line) in REFUSALS:
                 return line, {}

@@ -1,6 +1,7 @@
 """Whole lines to and from a port. Every wait is bounded, and every failure is an InstrumentError."""
 
 import re
+from contextlib import suppress
 from time import monotonic
 from typing import TYPE_CHECKING
 
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
 
 LONGEST_LINE = 256
 XON_XOFF = b"\x11\x13"
+BETWEEN_LINES = b"\r\n\x00"  # NUL pads a line on some instruments, and follows CR in Telnet
 INITIAL_WAIT = 0.05  # seconds for a device server to hand over what it has stored
 OVERTIME = 0.5  # seconds for a line that is still arriving at its deadline
 
@@ -30,6 +32,8 @@ class Link:
         self._end = re.compile(rb"\r[\n\x8a]?|[\n\x8a]" if bare_cr else rb"[\n\x8a]")
         self._prompt = prompt
         self._socket = scheme_of(name) == "socket"
+        self.networked = bool(scheme_of(name))
+        self.received = 0  # bytes, over all connections
         self._port: Serial | None = None
         self._buffer = b""
         self._heard = 0.0
@@ -51,6 +55,11 @@ class Link:
             )
             raise InstrumentError("port", message) from error
 
+    @property
+    def is_open(self) -> bool:
+        """Whether the port is open, and no loss of the connection has been noticed."""
+        return self._port is not None
+
     def close(self) -> None:
         """Release the port, if it is open."""
         port, self._port = self._port, None
@@ -64,7 +73,12 @@ class Link:
         if self._port is None:
             raise self._lost()
         try:
-            self._port.write(data)
+            try:
+                self._port.write(data)
+            except SerialTimeoutException:
+                if not self.clear_xoff():
+                    raise
+                self._port.write(data)
         except SerialTimeoutException as error:
             message = msg(
                 "{port} does not accept commands. Check the handshake setting and the cable.",
@@ -73,6 +87,17 @@ class Link:
             raise InstrumentError("silent", message) from error
         except Exception as error:
             raise self._lost() from error
+
+    def clear_xoff(self) -> bool:
+        """Resume output that an XOFF has stopped, since noise sends no XON. False if XOFF has no effect."""
+        port = self._port
+        if port is None or self._socket or self.settings.handshake != "xon-xoff":
+            return False
+        with suppress(Exception):  # a lost port shows at the next write
+            port.xonxoff = False  # POSIX resumes when the handshake is switched off
+            port.xonxoff = True
+            port.set_output_flow_control(True)  # Windows needs this
+        return True
 
     def line(self, deadline: float) -> bytes | None:
         """The next line that is not blank, or None at the deadline. An overlong one comes in pieces."""
@@ -93,7 +118,7 @@ class Link:
     def waiting(self) -> bool:
         """Whether anything but line ends and prompts is unread."""
         self._receive(wait=False)
-        return bool(self._buffer.strip(b"\r\n" + self._prompt))
+        return bool(self._buffer.strip(BETWEEN_LINES + self._prompt))
 
     def fragment(self) -> bytes:
         """Remove and return what has come without a line end."""
@@ -103,7 +128,7 @@ class Link:
     def _cut(self) -> bytes | None:
         if self._cr_only and self._buffer.startswith(b"\n"):
             self._cr_only = False
-        self._buffer = self._buffer.lstrip(b"\r\n" + self._prompt)
+        self._buffer = self._buffer.lstrip(BETWEEN_LINES + self._prompt).replace(b"\r\x00\n", b"\r\n")
         match = self._end.search(self._buffer, 0, LONGEST_LINE)
         if match is None and len(self._buffer) < LONGEST_LINE:
             return None
@@ -134,6 +159,7 @@ class Link:
             raise self._lost() from error
         if data:
             self._heard = monotonic()
+            self.received += len(data)
             self._buffer += data.translate(None, XON_XOFF)
         return bool(data)
 

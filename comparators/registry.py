@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from comparators.faults import InstrumentError
 from comparators.instruments import Climate, Indication, LineSettings
 from comparators.messages import msg
-from comparators.protocols import a_and_d, kcp, mt_sics, ohaus, radwag, radwag_thb, sbi, vaisala
+from comparators.protocols import a_and_d, kcp, mt_at, mt_sics, ohaus, radwag, radwag_thb, sbi, vaisala
 from comparators.wire import WireProtocol, interpret_frame
 
 if TYPE_CHECKING:
@@ -20,6 +20,7 @@ BUILT_IN = {
     "radwag": radwag.PROTOCOL,
     "kcp": kcp.PROTOCOL,
     "ohaus": ohaus.PROTOCOL,
+    "mt-at": mt_at.PROTOCOL,
     "vaisala": vaisala.PROTOCOL,
     "radwag-thb": radwag_thb.PROTOCOL,
 }

@@ -30,9 +30,11 @@ class WireProtocol:
     prompt: bytes = b""  # follows a reply, with no line end
     bare_cr: bool = False  # CR alone may end a line
     toggles: bool = False  # `request` also stops and starts automatic printing
+    holds: bool = False  # the menu can make `request` wait for stability, or be ignored until then
     interval: float = 0.0  # minimum seconds between commands
     # Where models differ in field width, what one instrument keeps the same from frame to frame.
     layout: Callable[[bytes], object] | None = None
+    widens: bool = False  # the layout also changes when the value needs one more digit
     # True of a reading in no documented layout: its width cannot show a lost byte, so it must come twice.
     irregular: Callable[[bytes], bool] | None = None
     hint: str = ""  # what else to check when there is no reply
@@ -91,7 +93,7 @@ def interpret(protocol: WireProtocol, line: bytes) -> Indication | Climate:
 def interpret_frame(protocol: WireProtocol, frame: bytes) -> Indication | Climate:
     """The outcome of a whole reply, which may have an echo, an acknowledgement or a prompt."""
     pieces = frame.splitlines(keepends=True) if protocol.bare_cr else re.split(rb"(?<=\n)", frame)
-    lines = [line for piece in pieces if text_of(line := piece.lstrip(protocol.prompt))]
+    lines = [line for piece in pieces if text_of(line := piece.lstrip(protocol.prompt + b"\x00"))]
     if not lines or not all(is_skipped(protocol, line) for line in lines[:-1]):
         raise malformed_error(frame)
     return interpret(protocol, lines[-1])

@@ -8,6 +8,7 @@ from datetime import datetime
 from decimal import Decimal
 from typing import TypeVar
 
+from comparators.drivers import loading_reader
 from comparators.faults import InstrumentError
 from comparators.instruments import Climate, Comparator, Identity, Indication, Instrument
 from comparators.messages import msg
@@ -116,8 +117,9 @@ class Bench:
         window, deadline = self.timing.window, self.clock.now() + self.timing.timeout
         recent: deque[Decimal] = deque(maxlen=window.readings if window else 1)
         samples: list[Sample] = []
+        read = loading_reader(self.comparator, self.timing.timeout, lambda: self.clock.sleep(0))
         while True:
-            indication = self._with_retries(self.comparator.read, self.silences_of_a_restart)
+            indication = self._with_retries(read, self.silences_of_a_restart)
             self.watcher.live(indication)
             stable = _is_stable(indication, window, recent)
             unbroken = stable and (not samples or same_display(samples[0].indication, indication))
@@ -173,7 +175,7 @@ class Bench:
             except InstrumentError as fault:
                 tries += 1
                 silences += fault.kind == "silent"
-                if fault.kind == "restart" or fault.kind in LINK_LOST:
+                if fault.kind in ("restart", "unstable", *LINK_LOST):
                     raise
                 if tries >= _TRIES.get(fault.kind, 3):
                     raise InstrumentError(

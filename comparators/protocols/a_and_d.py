@@ -45,7 +45,7 @@ def parse(frame: bytes) -> Indication:
         and re.fullmatch(UNIT, unit)
     ):
         raise malformed_error(frame)
-    return indication(number, unit, header == "ST,", frame)
+    return indication(number, "tola" if unit == "t" else unit, header == "ST,", frame)
 
 
 PROTOCOL = WireProtocol(
@@ -58,5 +58,6 @@ PROTOCOL = WireProtocol(
     skip=ACKNOWLEDGE + "+",
     bare_cr=True,
     layout=lambda frame: len(body(frame)),
+    widens=True,
     hint=msg("that the output is in the A&D standard format"),
 )

@@ -73,6 +73,7 @@ PROTOCOL = WireProtocol(
         ),
     ),
     toggles=True,
+    holds=True,
     layout=lambda frame: re.findall(rb"^[A-Z#]+", frame),  # gross and net must not be mixed
     irregular=lambda frame: bool(long_line(frame)),
     hint=msg("that it prints on request without waiting for stability, with automatic printing off"),

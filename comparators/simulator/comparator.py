@@ -46,6 +46,7 @@ class SimulatedComparator(Device):
         self._turntable = SimulatedTurntable(handler) if handler else None
         self._positions: dict[str, object] | None = {}
         self._motions = Schedule()
+        self._last_command = ""
 
     def place(self, pieces: list[str]) -> None:
         """Replace the load on the pan, as SIM:LOAD does.
@@ -69,6 +70,8 @@ class SimulatedComparator(Device):
 
     def _execute(self, command: str) -> None:
         dialect = self._dialect
+        if dialect.repeats and not command.startswith("SIM:"):
+            command = self._last_command = command or self._last_command
         word, _, argument = command.partition(" ")
         if word == "SIM:LOAD":
             self._place(_parsed(argument))
@@ -137,13 +140,14 @@ class SimulatedComparator(Device):
                 return  # all that the host can notice is one lost request
             self._send(lines(dialect.greeting))
 
-        waits = command in dialect.when_stable
+        waits = command in dialect.when_stable or "held" in faults
         stable = "unstable" not in faults and (waits or not pan.unsettled_for())
         shown = self._indicate(behaviour, faults, stable)
         outcome = next((fault for fault in REFUSALS if fault in faults), shown)
         if waits and not stable and isinstance(outcome, DisplayedValue):
             outcome = "timeout"
-        if waits and outcome not in ("busy", "device", "syntax") and not faults & {"silent", "garbage"}:
+        accepted = outcome not in ("busy", "device", "syntax") and not faults & {"silent", "garbage"}
+        if command in dialect.when_stable and accepted:
             self._send(lines(dialect.started.format(command=command)))
 
         if isinstance(outcome, DisplayedValue):
@@ -151,7 +155,7 @@ class SimulatedComparator(Device):
         elif waits and dialect.mute_out_of_range and outcome in ("overload", "underload"):
             reply = ""
         else:
-            reply = dialect.refusals[outcome].format(command=command)
+            reply = dialect.refusals.get(outcome, "").format(command=command)
         self._send_reading(lines(reply), faults, behaviour.lateness, pan.unsettled_for() if waits else 0.0)
 
     def _indicate(self, behaviour: Behaviour, faults: set[str], stable: bool) -> DisplayedValue | str:

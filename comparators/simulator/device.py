@@ -1,5 +1,6 @@
 """An instrument's end of the line: commands in, replies out in order, and the faults of the line itself."""
 
+import math
 import re
 import threading
 import time
@@ -10,6 +11,7 @@ from typing import NamedTuple
 from comparators.simulator.schedule import Schedule
 
 LATENESS = 6.0  # s
+IDLE_LIMIT = 0.3  # s without traffic, after which the fault "idle" closes the connection
 _QUEUE_LENGTH = 1000  # commands and unsent replies
 _LONGEST_COMMAND = 65_536
 # An escape sequence needs no line end.
@@ -30,6 +32,8 @@ class Device(ABC):
         self.commands: deque[bytes] = deque(maxlen=_QUEUE_LENGTH)
         self._lock = threading.RLock()
         self._requests = Schedule()
+        self.half_open = False  # the line that is to drop does so without closing
+        self._idle_close = math.inf
         self._unread = b""
         self._replies: deque[_Reply] = deque(maxlen=_QUEUE_LENGTH)
 
@@ -47,6 +51,7 @@ class Device(ABC):
     def receive(self, data: bytes) -> None:
         """Execute each complete command in the bytes, and keep the rest for the next call."""
         with self._lock:
+            self._postpone_idle_close()
             unread, start = self._unread + data, 0
             while match := _COMMAND.match(unread, start):
                 start, command = match.end(), b"".join(match.groups(b""))
@@ -63,18 +68,25 @@ class Device(ABC):
                 if (reply := self._replies.popleft().data) is None:
                     return data, True
                 data += reply
-        return data, False
+                self._postpone_idle_close()
+            return data, not self._replies and self._idle_close <= time.monotonic()
 
     def idle_for(self) -> float | None:
         """Seconds until there is something to transmit, or None if nothing waits."""
         with self._lock:
-            return max(self._replies[0].due - time.monotonic(), 0.0) if self._replies else None
+            due = self._replies[0].due if self._replies else self._idle_close
+            return max(due - time.monotonic(), 0.0) if due < math.inf else None
 
     def hang_up(self) -> None:
         """The next client gets nothing that was meant for the last."""
         with self._lock:
             self._unread = b""
             self._replies.clear()
+            self.half_open, self._idle_close = False, math.inf
+
+    def _postpone_idle_close(self) -> None:
+        if self._idle_close < math.inf:
+            self._idle_close = time.monotonic() + IDLE_LIMIT
 
     @abstractmethod
     def _execute(self, command: str) -> None: ...
@@ -98,7 +110,10 @@ class Device(ABC):
         )
 
     def _send_reading(self, text: str, faults: set[str], lateness: float, delay: float = 0.0) -> None:
-        if "disconnect" in faults:
+        if "idle" in faults:
+            self._idle_close = time.monotonic() + IDLE_LIMIT
+        if faults & {"disconnect", "half-open"}:
+            self.half_open = "half-open" in faults
             self._replies.append(_Reply(time.monotonic(), None))
             return
         if "silent" in faults:
@@ -109,6 +124,8 @@ class Device(ABC):
             text = text[: last_digit.start() if last_digit else len(text) // 2]
         if "garbage" in faults:
             text = "".join(map(_with_odd_parity, text))
+        if "xoff" in faults:
+            text += "\x13"
         if "late" in faults:
             self._replies.append(_Reply(time.monotonic() + delay + lateness, text.encode("latin-1")))
         else:

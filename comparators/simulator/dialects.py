@@ -28,6 +28,7 @@ class Dialect:
     tare: Replies
     clear_tare: Replies = field(default_factory=dict)
     cancel: Replies = field(default_factory=dict)
+    repeats: bool = False  # an empty line repeats the last command
     greeting: str = ""  # after a restart
 
 
@@ -38,6 +39,10 @@ def sics_value(shown: DisplayedValue) -> str:
 
 def _sics(command: str, shown: DisplayedValue, stable: bool) -> str:
     return f"S {'S' if stable else 'D'} {sics_value(shown)}"
+
+
+def _at(command: str, shown: DisplayedValue, stable: bool) -> str:
+    return f"S{' ' if stable else 'D'} {shown.value:>9f} {shown.unit}"
 
 
 def _sbi_16(command: str, shown: DisplayedValue, stable: bool) -> str:
@@ -188,6 +193,25 @@ _OHAUS = Dialect(
     cancel={"0P": ("OK!",)},
 )
 
+_MT_AT = Dialect(
+    frame=_at,
+    width=10,
+    includes_sign=True,
+    now=("SI",),
+    when_stable=("S",),
+    refusals={
+        "overload": "SI+",
+        "underload": "SI-",
+        "device": "EL",  # no reply for a hardware fault is known
+        "syntax": "ES",
+        **dict.fromkeys(("busy", "timeout"), "SI"),
+    },
+    answers={"IDX": (SERIAL,)},
+    zero={},
+    tare={"T": ()},
+    repeats=True,
+)
+
 DIALECTS = {
     "mt-sics": _MT_SICS,
     "sbi": _SBI_22,
@@ -196,4 +220,5 @@ DIALECTS = {
     "radwag": _RADWAG,
     "kcp": _KCP,
     "ohaus": _OHAUS,
+    "mt-at": _MT_AT,
 }

@@ -3,12 +3,13 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-LINE_FAULTS = ("silent", "garbage", "partial", "late", "disconnect")
+LINE_FAULTS = ("silent", "garbage", "partial", "late", "disconnect", "idle", "half-open", "xoff")
 REFUSALS = ("overload", "underload", "busy", "device", "syntax")
 FAULTS = (
     *REFUSALS,
     *LINE_FAULTS,
     "unstable",
+    "held",
     "restart",
     "unit",
     "resolution",

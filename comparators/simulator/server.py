@@ -59,9 +59,16 @@ class Served:
                     client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
                     client.setblocking(False)
                     self._converse(client.fileno(), client.recv, client.send)
+                    if self._device.half_open:
+                        self._ignore(client)
                 self._device.hang_up()
 
         return f"socket://{_LOOPBACK}:{listener.getsockname()[1]}", work
+
+    def _ignore(self, client: socket.socket) -> None:
+        """Answer nothing, until the client closes the connection or the simulator is closed."""
+        while self._stopped not in select.select([client, self._stopped], [], [])[0] and client.recv(_CHUNK):
+            pass
 
     def _open_terminal(self, resources: ExitStack) -> tuple[str, Callable[[], None]]:
         if sys.platform == "win32":

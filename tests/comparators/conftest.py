@@ -33,6 +33,7 @@ REPLIES = {
         b"RV": b'RV A "1.1.1"\r\n',
     },
     "ohaus": {b"IP": b"    -0.0153 mg\r\n", b"PSN": b"B123456789\r\n", b"PV": b"Sr 2.01\r\n"},
+    "mt-at": {b"SI": b"S    -0.0153 mg\r\n", b"IDX": b"B123456789\r\n"},
     "vaisala": {
         b"SEND": b"SEND\r\nP=  998.2 hPa T= 20.1 'C RH= 45.5 %RH\r\n>",
         b"?": b"?\r\nPTU300 / 5.16\r\nSerial number  : B123456789\r\nModule 2       : none\r\n>",
@@ -210,7 +211,7 @@ def virtual():
         instrument = Virtual(protocol)
         with pytest.MonkeyPatch.context() as patch:
             patch.setattr("comparators.link.open_port", lambda *_: instrument)
-            for module in ("link", "channel", "dialogue", "identity"):
+            for module in ("link", "channel", "dialogue", "identity", "held"):
                 patch.setattr(f"comparators.{module}.monotonic", lambda: instrument.now)
             for module in ("channel", "handler"):
                 patch.setattr(f"comparators.{module}.sleep", instrument.sleep)

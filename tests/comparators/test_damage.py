@@ -27,6 +27,7 @@ IRREGULAR = [
     ("kcp", b"S S -12.3456 g\r\n"),
     ("kcp", b"S S    -12.3456 g\r\n"),
     ("mt-sics", b"S S     -12.3456 g\r\n"),
+    ("mt-at", b"S     -12.3456 g\r\n"),
     ("sbi", b"N     -   12.3456 g  \r\n"),
     ("sbi", b"-      12.3456 g  \r\n"),
 ]
@@ -122,8 +123,9 @@ def test_every_foreign_byte_in_every_place(protocol, head, tail):
 def test_another_layout_is_believed_only_when_it_comes_twice(virtual, outcome, protocol, frame, damaged):
     with virtual(protocol) as (instrument, driver):
         instrument.replies[instrument.request] = [frame, damaged, frame, damaged]
-        refused = [outcome(driver) == "malformed" for _ in range(5)]
-        assert refused == [False, True, False, True, False]
+        usual, changed = (str(parse_frame(protocol, each).value) for each in (frame, damaged))
+        assert [outcome(driver) for _ in range(3)] == [usual, usual, changed]
+        assert instrument.commands.count(instrument.request) == 5
 
 
 @pytest.mark.parametrize(("protocol", "frame"), IRREGULAR)
@@ -142,8 +144,8 @@ def test_an_irregular_frame_is_read_and_no_lost_or_changed_byte_gives_another_ma
             assert results[-1] == expected
 
 
-def test_irregular_frames_that_never_agree_are_not_a_mass(virtual):
+def test_irregular_frames_that_differ_in_layout_are_not_a_mass(virtual):
     with virtual("kcp") as (instrument, driver):
-        instrument.replies[instrument.request] = [b"S S 1.%d g\r\n" % digit for digit in range(4)]
+        instrument.replies[instrument.request] = [b"S S 1.%d g\r\n" % digits for digits in (25, 5, 26, 3)]
         assert read(driver)[1:] == (None, False)
         assert read(driver) == (Decimal("1.3").as_tuple(), "g", True)

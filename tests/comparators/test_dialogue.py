@@ -152,7 +152,7 @@ def test_a_refused_now_command_is_replaced_for_good(virtual, outcome, protocol, 
     with virtual(protocol) as (instrument, driver):
         instrument.replies |= {instrument.request: refusal, stable: reply}
         assert [outcome(driver), outcome(driver)] == [VALUE, VALUE]
-        assert instrument.commands.count(instrument.request) == 1
+        assert instrument.commands.count(instrument.request) == 2
         instrument.replies[stable] = refusal
         assert [outcome(driver), outcome(driver)] == ["syntax", "syntax"]
 

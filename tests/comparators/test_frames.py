@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from comparators import Climate, InstrumentError, comparator_protocols, parse_frame, station_protocols
 
 COLLECTION = Path(__file__).resolve().parents[3] / "shared" / "instruments" / "frames.jsonl"
+AIR = (17.7, 1003.8, 40.9)
 
 
 def meaning(protocol, frame):
@@ -94,6 +95,30 @@ def test_every_frame_of_the_collection():
         ("vaisala", "P= 998.2 mmH2O\r\n", "not-a-reading"),
         ("vaisala", "998.2 20.1 45.5\r\n", "malformed"),
         ("vaisala", "998.200 ***.** 45.50 X123\r\n", "device"),
+        ("vaisala", "P=  1003.8 hPa   T= 17.7 'C RH= 40.9 %RH TD=  4.3 'C  trend=***** tend=*\r\n", AIR),
+        ("vaisala", "P=  1003.8 hPa   T= 17.7 'C RH= 40.9 %RH TD= 4.2 'C  trend=-0.4 tend=7\r\n", AIR),
+        ("vaisala", "RH= 40.9 %RH T= 17.7 'C Tdp= 4.3 'C a= 6.2 g/m3 H2O= 8200 ppmV P= 1003.8 hPa\r\n", AIR),
+        ("vaisala", "1003.8 hPa  17.7 'C  40.9 %RH\r\n", AIR),
+        ("vaisala", "40.9%RH\t17.7\xb0C\t100.38 kPa X1234567\r\n", AIR),
+        ("vaisala", "P=1003.8hPa,Temp=17.7'C,RH=40.9%\r\n", AIR),
+        ("vaisala", "1003.8 hPa\r\n", (None, 1003.8, None)),
+        ("vaisala", "RH= 40.9 %RH Ta= 17.7 'C\r\n", (17.7, None, 40.9)),
+        ("vaisala", "RH= 40.9 %RH Td= 4.3 'C\r\n", (None, None, 40.9)),
+        ("vaisala", "1003.8 hPa 17.7 'C 4.3 'C\r\n", "malformed"),
+        ("vaisala", "P= 1003.8 hPa 17.7 'C\r\n", "malformed"),
+        ("vaisala", "P= 1003.8 hPa T= 17.7 'C RH= 4\r\n", "malformed"),
+        ("vaisala", "P= 1003.8 hPa T= 1 7.7 'C\r\n", "malformed"),
+        ("vaisala", "P= 1003.8 hPa U= 17.7 'C\r\n", "malformed"),
+        ("and", "ST,+10000.003  g\r\n", ("10000.003", "g", True)),
+        ("and", "ST,+0008.574  t\r\n", "not-a-reading"),
+        ("mt-at", "S   10.000021 g\r\n", ("10.000021", "g", True)),
+        ("mt-at", "SD   -0.0153 mg\r\n", ("-0.0153", "mg", False)),
+        ("mt-at", "SI\r\n", "busy"),
+        ("mt-at", "SI+\r\n", "overload"),
+        ("mt-at", "SI-\r\n", "underload"),
+        ("mt-at", "EL\r\n", "logical"),
+        ("mt-at", "S D    10.0002 g\r\n", "malformed"),
+        ("mt-at", "S   10.000021\r\n", "malformed"),
         ("radwag-thb", "THB <P=998.20> <D=1.181> <H=45.5> <T=20.13>\r\n", (20.13, 998.2, 45.5)),
         ("radwag-thb", "<T=20.13><H=45.5>\r\n", "malformed"),
         ("radwag-thb", "<T=nan><H=45.5><P=998.20>\r\n", "malformed"),

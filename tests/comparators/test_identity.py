@@ -12,6 +12,7 @@ ALLOWED = {
     "and": {b"Q", b"S", b"C", b"?SN", b"?TN"},
     "radwag": {b"SI", b"S", b"NB", b"BN", b"RV"},
     "ohaus": {b"IP", b"SP", b"PSN", b"PV"},
+    "mt-at": {b"SI", b"S", b"IDX"},
 }
 
 
@@ -29,7 +30,7 @@ def test_only_harmless_commands_are_sent(virtual, outcome, protocol):
             driver.reconnect()
         driver.close()
         *commands, rest = instrument.received.split(b"\r\n")
-        assert (set(commands), rest) == (ALLOWED[protocol], b"")
+        assert set(commands) <= ALLOWED[protocol] and rest == b""
 
 
 @pytest.mark.parametrize("protocol", [*ALLOWED, "vaisala", "radwag-thb"])

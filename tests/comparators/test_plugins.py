@@ -16,7 +16,7 @@ from comparators import (
     station_protocols,
 )
 
-BUILT_IN = ["mt-sics", "sbi", "and", "radwag", "kcp", "ohaus"]
+BUILT_IN = ["mt-sics", "sbi", "and", "radwag", "kcp", "ohaus", "mt-at"]
 PAGE = Path(__file__).resolve().parents[2] / "docs" / "instruments.md"
 ENTRY_POINTS = """\
 [masscal.protocols]

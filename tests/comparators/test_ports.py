@@ -20,6 +20,7 @@ IDENTITIES = {
     "sbi": Identity("MCM1005-100-DR", SERIAL, "00-39-21"),
     "and": Identity("MC-1000", SERIAL),
     "radwag": Identity("WAY 5Y", SERIAL, "1.1.1"),
+    "mt-at": Identity("", SERIAL),
     "ohaus": Identity("", SERIAL, "Sr 2.01"),
 }
 transports = pytest.mark.parametrize("transport", ["socket", "pty"])
@@ -87,7 +88,7 @@ def test_rfc2217_carries_the_line_settings_and_the_readings(wired, outcome):
     comparator = connect(line=LineSettings(baud=4800))
     assert (remote.baudrate, remote.bytesize, remote.parity) == (4800, 7, "E")
     assert (comparator.identify().serial, outcome(comparator)) == (SERIAL, "-0.0153")
-    instrument.hang_up()
+    instrument.unplug()
     assert outcome(comparator) == "disconnected"
 
 
@@ -105,7 +106,7 @@ def test_a_dropped_connection_can_be_made_again(wired, outcome):
     instrument, connect = wired("mt-sics")
     comparator = connect()
     comparator.read()
-    instrument.hang_up()
+    instrument.replies[b"SI"] = [lambda: instrument.hang_up() or b"", instrument.frame]
     assert [outcome(comparator), outcome(comparator)] == ["disconnected"] * 2
     comparator.reconnect()
     assert outcome(comparator) == "-0.0153"

@@ -46,7 +46,7 @@ def _text(explanation: str, metavar: str = "QUANTITY") -> Any:
 def simulate(
     job: Annotated[Path | None, typer.Argument(help="A job whose standards and weights to simulate.")] = None,
     protocol: Annotated[
-        str, _text("mt-sics, sbi, sbi-16, and, radwag, kcp, ohaus; or vaisala, radwag-thb.", "NAME")
+        str, _text("mt-sics, sbi, sbi-16, and, radwag, kcp, ohaus, mt-at; or vaisala, radwag-thb.", "NAME")
     ] = "mt-sics",
     port: Annotated[int | None, typer.Option(help="The port on 127.0.0.1; any free one by default.")] = None,
     pty: Annotated[bool, typer.Option("--pty", help="Use a pseudo-terminal instead of a socket.")] = False,

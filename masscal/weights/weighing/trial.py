@@ -60,7 +60,7 @@ def simulated(job: Job, table: ComparatorTable, air: AirTable, seed: int | None)
             if (added := weight.comparator.sensitivity_weight) and (name := sensitivity_piece(weight)):
                 pieces[name] = Piece(added.mass.value)
         protocol = table.protocol.casefold()
-        if table.handler or protocol not in ("sbi", "and", "radwag", "kcp", "ohaus"):
+        if table.handler or protocol not in ("sbi", "and", "radwag", "kcp", "ohaus", "mt-at"):
             protocol = "mt-sics"
         handler = "ax1006" if table.handler else None
         comparator = SimulatedComparator(

@@ -8,6 +8,7 @@ from comparators.simulator import COMPARATORS, Fault, Piece
 
 NOW = {"sbi": "\x1bP", "sbi-16": "\x1bP", "and": "Q", "ohaus": "IP"}
 SERIAL = {
+    "mt-at": ("IDX", "MASSCAL-SIM"),
     "mt-sics": ("I4", 'I4 A "MASSCAL-SIM"'),
     "kcp": ("I4", 'I4 A "MASSCAL-SIM"'),
     "sbi": ("\x1bx2_", "SerNo.   MASSCAL-SIM"),
@@ -111,6 +112,14 @@ def test_a_load_that_is_not_known_is_no_reading(comparator, announced):
     client.send(f"SIM:LOAD {announced}")
     assert client.ask("SI") == "S -"
     assert client.weigh("A") == 1000
+
+
+def test_an_empty_line_repeats_the_last_at_command(comparator):
+    client = comparator("mt-at")
+    client.load("A")
+    assert client.ask("SI") == "S   1.000000 g"
+    client.load("B")
+    assert client.ask("") == "S   1.000250 g"
 
 
 def test_commands_in_pieces_and_without_line_end(comparator):
