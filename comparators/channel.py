@@ -22,7 +22,9 @@ class Channel:
     def __init__(self, protocol: WireProtocol, port: str, line: LineSettings, timeout: float) -> None:
         self.protocol = protocol
         self.timeout = timeout
-        self.link = Link(port, merge_settings(protocol.line, line), protocol.bare_cr, protocol.prompt)
+        self.link = Link(
+            port, merge_settings(protocol.line, line), protocol.bare_cr, protocol.prompt, protocol.end
+        )
         self.outstanding = 0  # requests for a value that may still be answered
         self.surplus = 0  # repeats of a held request, which may or may not get answers of their own
         self.unrequested = False  # a value came that was not requested

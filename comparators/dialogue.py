@@ -1,5 +1,6 @@
 """Pairs each request with its own answer, so that a stale or late reply is never taken for a reading."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from time import monotonic
 
@@ -50,7 +51,8 @@ class Dialogue:
         try:
             if loading and not loading.begun:
                 self._held.begin(loading)
-            return self._confirmed()
+            shape = self._protocol.shape
+            return self._twice_alike(shape) if shape else self._confirmed()
         except InstrumentError as error:
             if error.kind == "silent" and link.networked and 0 < received == link.received:
                 limit = STATION_SILENCES if self._protocol.station else SILENCES
@@ -106,6 +108,17 @@ class Dialogue:
             and _scale(result) == _scale(last)
             and abs(result.value - last.value) < abs(last.value) / 100
         )
+
+    def _twice_alike(self, shape: Callable[[bytes], object]) -> Indication | Climate:
+        """A reply counts if the one before had its shape. Otherwise it has no unit, so it is no mass."""
+        result = self._ask()
+        for _ in range(3):
+            earlier, result = result, self._ask()
+            if shape(result.frame) == shape(earlier.frame):
+                return result
+        if isinstance(result, Climate):
+            raise malformed_error(result.frame)
+        return replace(result, unit=None, stable=False)
 
     def _ask(self) -> Indication | Climate:
         # Junk in the instrument's buffer spoils a command, so a refusal may not be meant for the request.

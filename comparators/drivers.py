@@ -17,12 +17,12 @@ FACTORY = LineSettings()
 
 
 def open_comparator(
-    protocol: str, port: str, line: LineSettings = FACTORY, timeout: float = 3.0
+    protocol: str | WireProtocol, port: str, line: LineSettings = FACTORY, timeout: float = 3.0
 ) -> Comparator:
     """Connect to a comparator or balance.
 
     Args:
-        protocol: One of `comparator_protocols()`.
+        protocol: One of `comparator_protocols()`, or the protocol itself.
         port: A serial device, socket://host:port or rfc2217://host:port.
         line: The serial settings that differ from the protocol's factory settings.
         timeout: Seconds to wait for one reply.
@@ -36,11 +36,13 @@ def open_comparator(
     return ComparatorDriver(find(protocol, station=False), port, line, timeout)
 
 
-def open_station(protocol: str, port: str, line: LineSettings = FACTORY, timeout: float = 3.0) -> Station:
+def open_station(
+    protocol: str | WireProtocol, port: str, line: LineSettings = FACTORY, timeout: float = 3.0
+) -> Station:
     """Connect to a climate station.
 
     Args:
-        protocol: One of `station_protocols()`.
+        protocol: One of `station_protocols()`, or the protocol itself.
         port: A serial device, socket://host:port or rfc2217://host:port.
         line: The serial settings that differ from the protocol's factory settings.
         timeout: Seconds to wait for one reply.

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING
 from comparators.faults import InstrumentError
 from comparators.instruments import LineSettings
 from comparators.messages import msg
-from comparators.ports import POLL, close_port, open_port, scheme_of
+from comparators.ports import POLL, close_port, format_settings, open_port, scheme_of
+from comparators.tracing import trace
 
 if TYPE_CHECKING:
     from serial import Serial
@@ -23,13 +24,15 @@ OVERTIME = 0.5  # seconds for a line that is still arriving at its deadline
 class Link:
     """A port read as lines. It knows line ends and prompts, but no commands."""
 
-    def __init__(self, name: str, line: LineSettings, bare_cr: bool, prompt: bytes) -> None:
+    def __init__(self, name: str, line: LineSettings, bare_cr: bool, prompt: bytes, end: bytes = b"") -> None:
         self.name = name
         self.settings = line
         # A pause this long means that the instrument has finished: adapter latency and three characters.
         self.quiet = 0.1 + 30 / (line.baud or 9600)
         # 0x8A is LF with a parity bit, which ends the wait early when the line settings are wrong.
         self._end = re.compile(rb"\r[\n\x8a]?|[\n\x8a]" if bare_cr else rb"[\n\x8a]")
+        if end:
+            self._end = re.compile(re.escape(end))
         self._prompt = prompt
         self._socket = scheme_of(name) == "socket"
         self.networked = bool(scheme_of(name))
@@ -44,6 +47,7 @@ class Link:
         self.close()
         self._buffer = b""
         self._port = open_port(self.name, self.settings)
+        trace("opened", format_settings(self.settings).encode())
         deadline = monotonic() + INITIAL_WAIT
         try:
             while not self._receive(wait=True) and monotonic() < deadline:
@@ -72,6 +76,7 @@ class Link:
 
         if self._port is None:
             raise self._lost()
+        trace("sent", data)
         try:
             try:
                 self._port.write(data)
@@ -158,6 +163,7 @@ class Link:
         except Exception as error:  # pyserial lets OSError and termios.error through
             raise self._lost() from error
         if data:
+            trace("received", data)
             self._heard = monotonic()
             self.received += len(data)
             self._buffer += data.translate(None, XON_XOFF)

@@ -69,8 +69,14 @@ def parse_frame(protocol: str, frame: bytes) -> Indication | Climate:
     return interpret_frame(find(protocol), frame)
 
 
-def find(name: str, station: bool | None = None) -> WireProtocol:
+def find(name: str | WireProtocol, station: bool | None = None) -> WireProtocol:
     """The protocol of this name, which must be of the right type unless `station` is None."""
+    if isinstance(name, WireProtocol):
+        if station in (None, name.station):
+            return name
+        raise InstrumentError(
+            "port", msg("Use a comparator's protocol for a comparator, and a station's for a station.")
+        )
     protocol = BUILT_IN.get(name)
     if protocol is None and (entry := plugins().get(name)):
         protocol = load(entry)

@@ -29,6 +29,7 @@ class WireProtocol:
     restart: str = ""  # found in the line that is sent unasked after a restart
     prompt: bytes = b""  # follows a reply, with no line end
     bare_cr: bool = False  # CR alone may end a line
+    end: bytes = b""  # ends a line in place of CR and LF
     toggles: bool = False  # `request` also stops and starts automatic printing
     holds: bool = False  # the menu can make `request` wait for stability, or be ignored until then
     interval: float = 0.0  # minimum seconds between commands
@@ -37,6 +38,8 @@ class WireProtocol:
     widens: bool = False  # the layout also changes when the value needs one more digit
     # True of a reading in no documented layout: its width cannot show a lost byte, so it must come twice.
     irregular: Callable[[bytes], bool] | None = None
+    # Where a lost byte can leave a legal frame: what two replies in a row must share for the second to count.
+    shape: Callable[[bytes], object] | None = None
     hint: str = ""  # what else to check when there is no reply
 
 
@@ -71,7 +74,7 @@ def is_skipped(protocol: WireProtocol, line: bytes) -> bool:
 
 def interpret(protocol: WireProtocol, line: bytes) -> Indication | Climate:
     """The meaning of one line. The parser may be another package's, so its result is checked."""
-    if not line.endswith((b"\r", b"\n") if protocol.bare_cr else b"\n"):
+    if not line.endswith(protocol.end or ((b"\r", b"\n") if protocol.bare_cr else b"\n")):
         raise malformed_error(line)
     try:
         result = protocol.parse(line)

@@ -16,6 +16,7 @@ from masscal.inputs.air import AirTable as AirTable
 from masscal.inputs.connections import Driven
 from masscal.inputs.forms import ONE_OR_MORE, Form, number, one_of, parsed, whole_number
 from masscal.inputs.keys import Key
+from masscal.inputs.protocols import OwnProtocols
 from masscal.metrology.stated import UncertainValue
 from masscal.metrology.weighing import Measurand, Resolution
 
@@ -451,3 +452,5 @@ class AnyJobFile(Form):
     """The letterhead."""
     certificate: CertificateTable = Field(default_factory=CertificateTable)
     """[The certificate](certificate.md) is a draft until the mandatory particulars are stated."""
+    protocols: OwnProtocols = ()
+    """The [protocols](protocols.md) of instruments that masscal does not know."""

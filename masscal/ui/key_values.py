@@ -1,5 +1,6 @@
 """Entries and changes on the command line: key=value, in the terms of a job file."""
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -46,7 +47,7 @@ def parse_settings(words: Sequence[str]) -> dict[str, Any]:
 
 
 def _value(text: str) -> Any:
-    if not text.startswith(("{", "[")):
+    if not text.startswith(("{", "[")) or re.match(r"\{\w+\}", text):  # a field of a template
         return text or None
     from masscal.inputs.forms import parse_toml
 

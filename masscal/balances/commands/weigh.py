@@ -3,7 +3,6 @@
 from contextlib import ExitStack, closing
 from dataclasses import replace
 
-import comparators
 from masscal.balances.commands.dialogue import BalanceDialogue
 from masscal.balances.jobfile.schema import BalanceFile
 from masscal.balances.weighing import trial as balance_trial
@@ -85,7 +84,7 @@ def _connection(form: BalanceFile, request: WeighRequest) -> ComparatorTable:
                 code="handler-on-balance",
             )
         if not request.simulate:
-            instruments.check_connection(table, comparators.comparator_protocols(), options=True)
+            instruments.check_driven(table, form.protocols)
     return table
 
 
@@ -98,7 +97,7 @@ def _weigh_on(
             trial = balance_trial.simulated(form, session.balance, session.masses, request.seed)
             table = overridden(table, protocol="mt-sics", port=stack.enter_context(trial))
             air = AirTable()
-        bench = stack.enter_context(closing(instruments.open_bench(table, air)))
+        bench = stack.enter_context(closing(instruments.open_bench(table, air, form.protocols)))
         refuse_mixing(journal.content(), journal.name, simulated=bench.simulated)
         bench.watcher, bench.typed_air, dialogue.unit = dialogue, request.air, table.unit
         if dialogue.interactive:

@@ -31,7 +31,7 @@ def ready(record: Record, act: AuditContext, job_id: str) -> RecordedBalance:
         stored = replace(stored, document=register.merged({"job": {"operator": act.who}}, stored.document))
         inputs = compose(reader, stored)
         checks = failed_checks(reader, stored, inputs, reader.today)
-        form = check(BalanceFile, inputs.document)
+        form = equipment.with_protocols(reader, check(BalanceFile, inputs.document))
         air = equipment.connected_air(reader, stored.document.get("air", {}), form.job, form.air)
     form = form.model_copy(update={"air": air})
     return RecordedBalance(record=record, act=act, id=stored.id, form=form, checks=tuple(checks))

@@ -13,6 +13,7 @@ from masscal.inputs import plausible, schema
 from masscal.inputs.equipment import at_load
 from masscal.inputs.forms import Form
 from masscal.inputs.forms import check as check_form
+from masscal.inputs.protocols import refuse_taken_name
 from masscal.inputs.tolerances import Tolerances
 from masscal.metrology import classes
 from masscal.metrology.reproducibility import study
@@ -64,6 +65,9 @@ def check(reader: Reader, form: Form, before: Form | None, named: Mapping[str, A
                 msg("Give action, and standard or comparator"),
                 code="must-say-done",
             )
+    elif isinstance(form, forms.ProtocolForm) and before is None:
+        with located(place="name"):
+            refuse_taken_name(form)
     elif isinstance(form, forms.StudyForm):
         with located(place="groups"):
             study(form.groups_mg)

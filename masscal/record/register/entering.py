@@ -13,6 +13,7 @@ from masscal.record.register.entry_kinds import (
     CALIBRATION,
     KINDS,
     LABORATORY,
+    PROTOCOL,
     STANDARD,
     EntryKind,
     kind_named,
@@ -111,7 +112,8 @@ def revise(writer: Writer, kind: EntryKind[Any], key: str, changes: Mapping[str,
             register.checked(kind, {**before.body, name: ""})
         body = _typed(kind, register.merged(before.body, changes))
     typed = {
-        name: body[name] if name in body and name in _flags(kind) else each for name, each in changes.items()
+        name: body[name] if name in body and name in _stored_as_parsed(kind) else each
+        for name, each in changes.items()
     }
     entry, outcome = register.change(writer, kind, key, typed)
     return EntryChange(kind.name, entry.key, outcome)
@@ -173,11 +175,12 @@ def _put(writer: Writer, kind: EntryKind[Any], body: Body) -> EntryChange:
     return EntryChange(kind.name, entry.key, outcome)
 
 
-def _flags(kind: EntryKind[Any]) -> list[str]:
-    return [name for name, key in keys_of(kind.form).items() if key.value_type == "flag"]
+def _stored_as_parsed(kind: EntryKind[Any]) -> list[str]:
+    """Flags; and a protocol's keys, whose control characters no page or terminal could show."""
+    return [name for name, key in keys_of(kind.form).items() if key.value_type == "flag" or kind is PROTOCOL]
 
 
 def _typed(kind: EntryKind[Any], body: Body) -> Body:
     """A command line or a page gives "false" as text, which must not be stored as if it were true."""
     form = register.checked(kind, body)
-    return body | {name: getattr(form, name) for name in _flags(kind) if name in body}
+    return body | {name: getattr(form, name) for name in _stored_as_parsed(kind) if name in body}

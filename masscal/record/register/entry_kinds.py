@@ -106,6 +106,7 @@ CALIBRATION = EntryKind(
     "standard",
     {"standard": "standard"},
 )
+PROTOCOL = EntryKind("protocol", "protocols", forms.ProtocolForm, ("name", "request", "reply"), ("name",))
 COMPARATOR = EntryKind(
     "comparator",
     "comparators",

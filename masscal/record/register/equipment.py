@@ -3,7 +3,7 @@
 import calendar
 from collections.abc import Collection, Mapping, Sequence
 from datetime import date
-from typing import Any, Literal
+from typing import Any, Literal, TypeVar
 
 from masscal.core.errors import InputError, quoted
 from masscal.core.translation import msg
@@ -11,11 +11,14 @@ from masscal.inputs import schema
 from masscal.inputs.air import AirTable, StationTable
 from masscal.inputs.connections import Connection
 from masscal.inputs.forms import Form
+from masscal.inputs.protocols import ProtocolTable
 from masscal.metrology.weighing import SENSORS, Particulars
 from masscal.record.register import entry_kinds, forms, register
 from masscal.record.register.register import Entry
 from masscal.record.store import Reader, revisions
 from masscal.record.store.revisions import Body
+
+Job = TypeVar("Job", bound=schema.AnyJobFile)
 
 
 def only(form: type[Form], body: Mapping[str, Any]) -> Body:
@@ -149,6 +152,16 @@ def connected_air(reader: Reader, own: Mapping[str, Any], job: schema.JobTable, 
     if own.keys() & {"protocol", "port", "stations"}:
         return air
     return air.with_stations(stations_of(reader, job.sensors))
+
+
+def protocols(reader: Reader) -> tuple[ProtocolTable, ...]:
+    """The described protocols in use. They are not frozen with a job: no result depends on them."""
+    return tuple(entry.form for entry in register.in_use(reader, entry_kinds.PROTOCOL))
+
+
+def with_protocols(reader: Reader, form: Job) -> Job:
+    """A job for the terminal's bench, with the register's protocols after its own."""
+    return form.model_copy(update={"protocols": (*form.protocols, *protocols(reader))})
 
 
 def scope_lines(reader: Reader, place: forms.Place | Literal["balances"], day: date) -> list[Body]:

@@ -9,6 +9,7 @@ from masscal.inputs import air, plausible, schema, values
 from masscal.inputs.connections import SERIAL, Connection
 from masscal.inputs.forms import ONE_OR_MORE, Form, one_of, parsed, whole_number
 from masscal.inputs.keys import Key
+from masscal.inputs.protocols import ProtocolTable
 from masscal.inputs.schema import Day, Name, Nominal, Size, Text, UncertainMass
 from masscal.metrology.classes import R111_CLASSES
 from masscal.metrology.weighing import Method
@@ -208,6 +209,10 @@ class WeightCalibrationForm(CalibrationValueForm):
 
     set: SetId
     weight: Annotated[Name, Key(msg("Weight"), spellings="weight id | poids | marking | marquage")]
+
+
+class ProtocolForm(ProtocolTable, RetirableEntry):
+    """The [protocol](protocols.md) of an instrument that masscal does not know."""
 
 
 class ComparatorForm(schema.ComparatorTable, RetirableEntry):

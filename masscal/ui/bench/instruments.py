@@ -1,10 +1,10 @@
 """The bench that a job describes."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 import comparators
-from comparators import Climate, Identity, Indication, InstrumentError, LineSettings
+from comparators import Climate, Comparator, Identity, Indication, InstrumentError, LineSettings, Station
 from comparators.instruments import MILLIGRAMS
 from masscal.core import units
 from masscal.core.errors import InputError, MasscalError, located, quoted, suggest
@@ -12,13 +12,14 @@ from masscal.core.translation import msg
 from masscal.core.units import Quantity
 from masscal.inputs import plausible
 from masscal.inputs.air import StationTable
-from masscal.inputs.connections import Connection
+from masscal.inputs.connections import Connection, Driven
+from masscal.inputs.protocols import MANUAL as MANUAL
+from masscal.inputs.protocols import ProtocolTable, own_protocol
 from masscal.inputs.schema import AirTable, ComparatorTable
 from masscal.metrology.weighing import SENSORS, same_instrument
 from schemes.air import ConnectedStation
 from schemes.bench import Bench, Timing, Window
 
-MANUAL = "manual"
 # MT-SICS and KCP announce a restart. SBI may be set to keep quiet until it is stable.
 _SILENCES = {"mt-sics": None, "kcp": None, "sbi": 2}
 
@@ -59,10 +60,50 @@ def check_connection(table: Connection, known: list[str], *, options: bool = Fal
     return protocol
 
 
-def check_comparator(table: ComparatorTable) -> str:
+def protocol_names(own: Sequence[ProtocolTable], *, station: bool) -> list[str]:
+    """The protocols of stations, or of comparators: the installed ones, then the job's or the register's."""
+    installed = comparators.station_protocols() if station else comparators.comparator_protocols()
+    described = [table.name for table in own if table.compiled().station == station]
+    return [*(name for name in installed if not own_protocol(name, own)), *described]
+
+
+def check_driven(table: Driven, own: Sequence[ProtocolTable]) -> str:
+    """The protocol of a comparator or balance, in lower case. Refused if nothing could judge stability."""
+    protocol = check_connection(table, protocol_names(own, station=False), options=True)
+    described = own_protocol(protocol, own)
+    if described and not described.judges_stability and not table.window:
+        raise InputError(
+            msg("the protocol {name} does not say when a reading is stable", name=quoted(protocol)),
+            msg(
+                "Add {status} to its reply, or judge by the samples with {window}",
+                status="{status}",
+                window='window = { readings = 5, band = "0.02 mg" }',
+            ),
+            code="stability-unknown",
+        )
+    return protocol
+
+
+def connect_comparator(table: Connection, own: Sequence[ProtocolTable]) -> Comparator:
+    """Open a checked connection, by a described protocol or an installed one."""
+    if described := own_protocol(table.protocol, own):
+        return comparators.open_comparator(
+            described.compiled(), table.port, line_of(table), described.timeout
+        )
+    return comparators.open_comparator(table.protocol.casefold(), table.port, line_of(table))
+
+
+def connect_station(table: Connection, own: Sequence[ProtocolTable]) -> Station:
+    """As `connect_comparator`, for a climate station."""
+    if described := own_protocol(table.protocol, own):
+        return comparators.open_station(described.compiled(), table.port, line_of(table), described.timeout)
+    return comparators.open_station(table.protocol.casefold(), table.port, line_of(table))
+
+
+def check_comparator(table: ComparatorTable, own: Sequence[ProtocolTable] = ()) -> str:
     """The protocol, in lower case. A weight handler is refused unless that is MT-SICS."""
     with located(place=f"[[comparators]] {quoted(table.id)}"):
-        protocol = check_connection(table, comparators.comparator_protocols(), options=True)
+        protocol = check_driven(table, own)
         if table.handler and protocol != "mt-sics":
             raise InputError(
                 msg("a weight handler needs the protocol mt-sics"),
@@ -89,16 +130,16 @@ def timing_of(table: ComparatorTable) -> Timing:
     )
 
 
-def open_bench(table: ComparatorTable, air: AirTable) -> Bench:
+def open_bench(table: ComparatorTable, air: AirTable, own: Sequence[ProtocolTable] = ()) -> Bench:
     """Connected and identified. The caller closes it."""
     bench = Bench(timing=timing_of(table))
     try:
-        if (protocol := check_comparator(table)) != MANUAL:
+        if (protocol := check_comparator(table, own)) != MANUAL:
             with instrument_errors(msg("comparator {id}", id=quoted(table.id))):
-                bench.comparator = comparators.open_comparator(protocol, table.port, line_of(table))
+                bench.comparator = connect_comparator(table, own)
                 bench.identity = bench.comparator.identify()
             bench.silences_of_a_restart = _SILENCES.get(protocol, 1)
-        _open_stations(bench, air)
+        _open_stations(bench, air, own)
     except BaseException:
         bench.close()
         raise
@@ -110,15 +151,15 @@ def _station_name(table: StationTable, air: AirTable) -> str:
     return msg("climate station on {port}", port=table.port) if several else msg("climate station")
 
 
-def _open_stations(bench: Bench, air: AirTable) -> None:
+def _open_stations(bench: Bench, air: AirTable, own: Sequence[ProtocolTable]) -> None:
     for number, table in enumerate(air.every_station, 1):
         entry = msg("{table} entry {number}", table="[[air.stations]]", number=number)
         with located(place=entry if air.stations else "[air]"):
-            protocol = check_connection(table, comparators.station_protocols())
+            protocol = check_connection(table, protocol_names(own, station=True))
         if protocol != MANUAL:
             with instrument_errors(_station_name(table, air)):
                 station = ConnectedStation(
-                    driver=comparators.open_station(protocol, table.port, line_of(table)),
+                    driver=connect_station(table, own),
                     quantities=table.quantities,
                     name=table.port if len(air.every_station) > 1 else "",
                 )

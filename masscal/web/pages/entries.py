@@ -10,7 +10,7 @@ from masscal.core.errors import InputError, located
 from masscal.core.translation import gettext, msg
 from masscal.metrology import classes
 from masscal.record import accounts
-from masscal.record.register import display, entering, entry_kinds, register
+from masscal.record.register import display, entering, entry_kinds, equipment, register
 from masscal.record.register.entry_kinds import KINDS, EntryKind
 from masscal.record.register.register import Entry
 from masscal.record.store import Writer
@@ -145,7 +145,7 @@ def _typed(visit: RequestContext, kind: EntryKind[Any], entry: Entry[Any] | None
 def _form(
     visit: RequestContext, kind: EntryKind[Any], entry: Entry[Any] | None, error: InputError | None = None
 ) -> Response:
-    from comparators import comparator_protocols, station_protocols
+    from masscal.ui.bench.instruments import protocol_names
 
     every = _blocks(kind, entry)
     form = [block for block in every if not block.group.administrator or visit.may("administrator")]
@@ -158,7 +158,7 @@ def _form(
         }
         own = [each.key for each in register.in_use(reader, entry_kinds.TOLERANCE)]
         today = reader.today
-    protocols = station_protocols() if kind is entry_kinds.SENSOR else comparator_protocols()
+        protocols = protocol_names(equipment.protocols(reader), station=kind is entry_kinds.SENSOR)
     return visit.page(
         "entry_form.html",
         error=error and forms.placed(error, form, visit.texts),

@@ -5,6 +5,7 @@ Labels, hints and types come from the model's fields. A key that is not named he
 
 from dataclasses import dataclass
 
+from comparators.protocols.template import FIELDS
 from masscal.core.translation import msg
 from masscal.inputs import schema
 from masscal.inputs.forms import Form
@@ -56,6 +57,7 @@ class _MpeRow(Form):
     mpe: schema.OwnMpe
 
 
+_FIELDS = ", ".join(f"{{{name}}}" for name in FIELDS)
 _PERFORMANCE = "resolution repeatability reproducibility"
 _OF_STANDARD = "due basis calibration_air_density"
 _DENSITY = Group("density", msg("Measured density"), folded=True)
@@ -132,6 +134,15 @@ LAYOUTS = {
          _CONNECTION,
          Group("handler handler.positions handler.centring handler.pre_runs handler.delay handler.swap",
                msg("Weight handler"), folded=True, administrator=True))),
+    "protocol": FormLayout(
+        msg("Protocol"), msg("Protocols"), msg("Add a protocol"),
+        msg("The usual makes are built in. Describe any other instrument here."),
+        "equipment", "protocol", ADMINISTRATORS,
+        (Group("name request reply stable unstable",
+               hint=msg("The fields of a reply are {fields}.", fields=_FIELDS)),
+         Group("unit temperature_unit pressure_unit decimal overload underload", msg("Values")),
+         Group("length line_end ignore prompt timeout", msg("Lines"), folded=True),
+         Group("serial_request serial_reply", msg("Serial number"), folded=True))),
     "qualification": FormLayout(
         msg("Qualification"), msg("Qualifications"), msg("Add a qualification"), msg("No qualification yet."),
         "equipment", "comparator", ALL, (Group("comparator site date due remarks"),)),

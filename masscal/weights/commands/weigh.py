@@ -77,7 +77,7 @@ class TerminalSession:
                 session.overridden(t, **self.request.overrides) for t in form.comparators if t.id in wanted
             ]
             for table in () if self.request.simulate else tables:
-                instruments.check_comparator(table)
+                instruments.check_comparator(table, form.protocols)
         if self.request.overrides["port"] and len(tables) > 1:
             warn(f"--port applies to all of {', '.join(sorted(wanted))}. --comparator picks one of them.")
         with ExitStack() as stack:
@@ -136,7 +136,7 @@ class TerminalSession:
             if self.request.simulate:
                 simulation = stack.enter_context(trial.simulated(job, table, air, self.request.seed))
                 table, air = simulation.table, simulation.air
-            bench = stack.enter_context(closing(instruments.open_bench(table, air)))
+            bench = stack.enter_context(closing(instruments.open_bench(table, air, form.protocols)))
             session.refuse_mixing(journal.content(), journal.name, simulated=bench.simulated)
             bench.watcher, bench.typed_air, dialogue.unit = dialogue, self.request.air, table.unit
             if dialogue.interactive:

@@ -135,7 +135,7 @@ def ready(record: Record, act: AuditContext, job_id: str) -> RecordedJob:
             stored, document={**stored.document, "job": {"operator": act.who, **stored.document["job"]}}
         )
         inputs = compose(reader, stored)
-        form, weighed = frozen_form(inputs), job_of(reader, inputs)
+        form, weighed = equipment.with_protocols(reader, frozen_form(inputs)), job_of(reader, inputs)
         with located(place=msg("job {stored}", stored=quoted(stored.id))):
             job = build_job(form, Path())
         air = equipment.connected_air(reader, stored.document.get("air", {}), form.job, form.air)

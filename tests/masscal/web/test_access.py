@@ -116,7 +116,7 @@ WRITERS = {
     for names, allowed in [
         ("client set weight weight-calibration qualification repeatability-test", ANYONE),
         ("scope tolerance standard calibration comparator sensor sensor-calibration action", MANAGER),
-        ("laboratory site person", ADMINISTRATOR),
+        ("laboratory site person protocol", ADMINISTRATOR),
     ]
     for kind in names.split()
 }

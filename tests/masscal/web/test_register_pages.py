@@ -134,6 +134,7 @@ def test_every_kind_is_entered_listed_and_unchanged_by_its_own_form(lab, as_):
         "repeatability-test": {"load": "100 g", "s": "0.02 mg", "n": "10"},
         "comparator": {"id": "D", "ranges.1.up_to": "5 g", "ranges.1.resolution": "1 µg", "handler": "true"},
         "sensor": {"id": "T"},
+        "protocol": {"name": "own", "request": r"D05\r", "reply": "{value} {unit}", "length": "12"},
         "sensor-calibration": {**dated, "due": "2025-01-01", **air},
         "action": {"standard": "W100", "action": "Cleaned"},
     }.items():
@@ -198,7 +199,7 @@ def test_roles(lab, as_):
     anna, boris = as_("Anna"), as_("Boris")
     for client, allowed in (
         (anna, ["client", "set", "weight", "weight-calibration", "qualification", "repeatability-test"]),
-        (boris, LAYOUTS.keys() - {"person", "site", "laboratory"}),
+        (boris, LAYOUTS.keys() - {"person", "site", "laboratory", "protocol"}),
     ):
         for kind in LAYOUTS:
             for path in ("/entry/new", "/entry/revise", "/entry/retire"):

@@ -207,7 +207,9 @@ class WeighingSession(BenchObserver):
                 simulation = trial.simulated(self.place.recorded.job, table, air, _SEED)
                 self._trial = self._connections.enter_context(simulation)
                 table, air, self._last_run = self._trial.table, self._trial.air, None
-            opened = self._connections.enter_context(closing(instruments.open_bench(table, air)))
+            opened = self._connections.enter_context(
+                closing(instruments.open_bench(table, air, self.place.protocols))
+            )
             self.place.refuse_mixing(simulated=opened.simulated)
             opened.clock, opened.watcher, self.simulated = self._clock, self, opened.simulated
             self.view = replace(self.view, warnings=tuple(instruments.identity_warnings(opened, table, air)))

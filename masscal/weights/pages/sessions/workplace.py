@@ -7,6 +7,7 @@ from typing import Literal
 from masscal.core.errors import InputError, quoted
 from masscal.core.translation import msg
 from masscal.inputs.connections import Connection
+from masscal.inputs.protocols import ProtocolTable
 from masscal.inputs.schema import AirTable, ComparatorTable
 from masscal.metrology.weighing import SENSORS
 from masscal.record.register import entry_kinds, equipment, register
@@ -46,6 +47,7 @@ class Workplace:
     table: ComparatorTable
     air: AirTable
     training: bool
+    protocols: tuple[ProtocolTable, ...] = ()  # the register's, never the job's
 
     @property
     def sources(self) -> list[Source]:
@@ -217,6 +219,6 @@ def workplaces(recorded: RecordedJob) -> dict[str, Workplace]:
         for table in form.comparators:
             entry = register.find(reader, entry_kinds.COMPARATOR, table.id)
             reached = table.model_copy(update=connection(entry.form if entry else None))
-            found[table.id] = Workplace(recorded, reached, air, training)
+            found[table.id] = Workplace(recorded, reached, air, training, equipment.protocols(reader))
     used = (weighing.comparator.id for weighing in recorded.job.weighings)
     return {name: found[name] for name in used if name in found}  # a stated difference may have none

@@ -115,6 +115,7 @@ def fill(lab):
     lab.finish(job, override=NO_AIR)
     design_and_balance(lab.on("2024-06-05"))
     lab.on("2024-06-10").receive()
+    lab.put(entry_kinds.PROTOCOL, {"name": "own", "reply": "{value} {unit}"})
     assert all(lab.ask(revisions.listed, name) for name in entry_kinds.KINDS)
 
 

@@ -8,6 +8,7 @@ import pytest
 from designed import CIRCULAR, COMPARATOR, DECADE
 from jobs import job_file, run
 from laboratory import ANNA, Laboratory
+from unlisted import unlisted
 from web import Client, application, give_passwords
 
 from comparators.simulator import Behaviour, Piece, SimulatedComparator, SimulatedStation, serve
@@ -341,3 +342,15 @@ def test_bad_options_start_nothing(desk):
     ):
         assert said in desk.post("start", source="typed", **fields).text
     assert desk.registry.sessions() == {}
+
+
+def test_the_bench_reads_by_the_protocol_that_an_administrator_entered(desk):
+    typed = {"name": "own", "request": r"D05\r", "reply": "W:{status} {value} {unit}", "stable": "S"}
+    assert desk.anna.send("/entry/new", {"kind": "protocol", **typed}).status_code == 403
+    assert "Entered." in Client(desk.app, "Carla").send("/entry/new", {"kind": "protocol", **typed}).text
+    device = desk.stack.enter_context(unlisted())
+    desk.lab.change(entry_kinds.COMPARATOR, "C", protocol="own", port=device.port, settle="0 s")
+    desk.start("instrument")
+    for device.grams in (100.0, 100.0002):
+        desk.press()
+    assert [row["frame"].split()[1] for row in desk.rows()] == ["100.00000", "100.00020"]
