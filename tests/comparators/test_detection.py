@@ -37,6 +37,7 @@ def test_each_make_is_found_with_harmless_queries(name):
     device = SimulatedStation(name) if name in STATIONS else SimulatedComparator(name, {}, Behaviour())
     with serve(device) as served:
         found, sent = detected(served.url)
+    name = name.removesuffix("-16")  # a dialect
     assert name in found.protocols
     assert found.protocols[0] == name or name == "kcp"  # whose frames are those of MT-SICS
     assert sent <= HARMLESS | ONLY_TO.get(name, set())

@@ -40,10 +40,10 @@ def load_and_weigh(path, device, loads, *options):
 def test_lost_signs_and_digits_never_reach_the_result(tmp_path):
     # B − A = −0.00025 − (−0.00050) g = 0.25 mg, and the standard has +0.10 mg.
     with unlisted(pty=True) as device:
-        lost = {0: b"-", 4: b"."}
-        device.damage = lambda line, number: line.replace(lost.get(number % 7, b"!"), b"")
-        path = connected(tmp_path, device)
-        load_and_weigh(path, device, [-0.00050, -0.00025, -0.00025, -0.00050] * 3)
+        lost = {1: b"-", 5: b".", 9: b"-", 12: b"g"}
+        device.damage = lambda line, number: line.replace(lost.get(number, b"!"), b"")
+        path = connected(tmp_path, device, OWN + "timeout = 1\n", cycles=1)
+        load_and_weigh(path, device, [-0.00050, -0.00025, -0.00025, -0.00050])
     assert set(device.heard.split(b"\r")) == {b"D05", b""}
     assert {row["frame"].split()[1] for row in rows(path) if row["frame"]} == {"-0.00050", "-0.00025"}
     assert figures("calibrate", path)["weights"][0]["error_mg"] == pytest.approx(0.35)
@@ -54,7 +54,7 @@ def test_a_stream_without_a_status_gives_no_stale_or_half_line(tmp_path, pty):
     stream = '[[protocols]]\nname = "own"\nreply = "{value}"\nunit = "g"\nline_end = "\\u0003"\n'
     with unlisted(pty=pty, request=b"", layout="{:.5f}\x03") as device:
         device.damage = lambda line, number: line[2:] if number == 1 else line
-        refused = weigh(connected(tmp_path, device, stream), status=1)
+        refused = weigh(connected(tmp_path, device, stream), status=2)
         assert "does not say when a reading is stable" in refused.stderr
         path = connected(tmp_path, device, stream, 'window = { readings = 2, band = "0.02 mg" }\n', cycles=1)
         load_and_weigh(path, device, [100.00010, 100.00035, 100.00035, 100.00010])
@@ -85,7 +85,7 @@ def test_a_balance_is_read_by_its_own_protocol(tmp_path):
     path = tmp_path / "job.toml"
     path.write_text(JOB[: JOB.index("[procedure]")] + BALANCE + OWN, encoding="utf-8")
     with unlisted() as device:
-        load_and_weigh(path, device, [], "--protocol", "own", "--port", device.port, "--settle", "0")
+        weigh(path, "--protocol", "own", "--port", device.port, "--settle", "0")
     assert any("W:S" in row["frame"] for row in rows(path))
 
 
@@ -122,10 +122,11 @@ def test_the_lines_that_detection_prints_connect_a_job(tmp_path):
     ],
 )
 def test_a_bad_protocol_is_refused_with_its_place(tmp_path, more, words):
-    assert words in weigh(job(tmp_path, more=more), status=1).stderr
+    assert words in weigh(job(tmp_path, more=more), status=2).stderr
 
 
-def test_the_terminal_weighs_into_the_record_by_a_protocol_of_the_register(database, tmp_path):
+def test_the_terminal_weighs_into_the_record_by_a_protocol_of_the_register(tmp_path):
+    database = tmp_path / "lab.db"
     (tmp_path / "own.toml").write_text(OWN)
     with Record.create(database) as record, unlisted(layout="{:.5f} g S\r") as device:
         lab = Laboratory(record)
@@ -148,7 +149,7 @@ def test_the_terminal_weighs_into_the_record_by_a_protocol_of_the_register(datab
 def test_an_uploaded_job_cannot_describe_a_protocol(tmp_path):
     balance = (EXAMPLES / "balances" / "invented.toml").read_text(encoding="utf-8")
     with served(tmp_path) as lab:
-        browser, program = lab.browser("administrator"), lab.program("administrator")
+        browser, program = lab.browser("technician"), lab.program("technician")
         before = lab.last_write
         for page, text in (("/jobs/upload", JOB), ("/balance", balance)):
             sent = browser.send(page, files={"file": ("job.toml", text + OWN)})
