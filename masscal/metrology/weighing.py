@@ -44,7 +44,7 @@ class Cycle:
     instrument: str = ""  # as it identified itself
     standards: tuple[str, ...] = ()  # those that the technician was asked to place
     # That of each reading, in s from any one origin; empty unless all of them have one.
-    times: tuple[float, ...] = field(default=(), compare=False)
+    times: tuple[float, ...] = ()
     extra_decimals: int = 0  # that its readings have beyond the display's, as means of samples
 
     @property

@@ -3,6 +3,7 @@
 Cycles are known by their content, because deleting a row renumbers those that have no label.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Callable, Collection, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -322,12 +323,26 @@ def _altered(old: Cycle, new: Cycle) -> list[str]:
         return time and time.replace(second=0, microsecond=0)
 
     names = [name for name, value in old.air.items() if abs(new.air.get(name, float("inf")) - value) > 1e-6]
-    return [*names, "time"] if old.time and minute(old.time) != minute(new.time) else names
+    if old.time and minute(old.time) != minute(new.time):
+        return [*names, "time"]
+    return [*names, "spacing"] if _respaced(old, new) else names
+
+
+def _respaced(old: Cycle, new: Cycle) -> bool:
+    """A circular weighing is fitted on its times, so their seconds count. A time zone does not."""
+    if not old.times or len(set(old.loads)) < len(old.loads) or old.loads != new.loads:
+        return False
+    shifts = (math.remainder(b - a, 15 * 60) for a, b in zip(old.times, new.times, strict=False))
+    return not new.times or any(abs(shift) >= 1 for shift in shifts)
 
 
 def _condition(cycle: Cycle, name: str, language: Language) -> str:
     if name == "time":
         return f"{cycle.day or ''} {cycle.time:%H:%M}".strip() if cycle.time else "–"
+    if name == "spacing":
+        return (
+            " / ".join(f"{time // 60 % 60:02.0f} min {time % 60 // 1:02.0f} s" for time in cycle.times) or "–"
+        )
     if name not in cycle.air:
         return "–"
     number = _digits(exact(round(cycle.air[name], 6)).normalize(), language)

@@ -71,3 +71,23 @@ def test_a_corrected_state_as_found_outlasts_the_weighing_after_adjustment(lab):
 def test_a_job_cannot_be_moved_to_an_unknown_set(lab):
     with pytest.raises(InputError, match="S9"):
         lab.do(reception.revise, lab.receive(), {"job": {"set": "S9"}})
+
+
+def test_a_mean_keeps_a_hundred_samples(lab):
+    job = lab.receive(operator="Anna", date="2024-03-01")
+    frame = journal.samples_cell([("-0.20", r"<S S  -0.20 mg\r\n>")] * 100)
+    rows = [
+        {
+            "weight": "100 g",
+            "cycle": cycle,
+            "load": load,
+            "reading [mg]": value,
+            "frame": frame,
+            "source": "manual",
+        }
+        for cycle in "123"
+        for load, value in zip("ABBA", ("-0.2000", "0.0025", "0.0025", "-0.2000"), strict=True)
+    ]
+    lab.do(readings.append, job, rows, "Anna")
+    assert {row["frame"] for row in lab.ask(readings.raw, job).rows()} == {frame}
+    assert result(lab, job).error_mg == pytest.approx(0.05 + 0.2025)

@@ -10,6 +10,7 @@ from masscal.core.units import parse_quantity
 from masscal.record.certificates import impact, trace
 from masscal.record.jobs import approval, jobs
 from masscal.record.jobs.composition import compose
+from masscal.record.readings import readings, replay
 from masscal.record.register import entry_kinds, register
 from masscal.record.store import Record
 from masscal.weights.jobfile.design import weighed_form
@@ -121,3 +122,17 @@ def test_a_design_file_takes_its_reference_from_the_record(tmp_path):
     )
     (weight,) = figures("design", tmp_path / "d.toml", "--lab", tmp_path / "lab.db")["weights"]
     assert (weight["error_mg"], weight["u_mg"]) == pytest.approx((0.25, 0.03 * math.sqrt(3)))
+
+
+def test_other_seconds_in_a_circular_weighing_are_a_change(lab):
+    for name in "ab":
+        add_standard(lab, name, "100 g")
+    with lab.record.write(ANNA, "receive") as writer:
+        circle = {"id": "O", "loads": ["R100", "a", "b"]}
+        job = receive_standards(writer, ["a", "b"], tables={"comparisons": [circle]}).id
+    rows = (f"O,{n // 3},{'ABC'[n % 3]},0.0{n},2024-03-01 12:00:{5 * n:02}\n" for n in range(9))
+    table = "weight,cycle,load,reading [mg],time\n" + "".join(rows)
+    for content in (table, table.replace(":00:20", ":00:17")):
+        lab.do(readings.take_file, job, "r.csv", content.encode())
+    ledger = lab.ask(replay.of_job, lab.ask(readings.raw, job), lab.ask(jobs.get, job).document)
+    assert [(change.kind, change.new.label) for change in ledger.changes] == [("corrected", "1")]
