@@ -4,6 +4,7 @@ import threading
 from dataclasses import dataclass
 
 from comparators import Climate, Indication, InstrumentError
+from comparators.drivers import loading_reader
 from masscal.core.translation import msg
 from schemes.air import QUANTITIES
 from schemes.bench import LINK_LOST, Bench, Clock
@@ -41,7 +42,9 @@ class AttendedBench(Bench):
         if self.comparator is None or self._noticed or quiet_until_stable or seconds_left < _LAST_GLANCE:
             return
         try:
-            self.watcher.live(self.comparator.read())
+            # A reply that is held back is no sign of a restart.
+            read = loading_reader(self.comparator, self.timing.timeout, lambda: self.clock.sleep(0))
+            self.watcher.live(read())
         except InstrumentError as fault:
             if fault.kind == "restart" or fault.kind in LINK_LOST:
                 self._noticed = fault
