@@ -4,7 +4,7 @@ import io
 import threading
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 if TYPE_CHECKING:
@@ -139,11 +139,16 @@ def _frame(axes: "Axes", plot: Plot) -> None:
         def __call__(self, x: float, pos: int | None = None) -> str:
             return super().__call__(x, pos).replace(".", "," if plot.decimal_comma else ".")
 
+    series = (layer for layer in plot.layers if isinstance(layer, Points | Curve))
+    timed = any(isinstance(x, datetime) for layer in series for x in layer.x[:1])
     for axis in (axes.yaxis, axes.xaxis):
         if isinstance(axis.get_major_locator(), dates.DateLocator):
             first, last = axes.get_xlim()
-            axes.set_xlim(min(first, last - 10), last)  # else the ticks would be hours
             form = "%Y" if last - first > 5 * 366 else "%Y-%m" if last - first > 200 else "%Y-%m-%d"
+            if timed and last - first < 10:
+                form = "%H:%M\n%Y-%m-%d" if last - first > 5 / 1440 else "%H:%M:%S\n%Y-%m-%d"
+            else:
+                axes.set_xlim(min(first, last - 10), last)  # else the ticks would be hours
             axis.set_major_locator(dates.AutoDateLocator(minticks=4, maxticks=9))  # type: ignore[no-untyped-call]
             axis.set_major_formatter(dates.DateFormatter(form))  # type: ignore[no-untyped-call]
         else:

@@ -1,17 +1,21 @@
 """The keys of [air]: its values, the stations that measure it, and the logs that recorded it."""
 
+import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from datetime import timedelta, timezone, tzinfo
 from functools import partial
 from typing import Annotated, Self
+from zoneinfo import ZoneInfo
 
 from pydantic import model_validator
 
-from masscal.core.errors import InputError, located
+from masscal.core.errors import InputError, located, quoted
 from masscal.core.translation import msg
 from masscal.inputs import plausible, values
-from masscal.inputs.connections import Connection
-from masscal.inputs.forms import ONE_OR_MORE, one_of, parsed
+from masscal.inputs.connections import Connection, Seconds
+from masscal.inputs.forms import ONE_OR_MORE, Form, one_of, parsed
 from masscal.inputs.keys import Key
 from masscal.metrology.stated import UncertainValue
 from masscal.metrology.weighing import SENSORS
@@ -43,10 +47,44 @@ def _sensor(name: str, value: object) -> Sensor:
     return Sensor(values.uncertain(value, limits, value_needed=False), correction)
 
 
+def parse_zone(value: object) -> tzinfo:
+    """A time zone by its IANA name, or a fixed offset such as "UTC", "+01:00" or "GMT-5"."""
+    text = values.text(value).replace(" ", "").replace("−", "-")
+    fixed = re.fullmatch(r"(?:utc|gmt)?(?:([+-])(0?\d|1[0-4])(?::?([0-5]\d))?)?", text, re.IGNORECASE)
+    if text and fixed:
+        offset = timedelta(hours=int(fixed[2] or 0), minutes=int(fixed[3] or 0))
+        return timezone(-offset if fixed[1] == "-" else offset)
+    # An abbreviation such as CET leaves open whether the clock follows summer time.
+    if re.fullmatch(r"[A-Za-z]+(/[\w+-]{1,40}){1,2}", text):
+        with suppress(KeyError, ValueError, OSError):
+            return ZoneInfo(text)
+    raise InputError(
+        msg("{text} is not a time zone", text=quoted(value)),
+        msg('Write a name such as "Europe/Paris", or a fixed offset such as "UTC" or "+01:00"'),
+        code="unknown-time-zone",
+    )
+
+
+Text = Annotated[str, parsed(values.text)]
+Zone = Annotated[tzinfo | None, parsed(parse_zone, "text")]
 Temperature = Annotated[Sensor | None, parsed(partial(_sensor, "temperature"), "sensor")]
 Pressure = Annotated[Sensor | None, parsed(partial(_sensor, "pressure"), "sensor")]
 Humidity = Annotated[Sensor | None, parsed(partial(_sensor, "humidity"), "sensor")]
 Quantities = Annotated[tuple[Annotated[str, one_of(*SENSORS)], ...], ONE_OR_MORE]
+
+
+LOG_KEYS = frozenset(
+    (
+        "log",
+        "log_quantities",
+        "log_gap",
+        "log_zone",
+        "time_zone",
+        "log_date_order",
+        "log_columns",
+        "stored_logs",
+    )
+)
 
 
 class StationTable(Connection):
@@ -54,6 +92,30 @@ class StationTable(Connection):
 
     quantities: Quantities = ()
     """The quantities to take from it. Needed if there are several stations."""
+
+
+class LogColumnsTable(Form):
+    """The headers of a log's columns, where they are not the usual ones."""
+
+    date: Text = ""
+    """That of the date, if it has a column of its own."""
+    time: Text = ""
+    """That of the time."""
+    temperature: Text = ""
+    """That of the temperature."""
+    pressure: Text = ""
+    """That of the pressure."""
+    humidity: Text = ""
+    """That of the humidity."""
+
+
+class StoredLogTable(Form):
+    """A logger's file in the record."""
+
+    name: Text
+    """Its name."""
+    file: Text
+    """The SHA-256 of its content."""
 
 
 class AirTable(Connection):
@@ -73,6 +135,29 @@ class AirTable(Connection):
     """The altitude. If the air is known from this alone, the certificate is a draft."""
     stations: Annotated[tuple[StationTable, ...], Key(on_server=True)] = ()
     """Instead of `protocol` and `port`: [several stations](air.md#stations)."""
+    log: Annotated[tuple[Text, ...], ONE_OR_MORE, Key(on_server=True)] = ()
+    """The files of [climate loggers](air.md#a-loggers-file)."""
+    log_quantities: Quantities = ()
+    """The quantities that the log must give; by default, all that it has."""
+    log_gap: Seconds = 900.0
+    """The longest time between two rows over which to interpolate; 15 min if absent."""
+    log_zone: Zone = None
+    """The time zone of the logger's clock, if it is not the laboratory's: `"UTC"`, `"+01:00"`."""
+    time_zone: Zone = None
+    """The laboratory's time zone, such as `"Europe/Paris"`, for times that state none."""
+    log_date_order: Annotated[str, one_of("day-first", "month-first")] = ""
+    """How to read 03/04/2025 in the log, if the days of weighing do not show it."""
+    log_columns: LogColumnsTable | None = None
+    """The logger's own headers: `{ temperature = "Ch1" }`."""
+    stored_logs: Annotated[tuple[StoredLogTable, ...], Key(on_server=True)] = ()
+    """Written by the record, in place of `log`. An empty list means that a log is still to come."""
+
+    @property
+    def logged(self) -> tuple[str, ...]:
+        """The quantities that are looked for in a log; none if the job has no log and expects none."""
+        if self.log_quantities:
+            return tuple(name for name in SENSORS if name in self.log_quantities)
+        return SENSORS if self.log or "stored_logs" in self.model_fields_set else ()
 
     @property
     def every_station(self) -> tuple[StationTable, ...]:

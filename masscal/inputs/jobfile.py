@@ -32,6 +32,18 @@ def readings_of(
     return readings, sheet or None
 
 
+def logs_of(path: StrPath, air: schema.AirTable) -> list[tuple[str, bytes]]:
+    """The name and content of each log that a job file names."""
+    if air.stored_logs:
+        problem = msg("only the record writes stored_logs")
+        raise InputError(problem, msg('Write log = "file.csv"'), place="[air]", code="key-not-applicable")
+    if not air.log:
+        return []
+    from masscal.inputs.tables.limits import MAX_FILE_BYTES
+
+    return [(name, read_bytes(resolve_path(Path(path).parent, name), MAX_FILE_BYTES)) for name in air.log]
+
+
 def usual_readings(job: StrPath, kind: str = "readings") -> Path:
     """Where `weigh` writes if the job names no file."""
     return Path(job).with_name(f"{Path(job).stem}.{kind}.csv")

@@ -5,7 +5,7 @@ Masses are in mg, densities in kg/m3, the air in °C, hPa and %, lengths in m an
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from decimal import Decimal
 from typing import Literal
 
@@ -39,6 +39,8 @@ class Cycle:
     readings: tuple[Quantity, ...] = ()
     air: Mapping[str, float] = field(default_factory=dict)
     time: datetime | None = None  # a time of day alone has the year 1
+    duration: float = field(default=0.0, compare=False)  # from its first reading to its last
+    utc_offset: timedelta | None = field(default=None, compare=False)  # of `time`, if it was recorded
     excluded: str = ""
     simulated: bool = False
     instrument: str = ""  # as it identified itself

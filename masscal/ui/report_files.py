@@ -36,11 +36,11 @@ class ReportFiles:
             )
 
     def write(
-        self, document: Callable[[], "Document"], plots: Callable[[], Sequence["Plot"]] = tuple
+        self, document: Callable[[], "Document"] | None, plots: Callable[[], Sequence["Plot"]] = tuple
     ) -> list[Path]:
         """Return the paths written. All are rendered first, so that an error leaves no partial set."""
         files = {}
-        if self.pdf:
+        if self.pdf and document:
             from masscal.documents.pdf import rendered
 
             with located(file=str(self.pdf)):

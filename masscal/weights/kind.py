@@ -20,9 +20,15 @@ COMMANDS = (
     "masscal.weights.commands.simulate:simulate",
     "lab receive=masscal.weights.commands.lab:receive",
     "lab plan=masscal.weights.commands.lab:plan",
+    "lab climate=masscal.weights.commands.climate:climate",
     "lab scope=masscal.weights.commands.lab:scope",
 )
-PAGES = ("masscal.weights.pages.bench", "masscal.weights.pages.intake", "masscal.weights.pages.job")
+PAGES = (
+    "masscal.weights.pages.bench",
+    "masscal.weights.pages.climate",
+    "masscal.weights.pages.intake",
+    "masscal.weights.pages.job",
+)
 
 
 def recognises(document: Mapping[str, Any]) -> bool:

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, get_args
 
 from masscal.balances.calculation.job import Balance, BalanceJob, Body, Interval, Method, ReferenceWeight, Use
+from masscal.balances.jobfile.bench_air import refuse_log, with_bench_air
 from masscal.balances.jobfile.indications import Indications
 from masscal.balances.jobfile.schema import BalanceFile, BalanceTable, ReferenceWeightTable
 from masscal.core.errors import InputError, located, quoted, suggest
@@ -16,6 +17,7 @@ from masscal.core.findings import Finding, finding
 from masscal.core.translation import msg
 from masscal.inputs.forms import check, read_toml
 from masscal.inputs.jobfile import StrPath, air_of, by_id, particulars_of, readings_of, scope_of, standard_of
+from masscal.inputs.journal import is_journal, rows_of
 from masscal.inputs.text import read_bytes
 from masscal.inputs.tolerances import Tolerances
 from masscal.metrology.classes import r111_tolerances
@@ -45,6 +47,8 @@ def read_balance_job(
 
             content = read_bytes(readings, MAX_TABLE_BYTES)
             filled, noticed = read_into(document, os.fspath(readings), content, sheet)
+            if is_journal(content):
+                filled = with_bench_air(filled, rows_of(content))
             form = check(BalanceFile, filled)
         job = build_balance_job(form, Path(path).parent)
     job = replace(job, findings=(*job.findings, *noticed))
@@ -64,6 +68,7 @@ def require_balance(document: Mapping[str, Any]) -> None:
 
 def build_balance_job(form: BalanceFile, folder: Path) -> BalanceJob:
     """The frozen job, with paths relative to `folder`. Refuses one with no test as left."""
+    refuse_log(form.air)
     balance = balance_of(form.balance)
     indications = Indications(form, balance, weights_of(form, folder))
     tests = indications.tests("as-left")

@@ -8,6 +8,7 @@ from typing import Any
 
 from masscal.balances.calculation.calibration import calibrate_balance
 from masscal.balances.calculation.result import BalanceResult
+from masscal.balances.jobfile.bench_air import refuse_log, with_bench_air
 from masscal.balances.jobfile.build import build_balance_job
 from masscal.balances.jobfile.schema import BalanceFile
 from masscal.balances.record import certificates, readings
@@ -16,7 +17,7 @@ from masscal.charts.budgets import ChartedComposition
 from masscal.core.errors import located, quoted
 from masscal.core.findings import Finding, finding
 from masscal.core.translation import msg
-from masscal.inputs import values
+from masscal.inputs import journal, values
 from masscal.inputs.forms import check
 from masscal.inputs.schema import AnyJobFile
 from masscal.record.jobs import jobs
@@ -52,7 +53,14 @@ def freeze(reader: Reader, job: StoredJob, seed: int | None) -> Inputs:
     )
     tables = {"standards": whole.standards(dict.fromkeys(names, whole.day))}
     scope = equipment.scope_lines(reader, "balances", whole.day)
-    return whole.frozen(tables, scope, {row.weight for row in whole.raw.bench})
+    inputs = whole.frozen(tables, scope, {row.weight for row in whole.raw.bench})
+    refuse_log(form.air)
+    if whole.raw.uploads and whole.raw.uploads[-1].event == whole.raw.last_source:
+        content = reader.file(whole.raw.uploads[-1].file)
+        rows = list(journal.rows_of(content)) if journal.is_journal(content) else []
+    else:
+        rows = whole.raw.rows()
+    return replace(inputs, document=with_bench_air(inputs.document, rows)) if any(rows) else inputs
 
 
 def check_inputs(reader: Reader, inputs: Inputs) -> None:

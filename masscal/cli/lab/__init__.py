@@ -15,7 +15,7 @@ for _module in (register, accounts, flow, cycles, questions, trust, demo):
         app.command(_command.__name__.rstrip("_"), short_help=summary_of(_command))(_command)
 
 # A kind's command is listed in the help just before the shell's command that follows it in the work.
-_BEFORE = {"receive": "edit", "plan": "calculate", "scope": "trace"}
+_BEFORE = {"receive": "edit", "plan": "calculate", "climate": "cycles", "scope": "trace"}
 _NAMES = [command.name for command in app.registered_commands]
 
 

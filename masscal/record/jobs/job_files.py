@@ -6,15 +6,15 @@ from pathlib import Path
 from masscal.core.errors import InputError, located, quoted
 from masscal.core.translation import msg
 from masscal.inputs.forms import check, read_toml
-from masscal.inputs.jobfile import StrPath, readings_of
-from masscal.inputs.schema import ToleranceTable
+from masscal.inputs.jobfile import StrPath, logs_of, readings_of, resolve_path
+from masscal.inputs.schema import AirTable, ToleranceTable
 from masscal.inputs.tables.limits import MAX_FILE_BYTES
 from masscal.inputs.text import read_bytes
 from masscal.inputs.tolerances import own_tolerance
 from masscal.record.jobs import jobs, reception
 from masscal.record.jobs.composition import require_usable
 from masscal.record.jobs.jobs import StoredJob
-from masscal.record.readings import corrections, readings
+from masscal.record.readings import air_logs, corrections, readings
 from masscal.record.register import entry_kinds, register
 from masscal.record.store import Writer
 
@@ -53,6 +53,13 @@ def store(writer: Writer, path: StrPath) -> StoredJob:
             writer.act.reason(
                 msg("job {job} is in the record for another client or set, so this", job=quoted(before.id))
             )
+        air = getattr(form, "air", None) or AirTable()
+        # A job is stored before it is weighed too, when its log does not exist yet.
+        present = tuple(name for name in air.log if resolve_path(Path(path).parent, name).exists())
+        files = logs_of(path, air.model_copy(update={"log": present}))
+        document = air_logs.with_files(writer, document, before, files)
+        if air.log and not document["air"].get("stored_logs"):
+            document["air"] = {**document["air"], "stored_logs": []}
         job = jobs.save(writer, document)
         writer.subject = job.id
         return job

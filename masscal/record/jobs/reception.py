@@ -44,6 +44,9 @@ def revise(
         bodies |= {name: register.merged(named(name, bodies, "weight"), changes) for name in weights}
         changes = {job.kind.record().ITEMS: list(bodies.values())}
     document = register.merged(job.document, changes)
+    if isinstance(air := changes.get("air"), Mapping) and "stored_logs" in air:
+        problem = msg("only the record writes stored_logs")
+        raise InputError(problem, msg("Use `masscal lab climate`"), code="job-record-names")
     with jobs.revising(job):
         revised = _checked(writer, document)
     if revised.job.id != job.form.job.id:
@@ -81,6 +84,8 @@ def cancel(writer: Writer, job: StoredJob) -> StoredJob:
 def without_outside_keys(document: Mapping[str, Any]) -> Body:
     """Remove what only the record may supply: files, letterhead, number and approver."""
     absent = {table: dict.fromkeys(keys) for table, keys in _NOT_IN_THE_RECORD.items() if table in document}
+    if isinstance(air := document.get("air"), Mapping) and "log" in air:
+        absent["air"] = {"log": None}
     return register.merged(document, {**absent, "laboratory": None})
 
 

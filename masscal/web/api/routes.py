@@ -27,7 +27,7 @@ from masscal.record.store.revisions import Body
 from masscal.ui.pages.context import download
 from masscal.web.api import shapes
 from masscal.web.api.access import WRITES, Caller, TokenRoute
-from masscal.weights.jobfile.build import build_job, with_readings
+from masscal.weights.jobfile.build import build_job, with_logged_air, with_readings
 from masscal.weights.jobfile.readings import read_readings
 from masscal.weights.jobfile.schema import JobFile
 from masscal.weights.record.evaluation import calibrate_weights
@@ -184,6 +184,7 @@ def calculate(asked: shapes.Calculation) -> Response:
         job = build_job(form, Path())
         if asked.readings is not None:
             job = with_readings(job, read_readings("readings", form, None, _bytes(asked.readings)))
+        job = with_logged_air(job, form.air, [])
         if sum(len(w.cycles) + len(w.before_adjustment) for w in job.weighings) > MAX_CYCLES:
             raise InputError(
                 msg("the job has more than {max_cycles} cycles", max_cycles=MAX_CYCLES),

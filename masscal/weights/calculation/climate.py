@@ -16,7 +16,7 @@ from masscal.weights.calculation.job import Job
 _USUAL = {"temperature": 20.0, "pressure": 1013.25, "humidity": 50.0}
 _LOW_PRESSURE = 20.0  # hPa below the mean: a prediction must be valid in low-pressure weather too
 _ROOM_TEMPERATURES = (15.0, 27.0)
-_SENSOR_WORDS = {"temperature": msg("temperature"), "pressure": msg("pressure"), "humidity": msg("humidity")}
+SENSOR_WORDS = {"temperature": msg("temperature"), "pressure": msg("pressure"), "humidity": msg("humidity")}
 
 # How one cycle's air departs from the inputs: in each of SENSORS, and in density.
 Offsets = tuple[float, float, float, float]
@@ -151,7 +151,13 @@ def climate_of(job: Job, cycles: Sequence[Cycle]) -> AirModel | None:
     if procedure.buoyancy == "none" or (procedure.buoyancy == "bound" and procedure.method == "gta22"):
         return None
     if air_is_stated(job.air):
-        return measured_climate(job.air, cycles, formula)
+        try:
+            return measured_climate(job.air, cycles, formula)
+        except InputError as error:  # say why the log did not give the air
+            causes = (f for f in job.findings if f.code.startswith("air-log-") and f.severity == "blocking")
+            if cause := next(causes, None):
+                error.mend = cause.clause
+            raise
     return banded_climate(job.air, cycles, formula, procedure.air_band)
 
 
@@ -201,7 +207,7 @@ def _needed_density(air: Air, cycle: Cycle, formula: formulas.AirFormula) -> flo
     )
     if density is None:
         lacking = [name for name in SENSORS if name not in conditions(air, cycle)] if air.sensors else []
-        missing, *others = [_SENSOR_WORDS[name] for name in lacking] or [msg("air density")]
+        missing, *others = [SENSOR_WORDS[name] for name in lacking] or [msg("air density")]
         for other in others:
             missing = msg("{first} or {second}", first=missing, second=other)
         raise InputError(

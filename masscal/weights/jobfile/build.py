@@ -10,12 +10,14 @@ from masscal.core.errors import InputError, located, quoted
 from masscal.core.findings import finding
 from masscal.core.translation import msg
 from masscal.core.units import Quantity
+from masscal.inputs.air import AirTable
 from masscal.inputs.equipment import at_load
 from masscal.inputs.forms import check, read_toml
 from masscal.inputs.jobfile import (
     StrPath,
     air_of,
     by_id,
+    logs_of,
     particulars_of,
     piece_of,
     readings_of,
@@ -28,7 +30,7 @@ from masscal.metrology.weighing import Air, Cycle
 from masscal.weights.calculation.job import Comparison, Job, Procedure, Weight
 from masscal.weights.calculation.refusals import check_procedure
 from masscal.weights.designs.structure import check_design
-from masscal.weights.jobfile import design_input, equipment
+from masscal.weights.jobfile import design_input, equipment, logged_air
 from masscal.weights.jobfile.schema import JobFile, ProcedureTable
 from schemes.cycles import SERIES
 
@@ -61,7 +63,14 @@ def read_job(
             require_kind(document, design=design)
         job = build_job(form, folder)
         readings, sheet = readings_of(path, form.job, readings, sheet)
-        return job if readings is None else with_readings(job, read_readings(readings, form, sheet))
+        if readings is not None:
+            job = with_readings(job, read_readings(readings, form, sheet))
+        return with_logged_air(job, form.air, logs_of(path, form.air) if logged_air.cycles_of(job) else [])
+
+
+def with_logged_air(job: Job, air: AirTable, files: Sequence[tuple[str, bytes]]) -> Job:
+    """The job, which has its readings already, with the air of these logs in its cycles."""
+    return _noting_unused_air(logged_air.with_logs(job, air, files)) if air.logged else job
 
 
 def refuse_balance(document: Mapping[str, Any]) -> None:

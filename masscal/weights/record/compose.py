@@ -8,6 +8,7 @@ from masscal.charts import budgets
 from masscal.core.errors import InputError, located, quoted
 from masscal.core.translation import msg
 from masscal.inputs import schema
+from masscal.inputs.air import LOG_KEYS
 from masscal.inputs.connections import Driven
 from masscal.inputs.forms import check
 from masscal.metrology.air import CONVENTIONAL_AIR_DENSITY, at_altitude
@@ -42,7 +43,7 @@ def with_altitude(document: Body, altitude: float) -> Body:
     placed = {**document, "air": {"altitude": f"{altitude!r} m", **air}}
     stated = check(ProcedureTable, procedure)
     within = abs(at_altitude(altitude) / CONVENTIONAL_AIR_DENSITY - 1) <= air_band_of(stated)
-    if within and not air and stated.buoyancy is None and stated.measurand != "mass":
+    if within and air.keys() <= LOG_KEYS and stated.buoyancy is None and stated.measurand != "mass":
         placed["procedure"] = {**procedure, "buoyancy": "bound"}
     return placed
 

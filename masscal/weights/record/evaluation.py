@@ -9,7 +9,7 @@ from masscal.core.translation import msg
 from masscal.inputs import plausible
 from masscal.metrology.weighing import Cycle
 from masscal.record.jobs.inputs import Inputs, overridden, without_overridden
-from masscal.record.readings import readings
+from masscal.record.readings import air_logs, readings
 from masscal.record.readings.changes import CycleKey
 from masscal.record.store import Reader
 from masscal.weights.calculation.calibration import calibrate_job
@@ -17,7 +17,7 @@ from masscal.weights.calculation.estimate import Sampling
 from masscal.weights.calculation.job import Job
 from masscal.weights.calculation.result import JobResult
 from masscal.weights.designs.solution import solve
-from masscal.weights.jobfile.build import Weighed, build_job, with_readings
+from masscal.weights.jobfile.build import Weighed, build_job, with_logged_air, with_readings
 from masscal.weights.record import sources
 from masscal.weights.record.forms import frozen_form
 from masscal.weights.record.readings import ledger_of
@@ -37,6 +37,7 @@ def job_of(reader: Reader, inputs: Inputs) -> Job:
             # A withdrawn weight is not on the certificate, but a design rests on every comparison.
             named = None if job.design else {weight.id for weight in job.weights}
             job = replace(job, findings=(*job.findings, *ledger.statements(language, named)))
+        job = with_logged_air(job, form.air, air_logs.files_of(reader, form.air))
     logo = reader.file(inputs.logo) if inputs.logo else None
     return replace(job, particulars=replace(job.particulars, logo=logo))
 

@@ -26,6 +26,7 @@ from schemes.cycles import determination
 # Any other word for yes may occur in a table stored in a record, so it gets a finding and not an error.
 _REFUSED = {"yes", "oui", "y", "o", "x", "true", "vrai", "1"}
 _ORIGIN = datetime(2000, 1, 1, tzinfo=UTC)
+_HALF_A_DAY = 43_200  # s
 _AFTER = ("after", "as left", "après", "apres")
 _BEFORE = dict.fromkeys(("before", "as found", "avant"), True) | dict.fromkeys((*_AFTER, ""), False)
 
@@ -151,6 +152,16 @@ def _time(row: Row) -> datetime | None:
     return datetime.combine(day.date(), time.timetz()) if day and time and time.year == 1 else time or day
 
 
+def _duration(times: Sequence[datetime]) -> float:
+    """In s. Zero if the times cannot be compared, or run backwards. A time of day may pass midnight."""
+    if not times or (times[0].tzinfo is None) != (times[-1].tzinfo is None):
+        return 0.0
+    span = times[-1] - times[0]
+    if 1 in (times[0].year, times[-1].year):
+        return float(span.seconds) if span.seconds < _HALF_A_DAY else 0.0
+    return max(span.total_seconds(), 0.0)
+
+
 def cause_of(row: Row) -> str:
     """The reason why a row is excluded; empty if it is not. Refuses a bare "yes"."""
     cause = row.text("excluded")
@@ -196,6 +207,7 @@ def cycle_of(
     """One cycle from its rows. Its air is the mean of what they give."""
     names = {name: None for entry in entries for name in entry.air}
     rows = [entry.row for entry in entries]
+    times = [entry.time for entry in entries if entry.time]
     placed = next((row.text("pieces") for row in rows if row.text("load") == "A"), "")
     times = [entry.seconds for entry in entries if entry.seconds is not None and entry.row.text("load")]
     return Cycle(
@@ -204,7 +216,9 @@ def cycle_of(
         loads=loads,
         readings=tuple(readings),
         air={name: fmean([e.air[name] for e in entries if name in e.air]) for name in names},
-        time=next((entry.time for entry in entries if entry.time), None),
+        time=times[0].replace(tzinfo=None) if times else None,  # due dates go by the laboratory's own clock
+        duration=_duration(times),
+        utc_offset=times[0].utcoffset() if times else None,
         excluded="; ".join(dict.fromkeys(entry.excluded for entry in entries if entry.excluded)),
         simulated=any(row.text("source").casefold() == "simulator" for row in rows),
         instrument=unguarded(rows[0].text("instrument")),

@@ -69,14 +69,15 @@ class Workplace:
     def lacks_air(self) -> bool:
         """Whether the job could be calculated with no air in its readings, but not approved."""
         job = self.recorded.job
-        return not job.air.sensors and readings_need_air(job)
+        return not (job.air.sensors or self.air.logged) and readings_need_air(job)
 
     def needed_air(self, options: WeighingOptions) -> tuple[str, ...]:
         """The quantities without which a cycle could not be calculated, or that the operator will type."""
         if self.lacks_air and options.typed_air:
             return SENSORS
         stated = self.recorded.job.air.sensors
-        return tuple(name for name in SENSORS if name in stated and math.isnan(stated[name].value))
+        open_ = (name for name in SENSORS if name in stated and name not in self.air.logged)
+        return tuple(name for name in open_ if math.isnan(stated[name].value))
 
     @property
     def weights(self) -> list[str]:
