@@ -11,6 +11,7 @@ from comparators.simulator.schedule import LINE_FAULTS, Fault
 STATIONS = ("vaisala", "radwag-thb")
 _NOISE = {"T": 0.01, "P": 0.03, "RH": 0.1}
 _DEFAULT_FORM = '5.1 "P=" P " " U3 3.1 " T=" T " " U2 " RH=" RH " " U3 #r #n'
+_FORM_WITHOUT_PRESSURE = '3.1 "T=" T " " U2 " RH=" RH " " U3 #r #n'
 _ITEM = re.compile(r'"[^"]*"|[#\\][rntRNT]|[^\s"#\\]+')
 _CONTROLS = {"R": "\r", "N": "\n", "T": "\t"}
 
@@ -21,7 +22,7 @@ class SimulatedStation(Device):
     Args:
         protocol: One of STATIONS.
         temperature: In °C.
-        pressure: In hPa.
+        pressure: In hPa; None for a Vaisala without a barometer.
         humidity: Relative, in %.
         seed: Makes the noise repeatable.
         noise: Whether the values scatter.
@@ -32,7 +33,7 @@ class SimulatedStation(Device):
         self,
         protocol: str,
         temperature: float = 20.0,
-        pressure: float = 1013.25,
+        pressure: float | None = 1013.25,
         humidity: float = 50.0,
         seed: int | None = None,
         noise: bool = True,
@@ -41,6 +42,8 @@ class SimulatedStation(Device):
         if protocol not in STATIONS:
             raise ValueError(f"There is no station {protocol!r}. Use one of {', '.join(STATIONS)}.")
         self._vaisala = protocol == "vaisala"
+        if pressure is None and not self._vaisala:
+            raise ValueError("Only a Vaisala station can be without a barometer.")
         super().__init__((*LINE_FAULTS, "device", *(["unit"] if self._vaisala else [])))
         for fault in faults:
             self._check(fault.kind)
@@ -49,7 +52,7 @@ class SimulatedStation(Device):
         self._planned = faults
         self._noise = random.Random(seed) if noise else None
         self._echo = True
-        self._form = _DEFAULT_FORM
+        self._form = _DEFAULT_FORM if pressure is not None else _FORM_WITHOUT_PRESSURE
 
     def _execute(self, command: str) -> None:
         if self._vaisala:
@@ -92,7 +95,7 @@ class SimulatedStation(Device):
         return lines("No errors") if word == "ERRS" else ""
 
     def _sample(self) -> dict[str, float]:
-        values = {"T": self.temperature, "P": self.pressure, "RH": self.humidity}
+        values = {"T": self.temperature, "P": self.pressure or 0.0, "RH": self.humidity}
         if self._noise:
             values = {name: self._noise.gauss(value, _NOISE[name]) for name, value in values.items()}
         return values | {"RH": min(max(values["RH"], 0.0), 100.0)}

@@ -3,6 +3,7 @@
 import math
 import sys
 from collections.abc import Sequence
+from dataclasses import replace
 
 from comparators import Climate, Indication
 from masscal.core.errors import InputError
@@ -109,18 +110,19 @@ class TerminalDialogue(BenchObserver, UnattendedObserver):
                         self._offer_repeat(run, cycles, doubt.code)
         sys.stdout.flush()
 
-    def air(self) -> Climate:
-        """Ask for the temperature, pressure and humidity, each until it is plausible."""
+    def air(self, names: tuple[str, ...], known: Climate | None) -> Climate:
+        """Ask for these quantities, each until it is plausible, and add them to the known ones."""
         texts = {}
-        for name, unit in _AIR_UNITS.items():
+        for name in names:
             while name not in texts:
-                text = self._ask(f"Air {name} in {unit}, as the sensor shows it:")
+                text = self._ask(f"Air {name} in {_AIR_UNITS[name]}, as the sensor shows it:")
                 try:
                     if getattr(instruments.typed_air({name: text}), name) is not None:
                         texts[name] = text
                 except InputError as error:
                     warn(str(error))
-        return instruments.typed_air(texts)
+        typed = instruments.typed_air(texts)
+        return replace(known, **{name: getattr(typed, name) for name in names}) if known else typed
 
     def _tell_change(self, pieces: tuple[str, ...]) -> None:
         moved = change(self._on_pan, pieces)

@@ -11,12 +11,14 @@ import comparators
 from masscal.core.errors import MasscalError, located, quoted
 from masscal.core.rounding import format_quantity, mass_figure
 from masscal.core.translation import msg
+from masscal.inputs.air import AirTable
 from masscal.inputs.forms import check, read_toml
 from masscal.inputs.jobfile import resolve_path, usual_readings
 from masscal.inputs.journal import Journal
 from masscal.inputs.output import write_atomically
 from masscal.inputs.schema import ComparatorTable
 from masscal.inputs.weigh_request import WeighRequest
+from masscal.metrology.weighing import SENSORS
 from masscal.ui.bench import instruments
 from masscal.ui.record_options import act, open_record
 from masscal.ui.terminal import LANGUAGE, print_table, printable, say, warn
@@ -26,6 +28,8 @@ from masscal.weights.commands.dialogue import TerminalDialogue
 from masscal.weights.jobfile.build import build_job
 from masscal.weights.jobfile.schema import JobFile
 from masscal.weights.weighing import session, trial
+from masscal.weights.weighing.air import air_to_type
+from schemes.bench import Bench
 from schemes.run import Run
 from schemes.turntable import HandlerSettings, weigh_unattended
 
@@ -144,22 +148,13 @@ class TerminalSession:
             say(printable(f"Comparator {table.id}: {str(bench.identity) or table.protocol}"), bold=True)
             for warning in instruments.identity_warnings(bench, table, air):
                 warn(warning)
-            unmeasured = not (bench.stations or self.request.air) and (
-                trial.lacks_air(job) or bool(air.every_station)
-            )
-            wanted = (
-                bool(self.recorded) and not (bench.stations or self.request.air) and readings_need_air(job)
-            )
-            # A program that pipes in the readings of such a job expects no question about the air.
-            unmeasured |= wanted and sys.stdin.isatty()
-            if (unmeasured and not dialogue.interactive) or (wanted and not unmeasured):
-                warn("The air is not recorded. Use --temperature, --pressure and --humidity, or a station.")
+            unmeasured = self._air_to_type(job, air, bench, interactive=dialogue.interactive)
 
             stack.enter_context(instruments.instrument_errors(msg("comparator {id}", id=quoted(table.id))))
             if table.handler:
                 assert bench.comparator is not None
-                if unmeasured and dialogue.interactive:
-                    bench.typed_air = dialogue.air()
+                if unmeasured:
+                    bench.typed_air = dialogue.air(unmeasured, self.request.air)
                 if simulation:
                     simulation.prepare(runs[0].comparison)
                 routine = HandlerSettings(**dict(table.handler))
@@ -173,11 +168,25 @@ class TerminalSession:
                 return
             for run in (run for run in runs if run.step):
                 say(printable(_heading(run)), bold=True)
-                if unmeasured and dialogue.interactive:
-                    bench.typed_air = dialogue.air()
+                if unmeasured:
+                    bench.typed_air = dialogue.air(unmeasured, self.request.air)
                 if simulation:
                     simulation.prepare(run.comparison)
                 dialogue.weigh(run, bench)
+
+    def _air_to_type(self, job: Job, air: AirTable, bench: Bench, *, interactive: bool) -> tuple[str, ...]:
+        """The quantities to ask for. Warns of those that nobody is there to type."""
+        lacking = air_to_type(job, air, bench)
+        if not lacking and self.recorded and not (bench.stations or bench.typed_air or air.logged):
+            # A program that pipes in the readings of such a job expects no question about the air.
+            lacking, interactive = (
+                SENSORS if readings_need_air(job) else (),
+                interactive and sys.stdin.isatty(),
+            )
+        if lacking and not interactive:
+            what = "air" if lacking == SENSORS else " and ".join(lacking)
+            warn(f"The {what} is not recorded. Use --temperature, --pressure and --humidity, or a station.")
+        return lacking if interactive else ()
 
     def _conclude(self, runs: list[Run], target: str, form: JobFile, command: str) -> None:
         def figure(mass: float | None, digits: int) -> str:

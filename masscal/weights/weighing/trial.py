@@ -36,7 +36,7 @@ class Trial:
         self._device.behaviour = replace(behaviour_of(weight.comparator, self._seed, density), settling=0.0)
 
 
-def lacks_air(job: Job) -> bool:
+def _lacks_air(job: Job) -> bool:
     """Whether the job counts on the readings for the air."""
     return any(math.isnan(stated.value) for stated in job.air.sensors.values())
 
@@ -46,7 +46,7 @@ def simulated(job: Job, table: ComparatorTable, air: AirTable, seed: int | None)
     """Serve a simulated comparator, and a climate station if one is needed, until the block ends."""
     with ExitStack() as stack:
         density, stations = air_density_of(job), []
-        if lacks_air(job) or readings_need_air(job) or any(each.port for each in air.every_station):
+        if _lacks_air(job) or readings_need_air(job) or any(each.port for each in air.every_station):
             sensors = {name: getattr(air, name) for name in SENSORS}
             shown = {name: _USUAL_AIR[name] - (s.correction if s else 0) for name, s in sensors.items()}
             density = float(cipm_2007(*_USUAL_AIR.values()))

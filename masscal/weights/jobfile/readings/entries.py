@@ -207,7 +207,7 @@ def cycle_of(
     """One cycle from its rows. Its air is the mean of what they give."""
     names = {name: None for entry in entries for name in entry.air}
     rows = [entry.row for entry in entries]
-    times = [entry.time for entry in entries if entry.time]
+    moments = [entry.time for entry in entries if entry.time]
     placed = next((row.text("pieces") for row in rows if row.text("load") == "A"), "")
     times = [entry.seconds for entry in entries if entry.seconds is not None and entry.row.text("load")]
     return Cycle(
@@ -216,9 +216,9 @@ def cycle_of(
         loads=loads,
         readings=tuple(readings),
         air={name: fmean([e.air[name] for e in entries if name in e.air]) for name in names},
-        time=times[0].replace(tzinfo=None) if times else None,  # due dates go by the laboratory's own clock
-        duration=_duration(times),
-        utc_offset=times[0].utcoffset() if times else None,
+        time=moments[0].replace(tzinfo=None) if moments else None,  # due dates go by the local clock
+        duration=_duration(moments),
+        utc_offset=moments[0].utcoffset() if moments else None,
         excluded="; ".join(dict.fromkeys(entry.excluded for entry in entries if entry.excluded)),
         simulated=any(row.text("source").casefold() == "simulator" for row in rows),
         instrument=unguarded(rows[0].text("instrument")),
