@@ -1,6 +1,5 @@
 """What `masscal weigh` does with its options: each comparator of the job in turn."""
 
-import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import replace
@@ -178,11 +177,7 @@ class TerminalSession:
         """The quantities to ask for. Warns of those that nobody is there to type."""
         lacking = air_to_type(job, air, bench)
         if not lacking and self.recorded and not (bench.stations or bench.typed_air or air.logged):
-            # A program that pipes in the readings of such a job expects no question about the air.
-            lacking, interactive = (
-                SENSORS if readings_need_air(job) else (),
-                interactive and sys.stdin.isatty(),
-            )
+            lacking = SENSORS if readings_need_air(job) else ()
         if lacking and not interactive:
             what = "air" if lacking == SENSORS else " and ".join(lacking)
             warn(f"The {what} is not recorded. Use --temperature, --pressure and --humidity, or a station.")

@@ -37,7 +37,7 @@ class RowDetails:
 
     row: Row
     before_adjustment: bool
-    time: datetime | None
+    time: datetime | None  # with its offset, if the row states one
     seconds: float | None  # the time on a scale that a change to summer time does not break
     air: Mapping[str, float]
     excluded: str
@@ -131,9 +131,8 @@ class RowReader:
                 code="design-before-adjustment",
             )
         time = _time(row)
-        local = time.replace(tzinfo=None) if time else None  # due dates go by the laboratory's own clock
         seconds = (time.replace(tzinfo=time.tzinfo or UTC) - _ORIGIN).total_seconds() if time else None
-        return RowDetails(row, _BEFORE[stage.casefold()], local, seconds, self._air(row), cause_of(row))
+        return RowDetails(row, _BEFORE[stage.casefold()], time, seconds, self._air(row), cause_of(row))
 
     def _air(self, row: Row) -> dict[str, float]:
         air = {}

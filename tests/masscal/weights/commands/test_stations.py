@@ -1,7 +1,9 @@
 """Stations, typed values and the job's own, quantity by quantity."""
 
+import os
+
 import pytest
-from bench import job, rows, weigh
+from bench import Technician, job, rows, weigh
 from jobs import AIR, job_file, refusal
 
 from comparators.simulator import SimulatedStation, serve
@@ -34,15 +36,25 @@ def test_a_typed_pressure_completes_a_station_without_a_barometer(tmp_path, no_b
     assert (done.stdout + done.stderr).count("measures the humidity, so the typed value is not used") == 1
 
 
+@pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")
 def test_only_what_nothing_supplies_is_asked_for(tmp_path, no_barometer):
     path = job(tmp_path, more=OPEN + no_barometer)
-    assert weigh(path, *TYPED, answers=f"960\n{CYCLE}").stdout.count("as the sensor shows it") == 1
-    assert taken(path)["pressure"] == 960
+    keyboard, terminal = os.openpty()
+    with Technician(path, *TYPED, stdin=terminal) as technician:
+        assert technician.prompt("Air").startswith("Air pressure")
+        os.write(keyboard, b"960\n")
+        for reading in CYCLE.splitlines(keepends=True):
+            assert technician.prompt()
+            os.write(keyboard, reading.encode())
+        assert technician.finish() == 0
+    os.close(keyboard)
+    os.close(terminal)
+    assert taken(path) == {"temperature": 21.0, "pressure": 960.0, "humidity": 40.0}
 
 
 def test_a_job_with_a_log_is_not_asked_for_the_air(tmp_path):
     path = job(tmp_path, more=f'{OPEN}log = "later.csv"')
-    weigh(path, *TYPED, answers=CYCLE)
+    assert "not recorded" not in weigh(path, *TYPED, answers=CYCLE).stderr
     assert len(rows(path)) == 4
 
 

@@ -74,7 +74,7 @@ def test_in_the_browser(lab):
     in_utc = {"file": ("room.csv", LOG.replace(b"time", b"time (UTC)"))}
     assert "Set time_zone" in anna.send(page, files=in_utc).text
     assert "room.csv" not in anna.get(page).text
-    assert "1001.0 – 1001.0 hPa" in anna.send(page, {"time_zone": "UTC"}, files=in_utc).text
+    assert "20.1 – 20.1 °C" in anna.send(page, {"time_zone": "UTC"}, files=in_utc).text
     picture = anna.get("/job/climate/picture", params={"id": lab.job, "quantity": "pressure"})
     assert picture.content.startswith(b"\x89PNG")
     assert (
