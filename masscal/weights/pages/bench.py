@@ -17,6 +17,7 @@ from masscal.ui.pages.context import Approver, RequestContext, Staff, format_err
 from masscal.ui.pages.rendering import environment, url
 from masscal.weights.pages.sessions.registry import SessionRegistry
 from masscal.weights.pages.sessions.session import WeighingSession
+from masscal.weights.pages.sessions.unattended import HandlerSession
 from masscal.weights.pages.sessions.workplace import Source, WeighingOptions, Workplace, workplaces
 from masscal.weights.record import bench
 
@@ -101,7 +102,9 @@ def press(visit: Staff) -> Response:
             if not (why := _reason(visit, "replaces")) and view.needs_reason:
                 return _beside("replaces", visit.say("Give the reason, in at most 200 characters."))
             accepted = session.save_test(token, why)
-        elif view.state == "fault":
+        elif view.state in ("fill", "misplaced") and isinstance(session, HandlerSession):
+            accepted = session.confirm(token, as_they_are=bool(visit.text("as_they_are")))
+        elif view.state in ("fault", "stopped"):
             accepted = session.try_again(token)
         elif view.state == "ready" and session.options.source == "typed":
             if not visit.text(field):
@@ -129,6 +132,14 @@ def repeat(visit: Staff) -> Response:
     return _state(visit, session, accepted=session.repeat(token, weight, cycle, cause))
 
 
+@router.post("/bench/stop")
+def stop(visit: Staff) -> Response:
+    """Stop a handler's run and lift the load, keeping the comparator."""
+    session = _own(visit)
+    accepted = isinstance(session, HandlerSession) and session.stop(visit.text("token"))
+    return _state(visit, session, accepted=accepted)
+
+
 @router.post("/bench/release")
 def release(visit: Staff) -> Response:
     """End the session and free its comparator. Once the whole job is weighed, go to the results."""
@@ -140,9 +151,7 @@ def release(visit: Staff) -> Response:
             return visit.go("/bench", job=session.job, unfinished=1)
     elif visit.text("comparator") in _registry(visit).sessions():
         raise HTTPException(403, msg("Your role does not allow this."))
-    if any(
-        run.step for place in _places(visit).values() for run in place.runs(WeighingOptions(source="typed"))
-    ):
+    if any(run.step for place in _places(visit).values() for run in place.standing()):
         return visit.go("/bench", job=visit.text("job"))
     return visit.go("/job/results", id=visit.text("job"))
 
@@ -209,7 +218,7 @@ def _units(place: Workplace) -> list[str]:
 
 def _offers(visit: RequestContext, error: InputError | None = None) -> Response:
     places = list(_places(visit).values())
-    offers = [(place, place.runs(WeighingOptions(source="typed")), _units(place)) for place in places]
+    offers = [(place, place.standing(), _units(place)) for place in places]
     return visit.page(
         "bench_offers.html",
         error=error,

@@ -16,16 +16,22 @@ class Stopped(Exception):
     """The session has been ended from outside."""
 
 
+class Paused(Exception):
+    """The operator has stopped a handler's run, and keeps the comparator."""
+
+
 class StoppableClock(Clock):
-    """A clock whose waits another thread can interrupt, by setting `stop`."""
+    """A clock whose waits another thread can interrupt, by setting `stop` or `pause`."""
 
     def __init__(self) -> None:
-        self.stop = threading.Event()
+        self.stop, self.pause = threading.Event(), threading.Event()
 
     def sleep(self, seconds: float) -> None:
-        """Wait, or raise Stopped as soon as `stop` is set."""
+        """Wait, or raise Stopped as soon as `stop` is set. `pause` raises Paused after the wait."""
         if self.stop.wait(seconds):
             raise Stopped
+        if self.pause.is_set():
+            raise Paused
 
 
 @dataclass(kw_only=True)

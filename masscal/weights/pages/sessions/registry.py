@@ -5,6 +5,7 @@ import threading
 from masscal.core.errors import InputError, quoted
 from masscal.core.translation import msg
 from masscal.weights.pages.sessions.session import Timeouts, WeighingSession
+from masscal.weights.pages.sessions.unattended import HandlerSession
 from masscal.weights.pages.sessions.workplace import WeighingOptions, Workplace
 
 
@@ -25,7 +26,8 @@ class SessionRegistry:
         name, recorded = place.table.id, place.recorded
         with self._lock:
             if (held := self.sessions().get(name)) is None:
-                held = self._sessions[name] = WeighingSession(place, options, self.timeouts)
+                create = HandlerSession if place.handler(options) else WeighingSession
+                held = self._sessions[name] = create(place, options, self.timeouts)
             elif (held.holder, held.job, held.options) != (recorded.act.who, recorded.job.id, options):
                 problem = msg(
                     "{person} is using comparator {comparator} for job {job}",

@@ -56,6 +56,7 @@ class WeighingSession(BenchObserver):
         self._bench: AttendedBench | None = None
         self._trial: trial.Trial | None = None
         self._last_run: Run | None = None
+        self._idle: float | None = timeouts.idle
         self._on_pan: tuple[str, ...] = ()
         self._air_typed: tuple[Run | None, float] = (None, 0.0)
         with ExitStack() as stack:
@@ -78,6 +79,11 @@ class WeighingSession(BenchObserver):
         """Until the load has settled; 0 if none is settling."""
         return max(self._due - self._clock.now(), 0.0)
 
+    @property
+    def may_repeat(self) -> bool:
+        """Whether a cycle can be left out and weighed again now."""
+        return self.view.state in ("ready", "air", "review", "done") and not self.view.saved
+
     def token(self, view: SessionView) -> str:
         """Identifies the view's prompt, so that a late or repeated answer is ignored."""
         return f"{self.id}-{view.prompt}"
@@ -92,12 +98,12 @@ class WeighingSession(BenchObserver):
 
     def try_again(self, token: str) -> bool:
         """Queue another attempt after a fault, reconnecting if the link was lost."""
-        return self._order(token, ("fault",), self._connect)
+        return self._order(token, ("fault", "stopped"), self._connect)
 
     def repeat(self, token: str, weight: str, cycle: str, cause: str) -> bool:
         """Queue the exclusion of a cycle. `cause` is recorded with it."""
         order = partial(self._repeat, weight, cycle, cause)
-        return not self.view.saved and self._order(token, ("ready", "air", "review", "done"), order)
+        return self.may_repeat and self._order(token, ("ready", "air", "review", "done"), order)
 
     def save_test(self, token: str, why: str) -> bool:
         """Queue the saving of a repeatability test that waits for a decision."""
@@ -137,17 +143,23 @@ class WeighingSession(BenchObserver):
     def _work(self) -> None:
         order: Callable[[], None] = self._connect
         with self._hold, self._connections:
-            try:
-                while not self._clock.stop.is_set():
-                    self._show(self._fault_of(order) or self._fault_of(self._save_if_clear))
-                    order = self._orders.get(timeout=self._timeouts.idle)
-            except queue.Empty:
-                self._cause = "the bench was left idle"
-            except Stopped:
-                pass
+            with suppress(Stopped):
+                while True:
+                    self._show(self._fault_of(order) or self._fault_of(self._go_on))
+                    order = self._next_order()
             with suppress(MasscalError):  # an incomplete cycle is left out even without its cause
                 for run in self._runs:
                     run.abandon(self._cause)
+
+    def _next_order(self) -> Callable[[], None]:
+        try:
+            order = self._orders.get(timeout=self._idle)
+        except queue.Empty:
+            self._cause = "the bench was left idle"
+            raise Stopped from None
+        if self._clock.stop.is_set():
+            raise Stopped
+        return order
 
     def _fault_of(self, order: Callable[[], None]) -> MasscalError | None:
         try:
@@ -172,15 +184,18 @@ class WeighingSession(BenchObserver):
         left = [run for run in self._runs if run.step]
         return next((run for run in left if run.under_way), left[0] if left else None)
 
-    def _show(self, fault: MasscalError | None) -> None:
+    def _show(self, fault: MasscalError | None, state: State | None = None) -> None:
         run, view, (typed_for, moment) = self._run(), self.view, self._air_typed
         stale = typed_for is not run or self._clock.now() - moment > self._timeouts.typed_air
         asks_air = run and view.air_to_type and stale and not run.under_way
         shown = self._last_run or run or next(iter(self._runs), None)
+        going: State = "stopped" if view.stopped else "air" if asks_air else "ready"
         end: State = "review" if self.options.repeatability and not view.saved else "done"
         view = replace(
             view,
-            state="fault" if fault else end if not run else "air" if asks_air else "ready",
+            state=state or ("fault" if fault else going if run else end),
+            cycles_done=sum(min(each.done, each.comparison.cycles) for each in self._runs),
+            cycles_wanted=sum(each.comparison.cycles for each in self._runs),
             prompt=view.prompt + 1,
             step=(step := run.step if run else None),
             comparison=run.comparison if run else None,
@@ -241,8 +256,8 @@ class WeighingSession(BenchObserver):
         self._due, self.view = 0.0, replace(self.view, broken=outcome.broken)
         self._clock.sleep(self._timeouts.rebound)
 
-    def _save_if_clear(self) -> None:
-        """A test with a doubtful cycle waits, since a saved one can no longer be repeated."""
+    def _go_on(self) -> None:
+        """Do what needs no answer. A test with a doubtful cycle waits, since saving it is final."""
         if self.options.repeatability and not (self._run() or self.view.saved):
             doubted = (cycles for run in self._runs for w in run.tallies for _, cycles in doubts(run, w))
             if not any(doubted):

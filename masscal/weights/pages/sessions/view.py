@@ -1,7 +1,7 @@
 """What the page shows of a session. The worker thread replaces it whole, so a request sees no half of it."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Literal
 
@@ -11,10 +11,12 @@ from masscal.core.findings import Finding
 from masscal.core.rounding import exact, round_to
 from masscal.weights.weighing.doubts import doubts
 from schemes.comparison import BenchComparison, Load, LoadChange
+from schemes.progress import RunProgress
 from schemes.run import Reading, Run, Step
 from schemes.tally import Determination, Tally
+from schemes.turntable import Positions
 
-State = Literal["ready", "busy", "done", "fault", "air", "review"]
+State = Literal["ready", "busy", "done", "fault", "air", "review", "fill", "misplaced", "running", "stopped"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,6 +55,16 @@ class SessionView:
     needs_reason: bool = False  # to save a repeatability test that replaces another
     saved: bool = False  # the repeatability test is in the register
     warnings: tuple[str, ...] = ()
+    cycles_done: int = 0
+    cycles_wanted: int = 0
+    # On a weight handler:
+    positions: Positions = field(default_factory=dict)
+    swap: bool = False  # the loads of the last filling change places
+    checked: frozenset[tuple[str, ...]] = frozenset()  # the loads that are still to be weighed
+    problems: Mapping[int, str] = field(default_factory=dict)  # by position
+    run_progress: RunProgress | None = None
+    redone: Mapping[tuple[str, str], str] = field(default_factory=dict)  # the cause, by weight and cycle
+    stopped: bool = False
 
     @property
     def findings(self) -> list[tuple[str, Finding]]:

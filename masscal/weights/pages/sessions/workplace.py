@@ -1,12 +1,14 @@
 """A job at one comparator: what is left to weigh there, and how its instruments are reached."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Literal
 
 from masscal.core.errors import InputError, quoted
 from masscal.core.translation import msg
-from masscal.inputs.connections import Connection
+from masscal.inputs.connections import Connection, HandlerTable
+from masscal.inputs.journal import rows_of
 from masscal.inputs.protocols import ProtocolTable
 from masscal.inputs.schema import AirTable, ComparatorTable
 from masscal.metrology.weighing import SENSORS
@@ -54,7 +56,7 @@ class Workplace:
         """The ways to read this comparator. Only a training record offers the simulator."""
         driven = bool(self.table.port) and self.table.protocol.casefold() != MANUAL
         possible: dict[Source, bool] = {
-            "instrument": driven and not self.table.handler,
+            "instrument": driven,
             "simulator": self.training,
             "typed": True,
         }
@@ -90,9 +92,21 @@ class Workplace:
         own, names = self.weights, session.named_weighings(self.recorded.job)
         return own + [name for name in names if name not in own and any(w.id in own for w in names[name])]
 
+    def handler(self, options: WeighingOptions) -> HandlerTable | None:
+        """The weight handler that moves the loads. Typed readings are of loads moved by hand."""
+        return None if options.source == "typed" else self.table.handler
+
+    def standing(self) -> list[Run]:
+        """The job's own runs; the handler's once it has weighed here, since a swap may add a cycle."""
+        rows = rows_of(self.recorded.content()) if self.table.handler else ()
+        if any(row["position"] and row["weight"] in self.weights for row in rows):
+            with suppress(InputError):  # the handler cannot take them all
+                return self.runs(WeighingOptions(source="instrument"))
+        return self.runs(WeighingOptions(source="typed"))
+
     def tables(self, options: WeighingOptions) -> tuple[ComparatorTable, AirTable]:
-        """The comparator and air as the options connect them. A weight handler is never used."""
-        changes: dict[str, object] = {"handler": None}
+        """The comparator and air as the options connect them."""
+        changes: dict[str, object] = {"handler": self.handler(options)}
         if options.source == "typed":
             changes |= _UNCONNECTED
         if options.source == "simulator":
@@ -159,6 +173,12 @@ class Workplace:
                 msg("weight {weight} is not weighed on this comparator", weight=quoted(unknown[0])),
                 msg("Choose one from the list"),
                 code="weight-not-on-comparator",
+            )
+        if options.extra_cycles and (handler := self.handler(options)) and handler.swap:
+            raise InputError(
+                msg("extra cycles would not be shared equally between the positions of a swap"),
+                msg("Set the number of cycles before the run starts"),
+                code="extra-cycles-with-swap",
             )
         if options.repeatability:
             self._check_test(options)

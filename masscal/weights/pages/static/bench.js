@@ -75,7 +75,7 @@ async function poll() {
 bench.addEventListener("submit", async (event) => {
   event.preventDefault();
   if (sending) return;
-  const body = new URLSearchParams(new FormData(event.target));
+  const body = new URLSearchParams(new FormData(event.target, event.submitter));
   body.set("token", bench.dataset.token);
   sending = true;
   await ask(event.target.getAttribute("action"), body);
@@ -109,7 +109,7 @@ document.addEventListener("keydown", (event) => {
     }
   } else if (moves && !target.closest("a, button:not(#go)")) {
     event.preventDefault();
-    find("go").click();
+    find("go").click(); // disabled during a handler's run, which no key stops
   }
 });
 

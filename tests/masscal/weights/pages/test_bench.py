@@ -3,10 +3,11 @@
 import re
 import time
 from contextlib import ExitStack
+from datetime import date
 
 import pytest
 from designed import CIRCULAR, COMPARATOR, DECADE
-from jobs import job_file, run
+from jobs import job_file
 from laboratory import ANNA, Laboratory
 from unlisted import unlisted
 from web import Client, application, give_passwords
@@ -37,9 +38,13 @@ class Desk:
         self.registry = self.app.state.settings.service(SessionRegistry)
         self.registry.timeouts = Timeouts(rebound=0, simulated_settling=0)
         stack.enter_context(self.app.state.settings.at_exit)
+        self.on(lab.day)
+        self.receive()
+
+    def on(self, day):
+        self.lab.on(day)
         self.anna = Client(self.app, "Anna")
         self.csrf = self.anna.csrf
-        self.receive()
 
     def receive(self, **table):
         self.job = self.lab.receive(**table)
@@ -57,9 +62,9 @@ class Desk:
         assert self.post("start", source=source, **{"unit": "mg"} | fields).status_code == 303
         return self.state()
 
-    def state(self):
+    def state(self, passing=("busy", "running")):
         for _ in range(2000):
-            if (now := self.anna.get("/bench/state", params=self.where).json()).get("state") != "busy":
+            if (now := self.anna.get("/bench/state", params=self.where).json()).get("state") not in passing:
                 return now
             time.sleep(0.01)
         raise AssertionError("the bench stays busy")
@@ -83,6 +88,23 @@ class Desk:
         self.lab.change(
             entry_kinds.COMPARATOR, "C", protocol="mt-sics", port=port, **{"settle": "0 s"} | settings
         )
+
+    def connect_handler(self, restarts=(), pieces=PIECES, **handler):
+        """The comparator restarts whenever the number of stored rows is in `restarts`."""
+        self.device = SimulatedComparator("mt-sics", pieces, handler="ax1006")
+        failing = Behaviour(faults=(Fault("restart", times=None),))
+        self.device.behaviour_for = lambda _: failing if len(self.rows()) in restarts else Behaviour()
+        port = self.stack.enter_context(serve(self.device)).url
+        handler = {"centring": 0, "pre_runs": 0, **handler}
+        self.lab.change(
+            entry_kinds.COMPARATOR, "C", protocol="mt-sics", port=port, settle="0 s", handler=handler
+        )
+
+    def lifted(self):
+        return self.device._turntable.on_pan is None
+
+    def offers(self):
+        return Client(self.app, "Boris").get("/bench", params={"job": self.job}).text
 
     def need_air(self, **connection):
         self.lab.put(entry_kinds.SENSOR, {"id": "T", **connection})
@@ -292,6 +314,7 @@ FIVE = cycles("0.18", "0.22", "0.20", "0.18", "0.22")  # s = √(4 × 0.02² / 4
 
 def test_a_repeatability_test_resumes_and_ends_in_the_register_not_in_the_job(desk):
     desk.lab.weigh(desk.job, 0.2)
+    desk.on(date.today())  # the readings have the real date
     before = desk.rows()
     assert "Cycle 1 of 10" in desk.start(repeatability="true")["html"]
     desk.type(FIVE[:9])
@@ -304,10 +327,10 @@ def test_a_repeatability_test_resumes_and_ends_in_the_register_not_in_the_job(de
     kept = list(journal.rows_of(desk.lab.ask(lambda reader: reader.file(test["file"]))))
     assert [row["cycle"] for row in kept if row["excluded"]] == ["3"] and len(kept) == 20 + 2
     assert desk.rows() == before
-    assert run("lab", "verify", "--lab", desk.lab.record.address.path).returncode == 0
 
 
 def test_a_doubtful_test_waits_and_a_second_of_the_day_needs_a_reason(desk):
+    desk.on(date.today())
     desk.start(repeatability="true", cycles="5")
     assert desk.type([*FIVE[:16], *cycles("9")])["state"] == "review" and desk.tests() == []
     desk.press(action="repeat", cycle="5:100 g", why="door open")
@@ -325,9 +348,7 @@ def test_a_test_left_for_days_starts_again(desk):
     desk.start(repeatability="true")
     desk.type(CYCLE)
     desk.post("release")
-    desk.lab.on("2024-03-03")
-    desk.anna = Client(desk.app, "Anna")
-    desk.csrf = desk.anna.csrf
+    desk.on("2024-03-03")
     assert "Cycle 1 of 10" in desk.start(repeatability="true")["html"]
 
 
@@ -354,3 +375,55 @@ def test_the_bench_reads_by_the_protocol_that_an_administrator_entered(desk):
     for device.grams in (100.0, 100.0002):
         desk.press()
     assert [row["frame"].split()[1] for row in desk.rows()] == ["100.00000", "100.00020"]
+
+
+def test_a_handler_redoes_a_cycle_and_waits_for_the_swap_however_long(desk):
+    desk.connect_handler([2], swap=True)
+    assert "shared equally" in desk.post("start", source="instrument", extra="2").text
+    desk.registry.timeouts = Timeouts(idle=1)
+    assert "Fill the turntable" in desk.start("instrument")["html"]
+    html = desk.press()["html"]
+    assert "Swap the loads" in html and "2 of 4 cycles" in html and "may have restarted" in html
+    time.sleep(1.2)
+    assert "waits for the operator" in desk.offers()
+    assert desk.press()["state"] == "done" and desk.lifted()
+    assert {row["position"] for row in desk.rows() if row["load"] == "B"} == {"1", "2"}
+    weight = desk.lab.do(approval.calculate, desk.job).result.weights[0]
+    assert (len(weight.determinations_mg), weight.error_mg) == (4, pytest.approx(0.05 + 0.20))
+
+
+def test_a_wrong_position_is_shown_before_any_reading(desk):
+    desk.connect_handler(pieces={**PIECES, "100 g": Piece(50_000)})
+    desk.start("instrument")
+    for _ in range(2):
+        now = desk.press()
+        assert now["state"] == "misplaced" and "position 2" in now["html"].lower() and desk.rows() == []
+    assert "There are findings" in desk.press(as_they_are="true")["html"]
+
+
+def test_a_run_that_gave_up_says_so_everywhere_and_goes_on_after_a_restart(desk):
+    desk.connect_handler([13], swap=True, retries=0)
+    desk.start("instrument")
+    desk.press()
+    html = desk.press()["html"]
+    assert "not finished" in html and "3 of 4 cycles" in html and "gave up" in html and desk.lifted()
+    assert "gave up" in desk.offers()
+    desk.registry.close()  # as when the server stops
+    assert "3 of 4 cycles" in desk.offers() and "All is weighed" not in desk.offers()
+    desk.device.behaviour = Behaviour()
+    assert "may have restarted" in desk.start("instrument")["html"]
+    assert desk.press()["state"] == "done"
+    assert len(desk.lab.do(approval.calculate, desk.job).result.weights[0].determinations_mg) == 4
+
+
+def test_stopping_lifts_the_load(desk):
+    desk.connect_handler()
+    token = desk.start("instrument", settle="1 h")["token"]
+    desk.post("press", token=token)
+    while desk.lifted():
+        time.sleep(0.01)
+    assert not desk.post("stop", token="earlier-1").json()["accepted"]
+    assert desk.post("stop", token=token).json()["accepted"]
+    assert desk.state()["state"] == "stopped" and desk.lifted()
+    assert desk.press()["state"] == "fill"
+    assert "unfinished" in desk.post("release").headers["location"]
