@@ -127,7 +127,7 @@ class HandlerSession(WeighingSession, UnattendedObserver):
         due = (run for run in self._runs if run.done < run.comparison.cycles // share)
         self.view = replace(self.view, checked=frozenset(load for run in due for load in loads_of(run)))
         self.view = replace(self.view, positions=positions, swap=swap, problems={}, run_progress=None)
-        self._clock.sleep(0)
+        self._clock.sleep(self._timeouts.rebound)  # or a double press could confirm a swap that nobody made
         if self.view.air_to_type:
             self._ask("air")
         self._ask("fill")

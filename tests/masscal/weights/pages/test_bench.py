@@ -352,6 +352,11 @@ def test_a_test_left_for_days_starts_again(desk):
     assert "Cycle 1 of 10" in desk.start(repeatability="true")["html"]
 
 
+def test_a_real_record_takes_no_test_from_a_simulator_at_the_registered_address(desk):
+    desk.connect()
+    assert "is a simulator" in desk.start("instrument", repeatability="true")["html"]
+
+
 def test_bad_options_start_nothing(desk):
     for fields, said in (
         ({"cycles": "0"}, "from 1 to 1000"),
@@ -380,7 +385,7 @@ def test_the_bench_reads_by_the_protocol_that_an_administrator_entered(desk):
 def test_a_handler_redoes_a_cycle_and_waits_for_the_swap_however_long(desk):
     desk.connect_handler([2], swap=True)
     assert "shared equally" in desk.post("start", source="instrument", extra="2").text
-    desk.registry.timeouts = Timeouts(idle=1)
+    desk.registry.timeouts = Timeouts(rebound=0, idle=1)
     assert "Fill the turntable" in desk.start("instrument")["html"]
     html = desk.press()["html"]
     assert "Swap the loads" in html and "2 of 4 cycles" in html and "may have restarted" in html
