@@ -76,7 +76,7 @@ class RecordedJob(Recording):
 
 
 @dataclass(frozen=True, kw_only=True)
-class RecordedTest(RecordedJob):
+class RepeatabilityRecording(RecordedJob):
     """A repeatability test with a job's weights. Its rows are stored with the comparator, not the job."""
 
     comparator: str

@@ -16,7 +16,7 @@ from masscal.ui.bench import instruments
 from masscal.weights.pages.sessions.attended import AttendedBench, StoppableClock, Stopped
 from masscal.weights.pages.sessions.view import SessionView, State, progress
 from masscal.weights.pages.sessions.workplace import WeighingOptions, Workplace
-from masscal.weights.record.bench import RecordedTest
+from masscal.weights.record.bench import RepeatabilityRecording
 from masscal.weights.weighing import trial
 from masscal.weights.weighing.doubts import doubts
 from schemes.bench import LINK_LOST, BenchObserver
@@ -264,7 +264,7 @@ class WeighingSession(BenchObserver):
                 self._save_test("")
 
     def _save_test(self, why: str) -> None:
-        assert isinstance(self.place.recorded, RecordedTest)
+        assert isinstance(self.place.recorded, RepeatabilityRecording)
         try:
             self.place.recorded.save(self._runs, why)
         except MasscalError as error:

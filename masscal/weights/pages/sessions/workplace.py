@@ -16,7 +16,7 @@ from masscal.record.register import entry_kinds, equipment, register
 from masscal.ui.bench.instruments import MANUAL, driven_stations
 from masscal.weights.calculation.climate import readings_need_air
 from masscal.weights.calculation.job import Weight
-from masscal.weights.record.bench import RecordedJob, RecordedTest
+from masscal.weights.record.bench import RecordedJob, RepeatabilityRecording
 from masscal.weights.weighing import session
 from schemes.run import Run
 
@@ -120,7 +120,7 @@ class Workplace:
         """The workplace whose `recorded` stores the readings that these options ask for."""
         if not options.repeatability:
             return self
-        test = RecordedTest(**vars(self.recorded), comparator=self.table.id)
+        test = RepeatabilityRecording(**vars(self.recorded), comparator=self.table.id)
         test.end_if_stale()
         return replace(self, recorded=test)
 
@@ -213,7 +213,7 @@ class Workplace:
 
     def refuse_mixing(self, *, simulated: bool) -> None:
         """Refuse to add simulated readings to real ones, or the reverse."""
-        if simulated and isinstance(self.recorded, RecordedTest) and not self.training:
+        if simulated and isinstance(self.recorded, RepeatabilityRecording) and not self.training:
             raise InputError(
                 msg("the instrument is a simulator, whose test would go on the comparator's real chart"),
                 msg("Correct its address in the register, or use a training record"),
