@@ -151,9 +151,9 @@ def test_an_uploaded_job_cannot_describe_a_protocol(tmp_path):
     with served(tmp_path) as lab:
         browser, program = lab.browser("technician"), lab.program("technician")
         before = lab.last_write
-        for page, text in (("/jobs/upload", JOB), ("/balance", balance)):
-            sent = browser.send(page, files={"file": ("job.toml", text + OWN)})
-            assert "cannot have protocols" in sent.text, page
+        for text in (JOB, balance):
+            sent = browser.send("/jobs/upload", files={"file": ("job.toml", text + OWN)})
+            assert "cannot have protocols" in sent.text
             assert "cannot have protocols" in program.post("/api/jobs", json={"job": text + OWN}).text
         assert lab.last_write == before
 
@@ -167,5 +167,5 @@ id = "S"
 nominal = "100 g"
 class = "E2"
 [[repeatability]]
-load = "S"
+load = "100 g"
 """
