@@ -61,7 +61,8 @@ class Stations:
 
     def measured(self, read: Callable[[ConnectedStation], Climate]) -> Climate:
         """One sample of every station, reduced to the quantities that are taken from each."""
-        values, frames = {}, b""
+        values: dict[str, float | None] = {}
+        frames = b""
         for station in self:
             try:
                 sample = read(station)
