@@ -29,6 +29,8 @@ class Stations:
     """The stations of one bench. No two may list the same quantity."""
 
     connected: list[ConnectedStation] = field(default_factory=list)
+    # Raises InstrumentError for a sample that cannot be right.
+    check: Callable[[Climate], None] | None = None
     _reported: set[str] = field(default_factory=set)
 
     def __iter__(self) -> Iterator[ConnectedStation]:
@@ -47,6 +49,8 @@ class Stations:
         if not self.connected:
             return typed
         measured = self.measured(read)
+        if self.check:
+            self.check(measured)
         values = {}
         for name, words in QUANTITIES.items():
             value, stated = getattr(measured, name), getattr(typed, name, None)

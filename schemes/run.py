@@ -138,12 +138,12 @@ class Run:
         taken, order = len(self._taken), self._order
         return Step(order[taken], taken + 1, len(order), self.done + 1, self.comparison.cycles)
 
-    def rest(self, bench: Bench) -> None:
+    def rest(self, bench: Bench, *, read_air: bool = True) -> None:
         """Call before asking for the load of `step`: slack that is spent now does not add to its creep."""
         step, timing = self.step, bench.timing
         if step is None or bench.comparator is None:
             return
-        if step.loading == 1:
+        if step.loading == 1 and read_air:
             air = self.air(bench)
             self._early_air = (bench.clock.now(), air)
         if self._moments:
@@ -221,7 +221,7 @@ class Run:
             raise
         if reading.excluded:
             self._taken, self._moments = [], []  # its own row gives the cause
-            for weight in (weight for weight in self.tallies if len(self.tallies) > 1):
+            for weight in [each for each in self.tallies if each != reading.load.weight]:
                 self._recorder.exclude(weight, reading.cycle, reading.excluded)
             if self.comparison.circular:
                 self._drop_rounds(reading.excluded)

@@ -8,6 +8,7 @@ from comparators import Climate, Comparator, Identity, Indication, InstrumentErr
 from comparators.instruments import MILLIGRAMS
 from masscal.core import units
 from masscal.core.errors import InputError, MasscalError, located, quoted, suggest
+from masscal.core.rounding import exact
 from masscal.core.translation import msg
 from masscal.core.units import Quantity
 from masscal.inputs import plausible
@@ -140,10 +141,22 @@ def open_bench(table: ComparatorTable, air: AirTable, own: Sequence[ProtocolTabl
                 bench.identity = bench.comparator.identify()
             bench.silences_of_a_restart = _SILENCES.get(protocol, 1)
         _open_stations(bench, air, own)
+        bench.stations.check = _check_sample if table.handler else None
     except BaseException:
         bench.close()
         raise
     return bench
+
+
+def _check_sample(sample: Climate) -> None:
+    """With nobody there, an impossible value is a passing fault of the station, not the end of the run."""
+    for name in SENSORS:
+        if (value := getattr(sample, name)) is not None:
+            limits = plausible.AIR[name]
+            try:
+                limits.check(Quantity(exact(round(value, 4)), limits.kind.base, limits.kind))
+            except InputError as error:
+                raise InstrumentError("device", msg("{error}", error=error), sample.frame) from None
 
 
 def _station_name(table: StationTable, air: AirTable) -> str:

@@ -140,7 +140,9 @@ def read_series(rows: Sequence[Loading], findings: list[Finding]) -> Iterator[Fo
     """AB1..BnA: each weight is compared with the readings of A before and after it."""
     causes = _by_cycle([each for each in rows if not each.load])
     seen: set[tuple[str, bool, str]] = set()
+    left_out = {(each.entry.before_adjustment, each.label) for each in rows if each.entry.excluded}
     previous: list[str] = []
+    previous_used: list[str] = []  # a cycle that replaces one left out repeats its order
     for label, cycle in groupby((each for each in rows if each.load), key=lambda each: each.label):
         runs = [list(run) for _, run in groupby(cycle, key=lambda each: each.load)]
         for position, run in enumerate(runs):
@@ -151,9 +153,11 @@ def read_series(rows: Sequence[Loading], findings: list[Finding]) -> Iterator[Fo
             order = [each.weight for each in run]
             if len(order) > _LONGEST_SERIES:
                 findings.append(finding("long-series", cycle=label, n=len(order)))
-            if len(order) > 1 and order == previous:
+            if len(order) > 1 and order == previous == previous_used:
                 findings.append(finding("series-not-reversed", cycle=label))
             previous = order
+            if closing and (run[0].entry.before_adjustment, label) not in left_out:
+                previous_used = order
             for each in run:
                 key = (each.weight, each.entry.before_adjustment, label)
                 if key in seen:

@@ -253,6 +253,7 @@ class WeighingSession(BenchObserver):
             self.indication = None  # it was not recorded, so it must not look as if it had been
             raise
         self.indication = outcome.reading.indication if outcome.reading else None
+        run.rest(self._bench, read_air=False)
         self._due, self.view = 0.0, replace(self.view, broken=outcome.broken)
         self._clock.sleep(self._timeouts.rebound)
 

@@ -141,6 +141,20 @@ def test_an_unattended_run_survives_and_says_why_cycles_were_left_out(tmp_path):
     assert masscal.calibrate(path).weights[0].determinations_mg == pytest.approx([0.25] * 3)
 
 
+def test_an_impossible_sample_of_the_air_does_not_end_an_unattended_run(tmp_path):
+    class Glitching(SimulatedStation):
+        def receive(self, data):
+            # Two samples running, so one of them opens a cycle.
+            self.temperature = 55.0 if self.commands.count(b"SEND") in (3, 4) else 20.0
+            super().receive(data)
+
+    with comparator(handler="ax1006") as device, serve(Glitching("vaisala")) as station:
+        air = f'handler = {{}}\n[air]\nprotocol = "vaisala"\nport = "{station.url}"\n[[standards]]'
+        weigh(path := job(tmp_path, {"[[standards]]": air}), *device.options, answers="\n")
+    assert {row["excluded"] for row in rows(path)} == {"", "repeated: the climate station gave no values"}
+    assert len([row for row in rows(path) if row["load"]]) == 12
+
+
 def test_a_script_is_told_of_an_empty_position_before_the_delay(tmp_path):
     path = job(tmp_path, {"[[standards]]": 'handler = { delay = "1 h" }\n[[standards]]'})
     with comparator(handler="ax1006", pieces={"S": Piece(100_000), "W": Piece(0)}) as device:

@@ -96,6 +96,8 @@ def test_a_series_shares_its_readings_of_the_standard(files):
     rows[5:7] = rows[6], rows[5]
     same_order = files("\n".join(["weight,cycle,load,reading [mg]", *rows]), changes, second)
     assert codes(masscal.calibrate(same_order)) == ["series-not-reversed"]
+    table = ["weight,cycle,load,reading [mg],excluded", *(f"{row}," for row in rows), "b,1,,,door"]
+    assert "series-not-reversed" not in codes(masscal.calibrate(files("\n".join(table), changes, second)))
 
 
 def test_a_sensitivity_weight_scales_the_difference(files):
