@@ -12,6 +12,7 @@ from comparators.instruments import Climate, Identity, Indication
 from comparators.messages import msg
 from schemes.averaging import MeanIndication
 from schemes.bench import LINK_LOST, Bench
+from schemes.causes import StationFault, cause_of
 from schemes.comparison import BenchComparison, Load, own_readings
 from schemes.tally import Determination, Tally
 
@@ -62,25 +63,6 @@ class Outcome:
     reading: Reading | None
     completed: str = ""  # the cycle that this reading completed
     broken: str = ""  # why the cycle ended early
-
-
-class StationFault(InstrumentError):
-    """A fault of the climate station, which says nothing of the comparator."""
-
-
-def cause_of(fault: InstrumentError) -> str:
-    """The reason on record for a cycle that this fault ended."""
-    if isinstance(fault, StationFault):
-        return msg("the climate station gave no values")
-    if fault.kind == "restart":
-        return msg("the instrument may have restarted")
-    if fault.kind in LINK_LOST:
-        return msg("the connection was lost")
-    if fault.kind == "silent":
-        return msg("the instrument did not answer")
-    if fault.kind in ("unstable", "timeout"):
-        return msg("a reading did not become stable")
-    return msg("a fault was reported ({fault})", fault=fault.message)
 
 
 class Run:

@@ -13,10 +13,11 @@ from comparators.handler import PAUSE, HandlerFault
 from comparators.instruments import Handler
 from comparators.messages import msg
 from schemes.bench import LINK_LOST, Bench
+from schemes.causes import StationFault, cause_of
 from schemes.positions import Pieces, Positions, position_problems
 from schemes.progress import Phase, PositionProblem, RunProgress, UnattendedObserver
 from schemes.rhythm import Rhythm
-from schemes.run import Outcome, Run, StationFault, cause_of
+from schemes.run import Outcome, Run
 
 __all__ = ["HandlerSettings", "Positions", "fillings", "loads_of", "positions_of", "weigh_unattended"]
 
