@@ -114,7 +114,7 @@ class StoredLogTable(Form):
 
     name: Text
     """Its name."""
-    file: Text
+    file: Annotated[Text, Key(on_server=True)]
     """The SHA-256 of its content."""
 
 
