@@ -140,6 +140,8 @@ class TerminalSession:
                 simulation = stack.enter_context(trial.simulated(job, table, air, self.request.seed))
                 table, air = simulation.table, simulation.air
             bench = stack.enter_context(closing(instruments.open_bench(table, air, form.protocols)))
+            if self.recorded and self.choice.repeatability and bench.simulated:
+                self.recorded.refuse_simulated_test()
             session.refuse_mixing(journal.content(), journal.name, simulated=bench.simulated)
             bench.watcher, bench.typed_air, dialogue.unit = dialogue, self.request.air, table.unit
             if dialogue.interactive:

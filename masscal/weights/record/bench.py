@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from pathlib import Path
 
-from masscal.core.errors import located, quoted
+from masscal.core.errors import InputError, located, quoted
 from masscal.core.findings import Finding
 from masscal.core.translation import msg
 from masscal.inputs import journal
@@ -46,6 +46,11 @@ class RecordedJob(Recording):
         with self.record.read() as reader:
             return journal.content_of(readings.for_the_bench(reader, self.id, self.form))
 
+    def refuse_simulated_test(self) -> None:
+        """Only a training record takes a simulator's repeatability."""
+        with self.record.read() as reader:
+            _require_training(reader)
+
     def keep_repeatability(self, runs: Sequence[Run], path: Path) -> None:
         """A test's readings are no calibration, so they are kept as their file."""
         with self.record.write(self.act, "repeatability test") as writer:
@@ -53,6 +58,8 @@ class RecordedJob(Recording):
 
     def _enter_tests(self, writer: Writer, runs: Sequence[Run], name: str, content: bytes) -> None:
         weighed = read_readings(name, weighed_form(self.form), content=content).cycles
+        if any(cycle.simulated for cycles in weighed.values() for cycle in cycles):
+            _require_training(writer)
         for run in runs:
             weight = next(w for w in self.job.weighings if w.id == run.comparison.weights[0])
             tally, writer.subject = run.tallies[weight.id], run.comparison.comparator
@@ -123,6 +130,15 @@ class RepeatabilityRecording(RecordedJob):
 
     def _add(self, writer: Writer, row: Mapping[str, str]) -> None:
         revisions.add(writer, _TEST_ROW, str(writer.event), row, parent=self._parent, words="")
+
+
+def _require_training(reader: Reader) -> None:
+    if not register.laboratory(reader).training:
+        raise InputError(
+            msg("the instrument is a simulator, whose test would go on the comparator's real chart"),
+            msg("Correct its address in the register, or use a training record"),
+            code="simulation-in-real-record",
+        )
 
 
 def ready(record: Record, act: AuditContext, job_id: str) -> RecordedJob:

@@ -4,6 +4,7 @@ import pytest
 from jobs import figures, run
 from laboratory import STEEL, Laboratory, calibration
 
+from comparators.simulator import Behaviour, SimulatedComparator, serve
 from masscal import InputError
 from masscal.charts import record as charts
 from masscal.record.certificates import issuing, trace
@@ -137,3 +138,15 @@ def test_a_repeatability_test_at_the_bench_lands_on_the_chart(tmp_path):
     assert run("weigh", job, *options, input=typed, cwd=tmp_path).returncode == 0
     (point,) = figures("chart", "comparator", "C", "--lab", tmp_path / "lab.db")["points"]
     assert (point["s_mg"], point["zone"]) == (pytest.approx(0.02 / math.sqrt(2), rel=1e-5), "ok")
+
+
+def test_a_simulator_at_a_port_stays_off_a_real_chart(tmp_path):
+    with Record.create(tmp_path / "lab.db") as record:
+        job = (lab := Laboratory(record)).receive()
+        lab.confirm_the_real_clock()
+    options = ["--repeatability", "--cycles", 3, "--protocol", "mt-sics", "--settle", 0]
+    with serve(SimulatedComparator("mt-sics", {}, Behaviour())) as served:
+        options += ["--lab", "lab.db", "--port", served.url]
+        done = run("weigh", job, *options, input="\n" * 12, cwd=tmp_path)
+    assert (done.returncode, "real chart" in done.stderr) == (2, True), done.stdout + done.stderr
+    assert "Place" not in done.stdout

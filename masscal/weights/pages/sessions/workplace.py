@@ -213,12 +213,8 @@ class Workplace:
 
     def refuse_mixing(self, *, simulated: bool) -> None:
         """Refuse to add simulated readings to real ones, or the reverse."""
-        if simulated and isinstance(self.recorded, RepeatabilityRecording) and not self.training:
-            raise InputError(
-                msg("the instrument is a simulator, whose test would go on the comparator's real chart"),
-                msg("Correct its address in the register, or use a training record"),
-                code="simulation-in-real-record",
-            )
+        if simulated and isinstance(self.recorded, RepeatabilityRecording):
+            self.recorded.refuse_simulated_test()
         try:
             session.refuse_mixing(self.recorded.content(), self.recorded.name, simulated=simulated)
         except InputError as error:
