@@ -333,7 +333,9 @@ class Run:
         taken: list[tuple[Load, Decimal]] = [(r.load, r.indication.milligrams) for r in self._taken]
         for weight, tally in self.tallies.items():
             readings = tuple(reading for _, reading in own_readings(weight, taken))
-            tally.add(Determination(cycle, self.comparison.determination(weight, taken), readings))
+            placed = [(r.position, r.load.side) for r in self._taken if r.position]
+            difference = self.comparison.determination(weight, taken)
+            tally.add(Determination(cycle, difference, readings, min(placed)[1] if placed else ""))
         self._taken, self._broken = [], 0
         if not self.comparison.circular:
             self._moments = []

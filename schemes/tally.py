@@ -1,7 +1,7 @@
 """The good cycles of one weight so far, in memory that does not grow with their number."""
 
 import math
-from collections import deque
+from collections import Counter, deque
 from dataclasses import dataclass
 from decimal import Decimal
 
@@ -19,6 +19,7 @@ class Determination:
     cycle: str
     difference: Decimal  # B − A in mg
     readings: tuple[Decimal, ...] = ()
+    lower_side: str = ""  # "A" or "B": the one at the lower position of a handler
 
     def against_a(self, comparison: BenchComparison) -> dict[str, Decimal]:
         """Each other side minus A. Those of a round still include the drift, which is fitted afterwards."""
@@ -34,19 +35,20 @@ class Tally:
     def __init__(self, *, whole: bool = False) -> None:
         """`whole` keeps every cycle, for a circular weighing, whose rounds are valid only together."""
         self.count = 0
+        self.by_lower_side: Counter[str] = Counter()
         self.latest: deque[Determination] = deque(maxlen=None if whole else _EXAMINED)
         self._sum = self._squares = Decimal(0)
 
     def add(self, determination: Determination) -> None:
         """Include a cycle in the statistics."""
         self.latest.append(determination)
-        self._count(determination.difference, 1)
+        self._count(determination, 1)
 
     def remove(self, cycle: str) -> None:
         """Take a cycle out of the statistics, if it is among the latest."""
         for each in [each for each in self.latest if each.cycle == cycle]:
             self.latest.remove(each)
-            self._count(each.difference, -1)
+            self._count(each, -1)
 
     @property
     def mean(self) -> float | None:
@@ -107,7 +109,9 @@ class Tally:
         found = stillness(moves, step=step, s=s)
         return (found, s, tuple(self.latest[i].cycle for i in found.cycles)) if found else None
 
-    def _count(self, difference: Decimal, sign: int) -> None:
+    def _count(self, determination: Determination, sign: int) -> None:
+        difference = determination.difference
+        self.by_lower_side[determination.lower_side] += sign
         self.count += sign
         self._sum += sign * difference
         self._squares += sign * difference**2

@@ -67,6 +67,23 @@ def positions_of(filling: Sequence[Run], *, swapped: bool) -> Positions:
     return {pieces: position for position, pieces in enumerate(dict.fromkeys(loads), 1)}
 
 
+def goals_of(runs: Sequence[Run], routine: HandlerSettings, *, swapped: bool) -> dict[Run, int]:
+    """The runs that lack cycles in these positions, each with its `done` once it has them.
+
+    The halves are counted by where the loads stood, since any earlier cycle may have been left out.
+    """
+    goals = {}
+    for run in runs:
+        goal = cycles = run.comparison.cycles
+        if routine.swap and not swapped:
+            other = "B" if run.comparison.loads[0].side == "A" else "A"
+            before = min(tally.count - tally.by_lower_side[other] for tally in run.tallies.values())
+            goal = min(cycles, run.done + cycles // 2 - before)
+        if run.done < goal:
+            goals[run] = goal
+    return goals
+
+
 def weigh_unattended(
     runs: Sequence[Run],
     bench: Bench,
@@ -83,8 +100,7 @@ def weigh_unattended(
     """
     for filling in fillings(runs, routine):
         for swapped in (False, True) if routine.swap else (False,):
-            share = 2 if routine.swap and not swapped else 1
-            goals = {run: goal for run in filling if run.done < (goal := run.comparison.cycles // share)}
+            goals = goals_of(filling, routine, swapped=swapped)
             if not goals:
                 continue
             positions = positions_of(filling, swapped=swapped)

@@ -48,6 +48,7 @@ class Cycle:
     # That of each reading, in s from any one origin; empty unless all of them have one.
     times: tuple[float, ...] = ()
     extra_decimals: int = 0  # that its readings have beyond the display's, as means of samples
+    lower_side: str = field(default="", compare=False)  # "A" or "B": at the lower position of a handler
 
     @property
     def used(self) -> bool:

@@ -47,6 +47,9 @@ def _origin(weight: Weight) -> Iterator[Finding]:
     cycles, comparator = weight.used_cycles, weight.comparator
     if any(cycle.simulated for cycle in cycles):
         yield finding("simulated-readings")
+    a, b = (sum(cycle.lower_side == side for cycle in cycles) for side in "AB")
+    if a and b and a != b:
+        yield finding("swap-unequal", more=max(a, b), fewer=min(a, b))
     stated = sorted(piece for standard in weight.standards for piece in standard.id.split(" + "))
     for used in {cycle.standards: None for cycle in cycles if cycle.standards}:
         if sorted(used) != stated:

@@ -121,9 +121,14 @@ def _comparison(weights: Sequence[Weight], loads: Sequence[Load], cycles: int) -
     )
 
 
-def in_halves(comparison: BenchComparison) -> BenchComparison:
-    """The comparison with an even number of cycles: half before the swap of positions, half after."""
-    return replace(comparison, cycles=comparison.cycles + comparison.cycles % 2)
+def in_halves(comparison: BenchComparison, earlier: Mapping[str, Sequence[Cycle]]) -> BenchComparison:
+    """The comparison with an even number of cycles: half before the swap of positions, half after.
+
+    Neither half is smaller than what the `earlier` cycles already hold of the other.
+    """
+    tallies = [_tally(earlier.get(weight, ()), comparison) for weight in comparison.weights]
+    weighed = max(min(tally.by_lower_side[side] for tally in tallies) for side in "AB")
+    return replace(comparison, cycles=2 * max(math.ceil(comparison.cycles / 2), weighed))
 
 
 def runs(
@@ -158,5 +163,6 @@ def _tally(cycles: Iterable[Cycle], comparison: BenchComparison) -> Tally:
     tally = Tally(whole=comparison.circular)
     for cycle in cycles:
         if cycle.used and cycle.difference is not None:
-            tally.add(Determination(cycle.label, cycle.difference, tuple(r.base for r in cycle.readings)))
+            readings = tuple(r.base for r in cycle.readings)
+            tally.add(Determination(cycle.label, cycle.difference, readings, cycle.lower_side))
     return tally

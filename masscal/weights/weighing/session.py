@@ -134,18 +134,18 @@ def remaining_runs(
         job = replace(job, procedure=replace(job.procedure, scheme=earlier.scheme))
     tables = {table.id: table for table in form.comparators}
     cycles = choice.cycles or (_REPEATABILITY_CYCLES if choice.repeatability else None)
-    planned = []
+    planned, weighed = [], earlier.before_adjustment if choice.before_adjustment else earlier.cycles
     own = {table.id: table.scheme for table in comparisons_of(form) if table.scheme}
     for comparison in plan.comparisons(job, chosen_weights(job, choice), cycles, own):
         handler = tables[comparison.comparator].handler
         if handler:
             with located(place=f"[[comparators]] {quoted(comparison.comparator)}, handler"):
                 _check_handler(comparison, handler.positions, swap=handler.swap)
-        planned.append(plan.in_halves(comparison) if handler and handler.swap else comparison)
+        planned.append(plan.in_halves(comparison, weighed) if handler and handler.swap else comparison)
     return plan.runs(
         planned,
         Rows(store, job.id, form.air, choice.before_adjustment),
-        earlier.before_adjustment if choice.before_adjustment else earlier.cycles,
+        weighed,
         labels,
         series=job.procedure.scheme == SERIES,
     )

@@ -26,6 +26,7 @@ from schemes.cycles import determination
 # Any other word for yes may occur in a table stored in a record, so it gets a finding and not an error.
 _REFUSED = {"yes", "oui", "y", "o", "x", "true", "vrai", "1"}
 _ORIGIN = datetime(2000, 1, 1, tzinfo=UTC)
+_POSITIONS = {str(n) for n in range(1, 100)}  # of a handler; the column may hold any text
 _HALF_A_DAY = 43_200  # s
 _AFTER = ("after", "as left", "après", "apres")
 _BEFORE = dict.fromkeys(("before", "as found", "avant"), True) | dict.fromkeys((*_AFTER, ""), False)
@@ -208,6 +209,7 @@ def cycle_of(
     rows = [entry.row for entry in entries]
     moments = [entry.time for entry in entries if entry.time]
     placed = next((row.text("pieces") for row in rows if row.text("load") == "A"), "")
+    stood = [(int(n), row.text("load")[:1]) for row in rows if (n := row.text("position")) in _POSITIONS]
     times = [entry.seconds for entry in entries if entry.seconds is not None and entry.row.text("load")]
     return Cycle(
         label=label,
@@ -224,4 +226,5 @@ def cycle_of(
         standards=tuple(unguarded(placed).split(" + ")) if placed else (),
         times=tuple(times) if len(times) == len(readings) else (),
         extra_decimals=EXTRA_DECIMALS if any(is_mean(row.text("frame")) for row in rows) else 0,
+        lower_side=min(stood)[1] if stood else "",
     )

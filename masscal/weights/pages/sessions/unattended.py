@@ -14,7 +14,15 @@ from masscal.weights.pages.sessions.view import State
 from masscal.weights.pages.sessions.workplace import WeighingOptions, Workplace
 from schemes.progress import PositionProblem, RunProgress, UnattendedObserver
 from schemes.run import Outcome, Run
-from schemes.turntable import HandlerSettings, Positions, fillings, loads_of, positions_of, weigh_unattended
+from schemes.turntable import (
+    HandlerSettings,
+    Positions,
+    fillings,
+    goals_of,
+    loads_of,
+    positions_of,
+    weigh_unattended,
+)
 
 _RECONNECT = 120.0  # s, as at a terminal
 
@@ -123,8 +131,7 @@ class HandlerSession(WeighingSession, UnattendedObserver):
             positions != positions_of(each, swapped=False) for each in fillings(self._runs, self._settings)
         )
         # The check passes over the loads of a run that has its cycles for these positions.
-        share = 2 if self._settings.swap and not swap else 1
-        due = (run for run in self._runs if run.done < run.comparison.cycles // share)
+        due = goals_of(self._runs, self._settings, swapped=swap)
         self.view = replace(self.view, checked=frozenset(load for run in due for load in loads_of(run)))
         self.view = replace(self.view, positions=positions, swap=swap, problems={}, run_progress=None)
         self._clock.sleep(self._timeouts.rebound)  # or a double press could confirm a swap that nobody made
