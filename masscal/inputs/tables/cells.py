@@ -42,6 +42,20 @@ class Formats:
     struck: set[tuple[int, int]] = field(default_factory=set)
     percent: set[tuple[int, int]] = field(default_factory=set)  # 0.47 is shown as 47 %
     aggregates: dict[tuple[int, int], int] = field(default_factory=dict)  # the last row that each sums up
+    merges: dict[tuple[int, int], tuple[int, int]] = field(default_factory=dict)  # first cell: last cell
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """The filled rows of a sheet from column A on, numbered from 1. A text file is one sheet with no name.
+
+    The value of merged cells stands in the first of them only. A percentage is as stored: 0.47 for 47 %.
+    """
+
+    name: str
+    records: Sequence[Record]
+    formats: Formats = field(default_factory=Formats)
+    separator: str = ""  # of a text file
 
 
 @dataclass(frozen=True)

@@ -6,19 +6,27 @@ from itertools import islice
 
 from masscal.core.errors import InputError
 from masscal.core.translation import msg
-from masscal.inputs.tables.cells import Grid, Record, looks_numeric, trimmed
+from masscal.inputs.tables.cells import Grid, Record, Sheet, filled_width, looks_numeric, trimmed
 from masscal.inputs.tables.header import HeaderSearch, place
-from masscal.inputs.tables.limits import MAX_LINE_LENGTH, MAX_LINES, MAX_ROWS, MAX_TITLE_ROWS, past_limit
+from masscal.inputs.tables.limits import (
+    MAX_COLUMNS,
+    MAX_LINE_LENGTH,
+    MAX_LINES,
+    MAX_ROWS,
+    MAX_TITLE_ROWS,
+    past_limit,
+)
 
 _SEPARATORS = "\t|;,"  # the comma is last, so that a table of one column keeps its decimal commas
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
 _FILLED_LINE = re.compile(r'[^\s,;|"].*')
 _NUMBER = re.compile(r" *[-+−]?\d[\d.,]*( ?\w?g)? *")
+_QUOTED = re.compile(r'"[^"]*"')
 _HEADER_LINES = 20  # a header cell may hold line breaks
 
 
-def read_grid(text: str, search: HeaderSearch) -> Grid:
-    """Find the header row, and the separator that gives it the most known columns."""
+def _lines(text: str) -> tuple[list[str], str]:
+    """The lines, and the separator that the first one declares, if any."""
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if text.count("\n") > MAX_LINES:
         raise past_limit(MAX_LINES, msg("lines"))
@@ -28,7 +36,47 @@ def read_grid(text: str, search: HeaderSearch) -> Grid:
     if max(map(len, lines)) > MAX_LINE_LENGTH:
         raise past_limit(MAX_LINE_LENGTH, msg("characters in a line"))
     declared = _DECLARED.match(text)
-    separators = _SEPARATORS + (declared[1] if declared else "")
+    return lines, declared[1] if declared else ""
+
+
+def read_sheet(text: str, separator: str = "") -> Sheet:
+    """All rows, with no search for a header. Without a `separator`, the one that most lines have."""
+    lines, declared = _lines(text)
+    separator = separator or declared or _usual_separator(lines)
+    return Sheet("", _loose_records(lines, 1 if declared else 0, separator), separator=separator)
+
+
+def _usual_separator(lines: list[str]) -> str:
+    sample = [_QUOTED.sub("", line) for line in islice(filter(_FILLED_LINE.search, lines), MAX_TITLE_ROWS)]
+    counts = {each: sum(each in line for line in sample) for each in _SEPARATORS}
+    best = max(_SEPARATORS[:-1], key=counts.__getitem__)
+    # Decimal commas may be in every line of a file that has another separator.
+    return best if 2 * counts[best] > counts[","] else "," if counts[","] else ";"
+
+
+def _loose_records(lines: list[str], index: int, separator: str) -> list[Record]:
+    """A quote that is not closed stays in its cell as text, so it swallows no row."""
+    records: list[Record] = []
+    while index < len(lines):
+        try:
+            cells, end = _split(lines, index, separator, index + _HEADER_LINES)
+            if end > index + 1 and any(_holds_rows(cell, separator, 2) for cell in cells):
+                raise _open_quote(index)
+        except InputError:
+            cells, end = lines[index].split(separator), index + 1
+        cells = [trimmed(cell) for cell in cells]
+        if width := filled_width(cells):
+            if width > MAX_COLUMNS:
+                raise past_limit(MAX_COLUMNS, msg("columns"))
+            records.append((index + 1, cells[:MAX_COLUMNS]))
+        index = end
+    return records
+
+
+def read_grid(text: str, search: HeaderSearch) -> Grid:
+    """Find the header row, and the separator that gives it the most known columns."""
+    lines, declared = _lines(text)
+    separators = _SEPARATORS + declared
     for index in range(1 if declared else 0, min(len(lines), MAX_TITLE_ROWS)):
         best, grid = 0, None
         for separator in separators:

@@ -139,6 +139,9 @@ class _OdsParser:
         if self.unpacked > MAX_UNPACKED_BYTES:
             raise past_limit(MAX_UNPACKED_BYTES, msg("bytes in the unpacked workbook"))
         self._note_formats(first)
+        down, across = (int(cell.get(f"table:number-{each}-spanned", 1)) for each in ("rows", "columns"))
+        if max(down, across) > 1:
+            sheet.merge(self.row, first, self.row + down - 1, first + across - 1)
         if cell.get("calcext:value-type") == "error" or (formula and _ERROR.fullmatch(self.text or "")):
             fault = BadCell.ERROR
         elif not stored and self.text != "":  # a formula that gives "" has an empty paragraph

@@ -50,6 +50,11 @@ class Survey:
         )
         raise error
 
+    def merge(self, top: int, left: int, bottom: int, right: int) -> None:
+        """Note merged cells, unless they begin outside the used range and so are empty."""
+        if 0 <= top < self.height and left < self.width and top <= bottom and left <= right:
+            self.formats.merges[top, left] = (bottom, min(right, MAX_COLUMNS - 1))
+
 
 def is_percent(number_format: str) -> bool:
     """A percent sign multiplies by 100, unless it is quoted or escaped."""

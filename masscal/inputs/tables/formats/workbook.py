@@ -1,4 +1,4 @@
-"""Finding the sheet of a workbook that contains the table."""
+"""The sheets of a workbook, in any of its formats."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -11,7 +11,7 @@ from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, Shee
 
 from masscal.core.errors import InputError, quoted, suggest
 from masscal.core.translation import msg
-from masscal.inputs.tables.cells import Cell, Grid, Record, trimmed
+from masscal.inputs.tables.cells import Cell, Grid, Record, Sheet, trimmed
 from masscal.inputs.tables.formats import compound, ods, xls, xlsx
 from masscal.inputs.tables.formats.survey import Survey
 from masscal.inputs.tables.header import HeaderSearch
@@ -20,8 +20,8 @@ from masscal.inputs.tables.limits import MAX_TITLE_ROWS, MAX_UNPACKED_BYTES, MAX
 _SAVE_AGAIN = msg("Open it in a spreadsheet program, and save it again as XLSX or CSV")
 
 
-def read_grid(data: bytes, search: HeaderSearch, wanted: str | None) -> Grid:
-    """Read the `wanted` sheet, or else the only sheet that has a matching header."""
+def read_sheets(data: bytes, wanted: str | None) -> list[Sheet]:
+    """The `wanted` sheet, or else every sheet of cells, in the order of the tabs."""
     with _readable():
         surveys = _survey_archive(data, wanted) if data.startswith(b"PK") else _survey_compound(data)
         book = CalamineWorkbook.from_filelike(BytesIO(data))
@@ -39,13 +39,25 @@ def read_grid(data: bytes, search: HeaderSearch, wanted: str | None) -> Grid:
             suggest(wanted, sheets),
             code="sheet-not-found",
         )
+    with _readable():
+        return [
+            Sheet(
+                name,
+                _records(book.get_sheet_by_name(name), sheets[name]),
+                replace(sheets[name].formats, hidden=name in hidden),
+            )
+            for name in names
+        ]
+
+
+def read_grid(data: bytes, search: HeaderSearch, wanted: str | None) -> Grid:
+    """Read the `wanted` sheet, or else the only sheet that has a matching header."""
     grids = []
-    for name in names:
-        with _readable():
-            records = _records(book.get_sheet_by_name(name), sheets[name])
-        if header := next((row for row in islice(records, MAX_TITLE_ROWS) if search.score(row, name)), None):
-            formats = replace(sheets[name].formats, hidden=name in hidden)
-            grids.append(Grid(header, records, sheet=name, formats=formats))
+    for sheet in read_sheets(data, wanted):
+        records = iter(sheet.records)
+        rows = islice(records, MAX_TITLE_ROWS)
+        if header := next((row for row in rows if search.score(row, sheet.name)), None):
+            grids.append(Grid(header, records, sheet=sheet.name, formats=sheet.formats))
     if not grids:
         raise search.failure()
     if len(grids) > 1:
@@ -116,7 +128,7 @@ def _survey_compound(data: bytes) -> list[Survey]:
     return xls.survey(stream)
 
 
-def _records(sheet: CalamineSheet, survey: Survey) -> Iterator[Record]:
+def _records(sheet: CalamineSheet, survey: Survey) -> list[Record]:
     """The filled rows from column A on, with the faults put back."""
     top, left = sheet.start or (0, 0)
     margin: list[Cell] = [""] * left
@@ -128,4 +140,4 @@ def _records(sheet: CalamineSheet, survey: Survey) -> Iterator[Record]:
         cells = rows.setdefault(row, [])
         cells += [""] * (column + 1 - len(cells))
         cells[column] = fault
-    return ((row + 1, rows[row]) for row in sorted(rows))
+    return [(row + 1, rows[row]) for row in sorted(rows)]

@@ -1,14 +1,14 @@
 """The survey of an XLS workbook, from its records ([MS-XLS] 2.3)."""
 
 from collections.abc import Iterator, Sequence
-from struct import unpack_from
+from struct import iter_unpack, unpack_from
 
 from masscal.inputs.tables.cells import BadCell, Formats
 from masscal.inputs.tables.formats.survey import LEAST_VISIBLE_POINTS, PERCENT_FORMATS, Survey, is_percent
 
 _FORMULA, _EOF, _FILE_PASS, _BOUND_SHEET, _MUL_RK, _SST = 0x06, 0x0A, 0x2F, 0x85, 0xBD, 0xFC
 _RECALC_ID, _DIMENSIONS, _BOOL_ERR, _BOF = 0x1C1, 0x200, 0x205, 0x809
-_FONT, _COL_INFO, _XF, _ROW, _FORMAT = 0x31, 0x7D, 0xE0, 0x208, 0x41E
+_FONT, _COL_INFO, _XF, _ROW, _FORMAT, _MERGE_CELLS = 0x31, 0x7D, 0xE0, 0x208, 0x41E, 0xE5
 _AREA_TOKENS = (b"\x25", b"\x45", b"\x65")
 _CELLS = {_FORMULA, _MUL_RK, _BOOL_ERR, 0xD6, 0xFD, 0x203, 0x204, 0x27E}
 _ROWS, _COLUMNS = 65536, 256
@@ -95,6 +95,9 @@ def _walk(
             left, right, width, flags = unpack_from("<3H2xH", data)
             if flags & 1 or not width:
                 sheet.formats.hidden_columns.append(range(left, right + 1))
+        elif kind == _MERGE_CELLS and len(data) % 8 == 2:
+            for top, bottom, left, right in iter_unpack("<4H", data[2:]):
+                sheet.merge(top, left, bottom, right)
         elif kind in _CELLS:
             row, column = unpack_from("<2H", data)
             sheet.include(row, column + (len(data) - 12) // 6 if kind == _MUL_RK else column)

@@ -188,6 +188,8 @@ class _XlsxParser:
             self.sheet.formats.hidden_columns.append(range(first - 1, last))
         elif self.in_cell and tag == "strike" and attributes.get("val", "1") in _TRUE:
             self.sheet.formats.struck.add((self.row, self.column))
+        elif tag == "mergeCell" and (area := _REFERENCE.fullmatch(attributes.get("ref", ""))) and area[3]:
+            self.sheet.merge(int(area[2]) - 1, column_index(area[1]), int(area[4]) - 1, column_index(area[3]))
         elif tag == "extLst":  # its conditional formats have formulas too
             self.in_cell = False
         elif self.in_cell and tag in ("v", "is"):
