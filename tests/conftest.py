@@ -1,5 +1,16 @@
+import gc
+
 import pytest
+import typer.testing
+import warm
 from databases import KINDS, new_database
+
+gc.set_threshold(50_000)  # as the command does: passes over a large heap cost more than they free
+typer.testing._get_command = warm.built_once(typer.main.get_command)
+
+
+def pytest_collection_finish():
+    gc.freeze()
 
 
 @pytest.fixture(params=KINDS)

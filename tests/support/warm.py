@@ -1,13 +1,15 @@
-"""Runs the installed command in a fork of a process that has already imported the large libraries.
+"""Runs the installed command in a fork of a process that has already made its imports.
 
-Importing them takes most of a command's time, and the tests run it hundreds of times. masscal itself is
-imported anew in each fork, so its own order of imports is still tested.
+They take most of a command's time, and the tests run it hundreds of times. A cold start is still tested
+wherever a test talks to the process, or gives it another environment.
 """
 
 import atexit
 import gc
 import json
 import os
+import pkgutil
+import re
 import runpy
 import signal
 import subprocess
@@ -19,6 +21,8 @@ import traceback
 from functools import cache
 from importlib import import_module
 from pathlib import Path
+
+import typer
 
 LIBRARIES = (
     "alembic.command alembic.config babel.messages.pofile lxml.etree matplotlib.figure numpy openpyxl pandas "
@@ -82,9 +86,26 @@ def _child(command, folder, environment, streams, timeout):
     return 0
 
 
+def _subclasses(base):
+    return [each for child in base.__subclasses__() for each in (child, *_subclasses(child))]
+
+
+def built_once(build):
+    """Typer's `get_command`, which would otherwise inspect every command's signature at each call."""
+    app = import_module("masscal.cli").app
+    command = build(app)
+    return lambda wanted: command if wanted is app else build(wanted)
+
+
 def _serve():
     for name in LIBRARIES.split():
         import_module(name)
+    for module in pkgutil.walk_packages(import_module("masscal").__path__, "masscal."):
+        if not re.search(r"__main__|migrations|\.web|\.pages", module.name):
+            import_module(module.name)
+    for form in _subclasses(import_module("masscal.inputs.forms").Form):
+        form.model_rebuild()
+    typer.main.get_command = built_once(typer.main.get_command)
     gc.freeze()
     with os.fdopen(os.dup(0), "rb") as requests:  # so that sys.stdin has nothing buffered in a fork
         for line in requests:
