@@ -1,10 +1,11 @@
 """The columns that a caller knows, and which of them a header cell names."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from difflib import SequenceMatcher
 from functools import lru_cache
+from typing import Literal
 
 from masscal.core.errors import InputError
 from masscal.core.units import QuantityKind, parse_unit
@@ -14,16 +15,32 @@ _LONGEST_HEADER = 120
 _BRACKETED = re.compile(r"(.*?)[\s_/]*(?:\[([^\[\]]*)\]|\(([^()]*)\))")
 _BEFORE_UNIT = re.compile(r"[ _](?:in|en)[ _]| ?[/,] ?|[ _]|(?=[%°])", re.IGNORECASE)
 _NEAR = 0.8  # "presure" is near "pressure"; "data" is not near "date", nor "included" near "excluded"
+_SIZES = re.compile(r"\b(u|U|uncertainty|mpe|half width|instability|s|sigma)\b")
+
+Match = tuple["Column", str]  # with the text of its unit
+# From a header row and what its cells name on their own: a column's name and unit, by the index of its cell.
+Finder = Callable[[Sequence[Cell], Sequence[Match | None]], Mapping[int, tuple[str, str]]]
 
 
 @dataclass(frozen=True)
 class Column:
-    """A column that a table may have. `kind` is set if its cells are quantities with a unit."""
+    """A column that a table may have. `kind` is set if its cells are quantities with a unit.
+
+    `finder` recognises headers whose meaning depends on the rest of their row. `notation` says whether
+    "500 g - 0.03 mg" gives the whole mass or its error; without it, such a cell is refused.
+    """
 
     name: str
     aliases: tuple[str, ...] = ()
     kind: QuantityKind | None = None
     case_sensitive: bool = False
+    finder: Finder | None = None
+    notation: Literal["mass", "error"] | None = None
+
+    @property
+    def is_size(self) -> bool:
+        """Whether it is an uncertainty, a tolerance or a spread, which may be written after "±"."""
+        return _SIZES.search(self.name) is not None
 
     @property
     def is_uncertainty(self) -> bool:
@@ -63,13 +80,24 @@ class Vocabulary:
                     self._exact.setdefault(_key(name), column)
                 else:
                     self._folded.setdefault(_key(name).casefold(), column)
+        self._by_name = {column.name: column for column in self.columns}
+        self._finders = [*dict.fromkeys(column.finder for column in self.columns if column.finder)]
         self._first_letters = {name[:1].casefold() for name in (*self._exact, *self._folded)}
 
     def _named(self, text: str) -> Column | None:
         key = _key(text)
         return self._exact.get(key) or self._folded.get(key.casefold())
 
-    def match(self, cell: Cell) -> tuple[Column, str] | None:
+    def match_row(self, cells: Sequence[Cell]) -> list[Match | None]:
+        """As `match`, for each cell of a row, including those that only a column's `finder` recognises."""
+        matches = [self.match(cell) if cell != "" else None for cell in cells]
+        for finder in self._finders:
+            for index, (name, unit) in finder(cells, matches).items():
+                if name in self._by_name:
+                    matches[index] = self._by_name[name], unit
+        return matches
+
+    def match(self, cell: Cell) -> Match | None:
         """The column that a header cell names and the text of its unit, or None if it is unknown."""
         if not isinstance(cell, str) or len(cell) > _LONGEST_HEADER:
             return None

@@ -75,7 +75,7 @@ class HeaderSearch:
 
     def names(self, cells: Sequence[Cell]) -> set[str]:
         """The names of the known columns among these cells."""
-        return {match[0].name for cell in cells if cell != "" and (match := self.vocabulary.match(cell))}
+        return {match[0].name for match in self.vocabulary.match_row(cells) if match}
 
     def layout(self, names: Collection[str]) -> tuple[str, ...] | None:
         """The first layout whose columns are all among `names`, or None."""
@@ -141,9 +141,10 @@ class HeaderSearch:
             raise past_limit(MAX_COLUMNS, msg("columns"))
         headings: dict[str, HeaderColumn] = {}
         ignored = []
+        matches = self.vocabulary.match_row(cells)
         for index, cell in enumerate(cells):
             written = " ".join(shown(cell).split())
-            if match := self.vocabulary.match(cell):
+            if match := matches[index]:
                 column, unit = match
                 with located(place=place(number, written)):
                     if first := headings.get(column.name):
