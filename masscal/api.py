@@ -167,6 +167,7 @@ def calibrate(
     *,
     readings: StrPath | None = None,
     sheet: str | None = None,
+    layout: StrPath | None = None,
     monte_carlo: bool = False,
     seed: int = 1,
     progress: Callable[[int, int], object] | None = None,
@@ -177,6 +178,7 @@ def calibrate(
         job: The job file.
         readings: A table of readings, instead of the one that the job names.
         sheet: The sheet, if the table is in a workbook.
+        layout: The file with the table's layout, instead of the job's.
         monte_carlo: Whether to check each result by Monte Carlo (JCGM 101).
         seed: The seed of Monte Carlo, 0 or more.
         progress: Called as `progress(done, total)` after each weight.
@@ -187,7 +189,7 @@ def calibrate(
     Raises:
         InputError: The job or its readings are invalid, or the job is of another kind.
     """
-    result = calibrate_file(job, readings, sheet, _seed(monte_carlo, seed), progress)
+    result = calibrate_file(job, readings, sheet, _seed(monte_carlo, seed), progress, layout)
     return _read_from(Calibration(result.job, result.weights), job, readings)
 
 
@@ -196,6 +198,7 @@ def design(
     *,
     readings: StrPath | None = None,
     sheet: str | None = None,
+    layout: StrPath | None = None,
     monte_carlo: bool = False,
     seed: int = 1,
 ) -> DesignCalibration:
@@ -205,6 +208,7 @@ def design(
         job: The job file.
         readings: A table of readings, instead of the one that the job names.
         sheet: The sheet, if the table is in a workbook.
+        layout: The file with the table's layout, instead of the job's.
         monte_carlo: Whether to check each result by Monte Carlo (JCGM 101).
         seed: The seed of Monte Carlo, 0 or more.
 
@@ -214,13 +218,18 @@ def design(
     Raises:
         InputError: The job or its readings are invalid, or the job is of another kind.
     """
-    result = solve_file(job, readings, sheet, _seed(monte_carlo, seed))
+    result = solve_file(job, readings, sheet, _seed(monte_carlo, seed), layout)
     solved = DesignCalibration(**{field.name: getattr(result, field.name) for field in fields(result)})
     return _read_from(solved, job, readings)
 
 
 def balance(
-    job: StrPath, *, readings: StrPath | None = None, sheet: str | None = None, method: str | None = None
+    job: StrPath,
+    *,
+    readings: StrPath | None = None,
+    sheet: str | None = None,
+    layout: StrPath | None = None,
+    method: str | None = None,
 ) -> BalanceCalibration:
     """Calibrate the balance of a job file.
 
@@ -228,6 +237,7 @@ def balance(
         job: The job file.
         readings: A table of readings, instead of the one that the job names.
         sheet: The sheet, if the table is in a workbook.
+        layout: The file with the table's layout, instead of the job's.
         method: cg18, cofrac, nistir or dkd, instead of the job's.
 
     Returns:
@@ -238,7 +248,7 @@ def balance(
     """
     from masscal.balances import files
 
-    result = files.calibrate_file(job, readings, sheet, method)
+    result = files.calibrate_file(job, readings, sheet, method, layout)
     return _read_from(BalanceCalibration(**vars(result)), job, readings)
 
 

@@ -10,9 +10,13 @@ from masscal.inputs.jobfile import StrPath
 
 
 def calibrate_file(
-    path: StrPath, readings: StrPath | None = None, sheet: str | None = None, method: str | None = None
+    path: StrPath,
+    readings: StrPath | None = None,
+    sheet: str | None = None,
+    method: str | None = None,
+    layout: StrPath | None = None,
 ) -> BalanceResult:
-    """Calibrate a balance. The last three arguments override what the job file says."""
-    job = read_balance_job(path, readings, sheet, method)
+    """Calibrate a balance. The other arguments override what the job file says."""
+    job = read_balance_job(path, readings, sheet, method, layout)
     with located(file=os.fspath(path)):
         return calibrate_balance(job)

@@ -11,6 +11,7 @@ from masscal.core.errors import InputError, located, quoted, suggest
 from masscal.core.translation import msg
 from masscal.inputs import schema
 from masscal.inputs.air import Sensor
+from masscal.inputs.layouts import Layout, read_layout
 from masscal.inputs.text import read_bytes
 from masscal.inputs.tolerances import Tolerances
 from masscal.metrology import classes
@@ -30,6 +31,13 @@ def readings_of(
     if readings is None and usual_readings(path).is_file():
         readings = usual_readings(path)
     return readings, sheet or None
+
+
+def layout_of(path: StrPath, job: schema.JobTable, layout: Layout | StrPath | None) -> Layout | None:
+    """The layout that was passed, itself or as a file; else the job's own, if it has one."""
+    if layout is None and job.layout:
+        layout = resolve_path(Path(path).parent, job.layout)
+    return layout if layout is None or isinstance(layout, Layout) else read_layout(layout)
 
 
 def logs_of(path: StrPath, air: schema.AirTable) -> list[tuple[str, bytes]]:

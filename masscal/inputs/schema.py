@@ -163,6 +163,8 @@ class JobTable(Form):
     """The file with the [table of readings](readings.md)."""
     sheet: Text = ""
     """The sheet of that workbook."""
+    layout: ServerFile = ""
+    """The file with that table's [layout](layouts.md), if it is not an ordinary table."""
     date_order: Annotated[str, one_of("day-first", "month-first")] = ""
     """How to read a date such as 03/04/2025 in that table."""
     site: Text = ""

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from masscal.documents.protocols import CalibrationResult
     from masscal.ui.outputs import Outputs
 
-_INPUTS = 3  # a command's own options are listed after job, readings and sheet
+_INPUTS = 4  # a command's own options are listed after job, readings, sheet and layout
 
 
 @dataclass(frozen=True)
@@ -25,6 +25,7 @@ class JobOptions:
     job: options.JobFile
     readings: options.Readings = None
     sheet: options.Sheet = None
+    layout: options.TableLayout = None
     pdf: options.CertificatePdf = None
     dcc: options.Dcc = None
     xlsx: options.Xlsx = None
@@ -73,7 +74,9 @@ class JobOptions:
             require(read_toml(self.job))
         with open_record(self.lab) as record:
             audit = act(self.by, self.why)
-            calculation = calibrate_in_record(record, audit, self.job, self.readings, self.sheet, seed)
+            calculation = calibrate_in_record(
+                record, audit, self.job, self.readings, self.sheet, seed, self.layout
+            )
         outputs.write(calculation.result, calculation)
 
 

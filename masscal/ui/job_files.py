@@ -24,11 +24,12 @@ def calibrate_in_record(
     readings: Path | None,
     sheet: str | None,
     seed: int | None,
+    layout: str | None = None,
 ) -> approval.JobCalculation:
     """Store a job file and its readings, then calculate it. A `seed` asks for Monte Carlo."""
     # In a write of their own, so that the readings are stored even if they cannot be calculated yet.
     with record.write(audit, "store job file") as writer:
-        job = job_files.store_with_readings(writer, path, readings, sheet)
+        job = job_files.store_with_readings(writer, path, readings, sheet, layout)
     # The record stores the values of a table of tolerances, and not how its workbook looked.
     tables = [check(ToleranceTable, body) for body in read_toml(path).get("tolerances", ())]
     for each in Tolerances(tables, path.parent).findings:

@@ -61,6 +61,12 @@ TableOrId = Annotated[
 ]
 Readings = Annotated[Path | None, typer.Option(help="A table of readings, instead of the job's.")]
 Sheet = Annotated[str | None, typer.Option(help="The sheet, if the table is in a workbook.")]
+TableLayout = Annotated[
+    str | None,
+    typer.Option(
+        metavar="FILE", help="The table's layout: a .toml file; with --lab, also a name in the register."
+    ),
+]
 DateOrder = Annotated[DateOrderChoice | None, typer.Option(help=_DATE_ORDER)]
 # For a command that checks the word itself.
 DateOrderText = Annotated[str, typer.Option(metavar="day-first|month-first", help=_DATE_ORDER)]

@@ -17,9 +17,9 @@ ORIGINS = ("published", "recomputed", "by-hand", "laboratory")
 
 # Only what chooses a calculation: a case never writes a file or opens the record.
 OPTIONS = {
-    "calibrate": ("readings", "sheet", "monte-carlo", "seed"),
-    "design": ("readings", "sheet", "monte-carlo", "seed"),
-    "balance": ("readings", "sheet", "method"),
+    "calibrate": ("readings", "sheet", "layout", "monte-carlo", "seed"),
+    "design": ("readings", "sheet", "layout", "monte-carlo", "seed"),
+    "balance": ("readings", "sheet", "layout", "method"),
     "compare": (
         "reference", "value", "U", "k", "subset", "sigma", "mpe", "nominal", "class", "pilot", "pilot-u",
         "date-order", "sheet",
@@ -140,7 +140,7 @@ class Case:
         words = [*self.command.split(), path(self.file)]
         for name, value in self.options.items():
             if isinstance(value, str):
-                words += [f"--{name}", path(value) if name == "readings" else value]
+                words += [f"--{name}", path(value) if name in ("readings", "layout") else value]
             elif value:
                 words.append(f"--{name}")
         return words

@@ -18,19 +18,24 @@ def calibrate_file(
     sheet: str | None = None,
     seed: int | None = None,
     progress: Callable[[int, int], object] | None = None,
+    layout: StrPath | None = None,
 ) -> JobResult:
     """Calibrate by substitution, and refuse any other job. A `seed` asks for Monte Carlo."""
-    job = read_job(path, readings, sheet, design=False)
+    job = read_job(path, readings, sheet, design=False, layout=layout)
     with located(file=os.fspath(path)):
         return calibrate_job(job, None if seed is None else Sampling(seed), progress)
 
 
 def solve_file(
-    path: StrPath, readings: StrPath | None = None, sheet: str | None = None, seed: int | None = None
+    path: StrPath,
+    readings: StrPath | None = None,
+    sheet: str | None = None,
+    seed: int | None = None,
+    layout: StrPath | None = None,
 ) -> DesignResult:
     """Solve a weighing design, and refuse any other job. A `seed` asks for Monte Carlo."""
     from masscal.weights.designs.solution import solve
 
-    job = read_job(path, readings, sheet, design=True)
+    job = read_job(path, readings, sheet, design=True, layout=layout)
     with located(file=os.fspath(path)):
         return solve(job, None if seed is None else Sampling(seed))

@@ -44,7 +44,9 @@ def balance(
             code="method-with-lab",
         )
     chosen = method.value if method else None
-    given.run(partial(calibrate_file, given.job, given.readings, given.sheet, chosen), require_balance)
+    given.run(
+        partial(calibrate_file, given.job, given.readings, given.sheet, chosen, given.layout), require_balance
+    )
 
 
 def _compare(given: JobOptions) -> NoReturn:
@@ -53,7 +55,9 @@ def _compare(given: JobOptions) -> NoReturn:
     from masscal.balances.documents.serializers import comparison_figures
     from masscal.balances.jobfile.build import read_balance_job
 
-    attempts = compare_methods(job := read_balance_job(given.job, given.readings, given.sheet))
+    attempts = compare_methods(
+        job := read_balance_job(given.job, given.readings, given.sheet, layout=given.layout)
+    )
     results = [each.result for each in attempts if each.result]
     if not results:
         reasons = joined(" ", (msg("{where}: {text}", where=a.method, text=a.lacks) for a in attempts))

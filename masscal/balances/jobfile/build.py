@@ -16,7 +16,16 @@ from masscal.core.errors import InputError, located, quoted, suggest
 from masscal.core.findings import Finding, finding
 from masscal.core.translation import msg
 from masscal.inputs.forms import check, read_toml
-from masscal.inputs.jobfile import StrPath, air_of, by_id, particulars_of, readings_of, scope_of, standard_of
+from masscal.inputs.jobfile import (
+    StrPath,
+    air_of,
+    by_id,
+    layout_of,
+    particulars_of,
+    readings_of,
+    scope_of,
+    standard_of,
+)
 from masscal.inputs.journal import is_journal, rows_of
 from masscal.inputs.text import read_bytes
 from masscal.inputs.tolerances import Tolerances
@@ -28,9 +37,13 @@ MAX_TABLE_BYTES = 20_000_000
 
 
 def read_balance_job(
-    path: StrPath, readings: StrPath | None = None, sheet: str | None = None, method: str | None = None
+    path: StrPath,
+    readings: StrPath | None = None,
+    sheet: str | None = None,
+    method: str | None = None,
+    layout: StrPath | None = None,
 ) -> BalanceJob:
-    """Read a job file and its table of readings. The last three arguments override the file."""
+    """Read a job file and its table of readings. The other arguments override the file."""
     if method is not None and method not in METHODS:
         raise InputError(
             msg("there is no method {method}", method=quoted(method)),
@@ -46,7 +59,9 @@ def read_balance_job(
             from masscal.balances.jobfile.readings import read_into
 
             content = read_bytes(readings, MAX_TABLE_BYTES)
-            filled, noticed = read_into(document, os.fspath(readings), content, sheet)
+            filled, noticed = read_into(
+                document, os.fspath(readings), content, sheet, layout_of(path, form.job, layout)
+            )
             if is_journal(content):
                 filled = with_bench_air(filled, rows_of(content))
             form = check(BalanceFile, filled)

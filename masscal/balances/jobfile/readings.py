@@ -13,13 +13,14 @@ from masscal.core.findings import Finding, finding
 from masscal.core.translation import msg
 from masscal.inputs import values
 from masscal.inputs.journal import is_journal, without_torn_rows
+from masscal.inputs.layouts import Layout
 from masscal.inputs.tables import AmbiguousDate, Column, Row, Table, read_table
 from masscal.inputs.tables.header import about_rows
 from masscal.weights.jobfile.readings import columns
 from masscal.weights.jobfile.readings.entries import cause_of as cause_of_exclusion
 from masscal.weights.jobfile.readings.entries import unclear_causes
 
-_COLUMNS = (
+MEANINGS = (
     Column("test", ("test id", "essai", "épreuve")),
     Column("zero", ("zero reading", "no load", "à vide", "lecture à vide", "lecture du zéro"), units.MASS),
     Column("position", ("emplacement",)),
@@ -38,14 +39,22 @@ _POSITIONS = {match_key(w): n for n, name in enumerate(POSITIONS, 1) for w in (n
 
 
 def with_table(
-    document: Mapping[str, Any], name: str, content: bytes, sheet: str | None = None
+    document: Mapping[str, Any],
+    name: str,
+    content: bytes,
+    sheet: str | None = None,
+    layout: Layout | None = None,
 ) -> dict[str, Any]:
     """As `read_into`, without the findings."""
-    return read_into(document, name, content, sheet)[0]
+    return read_into(document, name, content, sheet, layout)[0]
 
 
 def read_into(
-    document: Mapping[str, Any], name: str, content: bytes, sheet: str | None = None
+    document: Mapping[str, Any],
+    name: str,
+    content: bytes,
+    sheet: str | None = None,
+    layout: Layout | None = None,
 ) -> tuple[dict[str, Any], list[Finding]]:
     """A copy of a job's TOML document with the table's readings in it, and the findings on the table.
 
@@ -57,7 +66,7 @@ def read_into(
         return filled, []  # the check of the job says what is wrong
     order = str(job.get("date_order")).strip().casefold()
     day_first = {"day-first": True, "month-first": False}.get(order)
-    table = _table(name, without_torn_rows(content), sheet, day_first, tests)
+    table = _table(name, without_torn_rows(content), sheet, day_first, tests, layout)
     with located(place="[job], id"):
         series.refuse_other_job(table, values.text(job.get("id", "")))
     plain = "test" in table.layout
@@ -91,14 +100,26 @@ def read_into(
 
 
 def _table(
-    name: str, content: bytes, sheet: str | None, day_first: bool | None, tests: Collection[str]
+    name: str,
+    content: bytes,
+    sheet: str | None,
+    day_first: bool | None,
+    tests: Collection[str],
+    layout: Layout | None,
 ) -> Table:
     if is_journal(content):
         return series.read_journal(name, content, None)
+    if layout:
+        from masscal.inputs.layouts.mapping import map_table
+
+        own = layout.on_sheet(sheet)
+        return map_table(
+            name, content, own, MEANINGS, [("test", "reading")], day_first=day_first, names=tests
+        )
     try:
         return read_table(
             name,
-            _COLUMNS,
+            MEANINGS,
             [("test", "reading")],
             day_first=day_first,
             sheet=sheet,

@@ -6,16 +6,18 @@ from copy import deepcopy
 from typing import Any
 
 from masscal.balances.jobfile.named_tests import NamedTest, named_tests
+from masscal.balances.jobfile.readings import MEANINGS as MEANINGS
 from masscal.balances.jobfile.readings import read_into, with_table
 from masscal.core.errors import InputError, quoted
 from masscal.core.findings import Finding
 from masscal.core.translation import msg
 from masscal.core.units import Quantity
 from masscal.inputs import journal, plausible, values
+from masscal.inputs.layouts import Layout
 from masscal.metrology.weighing import Cycle
 from masscal.record.jobs.jobs import StoredJob
 from masscal.record.jobs.protocols import UploadedTable
-from masscal.record.readings import replay
+from masscal.record.readings import layouts, replay
 from masscal.record.readings.changes import CycleKey, Cycles, LedgerEntry
 from masscal.record.readings.sources import StoredReadings
 from masscal.record.store import Reader
@@ -39,9 +41,11 @@ def cycle_reader(reader: Reader, document: Body) -> Callable[[StoredReadings, Bo
     return lambda then, revision: _cycles(_latest(reader, then, revision or document)[0])
 
 
-def read_table(reader: Reader, job: StoredJob, name: str, content: bytes, sheet: str) -> UploadedTable:
+def read_table(
+    reader: Reader, job: StoredJob, name: str, content: bytes, sheet: str, layout: Layout | None = None
+) -> UploadedTable:
     """A test that the table lacks has the readings of the job itself."""
-    return UploadedTable(_cycles(with_table(job.document, name, content, sheet or None)))
+    return UploadedTable(_cycles(with_table(job.document, name, content, sheet or None, layout)))
 
 
 def check_change(job: StoredJob, key: CycleKey, entries: Sequence[LedgerEntry], value: str | None) -> None:
@@ -69,7 +73,8 @@ def _latest(reader: Reader, stored: StoredReadings, document: Body) -> tuple[Bod
     The findings are on how that table was read.
     """
     if stored.uploads and (upload := stored.uploads[-1]).event == stored.last_source:
-        return read_into(document, upload.name, reader.file(upload.file), upload.sheet or None)
+        sheet, layout = layouts.used_for(upload)
+        return read_into(document, upload.name, reader.file(upload.file), sheet or None, layout)
     if not stored.bench:
         return document, []
     return read_into(document, f"the readings of job {stored.job}", journal.content_of(stored.rows()))

@@ -53,6 +53,7 @@ def calculate(
     lab: Lab,
     readings: Annotated[Path | None, typer.Option(help="Store this table of readings first.")] = None,
     sheet: options.Sheet = None,
+    layout: options.TableLayout = None,
     monte_carlo: options.MonteCarlo = False,
     seed: options.Seed = 1,
     pdf: Annotated[Path | None, typer.Option(help="Write a draft of the certificate to this file.")] = None,
@@ -67,16 +68,19 @@ def calculate(
     from masscal.inputs.tables.limits import MAX_FILE_BYTES
     from masscal.inputs.text import read_bytes
     from masscal.record.jobs import approval, jobs
-    from masscal.record.readings import corrections
+    from masscal.record.readings import corrections, layouts
     from masscal.record.readings.readings import take_file
     from masscal.ui.outputs import Outputs
 
+    if not readings:
+        options.refuse_given({"--layout": layout}, msg("no table is given with --readings"))
     outputs = Outputs(pdf=pdf, dcc=dcc, xlsx=xlsx, readings=readings, budgets=budgets, json=json)
     with open_record(lab) as record:
         if readings:
             content = read_bytes(readings, MAX_FILE_BYTES)
             with record.write(act(by, why), "store readings", job) as writer:
-                take_file(writer, jobs.get(writer, job), readings.name, content, sheet or "")
+                used = layouts.file_or_named(writer, layout) if layout else None
+                take_file(writer, jobs.get(writer, job), readings.name, content, sheet or "", used)
         with record.write(act(by, why), "calculate", job) as writer:
             stored = jobs.get(writer, job)
             stored.require_open()

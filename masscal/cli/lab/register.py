@@ -59,7 +59,9 @@ def add(
         str, typer.Argument(metavar="[KIND]", help="Such as standard, comparator or person.")
     ] = "",
     settings: Settings = None,
-    file: Annotated[Path | None, typer.Option(help="A TOML file of entries, such as [[standards]].")] = None,
+    file: Annotated[
+        Path | None, typer.Option(help="A TOML file of entries, such as [[standards]]; or one layout.")
+    ] = None,
     by: By = "",
     why: Why = "",
 ) -> None:
@@ -70,8 +72,11 @@ def add(
     """
     from masscal.inputs.forms import read_toml
     from masscal.record.register import entering, entry_warnings
-    from masscal.record.register.entry_kinds import KINDS, kind_named
+    from masscal.record.register.entry_kinds import KINDS, LAYOUT, kind_named
 
+    if file and kind and kind_named(kind) is LAYOUT and not settings:
+        _save_layout(lab, file, "", by, why)
+        return
     if bool(file) == bool(kind):
         mend = msg("Use --file, or write KEY=VALUE after one of {kinds}", kinds=", ".join(KINDS))
         raise InputError(
@@ -105,6 +110,7 @@ def revise(
         list[str] | None, typer.Argument(metavar="ENTRY [KEY=VALUE]...", show_default=False)
     ] = None,
     logo: Annotated[Path | None, typer.Option(help="For the laboratory: a PNG or JPEG file.")] = None,
+    file: Annotated[Path | None, typer.Option(help="For a layout: a TOML file that replaces it.")] = None,
     by: By = "",
     why: Why = "",
 ) -> None:
@@ -115,9 +121,15 @@ def revise(
     from masscal.inputs.jobfile import MAX_LOGO_BYTES
     from masscal.inputs.text import read_bytes
     from masscal.record.register import entering, entry_warnings
-    from masscal.record.register.entry_kinds import LABORATORY, kind_named
+    from masscal.record.register.entry_kinds import LABORATORY, LAYOUT, kind_named
 
     named, given = kind_named(kind), list(words or [])
+    if file:
+        if named is not LAYOUT or len(given) != 1 or logo:
+            mend = msg("Write: masscal lab revise layout NAME --file FILE")
+            raise InputError(msg("only a layout is revised from a file"), mend, code="file-for-other-kind")
+        _save_layout(lab, file, given[0], by, why)
+        return
     if named is LABORATORY and given[:1] != ["laboratory"]:
         given.insert(0, "laboratory")
     if logo and named is not LABORATORY:
@@ -141,6 +153,20 @@ def revise(
         warnings = entry_warnings.of_write(writer)
     _print([change])
     print_warnings(warnings)
+
+
+def _save_layout(lab: Lab, file: Path, revised: str, by: str, why: str) -> None:
+    """Add the layout of a file under its own name or the file's, or put it in the place of `revised`."""
+    from masscal.inputs.layouts import read_layout
+    from masscal.record.register import entering, register
+    from masscal.record.register.entry_kinds import LAYOUT
+
+    layout, action = read_layout(file), "revise layout" if revised else "add layout"
+    with open_record(lab) as record, record.write(act(by, why), action) as writer:
+        name = register.get(writer, LAYOUT, revised).key if revised else layout.name or file.stem
+        entry, outcome = register.put(writer, LAYOUT, layout.body() | {"name": name}, revise=bool(revised))
+        writer.subject = entry.key
+    _print([entering.EntryChange(LAYOUT.name, entry.key, outcome)])
 
 
 def _print(changes: Iterable["EntryChange"]) -> None:

@@ -6,7 +6,7 @@ from pathlib import Path
 from masscal.core.errors import InputError, located, quoted
 from masscal.core.translation import msg
 from masscal.inputs.forms import check, read_toml
-from masscal.inputs.jobfile import StrPath, logs_of, readings_of, resolve_path
+from masscal.inputs.jobfile import StrPath, layout_of, logs_of, readings_of, resolve_path
 from masscal.inputs.schema import AirTable, ToleranceTable
 from masscal.inputs.tables.limits import MAX_FILE_BYTES
 from masscal.inputs.text import read_bytes
@@ -14,7 +14,7 @@ from masscal.inputs.tolerances import own_tolerance
 from masscal.record.jobs import jobs, reception
 from masscal.record.jobs.composition import require_usable
 from masscal.record.jobs.jobs import StoredJob
-from masscal.record.readings import air_logs, corrections, readings
+from masscal.record.readings import air_logs, corrections, layouts, readings
 from masscal.record.register import entry_kinds, register
 from masscal.record.store import Writer
 
@@ -65,13 +65,17 @@ def store(writer: Writer, path: StrPath) -> StoredJob:
         return job
 
 
-def store_with_readings(writer: Writer, path: StrPath, table: StrPath | None, sheet: str | None) -> StoredJob:
+def store_with_readings(
+    writer: Writer, path: StrPath, table: StrPath | None, sheet: str | None, layout: str | None = None
+) -> StoredJob:
     """Save a job file and its table of readings. A job that cannot be calculated is refused."""
     job = store(writer, path)
-    table, sheet = readings_of(path, jobs.form_of(read_toml(path)).job, table, sheet)
+    own = jobs.form_of(read_toml(path)).job
+    table, sheet = readings_of(path, own, table, sheet)
     if table is not None and (Path(table).exists() or not readings.raw(writer, job.id).last_source):
         content = read_bytes(table, MAX_FILE_BYTES)
-        readings.take_file(writer, job, Path(table).name, content, sheet or "")
+        used = layouts.file_or_named(writer, layout) if layout else layout_of(path, own, None)
+        readings.take_file(writer, job, Path(table).name, content, sheet or "", used)
     job = jobs.get(writer, job.id)
     with located(file=os.fspath(path)):
         require_usable(writer, job)

@@ -9,7 +9,9 @@ from typing import TYPE_CHECKING, Any, Protocol, TypeVar
 
 if TYPE_CHECKING:
     from masscal.core.findings import Finding
+    from masscal.inputs.layouts import Layout
     from masscal.inputs.schema import AnyJobFile, StandardTable
+    from masscal.inputs.tables import Column
     from masscal.record.certificates.certificates import IssuedCertificate
     from masscal.record.certificates.printed import Item
     from masscal.record.jobs.inputs import Inputs
@@ -87,11 +89,21 @@ class KindReadings(Protocol):
     def SINGLE_READINGS(self) -> Sequence[str]:
         """Arrays of tables that each have an `id` and one `reading`, which belongs to no cycle."""
 
+    @property
+    def MEANINGS(self) -> Sequence[Column]:
+        """What the fields of a saved layout may mean."""
+
     def cycle_reader(self, reader: Reader, document: Body) -> Callable[[StoredReadings, Body | None], Cycles]:
         """A function from stored readings and a revision of the job (None: `document`) to their cycles."""
 
     def read_table(
-        self, reader: Reader, job: StoredJob, name: str, content: bytes, sheet: str
+        self,
+        reader: Reader,
+        job: StoredJob,
+        name: str,
+        content: bytes,
+        sheet: str,
+        layout: Layout | None = None,
     ) -> UploadedTable:
         """Parse an upload, or refuse one that does not fit the job."""
 

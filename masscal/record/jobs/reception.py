@@ -16,7 +16,7 @@ from masscal.record.store.revisions import Body
 
 # These would make the record read a file, or take from a job what only the laboratory may say.
 _NOT_IN_THE_RECORD = {
-    "job": ("readings", "sheet"),
+    "job": ("readings", "sheet", "layout"),
     "certificate": ("number", "issued", "approver", "approver_role", "replaces", "amendment"),
 }
 

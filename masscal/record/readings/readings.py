@@ -5,10 +5,11 @@ from collections.abc import Iterable, Sequence
 
 from masscal.core.errors import InputError
 from masscal.inputs import journal
+from masscal.inputs.layouts import Layout
 from masscal.metrology.weighing import Cycle
 from masscal.record.jobs import jobs
 from masscal.record.jobs.jobs import StoredJob
-from masscal.record.readings import corrections, replay
+from masscal.record.readings import corrections, layouts, replay
 from masscal.record.readings.changes import CycleKey, Cycles, Ledger, LedgerEntry, masses
 from masscal.record.readings.sources import COLUMNS, Row, missing_rows, raw
 from masscal.record.store import Writer, tables
@@ -25,12 +26,17 @@ def append(writer: Writer, job: StoredJob, rows: Iterable[Row], operator: str) -
         jobs.advance(writer, job, "weighing")
 
 
-def take_file(writer: Writer, job: StoredJob, name: str, content: bytes, sheet: str = "") -> None:
+def take_file(
+    writer: Writer, job: StoredJob, name: str, content: bytes, sheet: str = "", layout: Layout | None = None
+) -> None:
     """Store a table of readings, unless the record has them. It replaces earlier ones of its weights.
 
-    The reason of the write is that of every change which has none yet.
+    The reason of the write is that of every change which has none yet. With no `layout`, one of the
+    register may recognise the file. A copy of the layout is stored with the table.
     """
-    table = job.kind.record().READINGS.read_table(writer, job, name, content, sheet)
+    layout = layout or layouts.recognised(writer, job, name, content, sheet)
+    selection = layouts.frozen(sheet, layout)
+    table = job.kind.record().READINGS.read_table(writer, job, name, content, sheet, layout)
     stored = raw(writer, job.id)
     of_bench = journal.is_journal(content)
     if (
@@ -42,9 +48,11 @@ def take_file(writer: Writer, job: StoredJob, name: str, content: bytes, sheet: 
             append(writer, job, new, job.form.job.operator)
     else:
         digest, latest = writer.add_file(name, content), stored.uploads[-1] if stored.uploads else None
-        if not (latest and (latest.event, latest.file, latest.sheet) == (stored.last_source, digest, sheet)):
+        if not (
+            latest and (latest.event, latest.file, latest.sheet) == (stored.last_source, digest, selection)
+        ):
             job.require_open()
-            writer.add(tables.uploads, job=job.id, name=name, sheet=sheet, file=digest)
+            writer.add(tables.uploads, job=job.id, name=name, sheet=selection, file=digest)
             jobs.advance(writer, job, "weighing")
     if job.state in tables.CLOSED:
         return

@@ -107,6 +107,7 @@ CALIBRATION = EntryKind(
     {"standard": "standard"},
 )
 PROTOCOL = EntryKind("protocol", "protocols", forms.ProtocolForm, ("name", "request", "reply"), ("name",))
+LAYOUT = EntryKind("layout", "layouts", forms.LayoutForm, ("name", "sheet", "header"), ("name",))
 COMPARATOR = EntryKind(
     "comparator",
     "comparators",

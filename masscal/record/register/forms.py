@@ -9,6 +9,7 @@ from masscal.inputs import air, plausible, schema, values
 from masscal.inputs.connections import SERIAL, Connection
 from masscal.inputs.forms import ONE_OR_MORE, Form, one_of, parsed, whole_number
 from masscal.inputs.keys import Key
+from masscal.inputs.layouts import Layout
 from masscal.inputs.protocols import ProtocolTable
 from masscal.inputs.schema import Day, Name, Nominal, Size, Text, UncertainMass
 from masscal.metrology.classes import R111_CLASSES
@@ -213,6 +214,12 @@ class WeightCalibrationForm(CalibrationValueForm):
 
 class ProtocolForm(ProtocolTable, RetirableEntry):
     """The [protocol](protocols.md) of an instrument that masscal does not know."""
+
+
+class LayoutForm(Layout, RetirableEntry):
+    """The [layout](layouts.md) of a laboratory's own sheet, or of a robot's report."""
+
+    name: EntryName
 
 
 class ComparatorForm(schema.ComparatorTable, RetirableEntry):

@@ -27,7 +27,9 @@ def calibrate(given: JobOptions, monte_carlo: options.MonteCarlo = False, seed: 
     from masscal.weights.jobfile.build import require_kind
 
     sampled = seed if monte_carlo else None
-    calculate = partial(calibrate_file, given.job, given.readings, given.sheet, sampled, Progress("Weights"))
+    calculate = partial(
+        calibrate_file, given.job, given.readings, given.sheet, sampled, Progress("Weights"), given.layout
+    )
     given.run(calculate, partial(require_kind, design=False), sampled)
 
 
@@ -49,9 +51,10 @@ def design(
 
         unused = {"--readings": given.readings, "--sheet": given.sheet, "--monte-carlo": monte_carlo}
         unused |= {"--pdf": given.pdf, "--dcc": given.dcc, "--xlsx": given.xlsx, "--lab": given.lab}
+        unused |= {"--layout": given.layout}
         options.refuse_given(unused, msg("--plan reads only the job file"))
         show_plan(given.job, json=given.json)
         return
     sampled = seed if monte_carlo else None
-    calculate = partial(solve_file, given.job, given.readings, given.sheet, sampled)
+    calculate = partial(solve_file, given.job, given.readings, given.sheet, sampled, given.layout)
     given.run(calculate, partial(require_kind, design=True), sampled)

@@ -17,6 +17,7 @@ from masscal.inputs.jobfile import (
     StrPath,
     air_of,
     by_id,
+    layout_of,
     logs_of,
     particulars_of,
     piece_of,
@@ -24,6 +25,7 @@ from masscal.inputs.jobfile import (
     scope_of,
     standard_of,
 )
+from masscal.inputs.layouts import Layout
 from masscal.inputs.tolerances import Tolerances
 from masscal.metrology.stated import UncertainValue
 from masscal.metrology.weighing import Air, Cycle
@@ -44,12 +46,17 @@ _R111_AIR_BAND = 0.1  # C.6.3: unmeasured air is within 0.12 kg/m3 of 1.2
 
 
 def read_job(
-    path: StrPath, readings: StrPath | None = None, sheet: str | None = None, *, design: bool | None = None
+    path: StrPath,
+    readings: StrPath | None = None,
+    sheet: str | None = None,
+    *,
+    design: bool | None = None,
+    layout: Layout | StrPath | None = None,
 ) -> Job:
     """Read a job file and its table of readings.
 
-    `readings` and `sheet` override those that the file names. `design` says whether a weighing design is
-    expected; None accepts either kind.
+    `readings`, `sheet` and `layout` override those that the file names. `design` says whether a weighing
+    design is expected; None accepts either kind.
     """
     from masscal.weights.jobfile.readings import (
         read_readings,  # a balance with inline readings needs no table reader
@@ -64,7 +71,9 @@ def read_job(
         job = build_job(form, folder)
         readings, sheet = readings_of(path, form.job, readings, sheet)
         if readings is not None:
-            job = with_readings(job, read_readings(readings, form, sheet))
+            job = with_readings(
+                job, read_readings(readings, form, sheet, layout=layout_of(path, form.job, layout))
+            )
         return with_logged_air(job, form.air, logs_of(path, form.air) if logged_air.cycles_of(job) else [])
 
 

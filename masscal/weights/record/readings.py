@@ -6,6 +6,7 @@ from dataclasses import replace
 from masscal.core.errors import InputError
 from masscal.core.translation import msg
 from masscal.inputs import plausible
+from masscal.inputs.layouts import Layout
 from masscal.metrology.weighing import Cycle
 from masscal.record.jobs.jobs import StoredJob
 from masscal.record.jobs.protocols import UploadedTable
@@ -14,7 +15,7 @@ from masscal.record.readings.changes import CycleKey, Cycles, Ledger, LedgerEntr
 from masscal.record.readings.sources import StoredReadings, raw
 from masscal.record.store import Reader
 from masscal.record.store.revisions import Body
-from masscal.weights.jobfile.readings import Readings, read_readings
+from masscal.weights.jobfile.readings import Readings, columns, read_readings
 from masscal.weights.jobfile.schema import JobFile
 from masscal.weights.record import sources
 from masscal.weights.record.forms import own_form, parse
@@ -26,6 +27,7 @@ READING_KEYS = dict.fromkeys(
      "id", "plus", "minus", "loads", "design", "pieces", "scheme"),
 )  # fmt: skip
 SINGLE_READINGS: tuple[str, ...] = ()
+MEANINGS = columns.MEANINGS
 
 
 def cycle_reader(reader: Reader, document: Body) -> Callable[[StoredReadings, Body | None], Cycles]:
@@ -51,10 +53,12 @@ def ledger_of(reader: Reader, stored: StoredReadings, form: JobFile) -> Ledger:
     return replay.replayed(reader, stored, _cycle_reader(reader, form))
 
 
-def read_table(reader: Reader, job: StoredJob, name: str, content: bytes, sheet: str) -> UploadedTable:
+def read_table(
+    reader: Reader, job: StoredJob, name: str, content: bytes, sheet: str, layout: Layout | None = None
+) -> UploadedTable:
     """The table may name withdrawn weights, and may cover only some of the others."""
     form = sources.with_withdrawn(reader, job.id, sources.weighed(reader, own_form(job)))
-    found = read_readings(name, form, sheet or None, content)
+    found = read_readings(name, form, sheet or None, content, layout)
     return UploadedTable(
         sources.by_key(found),
         found.findings,

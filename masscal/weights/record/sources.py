@@ -11,9 +11,11 @@ from masscal.core.errors import InputError
 from masscal.core.findings import finding
 from masscal.core.units import Quantity
 from masscal.inputs import journal, plausible
+from masscal.inputs.layouts import Layout
 from masscal.inputs.schema import StandardTable, WeightTable
 from masscal.metrology.stated import NIL
 from masscal.metrology.weighing import Cycle
+from masscal.record.readings import layouts
 from masscal.record.readings.changes import CycleKey, written
 from masscal.record.readings.sources import StoredReadings
 from masscal.record.register import entry_kinds, register
@@ -83,7 +85,8 @@ def latest(reader: Reader, stored: StoredReadings, form: JobFile) -> Readings:
 def of_upload(reader: Reader, upload: Any, form: JobFile) -> Readings:
     """Parse a stored table, allowing the weights that the job had when it was uploaded."""
     whole = with_withdrawn(reader, upload.job, form, upload.event)
-    return read(upload.name, whole, upload.sheet, reader.file(upload.file))
+    sheet, layout = layouts.used_for(upload)
+    return read(upload.name, whole, sheet, reader.file(upload.file), layout)
 
 
 def by_key(found: Readings) -> dict[CycleKey, tuple[Cycle, ...]]:
@@ -93,7 +96,7 @@ def by_key(found: Readings) -> dict[CycleKey, tuple[Cycle, ...]]:
 
 
 @plausible.lifted()
-def read(name: str, form: JobFile, sheet: str, content: bytes) -> Readings:
+def read(name: str, form: JobFile, sheet: str, content: bytes, layout: Layout | None = None) -> Readings:
     """One step of the flow reads the same table several times."""
     table, corrections = form.job, [getattr(getattr(form.air, each), "correction", 0.0) for each in AIR]
     read_by = (
@@ -104,11 +107,11 @@ def read(name: str, form: JobFile, sheet: str, content: bytes) -> Readings:
         *corrections,
         *(w.id for w in form.weights),
     )
-    key = (name, sheet, seal.sha256(content), read_by, repr((form.series, form.comparisons)))
+    key = (name, sheet, seal.sha256(content), read_by, repr((form.series, form.comparisons, layout)))
     if (found := _RECENT.get(key)) is None:
         if len(_RECENT) >= 32:
             _RECENT.clear()
-        _RECENT[key] = found = read_readings(name, form, sheet or None, content)
+        _RECENT[key] = found = read_readings(name, form, sheet or None, content, layout)
     return found
 
 

@@ -92,7 +92,7 @@ def record():
             READING_KEYS={},
             SINGLE_READINGS=(),
             cycle_reader=cycle_reader,
-            read_table=lambda reader, job, name, content, sheet: UploadedTable(cycles_of(content)),
+            read_table=lambda reader, job, name, content, sheet, layout: UploadedTable(cycles_of(content)),
             check_change=lambda job, key, entries, value: None,
         ),
         CERTIFICATES=SimpleNamespace(

@@ -49,3 +49,6 @@ OF_WEIGH = (
     Column("raw humidity", (), units.HUMIDITY),
     *map(Column, ("digits", "unit", "frame", "instrument", "pieces", "position", "job", "source")),
 )
+
+# What the fields and headings of a saved layout may mean.
+MEANINGS = (*COLUMNS, *map(Column, ("position", "pieces", "series")))

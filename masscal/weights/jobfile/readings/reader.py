@@ -11,6 +11,7 @@ from masscal.core.errors import InputError, quoted
 from masscal.core.findings import Finding, finding
 from masscal.core.translation import msg
 from masscal.inputs.journal import is_journal, unguarded, without_torn_rows
+from masscal.inputs.layouts import Layout
 from masscal.inputs.tables import AmbiguousDate, Table, read_table, slips
 from masscal.inputs.tables.limits import MAX_FILE_BYTES
 from masscal.inputs.text import read_bytes
@@ -18,8 +19,17 @@ from masscal.metrology.weighing import SENSORS, Cycle
 from masscal.weights.calculation.job import Procedure
 from masscal.weights.jobfile.design import air_of, weighed_form
 from masscal.weights.jobfile.readings import by_cycle, by_reading
-from masscal.weights.jobfile.readings.columns import COLUMNS, DETERMINATIONS, LAYOUTS, LONG, OF_WEIGH, WIDE
+from masscal.weights.jobfile.readings.columns import (
+    COLUMNS,
+    DETERMINATIONS,
+    LAYOUTS,
+    LONG,
+    MEANINGS,
+    OF_WEIGH,
+    WIDE,
+)
 from masscal.weights.jobfile.readings.entries import FoundCycle, RowReader, cause_of, unclear_causes
+from masscal.weights.jobfile.readings.job_loads import WeightLoads
 from masscal.weights.jobfile.schema import JobFile
 from schemes.cycles import SERIES, loads_of
 
@@ -37,15 +47,29 @@ class Readings:
 
 
 def read_readings(
-    path: str | os.PathLike[str], form: JobFile, sheet: str | None = None, content: bytes | None = None
+    path: str | os.PathLike[str],
+    form: JobFile,
+    sheet: str | None = None,
+    content: bytes | None = None,
+    layout: Layout | None = None,
 ) -> Readings:
-    """Read a table in any layout. With `content`, the path only names the table in messages."""
+    """Read an ordinary table, or one that a `layout` describes.
+
+    With `content`, the path only names the table in messages.
+    """
     form = weighed_form(form)
     data = without_torn_rows(read_bytes(path, MAX_FILE_BYTES) if content is None else content)
 
     def table(day_first: bool | None) -> Table:
         known = (*COLUMNS, *OF_WEIGH)
         names = [weight.id for weight in form.weights]
+        if layout and not is_journal(data):
+            from masscal.inputs.layouts.mapping import map_table
+
+            file, own, loads = os.fspath(path), layout.on_sheet(sheet), WeightLoads(form)
+            return map_table(
+                file, data, own, MEANINGS, LAYOUTS, day_first=day_first, names=names, loads=loads
+            )
         read = partial(read_table, path, layouts=LAYOUTS, day_first=day_first, content=data, names=names)
         if is_journal(data):
             return read(known)

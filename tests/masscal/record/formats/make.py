@@ -116,6 +116,8 @@ def fill(lab):
     design_and_balance(lab.on("2024-06-05"))
     lab.on("2024-06-10").receive()
     lab.put(entry_kinds.PROTOCOL, {"name": "own", "reply": "{value} {unit}"})
+    field = {"meaning": "difference", "column": "A"}
+    lab.put(entry_kinds.LAYOUT, {"name": "own", "header": ["Result"], "fields": [field]})
     assert all(lab.ask(revisions.listed, name) for name in entry_kinds.KINDS)
 
 
