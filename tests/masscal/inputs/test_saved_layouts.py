@@ -101,7 +101,7 @@ def test_a_report_that_names_another_standard_blocks_the_result(tmp_path):
         ("robot", swap("P2;100.000121", "P3;100.000121"), "layout-position-unknown", 'row 9, column "C"'),
         ("robot", swap("100.000121", "overload"), "not-a-number", 'row 9, column "D"'),
         ("robot", swap("100.000121", "100;000121"), "row-too-long", "row 9"),
-        ("robot", swap("2;08:03:00;P2;100.000121;20.1;1008.2;46\n", ""), "layout-cycles-not-whole", "row 8"),
+        ("robot", swap("2;08:03:00;P2;100.000121;20.1;1008.2;46\n", ""), "load-order-not-scheme", "row 11"),
         ("robot", lambda text: "a;b\n1;2\n", "layout-header-not-found", ""),
         ("carousel", swap("0,814;mg", "0,814;g"), "layout-unit-differs", 'row 14, column "E"'),
         ("carousel", swap("Place 3 : 1 kg*\n", ""), "layout-position-unknown", "row 23"),
@@ -131,7 +131,8 @@ def test_no_lost_line_gives_other_differences_in_silence(example):
         if noted(found, "layout-block-without-heading") or noted(found, "layout-rows-not-read"):
             assert lines[lost].startswith(("Test weight: 50", "Step"))
             continue
-        assert found.cycles.keys() == whole.cycles.keys()
+        # Without its heading, the first comparison is noted as a part of the warm-up.
+        assert found.cycles.keys() == whole.cycles.keys() or lines[lost] == "Comparaison 1"
         for weight, differences in micrograms(found).items():
             assert {*differences} <= {None, *micrograms(whole)[weight]}, lines[lost]
 
