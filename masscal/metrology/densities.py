@@ -1,7 +1,8 @@
 """What is known of the density of a standard or a weight."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from decimal import Decimal
 
 from masscal.core.errors import InputError, quoted
 from masscal.core.translation import msg
@@ -10,6 +11,14 @@ from masscal.metrology.buoyancy import CONVENTIONAL_DENSITY
 from masscal.metrology.stated import UncertainValue
 from masscal.metrology.weighing import WeighedPiece
 from masscal.uncertainty import Input, Value
+
+# The `source` of a density whose uncertainty was not stated, by what gave it. Records store these words.
+ASSUMED = {
+    "material": "uncertainty of its material (R111 table B7)",
+    "class": "uncertainty from its class (R111 table 5)",
+    "alloy": "uncertainty of such alloys (R111 table B7)",
+}
+_WIDEST = 0.8  # of the density; limits that come nearer to zero have no use in a model that divides by it
 
 
 @dataclass(frozen=True)
@@ -39,6 +48,29 @@ def known_density(piece: WeighedPiece) -> UncertainValue | None:
     """The stated density, else that of the material in R111 table B7, else None."""
     alloy = classes.find_alloy(piece.material)
     return piece.density or (alloy.density if alloy else None)
+
+
+def is_measured(piece: WeighedPiece) -> bool:
+    """Whether its density was stated with an uncertainty of its own, as a measured one is."""
+    return piece.density is not None and piece.density.source not in ASSUMED.values()
+
+
+def assumed_uncertainty(
+    density: float, nominal: Decimal, accuracy_class: str, material: str
+) -> UncertainValue | None:
+    """For a density in kg/m3 that has none; None if neither the material nor the class is of R111."""
+    if alloy := classes.find_alloy(material):
+        return UncertainValue(0.0, alloy.density.u, source=ASSUMED["material"])
+    if limits := classes.density_limits(accuracy_class, nominal):
+        # Buoyancy goes with 1/ρ: this gives it the uncertainty that `density_of` takes from the class alone.
+        half_width = density**2 * max(abs(1 / limit - 1 / density) for limit in limits)
+        if half_width < _WIDEST * density:
+            return replace(UncertainValue.within(0.0, half_width), source=ASSUMED["class"])
+    known = (each.density for each in classes.alloys().values())
+    fitting = [each.u for each in known if each.limits[0] <= density <= each.limits[1]]
+    if fitting and accuracy_class in classes.R111_CLASSES:
+        return UncertainValue(0.0, max(fitting), source=ASSUMED["alloy"])
+    return None
 
 
 def density_of(piece: WeighedPiece, name: str, *, needed_for: str = "") -> Density:

@@ -88,8 +88,9 @@ def show(
 def print_warnings(warnings: Iterable["EntryWarning"]) -> None:
     """One yellow line for each, with the entry that it is about."""
     for each in warnings:
-        line = f'warning    {each.kind} "{each.key}": {each.finding.message}'
-        say(printable(line), colour=typer.colors.YELLOW)
+        is_note = each.finding.severity == "note"
+        line = f'{"note" if is_note else "warning":11}{each.kind} "{each.key}": {each.finding.message}'
+        say(printable(line), colour=None if is_note else typer.colors.YELLOW)
 
 
 def _kind(name: str) -> "EntryKind[Any]":

@@ -28,6 +28,15 @@ def import_(
         Path,
         typer.Argument(metavar="TABLE", help="CSV, TSV, XLSX, XLS or ODS; or a DCC (XML) of calibrations."),
     ],
+    set_id: Annotated[
+        str, typer.Option("--set", metavar="NAME", help="The set of every row, which then needs no id.")
+    ] = "",
+    each: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="COLUMN=VALUE", help="A column for every row, such as date=2026-06-15; may be repeated."
+        ),
+    ] = None,
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Show what it would do; write nothing.")] = False,
     sheet: options.Sheet = None,
     date_order: options.DateOrderText = "",
@@ -45,7 +54,7 @@ def import_(
     as_json: JsonOption = False,
 ) -> None:
     """Import a spreadsheet, all or nothing. A second import adds no duplicates."""
-    from masscal.record.register.imports import import_dcc, import_table, is_dcc
+    from masscal.record.register.imports import every_row, import_dcc, import_table, is_dcc
 
     if date_order not in _DAY_FIRST:
         raise InputError(
@@ -56,6 +65,10 @@ def import_(
     if ids and not is_dcc(table):
         raise InputError(
             msg("--id is for a DCC, whose name ends in .xml"), msg("Leave it out"), code="id-without-dcc"
+        )
+    if (set_id or each) and is_dcc(table):
+        raise InputError(
+            msg("--set and --each are for a table, not for a DCC"), msg("Leave it out"), code="each-with-dcc"
         )
     with open_record(lab) as record:
         if is_dcc(table):
@@ -72,6 +85,8 @@ def import_(
                 day_first=_DAY_FIRST[date_order],
                 dry_run=dry_run,
                 revise=revise,
+                set_id=set_id,
+                each=every_row.pairs(each or ()),
             )
     if as_json:
         entries = [{"row": line.row, **vars(line.change), "values": line.body} for line in report.lines]

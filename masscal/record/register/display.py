@@ -182,5 +182,6 @@ def _order(entry: Entry[Any]) -> tuple[Any, ...]:
     """Weights by size, and what is dated by its day."""
     form = entry.form
     if hasattr(form, "nominal"):
-        return (getattr(form, "set", "") or getattr(form, "place", ""), form.nominal.base, entry.key)
+        group = "" if entry.kind is STANDARD else getattr(form, "set", "") or getattr(form, "place", "")
+        return (group, form.nominal.base, entry.key)
     return (revisions.searchable(entry.key), entry.key)

@@ -8,13 +8,14 @@ from typing import Any
 from masscal.core.errors import InputError, located, quoted
 from masscal.core.translation import msg
 from masscal.inputs.keys import keys_of
-from masscal.record.register import register
+from masscal.record.register import densities, register
 from masscal.record.register.entry_kinds import (
     CALIBRATION,
     KINDS,
     LABORATORY,
     PROTOCOL,
     STANDARD,
+    WEIGHT,
     EntryKind,
     kind_named,
 )
@@ -43,6 +44,7 @@ def enter(writer: Writer, kind: EntryKind[Any], body: Mapping[str, Any]) -> list
     whole = register.merged({}, body)
     with located(place=kind.name):
         refuse_reserved(kind, whole)
+        whole = densities.completed(whole) if kind in (STANDARD, WEIGHT) else whole
     if kind is not STANDARD:
         return [_put(writer, kind, whole)]
     calibration = {there: whole.pop(here) for here, there in _OF_CALIBRATION.items() if here in whole}
@@ -110,7 +112,13 @@ def revise(writer: Writer, kind: EntryKind[Any], key: str, changes: Mapping[str,
         # A misspelt key would be removed without effect.
         for name in changes.keys() - keys_of(kind.form).keys():
             register.checked(kind, {**before.body, name: ""})
-        body = _typed(kind, register.merged(before.body, changes))
+        body = register.merged(before.body, changes)
+        if kind in (STANDARD, WEIGHT) and "density" in body:
+            body = densities.revised(before.body, body, changes)
+            emptied = dict.fromkeys(before.body.get("density", ()))
+            density = body.get("density")
+            changes = {**changes, "density": emptied | density if isinstance(density, dict) else density}
+        body = _typed(kind, body)
     typed = {
         name: body[name] if name in body and name in _stored_as_parsed(kind) else each
         for name, each in changes.items()

@@ -15,6 +15,7 @@ from masscal.inputs.forms import check
 from masscal.inputs.jobfile import standard_of
 from masscal.inputs.tolerances import Tolerances
 from masscal.metrology import agreement
+from masscal.metrology.densities import ASSUMED
 from masscal.record.register import entry_kinds, equipment, register
 from masscal.record.register.register import Entry
 from masscal.record.store import Reader, Writer, tables
@@ -22,6 +23,11 @@ from masscal.record.store.revisions import Body, Revision
 
 _NEVER_PRINTED = {("client", "contact"), ("qualification", "remarks")}
 _CHARACTERS_SHOWN = 20
+_ASSUMED = {
+    "material": "density-uncertainty-from-material",
+    "class": "density-uncertainty-from-class",
+    "alloy": "density-uncertainty-from-alloy",
+}
 _NO_ERROR = {"value": "0 mg", "u": "0 mg"}
 
 
@@ -57,7 +63,7 @@ def of_entries(reader: Reader, entries: Iterable[Entry[Any]]) -> tuple[EntryWarn
         each
         for entry in entries
         if not entry.retired
-        for each in (*_of_texts(entry), *_of_values(reader, entry))
+        for each in (*_of_texts(entry), *_of_density(entry), *_of_values(reader, entry))
     )
     # A standard and its calibration often enter together, and give the same findings.
     return tuple({(each.kind, each.key, each.finding.identity): each for each in found}.values())
@@ -70,6 +76,19 @@ def _of_texts(entry: Entry[Any]) -> Iterator[EntryWarning]:
         if printed and (lacking := unprintable(" ".join(_texts(value)))):
             shown = " ".join(c if c.isprintable() else f"U+{ord(c):04X}" for c in lacking[:_CHARACTERS_SHOWN])
             yield EntryWarning(kind.name, entry.key, finding("entry-unprintable", characters=shown, key=key))
+
+
+def _of_density(entry: Entry[Any]) -> Iterator[EntryWarning]:
+    form = entry.form
+    if isinstance(form, schema.PieceTable) and form.density:
+        for giver, source in ASSUMED.items():
+            if form.density.source == source:
+                details = (
+                    {"material": form.material}
+                    if giver == "material"
+                    else {"name": form.accuracy_class or ""}
+                )
+                yield EntryWarning(entry.kind.name, entry.key, finding(_ASSUMED[giver], **details))
 
 
 def _texts(value: object) -> Iterator[str]:

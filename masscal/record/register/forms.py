@@ -152,6 +152,14 @@ class WeightForm(schema.PieceTable, RetirableEntry):
 class StandardForm(schema.PieceTable, RetirableEntry):
     """One of the laboratory's own weights. Its values are those of its calibrations."""
 
+    set: Annotated[
+        Text, Key(msg("Set"), msg("If it belongs to one."), "set id | weight set | jeu | boîte | coffret")
+    ] = ""
+    """The [set of standards](register.md#sets-of-standards) that it belongs to."""
+    marking: Annotated[
+        Text, Key(msg("Marking"), msg("What tells it from its twin, such as *."), "mark | marquage")
+    ] = ""
+    """What tells it from another weight of its set with the same nominal value."""
     description: schema.Description = ""
     serial: Serial = ""
     role: Annotated[StandardRole, one_of(*get_args(StandardRole)), _ROLE] = "working"

@@ -110,7 +110,7 @@ LAYOUTS = {
         msg("Standard"), msg("Standards"), msg("Add a standard"),
         msg("No standard yet. Add one with its certificate, or import a spreadsheet."),
         "equipment", "standard", MANAGERS,
-        (Group("id nominal class role description serial material interval_months"),
+        (Group("id nominal class role set marking description serial material interval_months"),
          Group(f"error calibrated certificate laboratory {_OF_STANDARD}", msg("Its latest calibration"),
                new_only=True, model=schema.StandardTable),
          _DENSITY,

@@ -12,7 +12,7 @@ from masscal.core.findings import Finding, finding
 from masscal.core.rounding import exact, round_to, significant
 from masscal.metrology import agreement, classes
 from masscal.metrology.air import CONVENTIONAL_AIR_DENSITY, FORMULAS
-from masscal.metrology.densities import known_density
+from masscal.metrology.densities import is_measured, known_density
 from masscal.metrology.weighing import SENSORS, Standard
 from masscal.weights.calculation.climate import checked_density, conditions, extremes
 from masscal.weights.calculation.job import Job, Weight
@@ -121,7 +121,7 @@ def _density(job: Job, weight: Weight) -> Iterator[Finding]:
         low, high = (exact(limit) for limit in limits)
         yield finding("density-outside-class", density=exact(density.value), low=low, high=high, name=name)
     above = classes.ALTITUDE_NEEDING_DENSITY.get(name)
-    if above and (job.air.altitude or 0) > above and weight.density is None:
+    if above and (job.air.altitude or 0) > above and not is_measured(weight):
         yield finding("altitude-needs-density", altitude=exact(above), name=name)
     if job.procedure.buoyancy == "apply":
         for piece in (weight, *weight.standards):

@@ -11,7 +11,7 @@ from masscal.metrology.air import CONVENTIONAL_AIR_DENSITY, FORMULAS
 from masscal.metrology.budget import BudgetLine
 from masscal.metrology.buoyancy import CONVENTIONAL_DENSITY
 from masscal.metrology.classes import R111_CLASSES
-from masscal.metrology.densities import known_density
+from masscal.metrology.densities import is_measured, known_density
 from masscal.metrology.standards import below_floor
 from masscal.metrology.stated import UncertainValue
 from masscal.uncertainty import coverage_factor
@@ -185,7 +185,7 @@ def _verdict(result: WeightResult) -> Iterator[Finding]:
     ):
         yield finding("mpe-unusual", mpe=mass_figure(verdict.mpe_mg, 2), nominal=weight.nominal)
     if verdict.accuracy_class == "E1":  # LAB GTA 22 §8.6.2 A
-        if weight.density is None:
+        if not is_measured(weight):
             yield finding("e1-density-unknown")
         if not weight.inspection:
             yield finding("e1-not-inspected")

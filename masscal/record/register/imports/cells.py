@@ -200,22 +200,19 @@ class Cells:
         return Decimal(2)
 
     def density(self) -> dict[str, Any] | None:
-        """The density with its uncertainty, or None if the row has neither. Refuses one without the other."""
+        """The density with any uncertainty that the row states, or None if it has neither."""
         value, column = self.row.quantity("density"), self._one_of(*_OF_DENSITY, "density uncertainty")
         if value is None and column is None:
             return None
+        if column is None:
+            return {"value": str(value)}
         if column not in _OF_DENSITY:
-            problem = (
-                msg("this uncertainty could be expanded or standard")
-                if column
-                else msg("it has no uncertainty")
-            )
+            problem = msg("this uncertainty could be expanded or standard")
             mend = msg(
                 'State it under "density U" (k = 2), "density u" or "density half width"; '
                 "or state the material and no density"
             )
-            code = "ambiguous-uncertainty" if column else "missing-uncertainty"
-            raise self.row.error(column or "density", problem, mend, code=code)
+            raise self.row.error(column, problem, mend, code="ambiguous-uncertainty")
         if column == "density U":
             self.note(msg("the U of a density is taken with k = 2"))
         elif column == "density u" and all(each[0].islower() for each in self.table.written.values()):

@@ -113,7 +113,7 @@ _TABLES = {
 }
 COLUMNS = {what: tuple((own | _OF_CALIBRATION).values()) for what, own in _TABLES.items()}
 LAYOUTS: dict[str, list[tuple[str, ...]]] = {
-    "standards": [("id", "nominal")],
+    "standards": [("id", "nominal"), ("set", "nominal")],
     "weights": [("set", "nominal")],
     # Beside a client's weight, a column of standards names those that it was compared with.
     "calibrations": [("set", "weight", "date"), ("standard", "date")],

@@ -12,15 +12,20 @@ from masscal.record.register import entry_kinds, forms, register
 from masscal.record.register.entry_kinds import EntryKind
 from masscal.record.register.imports.cells import VALUES, Cells
 from masscal.record.register.imports.columns import CALIBRATION
-from masscal.record.store import Reader
+from masscal.record.register.imports.members import Members, marked
 from masscal.record.store.revisions import Body
 
 Entries = Iterator[tuple[EntryKind[Any], Body]]
 
 
-def _standards(_: Reader, cells: Cells) -> Entries:
-    name = cells.needed("id")
-    standard = cells.body(forms.StandardForm, id=name, **_piece(cells))
+def _standards(members: Members, cells: Cells) -> Entries:
+    name, set_name, piece = cells.row.text("id"), members.set_of(cells), _piece(cells)
+    marking = marked(cells)[1]
+    if set_name and not name:
+        name, known = members.name(cells)
+        marking = "" if known else marking  # the record's spelling stays
+    place = {"id": name or cells.needed("id"), "set": set_name or None, "marking": marking or None}
+    standard = cells.body(forms.StandardForm, **place, **piece)
     if standard["instability"]:
         cells.note(msg('"instability" is read as a standard uncertainty'))
     yield entry_kinds.STANDARD, standard
@@ -28,9 +33,20 @@ def _standards(_: Reader, cells: Cells) -> Entries:
         yield entry_kinds.CALIBRATION, _of_standard(cells, name, cells.quantity("nominal"))
 
 
-def _weights(reader: Reader, cells: Cells) -> Entries:
+def set_calibrations(members: Members, cells: Cells) -> Entries:
+    """The next certificate of a set of standards, which adds no standard and changes none."""
+    name = cells.row.text("id") or members.name(cells, may_add=False)[0]
+    with cells.row.at("id"):
+        standard = register.get(members.reader, entry_kinds.STANDARD, name).form
+    if standard.set != (set_name := members.set_of(cells)):
+        problem = msg("{standard} is not in the set {name}", standard=quoted(name), name=quoted(set_name))
+        raise cells.row.error("id", problem, msg("Check the id of this row"), code="not-in-set")
+    yield entry_kinds.CALIBRATION, _of_standard(cells, standard.id, _agreed(cells, standard.nominal))
+
+
+def _weights(members: Members, cells: Cells) -> Entries:
     set_id, piece = cells.needed("set"), _piece(cells)
-    known = register.find(reader, entry_kinds.SET, set_id)
+    known = register.find(members.reader, entry_kinds.SET, set_id)
     client = cells.row.text("client") or (known.form.client if known else cells.needed("client"))
     name = cells.row.text("id") or piece["nominal"]
     weight = cells.body(forms.WeightForm, set=set_id, id=name, **piece)
@@ -41,8 +57,8 @@ def _weights(reader: Reader, cells: Cells) -> Entries:
         yield entry_kinds.WEIGHT_CALIBRATION, _of_weight(cells, set_id, name, cells.quantity("nominal"))
 
 
-def _calibrations(reader: Reader, cells: Cells) -> Entries:
-    row = cells.row
+def _calibrations(members: Members, cells: Cells) -> Entries:
+    row, reader = cells.row, members.reader
     if "set" in cells.table.layout:
         with row.at("set"):
             set_id = register.get(reader, entry_kinds.SET, cells.needed("set")).key
@@ -60,7 +76,8 @@ def _calibrations(reader: Reader, cells: Cells) -> Entries:
         yield entry_kinds.CALIBRATION, _of_standard(cells, standard.id, _agreed(cells, standard.nominal))
 
 
-ENTRIES: dict[str, Callable[[Reader, Cells], Entries]] = {
+RowEntries = Callable[[Members, Cells], Entries]
+ENTRIES: dict[str, RowEntries] = {
     "standards": _standards,
     "weights": _weights,
     "calibrations": _calibrations,

@@ -1,22 +1,34 @@
 """Import a table into the record, all or nothing."""
 
 import os
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 from typing import Any
 
-from masscal.core.errors import InputError, quoted, suggest
+from masscal.core.errors import InputError, located, quoted, suggest
 from masscal.core.translation import Language, msg, translate
-from masscal.core.units import Quantity
+from masscal.core.units import DENSITY, Quantity
+from masscal.inputs import values
 from masscal.inputs.keys import keys_of
 from masscal.inputs.tables import Table, read_table
 from masscal.inputs.tables.limits import MAX_FILE_BYTES
 from masscal.inputs.text import read_bytes
-from masscal.record.register import display, entering, entry_warnings, register
+from masscal.record.register import (
+    densities,
+    display,
+    entering,
+    entry_kinds,
+    entry_warnings,
+    register,
+    standard_sets,
+)
 from masscal.record.register.entering import EntryChange
 from masscal.record.register.entry_kinds import EntryKind
 from masscal.record.register.imports import columns
 from masscal.record.register.imports.cells import VALUES, Cells
-from masscal.record.register.imports.entries import ENTRIES
+from masscal.record.register.imports.entries import ENTRIES, RowEntries, set_calibrations
+from masscal.record.register.imports.every_row import EACH, SuppliedColumns
+from masscal.record.register.imports.members import Members, is_set_of_standards
 from masscal.record.register.register import Entry, Outcome
 from masscal.record.store import AuditContext, Record, Writer
 from masscal.record.store.revisions import Body
@@ -82,8 +94,13 @@ def import_table(
     day_first: bool | None = None,
     dry_run: bool = False,
     revise: bool = False,
+    set_id: str = "",
+    each: Iterable[tuple[str, str]] = (),
 ) -> ImportReport:
-    """`what` is "standards", "weights" or "calibrations". With `content`, the path only names the table."""
+    """`what` is "standards", "weights" or "calibrations". With `content`, the path only names the table.
+
+    `set_id` is the set of every row, which then needs no id. `each` are more columns, each with its value.
+    """
     if what not in ENTRIES:
         raise InputError(
             msg("{what} cannot be imported", what=quoted(what)),
@@ -93,16 +110,38 @@ def import_table(
     if revise:
         act.reason(msg("an import that revises the record"))
     data = read_bytes(path, MAX_FILE_BYTES) if content is None else content
-    table = read_table(
-        path, columns.COLUMNS[what], columns.LAYOUTS[what], day_first=day_first, sheet=sheet, content=data
-    )
+    entries, read_as, layouts = ENTRIES[what], what, columns.LAYOUTS[what]
+    if set_id:
+        with located(file=EACH, place="set"):
+            each = [("set", values.name(set_id)), *each]
+        if what == "calibrations":
+            with record.read() as reader:
+                if is_set_of_standards(reader, set_id):
+                    entries, read_as, layouts = set_calibrations, "standards", [("nominal",), ("id",)]
+    supplied = SuppliedColumns(each, columns.COLUMNS[read_as], day_first)
+    needed = supplied.layouts(layouts)
+    try:
+        table = read_table(
+            path, columns.COLUMNS[read_as], [*needed], day_first=day_first, sheet=sheet, content=data
+        )
+    except InputError as error:
+        if what == "standards" and error.code == "header-incomplete" and not set_id:
+            error.mend = msg(
+                "{mend}. The rows of a set need no id, if you name the set (--set)", mend=error.mend
+            )
+        raise
+    table = supplied.added_to(replace(table, layout=needed[table.layout]))
     _require_usable(what, table)
     with record.write(act, f"import {what}", entering.file_name(table.file), dry_run=dry_run) as writer:
-        run = _Importer(writer, table, revise)
-        ignored = (*table.ignored, *_unused(what, table))
-        run.take_rows(what, ignored)
+        run = _Importer(writer, table, supplied, revise)
+        ignored = (*table.ignored, *_unused(what, read_as, table))
+        run.take_rows(entries, ignored)
+        found = (*entry_warnings.of_write(writer), *run.review_sets())
+        # One note serves all the rows that it is about.
+        notes = {one.finding.identity: one.finding.clause for one in found if one.finding.severity == "note"}
+        warnings = tuple(one for one in found if one.finding.severity != "note")
         report = ImportReport(
-            dry_run, tuple(run.lines.values()), ignored, tuple(run.notes), entry_warnings.of_write(writer)
+            dry_run, tuple(run.lines.values()), ignored, (*run.notes, *notes.values()), warnings
         )
         if not dry_run and (report.count("added") or report.count("revised")):
             entering.keep_file(writer, table.file, data)
@@ -127,28 +166,32 @@ def _require_usable(what: str, table: Table) -> None:
         )
 
 
-def _unused(what: str, table: Table) -> list[str]:
+def _unused(what: str, read_as: str, table: Table) -> list[str]:
     """Known columns that mean nothing in this table."""
-    unused = {"due", "standard"} if "set" in table.layout else set()
+    unused = {"due", "standard"} if "set" in table.layout and read_as != "standards" else set()
+    if what != read_as:
+        unused = {*columns.columns_of(entry_kinds.STANDARD.form, "id", "set", "nominal", "marking")}
     if what != "calibrations" and not {*VALUES} & {*table.columns}:
         unused |= {column.name for column in columns.CALIBRATION}
     return [name for name in table.columns if name in unused]
 
 
 class _Importer:
-    def __init__(self, writer: Writer, table: Table, revise: bool) -> None:
+    def __init__(self, writer: Writer, table: Table, supplied: SuppliedColumns, revise: bool) -> None:
+        self.supplied, self.members = supplied, Members(writer, table)
         self.writer, self.table, self.revise = writer, table, revise
         self.lines: dict[tuple[str, str], ImportedEntry] = {}
         self.notes: dict[str, None] = {}
 
-    def take_rows(self, what: str, ignored: tuple[str, ...]) -> None:
+    def take_rows(self, entries: RowEntries, ignored: tuple[str, ...]) -> None:
         if not {*VALUES} & {*self.table.columns}:
             self.notes[msg("the table has no error or conventional mass, so no calibration is read")] = None
         errors: list[InputError] = []
         for row in self.table.rows:
             cells, known = Cells(self.table, row, self.notes), len(self.lines)
             try:
-                for kind, body in ENTRIES[what](self.writer, cells):
+                self.supplied.refuse_conflict(row)
+                for kind, body in entries(self.members, cells):
                     line = self._take(cells, kind, register.merged({}, body))
                 # Two weights of 200 g with one id would silently become one.
                 if len(self.lines) == known:
@@ -166,12 +209,45 @@ class _Importer:
                     )
             except InputError as error:
                 errors.append(error if error.file else _placed(error, cells))
+                if errors[-1].file == EACH and errors[-1].code != "differs-from-record":
+                    raise errors[-1] from None  # it would be the same in every row
                 if len(errors) > MOST_ERRORS:
                     break
         if errors:
             raise BadRows(self.table.file, errors[:MOST_ERRORS], len(errors) > MOST_ERRORS, ignored)
 
+    def review_sets(self) -> Iterator[entry_warnings.EntryWarning]:
+        """Warn of each standard of a set that has moved, and note those that the certificate leaves out."""
+        kind, calibrated, sets = entry_kinds.CALIBRATION, set(), {}
+        for line in (line for line in self.lines.values() if line.change.kind == kind.name):
+            new = register.get(self.writer, kind, line.change.key).form
+            if name := register.get(self.writer, entry_kinds.STANDARD, new.standard).form.set:
+                calibrated.add(new.standard)
+                sets[name] = self.members.of(name)
+                old = standard_sets.calibration_before(self.writer, new)
+                moved = standard_sets.change(old.form, new) if old else None
+                if moved and moved[1] and line.change.outcome != "unchanged":
+                    yield entry_warnings.EntryWarning(kind.name, line.change.key, moved[1])
+        absent = [f.id for forms in sets.values() for f in forms if not (f.retired or f.id in calibrated)]
+        if absent and "set" in self.table.columns:
+            names = ", ".join(map(quoted, absent))
+            self.notes[msg("these standards of the set get no new value: {names}", names=names)] = None
+
+    def _with_density(self, kind: EntryKind[Any], body: Body) -> Body:
+        """A bare density agrees with the same one in the record, whose uncertainty stays."""
+        if body.get("density", {}).keys() != {"value"}:
+            return body
+        bare = {name: value for name, value in body.items() if name != "density"}
+        before = register.find(self.writer, kind, kind.key(register.checked(kind, bare)))
+        if not before:
+            return densities.completed(body)
+        stored, value = before.form.density, values.quantity(body["density"]["value"], DENSITY).base
+        if stored and stored.value == float(value) and not densities.is_assumed(before.body["density"]):
+            return bare
+        return body | {"density": densities.completed(before.body | body)["density"]}
+
     def _take(self, cells: Cells, kind: EntryKind[Any], body: Body) -> ImportedEntry:
+        body = self._with_density(kind, body)
         form = register.checked(kind, body)
         key = kind.key(form)
         before, earlier = register.find(self.writer, kind, key), self.lines.get((kind.name, key))
