@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
@@ -13,9 +13,11 @@ from masscal.core.units import Quantity
 from masscal.inputs.journal import unguarded
 from masscal.inputs.tables import Row
 from masscal.metrology.weighing import Cycle
+from masscal.weights.jobfile.readings import letters
 from masscal.weights.jobfile.readings.entries import FoundCycle, RowDetails, RowReader, cycle_of
 from schemes.cycles import SCHEMES, mirrored
 
+_SENSITIVITY = re.compile(r"\+\s*M?\s*S\s*W?$", re.IGNORECASE)
 _LOAD = re.compile(r"([A-Z])\d?(\+M?SW?)?")  # A, B2, or B + s with the sensitivity weight
 _LONGEST_SERIES = 5  # R111 C.4.3
 
@@ -31,13 +33,40 @@ class Loading:
     entry: RowDetails
 
 
-def loadings(rows: Sequence[Row], entries: RowReader, *, series: bool) -> list[Loading]:
-    """Each row as a loading. Refuses a row with no cycle number or an unknown load."""
+def _word(written: str) -> str:
+    name = letters.load_name(_SENSITIVITY.sub("", written))
+    return name.word if name and not name.unit else ""
+
+
+def other_names(rows: Sequence[Row]) -> dict[str, str]:
+    """A or B for each text under `load`, if the table has its own two names for them; else nothing."""
+    texts = Counter(row.text("load") for row in rows)
+    counts: Counter[str] = Counter()
+    for text, count in texts.items():
+        counts[_word(text)] += count if text else 0
+    words = [word for word, _ in counts.most_common() if word][:2]
+    if not {"a", "b"}.isdisjoint(words) and not letters.roles(words):
+        return {}
+    if loads := letters.roles(words):
+        return {text: loads[_word(text)] for text in texts if _word(text) in loads}
+    if len(words) < 2:
+        return {}
+    first = [next(row for row in rows if _word(row.text("load")) == word) for word in words]
+    problem, mend = letters.ambiguous([row.text("load") for row in first])
+    raise first[0].error("load", problem, mend, code="loads-ambiguous")
+
+
+def loadings(
+    rows: Sequence[Row], entries: RowReader, named: Mapping[str, str], *, series: bool
+) -> list[Loading]:
+    """Each row as a loading. Refuses a row with no cycle number or an unknown load. See `other_names`."""
+    own_words = not {"a", "b"} >= set(map(_word, named))
     found = []
     for row in rows:
         entry, label, reading = entries.entry(row), row.text("cycle"), row.quantity("reading")
         written = row.text("load")
         load = match[1] if (match := _LOAD.fullmatch(written.replace(" ", "").upper())) else ""
+        load = named.get(written, "" if own_words else load)
         circular = entries.round_of(entries.weight(row)) if entries.comparisons else ""
         load = load if load in (circular or "AB") else ""
         if not load and (written or reading or not entry.excluded):
@@ -47,6 +76,8 @@ def loadings(rows: Sequence[Row], entries: RowReader, *, series: bool) -> list[L
             mend = (
                 msg("Write one of {letters}", letters=", ".join(circular))
                 if circular
+                else msg("Write one of {letters}", letters=", ".join([*named][:8]))
+                if own_words
                 else msg("Write A for minus and B for plus")
                 if entries.comparisons
                 else msg("Write A for the standard and B for the weight")

@@ -2,7 +2,7 @@
 
 import os
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import partial
@@ -12,13 +12,13 @@ from masscal.core.findings import Finding, finding
 from masscal.core.translation import msg
 from masscal.inputs.journal import is_journal, unguarded, without_torn_rows
 from masscal.inputs.layouts import Layout
-from masscal.inputs.tables import AmbiguousDate, Table, read_table, slips
+from masscal.inputs.tables import AmbiguousDate, Column, Table, read_table, slips
 from masscal.inputs.tables.limits import MAX_FILE_BYTES
 from masscal.inputs.text import read_bytes
 from masscal.metrology.weighing import SENSORS, Cycle
 from masscal.weights.calculation.job import Procedure
 from masscal.weights.jobfile.design import air_of, weighed_form
-from masscal.weights.jobfile.readings import by_cycle, by_reading
+from masscal.weights.jobfile.readings import by_cycle, by_reading, letters
 from masscal.weights.jobfile.readings.columns import (
     COLUMNS,
     DETERMINATIONS,
@@ -33,6 +33,7 @@ from masscal.weights.jobfile.readings.job_loads import WeightLoads
 from masscal.weights.jobfile.schema import JobFile
 from schemes.cycles import SERIES, loads_of
 
+_OF_THE_HEADER = ("header-incomplete", "duplicate-column", "unknown-unit")
 _NEAR_THE_JOB = 13  # days. Swapping day and month moves a date by 27 or more, so both cannot be this near.
 
 
@@ -66,24 +67,49 @@ def read_readings(
         if layout and not is_journal(data):
             from masscal.inputs.layouts.mapping import map_table
 
-            file, own, loads = os.fspath(path), layout.on_sheet(sheet), WeightLoads(form)
+            file, mapped, loads = os.fspath(path), layout.on_sheet(sheet), WeightLoads(form)
             return map_table(
-                file, data, own, MEANINGS, LAYOUTS, day_first=day_first, names=names, loads=loads
+                file, data, mapped, MEANINGS, LAYOUTS, day_first=day_first, names=names, loads=loads
             )
         read = partial(read_table, path, layouts=LAYOUTS, day_first=day_first, content=data, names=names)
         if is_journal(data):
             return read(known)
         plain = partial(read, sheet=sheet)
-        found = plain(COLUMNS)
+        found = _with_any_letters(plain, COLUMNS)
+        # A load named S or Std must not be taken for the standard deviation of the rows above.
+        if found.layout == LONG and found.findings and (own := by_reading.other_names(found.rows)):
+            found = plain(COLUMNS, names=[*names, *own])
         # A file of `weigh` that a spreadsheet has saved again keeps its marks.
         marks = {"frame", "source"} & {header.casefold() for header in found.ignored}
-        return plain(known) if marks else found
+        return _with_any_letters(plain, known) if marks else found
 
     try:
-        return _readings(table({"day-first": True, "month-first": False}.get(form.job.date_order)), form)
+        return _readings(
+            table({"day-first": True, "month-first": False}.get(form.job.date_order)), form, layout
+        )
     except AmbiguousDate as doubt:
         day_first = _day_first_near(doubt, form.job.day)
-    return _readings(table(day_first), form)
+    return _readings(table(day_first), form, layout)
+
+
+def _with_any_letters(read: Callable[[Sequence[Column]], Table], columns: Sequence[Column]) -> Table:
+    """Other letters than A and B are tried last, so that they never change how another table is read."""
+    try:
+        return read(columns)
+    except InputError as error:
+        if error.code not in _OF_THE_HEADER:
+            raise
+    headers = letters.CycleHeaders()
+    try:
+        return read(
+            [replace(column, finder=headers) if column.name in WIDE else column for column in columns]
+        )
+    except InputError as error:
+        if headers.doubt and error.code in _OF_THE_HEADER:
+            raise InputError(
+                *headers.doubt, file=error.file, place=error.place, code="loads-ambiguous"
+            ) from None
+        raise
 
 
 def _day_first_near(doubt: AmbiguousDate, day: date | None) -> bool:
@@ -94,7 +120,7 @@ def _day_first_near(doubt: AmbiguousDate, day: date | None) -> bool:
     return near[0]
 
 
-def _readings(table: Table, form: JobFile) -> Readings:
+def _readings(table: Table, form: JobFile, layout: Layout | None) -> Readings:
     if not table.rows:
         raise InputError(
             msg("the table has a header but no readings"),
@@ -120,9 +146,16 @@ def _readings(table: Table, form: JobFile) -> Readings:
     if table.layout != LONG:
         findings += _other_units(table, entries)
 
+    note = partial(letters.note, design=bool(entries.comparisons), file=table.file)
+    if "A1" in table.layout and not layout:
+        findings += note(table.written["A1"], table.written["B1"])
+
     found: Iterable[FoundCycle]
     if table.layout == LONG:
-        rows = by_reading.loadings(table.rows, entries, series=stated == SERIES)
+        if named := by_reading.other_names(table.rows):
+            first = {load: text for text, load in reversed(named.items())}
+            findings += note(first["A"].split("+")[0], first["B"].split("+")[0])
+        rows = by_reading.loadings(table.rows, entries, named, series=stated == SERIES)
         if stated == SERIES:
             scheme, found = stated, by_reading.read_series(rows, findings)
         else:
