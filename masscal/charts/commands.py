@@ -64,7 +64,7 @@ def standard(
         )
         file = _file(table, sheet, date_order)
         report = standard_report(
-            Path(table).stem, file.calibrations(), limit, nominal=value, accuracy_class=name
+            Path(table).stem, file.calibrations(value), limit, nominal=value, accuracy_class=name
         )
         report = replace(report, findings=tuple(file.findings))
     outputs.write(report)

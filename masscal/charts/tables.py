@@ -14,18 +14,26 @@ from masscal.core.translation import msg
 from masscal.core.units import MASS, Quantity
 from masscal.inputs import values
 from masscal.inputs.tables import AmbiguousDate, Column, Row, Table, read_table, slips
-from masscal.inputs.tables.uncertainties import U_AT_2, coverage_notes, read_with_words, require_k_of_header
+from masscal.inputs.tables.columns import Vocabulary
+from masscal.inputs.tables.rows import errors_of, less_nominal
+from masscal.inputs.tables.uncertainties import (
+    CONVENTIONAL_MASS,
+    U_AT_2,
+    coverage_notes,
+    read_with_words,
+    stated_k,
+)
 from masscal.inputs.tables.words import yes_or_no
 
 _DATE = Column("date", ("day", "jour", "calibration date", "date d'étalonnage"))
 _STANDARD = (
-    Column("error", ("erreur", "écart", "deviation"), MASS),
+    Column("error", ("erreur", "écart", "deviation"), MASS, notation="error"),
     Column("u", (), MASS, case_sensitive=True),
     Column("U", (), MASS, case_sensitive=True),
     U_AT_2,
     Column("k", ("coverage factor", "facteur d'élargissement")),
     Column("adjusted", ("ajusté", "ajustage", "adjustment")),
-    Column("as found", ("before adjustment", "avant ajustage"), MASS),
+    Column("as found", ("before adjustment", "avant ajustage"), MASS, notation="error"),
     Column("standard", ("étalon",)),
 )
 _COMPARATOR = (
@@ -35,7 +43,12 @@ _COMPARATOR = (
     Column("load", ("charge",), MASS),
     Column("comparator", ("comparateur",)),
 )
-_CHECK = (Column("value", ("valeur",), MASS), Column("check standard", ("étalon de contrôle",)))
+_CHECK = (
+    Column("value", ("valeur",), MASS, notation="error"),
+    Column("check standard", ("étalon de contrôle",)),
+)
+_NOMINAL = Column("nominal", ("nominal value", "nominal mass", "valeur nominale", "masse nominale"), MASS)
+_WHOLE_MASS = Vocabulary([Column(CONVENTIONAL_MASS[0], CONVENTIONAL_MASS, MASS)])
 _USUAL_K = 2.0  # as in the tables of comparisons and imports
 _SMALLEST, _LARGEST = 1e-15, 1e12  # mg; squares and weights of anything else could overflow
 
@@ -53,15 +66,20 @@ class SeriesFile:
     content: bytes | None = None
     findings: list[Finding] = field(default_factory=list, init=False, compare=False)
 
-    def calibrations(self) -> list[StandardCalibration]:
-        """A standard's history, from the columns date, error, and u or U (with k = 2 unless stated)."""
+    def calibrations(self, nominal: Quantity | None = None) -> list[StandardCalibration]:
+        """A standard's history, from the columns date, error, and u or U (with k = 2 unless stated).
+
+        A conventional mass gives its error from `nominal`, or from a nominal value in the table.
+        """
         rows = self._rows(_STANDARD, [("error", "u"), ("error", "U"), ("error", U_AT_2.name)], "standard")
-        return [_calibration(day, row) for day, row in rows]
+        errors, as_found = _errors([row for _, row in rows], nominal)
+        return [_calibration(day, row, errors.get(row), as_found.get(row)) for day, row in rows]
 
     def checks(self) -> list[CheckValue]:
         """A check standard's results, from the columns date and value."""
         rows = self._rows(_CHECK, [("value",)], "check standard")
-        return [CheckValue(day, _mass(row, "value")) for day, row in rows]
+        found = errors_of([row for _, row in rows], "value")
+        return [CheckValue(day, _mass(row, "value", found.get(row))) for day, row in rows]
 
     def spreads(self, load: Quantity | None = None) -> tuple[list[Spread], Quantity | None]:
         """The results at one load, and that load if it is known. A table of several needs `load`."""
@@ -99,6 +117,9 @@ class SeriesFile:
             content=self.content,
         )
         table = read_with_words(read, (_DATE, *columns))
+        # A column of nominal values is read only where it is needed, so that it cannot spoil another table.
+        if table.ignored and any(_needs_nominal(row, table.layout[1]) for row in table.rows):
+            table = read_with_words(read, (_DATE, *columns, _NOMINAL))
         if not table.rows:
             raise InputError(
                 msg("the table has no results"),
@@ -111,6 +132,45 @@ class SeriesFile:
         dated = sorted(((_moment(row), row) for row in table.rows), key=lambda pair: pair[0])
         self.findings.extend(_findings(table, dated))
         return [(moment.date(), row) for moment, row in dated]
+
+
+def _is_whole_mass(row: Row) -> bool:
+    return _WHOLE_MASS.match(row.header("error")) is not None
+
+
+def _needs_nominal(row: Row, name: str) -> bool:
+    return name in ("error", "value") and (_is_whole_mass(row) or row.certified(name) is not None)
+
+
+def _errors(rows: Sequence[Row], nominal: Quantity | None) -> list[dict[Row, Quantity]]:
+    """The errors as left and as found, however they are written."""
+    for row in rows:
+        if (own := row.quantity("nominal")) and nominal and own.base != nominal.base:
+            problem = msg(
+                "{cell} is not a value of a weight of {nominal}", cell=quoted(str(own)), nominal=nominal
+            )
+            raise row.error(
+                "nominal", problem, msg("Correct this cell or the nominal value"), code="nominal-differs"
+            )
+        certified = row.certified("error", nominal)
+        nominal = nominal or own or (certified.nominal if certified else None)
+    found = [errors_of(rows, name, nominal) for name in ("error", "as found")]
+    if not _is_whole_mass(rows[0]):
+        return found
+    if nominal is None:
+        problem = msg("a conventional mass needs the nominal value")
+        mend = msg('Use {option}, or add a column "nominal"', option="--nominal")
+        raise rows[0].error("error", problem, mend, code="nominal-missing")
+    for row in rows:
+        whole = None if row.certified("error") else row.quantity("error")
+        if whole and abs(whole.base - nominal.base) * 2 >= nominal.base:
+            problem = msg(
+                "{cell} is not a value of a weight of {nominal}", cell=quoted(str(whole)), nominal=nominal
+            )
+            raise row.error(
+                "error", problem, msg("Correct this cell or the nominal value"), code="nominal-differs"
+            )
+    return [{row: less_nominal(value, nominal) for row, value in each.items()} for each in found]
 
 
 def _findings(table: Table, dated: Sequence[tuple[datetime, Row]]) -> list[Finding]:
@@ -174,8 +234,8 @@ def _required(row: Row, name: str) -> Quantity:
     return quantity
 
 
-def _mass(row: Row, name: str) -> float:
-    mass = float(_required(row, name).base)
+def _mass(row: Row, name: str, value: Quantity | None = None) -> float:
+    mass = float((value or _required(row, name)).base)
     if mass and not _SMALLEST <= abs(mass) <= _LARGEST:
         raise row.error(
             name,
@@ -241,16 +301,14 @@ def _uncertainty(row: Row) -> float:
     if given == ["u"]:
         return _non_negative_mass(row, "u")
     k = _number(row, "k", 1, 15) or _USUAL_K
-    if given == [U_AT_2.name]:
-        require_k_of_header(row, k)
-    return _non_negative_mass(row, given[0]) / k
+    return _non_negative_mass(row, given[0]) / float(stated_k(row, given[0]) or k)
 
 
-def _calibration(day: date, row: Row) -> StandardCalibration:
+def _calibration(day: date, row: Row, left: Quantity | None, found: Quantity | None) -> StandardCalibration:
     with row.at("adjusted"):
         adjusted = yes_or_no(row.text("adjusted"))
-    error = _mass(row, "error")
-    as_found = _mass(row, "as found") if row.text("as found") else None
+    error = _mass(row, "error", left)
+    as_found = _mass(row, "as found", found) if found else None
     if not adjusted and as_found not in (None, error):
         problem = msg("the value as found differs from the error, but the standard is not marked as adjusted")
         raise row.error(

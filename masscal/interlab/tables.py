@@ -19,7 +19,9 @@ from masscal.core.translation import msg
 from masscal.core.units import Quantity
 from masscal.inputs import values
 from masscal.inputs.tables import AmbiguousDate, Column, Row, Table, read_table, slips
-from masscal.inputs.tables.uncertainties import U_AT_2, coverage_notes, read_with_words, require_k_of_header
+from masscal.inputs.tables.notation import split_marking
+from masscal.inputs.tables.rows import errors_of, less_nominal
+from masscal.inputs.tables.uncertainties import U_AT_2, coverage_notes, read_with_words, stated_k
 from masscal.inputs.tables.words import yes_or_no
 from masscal.interlab.calculation.comparison import MOST_PARTICIPANTS
 from masscal.interlab.calculation.round import K, Method, Participant, Round, Rules
@@ -41,6 +43,7 @@ _VALUE = Column(
     "value",
     ("result", "error", "deviation", "valeur", "résultat", "écart", "erreur", "determination"),
     units.MASS,
+    notation="error",
 )
 _COMPARISON = (
     Column("laboratory", ("lab", "participant", "laboratoire", "labo")),
@@ -87,7 +90,8 @@ def read_study(
     table = _not_empty(read_table(path, _STUDY, [("group", "value")], sheet=sheet, content=content))
     groups = _grouped(table.rows, "group", _spellings(table.rows, "group"))
     _at_most(MOST_GROUPS, len(groups), msg("groups in the study"), table)
-    found = {name: [_value(row) for row in rows] for name, rows in groups.items()}
+    errors = errors_of(table.rows, "value")
+    found = {name: [_value(row, errors) for row in rows] for name, rows in groups.items()}
     repeated = slips.repeated_rows(
         [slips.with_values(rows, "value") for rows in groups.values()], refuse=True
     )
@@ -149,10 +153,7 @@ def read_comparison(
     rounds, findings = [], [*table.findings, *coverage_notes(table)]
     for weight, rows in weights.items():
         laboratories = results[weight]
-        participants = tuple(_participant(name, own, bool(rules.pilot)) for name, own in laboratories.items())
-        rounds.append(
-            _with_limits(Round(participants=participants, rules=rules, weight=weight), rows, options)
-        )
+        rounds.append(_with_limits(_round(weight, rows, laboratories, rules), rows, options))
         # Never refused, because a comparison that is saved in a record is read again for each report.
         visits = [visit for own in laboratories.values() for visit in _by_date(own)]
         findings += [*slips.repeated_rows(visits, refuse=False), *slips.other_units(rows, "value")]
@@ -160,6 +161,25 @@ def read_comparison(
     unused = ["date"] if "date" in table.columns and not rules.pilot else []
     coded = bool(_option(options, "codes", yes_or_no))
     return Rounds(tuple(rounds), (*table.ignored, *unused), coded, tuple(findings))
+
+
+def _round(
+    weight: str, rows: Sequence[Row], laboratories: Mapping[str, Sequence[Row]], rules: Rules
+) -> Round:
+    """Where a result is written as nominal value and error, all become errors, and so does a given value."""
+    errors = errors_of(rows, "value")
+    if (nominal := _nominal_part(rows)) and rules.given_mg:
+        value, u = rules.given_mg
+        error = less_nominal(Quantity(Decimal(repr(value)), "mg"), nominal)
+        rules = replace(rules, given_mg=(float(error.base), u))
+    participants = tuple(
+        _participant(name, own, bool(rules.pilot), errors) for name, own in laboratories.items()
+    )
+    return Round(participants=participants, rules=rules, weight=weight)
+
+
+def _nominal_part(rows: Sequence[Row], known: Quantity | None = None) -> Quantity | None:
+    return next((each.nominal for row in rows if (each := row.certified("value", known))), None)
 
 
 def _by_date(rows: Sequence[Row]) -> list[slips.Group]:
@@ -221,7 +241,7 @@ def _rules(options: Options) -> Rules:
     return rules
 
 
-def _participant(name: str, rows: Sequence[Row], dated: bool) -> Participant:
+def _participant(name: str, rows: Sequence[Row], dated: bool, errors: Mapping[Row, Quantity]) -> Participant:
     def agreed(column: str, read: Callable[[Row], T]) -> T | None:
         return _agreed(rows, column, read, msg("laboratory {name}", name=quoted(name)))
 
@@ -248,8 +268,10 @@ def _participant(name: str, rows: Sequence[Row], dated: bool) -> Participant:
                 msg("Use only one of them"),
                 code="uncertainty-given-twice",
             )
-        require_k_of_header(next((row for row in rows if row.text("k")), rows[0]), k)
         U = U_at_2
+    if U:
+        with_k = next((row for row in rows if row.text("k")), rows[0])
+        k = float(stated_k(with_k, U_AT_2.name if U_at_2 else "U") or k)
     if U is None and u is None:
         raise rows[0].error(
             None,
@@ -281,7 +303,7 @@ def _participant(name: str, rows: Sequence[Row], dated: bool) -> Participant:
             msg('Fill in the column "date" in every row'),
             code="date-missing",
         )
-    results = tuple(float(_value(row).base) for row in rows)
+    results = tuple(float(_value(row, errors).base) for row in rows)
     return Participant(name, results, standard, k, included is not False, tuple(days))
 
 
@@ -303,11 +325,18 @@ def _with_limits(round: Round, rows: Sequence[Row], options: Options) -> Round:
         return flag or column
 
     nominal = stated("nominal", lambda text: values.nominal(text).base)
+    _agreed(
+        rows, "nominal", lambda row: split_marking(row.text("nominal"))[1], subject
+    )  # twins are two weights
+    named = None
+    with suppress(InputError):
+        named = values.nominal(split_marking(round.weight)[0])
+    if part := _nominal_part(rows, Quantity(nominal, "mg") if nominal else named):
+        nominal = part.base
     accuracy_class = stated("class", partial(_choice, {name: name for name in r111_tolerances()}))
     mpe = stated("mpe", _positive)
     if accuracy_class and not mpe:
-        with suppress(InputError):
-            nominal = nominal or values.nominal(round.weight).base
+        nominal = nominal or (named.base if named else None)
         if not nominal:
             raise InputError(
                 msg("{subject} has a class but no nominal value", subject=subject),
@@ -392,8 +421,8 @@ def _not_empty(table: Table) -> Table:
     return table
 
 
-def _value(row: Row) -> Quantity:
-    if (value := row.quantity("value")) is None:
+def _value(row: Row, errors: Mapping[Row, Quantity]) -> Quantity:
+    if (value := errors.get(row)) is None:
         raise row.error(
             "value", msg("the value is missing"), msg("Fill it in, or delete the row"), code="value-missing"
         )

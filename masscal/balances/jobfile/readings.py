@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from copy import deepcopy
+from dataclasses import replace
 from typing import Any
 
 from masscal.balances.jobfile import series
@@ -24,9 +25,10 @@ MEANINGS = (
     Column("test", ("test id", "essai", "épreuve")),
     Column("zero", ("zero reading", "no load", "à vide", "lecture à vide", "lecture du zéro"), units.MASS),
     Column("position", ("emplacement",)),
-    Column("substituted", ("ballast", "substitution", "lest"), units.MASS),
+    Column("substituted", ("ballast", "substitution", "lest"), units.MASS, notation="mass"),
     Column("job", ("dossier",)),
-    *(column for column in columns.COLUMNS if column.name in ("reading", "date", "excluded")),
+    *(replace(column, notation="mass") for column in columns.COLUMNS if column.name == "reading"),
+    *(column for column in columns.COLUMNS if column.name in ("date", "excluded")),
 )
 _OTHER_WORDS = (
     ("center", "middle", "milieu"),

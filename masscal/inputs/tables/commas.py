@@ -15,7 +15,7 @@ _CORRECTION = msg(
     "Write decimal points (12.0 for a whole number), or save the file with semicolons between the columns"
 )
 
-_WHOLE = re.compile(r"[-+−–]? ?\d[\d\s']*")
+_WHOLE = re.compile(r"(?:±|\+/|[\d .]+[kmµ]?g ?(?=[-+−–—]))?[-+−–—]? ?\d[\d\s']*")
 _DECIMALS = re.compile(r"\d[\d\s]*(?:[eE][-+]?\d+)?(?P<unit>[^\d\s.:/-][^.:]*)?")
 _NEVER_WHOLE = re.compile(r"[-−–]0,.*|.*,0\d.*")
 

@@ -13,7 +13,7 @@ from masscal.core.units import Quantity
 from masscal.inputs.forms import Form
 from masscal.inputs.keys import KeyInfo
 from masscal.inputs.tables import AmbiguousDate, Row, Table
-from masscal.inputs.tables.uncertainties import coverage_notes
+from masscal.inputs.tables.uncertainties import coverage_notes, stated_k
 from masscal.inputs.tables.words import yes_or_no
 from masscal.inputs.tolerances import Tolerances
 from masscal.record.register.imports.columns import MASS_TYPES, header, imported_keys
@@ -116,8 +116,11 @@ class Cells:
                 msg("State the error or the conventional mass"),
                 code="missing-value",
             )
+        certified = {name: self.row.certified(name, nominal) for name in (*given, "as found")}
         errors = dict(given)
-        if whole := given.get("conventional mass"):
+        if parts := certified.get("conventional mass"):
+            errors["conventional mass"] = given["conventional mass"] = parts.error
+        elif whole := given.get("conventional mass"):
             errors["conventional mass"] = Quantity(whole.base - nominal.base, "mg")
         (first, error), *others = errors.items()
         for name, other in others:
@@ -134,7 +137,7 @@ class Cells:
                     msg("Correct one of them; the error is the value minus nominal"),
                     code="values-disagree",
                 )
-        if first == "correction":
+        if first == "correction" and not certified[first]:
             self.note(msg('"correction" is read as the certified value minus the nominal value'))
         self.sources["error"] = first
         return {"value": str(error), **self._uncertainty()}
@@ -162,16 +165,9 @@ class Cells:
         return {"U": str(U), "k": int(k) if k == int(k) else float(k)}
 
     def _coverage(self, column: str) -> Decimal:
-        k = self.row.number_in("k")
-        if column == "U (k=2)":
-            if k not in (None, 2):
-                raise self.row.error(
-                    "k",
-                    msg("k is {k} here, but 2 in the header of U", k=k),
-                    msg('Name that column "U"'),
-                    code="k-contradicts-header",
-                )
-        elif k is not None:
+        if k := stated_k(self.row, column, "k-contradicts-header"):
+            return k
+        if (k := self.row.number_in("k")) is not None:
             if not 1 <= k <= 15:
                 raise self.row.error(
                     "k",
@@ -183,11 +179,11 @@ class Cells:
                 written = quoted(self.table.written[column])
                 self.note(msg("{column} is read as expanded, with k = {k}", column=written, k=k))
             return k
-        elif "k" in self.table.columns:
+        if "k" in self.table.columns:
             raise self.row.error(
                 "k", msg("the cell is empty"), msg("State the coverage factor of U"), code="empty-cell"
             )
-        elif column == "uncertainty":
+        if column == "uncertainty":
             mend = msg('Name the column "U" if it is expanded or "u" if it is standard, or add a column "k"')
             raise self.row.error(
                 column,
@@ -195,8 +191,7 @@ class Cells:
                 mend,
                 code="ambiguous-uncertainty",
             )
-        else:
-            self.note(msg("the table has no column k, so U is taken with k = 2"))
+        self.note(msg("the table has no column k, so U is taken with k = 2"))
         return Decimal(2)
 
     def density(self) -> dict[str, Any] | None:

@@ -50,18 +50,9 @@ _PARTS = {
         Column("density uncertainty", ("incertitude masse volumique",), DENSITY),
     ),
     "error": (
-        Column("correction", ("conventional mass correction", "mass correction"), MASS),
-        Column(
-            "conventional mass",
-            (
-                "conventional value",
-                "conventional mass value",
-                "masse conventionnelle",
-                "valeur conventionnelle",
-            ),
-            MASS,
-        ),
-        Column("U", (), MASS, case_sensitive=True),
+        Column("correction", ("conventional mass correction", "mass correction"), MASS, notation="error"),
+        Column("conventional mass", uncertainties.CONVENTIONAL_MASS[1:], MASS, notation="mass"),
+        Column("U", (), MASS, case_sensitive=True, finder=uncertainties.find),
         Column("u", (), MASS, case_sensitive=True),
         Column(
             "U (k=2)",
@@ -74,6 +65,7 @@ _PARTS = {
         Column("k", ("coverage factor", "facteur d'élargissement")),
     ),
 }
+_ERRORS = ("error", "as_found")
 MASS_TYPES = ("mass", "uncertainty", "uncertain quantity")
 
 
@@ -82,7 +74,8 @@ def columns_of(form: type[Form], *without: str) -> dict[str, Column]:
     found = {}
     for key in (each for each in imported_keys(form) if each.name not in without):
         kind = DENSITY if key.name == "density" else MASS if key.value_type in MASS_TYPES else None
-        for column in (Column(header(key.name), key.spellings, kind), *_PARTS.get(key.name, ())):
+        own = Column(header(key.name), key.spellings, kind, notation="error" if key.name in _ERRORS else None)
+        for column in (own, *_PARTS.get(key.name, ())):
             found[column.name] = column
     return found
 
