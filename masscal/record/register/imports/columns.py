@@ -82,7 +82,8 @@ def columns_of(form: type[Form], *without: str) -> dict[str, Column]:
 
 def _also(column: Column, other: Column) -> Column:
     """An id may be headed by the name of what it identifies, and the other way round."""
-    return replace(column, aliases=(*column.aliases, other.name, *other.aliases))
+    others = (name for name in (other.name, *other.aliases) if name not in _STANDARD["marking"].aliases)
+    return replace(column, aliases=(*column.aliases, *(name for name in others if name != "marking")))
 
 
 _STANDARD, _WEIGHT = columns_of(forms.StandardForm), columns_of(forms.WeightForm)
@@ -96,7 +97,7 @@ _TABLES = {
     "weights": columns_of(forms.ClientForm, "id")
     | columns_of(forms.SetForm, "id")
     | _WEIGHT
-    | {"id": _also(_WEIGHT["id"], _OF_WEIGHT["weight"])},
+    | {"id": _also(_WEIGHT["id"], _OF_WEIGHT["weight"]), "marking": _STANDARD["marking"]},
     "calibrations": {
         "standard": _also(_OF_STANDARD["standard"], _STANDARD["id"]),
         "set": _OF_WEIGHT["set"],

@@ -10,6 +10,7 @@ from masscal.inputs import values
 from masscal.inputs.keys import keys_of
 from masscal.record.register import entry_kinds, forms, register
 from masscal.record.register.entry_kinds import EntryKind
+from masscal.record.register.imports import markings
 from masscal.record.register.imports.cells import VALUES, Cells
 from masscal.record.register.imports.columns import CALIBRATION
 from masscal.record.register.imports.members import Members, marked
@@ -19,8 +20,8 @@ Entries = Iterator[tuple[EntryKind[Any], Body]]
 
 
 def _standards(members: Members, cells: Cells) -> Entries:
-    name, set_name, piece = cells.row.text("id"), members.set_of(cells), _piece(cells)
-    marking = marked(cells)[1]
+    set_name, piece, (nominal, marking) = members.set_of(cells), _piece(cells), marked(cells)
+    name = markings.given_id(cells.row, nominal)
     if set_name and not name:
         name, known = members.name(cells)
         marking = "" if known else marking  # the record's spelling stays
@@ -30,7 +31,7 @@ def _standards(members: Members, cells: Cells) -> Entries:
         cells.note(msg('"instability" is read as a standard uncertainty'))
     yield entry_kinds.STANDARD, standard
     if _is_calibrated(cells):
-        yield entry_kinds.CALIBRATION, _of_standard(cells, name, cells.quantity("nominal"))
+        yield entry_kinds.CALIBRATION, _of_standard(cells, name, nominal)
 
 
 def set_calibrations(members: Members, cells: Cells) -> Entries:
@@ -48,7 +49,7 @@ def _weights(members: Members, cells: Cells) -> Entries:
     set_id, piece = cells.needed("set"), _piece(cells)
     known = register.find(members.reader, entry_kinds.SET, set_id)
     client = cells.row.text("client") or (known.form.client if known else cells.needed("client"))
-    name = cells.row.text("id") or piece["nominal"]
+    name = markings.weight_id(cells.row, cells.quantity("nominal"))
     weight = cells.body(forms.WeightForm, set=set_id, id=name, **piece)
     yield entry_kinds.CLIENT, cells.body(forms.ClientForm, id=client)
     yield entry_kinds.SET, cells.body(forms.SetForm, id=set_id, client=client)

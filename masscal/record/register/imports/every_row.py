@@ -14,6 +14,7 @@ from masscal.inputs.tables import Column, Row, Table
 from masscal.inputs.tables.cells import Cell, trimmed
 from masscal.inputs.tables.columns import Vocabulary
 from masscal.inputs.tables.header import HeaderSearch
+from masscal.inputs.tables.notation import NominalAndError
 from masscal.inputs.tables.rows import TableContext
 from masscal.record.store.revisions import searchable
 
@@ -119,6 +120,9 @@ class _CompletedRow(Row):
 
     def quantity(self, name: str) -> Quantity | None:
         return self._of(name).quantity(name)
+
+    def certified(self, name: str, nominal: Quantity | None = None) -> NominalAndError | None:
+        return self._of(name).certified(name, nominal)
 
     def number_in(self, name: str) -> Decimal | None:
         return self._of(name).number_in(name)

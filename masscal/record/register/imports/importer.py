@@ -11,6 +11,7 @@ from masscal.core.units import DENSITY, Quantity
 from masscal.inputs import values
 from masscal.inputs.keys import keys_of
 from masscal.inputs.tables import Table, read_table
+from masscal.inputs.tables.header import HeaderSearch
 from masscal.inputs.tables.limits import MAX_FILE_BYTES
 from masscal.inputs.text import read_bytes
 from masscal.record.register import (
@@ -24,7 +25,7 @@ from masscal.record.register import (
 )
 from masscal.record.register.entering import EntryChange
 from masscal.record.register.entry_kinds import EntryKind
-from masscal.record.register.imports import columns
+from masscal.record.register.imports import above_table, columns
 from masscal.record.register.imports.cells import VALUES, Cells
 from masscal.record.register.imports.entries import ENTRIES, RowEntries, set_calibrations
 from masscal.record.register.imports.every_row import EACH, SuppliedColumns
@@ -111,13 +112,19 @@ def import_table(
         act.reason(msg("an import that revises the record"))
     data = read_bytes(path, MAX_FILE_BYTES) if content is None else content
     entries, read_as, layouts = ENTRIES[what], what, columns.LAYOUTS[what]
-    if set_id:
+    above = above_table.values_above(what, os.fspath(path), data, sheet)
+    each = [*each]
+    given = HeaderSearch(columns.COLUMNS[what], []).names([name for name, _ in each])
+    taken = [above.pop("set")] if "set" in above and not (set_id or "set" in given) else []
+    if set_id := set_id or "".join(value.text for value in taken):
         with located(file=EACH, place="set"):
             each = [("set", values.name(set_id)), *each]
         if what == "calibrations":
             with record.read() as reader:
                 if is_set_of_standards(reader, set_id):
                     entries, read_as, layouts = set_calibrations, "standards", [("nominal",), ("id",)]
+    taken += [value for name, value in above.items() if name != "set" and name not in given]
+    each += [(value.header, value.text) for value in taken if value.column != "set"]
     supplied = SuppliedColumns(each, columns.COLUMNS[read_as], day_first)
     needed = supplied.layouts(layouts)
     try:
@@ -135,7 +142,9 @@ def import_table(
     with record.write(act, f"import {what}", entering.file_name(table.file), dry_run=dry_run) as writer:
         run = _Importer(writer, table, supplied, revise)
         ignored = (*table.ignored, *_unused(what, read_as, table))
-        run.take_rows(entries, ignored)
+        run.notes |= dict.fromkeys(value.note for value in taken)
+        with above_table.placing(taken, table.file):
+            run.take_rows(entries, ignored)
         found = (*entry_warnings.of_write(writer), *run.review_sets())
         # One note serves all the rows that it is about.
         notes = {one.finding.identity: one.finding.clause for one in found if one.finding.severity == "note"}

@@ -10,18 +10,17 @@ from masscal.core.units import Quantity
 from masscal.inputs.tables import Row, Table
 from masscal.record.register import entry_kinds, register, standard_sets
 from masscal.record.register.forms import StandardForm
+from masscal.record.register.imports import markings
 from masscal.record.register.imports.cells import Cells
 from masscal.record.register.register import Entry
 from masscal.record.register.standard_sets import folded
 from masscal.record.store import Reader, revisions
 
-_UNMARKED = {"-", "–", "—", "/", "none", "n/a", "sans", "aucun", "neant"}
-
 
 def marked(cells: Cells) -> tuple[Quantity, str]:
     """A row's nominal value and its marking."""
-    marking = cells.row.text("marking")
-    return cells.quantity("nominal"), "" if folded(marking) in _UNMARKED else marking
+    nominal = cells.quantity("nominal")
+    return nominal, markings.marking(cells.row, nominal)
 
 
 class Members:

@@ -16,7 +16,7 @@ from masscal.record.store import AuditContext
 @pytest.fixture(scope="module")
 def imported(tmp_path_factory):
     with founding.start(tmp_path_factory.mktemp("lab") / "lab.db", AuditContext("Anne"), {}) as record:
-        record.clock, record.checks_clock = lambda: datetime(2026, 3, 12, tzinfo=UTC), False
+        record.clock, record.checks_clock = lambda: datetime(2026, 9, 12, tzinfo=UTC), False
 
         def imported(text, kind, what="standards"):
             report = import_table(
@@ -105,6 +105,45 @@ def test_a_comparison_may_mix_errors_and_whole_masses():
     assert (found.rules.given_mg[0], found.nominal_mg) == (0.2, 1e6)
     with pytest.raises(InputError, match="weight of 1 kg"):
         read_comparison("t", {}, content=text.replace("1000.000 15 g", "2 kg + 1 mg").encode())
+
+
+def test_twins_are_told_apart(imported):
+    rows = ("200 g;", "200 g*;", "20 g;20", "20 g;20*", "2 g;-", "2 g;•", "1 g;A", "1 g;B", "5 g;A", "5 g;B")
+    text = "set;client;nominal;marking\n" + "".join(f"S;C;{row}\n" for row in rows)
+    ids = [weight["id"] for weight in imported(text, "weight", "weights")]
+    assert ids == ["200 g", "200 g*", "20", "20*", "2 g", "2 g•", "1 g A", "1 g B", "5 g A", "5 g B"]
+    text = "id;nominal;marking\nW2;2 g;\nW2;2 g;*\nW5;5 g;*"
+    assert [standard["id"] for standard in imported(text, "standard")] == ["W2", "W2*", "W5"]
+
+
+SET = "Nominal;Conventional mass;Uncertainty k=2 (mg)\n2 g;2 g - 0.006 mg;± 0.012\n2 g*;2.000 009 g;± 0.012"
+
+
+@pytest.mark.parametrize(
+    "above",
+    [
+        "E2 set no. 4471, certificate K-26 of 15 June 2026",
+        "Jeu n° 4471 - Certificat d'étalonnage n° K-26 du 15/06/2026",
+        "Set no.;4471\nCertificate:;;K-26\nDate;2026-07-01\nDate of calibration;2026-06-15",
+        "Set: 4471;Certificate number: K-26\nCalibrated on 15 June 2026\nPrevious certificate K-24",
+    ],
+)
+def test_what_stands_above_the_table_holds_for_every_row(imported, above):
+    found = imported(f"{above}\n\n{SET}", "calibration")
+    assert [(each["standard"], parse_quantity(each["error"]["value"]).base * 1000) for each in found] == [
+        ("4471 2 g", -6),
+        ("4471 2 g*", 9),
+    ]
+    assert {(each["certificate"], each["date"]) for each in found} == {("K-26", "2026-06-15")}
+
+
+def test_a_doubtful_value_above_the_table_is_not_taken(imported):
+    with pytest.raises(InputError, match='Fill in the column "date"'):
+        imported(f"Set;4471\nDate;2026-06-15\nDate;2026-06-16\n{SET}", "calibration")
+    with pytest.raises(InputError, match=r"^t, row 2.*03/04/2026"):
+        imported(f"Set;4471\nDate;03/04/2026\n{SET}", "calibration")
+    complete = "Certificate;K-26\nid;nominal;date;error;U\nA;1 g;2026-06-15;0 mg;0.01 mg"
+    assert "certificate" not in imported(complete, "calibration")[0]
 
 
 def test_an_uncertainty_in_the_unit_of_a_density_belongs_to_it(imported):
