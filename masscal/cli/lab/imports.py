@@ -66,10 +66,8 @@ def import_(
         raise InputError(
             msg("--id is for a DCC, whose name ends in .xml"), msg("Leave it out"), code="id-without-dcc"
         )
-    if (set_id or each) and is_dcc(table):
-        raise InputError(
-            msg("--set and --each are for a table, not for a DCC"), msg("Leave it out"), code="each-with-dcc"
-        )
+    if is_dcc(table):
+        every_row.refuse_for_dcc(set_id or each)
     with open_record(lab) as record:
         if is_dcc(table):
             report = import_dcc(

@@ -2,14 +2,14 @@
 
 import base64
 
-from fastapi import APIRouter
+from fastapi import APIRouter, HTTPException
 from starlette.responses import Response
 
 from masscal.core.errors import InputError, located
 from masscal.core.translation import msg
 from masscal.record.register import display
 from masscal.record.register.entering import file_name
-from masscal.ui.pages.context import Anyone, RequestContext, format_error
+from masscal.ui.pages.context import Anyone, RequestContext, download, format_error
 from masscal.web.register.fields import label
 from masscal.web.register.layouts import LAYOUTS, MANAGERS
 from masscal.web.register.views import require
@@ -18,6 +18,7 @@ router = APIRouter()
 _LARGEST = 7_000_000  # bytes, so that it fits a request in base64
 _PART = 500_000  # characters, as a form's field is limited
 _SHOWN = 500
+_XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 
 @router.get("/import")
@@ -26,10 +27,20 @@ def import_page(visit: Anyone) -> Response:
     return visit.page("import.html")
 
 
+@router.get("/import/template")
+def template(visit: Anyone) -> Response:
+    """An empty workbook with the columns of one import."""
+    from masscal.record.register.imports import blanks, columns
+
+    if (what := visit.text("what")) not in columns.COLUMNS:
+        raise HTTPException(404)
+    return download(blanks.workbook(what), f"{what}.xlsx", _XLSX)
+
+
 @router.post("/import")
 def run_import(visit: Anyone) -> Response:
     """A dry run or, with `confirm`, the import itself. Technicians may import only clients' weights."""
-    from masscal.record.register.imports import BadRows, import_dcc, import_table, is_dcc
+    from masscal.record.register.imports import BadRows, every_row, import_dcc, import_table, is_dcc
 
     what, confirmed = visit.text("what"), bool(visit.text("confirm"))
     require(what == "weights" or visit.may(*MANAGERS))
@@ -46,6 +57,7 @@ def run_import(visit: Anyone) -> Response:
             with located(place="why"):
                 visit.act().reason("a change")
         if is_dcc(name):
+            every_row.refuse_for_dcc(visit.text("set") or visit.text("each"))
             report = import_dcc(
                 visit.settings.record,
                 visit.act(),
@@ -63,6 +75,8 @@ def run_import(visit: Anyone) -> Response:
                 what,
                 name,
                 content=content,
+                set_id=visit.text("set"),
+                each=every_row.pairs(visit.text("each").splitlines()),
                 sheet=visit.text("sheet") or None,
                 day_first={"day-first": True, "month-first": False}.get(visit.text("date_order")),
                 dry_run=not confirmed,
@@ -72,6 +86,14 @@ def run_import(visit: Anyone) -> Response:
         rows = [(each.place, format_error(each, visit.language, beside_a_field=True)) for each in bad.errors]
         return visit.page("import.html", status=422, bad_rows=rows, ignored=bad.ignored)
     except InputError as error:
+        if error.file == every_row.EACH:
+            error.problem = (
+                msg("{where}: {text}", where=error.place, text=error.problem)
+                if error.place
+                else error.problem
+            )
+            error.place = "set" if error.place == "set" else "each"
+            return visit.page("import.html", error=error, at=("set", "each"))
         return visit.page("import.html", error=error, at="" if error.file else ("table", "why"))
     carried = base64.urlsafe_b64encode(content).decode() if report.dry_run else ""
     return visit.page(

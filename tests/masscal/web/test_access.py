@@ -99,7 +99,12 @@ ACCESS = {
     "GET /impact": ANYONE,
     "GET /account": ANYONE,
     "POST /account": ANYONE,
+    "GET /standard-sets": ANYONE,
+    "GET /standard-set": ANYONE,
+    "GET /standard-set/certificate": MANAGER,
+    "POST /standard-set/certificate": MANAGER,
     "GET /import": ANYONE,
+    "GET /import/template": ANYONE,
     "POST /import": MANAGER,  # and a technician, for a client's weights
     "GET /entry/new": ANYONE,
     "POST /entry/new": ANYONE,

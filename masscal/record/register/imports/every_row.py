@@ -33,6 +33,13 @@ def pairs(texts: Iterable[str]) -> list[tuple[str, str]]:
     return found
 
 
+def refuse_for_dcc(given: object) -> None:
+    """A DCC says all of this itself, so a set or a column that is `given` would go unread."""
+    if given:
+        problem = msg("a set, or a value for every row, cannot be given for a DCC")
+        raise InputError(problem, msg("Leave it out"), code="each-with-dcc")
+
+
 class SuppliedColumns:
     """They are read as a table of one row, so headers, units and dates follow the rules of any table."""
 
