@@ -141,7 +141,8 @@ class BlockReader:
                 or len(self.header.cells) == 1
             )
         numbered = not any(map(str.isalpha, plain(filled[0]))) and _is_value(filled[0])
-        return len(filled) > 1 and (numbered or self._names_a_load(cells))
+        beside = any(_is_value(cell_at(cells, heading.index)) for heading in self.header.quantities)
+        return len(filled) > 1 and (numbered or beside or self._names_a_load(cells))
 
     def _names_a_load(self, cells: Sequence[Cell]) -> bool:
         columns = [

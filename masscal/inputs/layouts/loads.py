@@ -17,8 +17,11 @@ from masscal.inputs.tables.header import place
 class JobLoads(Protocol):
     """What only the job knows of its loads."""
 
-    def identify(self, pieces: Sequence[str], weight: str) -> Mapping[str, tuple[str, str]]:
-        """For each load of a block: its weight or comparison, and its letter. `weight` may be empty."""
+    def identify(self, pieces: Sequence[str], weight: str) -> Mapping[str, tuple[str, str, str]]:
+        """For each load of a block: its weight or comparison, its letter, and its pieces as the job has them.
+
+        `weight` is empty unless the file names it.
+        """
 
     def cycle_length(self, weight: str, weights: int) -> int:
         """The number of readings in a cycle, in a block that has so many `weights`."""
@@ -70,7 +73,7 @@ class Loader:
             with located(place=place(rows[0].number)):
                 known = self.job.identify(placed, weight)
             for row in rows:
-                row.values["weight"], row.values["load"] = known[row.text("pieces")]
+                row.values["weight"], row.values["load"], row.values["pieces"] = known[row.text("pieces")]
                 if row.text("pieces") and self.letters:
                     self._require_letter(row)
         elif any("load" in row.values or "position" in row.values for row in rows):

@@ -20,6 +20,7 @@ from masscal.inputs.tables.limits import MAX_ROWS, past_limit
 from masscal.inputs.tables.rows import TableContext
 from masscal.inputs.tables.sheets import Sheet, read_sheets
 
+_Noted = dict[str, dict[str, list[str]]]  # by the code of a finding: lists of rows, each with its sheets
 _LAST_WORD = re.compile(r".*[\[( /]([^\[( /]+?|kg/m[3³])[\])]?")
 
 
@@ -59,17 +60,19 @@ def map_table(
         found = sheets_of(layout, sheets)
         findings = [*_on_sheets(layout, sheets, found)]
         mapped: list[tuple[Sheet, MappedRow]] = []
+        noted: _Noted = {}
         for each in found:
             sheet = each.sheet
             with located(place=msg("sheet {sheet}", sheet=quoted(sheet.name)) if sheet.name else ""):
                 mapper = _SheetMapper(layout, each, known, units, matched)
-                for block in mapper.blocks(names, findings):
+                for block in mapper.blocks(names, findings, noted):
                     own = mapper.rows(block)
                     if loader:
                         loader.complete(own, block.pieces)
                     mapped += [(sheet, row) for row in own]
             if len(mapped) > MAX_ROWS:
                 raise past_limit(MAX_ROWS, msg("rows"))
+    findings += [finding(code, rows=_in_sheets(rows)) for code, rows in noted.items()]
     column_units = {field.meaning: unit for field, unit in units.items() if not field.load}
     headings = {
         each: HeaderColumn(known[each], index, each, column_units.get(each, ""))
@@ -81,6 +84,14 @@ def map_table(
     rows = (_OriginalRow(source, r, row, s.name) for r, (s, row) in zip(records, mapped, strict=True))
     return Table(
         name, matched, tuple(given), (), tuple(rows), tuple(findings), {each: each for each in given}
+    )
+
+
+def _in_sheets(rows: Mapping[str, Sequence[str]]) -> str:
+    """Such as: 9 ("1 g", "2 g"); 9, 12 ("5 g")"""
+    return "; ".join(
+        f"{listed} ({', '.join(map(quoted, sheets))})" if any(sheets) else listed
+        for listed, sheets in rows.items()
     )
 
 
@@ -216,8 +227,8 @@ class _SheetMapper:
         # A workbook's number is never in doubt, as a text such as 1.013 may be.
         return f"{shown(cell)}{'' if 'e' in shown(cell) else 'e0'} {unit}" if unit else cell
 
-    def blocks(self, names: Collection[str], findings: list[Finding]) -> list[Block]:
-        """The sheet's blocks of readings. The findings on how it was read are added to `findings`."""
+    def blocks(self, names: Collection[str], findings: list[Finding], noted: _Noted) -> list[Block]:
+        """The sheet's blocks of readings. How it was read is added to `findings` and `noted`."""
         sheet, reader = self.sheet, BlockReader(self.layout, self.found, self.header)
         blocks = reader.read(names)
         for block in blocks:
@@ -225,8 +236,7 @@ class _SheetMapper:
         records = [record for block in blocks for record in block.records]
         for code, numbers in reader.noted.items():
             if numbers:
-                rows = listed_rows(numbers)
-                findings.append(finding(code, rows=f"{rows} ({sheet.name})" if sheet.name else rows))
+                noted.setdefault(code, {}).setdefault(listed_rows(numbers), []).append(sheet.name)
         grid = Grid((0, ()), iter(()), sheet.name, formats=sheet.formats)
         findings += appearance.findings(grid, self.header, records)
         return blocks

@@ -67,7 +67,11 @@ def recognised(reader: Reader, job: StoredJob, name: str, content: bytes, sheet:
     from masscal.inputs.tables.sheets import read_sheets
 
     meanings = {column.name for column in job.kind.record().READINGS.MEANINGS}
-    sheets, fitting, faults = read_sheets(content, name), [], []
+    try:
+        sheets = read_sheets(content, name, sheet=sheet or None)
+    except InputError:
+        return None  # the ordinary reader says what is wrong, if it matters to its table
+    fitting, faults = [], []
     for entry in (entry for entry in entries if meanings.issuperset(entry.form.meanings)):
         try:
             with located(file=name, place=msg("layout {name}", name=quoted(entry.key))):

@@ -87,8 +87,9 @@ def test_the_pieces_of_a_block_choose_the_comparison_and_its_sign():
 
 def test_a_report_that_names_another_standard_blocks_the_result(tmp_path):
     text = (EXAMPLES / "carousel.csv").read_text(encoding="utf-8")
-    (tmp_path / "r.csv").write_text(text.replace("R1000", "R1000*"), encoding="utf-8")
-    assert masscal.calibrate(EXAMPLES / "carousel.toml", readings=tmp_path / "r.csv").blocked
+    for name, blocked in (("R1000*", True), ("r 1000", False)):
+        (tmp_path / "r.csv").write_text(text.replace("R1000", name), encoding="utf-8")
+        assert masscal.calibrate(EXAMPLES / "carousel.toml", readings=tmp_path / "r.csv").blocked == blocked
 
 
 @pytest.mark.parametrize(

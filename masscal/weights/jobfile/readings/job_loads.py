@@ -25,6 +25,7 @@ class WeightLoads:
     def __init__(self, form: JobFile) -> None:
         self._weights = {_squeezed(weight.id): weight for weight in form.weights}
         self._comparisons = [w.comparison for w in form.weights if isinstance(w, WeighedTable)]
+        self._standards = {_squeezed(standard.id): standard.id for standard in form.standards}
         self._scheme = form.procedure.scheme or Procedure.scheme
 
     def in_series(self) -> bool:
@@ -37,7 +38,7 @@ class WeightLoads:
             return len(table.comparison.loads or loads_of(table.comparison.scheme or self._scheme))
         return weights + 2 if self.in_series() else len(loads_of(self._scheme))
 
-    def identify(self, pieces: Sequence[str], weight: str) -> Mapping[str, tuple[str, str]]:
+    def identify(self, pieces: Sequence[str], weight: str) -> Mapping[str, tuple[str, str, str]]:
         """The job's weights are B and the one other load is A; in a design, the comparison of these loads."""
         listed = ", ".join(map(quoted, pieces[:12]))
         if self._comparisons:
@@ -45,7 +46,13 @@ class WeightLoads:
             for table in self._comparisons:
                 groups = [_group("+".join(group)) for group in table.groups]
                 if {*groups} == {*map(_group, pieces)} and _squeezed(weight) in ("", _squeezed(table.id)):
-                    fitting.append({p: (table.id, ascii_uppercase[groups.index(_group(p))]) for p in pieces})
+                    places = {each: groups.index(_group(each)) for each in pieces}
+                    fitting.append(
+                        {
+                            each: (table.id, ascii_uppercase[n], " + ".join(table.groups[n]))
+                            for each, n in places.items()
+                        }
+                    )
             if len(fitting) == 1:
                 return fitting[0]
             problem = msg(
@@ -58,4 +65,9 @@ class WeightLoads:
             problem = msg("the loads {loads} are not one standard and a weight of the job", loads=listed)
             mend = msg("Name the pieces as the job does, and give each comparison a heading")
             raise InputError(problem, mend, code="layout-pieces-unknown")
-        return {each: (each, "B") if each in own else (own[0], "A") for each in pieces}
+        return {p: (p, "B", p) if p in own else (own[0], "A", self._spelt(p)) for p in pieces}
+
+    def _spelt(self, pieces: str) -> str:
+        """Whether these are the job's standards is checked later, by their exact ids."""
+        parts = [pieces] if _squeezed(pieces) in self._standards else pieces.split("+")
+        return " + ".join(self._standards.get(_squeezed(part), part.strip()) for part in parts)
