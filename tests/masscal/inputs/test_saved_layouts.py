@@ -1,15 +1,18 @@
 """Saved layouts, on invented sheets. A difference is B − A: (−A1 + B1 + B2 − A2)/2, or B − (A1 + A2)/2."""
 
 import io
+import json
 import tomllib
 
 import openpyxl
 import pytest
 from jobs import ROOT
+from typer.testing import CliRunner
 
 import masscal
 from masscal import InputError
 from masscal.balances.jobfile.readings import read_into
+from masscal.cli import app
 from masscal.inputs.forms import check, read_toml
 from masscal.inputs.layouts import Layout, read_layout
 from masscal.weights.jobfile.readings import read_readings
@@ -225,3 +228,14 @@ def test_a_faulty_layout_is_refused(fields, code):
 def test_a_layout_is_written_as_it_is_read(example):
     layout = read_layout(EXAMPLES / f"{example}.layout.toml")
     assert check(Layout, tomllib.loads(layout.toml())) == layout
+
+
+def test_the_option_goes_before_the_jobs_own_layout(tmp_path):
+    robot = (EXAMPLES / "robot.layout.toml").read_text(encoding="utf-8")
+    (file := tmp_path / "l.toml").write_text(
+        robot.replace('P1 = "A", P2 = "B"', 'P1 = "B", P2 = "A"'), "utf-8"
+    )
+    done = CliRunner().invoke(
+        app, ["calibrate", str(EXAMPLES / "robot.toml"), "--layout", str(file), "--json"]
+    )
+    assert json.loads(done.stdout)["weights"][0]["error_mg"] == pytest.approx(0.05 - 0.121, abs=1e-6)

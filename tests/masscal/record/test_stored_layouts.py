@@ -1,7 +1,13 @@
+import json
+
 import pytest
 from jobs import ROOT
+from typer.testing import CliRunner
 
 from masscal import InputError
+from masscal.cli import app
+from masscal.inputs.forms import check
+from masscal.inputs.layouts import Layout
 from masscal.record.certificates import trace
 from masscal.record.jobs import approval, uploaded_jobs
 from masscal.record.readings import layouts, readings
@@ -69,3 +75,21 @@ def test_an_uploaded_job_cannot_name_a_layout_file():
     with pytest.raises(InputError) as raised:
         uploaded_jobs.refuse_outside({"job": {"layout": str(ROOT / "examples/layouts/robot.layout.toml")}})
     assert raised.value.code == "upload-names-server-resource"
+
+
+def test_the_commands_enter_use_and_revise_a_layout(lab, job, database, tmp_path):
+    def run(*words):
+        done = CliRunner().invoke(app, ["lab", *map(str, words), "--lab", database, "--by", "Boris"])
+        assert done.exit_code in (0, 1), done.output
+        return done.stdout
+
+    lab.confirm_the_real_clock()
+    file, report = tmp_path / "swapped.toml", tmp_path / "r.txt"
+    swapped = {**ROBOT, "name": "", "loads": {"1": "B", "2": "A"}}
+    file.write_text(check(Layout, swapped).toml(), encoding="utf-8")
+    report.write_bytes(REPORT)
+    assert 'added      layout "swapped"' in run("add", "layout", "--file", file)
+    result = json.loads(run("calculate", job, "--readings", report, "--layout", "swapped", "--json"))
+    assert result["weights"][0]["error_mg"] == pytest.approx(0.05 - 0.2)
+    run("revise", "layout", "robot", "--file", file, "--why", "slots exchanged")
+    assert lab.ask(layouts.named, "robot").loads == swapped["loads"]
