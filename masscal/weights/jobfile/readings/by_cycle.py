@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from masscal.core.errors import InputError, quoted
 from masscal.core.translation import msg
-from masscal.inputs.tables import Table
+from masscal.inputs.tables import Row, Table
 from masscal.weights.jobfile.readings.columns import DETERMINATIONS, WIDE
 from masscal.weights.jobfile.readings.entries import FoundCycle, RowReader, cycle_of
 from schemes.cycles import SCHEMES
@@ -29,7 +29,7 @@ def read(table: Table, entries: RowReader) -> Iterator[FoundCycle]:
     """A cycle from each row. Refuses a circular weighing, and a cycle number that is used twice."""
     columns = [] if table.layout == DETERMINATIONS else order_weighed(table)
     counts: Counter[tuple[str, bool]] = Counter()
-    rows_of_labels: dict[tuple[str, bool, str], int] = {}
+    rows_of_labels: dict[tuple[str, bool, str], Row] = {}
     for row in table.rows:
         weight, entry = entries.weight(row), entries.entry(row)
         if entries.round_of(weight):
@@ -42,14 +42,14 @@ def read(table: Table, entries: RowReader) -> Iterator[FoundCycle]:
             )
         counts[weight, entry.before_adjustment] += 1
         label = row.text("cycle") or str(counts[weight, entry.before_adjustment])
-        first = rows_of_labels.setdefault((weight, entry.before_adjustment, label), row.number)
-        if first != row.number:
+        first = rows_of_labels.setdefault((weight, entry.before_adjustment, label), row)
+        if first is not row:  # two sheets may have it in rows of the same number
             with row.at("cycle"):
                 problem = msg(
                     "cycle {cycle} of {weight} is also in row {row}",
                     cycle=label,
                     weight=quoted(weight),
-                    row=first,
+                    row=first.number,
                 )
                 raise InputError(
                     problem,
