@@ -9,6 +9,7 @@ from pathlib import Path
 
 from masscal.core.errors import InputError
 from masscal.core.translation import msg
+from masscal.inputs import plausible, spelling
 
 # UTF-32 comes first because its little-endian mark begins with that of UTF-16.
 _MARKS = (
@@ -26,6 +27,7 @@ _BY_CHANCE = re.compile(  # a UTF-8 letter within a word of other bytes
     r"[\udc80-\udcff][\x80-\ud7ff]|[\x80-\ud7ff][\udc80-\udcff]"
 )
 _SAMPLES = 2000
+_SAVE_AS_UTF8 = msg('Save the file as UTF-8 (in Excel, "CSV UTF-8"), or a table as XLSX')
 
 # Signs of the right code page, and of a wrong one, with their weights.
 _SIGNS = (
@@ -132,11 +134,38 @@ def _wide_encoding(data: bytes) -> str | None:
 def _legacy_text(data: bytes) -> str:
     text = data.decode("utf-8", errors="surrogateescape")
     if not _UTF8_LETTER.search(data) or _BY_CHANCE.search(text):
-        return data.decode(_western_page(data), errors="replace")
+        return data.decode(_central_page(data) or _western_page(data), errors="replace")
     # Two programs wrote this file, so the code page is only for the bytes that are not UTF-8.
     strays = re.sub(r"[^\x00-\x7f\udc80-\udcff]", "?", text).encode("ascii", errors="surrogateescape")
     letters = bytes(range(0x80, 0x100)).decode(_western_page(strays), errors="replace")
     return text.translate(dict(enumerate(letters, 0xDC80)))
+
+
+def _central_page(data: bytes) -> str | None:
+    """The one Central European page that spells every word well, where the Western one does not."""
+    words = spelling.words_in(data, _SAMPLES)
+
+    def read(page: str) -> list[str]:
+        return [word.decode(page, errors="replace") for word in words]
+
+    western = read(_code_page(data))
+    odd = [index for index, word in enumerate(western) if not spelling.is_western(word)]
+    if not odd:
+        return None
+    texts = {page: read(page) for page in spelling.PAGES}
+    fitting = {tuple(text): page for page, text in texts.items() if all(map(spelling.is_central, text))}
+    # Estonian has õ where Hungarian has ő.
+    certain = any(not spelling.is_western(western[i].replace("õ", "o").replace("Õ", "O")) for i in odd)
+    if len(fitting) == 1 and certain:
+        return fitting.popitem()[1]
+    if any(spelling.is_central(text[index]) for text in texts.values() for index in odd):
+        problem = msg(
+            "line {line} seems to be in a Central European code page, but its letters could be read in "
+            "more than one way",
+            line=data.count(b"\n", 0, [*words.values()][odd[0]]) + 1,
+        )
+        plausible.refuse(InputError(problem, _SAVE_AS_UTF8, code="encoding-unsupported"))
+    return None
 
 
 def _western_page(data: bytes) -> str:
@@ -151,7 +180,7 @@ def _western_page(data: bytes) -> str:
                     "page, such as a Cyrillic, Greek or East Asian one, and would be garbled",
                     line=line,
                 ),
-                msg('Save the file as UTF-8 (in Excel, "CSV UTF-8"), or a table as XLSX'),
+                _SAVE_AS_UTF8,
                 code="encoding-unsupported",
             )
     return code_page

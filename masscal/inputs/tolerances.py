@@ -99,7 +99,8 @@ def _lines(
         )
         found = read_table(folder / table.table, columns, [("nominal", "mpe")])
         # The usual findings would be taken to be about the job's readings.
-        places = (str(detail) for each in found.findings for detail in each.details.values())
+        doubts = (f for f in found.findings if f.severity != "note" or f.code == "summary-rows-skipped")
+        places = (str(detail) for each in doubts for detail in each.details.values())
         if listed := "; ".join(places):
             findings.append(finding("tolerance-table-doubtful", file=quoted(table.table), places=listed))
         for row in found.rows:

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, time, timedelta
 from enum import Enum
@@ -29,6 +29,7 @@ Record = tuple[int, Sequence[Cell]]
 
 # Fixed spaces become plain ones, and characters without width go.
 _INVISIBLE = str.maketrans("\xa0\u2007\u2009\u202f", "    ", "\ufeff\u200b\u200e\u200f\u2060\xad")
+_DATE_OR_TIME = re.compile(r"\d+([-/])\d+\1\d|\d\d?\. ?\d\d?\. ?\d\d|\d\d?:\d\d|\d\d? [^\W\d]{3,}\.? \d{4}")
 _NUMERIC = re.compile(r"[-+−–]? ?[.,]?\d")
 
 
@@ -67,6 +68,23 @@ class Grid:
     sheet: str = ""
     separator: str = ""
     formats: Formats = field(default_factory=Formats)
+    above: Sequence[Record] = ()
+    parts: Sequence[Record] = ()  # the two rows that make up the header, if it takes two
+    units: Mapping[int, str] = field(default_factory=dict)  # that the upper row gives, by column
+    subject: str = ""  # the column for which a label or the sheet's name stands
+
+
+class RowOfSheet(int):
+    """A row number that also names its sheet, for messages on a table that spans several."""
+
+    sheet = ""
+
+    @classmethod
+    def of(cls, number: int, sheet: str) -> "RowOfSheet":
+        """Equal to `number` in every use but `listed_rows`."""
+        row = cls(number)
+        row.sheet = sheet
+        return row
 
 
 def trimmed(text: str) -> str:
@@ -86,6 +104,23 @@ def unaccented(text: str) -> str:
 def looks_numeric(cell: Cell) -> bool:
     """Whether a cell is a number, or a text that starts like one."""
     return _NUMERIC.match(cell) is not None if isinstance(cell, str) else isinstance(cell, int | float)
+
+
+def is_number(cell: Cell) -> bool:
+    """Whether a cell may be a measured value, which a date or a time of day is not."""
+    if isinstance(cell, str):
+        return _NUMERIC.match(cell.lstrip("± ")) is not None and _DATE_OR_TIME.match(cell) is None
+    return isinstance(cell, int | float | BadCell)
+
+
+def squeezed(name: str) -> str:
+    """A name without its case and spaces."""
+    return "".join(name.split()).casefold()
+
+
+def with_cell(cells: Sequence[Cell], index: int, value: Cell) -> list[Cell]:
+    """A copy of the row with this cell set."""
+    return [*cells[:index], *[""] * (index - len(cells)), value, *cells[index + 1 :]]
 
 
 def cell_at(cells: Sequence[Cell], index: int) -> Cell:

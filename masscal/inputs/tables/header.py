@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from masscal.core.errors import InputError, located, quoted
 from masscal.core.findings import Finding, finding
 from masscal.core.translation import joined, msg
-from masscal.inputs.tables.cells import Cell, Record, cell_at, filled_width, looks_numeric, shown
+from masscal.inputs.tables.cells import Cell, Record, RowOfSheet, cell_at, filled_width, looks_numeric, shown
 from masscal.inputs.tables.columns import Column, Vocabulary, is_unit, unit_of
 from masscal.inputs.tables.limits import MAX_COLUMNS, past_limit
 
@@ -45,7 +45,15 @@ def place(number: int, written: str | None = None, sheet: str = "") -> str:
 
 
 def listed_rows(numbers: Iterable[int]) -> str:
-    """Row numbers as ranges, such as "3, 7–9"."""
+    """Row numbers as ranges, such as "3, 7–9", with their sheets if the table spans several."""
+    by_sheet: dict[str, list[int]] = {}
+    for number in numbers:
+        by_sheet.setdefault(number.sheet if isinstance(number, RowOfSheet) else "", []).append(number)
+    parts = [_ranges(own) + (f" ({quoted(sheet)})" if sheet else "") for sheet, own in by_sheet.items()]
+    return "; ".join(parts[:12]) + ("; ..." if len(parts) > 12 else "")
+
+
+def _ranges(numbers: Iterable[int]) -> str:
     runs: list[list[int]] = []
     for number in sorted(set(numbers)):
         if runs and runs[-1][-1] == number - 1:
@@ -60,7 +68,8 @@ def about_rows(code: str, numbers: Collection[int]) -> list[Finding]:
     return [finding(code, rows=listed_rows(numbers))] if numbers else []
 
 
-def _listed(names: Sequence[str]) -> str:
+def listed_names(names: Sequence[str]) -> str:
+    """The first twelve, in quotes."""
     return ", ".join(map(quoted, names[:12])) + (", ..." if len(names) > 12 else "")
 
 
@@ -97,7 +106,7 @@ class HeaderSearch:
 
     def failure(self) -> InputError:
         """The error for a file with no header, which says what the closest row lacks."""
-        wanted, *others = map(_listed, self.layouts)
+        wanted, *others = map(listed_names, self.layouts)
         for other in others:
             wanted = msg("{first}; or {second}", first=wanted, second=other)
         if self._closest is None:
@@ -126,8 +135,8 @@ class HeaderSearch:
         return InputError(
             msg(
                 "no row is a complete header: the closest has {found} and lacks {lacking}",
-                found=_listed(found),
-                lacking=_listed(lacking),
+                found=listed_names(found),
+                lacking=listed_names(lacking),
             ),
             mend,
             place=place(number, sheet=sheet),

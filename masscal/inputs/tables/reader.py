@@ -5,18 +5,21 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from masscal.core.errors import located, quoted
-from masscal.core.findings import Finding
+from masscal.core.findings import Finding, finding
 from masscal.core.translation import msg
-from masscal.inputs.tables.body import read_body
+from masscal.inputs.tables.arrangement.choice import EACH_SHEET, choose
+from masscal.inputs.tables.body import Body, read_body
+from masscal.inputs.tables.cells import Grid, RowOfSheet
 from masscal.inputs.tables.columns import Column
 from masscal.inputs.tables.formats import appearance, delimited
-from masscal.inputs.tables.header import HeaderSearch, about_rows
+from masscal.inputs.tables.header import HeaderSearch, about_rows, listed_names
 from masscal.inputs.tables.limits import MAX_FILE_BYTES
 from masscal.inputs.tables.rows import Row, TableContext
-from masscal.inputs.tables.summaries import classify_rows
+from masscal.inputs.tables.sheets import is_workbook, read_sheets
 from masscal.inputs.text import decode, read_bytes
 
-_WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+# The record reads tables with these columns again whenever it calculates.
+_REREAD = {"reading", "temperature", "pressure", "humidity"}
 
 
 @dataclass(frozen=True)
@@ -44,30 +47,62 @@ def read_table(
 ) -> Table:
     """Read the table under the first row that has every column of one of the `layouts`.
 
-    `day_first` settles dates that their column leaves in doubt. `sheet` names a sheet of a workbook.
+    `day_first` settles dates that their column leaves in doubt. `sheet` names a sheet of a workbook,
+    or is "*" for the sheets that each hold one weight.
     With `content`, the path only names the table in messages. `names` are those that the caller expects
     in cells: a test named "Max" is then not taken for the maximum of the rows above.
     """
     file = os.fspath(path)
     search = HeaderSearch(columns, layouts)
     data = read_bytes(path, MAX_FILE_BYTES) if content is None else content
-    with located(file=file):
-        if data.startswith(_WORKBOOK_SIGNATURES):
-            from masscal.inputs.tables.formats import workbook  # text files need not wait for its imports
+    stored = any(column.name in _REREAD for column in search.vocabulary.columns)
 
-            grid = workbook.read_grid(data, search, sheet)
-        else:
-            grid = delimited.read_grid(decode(data), search)
-    with located(file=file, place=msg("sheet {sheet}", sheet=quoted(grid.sheet)) if grid.sheet else ""):
-        header, records = read_body(grid, search)
-    found = classify_rows(header, records, grid.formats.aggregates, names)
-    records = appearance.with_percentages(grid.formats, header, found.data)
-    findings = (
-        *about_rows("summary-rows-skipped", found.skipped),
-        *about_rows("possible-summary-rows", found.doubtful),
-        *appearance.findings(grid, header, records),
+    def body_of(grid: Grid, alone: bool) -> Body:
+        with located(file=file, place=msg("sheet {sheet}", sheet=quoted(grid.sheet)) if grid.sheet else ""):
+            return read_body(grid, search, names, stored=stored and alone)
+
+    with located(file=file):
+        if not is_workbook(data) and (grid := delimited.read_grid(decode(data), search)):
+            return _table(file, [body_of(grid, True)], [], day_first)
+        sheets = read_sheets(data, file, sheet=None if sheet == EACH_SHEET else sheet)
+        bodies, unused = choose(sheets, search, names, body_of, each=sheet == EACH_SHEET)
+    return _table(file, bodies, unused, day_first)
+
+
+def _table(file: str, bodies: Sequence[Body], unused: Sequence[Finding], day_first: bool | None) -> Table:
+    """One table from the rows of all these sheets."""
+    rows: list[Row] = []
+    noted: dict[str, list[int]] = {}
+    findings = []
+    for body in bodies:
+        grid, header, records = body.grid, body.header, body.records
+        tab = grid.sheet if len(bodies) > 1 else ""
+        if tab:
+            records = [(RowOfSheet.of(number, tab), cells) for number, cells in records]
+        for code, numbers in body.noted.items():
+            noted.setdefault(code, []).extend(RowOfSheet.of(number, tab) for number in numbers)
+        findings += appearance.findings(grid, header, records)
+        source = TableContext(file, grid.sheet, grid.separator, header, records, day_first)
+        rows += (Row(source, number, cells) for number, cells in records)
+    if len(bodies) > 1:
+        tabs = listed_names([body.grid.sheet for body in bodies])
+        findings.append(finding("sheets-read-together", count=len(bodies), sheet=tabs))
+    if subject := next((body.grid.subject for body in bodies if body.grid.subject), ""):
+        found = listed_names(list(dict.fromkeys(row.text(subject) for row in rows)))
+        findings.append(finding("names-from-labels", column=quoted(subject), names=found))
+    first = ("summary-rows-skipped", "possible-summary-rows")
+    about = [
+        each for code in dict.fromkeys((*first, *noted)) for each in about_rows(code, noted.get(code, ()))
+    ]
+    headers = [body.header for body in bodies]
+    written = {name: heading.written for header in headers for name, heading in header.headings.items()}
+    ignored = (name for header in headers[1:] for name in header.ignored if name not in headers[0].ignored)
+    return Table(
+        file,
+        headers[0].layout,
+        tuple(written),
+        (*headers[0].ignored, *dict.fromkeys(ignored)),
+        tuple(rows),
+        (*about, *findings, *unused),
+        written,
     )
-    written = {name: heading.written for name, heading in header.headings.items()}
-    source = TableContext(file, grid.sheet, grid.separator, header, records, day_first)
-    rows = tuple(Row(source, number, cells) for number, cells in records)
-    return Table(file, header.layout, tuple(header.headings), header.ignored, rows, findings, written)

@@ -83,6 +83,11 @@ def _label_in(cell: Cell) -> tuple[str, _Form] | None:
     return None
 
 
+def has_label(cells: Sequence[Cell]) -> bool:
+    """Whether a cell of the row names a statistic."""
+    return any(cell != "" and _label_in(cell) for cell in cells)
+
+
 def _statistics(name: str, values: Sequence[float]) -> list[float]:
     count, mean, ordered = len(values), math.fsum(values) / len(values), sorted(values)
     if name == "spread":

@@ -3,6 +3,7 @@ import codecs
 import pytest
 
 from masscal.core.errors import InputError
+from masscal.inputs import plausible
 from masscal.inputs.text import decode, read_bytes
 
 SAMPLE = "pesée;lecture [µg];température [°C]\r\n1;2;3\r\n"
@@ -105,3 +106,46 @@ def test_a_locked_file(tmp_path, monkeypatch):
     with monkeypatch.context() as patch, pytest.raises(InputError, match="permission"):
         patch.setattr(type(tmp_path), "open", refuse)
         read_bytes(tmp_path / "locked", 5)
+
+
+CENTRAL = (
+    "Dvořák", "Jiří Němec", "Růžička", "Ševčík", "Vaněk", "Přemysl", "Kovač", "Petrović", "Đorđe", "Łukasz",
+    "Michał", "Wałęsa", "Gdańsk", "Dąbrowski", "Śląsk", "Ľubomír", "Erdős", "Szűcs", "Győr", "Ştefan Bălan",
+    "Český metrologický institut", "Główny Urząd Miar", "závaží", "odważnik", "otevřené dveře",
+)  # fmt: skip
+
+
+@pytest.mark.parametrize("encoding", ["cp1250", "iso8859_2", "cp852"])
+@pytest.mark.parametrize("name", CENTRAL)
+def test_a_central_european_page_is_read_rightly_or_refused(name, encoding):
+    text = f"operator;t [°C]\n{name};20\n"
+    try:
+        decoded = decode(text.encode(encoding))
+    except InputError as error:
+        decoded = text if error.code == "encoding-unsupported" else ""
+    assert decoded == text
+
+
+def test_clear_central_european_text_is_read():
+    for text in ("Jiří Dvořák;závaží;[µg];°C", "Michał Wałęsa;odważnik;Gdańsk", "Kovač;Petrović"):
+        assert decode(text.encode("cp1250")) == text
+
+
+def test_a_stored_file_with_doubtful_letters_still_opens():
+    data = "Erdős".encode("cp1250")
+    with pytest.raises(InputError, match=r"line 1 .*Central European"):
+        decode(data)
+    with plausible.lifted():
+        assert decode(data) == "Erdõs"
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "mac_roman", "cp850"])
+def test_western_names_are_not_taken_for_central_european_ones(encoding):
+    words = (
+        "Hélène pièce première où août contrôlé Noël naïve être forêt Besançon Muñoz España João Camões São "
+        "Niccolò città più così caffè è Søren Bjørn Sørensen København vægt Åsa Jürgen Straße Größe Ibáñez "
+        "Sánchez Inês três enquête flûte coût sûr brûlé Genève Suède Liège poète Øystein Bøe Anaïs n° Nº"
+    )
+    for word in words.split():
+        text = f"{word};température [°C];[µg]"
+        assert decode(text.encode(encoding)) == text

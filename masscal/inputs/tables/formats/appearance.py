@@ -23,6 +23,10 @@ def findings(grid: Grid, header: Header, records: Sequence[Record]) -> Iterator[
     if formats.struck:
         struck = [n for n, _ in records if any((n - 1, heading.index) in formats.struck for heading in used)]
         yield from about_rows("rows-struck-through", struck)
+    if formats.percent:
+        columns = [heading.index for heading in header.quantities if heading.column.kind is not HUMIDITY]
+        scaled = [n for n, _ in records if any((n - 1, column) in formats.percent for column in columns)]
+        yield from about_rows("rows-shown-as-percent", scaled)
 
 
 def with_percentages(formats: Formats, header: Header, records: list[Record]) -> list[Record]:

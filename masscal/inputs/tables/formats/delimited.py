@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import islice
 
 from masscal.core.errors import InputError
@@ -43,7 +44,10 @@ def read_sheet(text: str, separator: str = "") -> Sheet:
     """All rows, with no search for a header. Without a `separator`, the one that most lines have."""
     lines, declared = _lines(text)
     separator = separator or declared or _usual_separator(lines)
-    return Sheet("", _loose_records(lines, 1 if declared else 0, separator), separator=separator)
+    records = _loose_records(lines, 1 if declared else 0, separator)
+    if any(len(cells) > MAX_COLUMNS for _, cells in records):
+        raise past_limit(MAX_COLUMNS, msg("columns"))
+    return Sheet("", records, separator=separator)
 
 
 def _usual_separator(lines: list[str]) -> str:
@@ -66,14 +70,12 @@ def _loose_records(lines: list[str], index: int, separator: str) -> list[Record]
             cells, end = lines[index].split(separator), index + 1
         cells = [trimmed(cell) for cell in cells]
         if width := filled_width(cells):
-            if width > MAX_COLUMNS:
-                raise past_limit(MAX_COLUMNS, msg("columns"))
-            records.append((index + 1, cells[:MAX_COLUMNS]))
+            records.append((index + 1, cells[: max(width, MAX_COLUMNS)]))
         index = end
     return records
 
 
-def read_grid(text: str, search: HeaderSearch) -> Grid:
+def read_grid(text: str, search: HeaderSearch) -> Grid | None:
     """Find the header row, and the separator that gives it the most known columns."""
     lines, declared = _lines(text)
     separators = _SEPARATORS + declared
@@ -90,8 +92,8 @@ def read_grid(text: str, search: HeaderSearch) -> Grid:
                 body = _records(lines, end, separator, min(map(len, search.layouts)))
                 best, grid = score, Grid((index + 1, cells), body, separator=separator)
         if grid:
-            return grid
-    raise search.failure()
+            return replace(grid, above=_loose_records(lines[:index], 0, grid.separator))
+    return None
 
 
 def _records(lines: list[str], index: int, separator: str, columns: int) -> Iterator[Record]:

@@ -4,18 +4,16 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from io import BytesIO
-from itertools import islice
 from zipfile import ZipFile
 
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from masscal.core.errors import InputError, quoted, suggest
 from masscal.core.translation import msg
-from masscal.inputs.tables.cells import Cell, Grid, Record, Sheet, trimmed
+from masscal.inputs.tables.cells import Cell, Record, Sheet, trimmed
 from masscal.inputs.tables.formats import compound, ods, xls, xlsx
 from masscal.inputs.tables.formats.survey import Survey
-from masscal.inputs.tables.header import HeaderSearch
-from masscal.inputs.tables.limits import MAX_TITLE_ROWS, MAX_UNPACKED_BYTES, MAX_WORKBOOK_TAGS, past_limit
+from masscal.inputs.tables.limits import MAX_UNPACKED_BYTES, MAX_WORKBOOK_TAGS, past_limit
 
 _SAVE_AGAIN = msg("Open it in a spreadsheet program, and save it again as XLSX or CSV")
 
@@ -48,27 +46,6 @@ def read_sheets(data: bytes, wanted: str | None) -> list[Sheet]:
             )
             for name in names
         ]
-
-
-def read_grid(data: bytes, search: HeaderSearch, wanted: str | None) -> Grid:
-    """Read the `wanted` sheet, or else the only sheet that has a matching header."""
-    grids = []
-    for sheet in read_sheets(data, wanted):
-        records = iter(sheet.records)
-        rows = islice(records, MAX_TITLE_ROWS)
-        if header := next((row for row in rows if search.score(row, sheet.name)), None):
-            grids.append(Grid(header, records, sheet=sheet.name, formats=sheet.formats))
-    if not grids:
-        raise search.failure()
-    if len(grids) > 1:
-        listed = ", ".join(quoted(grid.sheet) for grid in grids[:12])
-        mend = msg("Name the sheet to read, or save it as a file of its own")
-        raise InputError(
-            msg("several sheets contain such a table: {sheets}", sheets=listed),
-            mend,
-            code="several-sheets-match",
-        )
-    return grids[0]
 
 
 @contextmanager

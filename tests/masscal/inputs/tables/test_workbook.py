@@ -127,7 +127,7 @@ def test_dates_that_a_spreadsheet_converted_only_in_part(read):
 
 
 def test_choice_of_sheet(read):
-    data = xlsx(March=[HEADER, ["W1", 1]], April=[HEADER, ["W2", 2]])
+    data = xlsx(March=[HEADER, ["W1", 1]], April=[HEADER, ["W2", 2], ["W1", 3]])
     assert read(data, sheet="april").rows[0].text("weight") == "W2"
     with pytest.raises(InputError, match=r'several sheets .*"March", "April"'):
         read(data)
