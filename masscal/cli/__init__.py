@@ -29,15 +29,27 @@ _OWN: tuple[Callable[..., None], ...] = (
     reproducibility.reproducibility,
     serve.serve,
     validate.validate,
+    validate.check_workbook,
     instruments.instruments,
 )
 # In the order of the work: one job, then the laboratory, then its tools. Any other command goes at "*".
-_ORDER = ("new", "weigh", "*", "compare", "reproducibility", "serve", "validate", "instruments", "simulate")
+_ORDER = (
+    "new",
+    "weigh",
+    "*",
+    "compare",
+    "reproducibility",
+    "serve",
+    "validate",
+    "check-workbook",
+    "instruments",
+    "simulate",
+)
 
 
 def add_commands(top: typer.Typer, under_lab: typer.Typer) -> None:
     """Register the shell's own commands and those of each kind, the most general kind first."""
-    commands = {command.__name__: command for command in _OWN}
+    commands = {command.__name__.replace("_", "-"): command for command in _OWN}
     for kind in reversed(kinds.every()):
         for entry in kind.COMMANDS:
             name, _, target = entry.rpartition("=")

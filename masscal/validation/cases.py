@@ -1,7 +1,7 @@
 """Case files, both built-in and a laboratory's own, in one format. docs/validation.md describes it."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -9,11 +9,11 @@ from masscal.core.errors import InputError, located, quoted, suggest
 from masscal.core.translation import Language, gettext, languages, msg
 from masscal.inputs import values
 from masscal.inputs.forms import Form, check, one_of, parsed, read_toml
-from masscal.validation.expected import Amount, Expected, read_amount, read_expected
+from masscal.validation.expected import Amount, CellAddress, Expected, cell_name, read_amount, read_expected
 from masscal.validation.paths import JsonPath
 
 AREAS = ("weights", "air", "monte-carlo", "designs", "charts", "comparisons", "balances")
-ORIGINS = ("published", "recomputed", "by-hand", "laboratory")
+ORIGINS = ("published", "recomputed", "by-hand", "laboratory", "workbook")
 
 # Only what chooses a calculation: a case never writes a file or opens the record.
 OPTIONS = {
@@ -69,6 +69,11 @@ class FigureTable(Form):
     origin: _Origin | None = None
     printed: Any = None
     misprint: _Words = _NO_WORDS
+    nominal: Any = None
+    sheet: str = ""  # as it is, since a sheet's name may end in a space
+    cell: Annotated[str, parsed(cell_name)] = ""
+    difference: Any = None
+    explanation: _Words = _NO_WORDS
 
 
 class CaseTable(Form):
@@ -82,6 +87,7 @@ class CaseTable(Form):
     command: Annotated[str, one_of(*OPTIONS)]
     job: _Text = ""
     table: _Text = ""
+    workbook: _Text = ""
     options: dict[str, Any] = {}  # noqa: RUF012 (pydantic copies it)
     figures: tuple[FigureTable, ...]
 
@@ -101,6 +107,9 @@ class Figure:
     origin: str
     printed: Amount | None
     misprint: Words
+    nominal: Amount | None = None  # added to what is found, where the source gives a whole mass
+    address: CellAddress | None = None  # of the expected value, in the case's workbook
+    explanation: Words = field(default_factory=lambda: _NO_WORDS)
 
 
 @dataclass(frozen=True)
@@ -117,6 +126,7 @@ class Case:
     options: Mapping[str, str | bool]
     figures: tuple[Figure, ...]
     case_file: Path
+    workbook: str = ""  # as written
 
     @property
     def own(self) -> bool:
@@ -175,7 +185,8 @@ def _case_files(given: Path) -> list[Path]:
         for path in sorted(given.rglob("*"))
         if path.suffix.casefold() == ".toml"
         and not path.name.startswith(".")
-        and not _is_job(read_toml(path))
+        and not any(part.startswith(".masscal-") for part in path.relative_to(given).parts)
+        and not _is_input(read_toml(path))
     ]
     if not found:
         raise InputError(
@@ -185,6 +196,11 @@ def _case_files(given: Path) -> list[Path]:
             code="no-case-file",
         )
     return found
+
+
+def _is_input(document: Mapping[str, Any]) -> bool:
+    """A job, a layout or a results file."""
+    return _is_job(document) or ("cases" not in document and ("fields" in document or "results" in document))
 
 
 def _is_job(document: Mapping[str, Any]) -> bool:
@@ -213,6 +229,11 @@ def read_cases(path: Path, area: str = "own") -> list[Case]:
                 msg("the file contains no case"), msg("Start each case with [[cases]]"), code="no-cases"
             )
         return [_case(table, path, area) for table in tables]
+
+
+def own_case(table: Mapping[str, Any], path: Path) -> Case:
+    """The case that this [[cases]] entry would be in the file at `path`."""
+    return _case(check(CaseTable, table), path, "own")
 
 
 def _case(table: CaseTable, path: Path, area: str) -> Case:
@@ -245,8 +266,9 @@ def _case(table: CaseTable, path: Path, area: str) -> Case:
             command=table.command,
             file=getattr(table, key).replace("\\", "/"),
             options={name: _option(table.command, name, value) for name, value in table.options.items()},
-            figures=tuple(_figure(each, table.origin, area) for each in table.figures),
+            figures=tuple(_figure(each, table, area) for each in table.figures),
             case_file=path,
+            workbook=table.workbook.replace("\\", "/"),
         )
 
 
@@ -275,7 +297,7 @@ def _option(command: str, name: str, value: object) -> str | bool:
         return values.text(str(value))
 
 
-def _figure(table: FigureTable, origin: str, area: str) -> Figure:
+def _figure(table: FigureTable, case: CaseTable, area: str) -> Figure:
     with located(place=msg("figure {path}", path=quoted(table.path))):
         path = JsonPath.parse(table.path)
         if (table.printed is not None) != all(table.misprint.values()):
@@ -285,7 +307,22 @@ def _figure(table: FigureTable, origin: str, area: str) -> Figure:
             )
         with located(place="printed"):
             printed = None if table.printed is None else read_amount(path.key, table.printed)
-        expected = read_expected(path.key, table.expected, table.tolerance)
+        if (table.difference is not None) != all(table.explanation.values()):
+            problem = msg('"difference" and "explanation" must be used together')
+            raise InputError(
+                problem, msg("State both the difference and its cause"), code="explanation-incomplete"
+            )
+        expected = read_expected(path.key, table.expected, table.tolerance, table.difference)
+        with located(place="nominal"):
+            nominal = None if table.nominal is None else read_amount(path.key, table.nominal)
         # A figure that corrects a publication is not itself published.
-        usual = "recomputed" if printed and origin == "published" else origin
-        return Figure(path, expected, table.origin or usual, printed, _translated(table.misprint, area))
+        usual = "recomputed" if printed and case.origin == "published" else case.origin
+        origin = table.origin or usual
+        if (origin == "workbook" or table.cell) and not (table.cell and case.workbook and expected.tolerance):
+            problem = msg("a figure from a workbook needs its cell, its tolerance and the case's workbook")
+            raise InputError(
+                problem, msg('Add them, or write origin = "laboratory"'), code="workbook-cell-missing"
+            )
+        address = CellAddress(table.sheet, table.cell) if table.cell else None
+        misprint, explanation = (_translated(each, area) for each in (table.misprint, table.explanation))
+        return Figure(path, expected, origin, printed, misprint, nominal, address, explanation)

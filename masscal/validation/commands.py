@@ -1,4 +1,4 @@
-"""masscal validate"""
+"""masscal validate and check-workbook"""
 
 import io
 from collections.abc import Sequence
@@ -10,12 +10,14 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from masscal.core.errors import MasscalError
+from masscal.core.translation import msg, translate
 from masscal.ui import options
 from masscal.ui.report_files import ReportFiles, print_written
-from masscal.ui.terminal import JsonOption, print_json, print_report_table, printable, say
+from masscal.ui.terminal import LANGUAGE, JsonOption, print_json, print_report_table, printable, say
 
 if TYPE_CHECKING:
     from masscal.core.translation import Language
+    from masscal.validation.moving_in import WorkbookCheck
     from masscal.validation.running import ValidationRun
 
 
@@ -43,6 +45,82 @@ def validate(
         _print(validation, language.value)
     print_written(written, json=json)
     raise typer.Exit(0 if validation.passed else 1)
+
+
+def check_workbook(
+    context: typer.Context,
+    job: options.JobFile,
+    results: Annotated[Path, typer.Argument(help="Which cells hold the workbook's own results (TOML).")],
+    readings: options.Readings = None,
+    sheet: options.Sheet = None,
+    layout: Annotated[Path | None, typer.Option(help="The saved layout of the readings (TOML).")] = None,
+    workbook: Annotated[
+        Path | None, typer.Option(help="The file with the results, if it is not that of the readings.")
+    ] = None,
+    case: Annotated[
+        Path | None, typer.Option(metavar="FOLDER", help="Write a case for validate to this new folder.")
+    ] = None,
+    json: JsonOption = False,
+) -> None:
+    """Compare an old workbook's results with masscal's."""
+    from masscal.validation.case_folder import refuse_existing
+    from masscal.validation.figures import case_figures
+    from masscal.validation.moving_in import WorkbookCheck, WorkbookInputs
+
+    if case:
+        refuse_existing(case)
+    language, given = LANGUAGE.get(), WorkbookInputs(job, results, readings, sheet, layout, workbook)
+    check = WorkbookCheck(given, partial(output_of, context), language)
+    outcome = check.write(case) if case else check.outcome
+    if json:
+        figures = case_figures(outcome, language)
+        for each, (figure, checked) in zip(figures["figures"], check.rows(), strict=False):
+            hint = translate(check.hint(figure, checked), language) or None
+            each.update(weight=figure.weight, figure=figure.figure, hint=hint)
+        shared = {key: figures[key] for key in ("passed", "problem", "note", "figures")}
+        print_json({"masscal": check.result["masscal"], **shared, "findings": check.findings()})
+    else:
+        _print_comparison(check, language)
+    print_written([case] if case else [], json=json)
+    raise typer.Exit(0 if outcome.passed else 1)
+
+
+def _print_comparison(check: "WorkbookCheck", language: "Language") -> None:
+    from masscal.validation import record
+
+    words, outcome = record.wording(language), check.outcome
+    print_report_table(record.figure_table(outcome, words))
+    say()
+    hints: dict[str, list[str]] = {}
+    for figure, checked in check.rows():
+        if hint := translate(check.hint(figure, checked), language):
+            hints.setdefault(hint, []).append(record.label(checked.figure, words))
+    lines = [
+        *(
+            " ".join(filter(None, (each["weight"], f"[{each['severity']}]", each["message"])))
+            for each in check.findings()
+        ),
+        check.note(),
+        *record.explanations(outcome, words),
+        *(msg("{where}: {text}", where="; ".join(names), text=hint) for hint, names in hints.items()),
+    ]
+    if hints:
+        lines.append(
+            msg(
+                "Once you know a cause, correct the job, or record it under [[explained]] in the results file."
+            )
+        )
+    if outcome.problem:
+        lines.append(
+            msg("The job has a blocking finding. Resolve it, or write blocked = true in the results file.")
+        )
+    for line in lines:
+        say(printable(translate(line, language)))
+    failed = sum(not each.passed for each in outcome.figures)
+    verdict = words(
+        "record.agrees" if outcome.passed else "record.differs", figures=len(outcome.figures), failed=failed
+    )
+    say(f"\n{record.with_explained(verdict, [outcome], words)}", bold=True)
 
 
 def output_of(context: typer.Context, arguments: Sequence[str]) -> str:

@@ -1,5 +1,6 @@
 """An expected value, with the digits and the unit that its source uses."""
 
+import re
 from dataclasses import dataclass
 from decimal import Decimal
 
@@ -30,11 +31,44 @@ class Amount:
 
 
 @dataclass(frozen=True)
+class CellAddress:
+    """A cell such as F12. The one sheet of a text file has no name."""
+
+    sheet: str
+    cell: str
+
+    @property
+    def column(self) -> str:
+        """Its letters."""
+        return self.cell.rstrip("0123456789")
+
+    @property
+    def row(self) -> int:
+        """Counted from 1."""
+        return int(self.cell.removeprefix(self.column))
+
+    def __str__(self) -> str:
+        return f"{self.sheet}!{self.cell}" if self.sheet else self.cell
+
+
+def cell_name(written: object) -> str:
+    """An address such as "f12" or "$F$12", as F12."""
+    if not re.fullmatch("[A-Z]{1,3}[1-9][0-9]{0,6}", name := values.text(written).replace("$", "").upper()):
+        problem = msg("{text} is not the address of one cell", text=quoted(written))
+        raise InputError(problem, msg('Write it like "F12", without its sheet'), code="malformed-cell")
+    return name
+
+
+@dataclass(frozen=True)
 class Expected:
-    """A number has a tolerance. Text and yes or no have none, and must be the same."""
+    """A number has a tolerance. Text and yes or no have none, and must be the same.
+
+    An explained `difference` moves the value that passes, and leaves the tolerance as it is.
+    """
 
     value: Amount | bool | str
     tolerance: Amount | None = None
+    difference: Amount | None = None
 
     def is_met_by(self, found: object) -> bool:
         """Whether a value from the JSON is within the tolerance, its limit included."""
@@ -42,7 +76,7 @@ class Expected:
             return type(found) is type(self.value) and found == self.value
         if isinstance(found, bool) or not isinstance(found, int | float) or self.tolerance is None:
             return False
-        number = exact(found)
+        number = exact(found) - (self.difference.base if self.difference else 0)
         return number.is_finite() and abs(number - self.value.base) <= self.tolerance.base
 
 
@@ -52,10 +86,10 @@ def base_unit(key: str) -> str:
     return next((unit for ending, unit in known.items() if key.endswith(ending)), "")
 
 
-def read_expected(key: str, value: object, tolerance: object) -> Expected:
+def read_expected(key: str, value: object, tolerance: object, difference: object = None) -> Expected:
     """The expected value and tolerance for a JSON key. A number without a tolerance is refused."""
     if tolerance is None:
-        if base_unit(key) or not isinstance(value, bool | str):
+        if base_unit(key) or difference is not None or not isinstance(value, bool | str):
             raise InputError(
                 msg("a number needs a tolerance"),
                 msg("Add one, such as half a unit of its last digit"),
@@ -72,7 +106,8 @@ def read_expected(key: str, value: object, tolerance: object) -> Expected:
                 msg("Leave the sign out"),
                 code="tolerance-negative",
             )
-    return Expected(amount, allowed)
+    with located(place="difference"):
+        return Expected(amount, allowed, None if difference is None else read_amount(key, difference))
 
 
 def read_amount(key: str, written: object) -> Amount:

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from statistics import fmean
 from typing import Any
 
 from masscal.core.errors import InputError, quoted, suggest
@@ -13,7 +14,7 @@ _NAMING_KEYS = ("id", "name", "laboratory", "group", "date", "weight")
 
 @dataclass(frozen=True)
 class ListItem:
-    """An item of a list, by its index from 0 or by its name."""
+    """An item of a list, by its index from 0 or by its name. Of numbers, `mean` is their mean."""
 
     which: int | str
 
@@ -100,6 +101,8 @@ def _entry(here: object, which: int | str, name: str) -> object:
                 code="path-index-too-large",
             )
         return here[which]
+    if which == "mean" and all(isinstance(each, int | float) for each in here):
+        return fmean(here) if here else None
     names = [_name(each) for each in here]
     if names.count(which) > 1:
         raise InputError(

@@ -1,6 +1,8 @@
 """The validation record, worded for the laboratory to sign."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from decimal import Decimal
 from itertools import groupby
 
 from masscal.core import resources
@@ -8,9 +10,9 @@ from masscal.core.rounding import exact, round_to
 from masscal.core.translation import Language, msg, translate
 from masscal.documents.layout import filled_fields
 from masscal.documents.wording import Wording, unbroken
-from masscal.validation.cases import ORIGINS
+from masscal.validation.cases import ORIGINS, Figure
 from masscal.validation.expected import Amount
-from masscal.validation.paths import JsonPath, ListItem
+from masscal.validation.paths import ListItem
 from masscal.validation.running import CaseResult, Checked, ValidationRun
 from reports.document import (
     Block,
@@ -91,7 +93,14 @@ def conclusion(validation: ValidationRun, say: Wording) -> str:
     """One sentence: how many cases and values were checked, and how many cases failed."""
     key = "record.passed" if validation.passed else "record.failed"
     figures = sum(len(each.figures) for each in validation.outcomes)
-    return say(key, cases=len(validation.outcomes), figures=figures, failed=len(validation.failed))
+    text = say(key, cases=len(validation.outcomes), figures=figures, failed=len(validation.failed))
+    return with_explained(text, validation.outcomes, say)
+
+
+def with_explained(text: str, outcomes: Iterable[CaseResult], say: Wording) -> str:
+    """A conclusion, and the number of figures that pass by an explained difference if there are any."""
+    count = sum(c.passed and bool(c.figure.expected.difference) for each in outcomes for c in each.figures)
+    return f"{text} {say('record.explained_count', count=count)}" if count else text
 
 
 def summary(validation: ValidationRun, say: Wording) -> Table:
@@ -112,6 +121,8 @@ def summary(validation: ValidationRun, say: Wording) -> Table:
 
 def figure_table(outcome: CaseResult, say: Wording) -> Table:
     """One row for each value of a case: expected, found, tolerance and outcome."""
+    if outcome.case.workbook:
+        return _workbook_table(outcome, say)
     columns = [
         Column(say("column.figure")),
         Column(say("column.origin")),
@@ -120,16 +131,89 @@ def figure_table(outcome: CaseResult, say: Wording) -> Table:
     ]
     rows = [
         [
-            _label(each.figure.path, say),
+            label(each.figure, say),
             say(f"origin.{each.figure.origin}"),
             _shown(each.figure.expected.value, say),
             _found(each, say),
             _shown(each.figure.expected.tolerance, say) or say("outcome.same"),
-            _verdict(each.passed, say),
+            _figure_verdict(each, say),
         ]
         for each in outcome.figures
     ]
-    return Table(columns, rows, frozenset(i for i, each in enumerate(outcome.figures) if not each.passed))
+    return Table(columns, rows, _failed_rows(outcome))
+
+
+def _failed_rows(outcome: CaseResult) -> frozenset[int]:
+    return frozenset(i for i, each in enumerate(outcome.figures) if not each.passed)
+
+
+def _workbook_table(outcome: CaseResult, say: Wording) -> Table:
+    columns = [
+        Column(say("column.figure")),
+        Column(say("column.cell")),
+        *(
+            Column(say(f"column.{name}"), "right")
+            for name in ("workbook", "found", "difference", "tolerance")
+        ),
+        Column(say("column.outcome")),
+    ]
+    rows = [
+        [
+            label(each.figure, say),
+            str(each.figure.address or say(f"origin.{each.figure.origin}")),
+            *_side_by_side(each, say),
+            _shown(each.figure.expected.tolerance, say) or say("outcome.same"),
+            _figure_verdict(each, say),
+        ]
+        for each in outcome.figures
+    ]
+    return Table(columns, rows, _failed_rows(outcome))
+
+
+def _side_by_side(checked: Checked, say: Wording) -> list[str]:
+    """The cell, masscal's figure and their difference. A cell's 15 digits are cut to the tolerance's."""
+    expected, difference = checked.figure.expected, checked.difference
+    value, tolerance = expected.value, expected.tolerance
+    if not isinstance(value, Amount) or tolerance is None:
+        return [_shown(value, say), _found(checked, say), ""]
+    own = int(value.number.as_tuple().exponent)
+    place = max((tolerance.base / value.factor).normalize().adjusted() if tolerance.number else own - 1, -20)
+
+    def text(number: Decimal, place: int) -> str:
+        return _shown(replace(value, number=round_to(number, place)), say)
+
+    if difference is None:
+        return [text(value.number, max(own, place)), "—", "—"]
+    explained, difference = expected.difference.base if expected.difference else 0, difference / value.factor
+    # Rounding must not show a figure that fails as within its tolerance.
+    while not checked.passed and place > -20:
+        if abs(round_to(difference, place) * value.factor - explained) > tolerance.base:
+            break
+        place -= 1
+    return [
+        text(value.number, max(own, place)),
+        text(value.number + difference, place),
+        text(difference, place),
+    ]
+
+
+def explanations(outcome: CaseResult, say: Wording) -> list[str]:
+    """A sentence for each difference that the laboratory has explained."""
+    return [
+        say(
+            "record.explained",
+            figure=label(figure, say),
+            difference=_shown(figure.expected.difference, say),
+            why=unbroken(figure.explanation[say.language]),
+        )
+        for figure in outcome.case.figures
+        if figure.expected.difference
+    ]
+
+
+def _figure_verdict(checked: Checked, say: Wording) -> str:
+    explained = checked.passed and checked.figure.expected.difference
+    return say("outcome.explained") if explained else _verdict(checked.passed, say)
 
 
 def problems(outcome: CaseResult, language: Language = "en") -> list[str]:
@@ -158,6 +242,7 @@ def _case(outcome: CaseResult, say: Wording) -> Iterator[Block]:
             (say("record.source"), unbroken(case.source[language])),
             (say("record.command"), f"masscal {' '.join(words)}"),
             ("SHA-256", outcome.sha256 if case.own else ""),
+            *(("SHA-256", f"{digest} ({name})") for name, digest in outcome.files.items() if case.own),
             (say("column.outcome"), _verdict(outcome.passed, say)),
         ]
     )
@@ -170,12 +255,14 @@ def _case(outcome: CaseResult, say: Wording) -> Iterator[Block]:
         if figure.printed:
             text = say(
                 "record.misprint",
-                figure=_label(figure.path, say),
+                figure=label(figure, say),
                 printed=_shown(figure.printed, say),
                 expected=_shown(figure.expected.value, say),
                 why=unbroken(figure.misprint[language]),
             )
             yield Text(text, "small")
+    for text in explanations(outcome, say):
+        yield Text(text, "small")
     if case.note[language]:
         yield Text(unbroken(case.note[language]), "small")
 
@@ -184,8 +271,9 @@ def _verdict(passed: bool, say: Wording) -> str:
     return say("outcome.passed" if passed else "outcome.failed")
 
 
-def _label(path: JsonPath, say: Wording) -> str:
+def label(figure: Figure, say: Wording) -> str:
     """The path in words: weights[100 g].budget[standard].u_mg reads "100 g, standard, u"."""
+    path = figure.path
     known, parts = resources.catalogue(CATALOGUE)["term"], []
 
     def term(name: str) -> str:
@@ -199,6 +287,10 @@ def _label(path: JsonPath, say: Wording) -> str:
                 parts[-1] += f"\u00a0{step.which + 1}"
         elif not (isinstance(following, ListItem) and isinstance(following.which, str)):
             parts.append(term(step))
+    if path.steps[-2:] == ("determinations_mg", ListItem("mean")):
+        parts[-1] = term("mean_difference")
+    elif figure.nominal and path.steps[-1] == "error_mg":
+        parts[-1:] = [] if "conventional_mass" in path.steps else [term("value")]
     return ", ".join(parts)
 
 

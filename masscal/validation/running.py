@@ -5,15 +5,21 @@ import json
 import platform
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from datetime import datetime
+from decimal import Decimal
 from importlib import metadata
+from typing import TYPE_CHECKING, Any
 
 from masscal.core.errors import InputError, MasscalError
+from masscal.core.rounding import exact
 from masscal.core.translation import msg
 from masscal.validation.cases import Case, Figure
 from masscal.validation.expected import Amount
 from masscal.version import __version__
+
+if TYPE_CHECKING:
+    from masscal.validation.workbook import OldWorkbook
 
 # Runs a command line and returns its output. It is the real program, so no step of a job is bypassed.
 Command = Callable[[Sequence[str]], str]
@@ -32,6 +38,14 @@ class Checked:
         """False if nothing was found."""
         return self.figure.expected.is_met_by(self.found)
 
+    @property
+    def difference(self) -> Decimal | None:
+        """What was found minus what is expected, in the unit of the JSON key; None unless both are numbers."""
+        expected = self.figure.expected.value
+        if isinstance(self.found, bool | str | None) or not isinstance(expected, Amount):
+            return None
+        return exact(self.found) - expected.base
+
 
 @dataclass(frozen=True)
 class CaseResult:
@@ -41,6 +55,7 @@ class CaseResult:
     figures: tuple[Checked, ...]
     sha256: str = ""  # of the job or table
     problem: str = ""
+    files: Mapping[str, str] = field(default_factory=dict)  # the SHA-256 of its readings, layout and workbook
 
     @property
     def passed(self) -> bool:
@@ -80,8 +95,14 @@ def run_case(case: Case, command: Command) -> CaseResult:
     """Any exception from the command is recorded as the case's problem, not raised."""
     try:
         result = json.loads(command([*case.arguments(), "--json"]))
-        with case.locate(case.file).open("rb") as file:
-            digest = hashlib.file_digest(file, "sha256").hexdigest()
+        book = None
+        if case.workbook:
+            from masscal.validation.workbook import OldWorkbook
+
+            book = OldWorkbook(case.locate(case.workbook))
+        named = (case.options.get("readings"), case.options.get("layout"), case.workbook)
+        files = {name: _digest(case, name) for name in named if name and isinstance(name, str)}
+        digest = _digest(case, case.file)
     except Exception as error:  # a broken installation is what validation is there to record
         problem = (
             msg("{error}", error=error)
@@ -89,16 +110,40 @@ def run_case(case: Case, command: Command) -> CaseResult:
             else f"{type(error).__name__}: {error}"
         )
         return CaseResult(case, tuple(map(Checked, case.figures)), problem=problem)
+    return replace(judge(case, result, book), sha256=digest, files=files)
+
+
+def _digest(case: Case, written: str) -> str:
+    with case.locate(written).open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def judge(case: Case, result: Mapping[str, Any], book: "OldWorkbook | None") -> CaseResult:
+    """Check a command's JSON. A figure that names a cell fails unless `book` has its expected value there."""
     problem = ""
     if result.get("blocked") and not any(figure.path.text == "blocked" for figure in case.figures):
         problem = msg(
             'The job has a blocking finding. Resolve it, or add a figure that expects "blocked" to be true.'
         )
-    return CaseResult(case, tuple(_checked(figure, result) for figure in case.figures), digest, problem)
+    return CaseResult(case, tuple(_checked(figure, result, book) for figure in case.figures), problem=problem)
 
 
-def _checked(figure: Figure, result: object) -> Checked:
+def _require_in_workbook(figure: Figure, book: "OldWorkbook | None") -> None:
+    """An edited case must not pass masscal's figure off as the workbook's."""
+    if book and figure.address and isinstance(expected := figure.expected.value, Amount):
+        address = replace(figure.address, sheet=book.sheet(figure.address.sheet))
+        if (number := book.number(address).number) != expected.number:
+            with book.at(address):
+                raise InputError(
+                    msg("the cell holds {number}, which is not the expected value", number=number),
+                    msg("Write the case again with `masscal check-workbook`"),
+                    code="workbook-cell-differs",
+                )
+
+
+def _checked(figure: Figure, result: object, book: "OldWorkbook | None") -> Checked:
     try:
+        _require_in_workbook(figure, book)
         found = figure.path.find(result)
     except InputError as error:
         return Checked(figure, problem=msg("{error}", error=error))
@@ -110,6 +155,8 @@ def _checked(figure: Figure, result: object) -> Checked:
             else msg("this value is {value}, which needs a tolerance.", value=value)
         )
         return Checked(figure, found, problem)
+    if figure.nominal and not isinstance(found, bool | str):
+        found = float(exact(found) + figure.nominal.base)
     return Checked(figure, found)
 
 

@@ -49,7 +49,7 @@ def test_a_kinds_commands_are_listed_with_the_other_calibrations(pipettes):
     cli.add_commands(top, lab)
     assert " ".join(each.name for each in top.registered_commands) == (
         "new weigh calibrate design balance pipette "
-        "compare reproducibility serve validate instruments simulate"
+        "compare reproducibility serve validate check-workbook instruments simulate"
     )
     assert "leak-test" in [each.name for each in lab.registered_commands]
 
