@@ -11,10 +11,20 @@ T, P, H = 20.4, 982.0, 46.0  # °C, hPa, %
 D, S = 0.01, 0.02  # the comparator's resolution and repeatability, in mg
 # The nominal value, the standard's error and its U, and the readings A B B A of each cycle, all in mg.
 WEIGHTS = {
-    "200 g": (200e3, 0.06, 0.10, [(0.00, 0.71, 0.73, 0.01), (0.02, 0.72, 0.72, 0.02), (0.03, 0.77, 0.76, 0.04)]),
-    "500 g": (500e3, -0.12, 0.25, [(0.00, -0.84, -0.83, 0.02), (0.01, -0.80, -0.81, 0.03), (0.04, -0.82, -0.80, 0.04)]),
+    "200 g": (
+        200e3,
+        0.06,
+        0.10,
+        [(0.00, 0.71, 0.73, 0.01), (0.02, 0.72, 0.72, 0.02), (0.03, 0.77, 0.76, 0.04)],
+    ),
+    "500 g": (
+        500e3,
+        -0.12,
+        0.25,
+        [(0.00, -0.84, -0.83, 0.02), (0.01, -0.80, -0.81, 0.03), (0.04, -0.82, -0.80, 0.04)],
+    ),
     "1 kg": (1e6, 0.31, 0.50, [(0.00, 2.14, 2.16, 0.03), (0.03, 2.20, 2.19, 0.05), (0.06, 2.18, 2.21, 0.07)]),
-}  # fmt: skip
+}
 
 
 def results(name: str) -> dict[str, float]:
@@ -44,11 +54,11 @@ def sheet() -> str:
     rows = ["Form M-12 revision 7 (invented data)", "Item,Std,Test,Test,Std"]
     for name, (*_, cycles) in WEIGHTS.items():
         rows += [",".join([name, *(f"{reading:.2f}" for reading in cycle)]) for cycle in cycles]
-    rows += ["Results", "No.,Item,Mean (mg),Air (kg/m3),Buoyancy (mg),Conventional mass (g),U (mg)"]
-    for number, name in enumerate(WEIGHTS, 1):
+    rows += ["Results", ",,,,,Item,Mean (mg),Air (kg/m3),Buoyancy (mg),Conventional mass (g),U (mg)"]
+    for name in WEIGHTS:
         difference, air, buoyancy, _, mass, U = results(name).values()
-        rows.append(f"{number},{name},{difference:.3f},{air:.4f},{buoyancy:.3f},{mass:.5f},{U:.2f}")
-    return "".join(row + "," * (6 - row.count(",")) + "\n" for row in rows)
+        rows.append(f",,,,,{name},{difference:.3f},{air:.4f},{buoyancy:.3f},{mass:.5f},{U:.2f}")
+    return "".join(row + "," * (10 - row.count(",")) + "\n" for row in rows)
 
 
 if __name__ == "__main__":

@@ -87,11 +87,16 @@ def summary_of(command: Callable[..., object]) -> str:
 
 def print_findings(findings: Iterable[tuple[str, "Finding"]]) -> None:
     """The most severe first. Pairs are a subject and its finding; one that many share is shown once."""
+    print_messages((subject, each.severity, each.text(LANGUAGE.get())) for subject, each in findings)
+
+
+def print_messages(findings: Iterable[tuple[str, str, str]]) -> None:
+    """As `print_findings`, for findings that are already worded: subject, severity and message."""
     import textwrap
 
     subjects: dict[tuple[str, str], list[str]] = {}
-    for subject, finding in findings:
-        subjects.setdefault((finding.severity, finding.text(LANGUAGE.get())), []).append(subject)
+    for subject, severity, message in findings:
+        subjects.setdefault((severity, message), []).append(subject)
     width = shutil.get_terminal_size().columns if sys.stdout.isatty() else sys.maxsize
     for (severity, message), names in sorted(
         subjects.items(), key=lambda item: [*_COLOURS].index(item[0][0])

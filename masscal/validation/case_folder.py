@@ -20,7 +20,7 @@ CASE_FILE = "case.toml"
 
 
 class CaseFiles:
-    """The contents of a case's folder. The job is copied unchanged, so its files keep their relative paths."""
+    """A case's files by name. The job is copied unchanged, so its own files keep their relative paths."""
 
     def __init__(self, job: Path, form: JobFile) -> None:
         self.contents: dict[str, bytes] = {}

@@ -13,7 +13,15 @@ from masscal.core.errors import MasscalError
 from masscal.core.translation import msg, translate
 from masscal.ui import options
 from masscal.ui.report_files import ReportFiles, print_written
-from masscal.ui.terminal import LANGUAGE, JsonOption, print_json, print_report_table, printable, say
+from masscal.ui.terminal import (
+    LANGUAGE,
+    JsonOption,
+    print_json,
+    print_messages,
+    print_report_table,
+    printable,
+    say,
+)
 
 if TYPE_CHECKING:
     from masscal.core.translation import Language
@@ -91,24 +99,19 @@ def _print_comparison(check: "WorkbookCheck", language: "Language") -> None:
     words, outcome = record.wording(language), check.outcome
     print_report_table(record.figure_table(outcome, words))
     say()
+    print_messages((each["weight"], each["severity"], each["message"]) for each in check.findings())
     hints: dict[str, list[str]] = {}
     for figure, checked in check.rows():
         if hint := translate(check.hint(figure, checked), language):
             hints.setdefault(hint, []).append(record.label(checked.figure, words))
     lines = [
-        *(
-            " ".join(filter(None, (each["weight"], f"[{each['severity']}]", each["message"])))
-            for each in check.findings()
-        ),
         check.note(),
         *record.explanations(outcome, words),
         *(msg("{where}: {text}", where="; ".join(names), text=hint) for hint, names in hints.items()),
     ]
     if hints:
         lines.append(
-            msg(
-                "Once you know a cause, correct the job, or record it under [[explained]] in the results file."
-            )
+            msg("Find each cause. Then correct the job, or add it to the results file under [[explained]].")
         )
     if outcome.problem:
         lines.append(

@@ -32,8 +32,8 @@ _CAUSES = {
     "U": _OF_AN_UNCERTAINTY,
     "standard uncertainty": _OF_AN_UNCERTAINTY,
     "mean difference": msg(
-        "look for a cycle that only one of the two leaves out, a formula with a wrong range, or a sensitivity "
-        "factor."
+        "look for a cycle that only one of the two leaves out, a formula with a wrong range, or a "
+        "sensitivity factor."
     ),
     "air density": msg("compare the formula (air_formula) and the corrections of the sensors."),
     "buoyancy correction": msg("compare the densities of the weight, the standard and the air."),
@@ -148,6 +148,10 @@ class WorkbookCheck:
                 return msg("the difference equals the buoyancy correction: the workbook may leave it out.")
             if abs(difference - 2 * correction) <= tolerance:
                 return msg("the difference is twice the buoyancy correction: check its sign in the workbook.")
+        if not figure.tolerance_stated and abs(difference) < 2 * tolerance:
+            return msg(
+                "they differ by less than the last digit: the cell may have been rounded the other way."
+            )
         return _CAUSES.get(figure.figure, _OF_A_VALUE)
 
     def write(self, folder: Path) -> CaseResult:

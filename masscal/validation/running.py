@@ -40,7 +40,7 @@ class Checked:
 
     @property
     def difference(self) -> Decimal | None:
-        """What was found minus what is expected, in the unit of the JSON key; None unless both are numbers."""
+        """Found minus expected, in the unit of the JSON key; None unless both are numbers."""
         expected = self.figure.expected.value
         if isinstance(self.found, bool | str | None) or not isinstance(expected, Amount):
             return None
