@@ -12,7 +12,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 import typer
-from jobs import ANNEX_3, EXAMPLES, run
+from jobs import ANNEX_3, EXAMPLES
 from pypdf import PdfReader
 from typer.testing import CliRunner
 
@@ -85,8 +85,8 @@ def test_the_example_is_what_its_script_writes():
 
 
 def test_the_case_runs_without_the_originals_and_its_record_names_the_workbook(tmp_path, monkeypatch):
-    done = run("check-workbook", "job.toml", "results.toml", "--case", "../cases/031", cwd=tmp_path / "old")
-    assert done.returncode == 0, done.stderr
+    done = invoke("job.toml", "results.toml", "--case", "../cases/031")
+    assert done.exit_code == 0, done.output
     assert "1 kg, conventional mass J16 1 000.002 68 g 1 000.002 683 g 0.000 003 g 0.000 005 g passed" in (
         " ".join(done.stdout.split())
     )
