@@ -28,6 +28,7 @@ PAGES = (
     "masscal.weights.pages.climate",
     "masscal.weights.pages.intake",
     "masscal.weights.pages.job",
+    "masscal.weights.pages.mapping",
 )
 
 

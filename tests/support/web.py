@@ -6,6 +6,7 @@ import shutil
 import subprocess
 from contextlib import contextmanager
 from functools import cache
+from html.parser import HTMLParser
 
 import pytest
 from jobs import COMMAND
@@ -51,6 +52,34 @@ class Client(TestClient):
         if not isinstance(path, str):  # httpx sends each request through this name
             return super().send(path, **options)
         return self.post(path, data={"csrf": self.csrf, **(data or {})}, **options)
+
+
+class Fields(HTMLParser):
+    """What a browser would send of a page's main part."""
+
+    def __init__(self, html):
+        super().__init__()
+        self.sent, self.name, self.lines = {}, "", False
+        self.feed(html.partition("<main")[2])
+
+    def handle_starttag(self, tag, attributes):
+        a = dict(attributes)
+        if tag == "input" and "name" in a and a.get("type") != "file":
+            if a.get("type") not in ("checkbox", "radio") or "checked" in a:
+                self.sent.setdefault(a["name"], []).append(a["value"])
+        elif tag in ("select", "textarea"):
+            self.name, self.lines = a["name"], tag == "textarea"
+            self.sent[self.name] = [""] * self.lines
+        elif tag == "option" and self.name and ("selected" in a or not self.sent[self.name]):
+            self.sent[self.name] = [a["value"]]
+
+    def handle_data(self, data):
+        if self.lines:
+            self.sent[self.name] = [data.replace("\n", "\r\n")]
+
+    def handle_endtag(self, tag):
+        if tag in ("select", "textarea"):
+            self.name, self.lines = "", False
 
 
 def application(record, people=PEOPLE):

@@ -2,13 +2,16 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 
 from starlette.responses import Response
 
 from masscal.core.errors import InputError
-from masscal.record.jobs import approval, jobs, review
+from masscal.inputs.layouts.model import Layout
+from masscal.record.jobs import approval, jobs, reception, review
 from masscal.record.jobs.inputs import Inputs
 from masscal.record.jobs.jobs import StoredJob
+from masscal.record.readings import readings
 from masscal.record.store import Reader, Writer
 from masscal.record.store.tables import CLOSED
 from masscal.ui.pages.context import RequestContext
@@ -29,6 +32,25 @@ def change_job(
     except InputError as error:
         return job_page(visit, error, at)
     return visit.go("/job", notice, id=visit.text("id"))
+
+
+def store_table(
+    visit: RequestContext,
+    writer: Writer,
+    job: StoredJob,
+    name: str,
+    content: bytes,
+    sheet: str,
+    layout: Layout | None = None,
+) -> None:
+    """Store a table of readings. The form says who weighed and when, which a table seldom does."""
+    said = {key: visit.text(f"weighed.{key}") for key in ("operator", "date") if visit.text(f"weighed.{key}")}
+    given, stock = writer.act, replace(writer.act, why=writer.act.why or "given with a table of readings")
+    writer.act = stock
+    job = reception.revise(writer, job, {"job": said})
+    writer.act = given  # the stock reason must not pass for that of a changed reading
+    readings.take_file(writer, job, name, content, sheet, layout)
+    writer.act = stock
 
 
 def job_page(visit: RequestContext, error: InputError | None = None, at: str = "") -> Response:

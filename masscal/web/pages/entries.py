@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from fastapi import APIRouter
+from fastapi import APIRouter, HTTPException
 from starlette.datastructures import UploadFile
 from starlette.responses import Response
 
@@ -147,7 +147,8 @@ def _form(
 ) -> Response:
     from masscal.ui.bench.instruments import protocol_names
 
-    every = _blocks(kind, entry)
+    if not (every := _blocks(kind, entry)):
+        raise HTTPException(404)
     form = [block for block in every if not block.group.administrator or visit.may("administrator")]
     fields = [each.field for block in form for each in block.inputs if not (entry and each.field.fixed)]
     with visit.read() as reader:

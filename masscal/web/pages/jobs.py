@@ -1,7 +1,5 @@
 """Jobs: the list, and one job with its plan."""
 
-from dataclasses import replace
-
 from fastapi import APIRouter
 from starlette.responses import Response
 
@@ -11,7 +9,7 @@ from masscal.record.jobs.jobs import StoredJob
 from masscal.record.readings import readings
 from masscal.record.store import Writer
 from masscal.ui.pages.context import Anyone, Staff, download
-from masscal.ui.pages.jobs import change_job, job_page
+from masscal.ui.pages.jobs import change_job, job_page, store_table
 
 router = APIRouter()
 
@@ -51,16 +49,7 @@ def download_readings(visit: Anyone) -> Response:
 @router.post("/job/upload")
 def upload_readings(visit: Staff) -> Response:
     def take(writer: Writer, job: StoredJob) -> None:
-        # A table seldom says who weighed, or when.
-        said = {
-            key: visit.text(f"weighed.{key}") for key in ("operator", "date") if visit.text(f"weighed.{key}")
-        }
-        given, stock = writer.act, replace(writer.act, why=writer.act.why or "given with a table of readings")
-        writer.act = stock
-        job = reception.revise(writer, job, {"job": said})
-        writer.act = given  # the stock reason must not pass for that of a changed reading
-        readings.take_file(writer, job, *visit.upload("file"), visit.text("sheet"))
-        writer.act = stock
+        store_table(visit, writer, job, *visit.upload("file"), visit.text("sheet"))
 
     return change_job(visit, "store readings", take, at="file", notice="The readings are stored.")
 

@@ -15,6 +15,7 @@ from masscal.record.register.entry_kinds import KINDS, EntryKind
 from masscal.record.register.register import Entry
 from masscal.record.store import Reader, revisions
 from masscal.ui.pages.context import Anyone, RequestContext, download
+from masscal.ui.pages.layouts import layout_file
 from masscal.web import equipment_views
 from masscal.web.register.fields import label
 from masscal.web.register.layouts import LAYOUTS
@@ -71,6 +72,13 @@ def logo(visit: Anyone) -> Response:
         content = reader.file(digest)
     form = "png" if content.startswith(b"\x89PNG") else "jpeg"
     return download(content, f"logo.{form}", f"image/{form}", inline=True)
+
+
+@router.get("/layout/file")
+def download_layout(visit: Anyone) -> Response:
+    """A saved layout as a TOML file."""
+    with visit.read() as reader:
+        return layout_file(register.get(reader, entry_kinds.LAYOUT, visit.text("key")).form)
 
 
 def show(visit: RequestContext, kind: EntryKind[Any], key: str, **more: Any) -> Response:

@@ -9,6 +9,7 @@ from pydantic import BaseModel
 from masscal.core.translation import language_name, languages, msg
 from masscal.inputs.keys import KeyInfo, all_keys, keys_of
 from masscal.record.register.entry_kinds import KINDS
+from masscal.ui.pages.layouts import KEY_LABELS
 from masscal.web.register.layouts import LAYOUTS, NOT_OFFERED, TYPED_REFERENCES, Group
 
 _INPUT_TYPES = {
@@ -88,6 +89,8 @@ class FieldGroup(Group):
 def groups(kind: str) -> tuple[FieldGroup, ...]:
     """The form of a kind. A key that its layout does not name is added to it."""
     form, placed = KINDS[kind].form, list(LAYOUTS[kind].groups)
+    if not placed:
+        return ()
     named = {name for group in placed for name in (group.rows or group.keys).split()}
     unnamed = [each for each in _inputs(form) if each[0] not in named]
     ordinary = [name for name, key, on_server in unnamed if not (on_server or key.table)]
@@ -103,6 +106,8 @@ def groups(kind: str) -> tuple[FieldGroup, ...]:
 
 def label(kind: str, key: str) -> str:
     """The label of a key or of a list's column. An unknown key is its own label."""
+    if kind == "layout" and key in KEY_LABELS:
+        return KEY_LABELS[key]
     if known := keys_of(KINDS[kind].form).get(key):
         return known.about.label or key
     borrowed = (field.label for group in groups(kind) for field in group.fields if field.name == key)

@@ -49,7 +49,7 @@ class FormLayout:
     section: str
     tab: str
     roles: tuple[Role, ...]  # who may write
-    groups: tuple[Group, ...]
+    groups: tuple[Group, ...]  # none for a kind that is entered on another page
 
 
 class _MpeRow(Form):
@@ -143,6 +143,10 @@ LAYOUTS = {
          Group("unit temperature_unit pressure_unit decimal overload underload", msg("Values")),
          Group("length line_end ignore prompt timeout", msg("Lines"), folded=True),
          Group("serial_request serial_reply", msg("Serial number"), folded=True))),
+    "layout": FormLayout(
+        msg("Layout"), msg("Layouts"), "",
+        msg("No layout yet. On the page of a job, choose a table of readings and press “Map the columns”."),
+        "equipment", "layout", ALL, ()),
     "qualification": FormLayout(
         msg("Qualification"), msg("Qualifications"), msg("Add a qualification"), msg("No qualification yet."),
         "equipment", "comparator", ALL, (Group("comparator site date due remarks"),)),

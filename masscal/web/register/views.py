@@ -8,10 +8,11 @@ from fastapi import HTTPException
 
 from masscal.core.translation import msg
 from masscal.record.register import display
-from masscal.record.register.entry_kinds import KINDS, EntryKind
+from masscal.record.register.entry_kinds import KINDS, LAYOUT, EntryKind
 from masscal.record.register.register import Entry
 from masscal.record.store import Reader
 from masscal.ui.pages.context import RequestContext
+from masscal.ui.pages.layouts import layout_facts
 from masscal.web.register.fields import WORDS, label
 from masscal.web.register.layouts import LAYOUTS, FormLayout
 
@@ -65,6 +66,8 @@ def table(
 
 def facts(visit: RequestContext, entry: Entry[Any]) -> list[tuple[str, str]]:
     """The label and value of each key that is set, in the user's language."""
+    if entry.kind is LAYOUT:
+        return layout_facts(entry.form)
     found = []
     for key, text in display.fields(entry):
         flag = getattr(entry.form, key, None)

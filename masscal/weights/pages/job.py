@@ -11,6 +11,7 @@ from masscal.inputs.equipment import named
 from masscal.record.certificates import certificates, history
 from masscal.record.jobs import jobs, reception
 from masscal.record.jobs.jobs import StoredJob
+from masscal.record.readings import layouts
 from masscal.record.readings.sources import raw
 from masscal.record.store import Reader, Writer
 from masscal.record.store.tables import CLOSED
@@ -47,6 +48,7 @@ def page_values(reader: Reader, job: StoredJob, language: Language) -> dict[str,
         "trouble": trouble,
         "weighed": weighed,
         "stored": stored,
+        "layouts": {upload.id: layouts.used_for(upload)[1] for upload in stored.uploads},
         "today": reader.today,
         "past": {
             name: [p for p in each if p.certificate not in job.certificates][-1:]

@@ -63,6 +63,9 @@ ACCESS = {
     "GET /job/readings": ANYONE,
     "POST /job/plan": STAFF,
     "POST /job/upload": STAFF,
+    "POST /job/table": STAFF,
+    "POST /job/map": STAFF,
+    "GET /layout/file": ANYONE,
     "POST /job/edit": STAFF,
     "POST /job/weight": STAFF,
     "POST /job/cancel": STAFF,
@@ -119,7 +122,7 @@ ACCESS = {
 WRITERS = {
     kind: allowed
     for names, allowed in [
-        ("client set weight weight-calibration qualification repeatability-test", ANYONE),
+        ("client set weight weight-calibration qualification repeatability-test layout", ANYONE),
         ("scope tolerance standard calibration comparator sensor sensor-calibration action", MANAGER),
         ("laboratory site person protocol", ADMINISTRATOR),
     ]

@@ -1,12 +1,11 @@
 import io
 import re
-from html.parser import HTMLParser
 
 import pytest
 from laboratory import Laboratory, calibration
 from PIL import Image
 from typer.testing import CliRunner
-from web import PASSWORD, Client, application
+from web import PASSWORD, Client, Fields, application
 
 from masscal.charts import record as charts
 from masscal.cli.lab import app as lab_commands
@@ -27,34 +26,6 @@ def lab(tmp_path):
 def as_(lab):
     app = application(lab.record)
     return lambda name: Client(app, name)
-
-
-class Fields(HTMLParser):
-    """What a browser would send of a page's main part."""
-
-    def __init__(self, html):
-        super().__init__()
-        self.sent, self.name, self.lines = {}, "", False
-        self.feed(html.partition("<main")[2])
-
-    def handle_starttag(self, tag, attributes):
-        a = dict(attributes)
-        if tag == "input" and "name" in a and a.get("type") != "file":
-            if a.get("type") != "checkbox" or "checked" in a:
-                self.sent.setdefault(a["name"], []).append(a["value"])
-        elif tag in ("select", "textarea"):
-            self.name, self.lines = a["name"], tag == "textarea"
-            self.sent[self.name] = [""] * self.lines
-        elif tag == "option" and self.name and ("selected" in a or not self.sent[self.name]):
-            self.sent[self.name] = [a["value"]]
-
-    def handle_data(self, data):
-        if self.lines:
-            self.sent[self.name] = [data.replace("\n", "\r\n")]
-
-    def handle_endtag(self, tag):
-        if tag in ("select", "textarea"):
-            self.name, self.lines = "", False
 
 
 def add(client, kind, typed):
@@ -198,7 +169,18 @@ def test_an_error_in_a_range_stands_in_its_row(as_):
 def test_roles(lab, as_):
     anna, boris = as_("Anna"), as_("Boris")
     for client, allowed in (
-        (anna, ["client", "set", "weight", "weight-calibration", "qualification", "repeatability-test"]),
+        (
+            anna,
+            [
+                "client",
+                "set",
+                "weight",
+                "weight-calibration",
+                "qualification",
+                "repeatability-test",
+                "layout",
+            ],
+        ),
         (boris, LAYOUTS.keys() - {"person", "site", "laboratory", "protocol"}),
     ):
         for kind in LAYOUTS:
