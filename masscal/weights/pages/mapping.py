@@ -36,6 +36,12 @@ router = APIRouter()
 
 _OF_THE_READINGS = ("weighed.operator", "weighed.date", "why")
 _WITH_ERRORS = ("layout_name", "why", *layout_form.SINGLE, *layout_form.LISTS)
+# In place of advice that names the keys of a layout's file.
+_ADVICE = {
+    "layout-incomplete": msg("Give a column, a cell above the table or a heading that meaning"),
+    "layout-row-unknown": msg("Enter it under “Blocks, and rows to leave out”"),
+    "layout-position-unknown": msg("Check the loads and the headings"),
+}
 _SHOWN_CYCLES, _SHOWN_CHARACTERS = 300, 120
 
 
@@ -187,6 +193,8 @@ class _MappingPage:
                     result = self._preview(reader)
             except InputError as fault:
                 error = fault
+        for each in filter(None, (error, doubt)):
+            each.mend = _ADVICE.get(each.code, each.mend)
         visit.form = FormData(self.choices)  # the fields of a template show what the form holds
         return visit.page(
             "mapping.html",
