@@ -1,22 +1,18 @@
 """Importing a spreadsheet: a dry run first, whose page carries the file on to the real one."""
 
-import base64
-
 from fastapi import APIRouter, HTTPException
 from starlette.responses import Response
 
 from masscal.core.errors import InputError, located
 from masscal.core.translation import msg
 from masscal.record.register import display
-from masscal.record.register.entering import file_name
-from masscal.ui.pages.context import Anyone, RequestContext, download, format_error
+from masscal.ui.pages import carried
+from masscal.ui.pages.context import Anyone, download, format_error
 from masscal.web.register.fields import label
 from masscal.web.register.layouts import LAYOUTS, MANAGERS
 from masscal.web.register.views import require
 
 router = APIRouter()
-_LARGEST = 7_000_000  # bytes, so that it fits a request in base64
-_PART = 500_000  # characters, as a form's field is limited
 _SHOWN = 500
 _XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
@@ -45,8 +41,8 @@ def run_import(visit: Anyone) -> Response:
     what, confirmed = visit.text("what"), bool(visit.text("confirm"))
     require(what == "weights" or visit.may(*MANAGERS))
     try:
-        name, content = _carried(visit) if confirmed else visit.upload("table")
-        if len(content) > _LARGEST:
+        name, content = carried.carried_file(visit, "table") if confirmed else visit.upload("table")
+        if len(content) > carried.LARGEST:
             raise InputError(
                 msg("the file is larger than 7 MB"),
                 msg("Split the table"),
@@ -95,7 +91,6 @@ def run_import(visit: Anyone) -> Response:
             error.place = "set" if error.place == "set" else "each"
             return visit.page("import.html", error=error, at=("set", "each"))
         return visit.page("import.html", error=error, at="" if error.file else ("table", "why"))
-    carried = base64.urlsafe_b64encode(content).decode() if report.dry_run else ""
     return visit.page(
         "import.html",
         report=report,
@@ -103,17 +98,8 @@ def run_import(visit: Anyone) -> Response:
         lines=[line for line in report.lines if line.change.outcome != "unchanged"],
         shown=_SHOWN,
         name=name,
-        parts=[carried[start : start + _PART] for start in range(0, len(carried), _PART)],
+        parts=carried.parts_of(content) if report.dry_run else [],
         layouts=LAYOUTS,
         label=label,
         text=display.text,
     )
-
-
-def _carried(visit: RequestContext) -> tuple[str, bytes]:
-    try:
-        return file_name(visit.text("name")), base64.urlsafe_b64decode("".join(visit.texts("content")))
-    except ValueError:
-        raise InputError(
-            msg("no file is chosen"), msg("Choose one"), place="table", code="no-file-chosen"
-        ) from None
