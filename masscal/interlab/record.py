@@ -14,7 +14,8 @@ from masscal.interlab.documents.comparison import ComparisonReport
 from masscal.interlab.documents.report import Remark
 from masscal.interlab.documents.study import StudyReport
 from masscal.interlab.reports import Files, comparison_report, report_of_groups
-from masscal.interlab.tables import Groups, Options, read_study
+from masscal.interlab.rules import Options
+from masscal.interlab.tables import Groups, read_study
 from masscal.record.certificates import certificates
 from masscal.record.jobs.protocols import WeighedItems
 from masscal.record.register import entering, entry_kinds, register

@@ -14,7 +14,8 @@ from masscal.interlab.calculation.round import Round
 from masscal.interlab.documents.comparison import ComparisonReport
 from masscal.interlab.documents.report import Remark
 from masscal.interlab.documents.study import StudyReport
-from masscal.interlab.tables import Groups, Options, read_comparison, read_study
+from masscal.interlab.rules import Options
+from masscal.interlab.tables import Groups, read_comparison, read_study
 from masscal.metrology.reproducibility import study
 
 Files = Sequence[tuple[str, bytes]]  # each with its name

@@ -1,4 +1,4 @@
-"""The tables of a comparison and of a study, and the options of a comparison.
+"""The tables of a comparison and of a study.
 
 An error names an option in a parameter, never in its template, so that a page can show its field instead.
 """
@@ -13,7 +13,7 @@ from functools import partial
 from typing import TypeVar, cast
 
 from masscal.core import units
-from masscal.core.errors import InputError, located, quoted, suggest
+from masscal.core.errors import InputError, quoted, suggest
 from masscal.core.findings import Finding
 from masscal.core.translation import msg
 from masscal.core.units import Quantity
@@ -24,11 +24,11 @@ from masscal.inputs.tables.rows import errors_of, less_nominal
 from masscal.inputs.tables.uncertainties import U_AT_2, coverage_notes, read_with_words, stated_k
 from masscal.inputs.tables.words import yes_or_no
 from masscal.interlab.calculation.comparison import MOST_PARTICIPANTS
-from masscal.interlab.calculation.round import K, Method, Participant, Round, Rules
+from masscal.interlab.calculation.round import K, Participant, Round, Rules
+from masscal.interlab.rules import Options, choice, coverage_factor, positive_mass, read_option, rules_of
 from masscal.metrology.classes import r111_tolerances
 
 T = TypeVar("T")
-Options = Mapping[str, str]
 
 OPTIONS = (
     "reference", "value", "U", "k", "subset", "sigma", "mpe", "nominal", "class", "pilot", "pilot-u",
@@ -110,8 +110,8 @@ def read_comparison(
                 suggest(key, OPTIONS),
                 code="unknown-option",
             )
-    rules = _rules(options)
-    day_first = _option(options, "date-order", partial(_choice, _ORDERS))
+    rules = rules_of(options)
+    day_first = read_option(options, "date-order", partial(choice, _ORDERS))
     layouts = [("laboratory", "value", column) for column in ("U", "u", U_AT_2.name)]
     named = [name for name in (rules.laboratory, rules.pilot) if name]
     read = partial(
@@ -159,7 +159,7 @@ def read_comparison(
         findings += [*slips.repeated_rows(visits, refuse=False), *slips.other_units(rows, "value")]
         findings += slips.similar_names(laboratories.values(), "laboratory")
     unused = ["date"] if "date" in table.columns and not rules.pilot else []
-    coded = bool(_option(options, "codes", yes_or_no))
+    coded = bool(read_option(options, "codes", yes_or_no))
     return Rounds(tuple(rounds), (*table.ignored, *unused), coded, tuple(findings))
 
 
@@ -200,47 +200,6 @@ def _at_most(most: int, count: int, what: str, table: Table) -> None:
         )
 
 
-def _rules(options: Options) -> Rules:
-    reference = _option(options, "reference", values.name) or ""
-    rules = Rules(
-        subset=bool(_option(options, "subset", yes_or_no)),
-        pilot=_option(options, "pilot", values.name) or "",
-        pilot_u_mg=_option(options, "pilot-u", _positive),
-    )
-    if any(options.get(key) for key in ("value", "U", "k")):
-        value, U = _option(options, "value", values.quantity), _option(options, "U", values.size)
-        if value is None or U is None or reference:
-            raise InputError(
-                msg(
-                    "a given reference value needs both {value} and {U}, and cannot be used with {reference}",
-                    value="--value",
-                    U="--U",
-                    reference="--reference",
-                ),
-                msg("State the value with its uncertainty, or choose another reference"),
-                code="given-value-incomplete",
-            )
-        k = _option(options, "k", _coverage) or K
-        rules = replace(rules, method="given", given_mg=(float(value.base), U / k))
-    elif (method := reference.casefold()) in ("weighted-mean", "mean", "robust"):
-        rules = replace(rules, method=cast(Method, method))
-    elif reference:
-        rules = replace(rules, method="laboratory", laboratory=reference)
-    if rules.subset and rules.method != "weighted-mean":
-        raise InputError(
-            msg("{option} applies only to the weighted mean", option="--subset"),
-            msg("Leave it out, or change the reference"),
-            code="subset-needs-weighted-mean",
-        )
-    if rules.pilot_u_mg and not rules.pilot:
-        raise InputError(
-            msg("{option} needs a pilot laboratory", option="--pilot-u"),
-            msg("Name it with {pilot}", pilot="--pilot"),
-            code="pilot-missing",
-        )
-    return rules
-
-
 def _participant(name: str, rows: Sequence[Row], dated: bool, errors: Mapping[Row, Quantity]) -> Participant:
     def agreed(column: str, read: Callable[[Row], T]) -> T | None:
         return _agreed(rows, column, read, msg("laboratory {name}", name=quoted(name)))
@@ -258,7 +217,7 @@ def _participant(name: str, rows: Sequence[Row], dated: bool, errors: Mapping[Ro
         return size
 
     U, u, U_at_2 = (agreed(column, partial(uncertainty, column)) for column in ("U", "u", U_AT_2.name))
-    k = agreed("k", lambda row: _coverage(str(row.number_in("k")))) or K
+    k = agreed("k", lambda row: coverage_factor(str(row.number_in("k")))) or K
     if U_at_2:
         if U:
             row = next(row for row in rows if row.text(U_AT_2.name))
@@ -314,7 +273,7 @@ def _with_limits(round: Round, rows: Sequence[Row], options: Options) -> Round:
         def cell(row: Row) -> T:
             return read(row.text(key) if key == "class" else str(row.quantity(key)))
 
-        flag, column = _option(options, key, read), _agreed(rows, key, cell, subject)
+        flag, column = read_option(options, key, read), _agreed(rows, key, cell, subject)
         if flag and column and flag != column:
             raise rows[0].error(
                 key,
@@ -333,8 +292,8 @@ def _with_limits(round: Round, rows: Sequence[Row], options: Options) -> Round:
         named = values.nominal(split_marking(round.weight)[0])
     if part := _nominal_part(rows, Quantity(nominal, "mg") if nominal else named):
         nominal = part.base
-    accuracy_class = stated("class", partial(_choice, {name: name for name in r111_tolerances()}))
-    mpe = stated("mpe", _positive)
+    accuracy_class = stated("class", partial(choice, {name: name for name in r111_tolerances()}))
+    mpe = stated("mpe", positive_mass)
     if accuracy_class and not mpe:
         nominal = nominal or (named.base if named else None)
         if not nominal:
@@ -356,7 +315,7 @@ def _with_limits(round: Round, rows: Sequence[Row], options: Options) -> Round:
             )
         mpe = float(table[nominal])
     nominal_mg = float(nominal) if nominal else None
-    return replace(round, nominal_mg=nominal_mg, mpe_mg=mpe, sigma_mg=stated("sigma", _positive))
+    return replace(round, nominal_mg=nominal_mg, mpe_mg=mpe, sigma_mg=stated("sigma", positive_mass))
 
 
 def _agreed(rows: Iterable[Row], column: str, read: Callable[[Row], T], subject: str) -> T | None:
@@ -427,31 +386,3 @@ def _value(row: Row, errors: Mapping[Row, Quantity]) -> Quantity:
             "value", msg("the value is missing"), msg("Fill it in, or delete the row"), code="value-missing"
         )
     return value
-
-
-def _option(options: Options, key: str, read: Callable[[str], T]) -> T | None:
-    with located(place=f"--{key}"):
-        return read(options[key]) if options.get(key) else None
-
-
-def _choice(choices: Mapping[str, T], text: str) -> T:
-    for name, meaning in choices.items():
-        if name.casefold() == text.strip().casefold():
-            return meaning
-    raise InputError(
-        msg("{text} is not known here", text=quoted(text)),
-        msg("Use one of {choices}", choices=", ".join(choices)),
-        code="unknown-choice",
-    )
-
-
-def _coverage(text: str) -> float:
-    return values.number(text, 1, 15)
-
-
-def _positive(text: str) -> float:
-    if size := values.size(text):
-        return size
-    raise InputError(
-        msg("this cannot be zero"), msg("Enter a mass above zero, or leave it out"), code="zero-not-allowed"
-    )
