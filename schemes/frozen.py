@@ -64,7 +64,8 @@ def stillness(cycles: Sequence[Movement], *, step: float, s: float, among: int =
             for flicker in (0, 1)
             if 0 < (window := (2 * flicker + 1) * step) < s
             for run, changes in _runs(cycles, (flicker + 0.01) * step)
-            if changes > 1
+            # One still cycle among moving ones only warns: if its zero is wrong, it is an outlier too.
+            if changes > 1 and not (beyond_chance and len(run) == 1 < len(cycles))
         ]
         if chances and (least := min(chances, key=lambda each: each[:2]))[0] * starts < level:
             return Stillness(least[2], beyond_chance)

@@ -37,7 +37,9 @@ UNTRANSLATED = (
     r'|<(\w+) [^>]*(?:translate="no"|lang="(?!xx)|value="(?:[a-z]{2}|xon-xoff|rts-cts|dsr-dtr)").*?</\2>'
 )
 # Files and data, not pages.
-NOT_PAGES = re.compile(r"/(api/.*|openapi.json|language|.*/(pdf|dcc|xlsx|picture|logo|draft|readings|state))")
+NOT_PAGES = re.compile(
+    r"/(api/.*|openapi.json|language|.*/(pdf|dcc|xlsx|picture|logo|draft|readings|state|log))"
+)
 
 
 def pseudo(english):

@@ -10,6 +10,7 @@ import comparators
 from masscal.core.errors import MasscalError, located, quoted
 from masscal.core.rounding import format_quantity, mass_figure
 from masscal.core.translation import msg
+from masscal.inputs import values
 from masscal.inputs.air import AirTable
 from masscal.inputs.forms import check, read_toml
 from masscal.inputs.jobfile import resolve_path, usual_readings
@@ -142,6 +143,9 @@ class TerminalSession:
             bench = stack.enter_context(closing(instruments.open_bench(table, air, form.protocols)))
             if self.recorded and self.choice.repeatability and bench.simulated:
                 self.recorded.refuse_simulated_test()
+            if self.recorded and self.choice.repeatability:
+                with located(place="--cycles"):
+                    values.whole(runs[0].comparison.cycles, 5, 100_000)  # what the register will accept
             session.refuse_mixing(journal.content(), journal.name, simulated=bench.simulated)
             bench.watcher, bench.typed_air, dialogue.unit = dialogue, self.request.air, table.unit
             if dialogue.interactive:

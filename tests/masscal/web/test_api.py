@@ -96,11 +96,13 @@ def test_jobs_are_numbered_paged_and_searched(api):
 OUTSIDE = [
     "job.readings", "laboratory.logo", "tolerances.table", "air.protocol", "air.port", "air.line",
     "comparators.protocol", "comparators.port", "comparators.line", "comparators.handler",
+    "job.layout", "air.stations", "air.log", "air.stored_logs",
 ]  # fmt: skip
+INSIDE_THOSE = ["air.stations.protocol", "air.stations.port", "air.stations.line", "air.stored_logs.file"]
 
 
 def test_a_job_names_no_file_or_port(lab, api, tmp_path):
-    assert sorted(uploaded_jobs.outside_keys(JobFile)) == sorted(OUTSIDE)
+    assert sorted(uploaded_jobs.outside_keys(JobFile)) == sorted([*OUTSIDE, *INSIDE_THOSE, "protocols"])
     before = lab.last_write
     for name in OUTSIDE:
         table, key = name.split(".")
@@ -109,6 +111,8 @@ def test_a_job_names_no_file_or_port(lab, api, tmp_path):
         for job in ({table: [body] if table.endswith("s") else body}, f"{header}\n{key} = 'mine.csv'"):
             for path in ("/api/jobs", "/api/calculate"):
                 assert f"cannot have {name}" in api.post(path, json={"job": job}).json()["error"]
+    refusal = api.post("/api/jobs", json={"job": {"protocols": [{"name": "own"}]}}).json()["error"]
+    assert "cannot have protocols" in refusal
     assert lab.last_write == before
 
 
