@@ -9,7 +9,7 @@ from masscal.core.findings import Finding, finding
 from masscal.core.translation import msg
 from masscal.inputs.tables.arrangement.choice import EACH_SHEET, choose
 from masscal.inputs.tables.body import Body, read_body
-from masscal.inputs.tables.cells import Grid, RowOfSheet
+from masscal.inputs.tables.cells import Grid, RowOfSheet, cell_at, shown
 from masscal.inputs.tables.columns import Column
 from masscal.inputs.tables.formats import appearance, delimited
 from masscal.inputs.tables.header import HeaderSearch, about_rows, listed_names
@@ -33,6 +33,7 @@ class Table:
     rows: tuple[Row, ...]
     findings: tuple[Finding, ...] = ()  # on how it was read, which every caller must pass on
     written: Mapping[str, str] = field(default_factory=dict)  # the header of each known column
+    groups: Mapping[str, str] = field(default_factory=dict)  # the text right above each of those headers
 
 
 def read_table(
@@ -105,4 +106,12 @@ def _table(file: str, bodies: Sequence[Body], unused: Sequence[Finding], day_fir
         tuple(rows),
         (*about, *findings, *unused),
         written,
+        _groups(bodies[0]),
     )
+
+
+def _groups(body: Body) -> dict[str, str]:
+    grid = body.grid
+    above = grid.parts[:1] or [row for row in grid.above[-1:] if row[0] == grid.header[0] - 1]
+    headings = body.header.headings.items()
+    return {name: shown(cell_at(cells, heading.index)) for _, cells in above for name, heading in headings}

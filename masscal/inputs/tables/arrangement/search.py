@@ -1,13 +1,14 @@
 """Finding the header in a sheet: on one row or two, with or without the column that names the weight."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from copy import copy
 from dataclasses import replace
 from itertools import chain, islice
 
 from masscal.inputs.tables.arrangement.filling import SUBJECTS
-from masscal.inputs.tables.arrangement.stacked import stack
+from masscal.inputs.tables.arrangement.stacked import name_and_unit, stack
 from masscal.inputs.tables.cells import Cell, Grid, Record, Sheet, cell_at, is_number, looks_numeric, shown
+from masscal.inputs.tables.columns import Match, Vocabulary
 from masscal.inputs.tables.header import HeaderSearch
 from masscal.inputs.tables.limits import MAX_TITLE_ROWS
 
@@ -56,7 +57,9 @@ def completed(grid: Grid, search: HeaderSearch, *, stored: bool) -> Grid:
         and search.layout(more := search.names(lower.cells))
     ):
         in_the_way = any(search.names([cell_at(ahead[0][1], index)]) for index in known)
-        if search.names(ahead[0][1]) - names and (in_the_way or not stored):
+        if _continues(grid.header[1], ahead[0][1], known, vocabulary) or (
+            search.names(ahead[0][1]) - names and (in_the_way or not stored)
+        ):
             header = (ahead[0][0], lower.cells)
             return replace(
                 grid,
@@ -79,6 +82,20 @@ def completed(grid: Grid, search: HeaderSearch, *, stored: bool) -> Grid:
             grid, header=(grid.header[0], upper.cells), above=grid.above[:-1], parts=parts, units=upper.units
         )
     return replace(grid, parts=parts, units=upper.units) if upper.units else grid
+
+
+def _continues(
+    above: Sequence[Cell], below: Sequence[Cell], known: Mapping[int, Match], vocabulary: Vocabulary
+) -> bool:
+    """Whether the next row continues the header: S1 or 1 under "Standard", "k=2" under "Uncertainty"."""
+    if any(cell_at(below, index) != "" for index, (column, _) in known.items() if column.name in SUBJECTS):
+        return False
+    under = {index: shown(cell_at(below, index)) for index, (column, _) in known.items() if column.kind}
+    if any(text.lstrip("(").replace(" ", "").casefold().startswith("k=") for text in under.values()):
+        return True
+    named = any(column.name in SUBJECTS for column, _ in known.values())
+    found = [text for index, text in under.items() if not vocabulary.match(cell_at(above, index))]
+    return named and bool(found) and all(name_and_unit(text)[0] for text in found)
 
 
 def _is_bare(cell: Cell) -> bool:

@@ -79,8 +79,10 @@ def _joined(group: str, own: str, vocabulary: Vocabulary, *, alone: bool) -> str
     both = vocabulary.match(f"{stem} {own}") if stem else None
     if own in ("t", "T") or (both and by_itself and both[1] and not word):
         return own  # the temperature or the test weight, not tonnes
-    if both:
+    if both or (stem and own in ("1", "2")):
         return f"{stem} {own}"
+    if re.match(r"\(?k ?=", own, re.IGNORECASE):
+        return f"{group} {own}"
     if by_itself:
         # The U or k under "Density" is not that of the mass.
         other_kind = of_group and of_group[0].kind not in (None, MASS) and _is_uncertainty(by_itself[0])

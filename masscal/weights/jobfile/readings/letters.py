@@ -105,6 +105,14 @@ def note(standard: str, weight: str, *, design: bool, file: str) -> list[Finding
     return [finding("loads-read-as", standard=quoted(standard), weight=quoted(weight))]
 
 
+def contradicted(over_a: str, over_b: str) -> list[Finding]:
+    """A finding if the row above the header puts the weight over A1 and the standard over B1."""
+    a, b = load_name(over_a), load_name(over_b)
+    if a and b and roles({a.word, b.word}) == {a.word: "B", b.word: "A"}:
+        return [finding("loads-contradicted", standard=quoted(over_a), weight=quoted(over_b))]
+    return []
+
+
 def _listed(names: Sequence[str]) -> str:
     return ", ".join(map(quoted, names[:12]))
 
@@ -124,7 +132,7 @@ class CycleHeaders:
             return {}
         doubt = None
         for choice in _choices(names, matches):
-            if not (cycle := _cycle(choice)):
+            if not (cycle := _without_gap(_cycle(choice), cells, matches)):
                 continue
             if loads := roles({name.word for name in cycle.values()}):
                 return _columns(cycle, loads)
@@ -183,6 +191,19 @@ def _cycle(names: dict[int, LoadName]) -> dict[int, LoadName]:
     return (
         repeated if order in ("AABB", "AAB", "ABB") and twice in ([1, 2], [1, 2, 1, 2], [1, 4, 2, 3]) else {}
     )
+
+
+def _without_gap(
+    cycle: dict[int, LoadName], cells: Sequence[Cell], matches: Sequence[Match | None]
+) -> dict[int, LoadName]:
+    """Three names may be a cycle of four, whose third column is under a merged header or is misspelt."""
+    if len(cycle) != 3:
+        return cycle
+    first, middle, last = cycle
+    unknown = [i for i in range(first, last) if i not in cycle and not matches[i]]
+    if unknown == [middle + 1] and cells[middle + 1] == "" and cycle[first].word == cycle[last].word:
+        return dict(sorted({**cycle, middle + 1: cycle[middle]}.items()))
+    return {} if any(cells[index] != "" for index in unknown) else cycle
 
 
 def _columns(cycle: dict[int, LoadName], loads: dict[str, str]) -> dict[int, tuple[str, str]]:

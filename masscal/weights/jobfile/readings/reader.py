@@ -149,6 +149,8 @@ def _readings(table: Table, form: JobFile, layout: Layout | None) -> Readings:
     note = partial(letters.note, design=bool(entries.comparisons), file=table.file)
     if "A1" in table.layout and not layout:
         findings += note(table.written["A1"], table.written["B1"])
+        if not entries.comparisons:
+            findings += letters.contradicted(table.groups.get("A1", ""), table.groups.get("B1", ""))
 
     found: Iterable[FoundCycle]
     if table.layout == LONG:

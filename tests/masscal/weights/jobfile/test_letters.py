@@ -18,7 +18,7 @@ def read(tmp_path):
         scheme = f'cycles = 3\nscheme = "{"ABA" if len(order) == 3 else "ABBA"}"'
         changes = {DETERMINATIONS: "", "[job]": '[job]\nreadings = "r.csv"', "cycles = 3": scheme}
         job = read_job(job_file(tmp_path, changes))
-        notes = [each.message for each in job.findings if each.code == "loads-read-as"]
+        notes = [each.message for each in job.findings if each.code.startswith("loads-")]
         return [float(cycle.difference) for cycle in job.weights[0].cycles], notes
 
     return read
@@ -90,7 +90,9 @@ def test_names_that_could_be_either_load_are_refused(read, names):
             read(table)
 
 
-@pytest.mark.parametrize("names", ["S,T,S,T", "S1,T1,S2,T2", "S,S,T,T", "S,T,X,S", "S,T,T,S,T", "S,T,T,S,S"])
+@pytest.mark.parametrize(
+    "names", ["S,T,S,T", "S1,T1,S2,T2", "S,S,T,T", "S,T,X,S", "S,T,T,S,T", "S,T,T,S,S", "S1,T1,Tt2,S2"]
+)
 def test_columns_that_are_not_one_cycle_are_refused(read, names):
     with pytest.raises(InputError, match="are not one cycle"):
         read(wide(f"weight,{names}", "ABBA"))
@@ -104,3 +106,14 @@ def test_a_third_name_is_not_a_load(read, loads):
 
 def test_a_table_of_determinations_keeps_its_meaning(read):
     assert read(wide("weight,S1,T1,T2,S2,difference", "ABBA", ",0.5 mg")) == ([0.5], [])
+
+
+@pytest.mark.parametrize("under", ["", "\n,S1,T1,T2,S2", "\n,1,1,2,2", "\n,mg,mg,mg,mg"])
+def test_one_name_over_the_two_middle_readings(read, under):
+    assert read(wide(f"weight,Standard,Test,,Standard{under}", "ABBA"))[0] == [0.30]
+
+
+def test_words_that_contradict_the_letters_under_them_block_the_result(read):
+    [message] = read(wide(",Test,Standard,,Test\nweight,A1,B1,B2,A2", "BAAB"))[1]
+    assert 'under "Test" would be taken as those of the standard' in message
+    assert read(wide(",Standard,Test,,Standard\nweight,A1,B1,B2,A2", "ABBA")) == ([0.30], [])
