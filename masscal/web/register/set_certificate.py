@@ -27,8 +27,8 @@ VALUE_HEADERS = (
     "conventional mass",
 )
 U_HEADERS = ("U [mg]", "U [µg]", "U [g]")
-_FOR_EACH = ("date", "certificate", "laboratory", "due", "k", "role", "material")
-_UNLESS_IN_ROW = ("density", "class", "density U")
+_FOR_EACH = ("date", "certificate", "laboratory", "due", "k", "role")
+_UNLESS_IN_ROW = ("density", "class", "density U", "material")
 _HEADER_ROWS = 1
 _FIGURE = re.compile(r"[-+−±]|.*\d[.,]\d")
 
@@ -62,7 +62,7 @@ class SetCertificate:
 
     def _headers(self) -> dict[str, str]:
         value, U = self.fields["values"], self.fields["uncertainties"]
-        return {name: name for name in (*GRID, "density U")} | {
+        return {name: name for name in (*GRID, *_UNLESS_IN_ROW)} | {
             "value": value if value in VALUE_HEADERS else "error",
             "U": U if U in U_HEADERS else "U",
             "density": "density [kg/m3]",
@@ -79,7 +79,7 @@ class SetCertificate:
                 "",
                 self.rows[index]["density"],
             ):
-                cells["density U"] = ""  # it is that of the set's density
+                cells["density U"] = cells["material"] = ""  # those go with the set's density
             writer.writerow([cells.get(name, "") for name in headers] if index in filled else [])
         return text.getvalue().encode(errors="replace")
 
@@ -89,6 +89,10 @@ class SetCertificate:
         found = {name: needed for name in ("set", "date", "k") if not self.fields[name]}
         for index, row in self._filled():
             found |= {f"{index}.{name}": needed for name in ("nominal", "value", "U") if not row[name]}
+            if row["nominal"] and not row["nominal"][0].isdigit():  # a file's reader may skip such a row
+                problem = msg("{text} is not a number", text=quoted(row["nominal"]))
+                mend = msg("Write it like 100 g, or empty the row")
+                found[f"{index}.nominal"] = InputError(problem, mend, code="not-a-number")
             if _FIGURE.match(row["marking"]) and len(row["marking"]) > 1 and not self.is_next:
                 mend = msg("Paste each column under its heading")
                 found[f"{index}.marking"] = InputError(

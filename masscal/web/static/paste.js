@@ -35,7 +35,10 @@ grid.addEventListener("paste", (event) => {
   const tooWide = lines.some((cells) => cells.slice(room).some(Boolean));
   document.getElementById("too-wide").hidden = !tooWide;
   if (tooWide) return;
-  // A header is pasted like any row: its units may not be the grid's, so the user must see it and delete it.
+  // The units of a heading may not be the grid's, so the user is shown it.
+  const heading = first === 0 && !lines[0].some((cell) => /^[-+−±\s]*\d/.test(cell)) ? lines.shift() : null;
+  document.getElementById("heading").hidden = !heading;
+  document.querySelector("#heading b").textContent = heading ? heading.join(" | ") : "";
   for (const cells of lines) {
     row ??= newRow();
     cells.slice(0, room).forEach((cell, index) => fill(inputs(row)[first + index], cell));

@@ -70,6 +70,7 @@ def test_a_set_is_checked_then_saved_and_listed(lab):
     [
         ([*ROWS, "1 g||1,000 004|abc", "200 g||200,0001|0,10"], {}, ["4.U", "5.marking"]),
         (["200 g|200,000 08|0,10"], {}, ["0.marking", "0.U"]),
+        ([*ROWS, "Total||400,5|0,2"], {}, ["4.nominal"]),
         (ROWS, {"due": "2019-01-01"}, ["due"]),
         (ROWS, {"density": "8"}, ["density"]),
     ],
@@ -129,7 +130,8 @@ def test_pasting_the_next_certificate_in_a_browser(lab, tmp_path):
         text = (
             "200 g\t*\t0,15\t0,10\r\n200 g\t\t0,09\t0,10\r\n0,5 g\t\t0,003\t0,008\r\n1 g\t\t0,004\t0,010\r\n"
         )
-        first.evaluate(PASTE, text)
+        first.evaluate(PASTE, f"Nominal\tMark\tError (mg)\tU, k=2\r\n{text}")
+        assert "Error (mg)" in page.inner_text("#heading")
         with page.expect_navigation():
             first.press("Enter")
         twin = page.locator("table.paste tbody").first.inner_text()
