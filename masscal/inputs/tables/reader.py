@@ -74,7 +74,7 @@ def _table(file: str, bodies: Sequence[Body], unused: Sequence[Finding], day_fir
     """One table from the rows of all these sheets."""
     rows: list[Row] = []
     noted: dict[str, list[int]] = {}
-    findings = []
+    findings: list[Finding] = []
     for body in bodies:
         grid, header, records = body.grid, body.header, body.records
         tab = grid.sheet if len(bodies) > 1 else ""
