@@ -68,7 +68,7 @@ def read_body(grid: Grid, search: HeaderSearch, names: Collection[str] = (), *, 
         summaries = set(found.skipped)
         data = []
         for record in found.data:
-            if has_label(record[1]) and remarks.is_figure(record[1]):
+            if remarks.is_figure(record[1]) and has_label(record[1]):
                 summaries.add(record[0])
             else:
                 data.append(record)
@@ -92,10 +92,10 @@ def read_body(grid: Grid, search: HeaderSearch, names: Collection[str] = (), *, 
     if not plain:
         labelled = {record[0] for record in summaries if has_label(record[1])}
         original = [record for record in records if record[0] not in labelled]
-        filled = filling.filled_down(header, original)
-        noted["cells-filled-down"] = [new[0] for new, old in zip(filled, original, strict=True) if new != old]
-        changed = dict(filled)
-        records = [(number, changed.get(number, cells)) for number, cells in records]
+        filled = dict(filling.filled_down(header, original))
+        noted["cells-filled-down"] = [n for n, cells in original if filled.get(n, cells) != cells]
+        noted["remark-rows-skipped"] = [n for n, _ in original if n not in filled]
+        records = [(n, filled.get(n, cells)) for n, cells in records if n in filled or n in labelled]
     if grid.separator == ",":
         _refuse_too_wide(records, header, grid)
         commas.refuse_split_numbers(header, records)

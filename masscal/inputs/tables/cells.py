@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, time, timedelta
 from enum import Enum
+from functools import lru_cache
 
 from masscal.core.translation import msg
 
@@ -116,6 +117,12 @@ def is_number(cell: Cell) -> bool:
 def squeezed(name: str) -> str:
     """A name without its case and spaces."""
     return "".join(name.split()).casefold()
+
+
+@lru_cache(maxsize=4)  # each of hundreds of sheets asks for the same names
+def by_squeezed(names: tuple[str, ...]) -> Mapping[str, str]:
+    """The names, by their form without case and spaces."""
+    return {squeezed(name): name for name in names}
 
 
 def with_cell(cells: Sequence[Cell], index: int, value: Cell) -> list[Cell]:

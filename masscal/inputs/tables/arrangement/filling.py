@@ -148,10 +148,18 @@ def _spread(blocks: Sequence[Sequence[Record]], index: int) -> list[Record]:
     ]
 
 
+def _under_heading(block: list[Record]) -> list[Record]:
+    """A name that stands alone in its row belongs to the row under it."""
+    filled = [(index, cell) for index, cell in enumerate(block[0][1]) if cell != ""]
+    if len(filled) != 1 or len(block) == 1 or cell_at(block[1][1], filled[0][0]) != "":
+        return block
+    return [(block[1][0], with_cell(block[1][1], *filled[0])), *block[2:]]
+
+
 def filled_down(header: Header, records: list[Record]) -> list[Record]:
     """Fill in what a text file keeps of merged cells. A column that leaves any doubt stays as it is."""
     for name in unnamed(header, records):
-        blocks = _blocks(records, header.headings[name].index)
+        blocks = [_under_heading(block) for block in _blocks(records, header.headings[name].index)]
         if _is_clear(header, name, blocks):
             records = _spread(blocks, header.headings[name].index)
             records = with_conditions(

@@ -10,6 +10,7 @@ from masscal.inputs.tables.arrangement.stacked import name_and_unit, unit_of_all
 from masscal.inputs.tables.cells import (
     Cell,
     Record,
+    by_squeezed,
     cell_at,
     is_number,
     looks_numeric,
@@ -30,7 +31,8 @@ _LABEL = re.compile(
     re.IGNORECASE,
 )
 _RESULT = re.compile(
-    r"\b(result(at)?s?|differences?|ecart|err(or|eur)|uncertainty|incertitude|convention\w+|correction|date)\b",
+    r"\b(result(at)?s?|differences?|ecart|err(or|eur)|uncertainty|incertitude|convention\w+|correction"
+    r"|date|temp\w*|pressure|pression|humidit[ye]|number of|nombre de)\b",
     re.IGNORECASE,
 )
 _STAGE = re.compile(
@@ -57,7 +59,7 @@ class Remarks:
     """Tells remarks from data. In doubt a row is data, which the caller then reads or refuses."""
 
     def __init__(self, header: Header, names: Collection[str], separator: str) -> None:
-        self._separator, self._names = separator, {squeezed(name) for name in names}
+        self._separator, self._names = separator, by_squeezed(tuple(names))
         self._columns = {name: heading.index for name, heading in header.headings.items()}
         self._quantities = [heading.index for heading in header.quantities]
         required = [header.headings[name] for name in header.layout]

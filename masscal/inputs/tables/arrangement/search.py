@@ -5,6 +5,7 @@ from copy import copy
 from dataclasses import replace
 from itertools import chain, islice
 
+from masscal.core.errors import InputError
 from masscal.inputs.tables.arrangement.filling import SUBJECTS
 from masscal.inputs.tables.arrangement.stacked import name_and_unit, stack
 from masscal.inputs.tables.cells import Cell, Grid, Record, Sheet, cell_at, is_number, looks_numeric, shown
@@ -56,10 +57,11 @@ def completed(grid: Grid, search: HeaderSearch, *, stored: bool) -> Grid:
         and not search.layout(search.names(ahead[0][1]))
         and search.layout(more := search.names(lower.cells))
     ):
-        in_the_way = any(search.names([cell_at(ahead[0][1], index)]) for index in known)
-        if _continues(grid.header[1], ahead[0][1], known, vocabulary) or (
-            search.names(ahead[0][1]) - names and (in_the_way or not stored)
-        ):
+        under = vocabulary.match_row(ahead[0][1])
+        in_the_way = any(i < len(under) and under[i] for i, match in known.items() if match[0].kind)
+        gains = search.names(ahead[0][1]) - names and not (stored and _is_enough(grid, ahead[1:], search))
+        in_the_way &= len(more) >= len(names)
+        if gains or in_the_way or _continues(grid.header[1], ahead[0][1], known, vocabulary):
             header = (ahead[0][0], lower.cells)
             return replace(
                 grid,
@@ -96,6 +98,16 @@ def _continues(
     named = any(column.name in SUBJECTS for column, _ in known.values())
     found = [text for index, text in under.items() if not vocabulary.match(cell_at(above, index))]
     return named and bool(found) and all(name_and_unit(text)[0] for text in found)
+
+
+def _is_enough(grid: Grid, rows: Sequence[Record], search: HeaderSearch) -> bool:
+    """Whether the header is valid by itself, and its first column names each of these rows."""
+    try:
+        header = search.read(grid.header)
+    except InputError:
+        return False
+    key = header.headings[header.layout[0]].index
+    return all(cell_at(cells, key) != "" for _, cells in rows if any(map(is_number, cells)))
 
 
 def _is_bare(cell: Cell) -> bool:

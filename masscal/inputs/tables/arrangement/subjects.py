@@ -7,7 +7,16 @@ from dataclasses import replace
 from masscal.core.errors import InputError, quoted
 from masscal.core.translation import msg
 from masscal.inputs.tables.arrangement.filling import first_break
-from masscal.inputs.tables.cells import Cell, Grid, Record, filled_width, shown, squeezed, with_cell
+from masscal.inputs.tables.cells import (
+    Cell,
+    Grid,
+    Record,
+    by_squeezed,
+    filled_width,
+    shown,
+    squeezed,
+    with_cell,
+)
 from masscal.inputs.tables.header import Header, HeaderColumn, HeaderSearch, place
 
 _MASS = re.compile(r"\d[\d.,]* ?[mµk]?g\W{0,3}")
@@ -25,7 +34,7 @@ class Subjects:
     def __init__(self, column: str, search: HeaderSearch, names: Collection[str]) -> None:
         self._vocabulary, self._exact = search.vocabulary, set(names)
         self.column = next(each for each in search.vocabulary.columns if each.name == column)
-        self._names = {squeezed(name): name for name in names}
+        self._names = by_squeezed(tuple(names))
 
     def _is_label(self, text: str) -> bool:
         matches = (self._vocabulary.match(each) for each in (text, _AROUND.sub("", text)))

@@ -139,6 +139,21 @@ ARRANGEMENTS = {
         ],
         ["C1:F1", "C6:F6"],
     ),
+    "a difference beside the group": (
+        [
+            ["Weight", "Cycle", "Readings (mg)", None, None, None, "Difference (mg)"],
+            [None, None, *WIDE],
+            *([*row, 0.3] for row in SPARSE),
+        ],
+        ["A1:A2", "C1:F1", "G1:G2", "A3:A5", "A6:A8"],
+    ),
+    "names above their cycles": (
+        [
+            HEADER,
+            *(row for weight in CYCLES for row in ([weight], *([None, *own] for own in block(weight)[1:]))),
+        ],
+        [],
+    ),
     "footer": ([*TITLE, HEADER, *FULL, *FOOTER], []),
     "remarks between": (
         [
