@@ -6,6 +6,7 @@ from datetime import date, datetime, timedelta
 import pytest
 from built import calibrated, codes, comparator, cycles, sensors, standard, weighed, weight
 
+from masscal.metrology.densities import ASSUMED
 from masscal.metrology.stated import UncertainValue
 from masscal.metrology.weighing import Air, Cycle
 
@@ -54,6 +55,7 @@ ABA = weighed((0, 0.11, 0.01), (0.01, 0.12, 0.01), (0.01, 0.11, 0.02), loads="AB
 E1 = {"accuracy_class": "E1", "stabilisation": None}
 BOUND = {"buoyancy": "bound"}
 UNMEASURED = {"air": None, "air_band": 0.05}
+ASSUMED_DENSITY = {"density": UncertainValue(7950, 70, source=ASSUMED["material"])}
 SAME_DENSITY = {"density": UncertainValue(8000, 2)}
 
 # The findings, then what differs from the good job: in the weight, and in the job's settings.
@@ -65,6 +67,7 @@ CASES = [
     ("", E1 | {"inspection": {"surface": "polished"}}, {}),
     ("e1-not-inspected", E1, {}),
     ("e1-density-unknown e1-not-inspected", E1 | {"density": None, "material": "inox"}, {}),
+    ("e1-density-unknown e1-not-inspected", E1 | ASSUMED_DENSITY, {}),
     # Standards
     ("standard-expired", {}, {"day": date(2026, 3, 13)}),
     ("standard-expired", {"cycles": in_air("humidity", 50, 50, 50, minutes=600)}, {}),
@@ -96,6 +99,7 @@ CASES = [
     ("density-outside-class", {"density": UncertainValue(7800, 10)}, {}),
     ("density-assumed", {"density": None}, {}),
     ("altitude-needs-density", {"density": None, "material": "inox"}, {"air": sensors(altitude=331)}),
+    ("altitude-needs-density", ASSUMED_DENSITY, {"air": sensors(altitude=331)}),
     ("", {}, {"air": sensors(altitude=331)}),
     ("short-stabilisation", {"stabilisation": 4.9 * 3600}, {}),
     ("", {"stabilisation": 3600, "temperature_difference": 0.5}, {}),
