@@ -40,6 +40,7 @@ _WITH_ERRORS = ("layout_name", "why", *layout_form.SINGLE, *layout_form.LISTS)
 _ADVICE = {
     "layout-incomplete": msg("Give a column, a cell above the table or a heading that meaning"),
     "layout-row-unknown": msg("Enter it under “Blocks, and rows to leave out”"),
+    "unknown-load": msg("Give each of these texts its letter under “Loads”"),
     "layout-position-unknown": msg("Check the loads and the headings"),
 }
 _SHOWN_CYCLES, _SHOWN_CHARACTERS = 300, 120
@@ -288,7 +289,7 @@ class _MappingPage:
 
 def _difference(cycle: Cycle) -> Quantity:
     """B − A in mg, with all its digits."""
-    return Quantity((cycle.difference or Decimal(0)).normalize(), "mg")
+    return Quantity(cycle.difference or Decimal(0), "mg")
 
 
 def _named(layout: Layout, name: str) -> Layout:

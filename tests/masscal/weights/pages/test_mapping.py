@@ -4,17 +4,26 @@ import io
 import re
 import tomllib
 from html import unescape
+from pathlib import Path
 
 import openpyxl
 import pytest
-from laboratory import Laboratory
+from laboratory import ANNA, STEEL, Laboratory
 from web import Client, Fields, application, browser, give_passwords, server, sign_in
 
+from masscal.inputs.layouts import read_layout
+from masscal.inputs.layouts.locating import sheets_of
+from masscal.inputs.tables.sheets import read_sheets
 from masscal.record.readings import readings
 from masscal.record.register import entry_kinds, register
 from masscal.record.store import Record
+from masscal.weights.jobfile.readings import read_readings
+from masscal.weights.pages import layout_form
 from masscal.weights.record import planning
+from masscal.weights.record.forms import parse
+from masscal.weights.record.reception import receive_standards
 
+EXAMPLES = Path(__file__).parents[4] / "examples" / "layouts"
 # P2 is the weight. B − A is (0.21 + 0.23)/2 − (0.01 + 0.03)/2 = 0.20 mg, then 0.25 − 0.04 = 0.21 mg.
 ROBOT = """Robot report;<b>run 7</b>
 Piece;100 g
@@ -90,7 +99,7 @@ def test_a_report_is_mapped_once_and_the_next_needs_no_question(lab):
     assert (page.status_code, Fields(page.text).sent["header_row"]) == (422, ["4"])
     assert "&lt;b&gt;run 7" in page.text
     page = press(lab, press(lab, page, typed=COLUMNS), typed=LOADS)
-    assert differences(page) == ["+0.2", "+0.21"]
+    assert differences(page) == ["+0.20", "+0.21"]
     assert all(part in text(page) for part in ("A = P1", "B = P2", "leaves out these rows: 5", "20.20 °C"))
     downloaded = tomllib.loads(press(lab, page, "download", {"layout_name": "Robot"}).text)
     assert {"meaning": "weight", "cell": "B2", "label": "Piece"} in downloaded["fields"]
@@ -112,7 +121,7 @@ def test_a_report_is_mapped_once_and_the_next_needs_no_question(lab):
 def test_only_the_cycles_that_were_shown_are_saved(lab):
     page = press(lab, mapped(lab), "save", {"load.0": "B", "load.1": "A", "layout_name": "Robot"})
     assert (page.status_code, stored(lab)) == (422, (0, []))
-    assert [each[1:] for each in differences(page) if each[0] != "+"] == ["0.2", "0.21"]
+    assert [each[1:] for each in differences(page) if each[0] != "+"] == ["0.20", "0.21"]
     press(lab, page, "save", {"layout_name": ""})
     assert stored(lab) == (1, [])
 
@@ -137,7 +146,7 @@ def test_an_error_keeps_the_choices_and_the_file(lab, typed, field):
     assert re.findall(r'name="([^"]+)" aria-invalid', page.text) == [field] * bool(field)
     after = Fields(page.text).sent
     assert {key: after[key][0] for key in typed} == typed
-    assert differences(press(lab, page, typed={key: before[key] for key in typed})) == ["+0.2", "+0.21"]
+    assert differences(press(lab, page, typed={key: before[key] for key in typed})) == ["+0.20", "+0.21"]
 
 
 def test_a_saved_layout_is_replaced_only_on_purpose_and_with_a_reason(lab):
@@ -177,6 +186,33 @@ def test_the_sheet_is_chosen_and_another_with_its_header_is_named(lab):
     assert "are not read: Monday." in text(page)
     assert "A = Column B, Column D" in text(page)
     assert differences(press(lab, page, typed={"every_sheet": "true"})) == ["+1", "+1.5"]
+
+
+def test_a_circular_weighing_has_one_column_for_each_position(lab):
+    for name in "ab":
+        lab.put(entry_kinds.STANDARD, {"id": name, "nominal": "100 g", "density": STEEL})
+    with lab.record.write(ANNA, "receive") as writer:
+        circle = [{"id": "circle", "loads": ["R100", "a", "b"]}]
+        job = receive_standards(writer, ["a", "b"], tables={"comparisons": circle}).id
+    typed = {"above.0.meaning": "weight", "above.0.text": "B2"}
+    for column, load in ("BA", "CB", "DC"):
+        typed |= {f"meaning.{column}": f"reading:{load}", f"unit.{column}": "mg"}
+    page = press(lab, upload(lab, (EXAMPLES / "circular.csv").read_bytes(), job=job), typed=typed)
+    assert "circle 4 A 0.029 mg B 0.179 mg C -0.048 mg Save" in text(page)
+    assert differences(page) == []
+    assert "are stored" in press(lab, page, "save").text
+
+
+@pytest.mark.parametrize("name", ["robot.txt", "carousel.csv", "circular.csv"])
+def test_the_page_can_express_each_example(name):
+    file = EXAMPLES / name
+    layout, form = (
+        read_layout(file.with_suffix(".layout.toml")),
+        parse(tomllib.loads(file.with_suffix(".toml").read_text("utf-8"))),
+    )
+    (found,) = sheets_of(layout, read_sheets(file.read_bytes(), name))
+    again = layout_form.layout_of(layout_form.choices_of(layout, found.header_row), found.sheet)
+    assert read_readings(file, form, layout=again).cycles == read_readings(file, form, layout=layout).cycles
 
 
 def test_a_long_sheet_shows_its_first_rows_and_is_read_whole(lab):
@@ -233,7 +269,7 @@ def test_by_keyboard_on_a_narrow_screen(tmp_path):
             type_("A,", "B")
             enter("order")
             page.wait_for_selector("#cycles h2:focus")
-            assert page.inner_text("#cycles td.figure").split() == ["+0.2", "mg"]
+            assert page.inner_text("#cycles td.figure").split() == ["+0.20", "mg"]
             assert page.evaluate("document.documentElement.scrollWidth") == 768
             type_("", "Robot")
             enter("layout_name")
