@@ -5,6 +5,7 @@ import subprocess
 from contextlib import contextmanager
 from decimal import Decimal
 
+import warm
 from jobs import COMMAND, job_file, run
 
 from comparators.simulator import Behaviour, Piece, SimulatedComparator, serve
@@ -62,7 +63,7 @@ class Technician:
 
     def __init__(self, path, *options, **streams):
         pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE) | streams
-        self.process = subprocess.Popen([COMMAND, "weigh", str(path), *options], encoding="utf-8", **pipes)
+        self.process = warm.start([COMMAND, "weigh", str(path), *options], **pipes)
         self.seen = ""
 
     def __enter__(self):

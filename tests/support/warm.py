@@ -1,20 +1,21 @@
 """Runs the installed command in a fork of a process that has already made its imports.
 
 They take most of a command's time, and the tests run it hundreds of times. A cold start is still tested
-wherever a test talks to the process, or gives it another environment.
+wherever a test gives the process a terminal or another environment.
 """
 
 import atexit
+import ctypes
 import gc
+import inspect
 import json
 import os
 import pkgutil
 import re
 import runpy
-import signal
+import socket
 import subprocess
 import sys
-import tempfile
 import threading
 import time
 import traceback
@@ -29,7 +30,8 @@ LIBRARIES = (
     "psycopg pydantic.fields pydantic.main python_calamine reportlab.platypus scipy.special scipy.stats "
     "serial sqlalchemy.dialects.postgresql sqlalchemy.dialects.sqlite typer"
 )
-_FREE = threading.Lock()
+_ASKING = threading.Lock()
+_PR_SET_CHILD_SUBREAPER = 36
 
 
 def _read_at_start():
@@ -41,36 +43,62 @@ _AT_START = _read_at_start()
 
 @cache
 def _parent():
-    process = subprocess.Popen([sys.executable, __file__], stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+    ours, theirs = socket.socketpair(type=socket.SOCK_SEQPACKET)
+    with theirs:
+        command = [sys.executable, __file__, str(theirs.fileno())]
+        # Its forks inherit its stream objects, which must not take themselves for files or terminals.
+        pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+        process = subprocess.Popen(command, pass_fds=[theirs.fileno()], **pipes)
     atexit.register(process.communicate)
-    return process
+    atexit.register(ours.close)
+    return process, ours
 
 
-def run(command, timeout, **options):
-    """As `subprocess.run` with captured text, which is used where a fork would not behave the same."""
-    plain = sys.platform == "linux" and set(options) <= {"input", "cwd"} and _read_at_start() == _AT_START
-    if not (plain and _FREE.acquire(blocking=False)):
-        return subprocess.run(
-            command, capture_output=True, encoding="utf-8", check=False, timeout=timeout, **options
-        )
-    try:
-        with tempfile.TemporaryDirectory() as folder:
-            streams = [Path(folder, name) for name in ("in", "out", "err")]
-            streams[0].write_text(options.get("input") or "", encoding="utf-8")
-            request = [command, options.get("cwd") or Path.cwd(), dict(os.environ), streams, timeout]
-            _parent().stdin.write(json.dumps(request, default=str).encode() + b"\n")
-            _parent().stdin.flush()
-            status = int(_parent().stdout.readline())
-            assert status != -signal.SIGALRM, f"{command} took over {timeout} s"
-            return subprocess.CompletedProcess(command, status, *(f.read_text("utf-8") for f in streams[1:]))
-    finally:
-        _FREE.release()
+class _Forked(subprocess.Popen):
+    """The fork is orphaned at once and adopted by this process, so waiting and signals work as usual."""
+
+    def _execute_child(self, *arguments):
+        given = inspect.signature(super()._execute_child).bind(*arguments).arguments
+        ends = [given[name] for name in ("p2cread", "p2cwrite", "c2pread", "c2pwrite", "errread", "errwrite")]
+        streams = [number if end < 0 else end for number, end in enumerate((ends[0], ends[3], ends[5]))]
+        request = json.dumps([self.args, given["cwd"] or Path.cwd(), dict(os.environ)], default=str)
+        with _ASKING:
+            process, link = _parent()
+            prctl = ctypes.CDLL(None).prctl
+            assert prctl(_PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0) == 0
+            try:
+                socket.send_fds(link, [request.encode()], streams)
+                self.pid = int(link.recv(32))
+                link.recv(32)  # it has been orphaned
+            except (ConnectionError, ValueError):
+                raise AssertionError(process.stderr.read().decode()) from None
+            finally:
+                prctl(_PR_SET_CHILD_SUBREAPER, 0, 0, 0, 0)
+        self._child_created = True
+        self._close_pipe_fds(*ends)
 
 
-def _child(command, folder, environment, streams, timeout):
-    signal.alarm(timeout)
-    for number, path in enumerate(streams):
-        os.dup2(os.open(path, os.O_WRONLY | os.O_CREAT if number else os.O_RDONLY), number)
+def start(command, **options):
+    """As `subprocess.Popen` with text, which is used where a fork would not behave the same."""
+    plain = all(name == "cwd" or value == subprocess.PIPE for name, value in options.items())
+    same = sys.platform == "linux" and plain and _read_at_start() == _AT_START
+    return (_Forked if same else subprocess.Popen)(command, encoding="utf-8", **options)
+
+
+def run(command, timeout, input=None, **options):
+    """As `subprocess.run` with captured text."""
+    with start(command, **dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE) | options) as process:
+        try:
+            printed = process.communicate(input, timeout)
+        finally:
+            process.kill()
+    return subprocess.CompletedProcess(command, process.returncode, *printed)
+
+
+def _child(streams, command, folder, environment):
+    for number, stream in enumerate(streams):
+        os.dup2(stream, number)
+        os.close(stream)
     os.chdir(folder)
     os.environ.clear()
     os.environ.update(environment)
@@ -106,16 +134,29 @@ def _serve():
     for form in _subclasses(import_module("masscal.inputs.forms").Form):
         form.model_rebuild()
     typer.main.get_command = built_once(typer.main.get_command)
+    translation = import_module("masscal.core.translation")
+    for language in translation.languages():
+        translation.language_name(language)  # reads its catalogue
     gc.freeze()
-    with os.fdopen(os.dup(0), "rb") as requests:  # so that sys.stdin has nothing buffered in a fork
-        for line in requests:
-            if not (child := os.fork()):
-                status = _child(*json.loads(line))
-                atexit._run_exitfuncs()
-                sys.stdout.flush()
-                sys.stderr.flush()
-                os._exit(status)
-            print(os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]), flush=True)
+    link = socket.socket(fileno=int(sys.argv[1]))
+    while True:
+        request, streams, *_ = socket.recv_fds(link, 1 << 18, 3)
+        if not request:
+            return
+        if not (between := os.fork()):
+            if child := os.fork():
+                link.send(b"%d" % child)
+                os._exit(0)
+            link.close()
+            status = _child(streams, *json.loads(request))
+            atexit._run_exitfuncs()
+            sys.stdout.flush()
+            sys.stderr.flush()
+            os._exit(status)
+        for stream in streams:
+            os.close(stream)
+        os.waitpid(between, 0)
+        link.send(b"orphaned")
 
 
 if __name__ == "__main__":

@@ -5,10 +5,11 @@ import re
 import shutil
 import subprocess
 from contextlib import contextmanager
-from functools import cache
+from functools import cache, partial
 from html.parser import HTMLParser
 
 import pytest
+import warm
 from jobs import COMMAND
 from starlette.testclient import TestClient
 
@@ -88,11 +89,12 @@ def application(record, people=PEOPLE):
 
 
 @contextmanager
-def server(*options):
+def server(*options, cold=False):
     """`masscal serve` on loopback. Gives the process, with its `address` and what it `printed`."""
     port = () if "--port" in options else ("--port", 0)
     command = [COMMAND, "serve", *map(str, (*port, *options))]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, encoding="utf-8") as process:
+    start = partial(subprocess.Popen, encoding="utf-8") if cold else warm.start
+    with start(command, stdout=subprocess.PIPE) as process:
         try:
             process.printed = ""
             while "Ctrl-C" not in process.printed:

@@ -1,8 +1,8 @@
 import io
 import math
-import subprocess
 
 import pytest
+import warm
 from jobs import COMMAND
 from laboratory import ANNA, STEEL, Laboratory, calibration
 from pypdf import PdfReader
@@ -252,9 +252,9 @@ def test_eight_processes_issue_at_once_with_no_gap_or_duplicate(lab, database):
         lab.do(approval.approve, job)
     lab.confirm_the_real_clock()
     options = ["--lab", database, "--by", "Boris"]
-    running = [subprocess.Popen([COMMAND, "lab", "issue", job, *options]) for job in (*waiting, waiting[0])]
+    running = [warm.start([COMMAND, "lab", "issue", job, *options]) for job in (*waiting, waiting[0])]
     assert sorted(process.wait(120) for process in running) == [0] * 7 + [2]
     issued = lab.ask(certificates.listed)
     assert [int(each.number[-4:]) for each in issued] == [7, 6, 5, 4, 3, 2, 1]
     assert sorted(each.job for each in issued) == waiting
-    assert subprocess.run([COMMAND, "lab", "verify", "--lab", database], check=False).returncode == 0
+    assert warm.run([COMMAND, "lab", "verify", "--lab", database], 120).returncode == 0

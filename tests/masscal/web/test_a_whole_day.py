@@ -52,7 +52,7 @@ def equip(page):
 
 
 def test_from_an_empty_laboratory_to_an_issued_certificate(tmp_path):
-    with server("--lab", tmp_path / "lab.db") as running, browser() as page:
+    with server("--lab", tmp_path / "lab.db", cold=True) as running, browser() as page:
         page.goto(re.search(r"Set it up at (\S+)", running.printed)[1])
         for box in page.get_by_role("checkbox").all():
             box.check()
