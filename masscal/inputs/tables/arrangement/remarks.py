@@ -94,6 +94,8 @@ class Remarks:
         filled = [cell for cell in cells if cell != ""]
         if self._separator and len(filled) == 1 and _UNSPLIT.search(text):
             return False
+        if is_number(self._cell(cells, "cycle")) and any(cell_at(cells, i) != "" for i in self._measured):
+            return False  # a cycle whose readings are words, such as "overload"
         if at_foot and (self._names or follows_remark):
             return True
         if len(filled) == 1 and len(text.split()) > 2 and not looks_numeric(text):

@@ -333,6 +333,12 @@ def test_a_row_that_may_be_a_measurement_is_kept_or_warned_of():
     assert [row.number for row in table.rows[6:]] == [10, 11]
 
 
+def test_a_last_cycle_of_words_is_no_remark():
+    table = readings(xlsx({"100 g": [*block("100 g"), [4, "overload", "overload"]]}))
+    with pytest.raises(InputError, match=r"row 5, .*not a number"):
+        cycles(table)
+
+
 def test_a_reading_formatted_as_a_percentage():
     book = openpyxl.load_workbook(BytesIO(xlsx({"Data": [HEADER, *FULL]})))
     book.active["D3"].number_format = "0%"
