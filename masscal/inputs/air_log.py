@@ -86,7 +86,8 @@ def read_logs(files: Sequence[LogFile], air: AirTable, days: Collection[date] | 
     With no `days`, the files are only checked, and either order will do.
     """
     columns = tuple(sorted((key, header) for key, header in air.log_columns or () if header))
-    parts, findings = [], []
+    parts = []
+    findings: list[Finding] = []
     for name, content in files:
         log = _in_date_order(name, content, columns, air, days)
         findings += log.findings
