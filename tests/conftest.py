@@ -3,7 +3,7 @@ import gc
 import pytest
 import typer.testing
 import warm
-from databases import KINDS, new_database
+from databases import KINDS, TEMPLATES, new_database, new_record
 
 gc.set_threshold(50_000)  # as the command does: passes over a large heap cost more than they free
 typer.testing._get_command = warm.built_once(typer.main.get_command)
@@ -11,6 +11,10 @@ typer.testing._get_command = warm.built_once(typer.main.get_command)
 
 def pytest_collection_finish():
     gc.freeze()
+
+
+def pytest_sessionfinish():
+    TEMPLATES.close()
 
 
 @pytest.fixture(params=KINDS)
@@ -24,7 +28,5 @@ def database(request, tmp_path):
 def lab(database):
     from laboratory import Laboratory
 
-    from masscal.record.store import Record
-
-    with Record.create(database) as record:
+    with new_record(database) as record:
         yield Laboratory(record)

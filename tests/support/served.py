@@ -2,12 +2,13 @@
 
 from contextlib import contextmanager
 
+from databases import new_record
 from laboratory import Laboratory
 from web import PEOPLE, Client, application
 
 from masscal.record import accounts
 from masscal.record.integrity import trail
-from masscal.record.store import AuditContext, Record
+from masscal.record.store import AuditContext
 
 
 class Served(Laboratory):
@@ -31,7 +32,7 @@ class Served(Laboratory):
 
 @contextmanager
 def served(folder):
-    with Record.create(folder / "lab.db") as record:
+    with new_record(folder / "lab.db") as record:
         lab = Served(record)
         with lab.app.state.settings.at_exit:
             yield lab

@@ -2,7 +2,8 @@ from dataclasses import replace
 from datetime import date
 
 import pytest
-from laboratory import calibration
+from databases import copy_record
+from laboratory import Laboratory, calibration
 
 from masscal import InputError
 from masscal.core.units import parse_quantity
@@ -12,15 +13,21 @@ from masscal.record.register import due, entry_kinds
 from masscal.record.store import AuditContext
 
 
-@pytest.fixture
-def issued(lab):
+def four_certificates(record):
     """W100 is +0.05 mg by an outside certificate, then 0.02 + 0.10 mg against R100."""
+    lab = Laboratory(record)
     return {
         "early": lab.certify(0.2),
         "own": lab.on("2024-06-01").certify(0.1, "W100"),
         "safe": lab.on("2024-07-01").certify(0.0),
         "near": lab.on("2024-08-01").certify(0.2),
     }
+
+
+@pytest.fixture
+def issued(lab, database):
+    lab.on("2024-08-01").record.close()
+    return dict(copy_record(database, four_certificates))
 
 
 def shifts(found):
