@@ -1,10 +1,10 @@
 import pytest
+from databases import new_record
 from laboratory import Laboratory, calibration
 
 from masscal.charts import budgets
 from masscal.documents.wording import Wording
 from masscal.record.register import entry_kinds, register
-from masscal.record.store import Record
 
 
 @pytest.mark.parametrize(
@@ -17,7 +17,7 @@ from masscal.record.store import Record
     ],
 )
 def test_the_source_of_an_instability_is_true(tmp_path, errors, more, said):
-    with Record.create(tmp_path / "lab.db") as record:
+    with new_record(tmp_path / "lab.db") as record:
         lab = Laboratory(record)
         lab.put(entry_kinds.STANDARD, {"id": "D", "nominal": "1 kg", "correct_drift": True})
         for year, error in enumerate(errors, 2020):

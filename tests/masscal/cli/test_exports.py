@@ -8,6 +8,7 @@ import shutil
 
 import openpyxl
 import pytest
+from databases import new_record
 from foreign_dcc import foreign
 from jobs import EXAMPLES
 from laboratory import Laboratory
@@ -19,7 +20,6 @@ import masscal
 from masscal.cli import app
 from masscal.inputs.dcc import read_dcc
 from masscal.record.register import entry_kinds, register
-from masscal.record.store import Record
 from masscal.weights.documents.dcc import administration
 
 
@@ -32,7 +32,7 @@ def run(*words):
 @pytest.fixture
 def lab(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    with Record.create("lab.db") as record:
+    with new_record("lab.db") as record:
         (lab := Laboratory(record)).confirm_the_real_clock()
         yield lab
 

@@ -6,6 +6,7 @@ from collections import Counter
 from decimal import Decimal
 
 import pytest
+from databases import new_record
 from jobs import run
 from laboratory import ANNA, STEEL, Laboratory, error
 from pypdf import PdfReader
@@ -19,7 +20,7 @@ from masscal.record.jobs import approval, job_files, jobs, reception, uploaded_j
 from masscal.record.readings import corrections, readings
 from masscal.record.readings.changes import Author, CycleKey, Ledger
 from masscal.record.register import entry_kinds
-from masscal.record.store import AuditContext, Record
+from masscal.record.store import AuditContext
 from masscal.weights.record import bench
 from masscal.weights.weighing import session
 
@@ -32,7 +33,7 @@ MEAN = (0.200 + 0.215 + 0.205) / 3
 
 @pytest.fixture
 def small(tmp_path):
-    with Record.create(tmp_path / "lab.db") as record:
+    with new_record(tmp_path / "lab.db") as record:
         yield Laboratory(record)
 
 

@@ -1,6 +1,7 @@
 import json
 
 import pytest
+from databases import new_record
 from foreign_dcc import foreign
 from laboratory import BORIS, Laboratory
 from sealed import command
@@ -17,7 +18,7 @@ IN_GRAMS = "id,nominal,class,date,error [mg],U [mg]\nW100b,100 g,E2,2024-02-10,0
 
 @pytest.fixture
 def path(tmp_path):
-    with Record.create(tmp_path / "lab.db") as record:
+    with new_record(tmp_path / "lab.db") as record:
         Laboratory(record).confirm_the_real_clock()
     return tmp_path / "lab.db"
 

@@ -1,6 +1,7 @@
 import re
 
 import pytest
+from databases import new_record
 from laboratory import Laboratory
 from web import Client, application
 
@@ -9,7 +10,6 @@ from masscal.record.certificates import certificates
 from masscal.record.jobs import jobs
 from masscal.record.register import entry_kinds, register
 from masscal.record.register.sets import usual_pieces
-from masscal.record.store import Record
 
 TABLE = {
     "file": (
@@ -32,7 +32,7 @@ NEW = "/jobs/new?client=%3Cb%3ENew&describe=100+g,+F1"
 
 @pytest.fixture
 def lab(tmp_path):
-    with Record.create(tmp_path / "lab.db") as record:
+    with new_record(tmp_path / "lab.db") as record:
         lab = Laboratory(record)
         lab.app = application(record)
         yield lab

@@ -2,6 +2,7 @@ import io
 import re
 
 import pytest
+from databases import new_record
 from laboratory import Laboratory, calibration
 from PIL import Image
 from typer.testing import CliRunner
@@ -11,14 +12,13 @@ from masscal.charts import record as charts
 from masscal.cli.lab import app as lab_commands
 from masscal.record import accounts
 from masscal.record.register import entry_kinds, register
-from masscal.record.store import Record
 from masscal.ui.pages.rendering import url
 from masscal.web.register.layouts import LAYOUTS
 
 
 @pytest.fixture
 def lab(tmp_path):
-    with Record.create(str(tmp_path / "lab.db")) as record:
+    with new_record(str(tmp_path / "lab.db")) as record:
         yield Laboratory(record)
 
 

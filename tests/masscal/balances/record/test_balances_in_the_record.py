@@ -2,6 +2,7 @@ import io
 import re
 
 import pytest
+from databases import new_record
 from jobs import figures
 from laboratory import STEEL, Laboratory, calibration
 from pypdf import PdfReader
@@ -11,7 +12,6 @@ from masscal.core.units import parse_quantity
 from masscal.record.certificates import certificates, impact, trace
 from masscal.record.jobs import approval, jobs
 from masscal.record.register import entry_kinds
-from masscal.record.store import Record
 
 FORM = {
     "job.client": "Acme",
@@ -40,7 +40,7 @@ FORM = {
 
 @pytest.fixture
 def lab(tmp_path):
-    with Record.create(tmp_path / "lab.db") as record:
+    with new_record(tmp_path / "lab.db") as record:
         lab = Laboratory(record)
         lab.put(entry_kinds.STANDARD, {"id": "W50", "nominal": "50 g", "class": "E2", "density": STEEL})
         lab.put(entry_kinds.CALIBRATION, calibration("W50", "2024-01-10", -0.02, 0.03))

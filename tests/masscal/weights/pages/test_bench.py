@@ -6,6 +6,7 @@ from contextlib import ExitStack
 from datetime import date
 
 import pytest
+from databases import new_record
 from designed import CIRCULAR, COMPARATOR, DECADE
 from jobs import job_file
 from laboratory import ANNA, Laboratory
@@ -19,7 +20,6 @@ from masscal.inputs import journal
 from masscal.record.jobs import approval, job_files
 from masscal.record.readings import readings
 from masscal.record.register import entry_kinds, register
-from masscal.record.store import Record
 from masscal.weights.pages.sessions.registry import SessionRegistry
 from masscal.weights.pages.sessions.session import Timeouts
 from masscal.weights.record import planning
@@ -116,7 +116,7 @@ class Desk:
 
 @pytest.fixture
 def desk(tmp_path, request):
-    with Record.create(tmp_path / "lab.db") as record, ExitStack() as stack:
+    with new_record(tmp_path / "lab.db") as record, ExitStack() as stack:
         yield Desk(Laboratory(record, **getattr(request, "param", {})), stack)
 
 

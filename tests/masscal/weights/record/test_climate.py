@@ -3,6 +3,7 @@
 import shutil
 
 import pytest
+from databases import new_record
 from jobs import EXAMPLES, figures, run
 from laboratory import AIR, ANNA, Laboratory
 from web import Client, application
@@ -12,7 +13,7 @@ from masscal.record.certificates import trace
 from masscal.record.jobs import approval, job_files, uploaded_jobs
 from masscal.record.readings import air_logs
 from masscal.record.register import entry_kinds
-from masscal.record.store import AuditContext, Record
+from masscal.record.store import AuditContext
 from masscal.weights.record import bench, planning
 
 LOG = b"time,t [degC],p [hPa],rh [%]\n2024-03-01 13:55,20.0,1000,40\n2024-03-01 14:05,20.4,1002,44\n"
@@ -21,7 +22,7 @@ SENSOR = {"temperature": {"u": "0.1 K", "correction": "-0.1 K"}, "humidity": {"u
 
 @pytest.fixture
 def lab(tmp_path):
-    with Record.create(tmp_path / "lab.db") as record:
+    with new_record(tmp_path / "lab.db") as record:
         lab = Laboratory(record)
         dates = {"date": "2024-01-10", "due": "2026-01-10", "certificate": "X", "laboratory": "Y"}
         for name, measured in (("T", SENSOR), ("P", {"pressure": {"u": "0.5 hPa"}})):
