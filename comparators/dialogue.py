@@ -6,7 +6,7 @@ from time import monotonic
 
 from comparators.channel import STATES, Channel
 from comparators.faults import InstrumentError
-from comparators.held import HeldReplies, Loading
+from comparators.held import HeldReplies, HeldLoading
 from comparators.identity import IdentityQueries
 from comparators.instruments import Climate, Indication
 from comparators.messages import msg
@@ -31,7 +31,7 @@ class Dialogue:
         self._held = HeldReplies(channel, self.inquiry, self._answer)
         self._protocol = channel.protocol
         self._request = channel.protocol.request
-        self._loading: Loading | None = None
+        self._loading: HeldLoading | None = None
         self._in_step = True
         self._streaming = False
         self._layout: object = None
@@ -43,7 +43,7 @@ class Dialogue:
     def _holds(self) -> bool:
         return self._protocol.holds or self._request != self._protocol.request
 
-    def sample(self, loading: Loading | None = None) -> Indication | Climate:
+    def sample(self, loading: HeldLoading | None = None) -> Indication | Climate:
         """One fresh value. With `loading`, a reply that is held back is waited for."""
         link = self.channel.link
         self._loading, received = loading, link.received

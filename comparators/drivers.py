@@ -7,7 +7,7 @@ from collections.abc import Callable
 from comparators.channel import Channel
 from comparators.dialogue import Dialogue
 from comparators.faults import InstrumentError
-from comparators.held import Loading
+from comparators.held import HeldLoading
 from comparators.instruments import Climate, Comparator, Identity, Indication, LineSettings, Station
 from comparators.messages import msg
 from comparators.registry import find
@@ -135,7 +135,7 @@ class ComparatorDriver(Driver):
         assert isinstance(result, Indication)
         return result
 
-    def reader(self, loading: Loading) -> Callable[[], Indication]:
+    def reader(self, loading: HeldLoading) -> Callable[[], Indication]:
         """The function that `loading_reader` returns."""
 
         def read() -> Indication:
@@ -162,7 +162,7 @@ def loading_reader(
     """
     if not isinstance(comparator, ComparatorDriver):
         return comparator.read
-    return comparator.reader(Loading(timeout, waiting))
+    return comparator.reader(HeldLoading(timeout, waiting))
 
 
 class StationDriver(Driver):

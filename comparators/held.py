@@ -12,7 +12,7 @@ from comparators.wire import text_of
 MARGIN = 1.0  # seconds by which one held reply may take longer than another
 
 
-class Loading:
+class HeldLoading:
     """One load's stay on the pan. Any reply to a request made during it belongs to that load."""
 
     def __init__(self, timeout: float, waiting: Callable[[], None]) -> None:
@@ -45,7 +45,7 @@ class HeldReplies:
         """Called after each answer, since a request that it did not belong to may still be pending."""
         self._active = monotonic()
 
-    def begin(self, loading: Loading) -> None:
+    def begin(self, loading: HeldLoading) -> None:
         """Wait out the answers that may still come for the last load, so that none is taken for this one."""
         channel = self._channel
         channel.drain()
@@ -58,7 +58,7 @@ class HeldReplies:
         channel.surplus, self._delay = 0, 0.0
         loading.begin()
 
-    def wait(self, request: bytes, holds: bool, loading: Loading) -> bytes:
+    def wait(self, request: bytes, holds: bool, loading: HeldLoading) -> bytes:
         """The answer to a request that has had none for one timeout. `holds` if it may wait for stability.
 
         A marker query follows the request. If the marker is answered first, the request was lost, unless
@@ -102,7 +102,7 @@ class HeldReplies:
                 raise
         return None
 
-    def _timed_out(self, loading: Loading, alive: bool) -> InstrumentError:
+    def _timed_out(self, loading: HeldLoading, alive: bool) -> InstrumentError:
         channel = self._channel
         if alive:
             message = msg(

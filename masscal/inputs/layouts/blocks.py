@@ -19,7 +19,7 @@ LEFT_OUT, NOT_READ = "layout-rows-left-out", "layout-rows-not-read"
 
 
 @dataclass
-class Block:
+class ReportBlock:
     """The rows between two headings, with what the headings above them say."""
 
     stated: dict[str, tuple[str, int]] = field(default_factory=dict)  # each value, with its row
@@ -35,12 +35,12 @@ class BlockReader:
         self.top = found.header_row
         self.start = max(found.header_row + len(layout.header), layout.first_row or 0)
         self.measured = [h for name in header.layout if (h := header.headings[name]).column.kind]
-        self.blocks = [Block()]
+        self.blocks = [ReportBlock()]
         self.noted: dict[str, list[int]] = defaultdict(list)  # the rows of each finding
         self._skipping = False
         self._unknown: Record | None = None  # a row of text that may be a heading
 
-    def read(self, names: Collection[str]) -> list[Block]:
+    def read(self, names: Collection[str]) -> list[ReportBlock]:
         """The blocks that have readings. `names` are never the labels of a mean or a total."""
         last, ended, cut = self.layout.last_row, False, True
         above: list[Record] = []  # they may be a block that has lost its header
@@ -179,8 +179,8 @@ class BlockReader:
         block.stated.update((name, (text, number)) for name, text in found)
         return True
 
-    def _open(self) -> Block:
-        self.blocks.append(Block(dict(self.blocks[-1].stated), dict(self.blocks[-1].pieces)))
+    def _open(self) -> ReportBlock:
+        self.blocks.append(ReportBlock(dict(self.blocks[-1].stated), dict(self.blocks[-1].pieces)))
         return self.blocks[-1]
 
     def _without_summaries(self, names: Collection[str]) -> None:

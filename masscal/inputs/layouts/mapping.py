@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from masscal.core.errors import InputError, located, quoted, suggest
 from masscal.core.findings import Finding, finding
 from masscal.core.translation import msg
-from masscal.inputs.layouts.blocks import Block, BlockReader, other_unit
+from masscal.inputs.layouts.blocks import ReportBlock, BlockReader, other_unit
 from masscal.inputs.layouts.loads import JobLoads, Loader, MappedRow
 from masscal.inputs.layouts.locating import Located, candidates, sheets_of
 from masscal.inputs.layouts.model import Layout, LayoutField, cell_address, column_letter, invalid
@@ -227,7 +227,7 @@ class _SheetMapper:
         # A workbook's number is never in doubt, as a text such as 1.013 may be.
         return f"{shown(cell)}{'' if 'e' in shown(cell) else 'e0'} {unit}" if unit else cell
 
-    def blocks(self, names: Collection[str], findings: list[Finding], noted: _Noted) -> list[Block]:
+    def blocks(self, names: Collection[str], findings: list[Finding], noted: _Noted) -> list[ReportBlock]:
         """The sheet's blocks of readings. How it was read is added to `findings` and `noted`."""
         sheet, reader = self.sheet, BlockReader(self.layout, self.found, self.header)
         blocks = reader.read(names)
@@ -255,7 +255,7 @@ class _SheetMapper:
                 mend = msg('Delete the extra cell, or add "" to the header of the layout for its column')
                 raise InputError(problem, mend, place=place(number), code="row-too-long")
 
-    def rows(self, block: Block) -> list[MappedRow]:
+    def rows(self, block: ReportBlock) -> list[MappedRow]:
         """One for each reading of a block."""
         base = MappedRow(0, dict(self.above.values), dict(self.above.origins))
         for meaning, (text, number) in block.stated.items():

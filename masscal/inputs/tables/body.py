@@ -34,7 +34,7 @@ _RULE = re.compile(r"[-=_+*`~: ]*")
 
 
 @dataclass(frozen=True)
-class Body:
+class TableBody:
     """The data of one sheet. `noted` has the rows of each finding on how it was read."""
 
     grid: Grid
@@ -45,7 +45,9 @@ class Body:
     has_numbers: bool
 
 
-def read_body(grid: Grid, search: HeaderSearch, names: Collection[str] = (), *, stored: bool = False) -> Body:
+def read_body(
+    grid: Grid, search: HeaderSearch, names: Collection[str] = (), *, stored: bool = False
+) -> TableBody:
     """The header with its units, and the rows of data, each with the weight or test that it belongs to.
 
     A `stored` table that is complete without its merged cells keeps the meaning that it has without them.
@@ -122,7 +124,7 @@ def read_body(grid: Grid, search: HeaderSearch, names: Collection[str] = (), *, 
         noted[code] = [number for number in noted[code] if number not in left_out]
     if grid.parts and (not plain or header != own or grid.header != grid.parts[1]):
         noted["header-on-two-rows"] = [number for number, _ in grid.parts]
-    return Body(grid, header, data, noted, plain, any(remarks.has_numbers(cells) for _, cells in data))
+    return TableBody(grid, header, data, noted, plain, any(remarks.has_numbers(cells) for _, cells in data))
 
 
 def _under_header(grid: Grid, search: HeaderSearch) -> tuple[Header, list[Record], set[int]]:

@@ -8,7 +8,7 @@ from masscal.core.errors import located, quoted
 from masscal.core.findings import Finding, finding
 from masscal.core.translation import msg
 from masscal.inputs.tables.arrangement.choice import EACH_SHEET, choose
-from masscal.inputs.tables.body import Body, read_body
+from masscal.inputs.tables.body import TableBody, read_body
 from masscal.inputs.tables.cells import Grid, RowOfSheet, cell_at, shown
 from masscal.inputs.tables.columns import Column
 from masscal.inputs.tables.formats import appearance, delimited
@@ -58,7 +58,7 @@ def read_table(
     data = read_bytes(path, MAX_FILE_BYTES) if content is None else content
     stored = any(column.name in _REREAD for column in search.vocabulary.columns)
 
-    def body_of(grid: Grid, alone: bool) -> Body:
+    def body_of(grid: Grid, alone: bool) -> TableBody:
         with located(file=file, place=msg("sheet {sheet}", sheet=quoted(grid.sheet)) if grid.sheet else ""):
             return read_body(grid, search, names, stored=stored and alone)
 
@@ -70,7 +70,9 @@ def read_table(
     return _table(file, bodies, unused, day_first)
 
 
-def _table(file: str, bodies: Sequence[Body], unused: Sequence[Finding], day_first: bool | None) -> Table:
+def _table(
+    file: str, bodies: Sequence[TableBody], unused: Sequence[Finding], day_first: bool | None
+) -> Table:
     """One table from the rows of all these sheets."""
     rows: list[Row] = []
     noted: dict[str, list[int]] = {}
@@ -110,7 +112,7 @@ def _table(file: str, bodies: Sequence[Body], unused: Sequence[Finding], day_fir
     )
 
 
-def _groups(body: Body) -> dict[str, str]:
+def _groups(body: TableBody) -> dict[str, str]:
     grid = body.grid
     above = grid.parts[:1] or [row for row in grid.above[-1:] if row[0] == grid.header[0] - 1]
     headings = body.header.headings.items()

@@ -10,7 +10,7 @@ from masscal.core.findings import Finding, finding
 from masscal.core.translation import msg
 from masscal.inputs.tables.arrangement.search import other_grid, plain_grid, subject_of
 from masscal.inputs.tables.arrangement.subjects import Subjects, is_mass
-from masscal.inputs.tables.body import Body
+from masscal.inputs.tables.body import TableBody
 from masscal.inputs.tables.cells import BadCell, Grid, Sheet, cell_at, is_number, shown, squeezed, unaccented
 from masscal.inputs.tables.header import HeaderSearch, listed_names
 
@@ -26,12 +26,12 @@ def _is_overview(name: str) -> bool:
     return _OVERVIEW.search(unaccented(name)) is not None
 
 
-def _subjects(body: Body, column: str) -> set[str]:
+def _subjects(body: TableBody, column: str) -> set[str]:
     index = body.header.headings[column].index
     return {squeezed(shown(cell_at(cells, index))) for _, cells in body.records} - {""}
 
 
-def _stands_alone(body: Body) -> bool:
+def _stands_alone(body: TableBody) -> bool:
     columns = [body.header.headings[name].index for name in body.header.layout]
     faulty = any(isinstance(cell_at(cells, i), BadCell) for _, cells in body.records for i in columns)
     return body.plain and bool(body.records) and not faulty
@@ -41,10 +41,10 @@ def choose(
     sheets: Sequence[Sheet],
     search: HeaderSearch,
     names: Collection[str],
-    read: Callable[[Grid, bool], Body],
+    read: Callable[[Grid, bool], TableBody],
     *,
     each: bool,
-) -> tuple[list[Body], list[Finding]]:
+) -> tuple[list[TableBody], list[Finding]]:
     """The tables that are read as one, and the findings on the other sheets.
 
     `read` is told whether the table is the only one. Unless `each` is set, the only sheet with a complete
@@ -69,7 +69,7 @@ def choose(
     if not grids:
         raise search.failure()
 
-    bodies: list[Body] = []
+    bodies: list[TableBody] = []
     if len(grids) == 1:
         bodies = [read(grids[0], True)]
     elif len(plain) == 1 and not each:
@@ -96,8 +96,8 @@ def _is_comparison_by_weight(grids: Sequence[Grid], search: HeaderSearch) -> boo
 
 
 def _together(
-    grids: Sequence[Grid], search: HeaderSearch, subject: str, read: Callable[[Grid, bool], Body]
-) -> tuple[list[Body], set[str]]:
+    grids: Sequence[Grid], search: HeaderSearch, subject: str, read: Callable[[Grid, bool], TableBody]
+) -> tuple[list[TableBody], set[str]]:
     """The sheets that each hold other weights, and the names of those that are empty or sum them up."""
     mend = msg("Name the sheet to read, or save it as a file of its own")
     several = InputError(
@@ -135,7 +135,7 @@ def _together(
     return bodies, spare
 
 
-def _order(body: Body) -> list[str]:
+def _order(body: TableBody) -> list[str]:
     """The required quantities from left to right, which for a cycle is the order weighed."""
     return [
         heading.column.name for heading in body.header.quantities if heading.column.name in body.header.layout
