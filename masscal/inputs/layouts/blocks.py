@@ -13,7 +13,7 @@ from masscal.inputs.tables import commas
 from masscal.inputs.tables.cells import Cell, Record, cell_at, filled_width, looks_numeric
 from masscal.inputs.tables.columns import is_unit, unit_of
 from masscal.inputs.tables.header import Header, place
-from masscal.inputs.tables.summaries import classify_rows
+from masscal.inputs.tables.summaries import classify_rows, has_label
 
 LEFT_OUT, NOT_READ = "layout-rows-left-out", "layout-rows-not-read"
 
@@ -43,6 +43,7 @@ class BlockReader:
     def read(self, names: Collection[str]) -> list[ReportBlock]:
         """The blocks that have readings. `names` are never the labels of a mean or a total."""
         last, ended, cut = self.layout.last_row, False, True
+        other_table = False
         above: list[Record] = []  # they may be a block that has lost its header
         for number, cells in self.sheet.records:
             if not filled_width(cells) or self.top <= number < self.top + len(self.layout.header):
@@ -66,7 +67,10 @@ class BlockReader:
                     self.noted[LEFT_OUT].append(number)
             elif ended := ended or bool(self.layout.end and any_matches([self.layout.end], cells)):
                 if self._has_number(cells):
-                    self.noted[NOT_READ if self._is_like_reading(cells) else LEFT_OUT].append(number)
+                    lost = self._is_like_reading(cells) and not (other_table or has_label(cells))
+                    self.noted[NOT_READ if lost else LEFT_OUT].append(number)
+                else:
+                    other_table = self._heads_another_table(cells)
             else:
                 self._take(number, cells)
         if not self.layout.header_row:
@@ -89,6 +93,11 @@ class BlockReader:
         """Whether it has numbers and texts in the same columns as one of the last rows read."""
         above = next((block.records for block in reversed(self.blocks) if block.records), [])
         return any([*self._kinds(cells)] == [*self._kinds(other)] for _, other in above[-8:])
+
+    def _heads_another_table(self, cells: Sequence[Cell]) -> bool:
+        """Whether it has a text in every mapped column, and is unlike the layout's header."""
+        texts = len(self.header.headings) > 1 and all(kind is False for kind in self._kinds(cells))
+        return texts and all(likeness(row, cells) < 0.5 for row in self.layout.header)
 
     def _take(self, number: int, cells: Sequence[Cell]) -> None:
         layout = self.layout

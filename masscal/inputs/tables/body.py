@@ -43,6 +43,7 @@ class TableBody:
     noted: dict[str, list[int]]
     plain: bool  # it has one row of headers, no remarks, and a name in every row
     has_numbers: bool
+    remarks: Sequence[Record]  # the rows of text between and under the data
 
 
 def read_body(
@@ -124,7 +125,8 @@ def read_body(
         noted[code] = [number for number in noted[code] if number not in left_out]
     if grid.parts and (not plain or header != own or grid.header != grid.parts[1]):
         noted["header-on-two-rows"] = [number for number, _ in grid.parts]
-    return TableBody(grid, header, data, noted, plain, any(remarks.has_numbers(cells) for _, cells in data))
+    has_numbers = any(remarks.has_numbers(cells) for _, cells in data)
+    return TableBody(grid, header, data, noted, plain, has_numbers, skipped)
 
 
 def _under_header(grid: Grid, search: HeaderSearch) -> tuple[Header, list[Record], set[int]]:

@@ -34,6 +34,7 @@ class Table:
     findings: tuple[Finding, ...] = ()  # on how it was read, which every caller must pass on
     written: Mapping[str, str] = field(default_factory=dict)  # the header of each known column
     groups: Mapping[str, str] = field(default_factory=dict)  # the text right above each of those headers
+    remarks: tuple[str, ...] = ()  # each title and remark, with its cells as one line
 
 
 def read_table(
@@ -109,6 +110,11 @@ def _table(
         (*about, *findings, *unused),
         written,
         _groups(bodies[0]),
+        tuple(
+            " ".join(shown(cell) for cell in cells if cell != "")
+            for body in bodies
+            for _, cells in (*body.grid.above, *body.remarks)
+        ),
     )
 
 

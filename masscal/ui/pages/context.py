@@ -208,6 +208,8 @@ def format_error(error: MasscalError, language: Language, *, beside_a_field: boo
             if beside_a_field and isinstance(error, InputError)
             else error.text(language)
         )
+    if isinstance(error, InputError) and error.file and not beside_a_field:
+        return text  # it starts with the name of the file
     return text[:1].upper() + text[1:]
 
 

@@ -239,3 +239,25 @@ def test_the_option_goes_before_the_jobs_own_layout(tmp_path):
         app, ["calibrate", str(EXAMPLES / "robot.toml"), "--layout", str(file), "--json"]
     )
     assert json.loads(done.stdout)["weights"][0]["error_mg"] == pytest.approx(0.05 - 0.121, abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("tail", "warned"),
+    [
+        ("Weight;Difference\nW1;0.005\n", []),
+        ("Mean;0.005\n", []),
+        ("A;0.005\n", ["7"]),
+        ("Weight;Difference\nW1;0.005\nLoad;Value [mg]\nA;0.005\n", ["10"]),
+    ],
+)
+def test_a_summary_after_the_end_is_not_taken_for_lost_readings(tail, warned):
+    found = own(
+        f"Load;Value [mg]\nA;0\nB;5\nB;7\nA;2\nResults\n{tail}",
+        {"meaning": "weight", "value": "100 g"},
+        field("load", "A"),
+        field("reading", "B"),
+        header=["Load", "Value [mg]"],
+        end="Results",
+    )
+    assert micrograms(found) == {"100 g": [5000]}
+    assert noted(found, "layout-rows-not-read") == warned

@@ -124,8 +124,17 @@ def _together(
     seen: set[str] = set()
     for body in bodies:
         found = _subjects(body, subject) if subject in body.header.layout or body.grid.subject else None
-        if found is None or seen & found or _order(body) != _order(bodies[0]):
+        if found is None or seen & found:
             raise several
+        if _order(body) != _order(bodies[0]):
+            raise InputError(
+                msg(
+                    "the sheets {sheets} have other columns, or the same in another order",
+                    sheets=listed_names([bodies[0].grid.sheet, body.grid.sheet]),
+                ),
+                mend,
+                code=several.code,
+            )
         seen |= found
     used = {grid.sheet for grid in own}
     for grid in (grid for grid in grids if grid.sheet not in used):

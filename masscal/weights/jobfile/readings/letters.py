@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -39,6 +39,7 @@ _PAIRS = {"ab", "st", "sx", "su", "rt", "rx", "ru", "rm", "em", "ex", "np"}
 _FILLERS = {"reading", "lecture", "indication", "releve", "under", "de", "d", "l", "en", "in", "no"}
 _NUMBERS = {"'": 2, "i": 1, "ii": 2, "before": 1, "after": 2, "avant": 1, "apres": 2, "first": 1, "second": 2}
 _WORD = re.compile(r"[^\W\d_]+|[0-9]{1,3}|(?<![dl])'|[^\s_()\[\]/.,:#°]")
+_LEGEND = re.compile(r"(?<![\w°])([A-Z])[12]? ?[=:] ?((?:(?!\b[A-Z][12]? ?[=:])[^,;]){1,60})")
 _LONGEST = 60
 
 
@@ -109,6 +110,20 @@ def contradicted(over_a: str, over_b: str) -> list[Finding]:
     """A finding if the row above the header puts the weight over A1 and the standard over B1."""
     a, b = load_name(over_a), load_name(over_b)
     if a and b and roles({a.word, b.word}) == {a.word: "B", b.word: "A"}:
+        return [finding("loads-contradicted", standard=quoted(over_a), weight=quoted(over_b))]
+    return []
+
+
+def contradicted_by_legend(remarks: Iterable[str], standard: str, weight: str) -> list[Finding]:
+    """A finding if remarks such as "A = test weight, B = standard" give these two names the other roles."""
+    said: dict[tuple[str, str], str] = {}
+    for match in (match for remark in remarks for match in _LEGEND.finditer(remark)):
+        words = {word for word in _WORD.findall(unaccented(match[2]).casefold()) if len(word) > 1}
+        if words & (_STANDARD | _WEIGHT):
+            said[match[1].casefold(), "A" if words & _STANDARD else "B"] = match[0].strip()
+    a, b = load_name(standard), load_name(weight)
+    if a and b and (a.word, "B") in said and (b.word, "A") in said:
+        over_a, over_b = said[a.word, "B"], said[b.word, "A"]
         return [finding("loads-contradicted", standard=quoted(over_a), weight=quoted(over_b))]
     return []
 

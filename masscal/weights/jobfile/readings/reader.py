@@ -3,9 +3,11 @@
 import os
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import partial
+from statistics import mean
 
 from masscal.core.errors import InputError, quoted
 from masscal.core.findings import Finding, finding
@@ -13,6 +15,7 @@ from masscal.core.translation import msg
 from masscal.inputs.journal import is_journal, unguarded, without_torn_rows
 from masscal.inputs.layouts import Layout
 from masscal.inputs.tables import AmbiguousDate, Column, Table, read_table, slips
+from masscal.inputs.tables.header import about_rows
 from masscal.inputs.tables.limits import MAX_FILE_BYTES
 from masscal.inputs.text import read_bytes
 from masscal.metrology.weighing import SENSORS, Cycle
@@ -94,22 +97,46 @@ def read_readings(
 
 def _with_any_letters(read: Callable[[Sequence[Column]], Table], columns: Sequence[Column]) -> Table:
     """Other letters than A and B are tried last, so that they never change how another table is read."""
+    headers = letters.CycleHeaders()
+    lettered = [replace(column, finder=headers) if column.name in WIDE else column for column in columns]
     try:
-        return read(columns)
+        table = read(columns)
     except InputError as error:
+        if error.code == "column-misspelt":  # it may be the group above the letters
+            with suppress(InputError):
+                return read(lettered)
         if error.code not in _OF_THE_HEADER:
             raise
-    headers = letters.CycleHeaders()
+    else:
+        codes = {each.code for each in table.findings}
+        with suppress(InputError):
+            if {"names-from-labels", "sheets-with-data-not-read"} <= codes and "A1" in table.layout:
+                return max(table, read(lettered), key=lambda each: len(each.rows))
+            if table.layout == DETERMINATIONS and table.ignored:
+                return replace(table, findings=(*table.findings, *_opposite_differences(read(lettered))))
+        return table
     try:
-        return read(
-            [replace(column, finder=headers) if column.name in WIDE else column for column in columns]
-        )
+        return read(lettered)
     except InputError as error:
         if headers.doubt and error.code in _OF_THE_HEADER:
             raise InputError(
                 *headers.doubt, file=error.file, place=error.place, code="loads-ambiguous"
             ) from None
         raise
+
+
+def _opposite_differences(table: Table) -> list[Finding]:
+    """A finding on the rows whose difference is A − B of their own readings."""
+    opposite = []
+    for row in table.rows if "A1" in table.layout else ():
+        with suppress(InputError):  # these cells are not used, so they need not be readable
+            cells = {name: row.quantity(name) for name in table.layout[1:]}
+            a, b = ([q.base for name, q in cells.items() if q and name[0] == load] for load in "AB")
+            if all(cells.values()) and (stated := row.quantity("difference")) and not cause_of(row):
+                shown = mean(b) - mean(a)
+                if abs(stated.base + shown) * 4 < abs(stated.base - shown):
+                    opposite.append(row.number)
+    return about_rows("difference-has-opposite-sign", opposite)
 
 
 def _day_first_near(doubt: AmbiguousDate, day: date | None) -> bool:
@@ -148,15 +175,22 @@ def _readings(table: Table, form: JobFile, layout: Layout | None) -> Readings:
 
     note = partial(letters.note, design=bool(entries.comparisons), file=table.file)
     if "A1" in table.layout and not layout:
-        findings += note(table.written["A1"], table.written["B1"])
+        against = letters.contradicted(table.groups.get("A1", ""), table.groups.get("B1", ""))
+        for pair in dict.fromkeys((row.header("A1"), row.header("B1")) for row in table.rows):
+            findings += note(*pair)
+            against = against or letters.contradicted_by_legend(table.remarks, *pair)
         if not entries.comparisons:
-            findings += letters.contradicted(table.groups.get("A1", ""), table.groups.get("B1", ""))
+            findings += against
 
     found: Iterable[FoundCycle]
     if table.layout == LONG:
+        pair = ("A", "B")
         if named := by_reading.other_names(table.rows):
             first = {load: text for text, load in reversed(named.items())}
-            findings += note(first["A"].split("+")[0], first["B"].split("+")[0])
+            pair = (first["A"].split("+")[0], first["B"].split("+")[0])
+            findings += note(*pair)
+        if not entries.comparisons:
+            findings += letters.contradicted_by_legend(table.remarks, *pair)
         rows = by_reading.loadings(table.rows, entries, named, series=stated == SERIES)
         if stated == SERIES:
             scheme, found = stated, by_reading.read_series(rows, findings)
