@@ -6,7 +6,7 @@ from time import monotonic
 
 from comparators.channel import STATES, Channel
 from comparators.faults import InstrumentError
-from comparators.held import HeldReplies, HeldLoading
+from comparators.held import HeldLoading, HeldReplies
 from comparators.identity import IdentityQueries
 from comparators.instruments import Climate, Indication
 from comparators.messages import msg

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from masscal.core.errors import InputError, located, quoted, suggest
 from masscal.core.findings import Finding, finding
 from masscal.core.translation import msg
-from masscal.inputs.layouts.blocks import ReportBlock, BlockReader, other_unit
+from masscal.inputs.layouts.blocks import BlockReader, ReportBlock, other_unit
 from masscal.inputs.layouts.loads import JobLoads, Loader, MappedRow
 from masscal.inputs.layouts.locating import Located, candidates, sheets_of
 from masscal.inputs.layouts.model import Layout, LayoutField, cell_address, column_letter, invalid
