@@ -443,6 +443,8 @@ class WeightTable(PieceTable):
     """For the certificate: the weight that it replaces."""
     restoration: Text = ""
     """For the certificate: how it was restored."""
+    cleaned: bool = False
+    """For the certificate: between its two states it was only cleaned, and not adjusted."""
 
 
 class AnyJobFile(Form):

@@ -2,7 +2,7 @@
 
 from masscal.core.rounding import deviation, format_quantity, mass_figure
 from masscal.record.certificates import history
-from masscal.record.jobs.jobs import StoredJob
+from masscal.record.jobs.jobs import JobStep, StoredJob
 from masscal.record.store import Reader
 from masscal.ui.terminal import print_table, printable, say
 from masscal.ui.terminal_review import print_review
@@ -40,10 +40,7 @@ def print_job(reader: Reader, job: StoredJob) -> None:
             ("Weight", ">Nominal", "Class", "Standards", "Comparator", ">Cycles", "Earlier errors"), rows
         )
     say()
-    steps = [
-        (s.at[:16].replace("T", " "), f"{s.state} {s.details.get('number', '')}", s.who, s.why)
-        for s in job.steps
-    ]
+    steps = [(s.at[:16].replace("T", " "), _step_name(s), s.who, s.why) for s in job.steps]
     print_table(("When", "Step", "Who", "Why"), steps)
     for step in (each for each in job.steps if "shown" in each.details):
         shown = step.details["shown"]["en"]
@@ -51,3 +48,9 @@ def print_job(reader: Reader, job: StoredJob) -> None:
         say()
         say(printable(f"On approving at {step.at[:16].replace('T', ' ')}, {step.who} {seen}"), bold=True)
         print_review(shown)
+
+
+def _step_name(step: JobStep) -> str:
+    if "action" in step.details:
+        return f"{step.details['action']} {step.details['weight']}"
+    return "sent back" if "sent_back" in step.details else f"{step.state} {step.details.get('number', '')}"

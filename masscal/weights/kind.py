@@ -20,6 +20,10 @@ COMMANDS = (
     "masscal.weights.commands.simulate:simulate",
     "lab receive=masscal.weights.commands.lab:receive",
     "lab plan=masscal.weights.commands.lab:plan",
+    "lab adjust=masscal.weights.commands.lab:adjust",
+    "lab clean=masscal.weights.commands.lab:clean",
+    "lab weigh-again=masscal.weights.commands.lab:weigh_again",
+    "lab replace=masscal.weights.commands.lab:replace",
     "lab climate=masscal.weights.commands.climate:climate",
     "lab scope=masscal.weights.commands.lab:scope",
 )

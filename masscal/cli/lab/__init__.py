@@ -12,10 +12,18 @@ app = typer.Typer(
 )
 for _module in (register, accounts, flow, cycles, questions, trust, demo):
     for _command in _module.COMMANDS:
-        app.command(_command.__name__.rstrip("_"), short_help=summary_of(_command))(_command)
+        app.command(_command.__name__.rstrip("_").replace("_", "-"), short_help=summary_of(_command))(
+            _command
+        )
 
 # A kind's command is listed in the help just before the shell's command that follows it in the work.
-_BEFORE = {"receive": "edit", "plan": "calculate", "climate": "cycles", "scope": "trace"}
+_BEFORE = {
+    "receive": "edit",
+    "plan": "calculate",
+    "climate": "cycles",
+    **dict.fromkeys(("adjust", "clean", "weigh-again", "replace"), "approve"),
+    "scope": "trace",
+}
 _NAMES = [command.name for command in app.registered_commands]
 
 

@@ -110,6 +110,15 @@ def approve(
     say(printable(f"Job {job} is approved."))
 
 
+def send_back(job: JobId, lab: Lab, by: By = "", why: Why = "") -> None:
+    """Return a job to the bench instead of approving it. --why says what is to be done."""
+    from masscal.record.jobs import jobs, sending_back
+
+    with open_record(lab) as record, record.write(act(by, why), "send back", job) as writer:
+        sending_back.send_back(writer, jobs.get(writer, job))
+    say(printable(f"Job {job} is sent back."))
+
+
 def issue(
     job: JobId,
     lab: Lab,
@@ -161,4 +170,4 @@ def cancel(job: JobId, lab: Lab, by: By = "", why: Why = "") -> None:
     say(printable(f"Job {stored.id} is {stored.state}."))
 
 
-COMMANDS = (edit, calculate, approve, issue, amend, cancel)
+COMMANDS = (edit, calculate, approve, send_back, issue, amend, cancel)

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import takewhile
 from typing import Any, Literal
 
 import sqlalchemy as sa
@@ -67,6 +68,12 @@ class StoredJob:
     def certificates(self) -> list[str]:
         """The oldest first. Each replaces the one before."""
         return [*dict.fromkeys(step.details["number"] for step in self.steps if step.state == "issued")]
+
+    @property
+    def sent_back(self) -> JobStep | None:
+        """The step by which an approver returned it, until it is sent for approval again or closed."""
+        since = takewhile(lambda step: step.state == "weighing", reversed(self.steps))
+        return next((step for step in since if "sent_back" in step.details), None)
 
     def last(self, state: State) -> JobStep | None:
         """The latest step that reached this state, if any."""

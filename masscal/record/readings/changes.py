@@ -20,7 +20,10 @@ from masscal.inputs import plausible
 from masscal.metrology.weighing import Cycle
 
 # "removed": a later source dropped the cycle. "missing": a file lacks it, and it still counts.
-ChangeKind = Literal["corrected", "moved", "excluded", "removed", "voided", "restored", "missing"]
+# "superseded": it is of a state that is neither as found nor as left.
+ChangeKind = Literal[
+    "corrected", "moved", "excluded", "removed", "voided", "restored", "missing", "superseded"
+]
 
 _NO_REASON = msg("no reason is given yet")
 _STAGES = (msg("after adjustment"), msg("before adjustment"))
@@ -182,6 +185,17 @@ class Ledger:
         """Give this reason to every change that lacks one."""
         for change in self.pending:
             change.why = why
+
+    def treat(self, weight: str, by: Author, *, as_found: bool, replaced: bool) -> None:
+        """The item was worked on: its cycles become those `as_found`, or else are superseded."""
+        after, before = CycleKey(weight), CycleKey(weight, True)
+        if as_found:
+            self.entries[before] += self.entries.pop(after, [])
+        for key in (before, after) if replaced else (after,):
+            for entry in (each for each in self.entries.pop(key, []) if each.counts):
+                self.note("superseded", key, entry, by).needs_reason = False
+        ended = (before, after) if as_found or replaced else (after,)
+        self.given = {key: cycles for key, cycles in self.given.items() if key not in ended}
 
     def take(self, given: Cycles, by: Author) -> None:
         """Follow the sources to their next state."""

@@ -70,7 +70,9 @@ def take_file(
         last = table.reread(upload) if table.reread and upload.name == name else {}
         if last.keys() & table.cycles.keys():
             expected |= last.keys()
-    _note_missing(writer, job, ledger, name, table.cycles, expected, of_bench=of_bench)
+    # The record holds the state as found of a treated item, whatever a later file has of it.
+    settled = {CycleKey(row.weight, True) for row in stored.treatments()}
+    _note_missing(writer, job, ledger, name, table.cycles, expected, settled, of_bench=of_bench)
     corrections.explain(writer, job)
 
 
@@ -81,6 +83,7 @@ def _note_missing(
     name: str,
     held: Cycles,
     expected: set[CycleKey],
+    settled: set[CycleKey],
     *,
     of_bench: bool,
 ) -> None:
@@ -92,6 +95,8 @@ def _note_missing(
         jobs.advance(writer, jobs.get(writer, job.id), "weighing")
 
     for key, entries in ledger.entries.items():
+        if key in settled:
+            continue
         lacking = _lacking(entries, held.get(key, ()))
         # The file may have the cycles of a whole stage under the other stage.
         moved = key not in held and not _lacking(entries, held.get(CycleKey(key.weight, not key.before), ()))

@@ -21,7 +21,7 @@ from masscal.record.readings.changes import (
     masses,
     values_of,
 )
-from masscal.record.readings.sources import StoredReadings
+from masscal.record.readings.sources import TREATMENTS, StoredReadings
 from masscal.record.store import Reader, Writer, revisions
 from masscal.record.store.revisions import Body
 from schemes.cycles import determination
@@ -58,6 +58,9 @@ def replayed(
         rows = [row for row in stored.corrections if row.event == event]
         document, done = documents.get(event, document), event
         counted, known = ledger.cycles(), len(ledger.changes)
+        for row in (each for each in rows if each.kind in TREATMENTS):
+            author = Author(event, row.who, row.why)
+            ledger.treat(row.weight, author, as_found=row.stage == "before", replaced=row.kind == "replace")
         why = next((row.why for row in rows if row.kind == "source" and row.why), "")
         take(event, by := Author(event, _who(reader, event), why))
         if event in stated:
@@ -94,14 +97,14 @@ def _takes_away(change: ReadingChange) -> bool:
     if change.kind == "corrected" and change.new:
         old, new = masses(change.old), masses(change.new)
         return len(old) != len(new) or sum(a != b for a, b in zip(old, new, strict=True)) > 1
-    return change.kind in ("excluded", "removed", "voided")
+    return change.kind in ("excluded", "removed", "voided", "superseded")
 
 
 def _apply(ledger: Ledger, row: Any) -> None:
     key, by = CycleKey(row.weight, row.stage == "before"), Author(row.event, row.who, row.why)
     if row.kind == "reason":
         ledger.explain(row.why)
-    if row.kind in ("source", "reason") or (entry := _entry(ledger, key, row)) is None:
+    if row.kind in ("source", "reason", *TREATMENTS) or (entry := _entry(ledger, key, row)) is None:
         return
     if entry.missing and row.kind != "correct":
         ledger.changes.remove(entry.missing)

@@ -13,6 +13,9 @@ from masscal.record.store import Reader, tables
 
 Row = Mapping[str, str]
 
+# The kinds of correction that say what was done to an item. Its later readings are of another state.
+TREATMENTS = ("adjust", "clean", "replace")
+
 # Each field of the readings file, and its column.
 COLUMNS = {
     field: re.sub(r"\W+", "_", field.replace("%", "percent")).strip("_").lower()
@@ -58,6 +61,10 @@ class StoredReadings:
             {"job": self.job, **{field: getattr(row, column) for field, column in COLUMNS.items()}}
             for row in self.bench
         ]
+
+    def treatments(self, weight: str | None = None) -> list[Any]:
+        """Each time that this item, or any, was adjusted, cleaned or replaced; the oldest first."""
+        return [row for row in self.corrections if row.kind in TREATMENTS and weight in (None, row.weight)]
 
     def operators(self, weight: str) -> set[str]:
         """Who took readings of this item at the bench."""

@@ -62,6 +62,7 @@ class Weight(WeighedPiece):
     inspection: Mapping[str, str] = field(default_factory=dict)
     replaces: str = ""
     restoration: str = ""
+    cleaned: bool = False  # and not adjusted, between its two states
 
     @property
     def mpe(self) -> Decimal | None:

@@ -33,6 +33,12 @@ def check_procedure(job: Job) -> None:
 
 def check_weight(weight: Weight) -> None:
     """Refuse a weight with no usable cycle, no standard, or the same standard twice."""
+    if weight.before_adjustment and not weight.cycles:
+        raise InputError(
+            msg("there are no readings as left, only as found"),
+            msg("Weigh it in its final state, or give a table of those cycles"),
+            code="no-complete-cycle",
+        )
     if not weight.used_cycles:
         raise InputError(
             msg("no complete cycle is left to use") if weight.cycles else msg("there are no readings"),

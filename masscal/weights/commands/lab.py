@@ -8,7 +8,9 @@ from masscal.core.errors import InputError
 from masscal.core.translation import msg
 from masscal.ui.key_values import parse_settings
 from masscal.ui.record_options import By, JobId, Lab, Why, Words, act, open_record
-from masscal.ui.terminal import JsonOption, print_json
+from masscal.ui.terminal import JsonOption, print_json, printable, say
+
+WeightId = Annotated[str, typer.Option("--weight", help="The weight's id in the job.")]
 
 
 def receive(
@@ -79,6 +81,38 @@ def plan(
         made = planning.adopt(writer, jobs.get(writer, job), afresh=afresh)
     print_json(serializers.plan_figures(made)) if json else print_plan(made)
     raise typer.Exit(0 if all(line.can_be_weighed for line in made.weights) else 1)
+
+
+def adjust(job: JobId, lab: Lab, weight: WeightId, by: By = "", why: Why = "") -> None:
+    """Record that a weight is adjusted. Its cycles so far are as found, and later ones as left."""
+    _take("adjust", job, weight, lab, by, why)
+    say(printable(f"{weight} is adjusted. Its next readings are as left: weigh it, or store a table."))
+
+
+def clean(job: JobId, lab: Lab, weight: WeightId, by: By = "", why: Why = "") -> None:
+    """Record that a weight is cleaned. Its cycles so far are as found, and later ones as left."""
+    _take("clean", job, weight, lab, by, why)
+    say(printable(f"{weight} is cleaned. Let it stabilise, then weigh it."))
+
+
+def weigh_again(job: JobId, lab: Lab, weight: WeightId, by: By = "", why: Why = "") -> None:
+    """Void a weight's cycles, so that it is weighed again. The certificate lists them, with --why."""
+    _take("weigh-again", job, weight, lab, by, why)
+    say(printable(f"The cycles of {weight} are voided. Weigh it again."))
+
+
+def replace(job: JobId, lab: Lab, weight: WeightId, by: By = "", why: Why = "") -> None:
+    """Record that a new piece takes a weight's place. The certificate prints --why as what it replaces."""
+    _take("replace", job, weight, lab, by, why)
+    say(printable(f"{weight} is replaced. Check its material and marking, then weigh it."))
+
+
+def _take(action: str, job: str, weight: str, lab: str, by: str, why: str) -> None:
+    from masscal.record.jobs import jobs
+    from masscal.weights.record import actions
+
+    with open_record(lab) as record, record.write(act(by, why), action, job) as writer:
+        actions.take(writer, jobs.get(writer, job), action, weight)
 
 
 def scope(

@@ -65,7 +65,7 @@ def history_section(job: Job, say: Wording) -> list[Block]:
     events = []
     for weight in job.weights:
         if weight.before_adjustment:
-            events.append((weight.id, say("items.adjusted")))
+            events.append((weight.id, say("items.cleaned" if weight.cleaned else "items.adjusted")))
         if weight.replaces:
             events.append((weight.id, say("items.replaces", text=weight.replaces)))
         if weight.restoration:

@@ -7,6 +7,9 @@ from masscal.documents.wording import Wording
 from masscal.weights.calculation.job import Job, Weight
 from masscal.weights.calculation.result import JobResult, WeightResult
 
+_ADJUSTED = ("common.before", "common.after")
+_CLEANED = ("common.before-cleaning", "common.after-cleaning")
+
 
 class Stage(NamedTuple):
     """The result of a weight before adjustment or in its final state, with its printed label."""
@@ -29,7 +32,8 @@ def stages_of(result: JobResult, say: Wording) -> list[Stage]:
     for weight in result.weights:
         name = f"{weight.id}\u00a0†" if weight.accredited is False else weight.id
         if weight.before_adjustment:
-            stages.append(Stage(say("common.before", weight=name), weight.before_adjustment, False))
-            name = say("common.after", weight=name)
+            before, after = _CLEANED if weight.weight.cleaned else _ADJUSTED
+            stages.append(Stage(say(before, weight=name), weight.before_adjustment, False))
+            name = say(after, weight=name)
         stages.append(Stage(name, weight, True))
     return stages

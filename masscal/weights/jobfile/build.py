@@ -155,6 +155,7 @@ def build_job(form: JobFile, folder: Path) -> Job:
                     inspection={aspect: seen for aspect, seen in table.inspection if seen},
                     replaces=table.replaces,
                     restoration=table.restoration,
+                    cleaned=table.cleaned,
                 )
             )
     used = {

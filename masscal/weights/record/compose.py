@@ -175,7 +175,7 @@ class _OfWeights(budgets.ChartedComposition):
         stated = self.form.job
         with located(place=f"[[weights]] {quoted(table.id)}"):
             self._require_same_piece(table)
-            weight = self.for_this_job(dict(body))
+            weight = self.for_this_job(dict(body)) | self._treated(table)
             if not self.form.is_design:
                 weight["standard"] = list(table.standard) or [s.id for s in self._candidates.of(table)]
                 weight["comparator"] = self._comparator_of(table)
@@ -204,6 +204,18 @@ class _OfWeights(budgets.ChartedComposition):
             if prior := history.prior(earlier):
                 weight["prior"] = {"value": f"{prior.value!r} mg", "u": f"{prior.u!r} mg"}
         return weight
+
+    def _treated(self, table: schema.WeightTable) -> Body:
+        """What the certificate says of a replacement or a cleaning. Cycles as found tell of an adjustment."""
+        keys: dict[str, object] = {}
+        for row in self.raw.treatments(table.id):
+            if row.kind == "replace":
+                keys = {"replaces": table.replaces or row.why}
+            elif row.kind == "clean" and (row.stage == "before" or "cleaned" in keys):
+                keys["cleaned"] = True
+            elif row.kind == "clean" or keys.pop("cleaned", False):
+                keys["restoration"] = "; ".join(filter(None, (table.restoration, self.say("items.cleaning"))))
+        return keys
 
     def _require_same_piece(self, table: schema.WeightTable) -> None:
         stated = self.form.job

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
-from masscal.core.errors import InputError
+from masscal.core.errors import InputError, located
 from masscal.core.translation import msg
 from masscal.inputs import plausible
 from masscal.inputs.layouts import Layout
@@ -17,7 +17,7 @@ from masscal.record.store import Reader
 from masscal.record.store.revisions import Body
 from masscal.weights.jobfile.readings import Readings, columns, read_readings
 from masscal.weights.jobfile.schema import JobFile
-from masscal.weights.record import sources
+from masscal.weights.record import sources, treatments
 from masscal.weights.record.forms import own_form, parse
 from schemes.cycles import SERIES
 
@@ -59,6 +59,12 @@ def read_table(
     """The table may name withdrawn weights, and may cover only some of the others."""
     form = sources.with_withdrawn(reader, job.id, sources.weighed(reader, own_form(job)))
     found = read_readings(name, form, sheet or None, content, layout)
+    stored = raw(reader, job.id)
+    if treated := {weight for weight in found.cycles if stored.treatments(weight)}:
+        for weight, state in sources.by_weight(reader, stored, own_form(job)).items():
+            if weight in treated:
+                with located(file=name):
+                    treatments.check_table(weight, found, state)
     return UploadedTable(
         sources.by_key(found),
         found.findings,
@@ -87,23 +93,42 @@ def cycles(reader: Reader, stored: StoredReadings, form: JobFile) -> Readings:
 
 
 def uploaded(reader: Reader, job: str, form: JobFile) -> Readings:
-    """What the tables cover. A weight whose cycles were all voided is to be weighed again."""
+    """What the bench need not weigh: the cycles of tables, and the state as found of a treated weight.
+
+    A weight whose cycles were all voided is to be weighed again.
+    """
     stored = raw(reader, job)
-    found, counted = sources.latest(reader, replace(stored, bench=()), form), cycles(reader, stored, form)
-    in_use = {key for key, own in sources.by_key(counted).items() if any(cycle.used for cycle in own)}
-    covered = sources.by_key(found).items()
-    return _with(found, {key: own for key, own in covered if key in in_use or not stored.corrections})
+    found, covered = cycles(reader, stored, form), {}
+    counted = sources.by_key(found)
+    for weight, state in sources.by_weight(reader, stored, form).items():
+        for key, given in ((CycleKey(weight), state.left), (CycleKey(weight, True), state.found)):
+            settled = given and (not treatments.newest(given).of_bench or (key.before and state.earlier))
+            if settled and any(cycle.used or not stored.corrections for cycle in counted.get(key, ())):
+                covered[key] = counted[key]
+    return _with(found, covered)
 
 
 def for_the_bench(reader: Reader, job: str, form: JobFile) -> list[dict[str, str]]:
-    """The bench's rows, and one that excludes each voided cycle, so that it is weighed again."""
+    """The bench's rows, and one that excludes each cycle which was voided or came before a treatment."""
     stored = raw(reader, job)
     rows = sources.bench_rows(stored, form)
+    if not stored.corrections:
+        return rows
     taken = {(CycleKey(row["weight"], row["adjustment"] == "before"), row["cycle"]) for row in rows}
-    for key, entry in ledger_of(reader, stored, form) if stored.corrections else ():
-        if entry.out and entry.out.kind == "voided" and (key, entry.source.label) in taken:
-            about = {"weight": key.weight, "cycle": entry.source.label, "adjustment": "before" * key.before}
-            rows.append({**about, "excluded": "voided", "job": job, "source": "operator"})
+    ledger = ledger_of(reader, stored, form)
+    causes = {
+        (key, entry.source.label): "voided"
+        for key, entry in ledger
+        if entry.out and entry.out.kind == "voided" and entry.source in ledger.given.get(key, ())
+    }
+    for treatment in stored.treatments():
+        for row in stored.bench:
+            if row.weight == treatment.weight and row.event < treatment.event:
+                causes[CycleKey(row.weight, row.adjustment == "before"), row.cycle] = "superseded"
+    for (key, label), cause in causes.items():
+        if (key, label) in taken:
+            about = {"weight": key.weight, "cycle": label, "adjustment": "before" * key.before}
+            rows.append({**about, "excluded": cause, "job": job, "source": "operator"})
     return rows
 
 

@@ -1,6 +1,6 @@
 """The cycles that the tables, the bench and the job itself give for weights. The latest source counts."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -25,7 +25,9 @@ from masscal.weights.jobfile.design import WeighedTable, air_of, pieces_named, w
 from masscal.weights.jobfile.readings import Readings, read_readings
 from masscal.weights.jobfile.readings.columns import AIR
 from masscal.weights.jobfile.schema import JobFile
+from masscal.weights.record import treatments
 from masscal.weights.record.forms import parse
+from masscal.weights.record.treatments import SourceCycles, WeightSources
 from schemes.cycles import SERIES, determination
 
 _RECENT: dict[object, Readings] = {}
@@ -45,40 +47,48 @@ def weighed(reader: Reader, form: JobFile) -> JobFile:
     return weighed_form(form.model_copy(update={"standards": (*form.standards, *stubs)}))
 
 
+def by_weight(reader: Reader, stored: StoredReadings, form: JobFile) -> dict[str, WeightSources]:
+    """The tables and the bench, sorted into the stages of each weight."""
+    form = weighed(reader, form)
+    tables = [(upload, of_upload(reader, upload, form)) for upload in stored.uploads]
+    bench, rows_of = Readings({}, {}), defaultdict(list)
+    if rows := [_uncorrected(row) for row in bench_rows(stored, form)]:
+        bench = read(f"the readings of job {stored.job}", form, "", journal.content_of(rows))
+    for row in stored.bench:
+        rows_of[row.weight].append(row)
+    found = {}
+    for weight in form.weights:
+        given = [
+            SourceCycles(upload.event, upload.name, table, before, own)
+            for upload, table in tables
+            for before, stage in ((False, table.cycles), (True, table.before_adjustment))
+            if (own := stage.get(weight.id))
+        ]
+        treated = stored.treatments(weight.id)
+        given += treatments.of_bench(weight.id, rows_of[weight.id], bench, treated)
+        found[weight.id] = treatments.follow(weight, given, treated)
+    return found
+
+
 def latest(reader: Reader, stored: StoredReadings, form: JobFile) -> Readings:
     """Of each weight, the source that was written last counts, and a finding says what it replaced."""
-    form = weighed(reader, form)
-    sources: list[tuple[dict[tuple[str, int], int], str, Readings]] = []
-    wanted = [(weight.id, stage) for weight in form.weights for stage in (0, 1)]
-    for upload in stored.uploads:
-        sources.append((dict.fromkeys(wanted, upload.event), upload.name, of_upload(reader, upload, form)))
-    if rows := [_uncorrected(row) for row in bench_rows(stored, form)]:
-        name = f"the readings of job {stored.job}"
-        found = read(name, form, "", journal.content_of(rows))
-        # By stage, or weighing after an adjustment would undo a table that corrected the state as found.
-        loaded = [row for row in stored.bench if row.load]
-        events = {(row.weight, stage): row.event for row in loaded for stage in (0, 1)}
-        events |= {(row.weight, int(row.adjustment == "before")): row.event for row in loaded}
-        sources.append((events, "the bench", found))
-
     stages: list[dict[str, tuple[Cycle, ...]]] = [{}, {}]
     findings, counted = [], {}
-    for weight in form.weights:
-        for index, stage in enumerate(stages):
-            given = [
-                (events.get((weight.id, index), 0), name, own, found)
-                for events, name, found in sources
-                if (own := (found.cycles, found.before_adjustment)[index].get(weight.id))
-            ]
-            if given:
-                _, name, stage[weight.id], counted[name] = max(given, key=lambda each: each[0])
-                newest = stage[weight.id]
-                if older := [each for each in given if _digits(each[2]) != _digits(newest)]:
-                    old = max(older, key=lambda each: each[0])[2]
-                    values = {"old": _only_in(old, newest, form), "new": _only_in(newest, old, form)}
-                    findings.append(finding("readings-replaced", weight=weight.id, source=name, **values))
-    findings += [each for found in counted.values() for each in found.findings]
-    scheme = next((found.scheme for found in counted.values()), None)
+    for weight, state in by_weight(reader, stored, form).items():
+        for stage, given in zip(stages, (state.left, state.found), strict=True):
+            if not given:
+                continue
+            source = treatments.newest(given)
+            stage[weight] = new = source.cycles
+            # The table as left often has the name of the table as found.
+            counted[source.name, given is state.found and bool(state.earlier)] = source.table
+            if older := [each for each in given if _digits(each.cycles) != _digits(new)]:
+                old = treatments.newest(older).cycles
+                values = {"old": _only_in(old, new, form), "new": _only_in(new, old, form)}
+                findings.append(finding("readings-replaced", weight=weight, source=source.name, **values))
+    tables = [t for (name, found), t in counted.items() if not (found and counted.get((name, False)) == t)]
+    findings += [each for table in tables for each in table.findings]
+    scheme = next((table.scheme for table in tables if table.scheme), None)
     return Readings(stages[0], stages[1], scheme, tuple(findings))
 
 

@@ -128,7 +128,7 @@ def _measurement(job: Job, stage: Stage, item: str, say: Wording) -> Element:
             "influenceCondition",
             text("name", stage.label),
             leaf("status", "afterAdjustment" if stage.final else "beforeAdjustment"),
-            node("data", text("text", say("items.adjusted"))),
+            node("data", text("text", say("items.cleaned" if result.weight.cleaned else "items.adjusted"))),
         )
     days = job.days_of(result.weight)
     day = (
