@@ -23,7 +23,7 @@ def open_comparator(
 
     Args:
         protocol: One of `comparator_protocols()`, or the protocol itself.
-        port: A serial device, socket://host:port or rfc2217://host:port.
+        port: A serial device, host:port (raw TCP, also written socket://host:port) or rfc2217://host:port.
         line: The serial settings that differ from the protocol's factory settings.
         timeout: Seconds to wait for one reply.
 
@@ -43,7 +43,7 @@ def open_station(
 
     Args:
         protocol: One of `station_protocols()`, or the protocol itself.
-        port: A serial device, socket://host:port or rfc2217://host:port.
+        port: A serial device, host:port (raw TCP, also written socket://host:port) or rfc2217://host:port.
         line: The serial settings that differ from the protocol's factory settings.
         timeout: Seconds to wait for one reply.
 

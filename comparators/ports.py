@@ -2,6 +2,7 @@
 
 import errno
 import os
+import re
 import socket
 import sys
 from contextlib import suppress
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
 # The longest that one read blocks. It is set once: a change renegotiates an RFC 2217 port.
 POLL = 0.02
 WRITE_TIMEOUT = 2.0
+_HOST_AND_PORT = re.compile(r"(?:[\w.-]+|\[[0-9A-Fa-f:.]+\]):[0-9]+")
 PLAIN = LineSettings(9600, 8, "none", 1, "none")
 CHOICES: dict[str, tuple[object, ...]] = {
     "bits": (7, 8),
@@ -72,7 +74,13 @@ def format_settings(line: LineSettings) -> str:
 
 def scheme_of(name: str) -> str:
     """The scheme of a network address in lower case; empty for a serial device."""
-    return name.partition("://")[0].lower() if "://" in name else ""
+    url = _url_of(name)
+    return url.partition("://")[0].lower() if "://" in url else ""
+
+
+def _url_of(name: str) -> str:
+    """A plain host:port is raw TCP."""
+    return f"socket://{name}" if _HOST_AND_PORT.fullmatch(name) else name
 
 
 def open_port(name: str, line: LineSettings) -> "Serial":
@@ -87,7 +95,7 @@ def open_port(name: str, line: LineSettings) -> "Serial":
             # A pseudo-terminal carries whole bytes, and Linux may refuse any other setting on it.
             line = replace(line, bits=8, parity="none")
         port = serial.serial_for_url(
-            name,
+            _url_of(name),
             do_not_open=True,
             baudrate=line.baud or 9600,
             bytesize=line.bits or 8,
@@ -134,11 +142,11 @@ def socket_of(port: "Serial") -> socket.socket | None:
 
 
 def check_name(name: str) -> None:
-    """Refuse anything but a device name, socket://host:port or rfc2217://host:port."""
-    if "://" in name:
+    """Refuse anything but a device name, host:port, socket://host:port or rfc2217://host:port."""
+    if "://" in _url_of(name):
         # Other schemes are refused because some of pyserial's, such as spy://, write files.
         with suppress(ValueError):
-            parts = urlsplit(name)
+            parts = urlsplit(_url_of(name))
             if scheme_of(name) in ("socket", "rfc2217") and parts.hostname and parts.port:
                 return
     elif name.strip():
@@ -146,8 +154,8 @@ def check_name(name: str) -> None:
     raise InstrumentError(
         "port",
         msg(
-            "{name} is not a port. Use a serial device such as COM3 or /dev/ttyUSB0, socket://host:port or "
-            "rfc2217://host:port.",
+            "{name} is not a port. Use a serial device such as COM3 or /dev/ttyUSB0, or a network address "
+            "as host:port.",
             name=repr(name),
         ),
     )
@@ -167,7 +175,8 @@ def explain_open_failure(name: str, line: LineSettings, error: Exception) -> str
             return msg("The host in {port} is not known. Check its spelling.", port=name)
         if "RFC2217" in str(error):
             return msg(
-                "{port} did not accept RFC 2217. Check the device server's mode, or try socket://.", port=name
+                "{port} did not accept RFC 2217. Check the device server's mode, or try host:port alone.",
+                port=name,
             )
         return msg(
             "{port} cannot be reached ({cause}). Check the address and the network cable.",
@@ -185,7 +194,7 @@ def explain_open_failure(name: str, line: LineSettings, error: Exception) -> str
         )
     if code in (errno.ENOENT, errno.ENODEV, errno.ENXIO) or "FileNotFoundError(" in str(error):
         if name.partition(":")[2].strip("/ "):
-            return msg("There is no port {port}. Write a network address as socket://host:port.", port=name)
+            return msg("There is no port {port}. Write a network address as host:port.", port=name)
         present = ", ".join(device for device, _ in list_ports()) or msg("none")
         return msg(
             "There is no port {port}. Check its spelling and the cable (ports found: {found}).",

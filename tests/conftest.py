@@ -17,6 +17,16 @@ def pytest_sessionfinish():
     TEMPLATES.close()
 
 
+@pytest.fixture(scope="session", autouse=True)
+def _data_folder(tmp_path_factory):
+    """No test may reach the record that `masscal serve` keeps for the user."""
+    with pytest.MonkeyPatch.context() as patch:
+        for name in ("XDG_DATA_HOME", "LOCALAPPDATA"):
+            patch.setenv(name, str(tmp_path_factory.mktemp("data")))
+        patch.delenv("MASSCAL_LAB", raising=False)
+        yield
+
+
 @pytest.fixture(params=KINDS)
 def database(request, tmp_path):
     """The address of an empty database, once of each kind."""

@@ -126,7 +126,7 @@ def pages():
     with Record.create("lab.db") as record:
         stranger = Client(create_app(Settings(record=record)))
         yield "/setup", seen(stranger.get("/setup", headers={"accept-language": "xx"}))
-        lab = Laboratory(record, language="xx")
+        lab = Laboratory(record, language="xx", accreditation="0-0000")
         lab.certify(0.2)
         lab.on("2025-01-02").put(entry_kinds.CALIBRATION, calibration("W100", "2025-01-02", 0.05, 0.06))
         lab.do(approval.calculate, lab.weighed(0.2))

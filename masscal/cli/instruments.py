@@ -26,7 +26,7 @@ def instruments(
         Path | None,
         typer.Argument(help="A job file, for its own protocols. Without --port, test its connections."),
     ] = None,
-    port: Annotated[str, typer.Option(help="Test this port, such as COM3 or socket://HOST:PORT.")] = "",
+    port: Annotated[str, typer.Option(help="Test this port, such as COM3 or HOST:PORT.")] = "",
     protocol: Annotated[str, typer.Option(help="The protocol of the instrument on that port.")] = "",
     baud: Annotated[int | None, typer.Option(help="The baud rate, instead of the factory setting.")] = None,
     bits: Annotated[int | None, typer.Option(help="Data bits: 7 or 8.")] = None,
@@ -95,7 +95,7 @@ def _list(own: Own, json: bool) -> None:
     if ports:
         print_table(("Port", "Description"), ports)
     else:
-        say("There is no serial port. An instrument on the network is reached as socket://HOST:PORT.")
+        say("There is no serial port. An instrument on the network is reached as HOST:PORT.")
     say(f"\nComparators: {', '.join(kinds['comparators'])}, manual")
     say(f"Climate stations: {', '.join(kinds['stations'])}")
     say("Test one with: masscal instruments --port PORT --protocol NAME")

@@ -3,6 +3,7 @@
 import os
 import secrets
 import socket
+import sys
 import tempfile
 from contextlib import ExitStack, suppress
 from pathlib import Path
@@ -33,7 +34,7 @@ def serve(
     ] = None,
     behind_tls: Annotated[bool, typer.Option("--behind-tls", help="A proxy serves it over HTTPS.")] = False,
 ) -> None:
-    """Run the laboratory from a browser."""
+    """Run the laboratory from a browser. Without --lab, its record is in your data folder."""
     import uvicorn
 
     from masscal.record import accounts
@@ -41,12 +42,6 @@ def serve(
     from masscal.web.app import create_app
 
     lab = lab or (None if demo else os.environ.get("MASSCAL_LAB"))
-    if not (lab or demo):
-        raise InputError(
-            msg("there is no record to serve"),
-            msg("Use --lab lab.db, or try --demo"),
-            code="no-record-to-serve",
-        )
     if host not in (*LOOPBACK, "::1") and not name:
         raise InputError(
             msg("to listen on {host}, the server must know its host name", host=host),
@@ -55,6 +50,10 @@ def serve(
         )
     with ExitStack() as stack:
         listener = stack.enter_context(_listen(host, port))
+        lines = []
+        if not (lab or demo):
+            lab = os.fspath(_default_record())
+            lines.append(f"The record is {lab}. Other commands reach it with --lab or MASSCAL_LAB.")
         if not (target := lab):
             # Windows cannot delete the file while a request that outlasts the shutdown has it open.
             folder = tempfile.TemporaryDirectory(prefix="masscal-", ignore_cleanup_errors=True)
@@ -63,7 +62,7 @@ def serve(
         settings = Settings(record=record, hosts=(*LOOPBACK, *(name or ())), secure=behind_tls)
         here = f"{name[0] if name else f'[{host}]' if host == '::1' else host}:{listener.getsockname()[1]}"
         address = f"https://{name[0]}" if behind_tls and name else f"http://{here}"
-        lines = _demo_sign_ins(record) if demo else []
+        lines += _demo_sign_ins(record) if demo else []
         with record.read() as reader:
             if not accounts.has_administrator(reader):
                 lines.append(f"Set it up at {address}/setup?code={settings.setup_code}")
@@ -79,6 +78,29 @@ def serve(
         )
         with suppress(KeyboardInterrupt):
             uvicorn.Server(config).run([listener])
+
+
+def _data_folder(platform: str = sys.platform) -> Path:
+    """On Windows it is the local one, since a roaming profile would copy the record between computers."""
+    variable, usual = {
+        "win32": ("LOCALAPPDATA", "AppData/Local"),
+        "darwin": ("XDG_DATA_HOME", "Library/Application Support"),
+    }.get(platform, ("XDG_DATA_HOME", ".local/share"))
+    chosen = Path(os.environ.get(variable, ""))
+    return (chosen if chosen.is_absolute() else Path.home() / usual) / "masscal"
+
+
+def _default_record() -> Path:
+    try:
+        folder = _data_folder()
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    except (OSError, RuntimeError) as error:  # the latter if the user has no home
+        raise InputError(
+            msg("the record cannot be kept in your data folder ({reason})", reason=str(error)),
+            msg("Use --lab lab.db, or try --demo"),
+            code="no-record-to-serve",
+        ) from None
+    return folder / "lab.db"
 
 
 def _listen(host: str, port: int) -> socket.socket:

@@ -24,7 +24,7 @@ _LONGEST_WAIT = 7 * 86400
 def weigh(
     job: Annotated[Path | None, typer.Argument(help="The job file, or with --lab a job's id.")] = None,
     readings: Annotated[Path | None, typer.Option(help="The readings file to write or resume.")] = None,
-    port: Annotated[str | None, typer.Option(help="The port, such as COM3 or socket://HOST:PORT.")] = None,
+    port: Annotated[str | None, typer.Option(help="The port, such as COM3 or HOST:PORT.")] = None,
     protocol: Annotated[
         str | None, typer.Option(help="Instead of the job's. With manual, you type the readings.")
     ] = None,

@@ -180,7 +180,8 @@ def test_bad_ports_and_settings(tmp_path, monkeypatch):
     plain.write_bytes(b"kept")
     for port, options, hint in [
         ("absent", {}, "There is no port absent"),
-        ("balance:4001", {}, "socket://host:port"),
+        ("127.0.0.1:port", {}, "network address as host:port"),
+        ("127.0.0.1:99999", {}, "is not a port"),
         (str(plain), {}, "Check that it is a serial port"),
         (f"spy://{absent}?file={log}", {}, "is not a port"),
         ("socket://127.0.0.1", {}, "is not a port"),

@@ -12,7 +12,7 @@ from masscal.record.register.entry_kinds import LABORATORY, SITE
 from masscal.record.store import AuditContext, Record
 
 
-def found(record: Record, act: AuditContext, body: Mapping[str, Any]) -> None:
+def found(record: Record, act: AuditContext, body: Mapping[str, Any], altitude: str | None = None) -> None:
     """Enter the laboratory, and its own premises as the site "laboratory"."""
     whole = _laboratory(body)
     with record.write(act, "found the laboratory") as writer:
@@ -22,7 +22,9 @@ def found(record: Record, act: AuditContext, body: Mapping[str, Any]) -> None:
                 msg("there is a record here already"), mend, file=record.address.name, code="record-exists"
             )
         entering.enter(writer, LABORATORY, whole)
-        entering.enter(writer, SITE, {"id": "laboratory", "address": whole.get("address")})
+        entering.enter(
+            writer, SITE, {"id": "laboratory", "address": whole.get("address"), "altitude": altitude}
+        )
         writer.subject = register.laboratory(writer).name
 
 

@@ -14,6 +14,7 @@ from masscal.record import accounts
 from masscal.record.register import entry_kinds, founding, register
 from masscal.record.store import AuditContext, revisions
 from masscal.ui.pages.context import SESSION_COOKIE, Anyone, Public, RequestContext
+from masscal.web.register.setup_steps import setup_steps
 
 router = APIRouter()
 
@@ -96,10 +97,12 @@ def set_up(visit: Public) -> Response:
         digest, act = accounts.hash_password(visit.text("password")), AuditContext(name, "first start")
         if visit.laboratory is None:
             body = {key: visit.text(key) for key in ("name", "address", "accreditation")}
+            body |= {"method": visit.text("method")} if visit.text("method") else {}
             founding.found(
                 visit.settings.record,
                 act,
                 {**body, "language": visit.language, "training": bool(visit.text("training"))},
+                altitude=visit.text("altitude") or None,
             )
         with visit.settings.record.write(act, "set up", name) as writer:
             known = register.find(writer, entry_kinds.PERSON, name)
@@ -107,9 +110,10 @@ def set_up(visit: Public) -> Response:
             person = {**(known.body if known else {"id": name}), "role": sorted(roles), "retired": False}
             register.put(writer, entry_kinds.PERSON, person, revise=True)
             accounts.set_password(writer, name, digest)
+            left = [step.path for step in setup_steps(writer) if not step.done]
     except InputError as error:
         return visit.page("setup.html", error=error)
-    return _signed_in(visit, name, "/")
+    return _signed_in(visit, name, left[0] if left else "/")
 
 
 def _require_no_administrator(visit: RequestContext) -> None:

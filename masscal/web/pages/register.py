@@ -7,7 +7,7 @@ from starlette.responses import Response
 
 from masscal.core.errors import InputError
 from masscal.core.translation import msg
-from masscal.record import accounts, kinds
+from masscal.record import accounts
 from masscal.record.certificates import history
 from masscal.record.jobs import jobs
 from masscal.record.register import display, entry_kinds, register
@@ -19,6 +19,7 @@ from masscal.ui.pages.layouts import layout_file
 from masscal.web import equipment_views
 from masscal.web.register.fields import label
 from masscal.web.register.layouts import LAYOUTS
+from masscal.web.register.scope_draft import scope_draft
 from masscal.web.register.views import EntryTable, facts, kind_of, table
 
 router = APIRouter()
@@ -45,7 +46,7 @@ def listing(visit: Anyone) -> Response:
             "register.html",
             listed=table(visit, reader, kind, found[:_PAGE]),
             more=len(found) > _PAGE,
-            **(_draft(visit, reader) if kind is entry_kinds.SCOPE else {}),
+            draft=kind is entry_kinds.SCOPE and scope_draft(reader, visit.text("site")),
         )
 
 
@@ -133,13 +134,3 @@ def _particular(visit: RequestContext, reader: Reader, entry: Entry[Any]) -> dic
     if entry.kind in (entry_kinds.STANDARD, entry_kinds.COMPARATOR):
         return equipment_views.about(reader, entry)
     return {}
-
-
-def _draft(visit: RequestContext, reader: Reader) -> dict[str, Any]:
-    sites = [each.key for each in register.in_use(reader, entry_kinds.SITE)]
-    site = visit.text("site") or ("laboratory" if "laboratory" in sites else next(iter(sites), ""))
-    try:
-        lines = [line for kind in kinds.every() for line in kind.record().draft_scope(reader, site=site)]
-        return {"sites": sites, "site": site, "draft": lines}
-    except InputError as error:
-        return {"sites": sites, "site": site, "draft": [], "obstacle": error.problem}

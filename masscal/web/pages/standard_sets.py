@@ -12,7 +12,7 @@ from masscal.record.register import display, entry_kinds, register, standard_set
 from masscal.record.register.standard_sets import StandardSet
 from masscal.record.store import Reader
 from masscal.ui.pages.context import Anyone, Manager, RequestContext, format_error
-from masscal.web.register import set_certificate
+from masscal.web.register import set_certificate, setup_steps
 from masscal.web.register.fields import WORDS
 from masscal.web.register.set_certificate import SetCertificate
 
@@ -75,6 +75,8 @@ def enter(visit: Manager) -> Response:
         except InputError as error:
             errors = typed.placed(error)
         else:
+            if save and visit.text("setup"):
+                return setup_steps.go_on(visit, "standard")
             if save:
                 return visit.go("/standard-set", notice="Entered.", set=" ".join(name.split()))
             with visit.read() as reader:
@@ -125,6 +127,7 @@ def _form(
     return visit.page(
         "standard_set_form.html",
         known=known,
+        guide=visit.text("setup") and setup_steps.guide(visit, "standard"),
         rows=rows,
         grid=set_certificate,
         words=WORDS,

@@ -9,8 +9,8 @@ from masscal.charts import record as charts
 from masscal.record.certificates import numbering
 from masscal.record.jobs import jobs
 from masscal.record.register import due, entry_kinds, entry_warnings, register
-from masscal.record.store import revisions
 from masscal.ui.pages.context import Anyone
+from masscal.web.register.setup_steps import setup_steps
 
 router = APIRouter()
 
@@ -25,17 +25,6 @@ def today(visit: Anyone) -> Response:
             register.get(reader, entry_kinds.PERSON, visit.act().who),
         ]
         under_way = jobs.under_way(reader)
-        entered = {
-            kind.name: bool(revisions.listed(reader, kind.name, limit=1))
-            for kind in (
-                entry_kinds.STANDARD,
-                entry_kinds.CALIBRATION,
-                entry_kinds.COMPARATOR,
-                entry_kinds.SENSOR,
-                entry_kinds.SCOPE,
-            )
-        }
-        entered["person"] = any(each.form.maximum for each in register.in_use(reader, entry_kinds.PERSON))
         return visit.page(
             "today.html",
             today=reader.today,
@@ -43,7 +32,7 @@ def today(visit: Anyone) -> Response:
             in_progress=[job for job in under_way if job.state not in ("calculated", "approved")],
             due=due.falling_due(reader),
             alarms=charts.alarms(reader),
-            entered=entered,
+            setup_steps=setup_steps(reader),
             doubt=doubt,
             numbering=numbering.current(reader),
             own_warnings=entry_warnings.of_entries(reader, own),

@@ -20,6 +20,11 @@ _INPUT_TYPES = {
     "uncertainty": "uncertainty",
     "sensor": "sensor",
 }
+# A job file names a protocol and may give a URL. A form asks for the make, and for a plain address.
+_CONNECTION = {
+    "protocol": (msg("Make"), msg("For another make, describe its protocol under Equipment.")),
+    "port": (msg("Port"), msg("A serial port, or host:port on the network. Add “RFC 2217” if it uses that.")),
+}
 # The keys inside an uncertain value.
 PARTS = {
     "value": msg("Value"),
@@ -67,7 +72,8 @@ WORDS = {
 
 @dataclass(frozen=True)
 class Field:
-    """`type` is an HTML input's, or choice, tick, ticks, entry, lines, uncertain, uncertainty, sensor."""
+    """`type` is an HTML input's, or choice, tick, ticks, entry, lines, uncertain, uncertainty, sensor,
+    protocol or port."""
 
     name: str  # the dotted key
     label: str
@@ -108,6 +114,8 @@ def label(kind: str, key: str) -> str:
     """The label of a key or of a list's column. An unknown key is its own label."""
     if kind == "layout" and key in KEY_LABELS:
         return KEY_LABELS[key]
+    if key in _CONNECTION:
+        return _CONNECTION[key][0]
     if known := keys_of(KINDS[kind].form).get(key):
         return known.about.label or key
     borrowed = (field.label for group in groups(kind) for field in group.fields if field.name == key)
@@ -135,6 +143,8 @@ def _fields(kind: str, group: Group) -> Iterator[Field]:
         choices = () if key.about.widget else key.about.offered or key.choices
         if name in entry_kind.refers and name not in TYPED_REFERENCES:
             input_type = "entry"
+        elif name in _CONNECTION:
+            input_type = name
         elif choices and key.is_list:
             input_type = "ticks"
         elif choices:
@@ -144,4 +154,5 @@ def _fields(kind: str, group: Group) -> Iterator[Field]:
         # The keys of an optional table, or of an optional calibration, are needed only if it is there.
         required = input_type == "ticks" or (key.required and "." not in name and not group.new_only)
         fixed = name in (*entry_kind.named_by, "nominal") and not group.rows
-        yield Field(name, key.about.label or name, key.about.hint, input_type, choices, required, fixed)
+        title, hint = _CONNECTION.get(name, (key.about.label or name, key.about.hint))
+        yield Field(name, title, hint, input_type, choices, required, fixed)

@@ -9,6 +9,7 @@ from masscal.core.errors import InputError, quoted
 from masscal.core.translation import joined, msg
 from masscal.inputs import values
 from masscal.record.store.revisions import Body
+from masscal.web.register.connections import shown_port, stored_port
 from masscal.web.register.fields import PARTS, Field, FieldGroup, groups
 
 Typed = Callable[[str], list[str]]  # what a field's name brought; nothing if it was not sent
@@ -70,6 +71,7 @@ def edits(block: Block, typed: Typed, *, new: bool) -> dict[str, Any]:
             for each in cell:
                 field, text = each.field, now[each.field.name]
                 if text != each.value and field.type != "file" and (new or not field.fixed):
+                    text = stored_port(text) if field.type == "port" else text
                     words = text.split() if field.type == "ticks" else text
                     found[field.name] = bool(text) if field.type == "tick" else words or None
     return found
@@ -171,6 +173,8 @@ def _shown(field: Field, stored: Any) -> str:
         return " ".join(word for word in field.options if word in [each.strip().lower() for each in given])
     if stored is None:
         return field.options[0] if field.type == "choice" else ""
+    if field.type == "port":
+        return shown_port(_plain(str(stored)))
     return str(values.day(stored)) if field.type == "date" else _plain(str(stored))
 
 

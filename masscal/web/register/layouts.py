@@ -69,6 +69,9 @@ _CONNECTION = Group(
     administrator=True,
 )
 
+# What the set-up asks of a comparator. Its revision offers the rest.
+SETUP_KEYS = frozenset(f"id description serial capacity resolution repeatability {_CONNECTION.keys}".split())
+
 # fmt: off
 LAYOUTS = {
     "laboratory": FormLayout(

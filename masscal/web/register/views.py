@@ -13,6 +13,7 @@ from masscal.record.register.register import Entry
 from masscal.record.store import Reader
 from masscal.ui.pages.context import RequestContext
 from masscal.ui.pages.layouts import layout_facts
+from masscal.web.register.connections import MAKES, shown_port
 from masscal.web.register.fields import WORDS, label
 from masscal.web.register.layouts import LAYOUTS, FormLayout
 
@@ -82,6 +83,10 @@ def facts(visit: RequestContext, entry: Entry[Any]) -> list[tuple[str, str]]:
 
 
 def _translated(visit: RequestContext, key: str, text: str) -> str:
+    if key == "protocol":
+        return MAKES.get(text.casefold(), text)
+    if key == "port":
+        return shown_port(text)
     if key not in _TRANSLATED_KEYS:
         return text
     return ", ".join(visit.say(WORDS.get(word, word)) for word in text.split(", "))

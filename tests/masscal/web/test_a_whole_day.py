@@ -6,13 +6,14 @@ import re
 from datetime import date, timedelta
 from decimal import Decimal
 
+from bench import comparator
 from pypdf import PdfReader
 from web import PASSWORD, browser, server
 
 
 def submit(page, button, **fields):
     for name, value in fields.items():
-        field = page.locator(f'[name="{name}"]')
+        field = page.locator(f'[name="{name}"]').first
         field.select_option(value) if field.evaluate("e => e.tagName") == "SELECT" else field.fill(value)
     press(page, page.get_by_role("button", name=button, exact=True).first)
 
@@ -34,43 +35,43 @@ def downloaded(page, link):
 
 
 def equip(page):
-    follow(page, "Enter or import your standards")
-    follow(page, "Add a standard")
-    certificate = {"error.value": "+0,05 mg", "error.U": "0,06 mg", "error.k": "2", "certificate": "N-17"}
+    """Each step leads to the next."""
     last_week = str(date.today() - timedelta(7))
-    standard = {"id": "W100", "nominal": "100 g", "class": "E2", "material": "stainless steel"}
-    submit(page, "Save", **standard, **certificate, calibrated=last_week)
-    follow(page, "Today")
-    follow(page, "Enter a comparator")
-    follow(page, "Add a comparator")
+    above = {
+        "set": "W",
+        "certificate": "N-17",
+        "date": last_week,
+        "class": "E2",
+        "material": "stainless steel",
+    }
+    submit(
+        page, "Check the table", **above, **{"row.nominal": "100 g", "row.value": "+0,05", "row.U": "0,06"}
+    )
+    submit(page, "Save")
+    with comparator() as device:
+        page.get_by_label("Make").select_option(label="Mettler-Toledo (MT-SICS)")
+        page.get_by_label("Port", exact=True).fill(device.options[3].removeprefix("socket://"))
+        page.get_by_role("button", name="Test connection").click()
+        assert "answered" in page.locator("#connection-result .message:is(.good, .bad)").inner_text()
     submit(page, "Save", id="C", capacity="200 g", resolution="1 µg", repeatability="30 µg")
-    follow(page, "Today")
-    follow(page, "Say who is qualified")
-    press(page, page.locator("main").get_by_role("link", name="Zoé"))
-    press(page, page.locator('a[href^="/entry/revise"]').first)
-    submit(page, "Save", maximum="1 kg", why="Trained")
+    submit(page, "Save", maximum="1 kg")
+    submit(page, "Adopt the draft")
 
 
-def test_from_an_empty_laboratory_to_an_issued_certificate(tmp_path):
-    with server("--lab", tmp_path / "lab.db", cold=True) as running, browser() as page:
+def test_from_an_empty_laboratory_to_an_issued_certificate(tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path))
+    with server(cold=True) as running, browser() as page:
+        assert f"The record is {tmp_path / 'masscal' / 'lab.db'}." in running.printed
+        shown = []  # every page that loads, also one that a form brings back
+        page.on("domcontentloaded", lambda _: shown.append(page.url))
         page.goto(re.search(r"Set it up at (\S+)", running.printed)[1])
         for box in page.get_by_role("checkbox").all():
             box.check()
-        submit(
-            page,
-            "Set up",
-            name="Test <i>Laboratory",
-            address="1 Test Street",
-            person="Zoé",
-            password=PASSWORD,
-        )
+        laboratory = {"name": "Test <i>Laboratory", "address": "1 Test Street", "accreditation": "0-0000"}
+        submit(page, "Set up", **laboratory, altitude="0 m", person="Zoé", password=PASSWORD)
         equip(page)
 
-        follow(page, "Today")
-        follow(page, "New job")
-        submit(page, "Go on", client="Acme & Co")
-        follow(page, "as a new client")
-        submit(page, "Go on", describe="100 g, F1")
+        submit(page, "Go on", client="Acme & Co", describe="100 g, F1")
         submit(page, "Receive and plan", **{"set.id": "A-1", "inspection.surface": "clean"})
         job = page.url
         # Repeatability, resolution, the standard twice, and steel of 7950 ± 140 kg/m3 in air within 5 %.
@@ -89,6 +90,7 @@ def test_from_an_empty_laboratory_to_an_issued_certificate(tmp_path):
         submit(page, "Approve")
         submit(page, "Issue the certificate")
         pages = PdfReader(downloaded(page, "Download the PDF")).pages
+        assert len(shown) <= 15, shown
         page.goto(job)
         rows = list(
             csv.DictReader(downloaded(page, "Readings from the bench").read_text("utf-8").splitlines())
