@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from pathlib import Path
+from typing import TypeVar
 
 from masscal.core.errors import InputError, located
 from masscal.core.translation import msg
@@ -10,11 +11,13 @@ from masscal.inputs.jobfile import resolve_path, usual_readings
 from masscal.inputs.schema import ToleranceTable
 from masscal.inputs.tolerances import Tolerances
 from masscal.inputs.weigh_request import WeighRequest
-from masscal.record.jobs import approval, job_files, jobs
+from masscal.record.jobs import approval, job_files, jobs, simulations
 from masscal.record.register import register
 from masscal.record.store import AuditContext, Record, Writer
 from masscal.ui.record_options import act
-from masscal.ui.terminal import LANGUAGE, warn
+from masscal.ui.terminal import LANGUAGE, Progress, warn
+
+T = TypeVar("T")
 
 
 def calibrate_in_record(
@@ -34,8 +37,22 @@ def calibrate_in_record(
     tables = [check(ToleranceTable, body) for body in read_toml(path).get("tolerances", ())]
     for each in Tolerances(tables, path.parent).findings:
         warn(each.text(LANGUAGE.get()))
-    with record.write(audit, "calculate", job.id) as writer, located(file=str(path)):
-        return approval.calculate(writer, jobs.get(writer, job.id), seed)
+
+    def calculate(writer: Writer, stored: jobs.StoredJob) -> approval.JobCalculation:
+        with located(file=str(path)):
+            return approval.calculate(writer, stored, seed)
+
+    return write_job(record, audit, "calculate", job.id, calculate)
+
+
+def write_job(
+    record: Record, audit: AuditContext, action: str, job: str, step: Callable[[Writer, jobs.StoredJob], T]
+) -> T:
+    """Take a step on a job in one write. Any Monte Carlo runs outside the write, and shows its progress."""
+    progress = Progress("Monte Carlo, per cent")
+    return simulations.write(
+        record, audit, action, job, lambda writer: step(writer, jobs.get(writer, job)), progress
+    )
 
 
 def store_for_weighing(

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -25,6 +25,7 @@ def joint_monte_carlo(
     draws: int = 1_000_000,
     seed: int = 1,
     probability: float = 0.95,
+    progress: Callable[[int, int], object] | None = None,
 ) -> list[MonteCarloResult]:
     """Evaluate several outputs by Monte Carlo, from the same draws of their inputs (JCGM 102 7).
 
@@ -34,6 +35,7 @@ def joint_monte_carlo(
         draws: The number of trials.
         seed: The same seed gives the same result.
         probability: The coverage probability of the intervals.
+        progress: Called as `progress(done, total)` with counts of the outputs' values.
 
     Returns:
         One result for each output, in the order of the function's rows.
@@ -50,6 +52,9 @@ def joint_monte_carlo(
         for start in range(0, draws, _BLOCK):
             block = source.draw(generator, min(_BLOCK, draws - start))
             values[:, start : start + _BLOCK] = function(block)[outputs.start : outputs.stop]
+            if progress is not None:
+                done = outputs.start * draws + len(outputs) * min(start + _BLOCK, draws)
+                progress(done, len(defined) * draws)
         if not np.isfinite(values).all():
             raise ValueError("the model function is not finite for some draws")
         for i, row in zip(outputs, values, strict=True):

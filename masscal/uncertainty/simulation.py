@@ -5,7 +5,7 @@ import os
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 
@@ -80,6 +80,19 @@ class MonteCarloResult:
     draws: int
     seed: int
     u_defined: bool
+
+
+class Simulation(Protocol):
+    """A Monte Carlo evaluation that has yet to run. It gives one result for each output."""
+
+    def __call__(
+        self, *, progress: Callable[[int, int], object] | None = None, threads: int | None = None
+    ) -> Sequence[MonteCarloResult]:
+        """Run it. Neither argument changes the results."""
+
+
+# Runs a simulation, or gives its results from an earlier run, or gives none to leave it out.
+SimulationRunner: TypeAlias = Callable[[Simulation], Sequence[MonteCarloResult]]
 
 
 class _Moments(NamedTuple):

@@ -14,6 +14,8 @@ from starlette.staticfiles import StaticFiles
 
 from masscal.core.errors import InputError, MasscalError, quoted
 from masscal.core.translation import Message, msg
+from masscal.record.jobs.simulations import SimulationNeeded
+from masscal.ui.pages.background import BackgroundSimulations
 from masscal.ui.pages.context import RequestContext
 from masscal.ui.pages.rendering import feature_pages, folders
 from masscal.ui.pages.settings import Settings
@@ -60,11 +62,25 @@ def create_app(settings: Settings) -> FastAPI:
     app.mount("/static", static)
     for router in routers():
         app.include_router(router, include_in_schema=False)
+    app.add_exception_handler(SimulationNeeded, _calculating)
     app.add_exception_handler(MasscalError, _refusal)
     app.add_exception_handler(HTTPException, _refusal)
     app.add_exception_handler(RequestValidationError, _refusal)
     app.add_exception_handler(Exception, _failure)
     return app
+
+
+def _calculating(request: Request, needed: Exception) -> Response:
+    """The request's transaction was rolled back. Its page shows progress, and then sends it again."""
+    assert isinstance(needed, SimulationNeeded)
+    visit: RequestContext = request.state.visit
+    background = visit.settings.service(BackgroundSimulations)
+    try:
+        background.start(needed)
+    except MasscalError as error:
+        return _refusal(request, error)
+    percent, fields = background.percent(needed.key) or 0, visit.fields_to_resend()
+    return visit.page("calculating.html", status=202, key=needed.key, percent=percent, fields=fields)
 
 
 def _refusal(request: Request, error: Exception) -> Response:

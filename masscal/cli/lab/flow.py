@@ -1,6 +1,7 @@
 """masscal lab: a job from its arrival to its certificate."""
 
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -70,7 +71,14 @@ def calculate(
     from masscal.record.jobs import approval, jobs
     from masscal.record.readings import corrections, layouts
     from masscal.record.readings.readings import take_file
+    from masscal.record.store import Writer
+    from masscal.ui.job_files import write_job
     from masscal.ui.outputs import Outputs
+
+    def step(writer: Writer, stored: jobs.StoredJob) -> approval.JobCalculation:
+        stored.require_open()
+        corrections.explain(writer, stored)
+        return approval.calculate(writer, jobs.get(writer, job), seed if monte_carlo else None)
 
     if not readings:
         options.refuse_given({"--layout": layout}, msg("no table is given with --readings"))
@@ -81,11 +89,7 @@ def calculate(
             with record.write(act(by, why), "store readings", job) as writer:
                 used = layouts.file_or_named(writer, layout) if layout else None
                 take_file(writer, jobs.get(writer, job), readings.name, content, sheet or "", used)
-        with record.write(act(by, why), "calculate", job) as writer:
-            stored = jobs.get(writer, job)
-            stored.require_open()
-            corrections.explain(writer, stored)
-            calculation = approval.calculate(writer, jobs.get(writer, job), seed if monte_carlo else None)
+        calculation = write_job(record, act(by, why), "calculate", job, step)
     outputs.write(calculation.result, calculation)
 
 
@@ -99,11 +103,13 @@ def approve(
     why: Why = "",
 ) -> None:
     """Approve a job's result as it was last calculated."""
-    from masscal.record.jobs import approval, jobs, review
+    from masscal.record.jobs import approval, review
+    from masscal.ui.job_files import write_job
     from masscal.ui.terminal_review import print_review
 
-    with open_record(lab) as record, record.write(act(by, why), "approve", job) as writer:
-        calculation = approval.approve(writer, jobs.get(writer, job), override=override)
+    with open_record(lab) as record:
+        step = partial(approval.approve, override=override)
+        calculation = write_job(record, act(by, why), "approve", job, step)
     print_review(review.review_figures(calculation.review))
     for check in calculation.checks:
         say(printable(f"Overridden: {check.message}"))
@@ -131,12 +137,18 @@ def issue(
     from masscal.inputs.output import refuse_other_content, write_atomically
     from masscal.record import serializers
     from masscal.record.certificates import issuing
-    from masscal.record.jobs import jobs
+    from masscal.record.certificates.certificates import IssuedCertificate
+    from masscal.record.jobs.jobs import StoredJob
+    from masscal.record.store import Writer
+    from masscal.ui.job_files import write_job
+
+    def step(writer: Writer, stored: StoredJob) -> tuple[IssuedCertificate, bytes]:
+        issued = issuing.issue(writer, stored)
+        return issued, writer.file(issued.pdf)
 
     refuse_other_content(pdf, ".pdf")
-    with open_record(lab) as record, record.write(act(by, why), "issue", job) as writer:
-        issued = issuing.issue(writer, jobs.get(writer, job))
-        content = writer.file(issued.pdf)
+    with open_record(lab) as record:
+        issued, content = write_job(record, act(by, why), "issue", job, step)
     print_json(serializers.certificate_summary(issued)) if json else say(
         printable(f"Issued {issued.number}.")
     )

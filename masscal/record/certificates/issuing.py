@@ -6,8 +6,8 @@ from masscal.core.errors import InputError, quoted
 from masscal.core.translation import deferred, msg
 from masscal.record.certificates import certificates, numbering
 from masscal.record.certificates.certificates import IssuedCertificate
-from masscal.record.jobs import approval, jobs
-from masscal.record.jobs.inputs import Inputs, evaluate
+from masscal.record.jobs import approval, jobs, simulations
+from masscal.record.jobs.inputs import evaluate
 from masscal.record.jobs.jobs import StoredJob
 from masscal.record.register import entry_kinds, register
 from masscal.record.store import Writer, revisions, seal, tables
@@ -36,7 +36,7 @@ def issue(writer: Writer, job: StoredJob) -> IssuedCertificate:
         )
     taken = numbering.for_issue(writer)
     approved, number = job.steps[-1].details, taken.number
-    calculation = approval.preview(writer, job, Inputs.stored(writer, approved["inputs"]).seed)
+    calculation = approval.preview_of_step(writer, job, "approved")
     if calculation.obstacles or approval.fingerprint(calculation) != approved["seen"]:
         raise approval.changed_since("approved", job)
 
@@ -49,7 +49,8 @@ def issue(writer: Writer, job: StoredJob) -> IssuedCertificate:
     }
     document = register.merged(calculation.inputs.document, {"certificate": signed})
     inputs = replace(calculation.inputs, document=document, overrides=approved["overrides"])
-    result = evaluate(writer, inputs)
+    with simulations.reusing():
+        result = evaluate(writer, inputs)
     for _, found in approval.findings_of(result):  # the date of issue is known only now
         if found.severity == "blocking" and found.code != "simulated-readings":
             raise InputError(

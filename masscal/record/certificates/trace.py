@@ -1,11 +1,15 @@
 """How a certificate came about: the chain of its standards, and its figures worked out again."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 
 from masscal.inputs.schema import StandardTable
 from masscal.record.certificates import certificates
 from masscal.record.certificates.certificates import IssuedCertificate
 from masscal.record.certificates.recomputing import recompute
+from masscal.record.jobs.inputs import Inputs
+from masscal.record.jobs.protocols import Usage
 from masscal.record.register import entry_kinds, forms
 from masscal.record.register.register import Entry
 from masscal.record.store import Reader, revisions
@@ -28,8 +32,20 @@ def chain(
     reader: Reader, certificate: IssuedCertificate, weight: str | None = None
 ) -> tuple[TraceabilityLink, ...]:
     """Of all the certificate's weights, or of one."""
-    inputs = certificate.frozen_inputs(reader)
-    usage, links = inputs.kind.record().CERTIFICATES.usage(inputs), []
+
+    @cache  # one certificate gives a whole set of standards their values
+    def used_by(number: str) -> tuple[Inputs, Usage]:
+        issued = certificate if number == certificate.number else certificates.get(reader, number)
+        inputs = issued.frozen_inputs(reader)
+        return inputs, inputs.kind.record().CERTIFICATES.usage(inputs)
+
+    return _links(reader, used_by, certificate.number, weight)
+
+
+def _links(
+    reader: Reader, used_by: Callable[[str], tuple[Inputs, Usage]], certificate: str, weight: str | None
+) -> tuple[TraceabilityLink, ...]:
+    (inputs, usage), links = used_by(certificate), []
     # A check standard of a design is no item. It rests on all that the items rest on.
     items = {weight: usage.items[weight]} if weight and weight in usage.items else usage.items
     for standard in usage.standards:
@@ -42,7 +58,7 @@ def chain(
             used = Entry(entry_kinds.CALIBRATION, revisions.numbered(reader, number))
             corrected = revisions.every(reader, entry_kinds.CALIBRATION.name, used.key)[0].id != number
             if used.form.internal:
-                above = chain(reader, certificates.get(reader, used.form.certificate), standard.id)
+                above = _links(reader, used_by, used.form.certificate, standard.id)
         links.append(
             TraceabilityLink(
                 standard=standard,

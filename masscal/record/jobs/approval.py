@@ -13,7 +13,7 @@ from masscal.documents.serializers import finding_figures
 from masscal.inputs import values
 from masscal.record import kinds
 from masscal.record.certificates import certificates
-from masscal.record.jobs import jobs, review
+from masscal.record.jobs import jobs, review, simulations
 from masscal.record.jobs.composition import compose
 from masscal.record.jobs.inputs import Inputs, evaluate
 from masscal.record.jobs.jobs import StoredJob
@@ -49,7 +49,8 @@ class JobCalculation:
 def preview(reader: Reader, job: StoredJob, seed: int | None = None) -> JobCalculation:
     """Calculate and check a job as it stands, and store nothing. A seed asks for Monte Carlo."""
     inputs = compose(reader, job, seed)
-    result = evaluate(reader, inputs)
+    with simulations.reusing():
+        result = evaluate(reader, inputs)
     ledger = replay.of_job(reader, readings.raw(reader, job.id), inputs.document)
     assessed = job.kind.record().assess(reader, job, inputs, result, ledger)
     history = [*review.missing_cycles(ledger), *assessed.history]
@@ -79,6 +80,17 @@ def preview(reader: Reader, job: StoredJob, seed: int | None = None) -> JobCalcu
     return JobCalculation(
         inputs, result, tuple(checks), tuple(obstacles), shown, tuple(history), assessed.save
     )
+
+
+def preview_of_step(
+    reader: Reader, job: StoredJob, step: Literal["calculated", "approved"]
+) -> JobCalculation:
+    """As `preview`, with the seed of the last step. Changed inputs are refused without a long wait."""
+    digest = job.steps[-1].details["inputs"]
+    seed = Inputs.stored(reader, digest).seed
+    if seed is not None and compose(reader, job, seed).digest != digest:
+        raise changed_since(step, job)
+    return preview(reader, job, seed)
 
 
 def _unprintable(inputs: Inputs, result: CalibrationResult, ledger: Ledger) -> list[str]:
@@ -112,18 +124,17 @@ def approve(
     """`seen` is the fingerprint of what the approver looked at; without it, the last calculation counts."""
     job.require_open()
     approver = require_approver(writer)
-    if not seen:
+    if seen:
+        calculation = preview(writer, job, seed)
+    else:
         if job.state not in ("calculated", "approved"):
             raise InputError(
                 msg("job {job} has no result to approve", job=quoted(job.id)),
                 msg("Calculate it first"),
                 code="job-no-result",
             )
-        seen, seed = (
-            job.steps[-1].details["seen"],
-            Inputs.stored(writer, job.steps[-1].details["inputs"]).seed,
-        )
-    calculation = preview(writer, job, seed)
+        calculation = preview_of_step(writer, job, "calculated")
+        seen, seed = job.steps[-1].details["seen"], calculation.inputs.seed
     if fingerprint(calculation) != seen:
         raise changed_since("calculated", job)
     if calculation.obstacles:

@@ -3,6 +3,7 @@
 import os
 import re
 import sqlite3
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
@@ -139,6 +140,27 @@ def transaction(engine: sa.Engine, name: str, *, writing: bool) -> Iterator[sa.C
                     code="commit-outcome-unknown",
                 ) from None
             raise
+
+
+class WriteQueue:
+    """Where the threads of one process wait to write.
+
+    SQLite's own waiters sleep for up to 100 ms between tries, so the lock lies idle and newcomers overtake.
+    """
+
+    def __init__(self, address: Address) -> None:
+        self._name, self._lock = address.name, threading.Lock()
+
+    @contextmanager
+    def turn(self) -> Iterator[None]:
+        """Wait for the earlier writers, up to WRITE_TIMEOUT."""
+        with database_errors(self._name, writing=True):
+            if not self._lock.acquire(timeout=WRITE_TIMEOUT):
+                raise sqlite3.OperationalError("database is locked")
+        try:
+            yield
+        finally:
+            self._lock.release()
 
 
 def write_ahead(engine: sa.Engine) -> None:

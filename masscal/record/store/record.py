@@ -9,8 +9,11 @@ from typing import Self
 import sqlalchemy as sa
 
 from masscal.record.store import clock, connection, formats, restores
+from masscal.record.store.cache import ResultCache
 from masscal.record.store.connection import address_of, engine_of, require_local, transaction, write_ahead
 from masscal.record.store.transaction import AuditContext, Reader, Writer
+
+_KEPT_RESULTS = 24
 
 
 def _now() -> datetime:
@@ -34,6 +37,8 @@ class Record:
         formats.require_current(self.address)
         self.engine = engine_of(self.address)
         self._in_use = False
+        self._cache = ResultCache(_KEPT_RESULTS)
+        self._turns = connection.WriteQueue(self.address)
 
     @classmethod
     def create(cls, target: str | os.PathLike[str]) -> Self:
@@ -55,7 +60,7 @@ class Record:
     def read(self) -> Iterator[Reader]:
         """A read transaction, which sees one consistent snapshot of the record."""
         with transaction(self.engine, self.address.name, writing=False) as connection:
-            yield Reader(connection, self.clock())
+            yield Reader(connection, self.clock(), self._cache)
 
     @contextmanager
     def write(
@@ -89,7 +94,7 @@ class Record:
 
     @contextmanager
     def _writing(self, act: AuditContext, action: str, subject: str) -> Iterator[Writer]:
-        with transaction(self.engine, self.address.name, writing=True) as connection:
+        with self._turns.turn(), transaction(self.engine, self.address.name, writing=True) as connection:
             formats.require_unchanged(connection, self.address)
             writer = Writer(connection, self.clock(), act, action, subject)
             yield writer

@@ -2,10 +2,10 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime
-from typing import Any
+from typing import Any, TypeVar
 
 import sqlalchemy as sa
 
@@ -13,8 +13,12 @@ from masscal.core.errors import InputError, located, quoted
 from masscal.core.translation import msg
 from masscal.inputs import values
 from masscal.record.store import seal, tables
+from masscal.record.store.cache import ResultCache
 from masscal.record.store.connection import RecordError
 
+T = TypeVar("T")
+
+_LAST_DIGEST = sa.select(tables.audit.c.digest).order_by(tables.audit.c.id.desc()).limit(1)
 _UNSTORABLE = re.compile(r"[\x00\ud800-\udfff]")  # PostgreSQL refuses these, so SQLite must not take them
 
 
@@ -39,14 +43,25 @@ class AuditContext:
 class Reader:
     """A transaction on the record. `now` is fixed when it begins."""
 
-    def __init__(self, connection: sa.Connection, now: datetime) -> None:
+    def __init__(self, connection: sa.Connection, now: datetime, cache: ResultCache | None = None) -> None:
         self.connection = connection
         self.now = now
+        self._cache = cache
 
     @property
     def today(self) -> date:
         """The local date at the start of the transaction."""
         return self.now.date()
+
+    def cached(self, key: Hashable, calculate: Callable[[], T]) -> T:
+        """What `calculate` makes of the record, kept until anyone writes or the day ends.
+
+        A write always calculates, so nothing that is stored comes from here.
+        """
+        if self._cache is None:
+            return calculate()
+        # The last digest of the audit trail covers every row.
+        return self._cache.get((self.connection.scalar(_LAST_DIGEST), self.today, key), calculate)
 
     def rows(self, query: sa.Executable, **parameters: object) -> list[Any]:
         """Run a query with these bound parameters, and fetch every row."""

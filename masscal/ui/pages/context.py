@@ -3,7 +3,7 @@
 import hmac
 import re
 from collections.abc import AsyncIterator, Iterable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Annotated
 from urllib.parse import quote, unquote
@@ -16,6 +16,7 @@ from starlette.responses import HTMLResponse, RedirectResponse, Response
 from masscal.core.errors import InputError, MasscalError
 from masscal.core.translation import Language, languages, msg, without_command_hints
 from masscal.record import accounts
+from masscal.record.jobs import simulations
 from masscal.record.register import entry_kinds, entry_warnings, register
 from masscal.record.register.entering import file_name
 from masscal.record.register.forms import LaboratoryForm, PersonForm, Role
@@ -82,14 +83,16 @@ class RequestContext:
         assert self.person is not None
         return AuditContext(self.person.id, self.text("why"))
 
-    def read(self) -> AbstractContextManager[Reader]:
-        """A read transaction on the record."""
-        return self.settings.record.read()
+    @contextmanager
+    def read(self) -> Iterator[Reader]:
+        """A read transaction on the record. As in a write, Monte Carlo is left to the background."""
+        with simulations.deferring(), self.settings.record.read() as reader:
+            yield reader
 
     @contextmanager
     def write(self, action: str, subject: str = "") -> Iterator[Writer]:
         """An audited write transaction. Warnings about what it enters are shown on the next page."""
-        with self.settings.record.write(self.act(), action, subject) as writer:
+        with simulations.deferring(), self.settings.record.write(self.act(), action, subject) as writer:
             yield writer
             if entry_warnings.of_write(writer):
                 added = writer.added(tables.entries)
@@ -138,7 +141,7 @@ class RequestContext:
         names; otherwise at the top of the page.
         """
         if isinstance(error, ClockError):
-            return self.page("clock.html", status=409, doubt=error, refused=self._fields_to_resend())
+            return self.page("clock.html", status=409, doubt=error, refused=self.fields_to_resend())
         beside = at if isinstance(at, str) else _field_of(error, at or self.form.keys())
         notice = unquote(self.request.cookies.get("masscal-notice", ""))
         html = (
@@ -163,8 +166,8 @@ class RequestContext:
             response.delete_cookie(_ENTERED_COOKIE)
         return response
 
-    def _fields_to_resend(self) -> list[tuple[str, str]] | None:
-        """None if the form had a file, which a page cannot carry."""
+    def fields_to_resend(self) -> list[tuple[str, str]] | None:
+        """The form, to be sent again. None if it had a file, which a page cannot carry."""
         fields = self.form.multi_items()
         if any(isinstance(value, UploadFile) and value.filename for _, value in fields):
             return None

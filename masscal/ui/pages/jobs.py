@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 from starlette.responses import Response
 
@@ -59,10 +60,11 @@ def job_page(visit: RequestContext, error: InputError | None = None, at: str = "
         job = jobs.get(reader, visit.text("id"))
         changes = []
         with suppress(InputError):  # the results say why the readings do not fit the job
-            changes = [
-                review.change_figures(c, visit.language) for c in review.ledger_of(reader, job).changes
-            ]
-        template, own = job.kind.job_page(reader, job, visit.language)
+            ledger = reader.cached(("ledger", job.id), partial(review.ledger_of, reader, job))
+            changes = [review.change_figures(each, visit.language) for each in ledger.changes]
+        template, own = reader.cached(
+            ("job page", job.id, visit.language), partial(job.kind.job_page, reader, job, visit.language)
+        )
         return visit.page(
             template, error=error, at=at or (), job=job, closed=job.state in CLOSED, changes=changes, **own
         )
@@ -79,4 +81,5 @@ def seed_of(visit: RequestContext, reader: Reader, job: StoredJob) -> int | None
 def preview_job(visit: RequestContext, reader: Reader, job: StoredJob) -> approval.JobCalculation:
     """Calculate an open job as the request asks, and store nothing."""
     job.require_open()
-    return approval.preview(reader, job, seed_of(visit, reader, job))
+    seed = seed_of(visit, reader, job)
+    return reader.cached(("preview", job.id, seed), partial(approval.preview, reader, job, seed))

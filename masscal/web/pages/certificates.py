@@ -71,7 +71,7 @@ def _page(visit: RequestContext, error: InputError | None = None) -> Response:
             certificate=found,
             state=jobs.get(reader, found.job).state,
             figures=found.figures(reader),
-            chain=trace.chain(reader, found),
+            chain=reader.cached(("chain", found.number), lambda: trace.chain(reader, found)),
             sensors=trace.sensors_of(reader, found),
             again=recomputing.recompute(reader, found) if visit.text("recompute") else None,
         )

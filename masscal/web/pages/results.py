@@ -1,13 +1,14 @@
 """A job's results, down to the raw readings, and the steps from there to a certificate."""
 
 from fastapi import APIRouter
-from starlette.responses import Response
+from starlette.responses import JSONResponse, Response
 
 from masscal.core.errors import InputError
 from masscal.documents.exports import DCC_TYPE, XLSX_TYPE
 from masscal.record.certificates import issuing
 from masscal.record.jobs import approval, jobs
 from masscal.record.jobs.review import review_figures
+from masscal.ui.pages.background import BackgroundSimulations
 from masscal.ui.pages.context import Anyone, Approver, RequestContext, Staff, download
 from masscal.ui.pages.jobs import preview_job, seed_of
 
@@ -17,6 +18,13 @@ router = APIRouter()
 @router.get("/job/results")
 def results(visit: Anyone) -> Response:
     return _page(visit)
+
+
+@router.get("/calculation/state")
+def calculation_state(visit: Anyone) -> Response:
+    """How far Monte Carlo has got, for the page that waits."""
+    percent = visit.settings.service(BackgroundSimulations).percent(visit.text("key"))
+    return JSONResponse({"running": percent is not None, "percent": percent})
 
 
 @router.get("/job/draft")

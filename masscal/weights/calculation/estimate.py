@@ -20,6 +20,7 @@ from masscal.uncertainty import (
     product_term,
     validate,
 )
+from masscal.uncertainty.simulation import SimulationRunner
 from masscal.weights.calculation import coverage
 from masscal.weights.calculation.coverage import Estimated
 from masscal.weights.calculation.model import Substitution
@@ -36,6 +37,12 @@ class Sampling:
 
     seed: int = 1
     draws: int = 1_000_000
+    run: SimulationRunner = lambda simulation: simulation()
+
+    def of_model(self, model: Model) -> MonteCarloResult | None:
+        """None if `run` leaves the simulation out."""
+        found = self.run(lambda **how: [monte_carlo(model, draws=self.draws, seed=self.seed, **how)])
+        return found[0] if found else None
 
 
 def scope_floor(scope: Mapping[Decimal, float], nominal: Decimal) -> tuple[float | None, bool | None]:
@@ -78,7 +85,7 @@ def estimate(
         k=k,
         estimated=estimated,
         understated=understated,
-        drawn=monte_carlo(model, draws=sampling.draws, seed=sampling.seed) if sampling else None,
+        drawn=sampling.of_model(model) if sampling else None,
         correction=substitution.applied_correction(measurand),
         floor=floor,
         unit=unit,

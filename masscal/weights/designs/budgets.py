@@ -2,8 +2,9 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -91,10 +92,13 @@ class Budgets:
             matters = more.propagate(np.hstack([sensitivities, products])).u > SECOND_ORDER_MATTERS * joint.u
             if matters.any():
                 terms, joint = fuller, more.propagate(np.hstack([sensitivities, products * matters[:, None]]))
-        drawn: list[MonteCarloResult] = []
+        drawn: Sequence[MonteCarloResult] = ()
         if sampling:
-            drawn = joint_monte_carlo(
-                lambda x: self._model(x, measurand), given, draws=sampling.draws, seed=sampling.seed
+            model, draws, seed = partial(self._model, measurand=measurand), sampling.draws, sampling.seed
+            drawn = sampling.run(
+                lambda progress=None, threads=None: joint_monte_carlo(
+                    model, given, draws=draws, seed=seed, progress=progress
+                )
             )
 
         groups: dict[str, list[str]] = {line: [] for line in _LINES}

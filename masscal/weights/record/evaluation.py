@@ -8,6 +8,7 @@ from masscal.core.errors import located, quoted
 from masscal.core.translation import msg
 from masscal.inputs import plausible
 from masscal.metrology.weighing import Cycle
+from masscal.record.jobs import simulations
 from masscal.record.jobs.inputs import Inputs, overridden, without_overridden
 from masscal.record.readings import air_logs, readings
 from masscal.record.readings.changes import CycleKey
@@ -72,4 +73,11 @@ def evaluate(reader: Reader, inputs: Inputs) -> JobResult:
 
 def calibrate_weights(job: Job, seed: int | None) -> JobResult:
     """By design or by substitution, as the job is. A seed asks for Monte Carlo."""
-    return (solve if job.design else calibrate_job)(job, None if seed is None else Sampling(seed))
+    calibrate = solve if job.design else calibrate_job
+    if seed is None:
+        return calibrate(job, None)
+    # No model reads the findings or what is given at issue, so the approved outcome serves the certificate.
+    unsigned = replace(job.particulars, number="", issued=None, approver="", approver_role="")
+    sampling = Sampling(seed)
+    given = replace(job, particulars=unsigned, findings=()), sampling.seed, sampling.draws
+    return simulations.calculate(given, lambda run: calibrate(job, replace(sampling, run=run)))

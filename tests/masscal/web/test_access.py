@@ -80,6 +80,7 @@ ACCESS = {
     "POST /job/cycle": STAFF,
     "POST /job/explain": STAFF,
     "GET /job/results": ANYONE,
+    "GET /calculation/state": ANYONE,
     "GET /job/draft": ANYONE,
     "GET /job/dcc": ANYONE,
     "GET /job/xlsx": ANYONE,
