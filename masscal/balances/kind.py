@@ -41,6 +41,13 @@ def job_page(reader: "Reader", job: "StoredJob", language: "Language") -> tuple[
     return "balance_job.html", {}
 
 
+def review_values(
+    reader: "Reader", job: "StoredJob", result: "BalanceResult", language: "Language"
+) -> dict[str, Any]:
+    """See `CalibrationKind`."""
+    return {}
+
+
 def print_result(result: "BalanceResult", *, budgets: bool) -> None:
     """See `CalibrationKind`."""
     from masscal.balances.commands.results import print_balance

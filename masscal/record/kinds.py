@@ -40,6 +40,11 @@ class CalibrationKind(Protocol):
         The page of results includes NAME_result_buttons.html, if the kind has such a template.
         """
 
+    def review_values(
+        self, reader: "Reader", job: "StoredJob", result: Any, language: "Language"
+    ) -> dict[str, Any]:
+        """What the kind's NAME_review.html, if it has one, shows an approver on the page of results."""
+
     def print_result(self, result: Any, *, budgets: bool) -> None:
         """Show one of its results at a terminal."""
 

@@ -62,6 +62,15 @@ def job_page(reader: "Reader", job: "StoredJob", language: "Language") -> tuple[
     return "job.html", page_values(reader, job, language)
 
 
+def review_values(
+    reader: "Reader", job: "StoredJob", result: "JobResult", language: "Language"
+) -> dict[str, Any]:
+    """See `CalibrationKind`."""
+    from masscal.weights.pages import standing
+
+    return standing.review_values(reader, job, result, language)
+
+
 def print_result(result: "JobResult", *, budgets: bool) -> None:
     """See `CalibrationKind`."""
     from masscal.weights.commands.results import print_results

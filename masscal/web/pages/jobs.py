@@ -4,11 +4,11 @@ from fastapi import APIRouter
 from starlette.responses import Response
 
 from masscal.inputs import journal
-from masscal.record.jobs import jobs, reception
+from masscal.record.jobs import jobs, reception, sending_back
 from masscal.record.jobs.jobs import StoredJob
 from masscal.record.readings import readings
 from masscal.record.store import Writer
-from masscal.ui.pages.context import Anyone, Staff, download
+from masscal.ui.pages.context import Anyone, Approver, Staff, download
 from masscal.ui.pages.jobs import change_job, job_page, store_table
 
 router = APIRouter()
@@ -71,3 +71,8 @@ def edit_job(visit: Staff) -> Response:
 @router.post("/job/cancel")
 def cancel_job(visit: Staff) -> Response:
     return change_job(visit, "cancel", reception.cancel)
+
+
+@router.post("/job/send-back")
+def send_back(visit: Approver) -> Response:
+    return change_job(visit, "send back", sending_back.send_back)

@@ -91,6 +91,7 @@ def _page(visit: RequestContext, error: InputError | None = None) -> Response:
             calculation = preview_job(visit, reader, job)
         except InputError as obstacle:
             return visit.page("results.html", error=obstacle, at="", job=job)
+        own = job.kind.review_values(reader, job, calculation.result, visit.language)
     seen, result = approval.fingerprint(calculation), calculation.result
     return visit.page(
         "results.html",
@@ -107,4 +108,5 @@ def _page(visit: RequestContext, error: InputError | None = None) -> Response:
         seen=seen,
         state=job.state if job.steps[-1].details.get("seen") == seen else "",
         monte_carlo="no" if calculation.inputs.seed is None else "yes",
+        **own,
     )

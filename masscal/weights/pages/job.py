@@ -1,4 +1,4 @@
-"""A job of weights: its plan, changes to one weight, and a weight's budget."""
+"""A job of weights: where each stands, its plan, the actions on one weight, and a weight's budget."""
 
 from typing import Any
 
@@ -17,10 +17,11 @@ from masscal.record.store import Reader, Writer
 from masscal.record.store.tables import CLOSED
 from masscal.ui.pages.context import Anyone, Staff, format_error
 from masscal.ui.pages.jobs import change_job, preview_job
-from masscal.weights.record import planning, sources
+from masscal.weights.pages.standing import MassColumns, standings
+from masscal.weights.record import actions, planning, sources
 from masscal.weights.record.evaluation import job_of
 from masscal.weights.record.forms import own_form
-from masscal.weights.record.readings import cycles
+from masscal.weights.record.readings import cycles, uploaded
 
 router = APIRouter()
 
@@ -28,21 +29,37 @@ _OF_A_WEIGHT = ("comparator", "cycles", "restoration", "replaces")
 
 
 def page_values(reader: Reader, job: StoredJob, language: Language) -> dict[str, Any]:
-    """What job.html shows: the plan, the number of cycles so far, and each weight's last result."""
+    """What job.html shows: the plan, what is left to weigh, and where each weight stands."""
     form, stored = own_form(job), raw(reader, job.id)
-    plan, weighed, trouble = None, {}, ""
+    plan, weighed, trouble, rows, short = None, {}, "", [], set()
     try:
-        found = cycles(reader, stored, form).cycles
+        found = cycles(reader, stored, form)
         weighed = {
-            w.id: len(w.determinations) or sum(c.used for c in found.get(w.id, ()))
+            w.id: len(w.determinations) or sum(c.used for c in found.cycles.get(w.id, ()))
             for w in sources.weighed(reader, form).weights
         }
         if job.state not in CLOSED:
             plan = planning.draw_up(reader, job)
+            # A table is complete with the cycles that it has, and the bench with those of the plan.
+            at_bench = found.cycles.keys() - uploaded(reader, job.id, form).cycles.keys()
+            short = {
+                w.id for w in plan.weights if w.id in at_bench and weighed.get(w.id, 0) < (w.cycles or 0)
+            }
+            if any(weighed.values()) or found.before_adjustment:
+                rows = standings(reader, job)
     except InputError as obstacle:
         trouble = format_error(obstacle, language)
     past = {w.id: history.of_weight(reader, form.job.set, w.id) for w in form.weights if form.job.set}
+    waiting = [name for name, count in weighed.items() if not count or name in short]
     return {
+        "rows": rows,
+        "waiting": waiting,
+        "failing": [row.weight.id for row in rows if row.fails and row.weight.id not in waiting],
+        "blocked": [row.weight.id for row in rows if row.blocked and row.weight.id not in waiting],
+        "troubles": {row.weight.id: format_error(row.trouble, language) for row in rows if row.trouble},
+        "masses": MassColumns.suiting(filter(None, (row.left or row.found for row in rows)), language),
+        "actions": actions.ACTIONS,
+        "offered": {w.id: actions.offered(job, bool(weighed.get(w.id))) for w in form.weights},
         "lines": {line.id: line for line in plan.weights} if plan else {},
         "checks": plan.checks if plan else (),
         "trouble": trouble,
@@ -81,6 +98,13 @@ def edit_weight(visit: Staff) -> Response:
         planning.draw_up(writer, reception.revise(writer, job, changes, [visit.text("weight")]))
 
     return change_job(visit, "edit job", edit, notice="The change is stored.")
+
+
+@router.post("/job/action")
+def act_on_weight(visit: Staff) -> Response:
+    """Adjust, clean, weigh again, replace or withdraw one weight."""
+    name, weight = visit.text("action"), visit.text("weight")
+    return change_job(visit, name, lambda writer, job: actions.take(writer, job, name, weight))
 
 
 @router.get("/budget")

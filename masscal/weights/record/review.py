@@ -1,6 +1,6 @@
 """Compare a result of weights with the rest of the record: history, control charts and other jobs."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from datetime import date
 from functools import partial
@@ -23,6 +23,7 @@ from masscal.record.readings.changes import Ledger
 from masscal.record.register import entry_kinds, register
 from masscal.record.store import Reader, revisions, tables
 from masscal.record.store.revisions import Body
+from masscal.weights.calculation.job import Job, Weight
 from masscal.weights.calculation.result import JobResult, WeightResult
 from masscal.weights.record import sources
 from masscal.weights.record.checks import failed_checks
@@ -34,7 +35,8 @@ from masscal.weights.record.spreads import of_result
 def assess(reader: Reader, job: StoredJob, inputs: Inputs, result: JobResult, ledger: Ledger) -> Assessment:
     """The job's points are added to the charts of its comparators when its result is stored."""
     checks = failed_checks(reader, job, inputs, result.job)
-    warnings = [*_against_last_calibrations(reader, job, result), *_against_register(reader, job)]
+    changed = against_last_calibrations(result.weights, earlier_results(reader, job, result.job))
+    warnings = [*changed, *_against_register(reader, job)]
     points, former = of_result(reader, job.id, result), [*_former_alarms(reader, job, result, ledger)]
     standards = {standard.id for each in result.job.weighings for standard in each.standards}
     comparators = {each.comparator.id for each in result.job.weighings}
@@ -47,17 +49,24 @@ def assess(reader: Reader, job: StoredJob, inputs: Inputs, result: JobResult, le
     )
 
 
-def _against_last_calibrations(
-    reader: Reader, job: StoredJob, result: JobResult
+def earlier_results(reader: Reader, job: StoredJob, weighed: Job) -> dict[str, list[PastResult]]:
+    """The calibrations of each weight before this job, the oldest first. A new piece has none."""
+    by_serial = [] if job.form.job.set or job.form.job.own_standards else _of_same_item(reader, job)
+    found = {}
+    for weight in weighed.weights:
+        day = max(weighed.days_of(weight), default=reader.today)
+        past = [] if weight.replaces else _past(reader, job, weight, by_serial)
+        found[weight.id] = [p for p in past if p.day <= day and p.certificate not in job.certificates]
+    return found
+
+
+def against_last_calibrations(
+    weights: Iterable[WeightResult], earlier: Mapping[str, Sequence[PastResult]]
 ) -> Iterator[tuple[str, Finding]]:
     """The only check that can see A and B swapped throughout."""
-    by_serial = [] if job.form.job.set or job.form.job.own_standards else _of_same_item(reader, job)
-    for weight in (each for each in result.weights if not each.weight.replaces):
-        day = max(result.job.days_of(weight.weight), default=reader.today)
-        past = _past(reader, job, weight, by_serial)
-        earlier = [each for each in past if each.day <= day and each.certificate not in job.certificates]
+    for weight in weights:
         now = (weight.before_adjustment or weight).conventional
-        for last in earlier[-1:]:
+        for last in earlier[weight.id][-1:]:
             if abs(now.error_mg - last.error_mg) > now.U_mg + last.U_mg:
                 found = finding(
                     "changed-since-last-calibration",
@@ -85,7 +94,7 @@ def _comparable(tolerance: Quantity | str) -> object:
 
 
 def _past(
-    reader: Reader, job: StoredJob, weight: WeightResult, by_serial: Sequence[tuple[Body, PastResult]]
+    reader: Reader, job: StoredJob, weight: Weight, by_serial: Sequence[tuple[Body, PastResult]]
 ) -> list[PastResult]:
     table = job.form.job
     if table.own_standards:
@@ -100,7 +109,9 @@ def _past(
     if table.set:
         return history.of_weight(reader, table.set, weight.id)
     return [
-        past for each, past in by_serial if (each["id"], each["nominal_mg"]) == (weight.id, weight.nominal_mg)
+        past
+        for each, past in by_serial
+        if (each["id"], each["nominal_mg"]) == (weight.id, float(weight.nominal.base))
     ]
 
 

@@ -75,6 +75,8 @@ ACCESS = {
     "GET /layout/file": ANYONE,
     "POST /job/edit": STAFF,
     "POST /job/weight": STAFF,
+    "POST /job/action": STAFF,
+    "POST /job/send-back": APPROVER,
     "POST /job/cancel": STAFF,
     "GET /job/cycles": ANYONE,
     "POST /job/cycle": STAFF,
