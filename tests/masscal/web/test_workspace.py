@@ -7,7 +7,7 @@ import pytest
 from laboratory import Laboratory
 from web import Client, application
 
-from masscal.record.jobs import jobs
+from masscal.record.jobs import jobs, reception
 from masscal.record.store import Record
 
 
@@ -71,3 +71,10 @@ def test_a_refused_action_changes_nothing(lab, query, refusal):
     before = lab.ask(jobs.get, job)
     page = Client(lab.app, "Anna").send(f"/job/action?id={job}&{query}")
     assert (page.status_code, refusal in page.text, lab.ask(jobs.get, job)) == (422, True, before)
+
+
+def test_a_design_has_its_rows_and_no_actions(lab):
+    job, weighed = lab.receive(operator="Anna"), {"determinations": ["0.19 mg", "0.20 mg", "0.21 mg"]}
+    lab.do(reception.revise, job, {"comparisons": [{"plus": "100 g", "minus": "W100", **weighed}]})
+    page = Client(lab.app, "Anna").get(f"/job?id={job}")
+    assert "+0.250" in words(page) and "action=clean" not in page.text
