@@ -85,6 +85,7 @@ class Run:
         self._labels = labels
         self._order: tuple[Load, ...] = ()
         self._taken: list[Reading] = []
+        self._just_completed: list[Reading] = []
         self._moments: list[float] = []
         self._quickest = math.inf  # s that a reading takes
         self._air_time = 0.0  # s that the last sample of the air took
@@ -109,6 +110,11 @@ class Run:
     def under_way(self) -> tuple[Reading, ...]:
         """The readings of the cycle in progress; empty between cycles."""
         return tuple(self._taken)
+
+    @property
+    def last_reading(self) -> Reading | None:
+        """The reading that `undo` would take back."""
+        return next(reversed(self._taken or self._just_completed), None)
 
     @property
     def step(self) -> Step | None:
@@ -192,7 +198,7 @@ class Run:
         assert step is not None
         if self.starts_over:
             self._drop_rounds("the circular weighing was interrupted")
-        last = step.loading == step.loadings
+        last, self._just_completed = step.loading == step.loadings, []
         if last and step.loading > 1:
             reading = replace(reading, air=self._closing_air(bench))
         try:
@@ -229,6 +235,24 @@ class Run:
         else:
             self._leave_out(cycle, cause)
 
+    def undo(self, cause: str) -> None:
+        """Ask again for the last reading, even if it completed a cycle.
+
+        Nothing recorded is changed: its cycle is left out, and the readings before it go on as a new cycle.
+        """
+        *earlier, last = self._taken or self._just_completed
+        order = (*(each.load for each in self._just_completed),) or self._order
+        self._leave_out(last.cycle, cause)
+        label = str(next(self._labels)) if earlier else ""
+        earlier = [replace(each, cycle=label) for each in earlier]
+        try:
+            for each in earlier:
+                self._recorder.add(each)
+        except BaseException:
+            self._earlier_rounds = self.comparison.circular
+            raise
+        self._taken, self._order = earlier, order
+
     def _drop_rounds(self, cause: str) -> None:
         (tally,) = self.tallies.values()
         self._earlier_rounds = True  # so that a failure to record below cannot let the rounds go on
@@ -237,6 +261,7 @@ class Run:
         self._earlier_rounds, self._moments = False, []
 
     def _leave_out(self, cycle: str, cause: str) -> None:
+        self._just_completed = []
         for weight, tally in self.tallies.items():
             self._recorder.exclude(weight, cycle, cause)
             tally.remove(cycle)
@@ -336,7 +361,7 @@ class Run:
             placed = [(r.position, r.load.side) for r in self._taken if r.position]
             difference = self.comparison.determination(weight, taken)
             tally.add(Determination(cycle, difference, readings, min(placed)[1] if placed else ""))
-        self._taken, self._broken = [], 0
+        self._just_completed, self._taken, self._broken = self._taken, [], 0
         if not self.comparison.circular:
             self._moments = []
         return cycle

@@ -132,6 +132,30 @@ def repeat(visit: Staff) -> Response:
     return _state(visit, session, accepted=session.repeat(token, weight, cycle, cause))
 
 
+@router.post("/bench/undo")
+def undo(visit: Staff) -> Response:
+    """Take back the last typed reading, which stays in the record."""
+    session = _own(visit)
+    return _state(visit, session, accepted=session is not None and session.undo(visit.text("token")))
+
+
+@router.post("/bench/decide")
+def decide(visit: Staff) -> Response:
+    """Answer a stop at a failing weight or a blocking finding. No press of the foot switch leads here."""
+    session, token, decision = _own(visit), visit.text("token"), visit.text("decision")
+    if session is None:
+        return _state(visit, session, accepted=False)
+    if decision == "go-on":
+        return _state(visit, session, accepted=session.accept(token))
+    action, why = session.offered.get(decision), _reason(visit, "why")
+    if action and not why and (action.needs_reason or visit.text("why")):
+        return _beside(f"why-{decision}", visit.say("Give the reason, in at most 200 characters."))
+    try:
+        return _state(visit, session, accepted=session.act(token, decision, why))
+    except InputError as error:
+        return _beside(f"why-{decision}", format_error(error, visit.language, beside_a_field=True))
+
+
 @router.post("/bench/stop")
 def stop(visit: Staff) -> Response:
     """Stop a handler's run and lift the load, keeping the comparator."""

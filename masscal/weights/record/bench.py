@@ -16,6 +16,7 @@ from masscal.inputs.text import read_bytes
 from masscal.record.jobs import jobs
 from masscal.record.jobs.composition import compose
 from masscal.record.readings.recording import Recording
+from masscal.record.readings.sources import raw
 from masscal.record.register import entry_kinds, equipment, register
 from masscal.record.store import AuditContext, Reader, Record, Writer, revisions
 from masscal.weights.calculation.job import Job
@@ -30,6 +31,7 @@ from masscal.weights.record.forms import frozen_form, own_form
 from schemes.run import Run
 
 _TEST_ROW = "repeatability-reading"  # a kind of revision; one with an empty body ends a test
+_FAILED_RUN = "failed-handler-run"  # a kind of revision
 _LONGEST_BREAK = timedelta(hours=24)  # after a longer one, the spread would not be a repeatability
 
 
@@ -50,6 +52,14 @@ class RecordedJob(Recording):
         """Only a training record takes a simulator's repeatability."""
         with self.record.read() as reader:
             _require_training(reader)
+
+    def note_failed_run(self, comparator: str, done: int, wanted: int, fault: str) -> None:
+        """Record that a weight handler gave up, since nobody may be there to see it."""
+        body = {"job": self.id, "comparator": comparator, "done": done, "wanted": wanted, "fault": fault}
+        with self.record.write(replace(self.act, why=fault), "handler run gave up", self.id) as writer:
+            revisions.add(
+                writer, _FAILED_RUN, json.dumps([comparator, self.id]), body, parent=self.id, words=""
+            )
 
     def keep_repeatability(self, runs: Sequence[Run], path: Path) -> None:
         """A test's readings are no calibration, so they are kept as their file."""
@@ -130,6 +140,31 @@ class RepeatabilityRecording(RecordedJob):
 
     def _add(self, writer: Writer, row: Mapping[str, str]) -> None:
         revisions.add(writer, _TEST_ROW, str(writer.event), row, parent=self._parent, words="")
+
+
+@dataclass(frozen=True, kw_only=True)
+class FailedRun:
+    """A weight handler's run that gave up after `done` of its `wanted` cycles. `fault` is in English."""
+
+    job: str
+    comparator: str
+    done: int
+    wanted: int
+    fault: str
+
+
+def failed_runs(reader: Reader) -> list[FailedRun]:
+    """Those of open jobs that have had no reading or table since."""
+    found = []
+    for note in revisions.listed(reader, _FAILED_RUN):
+        run = FailedRun(**note.body)
+        if jobs.get(reader, run.job).state in ("received", "planned", "weighing"):
+            stored = raw(reader, run.job)
+            tested = revisions.under(reader, _TEST_ROW, note.key)
+            since = (*(row for row in stored.bench if row.load), *stored.uploads, *tested)
+            if all(each.event < note.event for each in since):
+                found.append(run)
+    return found
 
 
 def _require_training(reader: Reader) -> None:

@@ -102,6 +102,8 @@ ACCESS = {
     "POST /bench/press": STAFF,
     "POST /bench/repeat": STAFF,
     "POST /bench/stop": STAFF,
+    "POST /bench/undo": STAFF,
+    "POST /bench/decide": STAFF,
     "GET /job/climate": ANYONE,
     "GET /job/climate/picture": ANYONE,
     "GET /job/climate/log": ANYONE,

@@ -11,12 +11,14 @@ from functools import partial
 
 from comparators import Climate, Indication, InstrumentError
 from masscal.core.errors import MasscalError
-from masscal.core.translation import msg
+from masscal.record.jobs import jobs
 from masscal.ui.bench import instruments
 from masscal.weights.pages.sessions.attended import AttendedBench, StoppableClock, Stopped
+from masscal.weights.pages.sessions.verdicts import BenchJudge, unexpected
 from masscal.weights.pages.sessions.view import SessionView, State, progress
 from masscal.weights.pages.sessions.workplace import WeighingOptions, Workplace
-from masscal.weights.record.bench import RepeatabilityRecording
+from masscal.weights.record import actions
+from masscal.weights.record.bench import RepeatabilityRecording, ready
 from masscal.weights.weighing import trial
 from masscal.weights.weighing.doubts import doubts
 from schemes.bench import LINK_LOST, BenchObserver
@@ -24,6 +26,7 @@ from schemes.comparison import change
 from schemes.run import Run
 
 _SEED = 1  # the same invented weights after a restart, and at a terminal
+_AT_REST: tuple[State, ...] = ("ready", "air", "review", "decide", "done")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,9 +59,12 @@ class WeighingSession(BenchObserver):
         self._bench: AttendedBench | None = None
         self._trial: trial.Trial | None = None
         self._last_run: Run | None = None
+        self._changed = ""  # the weight whose run an action has put out of date
         self._idle: float | None = timeouts.idle
         self._on_pan: tuple[str, ...] = ()
-        self._air_typed: tuple[Run | None, float] = (None, 0.0)
+        self._air_typed: float | None = None  # when
+        self._judge = BenchJudge(training=place.training, before_adjustment=options.before_adjustment)
+        self.offered: dict[str, actions.WeightAction] = {}  # for the weight that stopped the bench
         with ExitStack() as stack:
             stack.enter_context(place.recorded.holding([self.comparator]))
             self.place = place = place.begun(options)
@@ -82,7 +88,7 @@ class WeighingSession(BenchObserver):
     @property
     def may_repeat(self) -> bool:
         """Whether a cycle can be left out and weighed again now."""
-        return self.view.state in ("ready", "air", "review", "done") and not self.view.saved
+        return self.view.state in _AT_REST and not self.view.saved
 
     def token(self, view: SessionView) -> str:
         """Identifies the view's prompt, so that a late or repeated answer is ignored."""
@@ -103,7 +109,29 @@ class WeighingSession(BenchObserver):
     def repeat(self, token: str, weight: str, cycle: str, cause: str) -> bool:
         """Queue the exclusion of a cycle. `cause` is recorded with it."""
         order = partial(self._repeat, weight, cycle, cause)
-        return self.may_repeat and self._order(token, ("ready", "air", "review", "done"), order)
+        return self.may_repeat and self._order(token, _AT_REST, order)
+
+    def undo(self, token: str) -> bool:
+        """Queue the taking back of the last typed reading."""
+        return self.view.undoable is not None and self._order(token, _AT_REST, self._undo)
+
+    def accept(self, token: str) -> bool:
+        """Go on from a failing weight or a blocking finding, with nothing changed."""
+        stop = self.view.stop
+        return stop is not None and self._order(token, ("decide",), partial(self._judge.accept, stop))
+
+    def act(self, token: str, action: str, why: str) -> bool:
+        """Adjust, withdraw or otherwise deal with the weight that stopped the bench. Raises a refusal."""
+        recorded, stop = self.place.recorded, self.view.stop
+        if stop is None or action not in self.offered:
+            return False
+
+        def write() -> None:
+            with recorded.record.write(replace(recorded.act, why=why), action, self.job) as writer:
+                actions.take(writer, jobs.get(writer, self.job), action, stop.weight)
+            self._changed = stop.weight
+
+        return self._order(token, ("decide",), lambda: None, first=write)
 
     def save_test(self, token: str, why: str) -> bool:
         """Queue the saving of a repeatability test that waits for a decision."""
@@ -130,11 +158,19 @@ class WeighingSession(BenchObserver):
         """Show a remark on the page until the next answer."""
         self.remark = message
 
-    def _order(self, token: str, states: tuple[State, ...], order: Callable[[], None]) -> bool:
-        """Each prompt takes one answer."""
+    def _order(
+        self,
+        token: str,
+        states: tuple[State, ...],
+        order: Callable[[], None],
+        first: Callable[[], None] | None = None,
+    ) -> bool:
+        """Each prompt takes one answer. If `first` raises, the prompt stays open."""
         with self._lock:
             if token != self.token(self.view) or self.view.state not in states:
                 return False
+            if first:
+                first()
             self.remark = ""
             self.view = replace(self.view, state="busy", fault=None, broken="")
             self._orders.put(order)
@@ -175,8 +211,7 @@ class WeighingSession(BenchObserver):
         except Exception as error:  # a thread that died would leave the page waiting for ever
             logging.getLogger(__name__).exception("the bench failed")
             self._bench = None
-            text = msg("An unexpected error: {error}. The server's log has the details.", error=repr(error))
-            return MasscalError(text, code="internal-error")
+            return unexpected(error)
         return None
 
     def _run(self) -> Run | None:
@@ -185,15 +220,22 @@ class WeighingSession(BenchObserver):
         return next((run for run in left if run.under_way), left[0] if left else None)
 
     def _show(self, fault: MasscalError | None, state: State | None = None) -> None:
-        run, view, (typed_for, moment) = self._run(), self.view, self._air_typed
-        stale = typed_for is not run or self._clock.now() - moment > self._timeouts.typed_air
+        run, view, typed = self._run(), self.view, self._air_typed
+        stale = typed is None or self._clock.now() - typed > self._timeouts.typed_air
+        goes_on = run and (run.under_way or self.place.handler(self.options))
+        stop = None if state or fault or goes_on else self._judge.stop
+        last = self._last_run.last_reading if self._last_run else None
         asks_air = run and view.air_to_type and stale and not run.under_way
-        shown = self._last_run or run or next(iter(self._runs), None)
+        stopped_at = (each for each in self._runs if stop and stop.weight in each.tallies)
+        shown = next(stopped_at, self._last_run or run or next(iter(self._runs), None))
         going: State = "stopped" if view.stopped else "air" if asks_air else "ready"
         end: State = "review" if self.options.repeatability and not view.saved else "done"
         view = replace(
             view,
-            state=state or ("fault" if fault else going if run else end),
+            state=state or ("fault" if fault else "decide" if stop else going if run else end),
+            verdicts=self._judge.verdicts,
+            stop=stop,
+            undoable=last if self.options.source == "typed" and not view.saved else None,
             cycles_done=sum(min(each.done, each.comparison.cycles) for each in self._runs),
             cycles_wanted=sum(each.comparison.cycles for each in self._runs),
             prompt=view.prompt + 1,
@@ -213,8 +255,12 @@ class WeighingSession(BenchObserver):
             self._due, self.view = 0.0, view
 
     def _connect(self) -> None:
+        before, self.place = self.place, self.place.reconnected()
+        if replace(before, recorded=self.place.recorded) != self.place:  # the register was corrected
+            self._bench = None
         if self._bench is None:
             self._connections.close()
+            self.place.check_source(self.options.source)
             for run in self._runs:
                 run.abandon("the connection was lost")
             table, air = self.place.tables(self.options)
@@ -229,12 +275,12 @@ class WeighingSession(BenchObserver):
             opened.clock, opened.watcher, self.simulated = self._clock, self, opened.simulated
             self.view = replace(self.view, warnings=tuple(instruments.identity_warnings(opened, table, air)))
             self._bench = AttendedBench(**vars(opened), needed_air=self.place.needed_air(self.options))
-        self._air_typed = (None, 0.0)
+        self._air_typed = None
         self.view = replace(self.view, air_to_type=self._bench.unmeasured())
 
     def _use_air(self, air: Climate) -> None:
         assert self._bench is not None
-        self._bench.typed_air, self._air_typed = air, (self._run(), self._clock.now())
+        self._bench.typed_air, self._air_typed = air, self._clock.now()
         self._bench.air()
         self._clock.sleep(self._timeouts.rebound)
 
@@ -255,10 +301,47 @@ class WeighingSession(BenchObserver):
         self.indication = outcome.reading.indication if outcome.reading else None
         run.rest(self._bench, read_air=False)
         self._due, self.view = 0.0, replace(self.view, broken=outcome.broken)
+        free = self._clock.now() + self._timeouts.rebound
+        self._update_verdicts()
+        self._clock.sleep(max(free - self._clock.now(), 0.0))
+
+    def _undo(self) -> None:
+        last = self.view.undoable
+        assert self._last_run is not None and last is not None
+        self._last_run.undo(f"the typed reading {last.indication.value:f} {last.indication.unit} was undone")
         self._clock.sleep(self._timeouts.rebound)
+
+    def _update_verdicts(self) -> None:
+        """Not between the rounds of a circular weighing, which keep one pace."""
+        run = self._run()
+        if not (self.options.repeatability or (run and run.comparison.circular and run is self._last_run)):
+            self._judge.update(self.place.recorded, self._runs)
+
+    def _follow_action(self) -> None:
+        """Plan the runs again if an action has changed the job. The other weights keep their extra cycles."""
+        if not self._changed:
+            return
+        recorded = self.place.recorded
+        self.place = replace(self.place, recorded=ready(recorded.record, recorded.act, recorded.id))
+        planned = {run.comparison.weights: run.comparison for run in self._runs}
+        runs = self.place.runs(replace(self.options, extra_cycles=0))
+        for run in runs:
+            if self._changed not in run.tallies:
+                run.comparison = planned.get(run.comparison.weights, run.comparison)
+        self._runs, self._last_run, self._changed = runs, None, ""
+
+    def _offer_actions(self) -> None:
+        stop, names = self._judge.stop, list[str]()
+        if stop and stop.weight and not self.options.before_adjustment:
+            with self.place.recorded.record.read() as reader:
+                names = actions.offered(jobs.get(reader, self.job), weighed=True)
+        self.offered = {name: actions.ACTIONS[name] for name in names}
 
     def _go_on(self) -> None:
         """Do what needs no answer. A test with a doubtful cycle waits, since saving it is final."""
+        self._follow_action()
+        self._update_verdicts()
+        self._offer_actions()
         if self.options.repeatability and not (self._run() or self.view.saved):
             doubted = (cycles for run in self._runs for w in run.tallies for _, cycles in doubts(run, w))
             if not any(doubted):

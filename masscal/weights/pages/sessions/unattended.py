@@ -85,6 +85,8 @@ class HandlerSession(WeighingSession, UnattendedObserver):
         return self._check_again
 
     def _go_on(self) -> None:
+        self._follow_action()
+        self._update_verdicts()
         self._list_redone()
         if run := self._run():
             try:
@@ -92,6 +94,14 @@ class HandlerSession(WeighingSession, UnattendedObserver):
             finally:
                 self._list_redone()
         super()._go_on()
+
+    def _show(self, fault: MasscalError | None, state: State | None = None) -> None:
+        if fault and self._idle is None and self._run():  # the turntable was filled
+            done = sum(min(run.done, run.comparison.cycles) for run in self._runs)
+            wanted = sum(run.comparison.cycles for run in self._runs)
+            with suppress(MasscalError):  # the fault may be that of the record
+                self.place.recorded.note_failed_run(self.comparator, done, wanted, fault.text("en"))
+        super()._show(fault, state)
 
     def _weigh(self, first: Run) -> None:
         bench, lost = self._bench, True
@@ -153,6 +163,7 @@ class HandlerSession(WeighingSession, UnattendedObserver):
             self._show(None, "running")
         elif outcome.completed:
             self.remark = ""
+            self._update_verdicts()
         self._clock.sleep(0)
 
     def _list_redone(self) -> None:

@@ -9,6 +9,7 @@ from comparators import Climate
 from masscal.core.errors import MasscalError
 from masscal.core.findings import Finding
 from masscal.core.rounding import exact, round_to
+from masscal.weights.pages.sessions.verdicts import BenchVerdict
 from masscal.weights.weighing.doubts import doubts
 from schemes.comparison import BenchComparison, Load, LoadChange
 from schemes.progress import RunProgress
@@ -16,7 +17,9 @@ from schemes.run import Reading, Run, Step
 from schemes.tally import Determination, Tally
 from schemes.turntable import Positions
 
-State = Literal["ready", "busy", "done", "fault", "air", "review", "fill", "misplaced", "running", "stopped"]
+State = Literal[
+    "ready", "busy", "done", "fault", "air", "review", "fill", "misplaced", "running", "stopped", "decide"
+]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,6 +60,9 @@ class SessionView:
     warnings: tuple[str, ...] = ()
     cycles_done: int = 0
     cycles_wanted: int = 0
+    verdicts: Mapping[str, BenchVerdict] = field(default_factory=dict)  # by weight
+    stop: BenchVerdict | None = None  # the one that awaits a decision
+    undoable: Reading | None = None
     # On a weight handler:
     positions: Positions = field(default_factory=dict)
     swap: bool = False  # the loads of the last filling change places
@@ -71,6 +77,18 @@ class SessionView:
         """Each with its weight's id. Those on the weight that is shown come first."""
         ordered = sorted(self.progress, key=lambda each: each.weight != self.shown)
         return [(each.weight, found) for each in ordered for found in each.findings]
+
+    @property
+    def unsettled(self) -> list[BenchVerdict]:
+        """The verdicts that forbid a sign of success."""
+        return [each for each in self.verdicts.values() if each.causes or each.refusal]
+
+    @property
+    def outcome(self) -> Literal["good", "warn", "bad"]:
+        """Bad if a weight fails or is blocked; a warning if one has no result."""
+        if any(each.causes for each in self.unsettled):
+            return "bad"
+        return "warn" if self.unsettled else "good"
 
     def has_cycle(self, weight: str, cycle: str) -> bool:
         """Whether it is a complete cycle or the one under way, and so can be repeated."""

@@ -92,6 +92,13 @@ class Workplace:
         own, names = self.weights, session.named_weighings(self.recorded.job)
         return own + [name for name in names if name not in own and any(w.id in own for w in names[name])]
 
+    @property
+    def references(self) -> frozenset[str]:
+        """The ids of the standards that give the weights their values."""
+        job = self.recorded.job
+        standards = job.design.references if job.design else (s for w in job.weights for s in w.standards)
+        return frozenset(standard.id for standard in standards)
+
     def handler(self, options: WeighingOptions) -> HandlerTable | None:
         """The weight handler that moves the loads. Typed readings are of loads moved by hand."""
         return None if options.source == "typed" else self.table.handler
@@ -124,6 +131,10 @@ class Workplace:
         test.end_if_stale()
         return replace(self, recorded=test)
 
+    def reconnected(self) -> "Workplace":
+        """With the addresses and protocols that the register has now."""
+        return workplaces(self.recorded).get(self.table.id, self)
+
     def runs(self, options: WeighingOptions) -> list[Run]:
         """The runs here, finished ones included. A weight that an uploaded table covers has none."""
         recorded, before = self.recorded, options.before_adjustment
@@ -155,19 +166,13 @@ class Workplace:
     def _chosen(self, options: WeighingOptions) -> list[Weight]:
         job = self.recorded.job
         names = session.named_weighings(job)
-        wanted = {w.id for name in options.weights or self.weights for w in names[name]}
+        wanted = {w.id for name in options.weights or self.weights for w in names.get(name, ())}
         return [w for w in job.weighings if w.id in wanted and w.comparator.id == self.table.id]
 
     def check(self, options: WeighingOptions) -> None:
         """Refuse options that are not offered, and a job whose readings must state the air density."""
         density = self.recorded.job.air.density
-        if options.source not in self.sources:
-            problem = msg(
-                "comparator {comparator} cannot be read in that way", comparator=quoted(self.table.id)
-            )
-            raise InputError(
-                problem, msg("Choose one of the ways that are offered"), code="source-not-offered"
-            )
+        self.check_source(options.source)
         if unknown := [name for name in options.weights if name not in self.choices]:
             raise InputError(
                 msg("weight {weight} is not weighed on this comparator", weight=quoted(unknown[0])),
@@ -188,6 +193,16 @@ class Workplace:
                 problem,
                 msg("Name a climate sensor, or upload a table of readings"),
                 code="air-density-not-recorded",
+            )
+
+    def check_source(self, source: Source) -> None:
+        """Refuse a way of reading the comparator that is not offered."""
+        if source not in self.sources:
+            problem = msg(
+                "comparator {comparator} cannot be read in that way", comparator=quoted(self.table.id)
+            )
+            raise InputError(
+                problem, msg("Choose one of the ways that are offered"), code="source-not-offered"
             )
 
     def _check_test(self, options: WeighingOptions) -> None:
@@ -212,9 +227,13 @@ class Workplace:
             )
 
     def refuse_mixing(self, *, simulated: bool) -> None:
-        """Refuse to add simulated readings to real ones, or the reverse."""
-        if simulated and isinstance(self.recorded, RepeatabilityRecording):
-            self.recorded.refuse_simulated_test()
+        """Refuse simulated readings in a real record, and any mixing of the two in a job."""
+        if simulated and not self.training:
+            raise InputError(
+                msg("the instrument is a simulator, and this record is not for training"),
+                msg("Correct its address in the register, or use a training record"),
+                code="simulation-in-real-record",
+            )
         try:
             session.refuse_mixing(self.recorded.content(), self.recorded.name, simulated=simulated)
         except InputError as error:

@@ -8,7 +8,7 @@ let sending = false;
 let leaving = false;
 
 function focusPrompt() {
-  (bench.querySelector("#press input") || find("go")).focus();
+  (bench.querySelector("#press input") || find("go") || find("stopped")).focus();
 }
 
 function fill(id, text, box = id) {
@@ -85,8 +85,9 @@ bench.addEventListener("submit", async (event) => {
 find("release").addEventListener("submit", () => (leaving = true));
 
 bench.addEventListener("click", ({ target }) => {
-  if (target.closest("#open-repeat:enabled")) find("repeat").showModal();
-  if (target.closest("#close-repeat")) find("repeat").close();
+  const opener = target.closest("[data-opens]:enabled");
+  if (opener) find(opener.dataset.opens).showModal();
+  if (target.closest("[data-closes]")) target.closest("dialog").close();
 });
 // The dialog would give the focus back to its button, and the next press would open it again.
 bench.addEventListener("close", focusPrompt, true);
@@ -94,9 +95,13 @@ bench.addEventListener("close", focusPrompt, true);
 document.addEventListener("keydown", (event) => {
   const { key, target } = event;
   const moves = key === " " || key === "Enter";
-  if (event.ctrlKey || event.altKey || event.metaKey) return;
   if (moves && event.repeat) return event.preventDefault();
-  if (find("repeat").open) return;
+  if (bench.querySelector("dialog[open]")) return;
+  if ((event.ctrlKey || event.metaKey) && key === "z" && !event.repeat && !(target.matches("input") && target.value)) {
+    event.preventDefault();
+    find("undo")?.click();
+  }
+  if (event.ctrlKey || event.altKey || event.metaKey) return;
   if (target.id === "f-replaces") return; // free text
   if (key.toLowerCase() === "r") {
     event.preventDefault(); // no unit of mass has this letter
@@ -109,7 +114,7 @@ document.addEventListener("keydown", (event) => {
     }
   } else if (moves && !target.closest("a, button:not(#go)")) {
     event.preventDefault();
-    find("go").click(); // disabled during a handler's run, which no key stops
+    find("go")?.click(); // disabled during a handler's run, which no key stops; absent at a failing weight
   }
 });
 

@@ -9,7 +9,7 @@ import pytest
 from databases import new_record
 from designed import CIRCULAR, COMPARATOR, DECADE
 from jobs import job_file
-from laboratory import ANNA, Laboratory
+from laboratory import ANNA, STEEL, Laboratory
 from unlisted import unlisted
 from web import Client, application, give_passwords
 
@@ -17,12 +17,12 @@ from comparators.simulator import Behaviour, Piece, SimulatedComparator, Simulat
 from comparators.simulator.schedule import Fault
 from masscal.core.errors import InputError
 from masscal.inputs import journal
-from masscal.record.jobs import approval, job_files
+from masscal.record.jobs import approval, job_files, jobs
 from masscal.record.readings import readings
 from masscal.record.register import entry_kinds, register
 from masscal.weights.pages.sessions.registry import SessionRegistry
 from masscal.weights.pages.sessions.session import Timeouts
-from masscal.weights.record import planning
+from masscal.weights.record import bench, planning
 from masscal.weights.record.reception import receive_set
 
 PIECES = {"W100": Piece(100_000.05), "100 g": Piece(100_000.25)}
@@ -76,6 +76,12 @@ class Desk:
     def type(self, texts):
         return [self.press(text) for text in texts][-1]
 
+    def decide(self, decision, why=""):
+        return self.press(action="decide", decision=decision, why=why)
+
+    def result(self):
+        return self.lab.ask(lambda reader: approval.preview(reader, jobs.get(reader, self.job))).result
+
     def rows(self):
         return self.lab.ask(readings.raw, self.job).rows()
 
@@ -118,6 +124,9 @@ class Desk:
 def desk(tmp_path, request):
     with new_record(tmp_path / "lab.db") as record, ExitStack() as stack:
         yield Desk(Laboratory(record, **getattr(request, "param", {})), stack)
+
+
+training = pytest.mark.parametrize("desk", [{"training": True}], indirect=True)
 
 
 def test_a_job_that_says_nothing_of_the_air_offers_to_type_it(desk):
@@ -164,14 +173,14 @@ def test_a_prompt_takes_one_answer_and_the_next_is_not_open_at_once(desk):
 
 def test_a_doubtful_cycle_is_repeated_only_with_a_reason(desk):
     desk.start()
-    end = desk.type([*CYCLE, "0", "900", "900", "0", *CYCLE])
+    end = desk.type([*CYCLE, *CYCLE, "0", "900", "900", "0"])
     assert "doubtful" in end["html"]
-    for field, cycle, why in (("why", "2:100 g", " "), ("cycle", "9:100 g", "door")):
+    for field, cycle, why in (("why", "3:100 g", " "), ("cycle", "9:100 g", "door")):
         assert desk.post("repeat", token=end["token"], cycle=cycle, why=why).json()["field"] == field
-    assert desk.press(action="repeat", cycle="2:100 g", why="door open")["state"] == "ready"
+    assert desk.press(action="repeat", cycle="3:100 g", why="door open")["state"] == "ready"
     assert desk.type(CYCLE)["state"] == "done"
     assert [(r["cycle"], r["excluded"]) for r in desk.rows() if r["excluded"]] == [
-        ("2", "repeated: door open")
+        ("3", "repeated: door open")
     ]
 
 
@@ -219,7 +228,7 @@ def test_no_simulator_in_a_real_record_and_no_address_but_the_register(desk):
             assert "cannot be read in that way" in desk.post("start", source=source, **connection).text
 
 
-@pytest.mark.parametrize("desk", [{"training": True}], indirect=True)
+@training
 def test_the_simulator_brings_its_air_and_never_mixes_with_typing(desk):
     desk.need_air()
     desk.start("simulator")
@@ -241,6 +250,7 @@ def test_no_cycle_without_the_air_that_the_job_needs(desk):
     assert [float(v) for name, v in desk.rows()[0].items() if name.startswith("raw ")] == [20.5, 1001.5, 45]
 
 
+@training
 def test_typed_readings_take_the_air_from_the_station(desk):
     station = desk.stack.enter_context(serve(SimulatedStation("vaisala", 21.0, 990.0, 40.0, 1)))
     desk.need_air(protocol="vaisala", port=station.url)
@@ -249,6 +259,7 @@ def test_typed_readings_take_the_air_from_the_station(desk):
     assert float(desk.rows()[0]["raw pressure [hPa]"]) == pytest.approx(990, abs=0.5)
 
 
+@training
 def test_a_fault_shows_and_the_cycle_goes_on_after_it(desk):
     desk.connect(Fault("overload", at=2, times=3))
     desk.start("instrument")
@@ -258,6 +269,7 @@ def test_a_fault_shows_and_the_cycle_goes_on_after_it(desk):
     assert [row["cycle"] + row["load"] for row in desk.rows()] == ["1A", "1B", "1B", "1A"]
 
 
+@training
 def test_a_restart_that_only_the_live_display_saw_still_ends_the_cycle(desk, monkeypatch):
     desk.connect(Fault("restart", at=3), settle="0.1 s")  # each loading has one glance and one reading
     monkeypatch.setattr("masscal.weights.pages.sessions.attended._LAST_GLANCE", 0)
@@ -352,9 +364,21 @@ def test_a_test_left_for_days_starts_again(desk):
     assert "Cycle 1 of 10" in desk.start(repeatability="true")["html"]
 
 
-def test_a_real_record_takes_no_test_from_a_simulator_at_the_registered_address(desk):
+@pytest.mark.parametrize("repeatability", ["", "true"])
+def test_a_real_record_refuses_a_simulator_at_the_registered_address(desk, repeatability):
     desk.connect()
-    assert "is a simulator" in desk.start("instrument", repeatability="true")["html"]
+    refused = desk.start("instrument", repeatability=repeatability)
+    assert refused["state"] == "fault" and "is a simulator" in refused["html"]
+    assert desk.press()["state"] == "fault" and desk.rows() == []
+
+
+@training
+def test_a_corrected_address_is_used_at_the_next_try(desk):
+    desk.connect(Fault("overload", times=None))
+    desk.start("instrument")
+    assert desk.press()["state"] == "fault"
+    desk.connect()
+    assert "+0.2" in desk.type([""] * 5)["html"]
 
 
 def test_bad_options_start_nothing(desk):
@@ -382,6 +406,7 @@ def test_the_bench_reads_by_the_protocol_that_an_administrator_entered(desk):
     assert [row["frame"].split()[1] for row in desk.rows()] == ["100.00000", "100.00020"]
 
 
+@training
 def test_a_handler_redoes_a_cycle_and_waits_for_the_swap_however_long(desk):
     desk.connect_handler([2], swap=True)
     assert "shared equally" in desk.post("start", source="instrument", extra="2").text
@@ -397,15 +422,20 @@ def test_a_handler_redoes_a_cycle_and_waits_for_the_swap_however_long(desk):
     assert (len(weight.determinations_mg), weight.error_mg) == (4, pytest.approx(0.05 + 0.20))
 
 
+@training
 def test_a_wrong_position_is_shown_before_any_reading(desk):
     desk.connect_handler(pieces={**PIECES, "100 g": Piece(50_000)})
     desk.start("instrument")
     for _ in range(2):
         now = desk.press()
         assert now["state"] == "misplaced" and "position 2" in now["html"].lower() and desk.rows() == []
-    assert "There are findings" in desk.press(as_they_are="true")["html"]
+    end = desk.press(as_they_are="true")
+    assert end["state"] == "decide" and "did not stop for this" in end["html"] and len(desk.rows()) == 12
+    assert "not all is in order" in desk.offers()
+    assert desk.decide("weigh-again", "the wrong piece")["state"] == "fill"
 
 
+@training
 def test_a_run_that_gave_up_says_so_everywhere_and_goes_on_after_a_restart(desk):
     desk.connect_handler([13], swap=True, retries=0)
     desk.start("instrument")
@@ -415,12 +445,15 @@ def test_a_run_that_gave_up_says_so_everywhere_and_goes_on_after_a_restart(desk)
     assert "gave up" in desk.offers()
     desk.registry.close()  # as when the server stops
     assert "3 of 4 cycles" in desk.offers() and "All is weighed" not in desk.offers()
+    (failed,) = desk.lab.ask(bench.failed_runs)
+    assert (failed.job, failed.done, failed.wanted) == (desk.job, 3, 4) and "gave up" in failed.fault
     desk.device.behaviour = Behaviour()
     assert "may have restarted" in desk.start("instrument")["html"]
-    assert desk.press()["state"] == "done"
+    assert desk.press()["state"] == "done" and desk.lab.ask(bench.failed_runs) == []
     assert len(desk.lab.do(approval.calculate, desk.job).result.weights[0].determinations_mg) == 4
 
 
+@training
 def test_stopping_lifts_the_load(desk):
     desk.connect_handler()
     token = desk.start("instrument", settle="1 h")["token"]
@@ -432,3 +465,95 @@ def test_stopping_lifts_the_load(desk):
     assert desk.state()["state"] == "stopped" and desk.lifted()
     assert desk.press()["state"] == "fill"
     assert "unfinished" in desk.post("release").headers["location"]
+
+
+def figures(now):
+    """The error, U and MPE that the page shows first."""
+    verdict = now["html"].partition('class="verdict')[2]
+    return [" ".join(each.split()) for each in re.findall(r"<dd>(.*?)</dd>", verdict)[:3]]
+
+
+def two_weights(desk):
+    second = {"set": "S1", "id": "100 g*", "nominal": "100 g", "class": "F1", "density": STEEL}
+    desk.lab.put(entry_kinds.WEIGHT, second)
+    desk.receive()
+
+
+def test_each_cycle_shows_the_error_and_U_that_the_certificate_will_have(desk):
+    desk.start()
+    first = desk.type(cycles("0.18"))
+    # The standard's 0.05 mg is added. U = 2 √(0.03²/n + 0.03² + 0.03²): 0.104 for n = 1, 0.092 for n = 3.
+    assert figures(first) == ["+0.23 mg", "0.10 mg", "0.5 mg"] and "Provisional" in first["html"]
+    end = desk.type(cycles("0.22", "0.20"))
+    assert figures(end) == ["+0.250 mg", "0.092 mg", "0.5 mg"] and "Provisional" not in end["html"]
+    assert "✓" in end["html"] and desk.result().weights[0].U_mg == pytest.approx(0.092, abs=5e-4)
+
+
+def test_a_failing_weight_stops_the_foot_switch_and_never_ends_on_a_tick(desk):
+    two_weights(desk)
+    desk.start(typed_air="true")
+    desk.press(temperature="20,1", pressure="1009", humidity="45")
+    stop = desk.type(cycles("0.40", "0.42", "0.41"))  # 0.46 + 0.092 > 0.5, which only the last cycle settles
+    assert stop["state"] == "decide" and "Stop: 100 g fails" in stop["html"] and 'id="go"' not in stop["html"]
+    assert not desk.post("press", token=stop["token"], reading="0").json()["accepted"]
+    assert not desk.post("decide", token=stop["token"], decision="").json()["accepted"]
+    assert desk.decide("go-on")["state"] == "ready"  # the air carries over
+    end = desk.type(cycles("0.11", "0.14", "0.10"))
+    assert end["state"] == "done" and "not all is in order" in end["html"] and "✓" not in end["html"]
+    desk.post("release")
+    assert "✓" not in desk.offers() and "✓" not in desk.start(weight="100 g*")["html"]
+
+
+def test_stale_air_is_asked_for_again_between_cycles(desk):
+    desk.registry.timeouts = Timeouts(rebound=0, typed_air=3600)
+    desk.start(typed_air="true")
+    desk.press(temperature="20,1", pressure="1009", humidity="45")
+    desk.press("0")
+    desk.registry.sessions()["C"]._timeouts = Timeouts(rebound=0, typed_air=0)
+    assert [desk.press(text)["state"] for text in CYCLE[1:]] == ["ready", "ready", "air"]
+
+
+def test_a_weight_far_out_stops_at_once_and_is_adjusted(desk):
+    desk.start()
+    assert "Provisional" in desk.type(cycles("0.90"))["html"]
+    desk.decide("go-on")
+    assert desk.type(cycles("0.92", "0.91"))["state"] == "decide"
+    assert "Cycle 1 of 3" in (html := desk.decide("adjust")["html"]) and "As left" in html
+    assert "✓" in desk.type(cycles("0.11", "0.14", "0.11"))["html"]
+    (weight,) = desk.result().weights
+    assert (weight.before_adjustment.error_mg, weight.error_mg) == pytest.approx((0.96, 0.17))
+
+
+def test_a_withdrawal_needs_a_reason_and_the_bench_goes_on_without_the_weight(desk):
+    two_weights(desk)
+    desk.start()
+    stop = desk.type(cycles("0.90"))
+    assert desk.post("decide", token=stop["token"], decision="withdraw").json()["field"] == "why-withdraw"
+    assert desk.decide("withdraw", "dented")["state"] == "ready"
+    assert "✓" in desk.type(cycles("0.11", "0.14", "0.11"))["html"]
+    assert [weight.id for weight in desk.result().weights] == ["100 g*"]
+
+
+def test_a_mistyped_reading_is_undone_even_at_the_end_of_a_cycle(desk):
+    assert not desk.post("undo", token=desk.start()["token"]).json()["accepted"]
+    desk.type(["0", "2.0"])
+    desk.press(action="undo")
+    desk.type([*CYCLE[1:], *cycles("0.18")])
+    assert desk.type(["0", "0.22", "0.22", "7"])["state"] == "decide"
+    assert "Cycle 3 of 3" in desk.press(action="undo")["html"]
+    assert "✓" in desk.press("0")["html"]
+    assert desk.result().weights[0].determinations_mg == pytest.approx((0.20, 0.18, 0.22))
+    assert {"2.0", "7"} <= {row["digits"] for row in desk.rows()}
+    assert [row["excluded"] for row in desk.rows() if row["excluded"]] == [
+        f"repeated: the typed reading {text} mg was undone" for text in ("2.0", "7")
+    ]
+
+
+def test_an_undo_keeps_the_other_rounds_and_the_reference_keeps_its_colour(desk, tmp_path):
+    design_at(desk, tmp_path, CIRCULAR)
+    html = desk.start(weight="ring")["html"]
+    blue = re.findall(r'<li class="side-\w reference"><span class="letter">\w</span> (.*?)</li>', html)
+    assert blue == ["R"]
+    desk.type(["0", "0.1", "0.2", "0.3", "0", "0.1", "0.2", "3"])
+    assert "Round 2 of 3" in desk.press(action="undo")["html"]
+    assert "Round 3 of 3" in desk.press("0.3")["html"]
