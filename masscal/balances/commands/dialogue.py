@@ -9,7 +9,7 @@ from masscal.metrology.indications import written
 from masscal.ui.terminal import printable, say, warn
 from masscal.weights.commands.dialogue import TerminalDialogue
 from schemes.bench import Bench
-from schemes.run import LoadingSeries
+from schemes.loading_series import LoadingSeries
 
 
 class BalanceDialogue(TerminalDialogue):

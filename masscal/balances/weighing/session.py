@@ -15,7 +15,8 @@ from masscal.core.translation import msg
 from masscal.inputs.equipment import named
 from masscal.inputs.journal import rows_of, without_torn_rows
 from masscal.ui.bench.rows import Rows
-from schemes.run import LoadingSeries, Reading
+from schemes.loading_series import LoadingSeries
+from schemes.run import Reading
 
 # Further from its nominal value than both of these, a load is more likely wrong than the balance.
 _DOUBTFUL_SHARE, _DOUBTFUL_INTERVALS = Decimal("0.002"), 20

@@ -314,7 +314,8 @@ class WeighingSession(BenchObserver):
     def _update_verdicts(self) -> None:
         """Not between the rounds of a circular weighing, which keep one pace."""
         run = self._run()
-        if not (self.options.repeatability or (run and run.comparison.circular and run is self._last_run)):
+        paced = run and run.comparison.circular and run.done and self.options.source != "typed"
+        if not (self.options.repeatability or paced):
             self._judge.update(self.place.recorded, self._runs)
 
     def _follow_action(self) -> None:

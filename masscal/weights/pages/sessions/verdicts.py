@@ -86,7 +86,8 @@ class BenchJudge:
         if judged == cycles:
             return
         changed = None
-        if judged is not None and not recorded.job.design:
+        whole = self.verdicts.get(_WHOLE_JOB)
+        if judged is not None and whole and not (whole.refusal or recorded.job.design):
             changed = {name for name in {*cycles, *judged} if cycles.get(name) != judged.get(name)}
         kept = {name: v for name, v in self.verdicts.items() if changed is not None and name not in changed}
         kept.pop(_WHOLE_JOB, None)
@@ -109,7 +110,8 @@ class BenchJudge:
             unfinished = {
                 w.id
                 for w in job.weighings
-                if (own[w.id].step if w.id in own else len(w.used_cycles) < planned_cycles(job, w))
+                if len(w.used_cycles)
+                < (own[w.id].comparison.cycles if w.id in own else planned_cycles(job, w))
             }
             found = _of_design(job, bool(unfinished)) if job.design else _of_weights(job, changed, unfinished)
             verdicts = {each.weight: each for each in found}
