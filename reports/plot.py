@@ -18,6 +18,9 @@ _MARKERS = {"plain": "o", "muted": "o", "watch": "s", "alert": "^", "out": "X"} 
 _MANY = 400  # points, past which they are drawn small, and as pixels in an SVG
 _DRAWING = threading.Lock()  # matplotlib's settings are global
 INCHES = (7.0, 3.6)
+_DPI = 200
+PIXELS = (round(INCHES[0] * _DPI), round(INCHES[1] * _DPI))
+_AXES = (0.1, 0.24, 0.87, 0.68)  # left, bottom, width and height, where a picture has a fixed frame
 
 
 @dataclass(frozen=True)
@@ -75,8 +78,51 @@ class Plot:
     decimal_comma: bool = False
 
 
-def picture(plot: Plot, form: Literal["png", "svg"]) -> bytes:
-    """The same plot always gives the same bytes."""
+def pixels(plot: Plot, points: Sequence[tuple[Position, float]]) -> list[tuple[float, float]]:
+    """Where these points lie on the PNG with a fixed frame, from its top left. Nothing is drawn."""
+    (first, last), (low, high) = _limits(plot)
+    left, bottom, width, height = _AXES
+    return [
+        (
+            PIXELS[0] * (left + width * (_number(x) - first) / (last - first)),
+            PIXELS[1] * (1 - bottom - height * (y - low) / (high - low)),
+        )
+        for x, y in points
+    ]
+
+
+def _number(x: Position) -> float:
+    """A date as matplotlib counts it, in days since 1970."""
+    if isinstance(x, datetime):
+        return (x.replace(tzinfo=None) - datetime(1970, 1, 1)).total_seconds() / 86400
+    return (x - date(1970, 1, 1)).days if isinstance(x, date) else x
+
+
+def _limits(plot: Plot) -> tuple[tuple[float, float], tuple[float, float]]:
+    """Of x and of y: all that is drawn, and a margin."""
+    xs: list[Position] = []
+    ys: list[float] = []
+    for layer in plot.layers:
+        if isinstance(layer, Event):
+            xs.append(layer.x)
+        elif isinstance(layer, Level):
+            ys += [layer.y, layer.y if layer.up_to is None else layer.up_to]
+        else:
+            halves = (layer.bars if isinstance(layer, Points) else layer.band) or [0.0] * len(layer.y)
+            xs += layer.x
+            ys += [y + side * half for y, half in zip(layer.y, halves, strict=True) for side in (-1, 1)]
+
+    def padded(values: Sequence[float], least: float = 0.0) -> tuple[float, float]:
+        low, high = min(values, default=0.0), max(values, default=0.0)
+        margin = max(0.05 * (high - low), least) or 0.05 * abs(high) or 1.0
+        return low - margin, high + margin
+
+    # With fewer than ten days, the ticks would be hours.
+    return padded([*map(_number, xs)], 5.0 * any(isinstance(x, date) for x in xs)), padded(ys)
+
+
+def picture(plot: Plot, form: Literal["png", "svg"], *, fixed_frame: bool = False) -> bytes:
+    """The same plot always gives the same bytes. With a fixed frame, `pixels` finds its points."""
     import warnings
 
     import matplotlib
@@ -90,9 +136,12 @@ def picture(plot: Plot, form: Literal["png", "svg"]) -> bytes:
     }
     with _DRAWING, matplotlib.rc_context(settings), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # it shows as a box
-        figure = Figure(figsize=INCHES, layout="constrained")
-        axes = figure.subplots()
+        figure = Figure(figsize=INCHES, layout=None if fixed_frame else "constrained")
+        axes = figure.add_axes(_AXES) if fixed_frame else figure.subplots()
         drawn = {layer.label: _draw(axes, layer) for layer in plot.layers}
+        if fixed_frame:
+            xlim, ylim = _limits(plot)
+            axes.set(xlim=xlim, ylim=ylim)
         _frame(axes, plot)
         drawn.pop("", None)
         if drawn:
@@ -105,7 +154,7 @@ def picture(plot: Plot, form: Literal["png", "svg"]) -> bytes:
             )
         file = io.BytesIO()
         figure.savefig(
-            file, format=form, dpi=200, metadata={"Date": None} if form == "svg" else {"Software": None}
+            file, format=form, dpi=_DPI, metadata={"Date": None} if form == "svg" else {"Software": None}
         )
     return file.getvalue()
 

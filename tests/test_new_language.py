@@ -157,7 +157,7 @@ def pages():
             yield f"POST {path}", seen(response)
 
         # Of the pages that differ only in which entry they show, one of each kind is enough.
-        waiting, visited = ["/"], set()
+        waiting, visited = ["/", "/search?q=1"], set()
         while waiting:
             address = urlsplit(link := waiting.pop())
             query = dict(parse_qsl(address.query))

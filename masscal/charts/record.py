@@ -115,6 +115,7 @@ def comparator_report(reader: Reader, name: str, load: Quantity | None = None) -
     report = reports.comparator_report(
         table.id, [p.spread for p in points], limit, load=up_to, particulars=equipment.letterhead(reader)
     )
+    report = replace(report, jobs=tuple(p.job for p in sorted(points, key=lambda p: p.spread.day)))
     if limit is not None and any(p.job and not p.alarm and beyond(p.spread.s, limit) for p in points):
         return replace(report, chart=replace(report.chart, notes=(*report.chart.notes, "out-by-chance")))
     return report
@@ -153,12 +154,18 @@ def alarms_of(
     return _standing(reader, [alarm for alarm in found if alarm.suspects & used])
 
 
+def last_actions(reader: Reader) -> dict[tuple[bool, str], date]:
+    """The day of the latest action on each piece of equipment, by whether it is a comparator and its id."""
+    actions = (entry.form for entry in register.in_use(reader, entry_kinds.ACTION) if not entry.form.impact)
+    return {
+        (bool(action.comparator), action.comparator or action.standard or ""): action.day
+        for action in sorted(actions, key=lambda action: action.day)
+    }
+
+
 def _standing(reader: Reader, found: list[Alarm]) -> list[Alarm]:
     """The first of each chart that no action answers."""
-    acted: dict[tuple[bool, str], date] = {}
-    for action in (entry.form for entry in (register.in_use(reader, entry_kinds.ACTION) if found else ())):
-        key = (bool(action.comparator), action.comparator or action.standard or "")
-        acted[key] = max(action.day, acted.get(key, action.day))
+    acted = last_actions(reader) if found else {}
     open_ = [a for a in found if a.day > acted.get((a.kind == "comparator", a.id), date.min)]
     return list({(a.kind, a.id): a for a in sorted(open_, key=lambda a: a.day, reverse=True)}.values())
 

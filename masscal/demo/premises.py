@@ -23,9 +23,10 @@ NOMINALS = (
 FOUNDED = 1300
 SENSOR = "Climate-1"
 CHECK_STANDARD = "Check-1kg"
+LABORATORY = "Example Mass Laboratory (invented)"
 
 _LABORATORY = {
-    "name": "Example Mass Laboratory (invented)",
+    "name": LABORATORY,
     "address": "1 Balance Street\nExampleton",
     "contact": "mass@laboratory.example",
     "accreditation": "Accreditation no. 0-0000 (invented)",
@@ -158,15 +159,16 @@ def _entries(staff: Staff) -> Iterator[tuple[EntryKind[Any], Body]]:
 def invent_standards(staff: Staff) -> list[tuple[EntryKind[Any], Body]]:
     """Give them their true masses. Gives their entries."""
     return [
-        *(_standard(staff, standard_id("E1", n), "E1", n, "reference", 36) for n in NOMINALS),
-        *(_standard(staff, standard_id("E2", n), "E2", n, "working", 24) for n in NOMINALS),
-        _standard(staff, CHECK_STANDARD, "F1", "1 kg", "check", 6),
+        *(standard(staff, standard_id("E1", n), "E1", n, "reference", 36) for n in NOMINALS),
+        *(standard(staff, standard_id("E2", n), "E2", n, "working", 24) for n in NOMINALS),
+        standard(staff, CHECK_STANDARD, "F1", "1 kg", "check", 6),
     ]
 
 
-def _standard(
+def standard(
     staff: Staff, name: str, accuracy_class: str, nominal: str, role: str, months: int
 ) -> tuple[EntryKind[Any], Body]:
+    """Give it its true mass. Gives its entry."""
     limit = mpe(accuracy_class, nominal)
     yearly = limit * (0.005 if role == "check" else 0.03)
     staff.pieces[name] = world.invented(name, float(in_mg(nominal)), _STEEL, limit, yearly)

@@ -14,9 +14,11 @@ from masscal.record.register import entering, entry_kinds
 from masscal.record.register.entry_kinds import EntryKind
 from masscal.record.store import AuditContext, Record
 from masscal.record.store.revisions import Body
-from masscal.weights.record import planning
+from masscal.weights.calculation.job import Comparison, Weight
+from masscal.weights.record import actions, planning
 from masscal.weights.record.evaluation import job_of
 from masscal.weights.record.reception import receive_set, receive_standards
+from masscal.weights.weighing.plan import planned_cycles
 
 T = TypeVar("T")
 Event = tuple[int, Callable[[], object]]  # so many working days ago, this happened
@@ -59,11 +61,11 @@ class Staff:
         with self.record.write(act, action, job) as writer:
             return step(writer, jobs.get(writer, job), *given, **named)
 
-    def receive(self, set_id: str, **table: object) -> str:
+    def receive(self, set_id: str, tables: Body | None = None, **table: object) -> str:
         self.at(self.ago, 14)
         with self.record.write(AuditContext(TECHNICIAN), "receive") as writer:
             each = {"inspection": _INSPECTION}
-            return receive_set(writer, set_id, tables={"job": table}, each_weight=each).id
+            return receive_set(writer, set_id, tables={"job": table, **(tables or {})}, each_weight=each).id
 
     def take_out(self, standards: Sequence[str], **each: object) -> str:
         self.at(self.ago, 14)
@@ -80,20 +82,28 @@ class Staff:
         self.at(self.ago - 1, 9)
         with self.record.read() as reader:
             stored = jobs.get(reader, job)
-            weights = job_of(reader, compose(reader, stored)).weights
-        rows: list[dict[str, str]] = []
-        for weight in weights:
-            key = entry_kinds.piece_key(stored.form.job.set, weight.id) if stored.form.job.set else weight.id
-            stages = [("", self.pieces[key])]
-            if adjust and weight.id in adjust:
-                stages = [("before", self.pieces[key]), ("after", self._adjusted(key, adjust[weight.id]))]
-            standards = [self.pieces[standard.id] for standard in weight.standards]
-            for stage, piece in stages:
-                taken = [*world.weighing(weight, piece, standards, self.ago, self.now, stage)]
+            whole = job_of(reader, compose(reader, stored))
+        keys = {w.id: entry_kinds.piece_key(s, w.id) for w in whole.weights if (s := stored.form.job.set)}
+
+        def take(weights: Sequence[Weight], series: int = 0) -> None:
+            rows: list[dict[str, str]] = []
+            for weight in weights:
+                cycles, standards = planned_cycles(whole, weight), [each.id for each in weight.standards]
+                loads = weight.loads if isinstance(weight, Comparison) else (standards, [weight.id])
+                a, b = ([self.pieces[keys.get(name, name)] for name in load] for load in loads)
+                numbers = range(series * cycles + 1, (series + 1) * cycles + 1)
+                taken = [*world.weighing(weight, b, a, self.ago, self.now, numbers)]
                 self.now += (len(taken) + 2) * world.LOADING
                 rows += taken
-            self.true_errors[job, weight.id] = self.pieces[key].error(self.ago)
-        self.do(AuditContext(who), "weigh", job, readings.append, rows, who)
+            self.do(AuditContext(who), "weigh", job, readings.append, rows, who)
+
+        take(whole.design.comparisons if whole.design else whole.weights)
+        for name, error in (adjust or {}).items():
+            self.do(AuditContext(who, "Found too light"), "adjust", job, actions.adjust, name)
+            self._adjust(keys[name], error)
+            take([weight for weight in whole.weights if weight.id == name], series=1)
+        for weight in whole.weights:
+            self.true_errors[job, weight.id] = self.pieces[keys.get(weight.id, weight.id)].error(self.ago)
         return job
 
     def calculate(self, job: str) -> str:
@@ -107,8 +117,7 @@ class Staff:
         self.do(AuditContext(APPROVER), "approve", job, approval.approve, override=override)
         return self.do(AuditContext(APPROVER), "issue", job, issuing.issue).number
 
-    def _adjusted(self, key: str, error: float) -> world.TruePiece:
+    def _adjust(self, key: str, error: float) -> None:
         before = self.pieces[key]
         added = error - before.error(self.ago)
         self.pieces[key] = replace(before, error=lambda ago: before.error(ago) + added)
-        return self.pieces[key]

@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from datetime import timedelta
 from functools import partial
 from typing import Any
 
-from masscal.demo import premises, world
+from masscal.demo import other_work, premises, world
 from masscal.demo.premises import NOMINALS
 from masscal.demo.staff import APPROVER, ASSISTANT, Event, Staff
 from masscal.demo.world import YEAR
@@ -22,6 +23,7 @@ FULL_SET = tuple(
 _PHARMACY, _DAIRY, _ASSAY = (
     f"{name} (invented)" for name in ("Example Pharmacy", "Sample Dairy", "Specimen Assay Office")
 )
+_INTERVALS = {_PHARMACY: 12, _DAIRY: 9}  # months
 _SITE = "dairy"
 _OVERRIDE = "The sensor was away late; it agreed with a calibrated one within 0.1 K, 0.2 hPa and 1 %"
 
@@ -36,7 +38,10 @@ class Demo:
     adjusted: tuple[str, str] = ("DA-1", "500 g")
     flipped: tuple[str, str] = ("PH-1", "100 g")
     amendment: str = ""  # a certificate, which has the override too
-    on_site: str = ""  # a certificate
+    on_site: str = ""  # these three are certificates
+    design: str = ""
+    balance: str = ""
+    comparison: str = ""
     received: str = ""  # these three are jobs
     planned: str = ""
     calculated: str = ""
@@ -65,7 +70,8 @@ def weight_set(
     """A weight's id is its nominal value, with an asterisk on the second of a pair."""
     item = f"Set of {len(weights)} weights, {weights[0]} to {weights[-1]}"
     maker = {"manufacturer": "Example Weights (invented)", "serial": f"EW-{set_id}"}
-    yield entry_kinds.SET, {"id": set_id, "client": client, "item": item, **maker}
+    reminder = {"interval_months": _INTERVALS[client]} if client in _INTERVALS else {}
+    yield entry_kinds.SET, {"id": set_id, "client": client, "item": item, **maker, **reminder}
     density = classes.alloys()[material].density
     for name in weights:
         key, nominal = entry_kinds.piece_key(set_id, name), name.rstrip("*")
@@ -85,6 +91,7 @@ def _clients(staff: Staff) -> Iterator[tuple[EntryKind[Any], Body]]:
     yield from weight_set(staff, "DA-1", _DAIRY, "M1", "brass", ("500 g", "1 kg"))
     yield from weight_set(staff, "AS-1", _ASSAY, "F1", steel, FULL_SET)
     yield from weight_set(staff, "AS-2", _ASSAY, "F2", steel, ("2 g", "20 g", "100 g"))
+    yield from weight_set(staff, "AS-3", _ASSAY, "F1", steel, other_work.DECADE)
 
 
 def _events(staff: Staff, demo: Demo) -> Iterator[Event]:
@@ -107,10 +114,20 @@ def _events(staff: Staff, demo: Demo) -> Iterator[Event]:
         staff.at(staff.ago - 1, 9)
         premises.qualify(staff, ["C1000"])
 
+    def design() -> None:
+        demo.design = other_work.design(staff, "AS-3")
+
+    def comparison() -> None:
+        demo.comparison = other_work.comparison(staff)
+
+    def balance() -> None:
+        demo.balance = other_work.balance(staff, _PHARMACY)
+
     def open_jobs() -> None:
-        demo.calculated = staff.calculate(staff.weigh(staff.receive("AS-2", use_history=True)))
-        demo.planned = staff.plan(staff.receive("PH-2"))
-        demo.received = staff.receive("AS-1")
+        soon, later = (staff.now.date() + timedelta(weeks=weeks) for weeks in (1, 3))
+        demo.calculated = staff.calculate(staff.weigh(staff.receive("AS-2", use_history=True, promised=soon)))
+        demo.planned = staff.plan(staff.receive("PH-2", promised=soon))
+        demo.received = staff.receive("AS-1", promised=later)
 
     yield from ((ago, partial(routine, "PH-1")) for ago in (1110, 850, 590, 330, 70))
     yield from ((ago, partial(routine, "DA-1")) for ago in (1200, 680, 420))
@@ -119,6 +136,10 @@ def _events(staff: Staff, demo: Demo) -> Iterator[Event]:
     yield 535, partial(routine, "AS-2")
     yield 280, overridden_and_amended
     yield 160, on_site
+    yield 100, partial(other_work.buy_check_standard, staff)
+    yield 45, design
+    yield 35, comparison
     yield 12, partial(premises.certify, staff, "E1", ["100 g"])
     yield 10, partial(premises.calibrate_working, staff, ["100 g"])
+    yield 6, balance
     yield 2, open_jobs

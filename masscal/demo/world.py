@@ -46,20 +46,21 @@ def invented(name: str, nominal: float, density: UncertainValue, mpe: float, yea
 
 def weighing(
     weight: Weight,
-    piece: TruePiece,
+    pieces: Sequence[TruePiece],
     standards: Sequence[TruePiece],
     ago: int,
     start: datetime,
-    stage: str = "",
+    cycles: range,
 ) -> Iterator[dict[str, str]]:
     """ABBA cycles as a technician would type them."""
-    comparator, draw, weather = weight.comparator, chance(weight.id, ago, stage), chance("weather", ago)
-    assert comparator.repeatability and weight.planned_cycles
+    comparator, weather = weight.comparator, chance("weather", ago)
+    draw = chance(weight.id, ago, "" if cycles.start == 1 else cycles.start)
+    assert comparator.repeatability
     step, noise = Decimal(f"{comparator.resolution:.6g}"), _NOISE * comparator.repeatability.u
     zero, drift = draw.gauss(0, 5 * noise), draw.gauss(0, 0.2 * noise)
     of_the_day = draw.gauss(0, comparator.reproducibility.u)
     morning = weather.gauss(20.3, 0.3), weather.gauss(996, 7), weather.uniform(44, 53)
-    for index, load in enumerate("ABBA" * weight.planned_cycles):
+    for index, load in enumerate("ABBA" * len(cycles)):
         time = start + index * LOADING
         swing = math.sin((time.hour + time.minute / 60 - 9) / 4)
         t, p, h = morning[0] + 0.2 * swing, morning[1] - 0.8 * swing, morning[2] + 1.5 * swing
@@ -67,11 +68,11 @@ def weighing(
         if load == "A":
             shown = sum(standard.indication(ago, air) for standard in standards)
         else:
-            shown = piece.indication(ago, air) + of_the_day
+            shown = sum(piece.indication(ago, air) for piece in pieces) + of_the_day
         shown += zero + drift * index + draw.gauss(0, noise)
         yield {
             "weight": weight.id,
-            "cycle": str(index // 4 + 1),
+            "cycle": str(cycles[index // 4]),
             "load": load,
             "reading [mg]": f"{round(shown / float(step)) * step:f}",
             "time": time.isoformat(timespec="seconds"),
@@ -79,7 +80,6 @@ def weighing(
             "raw temperature [°C]": f"{t - THERMOMETER_CORRECTION:.2f}",
             "pressure [hPa]": f"{p:.1f}",
             "humidity [%]": f"{h:.1f}",
-            "adjustment": stage,
             "instrument": comparator.id,
             "source": "manual",
         }

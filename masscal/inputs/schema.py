@@ -155,6 +155,8 @@ class JobTable(Form):
     """The item's serial number."""
     received: Day | None = None
     """The date on which the item was received."""
+    promised: Annotated[Day | None, Key(msg("Promised for"))] = None
+    """In the record: when the client expects the certificate, which does not print this date."""
     place: Text = ""
     """The place of calibration."""
     operator: Text = ""

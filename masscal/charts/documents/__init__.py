@@ -16,6 +16,7 @@ from controlcharts import (
     comparator_chart,
     standard_chart,
 )
+from controlcharts.comparator import SpreadPoint
 from masscal.charts.documents.check import CheckView
 from masscal.charts.documents.comparator import ComparatorView
 from masscal.charts.documents.standard import StandardView
@@ -45,6 +46,25 @@ class ChartReport:
     limit: float | None = None
     particulars: Particulars | None = None
     findings: tuple[Finding, ...] = ()  # on the table that the points were read from
+    jobs: tuple[str, ...] = ()  # of a comparator in the record: the job of each point, or "" for a test
+
+    @property
+    def advice(self) -> str:
+        """The key of what the summary asks someone to do; "" if it asks nothing."""
+        zone = self.chart.points[-1].zone if self.chart.points else "ok"
+        if (
+            zone in ("ok", "watch")
+            and isinstance(self.chart, StandardChart)
+            and self.chart.interval_months == 0
+        ):
+            return "text.now"
+        return "" if zone == "ok" else f"{self.kind}_state.{zone}"
+
+    def plotted(self, language: Language = "en") -> list[tuple[date, float, str]]:
+        """Each point's day, its height on the plot, and its value as text."""
+        view = self._view(language)
+        masses = ((p.day, p.s if isinstance(p, SpreadPoint) else p.value) for p in self.chart.points)
+        return [(day, view.scaled(mass), view.mass(mass)) for day, mass in masses]
 
     def _view(self, language: Language) -> View:
         say = Wording(language, "charts.toml")

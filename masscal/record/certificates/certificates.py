@@ -1,7 +1,7 @@
 """Issued certificates."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,11 +17,11 @@ from masscal.record.register import entry_kinds, forms
 from masscal.record.register.register import Entry
 from masscal.record.store import Reader, revisions
 from masscal.record.store.revisions import Body
-from masscal.record.store.tables import certificates
+from masscal.record.store.tables import certificates, uses
 
 _later = certificates.alias("later")
-_REPLACED_BY = sa.select(_later.c.number).where(_later.c.replaces == certificates.c.number).scalar_subquery()
-_ALL = sa.select(certificates, _REPLACED_BY.label("replaced_by"))
+REPLACED_BY = sa.select(_later.c.number).where(_later.c.replaces == certificates.c.number).scalar_subquery()
+_ALL = sa.select(certificates, REPLACED_BY.label("replaced_by"))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,10 +74,25 @@ def get(reader: Reader, number: str) -> IssuedCertificate:
     )
 
 
-def listed(reader: Reader, *, search: str = "", limit: int = 50, offset: int = 0) -> list[IssuedCertificate]:
-    """The newest first."""
-    query = _ALL.where(*revisions.matching(certificates.c.words, search)).order_by(certificates.c.id.desc())
+def listed(
+    reader: Reader,
+    *,
+    search: str = "",
+    limit: int = 50,
+    offset: int = 0,
+    where: Sequence[sa.ColumnElement[bool]] = (),
+    order: Sequence[sa.ColumnElement[Any]] = (),
+) -> list[IssuedCertificate]:
+    """Within `order`, the newest come first."""
+    query = _ALL.where(*revisions.matching(certificates.c.words, search), *where)
+    query = query.order_by(*order, certificates.c.id.desc())
     return [_certificate(row) for row in reader.rows(query.limit(limit).offset(offset))]
+
+
+def using(reader: Reader, calibrations: Collection[int]) -> dict[int, IssuedCertificate]:
+    """By id, those that took a standard's value from one of these revisions of calibrations."""
+    numbers = sa.select(uses.c.certificate).where(uses.c.calibration.in_(list(calibrations)))
+    return {row.id: _certificate(row) for row in reader.rows(_ALL.where(certificates.c.number.in_(numbers)))}
 
 
 def values_given(reader: Reader, number: str) -> list[Entry[forms.CalibrationForm]]:

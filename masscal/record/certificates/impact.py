@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
+from functools import cached_property
 
 import sqlalchemy as sa
 
@@ -16,8 +17,9 @@ from masscal.record.certificates.certificates import IssuedCertificate
 from masscal.record.jobs.inputs import evaluate
 from masscal.record.register import entry_kinds, forms, register
 from masscal.record.register.register import Entry
-from masscal.record.store import Reader, revisions, tables
-from masscal.record.store.revisions import Body
+from masscal.record.store import Reader, revisions, seal, tables
+from masscal.record.store.memo import RecentValues
+from masscal.record.store.revisions import Body, Revision
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,16 +53,60 @@ class Impact:
     certificates: tuple[Affected, ...]
 
 
+_recent = RecentValues[tuple[Affected, ...]](64)
+
+
+@dataclass(frozen=True)
+class Recalculation:
+    """The work that an impact takes. Its outcome is kept in memory, since it depends on nothing else."""
+
+    outline: Impact  # with no certificates yet
+    substitutes: Mapping[int, Body]  # the new value for each revision of a calibration that is in doubt
+    certificates: tuple[IssuedCertificate, ...]  # all that rest on those, replaced ones too
+
+    @cached_property
+    def _key(self) -> str:
+        return seal.sha256(seal.canonical([self.substitutes, self.certificates]).encode())
+
+    def known(self) -> tuple[Affected, ...] | None:
+        """The outcome, if this process has it already."""
+        return _recent.get(self._key)
+
+    def run(self, reader: Reader) -> tuple[Affected, ...]:
+        """The outcome, calculated unless it is known."""
+        if (known := self.known()) is not None:
+            return known
+        return _recent.put(self._key, tuple(_recalculated(reader, dict(self.substitutes))))
+
+
 def impact(
-    reader: Reader, standard: str, *, error: Quantity | None = None, since: date | None = None
+    reader: Reader,
+    standard: str,
+    *,
+    error: Quantity | None = None,
+    since: date | None = None,
+    up_to: date | None = None,
 ) -> Impact:
     """Recalculate as if the standard had had its new value all along. Nothing is stored.
 
-    The new value is `error`, or else what the latest calibration found. In doubt is the value before that
-    one, or every value that held from `since` on.
+    The new value is `error`, or else what the latest calibration found, on or before `up_to`. In doubt is
+    the value before that one, or every value that held from `since` on.
     """
+    work = recalculation(reader, standard, error=error, since=since, up_to=up_to)
+    return replace(work.outline, certificates=work.run(reader))
+
+
+def recalculation(
+    reader: Reader,
+    standard: str,
+    *,
+    error: Quantity | None = None,
+    since: date | None = None,
+    up_to: date | None = None,
+) -> Recalculation:
+    """Find what `impact` would recalculate, and calculate nothing."""
     name = register.get(reader, entry_kinds.STANDARD, standard).key
-    if not (history := register.dated(reader, entry_kinds.CALIBRATION, name)):
+    if not (history := register.dated(reader, entry_kinds.CALIBRATION, name, up_to or date.max)):
         raise InputError(
             msg("standard {name} has no calibration", name=quoted(name)),
             msg("Enter its certificates first"),
@@ -106,20 +152,57 @@ def impact(
         substitutes |= dict.fromkeys(
             (r.id for r in revisions.every(reader, entry_kinds.CALIBRATION.name, calibration.key)), new
         )
-    # A certificate may also rest on an entry that was mistyped or amended, and has been put right since.
-    for each in revisions.under(reader, entry_kinds.CALIBRATION.name, name):
-        day = Entry(entry_kinds.CALIBRATION, each).form.day
-        right = next((c for c in reversed(history) if c.form.day <= day), history[0])
-        for earlier in revisions.every(reader, entry_kinds.CALIBRATION.name, each.key):
-            if _value(Entry(entry_kinds.CALIBRATION, earlier)) != _value(right):
-                substitutes.setdefault(earlier.id, _value(right))
-    return Impact(
+    substitutes = corrected(reader, name) | substitutes
+    outline = Impact(
         standard=name,
         since=doubted[first].form.day,
         old_error_mg=doubted[-1].form.error.value,
         new_error_mg=values.uncertain(new["error"]).value,
-        certificates=tuple(_recalculated(reader, substitutes)),
+        certificates=(),
     )
+    return Recalculation(outline, substitutes, _resting_on(reader, substitutes))
+
+
+def corrected(reader: Reader, standard: str) -> dict[int, Body]:
+    """The right value for each revision of a calibration that has since been corrected or amended."""
+    history, found = register.dated(reader, entry_kinds.CALIBRATION, standard), {}
+    for each in revisions.under(reader, entry_kinds.CALIBRATION.name, standard) if history else ():
+        day = Entry(entry_kinds.CALIBRATION, each).form.day
+        right = next((c for c in reversed(history) if c.form.day <= day), history[0])
+        for earlier in revisions.every(reader, entry_kinds.CALIBRATION.name, each.key):
+            if _value(Entry(entry_kinds.CALIBRATION, earlier)) != _value(right):
+                found[earlier.id] = _value(right)
+    return found
+
+
+def used_calibrations(reader: Reader) -> list[Entry[forms.CalibrationForm]]:
+    """Every revision of a calibration that a certificate took a standard's value from."""
+    entries, kind = tables.entries, entry_kinds.CALIBRATION
+    used = sa.exists().where(tables.uses.c.calibration == entries.c.id)
+    rows = reader.rows(sa.select(entries).where(entries.c.kind == kind.name, used))
+    return [Entry(kind, Revision(row.id, row.event, row.key, row.body)) for row in rows]
+
+
+def _resting_on(reader: Reader, calibrations: Iterable[int]) -> tuple[IssuedCertificate, ...]:
+    """Directly, or through the standards that got their values from those."""
+    sources = {each.form.certificate for each in used_calibrations(reader) if each.form.internal}
+    doubted, found = set(calibrations), {}
+    waiting = certificates.using(reader, doubted)
+    while waiting:
+        found |= waiting
+        further = set()
+        for certificate in (each for each in waiting.values() if each.number in sources):
+            inputs = certificate.frozen_inputs(reader)
+            changed = {name for name, number in inputs.calibrations.items() if number in doubted}
+            items = inputs.kind.record().CERTIFICATES.usage(inputs).items
+            further |= {
+                given.revision.id
+                for given in certificates.values_given(reader, certificate.number)
+                if (used := items.get(given.form.standard)) and not changed.isdisjoint(used.standards)
+            }
+        waiting = certificates.using(reader, further - doubted)
+        doubted |= further
+    return tuple(found[number] for number in sorted(found))
 
 
 def _value(calibration: Entry[forms.CalibrationForm]) -> Body:
@@ -128,7 +211,7 @@ def _value(calibration: Entry[forms.CalibrationForm]) -> Body:
 
 def _recalculated(reader: Reader, substitutes: dict[int, Body]) -> Iterable[Affected]:
     """In the order of issue, so that a working standard has its new value before those that used it."""
-    waiting = _users(reader, substitutes)
+    waiting = certificates.using(reader, substitutes)
     while waiting:
         certificate = waiting.pop(min(waiting))
         inputs = certificate.frozen_inputs(reader)
@@ -150,7 +233,7 @@ def _recalculated(reader: Reader, substitutes: dict[int, Body]) -> Iterable[Affe
             if given.form.standard in touched
         }
         substitutes |= further
-        waiting |= _users(reader, further)
+        waiting |= certificates.using(reader, further)
         if certificate.replaced_by:
             continue
         then, now = certificate.estimates(reader), rules.estimates(inputs.kind.documents().figures(result))
@@ -173,13 +256,3 @@ def _change(name: str, then: Body, now: Body) -> ResultChange:
         verdict=verdict,
         new_verdict=new_verdict,
     )
-
-
-def _users(reader: Reader, calibrations: Mapping[int, Body]) -> dict[int, IssuedCertificate]:
-    query = (
-        sa.select(tables.uses.c.certificate)
-        .where(tables.uses.c.calibration.in_(list(calibrations)))
-        .distinct()
-    )
-    found = (certificates.get(reader, row.certificate) for row in reader.rows(query))
-    return {certificate.id: certificate for certificate in found}

@@ -4,6 +4,7 @@ import json
 from collections.abc import Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
+from datetime import date
 from functools import cached_property
 from itertools import takewhile
 from typing import Any, Literal
@@ -79,6 +80,16 @@ class StoredJob:
         """The latest step that reached this state, if any."""
         return next((step for step in reversed(self.steps) if step.state == state), None)
 
+    @property
+    def promised(self) -> date | None:
+        """The day for which its certificate was promised, if any."""
+        stated = self.document["job"].get("promised")
+        return values.day(stated) if stated else None
+
+    def late(self, today: date) -> bool:
+        """Whether it is past its promised date, and still open with no certificate."""
+        return (self.promised or today) < today and self.state != "cancelled" and not self.certificates
+
     def require_open(self) -> None:
         """Raise an InputError if the job is issued or cancelled."""
         if self.state == "issued":
@@ -143,9 +154,19 @@ def under_way(reader: Reader) -> list[StoredJob]:
     return [get(reader, row.job) for row in reader.rows(sa.select(open_jobs).order_by(open_jobs.c.job))]
 
 
-def listed(reader: Reader, *, search: str = "", limit: int = 50, offset: int = 0) -> list[StoredJob]:
-    """Those changed last come first."""
-    found = revisions.listed(reader, _KIND, search=search, limit=limit, offset=offset, newest_first=True)
+def listed(
+    reader: Reader,
+    *,
+    search: str = "",
+    limit: int = 50,
+    offset: int = 0,
+    where: Sequence[sa.ColumnElement[bool]] = (),
+    order: Sequence[sa.ColumnElement[Any]] = (),
+) -> list[StoredJob]:
+    """Within `order`, those changed last come first."""
+    found = revisions.listed(
+        reader, _KIND, search=search, limit=limit, offset=offset, newest_first=True, where=where, order=order
+    )
     return _with_steps(reader, found)
 
 

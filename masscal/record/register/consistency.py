@@ -65,6 +65,13 @@ def check(reader: Reader, form: Form, before: Form | None, named: Mapping[str, A
                 msg("Give action, and standard or comparator"),
                 code="must-say-done",
             )
+        if form.impact and not form.standard:
+            raise InputError(
+                msg("only a standard has an impact on certificates"),
+                msg("Name the standard, or leave out impact"),
+                place="impact",
+                code="impact-needs-standard",
+            )
     elif isinstance(form, forms.ProtocolForm) and before is None:
         with located(place="name"):
             refuse_taken_name(form)

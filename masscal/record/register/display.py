@@ -131,7 +131,7 @@ def listed(
 ) -> list[Entry[Any]]:
     """The entries that contain all the words of `search`, by nominal value or else by name."""
     found = (Entry(kind, each) for each in revisions.listed(reader, kind.name, search=search))
-    return sorted((entry for entry in found if retired or not entry.retired), key=_order)
+    return sorted((entry for entry in found if retired or not entry.retired), key=usual_order)
 
 
 def under(reader: Reader, entry: Entry[Any]) -> dict[EntryKind[Any], list[Entry[Any]]]:
@@ -145,7 +145,7 @@ def under(reader: Reader, entry: Entry[Any]) -> dict[EntryKind[Any], list[Entry[
         kind = KINDS["weight-calibration"]
         of_set = (Entry(kind, each) for each in revisions.under(reader, kind.name, entry.form.set))
         found[kind] = [each for each in of_set if each.form.weight == entry.form.id]
-    return {kind: sorted(entries, key=_order) for kind, entries in found.items() if entries}
+    return {kind: sorted(entries, key=usual_order) for kind, entries in found.items() if entries}
 
 
 def listings_under(reader: Reader, entry: Entry[Any]) -> list[Listing]:
@@ -178,7 +178,7 @@ def _changes(before: Entry[Any], new: Mapping[str, Any]) -> tuple[KeyChange, ...
     )
 
 
-def _order(entry: Entry[Any]) -> tuple[Any, ...]:
+def usual_order(entry: Entry[Any]) -> tuple[Any, ...]:
     """Weights by size, and what is dated by its day."""
     form = entry.form
     if hasattr(form, "nominal"):

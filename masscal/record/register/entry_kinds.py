@@ -151,7 +151,7 @@ ACTION = EntryKind(
     forms.ActionForm,
     ("date", "standard", "comparator", "action"),
     ("standard", "comparator", "date"),
-    naming=lambda form: f"{form.standard or form.comparator} {form.day}",
+    naming=lambda form: f"{form.standard or form.comparator} {form.day}" + " §7.10" * form.impact,
     refers={"standard": "standard", "comparator": "comparator"},
 )
 STUDY = EntryKind(

@@ -140,6 +140,12 @@ class SetForm(RetirableEntry):
     item: Annotated[Text, Key(msg("Item"), spellings="description | désignation")] = ""
     manufacturer: Annotated[Text, Key(msg("Manufacturer"), spellings="maker | fabricant | constructeur")] = ""
     serial: Serial = ""
+    interval_months: Annotated[
+        int | None,
+        whole_number(1, 240),
+        Key(msg("Interval in months"), msg("If the client wants a reminder. No certificate prints it.")),
+    ] = None
+    """The months after which [Today](web.md#today) lists it as due again. No certificate prints it."""
 
 
 class WeightForm(schema.PieceTable, RetirableEntry):
@@ -289,13 +295,15 @@ class RepeatabilityForm(RetirableEntry):
 
 
 class ActionForm(RetirableEntry):
-    """The corrective action for a chart that is out of control."""
+    """The corrective action for a chart that is out of control, or for the impact of a changed standard."""
 
     day: Date = Field(alias="date")
     standard: Annotated[Name | None, _STANDARD] = None
     """The standard that it concerns, unless it names a comparator."""
     comparator: Annotated[Name | None, _COMPARATOR] = None
     action: Annotated[Text, Key(msg("What was done"), widget="lines")]
+    impact: Annotated[bool, Key(msg("It concerns the certificates that rest on the standard"))] = False
+    """It answers the [verdicts in doubt](web.md#today) issued up to its date, and clears no alarm."""
 
 
 class StudyForm(RetirableEntry):

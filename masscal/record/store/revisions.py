@@ -2,7 +2,7 @@
 
 import json
 import unicodedata
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -18,6 +18,7 @@ _later = entries.alias("later")
 _IS_LAST = ~sa.exists().where(
     _later.c.kind == entries.c.kind, _later.c.key == entries.c.key, _later.c.id > entries.c.id
 )
+RETIRED = entries.c.body.contains('"retired":true')  # inside a text, its quotes would be escaped
 _OF_KEY = (
     sa.select(entries)
     .where(entries.c.kind == sa.bindparam("kind"), entries.c.key == sa.bindparam("key"))
@@ -95,11 +96,19 @@ def listed(
     limit: int | None = None,
     offset: int = 0,
     newest_first: bool = False,
+    where: Sequence[sa.ColumnElement[bool]] = (),
+    order: Sequence[sa.ColumnElement[Any]] = (),
 ) -> list[Revision]:
-    """The current revisions of a kind that match `search`, ordered by key unless `newest_first`."""
+    """The current revisions of a kind that match `search`, by `order`, then by key or `newest_first`."""
     query = sa.select(entries).where(entries.c.kind == kind, _IS_LAST, *matching(entries.c.words, search))
-    order = entries.c.id.desc() if newest_first else entries.c.key
-    return _revisions(reader.rows(query.order_by(order).limit(limit).offset(offset)))
+    query = query.where(*where).order_by(*order, entries.c.id.desc() if newest_first else entries.c.key)
+    return _revisions(reader.rows(query.limit(limit).offset(offset)))
+
+
+def parents(reader: Reader, kind: str) -> dict[str, str]:
+    """The parent of each key of a kind that is not retired."""
+    query = sa.select(entries.c.key, entries.c.parent).where(entries.c.kind == kind, _IS_LAST, ~RETIRED)
+    return {row.key: row.parent for row in reader.rows(query)}
 
 
 def add(writer: Writer, kind: str, key: str, body: Mapping[str, Any], *, parent: str, words: str) -> Revision:

@@ -5,6 +5,7 @@ from starlette.responses import Response
 
 from masscal.core.errors import InputError
 from masscal.documents.exports import DCC_TYPE, XLSX_TYPE
+from masscal.record import lists
 from masscal.record.certificates import certificates, exports, numbering, recomputing, trace
 from masscal.record.jobs import approval, jobs
 from masscal.ui.pages.context import Anyone, Approver, RequestContext, download
@@ -15,14 +16,18 @@ router = APIRouter()
 
 @router.get("/certificates")
 def list_certificates(visit: Anyone) -> Response:
+    query = {name: visit.text(name) for name in ("search", "state", "client", "sort")}
     with visit.read() as reader:
-        found = certificates.listed(
-            reader, search=visit.text("search"), limit=PAGE + 1, offset=visit.count("offset")
+        found = lists.of_certificates(
+            reader, year=visit.count("year"), limit=PAGE + 1, offset=visit.count("offset"), **query
         )
-        following = numbering.current(reader)
-    return visit.page(
-        "certificates.html", certificates=found[:PAGE], more=len(found) > PAGE, numbering=following
-    )
+        return visit.page(
+            "certificates.html",
+            certificates=found[:PAGE],
+            more=len(found) > PAGE,
+            years=lists.certificate_years(reader),
+            numbering=numbering.current(reader),
+        )
 
 
 @router.get("/certificate")

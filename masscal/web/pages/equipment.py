@@ -18,7 +18,8 @@ router = APIRouter()
 
 @router.get("/chart/picture")
 def chart_picture(visit: Anyone) -> Response:
-    return Response(picture(_report(visit).plot(visit.language), "png"), media_type="image/png")
+    drawn = picture(_report(visit).plot(visit.language), "png", fixed_frame=True)
+    return Response(drawn, media_type="image/png")
 
 
 @router.get("/chart/pdf")
@@ -37,14 +38,19 @@ def impact_page(visit: Anyone) -> Response:
                 error = values.quantity(visit.text("error")) if visit.text("error") else None
             with located(place="since"):
                 since = values.day(visit.text("since")) if visit.text("since") else None
-            found = impact(reader, name, error=error, since=since)
+            up_to = values.day(visit.text("up_to")) if visit.text("up_to") else None
+            found = impact(reader, name, error=error, since=since, up_to=up_to)
         except InputError as refusal:
             return visit.page("impact.html", error=refusal, at=("error", "since"), standard=name)
+        actions = [a.form for a in register.in_use(reader, entry_kinds.ACTION) if a.form.standard == name]
+        today = reader.today
     rows = [(affected, change) for affected in found.certificates for change in affected.changes]
     return visit.page(
         "impact.html",
         standard=name,
         impact=found,
+        today=today,
+        actions=[each for each in actions if each.impact],
         flips=[row for row in rows if row[1].flips],
         others=[row for row in rows if not row[1].flips],
     )

@@ -4,6 +4,7 @@ from fastapi import APIRouter
 from starlette.responses import Response
 
 from masscal.inputs import journal
+from masscal.record import lists
 from masscal.record.jobs import jobs, reception, sending_back
 from masscal.record.jobs.jobs import StoredJob
 from masscal.record.readings import readings
@@ -17,6 +18,7 @@ PAGE = 25
 _OF_THE_JOB = (
     "job.operator",
     "job.date",
+    "job.promised",
     "job.serial",
     "job.item",
     "job.client_address",
@@ -27,9 +29,11 @@ _OF_THE_JOB = (
 
 @router.get("/jobs")
 def list_jobs(visit: Anyone) -> Response:
+    query = {name: visit.text(name) for name in ("search", "state", "client", "sort")}
     with visit.read() as reader:
-        found = jobs.listed(reader, search=visit.text("search"), limit=PAGE + 1, offset=visit.count("offset"))
-    return visit.page("jobs.html", jobs=found[:PAGE], more=len(found) > PAGE)
+        found = lists.of_jobs(reader, limit=PAGE + 1, offset=visit.count("offset"), **query)
+    more = len(found) > PAGE
+    return visit.page("jobs.html", jobs=found[:PAGE], more=more, states=lists.STATES, today=reader.today)
 
 
 @router.get("/job")

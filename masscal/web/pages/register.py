@@ -7,13 +7,13 @@ from starlette.responses import Response
 
 from masscal.core.errors import InputError
 from masscal.core.translation import msg
-from masscal.record import accounts
+from masscal.record import accounts, lists
 from masscal.record.certificates import history
 from masscal.record.jobs import jobs
-from masscal.record.register import display, entry_kinds, register
+from masscal.record.register import display, entry_kinds, recalls, register
 from masscal.record.register.entry_kinds import KINDS, EntryKind
 from masscal.record.register.register import Entry
-from masscal.record.store import Reader, revisions
+from masscal.record.store import Reader
 from masscal.ui.pages.context import Anyone, RequestContext, download
 from masscal.ui.pages.layouts import layout_file
 from masscal.web import equipment_views
@@ -24,7 +24,7 @@ from masscal.web.register.views import EntryTable, facts, kind_of, table
 
 router = APIRouter()
 _PAGE = 25
-_BY_SIZE = (entry_kinds.STANDARD, entry_kinds.SCOPE)  # a laboratory has few of these
+_RECENT = 10  # jobs and certificates on a client's page
 
 
 @router.get("/register")
@@ -32,16 +32,9 @@ def listing(visit: Anyone) -> Response:
     """One page of the entries of a kind, retired ones included."""
     if (kind := kind_of(visit)) is entry_kinds.LABORATORY:
         return visit.go("/laboratory")
-    search, offset = visit.text("search"), visit.count("offset")
+    query = {name: visit.text(name) for name in ("search", "state", "sort")}
     with visit.read() as reader:
-        if kind in _BY_SIZE:
-            found = display.listed(reader, kind, search, retired=True)[offset : offset + _PAGE + 1]
-        else:
-            dated = "date" in kind.columns
-            rows = revisions.listed(
-                reader, kind.name, search=search, limit=_PAGE + 1, offset=offset, newest_first=dated
-            )
-            found = [Entry(kind, each) for each in rows]
+        found = lists.of_entries(reader, kind, limit=_PAGE + 1, offset=visit.count("offset"), **query)
         return visit.page(
             "register.html",
             listed=table(visit, reader, kind, found[:_PAGE]),
@@ -121,7 +114,18 @@ def _tables(visit: RequestContext, reader: Reader, entry: Entry[Any]) -> list[En
 
 def _particular(visit: RequestContext, reader: Reader, entry: Entry[Any]) -> dict[str, Any]:
     if entry.kind is entry_kinds.SET:
-        return {"jobs": jobs.of_set(reader, entry.key)[::-1]}
+        recall = recalls.by_set(reader).get(entry.key) if entry.form.interval_months else None
+        return {"jobs": jobs.of_set(reader, entry.key)[::-1], "recall": recall, "today": reader.today}
+    if entry.kind is entry_kinds.CLIENT:
+        work = lists.of_jobs(reader, client=entry.key, limit=_RECENT + 1)
+        issued = lists.of_certificates(reader, client=entry.key, limit=_RECENT + 1)
+        return {
+            "jobs": work[:_RECENT],
+            "more_jobs": len(work) > _RECENT,
+            "certificates": issued[:_RECENT],
+            "more_certificates": len(issued) > _RECENT,
+            "today": reader.today,
+        }
     if entry.kind is entry_kinds.WEIGHT:
         entered = {
             each.form.certificate
@@ -132,5 +136,5 @@ def _particular(visit: RequestContext, reader: Reader, entry: Entry[Any]) -> dic
         tokens = [token for token in accounts.tokens(reader) if token.person == entry.key]
         return {"tokens": tokens, "has_password": accounts.has_password(reader, entry.key)}
     if entry.kind in (entry_kinds.STANDARD, entry_kinds.COMPARATOR):
-        return equipment_views.about(reader, entry)
+        return equipment_views.about(reader, entry, visit.language)
     return {}

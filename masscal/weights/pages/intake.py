@@ -119,7 +119,7 @@ def _received(visit: RequestContext, writer: Writer) -> str:
     names = [" ".join((visit.text(f"w{n}.id") or visit.text(f"w{n}.nominal")).split()) for n in rows]
     if not rows:
         raise InputError(msg("no weight is selected"), msg("Tick at least one"), code="no-weight-chosen")
-    job = given(site="site", use_history="use_history")
+    job = given(site="site", promised="promised", use_history="use_history")
     tables: Body = {
         "job": job,
         "procedure": given(scheme="scheme"),

@@ -9,15 +9,17 @@ from sealed import command
 from typer.testing import CliRunner
 
 from masscal import demo as package
+from masscal.charts import concerns, flips
 from masscal.cli import app
 from masscal.core.errors import InputError
 from masscal.demo import build
 from masscal.demo.staff import Staff
+from masscal.interlab.record import kept_comparison
 from masscal.record.certificates import certificates, history, trace
 from masscal.record.certificates.impact import impact
 from masscal.record.integrity.verifying import verify
 from masscal.record.jobs import jobs
-from masscal.record.register import due
+from masscal.record.register import due, recalls
 from masscal.record.store import Record, formats, tables
 from masscal.record.store.connection import address_of
 from masscal.weights.record import planning
@@ -98,7 +100,7 @@ def test_the_true_masses_come_back_within_U(demo, reader):
     deviations = [
         (weight["error_mg"] - demo.true_errors_mg[key]) / weight["U_mg"]
         for certificate in certificates.listed(reader)
-        for weight in certificate.figures(reader)["weights"]
+        for weight in certificate.figures(reader).get("weights", ())
         if (key := (certificate.job, weight["id"])) not in misled and not certificate.replaced_by
     ]
     # 95 % and a root mean square of U/2 are due; less of the latter, as the stated instability is cautious.
@@ -135,6 +137,23 @@ def test_the_rest_of_the_story(demo, reader):
     soon = due.falling_due(reader)
     assert soon
     assert not any(each.overdue(TODAY) for each in soon)
+
+
+def test_it_has_a_design_a_balance_and_a_comparison(demo, reader):
+    assert [each["id"] for each in certificates.get(reader, demo.design).figures(reader)["check_standards"]]
+    last = certificates.get(reader, demo.balance).figures(reader)["loads"][-1]
+    assert last["error_mg"] == pytest.approx(220_000 * 1.5e-6, abs=last["U_mg"])
+    assert kept_comparison(reader, demo.comparison).about["name"].endswith("(invented)")
+
+
+def test_today_has_the_changed_reference_its_flipped_verdict_and_a_set_that_is_due(demo, reader):
+    assert ("E2-100g", "text.now") in [(c.id, c.advice) for c in concerns.concerns(reader, [])]
+    change = flips.changed_standards(reader)[0]
+    assert (change.standard, [c.weight for _, c in change.flips]) == (
+        demo.changed_standard,
+        [demo.flipped[1]],
+    )
+    assert [each.set for each in recalls.due_again(reader)] == ["DA-1"]
 
 
 def test_a_whole_f1_set_can_be_calibrated_today(demo, reader):

@@ -35,6 +35,7 @@ ACCESS = {
     "GET /language": PUBLIC,
     "POST /sign-out": ANYONE,
     "GET /": ANYONE,
+    "GET /search": ANYONE,
     "GET /api/jobs": ANYONE,
     "POST /api/jobs": STAFF,
     "GET /api/jobs/{id:path}": ANYONE,

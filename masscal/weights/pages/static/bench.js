@@ -96,7 +96,7 @@ document.addEventListener("keydown", (event) => {
   const { key, target } = event;
   const moves = key === " " || key === "Enter";
   if (moves && event.repeat) return event.preventDefault();
-  if (bench.querySelector("dialog[open]")) return;
+  if (bench.querySelector("dialog[open]") || target.closest(".find")) return;
   if ((event.ctrlKey || event.metaKey) && key === "z" && !event.repeat && !(target.matches("input") && target.value)) {
     event.preventDefault();
     find("undo")?.click();
