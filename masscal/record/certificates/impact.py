@@ -186,7 +186,7 @@ def used_calibrations(reader: Reader) -> list[Entry[forms.CalibrationForm]]:
 def _resting_on(reader: Reader, calibrations: Iterable[int]) -> tuple[IssuedCertificate, ...]:
     """Directly, or through the standards that got their values from those."""
     sources = {each.form.certificate for each in used_calibrations(reader) if each.form.internal}
-    doubted, found = set(calibrations), {}
+    doubted, found = set(calibrations), dict[int, IssuedCertificate]()
     waiting = certificates.using(reader, doubted)
     while waiting:
         found |= waiting
