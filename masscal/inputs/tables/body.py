@@ -44,6 +44,7 @@ class TableBody:
     plain: bool  # it has one row of headers, no remarks, and a name in every row
     has_numbers: bool
     remarks: Sequence[Record]  # the rows of text between and under the data
+    labels: Sequence[Record]  # the rows that name the weight of a block
 
 
 def read_body(
@@ -126,7 +127,8 @@ def read_body(
     if grid.parts and (not plain or header != own or grid.header != grid.parts[1]):
         noted["header-on-two-rows"] = [number for number, _ in grid.parts]
     has_numbers = any(remarks.has_numbers(cells) for _, cells in data)
-    return TableBody(grid, header, data, noted, plain, has_numbers, skipped)
+    labels = [row for row in rows if row[0] in headings]
+    return TableBody(grid, header, data, noted, plain, has_numbers, skipped, labels)
 
 
 def _under_header(grid: Grid, search: HeaderSearch) -> tuple[Header, list[Record], set[int]]:

@@ -9,7 +9,7 @@ from masscal.core.findings import Finding, finding
 from masscal.core.translation import msg
 from masscal.inputs.tables.arrangement.choice import EACH_SHEET, choose
 from masscal.inputs.tables.body import TableBody, read_body
-from masscal.inputs.tables.cells import Grid, RowOfSheet, cell_at, shown
+from masscal.inputs.tables.cells import Grid, Record, RowOfSheet, cell_at, shown
 from masscal.inputs.tables.columns import Column
 from masscal.inputs.tables.formats import appearance, delimited
 from masscal.inputs.tables.header import HeaderSearch, about_rows, listed_names
@@ -20,6 +20,15 @@ from masscal.inputs.text import decode, read_bytes
 
 # The record reads tables with these columns again whenever it calculates.
 _REREAD = {"reading", "temperature", "pressure", "humidity"}
+
+
+@dataclass(frozen=True)
+class SheetText:
+    """The titles, remarks and labels of one sheet from the top down, and the data rows among them."""
+
+    name: str
+    lines: Sequence[Record]
+    rows: Sequence[Row]
 
 
 @dataclass(frozen=True)
@@ -35,6 +44,7 @@ class Table:
     written: Mapping[str, str] = field(default_factory=dict)  # the header of each known column
     groups: Mapping[str, str] = field(default_factory=dict)  # the text right above each of those headers
     remarks: tuple[str, ...] = ()  # each title and remark, with its cells as one line
+    sheets: tuple[SheetText, ...] = ()
 
 
 def read_table(
@@ -75,7 +85,7 @@ def _table(
     file: str, bodies: Sequence[TableBody], unused: Sequence[Finding], day_first: bool | None
 ) -> Table:
     """One table from the rows of all these sheets."""
-    rows: list[Row] = []
+    sheets: list[SheetText] = []
     noted: dict[str, list[int]] = {}
     findings: list[Finding] = []
     for body in bodies:
@@ -87,7 +97,9 @@ def _table(
             noted.setdefault(code, []).extend(RowOfSheet.of(number, tab) for number in numbers)
         findings += appearance.findings(grid, header, records)
         source = TableContext(file, grid.sheet, grid.separator, header, records, day_first)
-        rows += (Row(source, number, cells) for number, cells in records)
+        lines = dict((*grid.above, *grid.parts[:1], *body.remarks, *body.labels))
+        sheets.append(SheetText(grid.sheet, sorted(lines.items()), [Row(source, *each) for each in records]))
+    rows = tuple(row for sheet in sheets for row in sheet.rows)
     if len(bodies) > 1:
         tabs = listed_names([body.grid.sheet for body in bodies])
         findings.append(finding("sheets-read-together", count=len(bodies), sheet=tabs))
@@ -106,7 +118,7 @@ def _table(
         headers[0].layout,
         tuple(written),
         (*headers[0].ignored, *dict.fromkeys(ignored)),
-        tuple(rows),
+        rows,
         (*about, *findings, *unused),
         written,
         _groups(bodies[0]),
@@ -115,6 +127,7 @@ def _table(
             for body in bodies
             for _, cells in (*body.grid.above, *body.remarks)
         ),
+        tuple(sheets),
     )
 
 

@@ -108,16 +108,16 @@ def by_key(found: Readings) -> dict[CycleKey, tuple[Cycle, ...]]:
 @plausible.lifted()
 def read(name: str, form: JobFile, sheet: str, content: bytes, layout: Layout | None = None) -> Readings:
     """One step of the flow reads the same table several times."""
-    table, corrections = form.job, [getattr(getattr(form.air, each), "correction", 0.0) for each in AIR]
+    table, air = form.job, [getattr(form.air, each) for each in AIR]
     read_by = (
         table.id,
         table.day,
         table.date_order,
         form.procedure.scheme,
-        *corrections,
         *(w.id for w in form.weights),
     )
-    key = (name, sheet, seal.sha256(content), read_by, repr((form.series, form.comparisons, layout)))
+    stated = repr((air, form.series, form.comparisons, layout))
+    key = (name, sheet, seal.sha256(content), read_by, stated)
     if (found := _RECENT.get(key)) is None:
         if len(_RECENT) >= 32:
             _RECENT.clear()

@@ -21,7 +21,7 @@ from masscal.inputs.text import read_bytes
 from masscal.metrology.weighing import SENSORS, Cycle
 from masscal.weights.calculation.job import Procedure
 from masscal.weights.jobfile.design import air_of, weighed_form
-from masscal.weights.jobfile.readings import by_cycle, by_reading, letters
+from masscal.weights.jobfile.readings import by_cycle, by_reading, letters, surroundings
 from masscal.weights.jobfile.readings.columns import (
     COLUMNS,
     DETERMINATIONS,
@@ -212,6 +212,7 @@ def _readings(table: Table, form: JobFile, layout: Layout | None) -> Readings:
                 air.pop("density", None)
             cycle = replace(cycle, air=air | dict(cycle.air), standards=())
         stages[each.before_adjustment][each.weight].append(cycle)
+    findings += surroundings.findings(table, form, entries)
     after, before = ({weight: tuple(cycles) for weight, cycles in stage.items()} for stage in stages.values())
     return Readings(after, before, scheme, tuple(findings))
 
