@@ -5,6 +5,8 @@ import typer.testing
 import warm
 from databases import KINDS, TEMPLATES, new_database, new_record
 
+from masscal.ui.terminal import LANGUAGE
+
 gc.set_threshold(50_000)  # as the command does: passes over a large heap cost more than they free
 typer.testing._get_command = warm.built_once(typer.main.get_command)
 
@@ -25,6 +27,12 @@ def _data_folder(tmp_path_factory):
             patch.setenv(name, str(tmp_path_factory.mktemp("data")))
         patch.delenv("MASSCAL_LAB", raising=False)
         yield
+
+
+@pytest.fixture(autouse=True)
+def english_at_the_terminal():
+    """A command that a test runs in this process leaves its language set."""
+    LANGUAGE.set("en")
 
 
 @pytest.fixture(params=KINDS)

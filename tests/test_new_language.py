@@ -38,7 +38,7 @@ UNTRANSLATED = (
 )
 # Files and data, not pages.
 NOT_PAGES = re.compile(
-    r"/(api/.*|openapi.json|language|.*/(pdf|dcc|xlsx|picture|logo|draft|readings|state|log))"
+    r"/(api/.*|openapi.json|language|.*/(pdf|dcc|xlsx|picture|logo|draft|readings|state|log|template|file))"
 )
 
 
@@ -134,6 +134,7 @@ def pages():
         lab.do(approval.approve, approved)
         lab.weighed(0.2)
         lab.receive()
+        lab.change(entry_kinds.STANDARD, "W100", set="S9")
         lab.change(entry_kinds.PERSON, "Boris", role=["technician", "approver", "administrator"])
         client = Client(application(record), "Boris")
         client.get("/language?to=xx")
@@ -170,7 +171,7 @@ def pages():
                 waiting += map(html.unescape, re.findall(r'<a [^>]*href="(/[^"#]*)', response.text))
     paths = {route.path for router in routers() for route in router.routes if "GET" in route.methods}
     missed = paths - {path for path, *_ in visited} - {"/setup", "/sign-in"}
-    assert [path for path in missed if not NOT_PAGES.fullmatch(path)] == []
+    assert not (unseen := [path for path in missed if not NOT_PAGES.fullmatch(path)]), unseen
 
 
 if __name__ == "__main__":

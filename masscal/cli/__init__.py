@@ -83,6 +83,7 @@ def _masscal(
     Exit status: 0 done; 1 done, but with a blocking finding or a failed check; 2 bad input or an
     instrument fault.
     """
+    LANGUAGE.set(os.environ.get("MASSCAL_LANGUAGE", "en"))  # the subcommand's --language comes after this
 
 
 def main() -> None:
@@ -94,11 +95,8 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace")
     command = typer.main.get_command(app)
     add_language(command)
-    before = LANGUAGE.set(os.environ.get("MASSCAL_LANGUAGE", "en"))
     try:
         command(prog_name="masscal")
     except MasscalError as error:
         print(f"masscal: {error.text(LANGUAGE.get())}", file=sys.stderr)
         sys.exit(2)
-    finally:
-        LANGUAGE.reset(before)
