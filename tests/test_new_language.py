@@ -31,9 +31,10 @@ SYMBOLS = "masscal hPa OIML LAB GTA JCGM CIPM EURAMET ABBA BAAB ABA BAB PDF DCC 
 # What the test laboratory enters: its names, its site's id, and its own audit actions and reason.
 ENTERED = """Acme Anna Boris Carla Test Laboratory Street Client Road Head National institute
     laboratory adopt append enter revise test"""
-# Keys and digests, the names of languages and of serial handshakes, and scripts.
+# Keys and digests, the names of languages and of serial handshakes, scripts, and a protocol's fields.
 UNTRANSLATED = (
     r"(?s)<(script|code)\b.*?</\1>"
+    r"|\{(?:value|unit|status|sign|skip|temperature|pressure|humidity)\}"
     r'|<(\w+) [^>]*(?:translate="no"|lang="(?!xx)|value="(?:[a-z]{2}|xon-xoff|rts-cts|dsr-dtr)").*?</\2>'
 )
 # Files and data, not pages.
