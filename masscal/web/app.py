@@ -21,7 +21,6 @@ from masscal.ui.pages.rendering import feature_pages, folders
 from masscal.ui.pages.settings import Settings
 from masscal.version import __version__
 from masscal.web import pages
-from masscal.web.admission import AdmissionQueue
 from masscal.web.api import access, description, routes
 from masscal.web.guard import Guard
 
@@ -55,7 +54,6 @@ def create_app(settings: Settings) -> FastAPI:
         title="masscal", version=__version__, openapi_url=None, lifespan=lifespan, redirect_slashes=False
     )
     app.state.settings = settings
-    app.add_middleware(AdmissionQueue)
     app.add_middleware(Guard, settings=settings)
     for suffix, kind in _STATIC_TYPES.items():
         mimetypes.add_type(kind, suffix)
