@@ -33,7 +33,7 @@ def change_cycle(visit: Staff) -> Response:
                 corrections.correct(writer, job, weight, cycle, given, before=before)
     except InputError as error:
         return _page(visit, error)
-    return visit.go("/job/cycles", notice="The change is stored.", id=job.id)
+    return visit.go("/job/cycles", notice="The change is saved.", id=job.id)
 
 
 @router.post("/job/explain")
@@ -47,7 +47,7 @@ def explain_changes(visit: Staff) -> Response:
             corrections.explain(writer, job)
     except InputError as error:
         return _page(visit, error)
-    return visit.go("/job", notice="The reason is stored.", id=job.id)
+    return visit.go("/job", notice="The reason is saved.", id=job.id)
 
 
 def _page(visit: RequestContext, error: InputError | None = None) -> Response:

@@ -55,7 +55,7 @@ def upload_readings(visit: Staff) -> Response:
     def take(writer: Writer, job: StoredJob) -> None:
         store_table(visit, writer, job, *visit.upload("file"), visit.text("sheet"))
 
-    return change_job(visit, "store readings", take, at="file", notice="The readings are stored.")
+    return change_job(visit, "store readings", take, at="file", notice="The readings are saved.")
 
 
 @router.post("/job/edit")
@@ -69,7 +69,7 @@ def edit_job(visit: Staff) -> Response:
             changes[table][key] = visit.text(f"{table}.{key}") or None
         reception.revise(writer, job, changes)
 
-    return change_job(visit, "edit job", edit, notice="The change is stored.")
+    return change_job(visit, "edit job", edit, notice="The change is saved.")
 
 
 @router.post("/job/cancel")

@@ -65,7 +65,7 @@ def change_logs(visit: Staff) -> Response:
                 climate_of_job(writer, job)  # a log that cannot be joined is not kept
     except InputError as error:
         return _page(visit, error)
-    return visit.go("/job/climate", notice="The change is stored.", id=job.id)
+    return visit.go("/job/climate", notice="The change is saved.", id=job.id)
 
 
 def _page(visit: RequestContext, error: InputError | None = None) -> Response:

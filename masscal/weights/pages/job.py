@@ -97,7 +97,7 @@ def edit_weight(visit: Staff) -> Response:
         changes["inspection"] = {"surface": visit.text("inspection.surface") or None}
         planning.draw_up(writer, reception.revise(writer, job, changes, [visit.text("weight")]))
 
-    return change_job(visit, "edit job", edit, notice="The change is stored.")
+    return change_job(visit, "edit job", edit, notice="The change is saved.")
 
 
 @router.post("/job/action")

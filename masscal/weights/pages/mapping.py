@@ -71,7 +71,7 @@ def upload_table(visit: Staff) -> Response:
             store_table(visit, writer, jobs.get(writer, job.id), name, content, sheet, layout)
     except InputError as error:
         return job_page(visit, error, "file")
-    return visit.go("/job", "The readings are stored.", id=job.id, stored=1)
+    return visit.go("/job", "The readings are saved.", id=job.id, stored=1)
 
 
 @router.post("/job/map")
@@ -179,7 +179,7 @@ class _MappingPage:
             store_table(
                 visit, writer, jobs.get(writer, visit.text("id")), self.name, self.content, "", layout
             )
-        return visit.go("/job", "The readings are stored.", id=visit.text("id"), stored=1)
+        return visit.go("/job", "The readings are saved.", id=visit.text("id"), stored=1)
 
     def show(
         self, error: InputError | None = None, *, doubt: InputError | None = None, preview: bool = True

@@ -69,7 +69,7 @@ def test_a_bad_piece_is_marked_with_all_else_kept_and_nothing_stored(lab):
 
 def test_a_new_set_goes_through_upload_approval_issue_and_amendment(lab):
     anna, boris = Client(lab.app, "Anna"), Client(lab.app, "Boris")
-    assert "Reached" in anna.send(NEW, NEW_SET).text
+    assert "Meets MPE/3" in anna.send(NEW, NEW_SET).text
     job = lab.ask(jobs.get, "2024-0001")
     assert (job.state, job.form.weights[0].inspection.surface) == ("planned", "scratched")
     assert "there are no readings" in anna.get("/job/results?id=2024-0001").text
