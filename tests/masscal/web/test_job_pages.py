@@ -74,7 +74,7 @@ def test_a_new_set_goes_through_upload_approval_issue_and_amendment(lab):
     assert (job.state, job.form.weights[0].inspection.surface) == ("planned", "scratched")
     assert "there are no readings" in anna.get("/job/results?id=2024-0001").text
     said = {"weighed.operator": "Anna", "weighed.date": "2024-03-01"}
-    assert "are stored" in anna.send("/job/upload?id=2024-0001", said, files=TABLE).text
+    assert "are saved" in anna.send("/job/upload?id=2024-0001", said, files=TABLE).text
     assert "100.000 250 g" in anna.send("/job/calculate?id=2024-0001").text
     assert "N-W100-2024" in anna.get("/budget?id=2024-0001&weight=100+g").text
     assert anna.get("/job/draft?id=2024-0001").content.startswith(b"%PDF")

@@ -200,7 +200,7 @@ def test_a_circular_weighing_has_one_column_for_each_position(lab):
     page = press(lab, upload(lab, (EXAMPLES / "circular.csv").read_bytes(), job=job), typed=typed)
     assert "circle 4 A 0.029 mg B 0.179 mg C -0.048 mg Save" in text(page)
     assert differences(page) == []
-    assert "are stored" in press(lab, page, "save").text
+    assert "are saved" in press(lab, page, "save").text
 
 
 @pytest.mark.parametrize("name", ["robot.txt", "carousel.csv", "circular.csv"])
@@ -225,7 +225,7 @@ def test_a_long_sheet_shows_its_first_rows_and_is_read_whole(lab):
 
 
 def test_an_ordinary_table_is_stored_at_once_and_a_broken_file_is_refused(lab):
-    assert "are stored" in upload(lab, "weight;difference [mg]\n100 g;0.2\n").text
+    assert "are saved" in upload(lab, "weight;difference [mg]\n100 g;0.2\n").text
     for content in (b"", b"PK\x03\x04 broken"):
         page = upload(lab, content, job=lab.job)
         assert (page.status_code, 'name="file" aria-invalid' in page.text) == (422, True)
