@@ -17,6 +17,7 @@ from masscal.record.store import Writer
 from masscal.record.store.tables import CLOSED
 from masscal.weights.record.forms import own_form
 from masscal.weights.record.readings import ledger_of
+from masscal.weights.record.treatments import FOUND_ALREADY
 
 
 @dataclass(frozen=True)
@@ -56,7 +57,13 @@ def clean(writer: Writer, job: StoredJob, weight: str) -> None:
     """As `adjust`, but the certificate says that it was cleaned, and it need not have been weighed."""
     table = _table(job, weight)
     found, left = _weighed(writer, job, weight)
-    _treat(writer, job, table, "clean", as_found=left and not found)
+    stored = raw(writer, job.id)
+    # Cycles marked as found tell of an adjustment only once others have followed them.
+    followed = stored.treatments(weight) or ledger_of(writer, stored, own_form(job)).entries.get(
+        CycleKey(weight)
+    )
+    mark = FOUND_ALREADY if found and not followed else ""
+    _treat(writer, job, table, "clean", as_found=left and not found, mark=mark)
 
 
 def weigh_again(writer: Writer, job: StoredJob, weight: str) -> None:
@@ -182,10 +189,14 @@ def _weighed(writer: Writer, job: StoredJob, weight: str) -> tuple[bool, bool]:
     return found, left
 
 
-def _treat(writer: Writer, job: StoredJob, table: WeightTable, kind: str, *, as_found: bool) -> None:
+def _treat(
+    writer: Writer, job: StoredJob, table: WeightTable, kind: str, *, as_found: bool, mark: str = ""
+) -> None:
     """Determinations in the job itself move into the row, so that the job can take those as left."""
     given, old = writer.act, json.dumps([str(each) for each in table.determinations])
-    jobs.add_correction(writer, job.id, kind, given.why, weight=table.id, stage="before" * as_found, old=old)
+    jobs.add_correction(
+        writer, job.id, kind, given.why, weight=table.id, stage="before" * as_found, old=old, new=mark
+    )
     stated = ["determinations", *["before_adjustment"] * (kind == "replace" or as_found)]
     if gone := [key for key in stated if getattr(table, key)]:
         writer.act = replace(given, why=given.why or kind)

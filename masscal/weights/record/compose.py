@@ -27,6 +27,7 @@ from masscal.weights.jobfile.equipment import Standards, comparator_of
 from masscal.weights.jobfile.schema import JobFile, ProcedureTable
 from masscal.weights.record import designs, readings, sources
 from masscal.weights.record.forms import own_form
+from masscal.weights.record.treatments import FOUND_ALREADY
 
 
 def freeze(reader: Reader, job: StoredJob, seed: int | None) -> Inputs:
@@ -211,10 +212,14 @@ class _OfWeights(budgets.ChartedComposition):
         for row in self.raw.treatments(table.id):
             if row.kind == "replace":
                 keys = {"replaces": table.replaces or row.why}
-            elif row.kind == "clean" and (row.stage == "before" or "cleaned" in keys):
+            elif row.kind == "clean" and (
+                row.stage == "before" or row.new == FOUND_ALREADY or keys.get("cleaned")
+            ):
                 keys["cleaned"] = True
             elif row.kind == "clean" or keys.pop("cleaned", False):
                 keys["restoration"] = "; ".join(filter(None, (table.restoration, self.say("items.cleaning"))))
+            if row.kind == "adjust" and table.cleaned:
+                keys["cleaned"] = False
         return keys
 
     def _require_same_piece(self, table: schema.WeightTable) -> None:

@@ -19,6 +19,8 @@ from masscal.metrology.weighing import Cycle
 from masscal.record.readings.changes import masses
 from masscal.weights.jobfile.readings import Readings
 
+FOUND_ALREADY = "as found"  # `new` of a cleaning that came straight after cycles marked as found
+
 
 @dataclass(frozen=True)
 class SourceCycles:

@@ -124,10 +124,12 @@ def _of_air(name: str, value: float) -> Element:
 def _measurement(job: Job, stage: Stage, item: str, say: Wording) -> Element:
     result, state = stage.result, None
     if not stage.final or result.before_adjustment:
+        # The schema has no status for cleaning, and without one a reader could mix up the two results.
+        work = "Repair" if result.weight.cleaned else "Adjustment"
         state = node(
             "influenceCondition",
             text("name", stage.label),
-            leaf("status", "afterAdjustment" if stage.final else "beforeAdjustment"),
+            leaf("status", ("after" if stage.final else "before") + work),
             node("data", text("text", say("items.cleaned" if result.weight.cleaned else "items.adjusted"))),
         )
     days = job.days_of(result.weight)

@@ -164,6 +164,16 @@ def test_an_amended_adjusted_weight_with_awkward_text(schema, annex3):
     assert (str(certified.as_found.value), str(certified.error.value)) == ("2.30 mg", "-0.27 mg")
 
 
+def test_a_cleaned_weight_is_not_said_to_be_adjusted(schema, annex3):
+    weight = annex3.weight(before_adjustment=annex3.cycles("2.00", "2.02", "2.01"), cleaned=True)
+    result = calibrate_job(annex3.job(weight))
+    schema.assertValid(root := tree(result))
+    assert find(root, "//d:status/text()") == ["beforeRepair", "afterRepair"]
+    assert b"adjust" not in dcc(result, "en").lower()
+    (certified,) = read_dcc("x.xml", dcc(result, "en")).weights
+    assert (str(certified.as_found.value), str(certified.error.value)) == ("2.30 mg", "-0.27 mg")
+
+
 def test_a_draft_says_so_and_its_pdf_carries_nothing(schema, annex3):
     result = calibrate_job(annex3.job(particulars=type(annex3.particulars)(training=True)))
     schema.assertValid(root := tree(result))

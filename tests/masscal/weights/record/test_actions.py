@@ -202,6 +202,36 @@ def test_a_cleaned_weight_is_not_said_to_be_adjusted(lab):
     assert "before and after cleaning" in text and "Adjusted" not in text
 
 
+@pytest.mark.parametrize(
+    ("after", "steps", "cleaned"),
+    [
+        ((), ["clean"], True),
+        ((), ["clean", "clean"], True),
+        ((), ["clean", "adjust"], False),
+        ((), ["adjust", "clean"], False),
+        ((0.49, 0.50, 0.51), ["clean"], False),
+        ((0.49, 0.50, 0.51), ["weigh-again", "clean"], False),
+    ],
+)
+def test_cycles_marked_as_found_do_not_make_a_cleaning_an_adjustment(lab, after, steps, cleaned):
+    job = planned(lab)
+    upload(lab, job, before=FOUND, after=after)
+    for step in steps:
+        act(lab, job, step, WHY)
+    upload(lab, job, *LEFT)
+    (result,) = preview(lab, job).result.weights
+    assert [round(each.error_mg, 3) for each in (result.before_adjustment, result)] == [0.95, 0.15]
+    assert (result.weight.cleaned, bool(result.weight.restoration)) == (cleaned, not cleaned)
+
+
+def test_an_adjustment_overrules_a_job_that_says_only_cleaned(lab):
+    job = lab.weighed(0.9)
+    lab.do(reception.revise, job, {"cleaned": True}, ["100 g"], act=WHY)
+    act(lab, job, "adjust")
+    lab.weigh(job, 0.1, cycles=(4, 5, 6))
+    assert not preview(lab, job).result.weights[0].weight.cleaned
+
+
 def test_a_replaced_weight_keeps_nothing_of_the_old_piece(lab):
     job = lab.weighed(0.9)
     act(lab, job, "clean")
