@@ -6,7 +6,7 @@ from functools import cached_property
 
 from masscal.charts import budgets
 from masscal.core.errors import InputError, located, quoted
-from masscal.core.translation import msg
+from masscal.core.translation import msg, translate
 from masscal.inputs import schema
 from masscal.inputs.air import LOG_KEYS
 from masscal.inputs.connections import Driven
@@ -70,6 +70,7 @@ class _OfWeights(budgets.ChartedComposition):
             w.id: [c for s in (found.before_adjustment, found.cycles) for c in s.get(w.id, ()) if c.used]
             for w in self.weighings
         }
+        self._as_found = {name for name, own in found.before_adjustment.items() if any(c.used for c in own)}
         self.day = min(
             (self._first_day(name) for name, used in self.cycles.items() if used), default=self.day
         )
@@ -209,7 +210,9 @@ class _OfWeights(budgets.ChartedComposition):
     def _treated(self, table: schema.WeightTable) -> Body:
         """What the certificate says of a replacement or a cleaning. Cycles as found tell of an adjustment."""
         keys: dict[str, object] = {}
+        adjusted = False
         for row in self.raw.treatments(table.id):
+            adjusted = row.kind == "adjust" or (adjusted and row.kind != "replace")
             if row.kind == "replace":
                 keys = {"replaces": table.replaces or row.why}
             elif row.kind == "clean" and (
@@ -220,6 +223,13 @@ class _OfWeights(budgets.ChartedComposition):
                 keys["restoration"] = "; ".join(filter(None, (table.restoration, self.say("items.cleaning"))))
             if row.kind == "adjust" and table.cleaned:
                 keys["cleaned"] = False
+        if (adjusted or keys.get("cleaned")) and not (table.id in self._as_found or table.before_adjustment):
+            # Its cycles as found were voided, but the certificate and its history must still show the work.
+            adjustment = translate(msg("Adjustment"), self.form.certificate.language).lower()
+            work = adjustment if adjusted else self.say("items.cleaning")
+            keys["restoration"] = "; ".join(
+                filter(None, (str(keys.get("restoration", table.restoration or "")), work))
+            )
         return keys
 
     def _require_same_piece(self, table: schema.WeightTable) -> None:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
+from masscal.documents.wording import Wording
 from masscal.documents.workbook import budget
 from masscal.documents.workbook.book import Book
 from masscal.metrology import buoyancy
@@ -45,7 +46,9 @@ def fill(book: Book, result: JobResult) -> None:
     book.most_readings = readings.most_readings(result.job.weights)
     for each in result.weights:
         if each.before_adjustment:
-            book.begin(book.say("terms.before", subject=each.id), each.nominal_mg)
+            cleaned = Wording(book.say.language)("common.before-cleaning", weight=each.id)
+            adjusted = book.say("terms.before", subject=each.id)
+            book.begin(cleaned if each.weight.cleaned else adjusted, each.nominal_mg)
             _weight(book, result.job, each.before_adjustment)
         book.begin(each.id, each.nominal_mg)
         _weight(book, result.job, each)

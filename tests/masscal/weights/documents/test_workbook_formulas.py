@@ -218,3 +218,9 @@ def test_users_text_is_in_no_formula(language):
     kinds = [c.data_type for sheet in book for row in sheet.iter_rows() for c in row if text in str(c.value)]
     assert len(kinds) > 10 and set(kinds) == {"s"}
     assert book.sheetnames[0] == {"en": "Results", "fr": "Résultats"}[language]
+
+
+def test_a_cleaned_weight_is_not_said_to_be_adjusted():
+    result = calibrate_job(job(brass(before_adjustment=cycles(5.1, 5.2), cleaned=True), air=THIN))
+    shown = str(records(stored(workbook(result))["Results"]))
+    assert "before cleaning" in shown and "adjustment" not in shown

@@ -232,6 +232,15 @@ def test_an_adjustment_overrules_a_job_that_says_only_cleaned(lab):
     assert not preview(lab, job).result.weights[0].weight.cleaned
 
 
+@pytest.mark.parametrize(("action", "work"), [("adjust", "adjustment"), ("clean", "cleaning")])
+def test_the_work_is_stated_though_the_cycles_as_found_are_voided(lab, action, work):
+    job = lab.weighed(0.9)
+    act(lab, job, action)
+    lab.weigh(job, 0.1, cycles=(4, 5, 6))
+    lab.do(lambda writer, stored: corrections.void(writer, stored, "100 g", None, before=True), job, act=WHY)
+    assert f"Restoration: {work}" in printed(lab, lab.finish(job))
+
+
 def test_a_replaced_weight_keeps_nothing_of_the_old_piece(lab):
     job = lab.weighed(0.9)
     act(lab, job, "clean")
