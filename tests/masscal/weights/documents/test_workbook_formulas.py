@@ -1,4 +1,5 @@
 import math
+import os
 import shutil
 from dataclasses import replace
 from functools import cache
@@ -144,7 +145,9 @@ def test_formulas_and_stored_values_give_the_result(name):
             assert a == b or math.isclose(a, b, rel_tol=1e-6, abs_tol=1e-8)
 
 
-@pytest.mark.skipif(not shutil.which("soffice"), reason="LibreOffice is not installed")
+@pytest.mark.skipif(
+    not (shutil.which("soffice") or os.environ.get("CI")), reason="LibreOffice is not installed"
+)
 def test_libreoffice_agrees(tmp_path):
     books = [opened(made(name)[1]) for name in [*NAMES, "bound"]]
     cell(books[-1], "Readings", "Reading 2").value += 0.6
